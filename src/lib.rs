@@ -1,0 +1,6 @@
+#![allow(dead_code)]
+//! x
+mod choice;
+pub mod engine;
+pub mod formats;
+pub mod matrix;

@@ -1,0 +1,119 @@
+//! Ambisonic encoders and conversions.
+
+use super::{Labelled, whole_number, words};
+use crate::matrix::ambisonics::{self, MAX_ORDER, channels, degree, labels};
+use crate::matrix::speakers::{self, LAYOUTS, Speaker};
+use crate::matrix::{MAX_CHANNELS, Matrix, gain};
+
+type Built = Result<Labelled, String>;
+
+pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
+
+const FUMA_LABELS: &str = "W X Y Z R S T U V K L M N O P Q";
+/// For each ACN channel, its place in FuMa and the square of its gain from there.
+#[rustfmt::skip]
+const FROM_FUMA: [(usize, f64); 16] = [
+    (0, 2.0),
+    (2, 1.0), (3, 1.0), (1, 1.0),
+    (8, 0.75), (6, 0.75), (4, 1.0), (5, 0.75), (7, 0.75),
+    (15, 5.0 / 8.0), (13, 5.0 / 9.0), (11, 32.0 / 45.0), (9, 1.0),
+    (10, 32.0 / 45.0), (12, 5.0 / 9.0), (14, 5.0 / 8.0),
+];
+
+pub(crate) fn parse_order(text: &str) -> Result<usize, String> {
+    whole_number(text, "the order", 1..=MAX_ORDER)
+}
+
+/// The matrix that places each of `speakers` in a sound field.
+pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
+    let count = speakers.len();
+    if !(1..=MAX_CHANNELS).contains(&count) {
+        return Err(format!("there are {count} directions; the range is 1 to {MAX_CHANNELS}"));
+    }
+    let (inputs, directions): (Vec<_>, Vec<_>) =
+        speakers.into_iter().map(|s| (s.label, s.direction)).unzip();
+    if let Some(steep) = directions.iter().flatten().find(|d| d.elevation.abs() > 90.0) {
+        return Err(format!(
+            "an elevation of {}° is outside ±90°; the azimuth comes first",
+            steep.elevation
+        ));
+    }
+    let matrix = ambisonics::encoder(order, &directions);
+    Ok(Labelled {
+        name: format!("Order {order} encoder, {count} directions"),
+        source: HARMONICS.into(),
+        directions,
+        ..Labelled::new(matrix, inputs, labels(order))
+    })
+}
+
+pub(super) fn ambisonic(argument: &str) -> Built {
+    let (order, layout) =
+        (argument.split_once(':')).ok_or("give an order and a layout, as in ambisonic:3:7.1.4")?;
+    let order = parse_order(order)?;
+    if let Some(speakers) = speakers::layout(layout) {
+        let name = format!("ambisonic:{argument}");
+        return encoder(order, speakers).map(|built| Labelled { name, ..built });
+    }
+    let listed = layout.split(';').filter(|item| !item.trim().is_empty());
+    let speakers = listed.map(|item| {
+        listed_speaker(item).ok_or_else(|| {
+            format!(
+                "\"{}\" is not a layout ({}), a file or a direction such as \"30,0\"",
+                item.trim(),
+                LAYOUTS.join(", ")
+            )
+        })
+    });
+    encoder(order, speakers.collect::<Result<_, _>>()?)
+}
+
+/// `AZIMUTH` or `AZIMUTH,ELEVATION`.
+fn listed_speaker(text: &str) -> Option<Speaker> {
+    let angles = text.split([',', ' ']).filter(|angle| !angle.is_empty());
+    match angles.map(gain::parse_number).collect::<Option<Vec<_>>>()?[..] {
+        [azimuth] => Some(Speaker::unnamed(azimuth, 0.0)),
+        [azimuth, elevation] => Some(Speaker::unnamed(azimuth, elevation)),
+        _ => None,
+    }
+}
+
+pub(super) fn a_to_b(_: &str) -> Built {
+    // A cardioid facing u hears (1 + u·s)/2, so the four sum to 2W, and their differences to
+    // 2/√3 of Y, Z and X.
+    let signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]];
+    let scale = |acn| if acn == 0 { 0.5 } else { 3f64.sqrt() / 2.0 };
+    let matrix = Matrix::from_fn(4, 4, |acn, capsule| f64::from(signs[acn][capsule]) * scale(acn));
+    Ok(Labelled::new(matrix, words("FLU FRD BLD BRU"), labels(1)))
+}
+
+pub(super) fn fuma_to_ambix(order: &str) -> Built {
+    let order = whole_number(order, "the order of FuMa", 1..=3)?;
+    let size = channels(order);
+    let matrix = Matrix::from_fn(size, size, |acn, fuma| {
+        f64::from(FROM_FUMA[acn].0 == fuma) * FROM_FUMA[acn].1.sqrt()
+    });
+    Ok(Labelled::new(matrix, words(FUMA_LABELS)[..size].into(), labels(order)))
+}
+
+pub(super) fn sn3d_to_n3d(order: &str) -> Built {
+    let order = parse_order(order)?;
+    let identity = Matrix::identity(channels(order), channels(order));
+    let matrix = identity.map(|acn, _, gain| gain * ((2 * degree(acn) + 1) as f64).sqrt());
+    Ok(Labelled::new(matrix, labels(order), labels(order)))
+}
+
+pub(super) fn ambix_to_fuma(order: &str) -> Built {
+    fuma_to_ambix(order).map(reversed)
+}
+
+pub(super) fn n3d_to_sn3d(order: &str) -> Built {
+    sn3d_to_n3d(order).map(reversed)
+}
+
+/// Undoes a conversion that only moves and scales channels.
+fn reversed(conversion: Labelled) -> Labelled {
+    let reciprocal = |_, _, gain: f64| if gain == 0.0 { 0.0 } else { gain.recip() };
+    let matrix = conversion.matrix.transposed().map(reciprocal);
+    Labelled::new(matrix, conversion.outputs, conversion.inputs)
+}

@@ -1,0 +1,239 @@
+//! The matrix itself.
+
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+
+use super::MAX_CHANNELS;
+use super::gain::MAX_GAIN;
+
+/// Linear gains from up to 64 inputs (columns) to up to 64 outputs (rows).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+pub struct Matrix {
+    columns: usize,
+    /// Row after row; never empty.
+    gains: Vec<f64>,
+}
+
+/// Why some rows of numbers are not a [`Matrix`]. Positions count from 1.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum MatrixError {
+    #[error("the matrix is empty")]
+    Empty,
+    #[error("the matrix is {rows}×{columns}; the limit is {MAX_CHANNELS}×{MAX_CHANNELS}")]
+    TooLarge { rows: usize, columns: usize },
+    #[error("row {row} has {found} gains, but row 1 has {expected}")]
+    Ragged { row: usize, found: usize, expected: usize },
+    #[error("row {row}, column {column}: the gain {gain:e} is outside ±{MAX_GAIN} (+120 dB)")]
+    Gain { row: usize, column: usize, gain: f64 },
+}
+
+impl Matrix {
+    /// Builds a matrix from one list of gains per output.
+    pub fn from_rows<R: AsRef<[f64]>>(rows: &[R]) -> Result<Self, MatrixError> {
+        let columns = rows.first().map_or(0, |row| row.as_ref().len());
+        if columns == 0 {
+            return Err(MatrixError::Empty);
+        }
+        if rows.len().max(columns) > MAX_CHANNELS {
+            let rows = rows.len();
+            return Err(MatrixError::TooLarge { rows, columns });
+        }
+        if let Some(row) = rows.iter().position(|row| row.as_ref().len() != columns) {
+            return Err(MatrixError::Ragged {
+                row: row + 1,
+                found: rows[row].as_ref().len(),
+                expected: columns,
+            });
+        }
+        let matrix = Self::from_fn(rows.len(), columns, |r, c| rows[r].as_ref()[c]);
+        matrix.check_gains()?;
+        Ok(matrix)
+    }
+
+    pub(crate) fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut gain: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        debug_assert!((1..=MAX_CHANNELS).contains(&rows) && (1..=MAX_CHANNELS).contains(&columns));
+        let gains = (0..rows * columns).map(|i| gain(i / columns, i % columns));
+        Self { columns, gains: gains.collect() }
+    }
+
+    pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
+        Self::from_fn(rows, columns, |_, _| 0.0)
+    }
+
+    pub(crate) fn identity(rows: usize, columns: usize) -> Self {
+        Self::from_fn(rows, columns, |r, c| f64::from(r == c))
+    }
+
+    /// The number of outputs.
+    pub fn rows(&self) -> usize {
+        self.gains.len() / self.columns
+    }
+
+    /// The number of inputs.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The gains into each output.
+    pub fn iter_rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.gains.chunks_exact(self.columns)
+    }
+
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        (self.rows(), self.columns)
+    }
+
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = f64> {
+        self.iter_rows().map(move |row| row[column])
+    }
+
+    pub(crate) fn get(&self, row: usize, column: usize) -> Option<f64> {
+        (row < self.rows() && column < self.columns).then(|| self[(row, column)])
+    }
+
+    pub(crate) fn check_gains(&self) -> Result<(), MatrixError> {
+        let out_of_range = |gain: &f64| gain.is_nan() || gain.abs() > MAX_GAIN;
+        match self.gains.iter().position(out_of_range) {
+            None => Ok(()),
+            Some(i) => Err(MatrixError::Gain {
+                row: i / self.columns + 1,
+                column: i % self.columns + 1,
+                gain: self.gains[i],
+            }),
+        }
+    }
+
+    /// Applies `gain(row, column, old gain)` to each cell.
+    pub(crate) fn map(&self, mut gain: impl FnMut(usize, usize, f64) -> f64) -> Self {
+        Self::from_fn(self.rows(), self.columns, |r, c| gain(r, c, self[(r, c)]))
+    }
+
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        self.map(|_, _, gain| gain * factor)
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        Self::from_fn(self.columns, self.rows(), |r, c| self[(c, r)])
+    }
+
+    /// Crops, or pads with silence.
+    pub(crate) fn resized(&self, rows: usize, columns: usize) -> Self {
+        Self::from_fn(rows, columns, |r, c| self.get(r, c).unwrap_or(0.0))
+    }
+
+    /// The matrix that plays `first`, then `self`.
+    pub(crate) fn after(&self, first: &Self) -> Self {
+        debug_assert_eq!(self.columns, first.rows());
+        let mut product = Self::zeros(self.rows(), first.columns);
+        let sums = product.gains.chunks_exact_mut(first.columns);
+        for (sums, weights) in sums.zip(self.iter_rows()) {
+            for (weight, row) in weights.iter().zip(first.iter_rows()) {
+                for (sum, gain) in sums.iter_mut().zip(row) {
+                    *sum += weight * gain;
+                }
+            }
+        }
+        product
+    }
+
+    /// Zeroes what f64 rounding left in cells that are zero in exact arithmetic, so that a sparse
+    /// result stays sparse and an identity stays bit-exact. `scale` is the size of the terms that
+    /// cancelled.
+    pub(crate) fn without_dust(&self, scale: f64) -> Self {
+        let dust = 64.0 * f64::EPSILON * scale;
+        self.map(|_, _, gain| if gain.abs() <= dust { 0.0 } else { gain })
+    }
+
+    pub(crate) fn largest_gain(&self) -> f64 {
+        self.gains.iter().fold(0.0, |max, gain| gain.abs().max(max))
+    }
+
+    /// The highest peak that full-scale inputs can give: the largest row sum of absolute gains.
+    pub(crate) fn worst_case_gain(&self) -> f64 {
+        self.iter_rows().map(|row| row.iter().map(|gain| gain.abs()).sum()).fold(0.0, f64::max)
+    }
+
+    /// The total output power for uncorrelated inputs of unit power.
+    pub(crate) fn power(&self) -> f64 {
+        self.gains.iter().map(|gain| gain * gain).sum()
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        assert!(column < self.columns, "column out of range");
+        &self.gains[row * self.columns + column]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        assert!(column < self.columns, "column out of range");
+        &mut self.gains[row * self.columns + column]
+    }
+}
+
+impl TryFrom<Vec<Vec<f64>>> for Matrix {
+    type Error = MatrixError;
+
+    fn try_from(rows: Vec<Vec<f64>>) -> Result<Self, MatrixError> {
+        Self::from_rows(&rows)
+    }
+}
+
+impl From<Matrix> for Vec<Vec<f64>> {
+    fn from(matrix: Matrix) -> Self {
+        matrix.iter_rows().map(<[f64]>::to_vec).collect()
+    }
+}
+
+#[cfg(test)]
+impl Matrix {
+    /// Gains in ±1, of which a share `density` is not zero.
+    pub(crate) fn random(rng: &mut fastrand::Rng, shape: (usize, usize), density: f64) -> Self {
+        Self::from_fn(shape.0, shape.1, |_, _| match rng.f64() < density {
+            true => rng.f64() * 2.0 - 1.0,
+            false => 0.0,
+        })
+    }
+
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        assert_eq!(self.shape(), other.shape());
+        let difference = self.map(|r, c, gain| gain - other[(r, c)]);
+        assert!(difference.gains.iter().all(|gain| gain.is_finite()));
+        difference.largest_gain()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bad_rows_are_refused_with_their_place() {
+        let message = |rows: &[Vec<f64>]| Matrix::from_rows(rows).unwrap_err().to_string();
+        assert_eq!(message(&[]), "the matrix is empty");
+        assert!(message(&[vec![1.0, 2.0], vec![1.0]]).starts_with("row 2 has 1 gains"));
+        assert!(message(&[vec![0.0; 65]]).contains("1×65"));
+        assert!(message(&[vec![0.0, f64::NAN]]).starts_with("row 1, column 2"));
+        assert!(message(&[vec![0.0], vec![-1e7]]).starts_with("row 2, column 1"));
+    }
+
+    #[test]
+    fn after_applies_its_argument_first() {
+        let sum = Matrix::from_rows(&[[1.0, 1.0]]).unwrap();
+        let spread = Matrix::from_rows(&[[1.0, 2.0, 3.0], [10.0, 20.0, 30.0]]).unwrap();
+        let expected = Matrix::from_rows(&[[11.0, 22.0, 33.0]]).unwrap();
+        assert_eq!(sum.after(&spread), expected);
+    }
+}

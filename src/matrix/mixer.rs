@@ -1,0 +1,287 @@
+//! The mixing kernel: a matrix compiled for playing in place on planar audio.
+//!
+//! Audio is cut into strips a few vectors long. Each strip of every input is copied to a tile that
+//! stays in the first-level cache, which also frees the host's buffers to take the outputs. Every
+//! sample is summed in the same order wherever it falls, so block sizes never change the result.
+
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::{MAX_CHANNELS, Matrix};
+
+/// Outputs that share each load of an input. With four vectors to a strip, their sums fill half
+/// of the registers of AVX-512 or NEON.
+const GROUP: usize = 4;
+const MAX_STRIP_FRAMES: usize = 64;
+
+/// Working memory for [`Mixer::process`].
+#[repr(align(64))]
+pub(crate) struct Tile([f32; MAX_CHANNELS * MAX_STRIP_FRAMES]);
+
+impl Tile {
+    pub fn new() -> Box<Self> {
+        Box::new(Self([0.0; _]))
+    }
+}
+
+/// Consecutive outputs, from `first`, with a gain for each from every input that feeds any.
+#[derive(Clone)]
+struct Sums<const ROWS: usize> {
+    first: usize,
+    terms: Vec<(usize, [f32; ROWS])>,
+}
+
+impl<const ROWS: usize> Sums<ROWS> {
+    fn of(matrix: &Matrix, first: usize) -> Self {
+        let gains = |input| std::array::from_fn(|row| matrix[(first + row, input)] as f32);
+        let terms = (0..matrix.columns()).map(|input| (input, gains(input)));
+        let terms = terms.filter(|(_, gains)| *gains != [0.0; ROWS]).collect();
+        Self { first, terms }
+    }
+}
+
+/// A matrix sorted into the cheapest way to compute each row.
+#[derive(Clone)]
+pub(crate) struct Mixer {
+    arch: Arch,
+    inputs: usize,
+    outputs: usize,
+    groups: Vec<Sums<GROUP>>,
+    rows: Vec<Sums<1>>,
+    /// (output, input) at unity. Copying keeps every bit, which multiplying would not.
+    copies: Vec<(usize, usize)>,
+}
+
+impl Mixer {
+    pub fn new(matrix: &Matrix) -> Self {
+        let mut mixer = Self {
+            arch: Arch::new(),
+            inputs: matrix.columns(),
+            outputs: matrix.rows(),
+            groups: Vec::new(),
+            rows: Vec::new(),
+            copies: Vec::new(),
+        };
+        for first in (0..matrix.rows()).step_by(GROUP) {
+            let outputs = first..matrix.rows().min(first + GROUP);
+            let rows: Vec<Sums<1>> = outputs.map(|row| Sums::of(matrix, row)).collect();
+            let gains: usize = rows.iter().map(|row| row.terms.len()).sum();
+            let group = (rows.len() == GROUP && gains > GROUP).then(|| Sums::of(matrix, first));
+            match group.filter(|group| 2 * gains > GROUP * group.terms.len()) {
+                Some(mostly_filled) => mixer.groups.push(mostly_filled),
+                None => rows.into_iter().for_each(|row| mixer.add_row(row)),
+            }
+        }
+        mixer
+    }
+
+    fn add_row(&mut self, row: Sums<1>) {
+        match row.terms[..] {
+            [(input, [1.0])] => self.copies.push((row.first, input)),
+            _ => self.rows.push(row),
+        }
+    }
+
+    /// Replaces `channels`, which are equally long, with their mix. Missing channels and samples
+    /// that are not finite count as silence; channels past the last output are silenced.
+    pub fn process(&self, channels: &mut [&mut [f32]], tile: &mut Tile) {
+        self.arch.dispatch(Pass {
+            mixer: self,
+            frames: 0..channels.first().map_or(0, |channel| channel.len()),
+            channels,
+            tile,
+        });
+        for unused in channels.iter_mut().skip(self.outputs) {
+            unused.fill(0.0);
+        }
+    }
+}
+
+struct Pass<'a, 'audio> {
+    mixer: &'a Mixer,
+    channels: &'a mut [&'audio mut [f32]],
+    frames: Range<usize>,
+    tile: &'a mut Tile,
+}
+
+impl WithSimd for Pass<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        match S::F32_LANES {
+            // The portable path, in runs that the compiler can vectorise.
+            1 => self.whole_strips::<S, 8>(simd),
+            _ if S::REGISTER_COUNT >= 32 => self.whole_strips::<S, 4>(simd),
+            _ => self.whole_strips::<S, 2>(simd),
+        }
+        self.whole_strips::<S, 1>(simd);
+        if !self.frames.is_empty() {
+            self.strip::<S, 1>(simd, self.frames.start, self.frames.len());
+        }
+    }
+}
+
+// Everything below is inlined so that it is compiled for the instruction set of its caller, and
+// is written as counted loops so that the compiler unrolls them into registers.
+#[allow(clippy::needless_range_loop)]
+impl Pass<'_, '_> {
+    #[inline(always)]
+    fn whole_strips<S: Simd, const VECTORS: usize>(&mut self, simd: S) {
+        let length = VECTORS * S::F32_LANES;
+        while self.frames.len() >= length {
+            self.strip::<S, VECTORS>(simd, self.frames.start, length);
+            self.frames.start += length;
+        }
+    }
+
+    #[inline(always)]
+    fn strip<S: Simd, const VECTORS: usize>(&mut self, simd: S, start: usize, length: usize) {
+        let (tile, _) = S::as_mut_simd_f32s(&mut self.tile.0).0.as_chunks_mut::<VECTORS>();
+        let tile = &mut tile[..self.mixer.inputs];
+        let (zero, infinity) = (simd.splat_f32s(0.0), simd.splat_f32s(f32::INFINITY));
+
+        for (input, strip) in tile.iter_mut().enumerate() {
+            let mut samples = [zero; VECTORS];
+            if let Some(channel) = self.channels.get(input) {
+                bytemuck::cast_slice_mut(&mut samples)[..length]
+                    .copy_from_slice(&channel[start..][..length]);
+            }
+            for v in 0..VECTORS {
+                let finite = simd.less_than_f32s(simd.abs_f32s(samples[v]), infinity);
+                strip[v] = simd.select_f32s(finite, samples[v], zero);
+            }
+        }
+
+        let mut outputs = Outputs { channels: self.channels, start, length };
+        for group in &self.mixer.groups {
+            outputs.sum(simd, group, tile);
+        }
+        for row in &self.mixer.rows {
+            outputs.sum(simd, row, tile);
+        }
+        for &(output, input) in &self.mixer.copies {
+            outputs.store::<S, VECTORS>(output, tile[input]);
+        }
+    }
+}
+
+/// Where one strip of results goes.
+struct Outputs<'a, 'audio> {
+    channels: &'a mut [&'audio mut [f32]],
+    start: usize,
+    length: usize,
+}
+
+#[allow(clippy::needless_range_loop)]
+impl Outputs<'_, '_> {
+    #[inline(always)]
+    fn sum<S: Simd, const VECTORS: usize, const ROWS: usize>(
+        &mut self,
+        simd: S,
+        sums: &Sums<ROWS>,
+        tile: &[[S::f32s; VECTORS]],
+    ) {
+        let mut totals = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
+        for (input, gains) in &sums.terms {
+            let samples = tile[*input];
+            for row in 0..ROWS {
+                let gain = simd.splat_f32s(gains[row]);
+                for v in 0..VECTORS {
+                    totals[row][v] = simd.mul_add_e_f32s(gain, samples[v], totals[row][v]);
+                }
+            }
+        }
+        for row in 0..ROWS {
+            self.store::<S, VECTORS>(sums.first + row, totals[row]);
+        }
+    }
+
+    #[inline(always)]
+    fn store<S: Simd, const VECTORS: usize>(&mut self, output: usize, strip: [S::f32s; VECTORS]) {
+        if let Some(channel) = self.channels.get_mut(output) {
+            channel[self.start..][..self.length]
+                .copy_from_slice(&bytemuck::cast_slice(&strip)[..self.length]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every instruction set that this machine can run.
+    fn paths() -> Vec<Arch> {
+        let mut paths = vec![Arch::Scalar, Arch::new()];
+        #[cfg(target_arch = "x86_64")]
+        paths.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        paths
+    }
+
+    fn mix(arch: Arch, matrix: &Matrix, input: &[Vec<f32>], frames: Range<usize>) -> Vec<Vec<f32>> {
+        let mut audio = input.to_vec();
+        let mut channels: Vec<&mut [f32]> =
+            audio.iter_mut().map(|c| &mut c[frames.clone()]).collect();
+        let mixer = Mixer { arch, ..Mixer::new(matrix) };
+        mixer.process(&mut channels, &mut Tile::new());
+        audio
+    }
+
+    #[test]
+    fn every_path_matches_a_plain_f64_sum() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for case in 0..200 {
+            let shape = (rng.usize(1..=64), rng.usize(1..=64));
+            let matrix = Matrix::random(&mut rng, shape, [1.0, 0.6, 0.2, 0.03][case % 4]);
+            // The bus is often narrower or wider than the matrix.
+            let input: Vec<Vec<f32>> = (0..rng.usize(1..=64))
+                .map(|_| (0..200).map(|_| rng.f32() * 2.0 - 1.0).collect())
+                .collect();
+            let frames = rng.usize(0..20)..rng.usize(20..=200);
+            for arch in paths() {
+                let output = mix(arch, &matrix, &input, frames.clone());
+                for (row, frame) in (0..input.len()).flat_map(|r| (0..200).map(move |f| (r, f))) {
+                    let term = |c| matrix.get(row, c).unwrap_or(0.0) * f64::from(input[c][frame]);
+                    let expected = match frames.contains(&frame) {
+                        true => (0..input.len()).map(term).sum(),
+                        false => f64::from(input[row][frame]),
+                    };
+                    // Up to 64 roundings of a sum that stays below about 10.
+                    let error = (f64::from(output[row][frame]) - expected).abs();
+                    assert!(error < 5e-6, "{arch:?}, case {case}, row {row}: {error}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_permutation_keeps_every_bit() {
+        let reverse = Matrix::from_fn(5, 5, |r, c| f64::from(r + c == 4));
+        let input: Vec<Vec<f32>> = [-0.0, 1e-42, f32::MAX, -0.3, 1.0].map(|x| vec![x; 99]).into();
+        for arch in paths() {
+            let output = mix(arch, &reverse, &input, 0..99);
+            for (output, input) in output.iter().zip(input.iter().rev()) {
+                assert!(output.iter().all(|x| x.to_bits() == input[0].to_bits()));
+            }
+        }
+    }
+
+    #[test]
+    fn samples_that_are_not_finite_are_silence() {
+        let input = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 0.5].map(|x| vec![x; 83]);
+        for arch in paths() {
+            let dense = mix(arch, &Matrix::from_fn(4, 4, |_, _| 1.0), &input, 0..83);
+            assert_eq!(dense, vec![vec![0.5; 83]; 4]);
+            let copied = mix(arch, &Matrix::identity(4, 4), &input, 0..83);
+            assert_eq!(copied, [0.0, 0.0, 0.0, 0.5].map(|x| vec![x; 83]));
+        }
+    }
+
+    #[test]
+    fn zeros_cost_nothing() {
+        let mixer = Mixer::new(&Matrix::identity(64, 64).scaled(0.5));
+        let terms: usize = mixer.rows.iter().map(|row| row.terms.len()).sum();
+        assert_eq!((mixer.groups.len(), terms), (0, 64));
+    }
+}

@@ -1,0 +1,301 @@
+//! Everything that the user set: the saved state, the preset and the command line's input.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::controls::{Control, Controls, Mode, SLOTS};
+use crate::matrix::speakers::Direction;
+use crate::matrix::{Matrix, MatrixError};
+
+/// Matrices, labels and settings. [`formats::preset`](crate::formats::preset) reads and writes it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Document {
+    pub(crate) name: String,
+    /// Where the gains came from.
+    pub(crate) source: String,
+    /// The settings that a host can automate.
+    pub controls: Controls,
+    pub(crate) a: Matrix,
+    /// The far end of the morph, in the shape of `a`. Without it the morph does nothing.
+    pub(crate) b: Option<Matrix>,
+    pub(crate) decoder: Decoder,
+    /// One list for each [`Side`], as long as the matrices make that side.
+    pub(crate) channels: [Vec<Channel>; 3],
+    /// For an Ambisonic encoder, where each input stands.
+    pub(crate) directions: Vec<Option<Direction>>,
+    /// The cell that each automation slot drives.
+    pub(crate) bindings: BTreeMap<usize, Cell>,
+    /// Until its first edit, a new document is an identity as wide as whatever it plays on.
+    pub(crate) follows_bus: bool,
+}
+
+/// Where the decode matrix D comes from, for a K×N encode matrix M.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Decoder {
+    /// D = M⁺.
+    #[default]
+    Pseudoinverse,
+    /// D = R M⁺, for this P×N matrix R.
+    Playback(Matrix),
+    /// D is this P×K matrix.
+    Unlinked(Matrix),
+}
+
+/// The three places where there are channels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    /// The N columns of the encode matrix.
+    Inputs,
+    /// Its K rows.
+    Streams,
+    /// The P rows of the decode matrix.
+    Outputs,
+}
+
+impl Side {
+    pub const ALL: [Self; 3] = [Self::Inputs, Self::Streams, Self::Outputs];
+
+    pub fn noun(self) -> &'static str {
+        ["input", "stream", "output"][self as usize]
+    }
+}
+
+impl Mode {
+    /// The sides that take the bus's input and give its output.
+    pub(crate) fn sides(self) -> (Side, Side) {
+        match self {
+            Self::Encode => (Side::Inputs, Side::Streams),
+            Self::Decode => (Side::Streams, Side::Outputs),
+            Self::RoundTrip | Self::Residual => (Side::Inputs, Side::Outputs),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Channel {
+    pub label: String,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub mute: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub solo: bool,
+}
+
+/// One of the matrices that the user can type into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Sheet {
+    A,
+    B,
+    Playback,
+    Unlinked,
+}
+
+impl Sheet {
+    pub const ALL: [Self; 4] = [Self::A, Self::B, Self::Playback, Self::Unlinked];
+
+    /// The sides of its rows and of its columns.
+    pub fn sides(self) -> (Side, Side) {
+        match self {
+            Self::A | Self::B => (Side::Streams, Side::Inputs),
+            Self::Playback => (Side::Outputs, Side::Inputs),
+            Self::Unlinked => (Side::Outputs, Side::Streams),
+        }
+    }
+
+    fn title(self) -> &'static str {
+        ["matrix A", "matrix B", "the playback matrix", "the decode matrix"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cell {
+    pub sheet: Sheet,
+    pub row: usize,
+    pub column: usize,
+}
+
+/// Why a [`Document`] cannot be played.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum DocumentError {
+    #[error("{matrix}: {cause}")]
+    Gain { matrix: &'static str, cause: MatrixError },
+    #[error("{part} has {found} {side}s, but the encode matrix gives {expected}")]
+    Shape { part: &'static str, side: &'static str, found: usize, expected: usize },
+    #[error("{control} is {value}, outside {least} to {most}")]
+    Control { control: String, value: f32, least: f32, most: f32 },
+    #[error(
+        "slot {slot} cannot be bound: there are {SLOTS} slots, and each needs a cell that exists"
+    )]
+    Binding { slot: usize },
+    #[error("residual mode needs as many outputs as inputs, not {outputs} and {inputs}")]
+    Residual { inputs: usize, outputs: usize },
+}
+
+impl Default for Document {
+    /// Passes any number of channels through.
+    fn default() -> Self {
+        Self { follows_bus: true, ..Self::new(Matrix::identity(2, 2)) }
+    }
+}
+
+impl Document {
+    /// A document that plays `matrix`.
+    pub fn new(matrix: Matrix) -> Self {
+        let mut document = Self {
+            name: String::new(),
+            source: String::new(),
+            controls: Controls::default(),
+            a: matrix,
+            b: None,
+            decoder: Decoder::default(),
+            channels: Default::default(),
+            directions: Vec::new(),
+            bindings: BTreeMap::new(),
+            follows_bus: false,
+        };
+        document.conform();
+        document
+    }
+
+    /// How many channels the current mode takes.
+    pub fn input_channels(&self) -> usize {
+        self.count(self.controls.mode.sides().0)
+    }
+
+    /// How many channels the current mode gives.
+    pub fn output_channels(&self) -> usize {
+        self.count(self.controls.mode.sides().1)
+    }
+
+    pub(crate) fn count(&self, side: Side) -> usize {
+        match (side, &self.decoder) {
+            (Side::Streams, _) => self.a.rows(),
+            (Side::Outputs, Decoder::Playback(matrix) | Decoder::Unlinked(matrix)) => matrix.rows(),
+            _ => self.a.columns(),
+        }
+    }
+
+    pub(crate) fn side(&self, side: Side) -> &[Channel] {
+        &self.channels[side as usize]
+    }
+
+    pub(crate) fn side_mut(&mut self, side: Side) -> &mut Vec<Channel> {
+        &mut self.channels[side as usize]
+    }
+
+    /// The side whose labels `side` shows: an inverse gives back the channels that went in.
+    pub(crate) fn label_owner(&self, side: Side) -> Side {
+        match (side, &self.decoder) {
+            (Side::Outputs, Decoder::Pseudoinverse) => Side::Inputs,
+            _ => side,
+        }
+    }
+
+    /// Empty where a channel has none.
+    pub(crate) fn labels(&self, side: Side) -> impl Iterator<Item = &str> {
+        self.side(self.label_owner(side)).iter().map(|channel| &*channel.label)
+    }
+
+    /// Each channel's label, or else its number.
+    pub(crate) fn names(&self, side: Side) -> Vec<String> {
+        let name = |(index, label): (usize, &str)| match label {
+            "" => (index + 1).to_string(),
+            _ => label.into(),
+        };
+        self.labels(side).enumerate().map(name).collect()
+    }
+
+    /// Which channels are heard, given the mutes and solos.
+    pub(crate) fn audible(&self, side: Side) -> Vec<bool> {
+        let channels = self.side(side);
+        let any_solo = channels.iter().any(|channel| channel.solo);
+        channels.iter().map(|c| !c.mute && (c.solo || !any_solo)).collect()
+    }
+
+    pub(crate) fn sheet(&self, sheet: Sheet) -> Option<&Matrix> {
+        match (sheet, &self.decoder) {
+            (Sheet::A, _) => Some(&self.a),
+            (Sheet::B, _) => self.b.as_ref(),
+            (Sheet::Playback, Decoder::Playback(matrix))
+            | (Sheet::Unlinked, Decoder::Unlinked(matrix)) => Some(matrix),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn sheet_mut(&mut self, sheet: Sheet) -> Option<&mut Matrix> {
+        match (sheet, &mut self.decoder) {
+            (Sheet::A, _) => Some(&mut self.a),
+            (Sheet::B, _) => self.b.as_mut(),
+            (Sheet::Playback, Decoder::Playback(matrix))
+            | (Sheet::Unlinked, Decoder::Unlinked(matrix)) => Some(matrix),
+            _ => None,
+        }
+    }
+
+    /// A sheet's gains, with those of its bound cells taken from their slots.
+    pub(crate) fn typed(&self, sheet: Sheet) -> Option<Matrix> {
+        let mut matrix = self.sheet(sheet)?.clone();
+        for (&slot, cell) in self.bindings.iter().filter(|(_, cell)| cell.sheet == sheet) {
+            matrix[(cell.row, cell.column)] = self.controls.slots[slot].into();
+        }
+        Some(matrix)
+    }
+
+    pub(crate) fn slot_of(&self, cell: Cell) -> Option<usize> {
+        (self.bindings.iter()).find_map(|(&slot, &bound)| (bound == cell).then_some(slot))
+    }
+
+    pub(crate) fn contains(&self, cell: Cell) -> bool {
+        (self.sheet(cell.sheet)).is_some_and(|matrix| matrix.get(cell.row, cell.column).is_some())
+    }
+
+    /// Checks that the parts fit each other and that every value is in range.
+    pub fn validate(&self) -> Result<(), DocumentError> {
+        let fits = |part, side: Side, found| match self.count(side) {
+            expected if expected == found => Ok(()),
+            expected => Err(DocumentError::Shape { part, side: side.noun(), found, expected }),
+        };
+        for sheet in Sheet::ALL {
+            let Some(gains) = self.sheet(sheet) else { continue };
+            let (matrix, (rows, columns)) = (sheet.title(), sheet.sides());
+            fits(matrix, columns, gains.columns())?;
+            fits(matrix, rows, gains.rows())?;
+            gains.check_gains().map_err(|cause| DocumentError::Gain { matrix, cause })?;
+        }
+        for side in Side::ALL {
+            fits("the list of channels", side, self.side(side).len())?;
+        }
+        if !self.directions.is_empty() {
+            fits("the list of directions", Side::Inputs, self.directions.len())?;
+        }
+        let is_loose = |(slot, cell): &(&usize, &Cell)| **slot >= SLOTS || !self.contains(**cell);
+        if let Some((slot, _)) = self.bindings.iter().find(is_loose) {
+            return Err(DocumentError::Binding { slot: slot.wrapping_add(1) });
+        }
+        match Control::all().find(|&c| !c.range().contains(&self.controls.get(c))) {
+            Some(control) => Err(DocumentError::Control {
+                control: control.id(),
+                value: self.controls.get(control),
+                least: *control.range().start(),
+                most: *control.range().end(),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// Apart from [`Self::validate`], because a host may switch to any mode at any time.
+    pub(crate) fn check_mode(&self) -> Result<(), DocumentError> {
+        let (inputs, outputs) = (self.count(Side::Inputs), self.count(Side::Outputs));
+        match self.controls.mode == Mode::Residual && inputs != outputs {
+            true => Err(DocumentError::Residual { inputs, outputs }),
+            false => Ok(()),
+        }
+    }
+}

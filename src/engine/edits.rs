@@ -1,0 +1,160 @@
+//! Changes to a document that keep its parts in step.
+
+use super::Solution;
+use super::controls::{MAX_SLOT_GAIN, SLOTS};
+use super::document::{Cell, Channel, Decoder, Document, Sheet, Side};
+use crate::matrix::factory::Labelled;
+use crate::matrix::{DecodeNormalize, Matrix, Normalize};
+
+impl Document {
+    /// Sets matrix B, which [`Controls::morph`](super::Controls::morph) moves towards.
+    pub fn set_morph_target(&mut self, b: Option<Matrix>) {
+        self.release(|cell| cell.sheet == Sheet::B);
+        self.b = b;
+    }
+
+    /// Sets where the decode matrix comes from.
+    pub fn set_decoder(&mut self, decoder: Decoder) {
+        self.release(|cell| cell.sheet.sides().0 == Side::Outputs);
+        self.decoder = decoder;
+        self.side_mut(Side::Outputs).clear();
+        self.conform();
+    }
+
+    /// Replaces the matrices and all that belongs to them, mutes too. The controls stay.
+    pub(crate) fn load(&mut self, labelled: Labelled) {
+        let Self {
+            name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
+        } = self;
+        (*name, *source, *a) = (labelled.name, labelled.source, labelled.matrix);
+        (*b, *decoder, *channels) = Default::default();
+        (*directions, *bindings, *follows_bus) = (labelled.directions, Default::default(), false);
+        self.conform();
+        self.set_labels(Side::Inputs, labelled.inputs);
+        self.set_labels(Side::Streams, labelled.outputs);
+    }
+
+    pub(crate) fn set_playback(&mut self, playback: Labelled) {
+        self.set_decoder(Decoder::Playback(playback.matrix));
+        self.set_labels(Side::Outputs, playback.outputs);
+    }
+
+    pub(crate) fn set_labels(&mut self, side: Side, labels: impl IntoIterator<Item = String>) {
+        let owner = self.label_owner(side);
+        for (channel, label) in self.side_mut(owner).iter_mut().zip(labels) {
+            channel.label = label;
+        }
+    }
+
+    /// Widens or narrows a document that still follows its bus.
+    pub(crate) fn fit_bus(&mut self, width: usize) {
+        if self.follows_bus {
+            let controls = self.controls;
+            *self =
+                Self { controls, follows_bus: true, ..Self::new(Matrix::identity(width, width)) };
+        }
+    }
+
+    /// Sets a cell's gain, or that of the slot that drives it.
+    pub(crate) fn set_gain(&mut self, cell: Cell, gain: f64) {
+        match (self.slot_of(cell), self.sheet_mut(cell.sheet)) {
+            (Some(slot), _) => {
+                self.controls.slots[slot] = (gain as f32).clamp(-MAX_SLOT_GAIN, MAX_SLOT_GAIN);
+            }
+            (None, Some(matrix)) => matrix[(cell.row, cell.column)] = gain + 0.0,
+            (None, None) => {}
+        }
+    }
+
+    /// Sets every gain of a sheet from `gains`, which has its shape.
+    pub(crate) fn fill(&mut self, sheet: Sheet, gains: &Matrix) {
+        for row in 0..gains.rows() {
+            for column in 0..gains.columns() {
+                self.set_gain(Cell { sheet, row, column }, gains[(row, column)]);
+            }
+        }
+    }
+
+    /// Hands a cell to the first free slot, without changing its gain.
+    pub(crate) fn bind(&mut self, cell: Cell) -> Result<(), String> {
+        let gain = self.typed(cell.sheet).and_then(|m| m.get(cell.row, cell.column));
+        let Some(gain) = gain.filter(|gain| gain.abs() <= MAX_SLOT_GAIN.into()) else {
+            return Err(format!(
+                "A slot reaches ±{MAX_SLOT_GAIN} (+12 dB). Lower this gain first."
+            ));
+        };
+        let free = (0..SLOTS).find(|slot| !self.bindings.contains_key(slot));
+        let slot = (self.slot_of(cell).or(free)).ok_or_else(|| {
+            format!("All {SLOTS} automation slots are in use. Release one first.")
+        })?;
+        self.bindings.insert(slot, cell);
+        self.set_gain(cell, gain);
+        Ok(())
+    }
+
+    /// Frees the slots of the chosen cells, which keep the gains that they have now.
+    pub(crate) fn release(&mut self, chosen: impl Fn(Cell) -> bool) {
+        let freed: Vec<_> = self.bindings.extract_if(.., |_, cell| chosen(*cell)).collect();
+        for (slot, cell) in freed {
+            self.set_gain(cell, self.controls.slots[slot].into());
+        }
+    }
+
+    /// Crops or pads every matrix that has this side.
+    pub(crate) fn resize(&mut self, side: Side, count: usize) {
+        for sheet in Sheet::ALL {
+            let (rows, columns) = sheet.sides();
+            if let Some(matrix) = self.sheet_mut(sheet) {
+                let size = |of, now| if of == side { count } else { now };
+                *matrix =
+                    matrix.resized(size(rows, matrix.rows()), size(columns, matrix.columns()));
+            }
+        }
+        self.conform();
+    }
+
+    /// Swaps inputs and streams. The decode becomes the pseudoinverse again.
+    pub(crate) fn transpose(&mut self) {
+        self.set_decoder(Decoder::Pseudoinverse);
+        self.a = self.a.transposed();
+        self.b = self.b.as_ref().map(Matrix::transposed);
+        self.channels.swap(Side::Inputs as usize, Side::Streams as usize);
+        for cell in self.bindings.values_mut() {
+            (cell.row, cell.column) = (cell.column, cell.row);
+        }
+        self.directions.clear();
+        self.conform();
+    }
+
+    /// Makes the decode, as it plays now, the encode matrix.
+    pub(crate) fn adopt_decode(&mut self) {
+        let labels = |side| self.labels(side).map(String::from).collect();
+        let decode = Solution::of(self).decode;
+        self.load(Labelled::new(decode, labels(Side::Streams), labels(Side::Outputs)));
+        self.controls.normalize = Normalize::None;
+        self.controls.decode_normalize = DecodeNormalize::None;
+    }
+
+    /// Freezes the decode as a matrix of its own, which sounds the same.
+    pub(crate) fn unlink(&mut self) {
+        let labels: Vec<String> = self.labels(Side::Outputs).map(String::from).collect();
+        let outputs = self.side(Side::Outputs).to_vec();
+        self.set_decoder(Decoder::Unlinked(Solution::of(self).decode));
+        *self.side_mut(Side::Outputs) = outputs;
+        self.set_labels(Side::Outputs, labels);
+    }
+
+    /// Brings the lists into line with the shapes of the matrices.
+    pub(super) fn conform(&mut self) {
+        for side in Side::ALL {
+            let count = self.count(side);
+            self.side_mut(side).resize(count, Channel::default());
+        }
+        if self.directions.len() != self.count(Side::Inputs) {
+            self.directions.clear();
+        }
+        let mut bindings = std::mem::take(&mut self.bindings);
+        bindings.retain(|_, cell| self.contains(*cell));
+        self.bindings = bindings;
+    }
+}

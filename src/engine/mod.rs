@@ -1,0 +1,25 @@
+//! The document, its solution, and the real-time chain that plays it.
+//!
+//! Data flows one way. Edits go into a [`Session`]. Each [`Engine`] has a solver thread, which
+//! turns the session's latest [`Document`] into a plan. The audio callback crossfades to that plan
+//! and hands the old one back to be freed.
+
+mod callback;
+pub(crate) mod controls;
+mod crossfade;
+mod denormals;
+pub(crate) mod document;
+mod edits;
+pub(crate) mod meters;
+pub(crate) mod planar;
+pub(crate) mod report;
+pub(crate) mod session;
+mod solution;
+mod solver;
+pub(crate) mod test_signal;
+
+pub use callback::Engine;
+pub use controls::{Controls, Mode};
+pub use document::{Decoder, Document, DocumentError};
+pub use session::Session;
+pub use solution::Solution;

@@ -1,0 +1,215 @@
+//! What a matrix keeps and loses, in figures and in plain words.
+
+use nalgebra::DVector;
+
+use super::Solution;
+use super::document::{Decoder, Document, Side};
+use crate::matrix::Matrix;
+use crate::matrix::gain::{format_db, format_linear, to_db};
+
+/// A part of a column smaller than this share of it is rounding.
+const NEGLIGIBLE: f64 = 1e-9;
+/// Lists in a sentence stop here and count the rest.
+const MOST_NAMED: usize = 4;
+
+pub(crate) struct Report {
+    /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.
+    pub survival: Vec<f64>,
+    /// What D does to equal, uncorrelated noise on the streams, averaged over the outputs.
+    pub noise_gain_db: f64,
+    /// The highest peak that full-scale input can give in the current mode.
+    pub worst_case_gain: f64,
+    /// The rank, the losses and the noise.
+    pub summary: String,
+    /// Set if the output can pass full scale.
+    pub clipping: Option<String>,
+    /// Set if the boost limit changes the decode.
+    pub limiting: Option<String>,
+}
+
+impl Report {
+    pub fn of(document: &Document, solution: &Solution) -> Self {
+        let Solution { encode, decode, .. } = solution;
+        let unlinked = matches!(document.decoder, Decoder::Unlinked(_));
+        // Playback speakers are other channels, so an input is followed only as far as M⁺.
+        let returns_inputs = unlinked && decode.rows() == encode.columns();
+        let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
+        let noise_gain_db = 10.0 * (decode.power() / decode.rows() as f64).log10();
+        let worst_case_gain = solution.transfer(document).worst_case_gain();
+
+        let (rank, inputs) = (solution.rank(), encode.columns());
+        let losses = match solution.limited {
+            _ if rank < inputs => losses(encode, &document.names(Side::Inputs)),
+            _ if unlinked => "the streams hold every input".into(),
+            0 => "every input comes back whole".into(),
+            _ => "the streams hold every input, but some only faintly".into(),
+        };
+        let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
+        let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
+        Self {
+            survival: (0..inputs).map(|input| trip[(input, input)]).collect(),
+            noise_gain_db,
+            worst_case_gain,
+            summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
+            clipping: (to_db(worst_case_gain) >= 0.05).then(|| {
+                let peak = format_db(to_db(worst_case_gain));
+                format!("The output can clip: full-scale input can peak at {peak} dB.")
+            }),
+            limiting: (solution.limited > 0 && !unlinked).then(|| {
+                format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
+            }),
+        }
+    }
+}
+
+fn noise(gain_db: f64) -> String {
+    let size = format_linear(gain_db.abs(), 1);
+    match gain_db {
+        f64::NEG_INFINITY => "The decode is silent".into(),
+        _ if size == "0" => "Decoding leaves noise as it is".into(),
+        0.0.. => format!("Decoding raises noise by {size} dB"),
+        _ => format!("Decoding lowers noise by {size} dB"),
+    }
+}
+
+/// Names the inputs that reach no stream, and those that equal a mix of earlier ones.
+fn losses(encode: &Matrix, names: &[String]) -> String {
+    let named = |inputs: &[usize]| list(inputs.iter().map(|&input| names[input].clone()));
+    let (lost, blended): (Vec<_>, Vec<_>) =
+        (dependents(encode).into_iter()).partition(|(_, sources)| sources.is_empty());
+    let lost: Vec<usize> = lost.into_iter().map(|(input, _)| input).collect();
+
+    let mut clauses = match lost.len() {
+        0 => Vec::new(),
+        1 => vec![format!("{} is lost", named(&lost))],
+        _ => vec![format!("{} are lost", named(&lost))],
+    };
+    let is_brief = |(_, sources): &&(usize, Vec<usize>)| sources.len() <= MOST_NAMED;
+    let told: Vec<_> = blended.iter().filter(is_brief).take(MOST_NAMED - 1).collect();
+    for (position, (input, sources)) in told.iter().enumerate() {
+        let verb = if position == 0 { "cannot be told from" } else { "from" };
+        clauses.push(format!("{} {verb} {}", names[*input], named(sources)));
+    }
+    let more = if told.is_empty() { "" } else { " more" };
+    match blended.len() - told.len() {
+        0 => {}
+        1 => clauses.push(format!("1{more} input cannot be told from a mix of others")),
+        rest => clauses.push(format!("{rest}{more} inputs cannot be told from mixes of others")),
+    }
+    match clauses.is_empty() {
+        true => "some inputs are too alike to tell apart".into(),
+        false => clauses.join("; "),
+    }
+}
+
+/// Each column that is a mix of columns to its left, with those columns. This is Gram-Schmidt,
+/// keeping for each basis vector its recipe in terms of the original columns.
+fn dependents(matrix: &Matrix) -> Vec<(usize, Vec<usize>)> {
+    let column = |c| DVector::from_iterator(matrix.rows(), matrix.column(c));
+    let mut basis: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
+    let mut dependents = Vec::new();
+    for input in 0..matrix.columns() {
+        let mut rest = column(input);
+        let negligible = NEGLIGIBLE * rest.norm();
+        let mut recipe = DVector::from_fn(matrix.columns(), |c, _| f64::from(c == input));
+        for (unit, unit_recipe) in &basis {
+            let overlap = unit.dot(&rest);
+            rest.axpy(-overlap, unit, 1.0);
+            recipe.axpy(-overlap, unit_recipe, 1.0);
+        }
+        let length = rest.norm();
+        if length > negligible && basis.len() < matrix.rows() {
+            basis.push((rest / length, recipe / length));
+        } else {
+            let matters = |&c: &usize| recipe[c].abs() * column(c).norm() > negligible;
+            dependents.push((input, (0..input).filter(matters).collect()));
+        }
+    }
+    dependents
+}
+
+/// "a, b and c", cut short with "and 5 more".
+pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.collect();
+    if items.len() > MOST_NAMED + 1 {
+        let rest = items.split_off(MOST_NAMED);
+        items.push(format!("{} more", rest.len()));
+    }
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// Says which channels the current mode needs and a bus of `width` lacks.
+pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<String> {
+    let (from, to) = document.controls.mode.sides();
+    let beyond = |side: Side| {
+        let (count, noun) = (document.count(side), side.noun());
+        let labels = document.labels(side).skip(width).filter(|label| !label.is_empty());
+        let labels = match list(labels.map(String::from)) {
+            none if none.is_empty() => none,
+            some => format!(" ({some})"),
+        };
+        match count.saturating_sub(width) {
+            0 => None,
+            1 => Some(format!("{noun} {count}{labels}")),
+            _ => Some(format!("{noun}s {} to {count}{labels}", width + 1)),
+        }
+    };
+    let missing = list([from, to].into_iter().filter_map(beyond));
+    (!missing.is_empty()).then(|| {
+        format!("Missing on this {width}-channel bus: {missing}. The matrix is kept whole.")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::factory;
+
+    fn document(spec: &str) -> Document {
+        let mut document = Document::default();
+        document.load(factory::build(spec).unwrap().unwrap());
+        document
+    }
+
+    fn report(document: &Document) -> Report {
+        Report::of(document, &Solution::of(document))
+    }
+
+    #[test]
+    fn a_downmix_is_explained_with_figures_worked_from_its_gram_matrix() {
+        let report = report(&document("5.1-to-stereo"));
+        assert_eq!(
+            report.summary,
+            "Rank 2 of 6: LFE is lost; C cannot be told from L and R; Ls from L; Rs from R. \
+             Decoding lowers noise by 7.5 dB."
+        );
+        // M Mᵀ = [2 ½; ½ 2], whose inverse is [8 −2; −2 8] / 15.
+        for (found, fifteenths) in report.survival.iter().zip([8.0, 8.0, 6.0, 0.0, 4.0, 4.0]) {
+            assert!((found - fifteenths / 15.0).abs() < 1e-12);
+        }
+        assert!((report.worst_case_gain - 1.0 - 2f64.sqrt()).abs() < 1e-12);
+        assert!(report.clipping.unwrap().contains("+7.7 dB"));
+    }
+
+    #[test]
+    fn a_healthy_matrix_has_no_warnings_and_a_faint_one_names_the_boost() {
+        let healthy = report(&document("mid-side"));
+        assert!(healthy.summary.ends_with("whole. Decoding raises noise by 3 dB."));
+        assert_eq!((healthy.clipping, healthy.limiting), (None, None));
+
+        let faint = Document::new(Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.01]]).unwrap());
+        assert!(report(&faint).limiting.unwrap().contains("needs +40.0 dB"));
+    }
+
+    #[test]
+    fn a_narrow_bus_is_told_what_it_lacks() {
+        let downmix = document("5.1-to-stereo");
+        assert_eq!(missing_channels(&downmix, 6), None);
+        let message = missing_channels(&downmix, 1).unwrap();
+        assert!(message.contains("inputs 2 to 6 (R, C, LFE, Ls and Rs) and stream 2 (R)"));
+    }
+}

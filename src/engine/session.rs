@@ -1,0 +1,183 @@
+//! The live document, shared between whatever edits it and whatever plays it.
+
+use std::sync::Arc;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread::Thread;
+
+use atomic_float::AtomicF32;
+use parking_lot::Mutex;
+
+use super::controls::{Control, Controls};
+use super::document::{Document, DocumentError};
+use super::meters::Meters;
+use super::test_signal::TestSignal;
+
+/// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
+/// atomics.
+pub struct Session {
+    /// Its own controls are stale: the live ones are below.
+    document: Mutex<Document>,
+    /// Apart from the document, because hosts set them from the audio thread.
+    controls: [AtomicF32; Control::COUNT],
+    /// Raised after every change.
+    revision: AtomicU64,
+    /// Raised when the host replaces the whole document.
+    loads: AtomicU64,
+    bus: Mutex<Bus>,
+    /// Something that went wrong where nobody could be told at once.
+    notice: Mutex<Option<String>>,
+    solver: Mutex<Option<Thread>>,
+    /// Told whenever there is something new to show, also from the audio thread.
+    observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    pub(crate) meters: Meters,
+    pub(crate) test_signal: TestSignal,
+}
+
+/// The channels that the host connects.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Bus {
+    /// Zero until the host has said.
+    pub width: usize,
+    /// Speaker names of the input and of the output, if the host gives them.
+    pub labels: [Vec<String>; 2],
+}
+
+impl Session {
+    /// Starts a session on `document`.
+    pub fn new(document: Document) -> Result<Arc<Self>, DocumentError> {
+        document.validate()?;
+        let mut values = Control::all().map(|control| document.controls.get(control));
+        Ok(Arc::new(Self {
+            controls: std::array::from_fn(|_| values.next().unwrap_or_default().into()),
+            document: Mutex::new(document),
+            revision: AtomicU64::new(0),
+            loads: AtomicU64::new(0),
+            bus: Mutex::default(),
+            notice: Mutex::default(),
+            solver: Mutex::default(),
+            observer: OnceLock::new(),
+            meters: Meters::default(),
+            test_signal: TestSignal::default(),
+        }))
+    }
+
+    /// A copy of the document as it stands.
+    pub fn document(&self) -> Document {
+        self.with_live_controls(&self.document.lock())
+    }
+
+    /// Changes the document in one step, or not at all if the result is not valid. It locks and
+    /// allocates, so it is not for the audio thread.
+    pub fn edit(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
+        self.update(|document| {
+            let before = document.clone();
+            change(document);
+            let unchanged = Document { controls: document.controls, ..before };
+            // A document that was itself replaced says for itself whether it follows the bus.
+            document.follows_bus &= !unchanged.follows_bus || *document == unchanged;
+        })
+    }
+
+    /// Takes a whole document as it is, apart from fitting a new one to the bus.
+    pub(crate) fn replace(&self, replacement: Document) -> Result<(), DocumentError> {
+        self.update(|document| *document = replacement)
+    }
+
+    /// Takes the document of a project that the host has opened.
+    pub(crate) fn load(&self, document: Document) -> Result<(), DocumentError> {
+        self.replace(document)?;
+        self.test_signal.stop();
+        self.loads.fetch_add(1, Ordering::Relaxed);
+        self.set_notice(None);
+        Ok(())
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
+        let mut stored = self.document.lock();
+        let mut document = self.with_live_controls(&stored);
+        let controls = document.controls;
+        change(&mut document);
+        match self.bus.lock().width {
+            0 => {}
+            width => document.fit_bus(width),
+        }
+        document.validate()?;
+        // Writing only what changed leaves alone any automation that arrived meanwhile.
+        for control in controls.differences(document.controls) {
+            self.controls[control.index()].store(document.controls.get(control), Ordering::Relaxed);
+        }
+        *stored = document;
+        self.changed();
+        drop(stored);
+        if let Some(solver) = &*self.solver.lock() {
+            solver.unpark();
+        }
+        Ok(())
+    }
+
+    /// Safe on the audio thread. The engine wakes its solver in the next block.
+    pub(crate) fn set_control(&self, control: Control, value: f32) {
+        let (least, most) = control.range().into_inner();
+        let value = value.clamp(least, most);
+        if !value.is_nan() && self.controls[control.index()].swap(value, Ordering::Relaxed) != value
+        {
+            self.changed();
+        }
+    }
+
+    fn with_live_controls(&self, stored: &Document) -> Document {
+        Document {
+            controls: Controls::from_fn(|c| self.controls[c.index()].load(Ordering::Relaxed)),
+            ..stored.clone()
+        }
+    }
+
+    fn changed(&self) {
+        self.revision.fetch_add(1, Ordering::Release);
+        self.notify();
+    }
+
+    /// A document read after this call is at least this new.
+    pub(crate) fn revision(&self) -> u64 {
+        self.revision.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn loads(&self) -> u64 {
+        self.loads.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn bus(&self) -> Bus {
+        self.bus.lock().clone()
+    }
+
+    pub(crate) fn set_bus(&self, bus: Bus) {
+        if std::mem::replace(&mut *self.bus.lock(), bus.clone()) != bus {
+            self.update(|_| {}).expect("fitting the bus keeps a document valid");
+        }
+    }
+
+    pub(crate) fn notice(&self) -> Option<String> {
+        self.notice.lock().clone()
+    }
+
+    pub(crate) fn set_notice(&self, notice: Option<String>) {
+        *self.notice.lock() = notice;
+        self.notify();
+    }
+
+    pub(super) fn set_solver(&self, solver: Thread) {
+        *self.solver.lock() = Some(solver);
+    }
+
+    /// Only the first observer counts. It must not allocate or lock.
+    pub(crate) fn observe(&self, observer: impl Fn() + Send + Sync + 'static) {
+        self.observer.get_or_init(|| Box::new(observer));
+    }
+
+    pub(crate) fn notify(&self) {
+        if let Some(observer) = self.observer.get() {
+            observer();
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The matrices that a document implies. The sound, the editor and the report all come from here.
+
+use super::controls::Mode;
+use super::document::{Document, Sheet, Side};
+use crate::matrix::gain::from_db;
+use crate::matrix::inverse::Inverse;
+use crate::matrix::{MAX_CHANNELS, Matrix};
+
+/// A document's encode and decode matrices.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// M: morphed, then normalised.
+    pub encode: Matrix,
+    /// D, normalised.
+    pub decode: Matrix,
+    /// Those of M, largest first, and exactly zero past its rank.
+    pub singular_values: Vec<f64>,
+    /// M⁺, within the boost limit.
+    pub(crate) inverse: Matrix,
+    /// How many directions the boost limit acts on.
+    pub(crate) limited: usize,
+}
+
+impl Solution {
+    /// Solves a document, which must be [valid](Document::validate).
+    pub fn of(document: &Document) -> Self {
+        let controls = &document.controls;
+        let encode = encode_of(document);
+        let inverse = Inverse::of(&encode, controls.max_boost_db.map(f64::from));
+        let decode = match (document.typed(Sheet::Unlinked), document.typed(Sheet::Playback)) {
+            (Some(unlinked), _) => unlinked,
+            (_, Some(playback)) => product(&playback, &inverse.matrix),
+            _ => inverse.matrix.clone(),
+        };
+        Self {
+            decode: controls.decode_normalize.apply(&decode, &encode),
+            encode,
+            singular_values: inverse.singular_values,
+            inverse: inverse.matrix,
+            limited: inverse.limited,
+        }
+    }
+
+    /// How many independent signals M carries.
+    pub fn rank(&self) -> usize {
+        self.singular_values.iter().filter(|&&s| s > 0.0).count()
+    }
+
+    /// The largest singular value over the smallest, or `None` if that is zero.
+    pub fn condition(&self) -> Option<f64> {
+        let smallest = self.singular_values.last().filter(|&&s| s > 0.0)?;
+        Some(self.singular_values[0] / smallest)
+    }
+
+    /// D M.
+    pub fn round_trip(&self) -> Matrix {
+        product(&self.decode, &self.encode)
+    }
+
+    /// The one matrix from the bus's input to its output, with mode, mutes, gain and bypass.
+    pub(crate) fn transfer(&self, document: &Document) -> Matrix {
+        if document.controls.bypass {
+            return Matrix::identity(MAX_CHANNELS, MAX_CHANNELS);
+        }
+        let (encode, decode) = (self.heard_encode(document), self.heard_decode(document));
+        let played = match document.controls.mode {
+            Mode::Encode => encode,
+            Mode::Decode => decode,
+            Mode::RoundTrip => product(&decode, &encode),
+            Mode::Residual if document.check_mode().is_err() => Matrix::zeros(1, 1),
+            Mode::Residual => {
+                let trip = product(&decode, &encode);
+                let lost = trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
+                masked(&lost, document, (Side::Outputs, Side::Inputs))
+            }
+        };
+        played.scaled(from_db(document.controls.gain_db.into()))
+    }
+
+    /// Mutes act after the solve, so that muting a stream shows what it carries.
+    pub(crate) fn heard_encode(&self, document: &Document) -> Matrix {
+        masked(&self.encode, document, (Side::Streams, Side::Inputs))
+    }
+
+    pub(crate) fn heard_decode(&self, document: &Document) -> Matrix {
+        masked(&self.decode, document, (Side::Outputs, Side::Streams))
+    }
+}
+
+fn encode_of(document: &Document) -> Matrix {
+    let a = document.typed(Sheet::A).expect("matrix A always exists");
+    let morph = f64::from(document.controls.morph);
+    let morphed = match document.typed(Sheet::B) {
+        Some(b) => a.map(|r, c, gain| (1.0 - morph) * gain + morph * b[(r, c)]),
+        None => a,
+    };
+    document.controls.normalize.apply(&morphed)
+}
+
+fn product(second: &Matrix, first: &Matrix) -> Matrix {
+    let product = second.after(first);
+    product.without_dust(product.largest_gain())
+}
+
+fn masked(matrix: &Matrix, document: &Document, (rows, columns): (Side, Side)) -> Matrix {
+    let (rows, columns) = (document.audible(rows), document.audible(columns));
+    matrix.map(|r, c, gain| if rows[r] && columns[c] { gain } else { 0.0 })
+}

@@ -1,0 +1,107 @@
+//! The thread that turns documents into plans.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use super::crossfade::Publisher;
+use super::document::{Document, Side};
+use super::{Session, Solution};
+use crate::matrix::mixer::Mixer;
+
+/// A document, ready to run.
+pub(super) struct Plan {
+    pub mixer: Mixer,
+    /// The sides that the bus's input and output belong to.
+    pub sides: (Side, Side),
+    pub input_channels: usize,
+    /// Makes the streams for their meters, in the modes that play D M as one matrix.
+    pub stream_tap: Option<(Mixer, usize)>,
+}
+
+impl Plan {
+    pub fn of(document: &Document) -> Self {
+        let solution = Solution::of(document);
+        let sides = document.controls.mode.sides();
+        let hides_streams = sides == (Side::Inputs, Side::Outputs);
+        let tap = || (Mixer::new(&solution.heard_encode(document)), solution.encode.rows());
+        Self {
+            mixer: Mixer::new(&solution.transfer(document)),
+            sides,
+            input_channels: document.input_channels(),
+            stream_tap: hides_streams.then(tap),
+        }
+    }
+}
+
+struct Progress {
+    /// The session's revision when the last solve began. Stored once its plan is published.
+    solved: AtomicU64,
+    stop: AtomicBool,
+}
+
+/// Owns the thread, and ends it when dropped.
+pub(super) struct Solver {
+    progress: Arc<Progress>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Solver {
+    pub fn spawn(session: &Arc<Session>, solved: u64, mut plans: Publisher<Plan>) -> Self {
+        let progress =
+            Arc::new(Progress { solved: AtomicU64::new(solved), stop: AtomicBool::new(false) });
+        let work = {
+            let (session, progress) = (session.clone(), progress.clone());
+            move || run(&session, &progress, |document| plans.write(Some(Plan::of(document))))
+        };
+        let thread = thread::Builder::new().name("dematrix solver".into()).spawn(work);
+        match &thread {
+            Ok(thread) => session.set_solver(thread.thread().clone()),
+            Err(error) => session.set_notice(Some(format!(
+                "Changes will not be heard, because the solver could not start: {error}"
+            ))),
+        }
+        Self { progress, thread: thread.ok() }
+    }
+
+    /// Wakes the thread if it is behind, and says whether it was. Unparking takes no lock.
+    pub fn request(&self, revision: u64) -> bool {
+        let behind = self.progress.solved.load(Ordering::Acquire) < revision;
+        let thread = self.thread.as_ref().filter(|_| behind);
+        thread.map(|thread| thread.thread().unpark()).is_some()
+    }
+
+    pub fn wait_for(&self, revision: u64) {
+        while self.request(revision) {
+            thread::sleep(Duration::from_micros(20));
+        }
+    }
+}
+
+fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Document)) {
+    while !progress.stop.load(Ordering::Relaxed) {
+        let revision = session.revision();
+        if revision == progress.solved.load(Ordering::Relaxed) {
+            thread::park();
+            continue;
+        }
+        if catch_unwind(AssertUnwindSafe(|| solve(&session.document()))).is_err() {
+            let notice = "The last change could not be solved, so the sound is as it was.";
+            session.set_notice(Some(notice.into()));
+        }
+        progress.solved.store(revision, Ordering::Release);
+    }
+}
+
+impl Drop for Solver {
+    fn drop(&mut self) {
+        self.progress.stop.store(true, Ordering::Relaxed);
+        if let Some(thread) = self.thread.take() {
+            thread.thread().unpark();
+            // The host may unload our code next, so the thread has to be gone by then.
+            let _ = thread.join();
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! AIFF, CAF and FLAC, through symphonia.
+
+use std::fs::File;
+use std::io::{BufReader, ErrorKind, Seek};
+
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::MediaSourceStream;
+
+use super::{Info, Source};
+use crate::engine::planar;
+
+const UNKNOWN: &str = "this is not a WAV, AIFF, CAF or FLAC file";
+
+struct Decoded {
+    format: Box<dyn FormatReader>,
+    decoder: Box<dyn AudioDecoder>,
+    packet: Vec<Vec<f32>>,
+    /// How much of `packet` has been read.
+    offset: usize,
+    /// FLAC numbers its frames, which shows when a damaged one was passed over.
+    next_frame: Option<i64>,
+}
+
+pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+    // The probe would search megabytes of any other file for something that looks like audio.
+    if ![&b"FORM"[..], b"caff", b"fLaC", b"ID3"]
+        .iter()
+        .any(|magic| file.buffer().starts_with(magic))
+    {
+        return Err(UNKNOWN.into());
+    }
+    file.rewind().map_err(|_| "only WAV can be read from a pipe")?;
+    let stream = MediaSourceStream::new(Box::new(file.into_inner()), Default::default());
+    let format = symphonia::default::get_probe()
+        .probe(&Default::default(), stream, Default::default(), Default::default())
+        .map_err(|error| format!("{UNKNOWN} that can be read: {error}"))?;
+    let track = format.default_track(TrackType::Audio).ok_or("it holds no audio")?;
+    let codec =
+        track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("it holds no audio")?;
+    let is_flac = codec.codec == CODEC_ID_FLAC;
+    let info = Info {
+        channels: codec.channels.as_ref().map_or(0, Channels::count),
+        sample_rate: codec.sample_rate.unwrap_or(0),
+        frames: track.num_frames,
+        // Only FLAC keeps its speakers in the order of a WAV mask.
+        mask: match codec.channels {
+            Some(Channels::Positioned(speakers)) if is_flac => speakers.bits() as u32,
+            _ => 0,
+        },
+    }
+    .checked()?;
+    let decoder = symphonia::default::get_codecs()
+        .make_audio_decoder(codec, &Default::default())
+        .map_err(|error| format!("its audio cannot be decoded: {error}"))?;
+    let next_frame = is_flac.then_some(0);
+    Ok((info, Box::new(Decoded { format, decoder, packet: Vec::new(), offset: 0, next_frame })))
+}
+
+impl Decoded {
+    fn unread(&self) -> usize {
+        self.packet.first().map_or(0, Vec::len) - self.offset
+    }
+
+    /// Says whether there was another packet.
+    fn decode_packet(&mut self) -> Result<bool, String> {
+        let packet = match self.format.next_packet() {
+            Ok(Some(packet)) => packet,
+            Ok(None) => return Ok(false),
+            Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                return Ok(false);
+            }
+            Err(error) => return Err(error.to_string()),
+        };
+        let audio = self.decoder.decode(&packet).map_err(|error| error.to_string())?;
+        audio.copy_to_vecs_planar(&mut self.packet);
+        self.offset = 0;
+        if let Some(expected) = &mut self.next_frame {
+            if *expected != 0 && packet.pts.get() != *expected {
+                return Err("the audio is damaged here".into());
+            }
+            *expected = packet.pts.get() + audio.frames() as i64;
+        }
+        Ok(true)
+    }
+}
+
+impl Source for Decoded {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+        while self.unread() == 0 {
+            if !self.decode_packet()? {
+                return Ok(0);
+            }
+        }
+        let frames = self.unread().min(planar::frames(channels));
+        for (channel, decoded) in channels.iter_mut().zip(&self.packet) {
+            channel[..frames].copy_from_slice(&decoded[self.offset..][..frames]);
+        }
+        self.offset += frames;
+        Ok(frames)
+    }
+}

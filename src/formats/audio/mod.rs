@@ -1,0 +1,95 @@
+//! Audio files, streamed in constant memory.
+//!
+//! WAV is read here, because symphonia lacks RF64, RIFX and more than 26 channels of it. AIFF, CAF
+//! and FLAC go through symphonia.
+
+mod decoded;
+mod pcm;
+mod wav_reader;
+mod wav_writer;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+pub(crate) use pcm::Depth;
+pub(crate) use wav_writer::Writer;
+
+use super::{Context, Error};
+use crate::matrix::MAX_CHANNELS;
+
+const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Info {
+    pub channels: usize,
+    pub sample_rate: u32,
+    /// As the header states it, if it does.
+    pub frames: Option<u64>,
+    /// The WAV speaker mask; zero if there is none.
+    pub mask: u32,
+}
+
+impl Info {
+    fn checked(self) -> Result<Self, String> {
+        if !(1..=MAX_CHANNELS).contains(&self.channels) {
+            return Err(format!(
+                "it has {} channels; the range is 1 to {MAX_CHANNELS}",
+                self.channels
+            ));
+        }
+        if !SAMPLE_RATES.contains(&self.sample_rate) {
+            return Err(format!("its sample rate of {} Hz is not plausible", self.sample_rate));
+        }
+        let names_each_channel = self.mask.count_ones() as usize == self.channels;
+        Ok(Self { mask: if names_each_channel { self.mask } else { 0 }, ..self })
+    }
+}
+
+trait Source: Send {
+    /// Fills the start of each channel, and says how many frames that was: none at the end.
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String>;
+}
+
+pub(crate) struct Reader {
+    pub info: Info,
+    path: PathBuf,
+    source: Box<dyn Source>,
+    position: u64,
+}
+
+impl Reader {
+    /// Recognises the format by content.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let mut file = BufReader::new(File::open(path).in_file(path)?);
+        let (info, source) = match file.fill_buf().in_file(path)? {
+            [] => Err("the file is empty".into()),
+            start if wav_reader::recognises(start) => wav_reader::open(file),
+            _ => decoded::open(file),
+        }
+        .in_file(path)?;
+        Ok(Self { info, path: path.into(), source, position: 0 })
+    }
+
+    /// Fills the start of the first `info.channels` of `channels`, and says how many frames that
+    /// was: none at the end.
+    pub fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, Error> {
+        let frames = (self.source.read(&mut channels[..self.info.channels]))
+            .map_err(|cause| format!("at {}: {cause}", self.place()))
+            .in_file(&self.path)?;
+        self.position += frames as u64;
+        Ok(frames)
+    }
+
+    /// Once all is read: says so if that was less than the header promised.
+    pub fn shortfall(&self) -> Option<String> {
+        let promised = self.info.frames.filter(|&frames| frames > self.position)?;
+        let (path, place) = (self.path.display(), self.place());
+        Some(format!("{path}: the file is cut short: it ends at {place} of {promised} frames"))
+    }
+
+    fn place(&self) -> String {
+        let seconds = self.position as f64 / f64::from(self.info.sample_rate);
+        format!("frame {} ({seconds:.2} s)", self.position)
+    }
+}

@@ -1,0 +1,151 @@
+//! Reading RIFF, RIFX, RF64 and BW64. It never seeks, so a pipe works too.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+
+use super::pcm::Encoding;
+use super::{Info, Source};
+use crate::engine::planar;
+
+pub(super) const PCM: u16 = 1;
+pub(super) const FLOAT: u16 = 3;
+const A_LAW: u16 = 6;
+const MU_LAW: u16 = 7;
+pub(super) const EXTENSIBLE: u16 = 0xfffe;
+/// The fields that we use lie in this much of a chunk.
+const HEAD_BYTES: u64 = 40;
+
+pub(super) fn recognises(start: &[u8]) -> bool {
+    [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|magic| start.starts_with(*magic))
+}
+
+/// The start of a chunk. Fields past its end read as zero.
+struct Fields {
+    bytes: Vec<u8>,
+    big_endian: bool,
+}
+
+impl Fields {
+    fn read(file: &mut impl Read, length: u64, big_endian: bool) -> Result<Self, String> {
+        let mut bytes = vec![0; length as usize];
+        file.read_exact(&mut bytes).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => "the WAV header ends before any audio".into(),
+            _ => error.to_string(),
+        })?;
+        Ok(Self { bytes, big_endian })
+    }
+
+    fn number(&self, offset: usize, length: usize) -> u64 {
+        let field = self.bytes.get(offset..offset + length).unwrap_or_default().iter();
+        let append = |number, &byte| number << 8 | u64::from(byte);
+        if self.big_endian { field.fold(0, append) } else { field.rev().fold(0, append) }
+    }
+}
+
+struct Wav {
+    data: io::Take<BufReader<File>>,
+    encoding: Encoding,
+    big_endian: bool,
+    bytes: Vec<u8>,
+}
+
+pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+    let riff = Fields::read(&mut file, 12, false)?.bytes;
+    if &riff[8..] != b"WAVE" {
+        return Err("this RIFF file is not WAV audio".into());
+    }
+    let big_endian = riff.starts_with(b"RIFX");
+    let (mut format, mut long_size) = (None, None);
+    let size = loop {
+        let header = Fields::read(&mut file, 8, big_endian)?;
+        let size = header.number(4, 4);
+        if header.bytes.starts_with(b"data") {
+            break size;
+        }
+        let head = Fields::read(&mut file, size.min(HEAD_BYTES), big_endian)?;
+        let rest = size.next_multiple_of(2) - head.bytes.len() as u64;
+        io::copy(&mut (&mut file).take(rest), &mut io::sink())
+            .map_err(|error| error.to_string())?;
+        match &header.bytes[..4] {
+            b"fmt " => format = Some(head),
+            b"ds64" => long_size = Some(head.number(8, 8)),
+            _ => {}
+        }
+    };
+    let format = format.ok_or("the WAV file has no \"fmt\" chunk before its audio")?;
+    let following = file.fill_buf().map_err(|error| error.to_string())?;
+    let (info, encoding) = describe(&format, following)?;
+
+    // Programs that stream, or crashed while recording, leave a size that was never filled in.
+    let chunk_follows =
+        following.first_chunk::<4>().is_some_and(|id| id.iter().all(u8::is_ascii_alphabetic));
+    let size = match (size, long_size) {
+        (0xffff_ffff, Some(0) | None) | (0x7fff_f000, _) => None,
+        (0xffff_ffff, long_size) => long_size,
+        (0, _) if !chunk_follows => None,
+        _ => Some(size),
+    };
+    let frames = size.map(|size| size / (info.channels * encoding.bytes()) as u64);
+    let data = file.take(size.unwrap_or(u64::MAX));
+    Ok((Info { frames, ..info }, Box::new(Wav { data, encoding, big_endian, bytes: Vec::new() })))
+}
+
+fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), String> {
+    let extensible = format.number(0, 2) == u64::from(EXTENSIBLE);
+    let tag = if extensible { format.number(24, 4) } else { format.number(0, 2) };
+    let info = Info {
+        channels: format.number(2, 2) as usize,
+        sample_rate: format.number(4, 4) as u32,
+        frames: None,
+        mask: if extensible { format.number(20, 4) as u32 } else { 0 },
+    }
+    .checked()?;
+    let (frame_bytes, bits) = (format.number(12, 2) as usize, format.number(14, 2) as usize);
+    let valid_bits = if extensible { format.number(18, 2) as usize } else { bits };
+    let bytes = bits.div_ceil(8).max(frame_bytes / info.channels);
+    let encoding = match (tag as u16, bytes) {
+        (PCM, 1) => Encoding::Unsigned8,
+        (PCM, 2) => Encoding::Signed16,
+        (PCM, 3) => Encoding::Signed24,
+        (PCM, 4) if valid_bits == 24 && is_bottom_aligned(first_samples) => Encoding::Low24In32,
+        (PCM, 4) => Encoding::Signed32,
+        (FLOAT, 4) => Encoding::Float32,
+        (FLOAT, 8) => Encoding::Float64,
+        (MU_LAW, 1) => Encoding::MuLaw,
+        (A_LAW, 1) => Encoding::ALaw,
+        _ => {
+            return Err(format!(
+                "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or A-law"
+            ));
+        }
+    };
+    Ok((info, encoding))
+}
+
+/// By the specification the lowest byte is the padding, and is zero.
+fn is_bottom_aligned(bytes: &[u8]) -> bool {
+    let samples = bytes.as_chunks::<4>().0;
+    samples.iter().any(|sample| sample[0] != 0)
+        && samples.iter().all(|sample| sample[3] == 0 || sample[3] == 0xff && sample[2] >= 0x80)
+}
+
+impl Source for Wav {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+        let frame_bytes = channels.len() * self.encoding.bytes();
+        self.bytes.resize(planar::frames(channels) * frame_bytes, 0);
+        let mut filled = 0;
+        while filled < self.bytes.len() {
+            match self.data.read(&mut self.bytes[filled..]).map_err(|error| error.to_string())? {
+                0 => break,
+                count => filled += count,
+            }
+        }
+        let frames = filled / frame_bytes;
+        let bytes = &mut self.bytes[..frames * frame_bytes];
+        if self.big_endian {
+            bytes.chunks_exact_mut(self.encoding.bytes()).for_each(<[u8]>::reverse);
+        }
+        self.encoding.decode(bytes, channels);
+        Ok(frames)
+    }
+}

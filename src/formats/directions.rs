@@ -1,0 +1,44 @@
+//! Tables of speaker directions.
+
+use super::{Warnings, table};
+use crate::matrix::speakers::{Direction, Speaker};
+
+/// Reads one speaker to a row: an optional label, the azimuth, and an optional elevation. A header
+/// can name the columns in another order, among others.
+pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, String> {
+    let table = table::read(&text.replace('°', ""), warnings)?;
+    let headed = |start: &str| {
+        table.column_labels.iter().position(|label| label.to_lowercase().starts_with(start))
+    };
+    let (azimuth, elevation) = match (headed("az"), table.cells[0].len()) {
+        (Some(azimuth), _) => (azimuth, headed("el")),
+        (None, 1) => (0, None),
+        (None, 2) => (0, Some(1)),
+        (None, count) => {
+            return Err(format!("it has {count} columns; head two of them azimuth and elevation"));
+        }
+    };
+    let mut labels = table.row_labels.into_iter();
+    let speaker = |row: &Vec<Option<f64>>| Speaker {
+        label: labels.next().unwrap_or_default(),
+        direction: row[azimuth].map(|azimuth| Direction {
+            azimuth,
+            elevation: elevation.and_then(|column| row[column]).unwrap_or(0.0),
+        }),
+    };
+    Ok(table.cells.iter().map(speaker).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_are_found_by_their_headings() {
+        let text = "Name;Radius;Elevation;Azimuth\nTop;2,1;45°;−30,5°\nLFE;;;\n";
+        let speakers = read(text, &mut Vec::new()).unwrap();
+        assert_eq!(speakers[0], Speaker { label: "Top".into(), ..Speaker::unnamed(-30.5, 45.0) });
+        assert_eq!(speakers[1], Speaker { label: "LFE".into(), direction: None });
+        assert!(read("1 2 3", &mut Vec::new()).unwrap_err().contains("azimuth"));
+    }
+}

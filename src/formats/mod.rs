@@ -1,0 +1,15 @@
+//! Audio, matrix and preset files.
+
+pub(crate) mod audio;
+pub(crate) mod directions;
+mod error;
+pub(crate) mod json;
+pub(crate) mod output;
+pub mod preset;
+pub(crate) mod spec;
+pub(crate) mod table;
+pub(crate) mod text;
+
+pub use error::Error;
+pub(crate) use error::{Context, Warnings};
+pub use spec::open;

@@ -1,0 +1,67 @@
+//! Output files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{Builder, TempPath};
+
+use super::{Context, Error};
+
+/// Written beside its destination under another name, which goes away if this is dropped.
+pub(crate) struct Output {
+    pub file: File,
+    /// The temporary name and the final one. A device such as `/dev/null` is written directly.
+    names: Option<(TempPath, PathBuf)>,
+}
+
+impl Output {
+    pub fn create(path: &Path) -> io::Result<Self> {
+        // Replace what a link points to, not the link.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let existing = fs::metadata(&path).ok();
+        if let Some(metadata) = &existing {
+            // Opening it also tells whether we may overwrite it, which a rename would not ask.
+            let file = File::options().write(true).open(&path)?;
+            if !metadata.is_file() {
+                return Ok(Self { file, names: None });
+            }
+        }
+        let folder = path.parent().filter(|folder| folder != &Path::new(""));
+        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+        let (file, temporary) = (Builder::new().prefix(".dematrix-").suffix(".part"))
+            .make_in(folder.unwrap_or(Path::new(".")), create)?
+            .into_parts();
+        if let Some(metadata) = existing {
+            // Some file systems have no permissions to keep.
+            let _ = file.set_permissions(metadata.permissions());
+        }
+        Ok(Self { file, names: Some((temporary, path)) })
+    }
+
+    /// Gives the file its name. `flush` first waits for the disk: slow, but needed when the file
+    /// replaces the only copy of something.
+    pub fn commit(self, flush: bool) -> io::Result<()> {
+        let Some((temporary, path)) = self.names else { return Ok(()) };
+        if flush {
+            self.file.sync_all()?;
+        }
+        drop(self.file);
+        temporary.persist(path).map_err(|failure| failure.error)
+    }
+}
+
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let mut output = Output::create(path).in_file(path)?;
+    output.file.write_all(bytes).in_file(path)?;
+    output.commit(true).in_file(path)
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+/// In lower case; empty if there is none.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,0 +1,221 @@
+//! Our own format: the preset file and the plugin's saved state are the same JSON.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Error, json};
+use crate::engine::document::{Cell, Channel, Sheet, Side};
+use crate::engine::{Controls, Decoder, Document};
+use crate::matrix::Matrix;
+use crate::matrix::speakers::Direction;
+
+const FORMAT: &str = "dematrix";
+const VERSION: u64 = 1;
+pub(crate) const MAX_BYTES: u64 = super::text::MAX_MATRIX_BYTES;
+
+/// How the editor was left. Only a project keeps it; a preset does not.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct View {
+    /// In points, before the zoom.
+    pub size: [f32; 2],
+    pub zoom: f32,
+    pub decibels: bool,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self { size: [1180.0, 760.0], zoom: 1.0, decibels: false }
+    }
+}
+
+/// Read first and on its own, so that a newer file is called newer and not damaged.
+#[derive(Deserialize)]
+struct Header {
+    format: Option<String>,
+    version: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    format: String,
+    version: u64,
+    #[serde(default)]
+    name: String,
+    #[serde(default)]
+    source: String,
+    a: Matrix,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    b: Option<Matrix>,
+    #[serde(default)]
+    decoder: Decoder,
+    inputs: Option<Vec<Channel>>,
+    streams: Option<Vec<Channel>>,
+    outputs: Option<Vec<Channel>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    directions: Vec<Option<Direction>>,
+    #[serde(default)]
+    controls: Controls,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    bindings: Vec<Binding>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    follows_bus: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    view: Option<View>,
+}
+
+/// Counts from 1, as users do.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Binding {
+    slot: usize,
+    matrix: Sheet,
+    row: usize,
+    column: usize,
+}
+
+/// Writes a document as JSON that [`from_json`] restores exactly.
+pub fn to_json(document: &Document) -> String {
+    write(document, None)
+}
+
+/// Reads a document written by this or any earlier version, and checks it.
+pub fn from_json(text: &str) -> Result<Document, Error> {
+    read(text).map(|(document, _)| document).map_err(|cause| Error::new("preset", cause))
+}
+
+pub(crate) fn write(document: &Document, view: Option<View>) -> String {
+    let Document {
+        name,
+        source,
+        controls,
+        a,
+        b,
+        decoder,
+        channels,
+        directions,
+        bindings,
+        follows_bus,
+    } = document.clone();
+    let [inputs, streams, outputs] = channels.map(Some);
+    let binding = |(slot, cell): (usize, Cell)| Binding {
+        slot: slot + 1,
+        matrix: cell.sheet,
+        row: cell.row + 1,
+        column: cell.column + 1,
+    };
+    json::to_text(&Stored {
+        format: FORMAT.into(),
+        version: VERSION,
+        name,
+        source,
+        a,
+        b,
+        decoder,
+        inputs,
+        streams,
+        outputs,
+        directions,
+        controls,
+        bindings: bindings.into_iter().map(binding).collect(),
+        follows_bus,
+        view,
+    })
+}
+
+pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
+    let damaged = |error: serde_json::Error| format!("the JSON is damaged: {error}");
+    let header: Header = serde_json::from_str(text).map_err(damaged)?;
+    match (header.format.as_deref(), header.version) {
+        (Some(FORMAT), Some(VERSION)) => {}
+        (Some(FORMAT), Some(newer @ VERSION..)) => {
+            return Err(format!(
+                "it was saved by a newer Dematrix, in format version {newer}; this one reads up to {VERSION}"
+            ));
+        }
+        _ => return Err(format!("this JSON lacks \"format\": \"{FORMAT}\" or its \"version\"")),
+    }
+    let stored: Stored = serde_json::from_str(text).map_err(damaged)?;
+
+    let mut document = Document::new(stored.a);
+    document.set_morph_target(stored.b);
+    document.set_decoder(stored.decoder);
+    for (side, channels) in
+        Side::ALL.into_iter().zip([stored.inputs, stored.streams, stored.outputs])
+    {
+        if let Some(channels) = channels {
+            *document.side_mut(side) = channels;
+        }
+    }
+    let document = Document {
+        name: stored.name,
+        source: stored.source,
+        controls: stored.controls,
+        directions: stored.directions,
+        bindings: bindings(&stored.bindings)?,
+        follows_bus: stored.follows_bus,
+        ..document
+    };
+    document.validate().map_err(|error| error.to_string())?;
+    Ok((document, stored.view))
+}
+
+fn bindings(stored: &[Binding]) -> Result<BTreeMap<usize, Cell>, String> {
+    let mut bindings = BTreeMap::new();
+    for binding in stored {
+        let [slot, row, column] =
+            [binding.slot, binding.row, binding.column].map(|n| n.wrapping_sub(1));
+        let cell = Cell { sheet: binding.matrix, row, column };
+        if bindings.values().any(|&bound| bound == cell) || bindings.insert(slot, cell).is_some() {
+            return Err(format!("slot {} or its cell is bound twice", binding.slot));
+        }
+    }
+    Ok(bindings)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Mode;
+
+    /// Uses every field. It must open in every later release.
+    const VERSION_1: &str = include_str!("../../tests/fixtures/state-v1.json");
+
+    #[test]
+    fn version_1_opens_whole() {
+        let (document, view) = read(VERSION_1).unwrap();
+        assert_eq!(document.typed(Sheet::A).unwrap()[(1, 2)], -0.25);
+        assert_eq!(document.names(Side::Streams), ["=Mid", "Côté"]);
+        assert_eq!(document.audible(Side::Inputs), [true, false, true]);
+        assert_eq!((document.controls.mode, document.output_channels()), (Mode::RoundTrip, 1));
+        assert_eq!(view.unwrap().zoom, 1.5);
+        assert_eq!(read(&write(&document, view)).unwrap(), (document, view));
+    }
+
+    #[test]
+    fn every_bit_of_every_gain_comes_back() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        let mut document = Document::new(Matrix::random(&mut rng, (64, 64), 1.0));
+        document.controls.slots = std::array::from_fn(|_| rng.f32());
+        assert_eq!(from_json(&to_json(&document)).unwrap(), document);
+    }
+
+    #[test]
+    fn damage_is_named() {
+        for (from, to, cause) in [
+            ("\"version\": 1", "\"version\": 2, \"novelty\": 0", "newer Dematrix"),
+            ("\"dematrix\"", "\"other\"", "lacks \"format\""),
+            ("0.125", "null", "line 7"),
+            ("0.125", "1e9", "row 1, column 3"),
+            ("\"morph\": 0.25", "\"morph\": 7", "morph is 7"),
+            ("\"morph\"", "\"morf\"", "unknown field `morf`"),
+            ("\"row\": 2", "\"row\": 0", "slot 3 cannot be bound"),
+            ("[[1.0, 1.0, 0.5]]", "[[1.0]]", "playback matrix has 1 inputs"),
+        ] {
+            let message = read(&VERSION_1.replace(from, to)).unwrap_err();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Finding the matrix that a SPEC stands for: a factory name, a file or inline rows.
+
+use std::path::Path;
+
+use super::text::{self, quoted};
+use super::{Context, Error, Warnings, directions, preset, table};
+use crate::engine::Document;
+use crate::engine::document::{Sheet, Side};
+use crate::matrix::factory::{self, FAMILIES, Labelled};
+
+/// A file holds either a whole document or just a matrix.
+pub(crate) enum Content {
+    Document(Box<Document>),
+    Matrix(Labelled),
+}
+
+impl Content {
+    /// A document replaces all of `document`; a matrix leaves its controls alone.
+    pub fn apply(self, document: &mut Document) {
+        match self {
+            Self::Document(whole) => *document = *whole,
+            Self::Matrix(labelled) => document.load(labelled),
+        }
+    }
+
+    /// Of a document, matrix A as typed.
+    pub fn into_matrix(self) -> Labelled {
+        match self {
+            Self::Matrix(labelled) => labelled,
+            Self::Document(document) => {
+                let labels = |side| document.labels(side).map(String::from).collect();
+                let a = document.typed(Sheet::A).expect("matrix A always exists");
+                let labelled = Labelled::new(a, labels(Side::Inputs), labels(Side::Streams));
+                let Document { name, source, directions, .. } = *document;
+                Labelled { name, source, directions, ..labelled }
+            }
+        }
+    }
+}
+
+/// Opens a factory name, a file or inline rows as the command line does. The strings say what had
+/// to be guessed or left out.
+pub fn open(spec: &str) -> Result<(Document, Vec<String>), Error> {
+    let (mut document, mut warnings) = (Document::default(), Vec::new());
+    resolve(spec, &mut warnings)?.apply(&mut document);
+    Ok((document, warnings))
+}
+
+/// A factory name wins over a file of the same name, which `./` in front reaches.
+pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Error> {
+    if let Some((order, file)) = encoder_file(spec) {
+        let order = factory::parse_order(order).map_err(|cause| Error::new(spec, cause))?;
+        let speakers = read_with(file, warnings, directions::read)?;
+        return factory::encoder(order, speakers).map(Content::Matrix).in_file(file);
+    }
+    if let Some(built) = factory::build(spec) {
+        return built.map(Content::Matrix).map_err(|cause| Error::new(quoted(spec), cause));
+    }
+    let path = Path::new(spec);
+    if path.exists() {
+        return read_file(path, warnings);
+    }
+    let is_rows = spec.contains([';', ' ', ',', '[', '\n']) && !has_extension(path);
+    match table::read_inline(spec, warnings).and_then(table::Table::into_matrix) {
+        Ok(labelled) => Ok(Content::Matrix(labelled)),
+        Err(cause) if is_rows => Err(Error::new(quoted(spec), cause)),
+        Err(_) => Err(Error::new(spec, unknown(spec))),
+    }
+}
+
+fn has_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    !extension.is_empty() && extension.chars().all(|c| c.is_ascii_alphabetic())
+}
+
+/// The parts of `ambisonic:ORDER:FILE`.
+fn encoder_file(spec: &str) -> Option<(&str, &Path)> {
+    let (order, file) = spec.strip_prefix("ambisonic:")?.split_once(':')?;
+    let file = Path::new(file);
+    (file.is_file() || has_extension(file)).then_some((order, file))
+}
+
+fn unknown(spec: &str) -> String {
+    let name = spec.split(':').next().unwrap_or_default().to_lowercase();
+    let likeness = |family: &factory::Family| strsim::jaro_winkler(family.name, &name);
+    let nearest = FAMILIES.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let hint = match nearest.filter(|family| likeness(family) > 0.85) {
+        Some(family) => format!("did you mean {}?", family.name),
+        None => "`dematrix matrix list` shows the names".into(),
+    };
+    format!("there is no such file or factory matrix; {hint}")
+}
+
+/// Recognises the format by content.
+pub(crate) fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Content, Error> {
+    read_with(path, warnings, |text, warnings| {
+        if text.trim_start().starts_with('{') {
+            return Ok(Content::Document(Box::new(preset::read(text)?.0)));
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        Ok(Content::Matrix(Labelled { name, ..table::read(text, warnings)?.into_matrix()? }))
+    })
+}
+
+/// Runs a text reader on a file, and names the file in whatever it reports.
+fn read_with<T>(
+    path: &Path,
+    warnings: &mut Warnings,
+    read: impl FnOnce(&str, &mut Warnings) -> Result<T, String>,
+) -> Result<T, Error> {
+    let mut found = Vec::new();
+    let bytes = text::read_limited(path, preset::MAX_BYTES).in_file(path)?;
+    let text = text::decode(&bytes, &mut found).in_file(path)?;
+    let value = read(&text, &mut found).in_file(path)?;
+    warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(value)
+}

@@ -1,0 +1,143 @@
+//! Cutting text into rows of cells.
+
+use crate::formats::text::quoted;
+use crate::matrix::{MAX_CHANNELS, gain};
+
+/// Far more than a full matrix with its title, header and labels, and quick to reach.
+const MAX_ROWS: usize = 4 * MAX_CHANNELS;
+const MAX_CELLS: usize = 16 * MAX_CHANNELS;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Separator {
+    Byte(u8),
+    Spaces,
+}
+
+impl Separator {
+    /// The ones that rarely occur inside a cell come first.
+    pub const ALL: [Self; 5] =
+        [Self::Byte(b'\t'), Self::Byte(b';'), Self::Byte(b'|'), Self::Byte(b','), Self::Spaces];
+}
+
+/// At least one of its cells is not empty.
+pub(super) struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// The number of cells up to the last that is not empty.
+    pub fn used(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub fn number(&self, column: usize) -> Result<Option<f64>, String> {
+        let cell = &self.cells[column];
+        match gain::parse(cell) {
+            None if !cell.is_empty() => {
+                let (line, column) = (self.line, column + 1);
+                Err(format!("line {line}, column {column}: {} is not a number", quoted(cell)))
+            }
+            number => Ok(number),
+        }
+    }
+}
+
+pub(super) fn too_large() -> String {
+    format!("the table is over the limit of {MAX_CHANNELS} rows and {MAX_CHANNELS} columns")
+}
+
+/// Leaves out comments and empty rows.
+pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String> {
+    let mut rows = Vec::new();
+    let mut lines = text.split_inclusive('\n').zip(1..);
+    let mut offset = 0;
+    while let Some((first, line)) = lines.next() {
+        let start = offset;
+        offset += first.len();
+        if is_comment(first.trim()) {
+            continue;
+        }
+        // A quoted label can hold line breaks.
+        let mut open_quote = first.contains('"') && opens_quote(first, separator);
+        while open_quote && let Some((next, _)) = lines.next() {
+            offset += next.len();
+            open_quote = next.matches('"').count() % 2 == 0;
+        }
+        let cells = match separator {
+            Separator::Byte(byte) => delimited(&text[start..offset], byte),
+            Separator::Spaces => spaced(first),
+        };
+        let row = Row { line, cells };
+        if row.filled() > 0 {
+            rows.push(row);
+        }
+        if rows.len() > MAX_ROWS {
+            return Err(too_large());
+        }
+    }
+    Ok(rows)
+}
+
+fn is_comment(line: &str) -> bool {
+    let heads_a_column =
+        line.strip_prefix('#').is_some_and(|rest| rest.starts_with([',', ';', '\t']));
+    let is_failed_formula = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"];
+    let remark = line.starts_with(['#', '%']) || line.starts_with("//") || line.starts_with("sep=");
+    let is_blank = line.bytes().all(|byte| b" \t,;".contains(&byte));
+    is_blank || remark && !heads_a_column && !is_failed_formula.iter().any(|f| line.starts_with(f))
+}
+
+fn opens_quote(line: &str, separator: Separator) -> bool {
+    let Separator::Byte(byte) = separator else { return false };
+    let starts_cell = line.starts_with('"') || line.contains(&format!("{}\"", byte as char));
+    starts_cell && line.matches('"').count() % 2 == 1
+}
+
+fn delimited(record: &str, delimiter: u8) -> Vec<String> {
+    let mut builder = csv::ReaderBuilder::new();
+    let builder = builder.delimiter(delimiter).has_headers(false).buffer_capacity(256);
+    let record = builder.from_reader(record.as_bytes()).into_records().next();
+    let record = record.and_then(Result::ok).unwrap_or_default();
+    record.iter().take(MAX_CELLS).map(tidy).collect()
+}
+
+fn tidy(cell: &str) -> String {
+    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
+    // The csv reader sees quotes only where no space precedes them.
+    let unquoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    unquoted.unwrap_or(cell).replace('\n', " ")
+}
+
+fn spaced(line: &str) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    for word in line.split_whitespace().take(MAX_CELLS) {
+        match cells.last_mut() {
+            Some(last) if word.eq_ignore_ascii_case("db") || last == "ø" => last.push_str(word),
+            // "1," would pass for a number, and hide that the commas were the separators.
+            _ if word.ends_with(',') => cells.push(format!("{word},")),
+            _ => cells.push(tidy(word)),
+        }
+    }
+    cells
+}
+
+/// Puts each row of `M = [1 0; 0 1];` or `array([[1., 0.], [0., 1.]])` on a line of its own.
+pub(super) fn without_brackets(text: &str) -> Option<String> {
+    let (before, rest) = text.split_once('[')?;
+    let (inside, after) = rest.rsplit_once(']')?;
+    let opening = before.lines().last().unwrap_or_default().trim_end();
+    let is_array = (opening.is_empty() || opening.ends_with(['=', '(']))
+        && (after.trim().is_empty() || after.trim_start().starts_with([';', ')', ',']));
+    // numpy wraps long rows, so where rows have brackets, those alone end them.
+    let rows: Vec<&str> = match inside.contains('[') {
+        true => inside.split(']').take(MAX_ROWS + 2).collect(),
+        false => inside.split([';', '\n']).collect(),
+    };
+    let line = |row: &&str| row.split(['[', ',', '\n']).collect::<Vec<_>>().join(" ") + "\n";
+    is_array.then(|| rows.iter().map(line).collect())
+}

@@ -1,0 +1,87 @@
+//! The one place where bytes become text, however they were saved.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::Warnings;
+
+/// A full matrix with every digit takes about 100 kB.
+pub(crate) const MAX_MATRIX_BYTES: u64 = 16 << 20;
+
+/// Reads a whole file, unless it is longer than `limit`.
+pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+    let too_large = || format!("the file is over the limit of {} MB", limit >> 20);
+    let file = File::open(path).map_err(|error| error.to_string())?;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+        return Err(too_large());
+    }
+    // A pipe has no length to check beforehand.
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.
+pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, String> {
+    let zeros = |parity| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if zeros(1) > bytes.len() / 4 => UTF_16LE,
+        None if zeros(0) > bytes.len() / 4 => UTF_16BE,
+        None if str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
+    };
+    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
+    // Old DOS tools end a file with Ctrl-Z, and some writers pad it.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    if text.contains('\0') || damaged && encoding != UTF_8 {
+        return Err(match bytes.starts_with(b"PK") {
+            true => "this is a workbook or an archive; save the sheet as CSV".into(),
+            false => "this is not a text file".into(),
+        });
+    }
+    if encoding == WINDOWS_1252 || damaged {
+        let name = encoding.name();
+        warnings
+            .push(format!("the text is not clean UTF-8 and was read as {name}; check the labels"));
+    }
+    Ok(unix_lines(text))
+}
+
+pub(crate) fn unix_lines(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Quotes the user's text in a message, cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 40;
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("\"{}…\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        for bytes in [
+            "\u{feff}Côté,1\r\n".into(),
+            b"C\xf4t\xe9,1\r".to_vec(),
+            utf16("\u{feff}Côté,1\r\n", u16::to_le_bytes),
+            utf16("\u{feff}Côté,1\n", u16::to_be_bytes),
+            utf16("Côté,1\n", u16::to_le_bytes),
+        ] {
+            assert_eq!(decode(&bytes, &mut Vec::new()).unwrap(), "Côté,1\n");
+        }
+        assert!(decode(b"PK\x03\x04\0\0workbook", &mut Vec::new()).unwrap_err().contains("CSV"));
+    }
+}

@@ -1,0 +1,56 @@
+//! Work that must not hold up a frame.
+
+use std::sync::mpsc::{self, Receiver};
+use std::thread::{self, JoinHandle};
+
+/// Runs jobs on threads of their own. Only the result of the latest counts.
+pub(super) struct Background<T> {
+    latest: Option<Receiver<Result<T, String>>>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl<T> Default for Background<T> {
+    fn default() -> Self {
+        Self { latest: None, threads: Vec::new() }
+    }
+}
+
+impl<T: Send + 'static> Background<T> {
+    pub fn start(
+        &mut self,
+        context: &egui::Context,
+        job: impl FnOnce() -> Result<T, String> + Send + 'static,
+    ) {
+        let (sender, receiver) = mpsc::channel();
+        let context = context.clone();
+        let run = move || {
+            // Nobody listens once a later job has started.
+            let _ = sender.send(job());
+            context.request_repaint();
+        };
+        self.threads.retain(|thread| !thread.is_finished());
+        self.threads.extend(thread::Builder::new().name("dematrix files".into()).spawn(run));
+        self.latest = Some(receiver);
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.latest.is_some()
+    }
+
+    pub fn poll(&mut self) -> Option<Result<T, String>> {
+        let result = match self.latest.as_ref()?.try_recv() {
+            Ok(result) => result,
+            Err(mpsc::TryRecvError::Empty) => return None,
+            Err(mpsc::TryRecvError::Disconnected) => Err("The work stopped unexpectedly.".into()),
+        };
+        self.latest = None;
+        Some(result)
+    }
+}
+
+impl<T> Drop for Background<T> {
+    /// The host may unload our code next.
+    fn drop(&mut self) {
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}

@@ -1,0 +1,240 @@
+//! Choosing a file.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use egui::{Button, Key, RichText, ScrollArea, TextEdit, Ui};
+
+use crate::editor::theme;
+use crate::editor::widgets::{self, action};
+use crate::formats::Context;
+
+const LIST_HEIGHT: f32 = 330.0;
+
+#[derive(Default)]
+pub(super) struct Listing {
+    pub folder: PathBuf,
+    /// (name, whether it is a folder): folders first, each kind in alphabetical order.
+    pub entries: Vec<(String, bool)>,
+}
+
+/// The presets folder is made only when the first preset is saved, so it `may_be_missing`.
+pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<Listing, String> {
+    let found = match std::fs::read_dir(&folder) {
+        Err(error) if may_be_missing && error.kind() == ErrorKind::NotFound => None,
+        found => Some(found.in_file(&folder)?),
+    };
+    let entry = |entry: std::fs::DirEntry| {
+        Some((entry.file_name().into_string().ok()?, entry.path().is_dir()))
+    };
+    let mut entries: Vec<_> = found.into_iter().flatten().flatten().filter_map(entry).collect();
+    entries.retain(|(name, _)| !name.starts_with('.'));
+    entries.sort_by_cached_key(|(name, is_folder)| (!is_folder, name.to_lowercase()));
+    Ok(Listing { folder, entries })
+}
+
+pub(super) enum Request {
+    List(PathBuf),
+    Use(PathBuf),
+}
+
+pub(super) struct Browser {
+    listing: Listing,
+    presets: PathBuf,
+    /// The folder's path, as it is being typed.
+    location: String,
+    name: String,
+    /// When saving: what a name with no extension gets.
+    extension: Option<String>,
+    /// The user has chosen the name, and its folder is being read to see whether it exists.
+    pending: bool,
+    /// The name that the user has been asked about replacing.
+    asked: Option<String>,
+    error: Option<String>,
+    is_new: bool,
+}
+
+impl Browser {
+    /// With a `suggested` name, it is for saving.
+    pub fn new(folder: &Path, presets: &Path, suggested: Option<String>) -> Self {
+        Self {
+            listing: Listing { folder: folder.into(), entries: Vec::new() },
+            presets: presets.into(),
+            location: folder.display().to_string(),
+            extension: suggested.as_ref().and_then(|name| Some(name.rsplit_once('.')?.1.into())),
+            name: suggested.unwrap_or_default(),
+            pending: false,
+            asked: None,
+            error: None,
+            is_new: true,
+        }
+    }
+
+    pub fn is_saving(&self) -> bool {
+        self.extension.is_some()
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        news: Option<Result<Listing, String>>,
+        reading: bool,
+    ) -> Option<Request> {
+        match news {
+            Some(Ok(listing)) => {
+                (self.location, self.error) = (listing.folder.display().to_string(), None);
+                self.listing = listing;
+            }
+            Some(Err(error)) => (self.error, self.pending) = (Some(error), false),
+            None => {}
+        }
+        let go_to = self.places(ui);
+        let enter = self.entries(ui, reading);
+        self.name_row(ui);
+        if let Some(error) = &self.error {
+            ui.colored_label(theme::ERROR, error);
+        }
+        match go_to.or(enter) {
+            Some(folder) => Some(Request::List(folder)),
+            None if self.pending && !reading => self.resolve(),
+            None => None,
+        }
+    }
+
+    fn places(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let mut go_to = None;
+        ui.horizontal(|ui| {
+            // The parents of a presets folder that is yet to be made may be missing too.
+            let parent = self.listing.folder.parent().map(PathBuf::from);
+            for (text, tip, folder) in [
+                ("Up", "The folder above this one", parent),
+                ("Home", "Your home folder", dirs::home_dir()),
+                ("Presets", "Your presets, which the library shows", Some(self.presets.clone())),
+            ] {
+                if action(ui, text, tip) {
+                    go_to = folder;
+                }
+            }
+            let label = widgets::caption(ui, "Folder");
+            let field =
+                ui.add(TextEdit::singleline(&mut self.location).desired_width(f32::INFINITY));
+            if field.labelled_by(label.id).lost_focus()
+                && ui.input(|input| input.key_pressed(Key::Enter))
+            {
+                go_to = Some(expand(&self.location));
+            }
+        });
+        go_to
+    }
+
+    /// Gives a folder to enter.
+    fn entries(&mut self, ui: &mut Ui, reading: bool) -> Option<PathBuf> {
+        let mut enter = None;
+        let Listing { folder, entries } = &self.listing;
+        theme::card().fill(theme::WELL).inner_margin(4).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let area = ScrollArea::vertical()
+                .auto_shrink(false)
+                .max_height(LIST_HEIGHT)
+                .min_scrolled_height(LIST_HEIGHT);
+            area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), |ui, visible| {
+                if entries.is_empty() {
+                    ui.weak(if reading { "  Reading…" } else { "  This folder is empty." });
+                }
+                for (name, is_folder) in &entries[visible] {
+                    let text = if *is_folder {
+                        RichText::new(format!("{name}/")).color(theme::ACCENT)
+                    } else {
+                        name.into()
+                    };
+                    let row =
+                        Button::selectable(*name == self.name, text).right_text("").truncate();
+                    let row = ui.add(row.min_size(egui::vec2(ui.available_width(), 0.0)));
+                    if row.clicked() && *is_folder {
+                        enter = Some(folder.join(name));
+                    } else if row.clicked() {
+                        self.pending = row.double_clicked() && self.name == *name;
+                        self.name = name.clone();
+                    }
+                }
+            });
+        });
+        enter
+    }
+
+    fn name_row(&mut self, ui: &mut Ui) {
+        let replacing = self.asked.as_ref() == Some(&self.name);
+        ui.horizontal(|ui| {
+            let label = widgets::caption(ui, "File name");
+            widgets::from_right(ui, |ui| {
+                let verb = if replacing {
+                    "Replace"
+                } else if self.is_saving() {
+                    "Save"
+                } else {
+                    "Open"
+                };
+                let chosen = ui
+                    .add_enabled(!self.name.trim().is_empty(), Button::new(verb).selected(true))
+                    .clicked();
+                let mut field =
+                    TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY).show(ui);
+                if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+                    field
+                        .state
+                        .cursor
+                        .set_char_range(Some(egui::text::CCursorRange::select_all(&field.galley)));
+                    field.state.store(ui.ctx(), field.response.id);
+                    field.response.request_focus();
+                }
+                let field = field.response.response.labelled_by(label.id);
+                self.pending |=
+                    chosen || field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            });
+        });
+        if replacing {
+            ui.colored_label(theme::WARNING, "A file of this name exists. Replace it?");
+        }
+    }
+
+    /// The name may be a whole path. Only listings say what exists: asking the disk could block.
+    fn resolve(&mut self) -> Option<Request> {
+        self.pending = false;
+        let path = self.listing.folder.join(expand(&self.name));
+        let (folder, name) =
+            (path.parent().filter(|_| !self.name.trim().is_empty())?, path.file_name()?);
+        self.name = name.to_string_lossy().into();
+        if folder != self.listing.folder {
+            self.pending = true;
+            return Some(Request::List(folder.into()));
+        }
+        if self.listing.entries.contains(&(self.name.clone(), true)) {
+            self.name.clear();
+            return Some(Request::List(path));
+        }
+        let has_extension = path.extension().is_some_and(|e| {
+            e.len() <= 6 && e.to_string_lossy().chars().all(|c| c.is_ascii_alphabetic())
+        });
+        if let Some(extension) = self.extension.as_ref().filter(|_| !has_extension) {
+            self.name = format!("{}.{extension}", self.name);
+        }
+        let exists =
+            self.listing.entries.iter().any(|(name, _)| name.eq_ignore_ascii_case(&self.name));
+        if self.is_saving()
+            && exists
+            && self.asked.replace(self.name.clone()).as_ref() != Some(&self.name)
+        {
+            return None;
+        }
+        Some(Request::Use(folder.join(&self.name)))
+    }
+}
+
+/// Takes a path as a shell or a file manager's "copy path" gives it.
+fn expand(typed: &str) -> PathBuf {
+    let typed = Path::new(typed.trim().trim_matches('"'));
+    match (typed.strip_prefix("~"), dirs::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => typed.into(),
+    }
+}

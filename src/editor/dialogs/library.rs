@@ -1,0 +1,107 @@
+//! The factory matrices and the user's presets.
+
+use std::path::PathBuf;
+
+use egui::{Button, ScrollArea, Ui, vec2};
+
+use super::browser::Listing;
+use crate::editor::theme;
+use crate::editor::widgets::{self, action};
+use crate::matrix::factory::{self, FAMILIES, Family, Labelled};
+
+const PRESETS: &str = "Your presets";
+const HEIGHT: f32 = 400.0;
+
+pub(super) enum Pick {
+    Factory(Box<Labelled>),
+    Preset(PathBuf),
+    File,
+    Speakers,
+}
+
+#[derive(Default)]
+pub(super) struct Library {
+    /// An index into the groups of the factory, or past them for the presets.
+    group: usize,
+    presets: Option<Result<Listing, String>>,
+}
+
+impl Library {
+    pub fn show(&mut self, ui: &mut Ui, presets: Option<Result<Listing, String>>) -> Option<Pick> {
+        self.presets = presets.or(self.presets.take());
+        let groups: Vec<&[Family]> = FAMILIES.chunk_by(|a, b| a.group == b.group).collect();
+        let mut pick = None;
+        ui.horizontal(|ui| {
+            let names = groups.iter().map(|group| group[0].group).chain([PRESETS]);
+            for (index, name) in names.enumerate() {
+                if ui.add(Button::new(name).selected(self.group == index)).clicked() {
+                    self.group = index;
+                }
+            }
+            widgets::from_right(ui, |ui| {
+                if action(ui, "From a file…", "Open a preset or a matrix file") {
+                    pick = Some(Pick::File);
+                }
+                if action(
+                    ui,
+                    "From speaker directions…",
+                    "Build an Ambisonic encoder and decoder for your speakers",
+                ) {
+                    pick = Some(Pick::Speakers);
+                }
+            });
+        });
+        let area = ScrollArea::vertical()
+            .id_salt(self.group)
+            .auto_shrink(false)
+            .max_height(HEIGHT)
+            .min_scrolled_height(HEIGHT);
+        let listed = area.show(ui, |ui| match groups.get(self.group) {
+            Some(group) => group.iter().fold(None, |pick, family| show_family(ui, family).or(pick)),
+            None => self.show_presets(ui),
+        });
+        listed.inner.or(pick)
+    }
+
+    fn show_presets(&self, ui: &mut Ui) -> Option<Pick> {
+        let Listing { folder, entries } = match self.presets.as_ref()? {
+            Ok(listing) => listing,
+            Err(error) => {
+                ui.colored_label(theme::ERROR, error);
+                return None;
+            }
+        };
+        ui.weak(format!("File → Save… puts presets in {}", folder.display()));
+        entries.iter().filter(|(_, is_folder)| !is_folder).fold(None, |pick, (name, _)| {
+            let row = Button::new(name.trim_end_matches(".json")).right_text("").truncate();
+            let clicked = ui.add(row.min_size(vec2(ui.available_width() - 12.0, 0.0))).clicked();
+            clicked.then(|| Pick::Preset(folder.join(name))).or(pick)
+        })
+    }
+}
+
+fn show_family(ui: &mut Ui, family: &Family) -> Option<Pick> {
+    let mut pick = None;
+    theme::card().fill(theme::BACKGROUND).inner_margin(vec2(10.0, 6.0)).show(ui, |ui| {
+        ui.set_width(ui.available_width() - 12.0);
+        ui.spacing_mut().item_spacing.y = 2.0;
+        ui.horizontal(|ui| {
+            ui.label(family.summary);
+            widgets::from_right(ui, |ui| {
+                for &spec in family.examples.iter().rev() {
+                    let button =
+                        ui.button(spec.split_once(':').map_or("Load", |(_, argument)| argument));
+                    ui.ctx().accesskit_node_builder(button.id, |node| node.set_label(spec));
+                    if button.on_hover_text(format!("Load {spec}")).clicked() {
+                        pick = factory::build(spec)
+                            .and_then(Result::ok)
+                            .map(|built| Pick::Factory(built.into()));
+                    }
+                }
+                widgets::caption(ui, &family.argument.to_lowercase());
+            });
+        });
+        ui.label(egui::RichText::new(family.source).small().weak());
+    });
+    pick
+}

@@ -1,0 +1,212 @@
+//! The table of speaker directions from which an Ambisonic encoder is built.
+
+use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
+
+use crate::editor::model::Model;
+use crate::editor::theme;
+use crate::editor::widgets::{self, action};
+use crate::engine::document::Side;
+use crate::engine::{Document, Mode};
+use crate::formats::{directions, text};
+use crate::matrix::ambisonics::{self, MAX_ORDER};
+use crate::matrix::speakers::{self, Direction, LAYOUTS, Speaker};
+use crate::matrix::{MAX_CHANNELS, factory};
+
+const HEIGHT: f32 = 330.0;
+
+/// A draft, which changes the sound only when it is applied.
+pub(super) struct SpeakerTable {
+    order: usize,
+    speakers: Vec<Speaker>,
+    error: Option<String>,
+}
+
+impl SpeakerTable {
+    pub fn of(document: &Document) -> Self {
+        let speaker = |(label, &direction): (&str, _)| Speaker { label: label.into(), direction };
+        let speakers: Vec<_> =
+            document.labels(Side::Inputs).zip(&document.directions).map(speaker).collect();
+        let (order, speakers) = match speakers.is_empty() {
+            true => (1, speakers::layout("quad").unwrap_or_default()),
+            false => (ambisonics::degree(document.a.rows() - 1).max(1), speakers),
+        };
+        Self { order, speakers, error: None }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
+        self.take_paste(ui);
+        ui.horizontal(|ui| {
+            let label = widgets::caption(ui, "Order");
+            ui.add(DragValue::new(&mut self.order).range(1..=MAX_ORDER).speed(0.05))
+                .labelled_by(label.id);
+            ui.menu_button("Start from a layout", |ui| {
+                for &name in LAYOUTS {
+                    if ui.button(name).clicked() {
+                        self.speakers = speakers::layout(name).unwrap_or_default();
+                    }
+                }
+            });
+            if action(ui, "Add a speaker", "Up to 64") && self.speakers.len() < MAX_CHANNELS {
+                self.speakers.push(Speaker::unnamed(0.0, 0.0));
+            }
+            ui.weak("Left and up are positive. Ctrl+V pastes a table.");
+        });
+        ui.horizontal_top(|ui| {
+            let width = ui.available_width() - HEIGHT - 10.0;
+            let area =
+                ScrollArea::vertical().auto_shrink(false).max_width(width).max_height(HEIGHT);
+            area.min_scrolled_height(HEIGHT).show(ui, |ui| self.rows(ui));
+            self.plan(ui);
+        });
+        ui.separator();
+        ui.horizontal(|ui| {
+            self.status(ui);
+            widgets::from_right(ui, |ui| {
+                for (text, mode, tip) in [
+                    (
+                        "Decode to these speakers",
+                        Mode::Decode,
+                        "AmbiX in, speaker feeds out, by mode matching",
+                    ),
+                    (
+                        "Encode from them",
+                        Mode::Encode,
+                        "One input for each direction in, AmbiX out",
+                    ),
+                ] {
+                    if action(ui, text, tip) {
+                        self.apply(ui, model, mode);
+                    }
+                }
+            });
+        });
+    }
+
+    fn apply(&mut self, ui: &Ui, model: &mut Model, mode: Mode) {
+        match factory::encoder(self.order, self.speakers.clone()) {
+            Err(cause) => self.error = Some(cause),
+            Ok(encoder) => {
+                model.edit(|document| {
+                    document.load(encoder);
+                    document.controls.mode = mode;
+                });
+                ui.close();
+            }
+        }
+    }
+
+    fn take_paste(&mut self, ui: &Ui) {
+        let pasted = ui.input(|input| {
+            input.events.iter().find_map(|event| {
+                if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None }
+            })
+        });
+        let Some(pasted) = pasted.filter(|_| !ui.ctx().text_edit_focused()) else { return };
+        match directions::read(&text::unix_lines(&pasted), &mut Vec::new()) {
+            Ok(speakers) => (self.speakers, self.error) = (speakers, None),
+            Err(cause) => self.error = Some(format!("Nothing was pasted: {cause}.")),
+        }
+    }
+
+    fn status(&self, ui: &mut Ui) {
+        let (needed, placed) = (
+            ambisonics::channels(self.order),
+            self.speakers.iter().filter(|s| s.direction.is_some()).count(),
+        );
+        let text = format!("{placed} directions for {needed} Ambisonic channels");
+        ui.set_max_width(ui.available_width());
+        match &self.error {
+            Some(error) => ui.add_sized(
+                vec2(430.0, 20.0),
+                egui::Label::new(egui::RichText::new(error).color(theme::ERROR)).truncate(),
+            ),
+            None if placed < needed => {
+                ui.colored_label(theme::WARNING, text + ": some detail is lost")
+            }
+            None => ui.weak(text),
+        };
+    }
+
+    fn rows(&mut self, ui: &mut Ui) {
+        let (mut removed, several) = (None, self.speakers.len() > 1);
+        Grid::new("speakers").min_col_width(20.0).show(ui, |ui| {
+            for heading in ["", "Label", "Azimuth", "Elevation", "LFE"] {
+                ui.weak(heading);
+            }
+            ui.end_row();
+            for (index, speaker) in self.speakers.iter_mut().enumerate() {
+                let name = |ui: &Ui, response: egui::Response, what: &str| {
+                    ui.ctx().accesskit_node_builder(response.id, |node| {
+                        node.set_label(format!("{what} {}", index + 1))
+                    });
+                    response
+                };
+                ui.monospace(format!("{:>2}", index + 1));
+                let field =
+                    ui.add_sized(vec2(90.0, 20.0), TextEdit::singleline(&mut speaker.label));
+                name(ui, field, "Label");
+                let (mut direction, mut is_lfe) =
+                    (speaker.direction.unwrap_or_default(), speaker.direction.is_none());
+                for (angle, limit, what) in [
+                    (&mut direction.azimuth, 360.0, "Azimuth"),
+                    (&mut direction.elevation, 90.0, "Elevation"),
+                ] {
+                    let field = DragValue::new(angle)
+                        .range(-limit..=limit)
+                        .clamp_existing_to_range(false)
+                        .speed(0.5);
+                    let field = field
+                        .custom_formatter(|angle, _| format!("{angle:.1}°"))
+                        .min_size(vec2(72.0, 0.0));
+                    let field = field.custom_parser(|text| {
+                        crate::matrix::gain::parse_number(text.trim_end_matches('°'))
+                    });
+                    let field = ui.add_enabled(!is_lfe, field.update_while_editing(false));
+                    name(ui, field, what);
+                }
+                let lfe = ui
+                    .checkbox(&mut is_lfe, "")
+                    .on_hover_text("Leave this channel out of the sound field");
+                name(ui, lfe, "LFE");
+                speaker.direction = (!is_lfe).then_some(direction);
+                let remove = ui
+                    .add_enabled(several, egui::Button::new("×"))
+                    .on_hover_text("Remove this speaker");
+                removed = name(ui, remove, "Remove speaker").clicked().then_some(index).or(removed);
+                ui.end_row();
+            }
+        });
+        if let Some(index) = removed {
+            self.speakers.remove(index);
+        }
+    }
+
+    /// From above, with the front at the top. Speakers below the ear are hollow.
+    fn plan(&self, ui: &mut Ui) {
+        let (response, painter) = ui.allocate_painter(Vec2::splat(HEIGHT), Sense::hover());
+        let (centre, radius) = (response.rect.center(), HEIGHT / 2.0 - 30.0);
+        painter.circle(centre, radius, theme::WELL, Stroke::new(1.0, theme::LINE));
+        painter.circle_stroke(centre, radius / 2.0, Stroke::new(1.0, theme::RAISED));
+        painter.text(
+            response.rect.center_top(),
+            Align2::CENTER_TOP,
+            "Front",
+            theme::small(),
+            theme::DIM,
+        );
+        for (index, speaker) in self.speakers.iter().enumerate() {
+            let Some(Direction { azimuth, elevation }) = speaker.direction else { continue };
+            let (sine, cosine) = (azimuth.to_radians() as f32).sin_cos();
+            let place =
+                centre - vec2(sine, cosine) * radius * (1.0 - elevation.abs() as f32 / 90.0);
+            // A speaker straight under another would hide it.
+            let (place, fill, colour) = match elevation < 0.0 {
+                true => (place + vec2(11.0, 11.0), theme::WELL, theme::ACCENT),
+                false => (place, theme::ACCENT, theme::WELL),
+            };
+            painter.circle(place, 9.0, fill, Stroke::new(1.0, theme::ACCENT));
+            painter.text(place, Align2::CENTER_CENTER, index + 1, theme::digits(10.0), colour);
+        }
+        response.on_hover_text("Seen from above: the rim is ear height and the middle is overhead. Speakers below the ear are hollow.");
+    }
+}

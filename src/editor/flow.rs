@@ -1,0 +1,69 @@
+//! The signal flow: which stages are heard, and the mode that decides it.
+
+use egui::{Button, RichText, Stroke, Ui};
+
+use super::model::Model;
+use super::{Page, theme, widgets};
+use crate::engine::Mode;
+use crate::engine::controls::Control;
+use crate::engine::document::Side;
+
+const MODES: [(Mode, &str, &str); 4] = [
+    (Mode::Encode, "Encode", "Play the streams: M x"),
+    (Mode::Decode, "Decode", "Take the input as streams and decode them: D s"),
+    (Mode::RoundTrip, "Round trip", "Encode, then decode: D M x"),
+    (Mode::Residual, "Residual", "Play only what the round trip loses: x − D M x"),
+];
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
+    let snapshot = model.snapshot();
+    let document = &snapshot.document;
+    let (mut mode, playing) = (document.controls.mode, !document.controls.bypass);
+    let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
+    ui.horizontal(|ui| {
+        let mut stage = |ui: &mut Ui, text: &str, heard: bool, leads_to: Page| {
+            let (colour, outline) =
+                if heard { (theme::TEXT, theme::ACCENT) } else { (theme::DIM, theme::RAISED) };
+            let chip = Button::new(RichText::new(text).size(12.5).color(colour))
+                .fill(theme::CARD)
+                .corner_radius(11);
+            let tip = if heard {
+                "This stage is heard. Click to see it."
+            } else {
+                "This stage is not heard. Click to see it."
+            };
+            if ui.add(chip.stroke(Stroke::new(1.0, outline))).on_hover_text(tip).clicked() {
+                *page = leads_to;
+            }
+        };
+        let arrow = |ui: &mut Ui| widgets::caption(ui, "→");
+        ui.spacing_mut().item_spacing.x = 3.0;
+        stage(ui, &format!("In {}", document.input_channels()), true, Page::Matrix);
+        arrow(ui);
+        stage(
+            ui,
+            &format!("Encode {inputs}→{streams}"),
+            playing && mode != Mode::Decode,
+            Page::Matrix,
+        );
+        arrow(ui);
+        stage(
+            ui,
+            &format!("Decode {streams}→{outputs}"),
+            playing && mode != Mode::Encode,
+            Page::Matrix,
+        );
+        arrow(ui);
+        widgets::control_number(ui, model, Control::Gain, "Gain", 0.1, "The output gain");
+        arrow(ui);
+        stage(ui, &format!("Out {}", document.output_channels()), true, Page::Matrix);
+
+        widgets::from_right(ui, |ui| {
+            if widgets::segments(ui, &mut mode, &MODES) {
+                model.edit(|document| document.controls.mode = mode);
+            }
+            ui.add_space(3.0);
+            widgets::caption(ui, "Play");
+        });
+    });
+}

@@ -1,0 +1,143 @@
+//! Drawing the cells.
+
+use egui::emath::GuiRounding;
+use egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Ui, vec2};
+
+use super::selection::{Position, Selection};
+use super::{Geometry, Scene};
+use crate::editor::theme;
+
+/// The advance of the monospace face, in units of its size.
+const DIGIT_WIDTH: f32 = 0.602;
+const SMALLEST_FONT: f32 = 9.0;
+
+pub(super) fn paint(
+    ui: &Ui,
+    geometry: &Geometry,
+    scene: &Scene,
+    pointed: Option<Position>,
+    selection: Option<Selection>,
+) {
+    let Scene { model, subject, tools } = scene;
+    let snapshot = model.snapshot();
+    let painter = ui.painter().with_clip_rect(geometry.body.expand(0.5));
+    let heard = [subject.rows, subject.columns].map(|side| snapshot.document.audible(side));
+    let gap = if geometry.cell.min_elem() >= 9.0 { 1.0 } else { 0.0 };
+    let typeface = Typeface::fitting(geometry, subject.effective.is_some());
+
+    // One mesh, since a shape for each of 4,096 cells would take most of a frame.
+    let mut mesh = Mesh::default();
+    mesh.add_colored_rect(
+        Rect::from_min_max(geometry.body.min, geometry.body.max - vec2(gap, gap)),
+        theme::RAISED,
+    );
+    let mut numbers = Vec::new();
+    let (rows, columns) = geometry.visible();
+    for position in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
+        let whole = geometry.rect(position).round_to_pixels(ui.pixels_per_point());
+        let whole = Rect::from_min_max(whole.min, whole.max - vec2(gap, gap));
+        let strength = if heard[0][position.0] && heard[1][position.1] { 1.0 } else { 0.2 };
+        let mut part = |rect: Rect, gain: f64, font: Option<&FontId>| {
+            let fill = theme::CARD.lerp_to_gamma(theme::gain_colour(gain), strength);
+            mesh.add_colored_rect(rect, fill);
+            if let Some(font) = font.filter(|_| gain != 0.0) {
+                numbers.push((
+                    rect,
+                    gain,
+                    font.clone(),
+                    theme::text_on(fill).gamma_multiply(0.4 + 0.6 * strength),
+                ));
+            }
+        };
+        match &subject.effective {
+            None => part(whole, subject.gains[position], typeface.main.as_ref()),
+            Some(effective) => {
+                let (upper, lower) = whole.split_top_bottom_at_fraction(typeface.split);
+                part(upper, subject.gains[position], typeface.main.as_ref());
+                part(lower, effective[position], typeface.lower.as_ref());
+            }
+        }
+    }
+    painter.add(Shape::mesh(mesh));
+    for (rect, gain, font, colour) in numbers {
+        if let Some(text) =
+            tools.unit.brief(gain, (rect.width() / (DIGIT_WIDTH * font.size)) as usize)
+        {
+            painter.text(rect.center(), Align2::CENTER_CENTER, text, font, colour);
+        }
+    }
+
+    for (slot, cell) in &snapshot.document.bindings {
+        if subject.cell((cell.row, cell.column)) == Some(*cell) {
+            slot_badge(&painter, geometry.rect((cell.row, cell.column)), slot + 1);
+        }
+    }
+    if let Some(position) = pointed {
+        let (rect, light) = (geometry.rect(position), Color32::from_white_alpha(9));
+        painter.rect_filled(
+            Rect::from_x_y_ranges(geometry.body.x_range(), rect.y_range()),
+            0.0,
+            light,
+        );
+        painter.rect_filled(
+            Rect::from_x_y_ranges(rect.x_range(), geometry.body.y_range()),
+            0.0,
+            light,
+        );
+        painter.rect_stroke(
+            rect,
+            0.0,
+            Stroke::new(1.0, Color32::from_white_alpha(150)),
+            StrokeKind::Inside,
+        );
+    }
+    if let Some(selection) = selection {
+        let rect = geometry.rect(selection.first()).union(geometry.rect(selection.last()));
+        painter.rect_stroke(rect, 0.0, Stroke::new(3.0, theme::WELL), StrokeKind::Inside);
+        painter.rect_stroke(rect, 0.0, Stroke::new(2.0, Color32::WHITE), StrokeKind::Inside);
+    }
+}
+
+/// The fonts for the typed gain and, under it, the one that plays; none where it would not fit.
+struct Typeface {
+    main: Option<FontId>,
+    lower: Option<FontId>,
+    /// The share of a cell's height that the typed gain takes.
+    split: f32,
+}
+
+impl Typeface {
+    fn fitting(geometry: &Geometry, two_parts: bool) -> Self {
+        let split = match geometry.cell.y {
+            _ if !two_parts => 1.0,
+            12.5..22.0 => 0.8,
+            22.0..40.0 => 0.5,
+            _ => 0.66,
+        };
+        let font = |height: f32, largest: f32| {
+            let size =
+                (geometry.cell.x / 4.4).clamp(SMALLEST_FONT, largest).min(height - 1.0).floor();
+            (size >= SMALLEST_FONT && geometry.cell.x > 4.0 * DIGIT_WIDTH * size)
+                .then(|| theme::digits(size))
+        };
+        Self {
+            main: font(split * geometry.cell.y, 16.0),
+            lower: font((1.0 - split) * geometry.cell.y, 12.0),
+            split,
+        }
+    }
+}
+
+fn slot_badge(painter: &Painter, cell: Rect, number: usize) {
+    painter.rect_stroke(cell, 0.0, Stroke::new(2.0, theme::ACCENT), StrokeKind::Inside);
+    if cell.height() >= 40.0 {
+        let text = if cell.width() >= 56.0 { format!("slot {number}") } else { number.to_string() };
+        let label = painter.layout_no_wrap(text, theme::digits(SMALLEST_FONT), theme::WELL);
+        painter.rect_filled(
+            Rect::from_min_size(cell.min, label.size() + vec2(6.0, 2.0)),
+            0.0,
+            theme::ACCENT,
+        );
+        painter.galley(cell.min + vec2(3.0, 1.0), label, theme::WELL);
+    }
+}

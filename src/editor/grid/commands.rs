@@ -1,0 +1,210 @@
+//! What can be done to the selected cells, by key, by click or from their menu.
+
+use egui::{Button, Context, Ui};
+
+use super::entry::Field;
+use super::headers::Switch;
+use super::selection::{Position, Selection};
+use super::{Access, Grid, Scene};
+use crate::engine::document::{Cell, Sheet, Side};
+use crate::formats::{table, text};
+use crate::matrix::MAX_CHANNELS;
+
+#[derive(Clone, Copy)]
+pub(super) enum Command<'a> {
+    Type,
+    Toggle,
+    Invert,
+    Clear,
+    Nudge { points: f64 },
+    Copy,
+    Cut,
+    Paste(&'a str),
+    Automate,
+    SwitchRows(Switch),
+    SwitchColumns(Switch),
+    Rename { row: bool },
+}
+
+impl Scene<'_> {
+    /// The sheet to edit. If there is none, the user is told why.
+    pub(super) fn sheet(&mut self) -> Option<Sheet> {
+        match self.subject.access {
+            Access::Edit(sheet) => Some(sheet),
+            Access::Follows(why) => {
+                self.model.note(why);
+                None
+            }
+        }
+    }
+
+    pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (Position, f64)>) {
+        let Some(sheet) = self.sheet() else { return };
+        self.model.edit(|document| {
+            for ((row, column), gain) in gains {
+                document.set_gain(Cell { sheet, row, column }, gain);
+            }
+        });
+    }
+}
+
+impl Grid {
+    pub(super) fn run(&mut self, command: Command, context: &Context, scene: &mut Scene) {
+        let (selection, subject, unit) = (self.selection, scene.subject, scene.tools.unit);
+        // Read anew, since several keys can arrive in one frame.
+        let typed =
+            subject.cell((0, 0)).and_then(|cell| scene.model.snapshot().document.typed(cell.sheet));
+        let gains = typed
+            .filter(|typed| typed.shape() == subject.gains.shape())
+            .unwrap_or(subject.gains.clone());
+        let mut change = |new: &dyn Fn(f64) -> f64| {
+            scene.set_gains(selection.positions().map(|p| (p, new(gains[p]))))
+        };
+        match command {
+            Command::Toggle => {
+                let all_off = selection.positions().all(|position| gains[position] == 0.0);
+                change(&|_| all_off.into());
+            }
+            Command::Invert => change(&|gain| -gain),
+            Command::Clear => change(&|_| 0.0),
+            Command::Nudge { points } => change(&|gain| unit.dragged(gain, points, true)),
+            Command::Copy => {
+                let line = |row| {
+                    selection
+                        .columns()
+                        .map(|c| gains[(row, c)].to_string())
+                        .collect::<Vec<_>>()
+                        .join("\t")
+                };
+                context.copy_text(selection.rows().map(|row| line(row) + "\n").collect());
+            }
+            Command::Cut => [Command::Copy, Command::Clear]
+                .into_iter()
+                .for_each(|part| self.run(part, context, scene)),
+            Command::Paste(text) => self.paste(text, scene),
+            Command::Type if scene.sheet().is_some() => {
+                self.begin_entry(
+                    Field::Gain,
+                    self.geometry.rect(selection.cursor),
+                    unit.text(gains[selection.cursor]),
+                );
+            }
+            Command::Type => {}
+            Command::Automate => self.automate(scene),
+            Command::SwitchRows(switch) => {
+                scene.model.edit(|d| switch.toggle(d, subject.rows, selection.rows()))
+            }
+            Command::SwitchColumns(switch) => {
+                scene.model.edit(|d| switch.toggle(d, subject.columns, selection.columns()))
+            }
+            Command::Rename { row } => {
+                let (side, index) = if row {
+                    (subject.rows, selection.cursor.0)
+                } else {
+                    (subject.columns, selection.cursor.1)
+                };
+                let label = scene
+                    .model
+                    .snapshot()
+                    .document
+                    .labels(side)
+                    .nth(index)
+                    .unwrap_or_default()
+                    .into();
+                self.begin_entry(
+                    Field::Label(side, index),
+                    self.geometry.rect(selection.cursor),
+                    label,
+                );
+            }
+        }
+    }
+
+    fn is_automated(&self, scene: &Scene) -> bool {
+        let cell = scene.subject.cell(self.selection.cursor);
+        cell.is_some_and(|cell| scene.model.snapshot().document.slot_of(cell).is_some())
+    }
+
+    /// Binds the selected cells to slots, or frees them if the cursor's cell has one.
+    fn automate(&self, scene: &mut Scene) {
+        let (Some(sheet), selection) = (scene.sheet(), self.selection) else { return };
+        if self.is_automated(scene) {
+            let chosen =
+                |cell: Cell| cell.sheet == sheet && selection.contains((cell.row, cell.column));
+            scene.model.edit(|document| document.release(chosen));
+        } else {
+            let mut cells = selection.positions().map(|(row, column)| Cell { sheet, row, column });
+            scene.model.try_edit(|document| cells.try_for_each(|cell| document.bind(cell)));
+        }
+    }
+
+    /// One value fills the selection. A table starts at its corner, and enlarges the matrix if it must.
+    fn paste(&mut self, text: &str, scene: &mut Scene) {
+        let Some(sheet) = scene.sheet() else { return };
+        let mut warnings = Vec::new();
+        let pasted = match table::read_pasted(&text::unix_lines(text), &mut warnings) {
+            Ok(pasted) => pasted,
+            Err(cause) => return scene.model.fail(format!("Nothing was pasted: {cause}.")),
+        };
+        let (rows, columns) = pasted.matrix.shape();
+        if (rows, columns) == (1, 1) {
+            return scene.set_gains(
+                self.selection.positions().map(|position| (position, pasted.matrix[(0, 0)])),
+            );
+        }
+        let (top, left) = self.selection.first();
+        let area = Selection { anchor: (top + rows - 1, left + columns - 1), cursor: (top, left) };
+        if area.anchor.0.max(area.anchor.1) >= MAX_CHANNELS {
+            return scene.model.fail(format!("Nothing was pasted: from this cell it would pass the limit of {MAX_CHANNELS} channels."));
+        }
+        let (row_side, column_side): (Side, Side) = sheet.sides();
+        scene.model.edit(|document| {
+            for (side, first, count, labels) in
+                [(row_side, top, rows, pasted.outputs), (column_side, left, columns, pasted.inputs)]
+            {
+                document.resize(side, document.count(side).max(first + count));
+                let kept: Vec<String> =
+                    document.labels(side).take(first).map(String::from).collect();
+                document.set_labels(side, kept.into_iter().chain(labels));
+            }
+            for (row, column) in area.positions() {
+                document.set_gain(
+                    Cell { sheet, row, column },
+                    pasted.matrix[(row - top, column - left)],
+                );
+            }
+        });
+        // The matrix may have grown, but this frame still draws the old one.
+        self.pasted = Some(area);
+        if !warnings.is_empty() {
+            scene.model.note(format!("Pasted, but {}.", warnings.join("; ")));
+        }
+    }
+
+    pub(super) fn menu(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let several = self.selection.anchor != self.selection.cursor;
+        let automate = match (self.is_automated(scene), several) {
+            (true, _) => "Stop automating",
+            (false, true) => "Automate these cells",
+            (false, false) => "Automate this cell",
+        };
+        let editable = matches!(scene.subject.access, Access::Edit(_));
+        for (text, keys, command) in [
+            ("Type a gain", "Enter", Command::Type),
+            ("Switch on or off", "Space, Ctrl-click", Command::Toggle),
+            ("Invert polarity", "I, Alt-click", Command::Invert),
+            ("Set to zero", "Delete", Command::Clear),
+            (automate, "A", Command::Automate),
+            ("Cut", "Ctrl+X", Command::Cut),
+            ("Copy", "Ctrl+C", Command::Copy),
+        ] {
+            let enabled = editable || matches!(command, Command::Copy);
+            if ui.add_enabled(enabled, Button::new(text).shortcut_text(keys)).clicked() {
+                self.run(command, ui.ctx(), scene);
+                self.wants_focus = self.entry.is_none();
+            }
+        }
+        ui.separator();
+        ui.weak("Ctrl+V pastes from a spreadsheet.");
+    }
+}

@@ -1,0 +1,135 @@
+//! Where the cells and headers of a grid lie.
+
+use std::ops::Range;
+
+use egui::{Pos2, Rect, Vec2, Vec2b, vec2};
+
+use super::selection::Position;
+
+pub(super) const MAX_CELL: Vec2 = vec2(132.0, 96.0);
+/// A mute or solo button, and so the smallest cell that has them in its headers.
+pub(super) const BUTTON: f32 = 15.0;
+pub(super) const METER: f32 = 20.0;
+pub(super) const PAD: f32 = 3.0;
+pub(super) const LINE_HEIGHT: f32 = 14.0;
+const CHARACTER_WIDTH: f32 = 6.6;
+const LABEL_WIDTHS: (f32, f32) = (14.0, 62.0);
+/// Room for the captions that say what rows and columns are.
+const CAPTION: f32 = 16.0;
+const ZOOMED_ASPECT: f32 = 1.4;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::editor) struct Geometry {
+    pub shape: (usize, usize),
+    /// The part of the screen that shows cells.
+    pub body: Rect,
+    /// The corner of the first cell, which scrolling moves out of `body`.
+    pub origin: Pos2,
+    pub cell: Vec2,
+    /// The height of a cell when the whole matrix is in view.
+    pub fitted: f32,
+    /// The width of the row headers and the height of the column headers.
+    pub header: Vec2,
+    /// The part of that which labels take.
+    pub label: Vec2,
+    pub has_buttons: bool,
+    /// Column labels are turned on end.
+    pub upright: bool,
+}
+
+impl Default for Geometry {
+    fn default() -> Self {
+        Self::new(Rect::ZERO, &[vec![String::new()], vec![String::new()]], None)
+    }
+}
+
+impl Geometry {
+    /// `names` are those of the rows and of the columns.
+    pub fn new(area: Rect, names: &[Vec<String>; 2], zoom: Option<f32>) -> Self {
+        let shape = (names[0].len(), names[1].len());
+        let counts = vec2(shape.1 as f32, shape.0 as f32);
+        let [row_label, column_label] = names.each_ref().map(|names| {
+            let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+            (longest as f32 * CHARACTER_WIDTH + PAD).clamp(LABEL_WIDTHS.0, LABEL_WIDTHS.1)
+        });
+        let area = Rect::from_min_max(area.min + Vec2::splat(CAPTION), area.max);
+
+        // The headers depend on the size of the cells and the reverse, so start with the largest
+        // headers and then see what the cells that this leaves really need.
+        let headers = |cell: Vec2| {
+            let (has_buttons, upright) = (cell.min_elem() >= BUTTON, cell.x < column_label);
+            let label = vec2(row_label, if upright { column_label } else { LINE_HEIGHT });
+            let stacked = if cell.x < 2.0 * BUTTON + PAD { 2.0 } else { 1.0 };
+            let buttons = if has_buttons {
+                vec2(2.0, stacked) * BUTTON + Vec2::splat(PAD)
+            } else {
+                Vec2::ZERO
+            };
+            (label + buttons + Vec2::splat(METER + 2.0 * PAD), label, has_buttons, upright)
+        };
+        let fit = |header: Vec2| {
+            let cell = ((area.size() - header) / counts).clamp(Vec2::splat(2.0), MAX_CELL);
+            let cell = vec2(
+                cell.x.min(2.4 * cell.y).min((1.6 * cell.y).max(52.0)),
+                cell.y.min(cell.x.max(24.0)),
+            );
+            if cell.min_elem() > 12.0 { cell.floor() } else { cell }
+        };
+        let first_guess =
+            fit(headers(Vec2::splat(BUTTON)).0.max(headers(vec2(BUTTON - 1.0, BUTTON)).0));
+        let zoomed =
+            zoom.map(|height| vec2((ZOOMED_ASPECT * height).max(first_guess.x), height).round());
+        let (header, label, has_buttons, upright) = headers(zoomed.unwrap_or(first_guess));
+        let fitted = fit(headers(first_guess).0);
+        let cell = zoomed.unwrap_or(fitted);
+
+        let size = (cell * counts).min(area.size() - header).max(Vec2::ZERO);
+        let corner = (area.center() - (size + header) / 2.0 + header).round();
+        let body = Rect::from_min_size(corner, size);
+        Self {
+            shape,
+            body,
+            origin: corner,
+            cell,
+            fitted: fitted.y,
+            header,
+            label,
+            has_buttons,
+            upright,
+        }
+    }
+
+    pub fn content(&self) -> Vec2 {
+        self.cell * vec2(self.shape.1 as f32, self.shape.0 as f32)
+    }
+
+    pub fn overflows(&self) -> Vec2b {
+        let excess = self.content() - self.body.size();
+        Vec2b::new(excess.x > 0.5, excess.y > 0.5)
+    }
+
+    pub fn rect(&self, (row, column): Position) -> Rect {
+        Rect::from_min_size(self.origin + self.cell * vec2(column as f32, row as f32), self.cell)
+    }
+
+    /// The nearest cell.
+    pub fn position_at(&self, point: Pos2) -> Position {
+        let place = (point - self.origin) / self.cell;
+        ((place.y as usize).min(self.shape.0 - 1), (place.x as usize).min(self.shape.1 - 1))
+    }
+
+    /// The rows and the columns in view.
+    pub fn visible(&self) -> (Range<usize>, Range<usize>) {
+        let (first, last) =
+            (self.position_at(self.body.min), self.position_at(self.body.max - Vec2::splat(0.5)));
+        (first.0..last.0 + 1, first.1..last.1 + 1)
+    }
+
+    /// The scroll offset that brings a cell into view with the least movement.
+    pub fn offset_showing(&self, position: Position) -> Vec2 {
+        let cell = self.rect(position).translate(-self.origin.to_vec2());
+        (self.body.min - self.origin)
+            .max(cell.max.to_vec2() - self.body.size())
+            .min(cell.min.to_vec2())
+    }
+}

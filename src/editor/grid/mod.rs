@@ -1,0 +1,224 @@
+//! A matrix on a grid, under headers that stay in place as it scrolls.
+
+mod cells;
+mod commands;
+mod entry;
+mod geometry;
+mod headers;
+mod keyboard;
+mod pointer;
+mod selection;
+mod unit;
+
+use egui::{Response, Role, ScrollArea, Sense, Ui, UiBuilder, Vec2, WidgetInfo};
+
+use self::entry::Entry;
+pub(super) use self::geometry::Geometry;
+use self::selection::{Position, Selection};
+pub(super) use self::unit::Unit;
+use super::model::Model;
+use crate::engine::document::{Cell, Sheet, Side};
+use crate::matrix::Matrix;
+use crate::matrix::gain::{format_linear, to_db};
+
+/// What a grid shows.
+pub(super) struct Subject {
+    name: &'static str,
+    gains: Matrix,
+    /// What plays, where a morph or a normalisation makes that differ from what was typed.
+    effective: Option<Matrix>,
+    rows: Side,
+    columns: Side,
+    access: Access,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    Edit(Sheet),
+    /// It cannot be edited, for this reason.
+    Follows(&'static str),
+}
+
+impl Subject {
+    pub fn new(
+        name: &'static str,
+        gains: Matrix,
+        (rows, columns): (Side, Side),
+        access: Access,
+    ) -> Self {
+        Self { name, gains, effective: None, rows, columns, access }
+    }
+
+    pub fn playing(self, effective: &Matrix) -> Self {
+        Self { effective: (*effective != self.gains).then(|| effective.clone()), ..self }
+    }
+
+    fn cell(&self, (row, column): Position) -> Option<Cell> {
+        match self.access {
+            Access::Edit(sheet) => Some(Cell { sheet, row, column }),
+            Access::Follows(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Tool {
+    #[default]
+    Adjust,
+    Select,
+    Paint,
+}
+
+/// Shared by the grids of a page.
+pub(super) struct Tools {
+    pub tool: Tool,
+    pub brush: f64,
+    pub unit: Unit,
+}
+
+impl Default for Tools {
+    fn default() -> Self {
+        Self { tool: Tool::default(), brush: 1.0, unit: Unit::Linear }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Grid {
+    selection: Selection,
+    /// The height of a cell; `None` fits the whole matrix in.
+    zoom: Option<f32>,
+    /// Where to scroll in the next frame.
+    scroll_to: Option<Vec2>,
+    drag: Option<pointer::Drag>,
+    entry: Option<Entry>,
+    /// The cells to select in the next frame.
+    pasted: Option<Selection>,
+    /// A menu or a text field has just closed.
+    wants_focus: bool,
+    /// As last drawn.
+    pub geometry: Geometry,
+}
+
+/// All that one frame of a grid works with.
+struct Scene<'a> {
+    model: &'a mut Model,
+    subject: &'a Subject,
+    tools: &'a Tools,
+}
+
+impl Grid {
+    /// Fills the rest of `ui`, and gives the readout if the user is at this grid.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        model: &mut Model,
+        subject: &Subject,
+        tools: &Tools,
+    ) -> Option<String> {
+        let snapshot = model.snapshot();
+        let names = [subject.rows, subject.columns].map(|side| snapshot.document.names(side));
+        self.selection = self.pasted.take().unwrap_or(self.selection);
+        self.selection.confine(subject.gains.shape());
+        if self.geometry.shape != subject.gains.shape() {
+            (self.zoom, self.entry) = (None, None);
+        }
+        let mut geometry = Geometry::new(ui.available_rect_before_wrap(), &names, self.zoom);
+        let response = self.body(ui, &mut geometry, subject.name);
+        self.geometry = geometry;
+
+        let scene = &mut Scene { model, subject, tools };
+        self.follow_pointer(&response, scene);
+        self.follow_keys(ui, &response, scene);
+        response.context_menu(|ui| self.menu(ui, scene));
+
+        let hovered =
+            response.hover_pos().filter(|_| !response.dragged()).map(|p| geometry.position_at(p));
+        let active = response.has_focus() || response.context_menu_opened() || self.entry.is_some();
+        let pointed = hovered.or(active.then_some(self.selection.cursor));
+        cells::paint(ui, &geometry, scene, pointed, active.then_some(self.selection));
+        self.headers(ui, &response, scene, &names, pointed);
+        let typing = self.show_entry(ui, &response, scene);
+        if std::mem::take(&mut self.wants_focus) {
+            response.request_focus();
+        }
+        if self.scroll_to.is_some() {
+            ui.ctx().request_repaint();
+        }
+        // The other grid may have the focus, but the pointer is what the user is looking at.
+        let pointer_elsewhere = hovered.is_none()
+            && !response.dragged()
+            && ui.input(|i| i.pointer.hover_pos()).is_some_and(|p| {
+                geometry.body.y_range().contains(p.y) && !ui.max_rect().contains(p)
+            });
+        typing.or(pointed
+            .filter(|_| !pointer_elsewhere)
+            .map(|position| readout(scene, &names, position)))
+    }
+
+    fn body(&mut self, ui: &mut Ui, geometry: &mut Geometry, name: &str) -> Response {
+        let mut area = ScrollArea::new(geometry.overflows())
+            .id_salt("cells")
+            .auto_shrink(false)
+            .min_scrolled_height(0.0)
+            .min_scrolled_width(0.0);
+        if let Some(offset) = self.scroll_to.take() {
+            area = area.scroll_offset(
+                offset.min(geometry.content() - geometry.body.size()).max(Vec2::ZERO),
+            );
+        }
+        let mut ui = ui.new_child(UiBuilder::new().id_salt("body").max_rect(geometry.body));
+        ui.spacing_mut().scroll = egui::style::ScrollStyle {
+            dormant_handle_opacity: 0.6,
+            ..egui::style::ScrollStyle::floating()
+        };
+        let response = area
+            .show(&mut ui, |ui| ui.allocate_response(geometry.content(), Sense::click_and_drag()))
+            .inner;
+        response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, name));
+        geometry.origin = response.rect.min;
+        response
+    }
+
+    /// Scales the cells about the middle of the view, or fits them if there is no factor.
+    pub fn zoom(&mut self, factor: Option<f32>) {
+        match factor {
+            Some(factor) => self.zoom_about(self.geometry.body.center(), factor),
+            None => self.zoom = None,
+        }
+    }
+
+    fn zoom_about(&mut self, anchor: egui::Pos2, factor: f32) {
+        let Geometry { cell, origin, body, fitted, .. } = self.geometry;
+        let height = (self.zoom.unwrap_or(cell.y) * factor).min(geometry::MAX_CELL.y);
+        self.zoom = (height > fitted + 0.01).then_some(height);
+        self.scroll_to = Some((anchor - origin) * (height / cell.y) - (anchor - body.min));
+    }
+}
+
+fn readout(
+    Scene { model, subject, .. }: &Scene,
+    [rows, columns]: &[Vec<String>; 2],
+    position: Position,
+) -> String {
+    let both = |gain: f64| match to_db(gain).is_finite() {
+        true => {
+            format!("{} ({})", format_linear(gain, 4).replace('-', "−"), Unit::Decibels.text(gain))
+        }
+        false => "0".into(),
+    };
+    let mut text = format!(
+        "{} → {}: {}",
+        columns[position.1],
+        rows[position.0],
+        both(subject.gains[position])
+    );
+    if let Some(effective) = &subject.effective {
+        text += &format!(", plays {}", both(effective[position]));
+    }
+    if let Some(slot) =
+        subject.cell(position).and_then(|cell| model.snapshot().document.slot_of(cell))
+    {
+        text += &format!(", slot {}", slot + 1);
+    }
+    text
+}

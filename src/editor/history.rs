@@ -1,0 +1,53 @@
+//! Undo and redo.
+
+use std::collections::VecDeque;
+
+use crate::engine::Document;
+use crate::engine::controls::Control;
+
+/// At 64×64 a step holds about 100 kB.
+const MAX_STEPS: usize = 200;
+
+/// The document on the far side of one gesture.
+pub(super) struct Step {
+    pub document: Document,
+    /// The controls that the gesture moved. The others belong to the host's automation.
+    pub controls: Vec<Control>,
+}
+
+impl Step {
+    /// `now`, with this step's part of it put back.
+    pub fn restore(&self, now: &Document) -> Document {
+        let mut controls = now.controls;
+        for &control in &self.controls {
+            controls.set(control, self.document.controls.get(control));
+        }
+        Document { controls, ..self.document.clone() }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    pub past: VecDeque<Step>,
+    pub future: VecDeque<Step>,
+}
+
+impl History {
+    pub fn record(&mut self, step: Step) {
+        self.future.clear();
+        if self.past.len() == MAX_STEPS {
+            self.past.pop_front();
+        }
+        self.past.push_back(step);
+    }
+
+    /// Moves one step back or forth from `now`, and gives the document there.
+    pub fn travel(&mut self, back: bool, now: Document) -> Option<Document> {
+        let Self { past, future } = self;
+        let (from, to) = if back { (past, future) } else { (future, past) };
+        let step = from.pop_back()?;
+        let there = step.restore(&now);
+        to.push_back(Step { document: now, ..step });
+        Some(there)
+    }
+}

@@ -1,0 +1,83 @@
+//! The level meters' fall and clip hold, and their drawing.
+
+use std::time::Duration;
+
+use egui::{Painter, Rect, lerp};
+
+use super::theme;
+use crate::engine::document::Side;
+use crate::engine::meters::{FLOOR, Meters};
+use crate::matrix::MAX_CHANNELS;
+
+const FALL_DB_PER_SECOND: f32 = 36.0;
+const REDRAW: Duration = Duration::from_millis(30);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Level {
+    pub peak: f32,
+    /// Has been above full scale since the user last cleared it.
+    pub clipped: bool,
+}
+
+pub(super) struct Levels([[Level; MAX_CHANNELS]; 3]);
+
+impl Default for Levels {
+    fn default() -> Self {
+        Self([[Level::default(); _]; _])
+    }
+}
+
+impl Levels {
+    /// Asks for another frame only while a meter is still falling.
+    pub fn update(&mut self, meters: &Meters, context: &egui::Context) {
+        let seconds = context.input(|input| input.unstable_dt).min(0.25);
+        let fall = 10f32.powf(-FALL_DB_PER_SECOND * seconds / 20.0);
+        for (side, levels) in Side::ALL.into_iter().zip(&mut self.0) {
+            for (channel, level) in levels.iter_mut().enumerate() {
+                let peak = meters.take(side, channel).max(level.peak * fall);
+                *level = Level {
+                    peak: if peak > FLOOR { peak } else { 0.0 },
+                    clipped: level.clipped || peak > 1.0,
+                };
+            }
+        }
+        if self.0.as_flattened().iter().any(|level| level.peak > 0.0) {
+            context.request_repaint_after(REDRAW);
+        }
+    }
+
+    pub fn get(&self, side: Side, channel: usize) -> Level {
+        self.0[side as usize][channel]
+    }
+
+    pub fn clear_clips(&mut self) {
+        for level in self.0.as_flattened_mut() {
+            *level = Level { peak: level.peak.min(1.0), clipped: false };
+        }
+    }
+}
+
+impl Level {
+    /// A bar that grows to the right, or upwards, and ends in the clip light.
+    pub fn paint(self, painter: &Painter, rect: Rect, upright: bool) {
+        let part = |from: f32, to: f32| match upright {
+            true => Rect::from_x_y_ranges(
+                rect.x_range(),
+                lerp(rect.bottom()..=rect.top(), to)..=lerp(rect.bottom()..=rect.top(), from),
+            ),
+            false => Rect::from_x_y_ranges(
+                lerp(rect.x_range(), from)..=lerp(rect.x_range(), to),
+                rect.y_range(),
+            ),
+        };
+        const SCALE_END: f32 = 0.8;
+        painter.rect_filled(rect, 0.0, theme::WELL);
+        if self.peak > 0.0 {
+            let share = (1.0 - self.peak.ln() / FLOOR.ln()).min(1.0);
+            painter.rect_filled(part(0.0, SCALE_END * share), 0.0, theme::ACCENT);
+        }
+        if self.clipped {
+            painter.rect_filled(part(SCALE_END, 1.0), 0.0, theme::ERROR);
+        }
+    }
+}

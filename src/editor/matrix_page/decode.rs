@@ -1,0 +1,122 @@
+//! The right pane: the decode, the round trip, or the playback matrix.
+
+use egui::{FontId, Ui};
+
+use crate::editor::grid::{Access, Subject};
+use crate::editor::model::{Model, Snapshot};
+use crate::editor::widgets;
+use crate::engine::controls::Control;
+use crate::engine::document::{Sheet, Side};
+use crate::engine::{Decoder, Document};
+use crate::matrix::Matrix;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tab {
+    Decode,
+    RoundTrip,
+    Playback,
+}
+
+const TABS: [(Tab, &str, &str); 3] = [
+    (Tab::Decode, "Decode", "The decode matrix, from streams to outputs"),
+    (Tab::RoundTrip, "Round trip", "D·M. The diagonal is what survives; the rest is crosstalk."),
+    (Tab::Playback, "Playback", "The playback matrix, from the restored inputs to your speakers"),
+];
+
+/// Each source of the decode, known by the sheet that the user types into.
+const SOURCES: [(Option<Sheet>, &str, &str); 3] = [
+    (None, "pseudoinverse", "The least-squares inverse of the encode, which it follows"),
+    (
+        Some(Sheet::Playback),
+        "playback",
+        "For other speakers: the pseudoinverse, then a playback matrix",
+    ),
+    (
+        Some(Sheet::Unlinked),
+        "unlinked",
+        "A matrix of your own, starting from the decode as it is now",
+    ),
+];
+
+const NORMALIZE_TIPS: [&str; 3] = [
+    "Play the decode as solved",
+    "One factor, so that uncorrelated inputs keep their total power over the round trip",
+    "One factor, so that the decode cannot clip",
+];
+
+pub(super) fn subject(snapshot: &Snapshot, tab: Tab) -> Subject {
+    let Snapshot { document, solution, .. } = snapshot;
+    let (name, sides) = ("Decode grid", Sheet::Unlinked.sides());
+    match (tab, document.typed(Sheet::Playback), document.typed(Sheet::Unlinked)) {
+        (Tab::RoundTrip, ..) => {
+            let why =
+                "The round trip follows from the encode and the decode. Edit those to change it.";
+            Subject::new(
+                "Round trip grid",
+                solution.round_trip(),
+                Sheet::Playback.sides(),
+                Access::Follows(why),
+            )
+        }
+        (Tab::Playback, Some(gains), _) => Subject::new(
+            "Playback grid",
+            gains,
+            Sheet::Playback.sides(),
+            Access::Edit(Sheet::Playback),
+        ),
+        (_, _, Some(gains)) => Subject::new(name, gains, sides, Access::Edit(Sheet::Unlinked))
+            .playing(&solution.decode),
+        _ => {
+            let why = "The decode follows the encode. Set its source to \"unlinked\" to edit it.";
+            Subject::new(name, solution.decode.clone(), sides, Access::Follows(why))
+        }
+    }
+}
+
+pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
+    let snapshot = model.snapshot();
+    let own_sheet = [Sheet::Playback, Sheet::Unlinked]
+        .into_iter()
+        .find(|&s| snapshot.document.sheet(s).is_some());
+    let tabs = &TABS[..if own_sheet == Some(Sheet::Playback) { 3 } else { 2 }];
+    if !tabs.iter().any(|option| option.0 == *tab) {
+        *tab = Tab::Decode;
+    }
+    ui.horizontal(|ui| {
+        ui.scope(|ui| {
+            // The tabs are this pane's heading.
+            ui.style_mut().override_font_id = Some(FontId::proportional(15.0));
+            widgets::segments(ui, tab, tabs);
+        });
+        ui.add_space(4.0);
+        let mut source = own_sheet;
+        if widgets::menu(ui, "Source", &mut source, &SOURCES) {
+            model.edit(|document| set_source(document, source));
+            *tab = if source == Some(Sheet::Playback) { Tab::Playback } else { Tab::Decode };
+        }
+    });
+    ui.horizontal(|ui| {
+        widgets::control_menu(ui, model, Control::DecodeNormalize, "Normalise", &NORMALIZE_TIPS);
+        ui.add_space(4.0);
+        if own_sheet != Some(Sheet::Unlinked) {
+            let tip = "The most that the decode may raise any part of the signal. Past +120 dB it is off.";
+            widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", 0.2, tip);
+        }
+        if own_sheet.is_some() {
+            super::encode::size(ui, model, Side::Outputs);
+        }
+    });
+}
+
+/// Each change of source starts out sounding the same, as far as it can.
+fn set_source(document: &mut Document, source: Option<Sheet>) {
+    match source {
+        None => document.set_decoder(Decoder::Pseudoinverse),
+        Some(Sheet::Unlinked) => document.unlink(),
+        Some(_) => {
+            let labels: Vec<String> = document.labels(Side::Inputs).map(String::from).collect();
+            document.set_decoder(Decoder::Playback(Matrix::identity(labels.len(), labels.len())));
+            document.set_labels(Side::Outputs, labels);
+        }
+    }
+}

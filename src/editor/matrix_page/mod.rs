@@ -1,0 +1,133 @@
+//! The Matrix page: encode and decode side by side, over the report.
+
+mod decode;
+mod encode;
+mod report;
+
+use egui::{DragValue, Label, Rect, RichText, Ui, UiBuilder, vec2};
+
+use super::dialogs::Dialogs;
+use super::grid::{Grid, Tool, Tools, Unit};
+use super::model::Model;
+use super::theme;
+use super::widgets::{self, action};
+use crate::engine::document::Sheet;
+use crate::matrix::Normalize;
+
+const GAP: f32 = 8.0;
+const TOOLS_HEIGHT: f32 = 23.0;
+const REPORT_HEIGHT: f32 = 132.0;
+
+const TOOLS: [(Tool, &str, &str); 3] = [
+    (
+        Tool::Adjust,
+        "Adjust",
+        "Drag a cell up or down to change it; Shift is finer.\nShift-click selects a range.",
+    ),
+    (Tool::Select, "Select", "Drag to select a range of cells"),
+    (
+        Tool::Paint,
+        "Paint",
+        "Drag to set cells to the brush's gain.\nStart on a painted cell to erase.",
+    ),
+];
+
+pub(super) struct MatrixPage {
+    /// A or B.
+    sheet: Sheet,
+    tab: decode::Tab,
+    pub(super) left: Grid,
+    pub(super) right: Grid,
+    tools: Tools,
+}
+
+impl Default for MatrixPage {
+    fn default() -> Self {
+        Self {
+            sheet: Sheet::A,
+            tab: decode::Tab::Decode,
+            left: Grid::default(),
+            right: Grid::default(),
+            tools: Tools::default(),
+        }
+    }
+}
+
+impl MatrixPage {
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+        let page = ui.max_rect();
+        let (above, report) = page.split_top_bottom_at_y(page.bottom() - REPORT_HEIGHT);
+        let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
+        let (left, right) = grids.split_left_right_at_fraction(0.5);
+        self.tools.unit = if model.view().decibels { Unit::Decibels } else { Unit::Linear };
+
+        let encode = widgets::card(ui, "encode", left.with_max_x(left.right() - GAP / 2.0), |ui| {
+            encode::bar(ui, model, dialogs, &mut self.sheet);
+            let subject = encode::subject(&model.snapshot(), self.sheet);
+            self.left.show(ui, model, &subject, &self.tools)
+        });
+        let decode =
+            widgets::card(ui, "decode", right.with_min_x(right.left() + GAP / 2.0), |ui| {
+                decode::bar(ui, model, &mut self.tab);
+                let subject = decode::subject(&model.snapshot(), self.tab);
+                self.right.show(ui, model, &subject, &self.tools)
+            });
+        self.tool_bar(ui, model, tools.shrink2(vec2(0.0, GAP)), encode.or(decode));
+        widgets::card(ui, "report", report, |ui| report::show(ui, model));
+    }
+
+    fn tool_bar(&mut self, ui: &mut Ui, model: &Model, rect: Rect, readout: Option<String>) {
+        let ui = &mut ui.new_child(UiBuilder::new().id_salt("tools").max_rect(rect));
+        ui.horizontal(|ui| {
+            let Tools { tool, brush, unit } = &mut self.tools;
+            widgets::segments(ui, tool, &TOOLS);
+            if *tool == Tool::Paint {
+                let label = widgets::caption(ui, "Brush");
+                let field = DragValue::new(brush)
+                    .range(-16.0..=16.0)
+                    .speed(0.005)
+                    .update_while_editing(false);
+                let field = field
+                    .custom_formatter(|gain, _| unit.text(gain))
+                    .custom_parser(|text| unit.parse(text));
+                ui.add(field).labelled_by(label.id).on_hover_text("The gain to paint with");
+            }
+            widgets::from_right(ui, |ui| {
+                let units = [
+                    (Unit::Linear, "Linear", "Show gains as factors"),
+                    (Unit::Decibels, "dB", "Show gains as levels; ø marks inverted polarity"),
+                ];
+                if widgets::segments(ui, &mut self.tools.unit, &units) {
+                    model.set_view(|view| view.decibels = self.tools.unit == Unit::Decibels);
+                }
+                ui.add_space(GAP);
+                let zooms = [
+                    ("+", "Larger cells (Ctrl+wheel)", Some(1.5)),
+                    ("Fit", "Show the whole matrix", None),
+                    ("−", "Smaller cells (Ctrl+wheel)", Some(1.0 / 1.5)),
+                ];
+                for (text, tip, factor) in zooms {
+                    if action(ui, text, tip) {
+                        [&mut self.left, &mut self.right]
+                            .into_iter()
+                            .for_each(|grid| grid.zoom(factor));
+                    }
+                }
+                let text = match readout {
+                    Some(readout) => RichText::new(readout).monospace(),
+                    None if model.snapshot().document.controls.normalize != Normalize::None => {
+                        RichText::new(
+                            "Each cell shows the gain as typed above, and as it plays below.",
+                        )
+                        .color(theme::DIM)
+                    }
+                    None => RichText::new(
+                        "Drag a cell to change it, double-click to type, right-click for more.",
+                    )
+                    .color(theme::DIM),
+                };
+                ui.centered_and_justified(|ui| ui.add(Label::new(text).truncate()));
+            });
+        });
+    }
+}

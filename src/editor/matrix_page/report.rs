@@ -1,0 +1,226 @@
+//! The report: what the matrix loses, what could go wrong, and the fix for it.
+
+use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, remap_clamp};
+
+use crate::choice::Choice;
+use crate::editor::model::{Model, Snapshot};
+use crate::editor::{theme, widgets};
+use crate::engine::Mode;
+use crate::engine::controls::{Control, MAX_BOOST_DB};
+use crate::engine::document::Side;
+use crate::engine::report::missing_channels;
+use crate::matrix::gain::{format_db, format_linear, to_db};
+
+const AXIS_WIDTH: f32 = 30.0;
+const CAPTION_HEIGHT: f32 = 18.0;
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model) {
+    let snapshot = model.snapshot();
+    let area = ui.max_rect();
+    let (words, plots) =
+        area.split_left_right_at_x(area.right() - (0.38 * area.width()).min(560.0));
+    let (values, survival) = plots.split_left_right_at_fraction(0.5);
+    ui.scope_builder(UiBuilder::new().max_rect(words.with_max_x(words.right() - 12.0)), |ui| {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            ui.label(RichText::new(&snapshot.report.summary).size(14.5));
+            warnings(ui, model, &snapshot);
+            figures(ui, &snapshot);
+        });
+    });
+    singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
+    survival_plot(ui, survival, &snapshot);
+}
+
+fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
+    let condition = match solution.condition() {
+        None => "∞".into(),
+        Some(condition @ ..1e4) => format_linear(condition, 2),
+        Some(condition) => format!("{condition:.1e}"),
+    };
+    let decibels = |db| format!("{} dB", format_db(db));
+    ui.horizontal_wrapped(|ui| {
+        for (name, value, tip) in [
+            ("Condition", condition, "The largest singular value over the smallest. 1 is ideal."),
+            (
+                "Noise gain",
+                decibels(report.noise_gain_db),
+                "What the decode does to noise in the streams",
+            ),
+            (
+                "Worst-case gain",
+                decibels(to_db(report.worst_case_gain)),
+                "The highest peak from full-scale input, in this mode",
+            ),
+        ] {
+            widgets::caption(ui, name).on_hover_text(tip);
+            ui.monospace(value).on_hover_text(tip);
+            ui.add_space(10.0);
+        }
+    });
+}
+
+fn warnings(
+    ui: &mut Ui,
+    model: &mut Model,
+    Snapshot { document, solution, report, bus_width, .. }: &Snapshot,
+) {
+    let mut warn = |text: &str, fix: Option<(String, Control, f32)>| {
+        ui.horizontal_wrapped(|ui| {
+            ui.colored_label(theme::WARNING, text);
+            let Some((text, control, value)) = fix.filter(|fix| fix.1.range().contains(&fix.2))
+            else {
+                return;
+            };
+            if ui
+                .add(egui::Button::new(text).small().wrap_mode(egui::TextWrapMode::Extend))
+                .clicked()
+            {
+                model.set_control(control, value);
+            }
+        });
+    };
+    if let Some(missing) = missing_channels(document, *bus_width).filter(|_| *bus_width > 0) {
+        warn(&missing, None);
+    }
+    if let Err(error) = document.check_mode() {
+        let fix = ("Play the round trip".into(), Control::Mode, Mode::RoundTrip.index() as f32);
+        warn(&format!("The output is silent: {error}."), Some(fix));
+    }
+    if let Some(clipping) = &report.clipping {
+        let safe = ((f64::from(document.controls.gain_db) - to_db(report.worst_case_gain)) * 10.0)
+            .floor()
+            / 10.0;
+        warn(
+            clipping,
+            Some((format!("Set the gain to {} dB", format_db(safe)), Control::Gain, safe as f32)),
+        );
+    }
+    if let Some(limiting) = &report.limiting {
+        let needed = (-to_db(solution.singular_values[solution.rank() - 1])).ceil() as f32;
+        let needed = needed.min(MAX_BOOST_DB + 1.0);
+        warn(
+            limiting,
+            Some((
+                format!("Set the limit to {}", Control::MaxBoost.format(needed)),
+                Control::MaxBoost,
+                needed,
+            )),
+        );
+    }
+}
+
+fn singular_values(ui: &Ui, rect: Rect, Snapshot { document, solution, .. }: &Snapshot) {
+    let levels: Vec<f32> =
+        solution.singular_values.iter().map(|&value| to_db(value) as f32).collect();
+    let top = (levels[0].max(0.0) / 12.0 + 0.01).ceil() * 12.0;
+    let knee = document.controls.max_boost_db.map(|limit| -limit);
+    let plot =
+        Bars { rect, title: "Singular values, dB", range: (-48.0, top), ticks: &[top, 0.0, -48.0] };
+    plot.show(ui, &levels, knee, |index| {
+        let (value, number) = (solution.singular_values[index], index + 1);
+        format!(
+            "Singular value {number}: {} ({} dB)\nEach is the gain of one independent signal through the encode. \
+             Those below the dashed line are not restored in full, because of the boost limit.",
+            format_linear(value, 4),
+            format_db(to_db(value))
+        )
+    });
+}
+
+fn survival_plot(ui: &Ui, rect: Rect, Snapshot { document, report, .. }: &Snapshot) {
+    let shares: Vec<f32> = report.survival.iter().map(|share| 100.0 * *share as f32).collect();
+    let names = document.names(Side::Inputs);
+    let plot = Bars {
+        rect,
+        title: "Survival of each input, %",
+        range: (0.0, 100.0),
+        ticks: &[100.0, 50.0, 0.0],
+    };
+    let slots = plot.show(ui, &shares, None, |i| {
+        format!("{}: {:.0} % comes back through the round trip", names[i], shares[i])
+    });
+    for (slot, name) in slots.iter().zip(&names) {
+        let label = ui.painter().layout_no_wrap(name.clone(), theme::small(), theme::DIM);
+        if names.iter().all(|name| name.chars().count() as f32 * 6.5 < slot.width()) {
+            ui.painter().galley(
+                pos2(slot.center().x - label.size().x / 2.0, slot.bottom() + 2.0),
+                label,
+                theme::DIM,
+            );
+        }
+    }
+}
+
+struct Bars<'a> {
+    rect: Rect,
+    title: &'a str,
+    range: (f32, f32),
+    ticks: &'a [f32],
+}
+
+impl Bars<'_> {
+    /// Bars below `threshold` take the warning colour. Gives the column that each bar stands in.
+    fn show(
+        &self,
+        ui: &Ui,
+        values: &[f32],
+        threshold: Option<f32>,
+        tip: impl Fn(usize) -> String,
+    ) -> Vec<Rect> {
+        let (painter, rect) = (ui.painter(), self.rect);
+        let plot = Rect::from_min_max(
+            rect.min + egui::vec2(AXIS_WIDTH, CAPTION_HEIGHT + 4.0),
+            rect.max - egui::vec2(0.0, 14.0),
+        );
+        let y = |value: f32| {
+            remap_clamp(value, self.range.0..=self.range.1, plot.bottom()..=plot.top())
+        };
+        painter.text(
+            pos2(plot.left(), rect.top()),
+            Align2::LEFT_TOP,
+            self.title,
+            theme::small(),
+            theme::DIM,
+        );
+        painter.rect_filled(plot, 2.0, theme::WELL);
+        for &tick in self.ticks {
+            let text = format!("{tick}").replace('-', "−");
+            painter.text(
+                pos2(plot.left() - 4.0, y(tick)),
+                Align2::RIGHT_CENTER,
+                text,
+                egui::FontId::proportional(10.5),
+                theme::DIM,
+            );
+            painter.hline(plot.x_range(), y(tick), Stroke::new(1.0, theme::RAISED));
+        }
+        let width = plot.width() / values.len() as f32;
+        let slot = |i: usize| {
+            plot.with_min_x(plot.left() + i as f32 * width)
+                .with_max_x(plot.left() + (i + 1) as f32 * width)
+        };
+        for (index, &value) in values.iter().enumerate() {
+            let weak = threshold.is_some_and(|threshold| value < threshold);
+            let bar =
+                slot(index).shrink2(egui::vec2((0.15 * width).max((width - 28.0) / 2.0), 0.0));
+            let colour = if weak { theme::WARNING } else { theme::ACCENT.gamma_multiply(0.75) };
+            painter.rect_filled(bar.with_min_y(y(value).min(plot.bottom() - 1.0)), 0.0, colour);
+        }
+        if let Some(threshold) = threshold.filter(|&threshold| threshold > self.range.0) {
+            let ends = [pos2(plot.left(), y(threshold)), pos2(plot.right(), y(threshold))];
+            painter.extend(egui::Shape::dashed_line(
+                &ends,
+                Stroke::new(1.0, theme::WARNING),
+                4.0,
+                3.0,
+            ));
+        }
+        let response = ui.interact(plot, ui.make_persistent_id(self.title), Sense::hover());
+        if let Some(pointer) = response.hover_pos() {
+            let index = (((pointer.x - plot.left()) / width) as usize).min(values.len() - 1);
+            response.on_hover_text_at_pointer(tip(index));
+        }
+        (0..values.len()).map(slot).collect()
+    }
+}

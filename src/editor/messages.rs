@@ -1,0 +1,36 @@
+//! Errors and notes, which float over the page so that nothing moves under the pointer.
+
+use egui::{Align2, Area, Id, Order, RichText, Stroke, Ui, vec2};
+
+use super::model::{Message, Model};
+use super::theme;
+
+pub(super) fn show(ui: &Ui, model: &mut Model) {
+    let notice = model.session.notice();
+    let (text, colour) = match (&notice, &model.message) {
+        (Some(text), _) | (_, Some(Message::Error(text))) => (text.clone(), theme::ERROR),
+        (_, Some(Message::Note(text))) => (text.clone(), theme::ACCENT),
+        (None, None) => return,
+    };
+    let area = Area::new(Id::unique("message"))
+        .order(Order::Foreground)
+        .anchor(Align2::CENTER_BOTTOM, vec2(0.0, -18.0));
+    area.default_width(720.0).show(ui.ctx(), |ui| {
+        theme::card().fill(theme::WELL).stroke(Stroke::new(1.0, colour)).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                let text = egui::WidgetText::from(RichText::new(text).color(theme::TEXT));
+                ui.label(text.into_galley(
+                    ui,
+                    Some(egui::TextWrapMode::Wrap),
+                    620.0,
+                    egui::TextStyle::Body,
+                ));
+                match ui.button("Dismiss").clicked() {
+                    true if notice.is_some() => model.session.set_notice(None),
+                    true => model.message = None,
+                    false => {}
+                }
+            });
+        });
+    });
+}

@@ -1,0 +1,156 @@
+//! The editor: egui views of a [`Session`]. It knows nothing of windows or plugin formats, so tests
+//! drive it as it is.
+
+mod background;
+mod dialogs;
+mod flow;
+pub(crate) mod folders;
+mod grid;
+#[cfg(feature = "bench")]
+pub(crate) mod headless;
+mod history;
+mod levels;
+mod matrix_page;
+mod messages;
+mod model;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod top_bar;
+mod widgets;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Event, Key, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
+
+use self::dialogs::Dialogs;
+use self::matrix_page::MatrixPage;
+use self::model::Model;
+use crate::engine::Session;
+use crate::engine::controls::Control;
+use crate::formats::preset::View;
+
+/// In points, before the zoom.
+pub(crate) const MIN_SIZE: Vec2 = vec2(960.0, 620.0);
+pub(crate) const MAX_SIZE: Vec2 = vec2(7680.0, 4320.0);
+pub(crate) const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
+
+/// What the editor needs from whatever runs it.
+pub(crate) trait Host: Send + Sync {
+    fn gesture(&self, control: Control, gesture: Gesture);
+    /// The project now has unsaved changes.
+    fn mark_dirty(&self);
+    fn view(&self) -> View;
+    fn set_view(&self, view: View);
+}
+
+/// Hosts record automation between a beginning and an end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Gesture {
+    Begin,
+    Set(f32),
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Page {
+    Matrix,
+}
+
+impl Page {
+    const ALL: [(Self, &str, &str); 1] =
+        [(Self::Matrix, "Matrix", "The encode matrix and its decode")];
+}
+
+pub(crate) struct Editor {
+    model: Model,
+    page: Page,
+    matrix: MatrixPage,
+    dialogs: Dialogs,
+}
+
+impl Editor {
+    pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
+        Self {
+            model: Model::new(session, host),
+            page: Page::Matrix,
+            matrix: MatrixPage::default(),
+            dialogs: Dialogs::new(folders::presets()),
+        }
+    }
+
+    pub fn open(&mut self, context: &egui::Context) {
+        theme::apply(context);
+        self.model.session.meters.switch(true);
+    }
+
+    /// Leaves nothing running that could not be seen or stopped.
+    pub fn close(&mut self) {
+        self.model.end_gesture();
+        self.model.session.meters.switch(false);
+        self.model.session.test_signal.stop();
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui) {
+        ui.input_mut(|input| recognise_pastes(&mut input.events));
+        self.model.refresh();
+        self.model.levels.update(&self.model.session.meters, ui.ctx());
+        let revision = self.model.session.revision();
+        if !ui.ctx().text_edit_focused() {
+            self.shortcuts(ui);
+        }
+
+        // A host can force a window smaller than we asked for.
+        let size = ui.available_size();
+        if size.x + 1.0 < MIN_SIZE.x || size.y + 1.0 < MIN_SIZE.y {
+            ScrollArea::both()
+                .show(ui, |ui| ui.allocate_ui(size.max(MIN_SIZE), |ui| self.panels(ui)));
+        } else {
+            self.panels(ui);
+        }
+        widgets::resize_corner(ui, &self.model);
+        self.dialogs.show(ui.ctx(), &mut self.model);
+
+        if !ui.input(|input| input.pointer.any_down()) {
+            self.model.end_gesture();
+        }
+        if self.model.session.revision() != revision {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn panels(&mut self, ui: &mut Ui) {
+        let Self { model, page, matrix, dialogs } = self;
+        let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
+        bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
+        bar("flow").show(ui, |ui| flow::show(ui, model, page));
+        CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
+            Page::Matrix => matrix.show(ui, model, dialogs),
+        });
+        messages::show(ui, model);
+    }
+
+    fn shortcuts(&mut self, ui: &Ui) {
+        let pressed =
+            |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+        let redos = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+            + pressed(Modifiers::COMMAND, Key::Y);
+        (0..pressed(Modifiers::COMMAND, Key::Z)).for_each(|_| self.model.undo());
+        (0..redos).for_each(|_| self.model.redo());
+    }
+}
+
+/// Our window delivers a paste as typed text, after the key that asked for it. With Caps Lock on it
+/// drops that key, but no key types more than one character.
+fn recognise_pastes(events: &mut [Event]) {
+    let mut asked = false;
+    for event in events {
+        match event {
+            Event::Text(text) if asked || text.chars().nth(1).is_some() => {
+                *event = Event::Paste(std::mem::take(text));
+            }
+            _ => {}
+        }
+        asked = matches!(event, Event::Key { key: Key::V, pressed: true, modifiers, .. } if modifiers.command);
+    }
+}

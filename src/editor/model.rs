@@ -1,0 +1,226 @@
+//! What the views read, and the one way in which they change it.
+
+use std::sync::Arc;
+
+use super::history::{History, Step};
+use super::levels::Levels;
+use super::{Gesture, Host};
+use crate::engine::controls::Control;
+use crate::engine::report::Report;
+use crate::engine::{Document, DocumentError, Session, Solution};
+use crate::formats::preset::View;
+
+/// One revision of the session, solved by the same code that the sound comes from.
+pub(super) struct Snapshot {
+    /// With the host's speaker names where the user gave no label.
+    pub document: Document,
+    pub solution: Solution,
+    pub report: Report,
+    pub bus_width: usize,
+    pub revision: u64,
+}
+
+impl Snapshot {
+    fn of(session: &Session) -> Self {
+        let (revision, bus) = (session.revision(), session.bus());
+        let mut document = session.document();
+        let (from, to) = document.controls.mode.sides();
+        for (side, names) in [from, to].into_iter().zip(bus.labels) {
+            let pick =
+                |(label, name): (&str, String)| if label.is_empty() { name } else { label.into() };
+            let labels: Vec<String> = document.labels(side).zip(names).map(pick).collect();
+            document.set_labels(side, labels);
+        }
+        let solution = Solution::of(&document);
+        Self {
+            report: Report::of(&document, &solution),
+            document,
+            solution,
+            bus_width: bus.width,
+            revision,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Message {
+    Note(String),
+    Error(String),
+}
+
+/// All edits from a press of the pointer to its release are one gesture: one step of undo, and one
+/// beginning and end for the host. An edit by key is a gesture of its own.
+pub(super) struct Model {
+    pub session: Arc<Session>,
+    pub levels: Levels,
+    pub message: Option<Message>,
+    host: Arc<dyn Host>,
+    snapshot: Arc<Snapshot>,
+    history: History,
+    gesture: Option<Step>,
+    loads: u64,
+}
+
+impl Model {
+    pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
+        Self {
+            snapshot: Arc::new(Snapshot::of(&session)),
+            loads: session.loads(),
+            session,
+            levels: Levels::default(),
+            message: None,
+            host,
+            history: History::default(),
+            gesture: None,
+        }
+    }
+
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshot.clone()
+    }
+
+    pub fn refresh(&mut self) {
+        if self.loads != self.session.loads() {
+            // Undo must not lead back into another project.
+            self.loads = self.session.loads();
+            self.end_gesture();
+            self.history = History::default();
+        }
+        if self.snapshot.revision != self.session.revision() {
+            self.snapshot = Arc::new(Snapshot::of(&self.session));
+        }
+    }
+
+    pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {
+        self.apply(|session, watch| session.edit(|document| watch.run(document, change)));
+    }
+
+    /// Like [`Self::edit`], but each call in a gesture starts again from where that began, so
+    /// that dragging a size down and up again crops nothing.
+    pub fn edit_from_start(&mut self, change: impl FnOnce(&mut Document)) {
+        let start = self.gesture.as_ref().map(|step| step.restore(&self.session.document()));
+        self.edit(|document| {
+            if let Some(start) = start {
+                *document = start;
+            }
+            change(document);
+        });
+    }
+
+    /// An edit that can refuse. Its reason is shown, and nothing changes.
+    pub fn try_edit(&mut self, change: impl FnOnce(&mut Document) -> Result<(), String>) {
+        let mut refusal = None;
+        self.edit(|document| {
+            let mut changed = document.clone();
+            match change(&mut changed) {
+                Ok(()) => *document = changed,
+                Err(reason) => refusal = Some(reason),
+            }
+        });
+        refusal.into_iter().for_each(|reason| self.fail(reason));
+    }
+
+    pub fn replace(&mut self, replacement: Document) {
+        self.apply(|session, watch| {
+            session.update(|document| watch.run(document, |old| *old = replacement))
+        });
+    }
+
+    pub fn set_control(&mut self, control: Control, value: f32) {
+        self.edit(|document| document.controls.set(control, value));
+    }
+
+    fn apply(&mut self, update: impl FnOnce(&Session, &mut Watch) -> Result<(), DocumentError>) {
+        let mut watch = Watch::default();
+        if let Err(error) = update(&self.session, &mut watch) {
+            return self.fail(format!("Nothing was changed: {error}."));
+        }
+        let Some(before) = watch.before else { return };
+        self.message = None;
+        let step = self.gesture.get_or_insert(Step { document: before, controls: Vec::new() });
+        for (control, value) in watch.moved {
+            if !step.controls.contains(&control) {
+                step.controls.push(control);
+                self.host.gesture(control, Gesture::Begin);
+            }
+            self.host.gesture(control, Gesture::Set(value));
+        }
+        self.refresh();
+    }
+
+    pub fn end_gesture(&mut self) {
+        let Some(step) = self.finish() else { return };
+        let now = self.session.document();
+        if step.restore(&now) != now {
+            self.history.record(step);
+        }
+    }
+
+    fn finish(&mut self) -> Option<Step> {
+        let step = self.gesture.take()?;
+        step.controls.iter().for_each(|&control| self.host.gesture(control, Gesture::End));
+        self.host.mark_dirty();
+        Some(step)
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.history.past.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.history.future.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.travel(true);
+    }
+
+    pub fn redo(&mut self) {
+        self.travel(false);
+    }
+
+    fn travel(&mut self, back: bool) {
+        self.end_gesture();
+        if let Some(document) = self.history.travel(back, self.session.document()) {
+            self.replace(document);
+            self.finish();
+        }
+    }
+
+    pub fn view(&self) -> View {
+        self.host.view()
+    }
+
+    pub fn set_view(&self, change: impl FnOnce(&mut View)) {
+        let mut view = self.view();
+        change(&mut view);
+        self.host.set_view(view);
+        self.host.mark_dirty();
+    }
+
+    pub fn fail(&mut self, message: impl Into<String>) {
+        self.message = Some(Message::Error(message.into()));
+    }
+
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.message = Some(Message::Note(message.into()));
+    }
+}
+
+/// Sees what a change does from inside the session's lock, where automation cannot confuse it.
+#[derive(Default)]
+struct Watch {
+    /// Set if anything changed.
+    before: Option<Document>,
+    moved: Vec<(Control, f32)>,
+}
+
+impl Watch {
+    fn run(&mut self, document: &mut Document, change: impl FnOnce(&mut Document)) {
+        let before = document.clone();
+        change(document);
+        let moved = before.controls.differences(document.controls);
+        self.moved = moved.map(|control| (control, document.controls.get(control))).collect();
+        self.before = (before != *document).then_some(before);
+    }
+}

@@ -1,0 +1,78 @@
+//! The library, the speaker table, and opening and saving.
+
+use super::*;
+use crate::engine::document::Side;
+
+#[test]
+fn the_library_loads_into_a_into_b_and_as_the_playback_matrix() {
+    let mut rig = Rig::new("1");
+    rig.click("Library… > mid-side");
+    rig.assert_is("0.5 0.5; 0.5 -0.5");
+
+    rig.click("Edit > Load B… > Surround > 5.1-to-stereo");
+    assert!(rig.error().contains("matrix B has 6 inputs"));
+    rig.click("Edit > Load B… > identity:2");
+    rig.assert_holds(Sheet::B, "1 0; 0 1");
+
+    rig.click("Edit > Load a playback matrix… > mid-side");
+    rig.set_mode("Decode");
+    rig.assert_plays("1 0; 0 1");
+    assert_eq!(rig.document().names(Side::Outputs), ["Mid", "Side"]);
+}
+
+#[test]
+fn a_saved_preset_is_in_the_library_and_replacing_it_is_asked_first() {
+    let mut rig = Rig::new("1 2; 3 4");
+    rig.click("File > Save…");
+    rig.fill("File name", "5.1 mine");
+    let path = rig.folder.path().join("Presets/5.1 mine.json");
+    let first = std::fs::read(&path).unwrap();
+
+    rig.click("Edit > Clear > File > Save… > Save");
+    rig.assert_shows("Replace it?");
+    assert_eq!(std::fs::read(&path).unwrap(), first);
+    rig.click("Close > File > New");
+    rig.assert_plays("1 0; 0 1");
+    rig.click("Library… > Your presets > 5.1 mine");
+    rig.assert_is("1 2; 3 4");
+
+    rig.click("Edit > Transpose > File > Save… > Save > Replace");
+    assert_eq!(crate::formats::open(path.to_str().unwrap()).unwrap().0.a, parse("1 3; 2 4"));
+}
+
+#[test]
+fn files_open_by_browsing_or_by_path_and_a_bad_one_leaves_the_sound() {
+    let mut rig = Rig::new("1");
+    let folder = rig.folder.path().join("mixes");
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(folder.join("good.csv"), "0;0,5\n2;0\n").unwrap();
+    std::fs::write(folder.join("bad.csv"), "1,0\n0,x\n").unwrap();
+    rig.click("File > Open… > Up > mixes/ > good.csv > Open");
+    rig.assert_is("0 0.5; 2 0");
+
+    rig.click("File > Open… > Presets");
+    rig.fill("File name", folder.join("bad.csv").to_str().unwrap());
+    rig.assert_shows("bad.csv: line 2, column 2");
+    rig.assert_is("0 0.5; 2 0");
+    rig.undo();
+    rig.assert_is("1");
+}
+
+#[test]
+fn the_speaker_table_builds_an_encoder_and_its_decoder() {
+    let mut rig = Rig::new("1");
+    rig.click("Edit > Speaker directions… > Start from a layout > stereo");
+    rig.fill("Azimuth 1", "90");
+    rig.fill("Elevation 2", "90");
+    rig.click("Add a speaker > Add a speaker > LFE 4");
+    rig.assert_is("1");
+    rig.click("Encode from them");
+    rig.assert_is("1 1 1 0; 1 0 0 0; 0 1 0 0; 0 0 1 0");
+
+    rig.click("Edit > Speaker directions…");
+    assert_eq!(rig.find("Azimuth 1").value().unwrap(), "90.0°");
+    rig.paste("Front\t0\t0\nLeft\t90\t0\nBack\t180\t0\nRight\t-90\t0\nSpare\t1\t1\n");
+    rig.click("Remove speaker 5 > Decode to these speakers");
+    rig.assert_plays("0.25 0 0 0.5; 0.25 0.5 0 0; 0.25 0 0 -0.5; 0.25 -0.5 0 0");
+    assert_eq!(rig.document().names(Side::Outputs)[1], "Left");
+}

@@ -1,0 +1,111 @@
+//! Colours, type and spacing.
+
+use egui::{
+    Color32, Context, CornerRadius, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
+    TextStyle, Theme, vec2,
+};
+
+const fn hex(rgb: u32) -> Color32 {
+    Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
+}
+
+pub const WELL: Color32 = hex(0x0e1014);
+pub const BACKGROUND: Color32 = hex(0x13161b);
+pub const CARD: Color32 = hex(0x1b1f26);
+pub const RAISED: Color32 = hex(0x2a303a);
+pub const LINE: Color32 = hex(0x39414e);
+pub const DIM: Color32 = hex(0x9aa4b3);
+pub const TEXT: Color32 = hex(0xe6e9ef);
+pub const ACCENT: Color32 = hex(0x63d2bd);
+pub const SELECTED: Color32 = hex(0x24524d);
+pub const WARNING: Color32 = hex(0xf2cc6b);
+pub const ERROR: Color32 = hex(0xff7b72);
+/// Amber against blue stays distinct under every common form of colour blindness.
+pub const POSITIVE: Color32 = hex(0xf5a941);
+pub const NEGATIVE: Color32 = hex(0x5aaaf5);
+const EMPTY_CELL: Color32 = hex(0x14171c);
+
+/// Hue gives the sign and lightness the size. The faintest gain is still told from none.
+pub fn gain_colour(gain: f64) -> Color32 {
+    let size = gain.abs() as f32;
+    let hue = if gain < 0.0 { NEGATIVE } else { POSITIVE };
+    match size {
+        0.0 => EMPTY_CELL,
+        ..=1.0 => EMPTY_CELL.lerp_to_gamma(hue, 0.08 + 0.92 * size.powf(0.6)),
+        _ => hue.lerp_to_gamma(Color32::WHITE, (0.3 * size.log2()).min(0.7)),
+    }
+}
+
+pub fn text_on(fill: Color32) -> Color32 {
+    if fill.intensity() > 0.48 { WELL } else { Color32::WHITE }
+}
+
+pub fn small() -> FontId {
+    FontId::proportional(11.5)
+}
+
+pub fn digits(size: f32) -> FontId {
+    FontId::monospace(size)
+}
+
+pub fn bar() -> Frame {
+    Frame::new().fill(CARD).inner_margin(Margin::symmetric(12, 7))
+}
+
+pub fn page() -> Frame {
+    Frame::new().fill(BACKGROUND).inner_margin(10)
+}
+
+pub fn card() -> Frame {
+    Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
+}
+
+pub fn apply(context: &Context) {
+    let mut fonts = FontDefinitions::default();
+    // The monospace face has the arrows and mathematical signs.
+    let fallbacks = fonts.families[&FontFamily::Monospace].clone();
+    fonts.families.entry(FontFamily::Proportional).or_default().extend(fallbacks);
+    context.set_fonts(fonts);
+    context.set_theme(Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.style_mut_of(Theme::Dark, |style| {
+        style.text_styles.extend([
+            (TextStyle::Heading, FontId::proportional(17.0)),
+            (TextStyle::Body, FontId::proportional(13.5)),
+            (TextStyle::Button, FontId::proportional(13.5)),
+            (TextStyle::Small, small()),
+            (TextStyle::Monospace, digits(12.0)),
+        ]);
+        style.drag_value_text_style = TextStyle::Monospace;
+        style.interaction.selectable_labels = false;
+        style.spacing.item_spacing = vec2(6.0, 6.0);
+        style.spacing.button_padding = vec2(8.0, 3.0);
+        style.spacing.interact_size = vec2(36.0, 23.0);
+        style.spacing.combo_height = 420.0;
+        style.spacing.tooltip_width = 340.0;
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
+
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (BACKGROUND, CARD, WELL);
+        visuals.window_stroke = Stroke::new(1.0, LINE);
+        visuals.weak_text_color = Some(DIM);
+        visuals.selection.bg_fill = SELECTED;
+        visuals.selection.stroke = Stroke::new(1.0, Color32::WHITE);
+        // A blinking cursor would keep an idle editor drawing.
+        visuals.text_cursor.blink = false;
+        let widgets = &mut visuals.widgets;
+        for (widget, fill, outline) in [
+            (&mut widgets.noninteractive, CARD, RAISED),
+            (&mut widgets.inactive, RAISED, Color32::TRANSPARENT),
+            (&mut widgets.hovered, LINE, LINE),
+            (&mut widgets.active, LINE, ACCENT),
+            (&mut widgets.open, LINE, LINE),
+        ] {
+            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
+                (fill, fill, Stroke::new(1.0, outline));
+            (widget.fg_stroke.color, widget.corner_radius, widget.expansion) =
+                (TEXT, CornerRadius::same(4), 0.0);
+        }
+    });
+}

@@ -1,0 +1,141 @@
+//! Small controls that several views share.
+
+use egui::{
+    Align, Button, ComboBox, DragValue, Layout, Rect, Response, Sense, Stroke, Ui, Vec2,
+    ViewportCommand, vec2,
+};
+
+use super::model::Model;
+use super::{MAX_SIZE, MIN_SIZE, theme};
+use crate::engine::controls::Control;
+
+/// A dim label, as stands before a control.
+pub fn caption(ui: &mut Ui, text: &str) -> Response {
+    ui.weak(text)
+}
+
+/// Adds widgets from the right end of a row, last first.
+pub fn from_right<T>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.with_layout(Layout::right_to_left(Align::Center), add).inner
+}
+
+/// A button with a tooltip; says whether it was clicked.
+pub fn action(ui: &mut Ui, text: &str, tip: &str) -> bool {
+    ui.button(text).on_hover_text(tip).clicked()
+}
+
+/// A row of (value, text, tooltip) of which one is lit. Says whether another was chosen.
+pub fn segments<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    value: &mut T,
+    options: &[(T, &str, &str)],
+) -> bool {
+    let before = *value;
+    let mut options = options.to_vec();
+    if ui.layout().prefer_right_to_left() {
+        options.reverse();
+    }
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (option, text, tip) in options {
+            if ui.add(Button::new(text).selected(before == option)).on_hover_text(tip).clicked() {
+                *value = option;
+            }
+        }
+    });
+    *value != before
+}
+
+/// A menu of (value, text, tooltip) after a caption. Says whether another was chosen.
+pub fn menu<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    title: &str,
+    value: &mut T,
+    options: &[(T, &str, &str)],
+) -> bool {
+    let before = *value;
+    let label = caption(ui, title);
+    let (_, text, tip) =
+        options.iter().find(|option| option.0 == before).copied().unwrap_or((before, "", ""));
+    let list = ComboBox::from_id_salt(label.id).width(72.0).selected_text(text).show_ui(ui, |ui| {
+        for &(option, text, tip) in options {
+            ui.selectable_value(value, option, text).on_hover_text(tip);
+        }
+    });
+    list.response.labelled_by(label.id).on_hover_text(tip);
+    *value != before
+}
+
+/// A control that is a list, with a tooltip for each entry.
+pub fn control_menu(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tips: &[&str]) {
+    let names = control.choices().unwrap_or_default().iter().zip(tips);
+    let options: Vec<_> =
+        names.enumerate().map(|(index, (&name, &tip))| (index, name, tip)).collect();
+    let mut index = model.snapshot().document.controls.get(control) as usize;
+    if menu(ui, title, &mut index, &options) {
+        model.set_control(control, index as f32);
+    }
+}
+
+/// A number to drag or type, after a caption. `speed` is in its units per point.
+pub fn control_number(
+    ui: &mut Ui,
+    model: &mut Model,
+    control: Control,
+    title: &str,
+    speed: f32,
+    tip: &str,
+) {
+    let label = caption(ui, title);
+    let mut value = model.snapshot().document.controls.get(control);
+    let field = DragValue::new(&mut value)
+        .range(control.range())
+        .speed(speed)
+        .min_size(vec2(72.0, 0.0))
+        .update_while_editing(false)
+        .custom_formatter(|value, _| control.format(value as f32))
+        .custom_parser(|text| control.parse(text).map(f64::from));
+    let tip = format!("{tip}\nDrag, or click to type.");
+    if ui.add(field).labelled_by(label.id).on_hover_text(tip).changed() {
+        model.set_control(control, value);
+    }
+}
+
+/// A whole number to drag or type, before its unit. Gives a new value.
+pub fn count(ui: &mut Ui, mut value: usize, most: usize, unit: &str, tip: &str) -> Option<usize> {
+    let field =
+        ui.add(DragValue::new(&mut value).range(1..=most).speed(0.1).update_while_editing(false));
+    let label = caption(ui, unit);
+    field.labelled_by(label.id).on_hover_text(tip).changed().then_some(value)
+}
+
+/// Many hosts give a plugin's window no edges to drag.
+pub fn resize_corner(ui: &Ui, model: &Model) {
+    let corner = ui.ctx().content_rect().max;
+    let rect = Rect::from_min_max(corner - Vec2::splat(12.0), corner);
+    let response = ui.interact(rect, ui.make_persistent_id("resize"), Sense::DRAG);
+    let response = response.on_hover_cursor(egui::CursorIcon::ResizeNwSe);
+    for length in [5.0, 9.0] {
+        let ends = [corner - vec2(length, 1.0), corner - vec2(1.0, length)];
+        ui.painter().line_segment(ends, Stroke::new(1.0, theme::DIM));
+    }
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
+    {
+        let size = (pointer.to_vec2() + rect.size() / 2.0).clamp(MIN_SIZE, MAX_SIZE);
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
+    if response.drag_stopped() {
+        model.set_view(|view| view.size = corner.into());
+    }
+}
+
+/// A panel that fills `rect` exactly.
+pub fn card<T>(ui: &mut Ui, name: &str, rect: Rect, add: impl FnOnce(&mut Ui) -> T) -> T {
+    let frame = theme::card();
+    let inner = rect - frame.inner_margin;
+    ui.painter().add(frame.paint(inner));
+    let mut child = ui.new_child(egui::UiBuilder::new().id_salt(name).max_rect(inner));
+    child.shrink_clip_rect(rect);
+    add(&mut child)
+}

@@ -1,0 +1,123 @@
+//! The plugin that a CLAP host holds.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null;
+use std::sync::Arc;
+
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use nice_plug::prelude::ProcessMode;
+use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
+
+use super::factory::is;
+use super::state;
+use crate::plugin::classes::Class;
+use crate::plugin::instance::{HostLink, Instance};
+
+#[repr(C)]
+pub(super) struct Adapter {
+    /// First, so that the host's pointer to it is also a pointer to the adapter. It has the
+    /// wrapper's `plugin_data`, so the wrapper's functions accept it.
+    table: clap_plugin,
+    wrapped: clap_plugin,
+    pub instance: Arc<Instance>,
+    pub host: Host,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Host(pub *const clap_host);
+
+// SAFETY: it is only an address, which is followed on the threads that CLAP allows.
+unsafe impl Send for Host {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Host {}
+
+impl Host {
+    /// # Safety
+    /// `T` is the table of the extension `id`.
+    pub unsafe fn extension<T>(&self, id: &CStr) -> Option<&T> {
+        // SAFETY: the host and its extensions outlive the plugin.
+        unsafe { (*self.0).get_extension?(self.0, id.as_ptr()).cast::<T>().as_ref() }
+    }
+}
+
+impl HostLink for Host {
+    fn mark_dirty(&self) {
+        // SAFETY: the id and the type belong together, and this is the main thread.
+        unsafe {
+            let state = self.extension::<clap_host_state>(CLAP_EXT_STATE);
+            if let Some(mark_dirty) = state.and_then(|state| state.mark_dirty) {
+                mark_dirty(self.0);
+            }
+        }
+    }
+}
+
+impl Adapter {
+    /// # Safety
+    /// `plugin` came from [`create`] and has not been destroyed.
+    pub unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
+        // SAFETY: the table is the adapter's first field.
+        unsafe { &*plugin.cast() }
+    }
+}
+
+/// # Safety
+/// `host` outlives the plugin.
+pub(super) unsafe fn create<const WIDTH: usize>(host: *const clap_host) -> *const clap_plugin {
+    let instance = Instance::new(WIDTH);
+    instance.link(Some(Arc::new(Host(host))));
+    // SAFETY: as promised by the caller.
+    let wrapper = instance.wrap(|| unsafe { Wrapper::<Class<WIDTH>>::new(host) });
+    let wrapped = *wrapper.clap_plugin.borrow();
+    // The wrapper's `destroy` takes this reference back.
+    let _ = Arc::into_raw(wrapper);
+    let table = clap_plugin {
+        destroy: Some(destroy),
+        process: Some(process::<WIDTH>),
+        get_extension: Some(get_extension),
+        ..wrapped
+    };
+    Box::into_raw(Box::new(Adapter { table, wrapped, instance, host: Host(host) })).cast()
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    // SAFETY: `create` boxed it, and the host makes no further call.
+    unsafe {
+        let adapter = Box::from_raw(plugin.cast::<Adapter>().cast_mut());
+        adapter.instance.deactivate();
+        if let Some(destroy) = adapter.wrapped.destroy {
+            destroy(&adapter.wrapped);
+        }
+    }
+}
+
+unsafe extern "C" fn process<const WIDTH: usize>(
+    plugin: *const clap_plugin,
+    block: *const clap_process,
+) -> clap_process_status {
+    // SAFETY: the plugin is ours, so its data is this class's wrapper.
+    unsafe {
+        let adapter = Adapter::of(plugin);
+        let wrapper = &*adapter.wrapped.plugin_data.cast::<Wrapper<Class<WIDTH>>>();
+        // The wrapper would pass the mode on only at the next activation.
+        adapter.instance.set_offline(wrapper.current_process_mode.load() == ProcessMode::Offline);
+        adapter.wrapped.process.map_or(CLAP_PROCESS_ERROR, |process| process(plugin, block))
+    }
+}
+
+unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    // SAFETY: the plugin is ours, and the host passes a C string.
+    unsafe {
+        if is(id, CLAP_EXT_STATE) {
+            return (&raw const state::EXTENSION).cast();
+        }
+        let adapter = Adapter::of(plugin);
+        // The wrapper panics if it opens an editor in a host that lacks its own half of this.
+        if is(id, CLAP_EXT_GUI) && adapter.host.extension::<clap_host_gui>(CLAP_EXT_GUI).is_none() {
+            return null();
+        }
+        adapter.wrapped.get_extension.map_or(null(), |get| get(plugin, id))
+    }
+}

@@ -1,0 +1,36 @@
+//! The state extension: our document, with nothing around it.
+
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
+use clap_sys::ext::state::clap_plugin_state;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::stream::{clap_istream, clap_ostream};
+
+use super::adapter::Adapter;
+use crate::plugin::stream::Stream;
+
+pub(super) static EXTENSION: clap_plugin_state =
+    clap_plugin_state { save: Some(save), load: Some(load) };
+
+unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
+    // SAFETY: the plugin is ours, the host lends the stream, and `Stream` passes a whole buffer.
+    unsafe {
+        let Some(write) = stream.as_ref().and_then(|stream| stream.write) else { return false };
+        let write = |buffer: *const u8, length| write(stream, buffer.cast(), length as u64);
+        Adapter::of(plugin).instance.save_to(Stream(write))
+    }
+}
+
+unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
+    // SAFETY: as for `save`; and the extension's id and type belong together.
+    unsafe {
+        let Some(read) = stream.as_ref().and_then(|stream| stream.read) else { return false };
+        let Adapter { instance, host, .. } = Adapter::of(plugin);
+        let read = |buffer: *mut u8, length| read(stream, buffer.cast(), length as u64);
+        let loaded = instance.load(Stream(read));
+        let parameters = host.extension::<clap_host_params>(CLAP_EXT_PARAMS).filter(|_| loaded);
+        if let Some(rescan) = parameters.and_then(|parameters| parameters.rescan) {
+            rescan(host.0, CLAP_PARAM_RESCAN_VALUES);
+        }
+        loaded
+    }
+}

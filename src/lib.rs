@@ -1,6 +1,43 @@
-#![allow(dead_code)]
-//! x
+//! Dematrix applies a linear process to multichannel audio, or undoes one by least squares.
+//!
+//! This crate is the plugin, the program and their engine. Build it with `--no-default-features`
+//! for the engine and the file formats alone.
+//!
+//! ```
+//! use dematrix::engine::{Engine, Mode, Session};
+//!
+//! let (mut document, _warnings) = dematrix::formats::open("mid-side")?;
+//! document.controls.mode = Mode::Decode;
+//! let session = Session::new(document)?;
+//! let mut engine = Engine::new(&session, 48_000.0);
+//!
+//! // In the audio callback: mid and side go in, left and right come out.
+//! let (mut first, mut second) = ([0.5; 64], [0.25; 64]);
+//! engine.process(&mut [&mut first, &mut second]);
+//! assert_eq!((first[0], second[0]), (0.75, 0.25));
+//!
+//! // On any other thread: the engine crossfades to each change.
+//! session.edit(|document| document.controls.gain_db = -6.0)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Much of the engine's crate-private surface serves only the editor and the command line.
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
+
 mod choice;
 pub mod engine;
 pub mod formats;
 pub mod matrix;
+
+#[cfg(feature = "app")]
+mod cli;
+#[cfg(feature = "app")]
+mod editor;
+#[cfg(feature = "app")]
+mod plugin;
+
+#[cfg(feature = "app")]
+pub use cli::run as run_command_line;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use editor::headless::Headless as HeadlessEditor;

@@ -34,9 +34,9 @@ impl Document {
         self.set_labels(Side::Streams, labelled.outputs);
     }
 
-    pub(crate) fn set_playback(&mut self, playback: Labelled) {
-        self.set_decoder(Decoder::Playback(playback.matrix));
-        self.set_labels(Side::Outputs, playback.outputs);
+    pub(crate) fn set_labelled_decoder(&mut self, kind: fn(Matrix) -> Decoder, labelled: Labelled) {
+        self.set_decoder(kind(labelled.matrix));
+        self.set_labels(Side::Outputs, labelled.outputs);
     }
 
     pub(crate) fn set_labels(&mut self, side: Side, labels: impl IntoIterator<Item = String>) {
@@ -55,14 +55,24 @@ impl Document {
         }
     }
 
-    /// Sets a cell's gain, or that of the slot that drives it.
+    /// Sets a cell's gain, or that of the slot that drives it. Matrix B begins as a copy of A.
     pub(crate) fn set_gain(&mut self, cell: Cell, gain: f64) {
+        self.provide(cell.sheet);
+        if !self.contains(cell) {
+            return;
+        }
         match (self.slot_of(cell), self.sheet_mut(cell.sheet)) {
             (Some(slot), _) => {
                 self.controls.slots[slot] = (gain as f32).clamp(-MAX_SLOT_GAIN, MAX_SLOT_GAIN);
             }
             (None, Some(matrix)) => matrix[(cell.row, cell.column)] = gain + 0.0,
             (None, None) => {}
+        }
+    }
+
+    fn provide(&mut self, sheet: Sheet) {
+        if sheet == Sheet::B && self.b.is_none() {
+            self.b = self.typed(Sheet::A);
         }
     }
 
@@ -77,6 +87,7 @@ impl Document {
 
     /// Hands a cell to the first free slot, without changing its gain.
     pub(crate) fn bind(&mut self, cell: Cell) -> Result<(), String> {
+        self.provide(cell.sheet);
         let gain = self.typed(cell.sheet).and_then(|m| m.get(cell.row, cell.column));
         let Some(gain) = gain.filter(|gain| gain.abs() <= MAX_SLOT_GAIN.into()) else {
             return Err(format!(

@@ -5,6 +5,7 @@
 //! and hands the old one back to be freed.
 
 mod callback;
+mod control_text;
 pub(crate) mod controls;
 mod crossfade;
 mod denormals;

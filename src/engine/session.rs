@@ -74,26 +74,21 @@ impl Session {
             let before = document.clone();
             change(document);
             let unchanged = Document { controls: document.controls, ..before };
-            // A document that was itself replaced says for itself whether it follows the bus.
-            document.follows_bus &= !unchanged.follows_bus || *document == unchanged;
+            document.follows_bus &= *document == unchanged;
         })
-    }
-
-    /// Takes a whole document as it is, apart from fitting a new one to the bus.
-    pub(crate) fn replace(&self, replacement: Document) -> Result<(), DocumentError> {
-        self.update(|document| *document = replacement)
     }
 
     /// Takes the document of a project that the host has opened.
     pub(crate) fn load(&self, document: Document) -> Result<(), DocumentError> {
-        self.replace(document)?;
+        self.update(|old| *old = document)?;
         self.test_signal.stop();
         self.loads.fetch_add(1, Ordering::Relaxed);
         self.set_notice(None);
         Ok(())
     }
 
-    fn update(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
+    /// Like [`Self::edit`], but whether the document follows the bus is up to `change`.
+    pub(crate) fn update(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
         let mut stored = self.document.lock();
         let mut document = self.with_live_controls(&stored);
         let controls = document.controls;

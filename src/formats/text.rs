@@ -13,15 +13,22 @@ pub(crate) const MAX_MATRIX_BYTES: u64 = 16 << 20;
 
 /// Reads a whole file, unless it is longer than `limit`.
 pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
-    let too_large = || format!("the file is over the limit of {} MB", limit >> 20);
     let file = File::open(path).map_err(|error| error.to_string())?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
-        return Err(too_large());
+    match file.metadata() {
+        Ok(metadata) if metadata.len() > limit => Err(too_large(limit)),
+        _ => read_at_most(file, limit),
     }
-    // A pipe has no length to check beforehand.
+}
+
+/// For a pipe or a host's stream, which has no length to check beforehand.
+pub(crate) fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    source.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
+}
+
+pub(crate) fn too_large(limit: u64) -> String {
+    format!("it is over the limit of {} MB", limit >> 20)
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.

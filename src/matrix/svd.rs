@@ -4,14 +4,19 @@
 //! as much as 0.1, and such matrices are everyday input here. Jacobi's method is short, and accurate
 //! for small singular values too.
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd};
+
 use super::Matrix;
 
 /// Convergence is quadratic; 64×64 takes about ten.
 const MAX_SWEEPS: usize = 40;
-/// Vectors are padded to whole runs of this many, which the compiler makes SIMD operations.
+/// Rows are padded to whole runs of this many, which every instruction set divides evenly.
 const LANES: usize = 8;
 
-type Run = [f64; LANES];
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Run([f64; LANES]);
 
 /// The matrix is Σ values[i] · left[i]ᵀ · right[i], over the rows of `left` and `right`.
 pub(crate) struct Svd {
@@ -43,17 +48,15 @@ impl Svd {
             power: 0.0,
         };
         let mut rows: Vec<Row> = (0..count).map(row).collect();
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || orthogonalise(&mut rows),
-        );
+        Arch::new().dispatch(Orthogonalise(&mut rows));
 
         let norm = |i: usize| rows[i].power.sqrt();
-        let unit =
-            |i: usize, c: usize| rows[i].gains.as_flattened()[c] / norm(i).max(f64::MIN_POSITIVE);
+        let unit = |i: usize, c: usize| {
+            rows[i].gains[c / LANES].0[c % LANES] / norm(i).max(f64::MIN_POSITIVE)
+        };
         Self {
             values: (0..count).map(|i| norm(i) * scale).collect(),
-            left: Matrix::from_fn(count, count, |i, r| rows[i].recipe.as_flattened()[r]),
+            left: Matrix::from_fn(count, count, |i, r| rows[i].recipe[r / LANES].0[r % LANES]),
             right: Matrix::from_fn(count, length, unit),
         }
     }
@@ -61,30 +64,34 @@ impl Svd {
 
 fn padded(length: usize, value: impl Fn(usize) -> f64) -> Vec<Run> {
     let value = |i| if i < length { value(i) } else { 0.0 };
-    (0..length)
-        .step_by(LANES)
-        .map(|first| std::array::from_fn(|lane| value(first + lane)))
-        .collect()
+    let run = |first| Run(std::array::from_fn(|lane| value(first + lane)));
+    (0..length).step_by(LANES).map(run).collect()
 }
 
 /// Rotates pairs of rows until all are orthogonal, and leaves them longest first.
-#[inline(always)]
-fn orthogonalise(rows: &mut [Row]) {
-    let mut settled = false;
-    for sweep in 0.. {
-        for row in rows.iter_mut() {
-            row.power = dot(&row.gains, &row.gains);
-        }
-        rows.sort_by(|a, b| b.power.total_cmp(&a.power));
-        if settled || sweep == MAX_SWEEPS {
-            return;
-        }
-        settled = true;
-        // Pairs at one distance hardly depend on each other, so the processor overlaps them.
-        for distance in 1..rows.len() {
-            for first in 0..rows.len() - distance {
-                let (upper, lower) = rows.split_at_mut(first + distance);
-                settled &= !rotate(&mut upper[first], &mut lower[0]);
+struct Orthogonalise<'a>(&'a mut [Row]);
+
+impl WithSimd for Orthogonalise<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (rows, mut settled) = (self.0, false);
+        for sweep in 0.. {
+            for row in rows.iter_mut() {
+                row.power = dot(simd, &row.gains, &row.gains);
+            }
+            rows.sort_by(|a, b| b.power.total_cmp(&a.power));
+            if settled || sweep == MAX_SWEEPS {
+                return;
+            }
+            settled = true;
+            // Pairs at one distance hardly depend on each other, so the processor overlaps them.
+            for distance in 1..rows.len() {
+                for first in 0..rows.len() - distance {
+                    let (upper, lower) = rows.split_at_mut(first + distance);
+                    settled &= !rotate(simd, &mut upper[first], &mut lower[0]);
+                }
             }
         }
     }
@@ -92,11 +99,11 @@ fn orthogonalise(rows: &mut [Row]) {
 
 /// Makes two rows orthogonal, and says whether they were not yet.
 #[inline(always)]
-fn rotate(a: &mut Row, b: &mut Row) -> bool {
+fn rotate<S: Simd>(simd: S, a: &mut Row, b: &mut Row) -> bool {
     const TOLERANCE: f64 = 4.0 * f64::EPSILON;
     /// Far below any rank tolerance: such a row is rounding, and points nowhere.
     const NEGLIGIBLE_POWER: f64 = 1e-40;
-    let overlap = dot(&a.gains, &b.gains);
+    let overlap = dot(simd, &a.gains, &b.gains);
     if overlap * overlap <= TOLERANCE * TOLERANCE * a.power * b.power
         || a.power.min(b.power) < NEGLIGIBLE_POWER
     {
@@ -105,12 +112,13 @@ fn rotate(a: &mut Row, b: &mut Row) -> bool {
     let gap = 0.5 * (b.power - a.power);
     let tangent = overlap / (gap + (gap * gap + overlap * overlap).sqrt().copysign(gap));
     let cosine = (1.0 + tangent * tangent).sqrt().recip();
-    let sine = tangent * cosine;
+    let (sine, cosine) = (simd.splat_f64s(tangent * cosine), simd.splat_f64s(cosine));
     for (x, y) in [(&mut a.gains, &mut b.gains), (&mut a.recipe, &mut b.recipe)] {
-        for (x, y) in x.iter_mut().zip(y) {
-            let (old_x, old_y) = (*x, *y);
-            *x = std::array::from_fn(|i| cosine * old_x[i] - sine * old_y[i]);
-            *y = std::array::from_fn(|i| sine * old_x[i] + cosine * old_y[i]);
+        for (x, y) in cast_slice_mut::<_, S::f64s>(x).iter_mut().zip(cast_slice_mut(y)) {
+            (*x, *y) = (
+                simd.negate_mul_add_e_f64s(sine, *y, simd.mul_f64s(cosine, *x)),
+                simd.mul_add_e_f64s(sine, *x, simd.mul_f64s(cosine, *y)),
+            );
         }
     }
     a.power -= tangent * overlap;
@@ -119,11 +127,10 @@ fn rotate(a: &mut Row, b: &mut Row) -> bool {
 }
 
 #[inline(always)]
-fn dot(a: &[Run], b: &[Run]) -> f64 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+fn dot<S: Simd>(simd: S, a: &[Run], b: &[Run]) -> f64 {
+    let mut sum = simd.splat_f64s(0.0);
+    for (&a, &b) in cast_slice::<_, S::f64s>(a).iter().zip(cast_slice(b)) {
+        sum = simd.mul_add_e_f64s(a, b, sum);
     }
-    let [a, b, c, d] = std::array::from_fn(|i| sums[i] + sums[i + 4]);
-    (a + c) + (b + d)
+    simd.reduce_sum_f64s(sum)
 }

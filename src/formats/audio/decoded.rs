@@ -1,4 +1,4 @@
-//! AIFF, CAF and FLAC, through symphonia.
+//! AIFF, FLAC and compressed CAF, through symphonia.
 
 use std::fs::File;
 use std::io::{BufReader, ErrorKind, Seek};
@@ -33,7 +33,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     {
         return Err(UNKNOWN.into());
     }
-    file.rewind().map_err(|_| "only WAV can be read from a pipe")?;
+    file.rewind().map_err(|_| "this format cannot be read from a pipe")?;
     let stream = MediaSourceStream::new(Box::new(file.into_inner()), Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Default::default(), stream, Default::default(), Default::default())

@@ -1,10 +1,12 @@
 //! Audio files, streamed in constant memory.
 //!
-//! WAV is read here, because symphonia lacks RF64, RIFX and more than 26 channels of it. AIFF, CAF
-//! and FLAC go through symphonia.
+//! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
+//! widest files. AIFF, FLAC and compressed CAF go through symphonia.
 
+mod caf;
 mod decoded;
 mod pcm;
+mod uncompressed;
 mod wav_reader;
 mod wav_writer;
 
@@ -15,7 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
-use super::{Context, Error};
+use super::{Context, Error, Warnings};
 use crate::matrix::MAX_CHANNELS;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
@@ -53,9 +55,10 @@ trait Source: Send {
 
 pub(crate) struct Reader {
     pub info: Info,
-    path: PathBuf,
+    pub path: PathBuf,
     source: Box<dyn Source>,
     position: u64,
+    not_finite: u64,
 }
 
 impl Reader {
@@ -65,10 +68,11 @@ impl Reader {
         let (info, source) = match file.fill_buf().in_file(path)? {
             [] => Err("the file is empty".into()),
             start if wav_reader::recognises(start) => wav_reader::open(file),
+            start if caf::recognises(start) => caf::open(file),
             _ => decoded::open(file),
         }
         .in_file(path)?;
-        Ok(Self { info, path: path.into(), source, position: 0 })
+        Ok(Self { info, path: path.into(), source, position: 0, not_finite: 0 })
     }
 
     /// Fills the start of the first `info.channels` of `channels`, and says how many frames that
@@ -78,14 +82,23 @@ impl Reader {
             .map_err(|cause| format!("at {}: {cause}", self.place()))
             .in_file(&self.path)?;
         self.position += frames as u64;
+        for channel in &channels[..self.info.channels] {
+            let count: u32 = channel[..frames].iter().map(|x| u32::from(!x.is_finite())).sum();
+            self.not_finite += u64::from(count);
+        }
         Ok(frames)
     }
 
-    /// Once all is read: says so if that was less than the header promised.
-    pub fn shortfall(&self) -> Option<String> {
-        let promised = self.info.frames.filter(|&frames| frames > self.position)?;
-        let (path, place) = (self.path.display(), self.place());
-        Some(format!("{path}: the file is cut short: it ends at {place} of {promised} frames"))
+    /// What was wrong with the file, once all of it is read.
+    pub fn warnings(&self) -> Warnings {
+        let (path, place, count) = (self.path.display(), self.place(), self.not_finite);
+        let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
+            format!("{path}: the file is cut short at {place} of {promised} frames")
+        });
+        let invalid = (count > 0).then(|| {
+            format!("{path}: samples that are NaN or infinite ({count} of them) count as silence")
+        });
+        cut.into_iter().chain(invalid).collect()
     }
 
     fn place(&self) -> String {

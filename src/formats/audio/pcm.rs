@@ -5,10 +5,11 @@ use crate::choice::choice;
 /// Frames per pass over the channels, so that their bytes stay in the first-level cache.
 const PASS_FRAMES: usize = 64;
 
-/// How a WAV file stores one sample.
+/// How a file stores one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
     Unsigned8,
+    Signed8,
     Signed16,
     Signed24,
     Signed32,
@@ -23,7 +24,7 @@ pub(super) enum Encoding {
 impl Encoding {
     pub fn bytes(self) -> usize {
         match self {
-            Self::Unsigned8 | Self::MuLaw | Self::ALaw => 1,
+            Self::Unsigned8 | Self::Signed8 | Self::MuLaw | Self::ALaw => 1,
             Self::Signed16 => 2,
             Self::Signed24 => 3,
             Self::Signed32 | Self::Low24In32 | Self::Float32 => 4,
@@ -36,6 +37,7 @@ impl Encoding {
         let top = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
         match self {
             Self::Unsigned8 => split(bytes, to, |[a]| top([0, 0, 0, a ^ 0x80])),
+            Self::Signed8 => split(bytes, to, |[a]| top([0, 0, 0, a])),
             Self::Signed16 => split(bytes, to, |[a, b]| top([0, 0, a, b])),
             Self::Signed24 => split(bytes, to, |[a, b, c]| top([0, a, b, c])),
             Self::Low24In32 => split(bytes, to, |[a, b, c, _]| top([0, a, b, c])),

@@ -1,11 +1,11 @@
 //! Reading RIFF, RIFX, RF64 and BW64. It never seeks, so a pipe works too.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
 
 use super::pcm::Encoding;
+use super::uncompressed::{self, Fields};
 use super::{Info, Source};
-use crate::engine::planar;
 
 pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;
@@ -17,36 +17,6 @@ const HEAD_BYTES: u64 = 40;
 
 pub(super) fn recognises(start: &[u8]) -> bool {
     [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|magic| start.starts_with(*magic))
-}
-
-/// The start of a chunk. Fields past its end read as zero.
-struct Fields {
-    bytes: Vec<u8>,
-    big_endian: bool,
-}
-
-impl Fields {
-    fn read(file: &mut impl Read, length: u64, big_endian: bool) -> Result<Self, String> {
-        let mut bytes = vec![0; length as usize];
-        file.read_exact(&mut bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => "the WAV header ends before any audio".into(),
-            _ => error.to_string(),
-        })?;
-        Ok(Self { bytes, big_endian })
-    }
-
-    fn number(&self, offset: usize, length: usize) -> u64 {
-        let field = self.bytes.get(offset..offset + length).unwrap_or_default().iter();
-        let append = |number, &byte| number << 8 | u64::from(byte);
-        if self.big_endian { field.fold(0, append) } else { field.rev().fold(0, append) }
-    }
-}
-
-struct Wav {
-    data: io::Take<BufReader<File>>,
-    encoding: Encoding,
-    big_endian: bool,
-    bytes: Vec<u8>,
 }
 
 pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
@@ -64,8 +34,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
         }
         let head = Fields::read(&mut file, size.min(HEAD_BYTES), big_endian)?;
         let rest = size.next_multiple_of(2) - head.bytes.len() as u64;
-        io::copy(&mut (&mut file).take(rest), &mut io::sink())
-            .map_err(|error| error.to_string())?;
+        uncompressed::skip(&mut file, rest)?;
         match &header.bytes[..4] {
             b"fmt " => format = Some(head),
             b"ds64" => long_size = Some(head.number(8, 8)),
@@ -85,9 +54,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
         (0, _) if !chunk_follows => None,
         _ => Some(size),
     };
-    let frames = size.map(|size| size / (info.channels * encoding.bytes()) as u64);
-    let data = file.take(size.unwrap_or(u64::MAX));
-    Ok((Info { frames, ..info }, Box::new(Wav { data, encoding, big_endian, bytes: Vec::new() })))
+    Ok(uncompressed::samples(file, size, info, encoding, big_endian))
 }
 
 fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), String> {
@@ -127,25 +94,4 @@ fn is_bottom_aligned(bytes: &[u8]) -> bool {
     let samples = bytes.as_chunks::<4>().0;
     samples.iter().any(|sample| sample[0] != 0)
         && samples.iter().all(|sample| sample[3] == 0 || sample[3] == 0xff && sample[2] >= 0x80)
-}
-
-impl Source for Wav {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
-        let frame_bytes = channels.len() * self.encoding.bytes();
-        self.bytes.resize(planar::frames(channels) * frame_bytes, 0);
-        let mut filled = 0;
-        while filled < self.bytes.len() {
-            match self.data.read(&mut self.bytes[filled..]).map_err(|error| error.to_string())? {
-                0 => break,
-                count => filled += count,
-            }
-        }
-        let frames = filled / frame_bytes;
-        let bytes = &mut self.bytes[..frames * frame_bytes];
-        if self.big_endian {
-            bytes.chunks_exact_mut(self.encoding.bytes()).for_each(<[u8]>::reverse);
-        }
-        self.encoding.decode(bytes, channels);
-        Ok(frames)
-    }
 }

@@ -72,6 +72,20 @@ pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, 
     read(&text.replace(';', "\n"), warnings).map_err(|cause| cause.replace("line ", "row "))
 }
 
+/// Reads the clipboard. Cells from a spreadsheet keep their places, however many are empty.
+pub(crate) fn read_pasted(text: &str, warnings: &mut Warnings) -> Result<Labelled, String> {
+    let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { gain::parse(cell) };
+    let row =
+        |line: &str| line.split('\t').take(MAX_CHANNELS + 1).map(gain).collect::<Option<Vec<_>>>();
+    let rows = text.lines().take(MAX_CHANNELS + 1).map(row).collect::<Option<Vec<_>>>();
+    // Lines such as "1,0" are rows of a table, while "0,707" is one gain.
+    let is_commas = !text.contains('\t') && text.trim().contains('\n') && text.contains(',');
+    match rows.filter(|_| !is_commas).and_then(|rows| Matrix::from_rows(&rows).ok()) {
+        Some(matrix) => Ok(matrix.into()),
+        None => read(text, warnings)?.into_matrix(),
+    }
+}
+
 fn is_number(cell: &str) -> bool {
     gain::parse(cell).is_some()
 }

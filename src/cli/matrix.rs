@@ -1,0 +1,155 @@
+//! `dematrix matrix`
+
+use clap::Subcommand;
+use serde_json::json;
+
+use super::settings::Settings;
+use super::{Outcome, SPEC_HELP, counted, print};
+use crate::engine::document::Side;
+use crate::engine::report::Report;
+use crate::engine::{Document, Solution};
+use crate::formats::json;
+use crate::matrix::Matrix;
+use crate::matrix::factory::{FAMILIES, Family};
+use crate::matrix::gain::{format_db, format_linear, to_db};
+use crate::matrix::speakers::LAYOUTS;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// List the factory matrices
+    List,
+    /// Print a matrix, its decode, and what the round trip loses
+    #[command(after_help = SPEC_HELP, mut_arg("matrix", |matrix| matrix.hide(true)))]
+    Show {
+        /// The encode matrix, or a saved document
+        #[arg(allow_hyphen_values = true, conflicts_with = "matrix")]
+        spec: String,
+        /// Print JSON, with every digit
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::List => print(&list()),
+            Self::Show { spec, json, mut settings } => {
+                settings.matrix = Some(spec);
+                let document = settings.document()?;
+                let solution = Solution::of(&document);
+                let report = Report::of(&document, &solution);
+                print(&if json { as_json } else { as_text }(&document, &solution, &report))
+            }
+        }
+    }
+}
+
+fn list() -> String {
+    let entry = |family: &Family| {
+        let name = [family.name, family.argument].join(":");
+        format!(
+            "{:<23} {}\n{:<23}   {}\n",
+            name.trim_end_matches(':'),
+            family.summary,
+            "",
+            family.source
+        )
+    };
+    let groups = FAMILIES.chunk_by(|a, b| a.group == b.group);
+    let groups: String =
+        groups.map(|group| group.iter().map(entry).collect::<String>() + "\n").collect();
+    format!(
+        "{groups}For channel orders, LAYOUT is 5.1 or 7.1. For ambisonic, ORDER is 1 to 7 and LAYOUT is\n  \
+         a name: {}\n          {} (any count for ring and sphere)\n  \
+         directions in degrees, left and up positive: \"ambisonic:1:30,0;-30,0;180,45\"\n  \
+         or a file with a label, an azimuth and an elevation on each line\n",
+        LAYOUTS[..8].join(", "),
+        LAYOUTS[8..].join(", "),
+    )
+}
+
+fn as_json(document: &Document, solution: &Solution, report: &Report) -> String {
+    json::to_text(&json!({
+        "name": document.name,
+        "source": document.source,
+        "inputs": document.names(Side::Inputs),
+        "streams": document.names(Side::Streams),
+        "outputs": document.names(Side::Outputs),
+        "encode": solution.encode,
+        "decode": solution.decode,
+        "rank": solution.rank(),
+        "condition": solution.condition(),
+        "singular_values": solution.singular_values,
+        "boost_limited": report.limiting.is_some(),
+        "noise_gain_db": report.noise_gain_db,
+        "worst_case_gain_db": to_db(report.worst_case_gain),
+        "survival": report.survival,
+        "summary": report.summary,
+    }))
+}
+
+fn as_text(document: &Document, solution: &Solution, report: &Report) -> String {
+    let [inputs, streams, outputs] = Side::ALL.map(|side| document.names(side));
+    let count = |side: Side| counted(document.count(side), side.noun());
+    let values: Vec<String> = solution.singular_values.iter().map(|&s| significant(s)).collect();
+    let survival = (inputs.iter().zip(&report.survival))
+        .map(|(name, share)| format!("{name}: {}%", format_linear(100.0 * share, 0)));
+    let mut lines: Vec<String> =
+        [&document.name, &document.source].into_iter().filter(|l| !l.is_empty()).cloned().collect();
+    if !lines.is_empty() {
+        lines.push(String::new());
+    }
+    lines.extend([
+        format!("Encode: {} to {}", count(Side::Inputs), count(Side::Streams)),
+        grid(&solution.encode, &streams, &inputs),
+        format!("Decode: {} to {}", count(Side::Streams), count(Side::Outputs)),
+        grid(&solution.decode, &outputs, &streams),
+        format!("Rank              {} of {}", solution.rank(), inputs.len()),
+        format!("Singular values   {}", values.join("  ")),
+        format!(
+            "Condition number  {}",
+            solution.condition().map_or("infinite".into(), significant)
+        ),
+        format!("Noise gain of D   {} dB", format_db(report.noise_gain_db)),
+        format!(
+            "Worst-case gain   {} dB in {} mode",
+            format_db(to_db(report.worst_case_gain)),
+            document.controls.mode
+        ),
+        format!("Survives          {}", survival.collect::<Vec<_>>().join("  ")),
+        String::new(),
+        report.summary.clone(),
+    ]);
+    lines.extend(report.clipping.iter().chain(&report.limiting).cloned());
+    lines.join("\n") + "\n"
+}
+
+fn significant(value: f64) -> String {
+    match value == 0.0 || (1e-3..1e5).contains(&value) {
+        true => format_linear(value, 4),
+        false => format!("{value:.2e}"),
+    }
+}
+
+fn grid(matrix: &Matrix, rows: &[String], columns: &[String]) -> String {
+    let gain = |gain: &f64| if *gain == 0.0 { "0".into() } else { format!("{gain:.4}") };
+    let mut lines = vec![("", columns.to_vec())];
+    lines.extend(
+        rows.iter()
+            .zip(matrix.iter_rows())
+            .map(|(name, row)| (&**name, row.iter().map(gain).collect())),
+    );
+    let widest = |texts: &mut dyn Iterator<Item = &String>| {
+        texts.map(|t| t.chars().count()).max().unwrap_or(0)
+    };
+    let (margin, width) =
+        (widest(&mut rows.iter()), widest(&mut lines.iter().flat_map(|line| &line.1)));
+    let line = |(name, cells): &(&str, Vec<String>)| {
+        let cells: String = cells.iter().map(|cell| format!("  {cell:>width$}")).collect();
+        format!("  {name:<margin$}{cells}\n")
+    };
+    lines.iter().map(line).collect()
+}

@@ -1,0 +1,93 @@
+//! The command line. Results go to stdout; progress, warnings and errors to stderr.
+
+mod job;
+mod live;
+mod matrix;
+mod preset;
+mod render;
+mod settings;
+mod sink;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand};
+
+use crate::choice::Choice;
+
+const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
+rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are inputs.";
+
+/// Apply a channel matrix to multichannel audio, or undo it by least squares.
+///
+/// With no command, opens the standalone window.
+#[derive(Parser)]
+#[command(name = "dematrix", version, args_conflicts_with_subcommands = true, after_help = SPEC_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    live: live::Live,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open the standalone window
+    #[command(after_help = SPEC_HELP)]
+    Live(live::Live),
+    /// Process an audio file through the plugin's engine
+    #[command(after_help = SPEC_HELP)]
+    Render(render::Render),
+    /// Save settings as our JSON document or as a VST3 preset
+    #[command(after_help = SPEC_HELP)]
+    Preset(preset::Preset),
+    /// List and examine matrices
+    #[command(subcommand)]
+    Matrix(matrix::Command),
+}
+
+/// An error is the message for the user.
+type Outcome = Result<(), String>;
+
+/// Runs the `dematrix` program on this process's arguments. The status is 1 for bad input; bad
+/// usage ends the process with 2.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command.unwrap_or(Command::Live(arguments.live)) {
+        Command::Live(command) => command.run(),
+        Command::Render(command) => command.run(),
+        Command::Preset(command) => command.run(),
+        Command::Matrix(command) => command.run(),
+    };
+    let Err(message) = outcome else { return ExitCode::SUCCESS };
+    tell("error", &message);
+    ExitCode::from(job::signal_status().unwrap_or(1))
+}
+
+/// Unlike `eprintln`, this does not panic if stderr is closed or its disk is full.
+fn tell(kind: &str, message: &str) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}
+
+fn warn(warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| tell("warning", &warning));
+}
+
+/// Prints a result. A reader that has seen enough, such as `head`, is no error.
+fn print(text: &str) -> Outcome {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
+        _ => Ok(()),
+    }
+}
+
+fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let position = |name: String| T::NAMES.iter().position(|&known| known == name);
+    PossibleValuesParser::new(T::NAMES).map(move |name| T::from_index(position(name).unwrap_or(0)))
+}
+
+/// "1 channel", "2 channels".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,44 @@
+//! `dematrix preset`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::settings::Settings;
+use crate::formats::{output, preset};
+use crate::plugin::{WIDTHS, vstpreset};
+
+#[derive(Args)]
+pub(super) struct Preset {
+    /// A name that ends in .json, or in .vstpreset for a VST3 host
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Which plugin a .vstpreset is for: 2 is "Dematrix", 16 is "Dematrix 16", and so on
+    #[arg(long, value_name = "2|16|36|64", default_value = "2", value_parser = class)]
+    class: usize,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+fn class(text: &str) -> Result<usize, String> {
+    let width = text.parse().ok().filter(|width| WIDTHS.contains(width));
+    width.ok_or_else(|| format!("it must be one of {WIDTHS:?}"))
+}
+
+impl Preset {
+    pub fn run(self) -> Outcome {
+        let document = self.settings.document()?;
+        let bytes = match &*output::extension(&self.output) {
+            "json" => preset::to_json(&document).into_bytes(),
+            "vstpreset" => vstpreset::to_bytes(&document, self.class),
+            _ => {
+                return Err(format!(
+                    "{}: the name must end in .json or .vstpreset",
+                    self.output.display()
+                ));
+            }
+        };
+        Ok(output::write(&self.output, &bytes)?)
+    }
+}

@@ -1,0 +1,133 @@
+//! The options that build a document.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Outcome, one_of, warn};
+use crate::engine::controls::{Control, MAX_BOOST_DB};
+use crate::engine::{Decoder, Document, Mode};
+use crate::formats::spec;
+use crate::matrix::factory::Labelled;
+use crate::matrix::{DecodeNormalize, Normalize};
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Settings")]
+pub(super) struct Settings {
+    /// Start from a saved document; the other settings override it
+    #[arg(long, value_name = "FILE")]
+    preset: Option<PathBuf>,
+    /// The encode matrix M [default: pass every channel through]
+    #[arg(long, value_name = "SPEC", allow_hyphen_values = true)]
+    pub matrix: Option<String>,
+    /// Play M x, D s, D M x, or x - D M x [default: encode]
+    #[arg(long, value_parser = one_of::<Mode>())]
+    mode: Option<Mode>,
+    /// Scale M: unit energy for each input or each output, or so that it cannot clip [default: none]
+    #[arg(long, value_name = "HOW", value_parser = one_of::<Normalize>())]
+    normalize: Option<Normalize>,
+    /// Scale the decode D: to keep the power of the round trip, or so that it cannot clip [default: none]
+    #[arg(long, value_name = "HOW", value_parser = one_of::<DecodeNormalize>())]
+    decode_normalize: Option<DecodeNormalize>,
+    /// The most that D may boost, from 0 to 120 dB [default: 24]
+    #[arg(long, value_name = "DB|off", allow_negative_numbers = true, value_parser = boost(Control::MaxBoost))]
+    max_boost: Option<f32>,
+    /// Decode to other speakers: D = R M⁺ for this matrix R
+    #[arg(long, value_name = "SPEC", allow_hyphen_values = true)]
+    playback: Option<String>,
+    /// Use this matrix as D, in place of the pseudoinverse
+    #[arg(long, value_name = "SPEC", allow_hyphen_values = true, conflicts_with = "playback")]
+    decode_matrix: Option<String>,
+    /// Matrix B, the far end of the morph
+    #[arg(long, value_name = "SPEC", allow_hyphen_values = true)]
+    matrix_b: Option<String>,
+    /// From matrix A at 0 to matrix B at 1 [default: 0]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, value_parser = morph)]
+    morph: Option<f32>,
+    /// Output gain, from -72 to +24 dB [default: 0]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = within(Control::Gain))]
+    gain: Option<f32>,
+}
+
+fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let [least, most] =
+            [*control.range().start(), *control.range().end()].map(|v| control.format(v));
+        let value = control.parse(text).filter(|value| control.range().contains(value));
+        value.ok_or_else(|| format!("it must be from {least} to {most}"))
+    }
+}
+
+fn boost(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let value =
+            control.parse(text).filter(|db| text == "off" || (0.0..=MAX_BOOST_DB).contains(db));
+        value.ok_or_else(|| format!("it must be from 0 to {MAX_BOOST_DB} dB, or off"))
+    }
+}
+
+fn morph(text: &str) -> Result<f32, String> {
+    let amount = crate::matrix::gain::parse(text).filter(|amount| (0.0..=1.0).contains(amount));
+    amount.map(|amount| amount as f32).ok_or_else(|| "it must be from 0 to 1".into())
+}
+
+impl Settings {
+    pub fn document(&self) -> Result<Document, String> {
+        let mut document = Document::default();
+        self.apply(&mut document)?;
+        Ok(document)
+    }
+
+    pub fn apply(&self, document: &mut Document) -> Outcome {
+        let mut warnings = Vec::new();
+        if let Some(path) = &self.preset {
+            spec::read_file(path, &mut warnings)?.apply(document);
+        }
+        if let Some(matrix) = &self.matrix {
+            match spec::resolve(matrix, &mut warnings)? {
+                content if self.preset.is_some() => document.load(content.into_matrix()),
+                content => content.apply(document),
+            }
+        }
+        let mut other = |spec: &Option<String>, flag: &str| -> Result<Option<Labelled>, String> {
+            let Some(spec) = spec else { return Ok(None) };
+            if document.follows_bus {
+                return Err(format!("{flag} needs an encode matrix: add --matrix"));
+            }
+            Ok(Some(spec::resolve(spec, &mut warnings)?.into_matrix()))
+        };
+        let b = other(&self.matrix_b, "--matrix-b")?;
+        let playback = other(&self.playback, "--playback")?;
+        let decode = other(&self.decode_matrix, "--decode-matrix")?;
+        if let Some(b) = b {
+            document.set_morph_target(Some(b.matrix));
+        }
+        if let Some(playback) = playback {
+            document.set_labelled_decoder(Decoder::Playback, playback);
+        }
+        if let Some(decode) = decode {
+            document.set_labelled_decoder(Decoder::Unlinked, decode);
+        }
+        if self.morph.is_some() && document.b.is_none() {
+            warnings.push("--morph does nothing without --matrix-b".into());
+        }
+        self.apply_controls(document);
+        warn(warnings);
+        document.validate().and_then(|()| document.check_mode()).map_err(|error| error.to_string())
+    }
+
+    fn apply_controls(&self, document: &mut Document) {
+        let controls = &mut document.controls;
+        controls.mode = self.mode.unwrap_or(controls.mode);
+        controls.normalize = self.normalize.unwrap_or(controls.normalize);
+        controls.decode_normalize = self.decode_normalize.unwrap_or(controls.decode_normalize);
+        let numbers = [
+            (Control::MaxBoost, self.max_boost),
+            (Control::Morph, self.morph),
+            (Control::Gain, self.gain),
+        ];
+        for (control, value) in numbers {
+            controls.set(control, value.unwrap_or(controls.get(control)));
+        }
+    }
+}

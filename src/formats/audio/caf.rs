@@ -1,0 +1,44 @@
+//! Reading uncompressed Core Audio Format files, the usual home of high-order Ambisonics.
+
+use std::fs::File;
+use std::io::BufReader;
+
+use super::pcm::Encoding;
+use super::uncompressed::{self, Fields};
+use super::{Info, Source};
+
+/// The file's own header and its first chunk, which always describes the audio.
+const START_BYTES: u64 = 52;
+
+pub(super) fn recognises(start: &[u8]) -> bool {
+    start.starts_with(b"caff") && start.get(28..32) == Some(b"lpcm")
+}
+
+pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+    let start = Fields::read(&mut file, START_BYTES, true)?;
+    let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
+    let info = Info { channels: start.number(44, 4) as usize, sample_rate, frames: None, mask: 0 }
+        .checked()?;
+    let (flags, bytes) = (start.number(32, 4), start.number(36, 4) as usize / info.channels);
+    let (is_float, big_endian) = (flags & 1 != 0, flags & 2 == 0);
+    let encoding = match (is_float, bytes) {
+        (false, 1) => Encoding::Signed8,
+        (false, 2) => Encoding::Signed16,
+        (false, 3) => Encoding::Signed24,
+        (false, 4) => Encoding::Signed32,
+        (true, 4) => Encoding::Float32,
+        (true, 8) => Encoding::Float64,
+        _ => return Err(format!("CAF samples of {bytes} bytes are not supported")),
+    };
+    loop {
+        let header = Fields::read(&mut file, 12, true)?;
+        let size = header.number(4, 8);
+        if header.bytes.starts_with(b"data") {
+            // A count of edits comes first. A size of −1 means "to the end".
+            uncompressed::skip(&mut file, 4)?;
+            let size = (size != u64::MAX).then(|| size.saturating_sub(4));
+            return Ok(uncompressed::samples(file, size, info, encoding, big_endian));
+        }
+        uncompressed::skip(&mut file, size)?;
+    }
+}

@@ -1,0 +1,76 @@
+//! What the readers of WAV and CAF share: header fields, and the samples after them.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+
+use super::pcm::Encoding;
+use super::{Info, Source};
+use crate::engine::planar;
+
+/// The start of a chunk. Fields past its end read as zero.
+pub(super) struct Fields {
+    pub bytes: Vec<u8>,
+    big_endian: bool,
+}
+
+impl Fields {
+    pub fn read(file: &mut impl Read, length: u64, big_endian: bool) -> Result<Self, String> {
+        let mut bytes = vec![0; length as usize];
+        file.read_exact(&mut bytes).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => "the header ends before any audio".into(),
+            _ => error.to_string(),
+        })?;
+        Ok(Self { bytes, big_endian })
+    }
+
+    pub fn number(&self, offset: usize, length: usize) -> u64 {
+        let field = self.bytes.get(offset..offset + length).unwrap_or_default().iter();
+        let append = |number, &byte| number << 8 | u64::from(byte);
+        if self.big_endian { field.fold(0, append) } else { field.rev().fold(0, append) }
+    }
+}
+
+pub(super) fn skip(file: &mut impl Read, bytes: u64) -> Result<(), String> {
+    io::copy(&mut file.take(bytes), &mut io::sink()).map(drop).map_err(|error| error.to_string())
+}
+
+struct Samples {
+    data: io::Take<BufReader<File>>,
+    encoding: Encoding,
+    big_endian: bool,
+    bytes: Vec<u8>,
+}
+
+/// Reads `size` bytes of samples from where `file` stands, or else to its end.
+pub(super) fn samples(
+    file: BufReader<File>,
+    size: Option<u64>,
+    info: Info,
+    encoding: Encoding,
+    big_endian: bool,
+) -> (Info, Box<dyn Source>) {
+    let frames = size.map(|size| size / (info.channels * encoding.bytes()) as u64);
+    let data = file.take(size.unwrap_or(u64::MAX));
+    (Info { frames, ..info }, Box::new(Samples { data, encoding, big_endian, bytes: Vec::new() }))
+}
+
+impl Source for Samples {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+        let frame_bytes = channels.len() * self.encoding.bytes();
+        self.bytes.resize(planar::frames(channels) * frame_bytes, 0);
+        let mut filled = 0;
+        while filled < self.bytes.len() {
+            match self.data.read(&mut self.bytes[filled..]).map_err(|error| error.to_string())? {
+                0 => break,
+                count => filled += count,
+            }
+        }
+        let frames = filled / frame_bytes;
+        let bytes = &mut self.bytes[..frames * frame_bytes];
+        if self.big_endian {
+            bytes.chunks_exact_mut(self.encoding.bytes()).for_each(<[u8]>::reverse);
+        }
+        self.encoding.decode(bytes, channels);
+        Ok(frames)
+    }
+}

@@ -1,0 +1,19 @@
+//! Each speed target, measured beside its peer in the same run. `cargo xtask bench` runs it.
+
+mod editor;
+mod measure;
+mod mixing;
+mod render;
+
+fn main() {
+    let filter =
+        std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let groups: &[(&str, fn())] =
+        &[("mixing", mixing::run), ("render", render::run), ("editor", editor::run)];
+    for (name, run) in groups.iter().filter(|(name, _)| name.contains(&filter)) {
+        println!(
+            "\n## {name}\n\n| Case | Dematrix | Peer | Result | Target | |\n|---|---|---|---|---|---|"
+        );
+        run();
+    }
+}

@@ -1,0 +1,78 @@
+//! Timing, and the table of results.
+
+use std::process::Command;
+use std::time::Instant;
+
+pub fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+pub fn percentile(mut values: Vec<f64>, percent: f64) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[((values.len() - 1) as f64 * percent / 100.0).round() as usize]
+}
+
+/// The median time of one call of each. They take turns, so that a busy machine slows all alike.
+pub fn race<const N: usize>(
+    rounds: usize,
+    calls: usize,
+    mut works: [&mut dyn FnMut(); N],
+) -> [f64; N] {
+    let mut times = [const { Vec::new() }; N];
+    for _ in 0..rounds {
+        for (work, times) in works.iter_mut().zip(&mut times) {
+            times.push(seconds(|| (0..calls).for_each(|_| work())) / calls as f64);
+        }
+    }
+    times.map(|times| percentile(times, 50.0))
+}
+
+pub fn time(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{:.1} µs", seconds * 1e6),
+        ..0.1 => format!("{:.2} ms", seconds * 1e3),
+        _ => format!("{seconds:.3} s"),
+    }
+}
+
+pub enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+pub fn report(case: &str, ours: &str, peer: &str, result: f64, unit: &str, target: Target) {
+    let (sign, limit, met) = match target {
+        Target::AtMost(limit) => ('≤', limit, result <= limit),
+        Target::AtLeast(limit) => ('≥', limit, result >= limit),
+    };
+    let verdict = if met { "met" } else { "MISSED" };
+    println!("| {case} | {ours} | {peer} | {result:.2}{unit} | {sign} {limit}{unit} | {verdict} |");
+}
+
+pub fn noise(channels: usize, frames: usize) -> Vec<f32> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..channels * frames).map(|_| rng.f32() - 0.5).collect()
+}
+
+pub fn dematrix() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_dematrix"))
+}
+
+/// Gives stdout and stderr.
+pub fn succeed(command: &mut Command) -> (String, String) {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(output.status.success(), "{command:?}: {stderr}");
+    (stdout, stderr)
+}
+
+/// The most memory that the command held at once.
+pub fn megabytes(command: &Command) -> f64 {
+    let mut timed = Command::new("/usr/bin/time");
+    timed.args(["--format", "%M"]).arg(command.get_program()).args(command.get_args());
+    timed.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
+    succeed(&mut timed).1.lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
+}

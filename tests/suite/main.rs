@@ -1,0 +1,11 @@
+//! Tests from outside: the library, the program and the built bundles. They share one executable,
+//! which links once.
+
+mod command_line;
+mod engine;
+#[cfg(target_os = "linux")]
+mod hosts;
+mod render;
+mod support;
+#[cfg(target_os = "linux")]
+mod window;

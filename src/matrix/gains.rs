@@ -60,8 +60,11 @@ impl Matrix {
         mut gain: impl FnMut(usize, usize) -> f64,
     ) -> Self {
         debug_assert!((1..=MAX_CHANNELS).contains(&rows) && (1..=MAX_CHANNELS).contains(&columns));
-        let gains = (0..rows * columns).map(|i| gain(i / columns, i % columns));
-        Self { columns, gains: gains.collect() }
+        let mut gains = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            gains.extend((0..columns).map(|column| gain(row, column)));
+        }
+        Self { columns, gains }
     }
 
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {

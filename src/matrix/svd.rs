@@ -77,6 +77,7 @@ impl WithSimd for Orthogonalise<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (rows, mut settled) = (self.0, false);
+        let (mut pairs, mut turns) = (Vec::new(), Vec::new());
         for sweep in 0.. {
             for row in rows.iter_mut() {
                 row.power = dot(simd, &row.gains, &row.gains);
@@ -86,44 +87,72 @@ impl WithSimd for Orthogonalise<'_> {
                 return;
             }
             settled = true;
-            // Pairs at one distance hardly depend on each other, so the processor overlaps them.
-            for distance in 1..rows.len() {
-                for first in 0..rows.len() - distance {
-                    let (upper, lower) = rows.split_at_mut(first + distance);
-                    settled &= !rotate(simd, &mut upper[first], &mut lower[0]);
+            // Each round pairs every row with another. Its steps are done for all pairs at once, so
+            // that the processor overlaps them rather than waiting on each square root.
+            for round in 1..rows.len().next_power_of_two() {
+                pairs.clear();
+                for (a, b) in (0..rows.len()).map(|a| (a, a ^ round)) {
+                    if a < b && b < rows.len() {
+                        pairs.push((a, b, dot(simd, &rows[a].gains, &rows[b].gains)));
+                    }
                 }
+                turns.clear();
+                turns.extend(
+                    pairs.iter().filter_map(|&(a, b, overlap)| Turn::between(rows, a, b, overlap)),
+                );
+                for turn in &turns {
+                    turn.apply(simd, rows);
+                }
+                settled &= turns.is_empty();
             }
         }
     }
 }
 
-/// Makes two rows orthogonal, and says whether they were not yet.
-#[inline(always)]
-fn rotate<S: Simd>(simd: S, a: &mut Row, b: &mut Row) -> bool {
-    const TOLERANCE: f64 = 4.0 * f64::EPSILON;
-    /// Far below any rank tolerance: such a row is rounding, and points nowhere.
-    const NEGLIGIBLE_POWER: f64 = 1e-40;
-    let overlap = dot(simd, &a.gains, &b.gains);
-    if overlap * overlap <= TOLERANCE * TOLERANCE * a.power * b.power
-        || a.power.min(b.power) < NEGLIGIBLE_POWER
-    {
-        return false;
-    }
-    let gap = 0.5 * (b.power - a.power);
-    let tangent = overlap / (gap + (gap * gap + overlap * overlap).sqrt().copysign(gap));
-    let cosine = (1.0 + tangent * tangent).sqrt().recip();
-    let (sine, cosine) = (simd.splat_f64s(tangent * cosine), simd.splat_f64s(cosine));
-    for (x, y) in [(&mut a.gains, &mut b.gains), (&mut a.recipe, &mut b.recipe)] {
-        for (x, y) in cast_slice_mut::<_, S::f64s>(x).iter_mut().zip(cast_slice_mut(y)) {
-            (*x, *y) = (
-                simd.negate_mul_add_e_f64s(sine, *y, simd.mul_f64s(cosine, *x)),
-                simd.mul_add_e_f64s(sine, *x, simd.mul_f64s(cosine, *y)),
-            );
+/// The rotation that makes row `a` orthogonal to the later row `b`.
+struct Turn {
+    a: usize,
+    b: usize,
+    sine: f64,
+    cosine: f64,
+    /// The power that moves from `a` to `b`.
+    shift: f64,
+}
+
+impl Turn {
+    #[inline(always)]
+    fn between(rows: &[Row], a: usize, b: usize, overlap: f64) -> Option<Self> {
+        const TOLERANCE: f64 = 4.0 * f64::EPSILON;
+        /// Far below any rank tolerance: such a row is rounding, and points nowhere.
+        const NEGLIGIBLE_POWER: f64 = 1e-40;
+        let (first, second) = (rows[a].power, rows[b].power);
+        if overlap * overlap <= TOLERANCE * TOLERANCE * first * second
+            || first.min(second) < NEGLIGIBLE_POWER
+        {
+            return None;
         }
+        let gap = 0.5 * (second - first);
+        let tangent = overlap / (gap + (gap * gap + overlap * overlap).sqrt().copysign(gap));
+        let cosine = (1.0 + tangent * tangent).sqrt().recip();
+        Some(Self { a, b, sine: tangent * cosine, cosine, shift: tangent * overlap })
     }
-    a.power -= tangent * overlap;
-    b.power += tangent * overlap;
-    true
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, simd: S, rows: &mut [Row]) {
+        let (upper, lower) = rows.split_at_mut(self.b);
+        let (a, b) = (&mut upper[self.a], &mut lower[0]);
+        let (sine, cosine) = (simd.splat_f64s(self.sine), simd.splat_f64s(self.cosine));
+        for (x, y) in [(&mut a.gains, &mut b.gains), (&mut a.recipe, &mut b.recipe)] {
+            for (x, y) in cast_slice_mut::<_, S::f64s>(x).iter_mut().zip(cast_slice_mut(y)) {
+                (*x, *y) = (
+                    simd.negate_mul_add_e_f64s(sine, *y, simd.mul_f64s(cosine, *x)),
+                    simd.mul_add_e_f64s(sine, *x, simd.mul_f64s(cosine, *y)),
+                );
+            }
+        }
+        a.power -= self.shift;
+        b.power += self.shift;
+    }
 }
 
 #[inline(always)]

@@ -1,10 +1,9 @@
 //! The thread that turns documents into plans.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
 use super::crossfade::Publisher;
 use super::document::{Document, Side};
@@ -40,6 +39,8 @@ struct Progress {
     /// The session's revision when the last solve began. Stored once its plan is published.
     solved: AtomicU64,
     stop: AtomicBool,
+    /// Only an offline render waits on this. Unlike parking_lot's, std's never allocate to wait.
+    news: (Mutex<()>, Condvar),
 }
 
 /// Owns the thread, and ends it when dropped.
@@ -50,8 +51,11 @@ pub(super) struct Solver {
 
 impl Solver {
     pub fn spawn(session: &Arc<Session>, solved: u64, mut plans: Publisher<Plan>) -> Self {
-        let progress =
-            Arc::new(Progress { solved: AtomicU64::new(solved), stop: AtomicBool::new(false) });
+        let progress = Arc::new(Progress {
+            solved: AtomicU64::new(solved),
+            stop: AtomicBool::new(false),
+            news: Default::default(),
+        });
         let work = {
             let (session, progress) = (session.clone(), progress.clone());
             move || run(&session, &progress, |document| plans.write(Some(Plan::of(document))))
@@ -74,8 +78,9 @@ impl Solver {
     }
 
     pub fn wait_for(&self, revision: u64) {
-        while self.request(revision) {
-            thread::sleep(Duration::from_micros(20));
+        let (lock, news) = &self.progress.news;
+        if self.request(revision) {
+            drop(lock.lock().map(|guard| news.wait_while(guard, |()| self.request(revision))));
         }
     }
 }
@@ -92,6 +97,8 @@ fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Document))
             session.set_notice(Some(notice.into()));
         }
         progress.solved.store(revision, Ordering::Release);
+        let _waiter_is_asleep_or_will_see_it = progress.news.0.lock();
+        progress.news.1.notify_all();
     }
 }
 

@@ -94,7 +94,7 @@ fn unknown(spec: &str) -> String {
 /// Recognises the format by content.
 pub(crate) fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Content, Error> {
     read_with(path, warnings, |text, warnings| {
-        if text.trim_start().starts_with('{') {
+        if text.lines().take(3).any(|line| line.trim_start().starts_with('{')) {
             return Ok(Content::Document(Box::new(preset::read(text)?.0)));
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();

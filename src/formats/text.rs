@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Warnings;
 
@@ -31,15 +32,19 @@ pub(crate) fn too_large(limit: u64) -> String {
     format!("it is over the limit of {} MB", limit >> 20)
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.
+/// Decodes UTF-8, UTF-16 or the likeliest legacy code page, and ends every line with `\n`.
 pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, String> {
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         None if zeros(1) > bytes.len() / 4 => UTF_16LE,
         None if zeros(0) > bytes.len() / 4 => UTF_16BE,
-        None if str::from_utf8(bytes).is_ok() => UTF_8,
-        None => WINDOWS_1252,
+        None if is_mostly_utf8(bytes) => UTF_8,
+        None => {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&bytes[..bytes.len().min(1 << 16)], true);
+            detector.guess(None, Utf8Detection::Deny)
+        }
     };
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
     // Old DOS tools end a file with Ctrl-Z, and some writers pad it.
@@ -50,12 +55,22 @@ pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, St
             false => "this is not a text file".into(),
         });
     }
-    if encoding == WINDOWS_1252 || damaged {
+    if ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) || damaged {
         let name = encoding.name();
         warnings
             .push(format!("the text is not clean UTF-8 and was read as {name}; check the labels"));
     }
     Ok(unix_lines(text))
+}
+
+/// A stray byte does not make the rest another encoding.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut good, mut bad) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        good += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        bad += chunk.invalid().len();
+    }
+    good >= 3 * bad
 }
 
 pub(crate) fn unix_lines(text: &str) -> String {

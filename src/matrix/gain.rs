@@ -25,7 +25,11 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
 /// A leading `ø` inverts the polarity, which a level has no sign for.
 pub(crate) fn parse(text: &str) -> Option<f64> {
     let text = canonical(text)?;
-    let (polarity, text) = match text.strip_prefix('ø') {
+    // Spreadsheets can show a negative number in brackets.
+    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let bracketed =
+        bracketed.filter(|inside| inside.parse().is_ok_and(|number: f64| number >= 0.0));
+    let (polarity, text) = match text.strip_prefix('ø').or(bracketed) {
         Some(rest) => (-1.0, rest.trim_start()),
         None => (1.0, text.as_str()),
     };
@@ -142,6 +146,8 @@ mod tests {
             ("-20 dB", 0.1),
             ("+20,0DB", 10.0),
             ("ø -20 dB", -0.1),
+            ("(0.5)", -0.5),
+            ("(1)/(2)", 0.5),
             ("0 dB", 1.0),
             ("50 %", 0.5),
             ("-inf", 0.0),

@@ -5,7 +5,7 @@ use std::io::{BufReader, ErrorKind, Seek};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
@@ -45,7 +45,8 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     let info = Info {
         channels: codec.channels.as_ref().map_or(0, Channels::count),
         sample_rate: codec.sample_rate.unwrap_or(0),
-        frames: track.num_frames,
+        // Some writers count ALAC in whole packets.
+        frames: track.num_frames.filter(|_| codec.codec != CODEC_ID_ALAC),
         // Only FLAC keeps its speakers in the order of a WAV mask.
         mask: match codec.channels {
             Some(Channels::Positioned(speakers)) if is_flac => speakers.bits() as u32,

@@ -87,7 +87,8 @@ fn is_comment(line: &str) -> bool {
     let heads_a_column =
         line.strip_prefix('#').is_some_and(|rest| rest.starts_with([',', ';', '\t']));
     let is_failed_formula = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"];
-    let remark = line.starts_with(['#', '%']) || line.starts_with("//") || line.starts_with("sep=");
+    let remark = line.starts_with(['#', '%'])
+        || ["//", "sep=", "```"].iter().any(|mark| line.starts_with(mark));
     let is_blank = line.bytes().all(|byte| b" \t,;".contains(&byte));
     is_blank || remark && !heads_a_column && !is_failed_formula.iter().any(|f| line.starts_with(f))
 }

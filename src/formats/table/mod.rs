@@ -107,7 +107,7 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
 fn interpret(rows: &[Row], warnings: &mut Warnings) -> Result<Table, String> {
     let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));
     let first = rows.iter().position(has_numbers).ok_or("there are no numbers in it")?;
-    let (mut header, mut body) = (rows[..first].last(), &rows[first..]);
+    let (mut header, mut body) = (heading_row(&rows[..first])?, &rows[first..]);
 
     // Channel numbers as labels are told from gains by their corner, and by counting up.
     let (corner, top) = body[0].cells.split_first().expect("rows are not empty");
@@ -123,28 +123,67 @@ fn interpret(rows: &[Row], warnings: &mut Warnings) -> Result<Table, String> {
     }
 
     let width = table_width(header, body)?;
-    let left = || body.iter().map(|row| &row.cells[0]);
-    let heading =
-        header.filter(|row| row.cells.len() >= width).map(|row| row.cells[0].to_lowercase());
-    let heads_index = |h: String| h.is_empty() || INDEX_HEADINGS.contains(&h.trim_end_matches('.'));
+    let named = header.filter(|row| row.filled() > 1 && row.cells.len() >= width);
+    let column = |column: usize| body.iter().map(move |row| &row.cells[column]);
     // Without a header, a lone "0.5x" is likelier a slip than a label.
     let is_slip = |cell: &String| header.is_none() && body.len() == 1 && starts_as_number(cell);
-    let has_row_labels = width > 1
-        && (numbered_top
-            || left().any(|cell| is_label(cell))
-                && left().all(|cell| cell.is_empty() || is_label(cell) && !is_slip(cell))
-            || header.is_some_and(|row| row.filled() > 1) && heading.is_some_and(heads_index));
-    let skip = usize::from(has_row_labels);
-    if body.len().max(width - skip) > MAX_CHANNELS {
+    let is_text = |index: usize| {
+        (index == 0
+            || named.is_some() && body.len() > 1 && column(index).all(|cell| is_label(cell)))
+            && column(index).any(|cell| is_label(cell))
+            && column(index).all(|cell| cell.is_empty() || is_label(cell) && !is_slip(cell))
+    };
+    let corner = named.map(|row| row.cells[0].to_lowercase());
+    let has_index = numbered_top
+        || corner
+            .is_some_and(|c| c.is_empty() || INDEX_HEADINGS.contains(&c.trim_end_matches('.')));
+    let (text, numeric): (Vec<usize>, Vec<usize>) =
+        (0..width).partition(|&index| width > 1 && (is_text(index) || index == 0 && has_index));
+    if numeric.is_empty() {
+        return Err("there are no numbers in it".into());
+    }
+    if body.len().max(numeric.len()) > MAX_CHANNELS {
         return Err(cells::too_large());
     }
 
-    let numbers = |row: &Row| (skip..width).map(|column| row.number(column)).collect();
+    let numbers = |row: &Row| numeric.iter().map(|&column| row.number(column)).collect();
+    let cells = body.iter().map(numbers).collect::<Result<_, _>>()?;
+    let row_labels: Vec<String> =
+        text.iter().take(1).flat_map(|&i| column(i)).map(|cell| label(cell)).collect();
+    warnings.extend(
+        text.iter().skip(1).map(|index| format!("column {} is text, and was left out", index + 1)),
+    );
+    if row_labels.last().is_some_and(|last| last.eq_ignore_ascii_case("total")) {
+        warnings.push("the row \"Total\" was taken as a channel".into());
+    }
     Ok(Table {
-        cells: body.iter().map(numbers).collect::<Result<_, _>>()?,
-        row_labels: left().filter(|_| has_row_labels).map(|cell| label(cell)).collect(),
-        column_labels: column_labels(header, skip..width, warnings)?,
+        cells,
+        row_labels,
+        column_labels: column_labels(header, &numeric, width, warnings)?,
     })
+}
+
+/// The last line above the numbers, unless that only gives the units of the one before.
+fn heading_row(above: &[Row]) -> Result<Option<&Row>, String> {
+    let is_unit = |cell: &String| {
+        let unit = cell.trim_matches(['(', ')', '[', ']']).to_lowercase();
+        ["", "-", "db", "deg", "degrees", "gain", "lin", "linear", "m"].contains(&&*unit)
+    };
+    match above {
+        [.., row]
+            if row
+                .cells
+                .iter()
+                .any(|c| c.trim_matches(['(', ')', '[', ']']) == "dB" || c.ends_with("(dB)")) =>
+        {
+            Err(format!(
+                "line {}: levels need \"dB\" after each number, not in the header",
+                row.line
+            ))
+        }
+        [.., header, units] if units.cells.iter().all(is_unit) => Ok(Some(header)),
+        _ => Ok(above.last()),
+    }
 }
 
 fn starts_as_number(cell: &str) -> bool {
@@ -167,7 +206,8 @@ fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, String> {
 
 fn column_labels(
     header: Option<&Row>,
-    columns: std::ops::Range<usize>,
+    columns: &[usize],
+    width: usize,
     warnings: &mut Warnings,
 ) -> Result<Vec<String>, String> {
     let Some(header) = header else { return Ok(Vec::new()) };
@@ -179,18 +219,22 @@ fn column_labels(
         // It is a row of mistyped gains, and must not vanish as a title.
         header.number(header.used() - 1)?;
     }
-    let labels = match header.used() {
-        used if used == columns.end => &header.cells[columns],
-        used if used == columns.len() => &header.cells[..used],
-        1 => &[],
-        used if used < columns.end && header.cells.len() >= columns.end => &header.cells[columns],
+    let at = |column: usize| label(&header.cells[column]);
+    Ok(match header.used() {
+        // The header may leave out the corner above the row labels.
+        used if used < width && used == columns.len() && !header.cells[0].is_empty() => {
+            (0..used).map(at).collect()
+        }
+        1 if width > 1 => Vec::new(),
+        used if used <= width && header.cells.len() >= width => {
+            columns.iter().copied().map(at).collect()
+        }
         _ => {
             let line = header.line;
             warnings.push(format!("line {line} does not fit the columns and was taken as a title"));
-            &[]
+            Vec::new()
         }
-    };
-    Ok(labels.iter().map(|cell| label(cell)).collect())
+    })
 }
 
 /// Undoes the apostrophe that keeps a spreadsheet from running a label as a formula.

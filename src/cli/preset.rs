@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::Outcome;
 use super::settings::Settings;
-use crate::formats::{output, preset};
-use crate::plugin::{WIDTHS, vstpreset};
+use crate::formats::{output, preset, vstpreset};
+use crate::plugin::{WIDTHS, class_id};
 
 #[derive(Args)]
 pub(super) struct Preset {
@@ -31,7 +31,7 @@ impl Preset {
         let document = self.settings.document()?;
         let bytes = match &*output::extension(&self.output) {
             "json" => preset::to_json(&document).into_bytes(),
-            "vstpreset" => vstpreset::to_bytes(&document, self.class),
+            "vstpreset" => vstpreset::to_bytes(&document, class_id(self.class)),
             _ => {
                 return Err(format!(
                     "{}: the name must end in .json or .vstpreset",

@@ -78,7 +78,7 @@ pub(super) fn fit(document: &mut Document, reader: &Reader) -> Outcome {
         return Ok(());
     }
     let hint = match mode {
-        Mode::Decode if channels == document.a.columns() => "; --mode round-trip would fit",
+        Mode::Decode if channels == document.a.columns() => "; --mode encode would fit",
         Mode::Encode if channels == document.a.rows() => "; --mode decode would fit",
         _ => "",
     };

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::{Outcome, one_of, warn};
 use crate::engine::controls::{Control, MAX_BOOST_DB};
+use crate::engine::document::Side;
 use crate::engine::{Decoder, Document, Mode};
 use crate::formats::spec;
 use crate::matrix::factory::Labelled;
@@ -85,7 +86,20 @@ impl Settings {
         }
         if let Some(matrix) = &self.matrix {
             match spec::resolve(matrix, &mut warnings)? {
-                content if self.preset.is_some() => document.load(content.into_matrix()),
+                content if self.preset.is_some() => {
+                    let (old, matrix) = (document.clone(), content.into_matrix());
+                    document.load(matrix);
+                    if old.a.shape() == document.a.shape() {
+                        document.set_morph_target(old.b.clone());
+                        document.set_decoder(old.decoder.clone());
+                        *document.side_mut(Side::Outputs) = old.side(Side::Outputs).to_vec();
+                    } else if old.b.is_some() || old.decoder != Decoder::Pseudoinverse {
+                        warnings.push(
+                            "the preset's other matrices do not fit --matrix, and were left out"
+                                .into(),
+                        );
+                    }
+                }
                 content => content.apply(document),
             }
         }

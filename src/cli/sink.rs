@@ -35,6 +35,10 @@ impl Sink {
     pub fn create(path: &Path, info: Info, format: &Format, source: &Path) -> Result<Self, String> {
         let mut writer = Writer::create(path, info, format.bits)?;
         if format.dither {
+            warn(
+                (format.bits == Depth::Float)
+                    .then(|| "--dither does nothing without --bits 16 or 24".into()),
+            );
             writer.dither();
         }
         Ok(Self {

@@ -114,8 +114,8 @@ fn test_signal(ui: &mut Ui, model: &Model) {
     names.truncate(snapshot.bus_width.max(1));
     let mut waveform = signal.waveform();
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    let button =
-        MenuButton::from_button(lamp("Test signal", waveform != Waveform::Off)).config(stays_open);
+    let button = MenuButton::from_button(lamp("Test signal", waveform != Waveform::Off))
+        .config(stays_open.style(|_: &mut egui::Style| {}));
     let (response, _) = button.ui(ui, |ui| {
         ui.set_width(280.0);
         widgets::caption(ui, "Plays in place of the input, at −20 dBFS.");
@@ -129,10 +129,18 @@ fn test_signal(ui: &mut Ui, model: &Model) {
         }
         ui.separator();
         let mut channel = signal.channel();
-        ui.selectable_value(&mut channel, None, "Step through the channels");
+        let mut choose = |ui: &mut Ui, value, text: &str| {
+            if ui
+                .add(Button::new(text).selected(channel == value).min_size(vec2(41.0, 0.0)))
+                .clicked()
+            {
+                channel = value;
+            }
+        };
+        choose(ui, None, "Step through the channels");
         ui.horizontal_wrapped(|ui| {
             for (index, name) in names.iter().enumerate() {
-                ui.selectable_value(&mut channel, Some(index), name);
+                choose(ui, Some(index), name);
             }
         });
         signal.set_channel(channel);

@@ -139,3 +139,15 @@ pub fn card<T>(ui: &mut Ui, name: &str, rect: Rect, add: impl FnOnce(&mut Ui) ->
     child.shrink_clip_rect(rect);
     add(&mut child)
 }
+
+/// Small text on one line, cut short to fit `width`.
+pub fn fitted(
+    painter: &egui::Painter,
+    text: &str,
+    width: f32,
+    colour: egui::Color32,
+) -> std::sync::Arc<egui::Galley> {
+    let mut job = egui::text::LayoutJob::simple_singleline(text.into(), theme::small(), colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(width);
+    painter.layout_job(job)
+}

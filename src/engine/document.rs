@@ -126,7 +126,7 @@ pub(crate) struct Cell {
 pub enum DocumentError {
     #[error("{matrix}: {cause}")]
     Gain { matrix: &'static str, cause: MatrixError },
-    #[error("{part} has {found} {side}s, but the encode matrix gives {expected}")]
+    #[error("the {side}s of {part} number {found}, but those of the encode matrix {expected}")]
     Shape { part: &'static str, side: &'static str, found: usize, expected: usize },
     #[error("{control} is {value}, outside {least} to {most}")]
     Control { control: String, value: f32, least: f32, most: f32 },

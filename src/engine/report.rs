@@ -39,8 +39,12 @@ impl Report {
 
         let (rank, inputs) = (solution.rank(), encode.columns());
         let losses = match solution.limited {
-            _ if rank < inputs => losses(encode, &document.names(Side::Inputs)),
-            _ if unlinked => "the streams hold every input".into(),
+            _ if rank < inputs => {
+                losses(encode, &document.labels(Side::Inputs).collect::<Vec<_>>())
+            }
+            _ if document.decoder != Decoder::Pseudoinverse => {
+                "the streams hold every input".into()
+            }
             0 => "every input comes back whole".into(),
             _ => "the streams hold every input, but some only faintly".into(),
         };
@@ -52,7 +56,7 @@ impl Report {
             worst_case_gain,
             summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
             clipping: (to_db(worst_case_gain) >= 0.05).then(|| {
-                let peak = format_db(to_db(worst_case_gain));
+                let peak = format_db(headroom_needed_db(worst_case_gain));
                 format!("The output can clip: full-scale input can peak at {peak} dB.")
             }),
             limiting: (solution.limited > 0 && !unlinked).then(|| {
@@ -60,6 +64,11 @@ impl Report {
             }),
         }
     }
+}
+
+/// Rounded up, so that lowering the gain by this much is enough.
+pub(crate) fn headroom_needed_db(worst_case_gain: f64) -> f64 {
+    (10.0 * to_db(worst_case_gain) - 1e-9).ceil() / 10.0
 }
 
 fn noise(gain_db: f64) -> String {
@@ -73,7 +82,11 @@ fn noise(gain_db: f64) -> String {
 }
 
 /// Names the inputs that reach no stream, and those that equal a mix of earlier ones.
-fn losses(encode: &Matrix, names: &[String]) -> String {
+fn losses(encode: &Matrix, labels: &[&str]) -> String {
+    let name = |(index, label): (usize, &&str)| {
+        if label.is_empty() { format!("input {}", index + 1) } else { label.to_string() }
+    };
+    let names: Vec<String> = labels.iter().enumerate().map(name).collect();
     let named = |inputs: &[usize]| list(inputs.iter().map(|&input| names[input].clone()));
     let (lost, blended): (Vec<_>, Vec<_>) =
         (dependents(encode).into_iter()).partition(|(_, sources)| sources.is_empty());
@@ -85,7 +98,11 @@ fn losses(encode: &Matrix, names: &[String]) -> String {
         _ => vec![format!("{} are lost", named(&lost))],
     };
     let is_brief = |(_, sources): &&(usize, Vec<usize>)| sources.len() <= MOST_NAMED;
-    let told: Vec<_> = blended.iter().filter(is_brief).take(MOST_NAMED - 1).collect();
+    let told: Vec<_> = blended
+        .iter()
+        .filter(is_brief)
+        .take(if blended.len() == MOST_NAMED { MOST_NAMED } else { MOST_NAMED - 1 })
+        .collect();
     for (position, (input, sources)) in told.iter().enumerate() {
         let verb = if position == 0 { "cannot be told from" } else { "from" };
         clauses.push(format!("{} {verb} {}", names[*input], named(sources)));
@@ -160,7 +177,8 @@ pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<Stri
     };
     let missing = list([from, to].into_iter().filter_map(beyond));
     (!missing.is_empty()).then(|| {
-        format!("Missing on this {width}-channel bus: {missing}. The matrix is kept whole.")
+        let needed = document.count(from).max(document.count(to));
+        format!("Missing on this {width}-channel bus: {missing}. The matrix is kept whole, and needs {needed} channels: widen the track, or start the standalone again.")
     })
 }
 

@@ -9,6 +9,7 @@ pub mod preset;
 pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod vstpreset;
 
 pub use error::Error;
 pub(crate) use error::{Context, Warnings};

@@ -17,6 +17,9 @@ pub(crate) struct Output {
 
 impl Output {
     pub fn create(path: &Path) -> io::Result<Self> {
+        if path == Path::new("-") {
+            return Err(io::Error::other("the output must be a file, not stdout"));
+        }
         // Replace what a link points to, not the link.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
         let existing = fs::metadata(&path).ok();

@@ -212,7 +212,7 @@ mod tests {
             ("\"morph\": 0.25", "\"morph\": 7", "morph is 7"),
             ("\"morph\"", "\"morf\"", "unknown field `morf`"),
             ("\"row\": 2", "\"row\": 0", "slot 3 cannot be bound"),
-            ("[[1.0, 1.0, 0.5]]", "[[1.0]]", "playback matrix has 1 inputs"),
+            ("[[1.0, 1.0, 0.5]]", "[[1.0]]", "inputs of the playback matrix number 1"),
         ] {
             let message = read(&VERSION_1.replace(from, to)).unwrap_err();
             assert!(message.contains(cause), "{message}");

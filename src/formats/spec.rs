@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::text::{self, quoted};
-use super::{Context, Error, Warnings, directions, preset, table};
+use super::{Context, Error, Warnings, directions, preset, table, vstpreset};
 use crate::engine::Document;
 use crate::engine::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
@@ -110,7 +110,8 @@ fn read_with<T>(
 ) -> Result<T, Error> {
     let mut found = Vec::new();
     let bytes = text::read_limited(path, preset::MAX_BYTES).in_file(path)?;
-    let text = text::decode(&bytes, &mut found).in_file(path)?;
+    let text =
+        text::decode(vstpreset::state(&bytes).unwrap_or(&bytes), &mut found).in_file(path)?;
     let value = read(&text, &mut found).in_file(path)?;
     warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
     Ok(value)

@@ -32,7 +32,7 @@ const fn identity(width: usize) -> (&'static str, &'static str) {
     }
 }
 
-pub(super) const fn class_id(width: usize) -> [u8; 16] {
+pub(crate) const fn class_id(width: usize) -> [u8; 16] {
     let mut id = *b"DematrixPlugin00";
     id[14] += (width / 10) as u8;
     id[15] += (width % 10) as u8;

@@ -18,6 +18,8 @@ use crate::formats::text;
 /// What an adapter can tell its host. Called on the host's main thread.
 pub(super) trait HostLink: Send + Sync {
     fn mark_dirty(&self);
+    /// A state has loaded, so the host must read the parameters again.
+    fn parameters_changed(&self) {}
 }
 
 pub(super) struct Instance {
@@ -133,6 +135,7 @@ impl Instance {
         if let Some(view) = view {
             *self.view.lock() = view;
         }
+        self.host().inspect(|host| host.parameters_changed());
         Ok(())
     }
 

@@ -11,7 +11,6 @@ mod params;
 pub(crate) mod standalone;
 mod stream;
 mod vst3;
-pub(crate) mod vstpreset;
 mod window;
 
-pub(crate) use classes::WIDTHS;
+pub(crate) use classes::{WIDTHS, class_id};

@@ -87,7 +87,9 @@ fn a_preset_renders_as_its_settings_do_and_flags_override_it() {
     folder.run(&format!("dematrix preset saved.json {settings}"));
     let direct = folder.render(&input, settings);
     assert_eq!(folder.render(&input, "--preset saved.json"), direct);
-    assert_eq!(folder.render(&input, "--matrix saved.json"), direct);
+    assert_eq!(folder.render(&input, "--preset saved.json --matrix mid-side"), direct);
+    folder.run("dematrix preset saved.vstpreset --matrix saved.json");
+    assert_eq!(folder.render(&input, "--preset saved.vstpreset"), direct);
     assert_eq!(folder.render(&input, "--preset saved.json --mode encode").len(), 2);
 }
 
@@ -106,11 +108,7 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
         ("matrix show absent.csv", 1, &["absent.csv", "no such file"]),
         ("matrix show midside", 1, &["did you mean mid-side"]),
         ("matrix show '1 0; 1'", 1, &["row 2"]),
-        (
-            "matrix show mid-side --playback '1 1 1'",
-            1,
-            &["playback matrix has 3 inputs", "gives 2"],
-        ),
+        ("matrix show mid-side --playback '1 1 1'", 1, &["playback matrix number 3", "matrix 2"]),
         ("preset out.txt", 1, &["out.txt", ".vstpreset"]),
         ("matrix show mid-side --mode backwards", 2, &["round-trip"]),
         ("matrix show mid-side --max-boost -3", 2, &["0 to 120"]),

@@ -186,7 +186,10 @@ fn an_invalid_edit_changes_nothing() {
         .session
         .edit(|document| document.set_morph_target(Some(matrix("1 2 3"))))
         .unwrap_err();
-    assert_eq!(error.to_string(), "matrix B has 3 inputs, but the encode matrix gives 2");
+    assert_eq!(
+        error.to_string(),
+        "the inputs of matrix B number 3, but those of the encode matrix 2"
+    );
     assert_eq!(player.session.document(), open("mid-side"));
 }
 

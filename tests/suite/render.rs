@@ -74,6 +74,15 @@ fn every_input_format_reads_as_ffmpeg_reads_it() {
 }
 
 #[test]
+fn big_endian_multichannel_wav_from_sox_is_read() {
+    let folder = Folder::new();
+    folder.write("noise.wav", &noise(6, 1000));
+    folder.run("sox noise.wav -B -b 24 -e signed rifx.wav");
+    folder.run("dematrix render rifx.wav out.wav");
+    assert_within(-120.0, &folder.read("out.wav"), &noise(6, 1000), "RIFX");
+}
+
+#[test]
 fn unusual_real_wav_files_read_as_sox_reads_them() {
     let Some(files) = data("wav-unusual") else { return };
     let folder = Folder::new();

@@ -86,11 +86,13 @@ fn show_family(ui: &mut Ui, family: &Family) -> Option<Pick> {
         ui.set_width(ui.available_width() - 12.0);
         ui.spacing_mut().item_spacing.y = 2.0;
         ui.horizontal(|ui| {
-            ui.label(family.summary);
             widgets::from_right(ui, |ui| {
                 for &spec in family.examples.iter().rev() {
-                    let button =
-                        ui.button(spec.split_once(':').map_or("Load", |(_, argument)| argument));
+                    let button = ui.button(
+                        spec.split_once(':')
+                            .map_or("Load", |(_, argument)| argument)
+                            .replace(':', ", "),
+                    );
                     ui.ctx().accesskit_node_builder(button.id, |node| node.set_label(spec));
                     if button.on_hover_text(format!("Load {spec}")).clicked() {
                         pick = factory::build(spec)
@@ -98,7 +100,13 @@ fn show_family(ui: &mut Ui, family: &Family) -> Option<Pick> {
                             .map(|built| Pick::Factory(built.into()));
                     }
                 }
-                widgets::caption(ui, &family.argument.to_lowercase());
+                widgets::caption(
+                    ui,
+                    family.argument.to_lowercase().split(':').next().unwrap_or_default(),
+                );
+                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    ui.add(egui::Label::new(family.summary).wrap())
+                });
             });
         });
         ui.label(egui::RichText::new(family.source).small().weak());

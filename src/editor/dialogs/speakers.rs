@@ -58,6 +58,9 @@ impl SpeakerTable {
             area.min_scrolled_height(HEIGHT).show(ui, |ui| self.rows(ui));
             self.plan(ui);
         });
+        if let Some(error) = &self.error {
+            ui.colored_label(theme::ERROR, error);
+        }
         ui.separator();
         ui.horizontal(|ui| {
             self.status(ui);
@@ -114,16 +117,9 @@ impl SpeakerTable {
             self.speakers.iter().filter(|s| s.direction.is_some()).count(),
         );
         let text = format!("{placed} directions for {needed} Ambisonic channels");
-        ui.set_max_width(ui.available_width());
-        match &self.error {
-            Some(error) => ui.add_sized(
-                vec2(430.0, 20.0),
-                egui::Label::new(egui::RichText::new(error).color(theme::ERROR)).truncate(),
-            ),
-            None if placed < needed => {
-                ui.colored_label(theme::WARNING, text + ": some detail is lost")
-            }
-            None => ui.weak(text),
+        match placed < needed {
+            true => ui.colored_label(theme::WARNING, text + ": some detail is lost"),
+            false => ui.weak(text),
         };
     }
 

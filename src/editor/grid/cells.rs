@@ -36,7 +36,12 @@ pub(super) fn paint(
     for position in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
         let whole = geometry.rect(position).round_to_pixels(ui.pixels_per_point());
         let whole = Rect::from_min_max(whole.min, whole.max - vec2(gap, gap));
-        let strength = if heard[0][position.0] && heard[1][position.1] { 1.0 } else { 0.2 };
+        let strength =
+            if heard[0][position.0] && (heard[1][position.1] || subject.takes_restored_inputs()) {
+                1.0
+            } else {
+                0.2
+            };
         let mut part = |rect: Rect, gain: f64, font: Option<&FontId>| {
             let fill = theme::CARD.lerp_to_gamma(theme::gain_colour(gain), strength);
             mesh.add_colored_rect(rect, fill);
@@ -61,7 +66,7 @@ pub(super) fn paint(
     painter.add(Shape::mesh(mesh));
     for (rect, gain, font, colour) in numbers {
         if let Some(text) =
-            tools.unit.brief(gain, (rect.width() / (DIGIT_WIDTH * font.size)) as usize)
+            tools.unit.brief(gain, ((rect.width() - 1.5) / (DIGIT_WIDTH * font.size)) as usize)
         {
             painter.text(rect.center(), Align2::CENTER_CENTER, text, font, colour);
         }
@@ -110,13 +115,13 @@ impl Typeface {
     fn fitting(geometry: &Geometry, two_parts: bool) -> Self {
         let split = match geometry.cell.y {
             _ if !two_parts => 1.0,
-            12.5..22.0 => 0.8,
-            22.0..40.0 => 0.5,
+            12.5..20.0 => 0.8,
+            20.0..40.0 => 0.5,
             _ => 0.66,
         };
         let font = |height: f32, largest: f32| {
             let size =
-                (geometry.cell.x / 4.4).clamp(SMALLEST_FONT, largest).min(height - 1.0).floor();
+                (geometry.cell.x / 4.4).clamp(SMALLEST_FONT, largest).min(height - 0.5).floor();
             (size >= SMALLEST_FONT && geometry.cell.x > 4.0 * DIGIT_WIDTH * size)
                 .then(|| theme::digits(size))
         };

@@ -6,6 +6,7 @@ use super::entry::Field;
 use super::headers::Switch;
 use super::selection::{Position, Selection};
 use super::{Access, Grid, Scene};
+use crate::engine::controls::MAX_SLOT_GAIN;
 use crate::engine::document::{Cell, Sheet, Side};
 use crate::formats::{table, text};
 use crate::matrix::MAX_CHANNELS;
@@ -40,11 +41,17 @@ impl Scene<'_> {
 
     pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (Position, f64)>) {
         let Some(sheet) = self.sheet() else { return };
+        let mut limited = false;
         self.model.edit(|document| {
             for ((row, column), gain) in gains {
-                document.set_gain(Cell { sheet, row, column }, gain);
+                let cell = Cell { sheet, row, column };
+                limited |= document.slot_of(cell).is_some() && gain.abs() > MAX_SLOT_GAIN.into();
+                document.set_gain(cell, gain);
             }
         });
+        if limited {
+            self.model.note(format!("An automated cell stops at ±{MAX_SLOT_GAIN} (+12 dB)."));
+        }
     }
 }
 
@@ -121,11 +128,14 @@ impl Grid {
     }
 
     fn is_automated(&self, scene: &Scene) -> bool {
-        let cell = scene.subject.cell(self.selection.cursor);
-        cell.is_some_and(|cell| scene.model.snapshot().document.slot_of(cell).is_some())
+        let snapshot = scene.model.snapshot();
+        let is_bound = |position| {
+            scene.subject.cell(position).and_then(|cell| snapshot.document.slot_of(cell)).is_some()
+        };
+        self.selection.positions().all(is_bound)
     }
 
-    /// Binds the selected cells to slots, or frees them if the cursor's cell has one.
+    /// Binds the selected cells to slots, or frees them if all have one.
     fn automate(&self, scene: &mut Scene) {
         let (Some(sheet), selection) = (scene.sheet(), self.selection) else { return };
         if self.is_automated(scene) {

@@ -110,7 +110,10 @@ impl Entry {
             state.store(ui.ctx(), id);
             ui.memory_mut(|memory| memory.request_focus(id));
         }
-        let rect = Rect::from_center_size(self.over.center(), vec2(WIDTH, 24.0));
+        let rect = Rect::from_center_size(
+            self.over.center(),
+            vec2(if self.field == Field::Gain { WIDTH } else { 1.7 * WIDTH }, 24.0),
+        );
         let rect = rect.translate(
             (ui.max_rect().min - rect.min).max(egui::Vec2::ZERO)
                 + (ui.max_rect().max - rect.max).min(egui::Vec2::ZERO),

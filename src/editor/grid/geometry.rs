@@ -9,7 +9,6 @@ use super::selection::Position;
 pub(super) const MAX_CELL: Vec2 = vec2(132.0, 96.0);
 /// A mute or solo button, and so the smallest cell that has them in its headers.
 pub(super) const BUTTON: f32 = 15.0;
-pub(super) const METER: f32 = 20.0;
 pub(super) const PAD: f32 = 3.0;
 pub(super) const LINE_HEIGHT: f32 = 14.0;
 const CHARACTER_WIDTH: f32 = 6.6;
@@ -32,6 +31,8 @@ pub(in crate::editor) struct Geometry {
     pub header: Vec2,
     /// The part of that which labels take.
     pub label: Vec2,
+    /// The length of a level meter.
+    pub meter: f32,
     pub has_buttons: bool,
     /// Column labels are turned on end.
     pub upright: bool,
@@ -54,10 +55,17 @@ impl Geometry {
         });
         let area = Rect::from_min_max(area.min + Vec2::splat(CAPTION), area.max);
 
+        let meter = if shape.0.max(shape.1) <= 8 {
+            (0.08 * area.height()).clamp(20.0, 48.0).round()
+        } else {
+            20.0
+        };
+
         // The headers depend on the size of the cells and the reverse, so start with the largest
         // headers and then see what the cells that this leaves really need.
         let headers = |cell: Vec2| {
-            let (has_buttons, upright) = (cell.min_elem() >= BUTTON, cell.x < column_label);
+            let (has_buttons, upright) =
+                (cell.min_elem() >= BUTTON, cell.x < column_label.min(44.0));
             let label = vec2(row_label, if upright { column_label } else { LINE_HEIGHT });
             let stacked = if cell.x < 2.0 * BUTTON + PAD { 2.0 } else { 1.0 };
             let buttons = if has_buttons {
@@ -65,7 +73,7 @@ impl Geometry {
             } else {
                 Vec2::ZERO
             };
-            (label + buttons + Vec2::splat(METER + 2.0 * PAD), label, has_buttons, upright)
+            (label + buttons + Vec2::splat(meter + 2.0 * PAD), label, has_buttons, upright)
         };
         let fit = |header: Vec2| {
             let cell = ((area.size() - header) / counts).clamp(Vec2::splat(2.0), MAX_CELL);
@@ -94,6 +102,7 @@ impl Geometry {
             fitted: fitted.y,
             header,
             label,
+            meter,
             has_buttons,
             upright,
         }

@@ -3,16 +3,15 @@
 use std::f32::consts::FRAC_PI_2;
 
 use egui::epaint::TextShape;
-use egui::text::{LayoutJob, TextWrapping};
 use egui::{
     Align2, Color32, Painter, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
 use super::entry::Field;
-use super::geometry::{BUTTON, LINE_HEIGHT, METER, PAD};
+use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
 use super::selection::{Position, Selection};
 use super::{Geometry, Grid, Scene};
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::engine::Document;
 use crate::engine::document::{Channel, Side};
 use crate::engine::test_signal::Waveform;
@@ -55,14 +54,15 @@ struct Parts {
 
 impl Parts {
     fn of(geometry: &Geometry, is_row: bool, index: usize) -> Self {
-        let Geometry { body, header, label, .. } = *geometry;
+        let Geometry { body, header, label, meter, .. } = *geometry;
         let square = |centre| Rect::from_center_size(centre, Vec2::splat(BUTTON - 1.0));
         if is_row {
             let whole = Rect::from_x_y_ranges(
                 body.left() - header.x..=body.left(),
                 geometry.rect((index, 0)).y_range(),
             );
-            let (middle, thickness) = (whole.center().y, (whole.height() - 1.0).min(6.0));
+            let (middle, thickness) =
+                (whole.center().y, (whole.height() - 1.0).min(0.25 * meter + 1.0));
             Self {
                 whole,
                 label: whole.with_max_x(whole.left() + label.x),
@@ -70,8 +70,8 @@ impl Parts {
                     square(pos2(whole.left() + label.x + PAD + place * BUTTON, middle))
                 }),
                 meter: Rect::from_center_size(
-                    pos2(body.left() - PAD - METER / 2.0, middle),
-                    vec2(METER, thickness),
+                    pos2(body.left() - PAD - meter / 2.0, middle),
+                    vec2(meter, thickness),
                 ),
             }
         } else {
@@ -79,9 +79,10 @@ impl Parts {
                 geometry.rect((0, index)).x_range(),
                 body.top() - header.y..=body.top(),
             );
-            let (middle, thickness) = (whole.center().x, (whole.width() - 1.0).min(6.0));
+            let (middle, thickness) =
+                (whole.center().x, (whole.width() - 1.0).min(0.25 * meter + 1.0));
             let first = pos2(middle, whole.top() + label.y + PAD + BUTTON / 2.0);
-            let stacked = header.y - label.y - METER > 2.0 * BUTTON;
+            let stacked = header.y - label.y - meter > 2.0 * BUTTON;
             let offsets = if stacked {
                 [Vec2::ZERO, vec2(0.0, BUTTON)]
             } else {
@@ -92,8 +93,8 @@ impl Parts {
                 label: whole.with_max_y(whole.top() + label.y),
                 buttons: offsets.map(|offset| square(first + offset)),
                 meter: Rect::from_center_size(
-                    pos2(middle, body.top() - PAD - METER / 2.0),
-                    vec2(thickness, METER),
+                    pos2(middle, body.top() - PAD - meter / 2.0),
+                    vec2(thickness, meter),
                 ),
             }
         }
@@ -137,9 +138,17 @@ impl Grid {
             for index in visible {
                 let parts = Parts::of(&self.geometry, is_row, index);
                 let crowded_out = lit.is_some_and(|lit| lit.abs_diff(index) < every);
-                if lit == Some(index) || index % every.next_power_of_two() == 0 && !crowded_out {
+                let in_view = strip.expand(1.0).contains(parts.whole.center())
+                    && (is_row || upright || strip.expand(0.25 * pitch).contains_rect(parts.whole));
+                if in_view
+                    && (lit == Some(index)
+                        || index % every.next_power_of_two() == 0 && !crowded_out)
+                {
                     let colour = label_colour(scene, side, index, lit == Some(index));
                     label(ui.painter(), parts.label, &names[index], colour, is_row, upright);
+                }
+                if !is_row && scene.subject.takes_restored_inputs() {
+                    continue;
                 }
                 scene.model.levels.get(side, index).paint(ui.painter(), parts.meter, !is_row);
                 let header = ui.interact(parts.whole, ui.make_persistent_id(index), Sense::CLICK);
@@ -249,10 +258,12 @@ fn caption(painter: &Painter, strip: Rect, side: Side, is_row: bool) {
 
 fn label(painter: &Painter, rect: Rect, name: &str, colour: Color32, is_row: bool, upright: bool) {
     let turned = upright && !is_row;
-    let mut job = LayoutJob::simple_singleline(name.into(), theme::small(), colour);
-    job.wrap =
-        TextWrapping::truncate_at_width(if turned { rect.height() } else { rect.width() } + PAD);
-    let text = painter.layout_job(job);
+    let text = widgets::fitted(
+        painter,
+        name,
+        if turned { rect.height() } else { rect.width() } + PAD,
+        colour,
+    );
     let size = text.size();
     painter.add(match (is_row, turned) {
         (true, _) => TextShape::new(rect.right_center() - vec2(size.x, size.y / 2.0), text, colour),

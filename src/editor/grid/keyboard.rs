@@ -24,6 +24,7 @@ impl Grid {
         ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
         // Events are taken in order, and those after the opening of a text field are left for it.
         let mut events = ui.input_mut(|input| std::mem::take(&mut input.events));
+        self.keyed |= events.iter().any(|event| matches!(event, Event::Key { pressed: true, .. }));
         events.retain(|event| self.entry.is_some() || !self.follow_event(event, ui, scene));
         ui.input_mut(|input| input.events = events);
     }

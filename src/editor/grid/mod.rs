@@ -53,6 +53,11 @@ impl Subject {
         Self { effective: (*effective != self.gains).then(|| effective.clone()), ..self }
     }
 
+    /// The columns of the playback matrix are named as the inputs, but have no mutes or meters.
+    fn takes_restored_inputs(&self) -> bool {
+        matches!(self.access, Access::Edit(Sheet::Playback))
+    }
+
     fn cell(&self, (row, column): Position) -> Option<Cell> {
         match self.access {
             Access::Edit(sheet) => Some(Cell { sheet, row, column }),
@@ -94,7 +99,11 @@ pub(super) struct Grid {
     /// The cells to select in the next frame.
     pasted: Option<Selection>,
     /// A menu or a text field has just closed.
-    wants_focus: bool,
+    pub wants_focus: bool,
+    /// It was the last grid to have the keyboard.
+    pub is_current: bool,
+    /// A key was used since the pointer last moved.
+    keyed: bool,
     /// As last drawn.
     pub geometry: Geometry,
 }
@@ -127,13 +136,18 @@ impl Grid {
         self.geometry = geometry;
 
         let scene = &mut Scene { model, subject, tools };
+        self.keyed &=
+            ui.input(|input| input.pointer.delta() == Vec2::ZERO && !input.pointer.any_pressed());
         self.follow_pointer(&response, scene);
         self.follow_keys(ui, &response, scene);
         response.context_menu(|ui| self.menu(ui, scene));
 
-        let hovered =
-            response.hover_pos().filter(|_| !response.dragged()).map(|p| geometry.position_at(p));
+        let hovered = response
+            .hover_pos()
+            .filter(|_| !response.dragged() && !self.keyed)
+            .map(|p| geometry.position_at(p));
         let active = response.has_focus() || response.context_menu_opened() || self.entry.is_some();
+        self.is_current |= active;
         let pointed = hovered.or(active.then_some(self.selection.cursor));
         cells::paint(ui, &geometry, scene, pointed, active.then_some(self.selection));
         self.headers(ui, &response, scene, &names, pointed);
@@ -147,6 +161,7 @@ impl Grid {
         // The other grid may have the focus, but the pointer is what the user is looking at.
         let pointer_elsewhere = hovered.is_none()
             && !response.dragged()
+            && !self.keyed
             && ui.input(|i| i.pointer.hover_pos()).is_some_and(|p| {
                 geometry.body.y_range().contains(p.y) && !ui.max_rect().contains(p)
             });
@@ -168,7 +183,8 @@ impl Grid {
         }
         let mut ui = ui.new_child(UiBuilder::new().id_salt("body").max_rect(geometry.body));
         ui.spacing_mut().scroll = egui::style::ScrollStyle {
-            dormant_handle_opacity: 0.6,
+            dormant_handle_opacity: 0.8,
+            floating_width: 5.0,
             ..egui::style::ScrollStyle::floating()
         };
         let response = area
@@ -179,9 +195,15 @@ impl Grid {
         response
     }
 
-    /// Scales the cells about the middle of the view, or fits them if there is no factor.
+    /// Scales the cells about the cursor or the middle of the view, or fits them if there is no factor.
     pub fn zoom(&mut self, factor: Option<f32>) {
         match factor {
+            Some(factor) if self.is_current => {
+                self.zoom_about(
+                    self.geometry.body.clamp(self.geometry.rect(self.selection.cursor).center()),
+                    factor,
+                );
+            }
             Some(factor) => self.zoom_about(self.geometry.body.center(), factor),
             None => self.zoom = None,
         }

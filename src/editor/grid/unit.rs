@@ -24,11 +24,16 @@ impl Unit {
 
     /// The most exact text that fits in `room` characters, if any does.
     pub fn brief(self, gain: f64, room: usize) -> Option<String> {
-        let polarity = if gain < 0.0 { "ø" } else { "" };
+        let polarity = match gain < 0.0 {
+            true if room > 6 => "ø ",
+            true => "ø",
+            false => "",
+        };
         let forms = match self {
             Self::Linear if gain.abs() >= 100.0 => {
                 [format!("{gain:.0}"), format!("{gain:.0e}"), format!("{gain:.0e}")]
             }
+            Self::Linear if gain.abs() < 0.0005 => return Some("≈0".into()),
             Self::Linear if room > 5 => [3, 2, 1].map(|decimals| format!("{gain:.decimals$}")),
             Self::Linear if gain.abs() < 0.995 => {
                 [3, 2, 2].map(|decimals| format!("{gain:.decimals$}").replacen("0.", ".", 1))

@@ -82,6 +82,7 @@ fn morph(ui: &mut Ui, model: &mut Model) {
 
 fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet) {
     let (rows, columns) = model.snapshot().document.a.shape();
+    let has_b = model.snapshot().document.b.is_some();
     let copy = |from, to| {
         move |document: &mut Document| {
             if let Some(gains) = document.typed(from) {
@@ -98,7 +99,12 @@ fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet
     item(ui, "Identity", "Each input to the stream of its number", &|d| {
         d.fill(sheet, &Matrix::identity(rows, columns))
     });
-    item(ui, "Transpose", "Swap inputs and streams", &Document::transpose);
+    item(
+        ui,
+        "Transpose",
+        "Swap inputs and streams. The decode goes back to the pseudoinverse.",
+        &Document::transpose,
+    );
     item(
         ui,
         "Use the decode as the encode",
@@ -107,8 +113,10 @@ fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet
     );
     ui.separator();
     item(ui, "Copy A to B", "Make B the same as A", &copy(Sheet::A, Sheet::B));
-    item(ui, "Copy B to A", "Make A the same as B", &copy(Sheet::B, Sheet::A));
-    item(ui, "Remove B", "The morph then does nothing", &|d| d.set_morph_target(None));
+    ui.add_enabled_ui(has_b, |ui| {
+        item(ui, "Copy B to A", "Make A the same as B", &copy(Sheet::B, Sheet::A));
+        item(ui, "Remove B", "The morph then does nothing", &|d| d.set_morph_target(None));
+    });
     if action(ui, "Load B…", "Choose a matrix of the same size to morph to") {
         dialogs.library(ui.ctx(), Target::B);
     }

@@ -4,7 +4,7 @@ mod decode;
 mod encode;
 mod report;
 
-use egui::{DragValue, Label, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::{DragValue, Key, Label, Rect, RichText, Ui, UiBuilder, vec2};
 
 use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
@@ -16,7 +16,7 @@ use crate::matrix::Normalize;
 
 const GAP: f32 = 8.0;
 const TOOLS_HEIGHT: f32 = 23.0;
-const REPORT_HEIGHT: f32 = 132.0;
+const REPORT_HEIGHT: f32 = 140.0;
 
 const TOOLS: [(Tool, &str, &str); 3] = [
     (
@@ -61,6 +61,7 @@ impl MatrixPage {
         let (left, right) = grids.split_left_right_at_fraction(0.5);
         self.tools.unit = if model.view().decibels { Unit::Decibels } else { Unit::Linear };
 
+        let was_left = self.left.is_current;
         let encode = widgets::card(ui, "encode", left.with_max_x(left.right() - GAP / 2.0), |ui| {
             encode::bar(ui, model, dialogs, &mut self.sheet);
             let subject = encode::subject(&model.snapshot(), self.sheet);
@@ -72,8 +73,29 @@ impl MatrixPage {
                 let subject = decode::subject(&model.snapshot(), self.tab);
                 self.right.show(ui, model, &subject, &self.tools)
             });
-        self.tool_bar(ui, model, tools.shrink2(vec2(0.0, GAP)), encode.or(decode));
+        if self.left.is_current && self.right.is_current {
+            (self.left.is_current, self.right.is_current) = (!was_left, was_left);
+        }
+        let tools = tools.shrink2(vec2(0.0, GAP));
+        self.tool_bar(ui, model, tools, encode.or(decode));
+        self.return_keyboard(ui, tools);
         widgets::card(ui, "report", report, |ui| report::show(ui, model));
+    }
+
+    /// After a click on a tool, or an arrow key that nothing else wanted, the keys go to a grid.
+    fn return_keyboard(&mut self, ui: &Ui, tools: Rect) {
+        let arrows = [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight];
+        let (clicked, pressed) = ui.input(|input| {
+            let clicked = input.pointer.any_click()
+                && input.pointer.interact_pos().is_some_and(|p| tools.contains(p));
+            (clicked, arrows.iter().any(|&key| input.key_pressed(key)))
+        });
+        let grid = if self.right.is_current { &mut self.right } else { &mut self.left };
+        if ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
+            && (pressed || clicked && grid.is_current)
+        {
+            grid.wants_focus = true;
+        }
     }
 
     fn tool_bar(&mut self, ui: &mut Ui, model: &Model, rect: Rect, readout: Option<String>) {
@@ -117,13 +139,11 @@ impl MatrixPage {
                     Some(readout) => RichText::new(readout).monospace(),
                     None if model.snapshot().document.controls.normalize != Normalize::None => {
                         RichText::new(
-                            "Each cell shows the gain as typed above, and as it plays below.",
+                            "A cell is the gain as typed above, and as it plays below. Point at it for both.",
                         )
                         .color(theme::DIM)
                     }
-                    None => RichText::new(
-                        "Drag a cell to change it, double-click to type, right-click for more.",
-                    )
+                    None => RichText::new(format!("{}, double-click to type, right-click for more.", ["Drag a cell to change it", "Drag to select", "Drag to paint"][self.tools.tool as usize]))
                     .color(theme::DIM),
                 };
                 ui.centered_and_justified(|ui| ui.add(Label::new(text).truncate()));

@@ -8,7 +8,7 @@ use crate::editor::{theme, widgets};
 use crate::engine::Mode;
 use crate::engine::controls::{Control, MAX_BOOST_DB};
 use crate::engine::document::Side;
-use crate::engine::report::missing_channels;
+use crate::engine::report::{headroom_needed_db, missing_channels};
 use crate::matrix::gain::{format_db, format_linear, to_db};
 
 const AXIS_WIDTH: f32 = 30.0;
@@ -20,12 +20,15 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let (words, plots) =
         area.split_left_right_at_x(area.right() - (0.38 * area.width()).min(560.0));
     let (values, survival) = plots.split_left_right_at_fraction(0.5);
-    ui.scope_builder(UiBuilder::new().max_rect(words.with_max_x(words.right() - 12.0)), |ui| {
+    let (words, numbers) =
+        words.with_max_x(words.right() - 12.0).split_top_bottom_at_y(words.bottom() - 20.0);
+    ui.scope_builder(UiBuilder::new().max_rect(numbers), |ui| figures(ui, &snapshot));
+    ui.scope_builder(UiBuilder::new().max_rect(words), |ui| {
+        ui.spacing_mut().interact_size.y = 18.0;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.label(RichText::new(&snapshot.report.summary).size(14.5));
             warnings(ui, model, &snapshot);
-            figures(ui, &snapshot);
         });
     });
     singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
@@ -49,7 +52,7 @@ fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
             ),
             (
                 "Worst-case gain",
-                decibels(to_db(report.worst_case_gain)),
+                decibels(headroom_needed_db(report.worst_case_gain)),
                 "The highest peak from full-scale input, in this mode",
             ),
         ] {
@@ -88,9 +91,8 @@ fn warnings(
         warn(&format!("The output is silent: {error}."), Some(fix));
     }
     if let Some(clipping) = &report.clipping {
-        let safe = ((f64::from(document.controls.gain_db) - to_db(report.worst_case_gain)) * 10.0)
-            .floor()
-            / 10.0;
+        let safe =
+            f64::from(document.controls.gain_db) - headroom_needed_db(report.worst_case_gain);
         warn(
             clipping,
             Some((format!("Set the gain to {} dB", format_db(safe)), Control::Gain, safe as f32)),
@@ -141,8 +143,8 @@ fn survival_plot(ui: &Ui, rect: Rect, Snapshot { document, report, .. }: &Snapsh
         format!("{}: {:.0} % comes back through the round trip", names[i], shares[i])
     });
     for (slot, name) in slots.iter().zip(&names) {
-        let label = ui.painter().layout_no_wrap(name.clone(), theme::small(), theme::DIM);
-        if names.iter().all(|name| name.chars().count() as f32 * 6.5 < slot.width()) {
+        let label = widgets::fitted(ui.painter(), name, slot.width() - 1.0, theme::DIM);
+        if slot.width() >= 14.0 && (slot.width() >= 22.0 || !label.elided) {
             ui.painter().galley(
                 pos2(slot.center().x - label.size().x / 2.0, slot.bottom() + 2.0),
                 label,

@@ -70,9 +70,9 @@ fn a_bad_or_abandoned_entry_changes_nothing() {
 #[test]
 fn in_decibels_plain_numbers_and_drags_are_levels() {
     let mut rig = Rig::new("1 0; 0 -1");
+    rig.click_cell(0, 0, Modifiers::NONE);
     rig.click("dB");
     assert!(rig.host.view().decibels);
-    rig.click_cell(0, 0, Modifiers::NONE);
     rig.type_text("-20");
     rig.keys(Modifiers::NONE, &[Key::Enter]);
     rig.drag_up(rig.cell(LEFT, 1, 1), -100.0);
@@ -128,9 +128,7 @@ fn ranges_are_selected_by_drag_shift_click_and_header_and_edited_together() {
 #[test]
 fn a_matrix_can_be_entered_without_the_pointer() {
     let mut rig = Rig::new("0 0 0; 0 0 0");
-    while !rig.find("Encode grid").is_focused() {
-        rig.keys(Modifiers::NONE, &[Key::Tab]);
-    }
+    rig.keys(Modifiers::NONE, &[Key::ArrowUp]);
     for (text, key) in [("1", Key::Tab), ("2", Key::Tab), ("3", Key::Enter)] {
         rig.type_text(text);
         rig.keys(Modifiers::NONE, &[key]);

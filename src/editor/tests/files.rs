@@ -10,7 +10,7 @@ fn the_library_loads_into_a_into_b_and_as_the_playback_matrix() {
     rig.assert_is("0.5 0.5; 0.5 -0.5");
 
     rig.click("Edit > Load B… > Surround > 5.1-to-stereo");
-    assert!(rig.error().contains("matrix B has 6 inputs"));
+    assert!(rig.error().contains("inputs of matrix B number 6"));
     rig.click("Edit > Load B… > identity:2");
     rig.assert_holds(Sheet::B, "1 0; 0 1");
 

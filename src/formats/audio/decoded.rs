@@ -37,7 +37,9 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     let stream = MediaSourceStream::new(Box::new(file.into_inner()), Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Default::default(), stream, Default::default(), Default::default())
-        .map_err(|error| format!("{UNKNOWN} that can be read: {error}"))?;
+        .map_err(|error| {
+            format!("it is cut short, damaged, or of a kind that is not supported ({error})")
+        })?;
     let track = format.default_track(TrackType::Audio).ok_or("it holds no audio")?;
     let codec =
         track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("it holds no audio")?;
@@ -80,7 +82,7 @@ impl Decoded {
         audio.copy_to_vecs_planar(&mut self.packet);
         self.offset = 0;
         if let Some(expected) = &mut self.next_frame {
-            if *expected != 0 && packet.pts.get() != *expected {
+            if packet.pts.get() != *expected {
                 return Err("the audio is damaged here".into());
             }
             *expected = packet.pts.get() + audio.frames() as i64;

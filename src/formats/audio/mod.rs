@@ -43,7 +43,8 @@ impl Info {
         if !SAMPLE_RATES.contains(&self.sample_rate) {
             return Err(format!("its sample rate of {} Hz is not plausible", self.sample_rate));
         }
-        let names_each_channel = self.mask.count_ones() as usize == self.channels;
+        // Some readers call a lone channel "left".
+        let names_each_channel = self.mask.count_ones() as usize == self.channels && self.mask != 1;
         Ok(Self { mask: if names_each_channel { self.mask } else { 0 }, ..self })
     }
 }

@@ -59,7 +59,9 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
 
 fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), String> {
     let extensible = format.number(0, 2) == u64::from(EXTENSIBLE);
-    let tag = if extensible { format.number(24, 4) } else { format.number(0, 2) };
+    // In RIFX, writers differ on which half of the subformat's first field holds the tag.
+    let tag =
+        if extensible { format.number(24, 2) | format.number(26, 2) } else { format.number(0, 2) };
     let info = Info {
         channels: format.number(2, 2) as usize,
         sample_rate: format.number(4, 4) as u32,

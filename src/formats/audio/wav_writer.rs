@@ -33,6 +33,11 @@ impl Writer {
                 .in_file(path);
         }
         let mut output = Output::create(path).in_file(path)?;
+        output
+            .file
+            .rewind()
+            .map_err(|_| "WAV cannot go to a pipe, since its header is written last")
+            .in_file(path)?;
         output.file.write_all(&header(info, depth, 0)).in_file(path)?;
         Ok(Self {
             path: path.into(),

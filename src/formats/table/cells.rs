@@ -4,7 +4,7 @@ use crate::formats::text::quoted;
 use crate::matrix::{MAX_CHANNELS, gain};
 
 /// Far more than a full matrix with its title, header and labels, and quick to reach.
-const MAX_ROWS: usize = 4 * MAX_CHANNELS;
+pub(super) const MAX_ROWS: usize = 4 * MAX_CHANNELS;
 const MAX_CELLS: usize = 16 * MAX_CHANNELS;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,26 +119,10 @@ fn spaced(line: &str) -> Vec<String> {
     for word in line.split_whitespace().take(MAX_CELLS) {
         match cells.last_mut() {
             Some(last) if word.eq_ignore_ascii_case("db") || last == "ø" => last.push_str(word),
-            // "1," would pass for a number, and hide that the commas were the separators.
-            _ if word.ends_with(',') => cells.push(format!("{word},")),
+            // "1," must not pass for a number and hide that the commas were the separators.
+            _ if word.ends_with(',') => cells.push(format!("{word} …")),
             _ => cells.push(tidy(word)),
         }
     }
     cells
-}
-
-/// Puts each row of `M = [1 0; 0 1];` or `array([[1., 0.], [0., 1.]])` on a line of its own.
-pub(super) fn without_brackets(text: &str) -> Option<String> {
-    let (before, rest) = text.split_once('[')?;
-    let (inside, after) = rest.rsplit_once(']')?;
-    let opening = before.lines().last().unwrap_or_default().trim_end();
-    let is_array = (opening.is_empty() || opening.ends_with(['=', '(']))
-        && (after.trim().is_empty() || after.trim_start().starts_with([';', ')', ',']));
-    // numpy wraps long rows, so where rows have brackets, those alone end them.
-    let rows: Vec<&str> = match inside.contains('[') {
-        true => inside.split(']').take(MAX_ROWS + 2).collect(),
-        false => inside.split([';', '\n']).collect(),
-    };
-    let line = |row: &&str| row.split(['[', ',', '\n']).collect::<Vec<_>>().join(" ") + "\n";
-    is_array.then(|| rows.iter().map(line).collect())
 }

@@ -4,6 +4,7 @@
 //! if every cell below the header is a number and the rows are equally long.
 
 mod cells;
+mod printed;
 
 use self::cells::{Row, Separator};
 use super::Warnings;
@@ -36,7 +37,9 @@ impl Table {
 
 /// Reads rows on lines of their own, or in brackets.
 pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
-    let text = cells::without_brackets(text).unwrap_or_else(|| text.into());
+    let text = printed::unwrapped(text)
+        .or_else(|| printed::without_brackets(text))
+        .unwrap_or_else(|| text.into());
     let mut single_column = None;
     let mut likeliest_failure = (0, "write the decimals of a single column with a point".into());
     for separator in Separator::ALL {
@@ -44,7 +47,15 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String>
         let mut guesses = Vec::new();
         match interpret(&rows, &mut guesses) {
             Ok(table) if table.cells[0].len() > 1 || !table.row_labels.is_empty() => {
-                check_for_decimal_commas(&rows, separator)?;
+                if table.column_labels.iter().any(String::is_empty)
+                    || table.column_labels.is_empty()
+                {
+                    check_for_decimal_commas(&rows, separator, &mut guesses)?;
+                }
+                if table.row_labels.is_empty() && table.cells.iter().flatten().any(Option::is_none)
+                {
+                    check_for_blank_channels(&text, &rows, table.cells[0].len(), &mut guesses)?;
+                }
                 warnings.append(&mut guesses);
                 return Ok(table);
             }
@@ -248,7 +259,16 @@ fn needs_guard(label: &str) -> bool {
 }
 
 /// `0,707` on every line would otherwise pass for the gains 0 and 707.
-fn check_for_decimal_commas(rows: &[Row], separator: Separator) -> Result<(), String> {
+fn check_for_decimal_commas(
+    rows: &[Row],
+    separator: Separator,
+    warnings: &mut Warnings,
+) -> Result<(), String> {
+    if let ([row], Separator::Byte(b';')) = (rows, separator)
+        && row.cells.iter().all(|cell| cell.contains(','))
+    {
+        warnings.push("its one line was read as one row with decimal commas".into());
+    }
     let digits = |cell: &String| !cell.is_empty() && cell.bytes().all(|b| b.is_ascii_digit());
     let is_split_decimal = |row: &&Row| {
         row.cells.len() == 2
@@ -265,6 +285,31 @@ fn check_for_decimal_commas(rows: &[Row], separator: Separator) -> Result<(), St
         )),
         _ => Ok(()),
     }
+}
+
+/// Where zeros are left blank, a wholly blank row or column may be a silent channel.
+fn check_for_blank_channels(
+    text: &str,
+    rows: &[Row],
+    columns: usize,
+    warnings: &mut Warnings,
+) -> Result<(), String> {
+    let is_blank =
+        |line: &str| line.contains([',', ';']) && line.bytes().all(|byte| b" ,;".contains(&byte));
+    if let Some((_, line)) =
+        text.lines().zip(1..).skip(rows[0].line).find(|(line, _)| is_blank(line))
+    {
+        return Err(format!(
+            "line {line} is blank: put a 0 in it if it is a silent output, or else remove it"
+        ));
+    }
+    if rows.iter().all(|row| row.cells.len() > columns) {
+        warnings.push(format!(
+            "column {} is blank and was left out; put a 0 in it to keep it",
+            columns + 1
+        ));
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::ptr::null;
 use std::sync::Arc;
 
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::prelude::ProcessMode;
@@ -43,6 +44,16 @@ impl Host {
 }
 
 impl HostLink for Host {
+    fn parameters_changed(&self) {
+        // SAFETY: the id and the type belong together, and this is the main thread.
+        unsafe {
+            let parameters = self.extension::<clap_host_params>(CLAP_EXT_PARAMS);
+            if let Some(rescan) = parameters.and_then(|parameters| parameters.rescan) {
+                rescan(self.0, CLAP_PARAM_RESCAN_VALUES);
+            }
+        }
+    }
+
     fn mark_dirty(&self) {
         // SAFETY: the id and the type belong together, and this is the main thread.
         unsafe {

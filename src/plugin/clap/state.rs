@@ -1,6 +1,5 @@
 //! The state extension: our document, with nothing around it.
 
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::clap_plugin_state;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
@@ -21,16 +20,10 @@ unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostrea
 }
 
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
-    // SAFETY: as for `save`; and the extension's id and type belong together.
+    // SAFETY: as for `save`.
     unsafe {
         let Some(read) = stream.as_ref().and_then(|stream| stream.read) else { return false };
-        let Adapter { instance, host, .. } = Adapter::of(plugin);
         let read = |buffer: *mut u8, length| read(stream, buffer.cast(), length as u64);
-        let loaded = instance.load(Stream(read));
-        let parameters = host.extension::<clap_host_params>(CLAP_EXT_PARAMS).filter(|_| loaded);
-        if let Some(rescan) = parameters.and_then(|parameters| parameters.rescan) {
-            rescan(host.0, CLAP_PARAM_RESCAN_VALUES);
-        }
-        loaded
+        Adapter::of(plugin).instance.load(Stream(read))
     }
 }

@@ -59,6 +59,11 @@ impl<const WIDTH: usize> Adapter<WIDTH> {
 struct Handler(ComPtr<IComponentHandler>);
 
 impl HostLink for Handler {
+    fn parameters_changed(&self) {
+        // SAFETY: we hold a reference to the host's handler.
+        unsafe { self.0.restartComponent(RestartFlags_::kParamValuesChanged) };
+    }
+
     fn mark_dirty(&self) {
         // SAFETY: we hold a reference to the host's handler.
         unsafe {

@@ -124,7 +124,7 @@ fn dragging_an_automated_cell_is_one_gesture_and_marks_the_project() {
                     ["end", "dirty"].iter().all(|news| heard.contains(&news.to_string()))
                 })
             });
-            heard.retain(|news| news != "dirty");
+            heard.retain(|news| news != "dirty" && news != "rescan");
             heard.dedup_by(|a, b| a == b && a == "set");
             assert_eq!(heard, ["begin", "set", "end"]);
             let state: serde_json::Value = serde_json::from_slice(&plugin.save()).unwrap();

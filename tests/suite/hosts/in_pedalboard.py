@@ -18,7 +18,11 @@ def play(bundle, job, name):
     plugin.load_preset(f"{job}.vstpreset")
     found = plugin.process(read(f"{job}.wav"), 48000, buffer_size=735)
     difference = np.abs(found - read(f"{job}.expected.wav")).max()
-    return {"largest_difference": float(difference), "latency": plugin.reported_latency_samples}
+    return {
+        "largest_difference": float(difference),
+        "latency": plugin.reported_latency_samples,
+        "mode": str(plugin.mode),
+    }
 
 
 bundle, *names = sys.argv[1:]

@@ -93,7 +93,11 @@ fn pedalboard_loads_our_vstpreset_and_matches_render() {
     let report = run_in_pedalboard(&folder, &jobs);
     assert_eq!(report.len(), 12);
     for (job, result) in report.iter().enumerate() {
-        assert_eq!(result["largest_difference"], 0.0, "job {job}");
+        assert_eq!(
+            (&result["largest_difference"], &result["mode"]),
+            (&json!(0.0), &json!("decode")),
+            "job {job}"
+        );
     }
 }
 

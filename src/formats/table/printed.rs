@@ -1,0 +1,46 @@
+//! Arrays as MATLAB and numpy print them, rewritten with one row to a line.
+
+use super::cells::MAX_ROWS;
+
+/// Puts each row of `M = [1 0; 0 1];` or `array([[1., 0.], [0., 1.]])` on a line of its own.
+pub(super) fn without_brackets(text: &str) -> Option<String> {
+    let (before, rest) = text.split_once('[')?;
+    let (inside, after) = rest.rsplit_once(']')?;
+    let opening = before.lines().last().unwrap_or_default().trim_end();
+    let is_array = (opening.is_empty() || opening.ends_with(['=', '(']))
+        && (after.trim().is_empty() || after.trim_start().starts_with([';', ')', ',']));
+    // numpy wraps long rows, so where rows have brackets, those alone end them.
+    let rows: Vec<&str> = match inside.contains('[') {
+        true => inside.split(']').take(MAX_ROWS + 2).collect(),
+        false => inside.split([';', '\n']).collect(),
+    };
+    let line = |row: &&str| row.split(['[', ',', '\n']).collect::<Vec<_>>().join(" ") + "\n";
+    is_array.then(|| rows.iter().map(line).collect())
+}
+
+/// Joins the blocks that MATLAB heads "Columns 1 through 8", and applies its "1.0e-03 *".
+pub(super) fn unwrapped(text: &str) -> Option<String> {
+    let is_heading = |line: &str| {
+        let rest = line.strip_prefix("Columns ").or(line.strip_prefix("Column "));
+        rest.is_some_and(|rest| {
+            rest.split(' ')
+                .all(|word| word.parse::<u8>().is_ok() || ["through", "and"].contains(&word))
+        })
+    };
+    let scale_of = |line: &str| line.strip_suffix(" *")?.parse::<f64>().ok();
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let mut lines =
+        lines.skip_while(|line| !is_heading(line) && scale_of(line).is_none()).peekable();
+    let scale = scale_of(lines.peek()?).map_or(String::new(), |scale| format!("*{scale:e}"));
+    let (mut rows, mut row) = (Vec::<String>::new(), 0);
+    for line in lines.skip(usize::from(!scale.is_empty())) {
+        if is_heading(line) {
+            row = 0;
+        } else if row <= MAX_ROWS {
+            rows.resize(rows.len().max(row + 1), String::new());
+            rows[row].extend(line.split_whitespace().map(|cell| format!("{cell}{scale} ")));
+            row += 1;
+        }
+    }
+    Some(rows.join("\n"))
+}

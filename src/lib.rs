@@ -26,8 +26,10 @@
 
 mod choice;
 pub mod engine;
+mod filter;
 pub mod formats;
 pub mod matrix;
+mod toeplitz;
 
 #[cfg(feature = "app")]
 mod cli;

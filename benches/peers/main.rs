@@ -1,6 +1,7 @@
 //! Each speed target, measured beside its peer in the same run. `cargo xtask bench` runs it.
 
 mod editor;
+mod filter;
 mod measure;
 mod mixing;
 mod render;
@@ -8,8 +9,12 @@ mod render;
 fn main() {
     let filter =
         std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: &[(&str, fn())] =
-        &[("mixing", mixing::run), ("render", render::run), ("editor", editor::run)];
+    let groups: &[(&str, fn())] = &[
+        ("mixing", mixing::run),
+        ("render", render::run),
+        ("editor", editor::run),
+        ("filter", filter::run),
+    ];
     for (name, run) in groups.iter().filter(|(name, _)| name.contains(&filter)) {
         println!(
             "\n## {name}\n\n| Case | Dematrix | Peer | Result | Target | |\n|---|---|---|---|---|---|"

@@ -1,7 +1,10 @@
 //! Timing, and the table of results.
 
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
+
+use dematrix::engine::Engine;
 
 pub fn seconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
@@ -75,4 +78,77 @@ pub fn megabytes(command: &Command) -> f64 {
     timed.args(["--format", "%M"]).arg(command.get_program()).args(command.get_args());
     timed.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
     succeed(&mut timed).1.lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
+}
+
+pub fn scratch() -> tempfile::TempDir {
+    tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap()
+}
+
+/// A file of the benchmark's own.
+pub fn beside(name: &str) -> String {
+    format!("{}/benches/peers/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A public recording from beside the repository.
+pub fn data(name: &str) -> Option<String> {
+    let path = format!("{}/../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    let found = Path::new(&path).exists();
+    if !found {
+        println!("| skipped: ../shared/data/{name} is absent | | | | | |");
+    }
+    found.then_some(path)
+}
+
+/// Runs one of the benchmark's scripts, and gives the numbers that it prints.
+pub fn python(folder: &Path, line: &str) -> Vec<f64> {
+    let (script, arguments) = line.split_once(' ').unwrap();
+    let mut python = Command::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/../venv/bin/python"));
+    let (numbers, _) =
+        succeed(python.current_dir(folder).arg(beside(script)).args(arguments.split(' ')));
+    numbers.split_whitespace().map(|number| number.parse().unwrap()).collect()
+}
+
+/// `samples` are planar.
+pub fn write_wav(path: &Path, channels: usize, samples: &[f32]) {
+    let (sample_format, frames) = (hound::SampleFormat::Float, samples.len() / channels);
+    let format = hound::WavSpec {
+        channels: channels as u16,
+        sample_rate: 48_000,
+        bits_per_sample: 32,
+        sample_format,
+    };
+    let mut file = hound::WavWriter::create(path, format).unwrap();
+    (0..samples.len()).for_each(|index| {
+        file.write_sample(samples[index % channels * frames + index / channels]).unwrap()
+    });
+    file.finalize().unwrap();
+}
+
+/// The time of each callback, with the same planar `input` every time.
+pub fn callback_times(
+    engine: &mut Engine,
+    input: &[f32],
+    block: usize,
+    duration: usize,
+) -> Vec<f64> {
+    let mut audio = input.to_vec();
+    let callback = |_| {
+        audio.copy_from_slice(input);
+        let mut channels: Vec<&mut [f32]> = audio.chunks_mut(block).collect();
+        seconds(|| engine.process(&mut channels))
+    };
+    (0..duration * 48_000 / block).map(callback).collect()
+}
+
+pub fn report_slow_callbacks(case: &str, times: Vec<f64>, block: usize) {
+    let slow = percentile(times, 99.9);
+    let ours = format!("99.9th percentile callback: {}", time(slow));
+    report(
+        case,
+        &ours,
+        "",
+        100.0 * slow * 48_000.0 / block as f64,
+        "% of its period",
+        Target::AtMost(25.0),
+    );
 }

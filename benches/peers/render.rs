@@ -14,7 +14,7 @@ pub fn write_noise(path: &Path, channels: usize, seconds: usize) {
 }
 
 pub fn run() {
-    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let folder = crate::measure::scratch();
     let folder = folder.path();
     write_noise(&folder.join("in.wav"), CHANNELS, 60);
 

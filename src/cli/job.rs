@@ -7,6 +7,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::signal;
 
 use super::Outcome;
+use crate::toeplitz::Progress;
+
+const INTERRUPTED: &str = "interrupted; nothing was written";
 
 /// The signal that asked us to stop, or zero.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -44,10 +47,22 @@ impl Job {
         Self(bar.with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear))
     }
 
+    /// For work that reports its share done, and gives `None` if it was told to stop.
+    pub fn share<T>(
+        verb: &'static str,
+        work: impl FnOnce(Progress) -> Result<Option<T>, String>,
+    ) -> Result<T, String> {
+        const STEPS: f64 = 1000.0;
+        let job = Self::start(verb, Some(STEPS as u64));
+        let result =
+            work(&mut |done| job.reach(job.0.position().max((done * STEPS) as u64)).is_ok())?;
+        result.filter(|_| signal_status().is_none()).ok_or(INTERRUPTED.into())
+    }
+
     pub fn reach(&self, step: u64) -> Outcome {
         self.0.set_position(step);
         match signal_status() {
-            Some(_) => Err("interrupted; nothing was written".into()),
+            Some(_) => Err(INTERRUPTED.into()),
             None => Ok(()),
         }
     }

@@ -1,5 +1,8 @@
 //! The command line. Results go to stdout; progress, warnings and errors to stderr.
 
+mod deconvolve;
+mod filter;
+mod filter_options;
 mod job;
 mod live;
 mod matrix;
@@ -7,6 +10,7 @@ mod preset;
 mod render;
 mod settings;
 mod sink;
+mod sweep;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -45,6 +49,14 @@ enum Command {
     /// List and examine matrices
     #[command(subcommand)]
     Matrix(matrix::Command),
+    /// Design inverse filters
+    #[command(subcommand)]
+    Filter(filter::Command),
+    /// Undo a convolution over a whole file, by least squares
+    Deconvolve(deconvolve::Deconvolve),
+    /// Measure an impulse response
+    #[command(subcommand)]
+    Sweep(sweep::Command),
 }
 
 /// An error is the message for the user.
@@ -59,6 +71,9 @@ pub fn run() -> ExitCode {
         Command::Render(command) => command.run(),
         Command::Preset(command) => command.run(),
         Command::Matrix(command) => command.run(),
+        Command::Filter(command) => command.run(),
+        Command::Deconvolve(command) => command.run(),
+        Command::Sweep(command) => command.run(),
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
     tell("error", &message);

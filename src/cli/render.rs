@@ -7,10 +7,12 @@ use clap::Args;
 use super::job::Job;
 use super::settings::Settings;
 use super::sink::{Format, Sink};
-use super::{Outcome, counted, warn};
+use super::{Outcome, counted, filter, warn};
+use crate::engine::filtering::Recipe;
 use crate::engine::planar::{self, Planar};
 use crate::engine::report::Report;
 use crate::engine::{Decoder, Document, Engine, Mode, Session, Solution};
+use crate::filter::prepare::Position;
 use crate::formats::audio::{Info, Reader};
 use crate::matrix::speakers;
 
@@ -25,6 +27,9 @@ pub(super) struct Render {
     /// The WAV file to write; it may be IN
     #[arg(value_name = "OUT")]
     output: PathBuf,
+    /// Keep the filter's ring-out, after the end of IN
+    #[arg(long)]
+    tail: bool,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -33,57 +38,121 @@ pub(super) struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
-        let mut document = self.settings.document()?;
-        let mut reader = Reader::open(&self.input)?;
-        fit(&mut document, &reader)?;
-        if document.controls.mode != Mode::Encode {
-            warn(Report::of(&document, &Solution::of(&document)).limiting);
-        }
-        let input = reader.info;
-        let output = Info {
+        let reader = Reader::open(&self.input)?;
+        let document = self.settings.document_for(Some(reader.info.channels))?;
+        let info = Info {
             channels: document.output_channels(),
-            mask: output_mask(&document, input),
-            ..input
+            mask: output_mask(&document, reader.info),
+            ..reader.info
         };
-        let session = Session::new(document).map_err(|error| error.to_string())?;
-        let mut engine = Engine::new(&session, input.sample_rate.into());
-        engine.set_offline(true);
-
-        let job = Job::start("Rendering", input.frames);
-        let mut sink = Sink::create(&self.output, output, &self.format, &self.input)?;
-        let width = input.channels.max(output.channels);
-        let frames = (BLOCK_SAMPLES / width).next_power_of_two();
-        Planar::new(width, frames).with(width, frames, |block| -> Outcome {
-            while let length @ 1.. = reader.read(block)? {
-                planar::with_range(block, 0..length, |block| {
-                    engine.process(block);
-                    sink.write(block)
-                })?;
-                job.reach(sink.frames())?;
-            }
-            job.reach(sink.frames())
-        })?;
-        drop(job);
-        warn(reader.warnings());
+        let player = Player::new(document, reader, self.tail)?;
+        let mut sink = Sink::create(&self.output, info, &self.format, &self.input)?;
+        player.play("Rendering", |block| sink.write(block))?;
         sink.finish()
     }
 }
 
-/// Widens a document that passes anything through, and refuses a file that another does not fit.
-pub(super) fn fit(document: &mut Document, reader: &Reader) -> Outcome {
-    let channels = reader.info.channels;
-    document.fit_bus(channels);
-    let (mode, needed) = (document.controls.mode, document.input_channels());
-    if needed == channels {
-        return Ok(());
+/// A file on its way through the engine.
+pub(super) struct Player {
+    reader: Reader,
+    engine: Engine,
+    width: usize,
+    /// Frames to drop from the start, and to play after the file has ended.
+    latency: usize,
+    run_out: usize,
+}
+
+impl Player {
+    pub fn new(document: Document, reader: Reader, keep_tail: bool) -> Result<Self, String> {
+        check_fit(&document, &reader)?;
+        if document.controls.mode != Mode::Encode {
+            warn(Report::of(&document, &Solution::of(&document)).limiting);
+        }
+        let (from, to) = document.controls.mode.sides();
+        let width = [document.count(from), document.count(to), document.output_channels()]
+            .into_iter()
+            .fold(reader.info.channels, usize::max);
+        let rate = f64::from(reader.info.sample_rate);
+        let (recipe, session) = (
+            Recipe::of(&document, rate),
+            Session::new(document).map_err(|error| error.to_string())?,
+        );
+        let prepared =
+            recipe.map(|recipe| filter::prepare(&session.filters, &recipe)).transpose()?;
+        let mut engine = Engine::new(&session, rate);
+        engine.set_offline(true);
+        let tail =
+            prepared.filter(|_| keep_tail).map_or(0, |prepared| prepared.playing().length() - 1);
+        Ok(Self {
+            latency: engine.latency(),
+            run_out: tail.max(engine.latency()),
+            reader,
+            engine,
+            width,
+        })
     }
+
+    /// `take` gets at least the document's output channels.
+    pub fn play(
+        mut self,
+        verb: &'static str,
+        mut take: impl FnMut(&mut [&mut [f32]]) -> Outcome,
+    ) -> Outcome {
+        let (job, frames) = (
+            Job::start(verb, self.reader.info.frames),
+            (BLOCK_SAMPLES / self.width).next_power_of_two(),
+        );
+        let mut played = 0;
+        Planar::new(self.width, frames).with(self.width, frames, |block| {
+            loop {
+                let mut length = self.reader.read(block)?;
+                if length == 0 {
+                    length = frames.min(self.run_out);
+                    self.run_out -= length;
+                    planar::copy(&[], block);
+                }
+                job.reach(played as u64)?;
+                if length == 0 {
+                    return Outcome::Ok(());
+                }
+                planar::with_range(block, 0..length, |block| self.engine.process(block));
+                planar::with_range(
+                    block,
+                    self.latency.saturating_sub(played).min(length)..length,
+                    &mut take,
+                )?;
+                played += length;
+            }
+        })?;
+        drop(job);
+        warn(self.reader.warnings());
+        Ok(())
+    }
+}
+
+fn check_fit(document: &Document, reader: &Reader) -> Outcome {
+    let (channels, mode, needed) =
+        (reader.info.channels, document.controls.mode, document.input_channels());
+    let (path, found) = (reader.path.display(), counted(channels, "channel"));
+    let filter_decides = document.filter.as_ref().filter(|filter| {
+        filter.shape().is_some()
+            && (document.follows_bus || filter.settings.position == Position::Before)
+    });
     let hint = match mode {
         Mode::Decode if channels == document.a.columns() => "; --mode encode would fit",
         Mode::Encode if channels == document.a.rows() => "; --mode decode would fit",
         _ => "",
     };
-    let (path, found) = (reader.path.display(), counted(channels, "channel"));
-    Err(format!("{path}: it has {found}, but the matrix takes {needed} in {mode} mode{hint}"))
+    match filter_decides {
+        _ if needed == channels => Ok(()),
+        Some(filter) => Err(format!(
+            "{path}: it has {found}, but the filter {} takes {needed}; see --ir-layout",
+            filter.response.name
+        )),
+        None => Err(format!(
+            "{path}: it has {found}, but the matrix takes {needed} in {mode} mode{hint}"
+        )),
+    }
 }
 
 /// The speakers that the labels name. Where the input's own channels come back, its mask is kept.
@@ -100,6 +169,13 @@ pub(super) fn output_mask(document: &Document, input: Info) -> u32 {
         Mode::Residual => true,
     };
     match speakers::mask_of_labels(labels()) {
+        _ if document
+            .filter
+            .as_ref()
+            .is_some_and(|filter| filter.settings.layout.inputs().is_some()) =>
+        {
+            0
+        }
         Some(mask) if input.mask == 0 || !gives_inputs_back => mask,
         _ if gives_inputs_back => input.mask,
         _ => 0,

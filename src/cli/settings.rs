@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::filter_options::FilterOptions;
 use super::{Outcome, one_of, warn};
 use crate::engine::controls::{Control, MAX_BOOST_DB};
 use crate::engine::document::Side;
 use crate::engine::{Decoder, Document, Mode};
+use crate::filter::prepare::{Action, Position};
 use crate::formats::spec;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Normalize};
@@ -43,14 +45,28 @@ pub(super) struct Settings {
     #[arg(long, value_name = "SPEC", allow_hyphen_values = true)]
     matrix_b: Option<String>,
     /// From matrix A at 0 to matrix B at 1 [default: 0]
-    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, value_parser = morph)]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, value_parser = share)]
     morph: Option<f32>,
     /// Output gain, from -72 to +24 dB [default: 0]
     #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = within(Control::Gain))]
     gain: Option<f32>,
+    /// Play this impulse response; repeat it for a file for each channel or input
+    #[arg(long, value_name = "IR")]
+    convolve: Vec<PathBuf>,
+    /// Play the inverse of this impulse response
+    #[arg(long, value_name = "IR", conflicts_with = "convolve")]
+    deconvolve: Vec<PathBuf>,
+    /// Where the filter stands against the matrix [default: after]
+    #[arg(long, value_name = "WHERE", value_parser = one_of::<Position>())]
+    filter_position: Option<Position>,
+    /// From dry at 0 to wet at 1 [default: 1]
+    #[arg(long, value_name = "AMOUNT", value_parser = share)]
+    filter_mix: Option<f32>,
+    #[command(flatten)]
+    filter: FilterOptions,
 }
 
-fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub(super) fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {
         let [least, most] =
             [*control.range().start(), *control.range().end()].map(|v| control.format(v));
@@ -59,7 +75,7 @@ fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
     }
 }
 
-fn boost(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub(super) fn boost(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {
         let value =
             control.parse(text).filter(|db| text == "off" || (0.0..=MAX_BOOST_DB).contains(db));
@@ -67,19 +83,45 @@ fn boost(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
     }
 }
 
-fn morph(text: &str) -> Result<f32, String> {
+pub(super) fn share(text: &str) -> Result<f32, String> {
     let amount = crate::matrix::gain::parse(text).filter(|amount| (0.0..=1.0).contains(amount));
     amount.map(|amount| amount as f32).ok_or_else(|| "it must be from 0 to 1".into())
 }
 
 impl Settings {
     pub fn document(&self) -> Result<Document, String> {
-        let mut document = Document::default();
-        self.apply(&mut document)?;
-        Ok(document)
+        self.document_for(None)
     }
 
-    pub fn apply(&self, document: &mut Document) -> Outcome {
+    /// Knowing how many `channels` will come in helps to tell what a response's channels are.
+    pub fn document_for(&self, channels: Option<usize>) -> Result<Document, String> {
+        let mut document = Document::default();
+        self.apply_matrices(&mut document)?;
+        self.apply_controls(&mut document);
+        let position = self
+            .filter_position
+            .or(document.filter.as_ref().map(|filter| filter.settings.position))
+            .unwrap_or_default();
+        let channels = if document.follows_bus {
+            channels
+        } else {
+            Some(document.count(document.filter_side(position)))
+        };
+        for (paths, action) in
+            [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
+        {
+            if !paths.is_empty() {
+                self.filter.load(&mut document, paths, action, channels)?;
+            }
+        }
+        document.filter.iter_mut().for_each(|filter| filter.settings.position = position);
+        self.filter.apply(&mut document)?;
+        document.fit_bus(channels.unwrap_or(2));
+        let checked = document.validate().and(document.check_mode()).and(document.check_filter());
+        checked.map(|()| document).map_err(|error| error.to_string())
+    }
+
+    fn apply_matrices(&self, document: &mut Document) -> Outcome {
         let mut warnings = Vec::new();
         if let Some(path) = &self.preset {
             spec::read_file(path, &mut warnings)?.apply(document);
@@ -125,9 +167,8 @@ impl Settings {
         if self.morph.is_some() && document.b.is_none() {
             warnings.push("--morph does nothing without --matrix-b".into());
         }
-        self.apply_controls(document);
         warn(warnings);
-        document.validate().and_then(|()| document.check_mode()).map_err(|error| error.to_string())
+        Ok(())
     }
 
     fn apply_controls(&self, document: &mut Document) {
@@ -139,6 +180,7 @@ impl Settings {
             (Control::MaxBoost, self.max_boost),
             (Control::Morph, self.morph),
             (Control::Gain, self.gain),
+            (Control::FilterMix, self.filter_mix),
         ];
         for (control, value) in numbers {
             controls.set(control, value.unwrap_or(controls.get(control)));

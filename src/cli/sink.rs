@@ -25,7 +25,6 @@ pub(super) struct Sink {
     channels: usize,
     depth: Depth,
     replaces_source: bool,
-    frames: u64,
     /// Samples beyond full scale, and the highest of them with its channel.
     overs: usize,
     peak: (f32, usize),
@@ -47,14 +46,9 @@ impl Sink {
             channels: info.channels,
             depth: format.bits,
             replaces_source: output::is_same_file(path, source),
-            frames: 0,
             overs: 0,
             peak: (1.0, 0),
         })
-    }
-
-    pub fn frames(&self) -> u64 {
-        self.frames
     }
 
     /// Appends as many of `channels` as the file has.
@@ -67,8 +61,12 @@ impl Sink {
                 self.peak = if peak > self.peak.0 { (peak, index) } else { self.peak };
             }
         }
-        self.frames += channels[0].len() as u64;
         Ok(self.writer.write(channels)?)
+    }
+
+    pub fn write_whole(mut self, channels: &mut [Vec<f32>]) -> Outcome {
+        self.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+        self.finish()
     }
 
     pub fn finish(self) -> Outcome {

@@ -7,6 +7,7 @@ use super::{Page, theme, widgets};
 use crate::engine::Mode;
 use crate::engine::controls::Control;
 use crate::engine::document::Side;
+use crate::filter::prepare::Position;
 
 const MODES: [(Mode, &str, &str); 4] = [
     (Mode::Encode, "Encode", "Play the streams: M x"),
@@ -20,6 +21,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let document = &snapshot.document;
     let (mut mode, playing) = (document.controls.mode, !document.controls.bypass);
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
+    let position =
+        document.filter.as_ref().map(|filter| filter.settings.position).unwrap_or_default();
+    let filters = playing && document.filter.is_some();
     ui.horizontal(|ui| {
         let mut stage = |ui: &mut Ui, text: &str, heard: bool, leads_to: Page| {
             let (colour, outline) =
@@ -40,6 +44,10 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         ui.spacing_mut().item_spacing.x = 3.0;
         stage(ui, &format!("In {}", document.input_channels()), true, Page::Matrix);
         arrow(ui);
+        if position == Position::Before {
+            stage(ui, "Filter", filters, Page::Filter);
+            arrow(ui);
+        }
         stage(
             ui,
             &format!("Encode {inputs}→{streams}"),
@@ -54,7 +62,11 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             Page::Matrix,
         );
         arrow(ui);
-        widgets::control_number(ui, model, Control::Gain, "Gain", 0.1, "The output gain");
+        if position == Position::After {
+            stage(ui, "Filter", filters, Page::Filter);
+            arrow(ui);
+        }
+        widgets::control_number(ui, model, Control::Gain, "Gain", "The output gain");
         arrow(ui);
         stage(ui, &format!("Out {}", document.output_channels()), true, Page::Matrix);
 

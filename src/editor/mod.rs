@@ -3,6 +3,7 @@
 
 mod background;
 mod dialogs;
+mod filter_page;
 mod flow;
 pub(crate) mod folders;
 mod grid;
@@ -13,6 +14,7 @@ mod levels;
 mod matrix_page;
 mod messages;
 mod model;
+mod plot;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -24,6 +26,7 @@ use std::sync::Arc;
 use egui::{CentralPanel, Event, Key, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
 
 use self::dialogs::Dialogs;
+use self::filter_page::FilterPage;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
 use crate::engine::Session;
@@ -55,17 +58,21 @@ pub(crate) enum Gesture {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Page {
     Matrix,
+    Filter,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 1] =
-        [(Self::Matrix, "Matrix", "The encode matrix and its decode")];
+    const ALL: [(Self, &str, &str); 2] = [
+        (Self::Matrix, "Matrix", "The encode matrix and its decode"),
+        (Self::Filter, "Filter", "Play an impulse response, or undo it"),
+    ];
 }
 
 pub(crate) struct Editor {
     model: Model,
     page: Page,
     matrix: MatrixPage,
+    filter: FilterPage,
     dialogs: Dialogs,
 }
 
@@ -75,6 +82,7 @@ impl Editor {
             model: Model::new(session, host),
             page: Page::Matrix,
             matrix: MatrixPage::default(),
+            filter: FilterPage::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
     }
@@ -120,12 +128,13 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, dialogs } = self;
+        let Self { model, page, matrix, filter, dialogs } = self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
         bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
         bar("flow").show(ui, |ui| flow::show(ui, model, page));
         CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
             Page::Matrix => matrix.show(ui, model, dialogs),
+            Page::Filter => filter.show(ui, model, dialogs),
         });
         messages::show(ui, model);
     }

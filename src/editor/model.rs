@@ -202,6 +202,13 @@ impl Model {
         self.message = Some(Message::Error(message.into()));
     }
 
+    /// Shows what was guessed or left out, unless there is an error to show.
+    pub fn add_notes(&mut self, notes: Vec<String>) {
+        if !notes.is_empty() && !matches!(self.message, Some(Message::Error(_))) {
+            self.note(notes.join("\n"));
+        }
+    }
+
     pub fn note(&mut self, message: impl Into<String>) {
         self.message = Some(Message::Note(message.into()));
     }

@@ -53,8 +53,17 @@ pub fn menu<T: Copy + PartialEq>(
     value: &mut T,
     options: &[(T, &str, &str)],
 ) -> bool {
-    let before = *value;
     let label = caption(ui, title);
+    menu_after(ui, &label, value, options)
+}
+
+pub fn menu_after<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    label: &Response,
+    value: &mut T,
+    options: &[(T, &str, &str)],
+) -> bool {
+    let before = *value;
     let (_, text, tip) =
         options.iter().find(|option| option.0 == before).copied().unwrap_or((before, "", ""));
     let list = ComboBox::from_id_salt(label.id).width(72.0).selected_text(text).show_ui(ui, |ui| {
@@ -77,28 +86,47 @@ pub fn control_menu(ui: &mut Ui, model: &mut Model, control: Control, title: &st
     }
 }
 
-/// A number to drag or type, after a caption. `speed` is in its units per point.
-pub fn control_number(
-    ui: &mut Ui,
-    model: &mut Model,
-    control: Control,
-    title: &str,
-    speed: f32,
-    tip: &str,
-) {
+/// A number to drag or type, after a caption.
+pub fn control_number(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {
     let label = caption(ui, title);
+    control_field(ui, model, control, tip).labelled_by(label.id);
+}
+
+pub fn control_field(ui: &mut Ui, model: &mut Model, control: Control, tip: &str) -> Response {
     let mut value = model.snapshot().document.controls.get(control);
+    let speed = match control {
+        Control::Gain => 0.1,
+        Control::MaxBoost | Control::FilterBoost => 0.2,
+        Control::Regularize => (0.03 * value).max(1e-9),
+        Control::BandLow | Control::BandHigh => (0.01 * value).max(0.2),
+        _ => 0.003,
+    };
     let field = DragValue::new(&mut value)
         .range(control.range())
         .speed(speed)
-        .min_size(vec2(72.0, 0.0))
+        .min_size(vec2(if control == Control::Gain { 72.0 } else { 84.0 }, 0.0))
         .update_while_editing(false)
         .custom_formatter(|value, _| control.format(value as f32))
         .custom_parser(|text| control.parse(text).map(f64::from));
-    let tip = format!("{tip}\nDrag, or click to type.");
-    if ui.add(field).labelled_by(label.id).on_hover_text(tip).changed() {
+    let response = ui.add(field).on_hover_text(format!("{tip}\nDrag, or click to type."));
+    if response.changed() {
         model.set_control(control, value);
     }
+    response
+}
+
+/// A caption of fixed width, so that the controls after several line up.
+pub fn column_caption(ui: &mut Ui, text: &str) -> Response {
+    let label = caption(ui, text);
+    ui.add_space((78.0 - label.rect.width()).max(0.0));
+    label
+}
+
+/// A named number.
+pub fn figure(ui: &mut Ui, name: &str, value: &str, tip: &str) {
+    caption(ui, name).on_hover_text(tip);
+    ui.monospace(value).on_hover_text(tip);
+    ui.add_space(10.0);
 }
 
 /// A whole number to drag or type, before its unit. Gives a new value.

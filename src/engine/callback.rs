@@ -4,24 +4,31 @@ use std::sync::Arc;
 
 use super::crossfade::Crossfade;
 use super::document::Side;
+use super::filtering::{Designer, Stage};
+use super::plan::Plan;
 use super::planar::{self, Planar};
-use super::solver::{Plan, Solver};
+use super::solver::Solver;
 use super::test_signal::Generator;
 use super::{Session, denormals};
+use crate::filter::prepare::Position;
 use crate::matrix::MAX_CHANNELS;
 use crate::matrix::mixer::Tile;
 
 /// The most frames that go through the working buffers at once.
-const CHUNK_FRAMES: usize = 256;
+pub(super) const CHUNK_FRAMES: usize = 256;
 
 /// Plays a [`Session`], and follows its changes with crossfades.
 ///
-/// Creating and dropping it allocate, and start and stop a thread. No method does: each is safe
+/// Creating and dropping it allocate, and start and stop threads. No method does: each is safe
 /// in an audio callback, unless the engine is [offline](Self::set_offline).
 pub struct Engine {
     session: Arc<Session>,
-    solver: Solver,
+    /// The filter has a thread of its own, so that a long design never holds up the matrix.
+    matrix_solver: Solver,
+    filter_solver: Solver,
     plan: Crossfade<Plan>,
+    /// For each [`Position`].
+    filters: [Crossfade<Option<Stage>>; 2],
     generator: Generator,
     tile: Box<Tile>,
     spare: Planar,
@@ -33,18 +40,32 @@ pub struct Engine {
 impl Engine {
     /// Solves the session's document, so that the very first sample is right.
     pub fn new(session: &Arc<Session>, sample_rate: f64) -> Self {
+        session.attach_engine(sample_rate);
         let revision = session.revision();
-        let (plans, plan) = Crossfade::new(Plan::of(&session.document()), sample_rate);
-        Self {
+        let (mut plans, plan) = Crossfade::new(Plan::of(&session.document()), sample_rate);
+        let [(after, after_fade), (before, before_fade)] =
+            [(); 2].map(|()| Crossfade::new(None, sample_rate));
+        let mut designer = Designer { sample_rate, stages: [after, before], ordered: None };
+        designer.follow(session, &|| false);
+        let mut engine = Self {
             session: session.clone(),
-            solver: Solver::spawn(session, revision, plans),
+            matrix_solver: Solver::spawn(session, revision, move |session, _| {
+                plans.write(Some(Plan::of(&session.document())))
+            }),
+            filter_solver: Solver::spawn(session, revision, move |session, stopping| {
+                designer.follow(session, stopping)
+            }),
             plan,
+            filters: [after_fade, before_fade],
             generator: Generator::new(sample_rate),
             tile: Tile::new(),
             spare: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
             offline: false,
             fresh: true,
-        }
+        };
+        engine.follow_session();
+        engine.reset();
+        engine
     }
 
     /// Offline, [`Self::process`] waits for the solver, so that a render is the same every time.
@@ -52,9 +73,15 @@ impl Engine {
         self.offline = offline;
     }
 
+    /// The frames by which the output is late.
+    pub fn latency(&self) -> usize {
+        self.filters.iter().flat_map(|filter| &filter.current).map(|stage| stage.latency).sum()
+    }
+
     /// Forgets all earlier audio.
     pub fn reset(&mut self) {
-        self.plan.finish();
+        self.finish_fades();
+        self.filters.iter_mut().flat_map(|filter| &mut filter.current).for_each(Stage::reset);
         self.fresh = true;
     }
 
@@ -66,58 +93,86 @@ impl Engine {
         while start < frames {
             self.follow_session();
             let monitored = self.session.meters.are_on() || self.generator.is_needed(&self.session);
-            let longest = match self.plan.remaining() {
-                0 if monitored => CHUNK_FRAMES,
-                0 => frames,
-                fading => fading.min(CHUNK_FRAMES),
+            let fades =
+                [self.plan.remaining(), self.filters[0].remaining(), self.filters[1].remaining()];
+            let longest = match fades.into_iter().filter(|&remaining| remaining > 0).min() {
+                None if !monitored
+                    && self.filters.iter().all(|filter| filter.current.is_none()) =>
+                {
+                    frames
+                }
+                fading => fading.unwrap_or(CHUNK_FRAMES).min(CHUNK_FRAMES),
             };
             let end = frames.min(start + longest);
             planar::with_range(channels, start..end, |chunk| {
-                denormals::flushed(|| self.play(chunk, monitored));
+                denormals::flushed(|| self.play(chunk, monitored))
             });
             start = end;
         }
     }
 
     fn follow_session(&mut self) {
-        if !self.offline {
-            self.solver.request(self.session.revision());
-        } else if self.plan.remaining() == 0 {
-            self.solver.wait_for(self.session.revision());
+        let revision = self.session.revision();
+        let filters_idle = self.filters.iter().all(|filter| filter.remaining() == 0);
+        for (solver, idle) in
+            [(&self.matrix_solver, self.plan.remaining() == 0), (&self.filter_solver, filters_idle)]
+        {
+            if !self.offline {
+                solver.request(revision);
+            } else if idle {
+                solver.wait_for(revision);
+            }
         }
-        self.plan.advance();
+        self.plan.advance(|_| 0);
+        for filter in self.filters.iter_mut().filter(|_| filters_idle) {
+            filter.advance(|stage| stage.as_ref().map_or(0, |stage| stage.warm_up));
+        }
         if std::mem::take(&mut self.fresh) {
-            self.plan.finish();
+            self.finish_fades();
         }
+    }
+
+    fn finish_fades(&mut self) {
+        self.plan.finish();
+        self.filters.iter_mut().for_each(Crossfade::finish);
     }
 
     fn play(&mut self, channels: &mut [&mut [f32]], monitored: bool) {
+        let (from, to) = self.plan.current.sides;
+        // A test signal must never end up in a bounce.
+        if monitored && !self.offline {
+            self.generator.process(&self.session, channels, self.plan.current.input_channels);
+        }
+        self.filter(Position::Before, channels);
         if monitored {
-            self.monitor_input(channels);
+            self.meter(from, channels);
+            self.meter_streams(channels);
         }
         self.plan.process(channels, &mut self.spare, |plan, channels| {
-            plan.mixer.process(channels, &mut self.tile);
+            plan.mixer.process(channels, &mut self.tile)
         });
+        self.filter(Position::After, channels);
         if monitored {
-            self.meter(self.plan.current().sides.1, channels);
+            self.meter(to, channels);
         }
     }
 
-    fn monitor_input(&mut self, channels: &mut [&mut [f32]]) {
-        let plan = self.plan.current();
-        // A test signal must never end up in a bounce.
-        if !self.offline {
-            self.generator.process(&self.session, channels, plan.input_channels);
-        }
-        self.meter(plan.sides.0, channels);
-        if let Some((tap, streams)) = &plan.stream_tap {
-            let (width, frames) = (channels.len().max(*streams), planar::frames(channels));
-            self.spare.with(width, frames, |copy| {
-                planar::copy(channels, copy);
-                tap.process(copy, &mut self.tile);
-                self.session.meters.measure(Side::Streams, copy);
-            });
-        }
+    fn filter(&mut self, position: Position, channels: &mut [&mut [f32]]) {
+        let blend = self.plan.current.blend;
+        self.filters[position as usize].process(channels, &mut self.spare, |stage, channels| {
+            if let Some(stage) = stage {
+                stage.process(channels, blend);
+            }
+        });
+    }
+
+    fn meter_streams(&mut self, channels: &[&mut [f32]]) {
+        let Some((tap, streams)) = &self.plan.current.stream_tap else { return };
+        self.spare.with(channels.len().max(*streams), planar::frames(channels), |copy| {
+            planar::copy(channels, copy);
+            tap.process(copy, &mut self.tile);
+            self.session.meters.measure(Side::Streams, copy);
+        });
     }
 
     fn meter(&self, side: Side, channels: &[&mut [f32]]) {

@@ -5,11 +5,14 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::choice::{Choice, choice};
+use crate::filter::design::Weights;
 use crate::matrix::{DecodeNormalize, Normalize};
 
 pub(crate) const SLOTS: usize = 32;
 /// The highest boost limit. The control goes one step further, which means no limit.
 pub(crate) const MAX_BOOST_DB: f32 = 120.0;
+/// Likewise for the top of the band.
+pub(crate) const MAX_BAND_HZ: f32 = 96_000.0;
 pub(crate) const MAX_SLOT_GAIN: f32 = 4.0;
 
 choice! {
@@ -45,6 +48,18 @@ pub struct Controls {
     pub gain_db: f32,
     /// Passes the input through.
     pub bypass: bool,
+    /// The filter's share of the output, from 0 to 1.
+    pub filter_mix: f32,
+    /// The weight on an inverse filter's energy, against its response's, from 0 to 1.
+    pub regularize: f32,
+    /// An inverse filter corrects from here up, to at most 20 kHz.
+    pub band_low_hz: f32,
+    /// It corrects up to here, from 20 Hz to 96 kHz.
+    pub band_high_hz: Option<f32>,
+    /// Its highest gain, from 0 to 120 dB.
+    pub filter_boost_db: Option<f32>,
+    /// What a minimum-phase inverse smooths the response over, from 0 to 1.
+    pub smoothing_octaves: f32,
     /// Linear gains, which replace those of the cells bound to them.
     pub(crate) slots: [f32; SLOTS],
 }
@@ -59,6 +74,12 @@ impl Default for Controls {
             morph: 0.0,
             gain_db: 0.0,
             bypass: false,
+            filter_mix: 1.0,
+            regularize: Weights::DEFAULT.regularize as f32,
+            band_low_hz: Weights::DEFAULT.band_hz.0 as f32,
+            band_high_hz: Some(Weights::DEFAULT.band_hz.1 as f32),
+            filter_boost_db: Weights::DEFAULT.max_boost_db.map(|db| db as f32),
+            smoothing_octaves: Weights::DEFAULT.smoothing_octaves as f32,
             slots: [1.0; SLOTS],
         }
     }
@@ -74,11 +95,17 @@ pub(crate) enum Control {
     Morph,
     Gain,
     Bypass,
+    FilterMix,
+    Regularize,
+    BandLow,
+    BandHigh,
+    FilterBoost,
+    Smoothing,
     Slot(usize),
 }
 
 impl Control {
-    const NAMED: [Self; 7] = [
+    const NAMED: [Self; 13] = [
         Self::Mode,
         Self::Normalize,
         Self::DecodeNormalize,
@@ -86,6 +113,12 @@ impl Control {
         Self::Morph,
         Self::Gain,
         Self::Bypass,
+        Self::FilterMix,
+        Self::Regularize,
+        Self::BandLow,
+        Self::BandHigh,
+        Self::FilterBoost,
+        Self::Smoothing,
     ];
     pub const COUNT: usize = Self::NAMED.len() + SLOTS;
 
@@ -95,7 +128,10 @@ impl Control {
     }
 
     pub fn index(self) -> usize {
-        Self::all().take_while(|&other| other != self).count()
+        match self {
+            Self::Slot(slot) => Self::NAMED.len() + slot,
+            _ => Self::NAMED.iter().take_while(|&&other| other != self).count(),
+        }
     }
 
     /// Permanent: projects refer to parameters by it.
@@ -108,6 +144,13 @@ impl Control {
             Self::Morph => "morph",
             Self::Gain => "gain_db",
             Self::Bypass => "bypass",
+            Self::FilterMix => "filter_mix",
+            Self::Regularize => "regularize",
+            Self::BandLow => "band_low_hz",
+            Self::BandHigh => "band_high_hz",
+            Self::FilterBoost => "filter_boost_db",
+            Self::Smoothing => "smoothing_octaves",
+
             Self::Slot(slot) => return format!("slot_{}", slot + 1),
         }
         .into()
@@ -125,7 +168,9 @@ impl Control {
 
     pub fn range(self) -> RangeInclusive<f32> {
         match self {
-            Self::MaxBoost => 0.0..=MAX_BOOST_DB + 1.0,
+            Self::MaxBoost | Self::FilterBoost => 0.0..=MAX_BOOST_DB + 1.0,
+            Self::BandLow => 0.0..=20_000.0,
+            Self::BandHigh => 20.0..=MAX_BAND_HZ + 1.0,
             Self::Gain => -72.0..=24.0,
             Self::Slot(_) => -MAX_SLOT_GAIN..=MAX_SLOT_GAIN,
             _ => 0.0..=self.choices().map_or(1, |names| names.len() - 1) as f32,
@@ -143,6 +188,13 @@ impl Controls {
             Control::Morph => self.morph,
             Control::Gain => self.gain_db,
             Control::Bypass => self.bypass.into(),
+            Control::FilterMix => self.filter_mix,
+            Control::Regularize => self.regularize,
+            Control::BandLow => self.band_low_hz,
+            Control::BandHigh => self.band_high_hz.unwrap_or(*control.range().end()),
+            Control::FilterBoost => self.filter_boost_db.unwrap_or(*control.range().end()),
+            Control::Smoothing => self.smoothing_octaves,
+
             Control::Slot(slot) => self.slots[slot],
         }
     }
@@ -156,7 +208,23 @@ impl Controls {
             Control::Morph => self.morph = value,
             Control::Gain => self.gain_db = value,
             Control::Bypass => self.bypass = value >= 0.5,
+            Control::FilterMix => self.filter_mix = value,
+            Control::Regularize => self.regularize = value,
+            Control::BandLow => self.band_low_hz = value,
+            Control::BandHigh => self.band_high_hz = (value <= MAX_BAND_HZ).then_some(value),
+            Control::FilterBoost => self.filter_boost_db = (value <= MAX_BOOST_DB).then_some(value),
+            Control::Smoothing => self.smoothing_octaves = value,
+
             Control::Slot(slot) => self.slots[slot] = value,
+        }
+    }
+
+    pub(crate) fn weights(&self) -> Weights {
+        Weights {
+            regularize: self.regularize.into(),
+            band_hz: (self.band_low_hz.into(), self.band_high_hz.map_or(f64::INFINITY, f64::from)),
+            max_boost_db: self.filter_boost_db.map(f64::from),
+            smoothing_octaves: self.smoothing_octaves.into(),
         }
     }
 

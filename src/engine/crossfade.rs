@@ -1,4 +1,4 @@
-//! Taking a new result from the solver, fading to it, and handing the old one back.
+//! Taking a new result from a solver, fading to it, and handing the old one back.
 
 use triple_buffer::{Input, Output, TripleBuffer};
 
@@ -19,44 +19,47 @@ pub(super) type Publisher<T> = Input<Option<T>>;
 pub(super) struct Crossfade<T: Send> {
     /// A triple buffer, so the latest result wins and neither side can ever find it full.
     incoming: Output<Option<T>>,
-    current: T,
+    pub current: T,
     /// Kept after its fade, until there is a place to hand it back in.
     previous: Option<T>,
     length: usize,
-    position: usize,
+    /// Frames until `current` plays alone. While that is over `length`, it runs unheard.
+    remaining: usize,
 }
 
 impl<T: Send> Crossfade<T> {
     pub fn new(first: T, sample_rate: f64) -> (Publisher<T>, Self) {
         let (publisher, incoming) = TripleBuffer::default().split();
-        let length = fade_frames(sample_rate);
-        let fade = Self { incoming, current: first, previous: None, length, position: length };
-        (publisher, fade)
+        (
+            publisher,
+            Self {
+                incoming,
+                current: first,
+                previous: None,
+                length: fade_frames(sample_rate),
+                remaining: 0,
+            },
+        )
     }
 
-    pub fn current(&self) -> &T {
-        &self.current
-    }
-
-    /// Frames until the fade ends; zero if there is none.
     pub fn remaining(&self) -> usize {
-        self.length - self.position
+        self.remaining
     }
 
     pub fn finish(&mut self) {
-        self.position = self.length;
+        self.remaining = 0;
     }
 
-    /// Starts fading to the latest result, if there is one. A running fade is never cut short,
-    /// because that would be a step.
-    pub fn advance(&mut self) {
-        if self.remaining() > 0 || !self.incoming.update() {
+    /// Starts on the latest result, if there is one, and fades to it after its `warm_up`. A running
+    /// fade is never cut short, because that would be a step.
+    pub fn advance(&mut self, warm_up: impl Fn(&T) -> usize) {
+        if self.remaining > 0 || !self.incoming.update() {
             return;
         }
         let place = self.incoming.output_buffer_mut();
         if let Some(next) = place.take() {
+            self.remaining = warm_up(&next) + self.length;
             *place = self.previous.replace(std::mem::replace(&mut self.current, next));
-            self.position = 0;
         }
     }
 
@@ -68,11 +71,11 @@ impl<T: Send> Crossfade<T> {
         spare: &mut Planar,
         mut play: impl FnMut(&mut T, &mut [&mut [f32]]),
     ) {
-        let fading = self.remaining() > 0;
-        let Some(previous) = self.previous.as_mut().filter(|_| fading) else {
+        let Some(previous) = self.previous.as_mut().filter(|_| self.remaining > 0) else {
             return play(&mut self.current, channels);
         };
-        let (first, step) = (self.position as i32 + 1, (self.length as f32).recip());
+        let (first, step) =
+            (self.length as i32 + 1 - self.remaining as i32, (self.length as f32).recip());
         let frames = planar::frames(channels);
         spare.with(channels.len(), frames, |old| {
             planar::copy(channels, old);
@@ -81,10 +84,10 @@ impl<T: Send> Crossfade<T> {
             // Linear, since both sides carry the same signal. Where they agree, nothing changes.
             for (new, old) in channels.iter_mut().zip(old) {
                 for ((new, old), position) in new.iter_mut().zip(old.iter()).zip(first..) {
-                    *new = old + (*new - old) * (position as f32 * step);
+                    *new = old + (*new - old) * (position.max(0) as f32 * step);
                 }
             }
         });
-        self.position += frames;
+        self.remaining -= frames;
     }
 }

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::controls::{Control, Controls, Mode, SLOTS};
+use crate::choice::Choice;
+use crate::filter::prepare::{Filter, Position};
 use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
 
@@ -27,7 +29,8 @@ pub struct Document {
     pub(crate) directions: Vec<Option<Direction>>,
     /// The cell that each automation slot drives.
     pub(crate) bindings: BTreeMap<usize, Cell>,
-    /// Until its first edit, a new document is an identity as wide as whatever it plays on.
+    pub(crate) filter: Option<Filter>,
+    /// Until its matrix is first edited, a new document is an identity as wide as whatever it plays on.
     pub(crate) follows_bus: bool,
 }
 
@@ -136,6 +139,10 @@ pub enum DocumentError {
     Binding { slot: usize },
     #[error("residual mode needs as many outputs as inputs, not {outputs} and {inputs}")]
     Residual { inputs: usize, outputs: usize },
+    #[error("{cause}")]
+    Filter { cause: String },
+    #[error("the filter is for {found} channels, but {position} the matrix there are {expected}")]
+    FilterChannels { position: &'static str, found: usize, expected: usize },
 }
 
 impl Default for Document {
@@ -158,20 +165,33 @@ impl Document {
             channels: Default::default(),
             directions: Vec::new(),
             bindings: BTreeMap::new(),
+            filter: None,
             follows_bus: false,
         };
         document.conform();
         document
     }
 
-    /// How many channels the current mode takes.
+    /// How many channels the filter and the current mode take.
     pub fn input_channels(&self) -> usize {
-        self.count(self.controls.mode.sides().0)
+        self.filter_shape(Position::Before)
+            .map_or(self.count(self.controls.mode.sides().0), |shape| shape.0)
     }
 
-    /// How many channels the current mode gives.
+    /// How many channels they give.
     pub fn output_channels(&self) -> usize {
-        self.count(self.controls.mode.sides().1)
+        self.filter_shape(Position::After)
+            .map_or(self.count(self.controls.mode.sides().1), |shape| shape.1)
+    }
+
+    fn filter_shape(&self, position: Position) -> Option<(usize, usize)> {
+        self.filter.as_ref().filter(|filter| filter.settings.position == position)?.shape()
+    }
+
+    /// The side of the matrix that a filter at `position` meets.
+    pub(crate) fn filter_side(&self, position: Position) -> Side {
+        let (from, to) = self.controls.mode.sides();
+        if position == Position::Before { from } else { to }
     }
 
     pub(crate) fn count(&self, side: Side) -> usize {
@@ -275,6 +295,10 @@ impl Document {
         if !self.directions.is_empty() {
             fits("the list of directions", Side::Inputs, self.directions.len())?;
         }
+        self.filter
+            .iter()
+            .try_for_each(Filter::validate)
+            .map_err(|cause| DocumentError::Filter { cause })?;
         let is_loose = |(slot, cell): &(&usize, &Cell)| **slot >= SLOTS || !self.contains(**cell);
         if let Some((slot, _)) = self.bindings.iter().find(is_loose) {
             return Err(DocumentError::Binding { slot: slot.wrapping_add(1) });
@@ -286,6 +310,19 @@ impl Document {
                 least: *control.range().start(),
                 most: *control.range().end(),
             }),
+            None => Ok(()),
+        }
+    }
+
+    /// Like [`Self::check_mode`], on which it depends.
+    pub(crate) fn check_filter(&self) -> Result<(), DocumentError> {
+        let Some(filter) = &self.filter else { return Ok(()) };
+        let (position, expected) =
+            (filter.settings.position, self.count(self.filter_side(filter.settings.position)));
+        match filter.matrix_channels().filter(|&found| found != expected) {
+            Some(found) => {
+                Err(DocumentError::FilterChannels { position: position.name(), found, expected })
+            }
             None => Ok(()),
         }
     }

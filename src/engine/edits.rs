@@ -21,7 +21,7 @@ impl Document {
         self.conform();
     }
 
-    /// Replaces the matrices and all that belongs to them, mutes too. The controls stay.
+    /// Replaces the matrices and all that belongs to them, mutes too. The controls and the filter stay.
     pub(crate) fn load(&mut self, labelled: Labelled) {
         let Self {
             name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
@@ -46,12 +46,18 @@ impl Document {
         }
     }
 
-    /// Widens or narrows a document that still follows its bus.
+    /// Widens or narrows a document that still follows its bus, or the filter on that bus.
     pub(crate) fn fit_bus(&mut self, width: usize) {
         if self.follows_bus {
-            let controls = self.controls;
-            *self =
-                Self { controls, follows_bus: true, ..Self::new(Matrix::identity(width, width)) };
+            let (controls, filter) = (self.controls, self.filter.take());
+            let width =
+                filter.as_ref().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
+            *self = Self {
+                controls,
+                filter,
+                follows_bus: true,
+                ..Self::new(Matrix::identity(width, width))
+            };
         }
     }
 

@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::Thread;
 
-use atomic_float::AtomicF32;
+use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
 use super::controls::{Control, Controls};
 use super::document::{Document, DocumentError};
+use super::filtering::Shelf;
 use super::meters::Meters;
 use super::test_signal::TestSignal;
 
@@ -27,7 +28,10 @@ pub struct Session {
     bus: Mutex<Bus>,
     /// Something that went wrong where nobody could be told at once.
     notice: Mutex<Option<String>>,
-    solver: Mutex<Option<Thread>>,
+    /// Those of the latest engine, and its rate.
+    solvers: Mutex<Vec<Thread>>,
+    sample_rate: AtomicF64,
+    pub(crate) filters: Shelf,
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) meters: Meters,
@@ -55,7 +59,9 @@ impl Session {
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
             notice: Mutex::default(),
-            solver: Mutex::default(),
+            solvers: Mutex::default(),
+            sample_rate: AtomicF64::new(48_000.0),
+            filters: Shelf::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
             test_signal: TestSignal::default(),
@@ -73,7 +79,8 @@ impl Session {
         self.update(|document| {
             let before = document.clone();
             change(document);
-            let unchanged = Document { controls: document.controls, ..before };
+            let unchanged =
+                Document { controls: document.controls, filter: document.filter.clone(), ..before };
             document.follows_bus &= *document == unchanged;
         })
     }
@@ -105,9 +112,7 @@ impl Session {
         *stored = document;
         self.changed();
         drop(stored);
-        if let Some(solver) = &*self.solver.lock() {
-            solver.unpark();
-        }
+        self.solvers.lock().iter().for_each(Thread::unpark);
         Ok(())
     }
 
@@ -161,8 +166,18 @@ impl Session {
         self.notify();
     }
 
-    pub(super) fn set_solver(&self, solver: Thread) {
-        *self.solver.lock() = Some(solver);
+    pub(super) fn attach_engine(&self, sample_rate: f64) {
+        self.solvers.lock().clear();
+        self.sample_rate.store(sample_rate, Ordering::Relaxed);
+        self.notify();
+    }
+
+    pub(super) fn add_solver(&self, solver: Thread) {
+        self.solvers.lock().push(solver);
+    }
+
+    pub(crate) fn sample_rate(&self) -> f64 {
+        self.sample_rate.load(Ordering::Relaxed)
     }
 
     /// Only the first observer counts. It must not allocate or lock.

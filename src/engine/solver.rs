@@ -1,42 +1,14 @@
-//! The thread that turns documents into plans.
+//! A thread that keeps something in step with the session. The latest revision wins.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::crossfade::Publisher;
-use super::document::{Document, Side};
-use super::{Session, Solution};
-use crate::matrix::mixer::Mixer;
-
-/// A document, ready to run.
-pub(super) struct Plan {
-    pub mixer: Mixer,
-    /// The sides that the bus's input and output belong to.
-    pub sides: (Side, Side),
-    pub input_channels: usize,
-    /// Makes the streams for their meters, in the modes that play D M as one matrix.
-    pub stream_tap: Option<(Mixer, usize)>,
-}
-
-impl Plan {
-    pub fn of(document: &Document) -> Self {
-        let solution = Solution::of(document);
-        let sides = document.controls.mode.sides();
-        let hides_streams = sides == (Side::Inputs, Side::Outputs);
-        let tap = || (Mixer::new(&solution.heard_encode(document)), solution.encode.rows());
-        Self {
-            mixer: Mixer::new(&solution.transfer(document)),
-            sides,
-            input_channels: document.input_channels(),
-            stream_tap: hides_streams.then(tap),
-        }
-    }
-}
+use super::Session;
 
 struct Progress {
-    /// The session's revision when the last solve began. Stored once its plan is published.
+    /// The session's revision when the last solve began. Stored once its result is published.
     solved: AtomicU64,
     stop: AtomicBool,
     /// Only an offline render waits on this. Unlike parking_lot's, std's never allocate to wait.
@@ -50,7 +22,12 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    pub fn spawn(session: &Arc<Session>, solved: u64, mut plans: Publisher<Plan>) -> Self {
+    /// `solve` is given a way to ask whether the thread is being stopped.
+    pub fn spawn(
+        session: &Arc<Session>,
+        solved: u64,
+        solve: impl FnMut(&Session, &dyn Fn() -> bool) + Send + 'static,
+    ) -> Self {
         let progress = Arc::new(Progress {
             solved: AtomicU64::new(solved),
             stop: AtomicBool::new(false),
@@ -58,11 +35,11 @@ impl Solver {
         });
         let work = {
             let (session, progress) = (session.clone(), progress.clone());
-            move || run(&session, &progress, |document| plans.write(Some(Plan::of(document))))
+            move || run(&session, &progress, solve)
         };
         let thread = thread::Builder::new().name("dematrix solver".into()).spawn(work);
         match &thread {
-            Ok(thread) => session.set_solver(thread.thread().clone()),
+            Ok(thread) => session.add_solver(thread.thread().clone()),
             Err(error) => session.set_notice(Some(format!(
                 "Changes will not be heard, because the solver could not start: {error}"
             ))),
@@ -85,14 +62,15 @@ impl Solver {
     }
 }
 
-fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Document)) {
-    while !progress.stop.load(Ordering::Relaxed) {
+fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Session, &dyn Fn() -> bool)) {
+    let stopping = || progress.stop.load(Ordering::Relaxed);
+    while !stopping() {
         let revision = session.revision();
         if revision == progress.solved.load(Ordering::Relaxed) {
             thread::park();
             continue;
         }
-        if catch_unwind(AssertUnwindSafe(|| solve(&session.document()))).is_err() {
+        if catch_unwind(AssertUnwindSafe(|| solve(session, &stopping))).is_err() {
             let notice = "The last change could not be solved, so the sound is as it was.";
             session.set_notice(Some(notice.into()));
         }

@@ -6,6 +6,7 @@ mod error;
 pub(crate) mod json;
 pub(crate) mod output;
 pub mod preset;
+pub(crate) mod response;
 pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod text;

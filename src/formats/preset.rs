@@ -2,17 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::{Deserialize, Serialize};
 
 use super::{Error, json};
 use crate::engine::document::{Cell, Channel, Sheet, Side};
 use crate::engine::{Controls, Decoder, Document};
+use crate::filter::prepare::{Filter, Settings};
+use crate::filter::response::Response;
 use crate::matrix::Matrix;
 use crate::matrix::speakers::Direction;
 
 const FORMAT: &str = "dematrix";
 const VERSION: u64 = 1;
-pub(crate) const MAX_BYTES: u64 = super::text::MAX_MATRIX_BYTES;
+/// Room for the longest response.
+pub(crate) const MAX_BYTES: u64 = 128 << 20;
 
 /// How the editor was left. Only a project keeps it; a preset does not.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,10 +64,53 @@ struct Stored {
     controls: Controls,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bindings: Vec<Binding>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    filter: Option<StoredFilter>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     follows_bus: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     view: Option<View>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredFilter {
+    #[serde(default)]
+    settings: Settings,
+    #[serde(default)]
+    name: String,
+    sample_rate: u32,
+    /// Little-endian 32-bit floats in Base64.
+    channels: Vec<String>,
+}
+
+impl StoredFilter {
+    fn of(Filter { response, settings }: Filter) -> Self {
+        let encode = |taps: &Vec<f32>| {
+            BASE64_STANDARD
+                .encode(taps.iter().flat_map(|tap| tap.to_le_bytes()).collect::<Vec<_>>())
+        };
+        let channels = response.channels().iter().map(encode).collect();
+        Self {
+            settings,
+            name: response.name.clone(),
+            sample_rate: response.sample_rate(),
+            channels,
+        }
+    }
+
+    fn restore(self) -> Result<Filter, String> {
+        let decode =
+            |text: &String| match BASE64_STANDARD.decode(text).as_deref().map(<[u8]>::as_chunks) {
+                Ok((samples, [])) => Ok(samples.iter().copied().map(f32::from_le_bytes).collect()),
+                _ => Err("the samples of the response are damaged"),
+            };
+        let channels = self.channels.iter().map(decode).collect::<Result<_, _>>()?;
+        Ok(Filter {
+            response: Response::new(self.name, self.sample_rate, channels)?.into(),
+            settings: self.settings,
+        })
+    }
 }
 
 /// Counts from 1, as users do.
@@ -97,6 +144,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         channels,
         directions,
         bindings,
+        filter,
         follows_bus,
     } = document.clone();
     let [inputs, streams, outputs] = channels.map(Some);
@@ -120,6 +168,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         directions,
         controls,
         bindings: bindings.into_iter().map(binding).collect(),
+        filter: filter.map(StoredFilter::of),
         follows_bus,
         view,
     })
@@ -155,6 +204,7 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
         controls: stored.controls,
         directions: stored.directions,
         bindings: bindings(&stored.bindings)?,
+        filter: stored.filter.map(StoredFilter::restore).transpose()?,
         follows_bus: stored.follows_bus,
         ..document
     };
@@ -191,6 +241,7 @@ mod tests {
         assert_eq!(document.audible(Side::Inputs), [true, false, true]);
         assert_eq!((document.controls.mode, document.output_channels()), (Mode::RoundTrip, 1));
         assert_eq!(view.unwrap().zoom, 1.5);
+        assert_eq!(document.filter.as_ref().unwrap().response.channels(), [[1.0, -0.5]]);
         assert_eq!(read(&write(&document, view)).unwrap(), (document, view));
     }
 

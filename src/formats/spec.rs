@@ -1,5 +1,7 @@
 //! Finding the matrix that a SPEC stands for: a factory name, a file or inline rows.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use super::text::{self, quoted};
@@ -109,10 +111,24 @@ fn read_with<T>(
     read: impl FnOnce(&str, &mut Warnings) -> Result<T, String>,
 ) -> Result<T, Error> {
     let mut found = Vec::new();
-    let bytes = text::read_limited(path, preset::MAX_BYTES).in_file(path)?;
+    let bytes = text::read_limited(path, size_limit(path)).in_file(path)?;
     let text =
         text::decode(vstpreset::state(&bytes).unwrap_or(&bytes), &mut found).in_file(path)?;
     let value = read(&text, &mut found).in_file(path)?;
     warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
     Ok(value)
+}
+
+/// Only our own documents, which hold responses, may be larger than a matrix file.
+fn size_limit(path: &Path) -> u64 {
+    let mut start = Vec::new();
+    // A pipe can be read only once.
+    if path.is_file() {
+        let _ = File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
+    }
+    if String::from_utf8_lossy(&start).contains("\"dematrix\"") {
+        preset::MAX_BYTES
+    } else {
+        text::MAX_MATRIX_BYTES
+    }
 }

@@ -207,17 +207,18 @@ impl Outputs<'_, '_> {
     }
 }
 
+/// Every instruction set that this machine can run.
+#[cfg(test)]
+pub(crate) fn instruction_sets() -> Vec<Arch> {
+    let mut sets = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    sets
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    /// Every instruction set that this machine can run.
-    fn paths() -> Vec<Arch> {
-        let mut paths = vec![Arch::Scalar, Arch::new()];
-        #[cfg(target_arch = "x86_64")]
-        paths.extend(pulp::x86::V3::try_new().map(Arch::V3));
-        paths
-    }
 
     fn mix(arch: Arch, matrix: &Matrix, input: &[Vec<f32>], frames: Range<usize>) -> Vec<Vec<f32>> {
         let mut audio = input.to_vec();
@@ -239,7 +240,7 @@ mod tests {
                 .map(|_| (0..200).map(|_| rng.f32() * 2.0 - 1.0).collect())
                 .collect();
             let frames = rng.usize(0..20)..rng.usize(20..=200);
-            for arch in paths() {
+            for arch in instruction_sets() {
                 let output = mix(arch, &matrix, &input, frames.clone());
                 for (row, frame) in (0..input.len()).flat_map(|r| (0..200).map(move |f| (r, f))) {
                     let term = |c| matrix.get(row, c).unwrap_or(0.0) * f64::from(input[c][frame]);
@@ -259,7 +260,7 @@ mod tests {
     fn a_permutation_keeps_every_bit() {
         let reverse = Matrix::from_fn(5, 5, |r, c| f64::from(r + c == 4));
         let input: Vec<Vec<f32>> = [-0.0, 1e-42, f32::MAX, -0.3, 1.0].map(|x| vec![x; 99]).into();
-        for arch in paths() {
+        for arch in instruction_sets() {
             let output = mix(arch, &reverse, &input, 0..99);
             for (output, input) in output.iter().zip(input.iter().rev()) {
                 assert!(output.iter().all(|x| x.to_bits() == input[0].to_bits()));
@@ -270,7 +271,7 @@ mod tests {
     #[test]
     fn samples_that_are_not_finite_are_silence() {
         let input = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 0.5].map(|x| vec![x; 83]);
-        for arch in paths() {
+        for arch in instruction_sets() {
             let dense = mix(arch, &Matrix::from_fn(4, 4, |_, _| 1.0), &input, 0..83);
             assert_eq!(dense, vec![vec![0.5; 83]; 4]);
             let copied = mix(arch, &Matrix::identity(4, 4), &input, 0..83);

@@ -104,10 +104,7 @@ impl<const WIDTH: usize> Plugin for Class<WIDTH> {
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let instance = self.0.clone();
-        Box::new(move |task| match (task, instance.host()) {
-            (Task::MarkDirty, Some(host)) => host.mark_dirty(),
-            (_, None) => {}
-        })
+        Box::new(move |Task::MarkDirty| instance.announce(|host| host.mark_dirty()))
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
@@ -137,7 +134,10 @@ impl<const WIDTH: usize> Plugin for Class<WIDTH> {
     ) -> ProcessStatus {
         self.0.process(buffer.as_slice());
         // The test signal has to sound while the input is silent.
-        if self.0.session.meters.are_on() { ProcessStatus::Tail(0) } else { ProcessStatus::Normal }
+        match self.0.tail() {
+            0 if !self.0.session.meters.are_on() => ProcessStatus::Normal,
+            tail => ProcessStatus::Tail(tail),
+        }
     }
 
     fn deactivate(&mut self) {

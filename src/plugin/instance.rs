@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use nice_plug::nice_error;
 use parking_lot::Mutex;
@@ -12,6 +12,7 @@ use parking_lot::Mutex;
 use super::params::Parameters;
 use crate::engine::session::Bus;
 use crate::engine::{Document, Engine, Session};
+use crate::filter::prepare::Filter;
 use crate::formats::preset::{self, View};
 use crate::formats::text;
 
@@ -20,6 +21,7 @@ pub(super) trait HostLink: Send + Sync {
     fn mark_dirty(&self);
     /// A state has loaded, so the host must read the parameters again.
     fn parameters_changed(&self) {}
+    fn latency_changed(&self) {}
 }
 
 pub(super) struct Instance {
@@ -30,6 +32,10 @@ pub(super) struct Instance {
     /// the host breaks its contract by activating and processing at once.
     engine: Mutex<Option<Engine>>,
     offline: AtomicBool,
+    /// What `latency` and `tail` were worked out for.
+    timed: Mutex<(Option<Filter>, f64)>,
+    latency: AtomicU32,
+    tail: AtomicU32,
     host: Mutex<Option<Arc<dyn HostLink>>>,
 }
 
@@ -47,6 +53,9 @@ impl Instance {
             view: Mutex::default(),
             engine: Mutex::default(),
             offline: AtomicBool::new(false),
+            timed: Mutex::default(),
+            latency: AtomicU32::new(0),
+            tail: AtomicU32::new(0),
             host: Mutex::default(),
         })
     }
@@ -67,17 +76,44 @@ impl Instance {
         *self.host.lock() = host;
     }
 
-    /// A copy, so that no lock is held while the host runs and perhaps calls back.
-    pub fn host(&self) -> Option<Arc<dyn HostLink>> {
-        self.host.lock().clone()
-    }
-
     pub fn activate(&self, width: usize, sample_rate: f64) {
         if self.session.bus().width != width {
             self.session.set_bus(Bus { width, ..Bus::default() });
         }
         let engine = Engine::new(&self.session, sample_rate);
         *self.engine.lock() = Some(engine);
+        self.update_timing();
+    }
+
+    pub fn latency(&self) -> u32 {
+        self.latency.load(Ordering::Relaxed)
+    }
+
+    pub fn tail(&self) -> u32 {
+        self.tail.load(Ordering::Relaxed)
+    }
+
+    /// Says whether the latency changed. Nothing that a host automates can change it, so it is
+    /// enough to call this at activation, after a state load and at the end of an edit.
+    fn update_timing(&self) -> bool {
+        let now = (self.session.document().filter, self.session.sample_rate());
+        if std::mem::replace(&mut *self.timed.lock(), now.clone()) == now {
+            return false;
+        }
+        let (latency, tail) =
+            now.0.map_or((0, 0), |filter| (filter.latency(now.1), filter.tail(now.1)));
+        self.tail.store(tail as u32, Ordering::Relaxed);
+        self.latency.swap(latency as u32, Ordering::Relaxed) != latency as u32
+    }
+
+    /// Tells the host of a change: `news`, and then of any new latency.
+    pub fn announce(&self, news: fn(&dyn HostLink)) {
+        let latency_changed = self.update_timing();
+        let Some(host) = self.host.lock().clone() else { return };
+        news(&*host);
+        if latency_changed {
+            host.latency_changed();
+        }
     }
 
     pub fn deactivate(&self) {
@@ -135,7 +171,7 @@ impl Instance {
         if let Some(view) = view {
             *self.view.lock() = view;
         }
-        self.host().inspect(|host| host.parameters_changed());
+        self.announce(|host| host.parameters_changed());
         Ok(())
     }
 

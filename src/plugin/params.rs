@@ -102,7 +102,16 @@ fn parameter(control: Control, session: Arc<Session>) -> Parameter {
             let range = FloatRange::SymmetricalSkewed { min, max, factor: 0.5, center: 0.0 };
             FloatParam::new(title, default, range)
         }
-        Control::Morph => FloatParam::new(title, default, FloatRange::Linear { min, max }),
+        Control::Morph | Control::FilterMix | Control::Smoothing => {
+            FloatParam::new(title, default, FloatRange::Linear { min, max })
+        }
+        // These span many decades.
+        Control::Regularize => {
+            FloatParam::new(title, default, FloatRange::Skewed { min, max, factor: 0.1 })
+        }
+        Control::BandLow | Control::BandHigh => {
+            FloatParam::new(title, default, FloatRange::Skewed { min, max, factor: 0.25 })
+        }
         // Steps keep 0 dB exact on its way through the host.
         _ => FloatParam::new(title, default, FloatRange::Linear { min, max }).with_step_size(0.01),
     };

@@ -51,7 +51,11 @@ pub(crate) fn run(
     let notice = instance.session.notice();
     let mut document = instance.session.document();
     change(&mut document)?;
-    let needed = Side::ALL.map(|side| document.count(side)).into_iter().fold(2, usize::max);
+    let needed = Side::ALL
+        .map(|side| document.count(side))
+        .into_iter()
+        .chain([document.input_channels(), document.output_channels()])
+        .fold(2, usize::max);
     instance.set_document(document)?;
     instance.session.set_notice(notice);
 

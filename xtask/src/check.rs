@@ -35,7 +35,11 @@ fn lint(python: &Path) -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("clippy --locked --workspace --all-targets --all-features -- -D warnings"))?;
     run(&mut cargo("clippy --locked --no-default-features -- -D warnings"))?;
-    for tool in ["ruff check --no-cache .", "ruff format --no-cache --check ."] {
+    for tool in [
+        "ruff check --no-cache .",
+        "ruff format --no-cache --check .",
+        "mypy --strict --ignore-missing-imports --cache-dir=target/mypy benches",
+    ] {
         run(Command::new(python).arg("-m").args(tool.split(' ')))?;
     }
     Ok(())
@@ -43,5 +47,6 @@ fn lint(python: &Path) -> Result<()> {
 
 pub fn bench(arguments: &[String]) -> Result<()> {
     packages::install(&[BUILD, TEST, BENCH])?;
+    packages::python("benches/requirements.txt")?;
     run(cargo("bench --locked --features bench --bench peers --").args(arguments))
 }

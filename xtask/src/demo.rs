@@ -53,14 +53,17 @@ pub fn run() -> Result<()> {
     shell::run(dematrix()?.args(["live", "--matrix", MATRIX, "--mode", "round-trip"]))
 }
 
-fn write_scene(path: &Path) -> Result<()> {
-    let format = hound::WavSpec {
-        channels: 6,
+pub fn float_format(channels: u16) -> hound::WavSpec {
+    hound::WavSpec {
+        channels,
         sample_rate: SAMPLE_RATE,
         bits_per_sample: 32,
         sample_format: hound::SampleFormat::Float,
-    };
-    let mut file = hound::WavWriter::create(path, format)?;
+    }
+}
+
+fn write_scene(path: &Path) -> Result<()> {
+    let mut file = hound::WavWriter::create(path, float_format(6))?;
     for frame in 0..7 * SAMPLE_RATE {
         let now = frame as f32 / SAMPLE_RATE as f32;
         for (channel, hz) in NOTES_HZ.into_iter().enumerate() {

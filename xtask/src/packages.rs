@@ -14,7 +14,13 @@ pub const WINDOW: &[&str] =
     &["libgl1", "libgl1-mesa-dri", "libx11-xcb1", "libxcursor1", "libxkbcommon-x11-0"];
 pub const VIRTUAL_DISPLAY: &[&str] = &["xvfb", "xdotool", "xclip"];
 pub const TEST: &[&str] = &["ffmpeg", "sox", "python3-venv", "libatomic1"];
-pub const BENCH: &[&str] = &["libopenblas0-serial|libopenblas0-pthread", "time"];
+pub const BENCH: &[&str] = &[
+    "libopenblas0-serial|libopenblas0-pthread",
+    "time",
+    "g++",
+    "libzita-convolver-dev",
+    "libfftw3-dev",
+];
 
 pub fn install(groups: &[&[&str]]) -> Result<()> {
     let wanted = groups.concat();

@@ -39,6 +39,12 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "filter",
+        settings: "--deconvolve room.wav --taps 8192",
+        steps: "mousemove 185 18; click 1; sleep 1; mousemove 2000 1500",
+        in_manual: true,
+    },
+    Scene {
         name: "64x64",
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
         steps: "mousemove 330 330",
@@ -58,6 +64,7 @@ pub fn run() -> Result<()> {
     let folder = shell::target()?.join("screenshots");
     fs::create_dir_all(folder.join("Dematrix"))?;
     fs::create_dir_all("docs/images")?;
+    write_room(&folder.join("room.wav"))?;
     let display = Display::start();
     for scene in SCENES {
         let picture = folder.join(format!("{}.png", scene.name));
@@ -101,4 +108,23 @@ fn take(
             .args(["-display", &display.name, "-window", &window, "-strip"])
             .arg(picture),
     )
+}
+
+/// A made-up loudspeaker in a small room: a direct sound, three resonances and a reflection.
+fn write_room(path: &Path) -> Result<()> {
+    let mut file = hound::WavWriter::create(path, crate::demo::float_format(1))?;
+    for frame in 0..9600 {
+        let time = (frame as f32 - 48.0) / 48_000.0;
+        let ring = |(hz, seconds, gain): (f32, f32, f32)| {
+            gain * (std::f32::consts::TAU * hz * time).cos() * (-time / seconds).exp()
+        };
+        let rings: f32 = [(62.0, 0.03, 0.004), (240.0, 0.01, -0.004), (2800.0, 0.0005, 0.12)]
+            .map(ring)
+            .iter()
+            .sum();
+        file.write_sample(
+            f32::from(time >= 0.0) * rings + f32::from(frame == 48) + 0.3 * f32::from(frame == 200),
+        )?;
+    }
+    Ok(file.finalize()?)
 }

@@ -27,21 +27,22 @@ pub(super) enum Target {
     Playback,
 }
 
-/// What a chosen file is for.
-#[derive(Clone, Copy)]
-enum Purpose {
-    Open(Target),
-    Save,
+/// Reads or writes a chosen file, on another thread.
+type Job = Box<dyn FnOnce(PathBuf) -> Result<Sequel, String> + Send>;
+/// What a job leaves to be done in the next frame.
+pub(super) type Sequel = Box<dyn FnOnce(&mut Model, &mut Dialogs, &Context) + Send>;
+
+pub(super) fn sequel(
+    then: impl FnOnce(&mut Model, &mut Dialogs, &Context) + Send + 'static,
+) -> Result<Sequel, String> {
+    Ok(Box::new(then))
 }
 
 enum Dialog {
     Library(Library, Target),
-    Files(Browser, Purpose),
+    Files { title: &'static str, browser: Browser, job: Option<Job> },
     Speakers(SpeakerTable),
 }
-
-/// What work on a file leaves to be done in the next frame.
-type Sequel = Box<dyn FnOnce(&mut Model) + Send>;
 
 pub(super) struct Dialogs {
     open: Option<Dialog>,
@@ -74,26 +75,36 @@ impl Dialogs {
     }
 
     pub fn open(&mut self, context: &Context, target: Target) {
-        self.browse(context, Purpose::Open(target), None);
+        self.choose(context, "Open", None, move |path| target.read(&path));
     }
 
     pub fn save(&mut self, context: &Context, model: &Model) {
-        let name = model.snapshot().document.name.replace(['/', '\\', ':'], " ");
-        self.browse(
-            context,
-            Purpose::Save,
-            Some(format!("{}.json", if name.is_empty() { "Untitled" } else { &name })),
-        );
+        let (session, name) = (model.session.clone(), model.snapshot().document.name.clone());
+        let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
+        self.choose(context, "Save", Some(name), move |path| {
+            save_preset(&path, session.document())
+        });
     }
 
     pub fn speakers(&mut self, model: &Model) {
         self.open = Some(Dialog::Speakers(SpeakerTable::of(&model.snapshot().document)));
     }
 
-    /// With a `name` to suggest, the browser is for saving.
-    fn browse(&mut self, context: &Context, purpose: Purpose, name: Option<String>) {
+    /// Asks for a file and gives it to `job`. With a `name` to suggest, it is one to save.
+    pub fn choose(
+        &mut self,
+        context: &Context,
+        title: &'static str,
+        name: Option<String>,
+        job: impl FnOnce(PathBuf) -> Result<Sequel, String> + Send + 'static,
+    ) {
         self.list(context, self.folder.clone());
-        self.open = Some(Dialog::Files(Browser::new(&self.folder, &self.presets, name), purpose));
+        let browser = Browser::new(
+            &self.folder,
+            &self.presets,
+            name.map(|name| name.replace(['/', '\\', ':'], " ")),
+        );
+        self.open = Some(Dialog::Files { title, browser, job: Some(Box::new(job)) });
     }
 
     fn list(&mut self, context: &Context, folder: PathBuf) {
@@ -103,7 +114,7 @@ impl Dialogs {
 
     pub fn show(&mut self, context: &Context, model: &mut Model) {
         match self.work.poll() {
-            Some(Ok(sequel)) => sequel(model),
+            Some(Ok(sequel)) => sequel(model, self, context),
             Some(Err(message)) => model.fail(message),
             None => {}
         }
@@ -136,54 +147,56 @@ impl Dialogs {
                     Pick::Factory(labelled) => {
                         target.take(Content::Matrix(*labelled), Vec::new(), model)
                     }
-                    Pick::Preset(path) => self.act(context, Purpose::Open(*target), path, model),
+                    Pick::Preset(path) => {
+                        let target = *target;
+                        self.work.start(context, move || target.read(&path));
+                    }
                     Pick::File => self.open(context, *target),
                     Pick::Speakers => self.speakers(model),
                 }
                 ui.close();
             }
-            Dialog::Files(browser, purpose) => {
-                title(ui, if browser.is_saving() { "Save" } else { "Open" });
+            Dialog::Files { title: text, browser, job } => {
+                title(ui, text);
                 match browser.show(ui, listing, self.listing.is_busy()) {
                     None => {}
                     Some(browser::Request::List(folder)) => self.list(context, folder),
                     Some(browser::Request::Use(path)) => {
                         self.folder = path.parent().unwrap_or(&self.presets).into();
-                        self.act(context, *purpose, path, model);
+                        if let Some(job) = job.take() {
+                            let (presets, saving) = (self.presets.clone(), browser.is_saving());
+                            self.work.start(context, move || {
+                                if saving && path.starts_with(&presets) {
+                                    std::fs::create_dir_all(&presets).in_file(&presets)?;
+                                }
+                                job(path)
+                            });
+                        }
                         ui.close();
                     }
                 }
             }
         }
     }
-
-    fn act(&mut self, context: &Context, purpose: Purpose, path: PathBuf, model: &Model) {
-        let document = model.session.document();
-        self.work.start(context, move || match purpose {
-            Purpose::Open(target) => {
-                let mut warnings = Vec::new();
-                let content = spec::read_file(&path, &mut warnings)?;
-                Ok(Box::new(move |model: &mut Model| target.take(content, warnings, model))
-                    as Sequel)
-            }
-            Purpose::Save => save_preset(&path, document),
-        });
-    }
 }
 
 fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
     let name: String = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    let folder = path.parent().unwrap_or(path);
-    std::fs::create_dir_all(folder).in_file(folder)?;
     output::write(path, preset::to_json(&Document { name: name.clone(), ..document }).as_bytes())?;
     let note = format!("Saved {}", path.display());
-    Ok(Box::new(move |model| {
+    sequel(move |model, _, _| {
         model.edit(|document| document.name = name);
         model.note(note);
-    }))
+    })
 }
 
 impl Target {
+    fn read(self, path: &Path) -> Result<Sequel, String> {
+        let mut warnings = Vec::new();
+        let content = spec::read_file(path, &mut warnings)?;
+        sequel(move |model, _, _| self.take(content, warnings, model))
+    }
+
     fn take(self, content: Content, warnings: Warnings, model: &mut Model) {
         match (self, content) {
             (Self::A, Content::Document(document)) => model.replace(*document),
@@ -197,9 +210,7 @@ impl Target {
                 });
             }
         }
-        if !warnings.is_empty() && model.message.is_none() {
-            model.note(warnings.join("\n"));
-        }
+        model.add_notes(warnings);
     }
 }
 

@@ -100,7 +100,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
         ui.add_space(4.0);
         if own_sheet != Some(Sheet::Unlinked) {
             let tip = "The most that the decode may raise any part of the signal. Past +120 dB it is off.";
-            widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", 0.2, tip);
+            widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", tip);
         }
         if own_sheet.is_some() {
             super::encode::size(ui, model, Side::Outputs);

@@ -56,9 +56,7 @@ fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
                 "The highest peak from full-scale input, in this mode",
             ),
         ] {
-            widgets::caption(ui, name).on_hover_text(tip);
-            ui.monospace(value).on_hover_text(tip);
-            ui.add_space(10.0);
+            widgets::figure(ui, name, &value, tip);
         }
     });
 }
@@ -89,6 +87,9 @@ fn warnings(
     if let Err(error) = document.check_mode() {
         let fix = ("Play the round trip".into(), Control::Mode, Mode::RoundTrip.index() as f32);
         warn(&format!("The output is silent: {error}."), Some(fix));
+    }
+    if let Err(error) = document.check_filter() {
+        warn(&format!("Some channels are silent: {error}."), None);
     }
     if let Some(clipping) = &report.clipping {
         let safe =

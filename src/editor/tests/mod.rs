@@ -2,6 +2,7 @@
 
 mod cells;
 mod files;
+mod filter;
 mod panes;
 
 use std::sync::Arc;
@@ -91,7 +92,7 @@ impl Rig {
     /// Draws until nothing moves and no file is being read.
     fn settle(&mut self) {
         self.ui.run();
-        while self.editor().dialogs.is_busy() {
+        while self.editor().dialogs.is_busy() || self.editor().filter.is_busy() {
             std::thread::yield_now();
             self.ui.run();
         }

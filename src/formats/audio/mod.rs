@@ -18,6 +18,7 @@ pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
 use super::{Context, Error, Warnings};
+use crate::engine::planar::Planar;
 use crate::matrix::MAX_CHANNELS;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
@@ -106,4 +107,49 @@ impl Reader {
         let seconds = self.position as f64 / f64::from(self.info.sample_rate);
         format!("frame {} ({seconds:.2} s)", self.position)
     }
+}
+
+/// A whole file in memory.
+pub(crate) struct Clip {
+    pub info: Info,
+    pub channels: Vec<Vec<f32>>,
+}
+
+/// Refuses a file with more than `most` samples over all its channels, by its header if it can.
+pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
+    const BLOCK_FRAMES: usize = 4096;
+    let mut reader = Reader::open(path)?;
+    let (info, most) = (reader.info, most / reader.info.channels);
+    let check = |frames: u64| match frames > most as u64 {
+        true => Err(format!(
+            "it is longer than the limit of {most} frames for {} channels",
+            info.channels
+        ))
+        .in_file(path),
+        false => Ok(()),
+    };
+    check(info.frames.unwrap_or(0))?;
+    let mut channels = vec![Vec::new(); info.channels];
+    Planar::new(info.channels, BLOCK_FRAMES).with(info.channels, BLOCK_FRAMES, |block| {
+        while let frames @ 1.. = reader.read(block)? {
+            check(reader.position)?;
+            channels.iter_mut().zip(&*block).for_each(|(all, part)| all.extend(&part[..frames]));
+        }
+        Ok::<_, Error>(())
+    })?;
+    warnings.extend(reader.warnings());
+    Ok(Clip { info, channels })
+}
+
+/// Writes float WAV with no speaker mask, as suits a response. For `flush`, see [`Writer::finish`].
+pub(crate) fn write_whole(
+    path: &Path,
+    sample_rate: u32,
+    mut channels: Vec<Vec<f32>>,
+    flush: bool,
+) -> Result<(), Error> {
+    let info = Info { channels: channels.len(), sample_rate, frames: None, mask: 0 };
+    let mut writer = Writer::create(path, info, Depth::Float)?;
+    writer.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+    writer.finish(flush)
 }

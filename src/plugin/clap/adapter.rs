@@ -3,16 +3,19 @@
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::CLAP_EXT_TAIL;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::prelude::ProcessMode;
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
 
 use super::factory::is;
-use super::state;
+use super::{state, timing};
 use crate::plugin::classes::Class;
 use crate::plugin::instance::{HostLink, Instance};
 
@@ -21,9 +24,10 @@ pub(super) struct Adapter {
     /// First, so that the host's pointer to it is also a pointer to the adapter. It has the
     /// wrapper's `plugin_data`, so the wrapper's functions accept it.
     table: clap_plugin,
-    wrapped: clap_plugin,
+    pub wrapped: clap_plugin,
     pub instance: Arc<Instance>,
     pub host: Host,
+    pub announced_latency: AtomicU32,
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +48,11 @@ impl Host {
 }
 
 impl HostLink for Host {
+    fn latency_changed(&self) {
+        // SAFETY: the host outlives the plugin.
+        unsafe { (*self.0).request_restart.inspect(|restart| restart(self.0)) };
+    }
+
     fn parameters_changed(&self) {
         // SAFETY: the id and the type belong together, and this is the main thread.
         unsafe {
@@ -86,11 +95,19 @@ pub(super) unsafe fn create<const WIDTH: usize>(host: *const clap_host) -> *cons
     let _ = Arc::into_raw(wrapper);
     let table = clap_plugin {
         destroy: Some(destroy),
+        activate: Some(timing::activate),
         process: Some(process::<WIDTH>),
         get_extension: Some(get_extension),
         ..wrapped
     };
-    Box::into_raw(Box::new(Adapter { table, wrapped, instance, host: Host(host) })).cast()
+    Box::into_raw(Box::new(Adapter {
+        table,
+        wrapped,
+        instance,
+        host: Host(host),
+        announced_latency: 0.into(),
+    }))
+    .cast()
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -121,8 +138,13 @@ unsafe extern "C" fn process<const WIDTH: usize>(
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     // SAFETY: the plugin is ours, and the host passes a C string.
     unsafe {
-        if is(id, CLAP_EXT_STATE) {
-            return (&raw const state::EXTENSION).cast();
+        let ours: &[(&CStr, *const c_void)] = &[
+            (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
+            (CLAP_EXT_LATENCY, (&raw const timing::LATENCY).cast()),
+            (CLAP_EXT_TAIL, (&raw const timing::TAIL).cast()),
+        ];
+        if let Some(&(_, extension)) = ours.iter().find(|(name, _)| is(id, name)) {
+            return extension;
         }
         let adapter = Adapter::of(plugin);
         // The wrapper panics if it opens an editor in a host that lacks its own half of this.

@@ -6,3 +6,4 @@
 mod adapter;
 mod factory;
 mod state;
+mod timing;

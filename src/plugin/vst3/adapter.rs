@@ -59,6 +59,11 @@ impl<const WIDTH: usize> Adapter<WIDTH> {
 struct Handler(ComPtr<IComponentHandler>);
 
 impl HostLink for Handler {
+    fn latency_changed(&self) {
+        // SAFETY: we hold a reference to the host's handler.
+        unsafe { self.0.restartComponent(RestartFlags_::kLatencyChanged) };
+    }
+
     fn parameters_changed(&self) {
         // SAFETY: we hold a reference to the host's handler.
         unsafe { self.0.restartComponent(RestartFlags_::kParamValuesChanged) };
@@ -164,8 +169,14 @@ impl<const WIDTH: usize> IEditControllerTrait for Adapter<WIDTH> {
 impl<const WIDTH: usize> IAudioProcessorTrait for Adapter<WIDTH> {
     forward! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
-        getTailSamples() -> uint32;
+    }
+
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.instance.latency()
+    }
+
+    unsafe fn getTailSamples(&self) -> uint32 {
+        self.instance.tail()
     }
 
     unsafe fn setBusArrangements(

@@ -10,6 +10,7 @@ use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPo
 use clack_extensions::gui::{
     GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window,
 };
+use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
@@ -201,6 +202,10 @@ impl Plugin for Clap {
             .select(&self.instance.plugin_handle(), ClapId::new(id as u32))
             .unwrap();
         self.start(offline, sample_rate);
+    }
+
+    fn latency(&mut self) -> usize {
+        self.extension::<PluginLatency>().get(&self.instance.plugin_handle()) as usize
     }
 
     fn load(&mut self, mut state: &[u8]) -> bool {

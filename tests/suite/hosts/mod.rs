@@ -4,6 +4,7 @@
 
 mod clap;
 mod editors;
+mod latency;
 mod playing;
 mod vst3;
 
@@ -42,6 +43,7 @@ trait Plugin {
     fn width(&mut self) -> usize;
     /// Deactivates first if need be.
     fn activate_at(&mut self, width: usize, offline: bool, sample_rate: f64);
+    fn latency(&mut self) -> usize;
     fn load(&mut self, state: &[u8]) -> bool;
     fn save(&mut self) -> Vec<u8>;
     /// From 0 to 1.

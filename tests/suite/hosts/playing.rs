@@ -120,7 +120,9 @@ fn state_restores_exactly_and_sets_the_parameters() {
         let saved = first.save();
         let document: Value = serde_json::from_slice(&saved).unwrap();
         assert_eq!(document["controls"]["gain_db"], -24.0);
-        for key in ["a", "b", "decoder", "inputs", "streams", "bindings", "directions", "view"] {
+        for key in
+            ["a", "b", "decoder", "inputs", "streams", "bindings", "directions", "filter", "view"]
+        {
             assert_eq!(
                 document[key],
                 serde_json::from_str::<Value>(EVERY_FIELD).unwrap()[key],

@@ -175,6 +175,10 @@ impl Plugin for Vst3 {
         }
     }
 
+    fn latency(&mut self) -> usize {
+        unsafe { self.processor.getLatencySamples() as usize }
+    }
+
     fn load(&mut self, state: &[u8]) -> bool {
         let stream = ComWrapper::new(Stream(Cursor::new(state.to_vec()).into()));
         unsafe { self.component.setState(lend(&stream)) == kResultOk }

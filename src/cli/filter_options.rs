@@ -1,0 +1,167 @@
+//! The options that shape a filter, shared by the settings and `filter design`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::settings::{boost, share, within};
+use super::{Outcome, one_of, warn};
+use crate::engine::Document;
+use crate::engine::controls::Control;
+use crate::filter::MAX_TAPS;
+use crate::filter::prepare::{Action, Filter, Phase};
+use crate::filter::response::Layout;
+use crate::formats::response;
+use crate::matrix::gain::parse_number;
+
+/// A longer delay is worth a word, since it may well be an accident of the measurement.
+const NOTABLE_DELAY_SECONDS: f64 = 0.05;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Auto<T> {
+    Auto,
+    Given(T),
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Filter")]
+pub(super) struct FilterOptions {
+    /// The length of the inverse [default: 16384]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_TAPS as i64))]
+    taps: Option<u32>,
+    /// The modelling delay in samples, which is the latency [default: auto]
+    #[arg(long, value_name = "D|auto", value_parser = delay)]
+    delay: Option<Auto<usize>>,
+    /// The weight on the filter's energy, against the response's [default: 0.001]
+    #[arg(long, value_name = "R", allow_negative_numbers = true, value_parser = within(Control::Regularize))]
+    regularize: Option<f32>,
+    /// Correct only these frequencies, in Hz, and pass the rest [default: 20:20000]
+    #[arg(long, value_name = "LO:HI|off", value_parser = band)]
+    band: Option<(f32, f32)>,
+    /// The inverse's highest gain at any frequency [default: 12]
+    #[arg(long, value_name = "DB|off", allow_negative_numbers = true, value_parser = boost(Control::FilterBoost))]
+    filter_boost: Option<f32>,
+    /// Correct magnitude and phase, or only the smoothed magnitude with no delay [default: mixed]
+    #[arg(long, value_parser = one_of::<Phase>())]
+    phase: Option<Phase>,
+    /// For minimum phase, from 0 to 1 [default: 1/6]
+    #[arg(long, value_name = "OCTAVES", value_parser = share)]
+    smoothing: Option<f32>,
+    /// Cut this much from the start of the response; auto cuts the delay before its onset
+    #[arg(long, value_name = "MS|auto", value_parser = trim)]
+    trim: Option<Auto<f64>>,
+    /// Keep only this much of the response
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    length: Option<f64>,
+    /// Fade the response out over this time, and in after a trim
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    fade: Option<f64>,
+    /// What the response's channels are: each, true-stereo, matrix:INPUTS or packed:INPUTS
+    #[arg(long, value_name = "LAYOUT")]
+    ir_layout: Option<Layout>,
+}
+
+fn milliseconds(text: &str) -> Result<f64, String> {
+    parse_number(text.trim_end_matches("ms"))
+        .filter(|&ms| ms >= 0.0)
+        .ok_or("it must be a time in milliseconds".into())
+}
+
+fn trim(text: &str) -> Result<Auto<f64>, String> {
+    if text == "auto" { Ok(Auto::Auto) } else { milliseconds(text).map(Auto::Given) }
+}
+
+fn delay(text: &str) -> Result<Auto<usize>, String> {
+    let samples = || {
+        text.parse().map(Auto::Given).map_err(|_| "it must be a number of samples, or auto".into())
+    };
+    if text == "auto" { Ok(Auto::Auto) } else { samples() }
+}
+
+fn band(text: &str) -> Result<(f32, f32), String> {
+    let (low, high) = if text == "off" {
+        ("off", "off")
+    } else {
+        text.split_once(':').ok_or("write it as LO:HI, or off")?
+    };
+    let highest = *Control::BandHigh.range().end();
+    let (low, high) = (
+        within(Control::BandLow)(low)?,
+        Control::BandHigh.parse(high).ok_or("HI is not a frequency")?,
+    );
+    (low < high && high >= *Control::BandHigh.range().start())
+        .then_some((low, high.min(highest)))
+        .ok_or("HI must be above LO, and 20 Hz or more".into())
+}
+
+impl FilterOptions {
+    /// Gives the document a response from `paths`. `channels` is how many the filter will meet.
+    pub fn load(
+        &self,
+        document: &mut Document,
+        paths: &[PathBuf],
+        action: Action,
+        channels: Option<usize>,
+    ) -> Outcome {
+        let mut warnings = Vec::new();
+        let loaded = response::read(paths, &mut warnings)?;
+        let layout = self.ir_layout.unwrap_or(loaded.layout_for(channels));
+        if self.ir_layout.is_none() && layout != loaded.layout.unwrap_or_default() {
+            warnings.push(format!(
+                "{}: its channels were taken as --ir-layout {layout}",
+                paths[0].display()
+            ));
+        }
+        warn(warnings);
+        let mut settings =
+            document.filter.as_ref().map(|filter| filter.settings).unwrap_or_default();
+        (settings.layout, settings.action) = (layout, action);
+        document.filter = Some(Filter { response: Arc::new(loaded.response), settings });
+        Ok(())
+    }
+
+    pub fn apply(&self, document: &mut Document) -> Outcome {
+        let Some(filter) = &mut document.filter else {
+            warn((*self != Self::default()).then(|| {
+                "the filter's options do nothing without --convolve or --deconvolve".into()
+            }));
+            return Ok(());
+        };
+        let settings = &mut filter.settings;
+        settings.layout = self.ir_layout.unwrap_or(settings.layout);
+        settings.taps = self.taps.map_or(settings.taps, |taps| taps as usize);
+        settings.phase = self.phase.unwrap_or(settings.phase);
+        settings.length_ms = self.length.or(settings.length_ms);
+        settings.fade_ms = self.fade.unwrap_or(settings.fade_ms);
+        if let Some(delay) = self.delay {
+            settings.delay = if let Auto::Given(samples) = delay { Some(samples) } else { None };
+        }
+        let name = filter.response.name.clone();
+        let named = |cause| format!("{name}: {cause}");
+        filter.response.shape(filter.settings.layout).map_err(named)?;
+        match self.trim {
+            Some(Auto::Given(ms)) => filter.settings.trim_ms = ms,
+            Some(Auto::Auto) => filter.settings.trim_ms = filter.automatic_trim_ms(),
+            None => {}
+        }
+        filter.validate().map_err(named)?;
+        let (onset, rate) = (filter.onset(), f64::from(filter.response.sample_rate()));
+        if self.trim.is_none() && onset as f64 > NOTABLE_DELAY_SECONDS * rate {
+            let ms = 1000.0 * onset as f64 / rate;
+            warn([format!(
+                "{name}: the response starts after {onset} samples ({ms:.0} ms); --trim auto removes that delay"
+            )]);
+        }
+        for (control, value) in [
+            (Control::Regularize, self.regularize),
+            (Control::BandLow, self.band.map(|band| band.0)),
+            (Control::BandHigh, self.band.map(|band| band.1)),
+            (Control::FilterBoost, self.filter_boost),
+            (Control::Smoothing, self.smoothing),
+        ] {
+            value.inspect(|&value| document.controls.set(control, value));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,115 @@
+//! `dematrix sweep`
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+
+use super::sink::{Format, Sink};
+use super::{Outcome, print, warn};
+use crate::filter::sweep;
+use crate::formats::audio::{self, Info};
+use crate::formats::{output, response};
+use crate::matrix::gain::{format_db, from_db, parse_number};
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Write an exponential sweep, to play and record
+    Generate(Generate),
+    /// Turn a recording of a stimulus into an impulse response
+    Analyze(Analyze),
+}
+
+#[derive(Args)]
+pub(super) struct Generate {
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    #[arg(long, value_name = "HZ", default_value = "10", value_parser = between(1.0, 384_000.0))]
+    from: f64,
+    /// [default: 22000, or just under half the sample rate]
+    #[arg(long, value_name = "HZ", value_parser = between(1.0, 384_000.0))]
+    to: Option<f64>,
+    /// Each doubling gains 3 dB over the noise
+    #[arg(long, default_value = "10", value_parser = between(0.1, 120.0))]
+    seconds: f64,
+    /// After the sweep, for the room to ring out in
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = between(0.0, 60.0))]
+    silence: f64,
+    #[arg(long, value_name = "DBFS", default_value = "-12", allow_negative_numbers = true, value_parser = between(-120.0, 0.0))]
+    level: f64,
+    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+    sample_rate: u32,
+    #[command(flatten)]
+    format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    /// It can have a channel for each microphone
+    recording: PathBuf,
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// What was played: a sweep from any program, or noise
+    #[arg(long, value_name = "STIMULUS")]
+    sweep: PathBuf,
+    /// Keep the delay before the response and the noise after it
+    #[arg(long)]
+    no_trim: bool,
+}
+
+pub(super) fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        parse_number(text)
+            .filter(|value| (least..=most).contains(value))
+            .ok_or(format!("it must be from {least} to {most}"))
+    }
+}
+
+impl Command {
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Generate(command) => command.run(),
+            Self::Analyze(command) => command.run(),
+        }
+    }
+}
+
+impl Generate {
+    fn run(self) -> Outcome {
+        let rate = f64::from(self.sample_rate);
+        let (from, to) = (self.from, self.to.unwrap_or(f64::min(22_000.0, 0.499 * rate)));
+        if from >= to || to > rate / 2.0 {
+            return Err(format!(
+                "a sweep from {from} to {to} Hz must rise, and end by {} Hz",
+                rate / 2.0
+            ));
+        }
+        let gain = from_db(self.level) as f32;
+        let mut samples: Vec<f32> =
+            sweep::exponential(from, to, self.seconds, rate).iter().map(|x| gain * x).collect();
+        samples.resize(samples.len() + (self.silence * rate) as usize, 0.0);
+        let info = Info { channels: 1, sample_rate: self.sample_rate, frames: None, mask: 0 };
+        Sink::create(&self.output, info, &self.format, "".as_ref())?.write_whole(&mut [samples])
+    }
+}
+
+impl Analyze {
+    fn run(self) -> Outcome {
+        let mut warnings = Vec::new();
+        let (measurement, rate) = response::measure(&self.recording, &self.sweep, &mut warnings)?;
+        let ratios: Vec<String> = measurement.snr_db.iter().map(|&db| format_db(db)).collect();
+        let report = format!(
+            "Delay             {} samples ({:.2} ms)\nSignal to noise   {} dB\n",
+            measurement.delay,
+            1000.0 * measurement.delay as f64 / f64::from(rate),
+            ratios.join("  "),
+        );
+        let channels = if self.no_trim { measurement.channels } else { measurement.trimmed() };
+        let length = channels[0].len();
+        let replaces = [&self.recording, &self.sweep]
+            .iter()
+            .any(|input| output::is_same_file(input, &self.output));
+        audio::write_whole(&self.output, rate, channels, replaces)?;
+        warn(warnings);
+        print(&format!("{report}Length            {length} samples\n"))
+    }
+}

@@ -1,0 +1,229 @@
+//! The Filter page: a response, its inverse, and the two together.
+
+mod curves;
+mod files;
+mod settings;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, vec2};
+
+use self::curves::{Curves, Path};
+use super::background::Background;
+use super::dialogs::Dialogs;
+use super::model::Model;
+use super::plot::{self, Axis, Plot};
+use super::{theme, widgets};
+use crate::engine::filtering::Recipe;
+use crate::matrix::gain::format_db;
+
+const SIDEBAR_WIDTH: f32 = 330.0;
+const GAP: f32 = 8.0;
+const TRACES: [(&str, egui::Color32); 3] =
+    [("Response", theme::POSITIVE), ("Inverse", theme::NEGATIVE), ("Corrected", theme::TEXT)];
+
+#[derive(Default)]
+pub(super) struct FilterPage {
+    path: Path,
+    /// What `curves` shows, or will once the work is done.
+    asked: Option<(Recipe, Path)>,
+    /// Raised to abandon the work in progress.
+    request: Arc<AtomicU64>,
+    work: Background<Option<Curves>>,
+    curves: Option<Result<Curves, String>>,
+    frequency_zoom: Option<Axis>,
+    time_zoom: Option<Axis>,
+}
+
+impl Drop for FilterPage {
+    fn drop(&mut self) {
+        self.request.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+impl FilterPage {
+    pub fn is_busy(&self) -> bool {
+        self.work.is_busy()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+        let (sidebar, main) =
+            ui.max_rect().split_left_right_at_x(ui.max_rect().left() + SIDEBAR_WIDTH);
+        widgets::card(ui, "settings", sidebar, |ui| {
+            ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| settings::show(ui, model, dialogs));
+        });
+        self.follow(ui, model);
+        widgets::card(ui, "plots", main.with_min_x(main.left() + GAP), |ui| {
+            match self.curves.take() {
+                Some(Ok(curves)) => {
+                    self.figures(ui, model, dialogs, &curves);
+                    let (upper, lower) =
+                        ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.55);
+                    self.frequency_plot(ui, upper, &curves);
+                    self.time_plots(ui, lower.with_min_y(lower.top() + GAP), &curves);
+                    self.curves = Some(Ok(curves));
+                }
+                other => {
+                    let text = match &other {
+                        Some(Err(cause)) => {
+                            RichText::new(format!("The filter cannot be made: {cause}."))
+                                .color(theme::ERROR)
+                        }
+                        _ if self.is_busy() => RichText::new("Working…").weak(),
+                        _ => RichText::new("Load an impulse response to play it, or to undo it.")
+                            .weak(),
+                    };
+                    ui.centered_and_justified(|ui| ui.label(text));
+                    self.curves = other;
+                }
+            }
+        });
+    }
+
+    fn follow(&mut self, ui: &Ui, model: &Model) {
+        let recipe = Recipe::of(&model.snapshot().document, model.session.sample_rate());
+        let wanted = recipe.map(|recipe| (recipe, self.path));
+        if wanted != self.asked {
+            let number = self.request.fetch_add(1, Ordering::Relaxed) + 1;
+            let (session, request, job) =
+                (model.session.clone(), self.request.clone(), wanted.clone());
+            self.work.start(ui.ctx(), move || {
+                let Some((recipe, path)) = job else { return Ok(None) };
+                let prepared = session
+                    .filters
+                    .get(&recipe, &mut |_| request.load(Ordering::Relaxed) == number)?;
+                Ok(prepared.map(|prepared| Curves::of(prepared, path)))
+            });
+            self.asked = wanted;
+        }
+        if let Some(result) = self.work.poll() {
+            self.curves = result.transpose();
+        }
+    }
+
+    fn figures(&mut self, ui: &mut Ui, model: &Model, dialogs: &mut Dialogs, curves: &Curves) {
+        let prepared = &curves.prepared;
+        let latency = format!(
+            "{} samples, {:.1} ms",
+            prepared.latency,
+            1000.0 * prepared.latency as f64 / prepared.sample_rate
+        );
+        let quality = prepared.inverse.as_ref().map(|(_, quality)| quality);
+        ui.horizontal(|ui| {
+            if let Some(quality) = quality {
+                let decibels = |db| format!("{} dB", format_db(db));
+                widgets::figure(
+                    ui,
+                    "Error left",
+                    &decibels(quality.error_db),
+                    "The mean-square error in the band, on the worst channel",
+                );
+                widgets::figure(
+                    ui,
+                    "Peak boost",
+                    &decibels(quality.peak_boost_db),
+                    "The inverse's highest gain at any frequency",
+                );
+            }
+            widgets::figure(ui, "Latency", &latency, "Reported to the host, which makes up for it");
+        });
+        for warning in quality.iter().flat_map(|quality| quality.warnings()) {
+            ui.colored_label(theme::WARNING, warning);
+        }
+        ui.horizontal(|ui| {
+            for (name, colour) in &TRACES[..curves.traces.len()] {
+                ui.colored_label(*colour, format!("— {name}"));
+            }
+            ui.add_space(GAP);
+            self.path.choose(ui, &prepared.response);
+            widgets::from_right(ui, |ui| {
+                if widgets::action(ui, "Export…", "Save the filter that plays as a WAV file") {
+                    files::export(ui.ctx(), model, dialogs, prepared.clone());
+                }
+                if self.is_busy() {
+                    widgets::caption(ui, "Working…");
+                }
+            });
+        });
+    }
+
+    fn frequency_plot(&mut self, ui: &Ui, area: Rect, curves: &Curves) {
+        let whole = Axis { from: 10.0, to: curves.prepared.sample_rate / 2.0, log: true };
+        let top = (f64::from(curves.highest_db) / 10.0 + 0.3).ceil() * 10.0;
+        let bottom = (f64::from(curves.traces[0].typical_db) / 10.0).floor().min(0.0) * 10.0 - 30.0;
+        let plot = Plot::new(
+            area,
+            self.frequency_zoom.unwrap_or(whole),
+            Axis::linear(bottom.min(top - 40.0), top),
+        );
+        plot.paint_axes(ui.painter(), "Hz", "dB, smoothed over 1/24 octave");
+        for (trace, (_, colour)) in curves.traces.iter().zip(TRACES) {
+            plot.paint_peaks(
+                ui.painter(),
+                &trace.levels_db,
+                curves.bin_hz,
+                Stroke::new(1.4, colour),
+            );
+        }
+        let response =
+            ui.interact(plot.rect, ui.make_persistent_id("frequency"), Sense::CLICK | Sense::DRAG);
+        self.frequency_zoom =
+            Some(plot::zoom(&response, &plot, whole, true)).filter(|&axis| axis != whole);
+        if let Some(pointer) = response.hover_pos() {
+            let hz = plot.x_at(pointer.x);
+            let level = |trace: &curves::Trace| {
+                trace
+                    .levels_db
+                    .get((hz / curves.bin_hz).round() as usize)
+                    .map(|&db| format_db(db.into()))
+            };
+            let levels: Vec<String> = curves.traces.iter().filter_map(level).collect();
+            ui.painter().vline(pointer.x, plot.rect.y_range(), Stroke::new(1.0, theme::LINE));
+            let text = format!("{hz:.0} Hz: {} dB", levels.join(" / "));
+            ui.painter().text(
+                plot.rect.right_top() + vec2(-4.0, 2.0),
+                Align2::RIGHT_TOP,
+                text,
+                theme::digits(12.0),
+                theme::TEXT,
+            );
+        }
+    }
+
+    /// One lane for each trace, on a common time axis.
+    fn time_plots(&mut self, ui: &Ui, area: Rect, curves: &Curves) {
+        let sample_ms = 1000.0 / curves.prepared.sample_rate;
+        let longest = curves.traces.iter().map(|trace| trace.taps.len()).max().unwrap_or(0).max(16);
+        let whole = Axis::linear(-0.01 * longest as f64 * sample_ms, longest as f64 * sample_ms);
+        let lanes = curves.traces.len();
+        let frame = Plot::new(area, self.time_zoom.unwrap_or(whole), Axis::linear(0.0, 1.0));
+        frame.paint_axes(ui.painter(), "ms", "");
+        for (lane, (trace, (name, colour))) in curves.traces.iter().zip(TRACES).enumerate() {
+            let edge =
+                |lane: usize| frame.rect.top() + frame.rect.height() * lane as f32 / lanes as f32;
+            let (rect, peak) = (
+                frame.rect.with_min_y(edge(lane)).with_max_y(edge(lane + 1)),
+                f64::from(trace.peak).max(1e-9),
+            );
+            let plot =
+                Plot { rect: rect.shrink2(vec2(0.0, 3.0)), y: Axis::linear(-peak, peak), ..frame };
+            plot.paint_waveform(ui.painter(), &trace.taps, sample_ms, colour);
+            let text = format!("{name}, peak {} dB", format_db(20.0 * peak.log10()));
+            ui.painter().text(
+                rect.right_top() + vec2(-4.0, 2.0),
+                Align2::RIGHT_TOP,
+                text,
+                theme::small(),
+                theme::DIM,
+            );
+        }
+        let response =
+            ui.interact(frame.rect, ui.make_persistent_id("time"), Sense::CLICK | Sense::DRAG);
+        self.time_zoom =
+            Some(plot::zoom(&response, &frame, whole, true)).filter(|&axis| axis != whole);
+        response.on_hover_text("Scroll to zoom, drag to move, double-click to see it all");
+    }
+}

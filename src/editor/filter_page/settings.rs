@@ -1,0 +1,249 @@
+//! The filter's controls.
+
+use egui::{DragValue, Label, RichText, Ui, vec2};
+
+use super::files;
+use crate::editor::dialogs::Dialogs;
+use crate::editor::model::Model;
+use crate::editor::theme;
+use crate::editor::widgets::{self, action};
+use crate::engine::controls::Control;
+use crate::filter::MAX_TAPS;
+use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
+use crate::filter::response::Layout;
+use crate::matrix::MAX_CHANNELS;
+use crate::matrix::gain::{format_linear, parse_number};
+
+const ACTIONS: [(Action, &str, &str); 2] = [
+    (Action::Convolve, "Convolve", "Play the response"),
+    (Action::Deconvolve, "Deconvolve", "Play its inverse, which undoes it"),
+];
+const POSITIONS: [(Position, &str, &str); 2] = [
+    (Position::Before, "Before", "Filter the input, before the matrix"),
+    (Position::After, "After", "Filter the output, after the matrix"),
+];
+const PHASES: [(Phase, &str, &str); 2] = [
+    (Phase::Mixed, "Least squares", "Undo magnitude and phase, at the price of latency"),
+    (
+        Phase::Minimum,
+        "Minimum phase",
+        "Undo the smoothed magnitude only, with no latency. Usually right for rooms and headphones.",
+    ),
+];
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+    let snapshot = model.snapshot();
+    let loaded = snapshot.document.filter.as_ref();
+    ui.spacing_mut().item_spacing.y = 4.0;
+    ui.horizontal(|ui| {
+        ui.heading("Response");
+        widgets::from_right(ui, |ui| {
+            ui.menu_button("More", |ui| {
+                if action(
+                    ui,
+                    "From a sweep…",
+                    "Work out a response from a stimulus and a recording of it",
+                ) {
+                    files::measure(ui.ctx(), dialogs);
+                }
+                let Some(filter) = loaded else { return };
+                if action(
+                    ui,
+                    "Add a file…",
+                    "A mono file for the next channel, or a wider one for the next input",
+                ) {
+                    files::add(ui.ctx(), dialogs, filter.clone());
+                }
+                if action(ui, "Remove the response", "Play without a filter") {
+                    model.edit(|document| document.filter = None);
+                }
+            });
+            if action(ui, "Load…", "Load an impulse response. The project keeps its samples.") {
+                files::load(ui.ctx(), dialogs);
+            }
+        });
+    });
+    let Some(filter) = loaded else { return drop(ui.weak("None: the filter is off.")) };
+    let response = &filter.response;
+    ui.add(Label::new(RichText::new(&response.name).color(theme::ACCENT)).truncate());
+    ui.weak(format!(
+        "{} × {} samples at {} Hz",
+        response.channels().len(),
+        response.frames(),
+        response.sample_rate()
+    ));
+    if let Err(error) = snapshot.document.check_filter() {
+        ui.colored_label(theme::WARNING, format!("Some channels are silent: {error}."));
+    }
+
+    let mut settings = filter.settings;
+    layout(ui, &mut settings.layout, response.channels().len());
+    cutting(ui, filter, &mut settings);
+    ui.separator();
+    row(ui, "Play", |ui| widgets::segments(ui, &mut settings.action, &ACTIONS));
+    row(ui, "Position", |ui| widgets::segments(ui, &mut settings.position, &POSITIONS));
+    control(ui, model, Control::FilterMix, "Dry/wet", "The dry signal is delayed to stay in time");
+    if settings.action == Action::Deconvolve {
+        ui.separator();
+        inverse(ui, model, &mut settings);
+    }
+    if settings != filter.settings {
+        model.edit(|document| {
+            document.filter.iter_mut().for_each(|filter| filter.settings = settings)
+        });
+    }
+}
+
+/// A caption in a column of its own, then its controls.
+fn row<T>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.horizontal(|ui| {
+        widgets::column_caption(ui, title);
+        add(ui)
+    })
+    .inner
+}
+
+fn control(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {
+    ui.horizontal(|ui| {
+        let label = widgets::column_caption(ui, title);
+        widgets::control_field(ui, model, control, tip).labelled_by(label.id);
+    });
+}
+
+fn layout(ui: &mut Ui, layout: &mut Layout, channels: usize) {
+    // A count that always divides, so that every kind can be chosen.
+    let inputs = layout.inputs().unwrap_or(1);
+    let square = Some(channels.isqrt()).filter(|root| root * root == channels).unwrap_or(1);
+    let options = [
+        (Layout::Each, "each", "One response for each channel, or a single one for all"),
+        (
+            if let Layout::Matrix(_) = layout { *layout } else { Layout::Matrix(square) },
+            "matrix",
+            "All outputs of the first input, then of the second. True stereo has two inputs.",
+        ),
+        (
+            Layout::Packed(if let Layout::Packed(_) = layout { inputs } else { 1 }),
+            "packed",
+            "One channel for each output, with the inputs' responses end to end",
+        ),
+    ];
+    ui.horizontal(|ui| {
+        let label = widgets::column_caption(ui, "Layout");
+        widgets::menu_after(ui, &label, layout, &options);
+        if let Layout::Matrix(inputs) | Layout::Packed(inputs) = layout {
+            *inputs = widgets::count(
+                ui,
+                *inputs,
+                MAX_CHANNELS,
+                "inputs",
+                "How many inputs the response has",
+            )
+            .unwrap_or(*inputs);
+        }
+    });
+}
+
+fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut Settings) {
+    let sample_ms = 1000.0 / f64::from(filter.response.sample_rate());
+    let whole = filter
+        .response
+        .paths(filter.settings.layout)
+        .iter()
+        .map(|taps| taps.len())
+        .max()
+        .unwrap_or(1) as f64
+        * sample_ms;
+    let time = |ui: &mut Ui, title, ms: &mut f64, tip| {
+        let label = widgets::column_caption(ui, title);
+        let speed = (0.01 * *ms).max(0.05);
+        let field = DragValue::new(ms)
+            .range(0.0..=whole)
+            .clamp_existing_to_range(false)
+            .speed(speed)
+            .min_size(vec2(84.0, 0.0));
+        let field = field
+            .custom_formatter(|ms, _| format!("{} ms", format_linear(ms, 1)))
+            .custom_parser(|text| parse_number(text.trim_end_matches("ms")));
+        ui.add(field.update_while_editing(false)).labelled_by(label.id).on_hover_text(tip).changed()
+    };
+    ui.horizontal(|ui| {
+        time(ui, "Trim", &mut settings.trim_ms, "Cut this much from the start");
+        let delay = filter.onset() as f64 * sample_ms;
+        if delay > 1.5
+            && action(
+                ui,
+                &format!("Cut {delay:.0} ms delay"),
+                "The response is silent for this long before it starts",
+            )
+        {
+            settings.trim_ms = filter.automatic_trim_ms();
+        }
+    });
+    let (rest, mut length) =
+        (whole - settings.trim_ms, settings.length_ms.unwrap_or(whole - settings.trim_ms));
+    if ui.horizontal(|ui| time(ui, "Length", &mut length, "Keep only this much")).inner {
+        settings.length_ms = (length < rest).then_some(length.max(sample_ms));
+    }
+    ui.horizontal(|ui| {
+        time(ui, "Fade", &mut settings.fade_ms, "Fade out at the end, and in after a trim")
+    });
+}
+
+fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut Settings) {
+    ui.horizontal(|ui| widgets::segments(ui, &mut settings.phase, &PHASES));
+    let samples = |ui: &mut Ui, title, value: &mut usize, least: usize, tip| {
+        let label = widgets::column_caption(ui, title);
+        let speed = (*value as f64 / 100.0).max(1.0);
+        let field = DragValue::new(value)
+            .range(least..=MAX_TAPS)
+            .clamp_existing_to_range(false)
+            .speed(speed)
+            .suffix(" samples");
+        ui.add(field.update_while_editing(false)).labelled_by(label.id).on_hover_text(tip).changed()
+    };
+    ui.horizontal(|ui| {
+        samples(
+            ui,
+            "Taps",
+            &mut settings.taps,
+            1,
+            "A longer inverse reaches lower, and undoes more of a room",
+        )
+    });
+    if settings.phase == Phase::Minimum {
+        control(ui, model, Control::Smoothing, "Smoothing", "Correct only what is wider than this");
+    } else {
+        ui.horizontal(|ui| {
+            let mut delay = settings.delay.unwrap_or(settings.taps / 2);
+            let mut automatic = settings.delay.is_none();
+            if automatic {
+                widgets::column_caption(ui, "Delay");
+            } else {
+                samples(ui, "Delay", &mut delay, 0, "The modelling delay, which is the latency");
+            }
+            ui.checkbox(&mut automatic, "Auto")
+                .on_hover_text("The shortest delay that costs no accuracy");
+            settings.delay = (!automatic).then_some(delay);
+        });
+    }
+    ui.horizontal(|ui| {
+        let tip = "Correct only between these frequencies. The rest passes at a matched level.";
+        let label = widgets::column_caption(ui, "Band");
+        widgets::control_field(ui, model, Control::BandLow, tip).labelled_by(label.id);
+        widgets::control_number(ui, model, Control::BandHigh, "to", tip);
+    });
+    control(
+        ui,
+        model,
+        Control::FilterBoost,
+        "Boost limit",
+        "The inverse's highest gain at any frequency. Past +120 dB it is off.",
+    );
+    control(
+        ui,
+        model,
+        Control::Regularize,
+        "Regularise",
+        "More gives a gentler filter that leaves more error",
+    );
+}

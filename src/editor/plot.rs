@@ -1,0 +1,192 @@
+//! Axes, and curves with far more points than the screen has pixels.
+
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2, vec2};
+
+use super::theme;
+use crate::matrix::gain::format_linear;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Axis {
+    pub from: f64,
+    pub to: f64,
+    pub log: bool,
+}
+
+impl Axis {
+    pub fn linear(from: f64, to: f64) -> Self {
+        Self { from, to, log: false }
+    }
+
+    /// From 0 at `from` to 1 at `to`.
+    pub fn share(self, value: f64) -> f32 {
+        let scale = |value: f64| if self.log { value.max(1e-9).ln() } else { value };
+        ((scale(value) - scale(self.from)) / (scale(self.to) - scale(self.from))) as f32
+    }
+
+    pub fn value(self, share: f32) -> f64 {
+        match self.log {
+            true => self.from * (self.to / self.from).powf(share.into()),
+            false => self.from + (self.to - self.from) * f64::from(share),
+        }
+    }
+
+    /// Round values, about `count` of them at most.
+    pub fn ticks(self, count: f32) -> Vec<f64> {
+        let round = |decades: std::ops::Range<i32>| {
+            decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(decade)))
+        };
+        if self.log && self.to > 8.0 * self.from {
+            return round(0..6).filter(|tick| (self.from..=self.to).contains(tick)).collect();
+        }
+        let step =
+            round(-9..9).find(|step| step * f64::from(count) >= self.to - self.from).unwrap_or(1e9);
+        ((self.from / step).ceil() as i64..=(self.to / step).floor() as i64)
+            .map(|index| index as f64 * step)
+            .collect()
+    }
+
+    /// The lowest and highest of `values` in each of `pixels`, where value `i` stands at `i * step`.
+    /// A pixel between two values lies on the line that joins them.
+    pub fn columns(
+        self,
+        pixels: usize,
+        values: &[f32],
+        step: f64,
+    ) -> impl Iterator<Item = Option<(f32, f32)>> {
+        let place = move |pixel: f32| self.value(pixel / pixels as f32) / step;
+        (0..pixels).map(move |pixel| {
+            let (start, end) = (place(pixel as f32), place(pixel as f32 + 1.0));
+            let inside =
+                values.get(start.ceil() as usize..(end.ceil() as usize).min(values.len()))?;
+            if let Some(&first) = inside.first() {
+                return Some(inside.iter().fold((first, first), |(low, high), &value| {
+                    (low.min(value), high.max(value))
+                }));
+            }
+            let middle = (start + end) / 2.0;
+            let [before, after] =
+                *values.get(middle as usize..)?.first_chunk().filter(|_| middle >= 0.0)?;
+            let value = before + (after - before) * middle.fract() as f32;
+            Some((value, value))
+        })
+    }
+}
+
+pub(super) fn tick_text(value: f64) -> String {
+    match value.abs() >= 1000.0 {
+        true => format_linear(value / 1000.0, 3) + "k",
+        false => format_linear(value, 4),
+    }
+    .replace('-', "−")
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Plot {
+    /// Inside the axes.
+    pub rect: Rect,
+    pub x: Axis,
+    pub y: Axis,
+}
+
+impl Plot {
+    /// Leaves room in `area` for the ticks' labels.
+    pub fn new(area: Rect, x: Axis, y: Axis) -> Self {
+        Self {
+            rect: Rect::from_min_max(area.min + vec2(38.0, 6.0), area.max - vec2(4.0, 17.0)),
+            x,
+            y,
+        }
+    }
+
+    pub fn point(&self, x: f64, y: f64) -> Pos2 {
+        self.rect.lerp_inside(vec2(self.x.share(x), 1.0 - self.y.share(y)))
+    }
+
+    pub fn x_at(&self, position: f32) -> f64 {
+        self.x.value((position - self.rect.left()) / self.rect.width())
+    }
+
+    /// With no `y_unit` there is no vertical scale.
+    pub fn paint_axes(&self, painter: &Painter, x_unit: &str, y_unit: &str) {
+        let (rect, line) = (self.rect, Stroke::new(1.0, theme::CARD));
+        let label = |at, align, text: String| {
+            painter.text(at, align, text, FontId::proportional(10.5), theme::DIM)
+        };
+        painter.rect_filled(rect, 2.0, theme::WELL);
+        let unit = label(rect.right_bottom() + vec2(0.0, 3.0), Align2::RIGHT_TOP, x_unit.into());
+        for tick in self.x.ticks(rect.width() / 70.0) {
+            let x = self.point(tick, self.y.from).x;
+            painter.vline(x, rect.y_range(), line);
+            if x < unit.left() - 16.0 {
+                label(pos2(x, rect.bottom() + 3.0), Align2::CENTER_TOP, tick_text(tick));
+            }
+        }
+        for tick in
+            self.y.ticks((rect.height() / 30.0).max(2.0)).into_iter().filter(|_| !y_unit.is_empty())
+        {
+            let y = self.point(self.x.from, tick).y;
+            painter.hline(
+                rect.x_range(),
+                y,
+                if tick == 0.0 { Stroke::new(1.0, theme::LINE) } else { line },
+            );
+            label(pos2(rect.left() - 4.0, y), Align2::RIGHT_CENTER, tick_text(tick));
+        }
+        label(rect.left_top() + vec2(4.0, 2.0), Align2::LEFT_TOP, y_unit.into());
+    }
+
+    fn columns(&self, values: &[f32], step: f64) -> impl Iterator<Item = (f32, f32, f32)> {
+        let y = |value: f32| {
+            self.point(self.x.from, value.into())
+                .y
+                .clamp(self.rect.top() - 2.0, self.rect.bottom() + 2.0)
+        };
+        let columns = self.x.columns(self.rect.width() as usize, values, step).enumerate();
+        columns.filter_map(move |(pixel, column)| {
+            column.map(|(low, high)| (self.rect.left() + pixel as f32 + 0.5, y(low), y(high)))
+        })
+    }
+
+    /// Through the highest value in each pixel, so that no narrow peak is lost.
+    pub fn paint_peaks(&self, painter: &Painter, values: &[f32], step: f64, stroke: Stroke) {
+        let points = self.columns(values, step).map(|(x, _, high)| pos2(x, high)).collect();
+        painter.with_clip_rect(self.rect).add(Shape::line(points, stroke));
+    }
+
+    /// Each pixel's whole span, joined to the last.
+    pub fn paint_waveform(&self, painter: &Painter, values: &[f32], step: f64, colour: Color32) {
+        let (mut mesh, mut last) = (egui::Mesh::default(), None);
+        for (x, low, high) in self.columns(values, step) {
+            let (last_low, last_high) = last.replace((low, high)).unwrap_or((low, high));
+            let span = high.min(last_low) - 0.5..=low.max(last_high) + 0.5;
+            mesh.add_colored_rect(Rect::from_x_y_ranges(x - 0.5..=x + 0.5, span), colour);
+        }
+        painter.with_clip_rect(self.rect).add(mesh);
+    }
+}
+
+/// Scrolling zooms about the pointer, dragging with `pans` moves, and a double-click shows `whole`.
+pub(super) fn zoom(response: &egui::Response, plot: &Plot, whole: Axis, pans: bool) -> Axis {
+    let Plot { rect, x, .. } = *plot;
+    let (mut from, mut to) = (whole.share(x.from), whole.share(x.to));
+    if let Some(pointer) = response.hover_pos() {
+        let factor = response
+            .ctx
+            .input(|input| (-0.003 * input.smooth_scroll_delta.y).exp() / input.zoom_delta());
+        let anchor = from + (to - from) * (pointer.x - rect.left()) / rect.width();
+        let factor = factor.max(1e-3 / (to - from));
+        (from, to) = (anchor + (from - anchor) * factor, anchor + (to - anchor) * factor);
+    }
+    let shift = if pans { response.drag_delta().x / rect.width() * (to - from) } else { 0.0 };
+    let width = (to - from).min(1.0);
+    let start = (from - shift).clamp(0.0, 1.0 - width);
+    match () {
+        _ if response.double_clicked() || width == 1.0 => whole,
+        _ if (start, start + width) == (whole.share(x.from), whole.share(x.to))
+            || !response.hovered() && shift == 0.0 =>
+        {
+            x
+        }
+        _ => Axis { from: whole.value(start), to: whole.value(start + width), ..whole },
+    }
+}

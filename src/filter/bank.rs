@@ -1,0 +1,84 @@
+//! FIR filters between channels.
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bank {
+    /// For a matrix, all the outputs of the first input come first. They may differ in length.
+    pub paths: Vec<Vec<f32>>,
+    /// Set for a full matrix. Otherwise each channel has a path of its own, or all share one.
+    pub inputs: Option<usize>,
+}
+
+/// One filter's place.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Route {
+    pub input: usize,
+    pub output: usize,
+    pub path: usize,
+}
+
+impl Bank {
+    pub fn length(&self) -> usize {
+        self.paths.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// A single path is used for all of `channels`.
+    pub fn routes(&self, channels: usize) -> Vec<Route> {
+        let count = self.paths.len();
+        let route = |index| match self.inputs {
+            Some(inputs) => Route {
+                input: index / (count / inputs),
+                output: index % (count / inputs),
+                path: index,
+            },
+            None => Route { input: index, output: index, path: index % count },
+        };
+        (0..if self.inputs.is_none() && count == 1 { channels } else { count }).map(route).collect()
+    }
+
+    /// The same paths, each run from its output to its input.
+    pub fn transposed(&self) -> Self {
+        let Some(inputs) = self.inputs else { return self.clone() };
+        let outputs = self.paths.len() / inputs;
+        let path = |index: usize| self.paths[index % inputs * outputs + index / inputs].clone();
+        Self { paths: (0..self.paths.len()).map(path).collect(), inputs: Some(outputs) }
+    }
+}
+
+pub(crate) fn power(taps: &[f32]) -> f64 {
+    taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
+}
+
+/// The place and value of the largest tap.
+pub(crate) fn peak(taps: &[f32]) -> (usize, f32) {
+    taps.iter()
+        .copied()
+        .enumerate()
+        .fold((0, 0.0), |best, tap| if tap.1.abs() > best.1.abs() { tap } else { best })
+}
+
+/// The first tap of any path that is above `share` of the largest of all.
+pub(crate) fn onset(paths: &[impl AsRef<[f32]>], share: f32) -> usize {
+    let threshold =
+        share * paths.iter().map(|taps| peak(taps.as_ref()).1.abs()).fold(0.0, f32::max);
+    paths
+        .iter()
+        .filter_map(|taps| taps.as_ref().iter().position(|tap| tap.abs() > threshold))
+        .min()
+        .unwrap_or(0)
+}
+
+/// Half a Hann window, rising from 0 to 1 as `x` does, and flat beyond.
+pub(crate) fn rise(x: f64) -> f64 {
+    0.5 - 0.5 * (std::f64::consts::PI * x.clamp(0.0, 1.0)).cos()
+}
+
+/// Fades the first `fade_in` taps in and the last `fade_out` out.
+pub(crate) fn fade(taps: &mut [f32], fade_in: usize, fade_out: usize) {
+    let gain = |index: usize, length: usize| rise((index + 1) as f64 / (length + 1) as f64) as f32;
+    taps.iter_mut().take(fade_in).enumerate().for_each(|(index, tap)| *tap *= gain(index, fade_in));
+    taps.iter_mut()
+        .rev()
+        .take(fade_out)
+        .enumerate()
+        .for_each(|(index, tap)| *tap *= gain(index, fade_out));
+}

@@ -1,0 +1,103 @@
+//! The convolver's two inner loops, vectorised for the processor at hand.
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd, c32};
+
+/// One cache line, and the widest vector.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f32; 16]);
+
+/// Aligned, and padded with zeros to whole vectors.
+#[derive(Clone)]
+pub(super) struct Spectrum {
+    lines: Vec<Line>,
+    bins: usize,
+}
+
+impl Spectrum {
+    pub fn new(bins: usize) -> Self {
+        let mut spectrum = Self { lines: Vec::new(), bins };
+        // Written now, so that the callback does not take the page faults.
+        spectrum.lines.resize(bins.div_ceil(8), Line::zeroed());
+        spectrum
+    }
+
+    pub fn bins_mut(&mut self) -> &mut [c32] {
+        &mut cast_slice_mut(&mut self.lines)[..self.bins]
+    }
+
+    pub fn clear(&mut self) {
+        self.lines.fill(Line::zeroed());
+    }
+}
+
+pub(super) fn add_product(arch: Arch, a: &Spectrum, b: &Spectrum, sum: &mut Spectrum) {
+    arch.dispatch(Product(&a.lines, &b.lines, &mut sum.lines));
+}
+
+struct Product<'a>(&'a [Line], &'a [Line], &'a mut [Line]);
+
+impl WithSimd for Product<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for ((sum, &a), &b) in cast_slice_mut::<_, S::c32s>(self.2)
+            .iter_mut()
+            .zip(cast_slice(self.0))
+            .zip(cast_slice(self.1))
+        {
+            *sum = simd.mul_add_e_c32s(a, b, *sum);
+        }
+    }
+}
+
+/// Adds to `sums` the convolution of `taps` with `signal`, over as many of its last samples.
+pub(super) fn add_direct(arch: Arch, taps: &[f32], signal: &[f32], sums: &mut [f32]) {
+    arch.dispatch(Direct { taps, signal, sums });
+}
+
+struct Direct<'a> {
+    taps: &'a [f32],
+    signal: &'a [f32],
+    sums: &'a mut [f32],
+}
+
+impl WithSimd for Direct<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        /// Enough separate sums to hide the latency of each multiplication.
+        const VECTORS: usize = 4;
+        let Self { taps, signal, sums } = self;
+        let (mut start, run) = (signal.len() - sums.len(), VECTORS * S::F32_LANES);
+        let mut runs = sums.chunks_exact_mut(run);
+        for sums in &mut runs {
+            let mut totals = [simd.splat_f32s(0.0); VECTORS];
+            cast_slice_mut(&mut totals).copy_from_slice(sums);
+            for (&tap, window) in taps.iter().zip(signal[..start + run].windows(run).rev()) {
+                for (total, &samples) in totals.iter_mut().zip(S::as_simd_f32s(window).0) {
+                    *total = simd.mul_add_e_f32s(simd.splat_f32s(tap), samples, *total);
+                }
+            }
+            sums.copy_from_slice(cast_slice(&totals));
+            start += run;
+        }
+        for sums in runs.into_remainder().chunks_mut(S::F32_LANES) {
+            let mut total = simd.partial_load_f32s(sums);
+            for (&tap, window) in
+                taps.iter().zip(signal[..start + sums.len()].windows(sums.len()).rev())
+            {
+                total = simd.mul_add_e_f32s(
+                    simd.splat_f32s(tap),
+                    simd.partial_load_f32s(window),
+                    total,
+                );
+            }
+            simd.partial_store_f32s(sums, total);
+            start += sums.len();
+        }
+    }
+}

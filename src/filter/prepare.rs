@@ -1,0 +1,267 @@
+//! From a response as loaded to the filter that plays: trimmed, resampled, and perhaps inverted.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::bank::{self, Bank};
+use super::design::{self, Quality, Weights};
+use super::response::{Layout, Response};
+use super::{MAX_TAPS, MAX_TOTAL_TAPS, resample};
+use crate::choice::choice;
+use crate::toeplitz::Progress;
+
+/// A response's sound begins at the first tap within 30 dB of its peak.
+pub(crate) const ONSET_SHARE: f32 = 0.03;
+/// What automatic trimming leaves before the onset.
+const PRE_ROLL_MS: f64 = 1.0;
+
+choice! {
+    pub(crate) enum Action {
+        Convolve = "convolve",
+        Deconvolve = "deconvolve",
+    }
+}
+
+choice! {
+    /// Against the matrix.
+    pub(crate) enum Position {
+        After = "after",
+        Before = "before",
+    }
+}
+
+choice! {
+    pub(crate) enum Phase {
+        /// Magnitude and phase, by least squares, with a delay.
+        Mixed = "mixed",
+        /// Magnitude only, with none.
+        Minimum = "minimum",
+    }
+}
+
+/// The choices that can change the latency, and that a host therefore cannot automate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
+    pub action: Action,
+    pub position: Position,
+    pub layout: Layout,
+    /// Cut from the start of the response.
+    pub trim_ms: f64,
+    /// What is kept after that.
+    pub length_ms: Option<f64>,
+    /// At the end, and after a trim up to the onset.
+    pub fade_ms: f64,
+    pub phase: Phase,
+    /// The length of the inverse, and its modelling delay, at the rate that plays.
+    pub taps: usize,
+    pub delay: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            action: Action::Convolve,
+            position: Position::After,
+            layout: Layout::Each,
+            trim_ms: 0.0,
+            length_ms: None,
+            fade_ms: 0.0,
+            phase: Phase::Mixed,
+            taps: 16_384,
+            delay: None,
+        }
+    }
+}
+
+/// A response, and what to do with it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Filter {
+    pub response: Arc<Response>,
+    pub settings: Settings,
+}
+
+/// Everything is at the rate that plays.
+pub(crate) struct Prepared {
+    pub sample_rate: f64,
+    /// Trimmed, and late by any room that resampling needed in front.
+    pub response: Bank,
+    pub inverse: Option<(Bank, Quality)>,
+    pub latency: usize,
+}
+
+impl Prepared {
+    pub fn playing(&self) -> &Bank {
+        self.inverse.as_ref().map_or(&self.response, |(inverse, _)| inverse)
+    }
+}
+
+impl Filter {
+    /// The (inputs, outputs) of what plays, or `None` if it serves any number of channels.
+    pub fn shape(&self) -> Option<(usize, usize)> {
+        let (inputs, outputs) = self.response.shape(self.settings.layout).ok()??;
+        Some(if self.settings.action == Action::Deconvolve {
+            (outputs, inputs)
+        } else {
+            (inputs, outputs)
+        })
+    }
+
+    /// How many channels it exchanges with the matrix, if that is fixed.
+    pub fn matrix_channels(&self) -> Option<usize> {
+        self.shape().map(
+            |(inputs, outputs)| {
+                if self.settings.position == Position::After { inputs } else { outputs }
+            },
+        )
+    }
+
+    pub fn validate(&self) -> Result<(), String> {
+        let Settings { layout, trim_ms, length_ms, fade_ms, taps, phase, delay, .. } =
+            self.settings;
+        self.response.shape(layout)?;
+        if [trim_ms, length_ms.unwrap_or(0.0), fade_ms].iter().any(|ms| !(0.0..=1e7).contains(ms)) {
+            return Err("the trim, the length and the fade must be times from 0 ms up".into());
+        }
+        if !(1..=MAX_TAPS).contains(&taps) || delay.is_some_and(|delay| delay > 2 * MAX_TAPS) {
+            return Err(format!(
+                "an inverse has 1 to {MAX_TAPS} taps, and a delay of up to twice that"
+            ));
+        }
+        let paths = self.kept();
+        if paths.iter().all(|taps| taps.iter().all(|&tap| tap == 0.0)) {
+            return Err("trimmed like this, the response is silent".into());
+        }
+        if self.settings.action == Action::Convolve {
+            return Ok(());
+        }
+        match (layout.inputs(), paths.iter().position(|taps| taps.iter().all(|&tap| tap == 0.0))) {
+            (None, Some(silent)) => Err(format!("channel {} of the response is silent, so it has no inverse", silent + 1)),
+            (Some(_), _) if phase == Phase::Minimum => {
+                Err("minimum phase corrects each channel alone, so it cannot invert a matrix of responses".into())
+            }
+            _ => super::response::check_total(paths.len() * taps),
+        }
+    }
+
+    fn frames(&self, ms: f64) -> usize {
+        (ms * f64::from(self.response.sample_rate()) / 1000.0).round() as usize
+    }
+
+    fn kept(&self) -> Vec<&[f32]> {
+        let (start, length) =
+            (self.frames(self.settings.trim_ms), self.settings.length_ms.map(|ms| self.frames(ms)));
+        let rest = self
+            .response
+            .paths(self.settings.layout)
+            .into_iter()
+            .map(|taps| taps.get(start..).unwrap_or_default());
+        rest.map(|taps| &taps[..length.unwrap_or(usize::MAX).min(taps.len())]).collect()
+    }
+
+    /// The samples, at the response's own rate, that pass before its sound begins.
+    pub fn onset(&self) -> usize {
+        bank::onset(&self.kept(), ONSET_SHARE)
+    }
+
+    /// The trim that removes the delay: all leading zeros, and any noise up to just before the onset.
+    pub fn automatic_trim_ms(&self) -> f64 {
+        let paths = self.response.paths(self.settings.layout);
+        let before_onset =
+            bank::onset(&paths, ONSET_SHARE).saturating_sub(self.frames(PRE_ROLL_MS));
+        bank::onset(&paths, 0.0).max(before_onset) as f64 * 1000.0
+            / f64::from(self.response.sample_rate())
+    }
+
+    fn trimmed(&self) -> Bank {
+        let fade = self.frames(self.settings.fade_ms);
+        let fade_in = if self.settings.trim_ms > 0.0 { fade.min(self.onset()) } else { 0 };
+        let mut paths: Vec<Vec<f32>> = self.kept().into_iter().map(<[f32]>::to_vec).collect();
+        paths.iter_mut().for_each(|taps| bank::fade(taps, fade_in, fade));
+        Bank { paths, inputs: self.settings.layout.inputs() }
+    }
+
+    fn ratio(&self, sample_rate: f64) -> f64 {
+        sample_rate / f64::from(self.response.sample_rate())
+    }
+
+    fn lead(&self, sample_rate: f64) -> usize {
+        resample::lead(bank::onset(&self.kept(), 1e-4), self.ratio(sample_rate))
+    }
+
+    /// It does not depend on the weights, so automating those never restarts the plugin; and it is
+    /// far quicker to find than the inverse.
+    pub fn latency(&self, sample_rate: f64) -> usize {
+        let (Settings { action, phase, delay, taps, .. }, ratio) =
+            (self.settings, self.ratio(sample_rate));
+        match (action, phase, delay) {
+            (Action::Convolve, ..) => self.lead(sample_rate),
+            (_, Phase::Minimum, _) => 0,
+            (.., Some(delay)) => delay,
+            (.., None) => {
+                let taps = ((taps as f64 / ratio) as usize).clamp(1, 4 * MAX_TAPS);
+                let delay = design::automatic_delay(
+                    &self.trimmed(),
+                    taps,
+                    self.response.sample_rate().into(),
+                );
+                (delay as f64 * ratio) as usize
+            }
+        }
+    }
+
+    /// The most samples by which output can outlast input.
+    pub fn tail(&self, sample_rate: f64) -> usize {
+        let longest = self.kept().iter().map(|taps| taps.len()).max().unwrap_or(0);
+        match self.settings.action {
+            Action::Convolve => {
+                (longest as f64 * self.ratio(sample_rate)) as usize
+                    + 2 * resample::lead(0, self.ratio(sample_rate))
+            }
+            Action::Deconvolve => self.settings.taps.max(self.settings.delay.unwrap_or(0)),
+        }
+    }
+
+    /// Gives `None` if `progress` stops it.
+    pub fn prepare(
+        &self,
+        weights: &Weights,
+        sample_rate: f64,
+        progress: Progress,
+    ) -> Result<Option<Prepared>, String> {
+        let (mut response, ratio, lead) =
+            (self.trimmed(), self.ratio(sample_rate), self.lead(sample_rate));
+        let total = (response.paths.iter().map(Vec::len).sum::<usize>() as f64 * ratio) as usize;
+        if total > 4 * MAX_TOTAL_TAPS {
+            return Err(format!(
+                "at {sample_rate} Hz the response would have {total} taps; the limit is {}",
+                4 * MAX_TOTAL_TAPS
+            ));
+        }
+        for taps in &mut response.paths {
+            *taps = resample::resample(taps, ratio, lead);
+            if !progress(0.0) {
+                return Ok(None);
+            }
+        }
+        let (Settings { action, phase, taps, .. }, latency) =
+            (self.settings, self.latency(sample_rate));
+        let inverse = match (action, phase) {
+            (Action::Convolve, _) => None,
+            (_, Phase::Minimum) => {
+                design::minimum_phase(&response, taps, weights, sample_rate, progress)
+            }
+            (_, Phase::Mixed) => design::least_squares(
+                &response,
+                taps,
+                latency + lead,
+                weights,
+                sample_rate,
+                progress,
+            )?,
+        };
+        let stopped = action == Action::Deconvolve && inverse.is_none();
+        Ok((!stopped).then_some(Prepared { sample_rate, response, inverse, latency }))
+    }
+}

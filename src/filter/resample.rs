@@ -1,0 +1,63 @@
+//! Changing a response's sample rate so that it stays the same filter.
+//!
+//! A streaming resampler would not do: its long pre-ringing would be cut off at the start of the
+//! response, which changes the gain, or else become latency.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// Zero crossings on each side. With the Kaiser β this is flat to 0.45 of the lower rate, and
+/// rejects 90 dB from 0.55.
+const REACH: usize = 32;
+const BETA: f64 = 9.0;
+const STEPS_PER_CROSSING: usize = 1024;
+
+static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let value = |step| {
+        let x = step as f64 / STEPS_PER_CROSSING as f64;
+        if x < REACH as f64 { sinc(x) * kaiser(x / REACH as f64, BETA) } else { 0.0 }
+    };
+    (0..=(REACH + 1) * STEPS_PER_CROSSING).map(value).collect()
+});
+
+pub(crate) fn sinc(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
+}
+
+/// For `x` from −1 to 1.
+pub(crate) fn kaiser(x: f64, beta: f64) -> f64 {
+    let bessel =
+        |x: f64| (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+    bessel(beta * (1.0 - x * x).max(0.0).sqrt()) / bessel(beta)
+}
+
+/// How many samples to put in front so that the ringing before a first tap at `start` fits.
+/// `ratio` is the new rate over the old.
+pub(super) fn lead(start: usize, ratio: f64) -> usize {
+    if ratio == 1.0 {
+        0
+    } else {
+        (REACH as f64 * ratio.max(1.0) - start as f64 * ratio).ceil().max(0.0) as usize
+    }
+}
+
+pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
+    if ratio == 1.0 || taps.is_empty() {
+        return taps.to_vec();
+    }
+    let (bandwidth, kernel) = (ratio.min(1.0), &*KERNEL);
+    let reach = REACH as f64 / bandwidth;
+    let sample = |index: usize| {
+        let time = (index as f64 - lead as f64) / ratio;
+        let near = (time - reach).ceil() as usize..((time + reach).ceil() as usize).min(taps.len());
+        let term = |tap: usize| {
+            let place = (tap as f64 - time).abs() * bandwidth * STEPS_PER_CROSSING as f64;
+            let step = place as usize;
+            f64::from(taps[tap])
+                * (kernel[step] + (kernel[step + 1] - kernel[step]) * (place - step as f64))
+        };
+        // More taps in the same time must each be smaller, for the gain to stay.
+        (near.map(term).sum::<f64>() * bandwidth / ratio) as f32
+    };
+    (0..lead + ((taps.len() as f64 + reach) * ratio) as usize).map(sample).collect()
+}

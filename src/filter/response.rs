@@ -1,0 +1,198 @@
+//! A response as it was loaded, and the ways in which its channels can be meant.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::bank::Bank;
+use super::{MAX_TAPS, MAX_TOTAL_TAPS};
+use crate::matrix::MAX_CHANNELS;
+
+pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
+
+/// Finite, not silent, and within the limits.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Response {
+    pub name: String,
+    sample_rate: u32,
+    channels: Vec<Vec<f32>>,
+}
+
+/// With no NaN it is a true equivalence, which lets `Arc` compare by address first.
+impl Eq for Response {}
+
+impl Response {
+    pub fn new(name: String, sample_rate: u32, channels: Vec<Vec<f32>>) -> Result<Self, String> {
+        check_total(channels.iter().map(Vec::len).sum())?;
+        if !SAMPLE_RATES.contains(&sample_rate) {
+            return Err(format!(
+                "the response's sample rate of {sample_rate} Hz is outside {SAMPLE_RATES:?}"
+            ));
+        }
+        if channels.len() > MAX_CHANNELS * MAX_CHANNELS {
+            return Err(format!("the response has more than {MAX_CHANNELS}×{MAX_CHANNELS} paths"));
+        }
+        for (channel, taps) in channels.iter().enumerate() {
+            if let Some(sample) = taps.iter().position(|tap| !tap.is_finite()) {
+                let (sample, channel) = (sample + 1, channel + 1);
+                return Err(format!(
+                    "sample {sample} of channel {channel} of the response is NaN or infinite"
+                ));
+            }
+        }
+        match channels.iter().flatten().map(|tap| tap.abs()).reduce(f32::max) {
+            None => Err("the response is empty".into()),
+            Some(..1e-15) => Err("the response is silent".into()),
+            Some(1e10..) => Err("the response peaks above +200 dB, so it is not audio".into()),
+            Some(_) => Ok(Self { name, sample_rate, channels }),
+        }
+    }
+
+    pub fn sample_rate(&self) -> u32 {
+        self.sample_rate
+    }
+
+    /// They may differ in length.
+    pub fn channels(&self) -> &[Vec<f32>] {
+        &self.channels
+    }
+
+    pub fn frames(&self) -> usize {
+        self.channels.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// (inputs, outputs), or `None` for one response that serves any number of channels.
+    pub fn shape(&self, layout: Layout) -> Result<Option<(usize, usize)>, String> {
+        let (count, frames) = (self.channels.len(), self.frames());
+        let (shape, taps) = match layout {
+            Layout::Each => ((count, count), frames),
+            Layout::Matrix(inputs) if count.is_multiple_of(inputs) => {
+                ((inputs, count / inputs), frames)
+            }
+            Layout::Matrix(inputs) => {
+                return Err(format!(
+                    "the response's {count} channels do not divide among {inputs} inputs"
+                ));
+            }
+            Layout::Packed(inputs) if frames.is_multiple_of(inputs) => {
+                ((inputs, count), frames / inputs)
+            }
+            Layout::Packed(inputs) => {
+                return Err(format!(
+                    "the response's {frames} frames do not divide among {inputs} inputs"
+                ));
+            }
+        };
+        match shape {
+            _ if taps > MAX_TAPS => {
+                Err(format!("the response has {taps} taps; the limit is {MAX_TAPS} on a path"))
+            }
+            (_, outputs) if outputs > MAX_CHANNELS => {
+                Err(format!("the response has {outputs} outputs; the limit is {MAX_CHANNELS}"))
+            }
+            _ => Ok((layout != Layout::Each || count > 1).then_some(shape)),
+        }
+    }
+
+    /// The taps of each path, in the order of a [`Bank`]. The layout must fit.
+    pub fn paths(&self, layout: Layout) -> Vec<&[f32]> {
+        let Layout::Packed(inputs) = layout else {
+            return self.channels.iter().map(Vec::as_slice).collect();
+        };
+        let length = self.frames() / inputs;
+        let parts = |input| {
+            self.channels.iter().map(move |c| c.chunks(length).nth(input).unwrap_or_default())
+        };
+        (0..inputs).flat_map(parts).collect()
+    }
+}
+
+pub(crate) fn check_total(taps: usize) -> Result<(), String> {
+    match taps > MAX_TOTAL_TAPS {
+        true => Err(format!("that is {taps} taps in all; the limit is {MAX_TOTAL_TAPS}")),
+        false => Ok(()),
+    }
+}
+
+/// What the channels of a response's file are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) enum Layout {
+    /// One for each audio channel, or a single one for all.
+    #[default]
+    Each,
+    /// This many inputs: all the outputs of the first, then those of the second. True stereo is 2.
+    Matrix(usize),
+    /// One for each output, in which the responses from this many inputs lie end to end.
+    Packed(usize),
+}
+
+impl Layout {
+    pub fn inputs(self) -> Option<usize> {
+        match self {
+            Self::Each => None,
+            Self::Matrix(inputs) | Self::Packed(inputs) => Some(inputs),
+        }
+    }
+
+    /// A bank as the channels of a file: packed if that was asked for, or if there are too many.
+    pub fn store(self, bank: &Bank) -> (Self, Vec<Vec<f32>>) {
+        let padded = |taps: &Vec<f32>| [&taps[..], &vec![0.0; bank.length() - taps.len()]].concat();
+        let paths: Vec<Vec<f32>> = bank.paths.iter().map(padded).collect();
+        match bank.inputs {
+            None => (Self::Each, paths),
+            Some(inputs) if paths.len() <= MAX_CHANNELS && !matches!(self, Self::Packed(_)) => {
+                (Self::Matrix(inputs), paths)
+            }
+            Some(inputs) => {
+                let outputs = paths.len() / inputs;
+                let packed = |output| {
+                    paths.iter().skip(output).step_by(outputs).flatten().copied().collect()
+                };
+                (Self::Packed(inputs), (0..outputs).map(packed).collect())
+            }
+        }
+    }
+}
+
+impl FromStr for Layout {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (kind, inputs) = text.split_once(':').unwrap_or((text, ""));
+        match (kind, inputs, inputs.parse()) {
+            ("each", "", _) => Ok(Self::Each),
+            ("true-stereo", "", _) => Ok(Self::Matrix(2)),
+            ("matrix", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Matrix(inputs)),
+            ("packed", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Packed(inputs)),
+            _ => Err(format!(
+                "a layout is each, true-stereo, matrix:INPUTS or packed:INPUTS, with up to {MAX_CHANNELS} inputs"
+            )),
+        }
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Each => write!(f, "each"),
+            Self::Matrix(inputs) => write!(f, "matrix:{inputs}"),
+            Self::Packed(inputs) => write!(f, "packed:{inputs}"),
+        }
+    }
+}
+
+impl TryFrom<String> for Layout {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Layout> for String {
+    fn from(layout: Layout) -> Self {
+        layout.to_string()
+    }
+}

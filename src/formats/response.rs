@@ -1,0 +1,123 @@
+//! Impulse responses in files.
+
+use std::path::{Path, PathBuf};
+
+use super::audio::{self, Clip};
+use super::{Context, Error, Warnings};
+use crate::filter::MAX_TOTAL_TAPS;
+use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
+use crate::filter::sweep::Measurement;
+
+const MAX_MEASURED_SAMPLES: usize = 1 << 27;
+
+/// A response, with its layout if the files settle that.
+pub(crate) struct Loaded {
+    pub response: Response,
+    pub layout: Option<Layout>,
+}
+
+impl Loaded {
+    /// For a filter that meets `channels` of audio: a square number of responses that cannot be
+    /// one for each is a full matrix, as four are for true stereo.
+    pub fn layout_for(&self, channels: Option<usize>) -> Layout {
+        let is_square = |&channels: &usize| {
+            channels > 1 && channels * channels == self.response.channels().len()
+        };
+        self.layout.or(channels.filter(is_square).map(Layout::Matrix)).unwrap_or_default()
+    }
+}
+
+/// Several mono files are one for each channel. Several wider ones are one for each input, with
+/// a channel for each output.
+pub(crate) fn read(paths: &[PathBuf], warnings: &mut Warnings) -> Result<Loaded, Error> {
+    let mut loaded = read_one(&paths[0], warnings)?;
+    for path in &paths[1..] {
+        let next = read_one(path, warnings)?.response;
+        loaded =
+            append(&loaded.response, loaded.layout.unwrap_or_default(), &next).in_file(path)?;
+    }
+    Ok(loaded)
+}
+
+/// Adds `next` as one more channel if all are mono, and otherwise as one more input.
+pub(crate) fn append(first: &Response, layout: Layout, next: &Response) -> Result<Loaded, String> {
+    let (rate, width) = (first.sample_rate(), next.channels().len());
+    if next.sample_rate() != rate {
+        return Err(format!(
+            "its rate is {} Hz, but that of the response before it is {rate} Hz",
+            next.sample_rate()
+        ));
+    }
+    let mut paths = first.paths(layout);
+    let (inputs, outputs) =
+        layout.inputs().map_or((1, paths.len()), |inputs| (inputs, paths.len() / inputs));
+    let layout = match layout {
+        Layout::Each if width == 1 => Layout::Each,
+        _ if width == outputs => Layout::Matrix(inputs + 1),
+        _ => {
+            return Err(format!(
+                "it has {width} channels, but the response before it has {outputs} outputs"
+            ));
+        }
+    };
+    paths.extend(next.paths(Layout::Each));
+    check_total(paths.iter().map(|taps| taps.len()).sum())?;
+    let name = format!("{}, {}", first.name, next.name);
+    let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;
+    Ok(Loaded { response, layout: Some(layout) })
+}
+
+fn read_one(path: &Path, warnings: &mut Warnings) -> Result<Loaded, Error> {
+    let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    Ok(Loaded {
+        response: Response::new(name, info.sample_rate, channels).in_file(path)?,
+        layout: None,
+    })
+}
+
+/// The response of whatever turned `stimulus` into `recording`.
+pub(crate) fn measure(
+    recording: &Path,
+    stimulus: &Path,
+    warnings: &mut Warnings,
+) -> Result<(Measurement, u32), Error> {
+    let mut read = |path: &Path| {
+        let clip = audio::read_whole(path, MAX_MEASURED_SAMPLES, warnings)?;
+        match clip.channels.iter().flatten() {
+            samples if !samples.clone().all(|x| x.is_finite()) => {
+                Err("it has samples that are NaN or infinite")
+            }
+            mut samples => {
+                if samples.all(|&x| x == 0.0) {
+                    Err("it is silent")
+                } else {
+                    Ok(())
+                }
+            }
+        }
+        .in_file(path)?;
+        Ok::<_, Error>(clip)
+    };
+    let (heard, played) = (read(recording)?, read(stimulus)?);
+    let (rate, played_rate) = (heard.info.sample_rate, played.info.sample_rate);
+    if rate != played_rate || !SAMPLE_RATES.contains(&rate) {
+        return Err(format!("its rate is {rate} Hz, but that of the stimulus is {played_rate} Hz"))
+            .in_file(recording);
+    }
+    let mut sounding = played.channels.iter().filter(|channel| channel.iter().any(|&x| x != 0.0));
+    let signal = sounding.next().expect("it is not silent");
+    if sounding.any(|other| other != signal) {
+        warnings.push(format!(
+            "{}: its channels differ, and the first that sounds was taken",
+            stimulus.display()
+        ));
+    }
+    if heard.channels[0].len() < signal.iter().rposition(|&x| x != 0.0).unwrap_or(0) {
+        warnings.push(format!(
+            "{}: it is shorter than the stimulus; are the two swapped?",
+            recording.display()
+        ));
+    }
+    Ok((Measurement::of(&heard.channels, signal, rate.into()), rate))
+}

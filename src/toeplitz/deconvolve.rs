@@ -1,0 +1,165 @@
+//! Undoing a whole convolution y = H x by least squares.
+
+use super::banded::Banded;
+use super::fft::{Complex, Fft};
+use super::{Progress, Solved, System, dot};
+
+/// Up to here, and while its factors stay under a gigabyte, the direct method is the quicker.
+const MAX_DIRECT_TAPS: usize = 32;
+const MAX_DIRECT_ENTRIES: usize = 1 << 27;
+/// About the rounding of 32-bit audio.
+const TOLERANCE: f64 = 1e-8;
+
+/// Minimises ‖h∗x − y‖² + damping · ‖x‖².
+pub(crate) struct Deconvolver<'a> {
+    pub response: &'a [f64],
+    pub damping: f64,
+}
+
+impl Deconvolver<'_> {
+    /// For the full convolution, ends included, so that H is tall: x = (HᵀH + damping)⁻¹ Hᵀ y.
+    pub fn tall(&self, y: &[f64], progress: Progress) -> Option<Solved> {
+        let (h, size) = (self.response, y.len() + 1 - self.response.len());
+        let Some(factors) = self.factors(size) else { return self.iterate(y, size, progress) };
+        let mut x = correlate(h, y);
+        factors.solve(&mut x);
+        // The normal equations square the condition number; one refinement wins that back.
+        let mut miss = convolve(h, &x);
+        miss.iter_mut().zip(y).for_each(|(miss, y)| *miss = y - *miss);
+        let mut correction = correlate(h, &miss);
+        correction.iter_mut().zip(&x).for_each(|(c, x)| *c -= self.damping * x);
+        factors.solve(&mut correction);
+        x.iter_mut().zip(correction).for_each(|(x, c)| *x += c);
+        Some(Solved { x, steps: 1, converged: true })
+    }
+
+    /// For only the part of the convolution where h lies wholly within x, so that H is wide. Of all
+    /// x that fit, this is the smallest: Hᵀ (H Hᵀ + damping)⁻¹ y. `None` if h is long or singular.
+    pub fn wide(&self, y: &[f64]) -> Option<Vec<f64>> {
+        let mut weights = y.to_vec();
+        self.factors(y.len())?.solve(&mut weights);
+        Some(convolve(&self.response.iter().rev().copied().collect::<Vec<_>>(), &weights))
+    }
+
+    /// ‖h∗x − y‖² / ‖y‖²
+    pub fn residual(&self, x: &[f64], y: &[f64]) -> f64 {
+        let mut fft = Fft::at_least(y.len());
+        let (h, x) = (fft.forward(self.response), fft.forward(x));
+        let fitted = fft.synthesise(|bin| h[bin] * x[bin]);
+        y.iter().zip(fitted).map(|(y, fitted)| (y - fitted).powi(2)).sum::<f64>()
+            / dot(y, y).max(f64::MIN_POSITIVE)
+    }
+
+    fn factors(&self, size: usize) -> Option<Banded> {
+        let h = self.response;
+        (h.len() <= MAX_DIRECT_TAPS && h.len() * size <= MAX_DIRECT_ENTRIES).then_some(())?;
+        let mut lags: Vec<f64> = (0..h.len()).map(|lag| dot(&h[lag..], h)).collect();
+        lags[0] += self.damping;
+        Banded::new(&lags, size)
+    }
+
+    fn iterate(&self, y: &[f64], size: usize, progress: Progress) -> Option<Solved> {
+        let taps = self.response.len();
+        let mut short = Fft::at_least(2 * taps);
+        let spectrum = short.forward(self.response);
+        let lags = short.synthesise(|bin| (spectrum[bin].norm_sqr() + self.damping).into());
+
+        let mut fft = Fft::at_least(y.len());
+        let (h, spectrum) = (fft.forward(self.response), fft.forward(y));
+        let target = fft.synthesise(|bin| h[bin].conj() * spectrum[bin])[..size].to_vec();
+        // If y is an exact convolution, this is already the answer.
+        let guess = divide(&mut fft, &h, &spectrum, self.damping)[..size].to_vec();
+        drop((fft, h, spectrum));
+        let mut system = System::new(size, 1, taps, |_, _, lag| lags[lag.unsigned_abs()]);
+        system.solve(&target, guess, TOLERANCE, progress)
+    }
+}
+
+/// Treats H as circulant, of the length of `fft`, and divides by its eigenvalues.
+pub(crate) fn divide_circularly<'a>(
+    fft: &'a mut Fft,
+    response: &[f64],
+    y: &[f64],
+    damping: f64,
+) -> &'a [f64] {
+    let (h, y) = (fft.forward(response), fft.forward(y));
+    divide(fft, &h, &y, damping)
+}
+
+fn divide<'a>(fft: &'a mut Fft, h: &[Complex], y: &[Complex], damping: f64) -> &'a [f64] {
+    // An eigenvalue at the level of rounding is a zero, of which nothing is known.
+    let floor = 1e-20 * h.iter().map(Complex::norm_sqr).fold(f64::MIN_POSITIVE, f64::max);
+    fft.synthesise(|bin| match h[bin].norm_sqr() + damping {
+        power if power > floor => h[bin].conj() * y[bin] / power,
+        _ => Complex::ZERO,
+    })
+}
+
+fn convolve(h: &[f64], x: &[f64]) -> Vec<f64> {
+    let mut y = vec![0.0; x.len() + h.len() - 1];
+    for (delay, tap) in h.iter().enumerate() {
+        y[delay..].iter_mut().zip(x).for_each(|(y, x)| *y += tap * x);
+    }
+    y
+}
+
+/// Hᵀ y
+fn correlate(h: &[f64], y: &[f64]) -> Vec<f64> {
+    let mut x = vec![0.0; y.len() + 1 - h.len()];
+    for (delay, tap) in h.iter().enumerate() {
+        x.iter_mut().zip(&y[delay..]).for_each(|(x, y)| *x += tap * y);
+    }
+    x
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    /// y is no exact convolution here, so only the true least-squares solution passes.
+    #[test]
+    fn both_methods_and_both_shapes_equal_a_dense_solve() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        for case in 0..60 {
+            let (taps, size) =
+                (rng.usize(1..=if case % 2 == 0 { 8 } else { 70 }), rng.usize(1..150));
+            let mut random = |count| (0..count).map(|_| rng.f64() - 0.5).collect::<Vec<f64>>();
+            let (h, y) = (random(taps), random(size + taps - 1));
+            let solver = Deconvolver { response: &h, damping: [0.0, 0.0, 1e-3][case % 3] };
+            let tall = DMatrix::from_fn(y.len(), size, |r, c| {
+                h.get(r.wrapping_sub(c)).copied().unwrap_or(0.0)
+            });
+            let gram =
+                (tall.transpose() * &tall + DMatrix::identity(size, size) * solver.damping).lu();
+
+            let expected = gram.solve(&(tall.transpose() * DVector::from_vec(y.clone()))).unwrap();
+            let solved = solver.tall(&y, &mut |_| true).unwrap();
+            assert!(
+                solved.converged
+                    && (DVector::from_vec(solved.x) - &expected).norm() < 1e-6 * expected.norm(),
+                "{case}"
+            );
+
+            if let Some(x) = solver.wide(&y[..size]) {
+                let wide = DMatrix::from_fn(size, y.len(), |r, c| {
+                    h.get((r + taps - 1).wrapping_sub(c)).copied().unwrap_or(0.0)
+                });
+                let expected =
+                    wide.transpose() * gram.solve(&DVector::from_column_slice(&y[..size])).unwrap();
+                assert!(
+                    (DVector::from_vec(x) - &expected).norm() < 1e-9 * expected.norm(),
+                    "{case}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn progress_can_stop_it() {
+        let (h, y): (Vec<f64>, Vec<f64>) =
+            ((0..50).map(|n| f64::from(n).sin()).collect(), vec![1.0; 500]);
+        assert!(Deconvolver { response: &h, damping: 0.0 }.tall(&y, &mut |_| false).is_none());
+    }
+}

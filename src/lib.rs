@@ -29,6 +29,7 @@ pub mod engine;
 mod filter;
 pub mod formats;
 pub mod matrix;
+mod pfb;
 mod toeplitz;
 
 #[cfg(feature = "app")]

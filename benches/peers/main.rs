@@ -4,6 +4,7 @@ mod editor;
 mod filter;
 mod measure;
 mod mixing;
+mod pfb;
 mod render;
 
 fn main() {
@@ -14,6 +15,7 @@ fn main() {
         ("render", render::run),
         ("editor", editor::run),
         ("filter", filter::run),
+        ("pfb", pfb::run),
     ];
     for (name, run) in groups.iter().filter(|(name, _)| name.contains(&filter)) {
         println!(

@@ -6,10 +6,12 @@ mod filter_options;
 mod job;
 mod live;
 mod matrix;
+mod pfb;
 mod preset;
 mod render;
 mod settings;
 mod sink;
+mod spectrogram;
 mod sweep;
 
 use std::io::{ErrorKind, Write};
@@ -57,6 +59,9 @@ enum Command {
     /// Measure an impulse response
     #[command(subcommand)]
     Sweep(sweep::Command),
+    /// Analyse with a polyphase filter bank, invert it, or plot it
+    #[command(subcommand)]
+    Pfb(pfb::Command),
 }
 
 /// An error is the message for the user.
@@ -74,6 +79,7 @@ pub fn run() -> ExitCode {
         Command::Filter(command) => command.run(),
         Command::Deconvolve(command) => command.run(),
         Command::Sweep(command) => command.run(),
+        Command::Pfb(command) => command.run(),
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
     tell("error", &message);

@@ -65,7 +65,12 @@ impl Sink {
     }
 
     pub fn write_whole(mut self, channels: &mut [Vec<f32>]) -> Outcome {
-        self.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+        // In blocks, so that the encoded bytes are no second copy of the whole.
+        let mut blocks: Vec<_> =
+            channels.iter_mut().map(|channel| channel.chunks_mut(1 << 14)).collect();
+        while let Some(block) = blocks.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>() {
+            self.write(&block)?;
+        }
         self.finish()
     }
 

@@ -7,6 +7,7 @@ use egui::{Context, Pos2, RawInput, Rect};
 use super::{Editor, Gesture, Host};
 use crate::engine::Session;
 use crate::engine::controls::Control;
+use crate::engine::monitor::{self, Request, Tap};
 use crate::formats::preset::View;
 
 struct NoHost;
@@ -31,6 +32,19 @@ impl Headless {
             (Editor::new(session.clone(), Arc::new(NoHost)), Context::default());
         editor.open(&context);
         Self(editor, context)
+    }
+
+    /// Starts the analyser on the first `count` inputs, as the Spectrum page does.
+    pub fn analyse_inputs(&mut self, count: usize) {
+        let traces = (0..count).map(|channel| (Tap::Input, channel)).collect();
+        let view = Some(monitor::View { traces, ..Default::default() });
+        self.0.model.session.request_monitor(Request { view, listen: None });
+    }
+
+    /// Whether every trace has a new picture.
+    pub fn has_spectra(&self) -> bool {
+        let feed = self.0.model.session.monitor.feed.lock();
+        feed.as_ref().is_some_and(|feed| feed.pictures.iter().all(|picture| picture.updated()))
     }
 
     /// Lays out and tessellates one frame, and says whether the editor asks for another.

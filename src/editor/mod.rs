@@ -14,7 +14,8 @@ mod levels;
 mod matrix_page;
 mod messages;
 mod model;
-mod plot;
+pub(crate) mod plot;
+mod spectrum_page;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -29,6 +30,7 @@ use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
+use self::spectrum_page::SpectrumPage;
 use crate::engine::Session;
 use crate::engine::controls::Control;
 use crate::formats::preset::View;
@@ -59,12 +61,14 @@ pub(crate) enum Gesture {
 enum Page {
     Matrix,
     Filter,
+    Spectrum,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 2] = [
+    const ALL: [(Self, &str, &str); 3] = [
         (Self::Matrix, "Matrix", "The encode matrix and its decode"),
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
+        (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
     ];
 }
 
@@ -73,6 +77,7 @@ pub(crate) struct Editor {
     page: Page,
     matrix: MatrixPage,
     filter: FilterPage,
+    spectrum: SpectrumPage,
     dialogs: Dialogs,
 }
 
@@ -83,6 +88,7 @@ impl Editor {
             page: Page::Matrix,
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
+            spectrum: SpectrumPage::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
     }
@@ -97,6 +103,7 @@ impl Editor {
         self.model.end_gesture();
         self.model.session.meters.switch(false);
         self.model.session.test_signal.stop();
+        self.spectrum.leave(&self.model);
     }
 
     pub fn ui(&mut self, ui: &mut Ui) {
@@ -128,14 +135,18 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, filter, dialogs } = self;
+        let Self { model, page, matrix, filter, spectrum, dialogs } = self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
         bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
         bar("flow").show(ui, |ui| flow::show(ui, model, page));
         CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),
+            Page::Spectrum => spectrum.show(ui, model),
         });
+        if *page != Page::Spectrum {
+            spectrum.leave(model);
+        }
         messages::show(ui, model);
     }
 

@@ -6,7 +6,7 @@ use super::theme;
 use crate::matrix::gain::format_linear;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub from: f64,
     pub to: f64,
     pub log: bool,
@@ -72,7 +72,7 @@ impl Axis {
     }
 }
 
-pub(super) fn tick_text(value: f64) -> String {
+pub(crate) fn tick_text(value: f64) -> String {
     match value.abs() >= 1000.0 {
         true => format_linear(value / 1000.0, 3) + "k",
         false => format_linear(value, 4),

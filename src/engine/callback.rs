@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::crossfade::Crossfade;
 use super::document::Side;
 use super::filtering::{Designer, Stage};
+use super::monitor::{Builder, Scope, Tap};
 use super::plan::Plan;
 use super::planar::{self, Planar};
 use super::solver::Solver;
@@ -13,6 +14,7 @@ use super::{Session, denormals};
 use crate::filter::prepare::Position;
 use crate::matrix::MAX_CHANNELS;
 use crate::matrix::mixer::Tile;
+use crate::pfb::listen::Listener;
 
 /// The most frames that go through the working buffers at once.
 pub(super) const CHUNK_FRAMES: usize = 256;
@@ -29,6 +31,8 @@ pub struct Engine {
     plan: Crossfade<Plan>,
     /// For each [`Position`].
     filters: [Crossfade<Option<Stage>>; 2],
+    scope: Crossfade<Option<Scope>>,
+    listener: Crossfade<Option<Listener>>,
     generator: Generator,
     tile: Box<Tile>,
     spare: Planar,
@@ -42,7 +46,15 @@ impl Engine {
     pub fn new(session: &Arc<Session>, sample_rate: f64) -> Self {
         session.attach_engine(sample_rate);
         let revision = session.revision();
-        let (mut plans, plan) = Crossfade::new(Plan::of(&session.document()), sample_rate);
+        let (scopes, scope) = Crossfade::new(None, sample_rate);
+        let (listeners, listener) = Crossfade::new(None, sample_rate);
+        let mut monitors = Builder { scopes, listeners, sample_rate, view: None, listen: None };
+        let mut solve = move |session: &Session| {
+            let document = session.document();
+            monitors.follow(session, document.output_channels());
+            Plan::of(&document, monitors.view.as_ref())
+        };
+        let (mut plans, plan) = Crossfade::new(solve(session), sample_rate);
         let [(after, after_fade), (before, before_fade)] =
             [(); 2].map(|()| Crossfade::new(None, sample_rate));
         let mut designer = Designer { sample_rate, stages: [after, before], ordered: None };
@@ -50,13 +62,15 @@ impl Engine {
         let mut engine = Self {
             session: session.clone(),
             matrix_solver: Solver::spawn(session, revision, move |session, _| {
-                plans.write(Some(Plan::of(&session.document())))
+                plans.write(Some(solve(session)))
             }),
             filter_solver: Solver::spawn(session, revision, move |session, stopping| {
                 designer.follow(session, stopping)
             }),
             plan,
             filters: [after_fade, before_fade],
+            scope,
+            listener,
             generator: Generator::new(sample_rate),
             tile: Tile::new(),
             spare: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
@@ -92,9 +106,12 @@ impl Engine {
         let mut start = 0;
         while start < frames {
             self.follow_session();
-            let monitored = self.session.meters.are_on() || self.generator.is_needed(&self.session);
-            let fades =
-                [self.plan.remaining(), self.filters[0].remaining(), self.filters[1].remaining()];
+            let monitored = self.session.meters.are_on()
+                || self.generator.is_needed(&self.session)
+                || self.listener.current.is_some();
+            let [after, before] = self.filters.each_ref().map(Crossfade::remaining);
+            let listener = if self.offline { 0 } else { self.listener.remaining() };
+            let fades = [self.plan.remaining(), after, before, listener];
             let longest = match fades.into_iter().filter(|&remaining| remaining > 0).min() {
                 None if !monitored
                     && self.filters.iter().all(|filter| filter.current.is_none()) =>
@@ -124,6 +141,10 @@ impl Engine {
             }
         }
         self.plan.advance(|_| 0);
+        self.scope.advance(|_| 0);
+        self.scope.finish();
+        self.listener
+            .advance(|listener| listener.as_ref().map_or(0, |listener| 2 * listener.delay()));
         for filter in self.filters.iter_mut().filter(|_| filters_idle) {
             filter.advance(|stage| stage.as_ref().map_or(0, |stage| stage.warm_up));
         }
@@ -143,10 +164,13 @@ impl Engine {
         if monitored && !self.offline {
             self.generator.process(&self.session, channels, self.plan.current.input_channels);
         }
+        if monitored {
+            self.analyse(Tap::Input, channels);
+        }
         self.filter(Position::Before, channels);
         if monitored {
             self.meter(from, channels);
-            self.meter_streams(channels);
+            self.probe(channels);
         }
         self.plan.process(channels, &mut self.spare, |plan, channels| {
             plan.mixer.process(channels, &mut self.tile)
@@ -154,6 +178,15 @@ impl Engine {
         self.filter(Position::After, channels);
         if monitored {
             self.meter(to, channels);
+            self.analyse(Tap::Output, channels);
+        }
+        // Nor must the band monitor.
+        if !self.offline {
+            self.listener.process(channels, &mut self.spare, |listener, channels| {
+                if let Some(listener) = listener {
+                    listener.process(channels, &self.session.monitor.mask(listener.bins()));
+                }
+            });
         }
     }
 
@@ -166,13 +199,24 @@ impl Engine {
         });
     }
 
-    fn meter_streams(&mut self, channels: &[&mut [f32]]) {
-        let Some((tap, streams)) = &self.plan.current.stream_tap else { return };
-        self.spare.with(channels.len().max(*streams), planar::frames(channels), |copy| {
-            planar::copy(channels, copy);
-            tap.process(copy, &mut self.tile);
-            self.session.meters.measure(Side::Streams, copy);
-        });
+    /// Measures the signals that lie within the matrix.
+    fn probe(&mut self, input: &[&mut [f32]]) {
+        let Self { plan, scope, spare, tile, session, .. } = self;
+        if let Some(probe) = &plan.current.stream_meter {
+            probe.run(input, spare, tile, |streams| {
+                _ = session.meters.measure(Side::Streams, streams)
+            });
+        }
+        let Some(scope) = &mut scope.current else { return };
+        for (tap, probe) in &plan.current.probes {
+            probe.run(input, spare, tile, |channels| scope.feed(*tap, channels, session));
+        }
+    }
+
+    fn analyse(&mut self, tap: Tap, channels: &[&mut [f32]]) {
+        if let Some(scope) = &mut self.scope.current {
+            scope.feed(tap, channels, &self.session);
+        }
     }
 
     fn meter(&self, side: Side, channels: &[&mut [f32]]) {

@@ -327,10 +327,15 @@ impl Document {
         }
     }
 
+    /// Only if the outputs are the inputs again can one be taken from the other.
+    pub(crate) fn has_residual(&self) -> bool {
+        self.count(Side::Inputs) == self.count(Side::Outputs)
+    }
+
     /// Apart from [`Self::validate`], because a host may switch to any mode at any time.
     pub(crate) fn check_mode(&self) -> Result<(), DocumentError> {
         let (inputs, outputs) = (self.count(Side::Inputs), self.count(Side::Outputs));
-        match self.controls.mode == Mode::Residual && inputs != outputs {
+        match self.controls.mode == Mode::Residual && !self.has_residual() {
             true => Err(DocumentError::Residual { inputs, outputs }),
             false => Ok(()),
         }

@@ -13,6 +13,7 @@ pub(crate) mod document;
 mod edits;
 pub(crate) mod filtering;
 pub(crate) mod meters;
+pub(crate) mod monitor;
 mod plan;
 pub(crate) mod planar;
 pub(crate) mod report;

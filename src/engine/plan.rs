@@ -1,9 +1,12 @@
 //! A document's matrices, ready to run.
 
-use super::Solution;
 use super::document::{Document, Side};
 use super::filtering::Blend;
-use crate::matrix::mixer::Mixer;
+use super::monitor::{Tap, View};
+use super::planar::{self, Planar};
+use super::{Mode, Solution};
+use crate::matrix::Matrix;
+use crate::matrix::mixer::{Mixer, Tile};
 
 pub(super) struct Plan {
     pub mixer: Mixer,
@@ -11,22 +14,63 @@ pub(super) struct Plan {
     pub sides: (Side, Side),
     pub input_channels: usize,
     /// Makes the streams for their meters, in the modes that play D M as one matrix.
-    pub stream_tap: Option<(Mixer, usize)>,
+    pub stream_meter: Option<Probe>,
+    /// For the taps that are being analysed, and that lie within the matrix.
+    pub probes: Vec<(Tap, Probe)>,
     pub blend: Blend,
 }
 
 impl Plan {
-    pub fn of(document: &Document) -> Self {
+    pub fn of(document: &Document, view: Option<&View>) -> Self {
         let (solution, controls) = (Solution::of(document), &document.controls);
         let sides = controls.mode.sides();
         let hides_streams = sides == (Side::Inputs, Side::Outputs);
-        let tap = || (Mixer::new(&solution.heard_encode(document)), solution.encode.rows());
+        let probe = |tap| {
+            let matrix = match (tap, controls.mode) {
+                (Tap::Streams, Mode::Decode) => {
+                    Matrix::identity(solution.encode.rows(), solution.encode.rows())
+                }
+                (Tap::Streams, _) => solution.heard_encode(document),
+                (_, Mode::Decode) => Matrix::zeros(1, 1),
+                _ => solution.residual(document),
+            };
+            Probe { mixer: Mixer::new(&matrix), outputs: matrix.rows() }
+        };
+        let is_viewed =
+            |tap: &Tap| view.is_some_and(|view| view.traces.iter().any(|trace| trace.0 == *tap));
         Self {
             mixer: Mixer::new(&solution.transfer(document)),
             sides,
             input_channels: document.input_channels(),
-            stream_tap: hides_streams.then(tap),
+            stream_meter: hides_streams.then(|| probe(Tap::Streams)),
+            probes: [Tap::Streams, Tap::Residual]
+                .into_iter()
+                .filter(is_viewed)
+                .map(|tap| (tap, probe(tap)))
+                .collect(),
             blend: Blend { wet: controls.filter_mix, bypass: controls.bypass.into() },
         }
+    }
+}
+
+/// Makes a signal that is measured but not played.
+pub(super) struct Probe {
+    mixer: Mixer,
+    outputs: usize,
+}
+
+impl Probe {
+    pub fn run(
+        &self,
+        input: &[&mut [f32]],
+        spare: &mut Planar,
+        tile: &mut Tile,
+        measure: impl FnOnce(&[&mut [f32]]),
+    ) {
+        spare.with(input.len().max(self.outputs), planar::frames(input), |copy| {
+            planar::copy(input, copy);
+            self.mixer.process(copy, tile);
+            measure(copy);
+        });
     }
 }

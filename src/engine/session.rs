@@ -12,6 +12,7 @@ use super::controls::{Control, Controls};
 use super::document::{Document, DocumentError};
 use super::filtering::Shelf;
 use super::meters::Meters;
+use super::monitor::Monitor;
 use super::test_signal::TestSignal;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
@@ -35,6 +36,7 @@ pub struct Session {
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) meters: Meters,
+    pub(crate) monitor: Monitor,
     pub(crate) test_signal: TestSignal,
 }
 
@@ -64,6 +66,7 @@ impl Session {
             filters: Shelf::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
+            monitor: Monitor::default(),
             test_signal: TestSignal::default(),
         }))
     }
@@ -110,10 +113,15 @@ impl Session {
             self.controls[control.index()].store(document.controls.get(control), Ordering::Relaxed);
         }
         *stored = document;
-        self.changed();
         drop(stored);
-        self.solvers.lock().iter().for_each(Thread::unpark);
+        self.wake();
         Ok(())
+    }
+
+    /// Has the solvers look again.
+    pub(super) fn wake(&self) {
+        self.changed();
+        self.solvers.lock().iter().for_each(Thread::unpark);
     }
 
     /// Safe on the audio thread. The engine wakes its solver in the next block.

@@ -68,14 +68,19 @@ impl Solution {
             Mode::Encode => encode,
             Mode::Decode => decode,
             Mode::RoundTrip => product(&decode, &encode),
-            Mode::Residual if document.check_mode().is_err() => Matrix::zeros(1, 1),
-            Mode::Residual => {
-                let trip = product(&decode, &encode);
-                let lost = trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
-                masked(&lost, document, (Side::Outputs, Side::Inputs))
-            }
+            Mode::Residual => self.residual(document),
         };
         played.scaled(from_db(document.controls.gain_db.into()))
+    }
+
+    /// What the round trip loses; silence if the outputs are not the inputs.
+    pub(crate) fn residual(&self, document: &Document) -> Matrix {
+        if !document.has_residual() {
+            return Matrix::zeros(1, 1);
+        }
+        let trip = product(&self.heard_decode(document), &self.heard_encode(document));
+        let lost = trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
+        masked(&lost, document, (Side::Outputs, Side::Inputs))
     }
 
     /// Mutes act after the solve, so that muting a stream shows what it carries.

@@ -3,8 +3,9 @@
 //! A streaming resampler would not do: its long pre-ringing would be cut off at the start of the
 //! response, which changes the gain, or else become latency.
 
-use std::f64::consts::PI;
 use std::sync::LazyLock;
+
+use crate::toeplitz::windows::{kaiser, sinc};
 
 /// Zero crossings on each side. With the Kaiser β this is flat to 0.45 of the lower rate, and
 /// rejects 90 dB from 0.55.
@@ -19,17 +20,6 @@ static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
     };
     (0..=(REACH + 1) * STEPS_PER_CROSSING).map(value).collect()
 });
-
-pub(crate) fn sinc(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
-}
-
-/// For `x` from −1 to 1.
-pub(crate) fn kaiser(x: f64, beta: f64) -> f64 {
-    let bessel =
-        |x: f64| (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
-    bessel(beta * (1.0 - x * x).max(0.0).sqrt()) / bessel(beta)
-}
 
 /// How many samples to put in front so that the ringing before a first tap at `start` fits.
 /// `ratio` is the new rate over the old.

@@ -1,6 +1,6 @@
 //! JSON laid out for people: a matrix has one row to a line.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 pub(crate) fn to_text(value: &impl Serialize) -> String {
@@ -31,4 +31,25 @@ fn write(text: &mut String, value: &Value, depth: usize) {
     }
     text.push_str(&line(depth));
     text.push(brackets[1]);
+}
+
+pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
+    serde_json::from_str(text).map_err(|error| format!("the JSON is damaged: {error}"))
+}
+
+/// To be read first and on its own, so that a newer file is called newer and not damaged.
+pub(crate) fn check_header(text: &str, format: &str, version: u64) -> Result<(), String> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: Option<String>,
+        version: Option<u64>,
+    }
+    let header: Header = parse(text)?;
+    match header.version.filter(|_| header.format.as_deref() == Some(format)) {
+        Some(newer) if newer > version => Err(format!(
+            "it was saved by a newer Dematrix, in format version {newer}; this one reads up to {version}"
+        )),
+        Some(1..) => Ok(()),
+        _ => Err(format!("this JSON lacks \"format\": \"{format}\" or its \"version\"")),
+    }
 }

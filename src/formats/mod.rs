@@ -3,7 +3,9 @@
 pub(crate) mod audio;
 pub(crate) mod directions;
 mod error;
+pub(crate) mod frames;
 pub(crate) mod json;
+pub(crate) mod npy;
 pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;

@@ -34,13 +34,6 @@ impl Default for View {
     }
 }
 
-/// Read first and on its own, so that a newer file is called newer and not damaged.
-#[derive(Deserialize)]
-struct Header {
-    format: Option<String>,
-    version: Option<u64>,
-}
-
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
@@ -175,19 +168,8 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
 }
 
 pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
-    let damaged = |error: serde_json::Error| format!("the JSON is damaged: {error}");
-    let header: Header = serde_json::from_str(text).map_err(damaged)?;
-    match (header.format.as_deref(), header.version) {
-        (Some(FORMAT), Some(VERSION)) => {}
-        (Some(FORMAT), Some(newer @ VERSION..)) => {
-            return Err(format!(
-                "it was saved by a newer Dematrix, in format version {newer}; this one reads up to {VERSION}"
-            ));
-        }
-        _ => return Err(format!("this JSON lacks \"format\": \"{FORMAT}\" or its \"version\"")),
-    }
-    let stored: Stored = serde_json::from_str(text).map_err(damaged)?;
-
+    json::check_header(text, FORMAT, VERSION)?;
+    let stored: Stored = json::parse(text)?;
     let mut document = Document::new(stored.a);
     document.set_morph_target(stored.b);
     document.set_decoder(stored.decoder);

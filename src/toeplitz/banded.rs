@@ -1,61 +1,157 @@
-//! Toeplitz systems with few diagonals, solved directly.
+//! Undoing short convolutions directly, `N` of them side by side.
+//!
+//! Each step of a solve waits for the last, so only separate problems can share a vector.
 
-use super::dot;
+use pulp::Arch;
 
-/// The factors L D Lᵀ of a symmetric banded Toeplitz matrix.
-pub(crate) struct Banded {
+type Lanes<const N: usize> = [f64; N];
+
+/// Minimises ‖h∗x − y‖² + damping · ‖x‖², through the factors L D Lᵀ of the normal equations.
+/// It keeps its memory from one problem to the next.
+#[derive(Default)]
+pub(crate) struct Deconvolver<const N: usize> {
     width: usize,
     /// For each row: the `width` − 1 entries of L before the diagonal, then 1/D. Rows approach a
     /// limit, and once they reach it the last stands for all the rest.
-    rows: Vec<f64>,
+    rows: Vec<Lanes<N>>,
 }
 
-impl Banded {
-    /// `lags` is the first column. Gives `None` if rounding leaves the matrix singular.
-    pub fn new(lags: &[f64], size: usize) -> Option<Self> {
-        let width = lags.len();
-        let (mut rows, mut repeats) = (Vec::<f64>::new(), 0);
+#[inline(always)]
+fn add_product<const N: usize>(sum: &mut Lanes<N>, sign: f64, a: &Lanes<N>, b: &Lanes<N>) {
+    for lane in 0..N {
+        sum[lane] += sign * a[lane] * b[lane];
+    }
+}
+
+#[inline(always)]
+fn dot<'a, const N: usize>(a: impl IntoIterator<Item = &'a Lanes<N>>, b: &[Lanes<N>]) -> Lanes<N> {
+    let mut sum = [0.0; N];
+    for (a, b) in a.into_iter().zip(b) {
+        add_product(&mut sum, 1.0, a, b);
+    }
+    sum
+}
+
+impl<const N: usize> Deconvolver<N> {
+    /// Turns the full convolution y, ends included, into x = (HᵀH + damping)⁻¹ Hᵀ y. Says whether
+    /// rounding left the equations regular; if not, what could not be told is zero.
+    ///
+    /// The normal equations square the condition number. To `refine` wins that back.
+    pub fn tall(
+        &mut self,
+        h: &[Lanes<N>],
+        damping: f64,
+        y: &mut Vec<Lanes<N>>,
+        refine: bool,
+    ) -> bool {
+        let mut miss = if refine { y.clone() } else { Vec::new() };
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                correlate(h, y);
+                let regular = self.factor(h, damping, y.len());
+                self.solve(y);
+                if refine {
+                    for (delay, tap) in h.iter().enumerate() {
+                        miss[delay..]
+                            .iter_mut()
+                            .zip(&*y)
+                            .for_each(|(miss, x)| add_product(miss, -1.0, tap, x));
+                    }
+                    correlate(h, &mut miss);
+                    miss.iter_mut()
+                        .zip(&*y)
+                        .for_each(|(miss, x)| add_product(miss, -1.0, &[damping; N], x));
+                    self.solve(&mut miss);
+                    y.iter_mut()
+                        .zip(&miss)
+                        .for_each(|(x, correction)| add_product(x, 1.0, &[1.0; N], correction));
+                }
+                regular
+            },
+        )
+    }
+
+    /// For only the part of the convolution where h lies wholly within x, so that H is wide. Turns y
+    /// into the smallest x that fits: Hᵀ (H Hᵀ + damping)⁻¹ y.
+    pub fn wide(&mut self, h: &[Lanes<N>], damping: f64, y: &mut Vec<Lanes<N>>) {
+        self.factor(h, damping, y.len());
+        self.solve(y);
+        let padding = vec![[0.0; N]; h.len() - 1];
+        y.splice(..0, padding.clone());
+        y.extend(padding);
+        correlate(h, y);
+    }
+
+    #[inline(always)]
+    fn factor(&mut self, h: &[Lanes<N>], damping: f64, size: usize) -> bool {
+        let (width, rows) = (h.len(), &mut self.rows);
+        let mut lags: Vec<Lanes<N>> = (0..width).map(|lag| dot(&h[lag..], h)).collect();
+        lags[0] = lags[0].map(|power| power + damping);
         // The row of L D that is being worked out.
-        let mut scaled = vec![0.0; width];
+        let (mut scaled, mut repeats, mut regular) = (vec![[0.0; N]; width], 0, true);
+        self.width = width;
+        rows.clear();
         for row in 0..size {
             let start = rows.len();
-            rows.resize(start + width, 0.0);
+            rows.resize(start + width, [0.0; N]);
             let (above, current) = rows.split_at_mut(start);
+            let mut pivot = lags[0];
             for place in (width - 1).saturating_sub(row)..width - 1 {
                 let back = width - 1 - place;
                 let earlier = &above[start - back * width..][..width];
-                scaled[place] = lags[back] - dot(&scaled[..place], &earlier[back..]);
-                current[place] = scaled[place] * earlier[width - 1];
+                let mut entry = lags[back];
+                add_product(&mut entry, -1.0, &[1.0; N], &dot(&scaled[..place], &earlier[back..]));
+                scaled[place] = entry;
+                add_product(&mut current[place], 1.0, &entry, &earlier[width - 1]);
+                add_product(&mut pivot, -1.0, &entry, &current[place]);
             }
-            let pivot = lags[0] - dot(&scaled[..width - 1], current);
-            (pivot > 64.0 * f64::EPSILON * lags[0]).then_some(())?;
-            current[width - 1] = pivot.recip();
-            let is_repeat = above.last_chunk::<1>().is_some()
-                && (above[start - width..].iter().zip(&*current))
-                    .all(|(a, b)| (a - b).abs() <= 2.0 * f64::EPSILON * b.abs());
+            for lane in 0..N {
+                // The floor is for a window's tap that is zero but for rounding.
+                let is_clear = pivot[lane] > 64.0 * f64::EPSILON * lags[0][lane] + 1e-30;
+                current[width - 1][lane] = if is_clear { pivot[lane].recip() } else { 0.0 };
+                regular &= is_clear;
+            }
+            let pairs =
+                || above[start - width..].as_flattened().iter().zip(current.as_flattened()).rev();
+            let is_repeat =
+                row > 0 && pairs().all(|(a, b)| (a - b).abs() <= 4.0 * f64::EPSILON * b.abs());
             repeats = if is_repeat { repeats + 1 } else { 0 };
             if repeats > width {
                 break;
             }
         }
-        Some(Self { width, rows })
+        regular
     }
 
-    pub fn solve(&self, x: &mut [f64]) {
+    #[inline(always)]
+    fn solve(&self, x: &mut [Lanes<N>]) {
         let (reach, last) = (self.width - 1, self.rows.len() / self.width - 1);
-        // The entries of L in row `n`, and 1/D.
-        let row = |n: usize| {
-            let row = &self.rows[n.min(last) * self.width..][..self.width];
-            (&row[reach.saturating_sub(n)..reach], row[reach])
-        };
+        let row = |n: usize| &self.rows[n.min(last) * self.width..][..self.width];
         for n in 0..x.len() {
-            let entries = row(n).0;
-            x[n] -= entries.iter().zip(&x[n - entries.len()..]).map(|(l, x)| l * x).sum::<f64>();
+            let (entries, mut value) = (&row(n)[reach.saturating_sub(n)..reach], x[n]);
+            for (entry, earlier) in entries.iter().zip(&x[n - entries.len()..]) {
+                add_product(&mut value, -1.0, entry, earlier);
+            }
+            x[n] = value;
         }
-        x.iter_mut().enumerate().for_each(|(n, x)| *x *= row(n).1);
         for n in (0..x.len()).rev() {
-            let (entries, known) = (row(n).0, x[n]);
-            x[n - entries.len()..].iter_mut().zip(entries).for_each(|(x, l)| *x -= l * known);
+            let mut value = [0.0; N];
+            add_product(&mut value, 1.0, &x[n], &row(n)[reach]);
+            for ahead in (1..=reach.min(x.len() - 1 - n)).rev() {
+                add_product(&mut value, -1.0, &row(n + ahead)[reach - ahead], &x[n + ahead]);
+            }
+            x[n] = value;
         }
     }
+}
+
+/// Hᵀ y, in place.
+#[inline(always)]
+fn correlate<const N: usize>(h: &[Lanes<N>], y: &mut Vec<Lanes<N>>) {
+    let size = y.len() + 1 - h.len();
+    for n in 0..size {
+        y[n] = dot(h, &y[n..]);
+    }
+    y.truncate(size);
 }

@@ -1,8 +1,7 @@
 //! Undoing a whole convolution y = H x by least squares.
 
-use super::banded::Banded;
 use super::fft::{Complex, Fft};
-use super::{Progress, Solved, System, dot};
+use super::{Progress, Solved, System, banded, dot};
 
 /// Up to here, and while its factors stay under a gigabyte, the direct method is the quicker.
 const MAX_DIRECT_TAPS: usize = 32;
@@ -20,25 +19,13 @@ impl Deconvolver<'_> {
     /// For the full convolution, ends included, so that H is tall: x = (HᵀH + damping)⁻¹ Hᵀ y.
     pub fn tall(&self, y: &[f64], progress: Progress) -> Option<Solved> {
         let (h, size) = (self.response, y.len() + 1 - self.response.len());
-        let Some(factors) = self.factors(size) else { return self.iterate(y, size, progress) };
-        let mut x = correlate(h, y);
-        factors.solve(&mut x);
-        // The normal equations square the condition number; one refinement wins that back.
-        let mut miss = convolve(h, &x);
-        miss.iter_mut().zip(y).for_each(|(miss, y)| *miss = y - *miss);
-        let mut correction = correlate(h, &miss);
-        correction.iter_mut().zip(&x).for_each(|(c, x)| *c -= self.damping * x);
-        factors.solve(&mut correction);
-        x.iter_mut().zip(correction).for_each(|(x, c)| *x += c);
-        Some(Solved { x, steps: 1, converged: true })
-    }
-
-    /// For only the part of the convolution where h lies wholly within x, so that H is wide. Of all
-    /// x that fit, this is the smallest: Hᵀ (H Hᵀ + damping)⁻¹ y. `None` if h is long or singular.
-    pub fn wide(&self, y: &[f64]) -> Option<Vec<f64>> {
-        let mut weights = y.to_vec();
-        self.factors(y.len())?.solve(&mut weights);
-        Some(convolve(&self.response.iter().rev().copied().collect::<Vec<_>>(), &weights))
+        if h.len() <= MAX_DIRECT_TAPS && h.len() * size <= MAX_DIRECT_ENTRIES {
+            let mut x = y.as_chunks::<1>().0.to_vec();
+            if banded::Deconvolver::default().tall(h.as_chunks().0, self.damping, &mut x, true) {
+                return Some(Solved { x: x.into_flattened(), steps: 1, converged: true });
+            }
+        }
+        self.iterate(y, size, progress)
     }
 
     /// ‖h∗x − y‖² / ‖y‖²
@@ -48,14 +35,6 @@ impl Deconvolver<'_> {
         let fitted = fft.synthesise(|bin| h[bin] * x[bin]);
         y.iter().zip(fitted).map(|(y, fitted)| (y - fitted).powi(2)).sum::<f64>()
             / dot(y, y).max(f64::MIN_POSITIVE)
-    }
-
-    fn factors(&self, size: usize) -> Option<Banded> {
-        let h = self.response;
-        (h.len() <= MAX_DIRECT_TAPS && h.len() * size <= MAX_DIRECT_ENTRIES).then_some(())?;
-        let mut lags: Vec<f64> = (0..h.len()).map(|lag| dot(&h[lag..], h)).collect();
-        lags[0] += self.damping;
-        Banded::new(&lags, size)
     }
 
     fn iterate(&self, y: &[f64], size: usize, progress: Progress) -> Option<Solved> {
@@ -95,23 +74,6 @@ fn divide<'a>(fft: &'a mut Fft, h: &[Complex], y: &[Complex], damping: f64) -> &
     })
 }
 
-fn convolve(h: &[f64], x: &[f64]) -> Vec<f64> {
-    let mut y = vec![0.0; x.len() + h.len() - 1];
-    for (delay, tap) in h.iter().enumerate() {
-        y[delay..].iter_mut().zip(x).for_each(|(y, x)| *y += tap * x);
-    }
-    y
-}
-
-/// Hᵀ y
-fn correlate(h: &[f64], y: &[f64]) -> Vec<f64> {
-    let mut x = vec![0.0; y.len() + 1 - h.len()];
-    for (delay, tap) in h.iter().enumerate() {
-        x.iter_mut().zip(&y[delay..]).for_each(|(x, y)| *x += tap * y);
-    }
-    x
-}
-
 #[cfg(test)]
 mod tests {
     use nalgebra::{DMatrix, DVector};
@@ -142,14 +104,17 @@ mod tests {
                 "{case}"
             );
 
-            if let Some(x) = solver.wide(&y[..size]) {
+            if taps <= MAX_DIRECT_TAPS {
+                let mut x = y[..size].as_chunks::<1>().0.to_vec();
+                banded::Deconvolver::default().wide(h.as_chunks().0, solver.damping, &mut x);
                 let wide = DMatrix::from_fn(size, y.len(), |r, c| {
                     h.get((r + taps - 1).wrapping_sub(c)).copied().unwrap_or(0.0)
                 });
                 let expected =
                     wide.transpose() * gram.solve(&DVector::from_column_slice(&y[..size])).unwrap();
                 assert!(
-                    (DVector::from_vec(x) - &expected).norm() < 1e-9 * expected.norm(),
+                    (DVector::from_vec(x.into_flattened()) - &expected).norm()
+                        < 1e-9 * expected.norm(),
                     "{case}"
                 );
             }

@@ -5,6 +5,7 @@ pub(crate) mod banded;
 mod conjugate_gradients;
 mod deconvolve;
 pub(crate) mod fft;
+pub(crate) mod windows;
 
 pub(crate) use conjugate_gradients::{Solved, System};
 pub(crate) use deconvolve::{Deconvolver, divide_circularly};

@@ -6,6 +6,7 @@ mod engine;
 mod filter;
 #[cfg(target_os = "linux")]
 mod hosts;
+mod pfb;
 mod render;
 mod support;
 #[cfg(target_os = "linux")]

@@ -45,6 +45,12 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "spectrum",
+        settings: "--deconvolve room.wav --taps 8192",
+        steps: "mousemove 245 18; click 1; mousemove 965 18; click 1; sleep 0.3; mousemove 1010 78; click 1; key Escape; sleep 6; mousemove 600 300",
+        in_manual: true,
+    },
+    Scene {
         name: "64x64",
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
         steps: "mousemove 330 330",

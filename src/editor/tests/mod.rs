@@ -4,6 +4,7 @@ mod cells;
 mod files;
 mod filter;
 mod panes;
+mod spectrum;
 
 use std::sync::Arc;
 

@@ -10,7 +10,7 @@ use crate::toeplitz::fft::{Complex, Fft};
 use crate::toeplitz::{Progress, System};
 
 /// Leaves an error 140 dB below the signal, over that of the exact solution.
-const TOLERANCE: f64 = 1e-7;
+const TOLERANCE: f64 = 1e-8;
 /// A short filter overshoots the boost limit. The limit is then tightened, up to this often.
 const MAX_ROUNDS: usize = 4;
 const ALLOWED_OVERSHOOT: f64 = 1.02;

@@ -34,7 +34,7 @@ fn gain(taps: &[f32], turn: f64) -> Complex {
 fn assert_close(found: &[f32], expected: &DVector<f64>) {
     let found = DVector::from_iterator(found.len(), found.iter().map(|&tap| f64::from(tap)));
     let error = (found - expected).norm() / expected.norm();
-assert!(error < 1e-5, "{error:e}");
+    assert!(error < 1e-5, "{error:e}");
 }
 
 #[test]

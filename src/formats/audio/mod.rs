@@ -34,7 +34,7 @@ pub(crate) struct Info {
 }
 
 impl Info {
-    fn checked(self) -> Result<Self, String> {
+    pub fn checked(self) -> Result<Self, String> {
         if !(1..=MAX_CHANNELS).contains(&self.channels) {
             return Err(format!(
                 "it has {} channels; the range is 1 to {MAX_CHANNELS}",
@@ -129,7 +129,8 @@ pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> R
         false => Ok(()),
     };
     check(info.frames.unwrap_or(0))?;
-    let mut channels = vec![Vec::new(); info.channels];
+    let room = |_| Vec::with_capacity(info.frames.unwrap_or(0) as usize);
+    let mut channels: Vec<Vec<f32>> = (0..info.channels).map(room).collect();
     Planar::new(info.channels, BLOCK_FRAMES).with(info.channels, BLOCK_FRAMES, |block| {
         while let frames @ 1.. = reader.read(block)? {
             check(reader.position)?;

@@ -1,0 +1,220 @@
+//! Filter-bank frames: a .npy array of (audio channel, frame, bin), with its settings in JSON beside it.
+
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Cursor, Read, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::npy::Header;
+use super::output::{self, Output};
+use super::{Context, Error, json, text};
+use crate::matrix::MAX_CHANNELS;
+use crate::pfb::offline::Framing;
+use crate::pfb::{Shape, Window};
+use crate::toeplitz::fft::Complex;
+
+const FORMAT: &str = "dematrix-pfb";
+const VERSION: u64 = 1;
+const BUFFER_BYTES: usize = 1 << 18;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    format: String,
+    version: u64,
+    channels: usize,
+    taps: usize,
+    window: Window,
+    padded: bool,
+    length: usize,
+    sample_rate: u32,
+}
+
+fn settings_path(frames: &Path) -> PathBuf {
+    frames.with_extension("json")
+}
+
+/// The framing and the sample rate, if there is a JSON file beside `frames`.
+pub(crate) fn read_settings(frames: &Path) -> Result<Option<(Framing, u32)>, Error> {
+    let path = settings_path(frames);
+    let read = || {
+        let text = text::decode(&text::read_limited(&path, 1 << 20)?, &mut Vec::new())?;
+        json::check_header(&text, FORMAT, VERSION)?;
+        let Stored { channels, taps, window, padded, length, sample_rate, .. } =
+            json::parse(&text)?;
+        Ok::<_, String>((
+            Framing { shape: Shape { channels, taps, window }, padded, length },
+            sample_rate,
+        ))
+    };
+    path.exists().then(read).transpose().in_file(&path)
+}
+
+pub(crate) struct Writer {
+    path: PathBuf,
+    output: Output,
+    file: BufWriter<File>,
+    settings: String,
+    double: bool,
+    bytes: Vec<u8>,
+}
+
+impl Writer {
+    /// Of complex128 if `double`, and else of complex64.
+    pub fn create(
+        path: &Path,
+        framing: Framing,
+        audio_channels: usize,
+        sample_rate: u32,
+        double: bool,
+    ) -> Result<Self, Error> {
+        if output::extension(path) != "npy" {
+            return Err("the name must end in .npy").in_file(path);
+        }
+        if read_settings(path).is_err() {
+            return Err("the settings would replace this file, which is something else")
+                .in_file(&settings_path(path));
+        }
+        let Framing { shape: Shape { channels, taps, window }, padded, length } = framing;
+        let stored = Stored {
+            format: FORMAT.into(),
+            version: VERSION,
+            channels,
+            taps,
+            window,
+            padded,
+            length,
+            sample_rate,
+        };
+        let output = Output::create(path).in_file(path)?;
+        let mut file =
+            BufWriter::with_capacity(BUFFER_BYTES, output.file.try_clone().in_file(path)?);
+        let header = Header::new(
+            'c',
+            if double { 16 } else { 8 },
+            vec![audio_channels, framing.frames(), framing.shape.bins()],
+        );
+        file.write_all(&header.to_bytes()).in_file(path)?;
+        let bytes = vec![0; header.bytes * framing.shape.bins()];
+        Ok(Self {
+            path: path.into(),
+            output,
+            file,
+            settings: json::to_text(&stored),
+            double,
+            bytes,
+        })
+    }
+
+    pub fn write(&mut self, frame: &[Complex]) -> Result<(), Error> {
+        let parts = bytemuck::cast_slice::<_, f64>(frame);
+        match self.double {
+            true => self
+                .bytes
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(parts)
+                .for_each(|(to, x)| *to = x.to_le_bytes()),
+            false => self
+                .bytes
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(parts)
+                .for_each(|(to, &x)| *to = (x as f32).to_le_bytes()),
+        }
+        self.file.write_all(&self.bytes).in_file(&self.path)
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        drop(self.file.into_inner().in_file(&self.path)?);
+        let path = settings_path(&self.path);
+        let mut settings = Output::create(&path).in_file(&path)?;
+        settings.file.write_all(self.settings.as_bytes()).in_file(&path)?;
+        self.output.commit(false).in_file(&self.path)?;
+        settings.commit(false).in_file(&path)
+    }
+}
+
+pub(crate) struct Reader {
+    path: PathBuf,
+    header: Header,
+    data: Box<dyn Read>,
+    bytes: Vec<u8>,
+    /// Frames read, over all audio channels.
+    position: usize,
+    pub audio_channels: usize,
+    pub frames: usize,
+    pub bins: usize,
+}
+
+impl Reader {
+    /// An array of (frame, bin) is one audio channel.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let file = File::open(path).in_file(path)?;
+        let size = file.metadata().in_file(path)?.len();
+        let mut file = BufReader::with_capacity(BUFFER_BYTES, file);
+        let mut header = Header::read(&mut file).in_file(path)?;
+        let shape = header.shape_text();
+        let [audio_channels, frames, bins] = match header.shape[..] {
+            _ if header.kind != 'c' || ![8, 16].contains(&header.bytes) => Err("the array is not complex64 or complex128".into()),
+            _ if header.data_bytes().is_none_or(|bytes| bytes as u64 > size) => Err(format!("it is too short for its shape {shape}")),
+            [frames @ (1..), bins @ (2..)] => Ok([1, frames, bins]),
+            [channels @ 1..=MAX_CHANNELS, frames @ (1..), bins @ (2..)] => Ok([channels, frames, bins]),
+            _ => Err(format!("its shape is {shape}, not (audio channel, frame, bin) with 1 to {MAX_CHANNELS} audio channels")),
+        }
+        .in_file(path)?;
+        let mut data: Box<dyn Read> = Box::new(file);
+        if header.column_major {
+            let mut whole = vec![0; audio_channels * frames * bins * header.bytes];
+            data.read_exact(&mut whole).in_file(path)?;
+            header.normalise(&mut whole);
+            (data, header) =
+                (Box::new(Cursor::new(whole)), Header::new('c', header.bytes, header.shape));
+        }
+        Ok(Self {
+            path: path.into(),
+            bytes: vec![0; bins * header.bytes],
+            header,
+            data,
+            position: 0,
+            audio_channels,
+            frames,
+            bins,
+        })
+    }
+
+    pub fn is_double(&self) -> bool {
+        self.header.bytes == 16
+    }
+
+    /// All frames of the first audio channel come first.
+    pub fn next(&mut self, frame: &mut [Complex]) -> Result<(), Error> {
+        let (channel, index) = (self.position / self.frames, self.position % self.frames);
+        self.position += 1;
+        self.data
+            .read_exact(&mut self.bytes)
+            .map_err(|_| format!("it ends within frame [{channel}, {index}]"))
+            .in_file(&self.path)?;
+        self.header.normalise(&mut self.bytes);
+        let parts = bytemuck::cast_slice_mut::<_, f64>(frame);
+        match self.is_double() {
+            true => parts
+                .iter_mut()
+                .zip(self.bytes.as_chunks().0)
+                .for_each(|(to, &bytes)| *to = f64::from_le_bytes(bytes)),
+            false => parts
+                .iter_mut()
+                .zip(self.bytes.as_chunks().0)
+                .for_each(|(to, &bytes)| *to = f32::from_le_bytes(bytes).into()),
+        }
+        match parts.iter().fold(true, |finite, part| finite & part.is_finite()) {
+            true => Ok(()),
+            false => {
+                Err(format!("frame [{channel}, {index}] holds NaN or infinity")).in_file(&self.path)
+            }
+        }
+    }
+}

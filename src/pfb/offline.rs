@@ -1,0 +1,206 @@
+//! Analysing a whole signal, and getting it back.
+//!
+//! Undo the DFT, and each of the M sample phases is an r-tap convolution of its own.
+
+use serde::{Deserialize, Serialize};
+
+use super::{CHANNELS, Shape, TAPS};
+use crate::choice::choice;
+use crate::toeplitz::fft::{Complex, Fft};
+use crate::toeplitz::{Progress, banded, divide_circularly, dot};
+
+/// Phases that are solved side by side: a cache line of samples, and two of the widest vectors.
+const LANES: usize = 16;
+
+choice! {
+    pub(crate) enum Method {
+        /// Exact when padded. Unpadded, the smallest signal that fits.
+        LeastSquares = "least-squares",
+        /// Division by FFT, which is approximate near the ends.
+        Circulant = "circulant",
+    }
+}
+
+/// How a signal was cut into frames.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Framing {
+    pub shape: Shape,
+    /// With r − 1 blocks of zeros at both ends, so that every sample is in r frames.
+    pub padded: bool,
+    /// In samples.
+    pub length: usize,
+}
+
+/// A sample in the precision of the frames that it comes from.
+pub(crate) trait Sample: Copy + Default + Into<f64> {
+    /// Whether it can show the rounding of the normal equations.
+    const IS_PRECISE: bool;
+    fn from_f64(value: f64) -> Self;
+}
+
+impl Sample for f32 {
+    const IS_PRECISE: bool = false;
+
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Sample for f64 {
+    const IS_PRECISE: bool = true;
+
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+}
+
+impl Framing {
+    pub fn validate(&self) -> Result<(), String> {
+        let Shape { channels, taps, .. } = self.shape;
+        if !CHANNELS.contains(&channels) || !TAPS.contains(&taps) {
+            return Err(format!(
+                "{channels} channels and {taps} taps are outside {CHANNELS:?} and {TAPS:?}"
+            ));
+        }
+        match (self.length, self.frames()) {
+            (0, _) => Err("there are no samples".into()),
+            (length, 0) => Err(format!(
+                "unpadded, one frame needs {} samples, and there are {length}",
+                taps * self.shape.block()
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The longest signal that gives `frames`.
+    pub fn with_frames(self, frames: usize) -> Self {
+        let overlap = self.shape.taps - 1;
+        let blocks = if self.padded { frames.saturating_sub(overlap) } else { frames + overlap };
+        Self { length: blocks * self.shape.block(), ..self }
+    }
+
+    /// The blocks of the signal that are in some frame.
+    fn blocks(&self) -> usize {
+        if self.padded {
+            self.length.div_ceil(self.shape.block())
+        } else {
+            self.length / self.shape.block()
+        }
+    }
+
+    pub fn frames(&self) -> usize {
+        if self.padded {
+            self.blocks() + self.shape.taps - 1
+        } else {
+            self.blocks().saturating_sub(self.shape.taps - 1)
+        }
+    }
+
+    /// Samples at the end that fill no block, and so are in no unpadded frame.
+    pub fn left_over(&self) -> usize {
+        self.length.saturating_sub(self.blocks() * self.shape.block())
+    }
+
+    /// Gives `take` each frame in turn.
+    pub fn analyse<E>(
+        &self,
+        signal: &[impl Sample],
+        mut take: impl FnMut(&[Complex]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (block, weights) = (self.shape.block(), self.shape.weights());
+        let padding = if self.padded { self.shape.taps - 1 } else { 0 };
+        let (mut fft, mut sum, mut bins) =
+            (Fft::new(block), vec![0.0; block], vec![Complex::ZERO; self.shape.bins()]);
+        for frame in 0..self.frames() {
+            sum.fill(0.0);
+            let blocks = signal.chunks(block).skip(frame.saturating_sub(padding));
+            for (weights, samples) in
+                weights.chunks(block).skip(padding.saturating_sub(frame)).zip(blocks)
+            {
+                sum.iter_mut()
+                    .zip(weights)
+                    .zip(samples)
+                    .for_each(|((sum, weight), &x)| *sum += weight * x.into());
+            }
+            fft.forward_into(&sum, &mut bins);
+            take(&bins)?;
+        }
+        Ok(())
+    }
+
+    /// `next` fills in each frame in turn. `noise_db` is the power of their noise against their
+    /// signal, for damping as a Wiener filter does. Gives `None` if `progress` stops it.
+    pub fn invert<T: Sample, E>(
+        &self,
+        mut next: impl FnMut(&mut [Complex]) -> Result<(), E>,
+        method: Method,
+        noise_db: Option<f64>,
+        progress: Progress,
+    ) -> Result<Option<Vec<T>>, E> {
+        let (Shape { taps, .. }, block, frames) = (self.shape, self.shape.block(), self.frames());
+        // One buffer holds the frames' blocks, and then the signal's in their place.
+        let mut buffer =
+            vec![T::default(); frames.max(self.blocks()).max(self.length.div_ceil(block)) * block];
+        let (mut fft, mut bins) = (Fft::new(block), vec![Complex::ZERO; self.shape.bins()]);
+        for row in buffer.chunks_mut(block).take(frames) {
+            next(&mut bins)?;
+            row.iter_mut()
+                .zip(fft.inverse(&mut bins))
+                .for_each(|(to, &from)| *to = T::from_f64(from));
+        }
+
+        let weights = self.shape.weights();
+        let mean_power = dot(&weights, &weights) / block as f64;
+        let damping = noise_db.map_or(0.0, |db| 10f64.powf(db / 10.0) * mean_power);
+        let (mut circle, mut solver) = (None, banded::Deconvolver::<LANES>::default());
+        let mut lanes = Vec::new();
+        for first in (0..block).step_by(LANES) {
+            if !progress(first as f64 / block as f64) {
+                return Ok(None);
+            }
+            let count = LANES.min(block - first);
+            let tap = |tap: usize| {
+                std::array::from_fn(|lane| {
+                    weights[(taps - 1 - tap) * block + first + lane.min(count - 1)]
+                })
+            };
+            let responses: Vec<[f64; LANES]> = (0..taps).map(tap).collect();
+            lanes.clear();
+            lanes.resize(frames, [0.0; LANES]);
+            for (lanes, row) in lanes.iter_mut().zip(buffer.chunks(block)) {
+                lanes.iter_mut().zip(&row[first..]).for_each(|(to, &from)| *to = from.into());
+            }
+            match method {
+                Method::Circulant => {
+                    let circle = circle.get_or_insert_with(|| Fft::new(frames.max(self.blocks())));
+                    divide_lanes(circle, &responses, &mut lanes, damping);
+                }
+                Method::LeastSquares if self.padded => {
+                    solver.tall(&responses, damping, &mut lanes, T::IS_PRECISE);
+                }
+                Method::LeastSquares => solver.wide(&responses, damping, &mut lanes),
+            }
+            for (lanes, row) in lanes.iter().zip(buffer.chunks_mut(block)) {
+                row[first..].iter_mut().zip(lanes).for_each(|(to, &from)| *to = T::from_f64(from));
+            }
+        }
+        buffer.truncate(self.length);
+        Ok(Some(buffer))
+    }
+}
+
+/// Unpadded, the frames that would wrap round are missing, and count as zero.
+fn divide_lanes(
+    circle: &mut Fft,
+    responses: &[[f64; LANES]],
+    lanes: &mut Vec<[f64; LANES]>,
+    damping: f64,
+) {
+    lanes.splice(..0, vec![[0.0; LANES]; circle.len() - lanes.len()]);
+    for lane in 0..LANES {
+        let pick =
+            |values: &[[f64; LANES]]| values.iter().map(|values| values[lane]).collect::<Vec<_>>();
+        let solved = divide_circularly(circle, &pick(responses), &pick(lanes), damping);
+        lanes.iter_mut().zip(solved).for_each(|(values, &x)| values[lane] = x);
+    }
+}

@@ -26,6 +26,9 @@ pub(super) struct Deconvolve {
     /// The response: one for all channels, or one for each
     #[arg(long, value_name = "IR", required = true)]
     ir: Vec<PathBuf>,
+    /// The sample rate of a response whose file states none, such as raw 32-bit floats
+    #[arg(long, value_name = "HZ")]
+    ir_rate: Option<u32>,
     /// The weight on the result's energy, against the response's; try 1e-4 for a noisy recording
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = weight)]
     regularize: f64,
@@ -42,7 +45,8 @@ fn weight(text: &str) -> Result<f64, String> {
 impl Deconvolve {
     pub fn run(self) -> Outcome {
         let mut warnings = Vec::new();
-        let response::Loaded { response, layout } = response::read(&self.ir, &mut warnings)?;
+        let response::Loaded { response, layout } =
+            response::read(&self.ir, self.ir_rate, None, &mut warnings)?;
         let width = audio::Reader::open(&self.input)?.info.channels;
         let Clip { info, mut channels } =
             audio::read_whole(&self.input, width * MAX_FRAMES, &mut warnings)?;

@@ -7,12 +7,13 @@ use clap::Subcommand;
 
 use super::filter_options::FilterOptions;
 use super::job::Job;
-use super::{Outcome, print, warn};
+use super::{Outcome, one_of, print, warn};
 use crate::engine::Document;
 use crate::engine::filtering::{Recipe, Shelf};
 use crate::filter::prepare::{Action, Prepared};
 use crate::filter::response::Layout;
-use crate::formats::{audio, output};
+use crate::formats::output;
+use crate::formats::response::config::{self, Convolver};
 use crate::matrix::gain::format_db;
 
 #[derive(Subcommand)]
@@ -27,6 +28,9 @@ pub(super) enum Command {
         /// The rate to design for [default: the response's]
         #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
         sample_rate: Option<u32>,
+        /// Also write this convolver's configuration, beside OUT
+        #[arg(long, value_name = "FOR", value_parser = one_of::<Convolver>())]
+        config: Option<Convolver>,
         #[command(flatten)]
         options: FilterOptions,
     },
@@ -34,9 +38,9 @@ pub(super) enum Command {
 
 impl Command {
     pub fn run(self) -> Outcome {
-        let Self::Design { responses, output, sample_rate, options } = self;
+        let Self::Design { responses, output, sample_rate, config, options } = self;
         let mut document = Document::default();
-        options.load(&mut document, &responses, Action::Deconvolve, None)?;
+        options.load(&mut document, &responses, Action::Deconvolve, None, sample_rate)?;
         options.apply(&mut document)?;
         let filter = document.filter.as_ref().expect("it was just loaded");
         let rate = sample_rate.unwrap_or(filter.response.sample_rate());
@@ -44,9 +48,19 @@ impl Command {
         let prepared = prepare(&Shelf::default(), &recipe)?;
         let (inverse, quality) = prepared.inverse.as_ref().expect("the action was to deconvolve");
 
-        let (layout, channels) = filter.settings.layout.store(inverse);
         let replaces = responses.iter().any(|response| output::is_same_file(response, &output));
-        audio::write_whole(&output, rate, channels, replaces)?;
+        if config.is_some_and(|config| {
+            responses
+                .iter()
+                .any(|response| output::is_same_file(response, &config.path_beside(&output)))
+        }) {
+            return Err(format!(
+                "{}: its configuration would replace the response; choose another name",
+                output.display()
+            ));
+        }
+        let layout =
+            config::write(&output, (inverse, filter.settings.layout), rate, config, replaces)?;
         let (latency, taps) = (prepared.latency, inverse.length());
         let layout =
             if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };

@@ -60,6 +60,9 @@ pub(super) struct FilterOptions {
     /// What the response's channels are: each, true-stereo, matrix:INPUTS or packed:INPUTS
     #[arg(long, value_name = "LAYOUT")]
     ir_layout: Option<Layout>,
+    /// The sample rate of a response whose file states none, such as raw 32-bit floats
+    #[arg(long, value_name = "HZ")]
+    ir_rate: Option<u32>,
 }
 
 fn milliseconds(text: &str) -> Result<f64, String> {
@@ -103,9 +106,10 @@ impl FilterOptions {
         paths: &[PathBuf],
         action: Action,
         channels: Option<usize>,
+        playing_rate: Option<u32>,
     ) -> Outcome {
         let mut warnings = Vec::new();
-        let loaded = response::read(paths, &mut warnings)?;
+        let loaded = response::read(paths, self.ir_rate, playing_rate, &mut warnings)?;
         let layout = self.ir_layout.unwrap_or(loaded.layout_for(channels));
         if self.ir_layout.is_none() && layout != loaded.layout.unwrap_or_default() {
             warnings.push(format!(

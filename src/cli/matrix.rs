@@ -3,6 +3,7 @@
 use clap::Subcommand;
 use serde_json::json;
 
+use super::convert::{Convert, Fit};
 use super::settings::Settings;
 use super::{Outcome, SPEC_HELP, counted, print};
 use crate::engine::document::Side;
@@ -30,12 +31,19 @@ pub(super) enum Command {
         #[command(flatten)]
         settings: Box<Settings>,
     },
+    /// Write a matrix or its decode for another tool
+    #[command(after_help = SPEC_HELP, mut_arg("matrix", |matrix| matrix.hide(true)))]
+    Convert(Convert),
+    /// Find the matrix that keeps the most of a recording, or that turns it into another
+    Fit(Fit),
 }
 
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::List => print(&list()),
+            Self::Convert(command) => command.run(),
+            Self::Fit(command) => command.run(),
             Self::Show { spec, json, mut settings } => {
                 settings.matrix = Some(spec);
                 let document = settings.document()?;

@@ -1,5 +1,6 @@
 //! The command line. Results go to stdout; progress, warnings and errors to stderr.
 
+mod convert;
 mod deconvolve;
 mod filter;
 mod filter_options;
@@ -23,7 +24,8 @@ use clap::{Parser, Subcommand};
 use crate::choice::Choice;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
-rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are inputs.";
+rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are inputs. An ffmpeg \
+pan string is a SPEC too. Where a file holds several matrices, FILE#NAME picks one.";
 
 /// Apply a channel matrix to multichannel audio, or undo it by least squares.
 ///
@@ -48,7 +50,7 @@ enum Command {
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
     Preset(preset::Preset),
-    /// List and examine matrices
+    /// List, examine, convert and fit matrices
     #[command(subcommand)]
     Matrix(matrix::Command),
     /// Design inverse filters

@@ -39,7 +39,7 @@ pub(super) struct Render {
 impl Render {
     pub fn run(self) -> Outcome {
         let reader = Reader::open(&self.input)?;
-        let document = self.settings.document_for(Some(reader.info.channels))?;
+        let document = self.settings.document_for(Some(reader.info))?;
         let info = Info {
             channels: document.output_channels(),
             mask: output_mask(&document, reader.info),

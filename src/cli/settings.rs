@@ -10,6 +10,7 @@ use crate::engine::controls::{Control, MAX_BOOST_DB};
 use crate::engine::document::Side;
 use crate::engine::{Decoder, Document, Mode};
 use crate::filter::prepare::{Action, Position};
+use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Normalize};
@@ -93,8 +94,9 @@ impl Settings {
         self.document_for(None)
     }
 
-    /// Knowing how many `channels` will come in helps to tell what a response's channels are.
-    pub fn document_for(&self, channels: Option<usize>) -> Result<Document, String> {
+    /// Knowing the `input` helps to tell what a response's channels are.
+    pub fn document_for(&self, input: Option<Info>) -> Result<Document, String> {
+        let (channels, rate) = input.map(|info| (info.channels, info.sample_rate)).unzip();
         let mut document = Document::default();
         self.apply_matrices(&mut document)?;
         self.apply_controls(&mut document);
@@ -111,7 +113,7 @@ impl Settings {
             [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
         {
             if !paths.is_empty() {
-                self.filter.load(&mut document, paths, action, channels)?;
+                self.filter.load(&mut document, paths, action, channels, rate)?;
             }
         }
         document.filter.iter_mut().for_each(|filter| filter.settings.position = position);

@@ -90,6 +90,23 @@ fn file_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     ) {
         dialogs.save(ui.ctx(), model);
     }
+    ui.separator();
+    for (label, decode) in [("Export the encode…", false), ("Export the decode…", true)] {
+        if action(ui, label, "As CSV, or for numpy, IEM, ambix, CamillaDSP, ffmpeg or sox") {
+            dialogs.export(model, decode);
+        }
+    }
+    ui.separator();
+    if action(
+        ui,
+        "Fit to a recording…",
+        "Find the matrix that keeps the most of it in fewer streams",
+    ) {
+        dialogs.fit_streams(ui.ctx());
+    }
+    if action(ui, "Recover a downmix…", "Find the matrix that turned a master into a mix") {
+        dialogs.fit_target(ui.ctx());
+    }
 }
 
 fn zoom(ui: &mut Ui, model: &Model) {

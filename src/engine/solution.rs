@@ -2,6 +2,7 @@
 
 use super::controls::Mode;
 use super::document::{Document, Sheet, Side};
+use crate::matrix::factory::Labelled;
 use crate::matrix::gain::from_db;
 use crate::matrix::inverse::Inverse;
 use crate::matrix::{MAX_CHANNELS, Matrix};
@@ -56,6 +57,20 @@ impl Solution {
     /// D M.
     pub fn round_trip(&self) -> Matrix {
         product(&self.decode, &self.encode)
+    }
+
+    /// M or D, with the document's labels.
+    pub(crate) fn labelled(&self, document: &Document, decode: bool) -> Labelled {
+        let labels = |side| document.labels(side).map(String::from).collect();
+        let (matrix, from, to, suffix) = match decode {
+            true => (&self.decode, Side::Streams, Side::Outputs, " decode"),
+            false => (&self.encode, Side::Inputs, Side::Streams, ""),
+        };
+        Labelled {
+            name: format!("{}{suffix}", document.name).trim().into(),
+            source: document.source.clone(),
+            ..Labelled::new(matrix.clone(), labels(from), labels(to))
+        }
     }
 
     /// The one matrix from the bus's input to its output, with mode, mutes, gain and bypass.

@@ -3,6 +3,7 @@
 pub(crate) mod bank;
 pub(crate) mod convolver;
 pub(crate) mod design;
+pub(crate) mod offset;
 pub(crate) mod prepare;
 mod resample;
 pub(crate) mod response;

@@ -33,7 +33,34 @@ fn write(text: &mut String, value: &Value, depth: usize) {
     text.push(brackets[1]);
 }
 
+pub(super) fn recognises(text: &str) -> bool {
+    text.lines()
+        .filter(|line| !line.trim().is_empty())
+        .take(3)
+        .any(|line| line.trim_start().starts_with('{'))
+}
+
+/// Of brackets outside double quotes, so it serves for YAML too.
+pub(super) fn check_nesting(text: &str) -> Result<(), String> {
+    const MAX_DEPTH: usize = 32;
+    let (mut depth, mut in_string, mut escaped) = (0, false, false);
+    for byte in text.bytes() {
+        match byte {
+            b'"' if !escaped => in_string = !in_string,
+            b'[' | b'{' if !in_string && depth == MAX_DEPTH => {
+                return Err(format!("it is nested deeper than the limit of {MAX_DEPTH}"));
+            }
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        escaped = byte == b'\\' && !escaped;
+    }
+    Ok(())
+}
+
 pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
+    check_nesting(text)?;
     serde_json::from_str(text).map_err(|error| format!("the JSON is damaged: {error}"))
 }
 

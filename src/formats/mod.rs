@@ -3,8 +3,11 @@
 pub(crate) mod audio;
 pub(crate) mod directions;
 mod error;
+pub(crate) mod exchange;
+pub(crate) mod fit;
 pub(crate) mod frames;
 pub(crate) mod json;
+mod lines;
 pub(crate) mod npy;
 pub(crate) mod output;
 pub mod preset;

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::exchange::{self, Parts, pan};
 use super::text::{self, quoted};
-use super::{Context, Error, Warnings, directions, preset, table, vstpreset};
+use super::{Context, Error, Warnings, directions, json, preset, table, vstpreset};
 use crate::engine::Document;
 use crate::engine::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
@@ -52,7 +53,10 @@ pub fn open(spec: &str) -> Result<(Document, Vec<String>), Error> {
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Error> {
     if let Some((order, file)) = encoder_file(spec) {
         let order = factory::parse_order(order).map_err(|cause| Error::new(spec, cause))?;
-        let speakers = read_with(file, warnings, directions::read)?;
+        let speakers = read_with(file, warnings, |bytes, warnings| {
+            let text = text::decode(bytes, warnings)?;
+            exchange::read_speakers(&text).unwrap_or_else(|| directions::read(&text, warnings))
+        })?;
         return factory::encoder(order, speakers).map(Content::Matrix).in_file(file);
     }
     if let Some(built) = factory::build(spec) {
@@ -61,6 +65,15 @@ pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Er
     let path = Path::new(spec);
     if path.exists() {
         return read_file(path, warnings);
+    }
+    let (whole, part) =
+        spec.rsplit_once('#').map_or((spec, None), |(whole, part)| (whole, Some(part)));
+    if Path::new(whole).exists() {
+        return read_part(Path::new(whole), part, warnings);
+    }
+    if pan::recognises(whole) {
+        let labelled = pan::read(whole).and_then(|parts| parts.choose(part, warnings));
+        return labelled.map(Content::Matrix).map_err(|cause| Error::new(quoted(spec), cause));
     }
     let is_rows = spec.contains([';', ' ', ',', '[', '\n']) && !has_extension(path);
     match table::read_inline(spec, warnings).and_then(table::Table::into_matrix) {
@@ -93,28 +106,73 @@ fn unknown(spec: &str) -> String {
     format!("there is no such file or factory matrix; {hint}")
 }
 
-/// Recognises the format by content.
+/// What a file holds, before any choice among its parts.
+pub(crate) enum Found {
+    Document(Box<Document>),
+    Parts(Parts),
+}
+
+/// Takes the default part.
 pub(crate) fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Content, Error> {
-    read_with(path, warnings, |text, warnings| {
-        if text.lines().take(3).any(|line| line.trim_start().starts_with('{')) {
-            return Ok(Content::Document(Box::new(preset::read(text)?.0)));
-        }
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        Ok(Content::Matrix(Labelled { name, ..table::read(text, warnings)?.into_matrix()? }))
+    read_part(path, None, warnings)
+}
+
+fn read_part(path: &Path, part: Option<&str>, warnings: &mut Warnings) -> Result<Content, Error> {
+    read_with(path, warnings, |bytes, warnings| match recognise(bytes, path, warnings)? {
+        Found::Document(_) if part.is_some() => Err("a preset has no parts to choose from".into()),
+        Found::Document(document) => Ok(Content::Document(document)),
+        Found::Parts(parts) => parts.choose(part, warnings).map(Content::Matrix),
     })
 }
 
-/// Runs a text reader on a file, and names the file in whatever it reports.
+pub(crate) fn read_all_parts(path: &Path, warnings: &mut Warnings) -> Result<Found, Error> {
+    read_with(path, warnings, |bytes, warnings| recognise(bytes, path, warnings))
+}
+
+/// Text from the clipboard: cells, or any other tool's matrix.
+pub(crate) fn read_pasted(text: &str, warnings: &mut Warnings) -> Result<Labelled, String> {
+    match exchange::read_text(text, warnings) {
+        Some(parts) => parts?.choose(None, warnings),
+        None => table::read_pasted(text, warnings),
+    }
+}
+
+/// Tells the format by content.
+fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found, String> {
+    let mut parts = match exchange::read_binary(bytes) {
+        Some(parts) => parts?,
+        None => {
+            let text = text::decode(vstpreset::state(bytes).unwrap_or(bytes), warnings)?;
+            let is_ours = json::recognises(&text)
+                && text.contains("\"format\"")
+                && text.contains("\"version\"");
+            match if is_ours { None } else { exchange::read_text(&text, warnings) } {
+                Some(parts) => parts?,
+                None if json::recognises(&text) => {
+                    return Ok(Found::Document(Box::new(preset::read(&text)?.0)));
+                }
+                None => table::read(&text, warnings)?.into_matrix()?.into(),
+            }
+        }
+    };
+    for Labelled { name, matrix, .. } in parts.parts.iter_mut().map(|part| &mut part.labelled) {
+        matrix.check_gains().map_err(|error| error.to_string())?;
+        if name.is_empty() {
+            *name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        }
+    }
+    Ok(Found::Parts(parts))
+}
+
+/// Runs a reader on a file, and names the file in whatever it reports.
 fn read_with<T>(
     path: &Path,
     warnings: &mut Warnings,
-    read: impl FnOnce(&str, &mut Warnings) -> Result<T, String>,
+    read: impl FnOnce(&[u8], &mut Warnings) -> Result<T, String>,
 ) -> Result<T, Error> {
     let mut found = Vec::new();
     let bytes = text::read_limited(path, size_limit(path)).in_file(path)?;
-    let text =
-        text::decode(vstpreset::state(&bytes).unwrap_or(&bytes), &mut found).in_file(path)?;
-    let value = read(&text, &mut found).in_file(path)?;
+    let value = read(&bytes, &mut found).in_file(path)?;
     warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
     Ok(value)
 }

@@ -86,6 +86,31 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// A copy that is cut short, or has a few bytes changed, dropped or repeated.
+#[cfg(test)]
+pub(crate) fn mutated(sample: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = sample.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        let (from, other) = (rng.usize(..=bytes.len()), rng.usize(..sample.len()));
+        let to = bytes.len().min(from + rng.usize(..4));
+        let inserts: [&[u8]; 8] = [
+            b"",
+            b"0",
+            b"-",
+            b"99999999999",
+            b"1e308",
+            "é".as_bytes(),
+            &[rng.u8(..)],
+            &sample[other..sample.len().min(other + 20)],
+        ];
+        match inserts.get(rng.usize(..=inserts.len())) {
+            Some(insert) => drop(bytes.splice(from..to, insert.iter().copied())),
+            None => bytes.truncate(from),
+        }
+    }
+    bytes
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

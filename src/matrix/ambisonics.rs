@@ -6,6 +6,46 @@ use super::speakers::Direction;
 
 pub(crate) const MAX_ORDER: usize = 7;
 
+/// For each ACN channel, its place in FuMa and the square of its gain from there.
+#[rustfmt::skip]
+pub(crate) const FUMA: [(usize, f64); 16] = [
+    (0, 2.0),
+    (2, 1.0), (3, 1.0), (1, 1.0),
+    (8, 0.75), (6, 0.75), (4, 1.0), (5, 0.75), (7, 0.75),
+    (15, 5.0 / 8.0), (13, 5.0 / 9.0), (11, 32.0 / 45.0), (9, 1.0),
+    (10, 32.0 / 45.0), (12, 5.0 / 9.0), (14, 5.0 / 8.0),
+];
+
+/// How a format scales the harmonics.
+#[derive(Clone, Copy)]
+pub(crate) enum Scale {
+    Sn3d,
+    N3d,
+    Fuma,
+}
+
+impl Scale {
+    pub fn named(name: &str, order: usize) -> Result<Self, String> {
+        match &*name.to_lowercase() {
+            "sn3d" => Ok(Self::Sn3d),
+            "n3d" => Ok(Self::N3d),
+            "fuma" if order <= 3 => Ok(Self::Fuma),
+            _ => {
+                Err(format!("its scale is {name:.20?}; it may be sn3d, n3d, or fuma up to order 3"))
+            }
+        }
+    }
+
+    /// A channel's level in this scale, over its level in SN3D.
+    pub fn over_sn3d(self, acn: usize) -> f64 {
+        match self {
+            Self::Sn3d => 1.0,
+            Self::N3d => ((2 * degree(acn) + 1) as f64).sqrt(),
+            Self::Fuma => FUMA[acn].1.sqrt().recip(),
+        }
+    }
+}
+
 pub(crate) fn channels(order: usize) -> usize {
     (order + 1).pow(2)
 }
@@ -36,7 +76,7 @@ fn harmonic(acn: usize, direction: Direction) -> f64 {
 }
 
 /// The associated Legendre function Pₙᵐ(sin elevation), by upward recurrence in the degree.
-fn legendre(n: usize, m: usize, elevation: f64) -> f64 {
+pub(crate) fn legendre(n: usize, m: usize, elevation: f64) -> f64 {
     let (sine, cosine) = elevation.sin_cos();
     let mut value: f64 = (0..m).map(|k| (2 * k + 1) as f64 * cosine).product();
     let mut below = 0.0;

@@ -5,6 +5,7 @@
 
 pub(crate) mod ambisonics;
 pub(crate) mod factory;
+pub(crate) mod fit;
 pub(crate) mod gain;
 mod gains;
 pub(crate) mod inverse;

@@ -144,7 +144,7 @@ const MASK_LABELS: [&str; 18] = [
     "Ltr", "Ctr", "Rtr",
 ];
 /// The same positions as Microsoft and ffmpeg name them.
-const MASK_ALIASES: [&str; 18] = [
+pub(crate) const MASK_ALIASES: [&str; 18] = [
     "FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR", "TC", "TFL", "TFC", "TFR",
     "TBL", "TBC", "TBR",
 ];

@@ -3,6 +3,7 @@
 
 mod command_line;
 mod engine;
+mod exchange;
 mod filter;
 #[cfg(target_os = "linux")]
 mod hosts;

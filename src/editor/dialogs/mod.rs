@@ -2,12 +2,13 @@
 //! waits for one.
 
 mod browser;
+mod exchange;
 mod library;
 mod speakers;
 
 use std::path::{Path, PathBuf};
 
-use egui::{Context, Id, Modal, Ui};
+use egui::{Button, Context, Id, Modal, Ui, vec2};
 
 use self::browser::Browser;
 use self::library::{Library, Pick};
@@ -16,7 +17,7 @@ use super::background::Background;
 use super::model::Model;
 use super::{theme, widgets};
 use crate::engine::{Decoder, Document};
-use crate::formats::spec::{self, Content};
+use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
 
 /// Where a matrix from the library or a file goes.
@@ -29,6 +30,8 @@ pub(super) enum Target {
 
 /// Reads or writes a chosen file, on another thread.
 type Job = Box<dyn FnOnce(PathBuf) -> Result<Sequel, String> + Send>;
+/// Acts on the answer to a question, on another thread.
+type Answer = Box<dyn FnOnce(usize) -> Result<Sequel, String> + Send>;
 /// What a job leaves to be done in the next frame.
 pub(super) type Sequel = Box<dyn FnOnce(&mut Model, &mut Dialogs, &Context) + Send>;
 
@@ -42,6 +45,7 @@ enum Dialog {
     Library(Library, Target),
     Files { title: &'static str, browser: Browser, job: Option<Job> },
     Speakers(SpeakerTable),
+    Question { text: String, options: Vec<String>, answer: Option<Answer> },
 }
 
 pub(super) struct Dialogs {
@@ -107,6 +111,20 @@ impl Dialogs {
         self.open = Some(Dialog::Files { title, browser, job: Some(Box::new(job)) });
     }
 
+    /// Gives `answer` the index of the option that is chosen.
+    pub fn ask(
+        &mut self,
+        text: &str,
+        options: impl IntoIterator<Item = String>,
+        answer: impl FnOnce(usize) -> Result<Sequel, String> + Send + 'static,
+    ) {
+        self.open = Some(Dialog::Question {
+            text: text.into(),
+            options: options.into_iter().collect(),
+            answer: Some(Box::new(answer)),
+        });
+    }
+
     fn list(&mut self, context: &Context, folder: PathBuf) {
         let is_presets = folder == self.presets;
         self.listing.start(context, move || browser::list(folder, is_presets));
@@ -136,6 +154,23 @@ impl Dialogs {
             Dialog::Speakers(table) => {
                 title(ui, "Speaker directions");
                 table.show(ui, model);
+            }
+            Dialog::Question { text, options, answer } => {
+                title(ui, text);
+                let mut chosen = None;
+                ui.horizontal_wrapped(|ui| {
+                    for (index, option) in options.iter().enumerate() {
+                        if ui.add(Button::new(option).min_size(vec2(112.0, 30.0))).clicked() {
+                            chosen = Some(index);
+                        }
+                    }
+                });
+                if let Some(index) = chosen
+                    && let Some(answer) = answer.take()
+                {
+                    self.work.start(context, move || answer(index));
+                    ui.close();
+                }
             }
             Dialog::Library(library, target) => {
                 title(
@@ -193,7 +228,23 @@ fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
 impl Target {
     fn read(self, path: &Path) -> Result<Sequel, String> {
         let mut warnings = Vec::new();
-        let content = spec::read_file(path, &mut warnings)?;
+        let parts = match spec::read_all_parts(path, &mut warnings)? {
+            Found::Document(document) => return self.give(Content::Document(document), warnings),
+            Found::Parts(parts) => parts,
+        };
+        let names: Vec<String> = parts.parts.iter().map(|part| part.name.clone()).collect();
+        let question = format!("Which {}?", parts.kind);
+        let answer = move |index| {
+            let part = parts.parts.into_iter().nth(index).ok_or("there is no such part")?;
+            self.give(Content::Matrix(part.labelled), [warnings, part.warnings].concat())
+        };
+        match names.len() {
+            1 => answer(0),
+            _ => sequel(move |_, dialogs, _| dialogs.ask(&question, names, answer)),
+        }
+    }
+
+    fn give(self, content: Content, warnings: Warnings) -> Result<Sequel, String> {
         sequel(move |model, _, _| self.take(content, warnings, model))
     }
 

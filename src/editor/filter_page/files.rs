@@ -1,33 +1,55 @@
 //! Loading, measuring and exporting responses.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::Context;
 
-use crate::editor::dialogs::{Dialogs, sequel};
+use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
 use crate::filter::prepare::{Filter, Prepared, Settings};
 use crate::filter::response::{Layout, Response};
+use crate::formats::response::config::{self, Convolver};
 use crate::formats::response::{self, Loaded};
-use crate::formats::{Context as _, Warnings, audio};
+use crate::formats::{Context as _, Warnings};
 
 pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Load a response", None, |path| {
-        let mut warnings = Vec::new();
-        let loaded = response::read(&[path], &mut warnings)?;
-        sequel(move |model, _, _| take(model, loaded, warnings, true))
+        read(path, |loaded, warnings| {
+            sequel(move |model, _, _| take(model, loaded, warnings, true))
+        })
     });
 }
 
 /// The response need not fit the channels until its last file is added.
 pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
     dialogs.choose(context, "Add a file for the next channel or input", None, move |path| {
-        let mut warnings = Vec::new();
-        let next = response::read(std::slice::from_ref(&path), &mut warnings)?.response;
-        let loaded =
-            response::append(&first.response, first.settings.layout, &next).in_file(&path)?;
-        sequel(move |model, _, _| take(model, loaded, warnings, false))
+        read(path.clone(), move |next, warnings| {
+            let loaded = response::append(&first.response, first.settings.layout, &next.response)
+                .in_file(&path)?;
+            sequel(move |model, _, _| take(model, loaded, warnings, false))
+        })
     });
+}
+
+/// Asks for the sample rate if the file states none.
+fn read(
+    path: PathBuf,
+    then: impl FnOnce(Loaded, Warnings) -> Result<Sequel, String> + Send + 'static,
+) -> Result<Sequel, String> {
+    const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+    let mut warnings = Vec::new();
+    let unrated = response::single::read(&path, &mut warnings)?;
+    let is_stated = unrated.sample_rate.is_some();
+    let finish = move |rate| then(unrated.rated(rate, None).in_file(&path)?, warnings);
+    if is_stated {
+        return finish(None);
+    }
+    sequel(|_, dialogs, _| {
+        dialogs.ask("What is its sample rate?", RATES.map(|rate| format!("{rate} Hz")), |index| {
+            finish(Some(RATES[index]))
+        });
+    })
 }
 
 pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
@@ -89,26 +111,32 @@ fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
     model.add_notes(notes);
 }
 
-pub(super) fn export(
-    context: &Context,
-    model: &Model,
-    dialogs: &mut Dialogs,
-    prepared: Arc<Prepared>,
-) {
+pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepared>) {
     let Some(filter) = model.snapshot().document.filter.clone() else { return };
     let name = format!(
         "{} {}.wav",
         filter.response.name,
         if prepared.inverse.is_some() { "inverse" } else { "filter" }
     );
-    dialogs.choose(context, "Export the filter", Some(name), move |path| {
-        let (layout, channels) = filter.settings.layout.store(prepared.playing());
-        audio::write_whole(&path, prepared.sample_rate as u32, channels, true)?;
-        let layout = if layout == Layout::Each {
-            String::new()
-        } else {
-            format!(", in the layout {layout}")
+    let options = [
+        ("WAV alone", None),
+        ("With a CamillaDSP config", Some(Convolver::CamillaDsp)),
+        ("With a jconvolver config", Some(Convolver::Jconvolver)),
+    ];
+    let save = move |path: PathBuf, convolver| {
+        let bank = (prepared.playing(), filter.settings.layout);
+        let layout = match config::write(&path, bank, prepared.sample_rate as u32, convolver, true)?
+        {
+            Layout::Each => String::new(),
+            layout => format!(", in the layout {layout}"),
         };
         sequel(move |model, _, _| model.note(format!("Saved {}{layout}", path.display())))
+    };
+    dialogs.ask("Export the filter", options.map(|option| option.0.to_string()), move |index| {
+        sequel(move |_, dialogs, context| {
+            dialogs.choose(context, "Export the filter", Some(name), move |path| {
+                save(path, options[index].1)
+            });
+        })
     });
 }

@@ -141,7 +141,7 @@ impl FilterPage {
             self.path.choose(ui, &prepared.response);
             widgets::from_right(ui, |ui| {
                 if widgets::action(ui, "Export…", "Save the filter that plays as a WAV file") {
-                    files::export(ui.ctx(), model, dialogs, prepared.clone());
+                    files::export(model, dialogs, prepared.clone());
                 }
                 if self.is_busy() {
                     widgets::caption(ui, "Working…");

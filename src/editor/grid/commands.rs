@@ -8,7 +8,7 @@ use super::selection::{Position, Selection};
 use super::{Access, Grid, Scene};
 use crate::engine::controls::MAX_SLOT_GAIN;
 use crate::engine::document::{Cell, Sheet, Side};
-use crate::formats::{table, text};
+use crate::formats::{spec, text};
 use crate::matrix::MAX_CHANNELS;
 
 #[derive(Clone, Copy)]
@@ -152,7 +152,7 @@ impl Grid {
     fn paste(&mut self, text: &str, scene: &mut Scene) {
         let Some(sheet) = scene.sheet() else { return };
         let mut warnings = Vec::new();
-        let pasted = match table::read_pasted(&text::unix_lines(text), &mut warnings) {
+        let pasted = match spec::read_pasted(&text::unix_lines(text), &mut warnings) {
             Ok(pasted) => pasted,
             Err(cause) => return scene.model.fail(format!("Nothing was pasted: {cause}.")),
         };

@@ -76,3 +76,56 @@ fn the_speaker_table_builds_an_encoder_and_its_decoder() {
     rig.assert_plays("0.25 0 0 0.5; 0.25 0.5 0 0; 0.25 0 0 -0.5; 0.25 -0.5 0 0");
     assert_eq!(rig.document().names(Side::Outputs)[1], "Left");
 }
+
+#[test]
+fn a_file_with_two_mixers_asks_which_and_an_export_opens_again() {
+    let mut rig = Rig::new("1");
+    let mixer = |name, gain| {
+        format!(
+            "  {name}: {{channels: {{in: 1, out: 1}}, mapping: [{{dest: 0, sources: [{{channel: 0, gain: {gain}, scale: linear}}]}}]}}\n"
+        )
+    };
+    let path = rig.folder.path().join("two.yml");
+    std::fs::write(&path, format!("mixers:\n{}{}", mixer("soft", 0.5), mixer("loud", 4.0)))
+        .unwrap();
+    rig.click("File > Open…");
+    rig.fill("File name", path.to_str().unwrap());
+    rig.click("loud");
+    rig.assert_is("4");
+
+    rig.click("File > Export the decode… > ffmpeg pan");
+    rig.fill("File name", "back.pan");
+    assert_eq!(
+        std::fs::read_to_string(path.with_file_name("back.pan")).unwrap(),
+        "pan=1c|c0=0.25*c0\n"
+    );
+}
+
+#[test]
+fn matrices_are_fitted_to_recordings() {
+    let mut rig = Rig::new("1");
+    let source: Vec<f32> = (0..500).map(|n| (n as f32).powi(2).sin()).collect();
+    let [master, mix] =
+        [("master.wav", &[0.6, 0.8][..]), ("mix.wav", &[0.5])].map(|(name, gains)| {
+            let (path, channel) = (rig.folder.path().join(name), |gain: &f32| {
+                source.iter().map(|x| gain * x).collect()
+            });
+            crate::formats::audio::write_whole(
+                &path,
+                48_000,
+                gains.iter().map(channel).collect(),
+                false,
+            )
+            .unwrap();
+            path.display().to_string()
+        });
+    rig.click("File > Fit to a recording…");
+    rig.fill("File name", &master);
+    rig.click("1: keeps 100.00 %");
+    rig.assert_plays("0.6 0.8");
+
+    rig.click("File > Recover a downmix…");
+    rig.fill("File name", &master);
+    rig.fill("File name", &mix);
+    rig.assert_plays("0.3 0.4");
+}

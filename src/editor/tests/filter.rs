@@ -52,7 +52,7 @@ fn a_response_is_played_inverted_exported_and_removed() {
     rig.click("Minimum phase");
     rig.assert_plays("2 0; 0 0.5");
 
-    rig.click("Export…");
+    rig.click("Export… > WAV alone");
     rig.fill("File name", "inverse");
     let exported = audio::read_whole(&rig.folder.path().join("inverse.wav"), 1000, &mut Vec::new())
         .unwrap()

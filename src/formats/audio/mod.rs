@@ -18,7 +18,7 @@ pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
 use super::{Context, Error, Warnings};
-use crate::engine::planar::Planar;
+use crate::engine::planar::{self, Planar};
 use crate::matrix::MAX_CHANNELS;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
@@ -91,16 +91,38 @@ impl Reader {
         Ok(frames)
     }
 
+    /// Gives fewer than `frames` only at the end. What is not finite becomes silence.
+    pub fn read_block(&mut self, frames: usize) -> Result<Vec<Vec<f32>>, Error> {
+        let (mut channels, mut filled) = (vec![vec![0.0; frames]; self.info.channels], 0);
+        while filled < frames {
+            match planar::lend(channels.iter_mut().map(|channel| &mut channel[filled..]), |rest| {
+                self.read(rest)
+            })? {
+                0 => break,
+                read => filled += read,
+            }
+        }
+        for channel in &mut channels {
+            channel.truncate(filled);
+            channel.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+        }
+        Ok(channels)
+    }
+
     /// What was wrong with the file, once all of it is read.
     pub fn warnings(&self) -> Warnings {
-        let (path, place, count) = (self.path.display(), self.place(), self.not_finite);
+        let (path, place) = (self.path.display(), self.place());
         let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
             format!("{path}: the file is cut short at {place} of {promised} frames")
         });
-        let invalid = (count > 0).then(|| {
+        cut.into_iter().chain(self.not_finite_warning()).collect()
+    }
+
+    pub fn not_finite_warning(&self) -> Option<String> {
+        let (path, count) = (self.path.display(), self.not_finite);
+        (count > 0).then(|| {
             format!("{path}: samples that are NaN or infinite ({count} of them) count as silence")
-        });
-        cut.into_iter().chain(invalid).collect()
+        })
     }
 
     fn place(&self) -> String {

@@ -5,8 +5,10 @@
 
 mod cells;
 mod printed;
+mod writer;
 
 use self::cells::{Row, Separator};
+pub(crate) use self::writer::write;
 use super::Warnings;
 use super::text::quoted;
 use crate::matrix::factory::Labelled;

@@ -1,7 +1,7 @@
 //! Ambisonic encoders and conversions.
 
 use super::{Labelled, whole_number, words};
-use crate::matrix::ambisonics::{self, MAX_ORDER, channels, degree, labels};
+use crate::matrix::ambisonics::{self, FUMA, MAX_ORDER, Scale, channels, labels};
 use crate::matrix::speakers::{self, LAYOUTS, Speaker};
 use crate::matrix::{MAX_CHANNELS, Matrix, gain};
 
@@ -10,15 +10,6 @@ type Built = Result<Labelled, String>;
 pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
 
 const FUMA_LABELS: &str = "W X Y Z R S T U V K L M N O P Q";
-/// For each ACN channel, its place in FuMa and the square of its gain from there.
-#[rustfmt::skip]
-const FROM_FUMA: [(usize, f64); 16] = [
-    (0, 2.0),
-    (2, 1.0), (3, 1.0), (1, 1.0),
-    (8, 0.75), (6, 0.75), (4, 1.0), (5, 0.75), (7, 0.75),
-    (15, 5.0 / 8.0), (13, 5.0 / 9.0), (11, 32.0 / 45.0), (9, 1.0),
-    (10, 32.0 / 45.0), (12, 5.0 / 9.0), (14, 5.0 / 8.0),
-];
 
 pub(crate) fn parse_order(text: &str) -> Result<usize, String> {
     whole_number(text, "the order", 1..=MAX_ORDER)
@@ -91,7 +82,7 @@ pub(super) fn fuma_to_ambix(order: &str) -> Built {
     let order = whole_number(order, "the order of FuMa", 1..=3)?;
     let size = channels(order);
     let matrix = Matrix::from_fn(size, size, |acn, fuma| {
-        f64::from(FROM_FUMA[acn].0 == fuma) * FROM_FUMA[acn].1.sqrt()
+        f64::from(FUMA[acn].0 == fuma) * FUMA[acn].1.sqrt()
     });
     Ok(Labelled::new(matrix, words(FUMA_LABELS)[..size].into(), labels(order)))
 }
@@ -99,7 +90,7 @@ pub(super) fn fuma_to_ambix(order: &str) -> Built {
 pub(super) fn sn3d_to_n3d(order: &str) -> Built {
     let order = parse_order(order)?;
     let identity = Matrix::identity(channels(order), channels(order));
-    let matrix = identity.map(|acn, _, gain| gain * ((2 * degree(acn) + 1) as f64).sqrt());
+    let matrix = identity.map(|acn, _, gain| gain * Scale::N3d.over_sn3d(acn));
     Ok(Labelled::new(matrix, labels(order), labels(order)))
 }
 

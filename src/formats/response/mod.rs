@@ -1,10 +1,15 @@
 //! Impulse responses in files.
 
+pub(crate) mod config;
+pub(super) mod jconvolver;
+pub(super) mod rew;
+pub(crate) mod single;
+
 use std::path::{Path, PathBuf};
 
-use super::audio::{self, Clip};
+use super::audio;
 use super::{Context, Error, Warnings};
-use crate::filter::MAX_TOTAL_TAPS;
+
 use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
 use crate::filter::sweep::Measurement;
 
@@ -28,11 +33,18 @@ impl Loaded {
 }
 
 /// Several mono files are one for each channel. Several wider ones are one for each input, with
-/// a channel for each output.
-pub(crate) fn read(paths: &[PathBuf], warnings: &mut Warnings) -> Result<Loaded, Error> {
-    let mut loaded = read_one(&paths[0], warnings)?;
+/// a channel for each output. For the two rates, see [`single::Unrated::rated`].
+pub(crate) fn read(
+    paths: &[PathBuf],
+    given_rate: Option<u32>,
+    playing_rate: Option<u32>,
+    warnings: &mut Warnings,
+) -> Result<Loaded, Error> {
+    let mut read_one =
+        |path: &Path| single::read(path, warnings)?.rated(given_rate, playing_rate).in_file(path);
+    let mut loaded = read_one(&paths[0])?;
     for path in &paths[1..] {
-        let next = read_one(path, warnings)?.response;
+        let next = read_one(path)?.response;
         loaded =
             append(&loaded.response, loaded.layout.unwrap_or_default(), &next).in_file(path)?;
     }
@@ -65,15 +77,6 @@ pub(crate) fn append(first: &Response, layout: Layout, next: &Response) -> Resul
     let name = format!("{}, {}", first.name, next.name);
     let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;
     Ok(Loaded { response, layout: Some(layout) })
-}
-
-fn read_one(path: &Path, warnings: &mut Warnings) -> Result<Loaded, Error> {
-    let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    Ok(Loaded {
-        response: Response::new(name, info.sample_rate, channels).in_file(path)?,
-        layout: None,
-    })
 }
 
 /// The response of whatever turned `stimulus` into `recording`.

@@ -1,0 +1,150 @@
+//! `dematrix matrix convert` and `dematrix matrix fit`, which both write a matrix.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::job::Job;
+use super::settings::Settings;
+use super::{Outcome, counted, one_of, print, warn};
+use crate::engine::Solution;
+use crate::engine::report::Report;
+use crate::formats::exchange::Format;
+use crate::formats::fit::{Principal, Recovered};
+use crate::formats::{Context, audio, output};
+use crate::matrix::factory::Labelled;
+use crate::matrix::gain::format_db;
+
+#[derive(Args)]
+struct Destination {
+    /// The file to write, or - to print it
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The format [default: by extension: csv, npy, json, config, yml, pan, remix]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>())]
+    to: Option<Format>,
+}
+
+impl Destination {
+    fn is_stdout(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    fn format(&self) -> Result<Format, String> {
+        let format =
+            self.to.or(Format::of(&self.output)).or(self.is_stdout().then_some(Format::Csv));
+        Ok(format
+            .ok_or("its extension names no format; choose one with --to")
+            .in_file(&self.output)?)
+    }
+
+    fn write(&self, labelled: &Labelled) -> Outcome {
+        let bytes = self.format()?.write(labelled);
+        match self.is_stdout() {
+            true => print(
+                str::from_utf8(&bytes)
+                    .map_err(|_| "that format is not text, so it needs a file")?,
+            ),
+            false => Ok(output::write(&self.output, &bytes)?),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    /// The encode matrix, or a saved document
+    #[arg(allow_hyphen_values = true, conflicts_with = "matrix")]
+    spec: String,
+    #[command(flatten)]
+    destination: Destination,
+    /// Write the decode
+    #[arg(long)]
+    inverse: bool,
+    #[command(flatten)]
+    settings: Box<Settings>,
+}
+
+impl Convert {
+    pub fn run(mut self) -> Outcome {
+        self.settings.matrix = Some(self.spec);
+        let document = self.settings.document()?;
+        let solution = Solution::of(&document);
+        warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
+        warn(document.filter.as_ref().map(|_| "the filter was left out".into()));
+        warn((document.controls.gain_db != 0.0).then(|| "the output gain was left out".into()));
+        self.destination.write(&solution.labelled(&document, self.inverse))
+    }
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("aim").required(true))]
+pub(super) struct Fit {
+    /// The recording
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    #[command(flatten)]
+    destination: Destination,
+    /// Keep the most of IN in this many streams
+    #[arg(long, value_name = "K", group = "aim", value_parser = clap::value_parser!(u8).range(1..=64))]
+    streams: Option<u8>,
+    /// Turn IN into this recording
+    #[arg(long, value_name = "FILE", group = "aim")]
+    target: Option<PathBuf>,
+    /// The samples by which the target is late [default: found, up to 131072 either way]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, conflicts_with = "streams")]
+    offset: Option<i64>,
+}
+
+impl Fit {
+    pub fn run(self) -> Outcome {
+        self.destination.format()?;
+        let (labelled, report) = match (&self.target, self.streams) {
+            (Some(target), _) => self.recover(target)?,
+            (_, streams) => self.reduce(streams.unwrap_or(1).into())?,
+        };
+        self.destination.write(&labelled)?;
+        if self.destination.is_stdout() { Ok(()) } else { print(&report) }
+    }
+
+    fn reduce(&self, streams: usize) -> Result<(Labelled, String), String> {
+        let mut warnings = Vec::new();
+        let principal = Job::share("Fitting", |progress| {
+            Ok(Some(Principal::of(&self.input, progress, &mut warnings)?))
+        })?;
+        let losses = principal.components.losses();
+        if streams > losses.len() {
+            return Err(format!(
+                "{}: it has {}, fewer than {streams} streams",
+                self.input.display(),
+                counted(losses.len(), "channel")
+            ));
+        }
+        warn(warnings);
+        let line = |(count, loss): (usize, f64)| {
+            let mark = if count == streams { "  written" } else { "" };
+            format!(
+                "{count:>7}  {:>8.4}%  {:>7} dB{mark}\n",
+                100.0 * (1.0 - loss),
+                format_db(10.0 * loss.log10())
+            )
+        };
+        let table: String = (1..).zip(losses).map(line).collect();
+        Ok((principal.matrix(streams), format!("Streams       Kept        Lost\n{table}")))
+    }
+
+    fn recover(&self, target: &Path) -> Result<(Labelled, String), String> {
+        let mut warnings = Vec::new();
+        let Recovered { labelled, offset, residual } = Job::share("Fitting", |progress| {
+            Ok(Some(Recovered::of([&self.input, target], self.offset, progress, &mut warnings)?))
+        })?;
+        warn(warnings);
+        let ms = 1000.0 * offset as f64 / f64::from(audio::Reader::open(target)?.info.sample_rate);
+        let residual = format_db(10.0 * residual.log10());
+        Ok((
+            labelled,
+            format!(
+                "Offset     {offset} samples ({ms:.2} ms) by which the target is late\nResidual   {residual} dB of the target\n"
+            ),
+        ))
+    }
+}

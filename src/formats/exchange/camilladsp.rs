@@ -1,0 +1,195 @@
+//! The mixers of a CamillaDSP configuration.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{Part, Parts, check_count, matrix_of, terms};
+use crate::formats::text::quoted;
+use crate::formats::{Warnings, json};
+use crate::matrix::factory::Labelled;
+use crate::matrix::gain::from_db;
+
+#[derive(Deserialize)]
+struct Config {
+    mixers: Option<BTreeMap<String, Mixer>>,
+    pipeline: Option<Vec<Step>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Mixer {
+    channels: Channels,
+    mapping: Vec<Mapping>,
+    description: Option<String>,
+    labels: Option<Vec<Option<String>>>,
+}
+
+#[derive(Deserialize)]
+struct Channels {
+    r#in: usize,
+    out: usize,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Mapping {
+    dest: usize,
+    sources: Vec<Source>,
+    mute: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Source {
+    channel: usize,
+    gain: Option<f64>,
+    scale: Option<Scale>,
+    inverted: Option<bool>,
+    mute: Option<bool>,
+}
+
+#[derive(Deserialize, PartialEq)]
+enum Scale {
+    #[serde(rename = "dB")]
+    Decibels,
+    #[serde(rename = "linear")]
+    Linear,
+}
+
+#[derive(Deserialize)]
+struct Step {
+    r#type: String,
+    name: Option<String>,
+    names: Option<Vec<String>>,
+    bypassed: Option<bool>,
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    let is_key = |line: &str| {
+        ["mixers:", "devices:", "pipeline:", "\"mixers\":"]
+            .iter()
+            .any(|key| line.trim_start().starts_with(key))
+    };
+    text.lines().any(is_key) || json::recognises(text) && text.contains("\"mixers\"")
+}
+
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String> {
+    json::check_nesting(text)?;
+    let config: Config = serde_saphyr::from_str(text)
+        .map_err(|error| format!("the YAML cannot be read: {}", error.without_snippet()))?;
+    let steps: Vec<Step> =
+        config.pipeline.into_iter().flatten().filter(|step| step.bypassed != Some(true)).collect();
+    let (mixing, others): (Vec<&Step>, Vec<&Step>) =
+        steps.iter().partition(|step| step.r#type == "Mixer");
+    let mut left_out: Vec<&str> = others
+        .iter()
+        .flat_map(|step| step.names.iter().flatten().chain(&step.name))
+        .map(String::as_str)
+        .collect();
+    left_out.sort_unstable();
+    left_out.dedup();
+    if !left_out.is_empty() {
+        warnings
+            .push(format!("these steps of its pipeline were left out: {}", left_out.join(", ")));
+    }
+
+    let mut mixers: Vec<(String, Mixer)> = config.mixers.into_iter().flatten().collect();
+    mixers.sort_by_cached_key(|(name, _)| {
+        mixing.iter().position(|step| step.name.as_ref() == Some(name)).unwrap_or(usize::MAX)
+    });
+    check_count(mixers.len(), "mixers")?;
+    let part = |(name, mixer): (String, Mixer)| match mixer.labelled() {
+        Ok(labelled) => Ok(Part::new(name.clone(), Labelled { name, ..labelled })),
+        Err(cause) => Err(format!("mixer {}: {cause}", quoted(&name))),
+    };
+    Ok(Parts { kind: "mixer", parts: mixers.into_iter().map(part).collect::<Result<_, _>>()? })
+}
+
+impl Mixer {
+    fn labelled(self) -> Result<Labelled, String> {
+        let (inputs, outputs) = (
+            check_count(self.channels.r#in, "inputs")?,
+            check_count(self.channels.out, "outputs")?,
+        );
+        let mut rows = vec![vec![0.0; inputs]; outputs];
+        for Mapping { dest, sources, mute } in &self.mapping {
+            let row = rows
+                .get_mut(*dest)
+                .ok_or(format!("dest {dest} is past its {outputs} outputs, which count from 0"))?;
+            for source in sources {
+                let channel = source.channel;
+                let cell = row.get_mut(channel).ok_or(format!(
+                    "channel {channel} is past its {inputs} inputs, which count from 0"
+                ))?;
+                *cell += if *mute == Some(true) { 0.0 } else { source.gain() };
+            }
+        }
+        let labels = self.labels.into_iter().flatten().map(Option::unwrap_or_default).collect();
+        Ok(Labelled {
+            source: self.description.unwrap_or_default(),
+            ..Labelled::new(matrix_of(&rows)?, Vec::new(), labels)
+        })
+    }
+}
+
+impl Source {
+    fn gain(&self) -> f64 {
+        let stated = self.gain.unwrap_or(0.0);
+        let gain = if self.scale == Some(Scale::Linear) { stated } else { from_db(stated) };
+        match (self.mute, self.inverted) {
+            (Some(true), _) => 0.0,
+            (_, Some(true)) => -gain,
+            _ => gain,
+        }
+    }
+}
+
+pub(super) fn write(Labelled { name, source, matrix, outputs, .. }: &Labelled) -> String {
+    let name = if name.is_empty() { "dematrix" } else { name };
+    let mut text = format!("mixers:\n{}", mixer(name, &matrix.iter_rows().collect::<Vec<_>>()));
+    if !source.is_empty() {
+        text += &format!("    description: {}\n", string(source));
+    }
+    if outputs.iter().any(|label| !label.is_empty()) {
+        text += &format!(
+            "    labels: [{}]\n",
+            outputs.iter().map(|label| string(label)).collect::<Vec<_>>().join(", ")
+        );
+    }
+    text + &format!("pipeline:\n  - type: Mixer\n    name: {}\n", string(name))
+}
+
+/// One entry under `mixers`.
+pub(in crate::formats) fn mixer(name: &str, rows: &[impl AsRef<[f64]>]) -> String {
+    let mut mapping = String::new();
+    for (dest, row) in
+        rows.iter().map(AsRef::as_ref).enumerate().filter(|(_, row)| terms(row).next().is_some())
+    {
+        mapping += &format!("\n      - dest: {dest}\n        sources:");
+        for (channel, gain) in terms(row) {
+            mapping +=
+                &format!("\n          - {{ channel: {channel}, gain: {gain}, scale: linear }}");
+        }
+    }
+    let (inputs, outputs, mapping) =
+        (rows[0].as_ref().len(), rows.len(), if mapping.is_empty() { " []" } else { &mapping });
+    format!(
+        "  {}:\n    channels: {{ in: {inputs}, out: {outputs} }}\n    mapping:{mapping}\n",
+        string(name)
+    )
+}
+
+/// Always quoted, so that `no` or `5.1` stays text.
+pub(in crate::formats) fn string(text: &str) -> String {
+    let escape = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if c.is_control()
+            || matches!(c, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}') =>
+        {
+            format!("\\u{:04x}", u32::from(c))
+        }
+        _ => c.into(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}

@@ -1,0 +1,184 @@
+//! Matrices in the formats of other tools.
+
+mod ambdec;
+mod ambix;
+mod array;
+pub(super) mod camilladsp;
+mod iem;
+pub(super) mod pan;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use super::text::quoted;
+use super::{Warnings, npy, output, response, table};
+use crate::choice::choice;
+use crate::matrix::factory::Labelled;
+use crate::matrix::speakers::Speaker;
+use crate::matrix::{MAX_CHANNELS, Matrix, ambisonics};
+
+/// One of the matrices that a file holds, or one way to read it.
+pub(crate) struct Part {
+    pub name: String,
+    pub labelled: Labelled,
+    /// What this part leaves out.
+    pub warnings: Warnings,
+}
+
+impl Part {
+    fn new(name: impl ToString, labelled: Labelled) -> Self {
+        Self { name: name.to_string(), labelled, warnings: Vec::new() }
+    }
+}
+
+/// What a file holds. There is at least one part, and the first is the default.
+pub(crate) struct Parts {
+    /// What a part is: "band", "mixer".
+    pub kind: &'static str,
+    pub parts: Vec<Part>,
+}
+
+impl From<Labelled> for Parts {
+    fn from(labelled: Labelled) -> Self {
+        Self { kind: "matrix", parts: vec![Part::new("matrix", labelled)] }
+    }
+}
+
+impl Parts {
+    /// Takes the part of that name; or the default, and says so if there are others.
+    pub fn choose(
+        mut self,
+        name: Option<&str>,
+        warnings: &mut Warnings,
+    ) -> Result<Labelled, String> {
+        const LISTED: usize = 8;
+        let list = |parts: &[Part]| {
+            let names: Vec<String> =
+                parts.iter().take(LISTED).map(|part| format!("#{}", part.name)).collect();
+            names.join(", ") + if parts.len() > LISTED { ", …" } else { "" }
+        };
+        let (kind, parts) = (self.kind, &self.parts);
+        let index = match name {
+            Some(name) => (parts.iter().position(|part| part.name == name)).ok_or_else(|| {
+                format!("it has no {kind} {}; the choice is {}", quoted(name), list(parts))
+            })?,
+            None if parts.len() == 1 => 0,
+            None => {
+                let (taken, others) = (&parts[0].name, list(&parts[1..]));
+                warnings.push(format!(
+                    "{kind} {taken} was taken; for another, add {others} to the end"
+                ));
+                0
+            }
+        };
+        let part = self.parts.swap_remove(index);
+        warnings.extend(part.warnings);
+        Ok(part.labelled)
+    }
+}
+
+/// `None` if the bytes are in no binary format that holds a matrix.
+pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
+    npy::recognises(bytes).then(|| Ok(Labelled::from(array::read(bytes)?).into()))
+}
+
+/// `None` if the text is in no other tool's format, and so may be a table.
+pub(super) fn read_text(text: &str, warnings: &mut Warnings) -> Option<Result<Parts, String>> {
+    Some(match text {
+        _ if ambix::recognises(text) => ambix::read(text, warnings).map(Parts::from),
+        _ if ambdec::recognises(text) => ambdec::read(text, warnings),
+        _ if camilladsp::recognises(text) => camilladsp::read(text, warnings),
+        _ if iem::recognises(text) => iem::read(text),
+        _ if pan::recognises(text) => pan::read(text),
+        _ if response::jconvolver::recognises(text) => {
+            response::jconvolver::read_matrix(text, warnings)
+                .map(|matrix| Labelled::from(matrix).into())
+        }
+        _ if response::rew::recognises(text) => {
+            Err("this is a measurement from REW, not a matrix".into())
+        }
+        _ => return None,
+    })
+}
+
+/// The speakers of a layout or a decoder. `None` if the text is in neither format.
+pub(super) fn read_speakers(text: &str) -> Option<Result<Vec<Speaker>, String>> {
+    let from_ambdec = ambdec::recognises(text).then(|| ambdec::read_speakers(text));
+    from_ambdec.or_else(|| iem::recognises(text).then(|| iem::read_speakers(text)))
+}
+
+choice! {
+    /// What a matrix can be written as.
+    pub(crate) enum Format {
+        Csv = "csv",
+        Npy = "npy",
+        Iem = "iem",
+        Ambix = "ambix",
+        CamillaDsp = "camilladsp",
+        Pan = "pan",
+        Remix = "remix",
+    }
+}
+
+impl Format {
+    /// Each with its title and its extension.
+    pub const TABLE: [(Self, &str, &str); 7] = [
+        (Self::Csv, "CSV", "csv"),
+        (Self::Npy, "numpy", "npy"),
+        (Self::Iem, "IEM JSON", "json"),
+        (Self::Ambix, "ambix", "config"),
+        (Self::CamillaDsp, "CamillaDSP", "yml"),
+        (Self::Pan, "ffmpeg pan", "pan"),
+        (Self::Remix, "sox remix", "remix"),
+    ];
+
+    pub fn of(path: &Path) -> Option<Self> {
+        let extension = output::extension(path).replace("yaml", "yml");
+        Self::TABLE.iter().find(|entry| entry.2 == extension).map(|entry| entry.0)
+    }
+
+    pub fn write(self, labelled: &Labelled) -> Vec<u8> {
+        match self {
+            Self::Csv => table::write(labelled),
+            Self::Npy => array::write(&labelled.matrix),
+            Self::Iem => iem::write(labelled).into(),
+            Self::Ambix => ambix::write(labelled).into(),
+            Self::CamillaDsp => camilladsp::write(labelled).into(),
+            Self::Pan => pan::write(&labelled.matrix).into(),
+            Self::Remix => write_remix(&labelled.matrix).into(),
+        }
+    }
+}
+
+/// Every term has its volume, or sox would scale the sum.
+fn write_remix(matrix: &Matrix) -> String {
+    let output = |row: &[f64]| {
+        let terms: Vec<String> =
+            terms(row).map(|(input, gain)| format!("{}v{gain}", input + 1)).collect();
+        if terms.is_empty() { "0".into() } else { terms.join(",") }
+    };
+    format!("remix {}\n", matrix.iter_rows().map(output).collect::<Vec<_>>().join(" "))
+}
+
+/// The gains that are not zero, with their columns.
+fn terms(row: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    row.iter().copied().enumerate().filter(|&(_, gain)| gain != 0.0)
+}
+
+/// For counts that a file states, before anything of that size is made.
+pub(super) fn check_count(count: usize, what: &str) -> Result<usize, String> {
+    match count {
+        1..=MAX_CHANNELS => Ok(count),
+        _ => Err(format!("it has {count} {what}; the range is 1 to {MAX_CHANNELS}")),
+    }
+}
+
+pub(super) fn matrix_of(rows: &[Vec<f64>]) -> Result<Matrix, String> {
+    Matrix::from_rows(rows).map_err(|error| error.to_string())
+}
+
+/// The order of a sound field with that many channels, if it is whole.
+fn full_order(channels: usize) -> Option<usize> {
+    Some(ambisonics::degree(channels - 1)).filter(|&order| ambisonics::channels(order) == channels)
+}

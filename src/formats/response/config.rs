@@ -1,0 +1,114 @@
+//! Writing a filter as WAV, with the configuration that plays it in another convolver.
+
+use std::path::{Path, PathBuf};
+
+use crate::choice::choice;
+use crate::filter::bank::{Bank, Route};
+use crate::filter::response::Layout;
+use crate::formats::exchange::camilladsp::{mixer, string};
+use crate::formats::{Context, Error, audio, output};
+
+choice! {
+    pub(crate) enum Convolver {
+        CamillaDsp = "camilladsp",
+        Jconvolver = "jconvolver",
+    }
+}
+
+impl Convolver {
+    pub fn path_beside(self, filter: &Path) -> PathBuf {
+        filter.with_extension(if self == Self::Jconvolver { "conf" } else { "yml" })
+    }
+}
+
+/// A single filter is set up for this many channels.
+const STEREO: usize = 2;
+
+/// Gives the layout that the file has. For `flush`, see
+/// [`audio::write_whole`].
+pub(crate) fn write(
+    path: &Path,
+    (bank, layout): (&Bank, Layout),
+    sample_rate: u32,
+    convolver: Option<Convolver>,
+    flush: bool,
+) -> Result<Layout, Error> {
+    let (layout, channels) = layout.store(bank);
+    let (name, packed) = (
+        path.file_name().unwrap_or_default().to_string_lossy(),
+        matches!(layout, Layout::Packed(_)),
+    );
+    let config = match convolver {
+        None => None,
+        Some(Convolver::Jconvolver) => Some(for_jconvolver(bank, &name, packed)),
+        Some(Convolver::CamillaDsp) if packed => {
+            return Err("CamillaDSP needs a channel for each path, so the filter cannot be packed or have over 64").in_file(path);
+        }
+        Some(Convolver::CamillaDsp) => Some(for_camilladsp(bank, &name, sample_rate)),
+    };
+    let config = convolver.map(|convolver| convolver.path_beside(path)).zip(config);
+    if config.as_ref().is_some_and(|config| config.0 == path) {
+        return Err("the configuration would have the same name; end it in .wav").in_file(path);
+    }
+    audio::write_whole(path, sample_rate, channels, flush)?;
+    config.map(|(path, text)| output::write(&path, text.as_bytes())).transpose()?;
+    Ok(layout)
+}
+
+/// The routes, with the numbers of inputs and outputs.
+fn routing(bank: &Bank) -> (Vec<Route>, usize, usize) {
+    let routes = bank.routes(STEREO);
+    let count = |side: fn(&Route) -> usize| routes.iter().map(side).max().unwrap_or(0) + 1;
+    let (inputs, outputs) = (count(|route| route.input), count(|route| route.output));
+    (routes, inputs, outputs)
+}
+
+fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
+    let ((routes, inputs, outputs), taps) = (routing(bank), bank.length());
+    let name = name.replace('\\', "\\\\").replace('"', "\\\"");
+    let line = |&Route { input, output, path }: &Route| {
+        let (offset, channel) = if packed { (input * taps, output) } else { (0, path) };
+        format!(
+            "/impulse/read {} {} 1 0 {offset} {taps} {} \"{name}\"\n",
+            input + 1,
+            output + 1,
+            channel + 1
+        )
+    };
+    format!(
+        "/convolver/new {inputs} {outputs} 256 {taps}\n{}",
+        routes.iter().map(line).collect::<String>()
+    )
+}
+
+/// CamillaDSP filters each channel alone, so a matrix of filters goes between two mixers.
+fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
+    let (routes, inputs, outputs) = routing(bank);
+    let mut text = format!(
+        "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} out.\nfilters:\n"
+    );
+    for path in 0..bank.paths.len() {
+        text += &format!(
+            "  path_{path}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {}, channel: {path} }}\n",
+            string(name)
+        );
+    }
+    let step = |(channel, route): (usize, &Route)| {
+        format!("  - {{ type: Filter, channels: [{channel}], names: [path_{}] }}\n", route.path)
+    };
+    let steps: String = routes.iter().enumerate().map(step).collect();
+    if bank.inputs.is_none() {
+        return format!("{text}pipeline:\n{steps}");
+    }
+    let split: Vec<Vec<f64>> = routes
+        .iter()
+        .map(|route| (0..inputs).map(|input| f64::from(route.input == input)).collect())
+        .collect();
+    let sum: Vec<Vec<f64>> = (0..outputs)
+        .map(|output| routes.iter().map(|route| f64::from(route.output == output)).collect())
+        .collect();
+    let (split, sum) = (mixer("split", &split), mixer("sum", &sum));
+    format!(
+        "{text}mixers:\n{split}{sum}pipeline:\n  - {{ type: Mixer, name: split }}\n{steps}  - {{ type: Mixer, name: sum }}\n"
+    )
+}

@@ -1,0 +1,316 @@
+//! The `.conf` files of jconvolver and mcfx_convolver, which build a matrix of responses.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::f64::consts::PI;
+use std::path::{Path, PathBuf};
+
+use crate::filter::bank::Bank;
+use crate::filter::response::check_total;
+use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
+use crate::formats::Warnings;
+use crate::formats::audio::{self, Clip};
+use crate::formats::exchange::{check_count, matrix_of};
+use crate::formats::lines::{Line, lines};
+use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::toeplitz::windows::kaiser;
+
+/// An input and an output, from 0.
+type Pair = (usize, usize);
+
+#[derive(Default)]
+struct Builder {
+    /// The `.conf`'s own. With none, no file may be read.
+    home: Option<PathBuf>,
+    /// As `/cd` set it.
+    folder: PathBuf,
+    /// Inputs, outputs and the longest response, if they are stated.
+    stated: Option<[usize; 3]>,
+    paths: HashMap<Pair, Vec<f32>>,
+    /// To and from. A copy follows later changes, so these are made last.
+    copies: Vec<(Pair, Pair)>,
+    clips: HashMap<PathBuf, Clip>,
+    sample_rate: Option<u32>,
+    /// Taps added or stored so far, which bounds both time and memory.
+    work: usize,
+    warnings: Warnings,
+}
+
+pub(in crate::formats) fn recognises(text: &str) -> bool {
+    lines(text)
+        .any(|line| line.text.starts_with("/impulse/") || line.text.starts_with("/convolver/"))
+}
+
+/// With the rate of its audio files, if it has any.
+pub(super) fn read(
+    text: &str,
+    path: &Path,
+    warnings: &mut Warnings,
+) -> Result<(Bank, Option<u32>), String> {
+    let builder =
+        Builder { home: Some(path.parent().unwrap_or(path).into()), ..Builder::default() };
+    builder.build(text, warnings)
+}
+
+/// A file of nothing but single taps is a plain matrix.
+pub(in crate::formats) fn read_matrix(
+    text: &str,
+    warnings: &mut Warnings,
+) -> Result<Matrix, String> {
+    let Bank { paths, inputs } = Builder::default().build(text, warnings)?.0;
+    if paths.iter().any(|taps| taps.len() > 1) {
+        warnings.push("its delays were left out; load it as a response to keep them".into());
+    }
+    let gain = |taps: &Vec<f32>| taps.iter().map(|&tap| f64::from(tap)).sum::<f64>() + 0.0;
+    let columns = paths
+        .chunks(paths.len() / inputs.unwrap_or(1))
+        .map(|outputs| outputs.iter().map(gain).collect());
+    Ok(matrix_of(&columns.collect::<Vec<_>>())?.transposed())
+}
+
+impl Builder {
+    fn build(mut self, text: &str, warnings: &mut Warnings) -> Result<(Bank, Option<u32>), String> {
+        for line in lines(text).filter(|line| !line.text.starts_with('#')) {
+            self.take(&line)?;
+        }
+        for (to, from) in std::mem::take(&mut self.copies) {
+            let taps = self.paths.get(&from).cloned().unwrap_or_default();
+            self.add(to, 1.0, 0, &taps)?;
+        }
+        let most = |side: fn(&Pair) -> usize| {
+            self.paths.keys().map(|pair| side(pair) + 1).max().ok_or("it has no /impulse")
+        };
+        let [inputs, outputs, longest] =
+            self.stated.unwrap_or([most(|pair| pair.0)?, most(|pair| pair.1)?, MAX_TAPS]);
+        if self.paths.values().any(|taps| taps.len() > longest) {
+            self.warnings.push(format!("responses were cut to its stated length of {longest}"));
+            self.paths.values_mut().for_each(|taps| taps.truncate(longest));
+        }
+        let paths = (0..inputs * outputs)
+            .map(|index| self.paths.remove(&(index / outputs, index % outputs)).unwrap_or_default())
+            .collect();
+        warnings.append(&mut self.warnings);
+        Ok((Bank { paths, inputs: Some(inputs) }, self.sample_rate))
+    }
+
+    fn take(&mut self, line: &Line) -> Result<(), String> {
+        let words = split(line.text);
+        let outcome = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["/convolver/new", inputs, outputs, _, longest, ..] => {
+                let (inputs, outputs) = (
+                    check_count(line.whole(inputs)?, "inputs")?,
+                    check_count(line.whole(outputs)?, "outputs")?,
+                );
+                self.stated = Some([inputs, outputs, line.whole(longest)?]);
+                Ok(())
+            }
+            ["/cd", ref folder @ ..] => {
+                self.folder = folder.join(" ").into();
+                Ok(())
+            }
+            ["/impulse/dirac", input, output, gain, delay] => self.add(
+                self.pair(line, input, output)?,
+                line.number(gain)?,
+                line.whole(delay)?,
+                &[1.0],
+            ),
+            ["/impulse/copy", input, output, from_input, from_output] => {
+                self.copies.push((
+                    self.pair(line, input, output)?,
+                    self.pair(line, from_input, from_output)?,
+                ));
+                Ok(())
+            }
+            ["/impulse/hilbert" | "/impulse/read" | "/impulse/packedmatrix", ..]
+                if self.home.is_none() =>
+            {
+                Err("this is a set of responses, not a plain matrix; load it as a filter".into())
+            }
+            ["/impulse/hilbert", input, output, gain, delay, length] => self.add_hilbert(
+                self.pair(line, input, output)?,
+                line.number(gain)?,
+                line.whole(delay)?,
+                line.whole(length)?,
+            ),
+            [
+                "/impulse/read",
+                input,
+                output,
+                gain,
+                delay,
+                offset,
+                length,
+                channel,
+                ref name @ ..,
+            ] if !name.is_empty() => {
+                let cut = Cut::parse(line, [gain, delay, offset, length])?;
+                self.add_channel(
+                    self.pair(line, input, output)?,
+                    &cut,
+                    &name.join(" "),
+                    line.whole(channel)?,
+                )
+            }
+            ["/impulse/packedmatrix", inputs, gain, delay, offset, length, ref name @ ..]
+                if !name.is_empty() =>
+            {
+                let cut = Cut::parse(line, [gain, delay, offset, length])?;
+                self.add_packed(check_count(line.whole(inputs)?, "inputs")?, &cut, &name.join(" "))
+            }
+            ["/input/name" | "/output/name", ..] => Ok(()),
+            _ => Err("this is no jconvolver command, or has the wrong number of values".into()),
+        };
+        outcome.map_err(|cause| line.fault(cause))
+    }
+
+    fn pair(&self, line: &Line, input: &str, output: &str) -> Result<Pair, String> {
+        let [inputs, outputs, _] = self.stated.unwrap_or([MAX_CHANNELS; 3]);
+        let index = |word, most: usize, what| match line.whole(word)? {
+            number if (1..=most).contains(&number) => Ok(number - 1),
+            number => Err(line.fault(format!("{what} {number} is outside 1 to {most}"))),
+        };
+        Ok((index(input, inputs, "input")?, index(output, outputs, "output")?))
+    }
+
+    fn add(&mut self, pair: Pair, gain: f64, delay: usize, taps: &[f32]) -> Result<(), String> {
+        let (path, end) = (self.paths.entry(pair).or_default(), delay + taps.len());
+        if end > MAX_TAPS {
+            return Err(format!("that makes {end} taps; the limit is {MAX_TAPS} on a path"));
+        }
+        self.work += taps.len().max(end.saturating_sub(path.len()));
+        check_total(self.work)?;
+        path.resize(end.max(path.len()), 0.0);
+        path[delay..]
+            .iter_mut()
+            .zip(taps)
+            .for_each(|(sum, &tap)| *sum += (gain * f64::from(tap)) as f32);
+        Ok(())
+    }
+
+    /// A phase lead of 90°, centred on `delay`.
+    fn add_hilbert(
+        &mut self,
+        pair: Pair,
+        gain: f64,
+        delay: usize,
+        length: usize,
+    ) -> Result<(), String> {
+        const MAX_LENGTH: usize = 1 << 16;
+        let half = (length / 2) as i32;
+        let start = (delay.checked_sub(length / 2).filter(|_| length <= MAX_LENGTH)).ok_or(
+            format!("the length must be at most twice the delay, and at most {MAX_LENGTH}"),
+        )?;
+        let tap = |n: i32| {
+            if n % 2 == 0 {
+                0.0
+            } else {
+                -2.0 / (PI * f64::from(n)) * kaiser(f64::from(n) / f64::from(half), 5.0)
+            }
+        };
+        self.add(pair, gain, start, &(-half..half).map(|n| tap(n) as f32).collect::<Vec<_>>())
+    }
+
+    fn add_channel(
+        &mut self,
+        pair: Pair,
+        cut: &Cut,
+        name: &str,
+        channel: usize,
+    ) -> Result<(), String> {
+        let channels = &self.clip(name)?.channels;
+        let taps = channels
+            .get(channel.wrapping_sub(1))
+            .ok_or(format!("{name} has no channel {channel}"))?;
+        let taps = cut.of(taps)?.to_vec();
+        self.add(pair, cut.gain, cut.delay, &taps)
+    }
+
+    fn add_packed(&mut self, inputs: usize, cut: &Cut, name: &str) -> Result<(), String> {
+        let channels = self.clip(name)?.channels.clone();
+        let frames = channels[0].len();
+        if frames == 0 || !frames.is_multiple_of(inputs) {
+            return Err(format!(
+                "the {frames} frames of {name} do not divide among {inputs} inputs"
+            ));
+        }
+        for (output, channel) in channels.iter().enumerate() {
+            for (input, taps) in channel.chunks(frames / inputs).enumerate() {
+                self.add((input, output), cut.gain, cut.delay, cut.of(taps)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Shipped files often `/cd` to their author's folders, so the `.conf`'s own is tried too.
+    fn clip(&mut self, name: &str) -> Result<&Clip, String> {
+        let (home, named) = (self.home.clone().unwrap_or_default(), self.folder.join(name));
+        let places = [
+            home.join(&named),
+            named.clone(),
+            home.join(name),
+            home.join(named.file_name().unwrap_or_default()),
+        ];
+        let path = places
+            .into_iter()
+            .find(|path| path.is_file())
+            .ok_or(format!("{} cannot be found", named.display()))?;
+        let held: usize = self.clips.values().flat_map(|clip| &clip.channels).map(Vec::len).sum();
+        let place = match self.clips.entry(path) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(place) => place,
+        };
+        let clip = audio::read_whole(place.key(), 2 * MAX_TOTAL_TAPS - held, &mut self.warnings)?;
+        let (own, rate) =
+            (clip.info.sample_rate, *self.sample_rate.get_or_insert(clip.info.sample_rate));
+        if own != rate {
+            self.warnings
+                .push(format!("{name} is at {own} Hz, but was taken at {rate} Hz like the first"));
+        }
+        Ok(place.insert(clip))
+    }
+}
+
+/// What is taken from a file, and how it is placed.
+struct Cut {
+    gain: f64,
+    delay: usize,
+    offset: usize,
+    /// Zero for all that there is.
+    length: usize,
+}
+
+impl Cut {
+    fn parse(line: &Line, [gain, delay, offset, length]: [&str; 4]) -> Result<Self, String> {
+        Ok(Self {
+            gain: line.number(gain)?,
+            delay: line.whole(delay)?,
+            offset: line.whole(offset)?,
+            length: line.whole(length)?,
+        })
+    }
+
+    fn of<'a>(&self, taps: &'a [f32]) -> Result<&'a [f32], String> {
+        let rest = taps.get(self.offset..).ok_or("the offset is past the end of the file")?;
+        Ok(rest.get(..self.length).filter(|_| self.length > 0).unwrap_or(rest))
+    }
+}
+
+/// Into words, with quotes and escaped spaces, up to a comment. Other backslashes are Windows paths.
+fn split(text: &str) -> Vec<String> {
+    let (mut words, mut quote, mut characters) =
+        (vec![String::new()], None, text.chars().peekable());
+    while let Some(character) = characters.next() {
+        let word = words.last_mut().expect("there is always one");
+        match character {
+            '\\' => word.push(characters.next_if(|next| " \\\"'".contains(*next)).unwrap_or('/')),
+            '"' | '\'' if quote.is_none() && word.is_empty() => quote = Some(character),
+            _ if quote == Some(character) => quote = None,
+            '#' if quote.is_none() && word.is_empty() => break,
+            _ if quote.is_some() || !character.is_whitespace() => word.push(character),
+            _ if word.is_empty() => {}
+            _ => words.push(String::new()),
+        }
+    }
+    words.pop_if(|word| word.is_empty());
+    words
+}

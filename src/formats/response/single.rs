@@ -1,0 +1,102 @@
+//! Telling by its content what one response file is.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::{Loaded, jconvolver, rew};
+use crate::filter::MAX_TOTAL_TAPS;
+use crate::filter::bank::Bank;
+use crate::filter::response::{Layout, Response};
+use crate::formats::audio::{self, Clip, Reader};
+use crate::formats::{Context, Error, Warnings, output, text};
+
+/// A million taps with every digit take about 25 MB.
+const MAX_TEXT_BYTES: u64 = 64 << 20;
+/// How the audio files start that we read, so that a damaged one is never taken as raw samples.
+const AUDIO_MARKS: [&str; 8] = ["RIFF", "RIFX", "RF64", "BW64", "FORM", "caff", "fLaC", "ID3"];
+
+/// What a file holds, which may not include its rate.
+pub(crate) struct Unrated {
+    name: String,
+    channels: Vec<Vec<f32>>,
+    layout: Option<Layout>,
+    pub sample_rate: Option<u32>,
+}
+
+impl Unrated {
+    /// The `given` rate counts only if the file states none. A `.conf` of nothing but impulses runs
+    /// at whatever rate is `playing`, as it does in jconvolver.
+    pub fn rated(self, given: Option<u32>, playing: Option<u32>) -> Result<Loaded, String> {
+        let rate = self
+            .sample_rate
+            .or(given)
+            .or(playing.filter(|_| self.layout.is_some()))
+            .ok_or("it does not state its sample rate; give that with --ir-rate")?;
+        Ok(Loaded { response: Response::new(self.name, rate, self.channels)?, layout: self.layout })
+    }
+}
+
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Error> {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    let plain = |channels, sample_rate| Unrated { name, channels, layout: None, sample_rate };
+    if is_audio(path) {
+        let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
+        return Ok(plain(channels, Some(info.sample_rate)));
+    }
+    let (bytes, mut found) = (text::read_limited(path, MAX_TEXT_BYTES).in_file(path)?, Vec::new());
+    let is_numbers = |text: &str| {
+        text.contains('\n')
+            && text.chars().all(|c| c.is_ascii_digit() || " \t\n.,;eE+-".contains(c))
+    };
+    let unrated = match text::decode(&bytes, &mut found) {
+        Ok(text) if jconvolver::recognises(&text) => {
+            let (bank, rate) = jconvolver::read(&text, path, &mut found).in_file(path)?;
+            let (layout, channels) = simplified(bank);
+            Unrated { layout: Some(layout), ..plain(channels, rate) }
+        }
+        Ok(text) if rew::recognises(&text) || is_numbers(&text) => {
+            let (samples, rate) = rew::read(&text).in_file(path)?;
+            plain(vec![samples], rate)
+        }
+        _ => return Ok(plain(vec![raw(&bytes, path).in_file(path)?], None)),
+    };
+    warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
+    Ok(unrated)
+}
+
+/// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
+fn is_audio(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_read = path.is_file()
+        && File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).is_ok();
+    !is_read
+        || start.is_empty()
+        || AUDIO_MARKS.iter().any(|mark| start.starts_with(mark.as_bytes()))
+        || Reader::open(path).is_ok()
+}
+
+/// Raw samples have no mark, but other bytes seldom all make floats of a sensible size.
+fn raw(bytes: &[u8], path: &Path) -> Result<Vec<f32>, &'static str> {
+    let (samples, rest) = bytes.as_chunks();
+    let samples: Vec<f32> = samples.iter().copied().map(f32::from_le_bytes).collect();
+    let is_text = bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
+    match rest.is_empty() && !is_text && samples.iter().all(|sample| sample.abs() < 1e6) {
+        true => Ok(samples),
+        false if output::extension(path) == "pcm" => {
+            Err("it is not raw little-endian 32-bit floats")
+        }
+        false => Err("this is not audio, a jconvolver .conf, a REW export or raw 32-bit floats"),
+    }
+}
+
+/// A square matrix with no cross paths is one response for each channel.
+fn simplified(Bank { paths, inputs }: Bank) -> (Layout, Vec<Vec<f32>>) {
+    let inputs = inputs.unwrap_or(1);
+    let is_diagonal =
+        paths.iter().enumerate().all(|(index, taps)| taps.is_empty() || index % (inputs + 1) == 0);
+    match paths.len() == inputs * inputs && is_diagonal {
+        true => (Layout::Each, paths.into_iter().step_by(inputs + 1).collect()),
+        false => (Layout::Matrix(inputs), paths),
+    }
+}

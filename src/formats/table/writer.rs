@@ -1,0 +1,36 @@
+//! Writing a matrix as CSV.
+
+use super::needs_guard;
+use crate::matrix::factory::Labelled;
+
+/// An apostrophe keeps a spreadsheet from taking a label for a formula or a number.
+pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<u8> {
+    let is_labelled = inputs.iter().chain(outputs).any(|label| !label.is_empty());
+    let label = |labels: &[String], index: usize| {
+        let label = labels
+            .get(index)
+            .filter(|label| !label.is_empty())
+            .cloned()
+            .unwrap_or((index + 1).to_string());
+        if needs_guard(&label) { format!("'{label}") } else { label }
+    };
+    let header = [String::new()]
+        .into_iter()
+        .chain((0..matrix.columns()).map(|column| label(inputs, column)));
+    let row = |(index, gains): (usize, &[f64])| {
+        let gains = gains.iter().map(|gain| format!("{gain:?}"));
+        is_labelled.then(|| label(outputs, index)).into_iter().chain(gains).collect::<Vec<_>>()
+    };
+    // Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
+    let mark =
+        if inputs.iter().chain(outputs).all(|label| label.is_ascii()) { "" } else { "\u{feff}" };
+    let mut writer = csv::Writer::from_writer(Vec::from(mark));
+    for record in is_labelled
+        .then(|| header.collect())
+        .into_iter()
+        .chain(matrix.iter_rows().enumerate().map(row))
+    {
+        writer.write_record(record).expect("the rows are alike, and memory takes them");
+    }
+    writer.into_inner().expect("memory takes it")
+}

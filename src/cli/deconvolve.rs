@@ -16,6 +16,9 @@ use crate::toeplitz::{Deconvolver, dot};
 /// 11 minutes at 48 kHz, for which one channel's work takes about 4 GB.
 const MAX_FRAMES: usize = 1 << 25;
 
+/// A result with this much more power than the response's mean gain accounts for: 20 dB.
+const SUSPECT_GAIN: f64 = 100.0;
+
 #[derive(Args)]
 pub(super) struct Deconvolve {
     /// The whole convolution, with its ring-out
@@ -90,7 +93,16 @@ impl Deconvolve {
                     return Ok(None);
                 };
                 let (number, steps) = (index + 1, counted(solved.steps, "step"));
-                let residual = format_db(10.0 * solver.residual(&solved.x, &y).log10());
+                let residual = solver.residual(&solved.x, &y);
+                if residual > 1.0 {
+                    return Err(format!(
+                        "{input}: channel {number} cannot be solved, since {ir} is nearly silent at some frequency; try --regularize 1e-4"
+                    ));
+                }
+                if dot(&solved.x, &solved.x) * dot(&h, &h) > SUSPECT_GAIN * dot(&y, &y) {
+                    warnings.push(format!("channel {number} may be mostly amplified noise, where the response is weak; try --regularize 1e-4"));
+                }
+                let residual = format_db(10.0 * residual.log10());
                 report +=
                     &format!("Channel {number}: the residual is {residual} dB after {steps}\n");
                 if !solved.converged {

@@ -104,7 +104,7 @@ impl Bank {
         if stored.is_none() {
             framing = framing.with_frames(frames);
             let taken = format!(
-                "{}: there is no JSON beside it; taking {taps} taps, {window}, {padding}, {rate} Hz",
+                "{}: there is no JSON beside it; taking {channels} channels, {taps} taps, {window}, {padding}, {rate} Hz",
                 path.display()
             );
             warn(
@@ -112,6 +112,12 @@ impl Bank {
                     .then_some(taken),
             );
         }
+        let overridden = stored.is_some_and(|stored| stored.0.shape.window != window);
+        warn(
+            overridden.then(|| {
+                format!("{}: --window {window} is not what its JSON states", path.display())
+            }),
+        );
         match () {
             _ if bins != channels + 1 => {
                 Err(format!("it has {bins} bins, but {channels} channels give {}", channels + 1))

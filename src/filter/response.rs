@@ -72,7 +72,7 @@ impl Response {
             }
             Layout::Matrix(inputs) => {
                 return Err(format!(
-                    "the response's {count} channels do not divide among {inputs} inputs"
+                    "for {inputs} inputs a response needs a multiple of {inputs} channels, and this has {count}"
                 ));
             }
             Layout::Packed(inputs) if frames.is_multiple_of(inputs) => {

@@ -130,5 +130,9 @@ fn decay(response: &[f32], block: usize) -> (usize, f64) {
     let end = (last_clear..powers.len())
         .find(|&index| powers[index] < 2.0 * noise)
         .unwrap_or(powers.len());
-    (((end + 1) * block).min(response.len()), noise)
+    // The median is safe from a click, but reads low for noise in a narrow band.
+    (
+        ((end + 1) * block).min(response.len()),
+        (late.iter().sum::<f64>() / late.len() as f64).max(noise),
+    )
 }

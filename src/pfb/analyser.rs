@@ -63,12 +63,13 @@ impl Analyser {
         };
         let trace = |index: usize| {
             let (pictures, reader) = triple_buffer(&blank);
-            // The traces take turns, so that no callback has all the work.
+            // A window that is not yet full would show a click. After that the traces take turns,
+            // so that no callback has all the work.
             (
                 Trace {
                     ring: vec![0.0; length],
                     oldest: 0,
-                    countdown: 1 + index * hop / traces,
+                    countdown: length + index * hop / traces,
                     gathered: 0,
                     pictures,
                 },

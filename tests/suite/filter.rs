@@ -440,7 +440,9 @@ fn a_sweep_or_noise_measures_its_band_and_noise_outside_it_is_not_amplified() {
         }
     }
     folder.write("recording.wav", &vec![hiss]);
-    folder.run("dematrix sweep analyze recording.wav ir.wav --sweep sweep.wav --no-trim");
+    let said =
+        folder.run("dematrix sweep analyze recording.wav ir.wav --sweep sweep.wav --no-trim");
+    assert!(said.stderr.contains("no response stands out"), "{}", said.stdout);
     let level = |low, high| mean_db(&band(&folder.read("ir.wav")[0], RATE, low, high));
     assert!(
         level(12_000.0, 24_000.0) < level(1000.0, 8000.0) - 20.0
@@ -512,4 +514,13 @@ fn after_a_burst_the_output_falls_to_exact_zero_without_denormals() {
         .remove(0);
     assert!(output.iter().all(|x| x.is_normal() || *x == 0.0) && output[500] != 0.0);
     assert!(output[60_000..].iter().all(|&x| x == 0.0));
+}
+
+#[test]
+fn deconvolving_what_is_no_convolution_never_passes_in_silence() {
+    let (folder, Some(speaker)) = (Folder::new(), data("ir-loudspeaker/mesa.wav")) else { return };
+    folder.write("in.wav", &noise(1, 12_000));
+    let command = format!("dematrix deconvolve in.wav out.wav --ir '{}'", speaker.display());
+    assert!(folder.attempt(&command).stderr.contains("--regularize 1e-4"));
+    assert!(folder.run(&format!("{command} --regularize 0.01")).stdout.contains("residual is"));
 }

@@ -62,7 +62,7 @@ impl Curves {
         let response = &prepared.response;
         let length = response.length()
             + prepared.inverse.as_ref().map_or(0, |(inverse, _)| inverse.length());
-        let mut fft = Fft::at_least(length.max(1 << 15));
+        let mut fft = Fft::at_least((2 * length).max(1 << 17));
         let mut signals = vec![path(response, input, output).to_vec()];
         if let Some((inverse, _)) = &prepared.inverse {
             let (inputs, outputs) =

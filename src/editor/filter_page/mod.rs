@@ -119,7 +119,8 @@ impl FilterPage {
                     ui,
                     "Error left",
                     &decibels(quality.error_db),
-                    "The mean-square error in the band, on the worst channel",
+                    "The mean-square error on the worst channel, over the band on a linear scale. It counts \
+ what the boost limit leaves uncorrected, so a weak top octave can dominate it.",
                 );
                 widgets::figure(
                     ui,
@@ -128,7 +129,8 @@ impl FilterPage {
                     "The inverse's highest gain at any frequency",
                 );
             }
-            widgets::figure(ui, "Latency", &latency, "Reported to the host, which makes up for it");
+            widgets::figure(ui, "Latency", &latency, "Reported to the host, which makes up for it. It is the inverse's delay, and a little \
+ more if the response had to be resampled.");
         });
         for warning in quality.iter().flat_map(|quality| quality.warnings()) {
             ui.colored_label(theme::WARNING, warning);

@@ -110,7 +110,7 @@ impl SpectrumPage {
             painter.text(
                 picture.left_bottom() + vec2(4.0, -3.0),
                 Align2::LEFT_BOTTOM,
-                name,
+                format!("{name} in dBFS; the newest is at the top"),
                 theme::small(),
                 theme::TEXT,
             );
@@ -141,8 +141,8 @@ impl SpectrumPage {
             );
             let text = format!("{hz:.1} Hz  {}  {} dBFS", note(hz), format_db(level.into()));
             let place = Rect::from_min_max(
-                plot.rect.right_top() - vec2(320.0, 0.0),
-                plot.rect.right_top() + vec2(-4.0, 20.0),
+                plot.rect.right_top() + vec2(-320.0, 20.0),
+                plot.rect.right_top() + vec2(-4.0, 40.0),
             );
             let mut corner = Ui::new(
                 ui.ctx().clone(),

@@ -138,7 +138,18 @@ impl Traces {
             let Some(trace) = self.traces.get(index) else { continue };
             line(self.levels_db(&trace.peak), 1.0, colour(index).gamma_multiply(0.45));
             if index == chosen {
-                line(self.levels_db(&trace.plain_average), 1.0, Color32::from_gray(200));
+                let grey = Color32::from_gray(200);
+                line(self.levels_db(&trace.plain_average), 1.0, grey);
+                if !trace.plain_average.is_empty() {
+                    let at = plot.rect.left_top() + egui::vec2(44.0, 1.0);
+                    painter.text(
+                        at,
+                        egui::Align2::LEFT_TOP,
+                        "— plain FFT, Hann",
+                        theme::small(),
+                        grey,
+                    );
+                }
             }
             line(self.average_db(index), if index == chosen { 1.5 } else { 1.0 }, colour(index));
         }

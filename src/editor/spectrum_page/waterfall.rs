@@ -84,6 +84,7 @@ impl Waterfall {
         ui.painter().add(mesh);
         for (level, at, align) in [
             (plot.y.to, key.left_top(), Align2::RIGHT_TOP),
+            ((plot.y.from + plot.y.to) / 2.0, key.left_center(), Align2::RIGHT_CENTER),
             (plot.y.from, key.left_bottom(), Align2::RIGHT_BOTTOM),
         ] {
             let text = crate::editor::plot::tick_text(level.round());

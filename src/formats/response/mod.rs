@@ -14,6 +14,8 @@ use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
 use crate::filter::sweep::Measurement;
 
 const MAX_MEASURED_SAMPLES: usize = 1 << 27;
+/// Noise alone peaks about 13 dB above its mean.
+const NOISE_PEAK_DB: f64 = 20.0;
 
 /// A response, with its layout if the files settle that.
 pub(crate) struct Loaded {
@@ -122,5 +124,12 @@ pub(crate) fn measure(
             recording.display()
         ));
     }
-    Ok((Measurement::of(&heard.channels, signal, rate.into()), rate))
+    let measurement = Measurement::of(&heard.channels, signal, rate.into());
+    if measurement.snr_db.iter().all(|&db| db < NOISE_PEAK_DB) {
+        warnings.push(format!(
+            "{}: no response stands out from the noise; is this the stimulus that was played?",
+            recording.display()
+        ));
+    }
+    Ok((measurement, rate))
 }

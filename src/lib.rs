@@ -25,9 +25,11 @@
 #![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
 mod choice;
+mod codec;
 pub mod engine;
 mod filter;
 pub mod formats;
+mod libopus;
 pub mod matrix;
 mod pfb;
 mod toeplitz;

@@ -4,6 +4,7 @@ mod editor;
 mod filter;
 mod measure;
 mod mixing;
+mod opus;
 mod pfb;
 mod render;
 
@@ -16,6 +17,7 @@ fn main() {
         ("editor", editor::run),
         ("filter", filter::run),
         ("pfb", pfb::run),
+        ("opus", opus::run),
     ];
     for (name, run) in groups.iter().filter(|(name, _)| name.contains(&filter)) {
         println!(

@@ -142,7 +142,7 @@ fn significant(value: f64) -> String {
     }
 }
 
-fn grid(matrix: &Matrix, rows: &[String], columns: &[String]) -> String {
+pub(super) fn grid(matrix: &Matrix, rows: &[String], columns: &[String]) -> String {
     let gain = |gain: &f64| if *gain == 0.0 { "0".into() } else { format!("{gain:.4}") };
     let mut lines = vec![("", columns.to_vec())];
     lines.extend(

@@ -7,6 +7,8 @@ mod filter_options;
 mod job;
 mod live;
 mod matrix;
+mod opus;
+mod opus_encode;
 mod pfb;
 mod preset;
 mod render;
@@ -15,11 +17,13 @@ mod sink;
 mod spectrogram;
 mod sweep;
 
+use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
+use parking_lot::Mutex;
 
 use crate::choice::Choice;
 
@@ -64,6 +68,9 @@ enum Command {
     /// Analyse with a polyphase filter bank, invert it, or plot it
     #[command(subcommand)]
     Pfb(pfb::Command),
+    /// Carry a matrix through Opus, and decode or examine Opus files
+    #[command(subcommand)]
+    Opus(opus::Command),
 }
 
 /// An error is the message for the user.
@@ -82,6 +89,7 @@ pub fn run() -> ExitCode {
         Command::Deconvolve(command) => command.run(),
         Command::Sweep(command) => command.run(),
         Command::Pfb(command) => command.run(),
+        Command::Opus(command) => command.run(),
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
     tell("error", &message);
@@ -93,8 +101,13 @@ fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {message}");
 }
 
+/// Says each only once, though a command may read a file twice.
 fn warn(warnings: impl IntoIterator<Item = String>) {
-    warnings.into_iter().for_each(|warning| tell("warning", &warning));
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    warnings
+        .into_iter()
+        .filter(|warning| SAID.lock().insert(warning.clone()))
+        .for_each(|warning| tell("warning", &warning));
 }
 
 /// Prints a result. A reader that has seen enough, such as `head`, is no error.

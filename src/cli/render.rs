@@ -8,6 +8,8 @@ use super::job::Job;
 use super::settings::Settings;
 use super::sink::{Format, Sink};
 use super::{Outcome, counted, filter, warn};
+use crate::codec;
+use crate::engine::document::Side;
 use crate::engine::filtering::Recipe;
 use crate::engine::planar::{self, Planar};
 use crate::engine::report::Report;
@@ -21,7 +23,7 @@ const BLOCK_SAMPLES: usize = 1 << 15;
 
 #[derive(Args)]
 pub(super) struct Render {
-    /// A WAV, AIFF, CAF or FLAC file
+    /// A WAV, AIFF, CAF, FLAC or Opus file
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The WAV file to write; it may be IN
@@ -73,6 +75,11 @@ impl Player {
             .into_iter()
             .fold(reader.info.channels, usize::max);
         let rate = f64::from(reader.info.sample_rate);
+        let coding = document.codec.map_or(0, |_| codec::latency(rate));
+        warn(
+            (coding > 0 && (from, to) != (Side::Inputs, Side::Outputs))
+                .then(|| "Opus is heard only in round-trip and residual modes".into()),
+        );
         let (recipe, session) = (
             Recipe::of(&document, rate),
             Session::new(document).map_err(|error| error.to_string())?,
@@ -85,7 +92,7 @@ impl Player {
             prepared.filter(|_| keep_tail).map_or(0, |prepared| prepared.playing().length() - 1);
         Ok(Self {
             latency: engine.latency(),
-            run_out: tail.max(engine.latency()),
+            run_out: (tail + coding).max(engine.latency()),
             reader,
             engine,
             width,

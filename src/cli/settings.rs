@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::filter_options::FilterOptions;
 use super::{Outcome, one_of, warn};
+use crate::codec;
 use crate::engine::controls::{Control, MAX_BOOST_DB};
 use crate::engine::document::Side;
 use crate::engine::{Decoder, Document, Mode};
@@ -63,6 +64,12 @@ pub(super) struct Settings {
     /// From dry at 0 to wet at 1 [default: 1]
     #[arg(long, value_name = "AMOUNT", value_parser = share)]
     filter_mix: Option<f32>,
+    /// Hear the streams through Opus, in round-trip and residual modes [default: off]
+    #[arg(long, value_name = "STREAMS", value_parser = ["off", "separate", "paired"])]
+    opus: Option<String>,
+    /// The bitrate of each stream, from 6 to 256 kbit/s [default: 64]
+    #[arg(long, value_name = "KBPS", value_parser = within(Control::OpusBitrate))]
+    opus_bitrate: Option<f32>,
     #[command(flatten)]
     filter: FilterOptions,
 }
@@ -174,6 +181,10 @@ impl Settings {
     }
 
     fn apply_controls(&self, document: &mut Document) {
+        if let Some(opus) = self.opus.as_deref() {
+            document.codec =
+                (opus != "off").then_some(codec::Settings { paired: opus == "paired" });
+        }
         let controls = &mut document.controls;
         controls.mode = self.mode.unwrap_or(controls.mode);
         controls.normalize = self.normalize.unwrap_or(controls.normalize);
@@ -183,6 +194,7 @@ impl Settings {
             (Control::Morph, self.morph),
             (Control::Gain, self.gain),
             (Control::FilterMix, self.filter_mix),
+            (Control::OpusBitrate, self.opus_bitrate),
         ];
         for (control, value) in numbers {
             controls.set(control, value.unwrap_or(controls.get(control)));

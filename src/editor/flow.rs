@@ -55,6 +55,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             Page::Matrix,
         );
         arrow(ui);
+        let codes = document.codec.is_some() && matches!(mode, Mode::RoundTrip | Mode::Residual);
+        stage(ui, "Opus", playing && codes, Page::Codec);
+        arrow(ui);
         stage(
             ui,
             &format!("Decode {streams}→{outputs}"),

@@ -2,6 +2,7 @@
 //! drive it as it is.
 
 mod background;
+mod codec_page;
 mod dialogs;
 mod filter_page;
 mod flow;
@@ -62,13 +63,15 @@ enum Page {
     Matrix,
     Filter,
     Spectrum,
+    Codec,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 3] = [
+    const ALL: [(Self, &str, &str); 4] = [
         (Self::Matrix, "Matrix", "The encode matrix and its decode"),
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
         (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
+        (Self::Codec, "Codec", "Hear the streams through Opus"),
     ];
 }
 
@@ -143,6 +146,7 @@ impl Editor {
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),
             Page::Spectrum => spectrum.show(ui, model),
+            Page::Codec => codec_page::show(ui, model),
         });
         if *page != Page::Spectrum {
             spectrum.leave(model);

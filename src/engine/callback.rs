@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::audition::{self, Audition};
 use super::crossfade::Crossfade;
 use super::document::Side;
 use super::filtering::{Designer, Stage};
@@ -31,11 +32,14 @@ pub struct Engine {
     plan: Crossfade<Plan>,
     /// For each [`Position`].
     filters: [Crossfade<Option<Stage>>; 2],
+    audition: Crossfade<Option<Audition>>,
     scope: Crossfade<Option<Scope>>,
     listener: Crossfade<Option<Listener>>,
     generator: Generator,
     tile: Box<Tile>,
     spare: Planar,
+    /// What went into the matrix, for the audition.
+    input: Planar,
     offline: bool,
     /// Nothing has played since the last reset, so there is nothing to fade from.
     fresh: bool,
@@ -49,8 +53,11 @@ impl Engine {
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
         let mut monitors = Builder { scopes, listeners, sample_rate, view: None, listen: None };
+        let (auditions, audition) = Crossfade::new(None, sample_rate);
+        let mut codec = audition::Builder { auditions, sample_rate, ordered: None };
         let mut solve = move |session: &Session| {
             let document = session.document();
+            codec.follow(session, &document);
             monitors.follow(session, document.output_channels());
             Plan::of(&document, monitors.view.as_ref())
         };
@@ -69,11 +76,13 @@ impl Engine {
             }),
             plan,
             filters: [after_fade, before_fade],
+            audition,
             scope,
             listener,
             generator: Generator::new(sample_rate),
             tile: Tile::new(),
             spare: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
+            input: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
             offline: false,
             fresh: true,
         };
@@ -89,13 +98,16 @@ impl Engine {
 
     /// The frames by which the output is late.
     pub fn latency(&self) -> usize {
-        self.filters.iter().flat_map(|filter| &filter.current).map(|stage| stage.latency).sum()
+        let filters =
+            self.filters.iter().flat_map(|filter| &filter.current).map(|stage| stage.latency);
+        filters.chain(self.audition.current.iter().map(|audition| audition.latency)).sum()
     }
 
     /// Forgets all earlier audio.
     pub fn reset(&mut self) {
         self.finish_fades();
         self.filters.iter_mut().flat_map(|filter| &mut filter.current).for_each(Stage::reset);
+        self.audition.current.iter_mut().for_each(Audition::reset);
         self.fresh = true;
     }
 
@@ -111,9 +123,10 @@ impl Engine {
                 || self.listener.current.is_some();
             let [after, before] = self.filters.each_ref().map(Crossfade::remaining);
             let listener = if self.offline { 0 } else { self.listener.remaining() };
-            let fades = [self.plan.remaining(), after, before, listener];
+            let fades = [self.plan.remaining(), self.audition.remaining(), after, before, listener];
             let longest = match fades.into_iter().filter(|&remaining| remaining > 0).min() {
                 None if !monitored
+                    && self.audition.current.is_none()
                     && self.filters.iter().all(|filter| filter.current.is_none()) =>
                 {
                     frames
@@ -131,9 +144,10 @@ impl Engine {
     fn follow_session(&mut self) {
         let revision = self.session.revision();
         let filters_idle = self.filters.iter().all(|filter| filter.remaining() == 0);
-        for (solver, idle) in
-            [(&self.matrix_solver, self.plan.remaining() == 0), (&self.filter_solver, filters_idle)]
-        {
+        for (solver, idle) in [
+            (&self.matrix_solver, self.plan.remaining() + self.audition.remaining() == 0),
+            (&self.filter_solver, filters_idle),
+        ] {
             if !self.offline {
                 solver.request(revision);
             } else if idle {
@@ -141,6 +155,7 @@ impl Engine {
             }
         }
         self.plan.advance(|_| 0);
+        self.audition.advance(|audition| audition.as_ref().map_or(0, |audition| audition.latency));
         self.scope.advance(|_| 0);
         self.scope.finish();
         self.listener
@@ -155,6 +170,7 @@ impl Engine {
 
     fn finish_fades(&mut self) {
         self.plan.finish();
+        self.audition.finish();
         self.filters.iter_mut().for_each(Crossfade::finish);
     }
 
@@ -172,9 +188,7 @@ impl Engine {
             self.meter(from, channels);
             self.probe(channels);
         }
-        self.plan.process(channels, &mut self.spare, |plan, channels| {
-            plan.mixer.process(channels, &mut self.tile)
-        });
+        self.mix(channels);
         self.filter(Position::After, channels);
         if monitored {
             self.meter(to, channels);
@@ -188,6 +202,29 @@ impl Engine {
                 }
             });
         }
+    }
+
+    /// The matrix, with the codec inside it if that is on.
+    fn mix(&mut self, channels: &mut [&mut [f32]]) {
+        let Self { plan, audition, input, spare, tile, session, .. } = self;
+        let (frames, is_coded) =
+            (planar::frames(channels), audition.current.is_some() || audition.remaining() > 0);
+        input.with(if is_coded { channels.len() } else { 0 }, frames, |input| {
+            planar::copy(channels, input);
+            plan.blend(channels, spare, |plan, channels| plan.mixer.process(channels, tile));
+            audition.process(channels, spare, |audition, channels| {
+                if let Some(audition) = audition {
+                    audition.process(
+                        input,
+                        channels,
+                        plan,
+                        tile,
+                        session.meters.are_on().then_some(&session.codec_powers),
+                    );
+                }
+            });
+        });
+        plan.pass(frames);
     }
 
     fn filter(&mut self, position: Position, channels: &mut [&mut [f32]]) {

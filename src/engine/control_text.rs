@@ -19,6 +19,7 @@ impl Control {
             Self::BandHigh => "Filter band high",
             Self::FilterBoost => "Filter boost limit",
             Self::Smoothing => "Filter smoothing",
+            Self::OpusBitrate => "Opus bitrate per stream",
             Self::Slot(slot) => return format!("Slot {}", slot + 1),
         }
         .into()
@@ -34,6 +35,7 @@ impl Control {
                 "off".into()
             }
             (Self::BandLow | Self::BandHigh, _) => format!("{} Hz", number(1.0, 0)),
+            (Self::OpusBitrate, _) => format!("{} kbit/s", number(1.0, 0)),
             (Self::Regularize, _) if value > 0.0 => format!("{value:.1e}"),
             (Self::Smoothing, _) if value > 0.0 => {
                 format!("1/{} oct", format_linear(value.recip().into(), 1))
@@ -60,6 +62,7 @@ impl Control {
             (Self::BandLow | Self::BandHigh, _) => {
                 number("hz").or(number("khz").or(number("k")).map(|khz| 1000.0 * khz))?
             }
+            (Self::OpusBitrate, _) => number("kbit/s").or(number("k"))?,
             (Self::Smoothing, _) => gain::parse(text.trim_end_matches("oct"))?,
             (Self::MaxBoost | Self::FilterBoost | Self::Gain, _) => number("db")?,
             (Self::Morph | Self::FilterMix, _) => number("%")? / 100.0,

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::choice::{Choice, choice};
+use crate::codec;
 use crate::filter::design::Weights;
 use crate::matrix::{DecodeNormalize, Normalize};
 
@@ -60,6 +61,8 @@ pub struct Controls {
     pub filter_boost_db: Option<f32>,
     /// What a minimum-phase inverse smooths the response over, from 0 to 1.
     pub smoothing_octaves: f32,
+    /// The bitrate of each stream while Opus is switched in, from 6 to 256 kbit/s.
+    pub opus_kbps: f32,
     /// Linear gains, which replace those of the cells bound to them.
     pub(crate) slots: [f32; SLOTS],
 }
@@ -80,6 +83,7 @@ impl Default for Controls {
             band_high_hz: Some(Weights::DEFAULT.band_hz.1 as f32),
             filter_boost_db: Weights::DEFAULT.max_boost_db.map(|db| db as f32),
             smoothing_octaves: Weights::DEFAULT.smoothing_octaves as f32,
+            opus_kbps: codec::DEFAULT_KBPS,
             slots: [1.0; SLOTS],
         }
     }
@@ -101,11 +105,12 @@ pub(crate) enum Control {
     BandHigh,
     FilterBoost,
     Smoothing,
+    OpusBitrate,
     Slot(usize),
 }
 
 impl Control {
-    const NAMED: [Self; 13] = [
+    const NAMED: [Self; 14] = [
         Self::Mode,
         Self::Normalize,
         Self::DecodeNormalize,
@@ -119,6 +124,7 @@ impl Control {
         Self::BandHigh,
         Self::FilterBoost,
         Self::Smoothing,
+        Self::OpusBitrate,
     ];
     pub const COUNT: usize = Self::NAMED.len() + SLOTS;
 
@@ -150,7 +156,7 @@ impl Control {
             Self::BandHigh => "band_high_hz",
             Self::FilterBoost => "filter_boost_db",
             Self::Smoothing => "smoothing_octaves",
-
+            Self::OpusBitrate => "opus_kbps",
             Self::Slot(slot) => return format!("slot_{}", slot + 1),
         }
         .into()
@@ -172,6 +178,7 @@ impl Control {
             Self::BandLow => 0.0..=20_000.0,
             Self::BandHigh => 20.0..=MAX_BAND_HZ + 1.0,
             Self::Gain => -72.0..=24.0,
+            Self::OpusBitrate => codec::KBPS,
             Self::Slot(_) => -MAX_SLOT_GAIN..=MAX_SLOT_GAIN,
             _ => 0.0..=self.choices().map_or(1, |names| names.len() - 1) as f32,
         }
@@ -194,7 +201,7 @@ impl Controls {
             Control::BandHigh => self.band_high_hz.unwrap_or(*control.range().end()),
             Control::FilterBoost => self.filter_boost_db.unwrap_or(*control.range().end()),
             Control::Smoothing => self.smoothing_octaves,
-
+            Control::OpusBitrate => self.opus_kbps,
             Control::Slot(slot) => self.slots[slot],
         }
     }
@@ -214,7 +221,7 @@ impl Controls {
             Control::BandHigh => self.band_high_hz = (value <= MAX_BAND_HZ).then_some(value),
             Control::FilterBoost => self.filter_boost_db = (value <= MAX_BOOST_DB).then_some(value),
             Control::Smoothing => self.smoothing_octaves = value,
-
+            Control::OpusBitrate => self.opus_kbps = value,
             Control::Slot(slot) => self.slots[slot] = value,
         }
     }

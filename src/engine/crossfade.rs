@@ -69,6 +69,21 @@ impl<T: Send> Crossfade<T> {
         &mut self,
         channels: &mut [&mut [f32]],
         spare: &mut Planar,
+        play: impl FnMut(&mut T, &mut [&mut [f32]]),
+    ) {
+        self.blend(channels, spare, play);
+        self.pass(planar::frames(channels));
+    }
+
+    pub fn pass(&mut self, frames: usize) {
+        self.remaining = self.remaining.saturating_sub(frames);
+    }
+
+    /// Like [`Self::process`], but the fade stays where it is until [`Self::pass`].
+    pub fn blend(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        spare: &mut Planar,
         mut play: impl FnMut(&mut T, &mut [&mut [f32]]),
     ) {
         let Some(previous) = self.previous.as_mut().filter(|_| self.remaining > 0) else {
@@ -88,6 +103,5 @@ impl<T: Send> Crossfade<T> {
                 }
             }
         });
-        self.remaining -= frames;
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::controls::{Control, Controls, Mode, SLOTS};
 use crate::choice::Choice;
+use crate::codec;
 use crate::filter::prepare::{Filter, Position};
 use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
@@ -30,6 +31,7 @@ pub struct Document {
     /// The cell that each automation slot drives.
     pub(crate) bindings: BTreeMap<usize, Cell>,
     pub(crate) filter: Option<Filter>,
+    pub(crate) codec: Option<codec::Settings>,
     /// Until its matrix is first edited, a new document is an identity as wide as whatever it plays on.
     pub(crate) follows_bus: bool,
 }
@@ -166,6 +168,7 @@ impl Document {
             directions: Vec::new(),
             bindings: BTreeMap::new(),
             filter: None,
+            codec: None,
             follows_bus: false,
         };
         document.conform();

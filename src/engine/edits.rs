@@ -49,10 +49,11 @@ impl Document {
     /// Widens or narrows a document that still follows its bus, or the filter on that bus.
     pub(crate) fn fit_bus(&mut self, width: usize) {
         if self.follows_bus {
-            let (controls, filter) = (self.controls, self.filter.take());
+            let (controls, codec, filter) = (self.controls, self.codec, self.filter.take());
             let width =
                 filter.as_ref().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
             *self = Self {
+                codec,
                 controls,
                 filter,
                 follows_bus: true,

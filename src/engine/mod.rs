@@ -4,6 +4,7 @@
 //! turns the session's latest [`Document`] into a plan. The audio callback crossfades to that plan
 //! and hands the old one back to be freed.
 
+pub(crate) mod audition;
 mod callback;
 mod control_text;
 pub(crate) mod controls;

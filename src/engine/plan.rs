@@ -1,5 +1,6 @@
 //! A document's matrices, ready to run.
 
+use super::audition::Matrices;
 use super::document::{Document, Side};
 use super::filtering::Blend;
 use super::monitor::{Tap, View};
@@ -18,6 +19,7 @@ pub(super) struct Plan {
     /// For the taps that are being analysed, and that lie within the matrix.
     pub probes: Vec<(Tap, Probe)>,
     pub blend: Blend,
+    pub codec: Option<Matrices>,
 }
 
 impl Plan {
@@ -48,6 +50,7 @@ impl Plan {
                 .filter(is_viewed)
                 .map(|tap| (tap, probe(tap)))
                 .collect(),
+            codec: document.codec.map(|_| Matrices::of(document, &solution)),
             blend: Blend { wet: controls.filter_mix, bypass: controls.bypass.into() },
         }
     }

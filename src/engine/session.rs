@@ -8,6 +8,7 @@ use std::thread::Thread;
 use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
+use super::audition::Powers;
 use super::controls::{Control, Controls};
 use super::document::{Document, DocumentError};
 use super::filtering::Shelf;
@@ -37,6 +38,7 @@ pub struct Session {
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) meters: Meters,
     pub(crate) monitor: Monitor,
+    pub(crate) codec_powers: Powers,
     pub(crate) test_signal: TestSignal,
 }
 
@@ -67,6 +69,7 @@ impl Session {
             observer: OnceLock::new(),
             meters: Meters::default(),
             monitor: Monitor::default(),
+            codec_powers: Powers::default(),
             test_signal: TestSignal::default(),
         }))
     }
@@ -82,8 +85,12 @@ impl Session {
         self.update(|document| {
             let before = document.clone();
             change(document);
-            let unchanged =
-                Document { controls: document.controls, filter: document.filter.clone(), ..before };
+            let unchanged = Document {
+                controls: document.controls,
+                filter: document.filter.clone(),
+                codec: document.codec,
+                ..before
+            };
             document.follows_bus &= *document == unchanged;
         })
     }

@@ -5,7 +5,7 @@ pub(crate) mod convolver;
 pub(crate) mod design;
 pub(crate) mod offset;
 pub(crate) mod prepare;
-mod resample;
+pub(crate) mod resample;
 pub(crate) mod response;
 pub(crate) mod smoothing;
 pub(crate) mod sweep;

@@ -9,7 +9,7 @@ use crate::toeplitz::windows::{kaiser, sinc};
 
 /// Zero crossings on each side. With the Kaiser β this is flat to 0.45 of the lower rate, and
 /// rejects 90 dB from 0.55.
-const REACH: usize = 32;
+pub(crate) const REACH: usize = 32;
 const BETA: f64 = 9.0;
 const STEPS_PER_CROSSING: usize = 1024;
 
@@ -20,6 +20,13 @@ static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
     };
     (0..=(REACH + 1) * STEPS_PER_CROSSING).map(value).collect()
 });
+
+/// The windowed sinc, at `x` zero crossings from its middle.
+pub(crate) fn kernel(x: f64) -> f64 {
+    let place = x.abs().min(REACH as f64) * STEPS_PER_CROSSING as f64;
+    let (step, table) = (place as usize, &*KERNEL);
+    table[step] + (table[step + 1] - table[step]) * (place - step as f64)
+}
 
 /// How many samples to put in front so that the ringing before a first tap at `start` fits.
 /// `ratio` is the new rate over the old.
@@ -35,17 +42,12 @@ pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
     if ratio == 1.0 || taps.is_empty() {
         return taps.to_vec();
     }
-    let (bandwidth, kernel) = (ratio.min(1.0), &*KERNEL);
+    let bandwidth = ratio.min(1.0);
     let reach = REACH as f64 / bandwidth;
     let sample = |index: usize| {
         let time = (index as f64 - lead as f64) / ratio;
         let near = (time - reach).ceil() as usize..((time + reach).ceil() as usize).min(taps.len());
-        let term = |tap: usize| {
-            let place = (tap as f64 - time).abs() * bandwidth * STEPS_PER_CROSSING as f64;
-            let step = place as usize;
-            f64::from(taps[tap])
-                * (kernel[step] + (kernel[step + 1] - kernel[step]) * (place - step as f64))
-        };
+        let term = |tap: usize| f64::from(taps[tap]) * kernel((tap as f64 - time) * bandwidth);
         // More taps in the same time must each be smaller, for the gain to stay.
         (near.map(term).sum::<f64>() * bandwidth / ratio) as f32
     };

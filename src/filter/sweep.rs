@@ -75,12 +75,19 @@ impl Measurement {
                 &channels.iter().map(|channel| &channel[from..]).collect::<Vec<_>>(),
                 ONSET_SHARE,
             );
+        // After a late peak there may be no fully heard noise, but then there is plenty before it.
+        let early_noise = |channel: &[f32]| {
+            if from > 0 { median(&block_powers(&channel[..from], block)) } else { 0.0 }
+        };
         let end = delay + decays.iter().map(|decay| decay.0).max().unwrap_or(0);
         Self {
             snr_db: peaks
                 .iter()
                 .zip(&decays)
-                .map(|(peak, decay)| 10.0 * (f64::from(peak.1).powi(2) / decay.1).log10())
+                .zip(&channels)
+                .map(|((peak, decay), channel)| {
+                    10.0 * (f64::from(peak.1).powi(2) / decay.1.max(early_noise(channel))).log10()
+                })
                 .collect(),
             useful: onset.saturating_sub(pre_roll)..end,
             pre_roll: pre_roll.min(onset),
@@ -118,13 +125,19 @@ fn reciprocal(stimulus: &[Complex]) -> Vec<Complex> {
     stimulus.iter().enumerate().map(bin).collect()
 }
 
+fn block_powers(signal: &[f32], block: usize) -> Vec<f64> {
+    signal.chunks(block).map(|part| bank::power(part) / part.len() as f64).collect()
+}
+
+fn median(values: &[f64]) -> f64 {
+    *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}
+
 /// How long a response, from its peak on, stays above its noise; and the power of that noise.
 fn decay(response: &[f32], block: usize) -> (usize, f64) {
-    let powers: Vec<f64> =
-        response.chunks(block).map(|part| bank::power(part) / part.len() as f64).collect();
-    let mut late = powers[powers.len() * 3 / 4..].to_vec();
-    late.sort_by(f64::total_cmp);
-    let noise = late[late.len() / 2].max(1e-30);
+    let powers = block_powers(response, block);
+    let late = &powers[powers.len() * 3 / 4..];
+    let noise = median(late).max(1e-30);
     // A gap before a late reflection is not the end, so the end is after the last clear block.
     let last_clear = powers.iter().rposition(|&power| power > 10.0 * noise).unwrap_or(0);
     let end = (last_clear..powers.len())

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::audio::Reader;
+use super::output::stem;
 use super::{Context, Error, Warnings};
 use crate::filter::offset::{self, OffsetFinder};
 use crate::matrix::factory::Labelled;
@@ -115,10 +116,6 @@ impl Recovered {
             Labelled::new(matrix, labels_of_mask(from.mask.into()), labels_of_mask(to.mask.into()));
         Ok(Self { labelled: Labelled { name, source, ..labelled }, offset, residual })
     }
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
 fn covariance(readers: &mut [Reader], progress: Progress) -> Result<Covariance, Error> {

@@ -9,6 +9,7 @@ pub(crate) mod frames;
 pub(crate) mod json;
 mod lines;
 pub(crate) mod npy;
+pub(crate) mod opus;
 pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;

@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::{Deserialize, Serialize};
 
 use super::{Error, json};
+use crate::codec;
 use crate::engine::document::{Cell, Channel, Sheet, Side};
 use crate::engine::{Controls, Decoder, Document};
 use crate::filter::prepare::{Filter, Settings};
@@ -59,6 +60,8 @@ struct Stored {
     bindings: Vec<Binding>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     filter: Option<StoredFilter>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    opus: Option<codec::Settings>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     follows_bus: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -138,6 +141,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         directions,
         bindings,
         filter,
+        codec,
         follows_bus,
     } = document.clone();
     let [inputs, streams, outputs] = channels.map(Some);
@@ -162,6 +166,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         controls,
         bindings: bindings.into_iter().map(binding).collect(),
         filter: filter.map(StoredFilter::of),
+        opus: codec,
         follows_bus,
         view,
     })
@@ -187,6 +192,7 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
         directions: stored.directions,
         bindings: bindings(&stored.bindings)?,
         filter: stored.filter.map(StoredFilter::restore).transpose()?,
+        codec: stored.opus,
         follows_bus: stored.follows_bus,
         ..document
     };
@@ -223,6 +229,7 @@ mod tests {
         assert_eq!(document.audible(Side::Inputs), [true, false, true]);
         assert_eq!((document.controls.mode, document.output_channels()), (Mode::RoundTrip, 1));
         assert_eq!(view.unwrap().zoom, 1.5);
+        assert_eq!((document.codec.unwrap().paired, document.controls.opus_kbps), (true, 48.0));
         assert_eq!(document.filter.as_ref().unwrap().response.channels(), [[1.0, -0.5]]);
         assert_eq!(read(&write(&document, view)).unwrap(), (document, view));
     }

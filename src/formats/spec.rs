@@ -5,8 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::exchange::{self, Parts, pan};
+use super::output::stem;
 use super::text::{self, quoted};
-use super::{Context, Error, Warnings, directions, json, preset, table, vstpreset};
+use super::{Context, Error, Warnings, directions, json, opus, preset, table, vstpreset};
 use crate::engine::Document;
 use crate::engine::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
@@ -118,7 +119,7 @@ pub(crate) fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Content,
 }
 
 fn read_part(path: &Path, part: Option<&str>, warnings: &mut Warnings) -> Result<Content, Error> {
-    read_with(path, warnings, |bytes, warnings| match recognise(bytes, path, warnings)? {
+    find(path, warnings, |found, warnings| match found {
         Found::Document(_) if part.is_some() => Err("a preset has no parts to choose from".into()),
         Found::Document(document) => Ok(Content::Document(document)),
         Found::Parts(parts) => parts.choose(part, warnings).map(Content::Matrix),
@@ -126,7 +127,28 @@ fn read_part(path: &Path, part: Option<&str>, warnings: &mut Warnings) -> Result
 }
 
 pub(crate) fn read_all_parts(path: &Path, warnings: &mut Warnings) -> Result<Found, Error> {
-    read_with(path, warnings, |bytes, warnings| recognise(bytes, path, warnings))
+    find(path, warnings, |found, _| Ok(found))
+}
+
+fn find<T>(
+    path: &Path,
+    warnings: &mut Warnings,
+    take: impl FnOnce(Found, &mut Warnings) -> Result<T, String>,
+) -> Result<T, Error> {
+    if !opus::is_in(path) {
+        return read_with(path, warnings, |bytes, warnings| {
+            take(recognise(bytes, path, warnings)?, warnings)
+        });
+    }
+    let stream = opus::Stream::open(path)?;
+    let absent = stream
+        .warnings
+        .first()
+        .cloned()
+        .unwrap_or(format!("it is of family {}, and carries no matrix", stream.head.family));
+    let labelled = Labelled { name: stem(path), ..stream.demixing().ok_or(absent).in_file(path)? };
+    labelled.matrix.check_gains().in_file(path)?;
+    take(Found::Parts(labelled.into()), warnings).in_file(path)
 }
 
 /// Text from the clipboard: cells, or any other tool's matrix.
@@ -158,7 +180,7 @@ fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found
     for Labelled { name, matrix, .. } in parts.parts.iter_mut().map(|part| &mut part.labelled) {
         matrix.check_gains().map_err(|error| error.to_string())?;
         if name.is_empty() {
-            *name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+            *name = stem(path);
         }
     }
     Ok(Found::Parts(parts))

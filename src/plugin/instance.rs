@@ -10,6 +10,7 @@ use nice_plug::nice_error;
 use parking_lot::Mutex;
 
 use super::params::Parameters;
+use crate::codec;
 use crate::engine::session::Bus;
 use crate::engine::{Document, Engine, Session};
 use crate::filter::prepare::Filter;
@@ -33,7 +34,7 @@ pub(super) struct Instance {
     engine: Mutex<Option<Engine>>,
     offline: AtomicBool,
     /// What `latency` and `tail` were worked out for.
-    timed: Mutex<(Option<Filter>, f64)>,
+    timed: Mutex<(Option<Filter>, f64, bool)>,
     latency: AtomicU32,
     tail: AtomicU32,
     host: Mutex<Option<Arc<dyn HostLink>>>,
@@ -96,12 +97,15 @@ impl Instance {
     /// Says whether the latency changed. Nothing that a host automates can change it, so it is
     /// enough to call this at activation, after a state load and at the end of an edit.
     fn update_timing(&self) -> bool {
-        let now = (self.session.document().filter, self.session.sample_rate());
+        let document = self.session.document();
+        let now = (document.filter, self.session.sample_rate(), document.codec.is_some());
         if std::mem::replace(&mut *self.timed.lock(), now.clone()) == now {
             return false;
         }
         let (latency, tail) =
             now.0.map_or((0, 0), |filter| (filter.latency(now.1), filter.tail(now.1)));
+        let coding = if now.2 { codec::latency(now.1) } else { 0 };
+        let (latency, tail) = (latency + coding, tail + 2 * coding);
         self.tail.store(tail as u32, Ordering::Relaxed);
         self.latency.swap(latency as u32, Ordering::Relaxed) != latency as u32
     }

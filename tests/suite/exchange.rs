@@ -228,7 +228,7 @@ fn real_responses_play_as_other_readers_see_them() {
 fn real_uhj_configurations_have_their_complex_gains() {
     let folder = Folder::new();
     for (name, input, output, expected) in
-        [("uhjenc", (1, 2), 1, [0.5290, 0.4040]), ("super-stereo", (0, 4), 0, [0.4698, -0.1710])]
+        [("super-stereo", (1, 2), 1, [0.5290, 0.4040]), ("uhjenc", (0, 4), 0, [0.4698, -0.1710])]
     {
         let Some(conf) = real(&format!("jconvolver/{name}.conf")) else { return };
         let taps =

@@ -7,6 +7,7 @@ mod exchange;
 mod filter;
 #[cfg(target_os = "linux")]
 mod hosts;
+mod opus;
 mod pfb;
 mod render;
 mod support;

@@ -8,12 +8,20 @@ use anyhow::{Context, Result};
 use crate::shell::{self, output, run};
 
 /// `a|b` is satisfied by either, and installs the first.
-pub const BUILD: &[&str] =
-    &["gcc", "libc6-dev", "pkg-config|pkgconf", "libasound2-dev", "libjack-jackd2-dev|libjack-dev"];
+pub const BUILD: &[&str] = &[
+    "gcc",
+    "libc6-dev",
+    "cmake",
+    "make",
+    "pkg-config|pkgconf",
+    "libasound2-dev",
+    "libjack-jackd2-dev|libjack-dev",
+];
 pub const WINDOW: &[&str] =
     &["libgl1", "libgl1-mesa-dri", "libx11-xcb1", "libxcursor1", "libxkbcommon-x11-0"];
 pub const VIRTUAL_DISPLAY: &[&str] = &["xvfb", "xdotool", "xclip"];
-pub const TEST: &[&str] = &["ffmpeg", "sox", "python3-venv", "libatomic1"];
+pub const TEST: &[&str] =
+    &["ffmpeg", "sox", "libopus0", "opus-tools", "python3-venv", "libatomic1"];
 pub const BENCH: &[&str] = &[
     "libopenblas0-serial|libopenblas0-pthread",
     "time",

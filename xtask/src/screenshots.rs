@@ -51,6 +51,12 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "codec",
+        settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
+        steps: "mousemove 325 18; click 1; mousemove 965 18; click 1; sleep 0.3; mousemove 1010 78; click 1; key Escape; sleep 2; mousemove 2000 1500",
+        in_manual: true,
+    },
+    Scene {
         name: "64x64",
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
         steps: "mousemove 330 330",

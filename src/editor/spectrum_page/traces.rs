@@ -6,6 +6,7 @@ use egui::{Color32, Context, Painter, Stroke};
 
 use super::Look;
 use crate::editor::plot::Plot;
+use crate::editor::theme;
 use crate::engine::Session;
 use crate::engine::monitor::Feed;
 use crate::pfb::analyser::SILENT_POWER;

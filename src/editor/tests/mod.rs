@@ -1,6 +1,8 @@
 //! Each interaction, checked on the document and on the audio that results.
 
 mod cells;
+#[cfg(feature = "opus")]
+mod codec;
 mod files;
 mod filter;
 mod panes;

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
-use super::{Context, Error, Warnings};
+use super::{Context, Error, Warnings, opus};
 use crate::engine::planar::{self, Planar};
 use crate::matrix::MAX_CHANNELS;
 
@@ -50,7 +50,12 @@ impl Info {
     }
 }
 
-trait Source: Send {
+pub(super) trait Source: Send {
+    /// What was wrong but did not stop it.
+    fn warnings(&self) -> Warnings {
+        Vec::new()
+    }
+
     /// Fills the start of each channel, and says how many frames that was: none at the end.
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String>;
 }
@@ -71,10 +76,23 @@ impl Reader {
             [] => Err("the file is empty".into()),
             start if wav_reader::recognises(start) => wav_reader::open(file),
             start if caf::recognises(start) => caf::open(file),
+            start if opus::recognises(start) => opus::open(file, None),
             _ => decoded::open(file),
         }
         .in_file(path)?;
-        Ok(Self { info, path: path.into(), source, position: 0, not_finite: 0 })
+        Ok(Self::of(path, info, source))
+    }
+
+    /// Decodes to `sample_rate`, or else to the rate that the audio had before.
+    pub fn open_opus(path: &Path, sample_rate: Option<u32>) -> Result<Self, Error> {
+        let (info, source) =
+            opus::open(BufReader::new(File::open(path).in_file(path)?), sample_rate)
+                .in_file(path)?;
+        Ok(Self::of(path, info, source))
+    }
+
+    fn of(path: &Path, info: Info, source: Box<dyn Source>) -> Self {
+        Self { info, path: path.into(), source, position: 0, not_finite: 0 }
     }
 
     /// Fills the start of the first `info.channels` of `channels`, and says how many frames that
@@ -115,7 +133,8 @@ impl Reader {
         let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
             format!("{path}: the file is cut short at {place} of {promised} frames")
         });
-        cut.into_iter().chain(self.not_finite_warning()).collect()
+        let damage = self.source.warnings().into_iter().map(|warning| format!("{path}: {warning}"));
+        damage.chain(cut).chain(self.not_finite_warning()).collect()
     }
 
     pub fn not_finite_warning(&self) -> Option<String> {

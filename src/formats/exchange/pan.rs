@@ -91,8 +91,10 @@ pub(super) fn write(matrix: &Matrix) -> String {
         let sum: String = terms.iter().map(|(input, gain)| format!("{gain:+}*c{input}")).collect();
         format!("|c{output}={}", sum.trim_start_matches('+'))
     };
+    // With a small c, ffmpeg wants a standard layout, and for most counts there is none.
+    let unit = if matrix.rows() <= 2 { 'c' } else { 'C' };
     format!(
-        "pan={}c{}\n",
+        "pan={}{unit}{}\n",
         matrix.rows(),
         matrix.iter_rows().enumerate().map(clause).collect::<String>()
     )

@@ -14,7 +14,8 @@ use crate::formats::{Context, Error, Warnings, output, text};
 /// A million taps with every digit take about 25 MB.
 const MAX_TEXT_BYTES: u64 = 64 << 20;
 /// How the audio files start that we read, so that a damaged one is never taken as raw samples.
-const AUDIO_MARKS: [&str; 8] = ["RIFF", "RIFX", "RF64", "BW64", "FORM", "caff", "fLaC", "ID3"];
+const AUDIO_MARKS: [&str; 9] =
+    ["OggS", "RIFF", "RIFX", "RF64", "BW64", "FORM", "caff", "fLaC", "ID3"];
 
 /// What a file holds, which may not include its rate.
 pub(crate) struct Unrated {
@@ -38,7 +39,7 @@ impl Unrated {
 }
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Error> {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    let name = output::stem(path);
     let plain = |channels, sample_rate| Unrated { name, channels, layout: None, sample_rate };
     if is_audio(path) {
         let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;

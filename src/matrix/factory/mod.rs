@@ -109,6 +109,8 @@ pub(crate) const FAMILIES: &[Family] = &[
     family!("Ambisonics", "n3d-to-sn3d": "ORDER" [1, 2, 3, 4, 5, 6, 7], "N3D to SN3D", N3D, sound_field::n3d_to_sn3d),
     family!("Ambisonics", "ambisonic": "ORDER:LAYOUT" ["1:cube", "1:quad", "2:7.1.4", "3:t-design-24", "7:sphere-64"],
         "Speakers to AmbiX; its decode is a mode-matching decoder", sound_field::HARMONICS, sound_field::ambisonic),
+    family!("Ambisonics", "opus-projection": "ORDER" [1, 2, 3, 4, 5], "AmbiX to the streams of Opus family 3",
+        "The inverse of the demixing matrix that libopus reports", sound_field::opus_projection),
 ];
 
 /// The matrix that `spec` names, or `None` if it names no family.

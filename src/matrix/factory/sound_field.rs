@@ -1,7 +1,9 @@
 //! Ambisonic encoders and conversions.
 
 use super::{Labelled, whole_number, words};
+use crate::libopus;
 use crate::matrix::ambisonics::{self, FUMA, MAX_ORDER, Scale, channels, labels};
+use crate::matrix::inverse::Inverse;
 use crate::matrix::speakers::{self, LAYOUTS, Speaker};
 use crate::matrix::{MAX_CHANNELS, Matrix, gain};
 
@@ -100,6 +102,16 @@ pub(super) fn ambix_to_fuma(order: &str) -> Built {
 
 pub(super) fn n3d_to_sn3d(order: &str) -> Built {
     sn3d_to_n3d(order).map(reversed)
+}
+
+/// libopus tells only its demixing matrix, so that is this one's decode.
+pub(super) fn opus_projection(order: &str) -> Built {
+    let order = whole_number(order, "the order", 1..=5)?;
+    let (demixing, gain) = libopus::projection(channels(order))?;
+    let decode =
+        Matrix::from_fn(channels(order), channels(order), |acn, stream| demixing.gain(acn, stream));
+    let encode = Inverse::of(&decode.scaled(libopus::linear_gain(gain)), None).matrix;
+    Ok(Labelled::new(encode, labels(order), Vec::new()))
 }
 
 /// Undoes a conversion that only moves and scales channels.

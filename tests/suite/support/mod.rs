@@ -2,6 +2,7 @@ pub mod allocations;
 #[cfg(target_os = "linux")]
 pub mod display;
 pub mod signals;
+pub mod stock_opus;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

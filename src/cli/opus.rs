@@ -1,0 +1,112 @@
+//! `dematrix opus decode` and `dematrix opus info`
+
+use std::path::{Path, PathBuf};
+
+use clap::Subcommand;
+
+use super::matrix::grid;
+use super::opus_encode::Encode;
+use super::render::Player;
+use super::sink::{Format, Sink};
+use super::{Outcome, SPEC_HELP, print, warn};
+use crate::engine::Document;
+use crate::formats::audio::Reader;
+use crate::formats::opus::{Extent, Head, Stream};
+use crate::libopus::RATE;
+use crate::matrix::gain::format_db;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Code a file as Ogg Opus; with a matrix, code its streams and carry its decode
+    #[command(after_help = SPEC_HELP)]
+    Encode(Box<Encode>),
+    /// Decode Ogg or WebM Opus to WAV, through any matrix that it carries
+    Decode {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        #[arg(value_name = "OUT")]
+        output: PathBuf,
+        /// The rate of OUT [default: that of the audio that was encoded]
+        #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+        sample_rate: Option<u32>,
+        #[command(flatten)]
+        format: Format,
+    },
+    /// Print the header of an Opus file, its length and its matrix
+    Info {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Encode(command) => command.run(),
+            Self::Decode { input, output, sample_rate, format } => {
+                let (reader, mut document) =
+                    (Reader::open_opus(&input, sample_rate)?, Document::default());
+                document.fit_bus(reader.info.channels);
+                let mut sink = Sink::create(&output, reader.info, &format, &input)?;
+                Player::new(document, reader, false)?
+                    .play("Decoding", |block| sink.write(block))?;
+                sink.finish()
+            }
+            Self::Info { input } => info(&input),
+        }
+    }
+}
+
+pub(super) fn describe(Head { channels, family, packing, gain, .. }: &Head) -> String {
+    format!(
+        "Family       {family}: {}\nChannels     {channels}, in {} mono and {} stereo Opus streams\nOutput gain  {} dB\n",
+        family.describe(*channels),
+        packing.streams - packing.coupled,
+        packing.coupled,
+        format_db(f64::from(*gain) / 256.0),
+    )
+}
+
+fn info(path: &Path) -> Outcome {
+    const MAX_COMMENT_CHARACTERS: usize = 100;
+    let mut stream = Stream::open(path)?;
+    let Extent { frames, bytes } = stream.measure();
+    warn(stream.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    let (seconds, rate) = (frames as f64 / f64::from(RATE), stream.head.original_rate());
+    let mut text = format!(
+        "Container    {}\n{}Length       {} samples at {rate} Hz ({seconds:.3} s)\nPre-skip     {}\nBitrate      {:.1} kbit/s\n",
+        stream.container,
+        describe(&stream.head),
+        frames * u64::from(rate) / u64::from(RATE),
+        stream.head.pre_skip,
+        8e-3 * bytes as f64 / seconds.max(0.02),
+    );
+    for comment in &stream.comments {
+        let shown = comment
+            .chars()
+            .take(MAX_COMMENT_CHARACTERS)
+            .map(|c| if c.is_control() { ' ' } else { c });
+        text += &format!("Comment      {}\n", shown.collect::<String>());
+    }
+    if let Some(demixing) = stream.demixing() {
+        let (outputs, streams) = demixing.matrix.shape();
+        let names = |labels: &[String], count: usize| -> Vec<String> {
+            (0..count)
+                .map(|index| {
+                    labels
+                        .get(index)
+                        .filter(|label| !label.is_empty())
+                        .cloned()
+                        .unwrap_or((index + 1).to_string())
+                })
+                .collect()
+        };
+        let place =
+            if stream.decode.is_some() { "our tag" } else { "the header, with the output gain" };
+        text += &format!(
+            "\nDecode, from {place}\n{}",
+            grid(&demixing.matrix, &names(&demixing.outputs, outputs), &names(&[], streams))
+        );
+    }
+    print(&text)
+}

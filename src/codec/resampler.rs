@@ -1,0 +1,121 @@
+//! Streaming resampling with no delay: output n stands exactly at input time n · from / to.
+//!
+//! That is what lets a decode have its input's length, and the audition a whole number of samples
+//! of latency. rubato tells its delay only to a whole sample.
+
+use std::sync::Arc;
+
+use crate::filter::resample::{REACH, kernel};
+
+/// The common rates need at most 640. At others, the timing is rounded to one of this many.
+const MAX_PHASES: u64 = 2048;
+const LANES: usize = 8;
+
+/// For one channel. Clones share the table.
+#[derive(Clone)]
+pub(crate) struct Resampler {
+    /// `taps` weights for each phase.
+    table: Arc<[f32]>,
+    taps: usize,
+    phases: u64,
+    /// The latest input twice over, so that it can always be read in one piece.
+    history: Vec<f32>,
+    oldest: usize,
+    from: i64,
+    to: i64,
+    /// How far the next output is after the latest time that can be worked out, in 1/`to` samples.
+    ahead: i64,
+}
+
+impl Resampler {
+    /// How many input samples after an output's time must arrive before it is given.
+    pub fn reach(from: u32, to: u32) -> usize {
+        let reach = (REACH as u64 * u64::from(from.max(to))).div_ceil(to.into()) as usize;
+        if from == to { 0 } else { reach.next_multiple_of(LANES) }
+    }
+
+    pub fn new(from: u32, to: u32) -> Self {
+        let (reach, bandwidth) =
+            (Self::reach(from, to), (f64::from(to) / f64::from(from)).min(1.0));
+        let period =
+            (1..MAX_PHASES).find(|count| (count * u64::from(from)).is_multiple_of(to.into()));
+        let (phases, taps) = (period.unwrap_or(MAX_PHASES), 2 * reach);
+        let weight = |index: usize| {
+            let distance =
+                (index % taps + 1) as f64 - reach as f64 - (index / taps) as f64 / phases as f64;
+            (bandwidth * kernel(distance * bandwidth)) as f32
+        };
+        let table = (0..phases as usize * taps).map(weight).collect();
+        let mut resampler = Self {
+            table,
+            taps,
+            phases,
+            history: vec![0.0; 2 * taps],
+            oldest: 0,
+            from: from.into(),
+            to: to.into(),
+            ahead: 0,
+        };
+        resampler.reset();
+        resampler
+    }
+
+    pub fn reset(&mut self) {
+        self.history.fill(0.0);
+        self.ahead = (self.taps as i64 / 2 + 1) * self.to;
+    }
+
+    pub fn push(&mut self, x: f32, mut give: impl FnMut(f32)) {
+        if self.taps == 0 {
+            return give(x);
+        }
+        (self.history[self.oldest], self.history[self.oldest + self.taps]) = (x, x);
+        self.oldest = (self.oldest + 1) % self.taps;
+        self.ahead -= self.to;
+        while self.ahead < self.to {
+            let phase = (self.ahead as u64 * self.phases / self.to as u64) as usize;
+            let weights = self.table[phase * self.taps..][..self.taps].as_chunks::<LANES>().0;
+            let mut sums = [0.0; LANES];
+            for (weights, samples) in
+                weights.iter().zip(self.history[self.oldest..].as_chunks::<LANES>().0)
+            {
+                (0..LANES).for_each(|lane| sums[lane] += weights[lane] * samples[lane]);
+            }
+            give(sums.iter().sum());
+            self.ahead += self.from;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_keeps_its_level_and_its_time() {
+        for (from, to) in [
+            (44_100, 48_000),
+            (48_000, 44_100),
+            (192_000, 48_000),
+            (48_000, 8000),
+            (48_000, 44_101),
+        ] {
+            let tone = |n: usize, rate: u32| {
+                (std::f64::consts::TAU * 3000.0 * n as f64 / f64::from(rate)).sin()
+            };
+            let (mut resampler, mut output) = (Resampler::new(from, to), Vec::new());
+            (0..6000).for_each(|n| resampler.push(tone(n, from) as f32, |x| output.push(x)));
+            assert_eq!(
+                output.len(),
+                ((6000 - Resampler::reach(from, to)) * to as usize).div_ceil(from as usize)
+            );
+            let error = output
+                .iter()
+                .enumerate()
+                .skip(100)
+                .map(|(n, &x)| (f64::from(x) - tone(n, to)).abs())
+                .fold(0.0, f64::max);
+            assert!(error < 3e-4, "{from} to {to}: {error}");
+        }
+    }
+}

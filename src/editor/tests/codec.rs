@@ -1,0 +1,27 @@
+//! The Codec page.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::*;
+
+#[test]
+fn the_page_shows_the_ratio_that_is_heard_and_the_gain_that_is_predicted() {
+    let mut rig = Rig::new("0.25 0; 0 1");
+    rig.click("Codec > On");
+    rig.assert_shows("1272 samples");
+    rig.assert_shows("+12.0 dB");
+
+    let mut rng = fastrand::Rng::with_seed(71);
+    let input: Vec<Vec<f32>> =
+        (0..2).map(|_| (0..96_000).map(|_| rng.f32() - 0.5).collect()).collect();
+    let mut output = input.clone();
+    rig.play(&mut output);
+    rig.settle();
+    let power = |x: &mut dyn Iterator<Item = f32>| x.skip(48_000).map(|x| x * x).sum::<f32>();
+    let noise = power(&mut output[0][1272..].iter().zip(&input[0]).map(|(y, x)| y - x));
+    let heard = 10.0 * (power(&mut input[0][1272..].iter().copied()) / noise).log10();
+    let powers = &rig.editor().model.session.codec_powers;
+    let shown = 10.0 * (powers.signal[0].load(Relaxed) / powers.noise[0].load(Relaxed)).log10();
+    assert!((shown - heard).abs() < 0.3 && (1.0..30.0).contains(&heard), "{shown} {heard}");
+    rig.assert_shows(&format!("{shown:+.1} dB"));
+}

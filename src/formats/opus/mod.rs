@@ -1,0 +1,148 @@
+//! Opus files: Ogg both ways (RFC 7845 and 8486), and WebM to read.
+
+mod head;
+mod ogg_packets;
+mod reader;
+mod tags;
+mod webm_packets;
+mod writer;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+pub(crate) use head::{Family, Head, SURROUND};
+pub(super) use reader::open;
+pub(crate) use tags::Decode;
+pub(crate) use writer::{Coding, Writer};
+
+use self::ogg_packets::OggPackets;
+use self::webm_packets::WebmPackets;
+use super::{Context, Error, Warnings};
+use crate::libopus::{self, MAX_PACKET_FRAMES};
+use crate::matrix::Matrix;
+use crate::matrix::factory::Labelled;
+
+pub(super) fn recognises(start: &[u8]) -> bool {
+    start.starts_with(b"OggS") || start.starts_with(&webm_packets::MAGIC)
+}
+
+pub(super) fn is_in(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && recognises(&start)
+}
+
+/// What a container gives. Times are in frames at 48 kHz.
+enum Piece {
+    /// With how much of its end is padding.
+    Packet(Vec<u8>, usize),
+    /// Audio that was lost, and whose place silence takes.
+    Gap(usize),
+    /// Something wrong, after which there may be more.
+    Fault(String),
+}
+
+/// The length of a packet's audio, from its first bytes (RFC 6716, section 3.1).
+fn duration(packet: &[u8]) -> usize {
+    let Some(&toc) = packet.first() else { return 0 };
+    let frame = match usize::from(toc >> 3) {
+        mode @ ..12 => [480, 960, 1920, 2880][mode % 4],
+        mode @ ..16 => 480 << (mode % 2),
+        mode => 120 << (mode % 4),
+    };
+    let count = [1, 2, 2, packet.get(1).map_or(0, |count| count & 63)][usize::from(toc & 3)];
+    (frame * usize::from(count)).min(MAX_PACKET_FRAMES)
+}
+
+/// A file whose headers have been read.
+pub(crate) struct Stream {
+    pub container: &'static str,
+    pub head: Head,
+    /// From our tag.
+    pub decode: Option<Decode>,
+    /// Other comments, as `NAME=text`.
+    pub comments: Vec<String>,
+    pub warnings: Warnings,
+    pieces: Box<dyn Iterator<Item = Piece> + Send>,
+}
+
+/// What reading all the packets tells.
+pub(crate) struct Extent {
+    pub frames: u64,
+    pub bytes: u64,
+}
+
+impl Stream {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::of(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
+    }
+
+    fn of(mut file: BufReader<File>) -> Result<Self, String> {
+        let (container, head, comments, pieces): (_, _, _, Box<dyn Iterator<Item = Piece> + Send>) =
+            match file.fill_buf().map_err(|error| error.to_string())? {
+                start if !recognises(start) => return Err("this is not an Ogg or WebM file".into()),
+                [b'O', ..] => OggPackets::open(file).map(|(head, comments, pieces)| {
+                    ("Ogg", head, comments, Box::new(pieces) as _)
+                })?,
+                _ => WebmPackets::open(file).map(|(head, comments, pieces)| {
+                    ("WebM", head, comments, Box::new(pieces) as _)
+                })?,
+            };
+        let (head, mut warnings) = (Head::parse(&head)?, Vec::new());
+        let (ours, comments): (Vec<String>, _) =
+            comments.into_iter().partition(|comment| tags::is_ours(comment));
+        let decode = ours.first().and_then(|tag| {
+            let unusable = |cause| {
+                warnings.push(format!(
+                    "its decode matrix cannot be used, so these are the streams: {cause}"
+                ))
+            };
+            Decode::parse(tag, head.channels).map_err(unusable).ok()
+        });
+        Ok(Self { container, head, decode, comments, warnings, pieces })
+    }
+
+    /// From the channels that libopus gives to those of the file, in WAV order and at their level.
+    pub fn output_matrix(&self) -> Matrix {
+        let played = self.head.matrix().scaled(libopus::linear_gain(self.head.gain));
+        self.decode.as_ref().map_or(played.clone(), |decode| decode.matrix.after(&played))
+    }
+
+    /// The matrix that the file carries, without the columns of streams that are only padding.
+    pub fn demixing(&self) -> Option<Labelled> {
+        let matrix = (self.decode.is_some() || self.head.demixing.is_some())
+            .then(|| self.output_matrix())?;
+        let used =
+            (0..matrix.columns()).rposition(|column| matrix.column(column).any(|gain| gain != 0.0));
+        let columns = if self.decode.is_some() { matrix.columns() } else { used.unwrap_or(0) + 1 };
+        let labels = self.decode.as_ref().map(|decode| decode.labels.clone()).unwrap_or_default();
+        Some(Labelled::new(matrix.resized(matrix.rows(), columns), Vec::new(), labels))
+    }
+
+    /// Reads to the end without decoding. The frames are at 48 kHz.
+    pub fn measure(&mut self) -> Extent {
+        let (mut frames, mut bytes) = (0, 0);
+        for piece in &mut self.pieces {
+            match piece {
+                Piece::Packet(packet, padding) => {
+                    frames += duration(&packet).saturating_sub(padding) as u64;
+                    bytes += packet.len() as u64;
+                }
+                Piece::Gap(gap) => frames += gap as u64,
+                Piece::Fault(cause) => note_fault(&mut self.warnings, frames, &self.head, &cause),
+            }
+        }
+        Extent { frames: frames.saturating_sub(self.head.pre_skip.into()), bytes }
+    }
+}
+
+/// The first few, since after one fault a file often has nothing else.
+fn note_fault(warnings: &mut Warnings, position: u64, head: &Head, cause: &str) {
+    let seconds = position.saturating_sub(head.pre_skip.into()) as f64 / f64::from(libopus::RATE);
+    let warning = format!("at {seconds:.2} s: {cause}");
+    if warnings.len() < 10 && !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
+}

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::job::Job;
 use super::settings::Settings;
-use super::{Outcome, counted, one_of, print, warn};
+use super::{Outcome, counted, one_of, print, tell, warn};
 use crate::engine::Solution;
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
@@ -103,7 +103,11 @@ impl Fit {
             (_, streams) => self.reduce(streams.unwrap_or(1).into())?,
         };
         self.destination.write(&labelled)?;
-        if self.destination.is_stdout() { Ok(()) } else { print(&report) }
+        if !self.destination.is_stdout() {
+            return print(&report);
+        }
+        report.lines().for_each(|line| tell("note", line));
+        Ok(())
     }
 
     fn reduce(&self, streams: usize) -> Result<(Labelled, String), String> {
@@ -138,12 +142,14 @@ impl Fit {
             Ok(Some(Recovered::of([&self.input, target], self.offset, progress, &mut warnings)?))
         })?;
         warn(warnings);
-        let ms = 1000.0 * offset as f64 / f64::from(audio::Reader::open(target)?.info.sample_rate);
+        let side = if offset < 0 { "early" } else { "late" };
+        let ms = 1000.0 * offset.unsigned_abs() as f64
+            / f64::from(audio::Reader::open(target)?.info.sample_rate);
         let residual = format_db(10.0 * residual.log10());
         Ok((
             labelled,
             format!(
-                "Offset     {offset} samples ({ms:.2} ms) by which the target is late\nResidual   {residual} dB of the target\n"
+                "Offset     {offset} samples: the target is {ms:.2} ms {side}\nResidual   {residual} dB of the target\n"
             ),
         ))
     }

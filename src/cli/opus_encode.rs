@@ -50,7 +50,18 @@ impl Encode {
         }
         let mut document = self.settings.document_for(Some(info))?;
         let codec = document.codec.take();
-        document.controls.mode = Mode::Encode;
+        if let mode @ (Mode::Decode | Mode::Residual) =
+            std::mem::replace(&mut document.controls.mode, Mode::Encode)
+        {
+            warn([format!(
+                "{mode} mode does not apply: the streams of the encode matrix are what is coded"
+            )]);
+        }
+        warn(
+            ["webm", "mka", "mkv"]
+                .contains(&&*output::extension(&self.output))
+                .then(|| format!("{}: it will be Ogg, whatever its name", self.output.display())),
+        );
         let player = || Player::new(document.clone(), Reader::open(&self.input)?, false);
         let first_pass = player()?;
 
@@ -63,6 +74,8 @@ impl Encode {
         let decode = (family == Family::Projection || family == Family::Discrete && has_matrix)
             .then(|| decode_of(&document, info));
         self.check(family, streams, decode.as_ref())?;
+        let is_field = matches!(family, Family::Ambisonic | Family::Projection);
+        warn((is_field && info.mask != 0 && info.channels > 4).then(|| format!("{}: its channels are marked as speakers, but players will take family {family} as Ambisonics", self.input.display())));
         let pairs = self.pairs(streams, family, codec.is_some_and(|codec| codec.paired))?;
         let kbps = self.kbps(streams, document.controls.opus_kbps)?;
 

@@ -105,7 +105,7 @@ impl Settings {
     pub fn document_for(&self, input: Option<Info>) -> Result<Document, String> {
         let (channels, rate) = input.map(|info| (info.channels, info.sample_rate)).unzip();
         let mut document = Document::default();
-        self.apply_matrices(&mut document)?;
+        self.apply_matrices(&mut document, channels)?;
         self.apply_controls(&mut document);
         let position = self
             .filter_position
@@ -130,13 +130,18 @@ impl Settings {
         checked.map(|()| document).map_err(|error| error.to_string())
     }
 
-    fn apply_matrices(&self, document: &mut Document) -> Outcome {
+    fn apply_matrices(&self, document: &mut Document, channels: Option<usize>) -> Outcome {
         let mut warnings = Vec::new();
         if let Some(path) = &self.preset {
             spec::read_file(path, &mut warnings)?.apply(document);
         }
         if let Some(matrix) = &self.matrix {
-            match spec::resolve(matrix, &mut warnings)? {
+            // A pan string with numbered inputs does not say how many there are.
+            let counted =
+                channels.filter(|_| matrix.starts_with("pan=") && self.mode != Some(Mode::Decode));
+            let counted = counted
+                .and_then(|count| spec::resolve(&format!("{matrix}#{count}c"), &mut warnings).ok());
+            match counted.map_or_else(|| spec::resolve(matrix, &mut warnings), Ok)? {
                 content if self.preset.is_some() => {
                     let (old, matrix) = (document.clone(), content.into_matrix());
                     document.load(matrix);
@@ -185,6 +190,10 @@ impl Settings {
             document.codec =
                 (opus != "off").then_some(codec::Settings { paired: opus == "paired" });
         }
+        warn(
+            (self.opus_bitrate.is_some() && document.codec.is_none())
+                .then(|| "without --opus, only `opus encode` uses --opus-bitrate".into()),
+        );
         let controls = &mut document.controls;
         controls.mode = self.mode.unwrap_or(controls.mode);
         controls.normalize = self.normalize.unwrap_or(controls.normalize);

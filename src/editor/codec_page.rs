@@ -101,7 +101,10 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
         for (title, tip) in [
             ("Output", "The outputs of the decode"),
             ("Signal to noise", "The round trip against what coding adds to it"),
-            ("", ""),
+            (
+                "0 to 48 dB",
+                "The ratio as a bar. It needs sound: play something, or use the test signal.",
+            ),
             ("Noise gain, measured", "The noise on this output over the mean noise on the streams"),
             ("Predicted", "The sum of the squares of this output's row of the decode"),
         ] {
@@ -112,7 +115,10 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
             snapshot.document.names(Side::Outputs).iter().zip(decode.iter_rows()).enumerate()
         {
             let measured = powers
-                .filter(|powers| powers.signal[output].load(Relaxed) > SILENT_POWER)
+                .filter(|powers| {
+                    powers.signal[output].load(Relaxed) > SILENT_POWER
+                        && row.iter().any(|&gain| gain != 0.0)
+                })
                 .map(|powers| {
                     let (signal, noise) =
                         (powers.signal[output].load(Relaxed), powers.noise[output].load(Relaxed));

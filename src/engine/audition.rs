@@ -154,7 +154,11 @@ impl Audition {
             let kept = memory.powi(frames as i32);
             for (mean, channel) in means.iter().zip(channels) {
                 let power = channel.iter().map(|x| x * x).sum::<f32>() / frames as f32;
-                mean.store(power + kept * (mean.load(Relaxed) - power), Relaxed);
+                // True silence clears a reading, which would otherwise keep its ratio as it fades.
+                mean.store(
+                    if power == 0.0 { 0.0 } else { power + kept * (mean.load(Relaxed) - power) },
+                    Relaxed,
+                );
             }
         };
         streams.with(width, frames, |streams| {

@@ -13,8 +13,8 @@ const RMS: f64 = 0.1 / SQRT_2;
 const TONE_HZ: f64 = 1000.0;
 const STEP_SECONDS: f64 = 1.0;
 const STEPPING: usize = usize::MAX;
-/// Octaves of pink noise: down to below 3 Hz at 48 kHz.
-const OCTAVES: usize = 14;
+/// Octaves of pink noise: down to about 20 Hz at 48 kHz, since woofers and codecs take no lower.
+const OCTAVES: usize = 10;
 
 choice! {
     pub(crate) enum Waveform {

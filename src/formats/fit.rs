@@ -106,7 +106,7 @@ impl Recovered {
         }
         if residual > 0.1 {
             let (path, most) = (paths[1].display(), offset::MAX_FRAMES);
-            warnings.push(format!("{path}: no matrix explains it well; it may be filtered, or offset by over {most} samples"));
+            warnings.push(format!("{path}: no matrix explains it well; it may be filtered, or have another offset (up to {most} samples are found)"));
         }
         let (name, source) = (
             stem(paths[1]),

@@ -6,6 +6,8 @@ mod error;
 pub(crate) mod exchange;
 pub(crate) mod fit;
 pub(crate) mod frames;
+#[cfg(all(test, feature = "opus"))]
+mod fuzz;
 pub(crate) mod json;
 mod lines;
 pub(crate) mod npy;

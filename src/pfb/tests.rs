@@ -185,6 +185,7 @@ fn pictures_come_at_least_30_times_a_second_at_every_size() {
     for (channels, taps) in [(128, 1), (8192, 16)] {
         let (mut analyser, _readers) =
             Analyser::new(Shape { channels, taps, ..TRIAL }, false, 16, 44_100.0);
+        analyser.feed(15, &tone(9.0, channels, 2 * channels * taps));
         let pictures =
             tone(9.0, channels, 88_200).chunks(64).filter(|block| analyser.feed(15, block)).count();
         assert!((60..=90).contains(&pictures), "{pictures}");

@@ -140,6 +140,7 @@ fn a_pan_string_plays_as_in_ffmpeg() {
     let found = folder.render(&noise(6, 2000), &format!("--matrix '{}#5.1'", pan.to_lowercase()));
     folder.run(&format!("ffmpeg -v error -i in.wav -af '{pan}' -c:a pcm_f32le ffmpeg.wav"));
     assert_within(-120.0, &found, &folder.read("ffmpeg.wav"), "pan");
+    assert_eq!(folder.render(&noise(6, 9), "--matrix pan=mono|c0=c1"), noise(6, 9)[1..2]);
 }
 
 #[test]

@@ -7,8 +7,11 @@ mod exchange;
 mod filter;
 #[cfg(target_os = "linux")]
 mod hosts;
+#[cfg(target_os = "linux")]
+mod jack;
 mod opus;
 mod pfb;
+mod recipes;
 mod render;
 mod support;
 #[cfg(target_os = "linux")]

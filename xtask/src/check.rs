@@ -1,6 +1,6 @@
 //! The tests, the lints and the benchmark.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
@@ -10,18 +10,44 @@ use crate::packages::{self, BENCH, BUILD, TEST, VIRTUAL_DISPLAY, WINDOW};
 use crate::shell::{self, cargo, run};
 
 pub fn test(arguments: &[String]) -> Result<()> {
-    packages::install(&[BUILD, WINDOW, VIRTUAL_DISPLAY, TEST])?;
-    let python = packages::python("tests/requirements.txt")?;
+    let python = install_tools()?;
     if arguments.is_empty() {
         lint(&python)?;
     }
     if !shell::root().join("../shared/data").is_dir() {
         eprintln!("Tests on real recordings will be skipped: there is no ../shared/data.");
     }
+    run(on_bundles("--no-fail-fast")?.args(arguments))
+}
+
+pub fn ardour() -> Result<()> {
+    install_tools()?;
+    packages::install(&[&["ardour"]])?;
+    run(&mut on_bundles("--test suite ardour -- --ignored --nocapture")?)
+}
+
+pub fn abuse(seconds: &str) -> Result<()> {
+    install_tools()?;
+    run(on_bundles("--test suite abuse -- --nocapture")?.env("DEMATRIX_ABUSE_SECONDS", seconds))
+}
+
+pub fn fuzz(seconds: &str) -> Result<()> {
+    packages::install(&[BUILD])?;
+    run(cargo("test --locked --lib fuzz -- --nocapture").env("DEMATRIX_FUZZ_SECONDS", seconds))
+}
+
+/// Gives the Python that has the tests' packages.
+fn install_tools() -> Result<PathBuf> {
+    packages::install(&[BUILD, WINDOW, VIRTUAL_DISPLAY, TEST])?;
+    packages::python("tests/requirements.txt")
+}
+
+/// `cargo test`, on bundles that this builds first.
+fn on_bundles(arguments: &str) -> Result<Command> {
     install::bundle_release()?;
-    run(cargo("test --locked --no-fail-fast")
-        .args(arguments)
-        .env("DEMATRIX_BUNDLES", shell::bundled()?))
+    let mut command = cargo(&format!("test --locked {arguments}"));
+    command.env("DEMATRIX_BUNDLES", shell::bundled()?);
+    Ok(command)
 }
 
 fn lint(python: &Path) -> Result<()> {

@@ -13,6 +13,9 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
 
   demo                        bundle, render a 5.1 scene through encode and decode, open the window
   test [ARGUMENTS]            every check that CI runs; arguments go to `cargo test`, and skip the lints
+  ardour                      install Ardour, and test the VST3 in it without a window
+  abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
+  fuzz [SECONDS]              damaged files for every reader, all at once, for that long [600]
   bundle dematrix --release   build the VST3, the CLAP and the standalone into target/bundled
   install                     bundle, and copy them to where hosts look
   bench [FILTER]              measure against the peers
@@ -25,6 +28,9 @@ fn main() -> Result<()> {
     match &**command {
         "demo" => demo::run(),
         "test" => check::test(rest),
+        "ardour" => check::ardour(),
+        "abuse" => check::abuse(rest.first().map_or("3600", |seconds| seconds)),
+        "fuzz" => check::fuzz(rest.first().map_or("600", |seconds| seconds)),
         "bundle" => install::bundle(rest.strip_prefix(&["dematrix".into()]).unwrap_or(rest)),
         "install" => install::run(),
         "bench" => check::bench(rest),

@@ -21,7 +21,7 @@ pub const WINDOW: &[&str] =
     &["libgl1", "libgl1-mesa-dri", "libx11-xcb1", "libxcursor1", "libxkbcommon-x11-0"];
 pub const VIRTUAL_DISPLAY: &[&str] = &["xvfb", "xdotool", "xclip"];
 pub const TEST: &[&str] =
-    &["ffmpeg", "sox", "libopus0", "opus-tools", "python3-venv", "libatomic1"];
+    &["ffmpeg", "sox", "libopus0", "opus-tools", "jackd2|jackd1", "python3-venv", "libatomic1"];
 pub const BENCH: &[&str] = &[
     "libopenblas0-serial|libopenblas0-pthread",
     "time",

@@ -15,7 +15,7 @@ impl Dialogs {
         let snapshot = model.snapshot();
         let labelled = snapshot.solution.labelled(&snapshot.document, decode);
         self.ask(
-            "Export in which format?",
+            if decode { "Export the decode as" } else { "Export the encode as" },
             Format::TABLE.map(|entry| entry.1.to_string()),
             move |index| {
                 let (format, _, extension) = Format::TABLE[index];
@@ -34,7 +34,7 @@ impl Dialogs {
     }
 
     pub fn fit_streams(&mut self, context: &Context) {
-        self.choose(context, "The recording to keep the most of", None, |path| {
+        self.choose(context, "Fit to a recording", None, |path| {
             let mut notes = Vec::new();
             let principal = Principal::of(&path, &mut |_| true, &mut notes)?;
             let option = |(count, loss): (usize, f64)| {
@@ -57,8 +57,9 @@ impl Dialogs {
                     let mut notes = Vec::new();
                     let Recovered { labelled, offset, residual } =
                         Recovered::of([&master, &mix], None, &mut |_| true, &mut notes)?;
+                    let (samples, side) = (offset.abs(), if offset < 0 { "early" } else { "late" });
                     notes.push(format!(
-                        "The mix is {offset} samples late. The residual is {} dB.",
+                        "The mix is {samples} samples {side}. The residual is {} dB.",
                         format_db(10.0 * residual.log10())
                     ));
                     Target::A.give(Content::Matrix(labelled), notes)

@@ -160,7 +160,7 @@ impl Dialogs {
                 let mut chosen = None;
                 ui.horizontal_wrapped(|ui| {
                     for (index, option) in options.iter().enumerate() {
-                        if ui.add(Button::new(option).min_size(vec2(112.0, 30.0))).clicked() {
+                        if ui.add(Button::new(option).min_size(vec2(100.0, 30.0))).clicked() {
                             chosen = Some(index);
                         }
                     }
@@ -233,7 +233,8 @@ impl Target {
             Found::Parts(parts) => parts,
         };
         let names: Vec<String> = parts.parts.iter().map(|part| part.name.clone()).collect();
-        let question = format!("Which {}?", parts.kind);
+        let question =
+            format!("Which {} of {}? The first is the usual one.", parts.kind, output::stem(path));
         let answer = move |index| {
             let part = parts.parts.into_iter().nth(index).ok_or("there is no such part")?;
             self.give(Content::Matrix(part.labelled), [warnings, part.warnings].concat())

@@ -115,3 +115,19 @@ fn a_sweep_and_its_recording_become_the_response() {
     let rms = (tone[0][43_200..].iter().map(|x| x * x).sum::<f32>() / 4800.0).sqrt();
     assert!((rms - 0.5 / 2f32.sqrt()).abs() < 0.005, "{rms}");
 }
+
+#[test]
+fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
+    // Within the limit at its own rate, but not once it is resampled.
+    let response =
+        crate::filter::response::Response::new("long".into(), 1000, vec![vec![0.5; 1 << 20]])
+            .unwrap()
+            .into();
+    let mut rig = Rig::new("0 1; 1 0");
+    let filter = Some(crate::filter::prepare::Filter { response, settings: Default::default() });
+    rig.editor().model.session.edit(|document| document.filter = filter).unwrap();
+    rig.assert_plays("0 1; 1 0");
+    rig.settle();
+    rig.assert_shows("The filter is as it was");
+    rig.assert_shows("limit");
+}

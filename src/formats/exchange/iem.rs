@@ -43,8 +43,9 @@ struct Decoder {
     weights: Option<String>,
     #[serde(default)]
     weights_already_applied: bool,
-    routing: Option<Vec<usize>>,
-    subwoofer_channel: Option<usize>,
+    /// Scripts often write these as `1.0`.
+    routing: Option<Vec<f64>>,
+    subwoofer_channel: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -123,17 +124,23 @@ impl Decoder {
         let makeup = (weights.len() as f64 / weights.iter().sum::<f64>()).powf(0.25);
         let weight = |acn| if self.weights_already_applied { 1.0 } else { weights[degree(acn)] };
 
-        let routing = self.routing.clone().unwrap_or_else(|| (1..=raw.rows()).collect());
-        if routing.len() != raw.rows() || routing.contains(&0) {
+        let routing = self
+            .routing
+            .clone()
+            .unwrap_or_else(|| (1..=raw.rows()).map(|row| row as f64).collect());
+        if routing.len() != raw.rows()
+            || routing.iter().any(|&channel| channel < 1.0 || channel.fract() != 0.0)
+        {
             return Err(format!(
                 "Routing must give a channel, counted from 1, for each of the {} rows",
                 raw.rows()
             ));
         }
-        let outputs = routing.iter().chain(&self.subwoofer_channel).copied().max().unwrap_or(0);
+        let outputs =
+            routing.iter().chain(&self.subwoofer_channel).copied().fold(0.0, f64::max) as usize;
         let matrix =
             Matrix::from_fn(check_count(outputs, "outputs")?, raw.columns(), |output, acn| {
-                let row = routing.iter().rposition(|&channel| channel == output + 1);
+                let row = routing.iter().rposition(|&channel| channel as usize == output + 1);
                 row.map_or(0.0, |row| raw[(row, acn)] * scale.over_sn3d(acn) * weight(acn) * makeup)
             });
         Ok(Labelled::new(matrix, ambisonics::labels(order), Vec::new()))

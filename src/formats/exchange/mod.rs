@@ -80,6 +80,11 @@ impl Parts {
 
 /// `None` if the bytes are in no binary format that holds a matrix.
 pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
+    if [b"RIFF", b"RF64", b"fLaC"].iter().any(|mark| bytes.starts_with(*mark)) {
+        return Some(
+            Err("this is audio, not a matrix; it may be a response for the filter".into()),
+        );
+    }
     npy::recognises(bytes).then(|| Ok(Labelled::from(array::read(bytes)?).into()))
 }
 
@@ -95,6 +100,7 @@ pub(super) fn read_text(text: &str, warnings: &mut Warnings) -> Option<Result<Pa
             response::jconvolver::read_matrix(text, warnings)
                 .map(|matrix| Labelled::from(matrix).into())
         }
+        _ if text.starts_with("remix ") => Err("a sox remix can be written, but not read".into()),
         _ if response::rew::recognises(text) => {
             Err("this is a measurement from REW, not a matrix".into())
         }

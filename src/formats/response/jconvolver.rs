@@ -124,7 +124,7 @@ impl Builder {
             ["/impulse/hilbert" | "/impulse/read" | "/impulse/packedmatrix", ..]
                 if self.home.is_none() =>
             {
-                Err("this is a set of responses, not a plain matrix; load it as a filter".into())
+                Err("this is a set of responses, not a plain matrix; load it on the Filter page, or with --convolve".into())
             }
             ["/impulse/hilbert", input, output, gain, delay, length] => self.add_hilbert(
                 self.pair(line, input, output)?,

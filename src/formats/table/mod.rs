@@ -4,6 +4,7 @@
 //! if every cell below the header is a number and the rows are equally long.
 
 mod cells;
+mod doubts;
 mod printed;
 mod writer;
 
@@ -39,6 +40,12 @@ impl Table {
 
 /// Reads rows on lines of their own, or in brackets.
 pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
+    if let Some(operation) = printed::operation(text) {
+        return Err(format!(
+            "{} after the array cannot be worked out; paste the result",
+            quoted(operation)
+        ));
+    }
     let text = printed::unwrapped(text)
         .or_else(|| printed::without_brackets(text))
         .unwrap_or_else(|| text.into());
@@ -59,6 +66,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String>
                     check_for_blank_channels(&text, &rows, table.cells[0].len(), &mut guesses)?;
                 }
                 warnings.append(&mut guesses);
+                warnings.extend(doubts::about(&text, &table));
                 return Ok(table);
             }
             // Any commas in it may as well be the separators of a table with a mistake.

@@ -18,6 +18,13 @@ pub(super) fn without_brackets(text: &str) -> Option<String> {
     is_array.then(|| rows.iter().map(line).collect())
 }
 
+/// A transpose, a factor or the like at the end of an array.
+pub(super) fn operation(text: &str) -> Option<&str> {
+    let after =
+        text.rsplit_once(']')?.1.trim().trim_start_matches([')', ' ']).trim_end_matches(';');
+    (after.starts_with(['.', '\'', '*', '/']) && !after.contains('\n')).then_some(after)
+}
+
 /// Joins the blocks that MATLAB heads "Columns 1 through 8", and applies its "1.0e-03 *".
 pub(super) fn unwrapped(text: &str) -> Option<String> {
     let is_heading = |line: &str| {

@@ -5,17 +5,25 @@ use std::ptr::null;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
+use clap_sys::ext::ambisonic::{CLAP_EXT_AMBISONIC, CLAP_EXT_AMBISONIC_COMPAT};
+use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
+use clap_sys::ext::configurable_audio_ports::{
+    CLAP_EXT_CONFIGURABLE_AUDIO_PORTS, CLAP_EXT_CONFIGURABLE_AUDIO_PORTS_COMPAT,
+};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
 use clap_sys::ext::tail::CLAP_EXT_TAIL;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::prelude::ProcessMode;
 use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
+use parking_lot::Mutex;
 
+use super::agreed::Agreed;
 use super::factory::is;
-use super::{state, timing};
+use super::{ports, state, timing};
 use crate::plugin::classes::Class;
 use crate::plugin::instance::{HostLink, Instance};
 
@@ -28,6 +36,10 @@ pub(super) struct Adapter {
     pub instance: Arc<Instance>,
     pub host: Host,
     pub announced_latency: AtomicU32,
+    pub class_width: usize,
+    /// The callback only ever tries this lock.
+    pub agreed: Mutex<Agreed>,
+    pub configuration: Mutex<ports::Configuration>,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +93,13 @@ impl Adapter {
         // SAFETY: the table is the adapter's first field.
         unsafe { &*plugin.cast() }
     }
+
+    /// # Safety
+    /// `T` is the table of the extension `id`.
+    pub unsafe fn wrapped_extension<T>(&self, id: &CStr) -> Option<&T> {
+        // SAFETY: the wrapper and its extensions live as long as the adapter.
+        unsafe { self.wrapped.get_extension?(&self.wrapped, id.as_ptr()).cast::<T>().as_ref() }
+    }
 }
 
 /// # Safety
@@ -106,6 +125,9 @@ pub(super) unsafe fn create<const WIDTH: usize>(host: *const clap_host) -> *cons
         instance,
         host: Host(host),
         announced_latency: 0.into(),
+        class_width: WIDTH,
+        agreed: Mutex::default(),
+        configuration: Mutex::default(),
     }))
     .cast()
 }
@@ -131,7 +153,13 @@ unsafe extern "C" fn process<const WIDTH: usize>(
         let wrapper = &*adapter.wrapped.plugin_data.cast::<Wrapper<Class<WIDTH>>>();
         // The wrapper would pass the mode on only at the next activation.
         adapter.instance.set_offline(wrapper.current_process_mode.load() == ProcessMode::Offline);
-        adapter.wrapped.process.map_or(CLAP_PROCESS_ERROR, |process| process(plugin, block))
+        let (Some(process), Some(block)) = (adapter.wrapped.process, block.as_ref()) else {
+            return CLAP_PROCESS_ERROR;
+        };
+        let agreed = adapter.agreed.try_lock();
+        agreed.map_or(CLAP_PROCESS_ERROR, |mut agreed| {
+            agreed.fit(block, |block| process(plugin, block))
+        })
     }
 }
 
@@ -142,6 +170,13 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
             (CLAP_EXT_LATENCY, (&raw const timing::LATENCY).cast()),
             (CLAP_EXT_TAIL, (&raw const timing::TAIL).cast()),
+            (CLAP_EXT_AUDIO_PORTS, (&raw const ports::PORTS).cast()),
+            (CLAP_EXT_CONFIGURABLE_AUDIO_PORTS, (&raw const ports::CONFIGURABLE).cast()),
+            (CLAP_EXT_CONFIGURABLE_AUDIO_PORTS_COMPAT, (&raw const ports::CONFIGURABLE).cast()),
+            (CLAP_EXT_SURROUND, (&raw const ports::SURROUND).cast()),
+            (CLAP_EXT_SURROUND_COMPAT, (&raw const ports::SURROUND).cast()),
+            (CLAP_EXT_AMBISONIC, (&raw const ports::AMBISONIC).cast()),
+            (CLAP_EXT_AMBISONIC_COMPAT, (&raw const ports::AMBISONIC).cast()),
         ];
         if let Some(&(_, extension)) = ours.iter().find(|(name, _)| is(id, name)) {
             return extension;

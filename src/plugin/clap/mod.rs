@@ -4,6 +4,8 @@
 #![allow(unsafe_code)]
 
 mod adapter;
+mod agreed;
 mod factory;
+mod ports;
 mod state;
 mod timing;

@@ -7,6 +7,7 @@ use clap_sys::ext::tail::clap_plugin_tail;
 use clap_sys::plugin::clap_plugin;
 
 use super::adapter::Adapter;
+use super::agreed::Agreed;
 
 pub(super) static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 pub(super) static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
@@ -29,8 +30,10 @@ pub(super) unsafe extern "C" fn activate(
 ) -> bool {
     // SAFETY: the plugin is ours, and the extension's id and type belong together.
     unsafe {
-        let Adapter { wrapped, instance, host, announced_latency, .. } = Adapter::of(plugin);
+        let Adapter { wrapped, instance, host, announced_latency, agreed, .. } =
+            Adapter::of(plugin);
         let active = wrapped.activate.is_some_and(|activate| activate(plugin, rate, least, most));
+        *agreed.lock() = Agreed::new(instance.session.bus().width, most as usize);
         if announced_latency.swap(instance.latency(), Ordering::Relaxed) != instance.latency()
             && let Some(changed) = host
                 .extension::<clap_host_latency>(CLAP_EXT_LATENCY)

@@ -6,15 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{self, ComPtr, ComRef};
+use nice_plug::wrapper::vst3::vst3::{self, ComRef};
 use parking_lot::Mutex;
 
 use super::forwarded::forward;
+use super::handler::{self, Handler};
 use super::{audio, speakers};
 use crate::engine::controls::Control;
 use crate::engine::session::Bus;
 use crate::plugin::classes::Class;
-use crate::plugin::instance::{HostLink, Instance};
+use crate::plugin::instance::Instance;
 use crate::plugin::stream::Stream;
 
 pub(super) struct Adapter<const WIDTH: usize> {
@@ -25,6 +26,7 @@ pub(super) struct Adapter<const WIDTH: usize> {
     masks: Mutex<[SpeakerArrangement; 2]>,
     set_up_offline: AtomicBool,
     processing: AtomicBool,
+    in_ardour: AtomicBool,
 }
 
 impl<const WIDTH: usize> vst3::Class for Adapter<WIDTH> {
@@ -48,6 +50,7 @@ impl<const WIDTH: usize> Adapter<WIDTH> {
             masks: Mutex::new([speakers::default_mask(WIDTH); 2]),
             set_up_offline: AtomicBool::new(false),
             processing: AtomicBool::new(false),
+            in_ardour: AtomicBool::new(false),
         }
     }
 
@@ -56,27 +59,16 @@ impl<const WIDTH: usize> Adapter<WIDTH> {
     }
 }
 
-struct Handler(ComPtr<IComponentHandler>);
-
-impl HostLink for Handler {
-    fn latency_changed(&self) {
-        // SAFETY: we hold a reference to the host's handler.
-        unsafe { self.0.restartComponent(RestartFlags_::kLatencyChanged) };
+impl<const WIDTH: usize> IPluginBaseTrait for Adapter<WIDTH> {
+    forward! { IPluginBaseTrait:
+        terminate() -> tresult;
     }
 
-    fn parameters_changed(&self) {
-        // SAFETY: we hold a reference to the host's handler.
-        unsafe { self.0.restartComponent(RestartFlags_::kParamValuesChanged) };
-    }
-
-    fn mark_dirty(&self) {
-        // SAFETY: we hold a reference to the host's handler.
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host lends its context for this call.
         unsafe {
-            match self.0.cast::<IComponentHandler2>() {
-                Some(handler) => handler.setDirty(1),
-                // The nearest that an older host offers.
-                None => self.0.restartComponent(RestartFlags_::kParamValuesChanged),
-            };
+            self.in_ardour.store(handler::is_ardour(context), Relaxed);
+            self.wrapper.initialize(context)
         }
     }
 }
@@ -159,7 +151,8 @@ impl<const WIDTH: usize> IEditControllerTrait for Adapter<WIDTH> {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the handler is null or live, and we take a reference of our own.
         unsafe {
-            let link = ComRef::from_raw(handler).map(|handler| Handler(handler.to_com_ptr()));
+            let link = ComRef::from_raw(handler)
+                .map(|handler| Handler::new(handler.to_com_ptr(), self.in_ardour.load(Relaxed)));
             self.instance.link(link.map(|link| Arc::new(link) as _));
             self.wrapper.setComponentHandler(handler)
         }

@@ -25,10 +25,6 @@ macro_rules! forward_whole {
 }
 
 forward_whole! {
-    IPluginBaseTrait {
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
-    }
     IMidiMappingTrait {
         getMidiControllerAssignment(bus: int32, channel: int16, number: CtrlNumber, id: *mut ParamID) -> tresult;
     }

@@ -10,4 +10,5 @@ mod adapter;
 mod audio;
 mod factory;
 mod forwarded;
+mod handler;
 mod speakers;

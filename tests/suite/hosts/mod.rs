@@ -2,7 +2,12 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_os = "linux")]
+mod abuse;
+#[cfg(target_os = "linux")]
+mod ardour;
 mod clap;
+mod clap_ports;
 mod editors;
 mod latency;
 mod playing;

@@ -1,0 +1,97 @@
+//! The VST3 in Ardour 7, without a window.
+
+use std::fs;
+
+use super::bundle;
+use crate::support::Folder;
+use crate::support::signals::*;
+
+const FRAMES: usize = 48_000;
+/// Ardour's unit of time, at 48 kHz.
+const TICKS_PER_FRAME: usize = 5880;
+
+/// In a home folder of its own. A deadlock ends as a failure.
+fn run(folder: &Folder, line: &str) -> String {
+    folder
+        .run(&format!(
+            "env 'HOME={}' LD_LIBRARY_PATH=/usr/lib/ardour7 timeout 60 {line}",
+            folder.path("").display()
+        ))
+        .stdout
+}
+
+/// Ardour cannot import without its window, so the region is written into the session's file.
+fn place_region(folder: &Folder, width: usize) {
+    fs::copy(folder.path("in.wav"), folder.path("s/interchange/s/audiofiles/in.wav")).unwrap();
+    let each = |text: fn(usize, usize) -> String| {
+        (0..width).map(|channel| text(channel, 9000 + channel)).collect::<String>()
+    };
+    let sources = each(|channel, id| {
+        format!(
+            r#"<Source name="in.wav" type="audio" flags="" id="{id}" channel="{channel}" origin=""/>"#
+        )
+    });
+    let links =
+        each(|channel, id| format!(r#" source-{channel}="{id}" master-source-{channel}="{id}""#));
+    let end = FRAMES * TICKS_PER_FRAME;
+    let region = format!(
+        r#"<Region name="r" id="9100" type="audio" start="a0" length="a{end}@a0" channels="{width}"{links}/>"#
+    );
+    let range = format!(
+        r#"<Location id="9101" name="session" start="a0" end="a{end}" flags="IsSessionRange" locked="0"/>"#
+    );
+    let session = String::from_utf8(folder.bytes("s/s.ardour")).unwrap();
+    let session = (session.replace("<Sources/>", &format!("<Sources>{sources}</Sources>")))
+        .replace("<Locations/>", &format!("<Locations>{range}</Locations>"))
+        .replace(r#"combine-ops="0"/>"#, &format!(r#"combine-ops="0">{region}</Playlist>"#))
+        .replace(r#"<PannerShell bypassed="0""#, r#"<PannerShell bypassed="1""#);
+    folder.put("s/s.ardour", session);
+}
+
+#[test]
+#[ignore = "needs Ardour: run `cargo xtask ardour`"]
+fn exports_match_render_before_and_after_reopening() {
+    for (width, filter, latency) in [
+        (2, "", 0),
+        (6, "", 0),
+        (16, "", 0),
+        (6, "--deconvolve ir.wav --taps 4096 --delay 2048", 2048),
+    ] {
+        let (folder, settings) = (Folder::new(), format!("--matrix m.csv --mode decode {filter}"));
+        folder.random_matrix("m.csv", width, width);
+        folder.write("ir.wav", &vec![vec![0.5, 1.0, 0.2]]);
+        // Ardour fades both ends of a region.
+        let padded = |channel: &Vec<f32>| [&[0.0; 8000], &channel[..], &[0.0; 8000]].concat();
+        let expected =
+            folder.render(&noise(width, FRAMES - 16_000).iter().map(padded).collect(), &settings);
+
+        let presets = ".vst3/presets/Dematrix/Dematrix 16";
+        fs::create_dir_all(folder.path(presets)).unwrap();
+        folder.run(&format!("cp -r '{}' .vst3", bundle("Dematrix.vst3").display()));
+        folder.run(&format!("dematrix preset '{presets}/test.vstpreset' --class 16 {settings}"));
+        // The scan counts only if it is newer than the bundle, in whole seconds.
+        std::thread::sleep(std::time::Duration::from_millis(1100));
+        let [installed, session, export] = [".vst3/Dematrix.vst3", "s", "export.wav"]
+            .map(|name| folder.path(name).display().to_string());
+        run(&folder, &format!("/usr/lib/ardour7/ardour-vst3-scanner -f '{installed}'"));
+        run(&folder, &format!("ardour7-new_session -m {width} -s 48000 '{session}' s"));
+
+        let script = format!(
+            "ardour7-lua '{}/tests/suite/hosts/in_ardour.lua' '{session}'",
+            env!("CARGO_MANIFEST_DIR")
+        );
+        let exported = || {
+            run(&folder, &format!("ardour7-export -b float -o '{export}' '{session}' s"));
+            let audio = folder.decode("export.wav");
+            fs::remove_file(&export).unwrap();
+            audio
+        };
+        let report = format!("instances 1, latency {latency}\n");
+        let said = run(&folder, &format!("{script} {width}"));
+        assert!(said.contains(&report), "{said}");
+        place_region(&folder, width);
+        let first = exported();
+        assert_within(-120.0, &first, &expected, &format!("Ardour at {width} {filter}"));
+        assert!(run(&folder, &script).contains(&report) && exported() == first);
+    }
+}

@@ -216,7 +216,7 @@ impl Dialogs {
 }
 
 fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
-    let name: String = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    let name = output::stem(path);
     output::write(path, preset::to_json(&Document { name: name.clone(), ..document }).as_bytes())?;
     let note = format!("Saved {}", path.display());
     sequel(move |model, _, _| {

@@ -11,7 +11,7 @@ use crate::filter::prepare::{Filter, Prepared, Settings};
 use crate::filter::response::{Layout, Response};
 use crate::formats::response::config::{self, Convolver};
 use crate::formats::response::{self, Loaded};
-use crate::formats::{Context as _, Warnings};
+use crate::formats::{Context as _, Warnings, output};
 
 pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Load a response", None, |path| {
@@ -61,7 +61,7 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
                 let delay_ms = 1000.0 * measurement.delay as f64 / f64::from(rate);
                 let snr_db = measurement.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
                 notes.push(format!("A delay of {delay_ms:.1} ms was removed. The signal-to-noise ratio is {snr_db:.0} dB."));
-                let name = recording.file_stem().unwrap_or_default().to_string_lossy().into();
+                let name = output::stem(&recording);
                 let response = Response::new(name, rate, measurement.trimmed()).in_file(&recording)?;
                 sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, true))
             });

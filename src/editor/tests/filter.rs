@@ -120,7 +120,7 @@ fn a_sweep_and_its_recording_become_the_response() {
 fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
     // Within the limit at its own rate, but not once it is resampled.
     let response =
-        crate::filter::response::Response::new("long".into(), 1000, vec![vec![0.5; 1 << 20]])
+        crate::filter::response::Response::new("long".into(), 1000, vec![vec![0.5; 1 << 20]; 2])
             .unwrap()
             .into();
     let mut rig = Rig::new("0 1; 1 0");

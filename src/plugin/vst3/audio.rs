@@ -8,6 +8,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{int32, kResultOk};
 
 use crate::engine::controls::Control;
 use crate::engine::planar;
+use crate::matrix::MAX_CHANNELS;
 use crate::plugin::instance::Instance;
 
 #[allow(clippy::unnecessary_cast, reason = "the constants are unsigned on some platforms")]
@@ -72,7 +73,7 @@ pub(super) unsafe fn process(
         let (inputs, outputs) =
             (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs));
         for (index, &output) in outputs.iter().enumerate() {
-            match inputs.get(index) {
+            match inputs.get(index).filter(|_| index < MAX_CHANNELS) {
                 Some(&input) if input == output => {}
                 Some(&input) => output.copy_from(input, frames),
                 None => output.write_bytes(0, frames),

@@ -10,14 +10,21 @@ const FRAMES: usize = 48_000;
 /// Ardour's unit of time, at 48 kHz.
 const TICKS_PER_FRAME: usize = 5880;
 
+/// Ardour 7.3's exporter often corrupts its heap or hangs, even in an empty session with no plugin,
+/// and mostly so at 16 channels. So it gets fewer at once, and several tries.
+const EXPORTED_AT_ONCE: usize = 8;
+const EXPORT_TRIES: usize = 12;
+
 /// In a home folder of its own. A deadlock ends as a failure.
+fn isolated(folder: &Folder, line: &str) -> String {
+    format!(
+        "env 'HOME={}' LD_LIBRARY_PATH=/usr/lib/ardour7 timeout 15 {line}",
+        folder.path("").display()
+    )
+}
+
 fn run(folder: &Folder, line: &str) -> String {
-    folder
-        .run(&format!(
-            "env 'HOME={}' LD_LIBRARY_PATH=/usr/lib/ardour7 timeout 60 {line}",
-            folder.path("").display()
-        ))
-        .stdout
+    folder.run(&isolated(folder, line)).stdout
 }
 
 /// Ardour cannot import without its window, so the region is written into the session's file.
@@ -74,24 +81,36 @@ fn exports_match_render_before_and_after_reopening() {
         let [installed, session, export] = [".vst3/Dematrix.vst3", "s", "export.wav"]
             .map(|name| folder.path(name).display().to_string());
         run(&folder, &format!("/usr/lib/ardour7/ardour-vst3-scanner -f '{installed}'"));
-        run(&folder, &format!("ardour7-new_session -m {width} -s 48000 '{session}' s"));
+        let master = width.min(EXPORTED_AT_ONCE);
+        run(&folder, &format!("ardour7-new_session -m {master} -s 48000 '{session}' s"));
 
         let script = format!(
             "ardour7-lua '{}/tests/suite/hosts/in_ardour.lua' '{session}'",
             env!("CARGO_MANIFEST_DIR")
         );
-        let exported = || {
-            run(&folder, &format!("ardour7-export -b float -o '{export}' '{session}' s"));
-            let audio = folder.decode("export.wav");
-            fs::remove_file(&export).unwrap();
-            audio
+        let open_and_save = |first: usize| {
+            let said = run(&folder, &format!("{script} {width} {first}"));
+            assert!(said.contains(&format!("instances 1, latency {latency}\n")), "{said}");
         };
-        let report = format!("instances 1, latency {latency}\n");
-        let said = run(&folder, &format!("{script} {width}"));
-        assert!(said.contains(&report), "{said}");
+        let export_from = |first| {
+            open_and_save(first);
+            let line =
+                isolated(&folder, &format!("ardour7-export -b float -o '{export}' '{session}' s"));
+            let succeeds = |_: &usize| {
+                let _ = fs::remove_file(&export);
+                folder.attempt(&line).status == Some(0)
+            };
+            println!(
+                "export succeeded at try {}",
+                (1..=EXPORT_TRIES).find(succeeds).expect("no export succeeded")
+            );
+            folder.decode("export.wav")
+        };
+        open_and_save(0);
         place_region(&folder, width);
-        let first = exported();
+        let [first, second] =
+            [(); 2].map(|()| (0..width).step_by(master).flat_map(export_from).collect::<Audio>());
         assert_within(-120.0, &first, &expected, &format!("Ardour at {width} {filter}"));
-        assert!(run(&folder, &script).contains(&report) && exported() == first);
+        assert!(first == second);
     }
 }

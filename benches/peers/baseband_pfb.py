@@ -56,7 +56,7 @@ def best_seconds(work: Callable[[], None]) -> float:
 
 def main(path: str) -> None:
     seconds = best_seconds(lambda: analyse(path)), best_seconds(invert)
-    restored, skipped = wavfile.read("peer.wav")[1], (PAD + TAPS - 1) * BLOCK
+    restored, skipped = wavfile.read("peer.wav")[1], (2 * PAD + TAPS - 1) * BLOCK // 2
     original = wavfile.read(path)[1][skipped : skipped + len(restored)]
     error = np.linalg.norm(restored - original) / np.linalg.norm(original)
     print(*seconds, 20 * np.log10(error))

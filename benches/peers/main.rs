@@ -20,9 +20,11 @@ fn main() {
         ("opus", opus::run),
     ];
     for (name, run) in groups.iter().filter(|(name, _)| name.contains(&filter)) {
-        println!(
-            "\n## {name}\n\n| Case | Dematrix | Peer | Result | Target | |\n|---|---|---|---|---|---|"
-        );
+        println!("\n## {name}\n");
+        // It compares, and has no target.
+        if *name != "opus" {
+            println!("| Case | Dematrix | Peer | Result | Target | |\n|---|---|---|---|---|---|");
+        }
         run();
     }
 }

@@ -69,7 +69,10 @@ impl Bank {
     pub fn read_audio(&self, path: &Path, shape: Shape) -> Result<(Clip, Framing), String> {
         let mut warnings = Vec::new();
         let mut clip = audio::read_whole(path, MAX_SAMPLES, &mut warnings)?;
-        clip.channels.iter_mut().flatten().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+        // Any sample that is not finite comes with a warning.
+        for channel in clip.channels.iter_mut().filter(|_| !warnings.is_empty()) {
+            channel.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+        }
         let framing = self.over(Framing { shape, padded: true, length: clip.channels[0].len() });
         framing.validate().in_file(path)?;
         let left_over = framing.left_over();

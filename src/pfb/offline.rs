@@ -111,17 +111,21 @@ impl Framing {
         let padding = if self.padded { self.shape.taps - 1 } else { 0 };
         let (mut fft, mut sum, mut bins) =
             (Fft::new(block), vec![0.0; block], vec![Complex::ZERO; self.shape.bins()]);
+        let arch = pulp::Arch::new();
         for frame in 0..self.frames() {
             sum.fill(0.0);
             let blocks = signal.chunks(block).skip(frame.saturating_sub(padding));
-            for (weights, samples) in
-                weights.chunks(block).skip(padding.saturating_sub(frame)).zip(blocks)
-            {
-                sum.iter_mut()
-                    .zip(weights)
-                    .zip(samples)
-                    .for_each(|((sum, weight), &x)| *sum += weight * x.into());
-            }
+            let taps = weights.chunks(block).skip(padding.saturating_sub(frame)).zip(blocks);
+            arch.dispatch(
+                #[inline(always)]
+                || {
+                    for (weights, samples) in taps {
+                        for ((sum, weight), &x) in sum.iter_mut().zip(weights).zip(samples) {
+                            *sum += weight * x.into();
+                        }
+                    }
+                },
+            );
             fft.forward_into(&sum, &mut bins);
             take(&bins)?;
         }
@@ -165,11 +169,15 @@ impl Framing {
                 })
             };
             let responses: Vec<[f64; LANES]> = (0..taps).map(tap).collect();
+            // Every row is a cache miss. With a fixed width the processor overlaps many of them.
+            let gather = |row: &[T]| match row[first..].first_chunk::<LANES>() {
+                Some(whole) => whole.map(T::into),
+                None => {
+                    std::array::from_fn(|lane| row.get(first + lane).map_or(0.0, |&x| x.into()))
+                }
+            };
             lanes.clear();
-            lanes.resize(frames, [0.0; LANES]);
-            for (lanes, row) in lanes.iter_mut().zip(buffer.chunks(block)) {
-                lanes.iter_mut().zip(&row[first..]).for_each(|(to, &from)| *to = from.into());
-            }
+            lanes.extend(buffer.chunks_exact(block).take(frames).map(gather));
             match method {
                 Method::Circulant => {
                     let circle = circle.get_or_insert_with(|| Fft::new(frames.max(self.blocks())));
@@ -181,7 +189,11 @@ impl Framing {
                 Method::LeastSquares => solver.wide(&responses, damping, &mut lanes),
             }
             for (lanes, row) in lanes.iter().zip(buffer.chunks_mut(block)) {
-                row[first..].iter_mut().zip(lanes).for_each(|(to, &from)| *to = T::from_f64(from));
+                let values = lanes.map(T::from_f64);
+                match row[first..].first_chunk_mut() {
+                    Some(whole) => *whole = values,
+                    None => row[first..].copy_from_slice(&values[..count]),
+                }
             }
         }
         buffer.truncate(self.length);

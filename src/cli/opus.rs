@@ -70,7 +70,7 @@ pub(super) fn describe(Head { channels, family, packing, gain, .. }: &Head) -> S
 fn info(path: &Path) -> Outcome {
     const MAX_COMMENT_CHARACTERS: usize = 100;
     let mut stream = Stream::open(path)?;
-    let Extent { frames, bytes } = stream.measure();
+    let Extent { frames, coded, bytes } = stream.measure();
     warn(stream.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
     let (seconds, rate) = (frames as f64 / f64::from(RATE), stream.head.original_rate());
     let mut text = format!(
@@ -79,7 +79,7 @@ fn info(path: &Path) -> Outcome {
         describe(&stream.head),
         frames * u64::from(rate) / u64::from(RATE),
         stream.head.pre_skip,
-        8e-3 * bytes as f64 / seconds.max(0.02),
+        8e-3 * bytes as f64 * f64::from(RATE) / coded.max(1) as f64,
     );
     for comment in &stream.comments {
         let shown = comment

@@ -97,6 +97,11 @@ impl Encode {
         player()?.play("Encoding", |block| Ok(writer.write(block)?))?;
 
         let mut report = opus::describe(&writer.head);
+        if let padding @ 1.. = writer.head.channels - streams {
+            report += &format!(
+                "Padding      {padding} of them are silent, and cost a few bytes a packet\n"
+            );
+        }
         if let Some(error) = writer.rounding {
             report += &format!(
                 "Q15 error    {} dB of the decode matrix\n",

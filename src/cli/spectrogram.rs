@@ -10,9 +10,9 @@ use super::pfb::Bank;
 use super::sweep::between;
 use super::{Outcome, counted};
 use crate::editor::plot::{Axis, tick_text};
-use crate::engine::monitor::View;
 use crate::formats::{Context, output};
 use crate::pfb::Shape;
+use crate::pfb::analyser;
 use crate::toeplitz::fft::Complex;
 
 const SIZE: (usize, usize) = (1280, 720);
@@ -73,7 +73,7 @@ impl Plot {
             let clip;
             (clip, framing) = self
                 .bank
-                .read_audio(&self.input, Shape { channels: 1024, ..View::default().shape })?;
+                .read_audio(&self.input, Shape { channels: 1024, ..analyser::DEFAULT_SHAPE })?;
             check(clip.info.channels)?;
             (peaks, rate) = (Peaks::new(framing.frames(), framing.shape), clip.info.sample_rate);
             let Ok(()) = framing.analyse(&clip.channels[channel], |frame| {

@@ -108,6 +108,7 @@ impl Engine {
         self.finish_fades();
         self.filters.iter_mut().flat_map(|filter| &mut filter.current).for_each(Stage::reset);
         self.audition.current.iter_mut().for_each(Audition::reset);
+        self.listener.current.iter_mut().for_each(Listener::reset);
         self.fresh = true;
     }
 

@@ -11,9 +11,9 @@ use super::callback::CHUNK_FRAMES;
 use super::crossfade::Publisher;
 use super::{Session, planar};
 use crate::choice::choice;
-use crate::pfb::analyser::{Analyser, Picture};
+use crate::pfb::Shape;
+use crate::pfb::analyser::{self, Analyser, Picture};
 use crate::pfb::listen::{Listener, Mask};
-use crate::pfb::{Shape, Window};
 
 choice! {
     /// Where in the chain a trace listens.
@@ -36,8 +36,11 @@ pub(crate) struct View {
 
 impl Default for View {
     fn default() -> Self {
-        let shape = Shape { channels: 2048, taps: 8, window: Window::FlatTop };
-        Self { shape, with_plain_fft: false, traces: vec![(Tap::Output, 0), (Tap::Output, 1)] }
+        Self {
+            shape: analyser::DEFAULT_SHAPE,
+            with_plain_fft: false,
+            traces: vec![(Tap::Output, 0), (Tap::Output, 1)],
+        }
     }
 }
 

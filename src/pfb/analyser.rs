@@ -6,7 +6,9 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 use triple_buffer::{Input, Output, triple_buffer};
 
-use super::{RingWindow, Shape};
+use super::{RingWindow, Shape, Window};
+
+pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 2048, taps: 8, window: Window::FlatTop };
 
 pub(crate) const MAX_TRACES: usize = 16;
 const PICTURES_PER_SECOND: f64 = 40.0;

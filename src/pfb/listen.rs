@@ -74,6 +74,13 @@ impl Listener {
         }
     }
 
+    pub fn reset(&mut self) {
+        for Channel { input, output, .. } in &mut self.channels {
+            input.fill(0.0);
+            output.fill(0.0);
+        }
+    }
+
     pub fn bins(&self) -> usize {
         self.bins.len()
     }

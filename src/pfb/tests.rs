@@ -7,7 +7,6 @@ use super::analyser::Analyser;
 use super::listen::{Listener, Mask};
 use super::offline::{Framing, Method};
 use super::*;
-use crate::engine::monitor::View;
 use crate::toeplitz::fft::Complex;
 
 const TRIAL: Shape = Shape { channels: 512, taps: 4, window: Window::SincHann };
@@ -156,7 +155,7 @@ fn tone(bins: f64, channels: usize, length: usize) -> Vec<f32> {
 fn the_default_view_reads_a_sine_right_at_every_size_and_leaks_almost_nothing() {
     let (mut worst_level, mut worst_leak, mut plain_level) = (0f32, f32::MIN, 0f32);
     for channels in [128, 256, 512, 1024, 2048, 4096, 8192] {
-        let shape = Shape { channels, ..View::default().shape };
+        let shape = Shape { channels, ..analyser::DEFAULT_SHAPE };
         let (mut analyser, mut readers) = Analyser::new(shape, true, 1, 48_000.0);
         for offset in (0..=10).map(|step| 50.0 + f64::from(step) / 10.0) {
             assert!(analyser.feed(0, &tone(offset, channels, 16 * channels + 3000)));

@@ -123,7 +123,8 @@ fn format_chunk(info: Info, depth: Depth) -> Vec<u8> {
     chunk
 }
 
-#[cfg(test)]
+// It needs ffprobe and sparse files.
+#[cfg(all(test, target_os = "linux"))]
 mod tests {
     use std::process::Command;
 

@@ -71,6 +71,8 @@ pub(crate) struct Stream {
 /// What reading all the packets tells.
 pub(crate) struct Extent {
     pub frames: u64,
+    /// The frames of all packets, with the pre-skip and the padding.
+    pub coded: u64,
     pub bytes: u64,
 }
 
@@ -123,18 +125,19 @@ impl Stream {
 
     /// Reads to the end without decoding. The frames are at 48 kHz.
     pub fn measure(&mut self) -> Extent {
-        let (mut frames, mut bytes) = (0, 0);
+        let (mut frames, mut coded, mut bytes) = (0, 0, 0);
         for piece in &mut self.pieces {
             match piece {
                 Piece::Packet(packet, padding) => {
                     frames += duration(&packet).saturating_sub(padding) as u64;
+                    coded += duration(&packet) as u64;
                     bytes += packet.len() as u64;
                 }
                 Piece::Gap(gap) => frames += gap as u64,
                 Piece::Fault(cause) => note_fault(&mut self.warnings, frames, &self.head, &cause),
             }
         }
-        Extent { frames: frames.saturating_sub(self.head.pre_skip.into()), bytes }
+        Extent { frames: frames.saturating_sub(self.head.pre_skip.into()), coded, bytes }
     }
 }
 

@@ -6,6 +6,8 @@
 
 mod clap;
 mod classes;
+#[cfg(target_os = "linux")]
+mod graphics_library;
 mod instance;
 mod params;
 pub(crate) mod standalone;

@@ -116,6 +116,8 @@ impl nice_plug::editor::Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+        #[cfg(target_os = "linux")]
+        super::graphics_library::keep_loaded();
         let View { size: [width, height], zoom, .. } = editor::Host::view(&*self.shared);
         let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
         let settings = (EguiNiceSettings::new().with_tile("Dematrix"))

@@ -15,6 +15,8 @@ fn the_page_shows_the_ratio_that_is_heard_and_the_gain_that_is_predicted() {
     let input: Vec<Vec<f32>> =
         (0..2).map(|_| (0..96_000).map(|_| rng.f32() - 0.5).collect()).collect();
     let mut output = input.clone();
+    // Otherwise all of it may be played before the solver has built the codec.
+    rig.engine.set_offline(true);
     rig.play(&mut output);
     rig.settle();
     let power = |x: &mut dyn Iterator<Item = f32>| x.skip(48_000).map(|x| x * x).sum::<f32>();

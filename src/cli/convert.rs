@@ -11,7 +11,7 @@ use crate::engine::Solution;
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
 use crate::formats::fit::{Principal, Recovered};
-use crate::formats::{Context, audio, output};
+use crate::formats::{Context, output};
 use crate::matrix::factory::Labelled;
 use crate::matrix::gain::format_db;
 
@@ -138,13 +138,18 @@ impl Fit {
 
     fn recover(&self, target: &Path) -> Result<(Labelled, String), String> {
         let mut warnings = Vec::new();
-        let Recovered { labelled, offset, residual } = Job::share("Fitting", |progress| {
-            Ok(Some(Recovered::of([&self.input, target], self.offset, progress, &mut warnings)?))
-        })?;
+        let Recovered { labelled, offset, sample_rate, residual } =
+            Job::share("Fitting", |progress| {
+                Ok(Some(Recovered::of(
+                    [&self.input, target],
+                    self.offset,
+                    progress,
+                    &mut warnings,
+                )?))
+            })?;
         warn(warnings);
         let side = if offset < 0 { "early" } else { "late" };
-        let ms = 1000.0 * offset.unsigned_abs() as f64
-            / f64::from(audio::Reader::open(target)?.info.sample_rate);
+        let ms = 1000.0 * offset.unsigned_abs() as f64 / f64::from(sample_rate);
         let residual = format_db(10.0 * residual.log10());
         Ok((
             labelled,

@@ -11,8 +11,10 @@ use super::sink::{Format, Sink};
 use super::{Outcome, SPEC_HELP, print, warn};
 use crate::engine::Document;
 use crate::formats::audio::Reader;
+use crate::formats::naming;
 use crate::formats::opus::{Extent, Head, Stream};
 use crate::libopus::RATE;
+use crate::matrix::factory::label_or_number;
 use crate::matrix::gain::format_db;
 
 #[derive(Subcommand)]
@@ -71,7 +73,7 @@ fn info(path: &Path) -> Outcome {
     const MAX_COMMENT_CHARACTERS: usize = 100;
     let mut stream = Stream::open(path)?;
     let Extent { frames, coded, bytes } = stream.measure();
-    warn(stream.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    warn(naming(path, &stream.warnings));
     let (seconds, rate) = (frames as f64 / f64::from(RATE), stream.head.original_rate());
     let mut text = format!(
         "Container    {}\n{}Length       {} samples at {rate} Hz ({seconds:.3} s)\nPre-skip     {}\nBitrate      {:.1} kbit/s\n",
@@ -91,15 +93,7 @@ fn info(path: &Path) -> Outcome {
     if let Some(demixing) = stream.demixing() {
         let (outputs, streams) = demixing.matrix.shape();
         let names = |labels: &[String], count: usize| -> Vec<String> {
-            (0..count)
-                .map(|index| {
-                    labels
-                        .get(index)
-                        .filter(|label| !label.is_empty())
-                        .cloned()
-                        .unwrap_or((index + 1).to_string())
-                })
-                .collect()
+            (0..count).map(|index| label_or_number(labels, index)).collect()
         };
         let place =
             if stream.decode.is_some() { "our tag" } else { "the header, with the output gain" };

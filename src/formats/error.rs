@@ -14,6 +14,11 @@ pub struct Error {
 /// What was guessed or left out while reading.
 pub(crate) type Warnings = Vec<String>;
 
+/// Puts the file in front of each warning, as [`Context::in_file`] does for an error.
+pub(crate) fn naming(path: &Path, warnings: &[String]) -> Warnings {
+    warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
+}
+
 impl Error {
     pub(crate) fn new(subject: impl Display, cause: impl Display) -> Self {
         let cause = cause.to_string();

@@ -47,6 +47,7 @@ pub(crate) struct Recovered {
     pub labelled: Labelled,
     /// The frames by which the target is late.
     pub offset: i64,
+    pub sample_rate: u32,
     /// The share of the target's energy that the matrix does not explain.
     pub residual: f64,
 }
@@ -114,44 +115,46 @@ impl Recovered {
         );
         let labelled =
             Labelled::new(matrix, labels_of_mask(from.mask.into()), labels_of_mask(to.mask.into()));
-        Ok(Self { labelled: Labelled { name, source, ..labelled }, offset, residual })
+        Ok(Self {
+            labelled: Labelled { name, source, ..labelled },
+            offset,
+            sample_rate: to.sample_rate,
+            residual,
+        })
     }
 }
 
 fn covariance(readers: &mut [Reader], progress: Progress) -> Result<Covariance, Error> {
     let mut covariance = Covariance::new(readers.iter().map(|reader| reader.info.channels).sum());
-    for_blocks(readers, BLOCK_FRAMES, progress, |channels| covariance.add(channels))?;
+    for_blocks(readers, progress, |channels| covariance.add(channels))?;
     Ok(covariance)
 }
 
 fn find_offset(readers: &mut [Reader; 2], progress: Progress) -> Result<i64, Error> {
     let (mut finder, inputs) = (OffsetFinder::new(), readers[0].info.channels);
-    for_blocks(readers, BLOCK_FRAMES, progress, |channels| {
-        finder.add(&channels[..inputs], &channels[inputs..])
-    })?;
+    for_blocks(readers, progress, |channels| finder.add(&channels[..inputs], &channels[inputs..]))?;
     Ok(finder.offset())
 }
 
 /// Hands over the channels of all `readers` side by side, until the last frame of the shortest.
 fn for_blocks(
     readers: &mut [Reader],
-    frames: usize,
     progress: Progress,
     mut take: impl FnMut(&[Vec<f32>]),
 ) -> Result<(), Error> {
     let total = readers[0].info.frames.unwrap_or(u64::MAX) as f64;
     for block in 0.. {
-        if !progress((block * frames) as f64 / total) {
+        if !progress((block * BLOCK_FRAMES) as f64 / total) {
             return Err("interrupted").in_file(&readers[0].path);
         }
         let mut channels = Vec::new();
         for reader in &mut *readers {
-            channels.append(&mut reader.read_block(frames)?);
+            channels.append(&mut reader.read_block(BLOCK_FRAMES)?);
         }
         let shortest = channels.iter().map(Vec::len).min().unwrap_or(0);
         channels.iter_mut().for_each(|channel| channel.truncate(shortest));
         take(&channels);
-        if shortest < frames {
+        if shortest < BLOCK_FRAMES {
             break;
         }
     }

@@ -21,5 +21,5 @@ pub(crate) mod text;
 pub(crate) mod vstpreset;
 
 pub use error::Error;
-pub(crate) use error::{Context, Warnings};
+pub(crate) use error::{Context, Warnings, naming};
 pub use spec::open;

@@ -1,13 +1,11 @@
 //! Finding the matrix that a SPEC stands for: a factory name, a file or inline rows.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::exchange::{self, Parts, pan};
 use super::output::stem;
 use super::text::{self, quoted};
-use super::{Context, Error, Warnings, directions, json, opus, preset, table, vstpreset};
+use super::{Context, Error, Warnings, directions, json, naming, opus, preset, table, vstpreset};
 use crate::engine::Document;
 use crate::engine::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
@@ -135,7 +133,7 @@ fn find<T>(
     warnings: &mut Warnings,
     take: impl FnOnce(Found, &mut Warnings) -> Result<T, String>,
 ) -> Result<T, Error> {
-    if !opus::is_in(path) {
+    if !opus::recognises(&text::peek(path, 4)) {
         return read_with(path, warnings, |bytes, warnings| {
             take(recognise(bytes, path, warnings)?, warnings)
         });
@@ -195,18 +193,13 @@ fn read_with<T>(
     let mut found = Vec::new();
     let bytes = text::read_limited(path, size_limit(path)).in_file(path)?;
     let value = read(&bytes, &mut found).in_file(path)?;
-    warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
+    warnings.extend(naming(path, &found));
     Ok(value)
 }
 
 /// Only our own documents, which hold responses, may be larger than a matrix file.
 fn size_limit(path: &Path) -> u64 {
-    let mut start = Vec::new();
-    // A pipe can be read only once.
-    if path.is_file() {
-        let _ = File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
-    }
-    if String::from_utf8_lossy(&start).contains("\"dematrix\"") {
+    if String::from_utf8_lossy(&text::peek(path, 200)).contains("\"dematrix\"") {
         preset::MAX_BYTES
     } else {
         text::MAX_MATRIX_BYTES

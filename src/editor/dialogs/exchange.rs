@@ -55,7 +55,7 @@ impl Dialogs {
             sequel(|_, dialogs, context| {
                 dialogs.choose(context, "Now, the mix that was made from it", None, move |mix| {
                     let mut notes = Vec::new();
-                    let Recovered { labelled, offset, residual } =
+                    let Recovered { labelled, offset, residual, .. } =
                         Recovered::of([&master, &mix], None, &mut |_| true, &mut notes)?;
                     let (samples, side) = (offset.abs(), if offset < 0 { "early" } else { "late" });
                     notes.push(format!(

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
-use super::{Context, Error, Warnings, opus};
+use super::{Context, Error, Warnings, naming, opus};
 use crate::engine::planar::{self, Planar};
 use crate::matrix::MAX_CHANNELS;
 
@@ -133,7 +133,7 @@ impl Reader {
         let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
             format!("{path}: the file is cut short at {place} of {promised} frames")
         });
-        let damage = self.source.warnings().into_iter().map(|warning| format!("{path}: {warning}"));
+        let damage = naming(&self.path, &self.source.warnings()).into_iter();
         damage.chain(cut).chain(self.not_finite_warning()).collect()
     }
 

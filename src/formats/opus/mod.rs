@@ -8,7 +8,7 @@ mod webm_packets;
 mod writer;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 pub(crate) use head::{Family, Head, SURROUND};
@@ -25,13 +25,6 @@ use crate::matrix::factory::Labelled;
 
 pub(super) fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"OggS") || start.starts_with(&webm_packets::MAGIC)
-}
-
-pub(super) fn is_in(path: &Path) -> bool {
-    let mut start = [0; 4];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && recognises(&start)
 }
 
 /// What a container gives. Times are in frames at 48 kHz.

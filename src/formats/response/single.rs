@@ -1,7 +1,5 @@
 //! Telling by its content what one response file is.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::{Loaded, jconvolver, rew};
@@ -9,7 +7,7 @@ use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
 use crate::filter::response::{Layout, Response};
 use crate::formats::audio::{self, Clip, Reader};
-use crate::formats::{Context, Error, Warnings, output, text};
+use crate::formats::{Context, Error, Warnings, naming, output, text};
 
 /// A million taps with every digit take about 25 MB.
 const MAX_TEXT_BYTES: u64 = 64 << 20;
@@ -62,17 +60,14 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Erro
         }
         _ => return Ok(plain(vec![raw(&bytes, path).in_file(path)?], None)),
     };
-    warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
+    warnings.extend(naming(path, &found));
     Ok(unrated)
 }
 
 /// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
 fn is_audio(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let is_read = path.is_file()
-        && File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).is_ok();
-    !is_read
-        || start.is_empty()
+    let start = text::peek(path, 4);
+    start.is_empty()
         || AUDIO_MARKS.iter().any(|mark| start.starts_with(mark.as_bytes()))
         || Reader::open(path).is_ok()
 }

@@ -1,17 +1,13 @@
 //! Writing a matrix as CSV.
 
 use super::needs_guard;
-use crate::matrix::factory::Labelled;
+use crate::matrix::factory::{Labelled, label_or_number};
 
 /// An apostrophe keeps a spreadsheet from taking a label for a formula or a number.
 pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<u8> {
     let is_labelled = inputs.iter().chain(outputs).any(|label| !label.is_empty());
     let label = |labels: &[String], index: usize| {
-        let label = labels
-            .get(index)
-            .filter(|label| !label.is_empty())
-            .cloned()
-            .unwrap_or((index + 1).to_string());
+        let label = label_or_number(labels, index);
         if needs_guard(&label) { format!("'{label}") } else { label }
     };
     let header = [String::new()]

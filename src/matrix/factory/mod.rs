@@ -42,6 +42,12 @@ impl Labelled {
     }
 }
 
+/// A channel's label, or its number from 1 if it has none.
+pub(crate) fn label_or_number(labels: &[String], index: usize) -> String {
+    let label = labels.get(index).filter(|label| !label.is_empty());
+    label.cloned().unwrap_or((index + 1).to_string())
+}
+
 /// One kind of matrix. What follows the colon in a name is its argument.
 pub(crate) struct Family {
     pub name: &'static str,

@@ -9,7 +9,8 @@ unsafe extern "C" {
     fn dlopen(name: *const c_char, flags: c_int) -> *mut c_void;
 }
 
-/// baseview unloads EGL with each window, while a thread that is still ending may call into it.
+/// baseview unloads EGL with each window. But EGL leaves a destructor on every thread that used it,
+/// so one window's thread would crash the host if it ended just after another's had unloaded it.
 pub(super) fn keep_loaded() {
     const RTLD_LAZY: c_int = 1;
     static LOADED: Once = Once::new();

@@ -115,6 +115,8 @@ fn two_instances_open_and_close_their_editors_20_times() {
             wait_for(&format!("threads to end: {counts:?}"), || {
                 (threads() <= *settled).then_some(())
             });
+            // Unloading it crashes only when two windows end together, so look for the cause too.
+            assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("libEGL.so"));
         }
     });
 }

@@ -1,5 +1,7 @@
 //! JSON laid out for people: a matrix has one row to a line.
 
+use std::fmt::Display;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -61,7 +63,31 @@ pub(super) fn check_nesting(text: &str) -> Result<(), String> {
 
 pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
     check_nesting(text)?;
-    serde_json::from_str(text).map_err(|error| format!("the JSON is damaged: {error}"))
+    serde_json::from_str(text).map_err(|error| format!("the JSON is damaged: {}", plainly(error)))
+}
+
+/// A message from serde, without the names of Rust's types.
+pub(super) fn plainly(error: impl Display) -> String {
+    const WHOLE: &str = "whole number";
+    let types = [
+        ("usize", WHOLE),
+        ("u32", WHOLE),
+        ("u64", WHOLE),
+        ("i64", WHOLE),
+        ("f32", "number"),
+        ("f64", "number"),
+    ];
+    let mut message = error.to_string();
+    for (name, words) in types {
+        message = message.replace(&format!("expected {name}"), &format!("expected a {words}"));
+        message = message.replace(&format!("invalid {name}"), &format!("invalid {words}"));
+    }
+    match message.split_once("expected struct ") {
+        Some((before, name)) => {
+            format!("{before}expected an object{}", name.trim_start_matches(char::is_alphabetic))
+        }
+        None => message,
+    }
 }
 
 /// To be read first and on its own, so that a newer file is called newer and not damaged.

@@ -25,7 +25,7 @@ pub enum MatrixError {
     Empty,
     #[error("the matrix is {rows}×{columns}; the limit is {MAX_CHANNELS}×{MAX_CHANNELS}")]
     TooLarge { rows: usize, columns: usize },
-    #[error("row {row} has {found} gains, but row 1 has {expected}")]
+    #[error("the rows differ in length: row {row} has {found}, but row 1 has {expected}")]
     Ragged { row: usize, found: usize, expected: usize },
     #[error("row {row}, column {column}: the gain {gain:e} is outside ±{MAX_GAIN} (+120 dB)")]
     Gain { row: usize, column: usize, gain: f64 },
@@ -226,7 +226,7 @@ mod tests {
     fn bad_rows_are_refused_with_their_place() {
         let message = |rows: &[Vec<f64>]| Matrix::from_rows(rows).unwrap_err().to_string();
         assert_eq!(message(&[]), "the matrix is empty");
-        assert!(message(&[vec![1.0, 2.0], vec![1.0]]).starts_with("row 2 has 1 gains"));
+        assert!(message(&[vec![1.0, 2.0], vec![1.0]]).contains("row 2 has 1, but"));
         assert!(message(&[vec![0.0; 65]]).contains("1×65"));
         assert!(message(&[vec![0.0, f64::NAN]]).starts_with("row 1, column 2"));
         assert!(message(&[vec![0.0], vec![-1e7]]).starts_with("row 2, column 1"));

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::ops::Range;
 
 use super::pcm::Encoding;
 use super::uncompressed::{self, Fields};
@@ -9,9 +10,10 @@ use super::{Info, Source};
 
 /// The file's own header and its first chunk, which always describes the audio.
 const START_BYTES: u64 = 52;
+const CODEC: Range<usize> = 28..32;
 
 pub(super) fn recognises(start: &[u8]) -> bool {
-    start.starts_with(b"caff") && start.get(28..32) == Some(b"lpcm")
+    start.starts_with(b"caff") && matches!(start.get(CODEC), Some(b"lpcm" | b"ulaw" | b"alaw"))
 }
 
 pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
@@ -22,6 +24,8 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     let (flags, bytes) = (start.number(32, 4), start.number(36, 4) as usize / info.channels);
     let (is_float, big_endian) = (flags & 1 != 0, flags & 2 == 0);
     let encoding = match (is_float, bytes) {
+        _ if &start.bytes[CODEC] == b"ulaw" => Encoding::MuLaw,
+        _ if &start.bytes[CODEC] == b"alaw" => Encoding::ALaw,
         (false, 1) => Encoding::Signed8,
         (false, 2) => Encoding::Signed16,
         (false, 3) => Encoding::Signed24,

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufReader, ErrorKind, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -13,8 +14,6 @@ use symphonia::core::io::MediaSourceStream;
 use super::{Info, Source};
 use crate::engine::planar;
 
-const UNKNOWN: &str = "this is not a WAV, AIFF, CAF or FLAC file";
-
 struct Decoded {
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
@@ -25,14 +24,20 @@ struct Decoded {
     next_frame: Option<i64>,
 }
 
-pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
-    // The probe would search megabytes of any other file for something that looks like audio.
-    if ![&b"FORM"[..], b"caff", b"fLaC", b"ID3"]
-        .iter()
-        .any(|magic| file.buffer().starts_with(magic))
-    {
-        return Err(UNKNOWN.into());
-    }
+pub(super) fn recognises(start: &[u8]) -> bool {
+    [&b"FORM"[..], b"caff", b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
+}
+
+/// symphonia panics on some damaged files.
+fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the audio is damaged".into()))
+}
+
+pub(super) fn open(file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+    guarded(|| probe(file))
+}
+
+fn probe(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
     file.rewind().map_err(|_| "this format cannot be read from a pipe")?;
     let stream = MediaSourceStream::new(Box::new(file.into_inner()), Default::default());
     let format = symphonia::default::get_probe()
@@ -94,7 +99,7 @@ impl Decoded {
 impl Source for Decoded {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
         while self.unread() == 0 {
-            if !self.decode_packet()? {
+            if !guarded(|| self.decode_packet())? {
                 return Ok(0);
             }
         }

@@ -23,6 +23,11 @@ use crate::matrix::MAX_CHANNELS;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 
+/// Whether a file that starts like this is audio of a kind that we read, damaged or not.
+pub(super) fn recognises(start: &[u8]) -> bool {
+    wav_reader::recognises(start) || decoded::recognises(start) || opus::recognises(start)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Info {
     pub channels: usize,
@@ -77,7 +82,9 @@ impl Reader {
             start if wav_reader::recognises(start) => wav_reader::open(file),
             start if caf::recognises(start) => caf::open(file),
             start if opus::recognises(start) => opus::open(file, None),
-            _ => decoded::open(file),
+            // symphonia would search megabytes of any other file for something like audio.
+            start if decoded::recognises(start) => decoded::open(file),
+            _ => Err("this is not a WAV, AIFF, CAF, FLAC or Opus file".into()),
         }
         .in_file(path)?;
         Ok(Self::of(path, info, source))

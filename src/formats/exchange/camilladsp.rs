@@ -76,8 +76,9 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String> {
     json::check_nesting(text)?;
-    let config: Config = serde_saphyr::from_str(text)
-        .map_err(|error| format!("the YAML cannot be read: {}", error.without_snippet()))?;
+    let config: Config = serde_saphyr::from_str(text).map_err(|error| {
+        format!("the YAML cannot be read: {}", json::plainly(error.without_snippet()))
+    })?;
     let steps: Vec<Step> =
         config.pipeline.into_iter().flatten().filter(|step| step.bypassed != Some(true)).collect();
     let (mixing, others): (Vec<&Step>, Vec<&Step>) =
@@ -95,10 +96,10 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
     }
 
     let mut mixers: Vec<(String, Mixer)> = config.mixers.into_iter().flatten().collect();
+    check_count(mixers.len(), "mixers")?;
     mixers.sort_by_cached_key(|(name, _)| {
         mixing.iter().position(|step| step.name.as_ref() == Some(name)).unwrap_or(usize::MAX)
     });
-    check_count(mixers.len(), "mixers")?;
     let part = |(name, mixer): (String, Mixer)| match mixer.labelled() {
         Ok(labelled) => Ok(Part::new(name.clone(), Labelled { name, ..labelled })),
         Err(cause) => Err(format!("mixer {}: {cause}", quoted(&name))),

@@ -12,7 +12,7 @@ mod tests;
 use std::path::Path;
 
 use super::text::quoted;
-use super::{Warnings, npy, output, response, table};
+use super::{Warnings, audio, npy, output, response, table};
 use crate::choice::choice;
 use crate::matrix::factory::Labelled;
 use crate::matrix::speakers::Speaker;
@@ -80,7 +80,8 @@ impl Parts {
 
 /// `None` if the bytes are in no binary format that holds a matrix.
 pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
-    if [b"RIFF", b"RF64", b"fLaC"].iter().any(|mark| bytes.starts_with(*mark)) {
+    // A table may start with "FORM" or "ID3" too, but has no zero byte.
+    if audio::recognises(bytes) && bytes.contains(&0) {
         return Some(
             Err("this is audio, not a matrix; it may be a response for the filter".into()),
         );

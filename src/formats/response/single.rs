@@ -6,14 +6,11 @@ use super::{Loaded, jconvolver, rew};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
 use crate::filter::response::{Layout, Response};
-use crate::formats::audio::{self, Clip, Reader};
+use crate::formats::audio::{self, Clip};
 use crate::formats::{Context, Error, Warnings, naming, output, text};
 
 /// A million taps with every digit take about 25 MB.
 const MAX_TEXT_BYTES: u64 = 64 << 20;
-/// How the audio files start that we read, so that a damaged one is never taken as raw samples.
-const AUDIO_MARKS: [&str; 9] =
-    ["OggS", "RIFF", "RIFX", "RF64", "BW64", "FORM", "caff", "fLaC", "ID3"];
 
 /// What a file holds, which may not include its rate.
 pub(crate) struct Unrated {
@@ -67,9 +64,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Erro
 /// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
 fn is_audio(path: &Path) -> bool {
     let start = text::peek(path, 4);
-    start.is_empty()
-        || AUDIO_MARKS.iter().any(|mark| start.starts_with(mark.as_bytes()))
-        || Reader::open(path).is_ok()
+    start.is_empty() || audio::recognises(&start)
 }
 
 /// Raw samples have no mark, but other bytes seldom all make floats of a sensible size.

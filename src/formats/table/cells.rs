@@ -100,6 +100,10 @@ fn opens_quote(line: &str, separator: Separator) -> bool {
 }
 
 fn delimited(record: &str, delimiter: u8) -> Vec<String> {
+    // A reader is slow to build, and only quotes need one.
+    if !record.contains('"') {
+        return record.split(char::from(delimiter)).take(MAX_CELLS).map(tidy).collect();
+    }
     let mut builder = csv::ReaderBuilder::new();
     let builder = builder.delimiter(delimiter).has_headers(false).buffer_capacity(256);
     let record = builder.from_reader(record.as_bytes()).into_records().next();

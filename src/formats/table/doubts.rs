@@ -35,7 +35,23 @@ pub(super) fn about(text: &str, table: &Table) -> impl Iterator<Item = String> {
         && are_gains
         && (counts_from(0) || counts_from(1));
 
+    // Some programs put a blank line after every row, so it takes rows that touch as well.
+    let kind = |line: &str| match line.split([',', ';', '\t', ' ']).rfind(|cell| !cell.is_empty()) {
+        None => ' ',
+        Some(last) if is_number(last) && !line.starts_with(['#', '%']) => 'r',
+        Some(_) => '-',
+    };
+    let outline: String = text.lines().map(kind).collect();
+    let parted =
+        outline.find("rr ").filter(|&end| outline[end + 2..].trim_start().starts_with("rr"));
+
     [
+        parted.map(|end| {
+            format!(
+                "line {} is blank, but the rows on both sides were taken as one matrix",
+                end + 3
+            )
+        }),
         commented.map(|line| {
             format!("line {} looks like a row, but starts with # and so is a comment", line + 1)
         }),
@@ -58,6 +74,7 @@ mod tests {
             (",L,R\n#1,1,0\nx,1,1\n", "line 2"),
             ("Gains in dB\n,L,R\nLeft,0,-3\nRight,-3,0", "linear"),
             ("0,1,2\n0.5,0.5,0\n0,1,0", "first row"),
+            ("1 0\n0 1\n\n1 1\n1 -1\n", "line 3 is blank"),
         ] {
             let mut warnings = Vec::new();
             crate::formats::table::read(text, &mut warnings).unwrap();

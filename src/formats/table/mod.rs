@@ -219,7 +219,7 @@ fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, String> {
         short.number(short.cells.len() - 1)?;
         let long = body.iter().find(|row| row.used() == used).unwrap_or(short);
         let (line, found) = (short.line, short.cells.len());
-        return Err(format!("line {line} has {found} cells, but line {} has {used}", long.line));
+        return Err(format!("line {} has {used} cells, but line {line} has {found}", long.line));
     }
     let present = body.iter().map(|row| row.cells.len()).min().unwrap_or(0);
     Ok(used.max(header.map_or(0, Row::used).min(present)))

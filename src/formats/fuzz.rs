@@ -1,77 +1,121 @@
-//! Every reader on mutants of each file in `tests/fixtures`. `cargo xtask fuzz` runs it for longer.
+//! Arbitrary bytes for each of our parsers. Whatever one takes must be fit to use.
+//!
+//! Each has a folder in `tests/fixtures/samples`: valid files to start from, and under names that
+//! begin with `finding`, those that once broke it.
 
 use std::fs;
-use std::panic::catch_unwind;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
 
-use super::text::mutated;
-use super::{audio, frames, response, spec};
+use tempfile::TempDir;
+
+use super::spec::{self, Content};
+use super::{audio, frames, response, table};
+use crate::engine::controls::Control;
 use crate::engine::{Document, Solution};
+use crate::matrix::factory;
 
-const QUICK_CASES: u64 = 150;
-
-/// Says whether any reader took the file. What one takes must be fit to use.
-fn read(path: &Path) -> bool {
-    let warnings = &mut Vec::new();
-    let matrix = spec::read_file(path, warnings).map(|content| {
-        let mut document = Document::default();
-        content.apply(&mut document);
-        document.validate().unwrap();
-        assert!(Solution::of(&document).decode.iter_rows().flatten().all(|gain| gain.is_finite()));
-    });
-    let speakers = spec::resolve(&format!("ambisonic:1:{}", path.display()), warnings);
-    let response = response::read(&[path.into()], Some(48_000), None, warnings);
-    let audio = audio::read_whole(path, 1 << 16, warnings);
-    let settings = frames::read_settings(&path.with_extension("npy")).ok().flatten();
-    let frames = frames::Reader::open(path)
-        .and_then(|mut reader| reader.next(&mut vec![0.0.into(); reader.bins]));
-    matrix.is_ok()
-        || speakers.is_ok()
-        || response.is_ok()
-        || audio.is_ok()
-        || frames.is_ok()
-        || settings.is_some()
+pub struct Parser {
+    /// Each says whether it took the file.
+    readers: &'static [fn(&Path) -> bool],
+    folder: TempDir,
 }
 
-fn fuzz(sample: &Path, duration: Option<Duration>) {
-    let (folder, start) = (tempfile::tempdir().unwrap(), Instant::now());
-    let (path, original) =
-        (folder.path().join(sample.file_name().unwrap()), fs::read(sample).unwrap());
-    // The .conf reads this one.
-    fs::write(
-        folder.path().join("ir.wav"),
-        include_bytes!("../../tests/fixtures/samples/float.wav"),
-    )
-    .unwrap();
-    fs::write(&path, &original).unwrap();
-    assert!(read(&path), "{} is no valid sample", sample.display());
+impl Parser {
+    pub fn named(name: &str) -> Self {
+        let readers: &[fn(&Path) -> bool] = match name {
+            "ambix" | "camilladsp" | "pan" | "preset" | "table" => &[matrix],
+            "ambdec" | "iem" => &[matrix, speakers],
+            "caf" | "wav" => &[audio],
+            "directions" => &[speakers],
+            "jconvolver" => &[matrix, response],
+            "npy" => &[matrix, frames],
+            "ogg" | "webm" => &[matrix, audio],
+            "rew" => &[response],
+            "typed" => &[typed],
+            _ => panic!("there is no parser called {name}"),
+        };
+        let folder = tempfile::tempdir().unwrap();
+        // What the jconvolver sample refers to.
+        let response = include_bytes!("../../tests/fixtures/samples/wav/float.wav");
+        fs::write(folder.path().join("ir.wav"), response).unwrap();
+        Self { readers, folder }
+    }
 
-    let is_wanted =
-        |&seed: &u64| duration.map_or(seed < QUICK_CASES, |duration| start.elapsed() < duration);
-    let run = |seed| {
-        fs::write(&path, mutated(&original, &mut fastrand::Rng::with_seed(seed))).unwrap();
-        assert!(catch_unwind(|| read(&path)).is_ok(), "{} with seed {seed}", sample.display());
-    };
-    println!("{}: {} mutants", sample.display(), (0..).take_while(is_wanted).map(run).count());
+    pub fn takes(&self, bytes: &[u8]) -> bool {
+        let path = self.folder.path().join("input");
+        // Some file systems wait for the disk when a file is overwritten.
+        let _ = fs::remove_file(&path);
+        fs::write(&path, bytes).unwrap();
+        self.readers.iter().fold(false, |taken, read| taken | read(&path))
+    }
 }
 
-#[test]
-fn no_mutant_makes_a_reader_panic() {
-    let duration = std::env::var("DEMATRIX_FUZZ_SECONDS")
-        .ok()
-        .map(|text| Duration::from_secs(text.parse().unwrap()));
-    let folders =
-        ["tests/fixtures", "tests/fixtures/samples"].map(|folder| fs::read_dir(folder).unwrap());
-    let samples: Vec<PathBuf> = folders
-        .into_iter()
-        .flatten()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.is_file())
-        .collect();
-    std::thread::scope(|scope| {
-        for sample in &samples {
-            scope.spawn(move || fuzz(sample, duration));
+fn solve(content: Content) {
+    let mut document = Document::default();
+    content.apply(&mut document);
+    document.validate().unwrap();
+    assert!(Solution::of(&document).decode.iter_rows().flatten().all(|gain| gain.is_finite()));
+}
+
+fn matrix(path: &Path) -> bool {
+    spec::read_file(path, &mut Vec::new()).map(solve).is_ok()
+}
+
+fn speakers(path: &Path) -> bool {
+    spec::resolve(&format!("ambisonic:1:{}", path.display()), &mut Vec::new()).map(solve).is_ok()
+}
+
+fn response(path: &Path) -> bool {
+    let loaded = response::read(&[path.into()], Some(48_000), None, &mut Vec::new());
+    let taps = loaded.iter().flat_map(|loaded| loaded.response.channels()).flatten();
+    assert!(taps.copied().all(f32::is_finite));
+    loaded.is_ok()
+}
+
+fn audio(path: &Path) -> bool {
+    audio::read_whole(path, 1 << 14, &mut Vec::new()).is_ok()
+}
+
+fn frames(path: &Path) -> bool {
+    frames::Reader::open(path)
+        .and_then(|mut reader| reader.next(&mut vec![0.0.into(); reader.bins]))
+        .is_ok()
+}
+
+/// What people type or paste: values, factory names, inline rows and cells.
+fn typed(path: &Path) -> bool {
+    let Ok(text) = fs::read_to_string(path) else { return false };
+    let values = Control::all().filter_map(|control| control.parse(&text));
+    let values = values.inspect(|value| assert!(!value.is_nan())).count();
+    let matrices = [
+        factory::build(&text).and_then(Result::ok),
+        table::read_inline(&text, &mut Vec::new()).and_then(table::Table::into_matrix).ok(),
+        spec::read_pasted(&text, &mut Vec::new()).ok(),
+    ];
+    values + matrices.into_iter().flatten().map(Content::Matrix).map(solve).count() > 0
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+
+    use super::*;
+    use crate::formats::output::stem;
+    use crate::formats::text::mutated;
+
+    #[test]
+    fn no_sample_finding_or_mutant_makes_a_parser_panic() {
+        let list = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        for folder in list(Path::new("tests/fixtures/samples")) {
+            let parser = Parser::named(&stem(&folder));
+            for sample in list(&folder) {
+                let (bytes, name) = (fs::read(&sample).unwrap(), sample.display());
+                assert!(parser.takes(&bytes) || stem(&sample).starts_with("finding"), "{name}");
+                for seed in 0..150 {
+                    let mutant = mutated(&bytes, &mut fastrand::Rng::with_seed(seed));
+                    assert!(catch_unwind(|| parser.takes(&mutant)).is_ok(), "{name}, seed {seed}");
+                }
+            }
         }
-    });
+    }
 }

@@ -6,8 +6,9 @@ mod error;
 pub(crate) mod exchange;
 pub(crate) mod fit;
 pub(crate) mod frames;
-#[cfg(all(test, feature = "opus"))]
-mod fuzz;
+#[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
+#[doc(hidden)]
+pub mod fuzz;
 pub(crate) mod json;
 mod lines;
 pub(crate) mod npy;

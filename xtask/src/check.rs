@@ -31,11 +31,6 @@ pub fn abuse(seconds: &str) -> Result<()> {
     run(on_bundles("--test suite abuse -- --nocapture")?.env("DEMATRIX_ABUSE_SECONDS", seconds))
 }
 
-pub fn fuzz(seconds: &str) -> Result<()> {
-    packages::install(&[BUILD])?;
-    run(cargo("test --locked --lib fuzz -- --nocapture").env("DEMATRIX_FUZZ_SECONDS", seconds))
-}
-
 /// Gives the Python that has the tests' packages.
 fn install_tools() -> Result<PathBuf> {
     packages::install(&[BUILD, WINDOW, VIRTUAL_DISPLAY, TEST])?;

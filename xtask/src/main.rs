@@ -2,6 +2,7 @@
 
 mod check;
 mod demo;
+mod fuzz;
 mod install;
 mod packages;
 mod screenshots;
@@ -15,7 +16,7 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
   test [ARGUMENTS]            every check that CI runs; arguments go to `cargo test`, and skip the lints
   ardour                      install Ardour, and test the VST3 in it without a window
   abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
-  fuzz [SECONDS]              damaged files for every reader, all at once, for that long [600]
+  fuzz [SECONDS] [PARSER...]  libFuzzer on each parser, or on those named, for that long [600]
   bundle dematrix --release   build the VST3, the CLAP and the standalone into target/bundled
   install                     bundle, and copy them to where hosts look
   bench [FILTER]              measure against the peers
@@ -30,7 +31,10 @@ fn main() -> Result<()> {
         "test" => check::test(rest),
         "ardour" => check::ardour(),
         "abuse" => check::abuse(rest.first().map_or("3600", |seconds| seconds)),
-        "fuzz" => check::fuzz(rest.first().map_or("600", |seconds| seconds)),
+        "fuzz" => fuzz::run(
+            rest.first().map_or("600", |seconds| seconds),
+            rest.get(1..).unwrap_or_default(),
+        ),
         "bundle" => install::bundle(rest.strip_prefix(&["dematrix".into()]).unwrap_or(rest)),
         "install" => install::run(),
         "bench" => check::bench(rest),

@@ -11,14 +11,16 @@ pub fn run() {
     document.controls.mode = Mode::RoundTrip;
     let [session, never_opened] = [(); 2].map(|()| Session::new(document.clone()).unwrap());
     let player = |session| {
-        let (mut engine, input) = (Engine::new(session, 48_000.0), noise(64, 512));
+        let mut engine = Engine::new(session, 48_000.0);
+        let input = noise(64, 512);
         let mut audio = input.clone();
         move || {
             audio.copy_from_slice(&input);
             engine.process(&mut audio.chunks_mut(512).collect::<Vec<_>>());
         }
     };
-    let (mut play, mut play_unseen) = (player(&session), player(&never_opened));
+    let mut play = player(&session);
+    let mut play_unseen = player(&never_opened);
 
     let mut editor = HeadlessEditor::open(&session);
     let repaints = (0..110).map(|_| editor.frame()).skip(10).filter(|&again| again).count();
@@ -36,17 +38,16 @@ pub fn run() {
         seconds(|| assert!(editor.frame(), "the meters are moving"))
     };
     let times: Vec<f64> = (0..500).map(&mut frame).collect();
-    let (median, slow) = (percentile(times.clone(), 50.0), percentile(times, 99.0));
+    let median = percentile(times.clone(), 50.0);
+    let slow = percentile(times, 99.0);
     let ours = format!("median {}, 99th percentile {}", time(median), time(slow));
     report("A frame at 64×64 with meters", &ours, "", 1e3 * slow, " ms", Target::AtMost(4.0));
 
     let [open] = race(51, 20, [&mut play]);
     drop(editor);
     let [closed, unseen] = race(201, 20, [&mut play, &mut play_unseen]);
-    let (ours, peer) = (
-        format!("{} (open: {})", time(closed), time(open)),
-        format!("never opened: {}", time(unseen)),
-    );
+    let ours = format!("{} (open: {})", time(closed), time(open));
+    let peer = format!("never opened: {}", time(unseen));
     report(
         "Callback once the editor is closed",
         &ours,

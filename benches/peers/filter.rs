@@ -38,7 +38,8 @@ fn engine(folder: &Path, channels: usize, paths: usize, taps: &[f32]) -> Engine 
 
 fn convolution(folder: &Path, channels: usize, taps: usize, block: usize, matrix: bool) {
     let paths = if matrix { channels * channels } else { channels };
-    let (responses, input) = (noise(paths, taps), noise(channels, block));
+    let responses = noise(paths, taps);
+    let input = noise(channels, block);
     let mut engine = engine(folder, channels, paths, &responses);
     let times = callback_times(&mut engine, &input, block, SECONDS);
     let ours: f64 = times.iter().sum();
@@ -89,8 +90,8 @@ fn silence(folder: &Path) {
     let burst = mean(&callback_times(&mut engine, &noise(2, 64), 64, 5));
     let after = callback_times(&mut engine, &[0.0; 128], 64, 90);
     let slowest = after.chunks(5 * 750).map(mean).fold(0.0, f64::max);
-    let (ours, peer) =
-        (format!("slowest 5 s: {}", time(slowest)), format!("during the burst: {}", time(burst)));
+    let ours = format!("slowest 5 s: {}", time(slowest));
+    let peer = format!("during the burst: {}", time(burst));
     report("A block in 90 s of silence", &ours, &peer, slowest / burst, "×", Target::AtMost(1.5));
 }
 

@@ -110,7 +110,8 @@ pub fn python(folder: &Path, line: &str) -> Vec<f64> {
 
 /// `samples` are planar.
 pub fn write_wav(path: &Path, channels: usize, samples: &[f32]) {
-    let (sample_format, frames) = (hound::SampleFormat::Float, samples.len() / channels);
+    let sample_format = hound::SampleFormat::Float;
+    let frames = samples.len() / channels;
     let format = hound::WavSpec {
         channels: channels as u16,
         sample_rate: 48_000,

@@ -16,7 +16,8 @@ pub fn run() {
         // Dense and orthogonal, so that mixing one block over and over keeps its level.
         let (document, _) = dematrix::formats::open(&format!("hadamard:{size}")).unwrap();
         let gains = noise(size, size);
-        let (input, mut output) = (noise(size, FRAMES), vec![0.0; size * FRAMES]);
+        let input = noise(size, FRAMES);
+        let mut output = vec![0.0; size * FRAMES];
         let [ours, peer] =
             against(document, size, &mut || blas.multiply(&gains, &input, &mut output, size));
         let gflops = |seconds| 2e-9 * (size * size * FRAMES) as f64 / seconds;
@@ -34,7 +35,8 @@ pub fn run() {
 
     let rows: Vec<Vec<f64>> =
         (0..64).map(|r| (0..64).map(|c| f64::from(c == (r * 27 + 5) % 64)).collect()).collect();
-    let (input, mut output) = (noise(64, FRAMES), vec![0.0; 64 * FRAMES]);
+    let input = noise(64, FRAMES);
+    let mut output = vec![0.0; 64 * FRAMES];
     let copy = &mut || black_box(&mut output).copy_from_slice(black_box(&input));
     let [ours, peer] = against(Document::new(Matrix::from_rows(&rows).unwrap()), 64, copy);
     report(
@@ -78,7 +80,8 @@ fn edit_latency() {
         })
     };
     let times: Vec<f64> = (0..500).map(&mut one_edit).collect();
-    let (median, slow) = (percentile(times.clone(), 50.0), percentile(times, 99.0));
+    let median = percentile(times.clone(), 50.0);
+    let slow = percentile(times, 99.0);
     let ours = format!("median {}, 99th percentile {}", time(median), time(slow));
     report("64×64 edit ready to play", &ours, "", 1e3 * slow, " ms", Target::AtMost(3.0));
 }
@@ -126,7 +129,9 @@ impl OpenBlas {
         const AS_IS: c_int = 111;
         assert!(gains.len() == size * size && [input.len(), output.len()] == [size * FRAMES; 2]);
         let (n, frames) = (size as c_int, FRAMES as c_int);
-        let (a, b, c) = (gains.as_ptr(), input.as_ptr(), output.as_mut_ptr());
+        let a = gains.as_ptr();
+        let b = input.as_ptr();
+        let c = output.as_mut_ptr();
         // SAFETY: the lengths were just checked.
         unsafe {
             (self.sgemm)(

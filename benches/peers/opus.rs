@@ -39,14 +39,16 @@ pub fn run() {
         run("opus decode a.opus back.wav");
         let (mut error, mut power) = (0.0, 0.0);
         for (&x, y) in clip.iter().flatten().zip(read(&path("back.wav")).concat()) {
-            (error, power) = (error + f64::from(x - y).powi(2), power + f64::from(x).powi(2));
+            error = error + f64::from(x - y).powi(2);
+            power = power + f64::from(x).powi(2);
         }
         let kbps =
             8.0 * path("a.opus").metadata().unwrap().len() as f64 * 48.0 / clip[0].len() as f64;
         format!("{:.1} dB at {kbps:.0}", 10.0 * (error / power).log10())
     };
     println!(
-        "\n| kbit/s asked | libopus's projection | family 2 | fit, {FITTED_STREAMS:?} streams |\n|---|---|---|---|"
+        "\n| kbit/s asked | libopus's projection | family 2 | fit, {FITTED_STREAMS:?} streams \
+         |\n|---|---|---|---|"
     );
     for kbps in [256, 512, 1024] {
         stock_opus::encode(&path("a.opus"), &clip, kbps);

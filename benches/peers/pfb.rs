@@ -82,10 +82,8 @@ fn offline(folder: &Path, duration: usize) -> ([f64; 2], f64) {
                 seconds(|| drop(succeed(&mut command)))
             };
             let best = (0..5).map(&mut once).fold(f64::INFINITY, f64::min);
-            let (memory, frames) = (
-                megabytes(&command),
-                std::fs::metadata(folder.join("ours.npy")).unwrap().len() as f64 / 1e6,
-            );
+            let memory = megabytes(&command);
+            let frames = std::fs::metadata(folder.join("ours.npy")).unwrap().len() as f64 / 1e6;
             let case = format!("Memory to {verb} {duration} s");
             report(
                 &case,

@@ -154,7 +154,8 @@ impl Fit {
         Ok((
             labelled,
             format!(
-                "Offset     {offset} samples: the target is {ms:.2} ms {side}\nResidual   {residual} dB of the target\n"
+                "Offset     {offset} samples: the target is {ms:.2} ms {side}\nResidual   \
+                 {residual} dB of the target\n"
             ),
         ))
     }

@@ -53,8 +53,11 @@ impl Deconvolve {
         let width = audio::Reader::open(&self.input)?.info.channels;
         let Clip { info, mut channels } =
             audio::read_whole(&self.input, width * MAX_FRAMES, &mut warnings)?;
-        let (input, ir, taps) = (self.input.display(), self.ir[0].display(), response.frames());
-        let (count, frames) = (response.channels().len(), channels[0].len());
+        let input = self.input.display();
+        let ir = self.ir[0].display();
+        let taps = response.frames();
+        let count = response.channels().len();
+        let frames = channels[0].len();
         if layout.unwrap_or_default() != Layout::Each || count != 1 && count != width {
             return Err(format!(
                 "{ir}: it has {}, but {input} has {width}; it needs one, or one for each",
@@ -96,11 +99,15 @@ impl Deconvolve {
                 let residual = solver.residual(&solved.x, &y);
                 if residual > 1.0 {
                     return Err(format!(
-                        "{input}: channel {number} cannot be solved, since {ir} is nearly silent at some frequency; try --regularize 1e-4"
+                        "{input}: channel {number} cannot be solved, since {ir} is nearly silent \
+                         at some frequency; try --regularize 1e-4"
                     ));
                 }
                 if dot(&solved.x, &solved.x) * dot(&h, &h) > SUSPECT_GAIN * dot(&y, &y) {
-                    warnings.push(format!("channel {number} may be mostly amplified noise, where the response is weak; try --regularize 1e-4"));
+                    warnings.push(format!(
+                        "channel {number} may be mostly amplified noise, where the response is \
+                         weak; try --regularize 1e-4"
+                    ));
                 }
                 let residual = format_db(10.0 * residual.log10());
                 report +=

@@ -65,8 +65,8 @@ impl Command {
         let layout =
             if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };
         print(&format!(
-            "Taps         {taps} at {rate} Hz\n{layout}Delay        {latency} samples ({:.1} ms)\n\
-             Error left   {} dB, over every hertz of the band\nPeak boost   {} dB\n",
+            "Taps         {taps} at {rate} Hz\n{layout}Delay        {latency} samples ({:.1} \
+             ms)\nError left   {} dB, over every hertz of the band\nPeak boost   {} dB\n",
             1000.0 * latency as f64 / f64::from(rate),
             format_db(quality.error_db),
             format_db(quality.peak_boost_db),

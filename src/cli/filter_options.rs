@@ -89,10 +89,8 @@ fn band(text: &str) -> Result<(f32, f32), String> {
         text.split_once(':').ok_or("write it as LO:HI, or off")?
     };
     let highest = *Control::BandHigh.range().end();
-    let (low, high) = (
-        within(Control::BandLow)(low)?,
-        Control::BandHigh.parse(high).ok_or("HI is not a frequency")?,
-    );
+    let low = within(Control::BandLow)(low)?;
+    let high = Control::BandHigh.parse(high).ok_or("HI is not a frequency")?;
     (low < high && high >= *Control::BandHigh.range().start())
         .then_some((low, high.min(highest)))
         .ok_or("HI must be above LO, and 20 Hz or more".into())
@@ -150,11 +148,13 @@ impl FilterOptions {
             None => {}
         }
         filter.validate().map_err(named)?;
-        let (onset, rate) = (filter.onset(), f64::from(filter.response.sample_rate()));
+        let onset = filter.onset();
+        let rate = f64::from(filter.response.sample_rate());
         if self.trim.is_none() && onset as f64 > NOTABLE_DELAY_SECONDS * rate {
             let ms = 1000.0 * onset as f64 / rate;
             warn([format!(
-                "{name}: the response starts after {onset} samples ({ms:.0} ms); --trim auto removes that delay"
+                "{name}: the response starts after {onset} samples ({ms:.0} ms); --trim auto \
+                 removes that delay"
             )]);
         }
         for (control, value) in [

@@ -70,10 +70,10 @@ fn list() -> String {
     let groups: String =
         groups.map(|group| group.iter().map(entry).collect::<String>() + "\n").collect();
     format!(
-        "{groups}For channel orders, LAYOUT is 5.1 or 7.1. For ambisonic, ORDER is 1 to 7 and LAYOUT is\n  \
-         a name: {}\n          {} (any count for ring and sphere)\n  \
-         directions in degrees, left and up positive: \"ambisonic:1:30,0;-30,0;180,45\"\n  \
-         or a file with a label, an azimuth and an elevation on each line\n",
+        "{groups}For channel orders, LAYOUT is 5.1 or 7.1. For ambisonic, ORDER is 1 to 7 and \
+         LAYOUT is\n  a name: {}\n          {} (any count for ring and sphere)\n  directions in \
+         degrees, left and up positive: \"ambisonic:1:30,0;-30,0;180,45\"\n  or a file with a \
+         label, an azimuth and an elevation on each line\n",
         LAYOUTS[..8].join(", "),
         LAYOUTS[8..].join(", "),
     )
@@ -153,8 +153,8 @@ pub(super) fn grid(matrix: &Matrix, rows: &[String], columns: &[String]) -> Stri
     let widest = |texts: &mut dyn Iterator<Item = &String>| {
         texts.map(|t| t.chars().count()).max().unwrap_or(0)
     };
-    let (margin, width) =
-        (widest(&mut rows.iter()), widest(&mut lines.iter().flat_map(|line| &line.1)));
+    let margin = widest(&mut rows.iter());
+    let width = widest(&mut lines.iter().flat_map(|line| &line.1));
     let line = |(name, cells): &(&str, Vec<String>)| {
         let cells: String = cells.iter().map(|cell| format!("  {cell:>width$}")).collect();
         format!("  {name:<margin$}{cells}\n")

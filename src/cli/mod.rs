@@ -28,8 +28,9 @@ use parking_lot::Mutex;
 use crate::choice::Choice;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
-rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are inputs. An ffmpeg \
-pan string is a SPEC too. Where a file holds several matrices, FILE#NAME picks one.";
+                         rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are \
+                         inputs. An ffmpeg pan string is a SPEC too. Where a file holds several \
+                         matrices, FILE#NAME picks one.";
 
 /// Apply a channel matrix to multichannel audio, or undo it by least squares.
 ///

@@ -46,8 +46,8 @@ impl Command {
         match self {
             Self::Encode(command) => command.run(),
             Self::Decode { input, output, sample_rate, format } => {
-                let (reader, mut document) =
-                    (Reader::open_opus(&input, sample_rate)?, Document::default());
+                let reader = Reader::open_opus(&input, sample_rate)?;
+                let mut document = Document::default();
                 document.fit_bus(reader.info.channels);
                 let mut sink = Sink::create(&output, reader.info, &format, &input)?;
                 Player::new(document, reader, false)?
@@ -61,7 +61,8 @@ impl Command {
 
 pub(super) fn describe(Head { channels, family, packing, gain, .. }: &Head) -> String {
     format!(
-        "Family       {family}: {}\nChannels     {channels}, in {} mono and {} stereo Opus streams\nOutput gain  {} dB\n",
+        "Family       {family}: {}\nChannels     {channels}, in {} mono and {} stereo Opus \
+         streams\nOutput gain  {} dB\n",
         family.describe(*channels),
         packing.streams - packing.coupled,
         packing.coupled,
@@ -74,9 +75,11 @@ fn info(path: &Path) -> Outcome {
     let mut stream = Stream::open(path)?;
     let Extent { frames, coded, bytes } = stream.measure();
     warn(naming(path, &stream.warnings));
-    let (seconds, rate) = (frames as f64 / f64::from(RATE), stream.head.original_rate());
+    let seconds = frames as f64 / f64::from(RATE);
+    let rate = stream.head.original_rate();
     let mut text = format!(
-        "Container    {}\n{}Length       {} samples at {rate} Hz ({seconds:.3} s)\nPre-skip     {}\nBitrate      {:.1} kbit/s\n",
+        "Container    {}\n{}Length       {} samples at {rate} Hz ({seconds:.3} s)\nPre-skip     \
+         {}\nBitrate      {:.1} kbit/s\n",
         stream.container,
         describe(&stream.head),
         frames * u64::from(rate) / u64::from(RATE),

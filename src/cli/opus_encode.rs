@@ -28,11 +28,13 @@ pub(super) struct Encode {
     /// For all streams together, in kbit/s [default: 64 for each]
     #[arg(long, value_name = "KBPS")]
     bitrate: Option<f64>,
-    /// 0 stereo, 1 surround, 2 Ambisonics, 3 Ambisonics with the decode in the header, 255 discrete
-    /// with the decode in a tag [default: 255 with a matrix, and else by the channels]
+    /// 0 stereo, 1 surround, 2 Ambisonics, 3 Ambisonics with the decode in the header, 255
+    /// discrete with the decode in a tag [default: 255 with a matrix, and else by the
+    /// channels]
     #[arg(long, value_name = "F", value_parser = one_of::<Family>())]
     family: Option<Family>,
-    /// The streams that share stereo Opus streams in families 3 and 255, as in 1+2,5+6 [default: none]
+    /// The streams that share stereo Opus streams in families 3 and 255, as in 1+2,5+6 [default:
+    /// none]
     #[arg(long, value_name = "LIST|all|none")]
     pairs: Option<String>,
     #[command(flatten)]
@@ -65,7 +67,8 @@ impl Encode {
         let player = || Player::new(document.clone(), Reader::open(&self.input)?, false);
         let first_pass = player()?;
 
-        let (streams, has_matrix) = (document.output_channels(), !document.follows_bus);
+        let streams = document.output_channels();
+        let has_matrix = !document.follows_bus;
         let family = match self.family {
             Some(family) => family,
             None if has_matrix => Family::Discrete,
@@ -75,7 +78,13 @@ impl Encode {
             .then(|| decode_of(&document, info));
         self.check(family, streams, decode.as_ref())?;
         let is_field = matches!(family, Family::Ambisonic | Family::Projection);
-        warn((is_field && info.mask != 0 && info.channels > 4).then(|| format!("{}: its channels are marked as speakers, but players will take family {family} as Ambisonics", self.input.display())));
+        warn((is_field && info.mask != 0 && info.channels > 4).then(|| {
+            format!(
+                "{}: its channels are marked as speakers, but players will take family {family} \
+                 as Ambisonics",
+                self.input.display()
+            )
+        }));
         let pairs = self.pairs(streams, family, codec.is_some_and(|codec| codec.paired))?;
         let kbps = self.kbps(streams, document.controls.opus_kbps)?;
 
@@ -110,7 +119,8 @@ impl Encode {
         }
         if scale < 1.0 {
             report += &format!(
-                "Headroom     the streams were lowered by {:.1} dB so as not to clip; decoding undoes that\n",
+                "Headroom     the streams were lowered by {:.1} dB so as not to clip; decoding \
+                 undoes that\n",
                 -to_db(scale)
             );
         }
@@ -155,7 +165,8 @@ impl Encode {
         family.check(channels).in_file(&self.output)?;
         match streams > channels {
             true => Err(format!(
-                "libopus cannot play family 3 with {streams} streams for {channels} channels; use --family 255"
+                "libopus cannot play family 3 with {streams} streams for {channels} channels; use \
+                 --family 255"
             )),
             false => Ok(()),
         }
@@ -195,7 +206,10 @@ impl Encode {
         let is_distinct =
             |all: &[usize]| (1..all.len()).all(|index| !all[..index].contains(&all[index]));
         let pairs = pairs.filter(|pairs| is_distinct(pairs.as_flattened()));
-        pairs.ok_or(format!("--pairs must be all, none, or a list such as 1+2,3+4 that names each of streams 1 to {streams} at most once"))
+        pairs.ok_or(format!(
+            "--pairs must be all, none, or a list such as 1+2,3+4 that names each of streams 1 to \
+             {streams} at most once"
+        ))
     }
 }
 

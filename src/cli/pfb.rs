@@ -89,7 +89,8 @@ impl Bank {
         path: &Path,
         sample_rate: Option<u32>,
     ) -> Result<(frames::Reader, Framing, u32), String> {
-        let (reader, stored) = (frames::Reader::open(path)?, frames::read_settings(path)?);
+        let reader = frames::Reader::open(path)?;
+        let stored = frames::read_settings(path)?;
         let (frames, bins) = (reader.frames, reader.bins);
         let assumed = Framing {
             shape: Shape { channels: bins - 1, ..DEFAULT_SHAPE },
@@ -101,13 +102,14 @@ impl Bank {
             .validate()
             .or_else(|cause| if stored.is_none() && !framing.padded { Ok(()) } else { Err(cause) })
             .in_file(path)?;
-        let (Shape { channels, taps, window }, rate) =
-            (framing.shape, sample_rate.or(stored.map(|stored| stored.1)).unwrap_or(48_000));
+        let Shape { channels, taps, window } = framing.shape;
+        let rate = sample_rate.or(stored.map(|stored| stored.1)).unwrap_or(48_000);
         let padding = if framing.padded { "padded" } else { "unpadded" };
         if stored.is_none() {
             framing = framing.with_frames(frames);
             let taken = format!(
-                "{}: there is no JSON beside it; taking {channels} channels, {taps} taps, {window}, {padding}, {rate} Hz",
+                "{}: there is no JSON beside it; taking {channels} channels, {taps} taps, \
+                 {window}, {padding}, {rate} Hz",
                 path.display()
             );
             warn(
@@ -171,10 +173,8 @@ impl Command {
             Self::Plot(command) => command.run(),
             Self::Analyze { input, output, double, bank } => {
                 let (Clip { info, channels }, framing) = bank.read_audio(&input, DEFAULT_SHAPE)?;
-                let (job, mut done) = (
-                    Job::start("Analysing", Some((framing.frames() * channels.len()) as u64)),
-                    0..,
-                );
+                let job = Job::start("Analysing", Some((framing.frames() * channels.len()) as u64));
+                let mut done = 0..;
                 let mut writer = frames::Writer::create(
                     &output,
                     framing,

@@ -80,10 +80,8 @@ impl Player {
             (coding > 0 && (from, to) != (Side::Inputs, Side::Outputs))
                 .then(|| "Opus is heard only in round-trip and residual modes".into()),
         );
-        let (recipe, session) = (
-            Recipe::of(&document, rate),
-            Session::new(document).map_err(|error| error.to_string())?,
-        );
+        let recipe = Recipe::of(&document, rate);
+        let session = Session::new(document).map_err(|error| error.to_string())?;
         let prepared =
             recipe.map(|recipe| filter::prepare(&session.filters, &recipe)).transpose()?;
         let mut engine = Engine::new(&session, rate);
@@ -105,10 +103,8 @@ impl Player {
         verb: &'static str,
         mut take: impl FnMut(&mut [&mut [f32]]) -> Outcome,
     ) -> Outcome {
-        let (job, frames) = (
-            Job::start(verb, self.reader.info.frames),
-            (BLOCK_SAMPLES / self.width).next_power_of_two(),
-        );
+        let job = Job::start(verb, self.reader.info.frames);
+        let frames = (BLOCK_SAMPLES / self.width).next_power_of_two();
         let mut played = 0;
         Planar::new(self.width, frames).with(self.width, frames, |block| {
             loop {
@@ -138,9 +134,11 @@ impl Player {
 }
 
 fn check_fit(document: &Document, reader: &Reader) -> Outcome {
-    let (channels, mode, needed) =
-        (reader.info.channels, document.controls.mode, document.input_channels());
-    let (path, found) = (reader.path.display(), counted(channels, "channel"));
+    let channels = reader.info.channels;
+    let mode = document.controls.mode;
+    let needed = document.input_channels();
+    let path = reader.path.display();
+    let found = counted(channels, "channel");
     let filter_decides = document.filter.as_ref().filter(|filter| {
         filter.shape().is_some()
             && (document.follows_bus || filter.settings.position == Position::Before)

@@ -28,10 +28,12 @@ pub(super) struct Settings {
     /// Play M x, D s, D M x, or x - D M x [default: encode]
     #[arg(long, value_parser = one_of::<Mode>())]
     mode: Option<Mode>,
-    /// Scale M: unit energy for each input or each output, or so that it cannot clip [default: none]
+    /// Scale M: unit energy for each input or each output, or so that it cannot clip [default:
+    /// none]
     #[arg(long, value_name = "HOW", value_parser = one_of::<Normalize>())]
     normalize: Option<Normalize>,
-    /// Scale the decode D: to keep the power of the round trip, or so that it cannot clip [default: none]
+    /// Scale the decode D: to keep the power of the round trip, or so that it cannot clip
+    /// [default: none]
     #[arg(long, value_name = "HOW", value_parser = one_of::<DecodeNormalize>())]
     decode_normalize: Option<DecodeNormalize>,
     /// The most that D may boost, from 0 to 120 dB [default: 24]

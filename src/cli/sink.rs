@@ -76,8 +76,10 @@ impl Sink {
 
     pub fn finish(self) -> Outcome {
         self.writer.finish(self.replaces_source)?;
-        let (path, overs) = (self.path.display(), counted(self.overs, "sample"));
-        let (peak, channel) = (format_db(to_db(self.peak.0.into())), self.peak.1 + 1);
+        let path = self.path.display();
+        let overs = counted(self.overs, "sample");
+        let peak = format_db(to_db(self.peak.0.into()));
+        let channel = self.peak.1 + 1;
         let effect = match self.depth {
             Depth::Float => "above full scale, which the file keeps but playback will clip",
             _ => "clipped",

@@ -23,7 +23,8 @@ const INK: [u8; 3] = [0xe6, 0xe9, 0xef];
 
 #[derive(Args)]
 pub(super) struct Plot {
-    /// Audio, or frames from `pfb analyze`. For audio the bank is 1024 channels of flat-top, 8 taps
+    /// Audio, or frames from `pfb analyze`. For audio the bank is 1024 channels of flat-top, 8
+    /// taps
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[arg(value_name = "OUT.png")]
@@ -75,7 +76,8 @@ impl Plot {
                 .bank
                 .read_audio(&self.input, Shape { channels: 1024, ..analyser::DEFAULT_SHAPE })?;
             check(clip.info.channels)?;
-            (peaks, rate) = (Peaks::new(framing.frames(), framing.shape), clip.info.sample_rate);
+            peaks = Peaks::new(framing.frames(), framing.shape);
+            rate = clip.info.sample_rate;
             let Ok(()) = framing.analyse(&clip.channels[channel], |frame| {
                 peaks.add(frame);
                 Ok::<_, Infallible>(())
@@ -83,8 +85,8 @@ impl Plot {
         }
 
         let Shape { channels, taps, window } = framing.shape;
-        let (nyquist, block_seconds) =
-            (f64::from(rate) / 2.0, framing.shape.block() as f64 / f64::from(rate));
+        let nyquist = f64::from(rate) / 2.0;
+        let block_seconds = framing.shape.block() as f64 / f64::from(rate);
         // A frame stands at the middle of its window.
         let start = block_seconds * (taps - 1) as f64 * if framing.padded { -0.5 } else { 0.5 };
         let time = Axis::linear(start, start + block_seconds * framing.frames() as f64);

@@ -76,7 +76,8 @@ impl Command {
 impl Generate {
     fn run(self) -> Outcome {
         let rate = f64::from(self.sample_rate);
-        let (from, to) = (self.from, self.to.unwrap_or(f64::min(22_000.0, 0.499 * rate)));
+        let from = self.from;
+        let to = self.to.unwrap_or(f64::min(22_000.0, 0.499 * rate));
         if from >= to || to > rate / 2.0 {
             return Err(format!(
                 "a sweep from {from} to {to} Hz must rise, and end by {} Hz",

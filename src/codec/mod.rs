@@ -42,7 +42,8 @@ pub(crate) struct Lane {
     /// Interleaved.
     frame: Vec<f32>,
     packet: Vec<u8>,
-    /// Silence ahead of the first frame. It differs between lanes, so that they take turns to work.
+    /// Silence ahead of the first frame. It differs between lanes, so that they take turns to
+    /// work.
     head_start: usize,
     /// Decoded frames that are still to be dropped.
     skip: usize,
@@ -66,9 +67,11 @@ impl Lane {
         settings: Settings,
         sample_rate: f64,
     ) -> Result<Vec<Self>, &'static str> {
-        let (rate, latency, step) =
-            (whole(sample_rate), latency(sample_rate), if settings.paired { 2 } else { 1 });
-        let (up, down) = (Resampler::new(rate, RATE), Resampler::new(RATE, rate));
+        let rate = whole(sample_rate);
+        let latency = latency(sample_rate);
+        let step = if settings.paired { 2 } else { 1 };
+        let up = Resampler::new(rate, RATE);
+        let down = Resampler::new(RATE, rate);
         let channel = |_| Channel {
             up: up.clone(),
             down: down.clone(),

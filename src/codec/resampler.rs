@@ -35,8 +35,8 @@ impl Resampler {
     }
 
     pub fn new(from: u32, to: u32) -> Self {
-        let (reach, bandwidth) =
-            (Self::reach(from, to), (f64::from(to) / f64::from(from)).min(1.0));
+        let reach = Self::reach(from, to);
+        let bandwidth = (f64::from(to) / f64::from(from)).min(1.0);
         let period =
             (1..MAX_PHASES).find(|count| (count * u64::from(from)).is_multiple_of(to.into()));
         let (phases, taps) = (period.unwrap_or(MAX_PHASES), 2 * reach);
@@ -69,7 +69,8 @@ impl Resampler {
         if self.taps == 0 {
             return give(x);
         }
-        (self.history[self.oldest], self.history[self.oldest + self.taps]) = (x, x);
+        self.history[self.oldest] = x;
+        self.history[self.oldest + self.taps] = x;
         self.oldest = (self.oldest + 1) % self.taps;
         self.ahead -= self.to;
         while self.ahead < self.to {
@@ -103,7 +104,8 @@ mod tests {
             let tone = |n: usize, rate: u32| {
                 (std::f64::consts::TAU * 3000.0 * n as f64 / f64::from(rate)).sin()
             };
-            let (mut resampler, mut output) = (Resampler::new(from, to), Vec::new());
+            let mut resampler = Resampler::new(from, to);
+            let mut output = Vec::new();
             (0..6000).for_each(|n| resampler.push(tone(n, from) as f32, |x| output.push(x)));
             assert_eq!(
                 output.len(),

@@ -22,16 +22,29 @@ const REFRESH: Duration = Duration::from_millis(100);
 pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     widgets::card(ui, "codec", ui.max_rect(), |ui| {
         let snapshot = model.snapshot();
-        let (is_on, mode) = (snapshot.document.codec.is_some(), snapshot.document.controls.mode);
+        let is_on = snapshot.document.codec.is_some();
+        let mode = snapshot.document.controls.mode;
         let is_heard = is_on
             && matches!(mode, Mode::RoundTrip | Mode::Residual)
             && !snapshot.document.controls.bypass;
         ui.horizontal(|ui| controls(ui, model, &snapshot));
         ui.add_space(4.0);
         match (is_on, is_heard) {
-            (false, _) => widgets::caption(ui, "Switch Opus on to hear the streams coded, and to see what the decode does to the coding noise."),
-            (true, false) => ui.colored_label(theme::WARNING, "Opus is heard only in Round trip and Residual. Its delay stays, so that the latency does not change."),
-            (true, true) => widgets::caption(ui, "The prediction holds if the streams' noise is equal and uncorrelated. Opus hides its noise, so 15 dB can sound clean."),
+            (false, _) => widgets::caption(
+                ui,
+                "Switch Opus on to hear the streams coded, and to see what the decode does to the \
+                 coding noise.",
+            ),
+            (true, false) => ui.colored_label(
+                theme::WARNING,
+                "Opus is heard only in Round trip and Residual. Its delay stays, so that the \
+                 latency does not change.",
+            ),
+            (true, true) => widgets::caption(
+                ui,
+                "The prediction holds if the streams' noise is equal and uncorrelated. Opus hides \
+                 its noise, so 15 dB can sound clean.",
+            ),
         };
         ui.separator();
         let powers = Some(&model.session.codec_powers).filter(|_| is_heard);
@@ -41,8 +54,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
 
 fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
     let document = &snapshot.document;
-    let (mut is_on, mut paired) =
-        (document.codec.is_some(), document.codec.is_some_and(|codec| codec.paired));
+    let mut is_on = document.codec.is_some();
+    let mut paired = document.codec.is_some_and(|codec| codec.paired);
     ui.heading("Opus");
     if widgets::segments(
         ui,
@@ -76,7 +89,8 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         model.edit(|document| document.codec = Some(Settings { paired }));
     }
     ui.add_space(12.0);
-    let (streams, rate) = (document.count(Side::Streams), model.session.sample_rate());
+    let streams = document.count(Side::Streams);
+    let rate = model.session.sample_rate();
     let latency = if is_on { codec::latency(rate) } else { 0 };
     widgets::figure(
         ui,
@@ -93,9 +107,8 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
 }
 
 fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
-    let (decode, decibels) = (&snapshot.solution.decode, |ratio: f32| {
-        format!("{} dB", format_db(10.0 * f64::from(ratio).log10()))
-    });
+    let decode = &snapshot.solution.decode;
+    let decibels = |ratio: f32| format!("{} dB", format_db(10.0 * f64::from(ratio).log10()));
     let bar_width = (ui.available_width() - 560.0).max(120.0);
     Grid::new("outputs").striped(true).min_col_width(96.0).spacing([16.0, 6.0]).show(ui, |ui| {
         for (title, tip) in [
@@ -120,8 +133,8 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
                         && row.iter().any(|&gain| gain != 0.0)
                 })
                 .map(|powers| {
-                    let (signal, noise) =
-                        (powers.signal[output].load(Relaxed), powers.noise[output].load(Relaxed));
+                    let signal = powers.signal[output].load(Relaxed);
+                    let noise = powers.noise[output].load(Relaxed);
                     let on_streams: f32 = powers.stream_noise[..row.len()]
                         .iter()
                         .map(|power| power.load(Relaxed))

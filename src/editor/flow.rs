@@ -19,7 +19,8 @@ const MODES: [(Mode, &str, &str); 4] = [
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let snapshot = model.snapshot();
     let document = &snapshot.document;
-    let (mut mode, playing) = (document.controls.mode, !document.controls.bypass);
+    let mut mode = document.controls.mode;
+    let playing = !document.controls.bypass;
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
     let position =
         document.filter.as_ref().map(|filter| filter.settings.position).unwrap_or_default();

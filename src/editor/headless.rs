@@ -28,8 +28,8 @@ pub struct Headless(Editor, Context);
 impl Headless {
     /// Opens at the default size.
     pub fn open(session: &Arc<Session>) -> Self {
-        let (mut editor, context) =
-            (Editor::new(session.clone(), Arc::new(NoHost)), Context::default());
+        let mut editor = Editor::new(session.clone(), Arc::new(NoHost));
+        let context = Context::default();
         editor.open(&context);
         Self(editor, context)
     }

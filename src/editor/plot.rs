@@ -45,8 +45,8 @@ impl Axis {
             .collect()
     }
 
-    /// The lowest and highest of `values` in each of `pixels`, where value `i` stands at `i * step`.
-    /// A pixel between two values lies on the line that joins them.
+    /// The lowest and highest of `values` in each of `pixels`, where value `i` stands at `i *
+    /// step`. A pixel between two values lies on the line that joins them.
     pub fn columns(
         self,
         pixels: usize,
@@ -55,7 +55,8 @@ impl Axis {
     ) -> impl Iterator<Item = Option<(f32, f32)>> {
         let place = move |pixel: f32| self.value(pixel / pixels as f32) / step;
         (0..pixels).map(move |pixel| {
-            let (start, end) = (place(pixel as f32), place(pixel as f32 + 1.0));
+            let start = place(pixel as f32);
+            let end = place(pixel as f32 + 1.0);
             let inside =
                 values.get(start.ceil() as usize..(end.ceil() as usize).min(values.len()))?;
             if let Some(&first) = inside.first() {
@@ -168,14 +169,16 @@ impl Plot {
 /// Scrolling zooms about the pointer, dragging with `pans` moves, and a double-click shows `whole`.
 pub(super) fn zoom(response: &egui::Response, plot: &Plot, whole: Axis, pans: bool) -> Axis {
     let Plot { rect, x, .. } = *plot;
-    let (mut from, mut to) = (whole.share(x.from), whole.share(x.to));
+    let mut from = whole.share(x.from);
+    let mut to = whole.share(x.to);
     if let Some(pointer) = response.hover_pos() {
         let factor = response
             .ctx
             .input(|input| (-0.003 * input.smooth_scroll_delta.y).exp() / input.zoom_delta());
         let anchor = from + (to - from) * (pointer.x - rect.left()) / rect.width();
         let factor = factor.max(1e-3 / (to - from));
-        (from, to) = (anchor + (from - anchor) * factor, anchor + (to - anchor) * factor);
+        from = anchor + (from - anchor) * factor;
+        to = anchor + (to - anchor) * factor;
     }
     let shift = if pans { response.drag_delta().x / rect.width() * (to - from) } else { 0.0 };
     let width = (to - from).min(1.0);

@@ -86,8 +86,9 @@ pub fn apply(context: &Context) {
         style.spacing.scroll = egui::style::ScrollStyle::thin();
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (BACKGROUND, CARD, WELL);
+        visuals.panel_fill = BACKGROUND;
+        visuals.window_fill = CARD;
+        visuals.extreme_bg_color = WELL;
         visuals.window_stroke = Stroke::new(1.0, LINE);
         visuals.weak_text_color = Some(DIM);
         visuals.selection.bg_fill = SELECTED;
@@ -102,10 +103,12 @@ pub fn apply(context: &Context) {
             (&mut widgets.active, LINE, ACCENT),
             (&mut widgets.open, LINE, LINE),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
-                (fill, fill, Stroke::new(1.0, outline));
-            (widget.fg_stroke.color, widget.corner_radius, widget.expansion) =
-                (TEXT, CornerRadius::same(4), 0.0);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.bg_stroke = Stroke::new(1.0, outline);
+            widget.fg_stroke.color = TEXT;
+            widget.corner_radius = CornerRadius::same(4);
+            widget.expansion = 0.0;
         }
     });
 }

@@ -126,7 +126,8 @@ fn zoom(ui: &mut Ui, model: &Model) {
 }
 
 fn test_signal(ui: &mut Ui, model: &Model) {
-    let (signal, snapshot) = (&model.session.test_signal, model.snapshot());
+    let signal = &model.session.test_signal;
+    let snapshot = model.snapshot();
     let mut names = snapshot.document.names(snapshot.document.controls.mode.sides().0);
     names.truncate(snapshot.bus_width.max(1));
     let mut waveform = signal.waveform();

@@ -32,7 +32,8 @@ pub(super) struct Matrices {
 
 impl Matrices {
     pub fn of(document: &Document, solution: &Solution) -> Self {
-        let (controls, decode) = (&document.controls, solution.heard_decode(document));
+        let controls = &document.controls;
+        let decode = solution.heard_decode(document);
         let sign = match controls.mode {
             Mode::RoundTrip if !controls.bypass => 1.0,
             Mode::Residual if !controls.bypass && document.has_residual() => -1.0,
@@ -109,7 +110,8 @@ impl Audition {
             session.set_notice(Some(format!("The codec is not heard: {cause}.")));
             Vec::new()
         });
-        let (latency, buffer) = (codec::latency(sample_rate), || Planar::new(width, CHUNK_FRAMES));
+        let latency = codec::latency(sample_rate);
+        let buffer = || Planar::new(width, CHUNK_FRAMES);
         let delay = |_| {
             let mut delay = VecDeque::with_capacity(latency + CHUNK_FRAMES);
             delay.resize(latency, 0.0);

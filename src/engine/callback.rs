@@ -208,8 +208,8 @@ impl Engine {
     /// The matrix, with the codec inside it if that is on.
     fn mix(&mut self, channels: &mut [&mut [f32]]) {
         let Self { plan, audition, input, spare, tile, session, .. } = self;
-        let (frames, is_coded) =
-            (planar::frames(channels), audition.current.is_some() || audition.remaining() > 0);
+        let frames = planar::frames(channels);
+        let is_coded = audition.current.is_some() || audition.remaining() > 0;
         input.with(if is_coded { channels.len() } else { 0 }, frames, |input| {
             planar::copy(channels, input);
             plan.blend(channels, spare, |plan, channels| plan.mixer.process(channels, tile));

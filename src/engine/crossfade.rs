@@ -89,8 +89,8 @@ impl<T: Send> Crossfade<T> {
         let Some(previous) = self.previous.as_mut().filter(|_| self.remaining > 0) else {
             return play(&mut self.current, channels);
         };
-        let (first, step) =
-            (self.length as i32 + 1 - self.remaining as i32, (self.length as f32).recip());
+        let first = self.length as i32 + 1 - self.remaining as i32;
+        let step = (self.length as f32).recip();
         let frames = planar::frames(channels);
         spare.with(channels.len(), frames, |old| {
             planar::copy(channels, old);

@@ -32,7 +32,8 @@ pub struct Document {
     pub(crate) bindings: BTreeMap<usize, Cell>,
     pub(crate) filter: Option<Filter>,
     pub(crate) codec: Option<codec::Settings>,
-    /// Until its matrix is first edited, a new document is an identity as wide as whatever it plays on.
+    /// Until its matrix is first edited, a new document is an identity as wide as whatever it
+    /// plays on.
     pub(crate) follows_bus: bool,
 }
 
@@ -320,8 +321,8 @@ impl Document {
     /// Like [`Self::check_mode`], on which it depends.
     pub(crate) fn check_filter(&self) -> Result<(), DocumentError> {
         let Some(filter) = &self.filter else { return Ok(()) };
-        let (position, expected) =
-            (filter.settings.position, self.count(self.filter_side(filter.settings.position)));
+        let position = filter.settings.position;
+        let expected = self.count(self.filter_side(filter.settings.position));
         match filter.matrix_channels().filter(|&found| found != expected) {
             Some(found) => {
                 Err(DocumentError::FilterChannels { position: position.name(), found, expected })
@@ -337,7 +338,8 @@ impl Document {
 
     /// Apart from [`Self::validate`], because a host may switch to any mode at any time.
     pub(crate) fn check_mode(&self) -> Result<(), DocumentError> {
-        let (inputs, outputs) = (self.count(Side::Inputs), self.count(Side::Outputs));
+        let inputs = self.count(Side::Inputs);
+        let outputs = self.count(Side::Outputs);
         match self.controls.mode == Mode::Residual && !self.has_residual() {
             true => Err(DocumentError::Residual { inputs, outputs }),
             false => Ok(()),

@@ -21,14 +21,19 @@ impl Document {
         self.conform();
     }
 
-    /// Replaces the matrices and all that belongs to them, mutes too. The controls and the filter stay.
+    /// Replaces the matrices and all that belongs to them, mutes too. The controls and the filter
+    /// stay.
     pub(crate) fn load(&mut self, labelled: Labelled) {
         let Self {
             name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
         } = self;
-        (*name, *source, *a) = (labelled.name, labelled.source, labelled.matrix);
+        *name = labelled.name;
+        *source = labelled.source;
+        *a = labelled.matrix;
         (*b, *decoder, *channels) = Default::default();
-        (*directions, *bindings, *follows_bus) = (labelled.directions, Default::default(), false);
+        *directions = labelled.directions;
+        *bindings = Default::default();
+        *follows_bus = false;
         self.conform();
         self.set_labels(Side::Inputs, labelled.inputs);
         self.set_labels(Side::Streams, labelled.outputs);
@@ -49,7 +54,9 @@ impl Document {
     /// Widens or narrows a document that still follows its bus, or the filter on that bus.
     pub(crate) fn fit_bus(&mut self, width: usize) {
         if self.follows_bus {
-            let (controls, codec, filter) = (self.controls, self.codec, self.filter.take());
+            let controls = self.controls;
+            let codec = self.codec;
+            let filter = self.filter.take();
             let width =
                 filter.as_ref().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
             *self = Self {

@@ -80,7 +80,8 @@ impl Designer {
 
     /// A design is abandoned as soon as the document asks for another, or `stopping` says so.
     pub fn follow(&mut self, session: &Session, stopping: &dyn Fn() -> bool) {
-        let (mut seen, order) = (session.revision(), self.order(session));
+        let mut seen = session.revision();
+        let order = self.order(session);
         if order == self.ordered {
             return;
         }
@@ -132,7 +133,8 @@ pub(super) struct Stage {
 
 impl Stage {
     fn new(prepared: &Prepared, channels: usize, width: usize) -> Self {
-        let (convolver, latency) = (Convolver::new(prepared.playing(), channels), prepared.latency);
+        let convolver = Convolver::new(prepared.playing(), channels);
+        let latency = prepared.latency;
         let width = width.max(channels).max(convolver.outputs());
         Self {
             convolver,
@@ -154,7 +156,8 @@ impl Stage {
 
     /// At most [`CHUNK_FRAMES`].
     pub fn process(&mut self, channels: &mut [&mut [f32]], target: Blend) {
-        let (frames, mask) = (planar::frames(channels), self.dry[0].len() - 1);
+        let frames = planar::frames(channels);
+        let mask = self.dry[0].len() - 1;
         for (index, channel) in channels.iter_mut().enumerate() {
             channel.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
             if let Some(ring) = self.dry.get_mut(index) {
@@ -222,8 +225,8 @@ mod tests {
             let filter = Some(Filter { response: Arc::clone(&response), settings });
             let session = Session::new(Document { filter, ..Document::default() }).unwrap();
             let stages = [(); 2].map(|()| Crossfade::new(None, 48_000.0).0);
-            let (mut designer, polls) =
-                (Designer { sample_rate: 48_000.0, stages, ordered: None }, Cell::new(0));
+            let mut designer = Designer { sample_rate: 48_000.0, stages, ordered: None };
+            let polls = Cell::new(0);
             designer.follow(&session, &|| {
                 if polls.replace(polls.get() + 1) == 3 {
                     session.set_control(control, 0.5);

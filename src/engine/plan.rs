@@ -24,7 +24,8 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn of(document: &Document, view: Option<&View>) -> Self {
-        let (solution, controls) = (Solution::of(document), &document.controls);
+        let solution = Solution::of(document);
+        let controls = &document.controls;
         let sides = controls.mode.sides();
         let hides_streams = sides == (Side::Inputs, Side::Outputs);
         let probe = |tap| {

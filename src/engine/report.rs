@@ -178,7 +178,10 @@ pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<Stri
     let missing = list([from, to].into_iter().filter_map(beyond));
     (!missing.is_empty()).then(|| {
         let needed = document.count(from).max(document.count(to));
-        format!("Missing on this {width}-channel bus: {missing}. The matrix is kept whole, and needs {needed} channels: widen the track, or start the standalone again.")
+        format!(
+            "Missing on this {width}-channel bus: {missing}. The matrix is kept whole, and needs \
+             {needed} channels: widen the track, or start the standalone again."
+        )
     })
 }
 

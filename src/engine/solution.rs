@@ -78,7 +78,8 @@ impl Solution {
         if document.controls.bypass {
             return Matrix::identity(MAX_CHANNELS, MAX_CHANNELS);
         }
-        let (encode, decode) = (self.heard_encode(document), self.heard_decode(document));
+        let encode = self.heard_encode(document);
+        let decode = self.heard_decode(document);
         let played = match document.controls.mode {
             Mode::Encode => encode,
             Mode::Decode => decode,
@@ -124,6 +125,7 @@ fn product(second: &Matrix, first: &Matrix) -> Matrix {
 }
 
 fn masked(matrix: &Matrix, document: &Document, (rows, columns): (Side, Side)) -> Matrix {
-    let (rows, columns) = (document.audible(rows), document.audible(columns));
+    let rows = document.audible(rows);
+    let columns = document.audible(columns);
     matrix.map(|r, c, gain| if rows[r] && columns[c] { gain } else { 0.0 })
 }

@@ -73,8 +73,8 @@ impl OffsetFinder {
         let mut scores = vec![0.0; length];
         for (index, cross) in self.crosses.iter().enumerate() {
             // Whitening sharpens the peak, which for music would be broad.
-            let (source, target) =
-                (&self.powers[index / MIXES], &self.powers[MIXES + index % MIXES]);
+            let source = &self.powers[index / MIXES];
+            let target = &self.powers[MIXES + index % MIXES];
             let correlation = self
                 .fft
                 .synthesise(|bin| cross[bin] / ((source[bin] * target[bin]).sqrt() + 1e-30));

@@ -137,10 +137,14 @@ impl Filter {
             return Ok(());
         }
         match (layout.inputs(), paths.iter().position(|taps| taps.iter().all(|&tap| tap == 0.0))) {
-            (None, Some(silent)) => Err(format!("channel {} of the response is silent, so it has no inverse", silent + 1)),
-            (Some(_), _) if phase == Phase::Minimum => {
-                Err("minimum phase corrects each channel alone, so it cannot invert a matrix of responses".into())
-            }
+            (None, Some(silent)) => Err(format!(
+                "channel {} of the response is silent, so it has no inverse",
+                silent + 1
+            )),
+            (Some(_), _) if phase == Phase::Minimum => Err("minimum phase corrects each channel \
+                                                            alone, so it cannot invert a matrix \
+                                                            of responses"
+                .into()),
             _ => super::response::check_total(paths.len() * taps),
         }
     }
@@ -150,8 +154,8 @@ impl Filter {
     }
 
     fn kept(&self) -> Vec<&[f32]> {
-        let (start, length) =
-            (self.frames(self.settings.trim_ms), self.settings.length_ms.map(|ms| self.frames(ms)));
+        let start = self.frames(self.settings.trim_ms);
+        let length = self.settings.length_ms.map(|ms| self.frames(ms));
         let rest = self
             .response
             .paths(self.settings.layout)
@@ -165,7 +169,8 @@ impl Filter {
         bank::onset(&self.kept(), ONSET_SHARE)
     }
 
-    /// The trim that removes the delay: all leading zeros, and any noise up to just before the onset.
+    /// The trim that removes the delay: all leading zeros, and any noise up to just before the
+    /// onset.
     pub fn automatic_trim_ms(&self) -> f64 {
         let paths = self.response.paths(self.settings.layout);
         let before_onset =
@@ -193,8 +198,8 @@ impl Filter {
     /// It does not depend on the weights, so automating those never restarts the plugin; and it is
     /// far quicker to find than the inverse.
     pub fn latency(&self, sample_rate: f64) -> usize {
-        let (Settings { action, phase, delay, taps, .. }, ratio) =
-            (self.settings, self.ratio(sample_rate));
+        let Settings { action, phase, delay, taps, .. } = self.settings;
+        let ratio = self.ratio(sample_rate);
         match (action, phase, delay) {
             (Action::Convolve, ..) => self.lead(sample_rate),
             (_, Phase::Minimum, _) => 0,
@@ -230,8 +235,9 @@ impl Filter {
         sample_rate: f64,
         progress: Progress,
     ) -> Result<Option<Prepared>, String> {
-        let (mut response, ratio, lead) =
-            (self.trimmed(), self.ratio(sample_rate), self.lead(sample_rate));
+        let mut response = self.trimmed();
+        let ratio = self.ratio(sample_rate);
+        let lead = self.lead(sample_rate);
         let total = (response.paths.iter().map(Vec::len).sum::<usize>() as f64 * ratio) as usize;
         if total > 4 * MAX_TOTAL_TAPS {
             return Err(format!(
@@ -245,8 +251,8 @@ impl Filter {
                 return Ok(None);
             }
         }
-        let (Settings { action, phase, taps, .. }, latency) =
-            (self.settings, self.latency(sample_rate));
+        let Settings { action, phase, taps, .. } = self.settings;
+        let latency = self.latency(sample_rate);
         let inverse = match (action, phase) {
             (Action::Convolve, _) => None,
             (_, Phase::Minimum) => {

@@ -72,7 +72,8 @@ impl Response {
             }
             Layout::Matrix(inputs) => {
                 return Err(format!(
-                    "for {inputs} inputs a response needs a multiple of {inputs} channels, and this has {count}"
+                    "for {inputs} inputs a response needs a multiple of {inputs} channels, and \
+                     this has {count}"
                 ));
             }
             Layout::Packed(inputs) if frames.is_multiple_of(inputs) => {
@@ -167,7 +168,8 @@ impl FromStr for Layout {
             ("matrix", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Matrix(inputs)),
             ("packed", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Packed(inputs)),
             _ => Err(format!(
-                "a layout is each, true-stereo, matrix:INPUTS or packed:INPUTS, with up to {MAX_CHANNELS} inputs"
+                "a layout is each, true-stereo, matrix:INPUTS or packed:INPUTS, with up to \
+                 {MAX_CHANNELS} inputs"
             )),
         }
     }

@@ -10,10 +10,8 @@ pub(crate) fn smooth(power: &[f64], octaves: f64) -> Vec<f64> {
     (0..power.len()).rev().for_each(|bin| above[bin] = above[bin + 1] + power[bin]);
     let half = (octaves / 2.0).exp2();
     let mean = |bin: usize| {
-        let (first, last) = (
-            (bin as f64 / half).ceil() as usize,
-            ((bin as f64 * half) as usize).min(power.len() - 1),
-        );
+        let first = (bin as f64 / half).ceil() as usize;
+        let last = ((bin as f64 * half) as usize).min(power.len() - 1);
         (above[first] - above[last + 1]) / (last + 1 - first) as f64
     };
     (0..power.len()).map(mean).collect()

@@ -114,7 +114,8 @@ fn reciprocal(stimulus: &[Complex]) -> Vec<Complex> {
     let strongest = |measure: &dyn Fn(usize) -> f64| {
         (1..power.len()).map(measure).fold(f64::MIN_POSITIVE, f64::max)
     };
-    let (white_most, pink_most) = (strongest(&|bin| power[bin]), strongest(&pink));
+    let white_most = strongest(&|bin| power[bin]);
+    let pink_most = strongest(&pink);
     let bin = |(bin, x): (usize, &Complex)| {
         let level_db = 10.0 * (power[bin] / white_most).max(pink(bin) / pink_most).max(0.0).log10();
         match rise((level_db - BAND_EDGE_DB.1) / (BAND_EDGE_DB.0 - BAND_EDGE_DB.1)) {

@@ -100,19 +100,21 @@ impl Recovered {
         warnings.extend(found);
         if rank < from.channels {
             warnings.push(format!(
-                "{}: only {rank} of its {} channels are independent, so other matrices fit as well; this is the smallest",
+                "{}: only {rank} of its {} channels are independent, so other matrices fit as \
+                 well; this is the smallest",
                 paths[0].display(),
                 from.channels
             ));
         }
         if residual > 0.1 {
             let (path, most) = (paths[1].display(), offset::MAX_FRAMES);
-            warnings.push(format!("{path}: no matrix explains it well; it may be filtered, or have another offset (up to {most} samples are found)"));
+            warnings.push(format!(
+                "{path}: no matrix explains it well; it may be filtered, or have another offset \
+                 (up to {most} samples are found)"
+            ));
         }
-        let (name, source) = (
-            stem(paths[1]),
-            format!("Least squares from {} to {}", stem(paths[0]), stem(paths[1])),
-        );
+        let name = stem(paths[1]);
+        let source = format!("Least squares from {} to {}", stem(paths[0]), stem(paths[1]));
         let labelled =
             Labelled::new(matrix, labels_of_mask(from.mask.into()), labels_of_mask(to.mask.into()));
         Ok(Self {
@@ -131,7 +133,8 @@ fn covariance(readers: &mut [Reader], progress: Progress) -> Result<Covariance, 
 }
 
 fn find_offset(readers: &mut [Reader; 2], progress: Progress) -> Result<i64, Error> {
-    let (mut finder, inputs) = (OffsetFinder::new(), readers[0].info.channels);
+    let mut finder = OffsetFinder::new();
+    let inputs = readers[0].info.channels;
     for_blocks(readers, progress, |channels| finder.add(&channels[..inputs], &channels[inputs..]))?;
     Ok(finder.offset())
 }

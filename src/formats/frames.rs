@@ -1,4 +1,5 @@
-//! Filter-bank frames: a .npy array of (audio channel, frame, bin), with its settings in JSON beside it.
+//! Filter-bank frames: a .npy array of (audio channel, frame, bin), with its settings in JSON
+//! beside it.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Cursor, Read, Write};
@@ -159,11 +160,20 @@ impl Reader {
         let mut header = Header::read(&mut file).in_file(path)?;
         let shape = header.shape_text();
         let [audio_channels, frames, bins] = match header.shape[..] {
-            _ if header.kind != 'c' || ![8, 16].contains(&header.bytes) => Err("the array is not complex64 or complex128".into()),
-            _ if header.data_bytes().is_none_or(|bytes| bytes as u64 > size) => Err(format!("it is too short for its shape {shape}")),
+            _ if header.kind != 'c' || ![8, 16].contains(&header.bytes) => {
+                Err("the array is not complex64 or complex128".into())
+            }
+            _ if header.data_bytes().is_none_or(|bytes| bytes as u64 > size) => {
+                Err(format!("it is too short for its shape {shape}"))
+            }
             [frames @ (1..), bins @ (2..)] => Ok([1, frames, bins]),
-            [channels @ 1..=MAX_CHANNELS, frames @ (1..), bins @ (2..)] => Ok([channels, frames, bins]),
-            _ => Err(format!("its shape is {shape}, not (audio channel, frame, bin) with 1 to {MAX_CHANNELS} audio channels")),
+            [channels @ 1..=MAX_CHANNELS, frames @ (1..), bins @ (2..)] => {
+                Ok([channels, frames, bins])
+            }
+            _ => Err(format!(
+                "its shape is {shape}, not (audio channel, frame, bin) with 1 to {MAX_CHANNELS} \
+                 audio channels"
+            )),
         }
         .in_file(path)?;
         let mut data: Box<dyn Read> = Box::new(file);
@@ -171,8 +181,8 @@ impl Reader {
             let mut whole = vec![0; audio_channels * frames * bins * header.bytes];
             data.read_exact(&mut whole).in_file(path)?;
             header.normalise(&mut whole);
-            (data, header) =
-                (Box::new(Cursor::new(whole)), Header::new('c', header.bytes, header.shape));
+            data = Box::new(Cursor::new(whole));
+            header = Header::new('c', header.bytes, header.shape);
         }
         Ok(Self {
             path: path.into(),
@@ -192,7 +202,8 @@ impl Reader {
 
     /// All frames of the first audio channel come first.
     pub fn next(&mut self, frame: &mut [Complex]) -> Result<(), Error> {
-        let (channel, index) = (self.position / self.frames, self.position % self.frames);
+        let channel = self.position / self.frames;
+        let index = self.position % self.frames;
         self.position += 1;
         self.data
             .read_exact(&mut self.bytes)

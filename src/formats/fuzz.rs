@@ -109,7 +109,8 @@ mod tests {
         for folder in list(Path::new("tests/fixtures/samples")) {
             let parser = Parser::named(&stem(&folder));
             for sample in list(&folder) {
-                let (bytes, name) = (fs::read(&sample).unwrap(), sample.display());
+                let bytes = fs::read(&sample).unwrap();
+                let name = sample.display();
                 assert!(parser.takes(&bytes) || stem(&sample).starts_with("finding"), "{name}");
                 for seed in 0..150 {
                     let mutant = mutated(&bytes, &mut fastrand::Rng::with_seed(seed));

@@ -100,7 +100,8 @@ pub(crate) fn check_header(text: &str, format: &str, version: u64) -> Result<(),
     let header: Header = parse(text)?;
     match header.version.filter(|_| header.format.as_deref() == Some(format)) {
         Some(newer) if newer > version => Err(format!(
-            "it was saved by a newer Dematrix, in format version {newer}; this one reads up to {version}"
+            "it was saved by a newer Dematrix, in format version {newer}; this one reads up to \
+             {version}"
         )),
         Some(1..) => Ok(()),
         _ => Err(format!("this JSON lacks \"format\": \"{format}\" or its \"version\"")),

@@ -43,7 +43,8 @@ impl Content {
 /// Opens a factory name, a file or inline rows as the command line does. The strings say what had
 /// to be guessed or left out.
 pub fn open(spec: &str) -> Result<(Document, Vec<String>), Error> {
-    let (mut document, mut warnings) = (Document::default(), Vec::new());
+    let mut document = Document::default();
+    let mut warnings = Vec::new();
     resolve(spec, &mut warnings)?.apply(&mut document);
     Ok((document, warnings))
 }

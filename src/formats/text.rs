@@ -101,7 +101,8 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn mutated(sample: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = sample.to_vec();
     for _ in 0..rng.usize(1..4) {
-        let (from, other) = (rng.usize(..=bytes.len()), rng.usize(..sample.len()));
+        let from = rng.usize(..=bytes.len());
+        let other = rng.usize(..sample.len());
         let to = bytes.len().min(from + rng.usize(..4));
         let inserts: [&[u8]; 8] = [
             b"",

@@ -64,7 +64,10 @@ impl Encoder {
 
     /// With libopus's own packing and sharing of bits for that family.
     pub fn for_family(family: u8, channels: usize) -> Result<(Self, Packing), &'static str> {
-        let (mut streams, mut coupled, mut mapping, mut error) = (0, 0, vec![0; channels], 0);
+        let mut streams = 0;
+        let mut coupled = 0;
+        let mut mapping = vec![0; channels];
+        let mut error = 0;
         // SAFETY: the mapping has room for each channel, and libopus checks the rest.
         let state = unsafe {
             opus_multistream_surround_encoder_create(
@@ -176,8 +179,8 @@ impl Decoder {
     /// Fills the start of `samples`, interleaved, and says how many frames that was. An empty
     /// packet stands for a lost one, and fills them all.
     pub fn decode(&mut self, packet: &[u8], samples: &mut [f32]) -> Result<usize, &'static str> {
-        let (frames, length) =
-            ((samples.len() / self.channels) as c_int, packet.len().min(i32::MAX as usize) as i32);
+        let frames = (samples.len() / self.channels) as c_int;
+        let length = packet.len().min(i32::MAX as usize) as i32;
         // SAFETY: the state is live, and both lengths come from their slices.
         count(unsafe {
             opus_multistream_decode_float(
@@ -201,7 +204,10 @@ impl Drop for Decoder {
 
 /// The demixing matrix of libopus's own projection encoder, with its output gain.
 pub(crate) fn projection(channels: usize) -> Result<(Demixing, i16), &'static str> {
-    let (mut streams, mut coupled, mut error, mut gain) = (0, 0, 0, 0i32);
+    let mut streams = 0;
+    let mut coupled = 0;
+    let mut error = 0;
+    let mut gain = 0i32;
     let mut bytes = vec![0u8; 2 * channels * channels];
     // SAFETY: each request gets the arguments that opus_projection.h gives it, the buffer's length
     // is checked by libopus, and the encoder is used only between its making and its end.
@@ -236,7 +242,8 @@ mod tests {
 
     #[test]
     fn the_lookahead_is_the_librarys() {
-        let (encoder, mut lookahead) = (Encoder::new(&Packing::new(3, &[[2, 0]])).unwrap(), 0i32);
+        let encoder = Encoder::new(&Packing::new(3, &[[2, 0]])).unwrap();
+        let mut lookahead = 0i32;
         // SAFETY: the state is live, and the request takes a pointer to an integer.
         unsafe {
             opus_multistream_encoder_ctl(

@@ -93,7 +93,8 @@ mod tests {
     use crate::matrix::speakers::layout;
 
     fn random_direction(rng: &mut fastrand::Rng) -> (Direction, [f64; 3]) {
-        let (azimuth, elevation) = (rng.f64() * 360.0, rng.f64() * 180.0 - 90.0);
+        let azimuth = rng.f64() * 360.0;
+        let elevation = rng.f64() * 180.0 - 90.0;
         let (a, e) = (azimuth.to_radians(), elevation.to_radians());
         let unit = [a.cos() * e.cos(), a.sin() * e.cos(), e.sin()];
         (Direction { azimuth, elevation }, unit)
@@ -116,7 +117,8 @@ mod tests {
     fn every_order_obeys_the_addition_theorem() {
         let mut rng = fastrand::Rng::with_seed(5);
         for _ in 0..50 {
-            let ((a, u), (b, v)) = (random_direction(&mut rng), random_direction(&mut rng));
+            let (a, u) = random_direction(&mut rng);
+            let (b, v) = random_direction(&mut rng);
             let cosine: f64 = u.iter().zip(v).map(|(u, v)| u * v).sum();
             let (mut below, mut polynomial) = (0.0, 1.0);
             for n in 0..=MAX_ORDER {

@@ -80,7 +80,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(2);
         for case in 0..3000 {
             let most = if case % 20 == 0 { 64 } else { 8 };
-            let (shape, density) = ((rng.usize(1..=most), rng.usize(1..=most)), rng.f64());
+            let shape = (rng.usize(1..=most), rng.usize(1..=most));
+            let density = rng.f64();
             let drawn = Matrix::random(&mut rng, shape, density).map(|_, _, g| (g * 1.4).round());
             assert!(penrose_error(&drawn) < 1e-10, "case {case}: {drawn:?}");
         }

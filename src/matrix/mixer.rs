@@ -140,7 +140,8 @@ impl Pass<'_, '_> {
     fn strip<S: Simd, const VECTORS: usize>(&mut self, simd: S, start: usize, length: usize) {
         let (tile, _) = S::as_mut_simd_f32s(&mut self.tile.0).0.as_chunks_mut::<VECTORS>();
         let tile = &mut tile[..self.mixer.inputs];
-        let (zero, infinity) = (simd.splat_f32s(0.0), simd.splat_f32s(f32::INFINITY));
+        let zero = simd.splat_f32s(0.0);
+        let infinity = simd.splat_f32s(f32::INFINITY);
 
         for (input, strip) in tile.iter_mut().enumerate() {
             let mut samples = [zero; VECTORS];

@@ -1,8 +1,8 @@
 //! Singular value decomposition by one-sided Jacobi rotations.
 //!
 //! nalgebra 0.35 has one, but on some rank-deficient matrices it misses the Penrose conditions by
-//! as much as 0.1, and such matrices are everyday input here. Jacobi's method is short, and accurate
-//! for small singular values too.
+//! as much as 0.1, and such matrices are everyday input here. Jacobi's method is short, and
+//! accurate for small singular values too.
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
@@ -141,7 +141,8 @@ impl Turn {
     fn apply<S: Simd>(&self, simd: S, rows: &mut [Row]) {
         let (upper, lower) = rows.split_at_mut(self.b);
         let (a, b) = (&mut upper[self.a], &mut lower[0]);
-        let (sine, cosine) = (simd.splat_f64s(self.sine), simd.splat_f64s(self.cosine));
+        let sine = simd.splat_f64s(self.sine);
+        let cosine = simd.splat_f64s(self.cosine);
         for (x, y) in [(&mut a.gains, &mut b.gains), (&mut a.recipe, &mut b.recipe)] {
             for (x, y) in cast_slice_mut::<_, S::f64s>(x).iter_mut().zip(cast_slice_mut(y)) {
                 (*x, *y) = (

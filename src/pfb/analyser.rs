@@ -55,7 +55,8 @@ impl Analyser {
         traces: usize,
         sample_rate: f64,
     ) -> (Self, Vec<Output<Picture>>) {
-        let (block, length) = (shape.block(), shape.taps * shape.block());
+        let block = shape.block();
+        let length = shape.taps * shape.block();
         let period = ((sample_rate / PICTURES_PER_SECOND) as usize).max(1);
         let frames_per_picture = period.div_ceil(if with_plain { block / 2 } else { length / 2 });
         let hop = period / frames_per_picture;
@@ -109,8 +110,9 @@ impl Analyser {
                 .iter_mut()
                 .zip(now)
                 .for_each(|(to, &x)| *to = if x.is_finite() { x } else { 0.0 });
-            (*oldest, *countdown, samples) =
-                ((*oldest + now.len()) % ring.len(), *countdown - now.len(), later);
+            *oldest = (*oldest + now.len()) % ring.len();
+            *countdown = *countdown - now.len();
+            samples = later;
             if *countdown == 0 {
                 news |= self.frame(trace);
             }
@@ -121,7 +123,8 @@ impl Analyser {
     fn frame(&mut self, trace: usize) -> bool {
         let trace = &mut self.traces[trace];
         let Picture { bank, plain } = trace.pictures.input_buffer_mut();
-        let (kept, share) = (trace.gathered > 0, (self.frames_per_picture as f32).recip());
+        let kept = trace.gathered > 0;
+        let share = (self.frames_per_picture as f32).recip();
         for (window, powers) in [(Some(&self.bank), &mut *bank), (self.plain.as_ref(), plain)] {
             let Some(window) = window else { continue };
             window.fold(&trace.ring, trace.oldest, &mut self.sum);

@@ -1,6 +1,7 @@
 //! Hearing some bins alone.
 //!
-//! A critically sampled bank aliases once bins are masked, so this one takes four frames to a block.
+//! A critically sampled bank aliases once bins are masked, so this one takes four frames to a
+//! block.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -56,7 +57,8 @@ impl Listener {
             countdown: 1 + index * hop / audio_channels,
         };
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(block), planner.plan_fft_inverse(block));
+        let forward = planner.plan_fft_forward(block);
+        let inverse = planner.plan_fft_inverse(block);
         Self {
             channels: (0..audio_channels).map(channel).collect(),
             synthesis: RingWindow::new(
@@ -103,8 +105,9 @@ impl Listener {
                 {
                     *input = std::mem::replace(x, std::mem::take(output));
                 }
-                (*oldest, *countdown, rest) =
-                    ((*oldest + now.len()) % input.len(), *countdown - now.len(), later);
+                *oldest = (*oldest + now.len()) % input.len();
+                *countdown = *countdown - now.len();
+                rest = later;
                 if *countdown == 0 {
                     self.frame(index, mask);
                 }

@@ -1,7 +1,8 @@
 //! The polyphase filter bank.
 //!
-//! With c channels and r taps, a block is M = 2c samples. A frame takes r blocks, multiplies them by
-//! the window, adds them up and takes an unscaled real DFT: c + 1 bins. Frames are a block apart.
+//! With c channels and r taps, a block is M = 2c samples. A frame takes r blocks, multiplies them
+//! by the window, adds them up and takes an unscaled real DFT: c + 1 bins. Frames are a block
+//! apart.
 
 pub(crate) mod analyser;
 pub(crate) mod listen;
@@ -53,8 +54,8 @@ impl Shape {
     pub fn weights(self) -> Vec<f64> {
         let length = self.taps * self.block();
         let weight = |n: usize| {
-            let (turn, blocks) =
-                (n as f64 / length as f64, (n as f64 - length as f64 / 2.0) / self.block() as f64);
+            let turn = n as f64 / length as f64;
+            let blocks = (n as f64 - length as f64 / 2.0) / self.block() as f64;
             let cosine = |cycles: f64| (TAU * cycles * turn).cos();
             match self.window {
                 Window::SincHann => sinc(blocks) * (0.5 - 0.5 * cosine(1.0)),

@@ -107,10 +107,12 @@ impl Framing {
         signal: &[impl Sample],
         mut take: impl FnMut(&[Complex]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (block, weights) = (self.shape.block(), self.shape.weights());
+        let block = self.shape.block();
+        let weights = self.shape.weights();
         let padding = if self.padded { self.shape.taps - 1 } else { 0 };
-        let (mut fft, mut sum, mut bins) =
-            (Fft::new(block), vec![0.0; block], vec![Complex::ZERO; self.shape.bins()]);
+        let mut fft = Fft::new(block);
+        let mut sum = vec![0.0; block];
+        let mut bins = vec![Complex::ZERO; self.shape.bins()];
         let arch = pulp::Arch::new();
         for frame in 0..self.frames() {
             sum.fill(0.0);
@@ -141,11 +143,14 @@ impl Framing {
         noise_db: Option<f64>,
         progress: Progress,
     ) -> Result<Option<Vec<T>>, E> {
-        let (Shape { taps, .. }, block, frames) = (self.shape, self.shape.block(), self.frames());
+        let Shape { taps, .. } = self.shape;
+        let block = self.shape.block();
+        let frames = self.frames();
         // One buffer holds the frames' blocks, and then the signal's in their place.
         let mut buffer =
             vec![T::default(); frames.max(self.blocks()).max(self.length.div_ceil(block)) * block];
-        let (mut fft, mut bins) = (Fft::new(block), vec![Complex::ZERO; self.shape.bins()]);
+        let mut fft = Fft::new(block);
+        let mut bins = vec![Complex::ZERO; self.shape.bins()];
         for row in buffer.chunks_mut(block).take(frames) {
             next(&mut bins)?;
             row.iter_mut()
@@ -156,7 +161,8 @@ impl Framing {
         let weights = self.shape.weights();
         let mean_power = dot(&weights, &weights) / block as f64;
         let damping = noise_db.map_or(0.0, |db| 10f64.powf(db / 10.0) * mean_power);
-        let (mut circle, mut solver) = (None, banded::Deconvolver::<LANES>::default());
+        let mut circle = None;
+        let mut solver = banded::Deconvolver::<LANES>::default();
         let mut lanes = Vec::new();
         for first in (0..block).step_by(LANES) {
             if !progress(first as f64 / block as f64) {

@@ -87,7 +87,8 @@ fn padded_least_squares_returns_every_sample_at_any_length_and_shape() {
     for (shape, length) in
         [480_000, 4095, 4096, 4097, 1].map(|length| (TRIAL, length)).into_iter().chain(shapes)
     {
-        let (signal, framing) = (noise(length), Framing { shape, padded: true, length });
+        let signal = noise(length);
+        let framing = Framing { shape, padded: true, length };
         let error = error_db(
             &invert(framing, &frames(framing, &signal), Method::LeastSquares, None),
             &signal,
@@ -99,10 +100,10 @@ fn padded_least_squares_returns_every_sample_at_any_length_and_shape() {
 
 #[test]
 fn unpadded_least_squares_gives_the_frames_back_from_a_smaller_signal() {
-    let (signal, framing) =
-        (noise(20_485), Framing { shape: TRIAL, padded: false, length: 20_485 });
-    let (original, power) =
-        (frames(framing, &signal), |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>());
+    let signal = noise(20_485);
+    let framing = Framing { shape: TRIAL, padded: false, length: 20_485 };
+    let original = frames(framing, &signal);
+    let power = |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>();
     let smallest = invert(framing, &original, Method::LeastSquares, None);
     assert!(smallest.len() == 20_485 && power(&smallest) < 0.95 * power(&signal));
     assert!(
@@ -116,8 +117,8 @@ fn unpadded_least_squares_gives_the_frames_back_from_a_smaller_signal() {
 
 #[test]
 fn the_circulant_inverse_is_good_in_the_middle_and_better_for_knowing_the_noise() {
-    let (signal, framing) =
-        (noise(480_000), Framing { shape: TRIAL, padded: false, length: 480_000 });
+    let signal = noise(480_000);
+    let framing = Framing { shape: TRIAL, padded: false, length: 480_000 };
     let middle = |frames: &[Vec<Complex>], method, noise_db| {
         error_db(
             &invert(framing, frames, method, noise_db)[120_000..360_000],
@@ -135,7 +136,8 @@ fn the_circulant_inverse_is_good_in_the_middle_and_better_for_knowing_the_noise(
     let noisy: Vec<Vec<Complex>> =
         clean.iter().map(|frame| frame.iter().map(round).collect()).collect();
     for method in [Method::Circulant, Method::LeastSquares] {
-        let (plain, damped) = (middle(&noisy, method, None), middle(&noisy, method, Some(-20.0)));
+        let plain = middle(&noisy, method, None);
+        let damped = middle(&noisy, method, Some(-20.0));
         println!(
             "circulant: {exact:.1} dB; {method} with noise: {plain:.1} dB, damped {damped:.1} dB"
         );
@@ -153,7 +155,9 @@ fn tone(bins: f64, channels: usize, length: usize) -> Vec<f32> {
 
 #[test]
 fn the_default_view_reads_a_sine_right_at_every_size_and_leaks_almost_nothing() {
-    let (mut worst_level, mut worst_leak, mut plain_level) = (0f32, f32::MIN, 0f32);
+    let mut worst_level = 0f32;
+    let mut worst_leak = f32::MIN;
+    let mut plain_level = 0f32;
     for channels in [128, 256, 512, 1024, 2048, 4096, 8192] {
         let shape = Shape { channels, ..analyser::DEFAULT_SHAPE };
         let (mut analyser, mut readers) = Analyser::new(shape, true, 1, 48_000.0);
@@ -174,7 +178,8 @@ fn the_default_view_reads_a_sine_right_at_every_size_and_leaks_almost_nothing() 
         }
     }
     println!(
-        "level within {worst_level:.2} dB, leak {worst_leak:.1} dB; plain FFT within {plain_level:.2} dB"
+        "level within {worst_level:.2} dB, leak {worst_leak:.1} dB; plain FFT within \
+         {plain_level:.2} dB"
     );
     assert!(worst_level < 0.3 && worst_leak < -110.0 && (plain_level - 1.42).abs() < 0.02);
 }
@@ -195,8 +200,8 @@ fn pictures_come_at_least_30_times_a_second_at_every_size() {
 fn listening_to_every_bin_nulls_and_a_tone_three_bins_away_is_gone() {
     for channels in [128, 2048] {
         let hear = |signal: &[f32], bins, inverted| {
-            let (mut listener, mut audio) =
-                (Listener::new(channels, 3), [signal.to_vec(), signal.to_vec()]);
+            let mut listener = Listener::new(channels, 3);
+            let mut audio = [signal.to_vec(), signal.to_vec()];
             for start in (0..signal.len()).step_by(735) {
                 let mut block = audio
                     .each_mut()

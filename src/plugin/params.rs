@@ -81,7 +81,8 @@ unsafe impl Params for Parameters {
 }
 
 fn parameter(control: Control, session: Arc<Session>) -> Parameter {
-    let (title, default) = (control.title(), Controls::default().get(control));
+    let title = control.title();
+    let default = Controls::default().get(control);
     let (min, max) = control.range().into_inner();
     if control == Control::Bypass {
         let bypass = BoolParam::new(title, false).make_bypass();

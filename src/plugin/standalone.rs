@@ -61,8 +61,8 @@ pub(crate) fn run(
 
     let has_display = std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !has_display {
-        return Err("there is no display to open the window on (DISPLAY is not set); \
-                    `dematrix render` works without one"
+        return Err("there is no display to open the window on (DISPLAY is not set); `dematrix \
+                    render` works without one"
             .into());
     }
     let memory = Arc::new(Memory { instance: Arc::downgrade(&instance), path });

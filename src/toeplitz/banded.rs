@@ -72,8 +72,8 @@ impl<const N: usize> Deconvolver<N> {
         )
     }
 
-    /// For only the part of the convolution where h lies wholly within x, so that H is wide. Turns y
-    /// into the smallest x that fits: Hᵀ (H Hᵀ + damping)⁻¹ y.
+    /// For only the part of the convolution where h lies wholly within x, so that H is wide. Turns
+    /// y into the smallest x that fits: Hᵀ (H Hᵀ + damping)⁻¹ y.
     pub fn wide(&mut self, h: &[Lanes<N>], damping: f64, y: &mut Vec<Lanes<N>>) {
         self.factor(h, damping, y.len());
         self.solve(y);
@@ -89,7 +89,9 @@ impl<const N: usize> Deconvolver<N> {
         let mut lags: Vec<Lanes<N>> = (0..width).map(|lag| dot(&h[lag..], h)).collect();
         lags[0] = lags[0].map(|power| power + damping);
         // The row of L D that is being worked out.
-        let (mut scaled, mut repeats, mut regular) = (vec![[0.0; N]; width], 0, true);
+        let mut scaled = vec![[0.0; N]; width];
+        let mut repeats = 0;
+        let mut regular = true;
         self.width = width;
         rows.clear();
         for row in 0..size {
@@ -126,10 +128,12 @@ impl<const N: usize> Deconvolver<N> {
 
     #[inline(always)]
     fn solve(&self, x: &mut [Lanes<N>]) {
-        let (reach, last) = (self.width - 1, self.rows.len() / self.width - 1);
+        let reach = self.width - 1;
+        let last = self.rows.len() / self.width - 1;
         let row = |n: usize| &self.rows[n.min(last) * self.width..][..self.width];
         for n in 0..x.len() {
-            let (entries, mut value) = (&row(n)[reach.saturating_sub(n)..reach], x[n]);
+            let entries = &row(n)[reach.saturating_sub(n)..reach];
+            let mut value = x[n];
             for (entry, earlier) in entries.iter().zip(&x[n - entries.len()..]) {
                 add_product(&mut value, -1.0, entry, earlier);
             }

@@ -1,4 +1,5 @@
-//! Large Toeplitz systems: conjugate gradients, with products by FFT and a circulant preconditioner.
+//! Large Toeplitz systems: conjugate gradients, with products by FFT and a circulant
+//! preconditioner.
 
 use nalgebra::DMatrix;
 
@@ -7,8 +8,8 @@ use super::{Progress, dot};
 
 const MAX_STEPS: usize = 2000;
 
-/// A symmetric, positive definite matrix of `blocks` × `blocks` Toeplitz blocks, each `size` square.
-/// Its vectors are `blocks` runs of `size` numbers.
+/// A symmetric, positive definite matrix of `blocks` × `blocks` Toeplitz blocks, each `size`
+/// square. Its vectors are `blocks` runs of `size` numbers.
 pub(crate) struct System {
     size: usize,
     blocks: usize,
@@ -78,7 +79,8 @@ impl System {
         apply(false, &x, &mut work);
         residual.iter_mut().zip(target).zip(&work).for_each(|((r, b), ax)| *r = b - ax);
         apply(true, &residual, &mut work);
-        let (mut direction, mut error) = (work.clone(), dot(&residual, &work));
+        let mut direction = work.clone();
+        let mut error = dot(&residual, &work);
 
         let (first_error, mut steps) = (error, 0);
         while error > goal && steps < MAX_STEPS {

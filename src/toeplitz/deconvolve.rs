@@ -18,7 +18,8 @@ pub(crate) struct Deconvolver<'a> {
 impl Deconvolver<'_> {
     /// For the full convolution, ends included, so that H is tall: x = (HᵀH + damping)⁻¹ Hᵀ y.
     pub fn tall(&self, y: &[f64], progress: Progress) -> Option<Solved> {
-        let (h, size) = (self.response, y.len() + 1 - self.response.len());
+        let h = self.response;
+        let size = y.len() + 1 - self.response.len();
         if h.len() <= MAX_DIRECT_TAPS && h.len() * size <= MAX_DIRECT_ENTRIES {
             let mut x = y.as_chunks::<1>().0.to_vec();
             if banded::Deconvolver::default().tall(h.as_chunks().0, self.damping, &mut x, true) {
@@ -85,8 +86,8 @@ mod tests {
     fn both_methods_and_both_shapes_equal_a_dense_solve() {
         let mut rng = fastrand::Rng::with_seed(7);
         for case in 0..60 {
-            let (taps, size) =
-                (rng.usize(1..=if case % 2 == 0 { 8 } else { 70 }), rng.usize(1..150));
+            let taps = rng.usize(1..=if case % 2 == 0 { 8 } else { 70 });
+            let size = rng.usize(1..150);
             let mut random = |count| (0..count).map(|_| rng.f64() - 0.5).collect::<Vec<f64>>();
             let (h, y) = (random(taps), random(size + taps - 1));
             let solver = Deconvolver { response: &h, damping: [0.0, 0.0, 1e-3][case % 3] };

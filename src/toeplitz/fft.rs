@@ -17,8 +17,8 @@ pub(crate) struct Fft {
 impl Fft {
     pub fn new(length: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+        let forward = planner.plan_fft_forward(length);
+        let inverse = planner.plan_fft_inverse(length);
         let scratch = vec![Complex::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
         Self { forward, inverse, samples: vec![0.0; length], scratch }
     }

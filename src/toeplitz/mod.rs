@@ -15,7 +15,8 @@ pub(crate) type Progress<'a> = &'a mut dyn FnMut(f64) -> bool;
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums, so that the compiler may use vectors.
-    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let (a_runs, a_rest) = a.as_chunks::<4>();
+    let (b_runs, b_rest) = b[..a.len()].as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (a, b) in a_runs.iter().zip(b_runs) {
         (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);

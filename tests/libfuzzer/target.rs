@@ -1,4 +1,5 @@
-//! libFuzzer's way into the parser that `DEMATRIX_PARSER` names. `cargo xtask fuzz` builds and runs it.
+//! libFuzzer's way into the parser that `DEMATRIX_PARSER` names. `cargo xtask fuzz` builds and runs
+//! it.
 
 #![no_main]
 

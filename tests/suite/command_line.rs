@@ -82,8 +82,9 @@ fn directions_from_a_list_and_a_file_give_a_decoder_that_points_the_right_way() 
 #[test]
 fn a_preset_renders_as_its_settings_do_and_flags_override_it() {
     let (folder, input) = (Folder::new(), noise(2, 500));
-    let settings = "--matrix mid-side --matrix-b '1 0; 0.2 1' --morph 0.3 --mode decode --playback '1 1; 1 0; 0 1' \
-                    --normalize rows --decode-normalize energy --max-boost 1 --gain -1.234";
+    let settings = "--matrix mid-side --matrix-b '1 0; 0.2 1' --morph 0.3 --mode decode \
+                    --playback '1 1; 1 0; 0 1' --normalize rows --decode-normalize energy \
+                    --max-boost 1 --gain -1.234";
     folder.run(&format!("dematrix preset saved.json {settings}"));
     let direct = folder.render(&input, settings);
     assert_eq!(folder.render(&input, "--preset saved.json"), direct);

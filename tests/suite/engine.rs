@@ -110,7 +110,8 @@ fn thirteen_tones_reach_27_outputs_where_the_matrix_says() {
     let mut gain = || if rng.bool() { 0.0 } else { rng.f64() - 0.5 };
     let rows: Vec<Vec<f64>> = (0..27).map(|_| (0..13).map(|_| gain()).collect()).collect();
     let hz = |channel: usize| 100.0 * (channel + 1) as f64;
-    // The bus is as wide as the outputs, and its spare inputs carry tones that must not get through.
+    // The bus is as wide as the outputs, and its spare inputs carry tones that must not get
+    // through.
     let input: Audio = (0..27).map(|channel| sine(hz(channel), 1.0, 4800)).collect();
     let output = Player::new(Document::new(Matrix::from_rows(&rows).unwrap())).play(&input);
     for (row, output) in rows.iter().zip(&output) {
@@ -170,7 +171,8 @@ fn a_nan_stays_out_of_a_crossfade_too() {
 
 #[test]
 fn a_reset_engine_equals_a_new_one() {
-    let (mut used, input) = (Player::new(open("mid-side")), noise(2, 300));
+    let mut used = Player::new(open("mid-side"));
+    let input = noise(2, 300);
     used.play(&input);
     used.edit(|document| document.controls.mode = Mode::Decode);
     used.play(&input);
@@ -207,7 +209,9 @@ fn the_callback_plays_on_while_the_session_is_locked() {
 fn swaps_from_another_thread_never_allocate_in_the_callback_and_the_last_one_wins() {
     let mut player = Player::new(open("identity:64"));
     player.engine.set_offline(false);
-    let (session, done, input) = (player.session.clone(), AtomicBool::new(false), noise(64, 512));
+    let session = player.session.clone();
+    let done = AtomicBool::new(false);
+    let input = noise(64, 512);
     std::thread::scope(|scope| {
         scope.spawn(|| {
             for spec in ["hadamard:64", "mid-side", "ambisonic:7:sphere-64", "-1"].repeat(25) {

@@ -135,8 +135,8 @@ fn ffmpeg_and_sox_play_our_exports_as_render_does() {
 
 #[test]
 fn a_pan_string_plays_as_in_ffmpeg() {
-    let (folder, pan) =
-        (Folder::new(), "pan=stereo| FL < FL + 0.5*FC + .6BL - 0.1*SL | FR = -1*FR + 0.25*LFE");
+    let folder = Folder::new();
+    let pan = "pan=stereo| FL < FL + 0.5*FC + .6BL - 0.1*SL | FR = -1*FR + 0.25*LFE";
     let found = folder.render(&noise(6, 2000), &format!("--matrix '{}#5.1'", pan.to_lowercase()));
     folder.run(&format!("ffmpeg -v error -i in.wav -af '{pan}' -c:a pcm_f32le ffmpeg.wav"));
     assert_within(-120.0, &found, &folder.read("ffmpeg.wav"), "pan");
@@ -147,8 +147,9 @@ fn a_pan_string_plays_as_in_ffmpeg() {
 fn numpy_and_we_read_each_other() {
     let folder = Folder::new();
     folder.run("dematrix matrix convert '1 -2 3; 4 5 6' ours.npy");
-    let script = "m = np.load('ours.npy')\nfor i, t in enumerate(['>f4', '<i2', 'i1']): np.save(f'{i}.npy', m.astype(t))\n\
-        np.save('3.npy', np.asfortranarray(m))\nnp.save('bad.npy', m * 1j)\nprint(m.tolist())";
+    let script = "m = np.load('ours.npy')\nfor i, t in enumerate(['>f4', '<i2', 'i1']): \
+                  np.save(f'{i}.npy', m.astype(t))\nnp.save('3.npy', \
+                  np.asfortranarray(m))\nnp.save('bad.npy', m * 1j)\nprint(m.tolist())";
     assert_eq!(numpy(&folder, script), "[[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]]");
     for index in 0..4 {
         assert_eq!(
@@ -246,8 +247,8 @@ fn real_uhj_configurations_have_their_complex_gains() {
 fn a_conf_adds_cuts_and_copies() {
     let folder = Folder::new();
     folder.write("my ir.wav", &vec![vec![1.0, 2.0, 3.0, 4.0], vec![5.0, 6.0, 7.0, 8.0]]);
-    let conf = "/cd /nowhere\r\n/impulse/copy 1 3 1 1\r\n/impulse/packedmatrix 2 0.1 0 0 0 my\\ ir.wav\r\n\
-        /impulse/read 1 1 0.01 2 1 1 2 \"my ir.wav\" # added\r\n";
+    let conf = "/cd /nowhere\r\n/impulse/copy 1 3 1 1\r\n/impulse/packedmatrix 2 0.1 0 0 0 my\\ \
+                ir.wav\r\n/impulse/read 1 1 0.01 2 1 1 2 \"my ir.wav\" # added\r\n";
     folder.put("a.conf", conf);
     let expected = [vec![0.1, 0.2, 0.06], vec![0.5, 0.6, 0.0], vec![0.1, 0.2, 0.06]];
     assert_within(
@@ -273,9 +274,11 @@ fn a_conf_adds_cuts_and_copies() {
 #[test]
 fn a_rew_export_has_its_rate_and_level() {
     let folder = Folder::new();
-    let text = "\u{feff}* Impulse Response data saved by REW V5.20\r\n* IR is normalised\r\n* Excitation: 256k at -12,0 dBFS\r\n\
-        0.5 // Peak value before normalisation\r\n1 // Peak index\r\n3 // Response length\r\n\
-        2.2675736961451248E-5 // Sample interval (seconds)\r\n-1.0 // Start time (seconds)\r\n* Data start\r\n5.0E-1\r\n1.0\r\n-0.25\r\n";
+    let text = "\u{feff}* Impulse Response data saved by REW V5.20\r\n* IR is normalised\r\n* \
+                Excitation: 256k at -12,0 dBFS\r\n0.5 // Peak value before normalisation\r\n1 // \
+                Peak index\r\n3 // Response length\r\n2.2675736961451248E-5 // Sample interval \
+                (seconds)\r\n-1.0 // Start time (seconds)\r\n* Data \
+                start\r\n5.0E-1\r\n1.0\r\n-0.25\r\n";
     folder.put("ir.txt", text);
     assert_within(
         -120.0,
@@ -289,7 +292,11 @@ fn a_rew_export_has_its_rate_and_level() {
         1,
         &["cut.txt", "states 3 samples"],
     );
-    folder.put("spl.txt", "* Measurement data measured by REW V5.20\n* Freq(Hz) SPL(dB) Phase(degrees)\n20.0 75.1 -3.2\n");
+    folder.put(
+        "spl.txt",
+        "* Measurement data measured by REW V5.20\n* Freq(Hz) SPL(dB) Phase(degrees)\n20.0 75.1 \
+         -3.2\n",
+    );
     folder.refuses(
         "dematrix render in.wav x.wav --convolve spl.txt",
         1,
@@ -320,7 +327,10 @@ fn a_designed_filter_comes_back_through_its_configuration() {
             layout,
         );
     }
-    folder.run("dematrix filter design ir.wav out.wav --taps 64 --ir-layout true-stereo --config camilladsp");
+    folder.run(
+        "dematrix filter design ir.wav out.wav --taps 64 --ir-layout true-stereo --config \
+         camilladsp",
+    );
     assert_eq!(
         encode_of(&folder, "out.yml#split"),
         [[1.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 1.0]]
@@ -336,7 +346,8 @@ fn a_designed_filter_comes_back_through_its_configuration() {
 #[test]
 fn fit_recovers_a_downmix_and_its_offset() {
     let folder = Folder::new();
-    let (gains, master) = (folder.random_matrix("known.csv", 2, 6), noise(6, 300_000));
+    let gains = folder.random_matrix("known.csv", 2, 6);
+    let master = noise(6, 300_000);
     folder.write("master.wav", &master);
     for offset in [0i64, 1234, -100_000] {
         let shift = |channel: &Vec<f32>| {

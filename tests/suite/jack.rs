@@ -13,8 +13,9 @@ fn floats(audio: &Audio) -> Vec<u8> {
 
 #[test]
 fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
-    let (folder, display, server) =
-        (Folder::new(), Display::start(), format!("dematrix-test-{}", std::process::id()));
+    let folder = Folder::new();
+    let display = Display::start();
+    let server = format!("dematrix-test-{}", std::process::id());
     let input = folder.third_order_clip("clip.wav").unwrap_or_else(|| noise(16, 48_000));
     folder.random_matrix("m.csv", 16, 16);
     folder.put("in.raw", floats(&input));
@@ -22,7 +23,8 @@ fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
     numpy(&folder, "np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
 
     let jackd = format!(
-        "jackd --name {server} --no-realtime --sync --timeout 2000 -d dummy --rate 48000 --period 1024"
+        "jackd --name {server} --no-realtime --sync --timeout 2000 -d dummy --rate 48000 --period \
+         1024"
     );
     let mut jackd = folder.command(&jackd);
     let running = Running(
@@ -46,8 +48,10 @@ fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
     // First, because a synchronous server would wait for a client that has gone.
     drop(running);
 
-    let compare = "e = np.fromfile('expected.raw', '<f4').reshape(16, -1)\ns = np.flatnonzero(e.any(axis=0))[0] // 1024 * 1024\ne = e[:, s:]\n\
-        print(abs(np.load('out.npy')[:, :e.shape[1]] - e).max(), abs(e).max() > 0.001)";
+    let compare = "e = np.fromfile('expected.raw', '<f4').reshape(16, -1)\ns = \
+                   np.flatnonzero(e.any(axis=0))[0] // 1024 * 1024\ne = e[:, \
+                   s:]\nprint(abs(np.load('out.npy')[:, :e.shape[1]] - e).max(), abs(e).max() > \
+                   0.001)";
     assert_eq!(numpy(&folder, compare), "0.0 True");
 }
 

@@ -92,10 +92,8 @@ fn libopus_projections_decode_at_their_level_and_are_factory_matrices() {
             )
             .unwrap()
         };
-        let (theirs, ours) = (
-            matrix("a.opus", "encode").concat(),
-            matrix(&format!("opus-projection:{order}"), "decode").concat(),
-        );
+        let theirs = matrix("a.opus", "encode").concat();
+        let ours = matrix(&format!("opus-projection:{order}"), "decode").concat();
         assert!(
             ours.len() == theirs.len()
                 && ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() < 1e-9),
@@ -120,7 +118,10 @@ fn ffmpeg_and_opusinfo_agree_with_us_on_plain_files() {
     ] {
         let input = tones(channels, 20_001);
         folder.write("plain.wav", &input);
-        folder.run(&format!("ffmpeg -v error -y -i plain.wav -af channelmap=channel_layout={layout} -c:a pcm_f32le in.wav"));
+        folder.run(&format!(
+            "ffmpeg -v error -y -i plain.wav -af channelmap=channel_layout={layout} -c:a \
+             pcm_f32le in.wav"
+        ));
         let said =
             folder.run(&format!("dematrix opus encode in.wav a.opus --bitrate {}", 128 * channels));
         assert!(
@@ -163,7 +164,8 @@ fn four_channels_are_never_guessed_in_silence() {
 
 #[test]
 fn our_tag_carries_a_decode_and_the_streams_do_not_clip() {
-    let (folder, matrix) = (Folder::new(), "--matrix '8 0 4; 0 8 4'");
+    let folder = Folder::new();
+    let matrix = "--matrix '8 0 4; 0 8 4'";
     let expected = folder.render(&tones(3, 20_000), &format!("{matrix} --mode round-trip"));
     let said = folder.run(&format!("dematrix opus encode in.wav a.opus {matrix} --bitrate 400"));
     assert!(said.stderr.contains("other players") && said.stdout.contains("lowered"));
@@ -183,8 +185,8 @@ fn our_tag_carries_a_decode_and_the_streams_do_not_clip() {
 
 #[test]
 fn version_1_of_the_tag_opens() {
-    let (folder, fixture) =
-        (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/tag-v1.opus"));
+    let folder = Folder::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/tag-v1.opus");
     let shown = folder.json(&format!("dematrix matrix show '{fixture}' --json"));
     let gain = |row: usize| shown["encode"][row][0].as_f64().unwrap();
     assert!((gain(0) - 2.0).abs() + (gain(1) + 1.0).abs() < 1e-12);
@@ -274,12 +276,16 @@ fn the_audition_is_aligned_with_the_dry_signal_at_any_rate() {
         (22_050.0, "separate"),
         (47_999.0, "separate"),
     ] {
-        folder.run(&format!("dematrix preset a.json --matrix '1 1 0; 1 -1 0; 0 0 1' --mode round-trip --opus {packing} --opus-bitrate 200"));
+        folder.run(&format!(
+            "dematrix preset a.json --matrix '1 1 0; 1 -1 0; 0 0 1' --mode round-trip --opus \
+             {packing} --opus-bitrate 200"
+        ));
         let session = Session::new(open(folder.path("a.json").to_str().unwrap())).unwrap();
         let mut player = Player { engine: Engine::new(&session, rate), session };
         player.engine.set_offline(true);
-        let (input, latency, mut rng) =
-            (tones(3, 30_000), player.engine.latency(), fastrand::Rng::with_seed(73));
+        let input = tones(3, 30_000);
+        let latency = player.engine.latency();
+        let mut rng = fastrand::Rng::with_seed(73);
         let mut play = |player: &mut Player| -> Audio {
             player.engine.reset();
             player

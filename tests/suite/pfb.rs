@@ -70,15 +70,19 @@ fn numpy_reads_our_frames_and_we_invert_its_own() {
         &folder,
         "n = np.arange(48); w = np.sinc((n - 24) / 16) * np.hanning(49)[:-1]
 x = np.pad(np.fromfile('in.f32', '<f4').astype(float), 32)
-own = np.array([np.fft.rfft((x[i:i + 48] * w).reshape(3, 16).sum(0)) for i in range(0, len(x) - 47, 16)])
+own = np.array([np.fft.rfft((x[i:i + 48] * w).reshape(3, 16).sum(0)) for i in range(0, len(x) - \
+         47, 16)])
 ours = np.load('ours.npy'); print(ours.dtype, ours.shape, np.abs(ours[0] - own).max() < 1e-13)
-np.save('plain.npy', own); np.save('single.npy', own[None].astype('>c8')); np.save('fortran.npy', np.asfortranarray(own[None]))
-np.save('real.npy', own.real); np.save('flat.npy', own[0]); np.save('ours.npy', own[:50]); own[7, 2] = np.nan; np.save('nan.npy', own)",
+np.save('plain.npy', own); np.save('single.npy', own[None].astype('>c8')); np.save('fortran.npy', \
+         np.asfortranarray(own[None]))
+np.save('real.npy', own.real); np.save('flat.npy', own[0]); np.save('ours.npy', own[:50]); own[7, \
+         2] = np.nan; np.save('nan.npy', own)",
     );
     assert_eq!(report, "complex128 (1, 102, 9) True");
     for name in ["plain", "single", "fortran"] {
         folder.run(&format!(
-            "dematrix pfb invert {name}.npy back.wav --taps 3 --window sinc-hann --sample-rate 8000"
+            "dematrix pfb invert {name}.npy back.wav --taps 3 --window sinc-hann --sample-rate \
+             8000"
         ));
         assert_within(-130.0, &folder.read("back.wav"), &input, name);
     }
@@ -98,8 +102,8 @@ np.save('real.npy', own.real); np.save('flat.npy', own[0]); np.save('ours.npy', 
 
 #[test]
 fn version_1_frames_open() {
-    let (folder, fixture) =
-        (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/frames-v1.npy"));
+    let folder = Folder::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/frames-v1.npy");
     folder.run(&format!("dematrix pfb invert '{fixture}' back.wav"));
     assert_within(
         -130.0,

@@ -17,7 +17,10 @@ fn every_recipe_runs_and_does_what_it_says() {
     {
         folder.run(line);
         if line.contains("sweep generate") {
-            folder.run("ffmpeg -v error -i sweep.wav -af adelay=20,equalizer=3000:q:1:6 -ac 2 -c:a pcm_f32le ears.wav");
+            folder.run(
+                "ffmpeg -v error -i sweep.wav -af adelay=20,equalizer=3000:q:1:6 -ac 2 -c:a \
+                 pcm_f32le ears.wav",
+            );
         }
     }
     assert_eq!(

@@ -15,8 +15,8 @@ use crate::shell::{self, cargo};
 const SAMPLES: &str = "tests/fixtures/samples";
 /// Coverage for libFuzzer, which stable Rust can give. `fuzzing` also turns off Ogg's checksums.
 const FLAGS: &str = "--cfg fuzzing -Cdebug-assertions -Cpasses=sancov-module \
-    -Cllvm-args=-sanitizer-coverage-level=4 -Cllvm-args=-sanitizer-coverage-inline-8bit-counters \
-    -Cllvm-args=-sanitizer-coverage-pc-table -Cllvm-args=-sanitizer-coverage-trace-compares";
+     -Cllvm-args=-sanitizer-coverage-level=4 -Cllvm-args=-sanitizer-coverage-inline-8bit-counters \
+     -Cllvm-args=-sanitizer-coverage-pc-table -Cllvm-args=-sanitizer-coverage-trace-compares";
 
 pub fn run(seconds: &str, named: &[String]) -> Result<()> {
     seconds.parse::<u32>().with_context(|| format!("\"{seconds}\" is not a number of seconds"))?;
@@ -31,8 +31,10 @@ pub fn run(seconds: &str, named: &[String]) -> Result<()> {
     parsers.retain(|parser| named.is_empty() || named.contains(parser));
 
     let folder = shell::target()?.join("fuzz");
-    let (program, cores) = (build(&folder)?, thread::available_parallelism()?.get());
-    let (waiting, failures) = (Mutex::new(parsers.iter()), Mutex::new(0));
+    let program = build(&folder)?;
+    let cores = thread::available_parallelism()?.get();
+    let waiting = Mutex::new(parsers.iter());
+    let failures = Mutex::new(0);
     let next = || waiting.lock().ok()?.next();
     thread::scope(|scope| {
         for _ in 0..cores {

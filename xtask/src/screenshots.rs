@@ -47,13 +47,17 @@ const SCENES: &[Scene] = &[
     Scene {
         name: "spectrum",
         settings: "--deconvolve room.wav --taps 8192",
-        steps: "mousemove 245 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 6; mousemove 600 300",
+        steps: "mousemove 245 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; \
+                mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 6; mousemove \
+                600 300",
         in_manual: true,
     },
     Scene {
         name: "codec",
         settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
-        steps: "mousemove 310 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 2; mousemove 2000 1500",
+        steps: "mousemove 310 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; \
+                mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 2; mousemove \
+                2000 1500",
         in_manual: true,
     },
     Scene {
@@ -64,7 +68,8 @@ const SCENES: &[Scene] = &[
     },
 ];
 
-/// Every scene at both sizes goes to the build folder, for review; the manual's go to `docs/images`.
+/// Every scene at both sizes goes to the build folder, for review; the manual's go to
+/// `docs/images`.
 pub fn run() -> Result<()> {
     packages::install(&[
         packages::BUILD,

@@ -82,7 +82,8 @@ impl Browser {
     ) -> Option<Request> {
         match news {
             Some(Ok(listing)) => {
-                (self.location, self.error) = (listing.folder.display().to_string(), None);
+                self.location = listing.folder.display().to_string();
+                self.error = None;
                 self.listing = listing;
             }
             Some(Err(error)) => (self.error, self.pending) = (Some(error), false),
@@ -201,8 +202,8 @@ impl Browser {
     fn resolve(&mut self) -> Option<Request> {
         self.pending = false;
         let path = self.listing.folder.join(expand(&self.name));
-        let (folder, name) =
-            (path.parent().filter(|_| !self.name.trim().is_empty())?, path.file_name()?);
+        let folder = path.parent().filter(|_| !self.name.trim().is_empty())?;
+        let name = path.file_name()?;
         self.name = name.to_string_lossy().into();
         if folder != self.listing.folder {
             self.pending = true;

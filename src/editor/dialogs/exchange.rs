@@ -57,7 +57,8 @@ impl Dialogs {
                     let mut notes = Vec::new();
                     let Recovered { labelled, offset, residual, .. } =
                         Recovered::of([&master, &mix], None, &mut |_| true, &mut notes)?;
-                    let (samples, side) = (offset.abs(), if offset < 0 { "early" } else { "late" });
+                    let samples = offset.abs();
+                    let side = if offset < 0 { "early" } else { "late" };
                     notes.push(format!(
                         "The mix is {samples} samples {side}. The residual is {} dB.",
                         format_db(10.0 * residual.log10())

@@ -83,7 +83,8 @@ impl Dialogs {
     }
 
     pub fn save(&mut self, context: &Context, model: &Model) {
-        let (session, name) = (model.session.clone(), model.snapshot().document.name.clone());
+        let session = model.session.clone();
+        let name = model.snapshot().document.name.clone();
         let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
         self.choose(context, "Save", Some(name), move |path| {
             save_preset(&path, session.document())
@@ -199,7 +200,8 @@ impl Dialogs {
                     Some(browser::Request::Use(path)) => {
                         self.folder = path.parent().unwrap_or(&self.presets).into();
                         if let Some(job) = job.take() {
-                            let (presets, saving) = (self.presets.clone(), browser.is_saving());
+                            let presets = self.presets.clone();
+                            let saving = browser.is_saving();
                             self.work.start(context, move || {
                                 if saving && path.starts_with(&presets) {
                                     std::fs::create_dir_all(&presets).in_file(&presets)?;

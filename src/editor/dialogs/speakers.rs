@@ -112,10 +112,8 @@ impl SpeakerTable {
     }
 
     fn status(&self, ui: &mut Ui) {
-        let (needed, placed) = (
-            ambisonics::channels(self.order),
-            self.speakers.iter().filter(|s| s.direction.is_some()).count(),
-        );
+        let needed = ambisonics::channels(self.order);
+        let placed = self.speakers.iter().filter(|s| s.direction.is_some()).count();
         let text = format!("{placed} directions for {needed} Ambisonic channels");
         match placed < needed {
             true => ui.colored_label(theme::WARNING, text + ": some detail is lost"),
@@ -141,8 +139,8 @@ impl SpeakerTable {
                 let field =
                     ui.add_sized(vec2(90.0, 20.0), TextEdit::singleline(&mut speaker.label));
                 name(ui, field, "Label");
-                let (mut direction, mut is_lfe) =
-                    (speaker.direction.unwrap_or_default(), speaker.direction.is_none());
+                let mut direction = speaker.direction.unwrap_or_default();
+                let mut is_lfe = speaker.direction.is_none();
                 for (angle, limit, what) in [
                     (&mut direction.azimuth, 360.0, "Azimuth"),
                     (&mut direction.elevation, 90.0, "Elevation"),
@@ -180,7 +178,8 @@ impl SpeakerTable {
     /// From above, with the front at the top. Speakers below the ear are hollow.
     fn plan(&self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(Vec2::splat(HEIGHT), Sense::hover());
-        let (centre, radius) = (response.rect.center(), HEIGHT / 2.0 - 30.0);
+        let centre = response.rect.center();
+        let radius = HEIGHT / 2.0 - 30.0;
         painter.circle(centre, radius, theme::WELL, Stroke::new(1.0, theme::LINE));
         painter.circle_stroke(centre, radius / 2.0, Stroke::new(1.0, theme::RAISED));
         painter.text(
@@ -203,6 +202,9 @@ impl SpeakerTable {
             painter.circle(place, 9.0, fill, Stroke::new(1.0, theme::ACCENT));
             painter.text(place, Align2::CENTER_CENTER, index + 1, theme::digits(10.0), colour);
         }
-        response.on_hover_text("Seen from above: the rim is ear height and the middle is overhead. Speakers below the ear are hollow.");
+        response.on_hover_text(
+            "Seen from above: the rim is ear height and the middle is overhead. Speakers below \
+             the ear are hollow.",
+        );
     }
 }

@@ -72,10 +72,8 @@ impl Curves {
             let mut corrected = vec![Complex::ZERO; fft.bins()];
             for between in 0..inputs.max(outputs) {
                 let middle = if response.inputs.is_some() { between } else { input };
-                let (a, b) = (
-                    fft.forward(path(first, input, middle)),
-                    fft.forward(path(second, middle, output)),
-                );
+                let a = fft.forward(path(first, input, middle));
+                let b = fft.forward(path(second, middle, output));
                 corrected.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
             }
             let back = if response.inputs.is_some() {

@@ -60,10 +60,16 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
                 let (measurement, rate) = response::measure(&recording, &stimulus, &mut notes)?;
                 let delay_ms = 1000.0 * measurement.delay as f64 / f64::from(rate);
                 let snr_db = measurement.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
-                notes.push(format!("A delay of {delay_ms:.1} ms was removed. The signal-to-noise ratio is {snr_db:.0} dB."));
+                notes.push(format!(
+                    "A delay of {delay_ms:.1} ms was removed. The signal-to-noise ratio is \
+                     {snr_db:.0} dB."
+                ));
                 let name = output::stem(&recording);
-                let response = Response::new(name, rate, measurement.trimmed()).in_file(&recording)?;
-                sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, true))
+                let response =
+                    Response::new(name, rate, measurement.trimmed()).in_file(&recording)?;
+                sequel(move |model, _, _| {
+                    take(model, Loaded { response, layout: None }, notes, true)
+                })
             });
         })
     });
@@ -72,14 +78,16 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
 /// Keeps the choices made for the last response, apart from those about its own samples.
 fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
     let snapshot = model.snapshot();
-    let (document, name) = (&snapshot.document, loaded.response.name.clone());
+    let document = &snapshot.document;
+    let name = loaded.response.name.clone();
     let old = document.filter.as_ref().map(|filter| filter.settings).unwrap_or_default();
     let channels = if document.follows_bus {
         snapshot.bus_width
     } else {
         document.count(document.filter_side(old.position))
     };
-    let (guess, count) = (loaded.layout_for(Some(channels)), loaded.response.channels().len());
+    let guess = loaded.layout_for(Some(channels));
+    let count = loaded.response.channels().len();
     let response = Arc::new(loaded.response);
     let with = |layout| Filter {
         response: response.clone(),

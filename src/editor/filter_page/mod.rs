@@ -88,8 +88,9 @@ impl FilterPage {
         let wanted = recipe.map(|recipe| (recipe, self.path));
         if wanted != self.asked {
             let number = self.request.fetch_add(1, Ordering::Relaxed) + 1;
-            let (session, request, job) =
-                (model.session.clone(), self.request.clone(), wanted.clone());
+            let session = model.session.clone();
+            let request = self.request.clone();
+            let job = wanted.clone();
             self.work.start(ui.ctx(), move || {
                 let Some((recipe, path)) = job else { return Ok(None) };
                 let prepared = session
@@ -119,8 +120,9 @@ impl FilterPage {
                     ui,
                     "Error left",
                     &decibels(quality.error_db),
-                    "The mean-square error on the worst channel, over the band on a linear scale. It counts \
- what the boost limit leaves uncorrected, so a weak top octave can dominate it.",
+                    "The mean-square error on the worst channel, over the band on a linear scale. \
+                     It counts what the boost limit leaves uncorrected, so a weak top octave can \
+                     dominate it.",
                 );
                 widgets::figure(
                     ui,
@@ -129,8 +131,13 @@ impl FilterPage {
                     "The inverse's highest gain at any frequency",
                 );
             }
-            widgets::figure(ui, "Latency", &latency, "Reported to the host, which makes up for it. It is the inverse's delay, and a little \
- more if the response had to be resampled.");
+            widgets::figure(
+                ui,
+                "Latency",
+                &latency,
+                "Reported to the host, which makes up for it. It is the inverse's delay, and a \
+                 little more if the response had to be resampled.",
+            );
         });
         for warning in quality.iter().flat_map(|quality| quality.warnings()) {
             ui.colored_label(theme::WARNING, warning);
@@ -206,10 +213,8 @@ impl FilterPage {
         for (lane, (trace, (name, colour))) in curves.traces.iter().zip(TRACES).enumerate() {
             let edge =
                 |lane: usize| frame.rect.top() + frame.rect.height() * lane as f32 / lanes as f32;
-            let (rect, peak) = (
-                frame.rect.with_min_y(edge(lane)).with_max_y(edge(lane + 1)),
-                f64::from(trace.peak).max(1e-9),
-            );
+            let rect = frame.rect.with_min_y(edge(lane)).with_max_y(edge(lane + 1));
+            let peak = f64::from(trace.peak).max(1e-9);
             let plot =
                 Plot { rect: rect.shrink2(vec2(0.0, 3.0)), y: Axis::linear(-peak, peak), ..frame };
             plot.paint_waveform(ui.painter(), &trace.taps, sample_ms, colour);

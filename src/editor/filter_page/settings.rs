@@ -27,7 +27,8 @@ const PHASES: [(Phase, &str, &str); 2] = [
     (
         Phase::Minimum,
         "Minimum phase",
-        "Undo the smoothed magnitude only, with no latency. Usually right for rooms and headphones.",
+        "Undo the smoothed magnitude only, with no latency. Usually right for rooms and \
+         headphones.",
     ),
 ];
 
@@ -179,8 +180,8 @@ fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut Settings) {
             settings.trim_ms = filter.automatic_trim_ms();
         }
     });
-    let (rest, mut length) =
-        (whole - settings.trim_ms, settings.length_ms.unwrap_or(whole - settings.trim_ms));
+    let rest = whole - settings.trim_ms;
+    let mut length = settings.length_ms.unwrap_or(whole - settings.trim_ms);
     if ui.horizontal(|ui| time(ui, "Length", &mut length, "Keep only this much")).inner {
         settings.length_ms = (length < rest).then_some(length.max(sample_ms));
     }

@@ -78,7 +78,8 @@ pub(super) fn paint(
         }
     }
     if let Some(position) = pointed {
-        let (rect, light) = (geometry.rect(position), Color32::from_white_alpha(9));
+        let rect = geometry.rect(position);
+        let light = Color32::from_white_alpha(9);
         painter.rect_filled(
             Rect::from_x_y_ranges(geometry.body.x_range(), rect.y_range()),
             0.0,

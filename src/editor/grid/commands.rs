@@ -57,7 +57,9 @@ impl Scene<'_> {
 
 impl Grid {
     pub(super) fn run(&mut self, command: Command, context: &Context, scene: &mut Scene) {
-        let (selection, subject, unit) = (self.selection, scene.subject, scene.tools.unit);
+        let selection = self.selection;
+        let subject = scene.subject;
+        let unit = scene.tools.unit;
         // Read anew, since several keys can arrive in one frame.
         let typed =
             subject.cell((0, 0)).and_then(|cell| scene.model.snapshot().document.typed(cell.sheet));
@@ -148,7 +150,8 @@ impl Grid {
         }
     }
 
-    /// One value fills the selection. A table starts at its corner, and enlarges the matrix if it must.
+    /// One value fills the selection. A table starts at its corner, and enlarges the matrix if it
+    /// must.
     fn paste(&mut self, text: &str, scene: &mut Scene) {
         let Some(sheet) = scene.sheet() else { return };
         let mut warnings = Vec::new();
@@ -165,7 +168,10 @@ impl Grid {
         let (top, left) = self.selection.first();
         let area = Selection { anchor: (top + rows - 1, left + columns - 1), cursor: (top, left) };
         if area.anchor.0.max(area.anchor.1) >= MAX_CHANNELS {
-            return scene.model.fail(format!("Nothing was pasted: from this cell it would pass the limit of {MAX_CHANNELS} channels."));
+            return scene.model.fail(format!(
+                "Nothing was pasted: from this cell it would pass the limit of {MAX_CHANNELS} \
+                 channels."
+            ));
         }
         let (row_side, column_side): (Side, Side) = sheet.sides();
         scene.model.edit(|document| {

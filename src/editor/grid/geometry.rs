@@ -64,8 +64,8 @@ impl Geometry {
         // The headers depend on the size of the cells and the reverse, so start with the largest
         // headers and then see what the cells that this leaves really need.
         let headers = |cell: Vec2| {
-            let (has_buttons, upright) =
-                (cell.min_elem() >= BUTTON, cell.x < column_label.min(44.0));
+            let has_buttons = cell.min_elem() >= BUTTON;
+            let upright = cell.x < column_label.min(44.0);
             let label = vec2(row_label, if upright { column_label } else { LINE_HEIGHT });
             let stacked = if cell.x < 2.0 * BUTTON + PAD { 2.0 } else { 1.0 };
             let buttons = if has_buttons {
@@ -129,8 +129,8 @@ impl Geometry {
 
     /// The rows and the columns in view.
     pub fn visible(&self) -> (Range<usize>, Range<usize>) {
-        let (first, last) =
-            (self.position_at(self.body.min), self.position_at(self.body.max - Vec2::splat(0.5)));
+        let first = self.position_at(self.body.min);
+        let last = self.position_at(self.body.max - Vec2::splat(0.5));
         (first.0..last.0 + 1, first.1..last.1 + 1)
     }
 

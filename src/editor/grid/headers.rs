@@ -61,8 +61,8 @@ impl Parts {
                 body.left() - header.x..=body.left(),
                 geometry.rect((index, 0)).y_range(),
             );
-            let (middle, thickness) =
-                (whole.center().y, (whole.height() - 1.0).min(0.25 * meter + 1.0));
+            let middle = whole.center().y;
+            let thickness = (whole.height() - 1.0).min(0.25 * meter + 1.0);
             Self {
                 whole,
                 label: whole.with_max_x(whole.left() + label.x),
@@ -79,8 +79,8 @@ impl Parts {
                 geometry.rect((0, index)).x_range(),
                 body.top() - header.y..=body.top(),
             );
-            let (middle, thickness) =
-                (whole.center().x, (whole.width() - 1.0).min(0.25 * meter + 1.0));
+            let middle = whole.center().x;
+            let thickness = (whole.width() - 1.0).min(0.25 * meter + 1.0);
             let first = pos2(middle, whole.top() + label.y + PAD + BUTTON / 2.0);
             let stacked = header.y - label.y - meter > 2.0 * BUTTON;
             let offsets = if stacked {
@@ -223,7 +223,8 @@ impl Grid {
 
 /// Warns of a channel that the bus lacks, and marks the one that has the test signal.
 fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
-    let (snapshot, signal) = (scene.model.snapshot(), &scene.model.session.test_signal);
+    let snapshot = scene.model.snapshot();
+    let signal = &scene.model.session.test_signal;
     let (from, to) = snapshot.document.controls.mode.sides();
     match () {
         _ if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index => {

@@ -195,7 +195,8 @@ impl Grid {
         response
     }
 
-    /// Scales the cells about the cursor or the middle of the view, or fits them if there is no factor.
+    /// Scales the cells about the cursor or the middle of the view, or fits them if there is no
+    /// factor.
     pub fn zoom(&mut self, factor: Option<f32>) {
         match factor {
             Some(factor) if self.is_current => {

@@ -99,7 +99,8 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
         widgets::control_menu(ui, model, Control::DecodeNormalize, "Normalise", &NORMALIZE_TIPS);
         ui.add_space(4.0);
         if own_sheet != Some(Sheet::Unlinked) {
-            let tip = "The most that the decode may raise any part of the signal. Past +120 dB it is off.";
+            let tip = "The most that the decode may raise any part of the signal. Past +120 dB it \
+                       is off.";
             widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", tip);
         }
         if own_sheet.is_some() {

@@ -56,7 +56,8 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
 }
 
 pub(super) fn size(ui: &mut Ui, model: &mut Model, side: Side) {
-    let (count, unit) = (model.snapshot().document.count(side), format!("{}s", side.noun()));
+    let count = model.snapshot().document.count(side);
+    let unit = format!("{}s", side.noun());
     let tip = format!("The number of {unit}, from 1 to {MAX_CHANNELS}. Drag, or click to type.");
     if let Some(count) = widgets::count(ui, count, MAX_CHANNELS, &unit, &tip) {
         model.edit_from_start(|document| document.resize(side, count));

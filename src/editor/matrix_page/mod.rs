@@ -74,7 +74,8 @@ impl MatrixPage {
                 self.right.show(ui, model, &subject, &self.tools)
             });
         if self.left.is_current && self.right.is_current {
-            (self.left.is_current, self.right.is_current) = (!was_left, was_left);
+            self.left.is_current = !was_left;
+            self.right.is_current = was_left;
         }
         let tools = tools.shrink2(vec2(0.0, GAP));
         self.tool_bar(ui, model, tools, encode.or(decode));
@@ -139,11 +140,16 @@ impl MatrixPage {
                     Some(readout) => RichText::new(readout).monospace(),
                     None if model.snapshot().document.controls.normalize != Normalize::None => {
                         RichText::new(
-                            "A cell is the gain as typed above, and as it plays below. Point at it for both.",
+                            "A cell is the gain as typed above, and as it plays below. Point at \
+                             it for both.",
                         )
                         .color(theme::DIM)
                     }
-                    None => RichText::new(format!("{}, double-click to type, right-click for more.", ["Drag a cell to change it", "Drag to select", "Drag to paint"][self.tools.tool as usize]))
+                    None => RichText::new(format!(
+                        "{}, double-click to type, right-click for more.",
+                        ["Drag a cell to change it", "Drag to select", "Drag to paint"]
+                            [self.tools.tool as usize]
+                    ))
                     .color(theme::DIM),
                 };
                 ui.centered_and_justified(|ui| ui.add(Label::new(text).truncate()));

@@ -121,10 +121,12 @@ fn singular_values(ui: &Ui, rect: Rect, Snapshot { document, solution, .. }: &Sn
     let plot =
         Bars { rect, title: "Singular values, dB", range: (-48.0, top), ticks: &[top, 0.0, -48.0] };
     plot.show(ui, &levels, knee, |index| {
-        let (value, number) = (solution.singular_values[index], index + 1);
+        let value = solution.singular_values[index];
+        let number = index + 1;
         format!(
-            "Singular value {number}: {} ({} dB)\nEach is the gain of one independent signal through the encode. \
-             Those below the dashed line are not restored in full, because of the boost limit.",
+            "Singular value {number}: {} ({} dB)\nEach is the gain of one independent signal \
+             through the encode. Those below the dashed line are not restored in full, because of \
+             the boost limit.",
             format_linear(value, 4),
             format_db(to_db(value))
         )

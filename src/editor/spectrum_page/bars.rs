@@ -93,7 +93,8 @@ impl SpectrumPage {
     }
 
     fn choose_traces(&mut self, ui: &mut Ui, document: &Document, tap: Tap) {
-        let (traces, names) = (&mut self.view.traces, channels(document, tap));
+        let traces = &mut self.view.traces;
+        let names = channels(document, tap);
         // A trace whose channel has gone stays listed, so that it can be removed.
         let count = traces
             .iter()
@@ -130,7 +131,8 @@ impl SpectrumPage {
     }
 
     pub(super) fn bank_bar(&mut self, ui: &mut Ui, model: &Model) {
-        let (shape, rate) = (&mut self.view.shape, model.session.sample_rate());
+        let shape = &mut self.view.shape;
+        let rate = model.session.sample_rate();
         ui.horizontal(|ui| {
             widgets::menu(
                 ui,
@@ -154,8 +156,8 @@ impl SpectrumPage {
                 "Plain FFT",
                 "Overlay, in white, a Hann-windowed FFT of the chosen trace with as many bins",
             );
-            let (bin_hz, ms) =
-                (rate / shape.block() as f64, 1000.0 * (shape.taps * shape.block()) as f64 / rate);
+            let bin_hz = rate / shape.block() as f64;
+            let ms = 1000.0 * (shape.taps * shape.block()) as f64 / rate;
             widgets::caption(ui, &format!("{bin_hz:.1} Hz, {ms:.0} ms"))
                 .on_hover_text("The spacing of the bins, and the length of the window");
 

@@ -98,8 +98,8 @@ impl SpectrumPage {
         };
         let axis =
             self.zoom.filter(|zoom| zoom.log == whole.log && zoom.to <= whole.to).unwrap_or(whole);
-        let (plot, painter) =
-            (Plot::new(upper, axis, Axis::linear(self.look.floor_db, TOP_DB)), ui.painter());
+        let plot = Plot::new(upper, axis, Axis::linear(self.look.floor_db, TOP_DB));
+        let painter = ui.painter();
         plot.paint_axes(painter, "Hz", "dBFS");
         self.traces.paint(painter, &plot, self.chosen);
         let picture =

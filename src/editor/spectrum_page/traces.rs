@@ -60,13 +60,14 @@ impl Traces {
                 ..Self::default()
             };
         }
-        let (bin_hz, now) = (self.bin_hz() as f32, context.input(|input| input.time));
+        let bin_hz = self.bin_hz() as f32;
+        let now = context.input(|input| input.time);
         let Some(feed) = &mut self.feed else { return false };
         if self.tilt_db.is_empty() || self.tilt_db_per_octave != look.tilt_db_per_octave {
             let tilt =
                 |bin: usize| look.tilt_db_per_octave * (bin.max(1) as f32 * bin_hz / 1000.0).log2();
-            (self.tilt_db, self.tilt_db_per_octave) =
-                ((0..feed.view.shape.bins()).map(tilt).collect(), look.tilt_db_per_octave);
+            self.tilt_db = (0..feed.view.shape.bins()).map(tilt).collect();
+            self.tilt_db_per_octave = look.tilt_db_per_octave;
         }
         let mut news = false;
         for (index, ((trace, pictures), time)) in
@@ -78,8 +79,8 @@ impl Traces {
             if look.frozen || !pictures.update() {
                 continue;
             }
-            let (picture, elapsed) =
-                (pictures.output_buffer(), (now - std::mem::replace(time, now)) as f32);
+            let picture = pictures.output_buffer();
+            let elapsed = (now - std::mem::replace(time, now)) as f32;
             let kept = (-elapsed.max(1e-3) / look.averaging_seconds).exp();
             trace.latest.clone_from(&picture.bank);
             merge(&mut trace.average, &picture.bank, |old, new| new + kept * (old - new));

@@ -37,7 +37,8 @@ impl Waterfall {
         }
         self.rows.truncate(ROWS - 1);
         self.rows.push_front(levels_db);
-        (self.undrawn, self.top) = (self.undrawn + 1, (self.top + ROWS - 1) % ROWS);
+        self.undrawn = self.undrawn + 1;
+        self.top = (self.top + ROWS - 1) % ROWS;
     }
 
     pub fn paint(&mut self, ui: &Ui, rect: Rect, plot: &Plot, bin_hz: f64) {
@@ -46,10 +47,9 @@ impl Waterfall {
         let key = (plot.x, plot.y, width);
         if self.texture.as_ref().is_none_or(|(_, drawn_for)| *drawn_for != key) {
             let blank = ColorImage::filled([width, ROWS], COLOURS[0]);
-            (self.texture, self.undrawn) = (
-                Some((ui.ctx().load_texture("spectrogram", blank, TextureOptions::LINEAR), key)),
-                ROWS,
-            );
+            self.texture =
+                Some((ui.ctx().load_texture("spectrogram", blank, TextureOptions::LINEAR), key));
+            self.undrawn = ROWS;
         }
         let Some((texture, _)) = &mut self.texture else { return };
         let colour = |level: f32| COLOURS[usize::from((255.0 * plot.y.share(level.into())) as u8)];

@@ -82,7 +82,8 @@ fn a_file_with_two_mixers_asks_which_and_an_export_opens_again() {
     let mut rig = Rig::new("1");
     let mixer = |name, gain| {
         format!(
-            "  {name}: {{channels: {{in: 1, out: 1}}, mapping: [{{dest: 0, sources: [{{channel: 0, gain: {gain}, scale: linear}}]}}]}}\n"
+            "  {name}: {{channels: {{in: 1, out: 1}}, mapping: [{{dest: 0, sources: [{{channel: \
+             0, gain: {gain}, scale: linear}}]}}]}}\n"
         )
     };
     let path = rig.folder.path().join("two.yml");
@@ -107,9 +108,8 @@ fn matrices_are_fitted_to_recordings() {
     let source: Vec<f32> = (0..500).map(|n| (n as f32).powi(2).sin()).collect();
     let [master, mix] =
         [("master.wav", &[0.6, 0.8][..]), ("mix.wav", &[0.5])].map(|(name, gains)| {
-            let (path, channel) = (rig.folder.path().join(name), |gain: &f32| {
-                source.iter().map(|x| gain * x).collect()
-            });
+            let path = rig.folder.path().join(name);
+            let channel = |gain: &f32| source.iter().map(|x| gain * x).collect();
             crate::formats::audio::write_whole(
                 &path,
                 48_000,

@@ -100,8 +100,8 @@ fn a_delay_is_shown_and_cut_in_one_click() {
 
 #[test]
 fn a_sweep_and_its_recording_become_the_response() {
-    let (mut rig, sweep) =
-        (Rig::with_filter_page(), sweep::exponential(20.0, 22_000.0, 1.0, 48_000.0));
+    let mut rig = Rig::with_filter_page();
+    let sweep = sweep::exponential(20.0, 22_000.0, 1.0, 48_000.0);
     let recording =
         [vec![0.0; 4800], sweep.iter().map(|x| 0.5 * x).collect(), vec![0.0; 20_000]].concat();
     rig.click("More > From a sweep…");

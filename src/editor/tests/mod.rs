@@ -68,10 +68,11 @@ impl Rig {
     }
 
     fn with(document: Document) -> Self {
-        let (session, host) = (Session::new(document).unwrap(), Arc::new(Recorder::default()));
+        let session = Session::new(document).unwrap();
+        let host = Arc::new(Recorder::default());
         session.set_bus(Bus { width: 64, ..Bus::default() });
-        let (mut editor, folder) =
-            (Editor::new(session.clone(), host.clone()), tempfile::tempdir().unwrap());
+        let mut editor = Editor::new(session.clone(), host.clone());
+        let folder = tempfile::tempdir().unwrap();
         editor.dialogs = Dialogs::new(folder.path().join("Presets"));
         session.meters.switch(true);
         let builder = Harness::builder()

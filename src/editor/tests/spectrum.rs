@@ -83,7 +83,8 @@ fn a_tone_is_drawn_at_full_level_at_the_largest_size_however_few_the_pixels() {
     let mut rig = Rig::new("identity:2");
     rig.click("Spectrum > Channels > 8192 > Plain FFT");
     rig.play_tones([(10_000.0, 1.0); 2]);
-    let (page, levels) = (&rig.editor().spectrum, rig.editor().spectrum.traces.average_db(0));
+    let page = &rig.editor().spectrum;
+    let levels = rig.editor().spectrum.traces.average_db(0);
     assert_eq!(levels.len(), 8193);
     let drawn = page
         .plot
@@ -98,7 +99,8 @@ fn a_tone_is_drawn_at_full_level_at_the_largest_size_however_few_the_pixels() {
 
 #[test]
 fn a_dragged_band_is_heard_alone_or_left_out_until_the_editor_closes() {
-    let (mut rig, tones) = (Rig::new("identity:2"), [(1000.0, 0.5), (5000.0, 0.5)]);
+    let mut rig = Rig::new("identity:2");
+    let tones = [(1000.0, 0.5), (5000.0, 0.5)];
     let assert_near = |found: [f32; 2], expected: [f32; 2]| {
         assert!(
             found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 0.005),

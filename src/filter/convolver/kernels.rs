@@ -72,7 +72,8 @@ impl WithSimd for Direct<'_> {
         /// Enough separate sums to hide the latency of each multiplication.
         const VECTORS: usize = 4;
         let Self { taps, signal, sums } = self;
-        let (mut start, run) = (signal.len() - sums.len(), VECTORS * S::F32_LANES);
+        let mut start = signal.len() - sums.len();
+        let run = VECTORS * S::F32_LANES;
         let mut runs = sums.chunks_exact_mut(run);
         for sums in &mut runs {
             let mut totals = [simd.splat_f32s(0.0); VECTORS];

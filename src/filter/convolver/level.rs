@@ -1,4 +1,5 @@
-//! All the partitions of one size: overlap-save, with the inputs' spectra kept for later partitions.
+//! All the partitions of one size: overlap-save, with the inputs' spectra kept for later
+//! partitions.
 
 use std::sync::Arc;
 
@@ -45,8 +46,8 @@ pub(super) struct Level {
 impl Level {
     pub fn new(bank: &Bank, routes: &[Route], size: usize, count: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(2 * size), planner.plan_fft_inverse(2 * size));
+        let forward = planner.plan_fft_forward(2 * size);
+        let inverse = planner.plan_fft_inverse(2 * size);
         let (inputs, outputs) = partitions::shape(routes);
         let mut level = Self {
             size,
@@ -111,7 +112,8 @@ impl Level {
         let (size, block) = (self.size, time / self.size);
         let slot =
             |history: &Vec<Spectrum>, age: usize| (block + history.len() - age) % history.len();
-        // The transforms can fail only on a wrong length, or on rounding in a part that they ignore.
+        // The transforms can fail only on a wrong length, or on rounding in a part that they
+        // ignore.
         for &job in &self.schedule[time % size / TICK] {
             match job {
                 Job::Transform { input } => {
@@ -161,7 +163,8 @@ impl Level {
 /// Shares `jobs` among the ticks of one block, in order and by cost.
 fn deal(jobs: &[Job], size: usize) -> Vec<Vec<Job>> {
     let cost = |job: &Job| if let Job::Multiply { .. } = job { 1.0 } else { transform_cost(size) };
-    let (ticks, total) = (size / TICK, jobs.iter().map(cost).sum::<f64>());
+    let ticks = size / TICK;
+    let total = jobs.iter().map(cost).sum::<f64>();
     let (mut schedule, mut done) = (vec![Vec::new(); ticks], 0.0);
     for job in jobs {
         // By its middle, so that the levels' first transforms do not all fall on one tick.

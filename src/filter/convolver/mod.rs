@@ -85,11 +85,13 @@ impl Convolver {
 
     /// In place, on finite samples. Missing inputs count as silent; spare channels are silenced.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
-        let (frames, mut start) = (channels.first().map_or(0, |channel| channel.len()), 0);
+        let frames = channels.first().map_or(0, |channel| channel.len());
+        let mut start = 0;
         while start < frames {
             let offset = self.time % TICK;
             let length = (TICK - offset).min(frames - start);
-            let (now, tick_start) = (start..start + length, self.time - offset);
+            let now = start..start + length;
+            let tick_start = self.time - offset;
             for (input, recent) in self.recent.iter_mut().enumerate() {
                 let place = &mut recent[TICK + offset..][..length];
                 match channels.get(input) {

@@ -33,8 +33,9 @@ pub(crate) fn least_squares(
         ));
     }
     let Some(inputs) = response.inputs else {
-        let (mut paths, mut quality, count) =
-            (Vec::new(), Quality::PERFECT, response.paths.len() as f64);
+        let mut paths = Vec::new();
+        let mut quality = Quality::PERFECT;
+        let count = response.paths.len() as f64;
         for path in &response.paths {
             let mut share = |done| progress((paths.len() as f64 + done) / count);
             let plant = Plant::new(std::slice::from_ref(path), 1, taps, weights, sample_rate);
@@ -54,7 +55,8 @@ pub(crate) fn least_squares(
     if inputs * inputs * (reach + 2) > MAX_JOINT_SIZE {
         let most = MAX_JOINT_SIZE / (inputs * inputs);
         return Err(format!(
-            "for a joint inverse on {inputs} channels, the taps and the response's length may add up to {most}"
+            "for a joint inverse on {inputs} channels, the taps and the response's length may add \
+             up to {most}"
         ));
     }
     let inverse =
@@ -157,14 +159,19 @@ impl<'a> Plant<'a> {
 
     /// The inverse's paths, in the order of a [`Bank`].
     fn invert(mut self, delay: usize, progress: Progress) -> Option<(Vec<Vec<f32>>, Quality)> {
-        let (inputs, outputs, taps) = (self.inputs, self.outputs, self.taps);
+        let inputs = self.inputs;
+        let outputs = self.outputs;
+        let taps = self.taps;
         let mut targets = Vec::new();
         for path in 0..inputs * outputs {
             let mut spectrum = self.target(path % inputs, path / inputs, delay);
             targets.extend(&self.fft.inverse(&mut spectrum)[..taps]);
         }
-        let (mut filter, mut limit) = (vec![0.0; targets.len()], self.penalty.max_boost);
-        let (mut spectra, mut peak, mut converged) = (Vec::new(), 0.0, true);
+        let mut filter = vec![0.0; targets.len()];
+        let mut limit = self.penalty.max_boost;
+        let mut spectra = Vec::new();
+        let mut peak = 0.0;
+        let mut converged = true;
         for _ in 0..MAX_ROUNDS {
             let mut system = self.system(limit);
             converged = true;
@@ -259,8 +266,8 @@ pub(crate) fn automatic_delay(response: &Bank, taps: usize, sample_rate: f64) ->
             Plant::new(std::slice::from_ref(path), 1, taps, &Weights::DEFAULT, sample_rate);
         // This puts the arrival's counterpart at `taps`, so that every window lies after zero.
         plant.taps = plant.fft.len();
-        let (target, normal) =
-            (plant.target(0, 0, arrival + taps), plant.normal(0, 0, plant.penalty.max_boost));
+        let target = plant.target(0, 0, arrival + taps);
+        let normal = plant.normal(0, 0, plant.penalty.max_boost);
         let endless = plant.fft.synthesise(|bin| target[bin] / normal[bin].re);
         let mut before = vec![0.0];
         endless.iter().for_each(|tap| before.push(before[before.len() - 1] + tap * tap));

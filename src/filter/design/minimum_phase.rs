@@ -33,7 +33,8 @@ pub(crate) fn minimum_phase(
             let (band, gain) = (penalty.band[bin], heard[bin]);
             let weight = band * gain * gain + penalty.on_filter(bin, gain, penalty.max_boost);
             let wanted = penalty.level * (band * gain + (1.0 - band) * penalty.typical) / weight;
-            // Where the response is too weak to restore, pass the signal rather than cut it further.
+            // Where the response is too weak to restore, pass the signal rather than cut it
+            // further.
             let passing = penalty.level / penalty.typical;
             if gain < penalty.typical { wanted.max(passing) } else { wanted }
         };

@@ -71,7 +71,8 @@ impl Quality {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let quiet = (self.level_db < -0.5).then(|| {
             format!(
-                "The response is too quiet for the boost limit, so it is corrected to {:.1} dB below full level.",
+                "The response is too quiet for the boost limit, so it is corrected to {:.1} dB \
+                 below full level.",
                 -self.level_db
             )
         });

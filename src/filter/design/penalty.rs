@@ -42,7 +42,8 @@ impl Penalty {
             let outside = (low / hz).max(hz / high);
             if outside <= 1.0 { 1.0 } else { rise(1.0 - outside.log2() / TRANSITION_OCTAVES) }
         };
-        let (first, last) = (low.max(AUDIBLE_HZ.0), high.min(AUDIBLE_HZ.1).min(sample_rate / 2.0));
+        let first = low.max(AUDIBLE_HZ.0);
+        let last = high.min(AUDIBLE_HZ.1).min(sample_rate / 2.0);
         let quantile = |gains: &[f64], share: f64| {
             let at = |step| {
                 gains[((first * (last / first).powf(f64::from(step) / 999.0) / bin_hz) as usize)

@@ -50,7 +50,9 @@ fn single_and_joint_designs_equal_a_dense_solve() {
         assert!(quality.converged);
 
         // The smaller side is restored, by filters on each channel of the larger.
-        let (few, many, rows) = (inputs.min(outputs), inputs.max(outputs), length + taps - 1);
+        let few = inputs.min(outputs);
+        let many = inputs.max(outputs);
+        let rows = length + taps - 1;
         let h = |f: usize, m: usize| {
             &response.paths[if outputs > inputs { f * outputs + m } else { m * outputs + f }]
         };
@@ -77,18 +79,23 @@ fn single_and_joint_designs_equal_a_dense_solve() {
 
 #[test]
 fn a_banded_design_equals_a_dense_solve_of_the_cost_summed_over_frequency() {
-    let (h, taps, delay, bins) = ([0.2, -1.0, 0.5, 0.3], 48, 20, 2049);
+    let h = [0.2, -1.0, 0.5, 0.3];
+    let taps = 48;
+    let delay = 20;
+    let bins = 2049;
     let weights = Weights { regularize: 1e-2, band_hz: (2000.0, 12_000.0), ..PLAIN };
     let turn = |bin: usize| bin as f64 / (bins - 1) as f64;
     let heard: Vec<f64> = (0..bins).map(|bin| gain(&h, turn(bin)).norm()).collect();
     let gains = Gains { strongest: heard.clone(), weakest: heard, power: bank::power(&h) };
     let Penalty { band, typical, .. } = Penalty::new(&gains, &weights, 48_000.0);
 
-    let (mut gram, mut target) = (DMatrix::<f64>::zeros(taps, taps), DVector::<f64>::zeros(taps));
+    let mut gram = DMatrix::<f64>::zeros(taps, taps);
+    let mut target = DVector::<f64>::zeros(taps);
     for (bin, band) in band.into_iter().enumerate() {
         let shift = |samples: usize| Complex::cis(-PI * turn(bin) * samples as f64);
         let share = if bin == 0 || bin == bins - 1 { 0.5 } else { 1.0 };
-        // Each term is weight · |factor · G − wanted|². The largest tap is the second, and negative.
+        // Each term is weight · |factor · G − wanted|². The largest tap is the second, and
+        // negative.
         for (weight, factor, wanted) in [
             (band, gain(&h, turn(bin)), shift(delay)),
             (band * weights.regularize * gains.power, Complex::ONE, Complex::ZERO),
@@ -147,8 +154,8 @@ fn minimum_phase_finds_the_causal_inverse_of_the_magnitude() {
 
 #[test]
 fn outside_the_band_the_signal_passes_at_the_level_of_the_band() {
-    let (response, weights) =
-        (single(&[0.0, 0.0, 4.0, 1.0]), Weights { band_hz: (1000.0, 4000.0), ..PLAIN });
+    let response = single(&[0.0, 0.0, 4.0, 1.0]);
+    let weights = Weights { band_hz: (1000.0, 4000.0), ..PLAIN };
     let minimum = minimum_phase(&response, 2048, &weights, 48_000.0, &mut |_| true).unwrap();
     for (inverse, _) in [design(&response, 2048, 1024, weights), minimum] {
         let at = |hz: f64| gain(&inverse.paths[0], hz / 24_000.0).norm();

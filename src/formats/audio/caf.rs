@@ -21,7 +21,8 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
     let info = Info { channels: start.number(44, 4) as usize, sample_rate, frames: None, mask: 0 }
         .checked()?;
-    let (flags, bytes) = (start.number(32, 4), start.number(36, 4) as usize / info.channels);
+    let flags = start.number(32, 4);
+    let bytes = start.number(36, 4) as usize / info.channels;
     let (is_float, big_endian) = (flags & 1 != 0, flags & 2 == 0);
     let encoding = match (is_float, bytes) {
         _ if &start.bytes[CODEC] == b"ulaw" => Encoding::MuLaw,

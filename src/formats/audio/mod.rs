@@ -118,7 +118,8 @@ impl Reader {
 
     /// Gives fewer than `frames` only at the end. What is not finite becomes silence.
     pub fn read_block(&mut self, frames: usize) -> Result<Vec<Vec<f32>>, Error> {
-        let (mut channels, mut filled) = (vec![vec![0.0; frames]; self.info.channels], 0);
+        let mut channels = vec![vec![0.0; frames]; self.info.channels];
+        let mut filled = 0;
         while filled < frames {
             match planar::lend(channels.iter_mut().map(|channel| &mut channel[filled..]), |rest| {
                 self.read(rest)

@@ -69,7 +69,8 @@ fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), S
         mask: if extensible { format.number(20, 4) as u32 } else { 0 },
     }
     .checked()?;
-    let (frame_bytes, bits) = (format.number(12, 2) as usize, format.number(14, 2) as usize);
+    let frame_bytes = format.number(12, 2) as usize;
+    let bits = format.number(14, 2) as usize;
     let valid_bits = if extensible { format.number(18, 2) as usize } else { bits };
     let bytes = bits.div_ceil(8).max(frame_bytes / info.channels);
     let encoding = match (tag as u16, bytes) {
@@ -84,7 +85,8 @@ fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), S
         (A_LAW, 1) => Encoding::ALaw,
         _ => {
             return Err(format!(
-                "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or A-law"
+                "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or \
+                 A-law"
             ));
         }
     };

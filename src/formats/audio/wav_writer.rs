@@ -105,7 +105,8 @@ fn format_chunk(info: Info, depth: Depth) -> Vec<u8> {
     let tag = if depth == Depth::Float { FLOAT } else { PCM };
     // The plain form means mono or stereo, and is all that some programs read.
     let plain = matches!((info.channels, info.mask), (1, 0 | 0x4) | (2, 0 | 0x3));
-    let (frame_bytes, bits) = ((info.channels * depth.bytes()) as u16, 8 * depth.bytes() as u16);
+    let frame_bytes = (info.channels * depth.bytes()) as u16;
+    let bits = 8 * depth.bytes() as u16;
     let mut chunk = Vec::new();
     chunk.extend(if plain { tag } else { EXTENSIBLE }.to_le_bytes());
     chunk.extend((info.channels as u16).to_le_bytes());

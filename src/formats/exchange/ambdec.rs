@@ -128,7 +128,8 @@ impl<'a> Preset<'a> {
     }
 
     fn checked(self) -> Result<Self, String> {
-        let (speakers, bands) = (self.stated_speakers, self.stated_bands);
+        let speakers = self.stated_speakers;
+        let bands = self.stated_bands;
         let mut counts = self.bands.iter().map(|band| band.rows.len()).chain([self.speakers.len()]);
         if let Some(count) = counts.find(|&count| count != speakers) {
             return Err(format!("/dec/speakers is {speakers}, but a section lists {count}"));

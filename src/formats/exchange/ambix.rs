@@ -32,7 +32,9 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, Stri
         gain: 1.0,
         mirrors: Vec::new(),
     };
-    let (mut section, mut rows, mut binaural) = (None, Vec::new(), false);
+    let mut section = None;
+    let mut rows = Vec::new();
+    let mut binaural = false;
     for line in lines(text) {
         if line.text.contains('#') {
             if section == Some(MATRIX) && !line.text.contains("#END") {
@@ -67,7 +69,10 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, Stri
         warnings.push("its HRTFs were left out, so the outputs are the virtual speakers".into());
     }
     if full_order(width).is_none() {
-        warnings.push(format!("its {width} columns are no whole order; if it is a mixed-order decoder, check which channel each is for"));
+        warnings.push(format!(
+            "its {width} columns are no whole order; if it is a mixed-order decoder, check which \
+             channel each is for"
+        ));
     }
     globals.apply(&rows, width)
 }
@@ -77,7 +82,8 @@ pub(super) fn write(Labelled { name, matrix, .. }: &Labelled) -> String {
     let row = |row: &[f64]| row.iter().map(f64::to_string).collect::<Vec<_>>().join("\t") + "\n";
     let rows: String = matrix.iter_rows().map(row).collect();
     format!(
-        "#GLOBAL\n/debug_msg {name}\n/coeff_scale sn3d\n/coeff_seq acn\n#END\n\n#HRTF\n#END\n\n{MATRIX}\n{rows}#END\n"
+        "#GLOBAL\n/debug_msg {name}\n/coeff_scale sn3d\n/coeff_seq \
+         acn\n#END\n\n#HRTF\n#END\n\n{MATRIX}\n{rows}#END\n"
     )
 }
 

@@ -109,10 +109,8 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
 
 impl Mixer {
     fn labelled(self) -> Result<Labelled, String> {
-        let (inputs, outputs) = (
-            check_count(self.channels.r#in, "inputs")?,
-            check_count(self.channels.out, "outputs")?,
-        );
+        let inputs = check_count(self.channels.r#in, "inputs")?;
+        let outputs = check_count(self.channels.out, "outputs")?;
         let mut rows = vec![vec![0.0; inputs]; outputs];
         for Mapping { dest, sources, mute } in &self.mapping {
             let row = rows
@@ -173,8 +171,9 @@ pub(in crate::formats) fn mixer(name: &str, rows: &[impl AsRef<[f64]>]) -> Strin
                 &format!("\n          - {{ channel: {channel}, gain: {gain}, scale: linear }}");
         }
     }
-    let (inputs, outputs, mapping) =
-        (rows[0].as_ref().len(), rows.len(), if mapping.is_empty() { " []" } else { &mapping });
+    let inputs = rows[0].as_ref().len();
+    let outputs = rows.len();
+    let mapping = if mapping.is_empty() { " []" } else { &mapping };
     format!(
         "  {}:\n    channels: {{ in: {inputs}, out: {outputs} }}\n    mapping:{mapping}\n",
         string(name)

@@ -191,7 +191,8 @@ impl Layout {
 
     /// One for each order, starting with the highest that there are enough speakers for.
     fn encoders(&self, titled: impl Fn(Labelled) -> Labelled) -> Result<Parts, String> {
-        let (speakers, suited) = (self.speakers()?, self.real().count().isqrt().max(2) - 1);
+        let speakers = self.speakers()?;
+        let suited = self.real().count().isqrt().max(2) - 1;
         let mut warnings = vec![
             "it holds only speaker directions, which became an encoder; its decode feeds them"
                 .to_string(),

@@ -126,7 +126,8 @@ fn possible_inputs(clauses: &[Clause]) -> Result<Vec<Layout>, String> {
 }
 
 fn part(clauses: &[Clause], input: &Layout, output: &Layout) -> Result<Part, String> {
-    let (mut rows, mut absent) = (vec![vec![0.0; input.channels]; output.channels], 0);
+    let mut rows = vec![vec![0.0; input.channels]; output.channels];
+    let mut absent = 0;
     for Clause { output, normalised, terms } in clauses {
         let row = &mut rows[*output];
         for &(gain, channel) in terms {

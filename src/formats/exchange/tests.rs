@@ -26,15 +26,19 @@ fn assert_reads(text: &str, part: Option<&str>, expected: &[&[f64]]) -> String {
     warnings.join("\n")
 }
 
-const AMBDEC: &str = "/version 3\n/dec/chan_mask b\n/dec/freq_bands 2\n/dec/speakers 1\n/dec/coeff_scale n3d\n\
-    /opt/nfeff_comp input\n/opt/xover_ratio 12.0412\n/speakers/{\nadd_spkr L 1 30 0\n/}\n\
-    /lfmatrix/{\norder_gain 1 1 0 0\nadd_row 1 2 3\n/}\n/hfmatrix/{\norder_gain 1 0.5 0 0\nadd_row 1 2 3\n/}\n/end";
+const AMBDEC: &str = "/version 3\n/dec/chan_mask b\n/dec/freq_bands 2\n/dec/speakers \
+                      1\n/dec/coeff_scale n3d\n/opt/nfeff_comp input\n/opt/xover_ratio \
+                      12.0412\n/speakers/{\nadd_spkr L 1 30 0\n/}\n/lfmatrix/{\norder_gain 1 1 0 \
+                      0\nadd_row 1 2 3\n/}\n/hfmatrix/{\norder_gain 1 0.5 0 0\nadd_row 1 2 \
+                      3\n/}\n/end";
 const DECODER: &str = r#"{"Decoder": {"ExpectedInputNormalization": "SN3D", "Weights": "maxrE",
     "Matrix": [[1, 1, 0, 0], [9, 9, 9, 9], [1, 0, 0, 1]], "Routing": [3, 1, 1]}}"#;
-const MIXERS: &str = "mixers:\n  a: {channels: {in: 1, out: 1}, mapping: []}\n  b:\n    channels: {in: 3, out: 2}\n    mapping:\n\
-    \x20   - dest: 1\n      sources:\n      - {channel: 0, gain: null}\n      - {channel: 0, gain: -6.0206, inverted: true}\n\
-    \x20     - {channel: 1, scale: linear}\n      - {channel: 2, mute: true}\n\
-    pipeline:\n- {type: Mixer, name: b}\n- {type: Filter, channels: [0], names: [bass]}\n";
+const MIXERS: &str = "mixers:\n  a: {channels: {in: 1, out: 1}, mapping: []}\n  b:\n    channels: \
+                      {in: 3, out: 2}\n    mapping:\n\x20   - dest: 1\n      sources:\n      - \
+                      {channel: 0, gain: null}\n      - {channel: 0, gain: -6.0206, inverted: \
+                      true}\n\x20     - {channel: 1, scale: linear}\n      - {channel: 2, mute: \
+                      true}\npipeline:\n- {type: Mixer, name: b}\n- {type: Filter, channels: [0], \
+                      names: [bass]}\n";
 
 #[test]
 fn every_format_that_we_read_comes_back_equal() {
@@ -116,7 +120,8 @@ fn camilladsp_gives_the_first_mixer_of_the_pipeline() {
 
 #[test]
 fn pan_is_read_as_people_write_it() {
-    let command = "ffmpeg -i a.wav -af \"pan = stereo | fl < fl + .5fc - 5e-1*bl | FR = -1*FR,volume=2\" b.wav";
+    let command = "ffmpeg -i a.wav -af \"pan = stereo | fl < fl + .5fc - 5e-1*bl | FR = \
+                   -1*FR,volume=2\" b.wav";
     let said = assert_reads(
         command,
         None,

@@ -114,8 +114,9 @@ impl Head {
         let coded = usize::from(streams) + usize::from(coupled);
         if streams == 0 || coupled > streams || coded > MAX_CHANNELS {
             return Err(format!(
-                "the Opus header's stream count is {streams} and its coupled count {coupled}; there must be \
-                 a stream, no more coupled ones than that, and at most {MAX_CHANNELS} coded channels"
+                "the Opus header's stream count is {streams} and its coupled count {coupled}; \
+                 there must be a stream, no more coupled ones than that, and at most \
+                 {MAX_CHANNELS} coded channels"
             ));
         }
         let (mapping, demixing) = match family {
@@ -134,9 +135,10 @@ impl Head {
                 "the Opus header's mapping names coded channel {place}, but there are {coded}"
             ));
         }
-        let (pre_skip, gain) = (u16::from_le_bytes([s0, s1]), i16::from_le_bytes([g0, g1]));
-        let (input_rate, packing) =
-            (u32::from_le_bytes([r0, r1, r2, r3]), Packing { streams, coupled, mapping });
+        let pre_skip = u16::from_le_bytes([s0, s1]);
+        let gain = i16::from_le_bytes([g0, g1]);
+        let input_rate = u32::from_le_bytes([r0, r1, r2, r3]);
+        let packing = Packing { streams, coupled, mapping };
         Ok(Self { channels, pre_skip, input_rate, gain, family, packing, demixing })
     }
 
@@ -197,7 +199,8 @@ mod tests {
 
     #[test]
     fn impossible_counts_are_named_and_mutants_do_no_harm() {
-        let (packing, family) = (Packing::new(4, &[[1, 3]]), Family::Surround);
+        let packing = Packing::new(4, &[[1, 3]]);
+        let family = Family::Surround;
         let head = Head {
             channels: 4,
             pre_skip: 312,

@@ -56,8 +56,9 @@ impl OggPackets {
             match self.reader.read_packet() {
                 Ok(Some(packet)) if packet.stream_serial() != self.serial => {}
                 Ok(Some(packet)) => {
-                    let (end, ends_page, ends_stream) =
-                        (packet.absgp_page(), packet.last_in_page(), packet.last_in_stream());
+                    let end = packet.absgp_page();
+                    let ends_page = packet.last_in_page();
+                    let ends_stream = packet.last_in_stream();
                     packets.push(packet.data);
                     if ends_page {
                         return self.place(packets, end, ends_stream);

@@ -36,8 +36,8 @@ pub(in crate::formats) fn open(
     sample_rate: Option<u32>,
 ) -> Result<(Info, Box<dyn Source>), String> {
     let stream = Stream::of(file)?;
-    let (matrix, sample_rate) =
-        (stream.output_matrix(), sample_rate.unwrap_or(stream.head.original_rate()));
+    let matrix = stream.output_matrix();
+    let sample_rate = sample_rate.unwrap_or(stream.head.original_rate());
     let mask = stream.decode.as_ref().map_or(stream.head.mask(), |decode| decode.mask);
     let decoding = Decoding {
         decoder: Decoder::new(&stream.head.packing)?,

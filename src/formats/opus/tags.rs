@@ -49,10 +49,8 @@ impl Decode {
 
 pub(super) fn write(decode: Option<&Decode>) -> Vec<u8> {
     let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
-    let (vendor, comment) = (
-        concat!("Dematrix ", env!("CARGO_PKG_VERSION")),
-        decode.map(|decode| counted(&decode.to_comment())),
-    );
+    let vendor = concat!("Dematrix ", env!("CARGO_PKG_VERSION"));
+    let comment = decode.map(|decode| counted(&decode.to_comment()));
     [
         MAGIC,
         &counted(vendor),

@@ -52,7 +52,8 @@ impl WebmPackets {
             last_block_is_ours: false,
             ended: false,
         };
-        let (mut tracks, mut comments) = (Vec::<(u64, Vec<u8>)>::new(), Vec::<String>::new());
+        let mut tracks = Vec::<(u64, Vec<u8>)>::new();
+        let mut comments = Vec::<String>::new();
         while let Some((id, body)) =
             this.element().map_err(|cause| format!("in the WebM headers: {cause}"))?
         {
@@ -82,7 +83,8 @@ impl WebmPackets {
             return if self.position < self.stated_end { Err(CUT) } else { Ok(None) };
         }
         let mut number = || variable(&mut self.file).ok_or("an element is damaged or cut short");
-        let ((id, id_bytes), (size, size_bytes)) = (number()?, number()?);
+        let (id, id_bytes) = number()?;
+        let (size, size_bytes) = number()?;
         let (id, mut body) = (id | 1 << (7 * id_bytes), Vec::new());
         self.position += u64::from(id_bytes + size_bytes);
         let mut content = (&mut self.file).take(size);

@@ -60,9 +60,11 @@ fn gain_steps(gain: f64) -> Result<i16, &'static str> {
 
 /// Gives Q15 gains for the coded channels, the output gain that scales them, and their error.
 fn quantise(decode: &Matrix, packing: &Packing) -> Result<(Demixing, i16, f64), &'static str> {
-    let (steps, outputs) = (gain_steps(decode.largest_gain() * 32768.0 / 32767.0)?, decode.rows());
-    let (unit, mut gains, mut error) =
-        (libopus::linear_gain(steps) / 32768.0, vec![0; outputs * packing.coded_channels()], 0.0);
+    let steps = gain_steps(decode.largest_gain() * 32768.0 / 32767.0)?;
+    let outputs = decode.rows();
+    let unit = libopus::linear_gain(steps) / 32768.0;
+    let mut gains = vec![0; outputs * packing.coded_channels()];
+    let mut error = 0.0;
     for (stream, &coded) in packing.mapping.iter().enumerate().take(decode.columns()) {
         for (output, gain) in decode.column(stream).enumerate() {
             gains[usize::from(coded) * outputs + output] = (gain / unit).round() as i16;
@@ -105,7 +107,9 @@ impl Writer {
         let mut rounding = None;
         if let Some(decode) = decode.take_if(|_| family == Family::Projection) {
             let (demixing, gain, error) = quantise(&decode.matrix, &head.packing).in_file(path)?;
-            (head.demixing, head.gain, rounding) = (Some(demixing), gain, Some(error));
+            head.demixing = Some(demixing);
+            head.gain = gain;
+            rounding = Some(error);
         } else if let Some(decode) = &decode {
             decode.matrix.check_gains().in_file(path)?;
         } else {
@@ -188,7 +192,8 @@ impl Writer {
         }
         let packet =
             self.encoder.encode(&self.frame, &mut self.packet).in_file(&self.path)?.to_vec();
-        (self.packets, self.bytes) = (self.packets + 1, self.bytes + packet.len() as u64);
+        self.packets = self.packets + 1;
+        self.bytes = self.bytes + packet.len() as u64;
         let position = end.min(self.packets * FRAME as u64);
         let ending = match self.packets % PACKETS_PER_PAGE {
             _ if position == end => PacketWriteEndInfo::EndStream,

@@ -34,15 +34,15 @@ pub(crate) fn write(
     flush: bool,
 ) -> Result<Layout, Error> {
     let (layout, channels) = layout.store(bank);
-    let (name, packed) = (
-        path.file_name().unwrap_or_default().to_string_lossy(),
-        matches!(layout, Layout::Packed(_)),
-    );
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let packed = matches!(layout, Layout::Packed(_));
     let config = match convolver {
         None => None,
         Some(Convolver::Jconvolver) => Some(for_jconvolver(bank, &name, packed)),
         Some(Convolver::CamillaDsp) if packed => {
-            return Err("CamillaDSP needs a channel for each path, so the filter cannot be packed or have over 64").in_file(path);
+            return Err("CamillaDSP needs a channel for each path, so the filter cannot be \
+                        packed or have over 64")
+            .in_file(path);
         }
         Some(Convolver::CamillaDsp) => Some(for_camilladsp(bank, &name, sample_rate)),
     };
@@ -59,12 +59,14 @@ pub(crate) fn write(
 fn routing(bank: &Bank) -> (Vec<Route>, usize, usize) {
     let routes = bank.routes(STEREO);
     let count = |side: fn(&Route) -> usize| routes.iter().map(side).max().unwrap_or(0) + 1;
-    let (inputs, outputs) = (count(|route| route.input), count(|route| route.output));
+    let inputs = count(|route| route.input);
+    let outputs = count(|route| route.output);
     (routes, inputs, outputs)
 }
 
 fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
-    let ((routes, inputs, outputs), taps) = (routing(bank), bank.length());
+    let (routes, inputs, outputs) = routing(bank);
+    let taps = bank.length();
     let name = name.replace('\\', "\\\\").replace('"', "\\\"");
     let line = |&Route { input, output, path }: &Route| {
         let (offset, channel) = if packed { (input * taps, output) } else { (0, path) };
@@ -85,11 +87,13 @@ fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
 fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
     let (routes, inputs, outputs) = routing(bank);
     let mut text = format!(
-        "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} out.\nfilters:\n"
+        "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} \
+         out.\nfilters:\n"
     );
     for path in 0..bank.paths.len() {
         text += &format!(
-            "  path_{path}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {}, channel: {path} }}\n",
+            "  path_{path}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {}, channel: \
+             {path} }}\n",
             string(name)
         );
     }
@@ -109,6 +113,7 @@ fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
         .collect();
     let (split, sum) = (mixer("split", &split), mixer("sum", &sum));
     format!(
-        "{text}mixers:\n{split}{sum}pipeline:\n  - {{ type: Mixer, name: split }}\n{steps}  - {{ type: Mixer, name: sum }}\n"
+        "{text}mixers:\n{split}{sum}pipeline:\n  - {{ type: Mixer, name: split }}\n{steps}  - {{ \
+         type: Mixer, name: sum }}\n"
     )
 }

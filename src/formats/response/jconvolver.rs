@@ -97,10 +97,8 @@ impl Builder {
         let words = split(line.text);
         let outcome = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             ["/convolver/new", inputs, outputs, _, longest, ..] => {
-                let (inputs, outputs) = (
-                    check_count(line.whole(inputs)?, "inputs")?,
-                    check_count(line.whole(outputs)?, "outputs")?,
-                );
+                let inputs = check_count(line.whole(inputs)?, "inputs")?;
+                let outputs = check_count(line.whole(outputs)?, "outputs")?;
                 self.stated = Some([inputs, outputs, line.whole(longest)?]);
                 Ok(())
             }
@@ -124,7 +122,9 @@ impl Builder {
             ["/impulse/hilbert" | "/impulse/read" | "/impulse/packedmatrix", ..]
                 if self.home.is_none() =>
             {
-                Err("this is a set of responses, not a plain matrix; load it on the Filter page, or with --convolve".into())
+                Err("this is a set of responses, not a plain matrix; load it on the Filter page, \
+                     or with --convolve"
+                    .into())
             }
             ["/impulse/hilbert", input, output, gain, delay, length] => self.add_hilbert(
                 self.pair(line, input, output)?,
@@ -173,7 +173,8 @@ impl Builder {
     }
 
     fn add(&mut self, pair: Pair, gain: f64, delay: usize, taps: &[f32]) -> Result<(), String> {
-        let (path, end) = (self.paths.entry(pair).or_default(), delay + taps.len());
+        let path = self.paths.entry(pair).or_default();
+        let end = delay + taps.len();
         if end > MAX_TAPS {
             return Err(format!("that makes {end} taps; the limit is {MAX_TAPS} on a path"));
         }
@@ -243,7 +244,8 @@ impl Builder {
 
     /// Shipped files often `/cd` to their author's folders, so the `.conf`'s own is tried too.
     fn clip(&mut self, name: &str) -> Result<&Clip, String> {
-        let (home, named) = (self.home.clone().unwrap_or_default(), self.folder.join(name));
+        let home = self.home.clone().unwrap_or_default();
+        let named = self.folder.join(name);
         let places = [
             home.join(&named),
             named.clone(),
@@ -260,8 +262,8 @@ impl Builder {
             Entry::Vacant(place) => place,
         };
         let clip = audio::read_whole(place.key(), 2 * MAX_TOTAL_TAPS - held, &mut self.warnings)?;
-        let (own, rate) =
-            (clip.info.sample_rate, *self.sample_rate.get_or_insert(clip.info.sample_rate));
+        let own = clip.info.sample_rate;
+        let rate = *self.sample_rate.get_or_insert(clip.info.sample_rate);
         if own != rate {
             self.warnings
                 .push(format!("{name} is at {own} Hz, but was taken at {rate} Hz like the first"));
@@ -295,10 +297,12 @@ impl Cut {
     }
 }
 
-/// Into words, with quotes and escaped spaces, up to a comment. Other backslashes are Windows paths.
+/// Into words, with quotes and escaped spaces, up to a comment. Other backslashes are Windows
+/// paths.
 fn split(text: &str) -> Vec<String> {
-    let (mut words, mut quote, mut characters) =
-        (vec![String::new()], None, text.chars().peekable());
+    let mut words = vec![String::new()];
+    let mut quote = None;
+    let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {
         let word = words.last_mut().expect("there is always one");
         match character {

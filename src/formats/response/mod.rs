@@ -105,7 +105,8 @@ pub(crate) fn measure(
         Ok::<_, Error>(clip)
     };
     let (heard, played) = (read(recording)?, read(stimulus)?);
-    let (rate, played_rate) = (heard.info.sample_rate, played.info.sample_rate);
+    let rate = heard.info.sample_rate;
+    let played_rate = played.info.sample_rate;
     if rate != played_rate || !SAMPLE_RATES.contains(&rate) {
         return Err(format!("its rate is {rate} Hz, but that of the stimulus is {played_rate} Hz"))
             .in_file(recording);

@@ -9,8 +9,11 @@ pub(in crate::formats) fn recognises(text: &str) -> bool {
 
 /// The samples, and their rate if the text states it.
 pub(super) fn read(text: &str) -> Result<(Vec<f32>, Option<u32>), String> {
-    let (mut samples, mut peak, mut rate, mut length, mut normalised) =
-        (Vec::new(), 1.0, None, None, false);
+    let mut samples = Vec::new();
+    let mut peak = 1.0;
+    let mut rate = None;
+    let mut length = None;
+    let mut normalised = false;
     for line in lines(text) {
         let lower = || line.text.to_lowercase();
         match line.text.split_once("//") {

@@ -40,7 +40,8 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Erro
         let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
         return Ok(plain(channels, Some(info.sample_rate)));
     }
-    let (bytes, mut found) = (text::read_limited(path, MAX_TEXT_BYTES).in_file(path)?, Vec::new());
+    let bytes = text::read_limited(path, MAX_TEXT_BYTES).in_file(path)?;
+    let mut found = Vec::new();
     let is_numbers = |text: &str| {
         text.contains('\n')
             && text.chars().all(|c| c.is_ascii_digit() || " \t\n.,;eE+-".contains(c))

@@ -128,7 +128,8 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
 fn interpret(rows: &[Row], warnings: &mut Warnings) -> Result<Table, String> {
     let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));
     let first = rows.iter().position(has_numbers).ok_or("there are no numbers in it")?;
-    let (mut header, mut body) = (heading_row(&rows[..first])?, &rows[first..]);
+    let mut header = heading_row(&rows[..first])?;
+    let mut body = &rows[first..];
 
     // Channel numbers as labels are told from gains by their corner, and by counting up.
     let (corner, top) = body[0].cells.split_first().expect("rows are not empty");

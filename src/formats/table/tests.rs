@@ -21,7 +21,8 @@ fn every_spelling_gives_the_same_gains() {
         "M = [1 0 .5; 0 -.1 10];",
         "M =\n\n   1.0000        0   0.5000\n        0  -0.1000  10.0000\n",
         "array([[ 1. ,  0. ,\n 0.5],\n       [ 0. , -0.1, 10. ]], dtype=float32)",
-        "M =\n\n  1.0e+01 *\n\n  Columns 1 through 2\n\n 0.1 0\n 0 -0.01\n\n  Column 3\n\n 0.05\n 1\n",
+        "M =\n\n  1.0e+01 *\n\n  Columns 1 through 2\n\n 0.1 0\n 0 -0.01\n\n  Column 3\n\n 0.05\n \
+         1\n",
         "[[1,0,0.5],[0,-0.1,10]]",
         "A,Name,B,C,Note\n-,,-,-,\n1,x,0,0.5,ok\n0,y,(0.1),10,ok\n",
         "```\n1,0,0.5\n0,-0.1,10\n```",

@@ -52,7 +52,8 @@ pub(super) fn ambisonic(argument: &str) -> Built {
     let speakers = listed.map(|item| {
         listed_speaker(item).ok_or_else(|| {
             format!(
-                "\"{}\" is not a layout ({}; up to 64 speakers), a file or a direction such as \"30,0\"",
+                "\"{}\" is not a layout ({}; up to 64 speakers), a file or a direction such as \
+                 \"30,0\"",
                 item.trim(),
                 LAYOUTS.join(", ")
             )

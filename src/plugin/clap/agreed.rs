@@ -26,7 +26,8 @@ impl Agreed {
         block: &clap_process,
         play: impl FnOnce(&clap_process) -> T,
     ) -> T {
-        let (width, frames) = (self.0.len() as u32, block.frames_count as usize);
+        let width = self.0.len() as u32;
+        let frames = block.frames_count as usize;
         // SAFETY: as promised by the caller. A spare buffer is lent only if it is long enough.
         unsafe {
             let inputs = block.audio_inputs.as_ref().filter(|_| block.audio_inputs_count > 0);
@@ -43,8 +44,8 @@ impl Agreed {
                 .skip(passed.len())
                 .filter(|spare| spare.len() >= frames)
                 .map(|spare| spare.as_mut_ptr());
-            let (mut pointers, channels) =
-                ([null_mut(); MAX_CHANNELS], passed.iter().copied().chain(spares));
+            let mut pointers = [null_mut(); MAX_CHANNELS];
+            let channels = passed.iter().copied().chain(spares);
             let count = pointers
                 .iter_mut()
                 .zip(channels)

@@ -142,7 +142,8 @@ unsafe fn port(
 ) -> Option<(clap_audio_port_info, Kind)> {
     // SAFETY: the id and the type belong together, and the description is plain data.
     unsafe {
-        let (adapter, mut info) = (Adapter::of(plugin), std::mem::zeroed::<clap_audio_port_info>());
+        let adapter = Adapter::of(plugin);
+        let mut info = std::mem::zeroed::<clap_audio_port_info>();
         let get = adapter.wrapped_extension::<clap_plugin_audio_ports>(CLAP_EXT_AUDIO_PORTS)?.get?;
         get(plugin, index, is_input, &mut info).then_some(())?;
         let asked = adapter.configuration.lock();
@@ -191,18 +192,17 @@ unsafe extern "C" fn apply(
     requests: *const clap_audio_port_configuration_request,
     count: u32,
 ) -> bool {
-    // SAFETY: the plugin is ours, the host lends the requests, and the id and the type belong together.
+    // SAFETY: the plugin is ours, the host lends the requests, and the id and the type belong
+    // together.
     unsafe {
         let (adapter, Some(configuration)) =
             (Adapter::of(plugin), Configuration::of(requests, count))
         else {
             return false;
         };
-        let (layouts, width) = (
-            adapter
-                .wrapped_extension::<clap_plugin_audio_ports_config>(CLAP_EXT_AUDIO_PORTS_CONFIG),
-            configuration.width,
-        );
+        let layouts = adapter
+            .wrapped_extension::<clap_plugin_audio_ports_config>(CLAP_EXT_AUDIO_PORTS_CONFIG);
+        let width = configuration.width;
         let selected = layouts
             .and_then(|layouts| layouts.select)
             .is_some_and(|select| select(plugin, layout_index(adapter.class_width, width) as u32));

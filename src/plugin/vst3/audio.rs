@@ -70,8 +70,8 @@ pub(super) unsafe fn process(
     // SAFETY: each channel holds `frames` samples, and only an input and an output can be the same
     // memory, which `copy_from` allows.
     let channels = unsafe {
-        let (inputs, outputs) =
-            (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs));
+        let inputs = main_bus(data.inputs, data.numInputs);
+        let outputs = main_bus(data.outputs, data.numOutputs);
         for (index, &output) in outputs.iter().enumerate() {
             match inputs.get(index).filter(|_| index < MAX_CHANNELS) {
                 Some(&input) if input == output => {}

@@ -11,8 +11,9 @@ use crate::plugin::instance::HostLink;
 
 pub(super) struct Handler {
     host: ComPtr<IComponentHandler>,
-    /// Ardour holds a lock while it loads a preset, and takes it again for any restart, so it would
-    /// wait for itself. It reads the parameters unasked, and takes a restart from any thread.
+    /// Ardour holds a lock while it loads a preset, and takes it again for any restart, so it
+    /// would wait for itself. It reads the parameters unasked, and takes a restart from any
+    /// thread.
     is_ardour: bool,
     restarts: Mutex<Vec<JoinHandle<()>>>,
 }

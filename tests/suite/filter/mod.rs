@@ -15,7 +15,8 @@ const GRID: usize = 1 << 18;
 
 fn spectrum(signal: &[f32], length: usize) -> Vec<Complex64> {
     let transform = RealFftPlanner::<f64>::new().plan_fft_forward(length);
-    let (mut input, mut output) = (transform.make_input_vec(), transform.make_output_vec());
+    let mut input = transform.make_input_vec();
+    let mut output = transform.make_output_vec();
     input.iter_mut().zip(signal).for_each(|(to, &from)| *to = from.into());
     transform.process(&mut input, &mut output).unwrap();
     output
@@ -23,7 +24,8 @@ fn spectrum(signal: &[f32], length: usize) -> Vec<Complex64> {
 
 /// One transform in f64, which shares nothing with the partitioned convolver.
 pub fn convolve(a: &[f32], b: &[f32]) -> Vec<f32> {
-    let (frames, length) = (a.len() + b.len() - 1, (a.len() + b.len()).next_power_of_two());
+    let frames = a.len() + b.len() - 1;
+    let length = (a.len() + b.len()).next_power_of_two();
     let mut product: Vec<_> =
         spectrum(a, length).iter().zip(spectrum(b, length)).map(|(a, b)| a * b).collect();
     let mut output = vec![0.0; length];
@@ -159,7 +161,9 @@ fn four_responses_of_different_lengths_all_play() {
 
 #[test]
 fn true_stereo_packed_and_a_file_for_each_input_are_the_same_matrix_before_or_after() {
-    let (folder, input, paths) = (Folder::new(), noise(2, 2000), noise(4, 700));
+    let folder = Folder::new();
+    let input = noise(2, 2000);
+    let paths = noise(4, 700);
     folder.write("four.wav", &paths);
     folder.write(
         "packed.wav",
@@ -185,10 +189,8 @@ fn true_stereo_packed_and_a_file_for_each_input_are_the_same_matrix_before_or_af
             filter,
         );
     }
-    let (settings, gains) = (
-        "--tail --convolve four.wav --matrix '1 2; 0 -1' --filter-position",
-        [[1.0, 2.0], [0.0, -1.0]],
-    );
+    let settings = "--tail --convolve four.wav --matrix '1 2; 0 -1' --filter-position";
+    let gains = [[1.0, 2.0], [0.0, -1.0]];
     assert_within(
         -120.0,
         &folder.render(&input, &format!("{settings} after")),
@@ -238,7 +240,10 @@ fn the_longest_response_plays_and_bad_ones_are_refused_by_name() {
 fn a_preset_holds_the_samples_and_deconvolving_returns_the_input_in_time() {
     let (folder, mut input) = (Folder::new(), noise(2, 5000));
     folder.write("ir.wav", &vec![vec![0.0, 0.0, 0.25, -0.5]]);
-    folder.run("dematrix preset undo.json --deconvolve ir.wav --band off --regularize 0 --filter-boost off");
+    folder.run(
+        "dematrix preset undo.json --deconvolve ir.wav --band off --regularize 0 --filter-boost \
+         off",
+    );
     input.iter_mut().for_each(|channel| channel[4990..].fill(0.0));
     let wet = folder.render(&input, "--convolve ir.wav");
     std::fs::remove_file(folder.path("ir.wav")).unwrap();
@@ -260,7 +265,10 @@ fn a_preset_holds_the_samples_and_deconvolving_returns_the_input_in_time() {
 fn the_living_room_inverts_to_39_db() {
     let Some(room) = public("ir-room/living_room_1.wav") else { return };
     let folder = Folder::new();
-    folder.run(&format!("dematrix filter design '{room}' g.wav --taps 65536 --delay 32768 --regularize 1e-4 --band off --filter-boost off"));
+    folder.run(&format!(
+        "dematrix filter design '{room}' g.wav --taps 65536 --delay 32768 --regularize 1e-4 \
+         --band off --filter-boost off"
+    ));
     let mut miss = convolve(&folder.decode(&room)[0], &folder.read("g.wav")[0]);
     miss[32_768] -= 1.0;
     let error = mean_db(&band(&miss, 44_100.0, 100.0, 5000.0));
@@ -329,9 +337,11 @@ fn the_defaults_are_safe_and_flatten_every_real_response() {
             for (h, g) in response.iter().zip(folder.read("g.wav")) {
                 let boost =
                     10.0 * band(&g, rate, 0.0, rate / 2.0).into_iter().fold(0.0, f64::max).log10();
-                let (before, after) = (unevenness(h, rate), unevenness(&convolve(h, &g), rate));
+                let before = unevenness(h, rate);
+                let after = unevenness(&convolve(h, &g), rate);
                 println!(
-                    "{path} {phase}: boost {boost:.1} dB, unevenness {before:.1} to {after:.1} dB, error {}",
+                    "{path} {phase}: boost {boost:.1} dB, unevenness {before:.1} to {after:.1} \
+                     dB, error {}",
                     figure(&report.stdout, "Error left")
                 );
                 assert!(boost < 12.5 && after < (0.6 * before).max(0.5), "{path} {phase}");
@@ -348,10 +358,8 @@ fn swaps_are_crossfaded_without_a_gap_whatever_the_blocks() {
     folder.run("dematrix preset a.json --matrix 1 --deconvolve ir.wav --taps 4096 --delay 2048");
     let tone = vec![sine(100.0, 0.5, 19_200)];
     let play = |sizes: &[usize]| {
-        let (mut player, mut sizes) = (
-            Player::new(open(folder.path("a.json").to_str().unwrap())),
-            sizes.iter().copied().cycle(),
-        );
+        let mut player = Player::new(open(folder.path("a.json").to_str().unwrap()));
+        let mut sizes = sizes.iter().copied().cycle();
         assert_eq!(player.engine.latency(), 2048);
         let changes: [fn(&mut dematrix::engine::Document); 5] = [
             |_| {},

@@ -30,9 +30,10 @@ fn deconvolve_returns_noise_through_four_taps_and_through_a_room() {
 
 #[test]
 fn deconvolve_regularised_tames_noise_in_a_stop_band() {
-    let (folder, lowpass) =
-        (Folder::new(), (1..200).map(|n| (TAU * f64::from(n) / 400.0).sin().powi(4) as f32 / 75.0));
-    let (response, input) = (lowpass.collect::<Vec<_>>(), vec![sine(50.0, 0.5, 20_000)]);
+    let folder = Folder::new();
+    let lowpass = (1..200).map(|n| (TAU * f64::from(n) / 400.0).sin().powi(4) as f32 / 75.0);
+    let response = lowpass.collect::<Vec<_>>();
+    let input = vec![sine(50.0, 0.5, 20_000)];
     let hiss = noise(1, 20_198).remove(0).iter().map(|x| 1e-4 * x).collect();
     folder.write("ir.wav", &vec![response.clone()]);
     folder.write("wet.wav", &vec![sum(convolve(&input[0], &response), hiss)]);
@@ -45,8 +46,8 @@ fn deconvolve_regularised_tames_noise_in_a_stop_band() {
 #[test]
 fn a_real_sweep_recording_peaks_where_it_should() {
     let Some(recording) = public("sweep/room-FC-left.wav") else { return };
-    let (folder, sweep) =
-        (Folder::new(), public("sweep/sweep-6.15s-48000Hz-32bit-2.93Hz-24000Hz.wav").unwrap());
+    let folder = Folder::new();
+    let sweep = public("sweep/sweep-6.15s-48000Hz-32bit-2.93Hz-24000Hz.wav").unwrap();
     let report = folder
         .run(&format!("dematrix sweep analyze '{recording}' whole.wav --sweep '{sweep}' --no-trim"))
         .stdout;

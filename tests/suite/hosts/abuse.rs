@@ -38,7 +38,8 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
         "--matrix ambisonic:1:sphere-64 --mode residual --opus separate --max-boost off",
         "--matrix mid-side --matrix-b identity:2 --convolve cross.wav --opus separate",
         "--matrix a-to-b --mode round-trip --deconvolve room.wav --taps 2048 --opus paired",
-        "--matrix mid-side --deconvolve cross.wav --taps 512 --filter-position before --opus paired",
+        "--matrix mid-side --deconvolve cross.wav --taps 512 --filter-position before --opus \
+         paired",
     ];
     settings.iter().map(|settings| state(folder, settings)).chain([EVERY_FIELD.into()]).collect()
 }
@@ -91,7 +92,9 @@ fn random_use_with_analyser_and_codec_stays_finite_and_flat() {
             );
             parent.wait_for_spectrum(&mut *plugin);
 
-            let (mut rng, mut played, mut memory) = (fastrand::Rng::with_seed(80), 0.0, Vec::new());
+            let mut rng = fastrand::Rng::with_seed(80);
+            let mut played = 0.0;
+            let mut memory = Vec::new();
             while played < seconds {
                 played += play_one_take(&mut *plugin, &states, &mut rng);
                 memory.push(resident_megabytes());
@@ -100,7 +103,8 @@ fn random_use_with_analyser_and_codec_stays_finite_and_flat() {
             let (early, late) = memory.split_at(memory.len() / 2);
             let (early, late) = (highest(early), highest(late));
             println!(
-                "{played:.0} s in {} takes; at most {early:.0} MB in the first half, {late:.0} MB in the second",
+                "{played:.0} s in {} takes; at most {early:.0} MB in the first half, {late:.0} MB \
+                 in the second",
                 memory.len()
             );
             assert!(late < early + 40.0);
@@ -161,12 +165,14 @@ fn an_instance_can_be_destroyed_in_mid_solve() {
 
 #[test]
 fn a_thousand_damaged_states_are_taken_whole_or_not_at_all() {
-    let (mut rng, input) = (fastrand::Rng::with_seed(81), noise(3, 64));
+    let mut rng = fastrand::Rng::with_seed(81);
+    let input = noise(3, 64);
     for mut plugin in both_formats(2) {
         plugin.activate(3, true);
         let mut taken = 0;
         for _ in 0..1000 {
-            let (mut bytes, place) = (EVERY_FIELD.to_vec(), rng.usize(..EVERY_FIELD.len()));
+            let mut bytes = EVERY_FIELD.to_vec();
+            let place = rng.usize(..EVERY_FIELD.len());
             match rng.u8(..4) {
                 0 => bytes.truncate(place),
                 1 => bytes[place] = rng.u8(..),

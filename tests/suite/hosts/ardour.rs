@@ -64,7 +64,8 @@ fn exports_match_render_before_and_after_reopening() {
         (16, "", 0),
         (6, "--deconvolve ir.wav --taps 4096 --delay 2048", 2048),
     ] {
-        let (folder, settings) = (Folder::new(), format!("--matrix m.csv --mode decode {filter}"));
+        let folder = Folder::new();
+        let settings = format!("--matrix m.csv --mode decode {filter}");
         folder.random_matrix("m.csv", width, width);
         folder.write("ir.wav", &vec![vec![0.5, 1.0, 0.2]]);
         // Ardour fades both ends of a region.

@@ -130,8 +130,8 @@ impl Clap {
             PluginInstance::<Host>::new(shared, |shared| MainThread(shared), &ENTRY, id, &info)
                 .unwrap();
         let mut clap = Self { processor: None, instance, parameters: Vec::new() };
-        let (parameters, plugin) =
-            (clap.extension::<PluginParams>(), clap.instance.plugin_handle());
+        let parameters = clap.extension::<PluginParams>();
+        let plugin = clap.instance.plugin_handle();
         for index in 0..parameters.count(&plugin) {
             let mut buffer = ParamInfoBuffer::new();
             let info = parameters.get_info(&plugin, index, &mut buffer).unwrap();
@@ -150,8 +150,8 @@ impl Clap {
 
     /// The name and width of each layout, in order.
     pub fn layouts(&mut self) -> Vec<(String, usize)> {
-        let (layouts, plugin) =
-            (self.extension::<PluginAudioPortsConfig>(), self.instance.plugin_handle());
+        let layouts = self.extension::<PluginAudioPortsConfig>();
+        let plugin = self.instance.plugin_handle();
         let layout = |index| {
             let mut buffer = AudioPortsConfigBuffer::new();
             let layout = layouts.get(&plugin, index, &mut buffer).unwrap();
@@ -189,8 +189,8 @@ impl Clap {
 
 impl Plugin for Clap {
     fn width(&mut self) -> usize {
-        let (ports, mut buffer) =
-            (self.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
+        let ports = self.extension::<PluginAudioPorts>();
+        let mut buffer = AudioPortInfoBuffer::new();
         ports.get(&self.instance.plugin_handle(), 0, false, &mut buffer).unwrap().channel_count
             as usize
     }
@@ -235,7 +235,8 @@ impl Plugin for Clap {
                 value * largest,
             ));
         }
-        let (mut input, mut replies) = (input.clone(), EventBuffer::with_capacity(4096));
+        let mut input = input.clone();
+        let mut replies = EventBuffer::with_capacity(4096);
         let mut output = vec![vec![f32::NAN; input[0].len()]; input.len()];
         let [mut input_ports, mut output_ports] =
             [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
@@ -281,7 +282,8 @@ impl Plugin for Clap {
     }
 
     fn open_editor(&mut self, parent: u32) -> (u32, u32) {
-        let (gui, plugin) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
+        let gui = self.extension::<PluginGui>();
+        let plugin = self.instance.plugin_handle();
         gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
             .unwrap();
         let size = gui.get_size(&plugin).unwrap();

@@ -15,10 +15,8 @@ fn configure(
     output: AudioPortRequestDetails,
 ) -> bool {
     clap.deactivate();
-    let (ports, requests) = (
-        clap.extension::<PluginConfigurableAudioPorts>(),
-        [AudioPortRequest::new(true, 0, input), AudioPortRequest::new(false, 0, output)],
-    );
+    let ports = clap.extension::<PluginConfigurableAudioPorts>();
+    let requests = [AudioPortRequest::new(true, 0, input), AudioPortRequest::new(false, 0, output)];
     let mut plugin = clap.instance.inactive_plugin_handle().unwrap();
     let possible = ports.can_apply_configuration(&mut plugin, &requests);
     assert_eq!(ports.apply_configuration(&mut plugin, &requests), possible);
@@ -26,7 +24,8 @@ fn configure(
 }
 
 fn has_type(clap: &mut Clap, is_input: bool, expected: AudioPortType) -> bool {
-    let (ports, mut buffer) = (clap.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
+    let ports = clap.extension::<PluginAudioPorts>();
+    let mut buffer = AudioPortInfoBuffer::new();
     ports.get(&clap.instance.plugin_handle(), 0, is_input, &mut buffer).unwrap().port_type
         == Some(expected)
 }
@@ -61,8 +60,8 @@ fn surround_and_ambisonic_ports_are_reported_as_they_were_asked_for() {
             && has_type(&mut clap, false, AudioPortType::SURROUND)
     );
 
-    let (surround, ambisonic) =
-        (clap.extension::<PluginSurround>(), clap.extension::<PluginAmbisonic>());
+    let surround = clap.extension::<PluginSurround>();
+    let ambisonic = clap.extension::<PluginAmbisonic>();
     let plugin = clap.instance.plugin_handle();
     assert_eq!(surround.get_channel_map(&plugin, false, 0, &mut [0; 64]).as_raw(), quad);
     assert_eq!(

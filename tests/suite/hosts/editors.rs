@@ -43,7 +43,8 @@ pub struct Parent {
 impl Parent {
     pub fn new(x: i16) -> Self {
         let (connection, screen) = x11rb::connect(None).unwrap();
-        let (id, root) = (connection.generate_id().unwrap(), connection.setup().roots[screen].root);
+        let id = connection.generate_id().unwrap();
+        let root = connection.setup().roots[screen].root;
         let black = CreateWindowAux::new().background_pixel(0);
         connection
             .create_window(0, id, root, x, 0, 1190, 1000, 0, WindowClass::INPUT_OUTPUT, 0, &black)

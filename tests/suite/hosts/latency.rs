@@ -57,7 +57,8 @@ fn a_new_latency_is_announced_once_and_automation_never_changes_it() {
         assert!(plugin.load(&inverse));
         assert_eq!(restarts(&mut *plugin), 1);
         plugin.activate(2, true);
-        let (latency, mut rng) = (plugin.latency(), fastrand::Rng::with_seed(3));
+        let latency = plugin.latency();
+        let mut rng = fastrand::Rng::with_seed(3);
         for round in 0..40 {
             let output = plugin.process(&noise(2, 2000), &[(7, titles[round % 5], rng.f64())]);
             assert!(output.iter().flatten().all(|x| x.is_finite()));

@@ -142,7 +142,8 @@ fn a_damaged_or_newer_state_changes_nothing() {
     for mut plugin in both_formats(2) {
         assert!(plugin.load(&state(&folder, "--matrix mid-side")));
         plugin.activate(2, true);
-        let (saved, sound) = (plugin.save(), plugin.process(&input, &[]));
+        let saved = plugin.save();
+        let sound = plugin.process(&input, &[]);
         for bad in [
             newer.as_bytes(),
             out_of_range.as_bytes(),
@@ -162,10 +163,8 @@ fn states_and_automation_take_effect_while_playing_without_allocating() {
     let folder = Folder::new();
     let states = ["hadamard:16", "ambisonic:7:sphere-64", "-1"]
         .map(|m| state(&folder, &format!("--matrix {m}")));
-    let (titles, mut rng) = (
-        ["Mode", "Morph", "Output gain", "Bypass", "Slot 1", "Boost limit"],
-        fastrand::Rng::with_seed(1),
-    );
+    let titles = ["Mode", "Morph", "Output gain", "Bypass", "Slot 1", "Boost limit"];
+    let mut rng = fastrand::Rng::with_seed(1);
     for mut plugin in both_formats(16) {
         plugin.activate(16, false);
         for round in 0..300 {

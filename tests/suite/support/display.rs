@@ -62,7 +62,8 @@ impl Display {
         output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
     }
 
-    /// Runs each of the steps, which are separated by semicolons, and lets the window draw after it.
+    /// Runs each of the steps, which are separated by semicolons, and lets the window draw after
+    /// it.
     pub fn perform(&self, steps: &str) {
         for step in steps.split(';').map(str::trim).filter(|step| !step.is_empty()) {
             self.try_xdotool(step).unwrap_or_else(|| panic!("xdotool {step} failed"));

@@ -109,7 +109,8 @@ impl Folder {
     }
 
     pub fn write_at(&self, name: &str, audio: &Audio, sample_rate: u32) {
-        let (channels, sample_format) = (audio.len() as u16, hound::SampleFormat::Float);
+        let channels = audio.len() as u16;
+        let sample_format = hound::SampleFormat::Float;
         let format = hound::WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format };
         let mut file = hound::WavWriter::create(self.path(name), format).unwrap();
         for frame in 0..audio[0].len() {

@@ -11,8 +11,8 @@ use ogg::{PacketReader, PacketWriteEndInfo, PacketWriter};
 type State = *mut c_void;
 
 fn function<T: Copy>(name: &str) -> T {
-    // SAFETY: libopus runs nothing when loaded, it is never unloaded, and each caller gives the type
-    // from opus_projection.h.
+    // SAFETY: libopus runs nothing when loaded, it is never unloaded, and each caller gives the
+    // type from opus_projection.h.
     unsafe {
         *Box::leak(Box::new(Library::new("libopus.so.0").unwrap()))
             .get::<T>(name.as_bytes())
@@ -25,8 +25,8 @@ pub fn decode(path: &Path) -> Vec<Vec<f32>> {
     let mut ogg = PacketReader::new(File::open(path).unwrap());
     let head = ogg.read_packet_expected().unwrap().data;
     ogg.read_packet_expected().unwrap();
-    let (channels, pre_skip) =
-        (usize::from(head[9]), usize::from(u16::from_le_bytes([head[10], head[11]])));
+    let channels = usize::from(head[9]);
+    let pre_skip = usize::from(u16::from_le_bytes([head[10], head[11]]));
     let gain = 10f32.powf(f32::from(i16::from_le_bytes([head[16], head[17]])) / 5120.0);
     let create: extern "C" fn(i32, i32, i32, i32, *const u8, i32, &mut i32) -> State =
         function("opus_projection_decoder_create");
@@ -80,12 +80,16 @@ pub fn encode(path: &Path, audio: &[Vec<f32>], kbps: i32) {
         function("opus_projection_encoder_ctl");
     let encode: extern "C" fn(State, *const f32, i32, *mut u8, i32) -> i32 =
         function("opus_projection_encode_float");
-    let (channels, mut streams, mut coupled, mut gain, mut pre_skip) =
-        (audio.len(), 0, 0, 0i32, 0i32);
+    let channels = audio.len();
+    let mut streams = 0;
+    let mut coupled = 0;
+    let mut gain = 0i32;
+    let mut pre_skip = 0i32;
     let state = create(48_000, channels as i32, 3, &mut streams, &mut coupled, 2049, &mut 0);
     assert!(!state.is_null());
     let mut matrix = vec![0u8; 2 * channels * channels];
-    // SAFETY: the requests are for the bitrate, the lookahead, the gain and the matrix, with their arguments.
+    // SAFETY: the requests are for the bitrate, the lookahead, the gain and the matrix, with their
+    // arguments.
     let errors = unsafe {
         [
             control(state, 4002, 1000 * kbps),
@@ -95,8 +99,9 @@ pub fn encode(path: &Path, audio: &[Vec<f32>], kbps: i32) {
         ]
     };
     assert_eq!(errors, [0; 4]);
-    let (pre_skip, gain, counts) =
-        (pre_skip as u16, gain as i16, [3, streams as u8, coupled as u8]);
+    let pre_skip = pre_skip as u16;
+    let gain = gain as i16;
+    let counts = [3, streams as u8, coupled as u8];
     let head = [
         &b"OpusHead\x01"[..],
         &[channels as u8],

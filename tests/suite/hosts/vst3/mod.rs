@@ -52,8 +52,9 @@ impl Vst3 {
             let factory = LIBRARY
                 .get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory")
                 .unwrap()();
-            let (factory, mut info, mut object) =
-                (ComPtr::from_raw(factory).unwrap(), zeroed(), null_mut());
+            let factory = ComPtr::from_raw(factory).unwrap();
+            let mut info = zeroed();
+            let mut object = null_mut();
             ok(factory.getClassInfo(
                 CLASSES.iter().position(|&width| width == class).unwrap() as int32,
                 &mut info,
@@ -64,8 +65,8 @@ impl Vst3 {
                 &mut object,
             ));
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
-            let (controller, host) =
-                (component.cast::<IEditController>().unwrap(), ComWrapper::new(Host::new()));
+            let controller = component.cast::<IEditController>().unwrap();
+            let host = ComWrapper::new(Host::new());
             ok(component.initialize(null_mut()));
             ok(controller.setComponentHandler(lend(&host)));
             let parameter = |index| {

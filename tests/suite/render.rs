@@ -55,6 +55,8 @@ fn every_input_format_reads_as_ffmpeg_reads_it() {
         (6, "caf", "pcm_s24be"),
         (16, "caf", "pcm_f32le"),
         (36, "caf", "pcm_s16be"),
+        (2, "caf", "pcm_mulaw"),
+        (2, "caf", "pcm_alaw"),
         (2, "caf", "alac"),
         (1, "flac", "flac -sample_fmt s16"),
         (8, "flac", "flac"),
@@ -173,6 +175,12 @@ fn bad_input_is_refused_by_name_and_leaves_the_old_output() {
     folder.put("damaged.flac", flac);
     folder.put("header.wav", &folder.bytes("in.wav")[..30]);
     folder.put("empty.wav", "");
+    // symphonia would make room for all these channels before it looked at their number.
+    folder.run("ffmpeg -v error -i in.wav -c:a alac crowd.caf");
+    let mut crowd = folder.bytes("crowd.caf");
+    crowd[44..48].copy_from_slice(&1_000_000_000u32.to_be_bytes());
+    folder.put("crowd.caf", &crowd);
+    folder.put("hidden.aiff", [b"FORM", &crowd[..]].concat());
     folder.put("out.wav", "precious");
     for (arguments, words) in [
         (
@@ -182,6 +190,8 @@ fn bad_input_is_refused_by_name_and_leaves_the_old_output() {
         ("absent.wav out.wav", &["absent.wav"]),
         ("wide.wav out.wav", &["wide.wav", "65 channels", "64"]),
         ("header.wav out.wav", &["header.wav", "ends before"]),
+        ("crowd.caf out.wav", &["crowd.caf", "1000000000 channels", "64"]),
+        ("hidden.aiff out.wav", &["hidden.aiff", "damaged"]),
         ("empty.wav out.wav", &["empty.wav", "empty"]),
         ("damaged.flac out.wav", &["damaged.flac", "at frame", "damaged"]),
         ("out.wav other.wav", &["out.wav", "not a WAV"]),

@@ -8,8 +8,11 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Probe;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
+use symphonia::default::formats::{AiffReader, CafReader, FlacReader};
+use symphonia::default::meta::Id3v2Reader;
 
 use super::{Info, Source};
 use crate::engine::planar;
@@ -25,7 +28,7 @@ struct Decoded {
 }
 
 pub(super) fn recognises(start: &[u8]) -> bool {
-    [&b"FORM"[..], b"caff", b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
+    [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
 }
 
 /// symphonia panics on some damaged files.
@@ -33,18 +36,29 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the audio is damaged".into()))
 }
 
-pub(super) fn open(file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
-    guarded(|| probe(file))
+/// `file` is at its start.
+pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+    // Only the format that the file claims, since a probe searches all of it for any that it knows.
+    let mut probe = Probe::new();
+    match file.buffer() {
+        [b'F', ..] => probe.register_format::<AiffReader>(),
+        [b'c', ..] => probe.register_format::<CafReader>(),
+        _ => {
+            probe.register_metadata::<Id3v2Reader>();
+            probe.register_format::<FlacReader>();
+        }
+    }
+    file.rewind().map_err(|_| "this format cannot be read from a pipe")?;
+    guarded(|| start(&probe, file.into_inner()))
 }
 
-fn probe(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
-    file.rewind().map_err(|_| "this format cannot be read from a pipe")?;
-    let stream = MediaSourceStream::new(Box::new(file.into_inner()), Default::default());
-    let format = symphonia::default::get_probe()
+fn start(probe: &Probe, file: File) -> Result<(Info, Box<dyn Source>), String> {
+    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+    let format = probe
         .probe(&Default::default(), stream, Default::default(), Default::default())
         .map_err(|error| {
-            format!("it is cut short, damaged, or of a kind that is not supported ({error})")
-        })?;
+        format!("it is cut short, damaged, or of a kind that is not supported ({error})")
+    })?;
     let track = format.default_track(TrackType::Audio).ok_or("it holds no audio")?;
     let codec =
         track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("it holds no audio")?;

@@ -159,7 +159,7 @@ impl Stage {
         let frames = planar::frames(channels);
         let mask = self.dry[0].len() - 1;
         for (index, channel) in channels.iter_mut().enumerate() {
-            channel.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+            planar::silence_not_finite(channel);
             if let Some(ring) = self.dry.get_mut(index) {
                 let start = self.time & mask;
                 let (first, wrapped) = channel.split_at(frames.min(ring.len() - start));

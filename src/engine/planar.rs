@@ -41,6 +41,10 @@ pub(crate) fn copy(source: &[&mut [f32]], target: &mut [&mut [f32]]) {
     }
 }
 
+pub(crate) fn silence_not_finite(samples: &mut [f32]) {
+    samples.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+}
+
 /// The length of the shortest channel.
 pub(crate) fn frames(channels: &[&mut [f32]]) -> usize {
     channels.iter().map(|channel| channel.len()).min().unwrap_or(0)

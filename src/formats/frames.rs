@@ -2,7 +2,7 @@
 //! beside it.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Cursor, Read, Write};
+use std::io::{BufReader, BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,8 @@ use crate::toeplitz::fft::Complex;
 const FORMAT: &str = "dematrix-pfb";
 const VERSION: u64 = 1;
 const BUFFER_BYTES: usize = 1 << 18;
+/// Padding brings that of every shape within our limits to this.
+const HEADER_BYTES: usize = 128;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -56,20 +58,14 @@ pub(crate) struct Writer {
     path: PathBuf,
     output: Output,
     file: BufWriter<File>,
-    settings: String,
-    double: bool,
+    /// Of one complex number.
+    element_bytes: usize,
     bytes: Vec<u8>,
 }
 
 impl Writer {
     /// Of complex128 if `double`, and else of complex64.
-    pub fn create(
-        path: &Path,
-        framing: Framing,
-        audio_channels: usize,
-        sample_rate: u32,
-        double: bool,
-    ) -> Result<Self, Error> {
+    pub fn create(path: &Path, double: bool) -> Result<Self, Error> {
         if output::extension(path) != "npy" {
             return Err("the name must end in .npy").in_file(path);
         }
@@ -77,63 +73,48 @@ impl Writer {
             return Err("the settings would replace this file, which is something else")
                 .in_file(&settings_path(path));
         }
-        let Framing { shape: Shape { channels, taps, window }, padded, length } = framing;
-        let stored = Stored {
-            format: FORMAT.into(),
-            version: VERSION,
-            channels,
-            taps,
-            window,
-            padded,
-            length,
-            sample_rate,
-        };
         let output = Output::create(path).in_file(path)?;
         let mut file =
             BufWriter::with_capacity(BUFFER_BYTES, output.file.try_clone().in_file(path)?);
-        let header = Header::new(
-            'c',
-            if double { 16 } else { 8 },
-            vec![audio_channels, framing.frames(), framing.shape.bins()],
-        );
-        file.write_all(&header.to_bytes()).in_file(path)?;
-        let bytes = vec![0; header.bytes * framing.shape.bins()];
-        Ok(Self {
-            path: path.into(),
-            output,
-            file,
-            settings: json::to_text(&stored),
-            double,
-            bytes,
-        })
+        file.write_all(&[0; HEADER_BYTES]).in_file(path)?;
+        let element_bytes = if double { 16 } else { 8 };
+        Ok(Self { path: path.into(), output, file, element_bytes, bytes: Vec::new() })
     }
 
+    /// All frames of the first audio channel come first.
     pub fn write(&mut self, frame: &[Complex]) -> Result<(), Error> {
-        let parts = bytemuck::cast_slice::<_, f64>(frame);
-        match self.double {
-            true => self
-                .bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(parts)
-                .for_each(|(to, x)| *to = x.to_le_bytes()),
-            false => self
-                .bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(parts)
-                .for_each(|(to, &x)| *to = (x as f32).to_le_bytes()),
+        fn encode<const N: usize>(parts: &[f64], bytes: &mut [u8], code: impl Fn(f64) -> [u8; N]) {
+            bytes.as_chunks_mut().0.iter_mut().zip(parts).for_each(|(to, &x)| *to = code(x));
+        }
+        self.bytes.resize(self.element_bytes * frame.len(), 0);
+        let parts = bytemuck::cast_slice(frame);
+        match self.element_bytes {
+            16 => encode(parts, &mut self.bytes, f64::to_le_bytes),
+            _ => encode(parts, &mut self.bytes, |x| (x as f32).to_le_bytes()),
         }
         self.file.write_all(&self.bytes).in_file(&self.path)
     }
 
-    pub fn finish(self) -> Result<(), Error> {
+    /// Only now is the length known, and do the two files appear.
+    pub fn finish(
+        mut self,
+        framing: Framing,
+        audio_channels: usize,
+        sample_rate: u32,
+    ) -> Result<(), Error> {
+        let shape = vec![audio_channels, framing.frames(), framing.shape.bins()];
+        let header = Header::new('c', self.element_bytes, shape).to_bytes();
+        assert_eq!(header.len(), HEADER_BYTES);
+        self.file.rewind().and_then(|()| self.file.write_all(&header)).in_file(&self.path)?;
         drop(self.file.into_inner().in_file(&self.path)?);
+
+        let Framing { shape: Shape { channels, taps, window }, padded, length } = framing;
+        let (format, version) = (FORMAT.into(), VERSION);
+        let stored =
+            Stored { format, version, channels, taps, window, padded, length, sample_rate };
         let path = settings_path(&self.path);
         let mut settings = Output::create(&path).in_file(&path)?;
-        settings.file.write_all(self.settings.as_bytes()).in_file(&path)?;
+        settings.file.write_all(json::to_text(&stored).as_bytes()).in_file(&path)?;
         self.output.commit(false).in_file(&self.path)?;
         settings.commit(false).in_file(&path)
     }

@@ -30,7 +30,7 @@ impl Content {
         match self {
             Self::Matrix(labelled) => labelled,
             Self::Document(document) => {
-                let labels = |side| document.labels(side).map(String::from).collect();
+                let labels = |side| document.owned_labels(side);
                 let a = document.typed(Sheet::A).expect("matrix A always exists");
                 let labelled = Labelled::new(a, labels(Side::Inputs), labels(Side::Streams));
                 let Document { name, source, directions, .. } = *document;

@@ -111,7 +111,7 @@ impl Analyser {
                 .zip(now)
                 .for_each(|(to, &x)| *to = if x.is_finite() { x } else { 0.0 });
             *oldest = (*oldest + now.len()) % ring.len();
-            *countdown = *countdown - now.len();
+            *countdown -= now.len();
             samples = later;
             if *countdown == 0 {
                 news |= self.frame(trace);

@@ -106,7 +106,7 @@ impl Listener {
                     *input = std::mem::replace(x, std::mem::take(output));
                 }
                 *oldest = (*oldest + now.len()) % input.len();
-                *countdown = *countdown - now.len();
+                *countdown -= now.len();
                 rest = later;
                 if *countdown == 0 {
                     self.frame(index, mask);

@@ -5,6 +5,7 @@
 //! apart.
 
 pub(crate) mod analyser;
+pub(crate) mod framer;
 pub(crate) mod listen;
 pub(crate) mod offline;
 #[cfg(test)]

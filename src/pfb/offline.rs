@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::framer::Framer;
 use super::{CHANNELS, Shape, TAPS};
 use crate::choice::choice;
 use crate::toeplitz::fft::{Complex, Fft};
@@ -107,31 +108,9 @@ impl Framing {
         signal: &[impl Sample],
         mut take: impl FnMut(&[Complex]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let block = self.shape.block();
-        let weights = self.shape.weights();
-        let padding = if self.padded { self.shape.taps - 1 } else { 0 };
-        let mut fft = Fft::new(block);
-        let mut sum = vec![0.0; block];
-        let mut bins = vec![Complex::ZERO; self.shape.bins()];
-        let arch = pulp::Arch::new();
-        for frame in 0..self.frames() {
-            sum.fill(0.0);
-            let blocks = signal.chunks(block).skip(frame.saturating_sub(padding));
-            let taps = weights.chunks(block).skip(padding.saturating_sub(frame)).zip(blocks);
-            arch.dispatch(
-                #[inline(always)]
-                || {
-                    for (weights, samples) in taps {
-                        for ((sum, weight), &x) in sum.iter_mut().zip(weights).zip(samples) {
-                            *sum += weight * x.into();
-                        }
-                    }
-                },
-            );
-            fft.forward_into(&sum, &mut bins);
-            take(&bins)?;
-        }
-        Ok(())
+        let mut framer = Framer::new(self.shape, self.padded);
+        framer.push(signal, &mut take)?;
+        framer.finish(&mut take)
     }
 
     /// `next` fills in each frame in turn. `noise_db` is the power of their noise against their

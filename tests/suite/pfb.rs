@@ -3,12 +3,6 @@
 use crate::support::signals::*;
 use crate::support::{Folder, data};
 
-/// Runs Python statements, with numpy as `np`.
-pub fn numpy(folder: &Folder, statements: &str) -> String {
-    folder.put("script.py", format!("import numpy as np\n{statements}\n"));
-    folder.run("python script.py").stdout.trim().into()
-}
-
 fn round_trip(folder: &Folder, input: &str, options: &str) -> Audio {
     folder.run(&format!("dematrix pfb analyze '{input}' frames.npy {options}"));
     folder.run("dematrix pfb invert frames.npy back.wav");
@@ -49,7 +43,7 @@ fn lengths_around_one_frame_come_back() {
         assert_within(-130.0, &round_trip(&folder, "in.wav", ""), &noise(1, length), "padded");
         if length >= 4096 {
             assert_eq!(round_trip(&folder, "in.wav", "--no-pad")[0].len(), length);
-            assert_eq!(numpy(&folder, "print(np.load('frames.npy').shape)"), "(1, 1, 513)");
+            assert_eq!(folder.numpy("print(np.load('frames.npy').shape)"), "(1, 1, 513)");
         } else {
             folder.refuses(
                 "dematrix pfb analyze in.wav x.npy --no-pad",
@@ -61,13 +55,25 @@ fn lengths_around_one_frame_come_back() {
 }
 
 #[test]
+fn a_cut_file_is_analysed_as_far_as_it_goes() {
+    let folder = Folder::new();
+    let mut input = noise(3, 50_000);
+    input[0][7] = f32::NAN;
+    folder.write("whole.wav", &input);
+    let bytes = folder.bytes("whole.wav");
+    folder.put("cut.wav", &bytes[..bytes.len() - 12 * 9000]);
+    input[0][7] = 0.0;
+    input.iter_mut().for_each(|channel| channel.truncate(41_000));
+    assert_within(-130.0, &round_trip(&folder, "cut.wav", ""), &input, "cut");
+}
+
+#[test]
 fn numpy_reads_our_frames_and_we_invert_its_own() {
     let (folder, input) = (Folder::new(), noise(1, 1600));
     folder.write("in.wav", &input);
     folder.put("in.f32", input[0].iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>());
     folder.run("dematrix pfb analyze in.wav ours.npy --channels 8 --taps 3 --double");
-    let report = numpy(
-        &folder,
+    let report = folder.numpy(
         "n = np.arange(48); w = np.sinc((n - 24) / 16) * np.hanning(49)[:-1]
 x = np.pad(np.fromfile('in.f32', '<f4').astype(float), 32)
 own = np.array([np.fft.rfft((x[i:i + 48] * w).reshape(3, 16).sum(0)) for i in range(0, len(x) - \

@@ -25,7 +25,9 @@ const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 
 /// Whether a file that starts like this is audio of a kind that we read, damaged or not.
 pub(super) fn recognises(start: &[u8]) -> bool {
-    wav_reader::recognises(start) || decoded::recognises(start) || opus::recognises(start)
+    [wav_reader::recognises, caf::recognises, decoded::recognises, opus::recognises]
+        .iter()
+        .any(|recognises| recognises(start))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,7 +84,6 @@ impl Reader {
             start if wav_reader::recognises(start) => wav_reader::open(file),
             start if caf::recognises(start) => caf::open(file),
             start if opus::recognises(start) => opus::open(file, None),
-            // symphonia would search megabytes of any other file for something like audio.
             start if decoded::recognises(start) => decoded::open(file),
             _ => Err("this is not a WAV, AIFF, CAF, FLAC or Opus file".into()),
         }
@@ -130,9 +131,36 @@ impl Reader {
         }
         for channel in &mut channels {
             channel.truncate(filled);
-            channel.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+            planar::silence_not_finite(channel);
         }
         Ok(channels)
+    }
+
+    /// Hands the rest of the file to `take` in blocks, within `most` samples over all channels.
+    pub fn stream<E: From<Error>>(
+        &mut self,
+        most: usize,
+        mut take: impl FnMut(&mut [&mut [f32]]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        const BLOCK_SAMPLES: usize = 1 << 15;
+        let (width, frames) = (self.info.channels, BLOCK_SAMPLES / self.info.channels);
+        Planar::new(width, frames).with(width, frames, |block| {
+            while let read @ 1.. = self.read(block)? {
+                self.check_length(most)?;
+                planar::with_range(block, 0..read, &mut take)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn check_length(&self, most_samples: usize) -> Result<(), Error> {
+        let (channels, most) = (self.info.channels, most_samples / self.info.channels);
+        if self.position.max(self.info.frames.unwrap_or(0)) > most as u64 {
+            let cause =
+                format!("it is longer than the limit of {most} frames for {channels} channels");
+            return Err(cause).in_file(&self.path);
+        }
+        Ok(())
     }
 
     /// What was wrong with the file, once all of it is read.
@@ -166,25 +194,13 @@ pub(crate) struct Clip {
 
 /// Refuses a file with more than `most` samples over all its channels, by its header if it can.
 pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
-    const BLOCK_FRAMES: usize = 4096;
     let mut reader = Reader::open(path)?;
-    let (info, most) = (reader.info, most / reader.info.channels);
-    let check = |frames: u64| match frames > most as u64 {
-        true => Err(format!(
-            "it is longer than the limit of {most} frames for {} channels",
-            info.channels
-        ))
-        .in_file(path),
-        false => Ok(()),
-    };
-    check(info.frames.unwrap_or(0))?;
+    reader.check_length(most)?;
+    let info = reader.info;
     let room = |_| Vec::with_capacity(info.frames.unwrap_or(0) as usize);
     let mut channels: Vec<Vec<f32>> = (0..info.channels).map(room).collect();
-    Planar::new(info.channels, BLOCK_FRAMES).with(info.channels, BLOCK_FRAMES, |block| {
-        while let frames @ 1.. = reader.read(block)? {
-            check(reader.position)?;
-            channels.iter_mut().zip(&*block).for_each(|(all, part)| all.extend(&part[..frames]));
-        }
+    reader.stream(most, |block| {
+        channels.iter_mut().zip(block).for_each(|(all, part)| all.extend_from_slice(part));
         Ok::<_, Error>(())
     })?;
     warnings.extend(reader.warnings());

@@ -181,7 +181,7 @@ impl Layout {
                 speakers.len().max(channel as usize),
                 Speaker { label: String::new(), direction: None },
             );
-            let speaker = Speaker { label: String::new(), ..Speaker::unnamed(azimuth, elevation) };
+            let speaker = Speaker::unnamed(azimuth, elevation);
             if std::mem::replace(&mut speakers[channel as usize - 1], speaker).direction.is_some() {
                 return Err(format!("two loudspeakers are on channel {channel}"));
             }

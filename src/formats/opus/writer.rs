@@ -192,8 +192,8 @@ impl Writer {
         }
         let packet =
             self.encoder.encode(&self.frame, &mut self.packet).in_file(&self.path)?.to_vec();
-        self.packets = self.packets + 1;
-        self.bytes = self.bytes + packet.len() as u64;
+        self.packets += 1;
+        self.bytes += packet.len() as u64;
         let position = end.min(self.packets * FRAME as u64);
         let ending = match self.packets % PACKETS_PER_PAGE {
             _ if position == end => PacketWriteEndInfo::EndStream,

@@ -89,20 +89,14 @@ pub(crate) fn measure(
 ) -> Result<(Measurement, u32), Error> {
     let mut read = |path: &Path| {
         let clip = audio::read_whole(path, MAX_MEASURED_SAMPLES, warnings)?;
-        match clip.channels.iter().flatten() {
-            samples if !samples.clone().all(|x| x.is_finite()) => {
-                Err("it has samples that are NaN or infinite")
-            }
-            mut samples => {
-                if samples.all(|&x| x == 0.0) {
-                    Err("it is silent")
-                } else {
-                    Ok(())
-                }
-            }
+        let samples = || clip.channels.iter().flatten();
+        if !samples().all(|x| x.is_finite()) {
+            return Err("it has samples that are NaN or infinite").in_file(path);
         }
-        .in_file(path)?;
-        Ok::<_, Error>(clip)
+        if samples().all(|&x| x == 0.0) {
+            return Err("it is silent").in_file(path);
+        }
+        Ok(clip)
     };
     let (heard, played) = (read(recording)?, read(stimulus)?);
     let rate = heard.info.sample_rate;

@@ -39,8 +39,8 @@ pub fn run() {
         run("opus decode a.opus back.wav");
         let (mut error, mut power) = (0.0, 0.0);
         for (&x, y) in clip.iter().flatten().zip(read(&path("back.wav")).concat()) {
-            error = error + f64::from(x - y).powi(2);
-            power = power + f64::from(x).powi(2);
+            error += f64::from(x - y).powi(2);
+            power += f64::from(x).powi(2);
         }
         let kbps =
             8.0 * path("a.opus").metadata().unwrap().len() as f64 * 48.0 / clip[0].len() as f64;

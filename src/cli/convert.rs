@@ -6,14 +6,15 @@ use clap::Args;
 
 use super::job::Job;
 use super::settings::Settings;
-use super::{Outcome, counted, one_of, print, tell, warn};
+use super::values::{self, one_of};
+use super::{Outcome, counted, print, tell, warn};
 use crate::engine::Solution;
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
 use crate::formats::fit::{Principal, Recovered};
 use crate::formats::{Context, output};
 use crate::matrix::factory::Labelled;
-use crate::matrix::gain::format_db;
+use crate::matrix::gain::{format_db, power_to_db};
 
 #[derive(Args)]
 struct Destination {
@@ -71,7 +72,9 @@ impl Convert {
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
         warn(document.filter.as_ref().map(|_| "the filter was left out".into()));
-        warn((document.controls.gain_db != 0.0).then(|| "the output gain was left out".into()));
+        if document.controls.gain_db != 0.0 {
+            warn(["the output gain was left out".into()]);
+        }
         self.destination.write(&solution.labelled(&document, self.inverse))
     }
 }
@@ -85,8 +88,8 @@ pub(super) struct Fit {
     #[command(flatten)]
     destination: Destination,
     /// Keep the most of IN in this many streams
-    #[arg(long, value_name = "K", group = "aim", value_parser = clap::value_parser!(u8).range(1..=64))]
-    streams: Option<u8>,
+    #[arg(long, value_name = "K", group = "aim", value_parser = values::channels)]
+    streams: Option<usize>,
     /// Turn IN into this recording
     #[arg(long, value_name = "FILE", group = "aim")]
     target: Option<PathBuf>,
@@ -100,7 +103,7 @@ impl Fit {
         self.destination.format()?;
         let (labelled, report) = match (&self.target, self.streams) {
             (Some(target), _) => self.recover(target)?,
-            (_, streams) => self.reduce(streams.unwrap_or(1).into())?,
+            (_, streams) => self.reduce(streams.unwrap_or(1))?,
         };
         self.destination.write(&labelled)?;
         if !self.destination.is_stdout() {
@@ -129,7 +132,7 @@ impl Fit {
             format!(
                 "{count:>7}  {:>8.4}%  {:>7} dB{mark}\n",
                 100.0 * (1.0 - loss),
-                format_db(10.0 * loss.log10())
+                format_db(power_to_db(loss))
             )
         };
         let table: String = (1..).zip(losses).map(line).collect();
@@ -150,7 +153,7 @@ impl Fit {
         warn(warnings);
         let side = if offset < 0 { "early" } else { "late" };
         let ms = 1000.0 * offset.unsigned_abs() as f64 / f64::from(sample_rate);
-        let residual = format_db(10.0 * residual.log10());
+        let residual = format_db(power_to_db(residual));
         Ok((
             labelled,
             format!(

@@ -6,11 +6,12 @@ use clap::Args;
 
 use super::job::Job;
 use super::sink::{Format, Sink};
+use super::values::between;
 use super::{Outcome, counted, print, warn};
 use crate::filter::response::Layout;
 use crate::formats::audio::{self, Clip};
 use crate::formats::response;
-use crate::matrix::gain::{format_db, parse_number};
+use crate::matrix::gain::{format_db, power_to_db};
 use crate::toeplitz::{Deconvolver, dot};
 
 /// 11 minutes at 48 kHz, for which one channel's work takes about 4 GB.
@@ -33,16 +34,10 @@ pub(super) struct Deconvolve {
     #[arg(long, value_name = "HZ")]
     ir_rate: Option<u32>,
     /// The weight on the result's energy, against the response's; try 1e-4 for a noisy recording
-    #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = weight)]
+    #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
     #[command(flatten)]
     format: Format,
-}
-
-fn weight(text: &str) -> Result<f64, String> {
-    parse_number(text)
-        .filter(|weight| (0.0..=1.0).contains(weight))
-        .ok_or("it must be from 0 to 1".into())
 }
 
 impl Deconvolve {
@@ -109,7 +104,7 @@ impl Deconvolve {
                          weak; try --regularize 1e-4"
                     ));
                 }
-                let residual = format_db(10.0 * residual.log10());
+                let residual = format_db(power_to_db(residual));
                 report +=
                     &format!("Channel {number}: the residual is {residual} dB after {steps}\n");
                 if !solved.converged {

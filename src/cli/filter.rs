@@ -7,7 +7,8 @@ use clap::Subcommand;
 
 use super::filter_options::FilterOptions;
 use super::job::Job;
-use super::{Outcome, one_of, print, warn};
+use super::values::{self, one_of};
+use super::{Outcome, print, warn};
 use crate::engine::Document;
 use crate::engine::filtering::{Recipe, Shelf};
 use crate::filter::prepare::{Action, Prepared};
@@ -26,7 +27,7 @@ pub(super) enum Command {
         #[arg(value_name = "OUT")]
         output: PathBuf,
         /// The rate to design for [default: the response's]
-        #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+        #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]
         sample_rate: Option<u32>,
         /// Also write this convolver's configuration, beside OUT
         #[arg(long, value_name = "FOR", value_parser = one_of::<Convolver>())]

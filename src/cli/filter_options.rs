@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::settings::{boost, share, within};
-use super::{Outcome, one_of, warn};
+use super::values::{boost, one_of, share, whole, within};
+use super::{Outcome, warn};
 use crate::engine::Document;
 use crate::engine::controls::Control;
 use crate::filter::MAX_TAPS;
@@ -28,8 +28,8 @@ enum Auto<T> {
 #[command(next_help_heading = "Filter")]
 pub(super) struct FilterOptions {
     /// The length of the inverse [default: 16384]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_TAPS as i64))]
-    taps: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = whole(1, MAX_TAPS))]
+    taps: Option<usize>,
     /// The modelling delay in samples, which is the latency [default: auto]
     #[arg(long, value_name = "D|auto", value_parser = delay)]
     delay: Option<Auto<usize>>,
@@ -125,14 +125,14 @@ impl FilterOptions {
 
     pub fn apply(&self, document: &mut Document) -> Outcome {
         let Some(filter) = &mut document.filter else {
-            warn((*self != Self::default()).then(|| {
-                "the filter's options do nothing without --convolve or --deconvolve".into()
-            }));
+            if *self != Self::default() {
+                warn(["the filter's options do nothing without --convolve or --deconvolve".into()]);
+            }
             return Ok(());
         };
         let settings = &mut filter.settings;
         settings.layout = self.ir_layout.unwrap_or(settings.layout);
-        settings.taps = self.taps.map_or(settings.taps, |taps| taps as usize);
+        settings.taps = self.taps.unwrap_or(settings.taps);
         settings.phase = self.phase.unwrap_or(settings.phase);
         settings.length_ms = self.length.or(settings.length_ms);
         settings.fade_ms = self.fade.unwrap_or(settings.fade_ms);

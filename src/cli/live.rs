@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::settings::Settings;
+use super::values::{self, whole};
 use crate::engine::Document;
 use crate::plugin::standalone;
 
@@ -22,14 +23,14 @@ pub(super) struct Live {
     #[arg(short, long, default_value = "auto", value_parser = BACKENDS)]
     backend: String,
     /// How many inputs and outputs to open, from 1 to 64 [default: as many as the matrix needs]
-    #[arg(short, long, value_name = "COUNT", value_parser = clap::value_parser!(u8).range(1..=64))]
-    channels: Option<u8>,
+    #[arg(short, long, value_name = "COUNT", value_parser = values::channels)]
+    channels: Option<usize>,
     /// Ignored with JACK, which has its own [default: 48000]
-    #[arg(short = 'r', long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+    #[arg(short = 'r', long, value_name = "HZ", value_parser = values::sample_rate)]
     sample_rate: Option<u32>,
     /// Ignored with JACK, which has its own [default: 512]
-    #[arg(short, long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(16..=16_384))]
-    period_size: Option<u32>,
+    #[arg(short, long, value_name = "FRAMES", value_parser = whole(16, 16_384))]
+    period_size: Option<usize>,
     /// Without JACK, nothing is recorded unless this is given; an unknown name lists the devices
     #[arg(long, value_name = "NAME")]
     input_device: Option<String>,
@@ -62,6 +63,6 @@ impl Live {
             }
             Ok(())
         };
-        standalone::run(change, self.channels.map(usize::from), options.collect())
+        standalone::run(change, self.channels, options.collect())
     }
 }

@@ -16,16 +16,14 @@ mod settings;
 mod sink;
 mod spectrogram;
 mod sweep;
+mod values;
 
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
-
-use crate::choice::Choice;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
                          rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are \
@@ -117,11 +115,6 @@ fn print(text: &str) -> Outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
         _ => Ok(()),
     }
-}
-
-fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
-    let position = |name: String| T::NAMES.iter().position(|&known| known == name);
-    PossibleValuesParser::new(T::NAMES).map(move |name| T::from_index(position(name).unwrap_or(0)))
 }
 
 /// "1 channel", "2 channels".

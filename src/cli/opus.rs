@@ -8,6 +8,7 @@ use super::matrix::grid;
 use super::opus_encode::Encode;
 use super::render::Player;
 use super::sink::{Format, Sink};
+use super::values;
 use super::{Outcome, SPEC_HELP, print, warn};
 use crate::engine::Document;
 use crate::formats::audio::Reader;
@@ -29,7 +30,7 @@ pub(super) enum Command {
         #[arg(value_name = "OUT")]
         output: PathBuf,
         /// The rate of OUT [default: that of the audio that was encoded]
-        #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+        #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]
         sample_rate: Option<u32>,
         #[command(flatten)]
         format: Format,

@@ -6,7 +6,8 @@ use clap::Args;
 
 use super::render::{Player, output_mask};
 use super::settings::Settings;
-use super::{Outcome, counted, one_of, opus, print, warn};
+use super::values::one_of;
+use super::{Outcome, counted, opus, print, warn};
 use crate::codec::KBPS;
 use crate::engine::document::Side;
 use crate::engine::report::Report;
@@ -14,7 +15,7 @@ use crate::engine::{Document, Mode, Solution};
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, SURROUND, Writer};
 use crate::formats::{Context, output};
-use crate::matrix::gain::{format_db, to_db};
+use crate::matrix::gain::{format_db, power_to_db, to_db};
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -59,13 +60,10 @@ impl Encode {
                 "{mode} mode does not apply: the streams of the encode matrix are what is coded"
             )]);
         }
-        warn(
-            ["webm", "mka", "mkv"]
-                .contains(&&*output::extension(&self.output))
-                .then(|| format!("{}: it will be Ogg, whatever its name", self.output.display())),
-        );
-        let player = || Player::new(document.clone(), Reader::open(&self.input)?, false);
-        let first_pass = player()?;
+        if ["webm", "mka", "mkv"].contains(&&*output::extension(&self.output)) {
+            warn([format!("{}: it will be Ogg, whatever its name", self.output.display())]);
+        }
+        let mut player = Player::new(document.clone(), Reader::open(&self.input)?, false)?;
 
         let streams = document.output_channels();
         let has_matrix = !document.follows_bus;
@@ -78,18 +76,18 @@ impl Encode {
             .then(|| decode_of(&document, info));
         self.check(family, streams, decode.as_ref())?;
         let is_field = matches!(family, Family::Ambisonic | Family::Projection);
-        warn((is_field && info.mask != 0 && info.channels > 4).then(|| {
-            format!(
+        if is_field && info.mask != 0 && info.channels > 4 {
+            warn([format!(
                 "{}: its channels are marked as speakers, but players will take family {family} \
                  as Ambisonics",
                 self.input.display()
-            )
-        }));
+            )]);
+        }
         let pairs = self.pairs(streams, family, codec.is_some_and(|codec| codec.paired))?;
         let kbps = self.kbps(streams, document.controls.opus_kbps)?;
 
         let mut peak = 0.0;
-        first_pass.play("Measuring", |block| {
+        player.play("Measuring", |block| {
             let finite = block[..streams]
                 .iter()
                 .flat_map(|channel| channel.iter())
@@ -103,7 +101,7 @@ impl Encode {
             &self.output,
             Coding { family, streams, pairs, kbps, scale, decode, sample_rate: info.sample_rate },
         )?;
-        player()?.play("Encoding", |block| Ok(writer.write(block)?))?;
+        player.rewound()?.play("Encoding", |block| Ok(writer.write(block)?))?;
 
         let mut report = opus::describe(&writer.head);
         if let padding @ 1.. = writer.head.channels - streams {
@@ -114,7 +112,7 @@ impl Encode {
         if let Some(error) = writer.rounding {
             report += &format!(
                 "Q15 error    {} dB of the decode matrix\n",
-                format_db(10.0 * error.log10())
+                format_db(power_to_db(error))
             );
         }
         if scale < 1.0 {
@@ -125,16 +123,15 @@ impl Encode {
             );
         }
         let kbps = writer.finish(output::is_same_file(&self.input, &self.output))?;
-        warn(is_tagged.then(|| {
-            format!(
+        if is_tagged {
+            warn([format!(
                 "other players give only the {}; `dematrix opus decode` applies the decode",
                 counted(streams, "stream")
-            )
-        }));
-        warn(
-            (has_matrix && !matches!(family, Family::Projection | Family::Discrete))
-                .then(|| format!("family {family} holds the streams alone, with no decode")),
-        );
+            )]);
+        }
+        if has_matrix && !matches!(family, Family::Projection | Family::Discrete) {
+            warn([format!("family {family} holds the streams alone, with no decode")]);
+        }
         print(&format!("{report}Bitrate      {kbps:.1} kbit/s\n"))
     }
 
@@ -148,13 +145,13 @@ impl Encode {
             _ => Family::Discrete,
         };
         // Many tools label any four channels as quad.
-        warn((!is_surround || channels == 4).then(|| {
-            format!(
+        if !is_surround || channels == 4 {
+            warn([format!(
                 "{}: its {channels} channels were taken as {} (family {family}); --family chooses",
                 self.input.display(),
                 family.describe(channels)
-            )
-        }));
+            )]);
+        }
         family
     }
 
@@ -218,7 +215,7 @@ fn decode_of(document: &Document, input: Info) -> Decode {
     round_trip.controls.mode = Mode::RoundTrip;
     let solution = Solution::of(&round_trip);
     warn(Report::of(&round_trip, &solution).limiting);
-    let labels = round_trip.labels(Side::Outputs).map(String::from).collect();
+    let labels = round_trip.owned_labels(Side::Outputs);
     Decode {
         matrix: solution.heard_decode(&round_trip),
         labels,

@@ -1,6 +1,7 @@
 //! `dematrix render`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
@@ -47,7 +48,7 @@ impl Render {
             mask: output_mask(&document, reader.info),
             ..reader.info
         };
-        let player = Player::new(document, reader, self.tail)?;
+        let mut player = Player::new(document, reader, self.tail)?;
         let mut sink = Sink::create(&self.output, info, &self.format, &self.input)?;
         player.play("Rendering", |block| sink.write(block))?;
         sink.finish()
@@ -57,6 +58,7 @@ impl Render {
 /// A file on its way through the engine.
 pub(super) struct Player {
     reader: Reader,
+    session: Arc<Session>,
     engine: Engine,
     width: usize,
     /// Frames to drop from the start, and to play after the file has ended.
@@ -76,10 +78,9 @@ impl Player {
             .fold(reader.info.channels, usize::max);
         let rate = f64::from(reader.info.sample_rate);
         let coding = document.codec.map_or(0, |_| codec::latency(rate));
-        warn(
-            (coding > 0 && (from, to) != (Side::Inputs, Side::Outputs))
-                .then(|| "Opus is heard only in round-trip and residual modes".into()),
-        );
+        if coding > 0 && (from, to) != (Side::Inputs, Side::Outputs) {
+            warn(["Opus is heard only in round-trip and residual modes".into()]);
+        }
         let recipe = Recipe::of(&document, rate);
         let session = Session::new(document).map_err(|error| error.to_string())?;
         let prepared =
@@ -92,26 +93,34 @@ impl Player {
             latency: engine.latency(),
             run_out: (tail + coding).max(engine.latency()),
             reader,
+            session,
             engine,
             width,
         })
     }
 
+    /// From the start of the file again, with the filter that is already designed.
+    pub fn rewound(self) -> Result<Self, String> {
+        let mut engine = Engine::new(&self.session, self.reader.info.sample_rate.into());
+        engine.set_offline(true);
+        Ok(Self { reader: Reader::open(&self.reader.path)?, engine, ..self })
+    }
+
     /// `take` gets at least the document's output channels.
     pub fn play(
-        mut self,
+        &mut self,
         verb: &'static str,
         mut take: impl FnMut(&mut [&mut [f32]]) -> Outcome,
     ) -> Outcome {
         let job = Job::start(verb, self.reader.info.frames);
         let frames = (BLOCK_SAMPLES / self.width).next_power_of_two();
-        let mut played = 0;
+        let (mut played, mut run_out) = (0, self.run_out);
         Planar::new(self.width, frames).with(self.width, frames, |block| {
             loop {
                 let mut length = self.reader.read(block)?;
                 if length == 0 {
-                    length = frames.min(self.run_out);
-                    self.run_out -= length;
+                    length = frames.min(run_out);
+                    run_out -= length;
                     planar::copy(&[], block);
                 }
                 job.reach(played as u64)?;

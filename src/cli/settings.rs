@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::filter_options::FilterOptions;
-use super::{Outcome, one_of, warn};
+use super::values::{boost, one_of, share, within};
+use super::{Outcome, warn};
 use crate::codec;
-use crate::engine::controls::{Control, MAX_BOOST_DB};
+use crate::engine::controls::Control;
 use crate::engine::document::Side;
 use crate::engine::{Decoder, Document, Mode};
 use crate::filter::prepare::{Action, Position};
@@ -74,28 +75,6 @@ pub(super) struct Settings {
     opus_bitrate: Option<f32>,
     #[command(flatten)]
     filter: FilterOptions,
-}
-
-pub(super) fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
-    move |text| {
-        let [least, most] =
-            [*control.range().start(), *control.range().end()].map(|v| control.format(v));
-        let value = control.parse(text).filter(|value| control.range().contains(value));
-        value.ok_or_else(|| format!("it must be from {least} to {most}"))
-    }
-}
-
-pub(super) fn boost(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
-    move |text| {
-        let value =
-            control.parse(text).filter(|db| text == "off" || (0.0..=MAX_BOOST_DB).contains(db));
-        value.ok_or_else(|| format!("it must be from 0 to {MAX_BOOST_DB} dB, or off"))
-    }
-}
-
-pub(super) fn share(text: &str) -> Result<f32, String> {
-    let amount = crate::matrix::gain::parse(text).filter(|amount| (0.0..=1.0).contains(amount));
-    amount.map(|amount| amount as f32).ok_or_else(|| "it must be from 0 to 1".into())
 }
 
 impl Settings {
@@ -192,10 +171,9 @@ impl Settings {
             document.codec =
                 (opus != "off").then_some(codec::Settings { paired: opus == "paired" });
         }
-        warn(
-            (self.opus_bitrate.is_some() && document.codec.is_none())
-                .then(|| "without --opus, only `opus encode` uses --opus-bitrate".into()),
-        );
+        if self.opus_bitrate.is_some() && document.codec.is_none() {
+            warn(["without --opus, only `opus encode` uses --opus-bitrate".into()]);
+        }
         let controls = &mut document.controls;
         controls.mode = self.mode.unwrap_or(controls.mode);
         controls.normalize = self.normalize.unwrap_or(controls.normalize);

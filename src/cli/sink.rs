@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Outcome, counted, one_of, warn};
+use super::values::one_of;
+use super::{Outcome, counted, warn};
 use crate::formats::audio::{Depth, Info, Writer};
 use crate::formats::output;
 use crate::matrix::gain::{format_db, to_db};
@@ -34,10 +35,9 @@ impl Sink {
     pub fn create(path: &Path, info: Info, format: &Format, source: &Path) -> Result<Self, String> {
         let mut writer = Writer::create(path, info, format.bits)?;
         if format.dither {
-            warn(
-                (format.bits == Depth::Float)
-                    .then(|| "--dither does nothing without --bits 16 or 24".into()),
-            );
+            if format.bits == Depth::Float {
+                warn(["--dither does nothing without --bits 16 or 24".into()]);
+            }
             writer.dither();
         }
         Ok(Self {
@@ -84,9 +84,11 @@ impl Sink {
             Depth::Float => "above full scale, which the file keeps but playback will clip",
             _ => "clipped",
         };
-        warn((self.overs > 0).then(|| {
-            format!("{path}: {overs} {effect}; the peak is {peak} dBFS on channel {channel}")
-        }));
+        if self.overs > 0 {
+            warn([format!(
+                "{path}: {overs} {effect}; the peak is {peak} dBFS on channel {channel}"
+            )]);
+        }
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use ab_glyph::{Font, FontRef, ScaleFont, point};
 use clap::Args;
 
 use super::pfb::Bank;
-use super::sweep::between;
+use super::values::{self, between};
 use super::{Outcome, counted};
 use crate::editor::plot::{Axis, tick_text};
 use crate::formats::{Context, output};
@@ -30,8 +30,8 @@ pub(super) struct Plot {
     #[arg(value_name = "OUT.png")]
     output: PathBuf,
     /// The audio channel to draw
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u8).range(1..=64))]
-    audio_channel: u8,
+    #[arg(long, value_name = "N", default_value = "1", value_parser = values::channels)]
+    audio_channel: usize,
     /// A linear frequency axis, not a logarithmic one
     #[arg(long)]
     linear: bool,
@@ -47,7 +47,7 @@ impl Plot {
         if output::extension(&self.output) != "png" {
             return Err(format!("{}: the name must end in .png", self.output.display()));
         }
-        let channel = usize::from(self.audio_channel) - 1;
+        let channel = self.audio_channel - 1;
         let check = |count| match channel < count {
             true => Ok(()),
             false => Err(format!(

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::sink::{Format, Sink};
+use super::values::{self, between};
 use super::{Outcome, print, warn};
 use crate::filter::sweep;
 use crate::formats::audio::{self, Info};
 use crate::formats::{output, response};
-use crate::matrix::gain::{format_db, from_db, parse_number};
+use crate::matrix::gain::{format_db, from_db};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -36,7 +37,7 @@ pub(super) struct Generate {
     silence: f64,
     #[arg(long, value_name = "DBFS", default_value = "-12", allow_negative_numbers = true, value_parser = between(-120.0, 0.0))]
     level: f64,
-    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = values::sample_rate)]
     sample_rate: u32,
     #[command(flatten)]
     format: Format,
@@ -54,14 +55,6 @@ pub(super) struct Analyze {
     /// Keep the delay before the response and the noise after it
     #[arg(long)]
     no_trim: bool,
-}
-
-pub(super) fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        parse_number(text)
-            .filter(|value| (least..=most).contains(value))
-            .ok_or(format!("it must be from {least} to {most}"))
-    }
 }
 
 impl Command {

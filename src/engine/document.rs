@@ -227,6 +227,10 @@ impl Document {
         self.side(self.label_owner(side)).iter().map(|channel| &*channel.label)
     }
 
+    pub(crate) fn owned_labels(&self, side: Side) -> Vec<String> {
+        self.labels(side).map(String::from).collect()
+    }
+
     /// Each channel's label, or else its number.
     pub(crate) fn names(&self, side: Side) -> Vec<String> {
         let name = |(index, label): (usize, &str)| match label {

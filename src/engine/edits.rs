@@ -153,7 +153,7 @@ impl Document {
 
     /// Makes the decode, as it plays now, the encode matrix.
     pub(crate) fn adopt_decode(&mut self) {
-        let labels = |side| self.labels(side).map(String::from).collect();
+        let labels = |side| self.owned_labels(side);
         let decode = Solution::of(self).decode;
         self.load(Labelled::new(decode, labels(Side::Streams), labels(Side::Outputs)));
         self.controls.normalize = Normalize::None;
@@ -162,7 +162,7 @@ impl Document {
 
     /// Freezes the decode as a matrix of its own, which sounds the same.
     pub(crate) fn unlink(&mut self) {
-        let labels: Vec<String> = self.labels(Side::Outputs).map(String::from).collect();
+        let labels = self.owned_labels(Side::Outputs);
         let outputs = self.side(Side::Outputs).to_vec();
         self.set_decoder(Decoder::Unlinked(Solution::of(self).decode));
         *self.side_mut(Side::Outputs) = outputs;

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use super::Solution;
 use super::document::{Decoder, Document, Side};
 use crate::matrix::Matrix;
-use crate::matrix::gain::{format_db, format_linear, to_db};
+use crate::matrix::gain::{format_db, format_linear, power_to_db, to_db};
 
 /// A part of a column smaller than this share of it is rounding.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -34,7 +34,7 @@ impl Report {
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
-        let noise_gain_db = 10.0 * (decode.power() / decode.rows() as f64).log10();
+        let noise_gain_db = power_to_db(decode.power() / decode.rows() as f64);
         let worst_case_gain = solution.transfer(document).worst_case_gain();
 
         let (rank, inputs) = (solution.rank(), encode.columns());

@@ -61,7 +61,7 @@ impl Solution {
 
     /// M or D, with the document's labels.
     pub(crate) fn labelled(&self, document: &Document, decode: bool) -> Labelled {
-        let labels = |side| document.labels(side).map(String::from).collect();
+        let labels = |side| document.owned_labels(side);
         let (matrix, from, to, suffix) = match decode {
             true => (&self.decode, Side::Streams, Side::Outputs, " decode"),
             false => (&self.encode, Side::Inputs, Side::Streams, ""),

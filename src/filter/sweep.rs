@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::bank::{self, rise};
 use super::prepare::ONSET_SHARE;
 use super::smoothing::smooth;
+use crate::matrix::gain::power_to_db;
 use crate::toeplitz::fft::{Complex, Fft};
 
 /// The stimulus counts in full down to the first level below its strongest, and not at all from the
@@ -86,7 +87,7 @@ impl Measurement {
                 .zip(&decays)
                 .zip(&channels)
                 .map(|((peak, decay), channel)| {
-                    10.0 * (f64::from(peak.1).powi(2) / decay.1.max(early_noise(channel))).log10()
+                    power_to_db(f64::from(peak.1).powi(2) / decay.1.max(early_noise(channel)))
                 })
                 .collect(),
             useful: onset.saturating_sub(pre_roll)..end,
@@ -117,7 +118,7 @@ fn reciprocal(stimulus: &[Complex]) -> Vec<Complex> {
     let white_most = strongest(&|bin| power[bin]);
     let pink_most = strongest(&pink);
     let bin = |(bin, x): (usize, &Complex)| {
-        let level_db = 10.0 * (power[bin] / white_most).max(pink(bin) / pink_most).max(0.0).log10();
+        let level_db = power_to_db((power[bin] / white_most).max(pink(bin) / pink_most).max(0.0));
         match rise((level_db - BAND_EDGE_DB.1) / (BAND_EDGE_DB.0 - BAND_EDGE_DB.1)) {
             0.0 => Complex::ZERO,
             weight => weight * x.conj() / (x.norm_sqr() + GAP_FLOOR * power[bin]),

@@ -15,6 +15,10 @@ pub(crate) fn to_db(gain: f64) -> f64 {
     20.0 * gain.abs().log10()
 }
 
+pub(crate) fn power_to_db(power: f64) -> f64 {
+    10.0 * power.log10()
+}
+
 /// Reads a plain decimal number, with a point or a comma and any of the usual minus signs.
 pub(crate) fn parse_number(text: &str) -> Option<f64> {
     let number: f64 = canonical(text)?.parse().ok()?;

@@ -2,7 +2,7 @@
 
 use super::Weights;
 use crate::filter::bank::rise;
-use crate::matrix::gain::from_db;
+use crate::matrix::gain::{from_db, power_to_db};
 
 /// The band fades out over this many octaves beyond each edge.
 const TRANSITION_OCTAVES: f64 = 0.5;
@@ -79,6 +79,6 @@ impl Penalty {
         let inside = (0..self.band.len()).filter(|&bin| self.band[bin] == 1.0);
         let (sum, count) =
             inside.fold((0.0, 0.0), |(sum, count), bin| (sum + error(bin), count + 1.0));
-        10.0 * (sum / f64::max(count, 1.0) / self.level.powi(2)).log10()
+        power_to_db(sum / f64::max(count, 1.0) / self.level.powi(2))
     }
 }

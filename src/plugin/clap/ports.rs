@@ -60,13 +60,16 @@ impl Kind {
         let (kind, details) = (request.port_type, request.port_details);
         // SAFETY: as promised by the caller.
         unsafe {
-            match () {
-                _ if kind.is_null() || details.is_null() => Self::Plain,
-                _ if is(kind, CLAP_PORT_SURROUND) => Self::Surround(
+            if details.is_null() {
+                Self::Plain
+            } else if is(kind, CLAP_PORT_SURROUND) {
+                Self::Surround(
                     slice::from_raw_parts(details.cast(), request.channel_count as usize).into(),
-                ),
-                _ if is(kind, CLAP_PORT_AMBISONIC) => Self::Ambisonic(*details.cast()),
-                _ => Self::Plain,
+                )
+            } else if is(kind, CLAP_PORT_AMBISONIC) {
+                Self::Ambisonic(*details.cast())
+            } else {
+                Self::Plain
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::engine::Mode;
 use crate::engine::audition::Powers;
 use crate::engine::controls::Control;
 use crate::engine::document::Side;
-use crate::matrix::gain::format_db;
+use crate::matrix::gain::{format_db, power_to_db};
 
 /// −90 dB. Below it an output counts as silent.
 const SILENT_POWER: f32 = 1e-9;
@@ -108,7 +108,7 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
 
 fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
     let decode = &snapshot.solution.decode;
-    let decibels = |ratio: f32| format!("{} dB", format_db(10.0 * f64::from(ratio).log10()));
+    let decibels = |ratio: f32| format!("{} dB", format_db(power_to_db(f64::from(ratio))));
     let bar_width = (ui.available_width() - 560.0).max(120.0);
     Grid::new("outputs").striped(true).min_col_width(96.0).spacing([16.0, 6.0]).show(ui, |ui| {
         for (title, tip) in [
@@ -146,8 +146,9 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
             ui.label(name);
             ui.monospace(measured.map_or("–".into(), |(ratio, _)| decibels(ratio)));
             let (bar, _) = ui.allocate_exact_size(vec2(bar_width, 10.0), Sense::hover());
-            let share = measured
-                .map_or(0.0, |(ratio, _)| (10.0 * ratio.log10() / FULL_BAR_DB).clamp(0.0, 1.0));
+            let share = measured.map_or(0.0, |(ratio, _)| {
+                (power_to_db(ratio.into()) as f32 / FULL_BAR_DB).clamp(0.0, 1.0)
+            });
             ui.painter().rect_filled(bar, 2, theme::WELL);
             ui.painter().rect_filled(
                 bar.with_max_x(bar.left() + share * bar.width()),

@@ -183,13 +183,12 @@ pub(super) fn zoom(response: &egui::Response, plot: &Plot, whole: Axis, pans: bo
     let shift = if pans { response.drag_delta().x / rect.width() * (to - from) } else { 0.0 };
     let width = (to - from).min(1.0);
     let start = (from - shift).clamp(0.0, 1.0 - width);
-    match () {
-        _ if response.double_clicked() || width == 1.0 => whole,
-        _ if (start, start + width) == (whole.share(x.from), whole.share(x.to))
-            || !response.hovered() && shift == 0.0 =>
-        {
-            x
-        }
-        _ => Axis { from: whole.value(start), to: whole.value(start + width), ..whole },
+    let is_unmoved = (start, start + width) == (whole.share(x.from), whole.share(x.to));
+    if response.double_clicked() || width == 1.0 {
+        whole
+    } else if is_unmoved || !response.hovered() && shift == 0.0 {
+        x
+    } else {
+        Axis { from: whole.value(start), to: whole.value(start + width), ..whole }
     }
 }

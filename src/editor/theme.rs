@@ -60,6 +60,10 @@ pub fn card() -> Frame {
     Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
 }
 
+pub fn dialog() -> Frame {
+    card().inner_margin(16).stroke((1.0, LINE))
+}
+
 pub fn apply(context: &Context) {
     let mut fonts = FontDefinitions::default();
     // The monospace face has the arrows and mathematical signs.

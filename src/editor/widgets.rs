@@ -96,6 +96,7 @@ pub fn control_field(ui: &mut Ui, model: &mut Model, control: Control, tip: &str
     let mut value = model.snapshot().document.controls.get(control);
     let speed = match control {
         Control::Gain => 0.1,
+        Control::OpusBitrate => 0.5,
         Control::MaxBoost | Control::FilterBoost => 0.2,
         Control::Regularize => (0.03 * value).max(1e-9),
         Control::BandLow | Control::BandHigh => (0.01 * value).max(0.2),
@@ -178,4 +179,10 @@ pub fn fitted(
     let mut job = egui::text::LayoutJob::simple_singleline(text.into(), theme::small(), colour);
     job.wrap = egui::text::TextWrapping::truncate_at_width(width);
     painter.layout_job(job)
+}
+
+/// What a screen reader calls a widget whose text does not say enough.
+pub fn named(response: Response, name: impl Into<String>) -> Response {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
+    response
 }

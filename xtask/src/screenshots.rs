@@ -19,7 +19,7 @@ const SMALLEST_SIZE: [u32; 2] = [960, 620];
 struct Scene {
     name: &'static str,
     settings: &'static str,
-    /// What the user does before the picture, as xdotool steps.
+    /// What the user does before the picture, as xdotool steps. `NOISE` starts the test signal.
     steps: &'static str,
     in_manual: bool,
 }
@@ -47,16 +47,14 @@ const SCENES: &[Scene] = &[
     Scene {
         name: "spectrum",
         settings: "--deconvolve room.wav --taps 8192",
-        steps: "mousemove 245 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; \
-                mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 6; mousemove \
+        steps: "mousemove 245 18; click 1; NOISE; sleep 6; mousemove \
                 600 300",
         in_manual: true,
     },
     Scene {
         name: "codec",
         settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
-        steps: "mousemove 310 18; click 1; mousemove 1005 18; sleep 0.3; click 1; sleep 0.5; \
-                mousemove 835 71; sleep 0.3; click 1; sleep 0.3; key Escape; sleep 2; mousemove \
+        steps: "mousemove 310 18; click 1; NOISE; sleep 2; mousemove \
                 2000 1500",
         in_manual: true,
     },
@@ -119,7 +117,14 @@ fn take(
 
     let (_program, window) =
         display.open(dematrix()?.args(["--backend", "dummy"]).env("XDG_DATA_HOME", folder));
-    display.perform(&format!("mousemove 2000 1500; sleep 0.5; {}", scene.steps));
+    let [menu, pink] = [175, 345].map(|from_right| size[0] - from_right);
+    let noise = format!(
+        "mousemove {menu} 18; click 1; sleep 0.5; mousemove {pink} 71; click 1; key Escape"
+    );
+    display.perform(&format!(
+        "mousemove 2000 1500; sleep 0.5; {}",
+        scene.steps.replace("NOISE", &noise)
+    ));
     shell::run(
         Command::new("import")
             .args(["-display", &display.name, "-window", &window, "-strip"])

@@ -1,14 +1,17 @@
 //! Exporting matrices, and fitting them to recordings.
 
+use std::path::{Path, PathBuf};
+
 use egui::Context;
 
-use super::{Dialogs, Target, sequel};
+use super::{Dialogs, Sequel, Target, sequel};
 use crate::editor::model::Model;
 use crate::formats::exchange::Format;
 use crate::formats::fit::{Principal, Recovered};
 use crate::formats::output;
 use crate::formats::spec::Content;
-use crate::matrix::gain::format_db;
+use crate::matrix::gain::{format_db, power_to_db};
+use crate::toeplitz::Progress;
 
 impl Dialogs {
     pub fn export(&mut self, model: &Model, decode: bool) {
@@ -35,37 +38,49 @@ impl Dialogs {
 
     pub fn fit_streams(&mut self, context: &Context) {
         self.choose(context, "Fit to a recording", None, |path| {
-            let mut notes = Vec::new();
-            let principal = Principal::of(&path, &mut |_| true, &mut notes)?;
-            let option = |(count, loss): (usize, f64)| {
-                format!("{count}: keeps {:.2} %", 100.0 * (1.0 - loss))
-            };
-            let options: Vec<String> =
-                (1..).zip(principal.components.losses()).map(option).collect();
-            sequel(move |_, dialogs, _| {
-                dialogs.ask("How many streams?", options, move |index| {
-                    Target::A.give(Content::Matrix(principal.matrix(index + 1)), notes)
-                });
+            sequel(|_, dialogs, context| {
+                dialogs.work_long(context, move |progress| reduce(&path, progress));
             })
         });
     }
 
     pub fn fit_target(&mut self, context: &Context) {
         self.choose(context, "First, the master", None, |master| {
+            sequel(|_, dialogs, context| dialogs.choose_mix(context, master))
+        });
+    }
+
+    fn choose_mix(&mut self, context: &Context, master: PathBuf) {
+        self.choose(context, "Now, the mix that was made from it", None, |mix| {
             sequel(|_, dialogs, context| {
-                dialogs.choose(context, "Now, the mix that was made from it", None, move |mix| {
-                    let mut notes = Vec::new();
-                    let Recovered { labelled, offset, residual, .. } =
-                        Recovered::of([&master, &mix], None, &mut |_| true, &mut notes)?;
-                    let samples = offset.abs();
-                    let side = if offset < 0 { "early" } else { "late" };
-                    notes.push(format!(
-                        "The mix is {samples} samples {side}. The residual is {} dB.",
-                        format_db(10.0 * residual.log10())
-                    ));
-                    Target::A.give(Content::Matrix(labelled), notes)
-                });
+                dialogs.work_long(context, move |progress| recover([&master, &mix], progress));
             })
         });
     }
+}
+
+fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
+    let mut notes = Vec::new();
+    let principal = Principal::of(recording, progress, &mut notes)?;
+    let option =
+        |(count, loss): (usize, f64)| format!("{count}: keeps {:.2} %", 100.0 * (1.0 - loss));
+    let options: Vec<String> = (1..).zip(principal.components.losses()).map(option).collect();
+    sequel(move |_, dialogs, _| {
+        dialogs.ask("How many streams?", options, move |index| {
+            Target::A.give(Content::Matrix(principal.matrix(index + 1)), notes)
+        });
+    })
+}
+
+fn recover(master_and_mix: [&Path; 2], progress: Progress) -> Result<Sequel, String> {
+    let mut notes = Vec::new();
+    let Recovered { labelled, offset, residual, .. } =
+        Recovered::of(master_and_mix, None, progress, &mut notes)?;
+    let side = if offset < 0 { "early" } else { "late" };
+    notes.push(format!(
+        "The mix is {} samples {side}. The residual is {} dB.",
+        offset.abs(),
+        format_db(power_to_db(residual))
+    ));
+    Target::A.give(Content::Matrix(labelled), notes)
 }

@@ -93,8 +93,8 @@ fn show_family(ui: &mut Ui, family: &Family) -> Option<Pick> {
                             .map_or("Load", |(_, argument)| argument)
                             .replace(':', ", "),
                     );
-                    ui.ctx().accesskit_node_builder(button.id, |node| node.set_label(spec));
-                    if button.on_hover_text(format!("Load {spec}")).clicked() {
+                    if widgets::named(button, spec).on_hover_text(format!("Load {spec}")).clicked()
+                    {
                         pick = factory::build(spec)
                             .and_then(Result::ok)
                             .map(|built| Pick::Factory(built.into()));

@@ -4,14 +4,17 @@
 mod browser;
 mod exchange;
 mod library;
+mod progress;
 mod speakers;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use egui::{Button, Context, Id, Modal, Ui, vec2};
 
 use self::browser::Browser;
 use self::library::{Library, Pick};
+use self::progress::Progress;
 use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
@@ -19,6 +22,7 @@ use super::{theme, widgets};
 use crate::engine::{Decoder, Document};
 use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
+use crate::toeplitz;
 
 /// Where a matrix from the library or a file goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +59,15 @@ pub(super) struct Dialogs {
     folder: PathBuf,
     listing: Background<browser::Listing>,
     work: Background<Sequel>,
+    /// Set while the work is of a kind that can take long.
+    progress: Option<Arc<Progress>>,
+}
+
+impl Drop for Dialogs {
+    /// The host waits for our threads to end.
+    fn drop(&mut self) {
+        self.progress.iter().for_each(|progress| progress.stop());
+    }
 }
 
 impl Dialogs {
@@ -65,6 +78,7 @@ impl Dialogs {
             presets,
             listing: Background::default(),
             work: Background::default(),
+            progress: None,
         }
     }
 
@@ -126,20 +140,33 @@ impl Dialogs {
         });
     }
 
+    /// Runs `job` behind a progress bar, with a way to cancel it.
+    fn work_long(
+        &mut self,
+        context: &Context,
+        job: impl FnOnce(toeplitz::Progress) -> Result<Sequel, String> + Send + 'static,
+    ) {
+        let progress = self.progress.insert(Arc::default()).clone();
+        self.work.start(context, move || job(&mut |share| progress.report(share)));
+    }
+
     fn list(&mut self, context: &Context, folder: PathBuf) {
         let is_presets = folder == self.presets;
         self.listing.start(context, move || browser::list(folder, is_presets));
     }
 
     pub fn show(&mut self, context: &Context, model: &mut Model) {
-        match self.work.poll() {
-            Some(Ok(sequel)) => sequel(model, self, context),
-            Some(Err(message)) => model.fail(message),
-            None => {}
+        if let Some(result) = self.work.poll() {
+            let is_cancelled = self.progress.take().is_some_and(|progress| progress.is_stopped());
+            match result {
+                _ if is_cancelled => {}
+                Ok(sequel) => sequel(model, self, context),
+                Err(message) => model.fail(message),
+            }
         }
+        self.progress.iter().for_each(|progress| progress.show(context));
         let Some(mut dialog) = self.open.take() else { return };
-        let frame = theme::card().inner_margin(16).stroke((1.0, theme::LINE));
-        let modal = Modal::new(Id::unique("dialog")).frame(frame).show(context, |ui| {
+        let modal = Modal::new(Id::unique("dialog")).frame(theme::dialog()).show(context, |ui| {
             ui.set_width(760.0);
             self.contents(ui, &mut dialog, model);
         });
@@ -269,9 +296,13 @@ impl Target {
 }
 
 fn title(ui: &mut Ui, text: &str) {
+    title_with(ui, text, "Close");
+}
+
+fn title_with(ui: &mut Ui, text: &str, way_out: &str) {
     ui.horizontal(|ui| {
         ui.heading(text);
-        if widgets::from_right(ui, |ui| widgets::action(ui, "Close", "Escape")) {
+        if widgets::from_right(ui, |ui| widgets::action(ui, way_out, "Escape")) {
             ui.close();
         }
     });

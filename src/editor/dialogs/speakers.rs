@@ -129,16 +129,12 @@ impl SpeakerTable {
             }
             ui.end_row();
             for (index, speaker) in self.speakers.iter_mut().enumerate() {
-                let name = |ui: &Ui, response: egui::Response, what: &str| {
-                    ui.ctx().accesskit_node_builder(response.id, |node| {
-                        node.set_label(format!("{what} {}", index + 1))
-                    });
-                    response
-                };
+                let name =
+                    |response, what| widgets::named(response, format!("{what} {}", index + 1));
                 ui.monospace(format!("{:>2}", index + 1));
                 let field =
                     ui.add_sized(vec2(90.0, 20.0), TextEdit::singleline(&mut speaker.label));
-                name(ui, field, "Label");
+                name(field, "Label");
                 let mut direction = speaker.direction.unwrap_or_default();
                 let mut is_lfe = speaker.direction.is_none();
                 for (angle, limit, what) in [
@@ -156,17 +152,17 @@ impl SpeakerTable {
                         crate::matrix::gain::parse_number(text.trim_end_matches('°'))
                     });
                     let field = ui.add_enabled(!is_lfe, field.update_while_editing(false));
-                    name(ui, field, what);
+                    name(field, what);
                 }
                 let lfe = ui
                     .checkbox(&mut is_lfe, "")
                     .on_hover_text("Leave this channel out of the sound field");
-                name(ui, lfe, "LFE");
+                name(lfe, "LFE");
                 speaker.direction = (!is_lfe).then_some(direction);
                 let remove = ui
                     .add_enabled(several, egui::Button::new("×"))
                     .on_hover_text("Remove this speaker");
-                removed = name(ui, remove, "Remove speaker").clicked().then_some(index).or(removed);
+                removed = name(remove, "Remove speaker").clicked().then_some(index).or(removed);
                 ui.end_row();
             }
         });

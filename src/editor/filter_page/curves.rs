@@ -8,6 +8,7 @@ use crate::editor::widgets;
 use crate::filter::bank::{self, Bank};
 use crate::filter::prepare::Prepared;
 use crate::filter::smoothing::smooth;
+use crate::matrix::gain::power_to_db;
 use crate::toeplitz::fft::{Complex, Fft};
 
 const SMOOTHING_OCTAVES: f64 = 1.0 / 24.0;
@@ -91,7 +92,7 @@ impl Curves {
             let power: Vec<f64> = fft.forward(&taps).iter().map(Complex::norm_sqr).collect();
             let levels_db: Vec<f32> = smooth(&power, SMOOTHING_OCTAVES)
                 .iter()
-                .map(|power| 10.0 * power.max(1e-20).log10() as f32)
+                .map(|power| power_to_db(power.max(1e-20)) as f32)
                 .collect();
             let typical_db = levels_db[((1000.0 / bin_hz) as usize).min(levels_db.len() - 1)];
             Trace { peak: bank::peak(&taps).1.abs(), taps, levels_db, typical_db }

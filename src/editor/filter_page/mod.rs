@@ -16,7 +16,7 @@ use super::model::Model;
 use super::plot::{self, Axis, Plot};
 use super::{theme, widgets};
 use crate::engine::filtering::Recipe;
-use crate::matrix::gain::format_db;
+use crate::matrix::gain::{format_db, to_db};
 
 const SIDEBAR_WIDTH: f32 = 330.0;
 const GAP: f32 = 8.0;
@@ -218,7 +218,7 @@ impl FilterPage {
             let plot =
                 Plot { rect: rect.shrink2(vec2(0.0, 3.0)), y: Axis::linear(-peak, peak), ..frame };
             plot.paint_waveform(ui.painter(), &trace.taps, sample_ms, colour);
-            let text = format!("{name}, peak {} dB", format_db(20.0 * peak.log10()));
+            let text = format!("{name}, peak {} dB", format_db(to_db(peak)));
             ui.painter().text(
                 rect.right_top() + vec2(-4.0, 2.0),
                 Align2::RIGHT_TOP,

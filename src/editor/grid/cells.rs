@@ -65,9 +65,7 @@ pub(super) fn paint(
     }
     painter.add(Shape::mesh(mesh));
     for (rect, gain, font, colour) in numbers {
-        if let Some(text) =
-            tools.unit.brief(gain, ((rect.width() - 1.5) / (DIGIT_WIDTH * font.size)) as usize)
-        {
+        if let Some(text) = tools.unit.brief(gain, characters(geometry, font.size)) {
             painter.text(rect.center(), Align2::CENTER_CENTER, text, font, colour);
         }
     }
@@ -104,6 +102,11 @@ pub(super) fn paint(
     }
 }
 
+/// How many fit in a cell. It is the same for all, though rounding makes some a pixel wider.
+fn characters(geometry: &Geometry, font_size: f32) -> usize {
+    ((geometry.cell.x - 2.0) / (DIGIT_WIDTH * font_size)) as usize
+}
+
 /// The fonts for the typed gain and, under it, the one that plays; none where it would not fit.
 struct Typeface {
     main: Option<FontId>,
@@ -123,8 +126,7 @@ impl Typeface {
         let font = |height: f32, largest: f32| {
             let size =
                 (geometry.cell.x / 4.4).clamp(SMALLEST_FONT, largest).min(height - 0.5).floor();
-            (size >= SMALLEST_FONT && geometry.cell.x > 4.0 * DIGIT_WIDTH * size)
-                .then(|| theme::digits(size))
+            (size >= SMALLEST_FONT && characters(geometry, size) >= 4).then(|| theme::digits(size))
         };
         Self {
             main: font(split * geometry.cell.y, 16.0),

@@ -4,7 +4,7 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Rect, Response, TextEdit, Ui, vec2};
 
 use super::{Grid, Scene, Unit};
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::engine::document::Side;
 use crate::formats::text::quoted;
 use crate::matrix::gain::format_linear;
@@ -127,7 +127,6 @@ impl Entry {
         if std::mem::take(&mut self.is_new) {
             response.request_focus();
         }
-        ui.ctx().accesskit_node_builder(id, |node| node.set_label("Entry"));
-        response
+        widgets::named(response, "Entry")
     }
 }

@@ -226,15 +226,14 @@ fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
     let snapshot = scene.model.snapshot();
     let signal = &scene.model.session.test_signal;
     let (from, to) = snapshot.document.controls.mode.sides();
-    match () {
-        _ if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index => {
-            theme::ACCENT
-        }
-        _ if [from, to].contains(&side) && (1..=index).contains(&snapshot.bus_width) => {
-            theme::WARNING
-        }
-        _ if lit => Color32::WHITE,
-        _ => theme::DIM,
+    if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index {
+        theme::ACCENT
+    } else if [from, to].contains(&side) && (1..=index).contains(&snapshot.bus_width) {
+        theme::WARNING
+    } else if lit {
+        Color32::WHITE
+    } else {
+        theme::DIM
     }
 }
 

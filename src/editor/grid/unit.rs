@@ -33,7 +33,9 @@ impl Unit {
             Self::Linear if gain.abs() >= 100.0 => {
                 [format!("{gain:.0}"), format!("{gain:.0e}"), format!("{gain:.0e}")]
             }
-            Self::Linear if gain.abs() < 0.0005 => return Some("≈0".into()),
+            Self::Linear if gain.abs() < if room > 4 { 0.0005 } else { 0.005 } => {
+                return Some("≈0".into());
+            }
             Self::Linear if room > 5 => [3, 2, 1].map(|decimals| format!("{gain:.decimals$}")),
             Self::Linear if gain.abs() < 0.995 => {
                 [3, 2, 2].map(|decimals| format!("{gain:.decimals$}").replacen("0.", ".", 1))

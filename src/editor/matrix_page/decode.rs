@@ -115,7 +115,7 @@ fn set_source(document: &mut Document, source: Option<Sheet>) {
         None => document.set_decoder(Decoder::Pseudoinverse),
         Some(Sheet::Unlinked) => document.unlink(),
         Some(_) => {
-            let labels: Vec<String> = document.labels(Side::Inputs).map(String::from).collect();
+            let labels = document.owned_labels(Side::Inputs);
             document.set_decoder(Decoder::Playback(Matrix::identity(labels.len(), labels.len())));
             document.set_labels(Side::Outputs, labels);
         }

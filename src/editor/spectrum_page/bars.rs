@@ -118,9 +118,10 @@ impl SpectrumPage {
                     place.is_some() || traces.len() < MAX_TRACES,
                     button.min_size(vec2(44.0, 0.0)),
                 );
-                ui.ctx().accesskit_node_builder(button.id, |node| {
-                    node.set_label(format!("Show {}", trace_name(document, (tap, channel))))
-                });
+                let button = widgets::named(
+                    button,
+                    format!("Show {}", trace_name(document, (tap, channel))),
+                );
                 match place {
                     Some(place) if button.clicked() => drop(traces.remove(place)),
                     None if button.clicked() => traces.push((tap, channel)),

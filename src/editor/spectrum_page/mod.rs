@@ -71,7 +71,8 @@ impl SpectrumPage {
             self.bank_bar(ui, model);
             self.look_bar(ui);
             if self.traces.update(ui.ctx(), &model.session, self.look) {
-                self.waterfall.push(self.traces.latest_db(self.chosen));
+                self.waterfall
+                    .push(self.traces.latest_db(self.chosen), ui.input(|input| input.time));
             }
             let (upper, lower) = ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.6);
             self.plots(ui, model, upper, lower);
@@ -110,7 +111,7 @@ impl SpectrumPage {
             painter.text(
                 picture.left_bottom() + vec2(4.0, -3.0),
                 Align2::LEFT_BOTTOM,
-                format!("{name} in dBFS; the newest is at the top"),
+                format!("{name} in dBFS"),
                 theme::small(),
                 theme::TEXT,
             );

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use egui::{Align2, Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2, vec2};
 
-use crate::editor::plot::{Axis, Plot};
+use crate::editor::plot::{Axis, Plot, tick_text};
 use crate::editor::theme;
 
 /// About six seconds.
@@ -23,6 +23,8 @@ static COLOURS: LazyLock<[Color32; 256]> = LazyLock::new(|| {
 pub(super) struct Waterfall {
     /// Levels by bin, newest first, so that a zoom can draw them again.
     rows: VecDeque<Vec<f32>>,
+    /// When each arrived, in seconds. A slow window skips pictures, so rows need not be even.
+    times: VecDeque<f64>,
     /// How many of them the texture lacks.
     undrawn: usize,
     /// A ring, whose newest row is `top`, with what it was drawn for.
@@ -31,13 +33,15 @@ pub(super) struct Waterfall {
 }
 
 impl Waterfall {
-    pub fn push(&mut self, levels_db: Vec<f32>) {
+    pub fn push(&mut self, levels_db: Vec<f32>, time: f64) {
         if self.rows.front().is_some_and(|row| row.len() != levels_db.len()) {
             *self = Self::default();
         }
         self.rows.truncate(ROWS - 1);
         self.rows.push_front(levels_db);
-        self.undrawn = self.undrawn + 1;
+        self.times.truncate(ROWS - 1);
+        self.times.push_front(time);
+        self.undrawn += 1;
         self.top = (self.top + ROWS - 1) % ROWS;
     }
 
@@ -74,7 +78,37 @@ impl Waterfall {
                 Color32::WHITE,
             );
         }
-        // The key to the colours.
+        self.paint_ages(ui, rect);
+        Self::paint_key(ui, rect, plot);
+    }
+
+    /// Marks the first row of each earlier second, as far as there is room.
+    fn paint_ages(&self, ui: &Ui, rect: Rect) {
+        let (mut marked_age, mut marked_y) = (0.0, rect.top());
+        for (row, time) in self.times.iter().enumerate() {
+            let age = (self.times[0] - time).floor();
+            let y = rect.top() + rect.height() * row as f32 / ROWS as f32;
+            if std::mem::replace(&mut marked_age, age) < age
+                && y > marked_y + 16.0
+                && y < rect.bottom() - 8.0
+            {
+                marked_y = y;
+                let painter = ui.painter();
+                painter.hline(rect.right() - 5.0..=rect.right(), y, (1.0, theme::TEXT));
+                let at = pos2(rect.right() - 8.0, y);
+                painter.text(
+                    at,
+                    Align2::RIGHT_CENTER,
+                    format!("−{age} s"),
+                    theme::small(),
+                    theme::TEXT,
+                );
+            }
+        }
+    }
+
+    /// The level of each colour.
+    fn paint_key(ui: &Ui, rect: Rect, plot: &Plot) {
         let key = Rect::from_x_y_ranges(rect.left() - 8.0..=rect.left() - 3.0, rect.y_range());
         let mut mesh = egui::Mesh::default();
         for (step, &colour) in COLOURS.iter().enumerate().step_by(4) {
@@ -87,7 +121,7 @@ impl Waterfall {
             ((plot.y.from + plot.y.to) / 2.0, key.left_center(), Align2::RIGHT_CENTER),
             (plot.y.from, key.left_bottom(), Align2::RIGHT_BOTTOM),
         ] {
-            let text = crate::editor::plot::tick_text(level.round());
+            let text = tick_text(level.round());
             ui.painter().text(
                 at - vec2(3.0, 0.0),
                 align,

@@ -27,3 +27,12 @@ fn the_page_shows_the_ratio_that_is_heard_and_the_gain_that_is_predicted() {
     assert!((shown - heard).abs() < 0.3 && (1.0..30.0).contains(&heard), "{shown} {heard}");
     rig.assert_shows(&format!("{shown:+.1} dB"));
 }
+
+#[test]
+fn a_short_drag_changes_the_bitrate() {
+    let mut rig = Rig::new("1");
+    rig.click("Codec");
+    let field = rig.find("Each stream").rect().center();
+    rig.drag(field, field + vec2(64.0, 0.0), Modifiers::NONE);
+    assert!((80.0..=100.0).contains(&rig.document().controls.opus_kbps));
+}

@@ -129,3 +129,26 @@ fn matrices_are_fitted_to_recordings() {
     rig.fill("File name", &mix);
     rig.assert_plays("0.3 0.4");
 }
+
+#[test]
+fn a_long_fit_shows_its_progress_and_can_be_cancelled() {
+    let mut rig = Rig::new("1");
+    // Silence after a header that states no length: it takes no room, and far too long to read.
+    let path = rig.folder.path().join("endless.wav");
+    crate::formats::audio::write_whole(&path, 48_000, vec![Vec::new()], false).unwrap();
+    let file = std::fs::File::options().write(true).open(&path).unwrap();
+    file.set_len(if cfg!(windows) { 1 << 31 } else { 1 << 38 }).unwrap();
+
+    rig.click("File > Fit to a recording…");
+    rig.type_text(path.to_str().unwrap());
+    rig.ui.key_press(Key::Enter);
+    while rig.ui.query_by_label("Cancel").is_none() {
+        assert_eq!(rig.error(), "");
+        rig.ui.step();
+    }
+    rig.ui.run_steps(3);
+    rig.click("Cancel");
+    assert_eq!(rig.error(), "");
+    assert!(rig.ui.query_by_label("Cancel").is_none());
+    rig.assert_is("1");
+}

@@ -1,0 +1,47 @@
+//! How far a long job has come, and stopping it.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use atomic_float::AtomicF32;
+use egui::{Context, Id, Modal, ProgressBar};
+
+use crate::editor::theme;
+
+const REDRAW: Duration = Duration::from_millis(100);
+
+/// Shared between a job and the dialog that shows it.
+#[derive(Default)]
+pub(super) struct Progress {
+    share: AtomicF32,
+    stopped: AtomicBool,
+}
+
+impl Progress {
+    /// Says whether the job should go on.
+    pub fn report(&self, share: f64) -> bool {
+        self.share.store(share as f32, Relaxed);
+        !self.is_stopped()
+    }
+
+    pub fn stop(&self) {
+        self.stopped.store(true, Relaxed);
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(Relaxed)
+    }
+
+    pub fn show(&self, context: &Context) {
+        context.request_repaint_after(REDRAW);
+        let modal = Modal::new(Id::unique("progress")).frame(theme::dialog()).show(context, |ui| {
+            ui.set_width(420.0);
+            super::title_with(ui, "Reading the recording…", "Cancel");
+            ui.add(ProgressBar::new(self.share.load(Relaxed)).show_percentage());
+        });
+        if modal.should_close() {
+            self.stop();
+        }
+    }
+}

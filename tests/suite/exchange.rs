@@ -1,10 +1,9 @@
-//! Other tools' files, `matrix convert` and `matrix fit`.
+//! Other tools' matrices, and `matrix convert`.
 
-use crate::pfb::numpy;
 use crate::support::signals::*;
 use crate::support::{Folder, data};
 
-fn encode_of(folder: &Folder, spec: &str) -> Vec<Vec<f64>> {
+pub fn encode_of(folder: &Folder, spec: &str) -> Vec<Vec<f64>> {
     serde_json::from_value(
         folder.json(&format!("dematrix matrix show '{spec}' --json"))["encode"].take(),
     )
@@ -12,7 +11,7 @@ fn encode_of(folder: &Folder, spec: &str) -> Vec<Vec<f64>> {
 }
 
 #[track_caller]
-fn assert_equal(found: &[Vec<f64>], expected: &[Vec<f64>], tolerance: f64) {
+pub fn assert_equal(found: &[Vec<f64>], expected: &[Vec<f64>], tolerance: f64) {
     let close =
         found.concat().iter().zip(expected.concat()).all(|(a, b)| (a - b).abs() <= tolerance);
     assert!(
@@ -39,7 +38,7 @@ const REAL_MATRICES: [(&str, usize, usize, f64); 14] = [
     ("ambix-config/square.config", 4, 4, 1.2864652),
 ];
 
-fn real(name: &str) -> Option<String> {
+pub fn real(name: &str) -> Option<String> {
     let (file, part) = name.split_at(name.find('#').unwrap_or(name.len()));
     Some(format!("{}{part}", data(file)?.display()))
 }
@@ -150,7 +149,7 @@ fn numpy_and_we_read_each_other() {
     let script = "m = np.load('ours.npy')\nfor i, t in enumerate(['>f4', '<i2', 'i1']): \
                   np.save(f'{i}.npy', m.astype(t))\nnp.save('3.npy', \
                   np.asfortranarray(m))\nnp.save('bad.npy', m * 1j)\nprint(m.tolist())";
-    assert_eq!(numpy(&folder, script), "[[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]]");
+    assert_eq!(folder.numpy(script), "[[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]]");
     for index in 0..4 {
         assert_eq!(
             encode_of(&folder, &format!("{index}.npy")),
@@ -160,248 +159,4 @@ fn numpy_and_we_read_each_other() {
     folder.refuses("dematrix matrix show bad.npy", 1, &["bad.npy", "float64"]);
     folder.refuses("dematrix matrix convert mid-side out.txt", 1, &["out.txt", "--to"]);
     folder.refuses("dematrix matrix show ours.npy#low", 1, &["ours.npy", "\"low\""]);
-}
-
-/// What `settings` makes of an impulse on one of `inputs`.
-fn response_of(
-    folder: &Folder,
-    (input, inputs): (usize, usize),
-    rate: u32,
-    settings: &str,
-) -> Audio {
-    folder.write_at(
-        "in.wav",
-        &(0..inputs).map(|channel| vec![f32::from(channel == input)]).collect(),
-        rate,
-    );
-    folder.run(&format!("dematrix render in.wav out.wav --tail {settings}"));
-    folder.read("out.wav")
-}
-
-#[test]
-fn real_responses_play_as_other_readers_see_them() {
-    let folder = Folder::new();
-    let Some(street) = real("jconvolver/street.conf") else { return };
-    let sides = ["L", "R"]
-        .map(|side| folder.decode(&real(&format!("jconvolver/street2-{side}.wav")).unwrap()));
-    assert_within(
-        -110.0,
-        &response_of(&folder, (0, 1), 48_000, &format!("--convolve '{street}'")),
-        &sides.concat(),
-        "street",
-    );
-
-    let raw = real("ir-loudspeaker/rs.pcm").unwrap();
-    folder.run(&format!("ffmpeg -v error -f f32le -ar 44100 -i '{raw}' -c:a pcm_f32le raw.wav"));
-    let found =
-        response_of(&folder, (0, 1), 44_100, &format!("--convolve '{raw}' --ir-rate 44100"));
-    assert_within(-110.0, &found, &folder.read("raw.wav"), "raw");
-    folder.refuses(
-        &format!("dematrix render in.wav x.wav --convolve '{raw}'"),
-        1,
-        &["rs.pcm", "--ir-rate"],
-    );
-
-    for kind in ["ir-room", "ir-headphone", "ir-hrir", "ir-loudspeaker"] {
-        for file in data(kind)
-            .unwrap()
-            .read_dir()
-            .unwrap()
-            .map(|entry| entry.unwrap().path().display().to_string())
-        {
-            if file.ends_with(".wav") {
-                let expected = folder.decode(&file);
-                let rate =
-                    hound::WavReader::open(folder.path("decoded.wav")).unwrap().spec().sample_rate;
-                let found = response_of(
-                    &folder,
-                    (0, 1),
-                    rate,
-                    &format!("--convolve '{file}' --ir-layout matrix:1"),
-                );
-                assert_within(-110.0, &found, &expected, &file);
-            }
-        }
-    }
-}
-
-/// By the UHJ equations, a gain is the dirac's plus j times the Hilbert transformer's.
-#[test]
-fn real_uhj_configurations_have_their_complex_gains() {
-    let folder = Folder::new();
-    for (name, input, output, expected) in
-        [("super-stereo", (1, 2), 1, [0.5290, 0.4040]), ("uhjenc", (0, 4), 0, [0.4698, -0.1710])]
-    {
-        let Some(conf) = real(&format!("jconvolver/{name}.conf")) else { return };
-        let taps =
-            response_of(&folder, input, 48_000, &format!("--convolve '{conf}'")).remove(output);
-        let phase = |n: usize| -std::f64::consts::TAU * 1000.0 / 48_000.0 * (n as f64 - 2048.0);
-        let gain = [f64::cos, f64::sin].map(|part| {
-            taps.iter().enumerate().map(|(n, &tap)| f64::from(tap) * part(phase(n))).sum::<f64>()
-        });
-        assert_equal(&[gain.into()], &[expected.into()], 1e-3);
-    }
-}
-
-#[test]
-fn a_conf_adds_cuts_and_copies() {
-    let folder = Folder::new();
-    folder.write("my ir.wav", &vec![vec![1.0, 2.0, 3.0, 4.0], vec![5.0, 6.0, 7.0, 8.0]]);
-    let conf = "/cd /nowhere\r\n/impulse/copy 1 3 1 1\r\n/impulse/packedmatrix 2 0.1 0 0 0 my\\ \
-                ir.wav\r\n/impulse/read 1 1 0.01 2 1 1 2 \"my ir.wav\" # added\r\n";
-    folder.put("a.conf", conf);
-    let expected = [vec![0.1, 0.2, 0.06], vec![0.5, 0.6, 0.0], vec![0.1, 0.2, 0.06]];
-    assert_within(
-        -120.0,
-        &response_of(&folder, (0, 2), 48_000, "--convolve a.conf"),
-        &expected,
-        "conf",
-    );
-    for (line, cause) in [
-        ("dirac 1 1 1 4000000000", "limit"),
-        ("read 1 1 1 0 0 0 1 gone.wav", "gone.wav"),
-        ("dirac 65 1 1 0", "64"),
-    ] {
-        folder.put("b.conf", format!("#\n/impulse/{line}"));
-        folder.refuses(
-            "dematrix render in.wav x.wav --convolve b.conf",
-            1,
-            &["b.conf", "line 2", cause],
-        );
-    }
-}
-
-#[test]
-fn a_rew_export_has_its_rate_and_level() {
-    let folder = Folder::new();
-    let text = "\u{feff}* Impulse Response data saved by REW V5.20\r\n* IR is normalised\r\n* \
-                Excitation: 256k at -12,0 dBFS\r\n0.5 // Peak value before normalisation\r\n1 // \
-                Peak index\r\n3 // Response length\r\n2.2675736961451248E-5 // Sample interval \
-                (seconds)\r\n-1.0 // Start time (seconds)\r\n* Data \
-                start\r\n5.0E-1\r\n1.0\r\n-0.25\r\n";
-    folder.put("ir.txt", text);
-    assert_within(
-        -120.0,
-        &response_of(&folder, (0, 1), 44_100, "--convolve ir.txt"),
-        &[vec![0.25, 0.5, -0.125]],
-        "REW",
-    );
-    folder.put("cut.txt", text.replace("-0.25", ""));
-    folder.refuses(
-        "dematrix render in.wav x.wav --convolve cut.txt",
-        1,
-        &["cut.txt", "states 3 samples"],
-    );
-    folder.put(
-        "spl.txt",
-        "* Measurement data measured by REW V5.20\n* Freq(Hz) SPL(dB) Phase(degrees)\n20.0 75.1 \
-         -3.2\n",
-    );
-    folder.refuses(
-        "dematrix render in.wav x.wav --convolve spl.txt",
-        1,
-        &["line 3", "frequency response"],
-    );
-}
-
-#[test]
-fn a_designed_filter_comes_back_through_its_configuration() {
-    let folder = Folder::new();
-    folder.write("ir.wav", &vec![vec![1.0, 0.2], vec![0.1, 0.3], vec![0.2, 0.0], vec![0.9, -0.1]]);
-    for (layout, inputs) in [("each", 4), ("packed:2", 4), ("true-stereo", 2)] {
-        let design = format!(
-            "dematrix filter design ir.wav 'my #1.wav' --taps 64 --ir-layout {layout} --config"
-        );
-        let report = folder.run(&format!("{design} jconvolver")).stdout;
-        let stored = report.lines().find_map(|line| line.strip_prefix("Layout")).unwrap_or("each");
-        let expected = response_of(
-            &folder,
-            (1, inputs),
-            48_000,
-            &format!("--convolve 'my #1.wav' --ir-layout {stored}"),
-        );
-        assert_within(
-            -130.0,
-            &response_of(&folder, (1, inputs), 48_000, "--convolve 'my #1.conf'"),
-            &expected,
-            layout,
-        );
-    }
-    folder.run(
-        "dematrix filter design ir.wav out.wav --taps 64 --ir-layout true-stereo --config \
-         camilladsp",
-    );
-    assert_eq!(
-        encode_of(&folder, "out.yml#split"),
-        [[1.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 1.0]]
-    );
-    assert_eq!(encode_of(&folder, "out.yml#sum"), [[1.0, 0.0, 1.0, 0.0], [0.0, 1.0, 0.0, 1.0]]);
-    assert!(
-        String::from_utf8(folder.bytes("out.yml"))
-            .unwrap()
-            .contains("filename: \"out.wav\", channel: 3")
-    );
-}
-
-#[test]
-fn fit_recovers_a_downmix_and_its_offset() {
-    let folder = Folder::new();
-    let gains = folder.random_matrix("known.csv", 2, 6);
-    let master = noise(6, 300_000);
-    folder.write("master.wav", &master);
-    for offset in [0i64, 1234, -100_000] {
-        let shift = |channel: &Vec<f32>| {
-            [&vec![0.0; offset.max(0) as usize], &channel[(-offset).max(0) as usize..]].concat()
-        };
-        folder.write("stereo.wav", &mix(&gains, &master).iter().map(shift).collect());
-        let report =
-            folder.run("dematrix matrix fit master.wav found.csv --target stereo.wav").stdout;
-        assert!(report.contains(&format!(" {offset} samples")), "{report}");
-        assert_equal(&encode_of(&folder, "found.csv"), &gains, 1e-8);
-    }
-    let said =
-        folder.run("dematrix matrix fit master.wav found.csv --target stereo.wav --offset 5");
-    assert!(said.stderr.contains("no matrix explains it well"), "{}", said.stdout);
-    folder.write("silent.wav", &vec![vec![0.0; 100]]);
-    folder.refuses(
-        "dematrix matrix fit silent.wav x.csv --streams 1",
-        1,
-        &["silent.wav", "silent"],
-    );
-    folder.refuses("dematrix matrix fit master.wav x.csv --streams 7", 1, &["6 channels"]);
-}
-
-#[test]
-fn fit_finds_the_offset_in_a_real_recording() {
-    let folder = Folder::new();
-    let Some(clip) = folder.third_order_clip("clip.wav") else { return };
-    let gains = folder.random_matrix("known.csv", 2, 16);
-    folder.write(
-        "mix.wav",
-        &mix(&gains, &clip).iter().map(|channel| channel[777..].to_vec()).collect(),
-    );
-    let report = folder.run("dematrix matrix fit clip.wav found.csv --target mix.wav").stdout;
-    assert!(report.contains(" -777 samples"), "{report}");
-}
-
-#[test]
-fn three_streams_carry_a_mix_of_rank_three() {
-    let folder = Folder::new();
-    let recording = mix(&folder.random_matrix("spread.csv", 8, 3), &noise(3, 20_000));
-    folder.write("eight.wav", &recording);
-    let report = folder.run("dematrix matrix fit eight.wav three.npy --streams 3").stdout;
-    assert_within(
-        -110.0,
-        &folder.render(&recording, "--matrix three.npy --mode round-trip"),
-        &recording,
-        "rank 3",
-    );
-
-    folder.run("dematrix matrix fit eight.wav two.npy --streams 2");
-    let energy = |audio: &Audio| audio.concat().iter().map(|&x| f64::from(x * x)).sum::<f64>();
-    let kept = 100.0 * energy(&folder.render(&recording, "--matrix two.npy")) / energy(&recording);
-    assert!(
-        kept > 200.0 / 3.0 && report.lines().nth(2).unwrap().contains(&format!("{kept:.4}%")),
-        "{kept} {report}"
-    );
 }

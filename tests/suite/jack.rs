@@ -2,7 +2,6 @@
 
 use std::process::Stdio;
 
-use crate::pfb::numpy;
 use crate::support::Folder;
 use crate::support::display::{Display, Running};
 use crate::support::signals::*;
@@ -20,7 +19,7 @@ fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
     folder.random_matrix("m.csv", 16, 16);
     folder.put("in.raw", floats(&input));
     folder.put("expected.raw", floats(&folder.render(&input, "--matrix m.csv")));
-    numpy(&folder, "np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
+    folder.numpy("np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
 
     let jackd = format!(
         "jackd --name {server} --no-realtime --sync --timeout 2000 -d dummy --rate 48000 --period \
@@ -52,7 +51,7 @@ fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
                    np.flatnonzero(e.any(axis=0))[0] // 1024 * 1024\ne = e[:, \
                    s:]\nprint(abs(np.load('out.npy')[:, :e.shape[1]] - e).max(), abs(e).max() > \
                    0.001)";
-    assert_eq!(numpy(&folder, compare), "0.0 True");
+    assert_eq!(folder.numpy(compare), "0.0 True");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod command_line;
 mod engine;
 mod exchange;
 mod filter;
+mod fit;
 #[cfg(target_os = "linux")]
 mod hosts;
 #[cfg(target_os = "linux")]
@@ -13,6 +14,7 @@ mod opus;
 mod pfb;
 mod recipes;
 mod render;
+mod responses;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::install;
-use crate::packages::{self, BENCH, BUILD, TEST, VIRTUAL_DISPLAY, WINDOW};
+use crate::packages::{self, BENCH, BUILD, FUZZ, TEST, VIRTUAL_DISPLAY, WINDOW};
 use crate::shell::{self, cargo, run};
 
 pub fn test(arguments: &[String]) -> Result<()> {
@@ -33,7 +33,7 @@ pub fn abuse(seconds: &str) -> Result<()> {
 
 /// Gives the Python that has the tests' packages.
 fn install_tools() -> Result<PathBuf> {
-    packages::install(&[BUILD, WINDOW, VIRTUAL_DISPLAY, TEST])?;
+    packages::install(&[BUILD, WINDOW, VIRTUAL_DISPLAY, TEST, FUZZ])?;
     packages::python("tests/requirements.txt")
 }
 

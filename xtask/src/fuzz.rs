@@ -8,7 +8,7 @@ use std::thread;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::packages::{self, BUILD};
+use crate::packages::{self, BUILD, FUZZ};
 use crate::shell::{self, cargo};
 
 /// A folder for each parser.
@@ -53,7 +53,7 @@ pub fn run(seconds: &str, named: &[String]) -> Result<()> {
 }
 
 fn build(folder: &Path) -> Result<PathBuf> {
-    packages::install(&[BUILD, &["g++"]])?;
+    packages::install(&[BUILD, FUZZ])?;
     // Naming the target keeps the flags away from build scripts.
     let host = shell::output(Command::new("rustc").args(["--print", "host-tuple"]))
         .context("rustc does not name this platform")?;

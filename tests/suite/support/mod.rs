@@ -96,6 +96,12 @@ impl Folder {
         serde_json::from_str(&self.run(line).stdout).unwrap()
     }
 
+    /// Runs Python statements, with numpy as `np`, and gives what they print.
+    pub fn numpy(&self, statements: &str) -> String {
+        self.put("script.py", format!("import numpy as np\n{statements}\n"));
+        self.run("python script.py").stdout.trim().into()
+    }
+
     pub fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }

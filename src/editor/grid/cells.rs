@@ -33,25 +33,21 @@ pub(super) fn paint(
     );
     let mut numbers = Vec::new();
     let (rows, columns) = geometry.visible();
+    let parts = rows.len() * columns.len() * if subject.effective.is_some() { 2 } else { 1 };
+    mesh.reserve_vertices(4 * parts);
+    mesh.reserve_triangles(2 * parts);
     for position in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
         let whole = geometry.rect(position).round_to_pixels(ui.pixels_per_point());
         let whole = Rect::from_min_max(whole.min, whole.max - vec2(gap, gap));
-        let strength =
-            if heard[0][position.0] && (heard[1][position.1] || subject.takes_restored_inputs()) {
-                1.0
-            } else {
-                0.2
-            };
+        let is_heard =
+            heard[0][position.0] && (heard[1][position.1] || subject.takes_restored_inputs());
         let mut part = |rect: Rect, gain: f64, font: Option<&FontId>| {
-            let fill = theme::CARD.lerp_to_gamma(theme::gain_colour(gain), strength);
+            let colour = theme::gain_colour(gain);
+            let fill = if is_heard { colour } else { theme::CARD.lerp_to_gamma(colour, 0.2) };
             mesh.add_colored_rect(rect, fill);
             if let Some(font) = font.filter(|_| gain != 0.0) {
-                numbers.push((
-                    rect,
-                    gain,
-                    font.clone(),
-                    theme::text_on(fill).gamma_multiply(0.4 + 0.6 * strength),
-                ));
+                let ink = theme::text_on(fill).gamma_multiply(if is_heard { 1.0 } else { 0.5 });
+                numbers.push((rect, gain, font.clone(), ink));
             }
         };
         match &subject.effective {

@@ -6,9 +6,14 @@ use super::Matrix;
 
 /// Relative to the strongest, a component below this power is the rounding of 32-bit audio.
 const FLOOR: f64 = 1e-13;
+/// A fitted gain within this many standard errors of zero is only the residual's noise.
+const CHANCE_DEVIATIONS: f64 = 5.0;
 
 /// Σ x xᵀ over all frames.
-pub(crate) struct Covariance(DMatrix<f64>);
+pub(crate) struct Covariance {
+    sums: DMatrix<f64>,
+    frames: usize,
+}
 
 /// Orthonormal directions, the strongest first.
 pub(crate) struct Components {
@@ -26,7 +31,7 @@ pub(crate) struct Regression {
 
 impl Covariance {
     pub fn new(channels: usize) -> Self {
-        Self(DMatrix::zeros(channels, channels))
+        Self { sums: DMatrix::zeros(channels, channels), frames: 0 }
     }
 
     pub fn add(&mut self, channels: &[Vec<f32>]) {
@@ -35,24 +40,25 @@ impl Covariance {
             channels.len(),
             channels.iter().flatten().map(|&x| f64::from(x)),
         );
-        self.0.gemm(1.0, &block.transpose(), &block, 1.0);
+        self.sums.gemm(1.0, &block.transpose(), &block, 1.0);
+        self.frames += block.nrows();
     }
 
     /// `None` for silence.
     pub fn components(&self) -> Option<Components> {
-        Components::of(&self.0, self.0.nrows())
+        Components::of(&self.sums, self.sums.nrows())
     }
 
     /// The least-squares matrix from the first `inputs` channels to the rest. `None` for silence.
     pub fn regression(&self, inputs: usize) -> Option<Regression> {
-        let Components { directions, powers } = Components::of(&self.0, inputs)?;
-        let outputs = self.0.nrows() - inputs;
-        let energy = Some(self.0.view((inputs, inputs), (outputs, outputs)).trace())
+        let Components { directions, powers } = Components::of(&self.sums, inputs)?;
+        let outputs = self.sums.nrows() - inputs;
+        let energy = Some(self.sums.view((inputs, inputs), (outputs, outputs)).trace())
             .filter(|&energy| energy > 0.0)?;
         let rank = powers.iter().filter(|&&power| power > FLOOR * powers[0]).count();
         // The components are uncorrelated, so each is fitted alone.
         let cross =
-            Matrix::from_fn(outputs, inputs, |output, input| self.0[(inputs + output, input)])
+            Matrix::from_fn(outputs, inputs, |output, input| self.sums[(inputs + output, input)])
                 .after(&directions.transposed());
         let gains = cross
             .map(|_, component, sum| if component < rank { sum / powers[component] } else { 0.0 });
@@ -62,11 +68,15 @@ impl Covariance {
             .zip(cross.iter_rows().flatten())
             .map(|(gain, sum)| gain * sum)
             .sum();
-        Some(Regression {
-            matrix: gains.after(&directions),
-            residual: (1.0 - explained / energy).max(f64::EPSILON),
-            rank,
-        })
+        let residual = (1.0 - explained / energy).max(f64::EPSILON);
+        // An input that an output lacks must get a true zero, or a normalisation would raise it.
+        let chance =
+            (CHANCE_DEVIATIONS.powi(2) * residual / self.frames as f64).clamp(FLOOR / 10.0, 1e-6);
+        let power = |channel: usize| self.sums[(channel, channel)];
+        let matrix = gains.after(&directions).map(|output, input, gain| {
+            if gain * gain * power(input) < chance * power(inputs + output) { 0.0 } else { gain }
+        });
+        Some(Regression { matrix, residual, rank })
     }
 }
 

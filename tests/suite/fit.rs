@@ -66,3 +66,19 @@ fn three_streams_carry_a_mix_of_rank_three() {
         "{kept} {report}"
     );
 }
+
+#[test]
+fn a_channel_that_the_mix_lacks_gets_a_true_zero() {
+    let folder = Folder::new();
+    folder.write("master.wav", &noise(6, 50_000));
+    for bits in ["float", "16 --dither"] {
+        folder.run(&format!(
+            "dematrix render master.wav mix.wav --matrix 5.1-to-stereo --gain -6.0206 --bits {bits}"
+        ));
+        folder.run("dematrix matrix fit master.wav found.csv --target mix.wav");
+        let zeros = |spec| {
+            encode_of(&folder, spec).concat().iter().map(|&gain| gain == 0.0).collect::<Vec<_>>()
+        };
+        assert_eq!(zeros("found.csv"), zeros("5.1-to-stereo"), "{bits}");
+    }
+}

@@ -15,7 +15,8 @@ const MOST_NAMED: usize = 4;
 pub(crate) struct Report {
     /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.
     pub survival: Vec<f64>,
-    /// What D does to equal, uncorrelated noise on the streams, averaged over the outputs.
+    /// What D does to equal, uncorrelated noise on the streams, averaged over the outputs that
+    /// it feeds.
     pub noise_gain_db: f64,
     /// The highest peak that full-scale input can give in the current mode.
     pub worst_case_gain: f64,
@@ -34,7 +35,8 @@ impl Report {
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
-        let noise_gain_db = power_to_db(decode.power() / decode.rows() as f64);
+        let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
+        let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
         let worst_case_gain = solution.transfer(document).worst_case_gain();
 
         let (rank, inputs) = (solution.rank(), encode.columns());
@@ -206,7 +208,7 @@ mod tests {
         assert_eq!(
             report.summary,
             "Rank 2 of 6: LFE is lost; C cannot be told from L and R; Ls from L; Rs from R. \
-             Decoding lowers noise by 7.5 dB."
+             Decoding lowers noise by 6.7 dB."
         );
         // M Mᵀ = [2 ½; ½ 2], whose inverse is [8 −2; −2 8] / 15.
         for (found, fifteenths) in report.survival.iter().zip([8.0, 8.0, 6.0, 0.0, 4.0, 4.0]) {

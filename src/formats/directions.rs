@@ -26,7 +26,14 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
             elevation: elevation.and_then(|column| row[column]).unwrap_or(0.0),
         }),
     };
-    Ok(table.cells.iter().map(speaker).collect())
+    let mut speakers: Vec<Speaker> = table.cells.iter().map(speaker).collect();
+    for Speaker { label, direction } in &mut speakers {
+        if label.to_uppercase().starts_with("LFE") && direction.take().is_some() {
+            warnings
+                .push(format!("{label} was left out of the sound field, whatever its direction"));
+        }
+    }
+    Ok(speakers)
 }
 
 #[cfg(test)]
@@ -39,6 +46,9 @@ mod tests {
         let speakers = read(text, &mut Vec::new()).unwrap();
         assert_eq!(speakers[0], Speaker { label: "Top".into(), ..Speaker::unnamed(-30.5, 45.0) });
         assert_eq!(speakers[1], Speaker { label: "LFE".into(), direction: None });
+        let mut warnings = Vec::new();
+        assert_eq!(read("C,0,0\nlfe 2,0,0", &mut warnings).unwrap()[1].direction, None);
+        assert!(warnings.concat().contains("lfe 2 was left out"));
         assert!(read("1 2 3", &mut Vec::new()).unwrap_err().contains("azimuth"));
     }
 }

@@ -41,6 +41,13 @@ impl History {
         self.past.push_back(step);
     }
 
+    pub fn rename(&mut self, old: &str, new: &str) {
+        let documents = self.past.iter_mut().chain(&mut self.future).map(|step| &mut step.document);
+        documents
+            .filter(|document| document.name == old)
+            .for_each(|document| document.name = new.into());
+    }
+
     /// Moves one step back or forth from `now`, and gives the document there.
     pub fn travel(&mut self, back: bool, now: Document) -> Option<Document> {
         let Self { past, future } = self;

@@ -14,15 +14,17 @@ pub(super) fn show(ui: &Ui, model: &mut Model) {
     };
     let area = Area::new(Id::unique("message"))
         .order(Order::Foreground)
-        .anchor(Align2::CENTER_BOTTOM, vec2(0.0, -18.0));
-    area.default_width(720.0).show(ui.ctx(), |ui| {
+        .anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -14.0));
+    // Over the report's plots, so that its words and its fixes stay in view.
+    let width = (0.38 * ui.ctx().content_rect().width()).min(560.0);
+    area.default_width(width).show(ui.ctx(), |ui| {
         theme::card().fill(theme::WELL).stroke(Stroke::new(1.0, colour)).show(ui, |ui| {
             ui.horizontal(|ui| {
                 let text = egui::WidgetText::from(RichText::new(text).color(theme::TEXT));
                 ui.label(text.into_galley(
                     ui,
                     Some(egui::TextWrapMode::Wrap),
-                    620.0,
+                    width - 110.0,
                     egui::TextStyle::Body,
                 ));
                 match ui.button("Dismiss").clicked() {

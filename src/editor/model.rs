@@ -126,6 +126,15 @@ impl Model {
         });
     }
 
+    /// As saving does. It is no step of undo, and so leaves what can be redone.
+    pub fn rename(&mut self, name: String) {
+        self.end_gesture();
+        let old = self.snapshot.document.name.clone();
+        self.history.rename(&old, &name);
+        self.edit(|document| document.name = name);
+        self.finish();
+    }
+
     pub fn set_control(&mut self, control: Control, value: f32) {
         self.edit(|document| document.controls.set(control, value));
     }

@@ -45,30 +45,36 @@ impl Dialogs {
     }
 
     pub fn fit_target(&mut self, context: &Context) {
-        self.choose(context, "First, the master", None, |master| {
+        self.choose(context, "Recover a downmix: first, the master recording", None, |master| {
             sequel(|_, dialogs, context| dialogs.choose_mix(context, master))
         });
     }
 
     fn choose_mix(&mut self, context: &Context, master: PathBuf) {
-        self.choose(context, "Now, the mix that was made from it", None, |mix| {
-            sequel(|_, dialogs, context| {
-                dialogs.work_long(context, move |progress| recover([&master, &mix], progress));
-            })
-        });
+        self.choose(
+            context,
+            "Recover a downmix: now, the mix that was made from it",
+            None,
+            |mix| {
+                sequel(|_, dialogs, context| {
+                    dialogs.work_long(context, move |progress| recover([&master, &mix], progress));
+                })
+            },
+        );
     }
 }
 
 fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
     let mut notes = Vec::new();
     let principal = Principal::of(recording, progress, &mut notes)?;
-    let option =
-        |(count, loss): (usize, f64)| format!("{count}: keeps {:.2} %", 100.0 * (1.0 - loss));
+    let option = |(count, loss): (usize, f64)| format!("{count}: {:.2} %", 100.0 * (1.0 - loss));
     let options: Vec<String> = (1..).zip(principal.components.losses()).map(option).collect();
     sequel(move |_, dialogs, _| {
-        dialogs.ask("How many streams?", options, move |index| {
-            Target::A.give(Content::Matrix(principal.matrix(index + 1)), notes)
-        });
+        dialogs.ask(
+            "How many streams? Each keeps this much of the recording's energy.",
+            options,
+            move |index| Target::A.give(Content::Matrix(principal.matrix(index + 1)), notes),
+        );
     })
 }
 

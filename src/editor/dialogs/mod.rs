@@ -22,6 +22,7 @@ use super::{theme, widgets};
 use crate::engine::{Decoder, Document};
 use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
+use crate::matrix::Normalize;
 use crate::toeplitz;
 
 /// Where a matrix from the library or a file goes.
@@ -54,6 +55,8 @@ enum Dialog {
 
 pub(super) struct Dialogs {
     open: Option<Dialog>,
+    /// In the last frame.
+    was_open: bool,
     presets: PathBuf,
     /// Where the user last chose a file.
     folder: PathBuf,
@@ -74,6 +77,7 @@ impl Dialogs {
     pub fn new(presets: PathBuf) -> Self {
         Self {
             open: None,
+            was_open: false,
             folder: presets.clone(),
             presets,
             listing: Background::default(),
@@ -165,7 +169,12 @@ impl Dialogs {
             }
         }
         self.progress.iter().for_each(|progress| progress.show(context));
+        let was_open = std::mem::replace(&mut self.was_open, self.open.is_some());
         let Some(mut dialog) = self.open.take() else { return };
+        if !was_open {
+            // It is about something earlier.
+            model.message = None;
+        }
         let modal = Modal::new(Id::unique("dialog")).frame(theme::dialog()).show(context, |ui| {
             ui.set_width(760.0);
             self.contents(ui, &mut dialog, model);
@@ -188,7 +197,13 @@ impl Dialogs {
                 let mut chosen = None;
                 ui.horizontal_wrapped(|ui| {
                     for (index, option) in options.iter().enumerate() {
-                        if ui.add(Button::new(option).min_size(vec2(100.0, 30.0))).clicked() {
+                        if ui
+                            .add(Button::new(option).min_size(vec2(
+                                if options.len() > 7 { 147.0 } else { 100.0 },
+                                30.0,
+                            )))
+                            .clicked()
+                        {
                             chosen = Some(index);
                         }
                     }
@@ -249,7 +264,7 @@ fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
     output::write(path, preset::to_json(&Document { name: name.clone(), ..document }).as_bytes())?;
     let note = format!("Saved {}", path.display());
     sequel(move |model, _, _| {
-        model.edit(|document| document.name = name);
+        model.rename(name);
         model.note(note);
     })
 }
@@ -262,8 +277,11 @@ impl Target {
             Found::Parts(parts) => parts,
         };
         let names: Vec<String> = parts.parts.iter().map(|part| part.name.clone()).collect();
-        let question =
-            format!("Which {} of {}? The first is the usual one.", parts.kind, output::stem(path));
+        let question = format!(
+            "{1} has more than one {0}. Which should play? The first is the usual one.",
+            parts.kind,
+            output::stem(path)
+        );
         let answer = move |index| {
             let part = parts.parts.into_iter().nth(index).ok_or("there is no such part")?;
             self.give(Content::Matrix(part.labelled), [warnings, part.warnings].concat())
@@ -278,7 +296,12 @@ impl Target {
         sequel(move |model, _, _| self.take(content, warnings, model))
     }
 
-    fn take(self, content: Content, warnings: Warnings, model: &mut Model) {
+    fn take(self, content: Content, mut warnings: Warnings, model: &mut Model) {
+        let normalize = model.snapshot().document.controls.normalize;
+        if matches!((self, &content), (Self::A, Content::Matrix(_))) && normalize != Normalize::None
+        {
+            warnings.push(format!("Normalise is still \"{normalize}\", so these gains do not play as they are written."));
+        }
         match (self, content) {
             (Self::A, Content::Document(document)) => model.replace(*document),
             (Self::A, content) => model.edit(|document| content.apply(document)),

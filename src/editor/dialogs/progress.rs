@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use atomic_float::AtomicF32;
-use egui::{Context, Id, Modal, ProgressBar};
+use egui::{Context, Id, Key, Modal, ProgressBar};
 
 use crate::editor::theme;
 
@@ -40,7 +40,8 @@ impl Progress {
             super::title_with(ui, "Reading the recording…", "Cancel");
             ui.add(ProgressBar::new(self.share.load(Relaxed)).show_percentage());
         });
-        if modal.should_close() {
+        // Not a click beside it, which is too easily made to lose minutes of work for.
+        if modal.response.should_close() || context.input(|input| input.key_pressed(Key::Escape)) {
             self.stop();
         }
     }

@@ -2,11 +2,13 @@
 
 use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
 
+use super::Target;
 use crate::editor::model::Model;
 use crate::editor::theme;
 use crate::editor::widgets::{self, action};
 use crate::engine::document::Side;
 use crate::engine::{Document, Mode};
+use crate::formats::spec::Content;
 use crate::formats::{directions, text};
 use crate::matrix::ambisonics::{self, MAX_ORDER};
 use crate::matrix::speakers::{self, Direction, LAYOUTS, Speaker};
@@ -89,10 +91,8 @@ impl SpeakerTable {
         match factory::encoder(self.order, self.speakers.clone()) {
             Err(cause) => self.error = Some(cause),
             Ok(encoder) => {
-                model.edit(|document| {
-                    document.load(encoder);
-                    document.controls.mode = mode;
-                });
+                model.edit(|document| document.controls.mode = mode);
+                Target::A.take(Content::Matrix(encoder), Vec::new(), model);
                 ui.close();
             }
         }

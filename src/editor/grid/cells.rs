@@ -1,6 +1,7 @@
 //! Drawing the cells.
 
 use egui::emath::GuiRounding;
+use egui::layers::ShapeIdx;
 use egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Ui, vec2};
 
 use super::selection::{Position, Selection};
@@ -11,8 +12,10 @@ use crate::editor::theme;
 const DIGIT_WIDTH: f32 = 0.602;
 const SMALLEST_FONT: f32 = 9.0;
 
+/// The colours go in the place of `background`, and the rest on top.
 pub(super) fn paint(
     ui: &Ui,
+    background: ShapeIdx,
     geometry: &Geometry,
     scene: &Scene,
     pointed: Option<Position>,
@@ -59,7 +62,7 @@ pub(super) fn paint(
             }
         }
     }
-    painter.add(Shape::mesh(mesh));
+    painter.set(background, Shape::mesh(mesh));
     for (rect, gain, font, colour) in numbers {
         if let Some(text) = tools.unit.brief(gain, characters(geometry, font.size)) {
             painter.text(rect.center(), Align2::CENTER_CENTER, text, font, colour);

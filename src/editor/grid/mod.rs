@@ -10,7 +10,7 @@ mod pointer;
 mod selection;
 mod unit;
 
-use egui::{Response, Role, ScrollArea, Sense, Ui, UiBuilder, Vec2, WidgetInfo};
+use egui::{Response, Role, ScrollArea, Sense, Shape, Ui, UiBuilder, Vec2, WidgetInfo};
 
 use self::entry::Entry;
 pub(super) use self::geometry::Geometry;
@@ -132,6 +132,7 @@ impl Grid {
             (self.zoom, self.entry) = (None, None);
         }
         let mut geometry = Geometry::new(ui.available_rect_before_wrap(), &names, self.zoom);
+        let under_scroll_bars = ui.painter().add(Shape::Noop);
         let response = self.body(ui, &mut geometry, subject.name);
         self.geometry = geometry;
 
@@ -149,7 +150,14 @@ impl Grid {
         let active = response.has_focus() || response.context_menu_opened() || self.entry.is_some();
         self.is_current |= active;
         let pointed = hovered.or(active.then_some(self.selection.cursor));
-        cells::paint(ui, &geometry, scene, pointed, active.then_some(self.selection));
+        cells::paint(
+            ui,
+            under_scroll_bars,
+            &geometry,
+            scene,
+            pointed,
+            active.then_some(self.selection),
+        );
         self.headers(ui, &response, scene, &names, pointed);
         let typing = self.show_entry(ui, &response, scene);
         if std::mem::take(&mut self.wants_focus) {

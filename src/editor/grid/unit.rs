@@ -30,7 +30,7 @@ impl Unit {
             false => "",
         };
         let forms = match self {
-            Self::Linear if gain.abs() >= 100.0 => {
+            Self::Linear if gain.abs() >= 99.9995 => {
                 [format!("{gain:.0}"), format!("{gain:.0e}"), format!("{gain:.0e}")]
             }
             Self::Linear if gain.abs() < if room > 4 { 0.0005 } else { 0.005 } => {
@@ -43,7 +43,8 @@ impl Unit {
             Self::Linear => [2, 1, 0].map(|decimals| format!("{gain:.decimals$}")),
             Self::Decibels => {
                 let whole = format_db(to_db(gain).round()).replace(".0", "");
-                [format_db(to_db(gain)), whole.clone(), whole]
+                let unit = if room > 9 { " dB" } else { "" };
+                [format_db(to_db(gain)) + unit, format_db(to_db(gain)), whole]
                     .map(|level| format!("{polarity}{level}"))
             }
         };

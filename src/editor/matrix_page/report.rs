@@ -220,6 +220,8 @@ impl Bars<'_> {
                 4.0,
                 3.0,
             ));
+            let at = pos2(plot.right(), plot.bottom() + 2.0);
+            painter.text(at, Align2::RIGHT_TOP, "- - boost limit", theme::small(), theme::WARNING);
         }
         let response = ui.interact(plot, ui.make_persistent_id(self.title), Sense::hover());
         if let Some(pointer) = response.hover_pos() {

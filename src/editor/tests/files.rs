@@ -121,7 +121,7 @@ fn matrices_are_fitted_to_recordings() {
         });
     rig.click("File > Fit to a recording…");
     rig.fill("File name", &master);
-    rig.click("1: keeps 100.00 %");
+    rig.click("1: 100.00 %");
     rig.assert_plays("0.6 0.8");
 
     rig.click("File > Recover a downmix…");
@@ -147,8 +147,34 @@ fn a_long_fit_shows_its_progress_and_can_be_cancelled() {
         rig.ui.step();
     }
     rig.ui.run_steps(3);
+    for down in [true, false] {
+        rig.press(Pos2::new(20.0, 700.0), PointerButton::Primary, down, Modifiers::NONE);
+    }
+    rig.ui.run_steps(20);
     rig.click("Cancel");
     assert_eq!(rig.error(), "");
     assert!(rig.ui.query_by_label("Cancel").is_none());
     rig.assert_is("1");
+}
+
+#[test]
+fn saving_leaves_what_can_be_redone() {
+    let mut rig = Rig::new("1 2");
+    rig.click("Edit > Clear > Undo > File > Save…");
+    rig.fill("File name", "mine");
+    rig.click("Redo");
+    rig.assert_is("0 0");
+    assert_eq!(rig.document().name, "mine");
+}
+
+#[test]
+fn a_matrix_that_is_loaded_under_a_normalisation_says_so() {
+    let mut rig = Rig::new("1");
+    rig.session
+        .edit(|document| document.controls.normalize = crate::matrix::Normalize::Rows)
+        .unwrap();
+    rig.click("Library… > mid-side");
+    rig.assert_shows("Normalise is still \"rows\"");
+    rig.click("Library…");
+    assert_eq!(rig.editor().model.message, None);
 }

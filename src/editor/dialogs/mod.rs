@@ -10,7 +10,7 @@ mod speakers;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use egui::{Button, Context, Id, Modal, Ui, vec2};
+use egui::{Button, Context, Id, Label, Modal, RichText, Ui, vec2};
 
 use self::browser::Browser;
 use self::library::{Library, Pick};
@@ -324,7 +324,10 @@ fn title(ui: &mut Ui, text: &str) {
 
 fn title_with(ui: &mut Ui, text: &str, way_out: &str) {
     ui.horizontal(|ui| {
-        ui.heading(text);
+        // It may hold the name of a file.
+        ui.allocate_ui(vec2(ui.available_width() - 80.0, 0.0), |ui| {
+            ui.add(Label::new(RichText::new(text).heading()).wrap())
+        });
         if widgets::from_right(ui, |ui| widgets::action(ui, way_out, "Escape")) {
             ui.close();
         }

@@ -116,7 +116,14 @@ impl Matrix {
 
     /// Applies `gain(row, column, old gain)` to each cell.
     pub(crate) fn map(&self, mut gain: impl FnMut(usize, usize, f64) -> f64) -> Self {
-        Self::from_fn(self.rows(), self.columns, |r, c| gain(r, c, self[(r, c)]))
+        let mut mapped = self.clone();
+        for (row, cells) in mapped.gains.chunks_exact_mut(self.columns).enumerate() {
+            cells
+                .iter_mut()
+                .enumerate()
+                .for_each(|(column, cell)| *cell = gain(row, column, *cell));
+        }
+        mapped
     }
 
     pub(crate) fn scaled(&self, factor: f64) -> Self {
@@ -137,13 +144,18 @@ impl Matrix {
         debug_assert_eq!(self.columns, first.rows());
         let mut product = Self::zeros(self.rows(), first.columns);
         let sums = product.gains.chunks_exact_mut(first.columns);
-        for (sums, weights) in sums.zip(self.iter_rows()) {
-            for (weight, row) in weights.iter().zip(first.iter_rows()) {
-                for (sum, gain) in sums.iter_mut().zip(row) {
-                    *sum += weight * gain;
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (sums, weights) in sums.zip(self.iter_rows()) {
+                    for (weight, row) in weights.iter().zip(first.iter_rows()) {
+                        for (sum, gain) in sums.iter_mut().zip(row) {
+                            *sum += weight * gain;
+                        }
+                    }
                 }
-            }
-        }
+            },
+        );
         product
     }
 

@@ -35,8 +35,8 @@ struct Sums<const ROWS: usize> {
 impl<const ROWS: usize> Sums<ROWS> {
     fn of(matrix: &Matrix, first: usize) -> Self {
         let gains = |input| std::array::from_fn(|row| matrix[(first + row, input)] as f32);
-        let terms = (0..matrix.columns()).map(|input| (input, gains(input)));
-        let terms = terms.filter(|(_, gains)| *gains != [0.0; ROWS]).collect();
+        let mut terms: Vec<_> = (0..matrix.columns()).map(|input| (input, gains(input))).collect();
+        terms.retain(|(_, gains)| *gains != [0.0; ROWS]);
         Self { first, terms }
     }
 }

@@ -86,7 +86,6 @@ impl WithSimd for Orthogonalise<'_> {
             if settled || sweep == MAX_SWEEPS {
                 return;
             }
-            settled = true;
             // Each round pairs every row with another. Its steps are done for all pairs at once, so
             // that the processor overlaps them rather than waiting on each square root.
             for round in 1..rows.len().next_power_of_two() {
@@ -96,14 +95,22 @@ impl WithSimd for Orthogonalise<'_> {
                         pairs.push((a, b, dot(simd, &rows[a].gains, &rows[b].gains)));
                     }
                 }
-                turns.clear();
+                let earlier = turns.len();
                 turns.extend(
                     pairs.iter().filter_map(|&(a, b, overlap)| Turn::between(rows, a, b, overlap)),
                 );
-                for turn in &turns {
-                    turn.apply(simd, rows);
+                for turn in &turns[earlier..] {
+                    let (a, b) = turn.pair(rows);
+                    turn.rotate(simd, &mut a.gains, &mut b.gains);
+                    a.power -= turn.shift;
+                    b.power += turn.shift;
                 }
-                settled &= turns.is_empty();
+            }
+            settled = turns.is_empty();
+            // Afterwards, since the gains and the recipes do not both fit the first-level cache.
+            for turn in turns.drain(..) {
+                let (a, b) = turn.pair(rows);
+                turn.rotate(simd, &mut a.recipe, &mut b.recipe);
             }
         }
     }
@@ -138,21 +145,20 @@ impl Turn {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, rows: &mut [Row]) {
+    fn pair<'a>(&self, rows: &'a mut [Row]) -> (&'a mut Row, &'a mut Row) {
         let (upper, lower) = rows.split_at_mut(self.b);
-        let (a, b) = (&mut upper[self.a], &mut lower[0]);
-        let sine = simd.splat_f64s(self.sine);
-        let cosine = simd.splat_f64s(self.cosine);
-        for (x, y) in [(&mut a.gains, &mut b.gains), (&mut a.recipe, &mut b.recipe)] {
-            for (x, y) in cast_slice_mut::<_, S::f64s>(x).iter_mut().zip(cast_slice_mut(y)) {
-                (*x, *y) = (
-                    simd.negate_mul_add_e_f64s(sine, *y, simd.mul_f64s(cosine, *x)),
-                    simd.mul_add_e_f64s(sine, *x, simd.mul_f64s(cosine, *y)),
-                );
-            }
+        (&mut upper[self.a], &mut lower[0])
+    }
+
+    #[inline(always)]
+    fn rotate<S: Simd>(&self, simd: S, a: &mut [Run], b: &mut [Run]) {
+        let (sine, cosine) = (simd.splat_f64s(self.sine), simd.splat_f64s(self.cosine));
+        for (x, y) in cast_slice_mut::<_, S::f64s>(a).iter_mut().zip(cast_slice_mut(b)) {
+            (*x, *y) = (
+                simd.negate_mul_add_e_f64s(sine, *y, simd.mul_f64s(cosine, *x)),
+                simd.mul_add_e_f64s(sine, *x, simd.mul_f64s(cosine, *y)),
+            );
         }
-        a.power -= self.shift;
-        b.power += self.shift;
     }
 }
 

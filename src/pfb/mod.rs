@@ -8,6 +8,7 @@ pub(crate) mod analyser;
 pub(crate) mod framer;
 pub(crate) mod listen;
 pub(crate) mod offline;
+mod phases;
 #[cfg(test)]
 mod tests;
 

@@ -5,13 +5,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::framer::Framer;
+use super::phases::{LANES, Phases};
 use super::{CHANNELS, Shape, TAPS};
 use crate::choice::choice;
 use crate::toeplitz::fft::{Complex, Fft};
 use crate::toeplitz::{Progress, banded, divide_circularly, dot};
-
-/// Phases that are solved side by side: a cache line of samples, and two of the widest vectors.
-const LANES: usize = 16;
 
 choice! {
     pub(crate) enum Method {
@@ -125,16 +123,13 @@ impl Framing {
         let Shape { taps, .. } = self.shape;
         let block = self.shape.block();
         let frames = self.frames();
-        // One buffer holds the frames' blocks, and then the signal's in their place.
-        let mut buffer =
-            vec![T::default(); frames.max(self.blocks()).max(self.length.div_ceil(block)) * block];
-        let mut fft = Fft::new(block);
-        let mut bins = vec![Complex::ZERO; self.shape.bins()];
-        for row in buffer.chunks_mut(block).take(frames) {
+        let rows = frames.max(self.blocks()).max(self.length.div_ceil(block));
+        // It holds the frames' blocks, and then the signal's in their place.
+        let mut buffer = Phases::<T>::new(rows, block);
+        let (mut fft, mut bins) = (Fft::new(block), vec![Complex::ZERO; self.shape.bins()]);
+        for row in 0..frames {
             next(&mut bins)?;
-            row.iter_mut()
-                .zip(fft.inverse(&mut bins))
-                .for_each(|(to, &from)| *to = T::from_f64(from));
+            buffer.set_row(row, fft.inverse(&mut bins));
         }
 
         let weights = self.shape.weights();
@@ -154,15 +149,8 @@ impl Framing {
                 })
             };
             let responses: Vec<[f64; LANES]> = (0..taps).map(tap).collect();
-            // Every row is a cache miss. With a fixed width the processor overlaps many of them.
-            let gather = |row: &[T]| match row[first..].first_chunk::<LANES>() {
-                Some(whole) => whole.map(T::into),
-                None => {
-                    std::array::from_fn(|lane| row.get(first + lane).map_or(0.0, |&x| x.into()))
-                }
-            };
-            lanes.clear();
-            lanes.extend(buffer.chunks_exact(block).take(frames).map(gather));
+            buffer.gather(first, &mut lanes);
+            lanes.truncate(frames);
             match method {
                 Method::Circulant => {
                     let circle = circle.get_or_insert_with(|| Fft::new(frames.max(self.blocks())));
@@ -173,16 +161,11 @@ impl Framing {
                 }
                 Method::LeastSquares => solver.wide(&responses, damping, &mut lanes),
             }
-            for (lanes, row) in lanes.iter().zip(buffer.chunks_mut(block)) {
-                let values = lanes.map(T::from_f64);
-                match row[first..].first_chunk_mut() {
-                    Some(whole) => *whole = values,
-                    None => row[first..].copy_from_slice(&values[..count]),
-                }
-            }
+            buffer.scatter(first, &lanes);
         }
-        buffer.truncate(self.length);
-        Ok(Some(buffer))
+        let mut signal = buffer.into_rows();
+        signal.truncate(self.length);
+        Ok(Some(signal))
     }
 }
 

@@ -53,8 +53,12 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String>
     let mut likeliest_failure = (0, "write the decimals of a single column with a point".into());
     for separator in Separator::ALL {
         let rows = cells::split(&text, separator)?;
+        let numbers = rows.iter().flat_map(|row| &row.cells).filter(|cell| is_number(cell));
+        let likelihood = numbers.count() + 1;
         let mut guesses = Vec::new();
         match interpret(&rows, &mut guesses) {
+            // Such as semicolons with a mistake, of which only the decimal commas are left here.
+            Ok(_) if likelihood < likeliest_failure.0 => {}
             Ok(table) if table.cells[0].len() > 1 || !table.row_labels.is_empty() => {
                 if table.column_labels.iter().any(String::is_empty)
                     || table.column_labels.is_empty()
@@ -75,13 +79,10 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String>
                     .iter()
                     .any(|row| is_number(&row.cells[0]) && row.cells[0].contains(',')) => {}
             Ok(table) => single_column = single_column.or(Some(table)),
-            Err(cause) => {
-                let numbers = rows.iter().flat_map(|row| &row.cells).filter(|c| is_number(c));
-                let likelihood = numbers.count() + 1;
-                if likelihood > likeliest_failure.0 {
-                    likeliest_failure = (likelihood, cause);
-                }
+            Err(cause) if likelihood > likeliest_failure.0 => {
+                likeliest_failure = (likelihood, cause)
             }
+            Err(_) => {}
         }
     }
     // One column is what any text looks like under the wrong separator, so it is the last resort.
@@ -281,11 +282,13 @@ fn check_for_decimal_commas(
         warnings.push("its one line was read as one row with decimal commas".into());
     }
     let digits = |cell: &String| !cell.is_empty() && cell.bytes().all(|b| b.is_ascii_digit());
-    let is_split_decimal = |row: &&Row| {
-        row.cells.len() == 2
-            && is_number(&row.cells[0])
-            && digits(&row.cells[1])
-            && row.cells[1].len() > 1
+    let is_split_decimal = |row: &&Row| match &row.cells[..] {
+        [whole, part] if digits(part) => match whole.rsplit_once(' ') {
+            // After a label and a space.
+            Some((_, whole)) => is_number(whole) && !["0", "1"].contains(&&**part),
+            None => is_number(whole) && part.len() > 1,
+        },
+        _ => false,
     };
     let has_points = rows.iter().flat_map(|row| &row.cells).any(|cell| cell.contains('.'));
     match rows.iter().find(is_split_decimal) {

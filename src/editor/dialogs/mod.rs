@@ -161,6 +161,8 @@ impl Dialogs {
 
     pub fn show(&mut self, context: &Context, model: &mut Model) {
         if let Some(result) = self.work.poll() {
+            // The page is already drawn, without what this brings.
+            context.request_repaint();
             let is_cancelled = self.progress.take().is_some_and(|progress| progress.is_stopped());
             match result {
                 _ if is_cancelled => {}

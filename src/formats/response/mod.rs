@@ -10,12 +10,15 @@ use std::path::{Path, PathBuf};
 use super::audio;
 use super::{Context, Error, Warnings};
 
+use crate::filter::bank;
 use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
 use crate::filter::sweep::Measurement;
 
 const MAX_MEASURED_SAMPLES: usize = 1 << 27;
 /// Noise alone peaks about 13 dB above its mean.
 const NOISE_PEAK_DB: f64 = 20.0;
+/// A wrong stimulus, or music, can still give a peak this far above the rest.
+const TRUSTED_SNR_DB: f64 = 50.0;
 
 /// A response, with its layout if the files settle that.
 pub(crate) struct Loaded {
@@ -120,11 +123,31 @@ pub(crate) fn measure(
         ));
     }
     let measurement = Measurement::of(&heard.channels, signal, rate.into());
-    if measurement.snr_db.iter().all(|&db| db < NOISE_PEAK_DB) {
+    let doubt = match measurement.snr_db.iter().copied().fold(f64::MIN, f64::max) {
+        ..NOISE_PEAK_DB => Some("no response stands out from the noise".into()),
+        db @ ..TRUSTED_SNR_DB => Some(format!("the response is only {db:.0} dB above the noise")),
+        _ => None,
+    };
+    let name = recording.display();
+    warnings
+        .extend(doubt.map(|doubt: String| {
+            format!("{name}: {doubt}; is this the stimulus that was played?")
+        }));
+    if let Some(channel) = heard.channels.iter().position(|channel| is_clipped(channel)) {
         warnings.push(format!(
-            "{}: no response stands out from the noise; is this the stimulus that was played?",
-            recording.display()
+            "{name}: channel {} is clipped; measure again at a lower level",
+            channel + 1
         ));
     }
     Ok((measurement, rate))
+}
+
+/// Whether it rests at its peak, near full scale. The crest of a low tone does for a few samples too,
+/// but is not reached so steeply.
+fn is_clipped(samples: &[f32]) -> bool {
+    let peak = bank::peak(samples).1.abs();
+    let rests = |run: &[f32]| {
+        run[1..].iter().all(|x| x.abs() > 0.9999 * peak) && run[0].abs() < 0.99 * peak
+    };
+    peak > 0.9 && samples.windows(4).any(rests)
 }

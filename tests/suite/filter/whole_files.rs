@@ -123,3 +123,17 @@ fn deconvolving_what_is_no_convolution_never_passes_in_silence() {
     assert!(folder.attempt(&command).stderr.contains("--regularize 1e-4"));
     assert!(folder.run(&format!("{command} --regularize 0.01")).stdout.contains("residual is"));
 }
+
+#[test]
+fn a_clipped_recording_or_a_wrong_sweep_gets_a_warning() {
+    let folder = Folder::new();
+    folder.run("dematrix sweep generate sweep.wav --seconds 2 --silence 1 --level 0");
+    folder.run("dematrix sweep generate other.wav --seconds 1 --silence 1");
+    folder.run("dematrix render sweep.wav clipped.wav --gain 6 --bits 16");
+    let said = |recording, sweep| {
+        folder.run(&format!("dematrix sweep analyze {recording} ir.wav --sweep {sweep}")).stderr
+    };
+    assert_eq!(said("sweep.wav", "sweep.wav"), "");
+    assert!(said("clipped.wav", "sweep.wav").contains("channel 1 is clipped"));
+    assert!(said("sweep.wav", "other.wav").contains("is this the stimulus"));
+}

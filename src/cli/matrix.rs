@@ -7,7 +7,7 @@ use super::convert::{Convert, Fit};
 use super::settings::Settings;
 use super::{Outcome, SPEC_HELP, counted, print};
 use crate::engine::document::Side;
-use crate::engine::report::Report;
+use crate::engine::report::{Report, headroom_needed_db};
 use crate::engine::{Document, Solution};
 use crate::formats::json;
 use crate::matrix::Matrix;
@@ -124,7 +124,7 @@ fn as_text(document: &Document, solution: &Solution, report: &Report) -> String 
         format!("Noise gain of D   {} dB", format_db(report.noise_gain_db)),
         format!(
             "Worst-case gain   {} dB in {} mode",
-            format_db(to_db(report.worst_case_gain)),
+            format_db(headroom_needed_db(report.worst_case_gain)),
             document.controls.mode
         ),
         format!("Survives          {}", survival.collect::<Vec<_>>().join("  ")),

@@ -57,7 +57,7 @@ fn start(probe: &Probe, file: File) -> Result<(Info, Box<dyn Source>), String> {
     let format = probe
         .probe(&Default::default(), stream, Default::default(), Default::default())
         .map_err(|error| {
-        format!("it is cut short, damaged, or of a kind that is not supported ({error})")
+        format!("it is cut short, damaged, or not WAV, AIFF, CAF, FLAC or Opus ({error})")
     })?;
     let track = format.default_track(TrackType::Audio).ok_or("it holds no audio")?;
     let codec =

@@ -2,7 +2,7 @@
 //!
 //! Each step of a solve waits for the last, so only separate problems can share a vector.
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 type Lanes<const N: usize> = [f64; N];
 
@@ -44,32 +44,7 @@ impl<const N: usize> Deconvolver<N> {
         y: &mut Vec<Lanes<N>>,
         refine: bool,
     ) -> bool {
-        let mut miss = if refine { y.clone() } else { Vec::new() };
-        Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                correlate(h, y);
-                let regular = self.factor(h, damping, y.len());
-                self.solve(y);
-                if refine {
-                    for (delay, tap) in h.iter().enumerate() {
-                        miss[delay..]
-                            .iter_mut()
-                            .zip(&*y)
-                            .for_each(|(miss, x)| add_product(miss, -1.0, tap, x));
-                    }
-                    correlate(h, &mut miss);
-                    miss.iter_mut()
-                        .zip(&*y)
-                        .for_each(|(miss, x)| add_product(miss, -1.0, &[damping; N], x));
-                    self.solve(&mut miss);
-                    y.iter_mut()
-                        .zip(&miss)
-                        .for_each(|(x, correction)| add_product(x, 1.0, &[1.0; N], correction));
-                }
-                regular
-            },
-        )
+        Arch::new().dispatch(Tall { solver: self, h, damping, y, refine })
     }
 
     /// For only the part of the convolution where h lies wholly within x, so that H is wide. Turns
@@ -147,6 +122,50 @@ impl<const N: usize> Deconvolver<N> {
             }
             x[n] = value;
         }
+    }
+}
+
+/// Not a closure, because one this large is not inlined, and so misses the wider vectors.
+struct Tall<'a, const N: usize> {
+    solver: &'a mut Deconvolver<N>,
+    h: &'a [Lanes<N>],
+    damping: f64,
+    y: &'a mut Vec<Lanes<N>>,
+    refine: bool,
+}
+
+impl<const N: usize> WithSimd for Tall<'_, N> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> bool {
+        let Self { solver, h, damping, y, refine } = self;
+        let miss = refine.then(|| y.clone());
+        correlate(h, y);
+        let regular = solver.factor(h, damping, y.len());
+        solver.solve(y);
+        if let Some(mut miss) = miss {
+            for (delay, tap) in h.iter().enumerate() {
+                add_products(&mut miss[delay..], -1.0, tap, y);
+            }
+            correlate(h, &mut miss);
+            add_products(&mut miss, -1.0, &[damping; N], y);
+            solver.solve(&mut miss);
+            add_products(y, 1.0, &[1.0; N], &miss);
+        }
+        regular
+    }
+}
+
+#[inline(always)]
+fn add_products<const N: usize>(
+    sums: &mut [Lanes<N>],
+    sign: f64,
+    factor: &Lanes<N>,
+    values: &[Lanes<N>],
+) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        add_product(sum, sign, factor, value);
     }
 }
 

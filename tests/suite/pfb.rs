@@ -68,6 +68,18 @@ fn a_cut_file_is_analysed_as_far_as_it_goes() {
 }
 
 #[test]
+fn a_file_over_the_limit_is_refused_by_its_header() {
+    let folder = Folder::new();
+    folder.write("empty.wav", &noise(1, 0));
+    folder.run("sox empty.wav -b 16 short.wav");
+    let mut header = folder.bytes("short.wav");
+    let size = header.len() - 4;
+    header[size..].copy_from_slice(&0xf000_0000u32.to_le_bytes());
+    folder.put("long.wav", &header);
+    folder.refuses("dematrix pfb analyze long.wav x.npy", 1, &["long.wav", "limit of 1073741824"]);
+}
+
+#[test]
 fn numpy_reads_our_frames_and_we_invert_its_own() {
     let (folder, input) = (Folder::new(), noise(1, 1600));
     folder.write("in.wav", &input);

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use egui::{Button, ScrollArea, Ui, vec2};
 
+use super::Target;
 use super::browser::Listing;
 use crate::editor::theme;
 use crate::editor::widgets::{self, action};
@@ -27,7 +28,12 @@ pub(super) struct Library {
 }
 
 impl Library {
-    pub fn show(&mut self, ui: &mut Ui, presets: Option<Result<Listing, String>>) -> Option<Pick> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        presets: Option<Result<Listing, String>>,
+        target: Target,
+    ) -> Option<Pick> {
         self.presets = presets.or(self.presets.take());
         let groups: Vec<&[Family]> = FAMILIES.chunk_by(|a, b| a.group == b.group).collect();
         let mut pick = None;
@@ -42,11 +48,14 @@ impl Library {
                 if action(ui, "From a file…", "Open a preset or a matrix file") {
                     pick = Some(Pick::File);
                 }
-                if action(
-                    ui,
-                    "From speaker directions…",
-                    "Build an Ambisonic encoder and decoder for your speakers",
-                ) {
+                // The table always replaces matrix A.
+                if target == Target::A
+                    && action(
+                        ui,
+                        "From speaker directions…",
+                        "Build an Ambisonic encoder and decoder for your speakers",
+                    )
+                {
                     pick = Some(Pick::Speakers);
                 }
             });

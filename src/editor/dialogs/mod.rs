@@ -197,15 +197,11 @@ impl Dialogs {
             Dialog::Question { text, options, answer } => {
                 title(ui, text);
                 let mut chosen = None;
+                // Wide enough for several rows of them to line up.
+                let size = vec2(if options.len() > 7 { 147.0 } else { 100.0 }, 30.0);
                 ui.horizontal_wrapped(|ui| {
                     for (index, option) in options.iter().enumerate() {
-                        if ui
-                            .add(Button::new(option).min_size(vec2(
-                                if options.len() > 7 { 147.0 } else { 100.0 },
-                                30.0,
-                            )))
-                            .clicked()
-                        {
+                        if ui.add(Button::new(option).min_size(size)).clicked() {
                             chosen = Some(index);
                         }
                     }
@@ -222,7 +218,7 @@ impl Dialogs {
                     ui,
                     ["Library", "Load matrix B", "Load the playback matrix"][*target as usize],
                 );
-                let Some(pick) = library.show(ui, listing) else { return };
+                let Some(pick) = library.show(ui, listing, *target) else { return };
                 match pick {
                     Pick::Factory(labelled) => {
                         target.take(Content::Matrix(*labelled), Vec::new(), model)

@@ -9,7 +9,7 @@ use crate::editor::widgets::{self, action};
 use crate::engine::document::Side;
 use crate::engine::{Document, Mode};
 use crate::formats::spec::Content;
-use crate::formats::{directions, text};
+use crate::formats::{Warnings, directions, text};
 use crate::matrix::ambisonics::{self, MAX_ORDER};
 use crate::matrix::speakers::{self, Direction, LAYOUTS, Speaker};
 use crate::matrix::{MAX_CHANNELS, factory};
@@ -21,6 +21,8 @@ pub(super) struct SpeakerTable {
     order: usize,
     speakers: Vec<Speaker>,
     error: Option<String>,
+    /// What the last paste guessed or left out.
+    warnings: Warnings,
 }
 
 impl SpeakerTable {
@@ -32,7 +34,7 @@ impl SpeakerTable {
             true => (1, speakers::layout("quad").unwrap_or_default()),
             false => (ambisonics::degree(document.a.rows() - 1).max(1), speakers),
         };
-        Self { order, speakers, error: None }
+        Self { order, speakers, error: None, warnings: Vec::new() }
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
@@ -45,6 +47,7 @@ impl SpeakerTable {
                 for &name in LAYOUTS {
                     if ui.button(name).clicked() {
                         self.speakers = speakers::layout(name).unwrap_or_default();
+                        self.warnings.clear();
                     }
                 }
             });
@@ -62,6 +65,8 @@ impl SpeakerTable {
         });
         if let Some(error) = &self.error {
             ui.colored_label(theme::ERROR, error);
+        } else if !self.warnings.is_empty() {
+            ui.colored_label(theme::WARNING, format!("Pasted, but {}.", self.warnings.join("; ")));
         }
         ui.separator();
         ui.horizontal(|ui| {
@@ -105,7 +110,8 @@ impl SpeakerTable {
             })
         });
         let Some(pasted) = pasted.filter(|_| !ui.ctx().text_edit_focused()) else { return };
-        match directions::read(&text::unix_lines(&pasted), &mut Vec::new()) {
+        self.warnings.clear();
+        match directions::read(&text::unix_lines(&pasted), &mut self.warnings) {
             Ok(speakers) => (self.speakers, self.error) = (speakers, None),
             Err(cause) => self.error = Some(format!("Nothing was pasted: {cause}.")),
         }

@@ -11,7 +11,9 @@ fn the_library_loads_into_a_into_b_and_as_the_playback_matrix() {
 
     rig.click("Edit > Load B… > Surround > 5.1-to-stereo");
     assert!(rig.error().contains("inputs of matrix B number 6"));
-    rig.click("Edit > Load B… > identity:2");
+    rig.click("Edit > Load B…");
+    assert!(rig.ui.query_by_label("From speaker directions…").is_none());
+    rig.click("identity:2");
     rig.assert_holds(Sheet::B, "1 0; 0 1");
 
     rig.click("Edit > Load a playback matrix… > mid-side");
@@ -75,6 +77,16 @@ fn the_speaker_table_builds_an_encoder_and_its_decoder() {
     rig.click("Remove speaker 5 > Decode to these speakers");
     rig.assert_plays("0.25 0 0 0.5; 0.25 0.5 0 0; 0.25 0 0 -0.5; 0.25 -0.5 0 0");
     assert_eq!(rig.document().names(Side::Outputs)[1], "Left");
+}
+
+#[test]
+fn a_pasted_speaker_table_says_what_it_left_out() {
+    let mut rig = Rig::new("1");
+    rig.click("Library… > From speaker directions…");
+    rig.paste("C\t0\t0\nLFE\t0\t0\n");
+    rig.assert_shows("LFE was left out");
+    rig.click("Encode from them");
+    rig.assert_is("1 0; 0 0; 0 0; 1 0");
 }
 
 #[test]

@@ -143,6 +143,7 @@ impl Reader {
         mut take: impl FnMut(&mut [&mut [f32]]) -> Result<(), E>,
     ) -> Result<(), E> {
         const BLOCK_SAMPLES: usize = 1 << 15;
+        self.check_length(most)?;
         let (width, frames) = (self.info.channels, BLOCK_SAMPLES / self.info.channels);
         Planar::new(width, frames).with(width, frames, |block| {
             while let read @ 1.. = self.read(block)? {

@@ -98,12 +98,7 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         &format!("{:.0} kbit/s", document.controls.opus_kbps * streams as f32),
         "For all the streams together",
     );
-    widgets::figure(
-        ui,
-        "Latency",
-        &format!("{latency} samples, {:.1} ms", 1000.0 * latency as f64 / rate),
-        "Reported to the host",
-    );
+    widgets::latency(ui, latency, rate, "Reported to the host");
 }
 
 fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {

@@ -2,6 +2,7 @@
 
 use egui::{Align2, Area, Id, Order, RichText, Stroke, Ui, vec2};
 
+use super::matrix_page::plots_width;
 use super::model::{Message, Model};
 use super::theme;
 
@@ -16,7 +17,7 @@ pub(super) fn show(ui: &Ui, model: &mut Model) {
         .order(Order::Foreground)
         .anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -14.0));
     // Over the report's plots, so that its words and its fixes stay in view.
-    let width = (0.38 * ui.ctx().content_rect().width()).min(560.0);
+    let width = plots_width(ui.ctx().content_rect().width());
     area.default_width(width).show(ui.ctx(), |ui| {
         theme::card().fill(theme::WELL).stroke(Stroke::new(1.0, colour)).show(ui, |ui| {
             ui.horizontal(|ui| {

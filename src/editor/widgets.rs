@@ -130,6 +130,11 @@ pub fn figure(ui: &mut Ui, name: &str, value: &str, tip: &str) {
     ui.add_space(10.0);
 }
 
+pub fn latency(ui: &mut Ui, samples: usize, sample_rate: f64, tip: &str) {
+    let ms = 1000.0 * samples as f64 / sample_rate;
+    figure(ui, "Latency", &format!("{samples} samples, {ms:.1} ms"), tip);
+}
+
 /// A whole number to drag or type, before its unit. Gives a new value.
 pub fn count(ui: &mut Ui, mut value: usize, most: usize, unit: &str, tip: &str) -> Option<usize> {
     let field =

@@ -16,6 +16,15 @@ pub(crate) struct Route {
     pub path: usize,
 }
 
+impl Route {
+    /// How many inputs and outputs they reach.
+    pub fn shape(routes: &[Self]) -> (usize, usize) {
+        routes.iter().fold((0, 0), |(inputs, outputs), route| {
+            (inputs.max(route.input + 1), outputs.max(route.output + 1))
+        })
+    }
+}
+
 impl Bank {
     pub fn length(&self) -> usize {
         self.paths.iter().map(Vec::len).max().unwrap_or(0)

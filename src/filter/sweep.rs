@@ -107,6 +107,16 @@ impl Measurement {
     }
 }
 
+/// Whether it rests at its peak, near full scale. The crest of a low tone does for a few samples too,
+/// but is not reached so steeply.
+pub(crate) fn is_clipped(samples: &[f32]) -> bool {
+    let peak = bank::peak(samples).1.abs();
+    let rests = |run: &[f32]| {
+        run[1..].iter().all(|x| x.abs() > 0.9999 * peak) && run[0].abs() < 0.99 * peak
+    };
+    peak > 0.9 && samples.windows(4).any(rests)
+}
+
 /// 1/X inside the stimulus's band, fading to zero outside it.
 fn reciprocal(stimulus: &[Complex]) -> Vec<Complex> {
     let power = smooth(&stimulus.iter().map(Complex::norm_sqr).collect::<Vec<_>>(), 1.0 / 12.0);

@@ -107,11 +107,6 @@ impl FilterPage {
 
     fn figures(&mut self, ui: &mut Ui, model: &Model, dialogs: &mut Dialogs, curves: &Curves) {
         let prepared = &curves.prepared;
-        let latency = format!(
-            "{} samples, {:.1} ms",
-            prepared.latency,
-            1000.0 * prepared.latency as f64 / prepared.sample_rate
-        );
         let quality = prepared.inverse.as_ref().map(|(_, quality)| quality);
         ui.horizontal(|ui| {
             if let Some(quality) = quality {
@@ -131,10 +126,10 @@ impl FilterPage {
                     "The inverse's highest gain at any frequency",
                 );
             }
-            widgets::figure(
+            widgets::latency(
                 ui,
-                "Latency",
-                &latency,
+                prepared.latency,
+                prepared.sample_rate,
                 "Reported to the host, which makes up for it. It is the inverse's delay, and a \
                  little more if the response had to be resampled.",
             );

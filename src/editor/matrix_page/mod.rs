@@ -6,6 +6,7 @@ mod report;
 
 use egui::{DragValue, Key, Label, Rect, RichText, Ui, UiBuilder, vec2};
 
+pub(super) use self::report::plots_width;
 use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
 use super::model::Model;

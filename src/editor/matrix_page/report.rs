@@ -14,11 +14,15 @@ use crate::matrix::gain::{format_db, format_linear, to_db};
 const AXIS_WIDTH: f32 = 30.0;
 const CAPTION_HEIGHT: f32 = 18.0;
 
+/// Their part of a report that is this wide.
+pub(in crate::editor) fn plots_width(whole: f32) -> f32 {
+    (0.38 * whole).min(560.0)
+}
+
 pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
-    let (words, plots) =
-        area.split_left_right_at_x(area.right() - (0.38 * area.width()).min(560.0));
+    let (words, plots) = area.split_left_right_at_x(area.right() - plots_width(area.width()));
     let (values, survival) = plots.split_left_right_at_fraction(0.5);
     let (words, numbers) =
         words.with_max_x(words.right() - 12.0).split_top_bottom_at_y(words.bottom() - 20.0);

@@ -31,6 +31,8 @@ struct Trace {
     average: Vec<f32>,
     plain_average: Vec<f32>,
     peak: Vec<f32>,
+    /// When they were last updated, in seconds.
+    time: f64,
 }
 
 #[derive(Default)]
@@ -40,8 +42,6 @@ pub(in crate::editor) struct Traces {
     tilt_db_per_octave: f32,
     /// The tilt at each bin.
     tilt_db: Vec<f32>,
-    /// When each trace was last updated.
-    times: Vec<f64>,
 }
 
 impl Traces {
@@ -53,12 +53,8 @@ impl Traces {
     pub(super) fn update(&mut self, context: &Context, session: &Session, look: Look) -> bool {
         if let Some(feed) = session.monitor.feed.lock().take() {
             let count = feed.pictures.len();
-            *self = Self {
-                traces: vec![Trace::default(); count],
-                times: vec![0.0; count],
-                feed: Some(feed),
-                ..Self::default()
-            };
+            *self =
+                Self { traces: vec![Trace::default(); count], feed: Some(feed), ..Self::default() };
         }
         let bin_hz = self.bin_hz() as f32;
         let now = context.input(|input| input.time);
@@ -70,8 +66,7 @@ impl Traces {
             self.tilt_db_per_octave = look.tilt_db_per_octave;
         }
         let mut news = false;
-        for (index, ((trace, pictures), time)) in
-            self.traces.iter_mut().zip(&mut feed.pictures).zip(&mut self.times).enumerate()
+        for (index, (trace, pictures)) in self.traces.iter_mut().zip(&mut feed.pictures).enumerate()
         {
             if !look.peak_hold {
                 trace.peak.clear();
@@ -80,7 +75,7 @@ impl Traces {
                 continue;
             }
             let picture = pictures.output_buffer();
-            let elapsed = (now - std::mem::replace(time, now)) as f32;
+            let elapsed = (now - std::mem::replace(&mut trace.time, now)) as f32;
             let kept = (-elapsed.max(1e-3) / look.averaging_seconds).exp();
             trace.latest.clone_from(&picture.bank);
             merge(&mut trace.average, &picture.bank, |old, new| new + kept * (old - new));

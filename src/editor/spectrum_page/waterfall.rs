@@ -19,12 +19,17 @@ static COLOURS: LazyLock<[Color32; 256]> = LazyLock::new(|| {
     })
 });
 
+struct Row {
+    /// By bin, so that a zoom can draw them again.
+    levels_db: Vec<f32>,
+    /// When it arrived, in seconds. A slow window skips pictures, so rows need not be even.
+    time: f64,
+}
+
 #[derive(Default)]
 pub(super) struct Waterfall {
-    /// Levels by bin, newest first, so that a zoom can draw them again.
-    rows: VecDeque<Vec<f32>>,
-    /// When each arrived, in seconds. A slow window skips pictures, so rows need not be even.
-    times: VecDeque<f64>,
+    /// Newest first.
+    rows: VecDeque<Row>,
     /// How many of them the texture lacks.
     undrawn: usize,
     /// A ring, whose newest row is `top`, with what it was drawn for.
@@ -34,13 +39,11 @@ pub(super) struct Waterfall {
 
 impl Waterfall {
     pub fn push(&mut self, levels_db: Vec<f32>, time: f64) {
-        if self.rows.front().is_some_and(|row| row.len() != levels_db.len()) {
+        if self.rows.front().is_some_and(|row| row.levels_db.len() != levels_db.len()) {
             *self = Self::default();
         }
         self.rows.truncate(ROWS - 1);
-        self.rows.push_front(levels_db);
-        self.times.truncate(ROWS - 1);
-        self.times.push_front(time);
+        self.rows.push_front(Row { levels_db, time });
         self.undrawn += 1;
         self.top = (self.top + ROWS - 1) % ROWS;
     }
@@ -57,10 +60,10 @@ impl Waterfall {
         }
         let Some((texture, _)) = &mut self.texture else { return };
         let colour = |level: f32| COLOURS[usize::from((255.0 * plot.y.share(level.into())) as u8)];
-        for (age, levels) in self.rows.iter().enumerate().take(std::mem::take(&mut self.undrawn)) {
+        for (age, row) in self.rows.iter().enumerate().take(std::mem::take(&mut self.undrawn)) {
             let pixels = plot
                 .x
-                .columns(width, levels, bin_hz)
+                .columns(width, &row.levels_db, bin_hz)
                 .map(|span| span.map_or(COLOURS[0], |(_, high)| colour(high)));
             texture.set_partial(
                 [0, (self.top + age) % ROWS],
@@ -85,9 +88,9 @@ impl Waterfall {
     /// Marks the first row of each earlier second, as far as there is room.
     fn paint_ages(&self, ui: &Ui, rect: Rect) {
         let (mut marked_age, mut marked_y) = (0.0, rect.top());
-        for (row, time) in self.times.iter().enumerate() {
-            let age = (self.times[0] - time).floor();
-            let y = rect.top() + rect.height() * row as f32 / ROWS as f32;
+        for (index, row) in self.rows.iter().enumerate() {
+            let age = (self.rows[0].time - row.time).floor();
+            let y = rect.top() + rect.height() * index as f32 / ROWS as f32;
             if std::mem::replace(&mut marked_age, age) < age
                 && y > marked_y + 16.0
                 && y < rect.bottom() - 8.0

@@ -48,7 +48,7 @@ impl Level {
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(2 * size);
         let inverse = planner.plan_fft_inverse(2 * size);
-        let (inputs, outputs) = partitions::shape(routes);
+        let (inputs, outputs) = Route::shape(routes);
         let mut level = Self {
             size,
             scratch: vec![c32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],

@@ -51,7 +51,7 @@ impl Convolver {
     }
 
     fn with_sizes(bank: &Bank, routes: &[Route], sizes: &[usize]) -> Self {
-        let (inputs, outputs) = partitions::shape(routes);
+        let (inputs, outputs) = Route::shape(routes);
         let head = |route: &Route| {
             let taps = &bank.paths[route.path];
             let last = taps.iter().take(TICK).rposition(|&tap| tap != 0.0)?;

@@ -17,13 +17,6 @@ pub(super) fn transform_cost(size: usize) -> f64 {
     4.0 + 0.4 * size.ilog2() as f64
 }
 
-/// (inputs, outputs)
-pub(super) fn shape(routes: &[Route]) -> (usize, usize) {
-    routes.iter().fold((0, 0), |(inputs, outputs), route| {
-        (inputs.max(route.input + 1), outputs.max(route.output + 1))
-    })
-}
-
 /// The size and the number of partitions on each level.
 pub(super) fn spans(sizes: &[usize], taps: usize) -> impl Iterator<Item = (usize, usize)> {
     let span = move |(level, &size): (usize, &usize)| {
@@ -45,7 +38,7 @@ pub(super) fn all() -> impl Iterator<Item = Vec<usize>> {
 /// More levels mean fewer multiplications but more transforms, so a matrix wants more than
 /// separate channels do.
 pub(super) fn cheapest(taps: usize, routes: &[Route]) -> Vec<usize> {
-    let (inputs, outputs) = shape(routes);
+    let (inputs, outputs) = Route::shape(routes);
     let cost = |sizes: &Vec<usize>| -> f64 {
         let level = |(size, count)| {
             (count * routes.len()) as f64 + (inputs + outputs) as f64 * transform_cost(size)

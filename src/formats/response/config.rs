@@ -55,17 +55,9 @@ pub(crate) fn write(
     Ok(layout)
 }
 
-/// The routes, with the numbers of inputs and outputs.
-fn routing(bank: &Bank) -> (Vec<Route>, usize, usize) {
-    let routes = bank.routes(STEREO);
-    let count = |side: fn(&Route) -> usize| routes.iter().map(side).max().unwrap_or(0) + 1;
-    let inputs = count(|route| route.input);
-    let outputs = count(|route| route.output);
-    (routes, inputs, outputs)
-}
-
 fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
-    let (routes, inputs, outputs) = routing(bank);
+    let routes = bank.routes(STEREO);
+    let (inputs, outputs) = Route::shape(&routes);
     let taps = bank.length();
     let name = name.replace('\\', "\\\\").replace('"', "\\\"");
     let line = |&Route { input, output, path }: &Route| {
@@ -85,7 +77,8 @@ fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
 
 /// CamillaDSP filters each channel alone, so a matrix of filters goes between two mixers.
 fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
-    let (routes, inputs, outputs) = routing(bank);
+    let routes = bank.routes(STEREO);
+    let (inputs, outputs) = Route::shape(&routes);
     let mut text = format!(
         "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} \
          out.\nfilters:\n"

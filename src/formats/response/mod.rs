@@ -10,9 +10,8 @@ use std::path::{Path, PathBuf};
 use super::audio;
 use super::{Context, Error, Warnings};
 
-use crate::filter::bank;
 use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
-use crate::filter::sweep::Measurement;
+use crate::filter::sweep::{Measurement, is_clipped};
 
 const MAX_MEASURED_SAMPLES: usize = 1 << 27;
 /// Noise alone peaks about 13 dB above its mean.
@@ -140,14 +139,4 @@ pub(crate) fn measure(
         ));
     }
     Ok((measurement, rate))
-}
-
-/// Whether it rests at its peak, near full scale. The crest of a low tone does for a few samples too,
-/// but is not reached so steeply.
-fn is_clipped(samples: &[f32]) -> bool {
-    let peak = bank::peak(samples).1.abs();
-    let rests = |run: &[f32]| {
-        run[1..].iter().all(|x| x.abs() > 0.9999 * peak) && run[0].abs() < 0.99 * peak
-    };
-    peak > 0.9 && samples.windows(4).any(rests)
 }

@@ -7,6 +7,8 @@
 mod clap;
 mod classes;
 #[cfg(target_os = "linux")]
+mod frame_clock;
+#[cfg(target_os = "linux")]
 mod graphics_library;
 mod instance;
 mod params;

@@ -160,8 +160,10 @@ impl NiceEguiApp for Opening {
         &mut self,
         egui: egui::Context,
         context: GuiContext,
-        _: &mut Frame,
+        _frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        let _ = super::frame_clock::listen(_frame.baseview_window());
         *self.shared.context.lock() = Some(context);
         let create = || Editor::new(self.shared.instance.session.clone(), self.shared.clone());
         self.editor.lock().get_or_insert_with(create).open(&egui);

@@ -289,6 +289,8 @@ impl Plugin for Clap {
         let size = gui.get_size(&plugin).unwrap();
         // SAFETY: the caller keeps the parent window until the editor is closed.
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())).unwrap() };
+        // A host that takes its time, so that the editor asks for a frame while it is hidden.
+        std::thread::sleep(std::time::Duration::from_millis(100));
         gui.show(&plugin).unwrap();
         (size.width, size.height)
     }

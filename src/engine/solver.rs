@@ -1,5 +1,6 @@
 //! A thread that keeps something in step with the session. The latest revision wins.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
@@ -70,14 +71,21 @@ fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Session, &
             thread::park();
             continue;
         }
-        if catch_unwind(AssertUnwindSafe(|| solve(session, &stopping))).is_err() {
-            let notice = "The last change could not be solved, so the sound is as it was.";
-            session.set_notice(Some(notice.into()));
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| solve(session, &stopping))) {
+            session.set_notice(Some(format!(
+                "The sound is as it was, because the last change met a fault in the solver: {}",
+                message_of(&*panic)
+            )));
         }
         progress.solved.store(revision, Ordering::Release);
         let _waiter_is_asleep_or_will_see_it = progress.news.0.lock();
         progress.news.1.notify_all();
     }
+}
+
+fn message_of(panic: &dyn Any) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted.or(panic.downcast_ref().copied()).unwrap_or("no cause was given")
 }
 
 impl Drop for Solver {
@@ -87,6 +95,27 @@ impl Drop for Solver {
             thread.thread().unpark();
             // The host may unload our code next, so the thread has to be gone by then.
             let _ = thread.join();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Document;
+
+    #[test]
+    fn a_panic_is_reported_with_its_cause_and_the_next_change_is_still_solved() {
+        let session = Session::new(Document::default()).unwrap();
+        let solver = Solver::spawn(&session, 0, |session, _| match session.revision() {
+            1 => panic!("a fixed cause"),
+            2 => panic!("cause {}", session.revision()),
+            _ => session.set_notice(Some("solved".into())),
+        });
+        for ending in ["solver: a fixed cause", "solver: cause 2", "solved"] {
+            session.wake();
+            solver.wait_for(session.revision());
+            assert!(session.notice().unwrap().ends_with(ending), "{:?}", session.notice());
         }
     }
 }

@@ -12,7 +12,7 @@ use super::spec::{self, Content};
 use super::{audio, frames, response, table};
 use crate::engine::controls::Control;
 use crate::engine::{Document, Solution};
-use crate::matrix::factory;
+use crate::matrix::{factory, gain};
 
 pub struct Parser {
     /// Each says whether it took the file.
@@ -90,7 +90,8 @@ fn typed(path: &Path) -> bool {
     let matrices = [
         factory::build(&text).and_then(Result::ok),
         table::read_inline(&text, &mut Vec::new()).and_then(table::Table::into_matrix).ok(),
-        spec::read_pasted(&text, &mut Vec::new()).ok(),
+        spec::read_pasted(&text, gain::parse, &mut Vec::new()).ok(),
+        spec::read_pasted(&text, gain::parse_level, &mut Vec::new()).ok(),
     ];
     values + matrices.into_iter().flatten().map(Content::Matrix).map(solve).count() > 0
 }

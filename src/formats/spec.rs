@@ -9,6 +9,7 @@ use super::{Context, Error, Warnings, directions, json, naming, opus, preset, ta
 use crate::engine::Document;
 use crate::engine::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
+use crate::matrix::gain;
 
 /// A file holds either a whole document or just a matrix.
 pub(crate) enum Content {
@@ -150,11 +151,15 @@ fn find<T>(
     take(Found::Parts(labelled.into()), warnings).in_file(path)
 }
 
-/// Text from the clipboard: cells, or any other tool's matrix.
-pub(crate) fn read_pasted(text: &str, warnings: &mut Warnings) -> Result<Labelled, String> {
+/// Text from the clipboard: cells, which `parse` reads, or any other tool's matrix.
+pub(crate) fn read_pasted(
+    text: &str,
+    parse: gain::Parser,
+    warnings: &mut Warnings,
+) -> Result<Labelled, String> {
     match exchange::read_text(text, warnings) {
         Some(parts) => parts?.choose(None, warnings),
-        None => table::read_pasted(text, warnings),
+        None => table::read_pasted(text, parse, warnings),
     }
 }
 

@@ -47,6 +47,17 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
     gain.is_finite().then_some(polarity * gain + 0.0)
 }
 
+/// Like [`parse`], but a plain number is a level.
+pub(crate) fn parse_level(text: &str) -> Option<f64> {
+    match parse_number(text.trim().trim_start_matches('ø')) {
+        Some(_) => parse(&format!("{text} dB")),
+        None => parse(text),
+    }
+}
+
+/// [`parse`] or [`parse_level`].
+pub(crate) type Parser = fn(&str) -> Option<f64>;
+
 /// A level with its sign and a true minus, such as `+3.0` or `−∞`.
 pub(crate) fn format_db(db: f64) -> String {
     match db {

@@ -4,12 +4,10 @@ use egui::{Button, Context, Ui};
 
 use super::entry::Field;
 use super::headers::Switch;
-use super::selection::{Position, Selection};
+use super::selection::Position;
 use super::{Access, Grid, Scene};
 use crate::engine::controls::MAX_SLOT_GAIN;
-use crate::engine::document::{Cell, Sheet, Side};
-use crate::formats::{spec, text};
-use crate::matrix::MAX_CHANNELS;
+use crate::engine::document::{Cell, Sheet};
 
 #[derive(Clone, Copy)]
 pub(super) enum Command<'a> {
@@ -77,16 +75,7 @@ impl Grid {
             Command::Invert => change(&|gain| -gain),
             Command::Clear => change(&|_| 0.0),
             Command::Nudge { points } => change(&|gain| unit.dragged(gain, points, true)),
-            Command::Copy => {
-                let line = |row| {
-                    selection
-                        .columns()
-                        .map(|c| gains[(row, c)].to_string())
-                        .collect::<Vec<_>>()
-                        .join("\t")
-                };
-                context.copy_text(selection.rows().map(|row| line(row) + "\n").collect());
-            }
+            Command::Copy => context.copy_text(self.copy(&gains, unit)),
             Command::Cut => [Command::Copy, Command::Clear]
                 .into_iter()
                 .for_each(|part| self.run(part, context, scene)),
@@ -147,53 +136,6 @@ impl Grid {
         } else {
             let mut cells = selection.positions().map(|(row, column)| Cell { sheet, row, column });
             scene.model.try_edit(|document| cells.try_for_each(|cell| document.bind(cell)));
-        }
-    }
-
-    /// One value fills the selection. A table starts at its corner, and enlarges the matrix if it
-    /// must.
-    fn paste(&mut self, text: &str, scene: &mut Scene) {
-        let Some(sheet) = scene.sheet() else { return };
-        let mut warnings = Vec::new();
-        let pasted = match spec::read_pasted(&text::unix_lines(text), &mut warnings) {
-            Ok(pasted) => pasted,
-            Err(cause) => return scene.model.fail(format!("Nothing was pasted: {cause}.")),
-        };
-        let (rows, columns) = pasted.matrix.shape();
-        if (rows, columns) == (1, 1) {
-            return scene.set_gains(
-                self.selection.positions().map(|position| (position, pasted.matrix[(0, 0)])),
-            );
-        }
-        let (top, left) = self.selection.first();
-        let area = Selection { anchor: (top + rows - 1, left + columns - 1), cursor: (top, left) };
-        if area.anchor.0.max(area.anchor.1) >= MAX_CHANNELS {
-            return scene.model.fail(format!(
-                "Nothing was pasted: from this cell it would pass the limit of {MAX_CHANNELS} \
-                 channels."
-            ));
-        }
-        let (row_side, column_side): (Side, Side) = sheet.sides();
-        scene.model.edit(|document| {
-            for (side, first, count, labels) in
-                [(row_side, top, rows, pasted.outputs), (column_side, left, columns, pasted.inputs)]
-            {
-                document.resize(side, document.count(side).max(first + count));
-                let kept: Vec<String> =
-                    document.labels(side).take(first).map(String::from).collect();
-                document.set_labels(side, kept.into_iter().chain(labels));
-            }
-            for (row, column) in area.positions() {
-                document.set_gain(
-                    Cell { sheet, row, column },
-                    pasted.matrix[(row - top, column - left)],
-                );
-            }
-        });
-        // The matrix may have grown, but this frame still draws the old one.
-        self.pasted = Some(area);
-        if !warnings.is_empty() {
-            scene.model.note(format!("Pasted, but {}.", warnings.join("; ")));
         }
     }
 

@@ -1,6 +1,7 @@
 //! A matrix on a grid, under headers that stay in place as it scrolls.
 
 mod cells;
+mod clipboard;
 mod commands;
 mod entry;
 mod geometry;

@@ -22,6 +22,14 @@ impl Unit {
         }
     }
 
+    /// Unrounded, for the clipboard. A level names its unit, so that any view reads it rightly.
+    pub fn exact(self, gain: f64) -> String {
+        match self {
+            Self::Linear => gain.to_string(),
+            Self::Decibels => format!("{}{} dB", if gain < 0.0 { "ø " } else { "" }, to_db(gain)),
+        }
+    }
+
     /// The most exact text that fits in `room` characters, if any does.
     pub fn brief(self, gain: f64, room: usize) -> Option<String> {
         let polarity = match gain < 0.0 {
@@ -58,10 +66,9 @@ impl Unit {
 
     /// A plain number is in this unit. Anything else says for itself what it is.
     pub fn parse(self, text: &str) -> Option<f64> {
-        let is_plain = gain::parse_number(text.trim().trim_start_matches('ø')).is_some();
         match self {
-            Self::Decibels if is_plain => gain::parse(&format!("{text} dB")),
-            _ => gain::parse(text),
+            Self::Linear => gain::parse(text),
+            Self::Decibels => gain::parse_level(text),
         }
     }
 

@@ -179,6 +179,33 @@ fn cells_go_to_and_come_from_a_spreadsheet() {
 }
 
 #[test]
+fn in_decibels_levels_are_pasted_and_copied_but_a_table_of_gains_stays_gains() {
+    let mut rig = Rig::new("1 1; 1 1");
+    rig.host.view.lock().decibels = true;
+    rig.click_cell(0, 0, Modifiers::NONE);
+    rig.paste("\tL\tR\nA\t0\t-20\nB\t\tø -40\n");
+    rig.assert_is("1 0.1; 0 -0.01");
+    rig.assert_shows("taken as dB");
+
+    rig.keys(Modifiers::COMMAND, &[Key::A]);
+    rig.ui.event(Event::Cut);
+    rig.ui.step();
+    let copied = "0 dB\t-20 dB\n-inf dB\tø -40 dB\n";
+    assert_eq!(rig.ui.output().platform_output.commands, [OutputCommand::CopyText(copied.into())]);
+    rig.paste(copied);
+    rig.assert_is("1 0.1; 0 -0.01");
+    assert_eq!(rig.editor().model.message, None);
+
+    rig.paste("1\t0\n0\t-0.5\n");
+    rig.assert_is("1 0; 0 -0.5");
+    rig.assert_shows("taken as gains");
+    rig.paste("0\t-20 dB\n\t0\n");
+    rig.assert_is("1 0.1; 0 1");
+    rig.paste("-20");
+    rig.assert_is("0.1 0.1; 0.1 0.1");
+}
+
+#[test]
 fn an_automated_cell_shows_its_slot_and_sends_gestures() {
     let (mut rig, slot) = (Rig::new("0.5 0; 0 1"), Control::Slot(0));
     rig.clicks(rig.cell(LEFT, 0, 0), PointerButton::Secondary, 1, Modifiers::NONE);

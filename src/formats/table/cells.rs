@@ -35,9 +35,9 @@ impl Row {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub fn number(&self, column: usize) -> Result<Option<f64>, String> {
+    pub fn number(&self, column: usize, parse: gain::Parser) -> Result<Option<f64>, String> {
         let cell = &self.cells[column];
-        match gain::parse(cell) {
+        match parse(cell) {
             None if !cell.is_empty() => {
                 let (line, column) = (self.line, column + 1);
                 Err(format!("line {line}, column {column}: {} is not a number", quoted(cell)))

@@ -40,6 +40,10 @@ impl Table {
 
 /// Reads rows on lines of their own, or in brackets.
 pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
+    read_with(text, gain::parse, warnings)
+}
+
+fn read_with(text: &str, parse: gain::Parser, warnings: &mut Warnings) -> Result<Table, String> {
     if let Some(operation) = printed::operation(text) {
         return Err(format!(
             "{} after the array cannot be worked out; paste the result",
@@ -56,7 +60,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String>
         let numbers = rows.iter().flat_map(|row| &row.cells).filter(|cell| is_number(cell));
         let likelihood = numbers.count() + 1;
         let mut guesses = Vec::new();
-        match interpret(&rows, &mut guesses) {
+        match interpret(&rows, parse, &mut guesses) {
             // Such as semicolons with a mistake, of which only the decimal commas are left here.
             Ok(_) if likelihood < likeliest_failure.0 => {}
             Ok(table) if table.cells[0].len() > 1 || !table.row_labels.is_empty() => {
@@ -95,8 +99,12 @@ pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, 
 }
 
 /// Reads the clipboard. Cells from a spreadsheet keep their places, however many are empty.
-pub(crate) fn read_pasted(text: &str, warnings: &mut Warnings) -> Result<Labelled, String> {
-    let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { gain::parse(cell) };
+pub(crate) fn read_pasted(
+    text: &str,
+    parse: gain::Parser,
+    warnings: &mut Warnings,
+) -> Result<Labelled, String> {
+    let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { parse(cell) };
     let row =
         |line: &str| line.split('\t').take(MAX_CHANNELS + 1).map(gain).collect::<Option<Vec<_>>>();
     let rows = text.lines().take(MAX_CHANNELS + 1).map(row).collect::<Option<Vec<_>>>();
@@ -104,7 +112,7 @@ pub(crate) fn read_pasted(text: &str, warnings: &mut Warnings) -> Result<Labelle
     let is_commas = !text.contains('\t') && text.trim().contains('\n') && text.contains(',');
     match rows.filter(|_| !is_commas).and_then(|rows| Matrix::from_rows(&rows).ok()) {
         Some(matrix) => Ok(matrix.into()),
-        None => read(text, warnings)?.into_matrix(),
+        None => read_with(text, parse, warnings)?.into_matrix(),
     }
 }
 
@@ -126,7 +134,7 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
     numbers.len() > 1 && (counts_from(0) || counts_from(1))
 }
 
-fn interpret(rows: &[Row], warnings: &mut Warnings) -> Result<Table, String> {
+fn interpret(rows: &[Row], parse: gain::Parser, warnings: &mut Warnings) -> Result<Table, String> {
     let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));
     let first = rows.iter().position(has_numbers).ok_or("there are no numbers in it")?;
     let mut header = heading_row(&rows[..first])?;
@@ -169,7 +177,7 @@ fn interpret(rows: &[Row], warnings: &mut Warnings) -> Result<Table, String> {
         return Err(cells::too_large());
     }
 
-    let numbers = |row: &Row| numeric.iter().map(|&column| row.number(column)).collect();
+    let numbers = |row: &Row| numeric.iter().map(|&column| row.number(column, parse)).collect();
     let cells = body.iter().map(numbers).collect::<Result<_, _>>()?;
     let row_labels: Vec<String> =
         text.iter().take(1).flat_map(|&i| column(i)).map(|cell| label(cell)).collect();
@@ -218,7 +226,7 @@ fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, String> {
     let used = body.iter().map(Row::used).max().unwrap_or(0);
     if let Some(short) = body.iter().find(|row| row.cells.len() < used) {
         // A row of text among the numbers is better reported as that.
-        short.number(short.cells.len() - 1)?;
+        short.number(short.cells.len() - 1, gain::parse)?;
         let long = body.iter().find(|row| row.used() == used).unwrap_or(short);
         let (line, found) = (short.line, short.cells.len());
         return Err(format!("line {} has {used} cells, but line {line} has {found}", long.line));
@@ -240,7 +248,7 @@ fn column_labels(
     };
     if filled().all(|cell| words(cell) && cell.contains(['.', ',', ' ', ';', '\t'])) {
         // It is a row of mistyped gains, and must not vanish as a title.
-        header.number(header.used() - 1)?;
+        header.number(header.used() - 1, gain::parse)?;
     }
     let at = |column: usize| label(&header.cells[column]);
     Ok(match header.used() {

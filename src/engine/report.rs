@@ -1,5 +1,7 @@
 //! What a matrix keeps and loses, in figures and in plain words.
 
+use std::cmp::Reverse;
+
 use nalgebra::DVector;
 
 use super::Solution;
@@ -35,6 +37,7 @@ impl Report {
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
+        let survival: Vec<f64> = (0..encode.columns()).map(|input| trip[(input, input)]).collect();
         let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
         let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
         let worst_case_gain = solution.transfer(document).worst_case_gain();
@@ -42,7 +45,7 @@ impl Report {
         let (rank, inputs) = (solution.rank(), encode.columns());
         let losses = match solution.limited {
             _ if rank < inputs => {
-                losses(encode, &document.labels(Side::Inputs).collect::<Vec<_>>())
+                losses(encode, &survival, &document.labels(Side::Inputs).collect::<Vec<_>>())
             }
             _ if document.decoder != Decoder::Pseudoinverse => {
                 "the streams hold every input".into()
@@ -53,7 +56,7 @@ impl Report {
         let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
         let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
         Self {
-            survival: (0..inputs).map(|input| trip[(input, input)]).collect(),
+            survival,
             noise_gain_db,
             worst_case_gain,
             summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
@@ -83,15 +86,18 @@ fn noise(gain_db: f64) -> String {
     }
 }
 
-/// Names the inputs that reach no stream, and those that equal a mix of earlier ones.
-fn losses(encode: &Matrix, labels: &[&str]) -> String {
+/// Names the inputs that reach no stream, and those that equal a mix of others that survive better.
+fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> String {
     let name = |(index, label): (usize, &&str)| {
         if label.is_empty() { format!("input {}", index + 1) } else { label.to_string() }
     };
     let names: Vec<String> = labels.iter().enumerate().map(name).collect();
     let named = |inputs: &[usize]| list(inputs.iter().map(|&input| names[input].clone()));
+    let mut order: Vec<usize> = (0..labels.len()).collect();
+    // Rounded, so that equals stay in the order of their channels.
+    order.sort_by_key(|&input| Reverse((survival[input] * 1e6).round() as i64));
     let (lost, blended): (Vec<_>, Vec<_>) =
-        (dependents(encode).into_iter()).partition(|(_, sources)| sources.is_empty());
+        (dependents(encode, &order).into_iter()).partition(|(_, sources)| sources.is_empty());
     let lost: Vec<usize> = lost.into_iter().map(|(input, _)| input).collect();
 
     let mut clauses = match lost.len() {
@@ -121,13 +127,13 @@ fn losses(encode: &Matrix, labels: &[&str]) -> String {
     }
 }
 
-/// Each column that is a mix of columns to its left, with those columns. This is Gram-Schmidt,
-/// keeping for each basis vector its recipe in terms of the original columns.
-fn dependents(matrix: &Matrix) -> Vec<(usize, Vec<usize>)> {
+/// Each column that is a mix of those before it in `order`, with those columns. This is
+/// Gram-Schmidt, keeping for each basis vector its recipe in terms of the original columns.
+fn dependents(matrix: &Matrix, order: &[usize]) -> Vec<(usize, Vec<usize>)> {
     let column = |c| DVector::from_iterator(matrix.rows(), matrix.column(c));
     let mut basis: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
     let mut dependents = Vec::new();
-    for input in 0..matrix.columns() {
+    for &input in order {
         let mut rest = column(input);
         let negligible = NEGLIGIBLE * rest.norm();
         let mut recipe = DVector::from_fn(matrix.columns(), |c, _| f64::from(c == input));
@@ -140,10 +146,12 @@ fn dependents(matrix: &Matrix) -> Vec<(usize, Vec<usize>)> {
         if length > negligible && basis.len() < matrix.rows() {
             basis.push((rest / length, recipe / length));
         } else {
-            let matters = |&c: &usize| recipe[c].abs() * column(c).norm() > negligible;
-            dependents.push((input, (0..input).filter(matters).collect()));
+            let matters =
+                |&c: &usize| c != input && recipe[c].abs() * column(c).norm() > negligible;
+            dependents.push((input, (0..matrix.columns()).filter(matters).collect()));
         }
     }
+    dependents.sort();
     dependents
 }
 
@@ -216,6 +224,15 @@ mod tests {
         }
         assert!((report.worst_case_gain - 1.0 - 2f64.sqrt()).abs() < 1e-12);
         assert!(report.clipping.unwrap().contains("+7.7 dB"));
+    }
+
+    #[test]
+    fn the_input_that_survives_worst_is_the_one_that_is_named() {
+        let document =
+            Document::new(Matrix::from_rows(&[[0.1, 1.0, 0.0], [0.1, 0.0, 1.0]]).unwrap());
+        assert!(
+            report(&document).summary.contains("input 1 cannot be told from input 2 and input 3")
+        );
     }
 
     #[test]

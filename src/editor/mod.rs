@@ -114,9 +114,7 @@ impl Editor {
         self.model.refresh();
         self.model.levels.update(&self.model.session.meters, ui.ctx());
         let revision = self.model.session.revision();
-        if !ui.ctx().text_edit_focused() {
-            self.shortcuts(ui);
-        }
+        self.shortcuts(ui);
 
         // A host can force a window smaller than we asked for.
         let size = ui.available_size();
@@ -155,12 +153,15 @@ impl Editor {
     }
 
     fn shortcuts(&mut self, ui: &Ui) {
-        let pressed =
-            |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
-        let redos = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
-            + pressed(Modifiers::COMMAND, Key::Y);
-        (0..pressed(Modifiers::COMMAND, Key::Z)).for_each(|_| self.model.undo());
-        (0..redos).for_each(|_| self.model.redo());
+        // A zoom that is too large for the screen hides its own menu.
+        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Num0)) {
+            self.model.set_view(|view| view.zoom = ZOOMS[0]);
+        }
+        if !self.dialogs.is_open() {
+            let (undos, redos) = widgets::undo_keys(ui);
+            (0..undos).for_each(|_| self.model.undo());
+            (0..redos).for_each(|_| self.model.redo());
+        }
     }
 }
 

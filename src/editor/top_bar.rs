@@ -114,7 +114,11 @@ fn zoom(ui: &mut Ui, model: &Model) {
     let current = model.view().zoom;
     let menu = ui.menu_button(percent(current), |ui| {
         for zoom in ZOOMS {
-            if ui.selectable_label(zoom == current, percent(zoom)).clicked() {
+            let keys = if zoom == ZOOMS[0] { "Ctrl+0" } else { "" };
+            if ui
+                .add(Button::selectable(zoom == current, percent(zoom)).shortcut_text(keys))
+                .clicked()
+            {
                 model.set_view(|view| view.zoom = zoom);
             }
         }

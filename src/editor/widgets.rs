@@ -1,8 +1,8 @@
 //! Small controls that several views share.
 
 use egui::{
-    Align, Button, ComboBox, DragValue, Layout, Rect, Response, Sense, Stroke, Ui, Vec2,
-    ViewportCommand, vec2,
+    Align, Button, ComboBox, DragValue, Key, Layout, Modifiers, Rect, Response, Sense, Stroke, Ui,
+    Vec2, ViewportCommand, vec2,
 };
 
 use super::model::Model;
@@ -172,6 +172,18 @@ pub fn card<T>(ui: &mut Ui, name: &str, rect: Rect, add: impl FnOnce(&mut Ui) ->
     let mut child = ui.new_child(egui::UiBuilder::new().id_salt(name).max_rect(inner));
     child.shrink_clip_rect(rect);
     add(&mut child)
+}
+
+/// How often undo and redo were pressed. A text field keeps those keys for itself.
+pub fn undo_keys(ui: &Ui) -> (usize, usize) {
+    if ui.ctx().text_edit_focused() {
+        return (0, 0);
+    }
+    let pressed =
+        |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+    let redos = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+        + pressed(Modifiers::COMMAND, Key::Y);
+    (pressed(Modifiers::COMMAND, Key::Z), redos)
 }
 
 /// Small text on one line, cut short to fit `width`.

@@ -48,10 +48,13 @@ pub(super) struct Browser {
     extension: Option<String>,
     /// The user has chosen the name, and its folder is being read to see whether it exists.
     pending: bool,
+    /// The listing was asked for after that choice. An older one may lack a new file.
+    is_fresh: bool,
     /// The name that the user has been asked about replacing.
     asked: Option<String>,
     error: Option<String>,
-    is_new: bool,
+    /// The name is to be selected, ready for typing.
+    wants_focus: bool,
 }
 
 impl Browser {
@@ -64,9 +67,10 @@ impl Browser {
             extension: suggested.as_ref().and_then(|name| Some(name.rsplit_once('.')?.1.into())),
             name: suggested.unwrap_or_default(),
             pending: false,
+            is_fresh: false,
             asked: None,
             error: None,
-            is_new: true,
+            wants_focus: true,
         }
     }
 
@@ -97,7 +101,10 @@ impl Browser {
         }
         match go_to.or(enter) {
             Some(folder) => Some(Request::List(folder)),
-            None if self.pending && !reading => self.resolve(),
+            None if self.pending && !reading => {
+                ui.ctx().request_repaint();
+                self.resolve()
+            }
             None => None,
         }
     }
@@ -180,7 +187,7 @@ impl Browser {
                     .clicked();
                 let mut field =
                     TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY).show(ui);
-                if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+                if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
                     field
                         .state
                         .cursor
@@ -205,8 +212,8 @@ impl Browser {
         let folder = path.parent().filter(|_| !self.name.trim().is_empty())?;
         let name = path.file_name()?;
         self.name = name.to_string_lossy().into();
-        if folder != self.listing.folder {
-            self.pending = true;
+        if !std::mem::take(&mut self.is_fresh) || folder != self.listing.folder {
+            (self.pending, self.is_fresh) = (true, true);
             return Some(Request::List(folder.into()));
         }
         if self.listing.entries.contains(&(self.name.clone(), true)) {
@@ -225,6 +232,12 @@ impl Browser {
             && exists
             && self.asked.replace(self.name.clone()).as_ref() != Some(&self.name)
         {
+            return None;
+        }
+        // Hidden files are not listed.
+        if !self.is_saving() && !exists && !self.name.starts_with('.') {
+            self.error = Some(format!("There is no \"{}\" in this folder.", self.name));
+            self.wants_focus = true;
             return None;
         }
         Some(Request::Use(folder.join(&self.name)))

@@ -19,10 +19,11 @@ use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
 use super::{theme, widgets};
-use crate::engine::{Decoder, Document};
+use crate::engine::{Controls, Decoder, Document, Mode};
 use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
 use crate::matrix::Normalize;
+use crate::matrix::factory::Labelled;
 use crate::toeplitz;
 
 /// Where a matrix from the library or a file goes.
@@ -57,6 +58,8 @@ pub(super) struct Dialogs {
     open: Option<Dialog>,
     /// In the last frame.
     was_open: bool,
+    /// Kept when it closes, so that a stray click loses nothing.
+    speaker_table: Option<SpeakerTable>,
     presets: PathBuf,
     /// Where the user last chose a file.
     folder: PathBuf,
@@ -78,6 +81,7 @@ impl Dialogs {
         Self {
             open: None,
             was_open: false,
+            speaker_table: None,
             folder: presets.clone(),
             presets,
             listing: Background::default(),
@@ -89,6 +93,10 @@ impl Dialogs {
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.listing.is_busy() || self.work.is_busy()
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
     }
 
     pub fn library(&mut self, context: &Context, target: Target) {
@@ -104,13 +112,15 @@ impl Dialogs {
         let session = model.session.clone();
         let name = model.snapshot().document.name.clone();
         let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
+        self.folder = self.presets.clone();
         self.choose(context, "Save", Some(name), move |path| {
             save_preset(&path, session.document())
         });
     }
 
     pub fn speakers(&mut self, model: &Model) {
-        self.open = Some(Dialog::Speakers(SpeakerTable::of(&model.snapshot().document)));
+        let table = SpeakerTable::of(&model.snapshot().document, self.speaker_table.take());
+        self.open = Some(Dialog::Speakers(table));
     }
 
     /// Asks for a file and gives it to `job`. With a `name` to suggest, it is one to save.
@@ -183,6 +193,8 @@ impl Dialogs {
         });
         if !modal.should_close() && self.open.is_none() {
             self.open = Some(dialog);
+        } else if let Dialog::Speakers(table) = dialog {
+            self.speaker_table = Some(table);
         }
     }
 
@@ -295,10 +307,8 @@ impl Target {
     }
 
     fn take(self, content: Content, mut warnings: Warnings, model: &mut Model) {
-        let normalize = model.snapshot().document.controls.normalize;
-        if matches!((self, &content), (Self::A, Content::Matrix(_))) && normalize != Normalize::None
-        {
-            warnings.push(format!("Normalise is still \"{normalize}\", so these gains do not play as they are written."));
+        if let (Self::A, Content::Matrix(labelled)) = (self, &content) {
+            warnings.extend(surprises(labelled, model.snapshot().document.controls));
         }
         match (self, content) {
             (Self::A, Content::Document(document)) => model.replace(*document),
@@ -314,6 +324,21 @@ impl Target {
         }
         model.add_notes(warnings);
     }
+}
+
+/// The controls outlast a matrix, and some make the next one play otherwise than it reads.
+fn surprises(labelled: &Labelled, Controls { normalize, mode, .. }: Controls) -> Warnings {
+    let mut surprises = Vec::new();
+    if normalize != Normalize::None {
+        surprises.push(format!(
+            "Normalise is still \"{normalize}\", so these gains do not play as they are written."
+        ));
+    }
+    // An Ambisonic encoder is mostly loaded for its decode.
+    if mode == Mode::Decode && labelled.directions.is_empty() {
+        surprises.push("Play is still Decode, so you hear the inverse of this matrix.".into());
+    }
+    surprises
 }
 
 fn title(ui: &mut Ui, text: &str) {

@@ -1,5 +1,8 @@
 //! The table of speaker directions from which an Ambisonic encoder is built.
 
+use std::iter::repeat_n;
+
+use egui::util::undoer::Undoer;
 use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
 
 use super::Target;
@@ -16,43 +19,64 @@ use crate::matrix::{MAX_CHANNELS, factory};
 
 const HEIGHT: f32 = 330.0;
 
-/// A draft, which changes the sound only when it is applied.
-pub(super) struct SpeakerTable {
+#[derive(Clone, PartialEq)]
+struct Draft {
     order: usize,
     speakers: Vec<Speaker>,
+}
+
+impl Draft {
+    fn of(document: &Document) -> Self {
+        let speaker = |(label, &direction): (&str, _)| Speaker { label: label.into(), direction };
+        let speakers: Vec<_> =
+            document.labels(Side::Inputs).zip(&document.directions).map(speaker).collect();
+        match speakers.is_empty() {
+            true => Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() },
+            false => Self { order: ambisonics::degree(document.a.rows() - 1).max(1), speakers },
+        }
+    }
+}
+
+/// It changes the sound only when it is applied.
+pub(super) struct SpeakerTable {
+    draft: Draft,
+    /// The document's speakers, from which the draft began.
+    origin: Draft,
+    history: Undoer<Draft>,
     error: Option<String>,
     /// What the last paste guessed or left out.
     warnings: Warnings,
 }
 
 impl SpeakerTable {
-    pub fn of(document: &Document) -> Self {
-        let speaker = |(label, &direction): (&str, _)| Speaker { label: label.into(), direction };
-        let speakers: Vec<_> =
-            document.labels(Side::Inputs).zip(&document.directions).map(speaker).collect();
-        let (order, speakers) = match speakers.is_empty() {
-            true => (1, speakers::layout("quad").unwrap_or_default()),
-            false => (ambisonics::degree(document.a.rows() - 1).max(1), speakers),
-        };
-        Self { order, speakers, error: None, warnings: Vec::new() }
+    /// Goes on with the `last` table, unless the document's speakers have changed since.
+    pub fn of(document: &Document, last: Option<Self>) -> Self {
+        let origin = Draft::of(document);
+        last.filter(|last| last.origin == origin).unwrap_or_else(|| Self {
+            draft: origin.clone(),
+            origin,
+            history: Undoer::default(),
+            error: None,
+            warnings: Vec::new(),
+        })
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
         self.take_paste(ui);
         ui.horizontal(|ui| {
             let label = widgets::caption(ui, "Order");
-            ui.add(DragValue::new(&mut self.order).range(1..=MAX_ORDER).speed(0.05))
+            ui.add(DragValue::new(&mut self.draft.order).range(1..=MAX_ORDER).speed(0.05))
                 .labelled_by(label.id);
             ui.menu_button("Start from a layout", |ui| {
                 for &name in LAYOUTS {
                     if ui.button(name).clicked() {
-                        self.speakers = speakers::layout(name).unwrap_or_default();
+                        self.draft.speakers = speakers::layout(name).unwrap_or_default();
                         self.warnings.clear();
                     }
                 }
             });
-            if action(ui, "Add a speaker", "Up to 64") && self.speakers.len() < MAX_CHANNELS {
-                self.speakers.push(Speaker::unnamed(0.0, 0.0));
+            if action(ui, "Add a speaker", "Up to 64") && self.draft.speakers.len() < MAX_CHANNELS {
+                self.draft.speakers.push(Speaker::unnamed(0.0, 0.0));
             }
             ui.weak("Left and up are positive. Ctrl+V pastes a table.");
         });
@@ -90,10 +114,28 @@ impl SpeakerTable {
                 }
             });
         });
+        self.follow_history(ui);
+    }
+
+    fn follow_history(&mut self, ui: &Ui) {
+        if ui.input(|input| input.pointer.any_down()) || ui.ctx().text_edit_focused() {
+            return;
+        }
+        // The first forgets what could be redone; the second makes the step without a wait.
+        self.history.feed_state(0.0, &self.draft);
+        self.history.add_undo(&self.draft);
+        let (undos, redos) = widgets::undo_keys(ui);
+        for back in repeat_n(true, undos).chain(repeat_n(false, redos)) {
+            let travel = if back { Undoer::undo } else { Undoer::redo };
+            if let Some(draft) = travel(&mut self.history, &self.draft) {
+                (self.draft, self.error, self.warnings) = (draft.clone(), None, Vec::new());
+                ui.ctx().request_repaint();
+            }
+        }
     }
 
     fn apply(&mut self, ui: &Ui, model: &mut Model, mode: Mode) {
-        match factory::encoder(self.order, self.speakers.clone()) {
+        match factory::encoder(self.draft.order, self.draft.speakers.clone()) {
             Err(cause) => self.error = Some(cause),
             Ok(encoder) => {
                 model.edit(|document| document.controls.mode = mode);
@@ -112,14 +154,14 @@ impl SpeakerTable {
         let Some(pasted) = pasted.filter(|_| !ui.ctx().text_edit_focused()) else { return };
         self.warnings.clear();
         match directions::read(&text::unix_lines(&pasted), &mut self.warnings) {
-            Ok(speakers) => (self.speakers, self.error) = (speakers, None),
+            Ok(speakers) => (self.draft.speakers, self.error) = (speakers, None),
             Err(cause) => self.error = Some(format!("Nothing was pasted: {cause}.")),
         }
     }
 
     fn status(&self, ui: &mut Ui) {
-        let needed = ambisonics::channels(self.order);
-        let placed = self.speakers.iter().filter(|s| s.direction.is_some()).count();
+        let needed = ambisonics::channels(self.draft.order);
+        let placed = self.draft.speakers.iter().filter(|s| s.direction.is_some()).count();
         let text = format!("{placed} directions for {needed} Ambisonic channels");
         match placed < needed {
             true => ui.colored_label(theme::WARNING, text + ": some detail is lost"),
@@ -128,13 +170,13 @@ impl SpeakerTable {
     }
 
     fn rows(&mut self, ui: &mut Ui) {
-        let (mut removed, several) = (None, self.speakers.len() > 1);
+        let (mut removed, several) = (None, self.draft.speakers.len() > 1);
         Grid::new("speakers").min_col_width(20.0).show(ui, |ui| {
             for heading in ["", "Label", "Azimuth", "Elevation", "LFE"] {
                 ui.weak(heading);
             }
             ui.end_row();
-            for (index, speaker) in self.speakers.iter_mut().enumerate() {
+            for (index, speaker) in self.draft.speakers.iter_mut().enumerate() {
                 let name =
                     |response, what| widgets::named(response, format!("{what} {}", index + 1));
                 ui.monospace(format!("{:>2}", index + 1));
@@ -173,7 +215,7 @@ impl SpeakerTable {
             }
         });
         if let Some(index) = removed {
-            self.speakers.remove(index);
+            self.draft.speakers.remove(index);
         }
     }
 
@@ -191,7 +233,7 @@ impl SpeakerTable {
             theme::small(),
             theme::DIM,
         );
-        for (index, speaker) in self.speakers.iter().enumerate() {
+        for (index, speaker) in self.draft.speakers.iter().enumerate() {
             let Some(Direction { azimuth, elevation }) = speaker.direction else { continue };
             let (sine, cosine) = (azimuth.to_radians() as f32).sin_cos();
             let place =

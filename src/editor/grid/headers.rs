@@ -131,7 +131,8 @@ impl Grid {
             let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(is_row).max_rect(strip));
             let pitch = if is_row { cell.y } else { cell.x };
             // Crowded labels are thinned out, and may then overhang the ends of the strip.
-            let every = ((LINE_HEIGHT - 2.0) / pitch).ceil().max(1.0) as usize;
+            let every = if pitch < LINE_HEIGHT - 2.0 { (LINE_HEIGHT / pitch).ceil() } else { 1.0 };
+            let every = every as usize;
             let overhang = if every > 1 { LINE_HEIGHT / 2.0 } else { 0.0 };
             ui.shrink_clip_rect(strip.expand(overhang));
             let lit = pointed.map(|(row, column)| if is_row { row } else { column });

@@ -4,7 +4,7 @@ mod decode;
 mod encode;
 mod report;
 
-use egui::{DragValue, Key, Label, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
 
 pub(super) use self::report::plots_width;
 use super::dialogs::Dialogs;
@@ -17,7 +17,8 @@ use crate::matrix::Normalize;
 
 const GAP: f32 = 8.0;
 const TOOLS_HEIGHT: f32 = 23.0;
-const REPORT_HEIGHT: f32 = 140.0;
+/// Beyond this its words scroll.
+const REPORT_HEIGHT: Rangef = Rangef { min: 140.0, max: 230.0 };
 
 const TOOLS: [(Tool, &str, &str); 3] = [
     (
@@ -40,6 +41,7 @@ pub(super) struct MatrixPage {
     pub(super) left: Grid,
     pub(super) right: Grid,
     tools: Tools,
+    report_height: f32,
 }
 
 impl Default for MatrixPage {
@@ -50,6 +52,7 @@ impl Default for MatrixPage {
             left: Grid::default(),
             right: Grid::default(),
             tools: Tools::default(),
+            report_height: REPORT_HEIGHT.min,
         }
     }
 }
@@ -57,7 +60,7 @@ impl Default for MatrixPage {
 impl MatrixPage {
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         let page = ui.max_rect();
-        let (above, report) = page.split_top_bottom_at_y(page.bottom() - REPORT_HEIGHT);
+        let (above, report) = page.split_top_bottom_at_y(page.bottom() - self.report_height);
         let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
         let (left, right) = grids.split_left_right_at_fraction(0.5);
         self.tools.unit = if model.view().decibels { Unit::Decibels } else { Unit::Linear };
@@ -81,7 +84,17 @@ impl MatrixPage {
         let tools = tools.shrink2(vec2(0.0, GAP));
         self.tool_bar(ui, model, tools, encode.or(decode));
         self.return_keyboard(ui, tools);
-        widgets::card(ui, "report", report, |ui| report::show(ui, model));
+        let lacking = widgets::card(ui, "report", report, |ui| report::show(ui, model));
+        self.fit_report(ui, lacking);
+    }
+
+    /// Not during a drag, when the grids must stay under the pointer.
+    fn fit_report(&mut self, ui: &Ui, lacking: f32) {
+        let height = REPORT_HEIGHT.clamp((self.report_height + lacking + GAP).ceil());
+        if height != self.report_height && !ui.input(|input| input.pointer.any_down()) {
+            self.report_height = height;
+            ui.ctx().request_repaint();
+        }
     }
 
     /// After a click on a tool, or an arrow key that nothing else wanted, the keys go to a grid.

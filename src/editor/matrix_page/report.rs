@@ -19,7 +19,8 @@ pub(in crate::editor) fn plots_width(whole: f32) -> f32 {
     (0.38 * whole).min(560.0)
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model) {
+/// Gives how much taller it must be for all its words; less than zero if it has room to spare.
+pub(super) fn show(ui: &mut Ui, model: &mut Model) -> f32 {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
     let (words, plots) = area.split_left_right_at_x(area.right() - plots_width(area.width()));
@@ -27,16 +28,17 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let (words, numbers) =
         words.with_max_x(words.right() - 12.0).split_top_bottom_at_y(words.bottom() - 20.0);
     ui.scope_builder(UiBuilder::new().max_rect(numbers), |ui| figures(ui, &snapshot));
-    ui.scope_builder(UiBuilder::new().max_rect(words), |ui| {
+    let text = ui.scope_builder(UiBuilder::new().max_rect(words), |ui| {
         ui.spacing_mut().interact_size.y = 18.0;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.label(RichText::new(&snapshot.report.summary).size(14.5));
             warnings(ui, model, &snapshot);
-        });
+        })
     });
     singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
     survival_plot(ui, survival, &snapshot);
+    text.inner.content_size.y - words.height()
 }
 
 fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {

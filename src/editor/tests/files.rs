@@ -52,7 +52,12 @@ fn files_open_by_browsing_or_by_path_and_a_bad_one_leaves_the_sound() {
     rig.click("File > Open… > Up > mixes/ > good.csv > Open");
     rig.assert_is("0 0.5; 2 0");
 
-    rig.click("File > Open… > Presets");
+    rig.click("File > Save… > Save");
+    assert!(rig.folder.path().join("Presets/good.json").exists());
+
+    rig.click("File > Open…");
+    rig.fill("File name", "mistyped.csv");
+    rig.assert_shows("There is no \"mistyped.csv\"");
     rig.fill("File name", folder.join("bad.csv").to_str().unwrap());
     rig.assert_shows("bad.csv: line 2, column 2");
     rig.assert_is("0 0.5; 2 0");
@@ -87,6 +92,24 @@ fn a_pasted_speaker_table_says_what_it_left_out() {
     rig.assert_shows("LFE was left out");
     rig.click("Encode from them");
     rig.assert_is("1 0; 0 0; 0 0; 1 0");
+}
+
+#[test]
+fn the_speaker_table_has_its_own_undo_and_outlasts_being_closed() {
+    let mut rig = Rig::new("1");
+    rig.click("Edit > Clear > Edit > Speaker directions…");
+    rig.paste("1\t90\t0\n2\t0\t90\n3\t0\t0\n");
+    rig.click("Remove speaker 3 > Remove speaker 1");
+    rig.keys(Modifiers::COMMAND, &[Key::Z, Key::Z, Key::Y]);
+    rig.assert_is("0");
+    rig.click("Close > Edit > Speaker directions… > Encode from them");
+    rig.assert_is("1 1; 1 0; 0 1; 0 0");
+
+    rig.undo();
+    rig.session.edit(|now| *now = crate::formats::open("ambisonic:1:stereo").unwrap().0).unwrap();
+    rig.settle();
+    rig.click("Edit > Speaker directions…");
+    assert_eq!(rig.find("Azimuth 1").value().unwrap(), "30.0°");
 }
 
 #[test]
@@ -180,13 +203,16 @@ fn saving_leaves_what_can_be_redone() {
 }
 
 #[test]
-fn a_matrix_that_is_loaded_under_a_normalisation_says_so() {
+fn a_matrix_that_is_loaded_under_a_normalisation_or_as_a_decode_says_so() {
     let mut rig = Rig::new("1");
     rig.session
         .edit(|document| document.controls.normalize = crate::matrix::Normalize::Rows)
         .unwrap();
     rig.click("Library… > mid-side");
     rig.assert_shows("Normalise is still \"rows\"");
+    rig.set_mode("Decode");
+    rig.click("Library… > identity:2");
+    rig.assert_shows("Play is still Decode");
     rig.click("Library…");
     assert_eq!(rig.editor().model.message, None);
 }

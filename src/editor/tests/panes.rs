@@ -252,13 +252,15 @@ fn the_test_signal_goes_through_the_matrix_steps_and_stops_on_load() {
 }
 
 #[test]
-fn zoom_is_saved() {
+fn zoom_is_saved_and_a_key_resets_it() {
     let mut rig = Rig::new("mid-side");
     rig.click("100 % > 150 %");
     assert_eq!(
         (rig.host.view().zoom, rig.ui.ctx.zoom_factor(), *rig.host.dirty.lock()),
         (1.5, 1.5, 1)
     );
+    rig.keys(Modifiers::COMMAND, &[Key::Num0]);
+    assert_eq!((rig.host.view().zoom, rig.ui.ctx.zoom_factor()), (1.0, 1.0));
 }
 
 #[test]
@@ -272,4 +274,15 @@ fn a_project_that_loads_is_shown_and_cannot_be_undone_into_the_last() {
     rig.assert_shows("newer Dematrix");
     rig.click("Dismiss");
     assert_eq!(rig.session.notice(), None);
+}
+
+#[test]
+fn the_report_grows_to_show_every_warning_in_the_smallest_window() {
+    let mut rig = Rig::new("hadamard:64");
+    rig.ui.set_size(super::super::MIN_SIZE);
+    rig.session.set_bus(Bus { width: 6, ..Bus::default() });
+    let faint_row = |row, _, gain| if row == 0 { 0.001 } else { gain };
+    rig.session.edit(|document| document.a = document.a.map(faint_row)).unwrap();
+    rig.settle();
+    assert!(rig.find("Set the limit to").rect().bottom() <= rig.find("Condition").rect().top());
 }

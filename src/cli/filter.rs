@@ -60,8 +60,9 @@ impl Command {
                 output.display()
             ));
         }
-        let layout =
-            config::write(&output, (inverse, filter.settings.layout), rate, config, replaces)?;
+        let (bank, mut warnings) = ((inverse, filter.settings.layout), Vec::new());
+        let layout = config::write(&output, bank, rate, config, replaces, &mut warnings)?;
+        warn(warnings);
         let (latency, taps) = (prepared.latency, inverse.length());
         let layout =
             if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };

@@ -60,6 +60,16 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     output.commit(true).in_file(path)
 }
 
+/// For a file that the user did not name. Keeps a copy of what it replaces, and gives its path.
+pub(crate) fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>, Error> {
+    let differs = path.is_file() && fs::read(path).in_file(path)? != bytes;
+    let mut names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
+    let copy = names.find(|name| !name.exists()).filter(|_| differs);
+    copy.iter().try_for_each(|copy| fs::copy(path, copy).map(drop).in_file(copy))?;
+    write(path, bytes)?;
+    Ok(copy)
+}
+
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }

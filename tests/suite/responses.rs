@@ -184,3 +184,24 @@ fn a_designed_filter_comes_back_through_its_configuration() {
             .contains("filename: \"out.wav\", channel: 3")
     );
 }
+
+#[test]
+fn a_configuration_that_would_be_replaced_is_kept() {
+    let folder = Folder::new();
+    folder.write("ir.wav", &vec![vec![1.0, 0.2]]);
+    let design =
+        || folder.run("dematrix filter design ir.wav room.wav --taps 64 --config camilladsp");
+    for (mine, copy) in
+        [("devices: first", "room.yml.1.bak"), ("devices: second", "room.yml.2.bak")]
+    {
+        folder.put("room.yml", mine);
+        assert!(design().stderr.contains(copy));
+    }
+    design();
+    assert_eq!(
+        folder.names(),
+        ["ir.wav", "room.wav", "room.yml", "room.yml.1.bak", "room.yml.2.bak"]
+    );
+    assert_eq!(folder.bytes("room.yml.1.bak"), b"devices: first");
+    assert!(folder.bytes("room.yml").starts_with(b"# Add your devices"));
+}

@@ -133,12 +133,13 @@ pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepare
     ];
     let save = move |path: PathBuf, convolver| {
         let bank = (prepared.playing(), filter.settings.layout);
-        let layout = match config::write(&path, bank, prepared.sample_rate as u32, convolver, true)?
-        {
+        let (rate, mut warnings) = (prepared.sample_rate as u32, Vec::new());
+        let layout = match config::write(&path, bank, rate, convolver, true, &mut warnings)? {
             Layout::Each => String::new(),
             layout => format!(", in the layout {layout}"),
         };
-        sequel(move |model, _, _| model.note(format!("Saved {}{layout}", path.display())))
+        warnings.insert(0, format!("Saved {}{layout}", path.display()));
+        sequel(move |model, _, _| model.note(warnings.join("; ")))
     };
     dialogs.ask("Export the filter", options.map(|option| option.0.to_string()), move |index| {
         sequel(move |_, dialogs, context| {

@@ -6,7 +6,7 @@ use crate::choice::choice;
 use crate::filter::bank::{Bank, Route};
 use crate::filter::response::Layout;
 use crate::formats::exchange::camilladsp::{mixer, string};
-use crate::formats::{Context, Error, audio, output};
+use crate::formats::{Context, Error, Warnings, audio, output};
 
 choice! {
     pub(crate) enum Convolver {
@@ -32,6 +32,7 @@ pub(crate) fn write(
     sample_rate: u32,
     convolver: Option<Convolver>,
     flush: bool,
+    warnings: &mut Warnings,
 ) -> Result<Layout, Error> {
     let (layout, channels) = layout.store(bank);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -51,7 +52,11 @@ pub(crate) fn write(
         return Err("the configuration would have the same name; end it in .wav").in_file(path);
     }
     audio::write_whole(path, sample_rate, channels, flush)?;
-    config.map(|(path, text)| output::write(&path, text.as_bytes())).transpose()?;
+    if let Some((path, text)) = config
+        && let Some(copy) = output::write_keeping_old(&path, text.as_bytes())?
+    {
+        warnings.push(format!("the earlier {} is kept as {}", path.display(), copy.display()));
+    }
     Ok(layout)
 }
 

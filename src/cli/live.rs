@@ -6,15 +6,8 @@ use super::Outcome;
 use super::settings::Settings;
 use super::values::{self, whole};
 use crate::engine::Document;
+use crate::plugin::live_audio::BACKENDS;
 use crate::plugin::standalone;
-
-const BACKENDS: [&str; 4] = if cfg!(target_os = "macos") {
-    ["auto", "jack", "core-audio", "dummy"]
-} else if cfg!(windows) {
-    ["auto", "jack", "wasapi", "dummy"]
-} else {
-    ["auto", "jack", "alsa", "dummy"]
-};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]
@@ -47,7 +40,6 @@ pub(super) struct Live {
 impl Live {
     pub fn run(self) -> Outcome {
         let options = [
-            ("backend", Some(self.backend)),
             ("sample-rate", self.sample_rate.map(|rate| rate.to_string())),
             ("period-size", self.period_size.map(|frames| frames.to_string())),
             ("input-device", self.input_device),
@@ -63,6 +55,6 @@ impl Live {
             }
             Ok(())
         };
-        standalone::run(change, self.channels, options.collect())
+        standalone::run(change, self.channels, &self.backend, options.collect())
     }
 }

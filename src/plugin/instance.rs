@@ -33,6 +33,8 @@ pub(super) struct Instance {
     /// the host breaks its contract by activating and processing at once.
     engine: Mutex<Option<Engine>>,
     offline: AtomicBool,
+    /// Set by each callback, for whoever wants to know that they still come.
+    pub pulse: AtomicBool,
     /// What `latency` and `tail` were worked out for.
     timed: Mutex<(Option<Filter>, f64, bool)>,
     latency: AtomicU32,
@@ -54,6 +56,7 @@ impl Instance {
             view: Mutex::default(),
             engine: Mutex::default(),
             offline: AtomicBool::new(false),
+            pulse: AtomicBool::new(false),
             timed: Mutex::default(),
             latency: AtomicU32::new(0),
             tail: AtomicU32::new(0),
@@ -136,6 +139,7 @@ impl Instance {
 
     /// Gives silence if there is no engine, or if a bug in it would otherwise end the host.
     pub fn process(&self, channels: &mut [&mut [f32]]) {
+        self.pulse.store(true, Ordering::Relaxed);
         let mut engine = self.engine.try_lock();
         let played = engine.as_deref_mut().and_then(Option::as_mut).is_some_and(|engine| {
             engine.set_offline(self.offline.load(Ordering::Relaxed));

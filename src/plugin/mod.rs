@@ -11,6 +11,7 @@ mod frame_clock;
 #[cfg(target_os = "linux")]
 mod graphics_library;
 mod instance;
+pub(crate) mod live_audio;
 mod params;
 pub(crate) mod standalone;
 mod stream;

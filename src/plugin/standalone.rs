@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
-use nice_plug::prelude::*;
-
-use super::classes::{Class, layout_index};
+use super::classes::layout_index;
 use super::instance::{HostLink, Instance};
+use super::live_audio;
 use crate::editor::folders;
 use crate::engine::Document;
 use crate::engine::document::Side;
@@ -34,11 +33,12 @@ impl HostLink for Memory {
 }
 
 /// Opens the window on the remembered document, as `change` leaves it, and returns once it is
-/// closed. `backend` holds nice-plug's options.
+/// closed. `options` are nice-plug's.
 pub(crate) fn run(
     change: impl FnOnce(&mut Document) -> Result<(), String>,
     channels: Option<usize>,
-    backend: Vec<String>,
+    backend: &str,
+    mut options: Vec<String>,
 ) -> Result<(), String> {
     let instance = Instance::new(2);
     let path = folders::data().join("last.json");
@@ -68,11 +68,8 @@ pub(crate) fn run(
     let memory = Arc::new(Memory { instance: Arc::downgrade(&instance), path });
     instance.link(Some(memory.clone()));
     let layout = layout_index(2, channels.unwrap_or(needed)) + 1;
-    let arguments =
-        ["dematrix".into(), format!("--audio-layout={layout}")].into_iter().chain(backend);
-    if !instance.wrap(|| nice_export_standalone_with_args::<Class<2>, _>(arguments)) {
-        return Err("the audio could not be started; `--backend dummy` runs without it".into());
-    }
+    options.push(format!("--audio-layout={layout}"));
+    live_audio::play(&instance, backend, &options)?;
     memory.mark_dirty();
     Ok(())
 }

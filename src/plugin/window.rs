@@ -18,6 +18,8 @@ use nice_plug_egui::{
     create_egui_editor,
 };
 use parking_lot::Mutex;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag::register_conditional_shutdown;
 
 use super::classes::Task;
 use super::instance::Instance;
@@ -126,6 +128,10 @@ impl nice_plug::editor::Editor for Window {
         let number = self.shared.openings.fetch_add(1, Ordering::Relaxed) + 1;
         let opening = Opening { number, shared: self.shared.clone(), editor: self.editor.clone() };
         let standalone = context.plugin_api() == PluginApi::Standalone;
+        if standalone {
+            // nice-plug has just caught Ctrl-C, and ignores it while a window is open.
+            let _ = register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::new(true.into()));
+        }
         let spawned = create_egui_editor(state, self.repaint.clone(), settings, opening)
             .ok_or("there is no editor")?
             .spawn(parent, wait_for_parent, fallback_scale, context, host);

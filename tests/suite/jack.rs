@@ -1,26 +1,19 @@
 //! The standalone on a JACK server of its own.
 
+use std::fs::File;
 use std::process::Stdio;
 
+use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask};
+
 use crate::support::Folder;
-use crate::support::display::{Display, Running};
+use crate::support::display::{Display, Running, wait_for};
 use crate::support::signals::*;
 
 fn floats(audio: &Audio) -> Vec<u8> {
     audio.iter().flatten().flat_map(|x| x.to_le_bytes()).collect()
 }
 
-#[test]
-fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
-    let folder = Folder::new();
-    let display = Display::start();
-    let server = format!("dematrix-test-{}", std::process::id());
-    let input = folder.third_order_clip("clip.wav").unwrap_or_else(|| noise(16, 48_000));
-    folder.random_matrix("m.csv", 16, 16);
-    folder.put("in.raw", floats(&input));
-    folder.put("expected.raw", floats(&folder.render(&input, "--matrix m.csv")));
-    folder.numpy("np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
-
+fn start_server(folder: &Folder, server: &str) -> Running {
     let jackd = format!(
         "jackd --name {server} --no-realtime --sync --timeout 2000 -d dummy --rate 48000 --period \
          1024"
@@ -35,6 +28,21 @@ fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
             .unwrap(),
     );
     folder.run(&format!("jack_wait --server {server} --wait --timeout 20"));
+    running
+}
+
+#[test]
+fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
+    let folder = Folder::new();
+    let display = Display::start();
+    let server = format!("dematrix-test-{}", std::process::id());
+    let input = folder.third_order_clip("clip.wav").unwrap_or_else(|| noise(16, 48_000));
+    folder.random_matrix("m.csv", 16, 16);
+    folder.put("in.raw", floats(&input));
+    folder.put("expected.raw", floats(&folder.render(&input, "--matrix m.csv")));
+    folder.numpy("np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
+
+    let running = start_server(&folder, &server);
     let mut standalone = folder.command("dematrix --backend jack --matrix m.csv");
     let _program = display.open(
         standalone
@@ -70,4 +78,62 @@ fn without_a_server_or_a_device_it_says_so() {
             "{said}"
         );
     }
+}
+
+/// With its stderr in the file `said`.
+fn open_on(folder: &Folder, display: &Display, server: &str) -> (Running, String) {
+    let mut command = folder.command("dematrix --output-device dematrix-absent");
+    command.env("JACK_DEFAULT_SERVER", server).env("JACK_NO_START_SERVER", "1");
+    display.open(command.stderr(File::create(folder.path("said")).unwrap()))
+}
+
+fn wait_to_hear(folder: &Folder, words: &str) {
+    wait_for(words, || {
+        String::from_utf8_lossy(&folder.bytes("said")).contains(words).then_some(())
+    });
+}
+
+fn exit_status(mut program: Running) -> Option<i32> {
+    wait_for("the program to end", || program.0.try_wait().unwrap()).code()
+}
+
+/// As a window manager does.
+fn close(display: &Display, window: &str) {
+    let (connection, window) =
+        (x11rb::connect(Some(&display.name)).unwrap().0, window.parse().unwrap());
+    let [protocols, delete] = ["WM_PROTOCOLS", "WM_DELETE_WINDOW"]
+        .map(|name| connection.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom);
+    let request = ClientMessageEvent::new(32, window, protocols, [delete, 0, 0, 0, 0]);
+    connection.send_event(false, window, EventMask::NO_EVENT, request).unwrap().check().unwrap();
+}
+
+#[test]
+fn with_no_audio_to_choose_from_it_opens_with_a_warning_until_it_is_closed_or_interrupted() {
+    let (folder, display) = (Folder::new(), Display::start());
+    let (program, window) = open_on(&folder, &display, "dematrix-absent");
+    wait_to_hear(&folder, "There is no sound");
+    close(&display, &window);
+    assert_eq!(exit_status(program), Some(0));
+
+    let (program, _) = open_on(&folder, &display, "dematrix-absent");
+    folder.run(&format!("kill -INT {}", program.0.id()));
+    assert_eq!(exit_status(program), Some(130));
+}
+
+#[test]
+fn when_the_server_goes_it_says_so_and_can_still_be_closed() {
+    let (folder, display) = (Folder::new(), Display::start());
+    let server = format!("dematrix-test-gone-{}", std::process::id());
+    let running = start_server(&folder, &server);
+    let (program, window) = open_on(&folder, &display, &server);
+    wait_for("its ports to be connected", || {
+        let ports =
+            folder.run(&format!("env JACK_DEFAULT_SERVER={server} jack_lsp --connections")).stdout;
+        ports.contains("   system:playback").then_some(())
+    });
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    drop(running);
+    wait_to_hear(&folder, "The sound has stopped");
+    close(&display, &window);
+    assert_eq!(exit_status(program), Some(1));
 }

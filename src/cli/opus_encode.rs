@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::render::{Player, output_mask};
 use super::settings::Settings;
-use super::values::one_of;
+use super::values::{self, one_of};
 use super::{Outcome, counted, opus, print, warn};
 use crate::codec::KBPS;
 use crate::engine::document::Side;
@@ -27,7 +27,7 @@ pub(super) struct Encode {
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// For all streams together, in kbit/s [default: 64 for each]
-    #[arg(long, value_name = "KBPS")]
+    #[arg(long, value_name = "KBPS", value_parser = values::kbps)]
     bitrate: Option<f64>,
     /// 0 stereo, 1 surround, 2 Ambisonics, 3 Ambisonics with the decode in the header, 255
     /// discrete with the decode in a tag [default: 255 with a matrix, and else by the
@@ -43,7 +43,7 @@ pub(super) struct Encode {
 }
 
 impl Encode {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         let info = Reader::open(&self.input)?.info;
         if !self.input.is_file() {
             return Err(format!(
@@ -51,6 +51,8 @@ impl Encode {
                 self.input.display()
             ));
         }
+        // Elsewhere it needs --opus, and the settings would warn of that.
+        let each = self.settings.opus_bitrate.take();
         let mut document = self.settings.document_for(Some(info))?;
         let codec = document.codec.take();
         if let mode @ (Mode::Decode | Mode::Residual) =
@@ -84,7 +86,7 @@ impl Encode {
             )]);
         }
         let pairs = self.pairs(streams, family, codec.is_some_and(|codec| codec.paired))?;
-        let kbps = self.kbps(streams, document.controls.opus_kbps)?;
+        let kbps = self.kbps(streams, each.unwrap_or(document.controls.opus_kbps))?;
 
         let mut peak = 0.0;
         player.play("Measuring", |block| {

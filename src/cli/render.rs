@@ -154,7 +154,7 @@ fn check_fit(document: &Document, reader: &Reader) -> Outcome {
     });
     let hint = match mode {
         Mode::Decode if channels == document.a.columns() => "; --mode encode would fit",
-        Mode::Encode if channels == document.a.rows() => "; --mode decode would fit",
+        Mode::Encode if channels == document.a.rows() => "; render with --mode decode would fit",
         _ => "",
     };
     match filter_decides {

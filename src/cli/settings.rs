@@ -72,7 +72,7 @@ pub(super) struct Settings {
     opus: Option<String>,
     /// The bitrate of each stream, from 6 to 256 kbit/s [default: 64]
     #[arg(long, value_name = "KBPS", value_parser = within(Control::OpusBitrate))]
-    opus_bitrate: Option<f32>,
+    pub opus_bitrate: Option<f32>,
     #[command(flatten)]
     filter: FilterOptions,
 }

@@ -33,6 +33,12 @@ pub(super) fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, Str
     }
 }
 
+/// Such as `512`, or `512k` as ffmpeg has it.
+pub(super) fn kbps(text: &str) -> Result<f64, String> {
+    gain::parse_number(text.trim_end_matches(['k', 'K']))
+        .ok_or("it must be a number of kbit/s".into())
+}
+
 /// In the range of a control, with or without its unit.
 pub(super) fn within(control: Control) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {

@@ -319,3 +319,13 @@ fn the_audition_is_aligned_with_the_dry_signal_at_any_rate() {
         assert_eq!((play(&mut player), player.engine.latency()), (dry, latency));
     }
 }
+
+#[test]
+fn a_bitrate_is_given_for_all_streams_or_for_each() {
+    let folder = Folder::new();
+    folder.write("in.wav", &noise(2, 48_000));
+    let [all, each, usual] = ["--bitrate 32k", "--opus-bitrate 16", ""]
+        .map(|option| folder.run(&format!("dematrix opus encode in.wav out.opus {option}")));
+    assert!(all.stdout == each.stdout && all.stdout != usual.stdout);
+    assert_eq!(each.stderr, usual.stderr);
+}

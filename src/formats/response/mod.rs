@@ -117,7 +117,7 @@ pub(crate) fn measure(
     }
     if heard.channels[0].len() < signal.iter().rposition(|&x| x != 0.0).unwrap_or(0) {
         warnings.push(format!(
-            "{}: it is shorter than the stimulus; are the two swapped?",
+            "{}: it is shorter than the stimulus; was it stopped early, or are the two swapped?",
             recording.display()
         ));
     }

@@ -14,12 +14,12 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
     let is_numbered = table.cells.len() > 1 && table.cells.iter().zip(1..).all(counts);
     let (azimuth, elevation) = match (headed("az"), table.cells[0].len()) {
         (Some(azimuth), _) => (azimuth, headed("el")),
+        (None, count @ (2 | 3)) if is_numbered => {
+            warnings.push("the first column was taken as the speakers' numbers".into());
+            (1, (count == 3).then_some(2))
+        }
         (None, 1) => (0, None),
         (None, 2) => (0, Some(1)),
-        (None, 3) if is_numbered => {
-            warnings.push("the first column was taken as the speakers' numbers".into());
-            (1, Some(2))
-        }
         (None, count) => {
             return Err(format!(
                 "it has {count} columns of numbers; head two of them azimuth and elevation"
@@ -73,6 +73,7 @@ mod tests {
         let speakers = read("1,30,0\n2,-30,120", &mut warnings).unwrap();
         assert_eq!(speakers, [Speaker::unnamed(30.0, 0.0), Speaker::unnamed(-30.0, 120.0)]);
         assert!(warnings[0].contains("numbers") && warnings[1].contains("speaker 2"));
+        assert_eq!(read("1 30\n2 -30", &mut warnings).unwrap()[1], Speaker::unnamed(-30.0, 0.0));
         assert!(
             read("30,0,2\n-30,0,2", &mut warnings).unwrap_err().contains("3 columns of numbers")
         );

@@ -62,12 +62,14 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
 
 /// For a file that the user did not name. Keeps a copy of what it replaces, and gives its path.
 pub(crate) fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>, Error> {
-    let differs = path.is_file() && fs::read(path).in_file(path)? != bytes;
+    if !path.is_file() || fs::read(path).in_file(path)? == bytes {
+        return write(path, bytes).map(|()| None);
+    }
     let mut names = (1..).map(|number| path.with_added_extension(format!("{number}.bak")));
-    let copy = names.find(|name| !name.exists()).filter(|_| differs);
-    copy.iter().try_for_each(|copy| fs::copy(path, copy).map(drop).in_file(copy))?;
+    let copy = names.find(|name| !name.exists()).expect("the numbers do not end");
+    fs::copy(path, &copy).in_file(&copy)?;
     write(path, bytes)?;
-    Ok(copy)
+    Ok(Some(copy))
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {

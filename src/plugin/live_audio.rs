@@ -24,8 +24,10 @@ pub(crate) const BACKENDS: [&str; 4] = ["auto", "jack", SYSTEM, "dummy"];
 /// Longer than the longest period, 16,384 frames at 8 kHz.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could not be opened. A terminal shows why.";
-const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. Start Dematrix again once it is back.";
+const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could \
+                      not be opened. A terminal shows why.";
+const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. Start \
+                       Dematrix again once it is back.";
 
 /// Returns once the window is closed. `options` are nice-plug's.
 pub(super) fn play(

@@ -170,6 +170,8 @@ impl NiceEguiApp for Opening {
     ) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         let _ = super::frame_clock::listen(_frame.baseview_window());
+        #[cfg(target_os = "linux")]
+        super::graphics_library::keep_driver_loaded();
         *self.shared.context.lock() = Some(context);
         let create = || Editor::new(self.shared.instance.session.clone(), self.shared.clone());
         self.editor.lock().get_or_insert_with(create).open(&egui);

@@ -31,7 +31,7 @@ pub fn on_own_display(name: &str, test: impl FnOnce(&str)) {
         .output()
         .unwrap();
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success() && text.contains("1 passed"), "{text}");
+    assert!(output.status.success() && text.contains("1 passed"), "{}\n{text}", output.status);
     print!("{text}");
 }
 

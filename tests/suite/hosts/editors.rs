@@ -117,7 +117,10 @@ fn two_instances_open_and_close_their_editors_20_times() {
                 (threads() <= *settled).then_some(())
             });
             // Unloading it crashes only when two windows end together, so look for the cause too.
-            assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("libEGL.so"));
+            let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+            assert!(maps.contains("libEGL.so"));
+            // Newer Mesa links its driver in.
+            assert!(maps.contains("_dri.so") || maps.contains("libgallium"), "no driver is loaded");
         }
     });
 }

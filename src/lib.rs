@@ -26,12 +26,14 @@
 
 mod choice;
 mod codec;
+mod document;
 pub mod engine;
 mod filter;
 pub mod formats;
 mod libopus;
 pub mod matrix;
 mod pfb;
+mod planar;
 mod toeplitz;
 
 #[cfg(feature = "app")]

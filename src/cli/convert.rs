@@ -8,7 +8,7 @@ use super::job::Job;
 use super::settings::Settings;
 use super::values::{self, one_of};
 use super::{Outcome, counted, print, tell, warn};
-use crate::engine::Solution;
+use crate::document::Solution;
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
 use crate::formats::fit::{Principal, Recovered};
@@ -71,7 +71,7 @@ impl Convert {
         let document = self.settings.document()?;
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
-        warn(document.filter.as_ref().map(|_| "the filter was left out".into()));
+        warn(document.filter().map(|_| "the filter was left out".into()));
         if document.controls.gain_db != 0.0 {
             warn(["the output gain was left out".into()]);
         }

@@ -9,7 +9,7 @@ use super::filter_options::FilterOptions;
 use super::job::Job;
 use super::values::{self, one_of};
 use super::{Outcome, print, warn};
-use crate::engine::Document;
+use crate::document::Document;
 use crate::engine::filtering::{Recipe, Shelf};
 use crate::filter::prepare::{Action, Prepared};
 use crate::filter::response::Layout;
@@ -43,7 +43,7 @@ impl Command {
         let mut document = Document::default();
         options.load(&mut document, &responses, Action::Deconvolve, None, sample_rate)?;
         options.apply(&mut document)?;
-        let filter = document.filter.as_ref().expect("it was just loaded");
+        let filter = document.filter().expect("it was just loaded");
         let rate = sample_rate.unwrap_or(filter.response.sample_rate());
         let recipe = Recipe::of(&document, rate.into()).expect("it has a filter");
         let prepared = prepare(&Shelf::default(), &recipe)?;

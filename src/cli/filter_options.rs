@@ -7,8 +7,8 @@ use clap::Args;
 
 use super::values::{boost, one_of, share, whole, within};
 use super::{Outcome, warn};
-use crate::engine::Document;
-use crate::engine::controls::Control;
+use crate::document::Document;
+use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase};
 use crate::filter::response::Layout;
@@ -116,15 +116,14 @@ impl FilterOptions {
             ));
         }
         warn(warnings);
-        let mut settings =
-            document.filter.as_ref().map(|filter| filter.settings).unwrap_or_default();
+        let mut settings = document.filter().map(|filter| filter.settings).unwrap_or_default();
         (settings.layout, settings.action) = (layout, action);
-        document.filter = Some(Filter { response: Arc::new(loaded.response), settings });
+        document.stages.set(Some(Filter { response: Arc::new(loaded.response), settings }));
         Ok(())
     }
 
     pub fn apply(&self, document: &mut Document) -> Outcome {
-        let Some(filter) = &mut document.filter else {
+        let Some(filter) = document.stages.get_mut::<Filter>() else {
             if *self != Self::default() {
                 warn(["the filter's options do nothing without --convolve or --deconvolve".into()]);
             }
@@ -141,7 +140,7 @@ impl FilterOptions {
         }
         let name = filter.response.name.clone();
         let named = |cause| format!("{name}: {cause}");
-        filter.response.shape(filter.settings.layout).map_err(named)?;
+        filter.response.widths(filter.settings.layout).map_err(named)?;
         match self.trim {
             Some(Auto::Given(ms)) => filter.settings.trim_ms = ms,
             Some(Auto::Auto) => filter.settings.trim_ms = filter.automatic_trim_ms(),

@@ -5,7 +5,7 @@ use clap::Args;
 use super::Outcome;
 use super::settings::Settings;
 use super::values::{self, whole};
-use crate::engine::Document;
+use crate::document::Document;
 use crate::plugin::live_audio::BACKENDS;
 use crate::plugin::standalone;
 

@@ -10,7 +10,7 @@ use super::render::Player;
 use super::sink::{Format, Sink};
 use super::values;
 use super::{Outcome, SPEC_HELP, print, warn};
-use crate::engine::Document;
+use crate::document::Document;
 use crate::formats::audio::Reader;
 use crate::formats::naming;
 use crate::formats::opus::{Extent, Head, Stream};

@@ -9,9 +9,9 @@ use super::settings::Settings;
 use super::values::{self, one_of};
 use super::{Outcome, counted, opus, print, warn};
 use crate::codec::KBPS;
-use crate::engine::document::Side;
+use crate::document::Side;
+use crate::document::{Document, Mode, Solution};
 use crate::engine::report::Report;
-use crate::engine::{Document, Mode, Solution};
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, SURROUND, Writer};
 use crate::formats::{Context, output};
@@ -54,7 +54,8 @@ impl Encode {
         // Elsewhere it needs --opus, and the settings would warn of that.
         let each = self.settings.opus_bitrate.take();
         let mut document = self.settings.document_for(Some(info))?;
-        let codec = document.codec.take();
+        let codec = document.codec();
+        document.stages.set::<crate::codec::Settings>(None);
         if let mode @ (Mode::Decode | Mode::Residual) =
             std::mem::replace(&mut document.controls.mode, Mode::Encode)
         {

@@ -9,12 +9,12 @@ use super::sink::{Format, Sink};
 use super::spectrogram::Plot;
 use super::values::{between, one_of, whole};
 use super::{Outcome, warn};
-use crate::engine::planar;
 use crate::formats::audio::{self, Clip, Info, Reader};
 use crate::formats::{Context, frames};
 use crate::pfb::framer::Framer;
 use crate::pfb::offline::{Framing, Method, Sample};
 use crate::pfb::{CHANNELS, Shape, TAPS, Window};
+use crate::planar;
 use crate::toeplitz::Progress;
 use crate::toeplitz::fft::Complex;
 

@@ -10,14 +10,15 @@ use super::settings::Settings;
 use super::sink::{Format, Sink};
 use super::{Outcome, counted, filter, warn};
 use crate::codec;
-use crate::engine::document::Side;
+use crate::document::Side;
+use crate::document::{Decoder, Document, Mode, Solution};
 use crate::engine::filtering::Recipe;
-use crate::engine::planar::{self, Planar};
 use crate::engine::report::Report;
-use crate::engine::{Decoder, Document, Engine, Mode, Session, Solution};
+use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats::audio::{Info, Reader};
 use crate::matrix::speakers;
+use crate::planar::{self, Planar};
 
 /// A block of all channels is this many samples, which stay in the second-level cache.
 const BLOCK_SAMPLES: usize = 1 << 15;
@@ -77,7 +78,7 @@ impl Player {
             .into_iter()
             .fold(reader.info.channels, usize::max);
         let rate = f64::from(reader.info.sample_rate);
-        let coding = document.codec.map_or(0, |_| codec::latency(rate));
+        let coding = document.codec().map_or(0, |_| codec::latency(rate));
         if coding > 0 && (from, to) != (Side::Inputs, Side::Outputs) {
             warn(["Opus is heard only in round-trip and residual modes".into()]);
         }
@@ -148,8 +149,8 @@ fn check_fit(document: &Document, reader: &Reader) -> Outcome {
     let needed = document.input_channels();
     let path = reader.path.display();
     let found = counted(channels, "channel");
-    let filter_decides = document.filter.as_ref().filter(|filter| {
-        filter.shape().is_some()
+    let filter_decides = document.filter().filter(|filter| {
+        filter.widths().is_some()
             && (document.follows_bus || filter.settings.position == Position::Before)
     });
     let hint = match mode {
@@ -183,13 +184,7 @@ pub(super) fn output_mask(document: &Document, input: Info) -> u32 {
         Mode::Residual => true,
     };
     match speakers::mask_of_labels(labels()) {
-        _ if document
-            .filter
-            .as_ref()
-            .is_some_and(|filter| filter.settings.layout.inputs().is_some()) =>
-        {
-            0
-        }
+        _ if document.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some()) => 0,
         Some(mask) if input.mask == 0 || !gives_inputs_back => mask,
         _ if gives_inputs_back => input.mask,
         _ => 0,

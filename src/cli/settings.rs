@@ -8,10 +8,10 @@ use super::filter_options::FilterOptions;
 use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
 use crate::codec;
-use crate::engine::controls::Control;
-use crate::engine::document::Side;
-use crate::engine::{Decoder, Document, Mode};
-use crate::filter::prepare::{Action, Position};
+use crate::document::Side;
+use crate::document::controls::Control;
+use crate::document::{Decoder, Document, Mode};
+use crate::filter::prepare::{Action, Filter, Position};
 use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::matrix::factory::Labelled;
@@ -90,7 +90,7 @@ impl Settings {
         self.apply_controls(&mut document);
         let position = self
             .filter_position
-            .or(document.filter.as_ref().map(|filter| filter.settings.position))
+            .or(document.filter().map(|filter| filter.settings.position))
             .unwrap_or_default();
         let channels = if document.follows_bus {
             channels
@@ -104,7 +104,11 @@ impl Settings {
                 self.filter.load(&mut document, paths, action, channels, rate)?;
             }
         }
-        document.filter.iter_mut().for_each(|filter| filter.settings.position = position);
+        document
+            .stages
+            .get_mut::<Filter>()
+            .into_iter()
+            .for_each(|filter| filter.settings.position = position);
         self.filter.apply(&mut document)?;
         document.fit_bus(channels.unwrap_or(2));
         let checked = document.validate().and(document.check_mode()).and(document.check_filter());
@@ -168,10 +172,11 @@ impl Settings {
 
     fn apply_controls(&self, document: &mut Document) {
         if let Some(opus) = self.opus.as_deref() {
-            document.codec =
-                (opus != "off").then_some(codec::Settings { paired: opus == "paired" });
+            document
+                .stages
+                .set((opus != "off").then_some(codec::Settings { paired: opus == "paired" }));
         }
-        if self.opus_bitrate.is_some() && document.codec.is_none() {
+        if self.opus_bitrate.is_some() && document.codec().is_none() {
             warn(["without --opus, only `opus encode` uses --opus-bitrate".into()]);
         }
         let controls = &mut document.controls;

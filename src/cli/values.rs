@@ -3,7 +3,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::choice::Choice;
-use crate::engine::controls::{Control, MAX_BOOST_DB};
+use crate::document::controls::Control;
+use crate::document::units::MAX_BOOST_DB;
 use crate::matrix::{MAX_CHANNELS, gain};
 
 pub(super) fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {

@@ -8,10 +8,10 @@ use egui::{Grid, RichText, ScrollArea, Sense, Ui, vec2};
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::codec::{self, Settings};
-use crate::engine::Mode;
+use crate::document::Mode;
+use crate::document::Side;
+use crate::document::controls::Control;
 use crate::engine::audition::Powers;
-use crate::engine::controls::Control;
-use crate::engine::document::Side;
 use crate::matrix::gain::{format_db, power_to_db};
 
 /// −90 dB. Below it an output counts as silent.
@@ -22,7 +22,7 @@ const REFRESH: Duration = Duration::from_millis(100);
 pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     widgets::card(ui, "codec", ui.max_rect(), |ui| {
         let snapshot = model.snapshot();
-        let is_on = snapshot.document.codec.is_some();
+        let is_on = snapshot.document.codec().is_some();
         let mode = snapshot.document.controls.mode;
         let is_heard = is_on
             && matches!(mode, Mode::RoundTrip | Mode::Residual)
@@ -54,8 +54,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
 
 fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
     let document = &snapshot.document;
-    let mut is_on = document.codec.is_some();
-    let mut paired = document.codec.is_some_and(|codec| codec.paired);
+    let mut is_on = document.codec().is_some();
+    let mut paired = document.codec().is_some_and(|codec| codec.paired);
     ui.heading("Opus");
     if widgets::segments(
         ui,
@@ -66,7 +66,7 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         ],
     ) {
         model.edit(|document| {
-            document.codec = is_on.then_some(Settings { paired });
+            document.stages.set(is_on.then_some(Settings { paired }));
             if is_on && document.controls.mode != Mode::Residual {
                 document.controls.mode = Mode::RoundTrip;
             }
@@ -86,7 +86,7 @@ fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         (true, "In pairs", "Streams 1 and 2 share a stereo Opus stream, then 3 and 4"),
     ];
     if ui.add_enabled_ui(is_on, |ui| widgets::segments(ui, &mut paired, &packings)).inner {
-        model.edit(|document| document.codec = Some(Settings { paired }));
+        model.edit(|document| document.stages.set(Some(Settings { paired })));
     }
     ui.add_space(12.0);
     let streams = document.count(Side::Streams);

@@ -4,9 +4,9 @@ use egui::{Button, RichText, Stroke, Ui};
 
 use super::model::Model;
 use super::{Page, theme, widgets};
-use crate::engine::Mode;
-use crate::engine::controls::Control;
-use crate::engine::document::Side;
+use crate::document::Mode;
+use crate::document::Side;
+use crate::document::controls::Control;
 use crate::filter::prepare::Position;
 
 const MODES: [(Mode, &str, &str); 4] = [
@@ -22,9 +22,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let mut mode = document.controls.mode;
     let playing = !document.controls.bypass;
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
-    let position =
-        document.filter.as_ref().map(|filter| filter.settings.position).unwrap_or_default();
-    let filters = playing && document.filter.is_some();
+    let position = document.filter().map(|filter| filter.settings.position).unwrap_or_default();
+    let filters = playing && document.filter().is_some();
     ui.horizontal(|ui| {
         let mut stage = |ui: &mut Ui, text: &str, heard: bool, leads_to: Page| {
             let (colour, outline) =
@@ -56,7 +55,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             Page::Matrix,
         );
         arrow(ui);
-        let codes = document.codec.is_some() && matches!(mode, Mode::RoundTrip | Mode::Residual);
+        let codes = document.codec().is_some() && matches!(mode, Mode::RoundTrip | Mode::Residual);
         stage(ui, "Opus", playing && codes, Page::Codec);
         arrow(ui);
         stage(

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use egui::{Context, Pos2, RawInput, Rect};
 
 use super::{Editor, Gesture, Host};
+use crate::document::controls::Control;
 use crate::engine::Session;
-use crate::engine::controls::Control;
 use crate::engine::monitor::{self, Request, Tap};
 use crate::formats::preset::View;
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::Document;
-use crate::engine::controls::Control;
+use crate::document::Document;
+use crate::document::controls::Control;
 
 /// At 64×64 a step holds about 100 kB.
 const MAX_STEPS: usize = 200;

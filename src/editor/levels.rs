@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::{Painter, Rect, lerp};
 
 use super::theme;
-use crate::engine::document::Side;
+use crate::document::Side;
 use crate::engine::meters::{FLOOR, Meters};
 use crate::matrix::MAX_CHANNELS;
 

@@ -32,8 +32,8 @@ use self::filter_page::FilterPage;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
 use self::spectrum_page::SpectrumPage;
+use crate::document::controls::Control;
 use crate::engine::Session;
-use crate::engine::controls::Control;
 use crate::formats::preset::View;
 
 /// In points, before the zoom.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::history::{History, Step};
 use super::levels::Levels;
 use super::{Gesture, Host};
-use crate::engine::controls::Control;
+use crate::document::controls::Control;
+use crate::document::{Document, DocumentError, Solution};
+use crate::engine::Session;
 use crate::engine::report::Report;
-use crate::engine::{Document, DocumentError, Session, Solution};
 use crate::formats::preset::View;
 
 /// One revision of the session, solved by the same code that the sound comes from.
@@ -108,13 +109,13 @@ impl Model {
     }
 
     /// An edit that can refuse. Its reason is shown, and nothing changes.
-    pub fn try_edit(&mut self, change: impl FnOnce(&mut Document) -> Result<(), String>) {
+    pub fn try_edit<E: ToString>(&mut self, change: impl FnOnce(&mut Document) -> Result<(), E>) {
         let mut refusal = None;
         self.edit(|document| {
             let mut changed = document.clone();
             match change(&mut changed) {
                 Ok(()) => *document = changed,
-                Err(reason) => refusal = Some(reason),
+                Err(reason) => refusal = Some(reason.to_string()),
             }
         });
         refusal.into_iter().for_each(|reason| self.fail(reason));

@@ -7,8 +7,8 @@ use super::dialogs::{Dialogs, Target};
 use super::model::Model;
 use super::widgets::{self, action};
 use super::{Page, ZOOMS, theme};
-use crate::engine::Document;
-use crate::engine::controls::Control;
+use crate::document::Document;
+use crate::document::controls::Control;
 use crate::engine::test_signal::Waveform;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {

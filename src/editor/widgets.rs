@@ -7,7 +7,8 @@ use egui::{
 
 use super::model::Model;
 use super::{MAX_SIZE, MIN_SIZE, theme};
-use crate::engine::controls::Control;
+use crate::document::controls::Control;
+use crate::document::units::Unit;
 
 /// A dim label, as stands before a control.
 pub fn caption(ui: &mut Ui, text: &str) -> Response {
@@ -77,7 +78,8 @@ pub fn menu_after<T: Copy + PartialEq>(
 
 /// A control that is a list, with a tooltip for each entry.
 pub fn control_menu(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tips: &[&str]) {
-    let names = control.choices().unwrap_or_default().iter().zip(tips);
+    let Unit::List(names) = control.unit() else { return };
+    let names = names.iter().zip(tips);
     let options: Vec<_> =
         names.enumerate().map(|(index, (&name, &tip))| (index, name, tip)).collect();
     let mut index = model.snapshot().document.controls.get(control) as usize;
@@ -94,13 +96,13 @@ pub fn control_number(ui: &mut Ui, model: &mut Model, control: Control, title: &
 
 pub fn control_field(ui: &mut Ui, model: &mut Model, control: Control, tip: &str) -> Response {
     let mut value = model.snapshot().document.controls.get(control);
-    let speed = match control {
-        Control::Gain => 0.1,
-        Control::OpusBitrate => 0.5,
-        Control::MaxBoost | Control::FilterBoost => 0.2,
-        Control::Regularize => (0.03 * value).max(1e-9),
-        Control::BandLow | Control::BandHigh => (0.01 * value).max(0.2),
-        _ => 0.003,
+    let speed = match control.unit() {
+        Unit::Decibels => 0.1,
+        Unit::Bitrate => 0.5,
+        Unit::BoostLimit => 0.2,
+        Unit::Weight => (0.03 * value).max(1e-9),
+        Unit::LowEdge | Unit::HighEdge => (0.01 * value).max(0.2),
+        Unit::List(_) | Unit::Switch | Unit::Percent | Unit::Factor | Unit::Octaves => 0.003,
     };
     let field = DragValue::new(&mut value)
         .range(control.range())

@@ -8,16 +8,17 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF32;
 
+use super::Session;
 use super::callback::CHUNK_FRAMES;
 use super::crossfade::{Crossfade, Publisher};
-use super::document::Side;
 use super::plan::Plan;
-use super::planar::{self, Planar};
-use super::{Document, Mode, Session, Solution};
 use crate::codec::{self, Lane};
+use crate::document::Side;
+use crate::document::{Document, Mode, Solution};
 use crate::matrix::gain::from_db;
 use crate::matrix::mixer::{Mixer, Tile};
 use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::planar::{self, Planar};
 
 const AVERAGING_SECONDS: f64 = 0.5;
 
@@ -82,7 +83,7 @@ impl Builder {
             .map(|side| document.count(side))
             .into_iter()
             .fold(session.bus().width, usize::max);
-        let order = document.codec.map(|settings| {
+        let order = document.codec().map(|settings| {
             (settings, document.count(Side::Streams), width.max(document.input_channels()))
         });
         if std::mem::replace(&mut self.ordered, order) != order {

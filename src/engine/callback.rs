@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use super::audition::{self, Audition};
 use super::crossfade::Crossfade;
-use super::document::Side;
 use super::filtering::{Designer, Stage};
 use super::monitor::{Builder, Scope, Tap};
 use super::plan::Plan;
-use super::planar::{self, Planar};
 use super::solver::Solver;
 use super::test_signal::Generator;
 use super::{Session, denormals};
+use crate::document::Side;
 use crate::filter::prepare::Position;
 use crate::matrix::MAX_CHANNELS;
 use crate::matrix::mixer::Tile;
 use crate::pfb::listen::Listener;
+use crate::planar::{self, Planar};
 
 /// The most frames that go through the working buffers at once.
 pub(super) const CHUNK_FRAMES: usize = 256;

@@ -2,7 +2,7 @@
 
 use triple_buffer::{Input, Output, TripleBuffer};
 
-use super::planar::{self, Planar};
+use crate::planar::{self, Planar};
 
 /// Long enough for a jump between full scale and silence not to click; short enough to feel
 /// immediate.

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::Session;
 use super::callback::CHUNK_FRAMES;
 use super::crossfade::{Publisher, fade_frames};
-use super::{Document, Session, planar};
+use crate::document::Document;
 use crate::filter::bank::{self, Bank};
 use crate::filter::convolver::Convolver;
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Action, Filter, Prepared};
+use crate::planar;
 use crate::toeplitz::Progress;
 
 /// A new filter runs unheard until all but this share of its energy has had time to arrive.
@@ -28,7 +30,7 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     pub fn of(document: &Document, sample_rate: f64) -> Option<Self> {
-        let filter = document.filter.clone()?;
+        let filter = document.filter().cloned()?;
         let inverts = filter.settings.action == Action::Deconvolve;
         let weights = if inverts { document.controls.weights() } else { Weights::DEFAULT };
         Some(Self { filter, weights, sample_rate })
@@ -48,8 +50,10 @@ impl Shelf {
     ) -> Result<Option<Arc<Prepared>>, String> {
         let mut shelf = self.0.lock();
         if shelf.as_ref().is_none_or(|(stored, _)| stored != recipe) {
-            let Some(prepared) =
-                recipe.filter.prepare(&recipe.weights, recipe.sample_rate, progress)?
+            let Some(prepared) = recipe
+                .filter
+                .prepare(&recipe.weights, recipe.sample_rate, progress)
+                .map_err(|e| e.to_string())?
             else {
                 return Ok(None);
             };
@@ -204,36 +208,4 @@ fn settling(bank: &Bank, sample_rate: f64) -> usize {
         settled.unwrap_or(0).min(bank::peak(taps).0 + (MAX_SETTLING_SECONDS * sample_rate) as usize)
     };
     bank.paths.iter().map(of_path).max().unwrap_or(0)
-}
-
-#[cfg(test)]
-mod tests {
-    use std::cell::Cell;
-
-    use super::*;
-    use crate::engine::controls::Control;
-    use crate::engine::crossfade::Crossfade;
-    use crate::filter::prepare::Settings;
-    use crate::filter::response::Response;
-
-    #[test]
-    fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
-        let taps = (0..500).map(|n| (n as f32).powi(2).sin()).collect();
-        let response = Response::new(String::new(), 48_000, vec![taps]).unwrap().into();
-        let settings = Settings { action: Action::Deconvolve, taps: 512, ..Settings::default() };
-        for (control, finishes) in [(Control::Regularize, false), (Control::Gain, true)] {
-            let filter = Some(Filter { response: Arc::clone(&response), settings });
-            let session = Session::new(Document { filter, ..Document::default() }).unwrap();
-            let stages = [(); 2].map(|()| Crossfade::new(None, 48_000.0).0);
-            let mut designer = Designer { sample_rate: 48_000.0, stages, ordered: None };
-            let polls = Cell::new(0);
-            designer.follow(&session, &|| {
-                if polls.replace(polls.get() + 1) == 3 {
-                    session.set_control(control, 0.5);
-                }
-                false
-            });
-            assert_eq!((designer.ordered.is_some(), polls.get() > 5), (finishes, finishes));
-        }
-    }
 }

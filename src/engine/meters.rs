@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use super::document::Side;
+use crate::document::Side;
 use crate::matrix::MAX_CHANNELS;
 
 /// −72 dB: the bottom of a meter. Quieter audio is not worth waking the editor for.

@@ -6,25 +6,17 @@
 
 pub(crate) mod audition;
 mod callback;
-mod control_text;
-pub(crate) mod controls;
 mod crossfade;
 mod denormals;
-pub(crate) mod document;
-mod edits;
 pub(crate) mod filtering;
 pub(crate) mod meters;
 pub(crate) mod monitor;
 mod plan;
-pub(crate) mod planar;
 pub(crate) mod report;
 pub(crate) mod session;
-mod solution;
 mod solver;
 pub(crate) mod test_signal;
 
+pub use crate::document::{Controls, Decoder, Document, DocumentError, Mode, Solution};
 pub use callback::Engine;
-pub use controls::{Controls, Mode};
-pub use document::{Decoder, Document, DocumentError};
 pub use session::Session;
-pub use solution::Solution;

@@ -7,13 +7,14 @@ use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 use triple_buffer::Output;
 
+use super::Session;
 use super::callback::CHUNK_FRAMES;
 use super::crossfade::Publisher;
-use super::{Session, planar};
 use crate::choice::choice;
 use crate::pfb::Shape;
 use crate::pfb::analyser::{self, Analyser, Picture};
 use crate::pfb::listen::{Listener, Mask};
+use crate::planar;
 
 choice! {
     /// Where in the chain a trace listens.

@@ -1,13 +1,13 @@
 //! A document's matrices, ready to run.
 
 use super::audition::Matrices;
-use super::document::{Document, Side};
 use super::filtering::Blend;
 use super::monitor::{Tap, View};
-use super::planar::{self, Planar};
-use super::{Mode, Solution};
+use crate::document::{Document, Side};
+use crate::document::{Mode, Solution};
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
+use crate::planar::{self, Planar};
 
 pub(super) struct Plan {
     pub mixer: Mixer,
@@ -51,7 +51,7 @@ impl Plan {
                 .filter(is_viewed)
                 .map(|tap| (tap, probe(tap)))
                 .collect(),
-            codec: document.codec.map(|_| Matrices::of(document, &solution)),
+            codec: document.codec().map(|_| Matrices::of(document, &solution)),
             blend: Blend { wet: controls.filter_mix, bypass: controls.bypass.into() },
         }
     }

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use nalgebra::DVector;
 
-use super::Solution;
-use super::document::{Decoder, Document, Side};
+use crate::document::Solution;
+use crate::document::{Decoder, Document, Side};
 use crate::matrix::Matrix;
 use crate::matrix::gain::{format_db, format_linear, power_to_db, to_db};
 

@@ -9,12 +9,12 @@ use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
 use super::audition::Powers;
-use super::controls::{Control, Controls};
-use super::document::{Document, DocumentError};
 use super::filtering::Shelf;
 use super::meters::Meters;
 use super::monitor::Monitor;
 use super::test_signal::TestSignal;
+use crate::document::controls::{Control, Controls};
+use crate::document::{Document, DocumentError};
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -85,12 +85,8 @@ impl Session {
         self.update(|document| {
             let before = document.clone();
             change(document);
-            let unchanged = Document {
-                controls: document.controls,
-                filter: document.filter.clone(),
-                codec: document.codec,
-                ..before
-            };
+            let unchanged =
+                Document { controls: document.controls, stages: document.stages.clone(), ..before };
             document.follows_bus &= *document == unchanged;
         })
     }

@@ -102,7 +102,7 @@ impl Drop for Solver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::Document;
+    use crate::document::Document;
 
     #[test]
     fn a_panic_is_reported_with_its_cause_and_the_next_change_is_still_solved() {

@@ -3,10 +3,11 @@
 use std::f64::consts::{SQRT_2, TAU};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::Session;
 use super::crossfade::fade_frames;
-use super::{Session, planar};
 use crate::choice::{Choice, choice};
 use crate::matrix::MAX_CHANNELS;
+use crate::planar;
 
 /// −20 dB RMS against a full-scale sine, the usual level for lining up speakers.
 const RMS: f64 = 0.1 / SQRT_2;

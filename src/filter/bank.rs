@@ -16,12 +16,19 @@ pub(crate) struct Route {
     pub path: usize,
 }
 
-impl Route {
-    /// How many inputs and outputs they reach.
-    pub fn shape(routes: &[Self]) -> (usize, usize) {
-        routes.iter().fold((0, 0), |(inputs, outputs), route| {
-            (inputs.max(route.input + 1), outputs.max(route.output + 1))
-        })
+/// How many channels a filter takes, and how many it gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Widths {
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+impl Widths {
+    pub fn of(routes: &[Route]) -> Self {
+        Self {
+            inputs: routes.iter().map(|route| route.input + 1).max().unwrap_or(0),
+            outputs: routes.iter().map(|route| route.output + 1).max().unwrap_or(0),
+        }
     }
 }
 

@@ -3,14 +3,14 @@
 pub(crate) mod bank;
 pub(crate) mod convolver;
 pub(crate) mod design;
+mod error;
 pub(crate) mod offset;
 pub(crate) mod prepare;
 pub(crate) mod resample;
 pub(crate) mod response;
 pub(crate) mod smoothing;
+mod stored;
 pub(crate) mod sweep;
 
-/// The longest response or inverse on one path, as loaded: 21.8 s at 48 kHz.
-pub(crate) const MAX_TAPS: usize = 1 << 20;
-/// Over all paths.
-pub(crate) const MAX_TOTAL_TAPS: usize = 1 << 24;
+pub use error::FilterError;
+pub(crate) use error::{MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::bank::{self, Bank};
+use super::bank::{self, Bank, Widths};
 use super::design::{self, Quality, Weights};
 use super::response::{Layout, Response};
-use super::{MAX_TAPS, MAX_TOTAL_TAPS, resample};
+use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, resample};
 use crate::choice::choice;
 use crate::toeplitz::Progress;
 
@@ -98,53 +98,45 @@ impl Prepared {
 }
 
 impl Filter {
-    /// The (inputs, outputs) of what plays, or `None` if it serves any number of channels.
-    pub fn shape(&self) -> Option<(usize, usize)> {
-        let (inputs, outputs) = self.response.shape(self.settings.layout).ok()??;
-        Some(if self.settings.action == Action::Deconvolve {
-            (outputs, inputs)
-        } else {
-            (inputs, outputs)
+    /// Of what plays, or `None` if it serves any number of channels.
+    pub fn widths(&self) -> Option<Widths> {
+        let widths = self.response.widths(self.settings.layout).ok()??;
+        Some(match self.settings.action {
+            Action::Convolve => widths,
+            Action::Deconvolve => Widths { inputs: widths.outputs, outputs: widths.inputs },
         })
     }
 
     /// How many channels it exchanges with the matrix, if that is fixed.
     pub fn matrix_channels(&self) -> Option<usize> {
-        self.shape().map(
-            |(inputs, outputs)| {
-                if self.settings.position == Position::After { inputs } else { outputs }
-            },
-        )
+        let widths = self.widths()?;
+        Some(match self.settings.position {
+            Position::After => widths.inputs,
+            Position::Before => widths.outputs,
+        })
     }
 
-    pub fn validate(&self) -> Result<(), String> {
+    pub fn validate(&self) -> Result<(), FilterError> {
         let Settings { layout, trim_ms, length_ms, fade_ms, taps, phase, delay, .. } =
             self.settings;
-        self.response.shape(layout)?;
+        self.response.widths(layout)?;
         if [trim_ms, length_ms.unwrap_or(0.0), fade_ms].iter().any(|ms| !(0.0..=1e7).contains(ms)) {
-            return Err("the trim, the length and the fade must be times from 0 ms up".into());
+            return Err(FilterError::Times);
         }
         if !(1..=MAX_TAPS).contains(&taps) || delay.is_some_and(|delay| delay > 2 * MAX_TAPS) {
-            return Err(format!(
-                "an inverse has 1 to {MAX_TAPS} taps, and a delay of up to twice that"
-            ));
+            return Err(FilterError::InverseLength);
         }
         let paths = self.kept();
-        if paths.iter().all(|taps| taps.iter().all(|&tap| tap == 0.0)) {
-            return Err("trimmed like this, the response is silent".into());
+        let is_silent = |taps: &&[f32]| taps.iter().all(|&tap| tap == 0.0);
+        if paths.iter().all(is_silent) {
+            return Err(FilterError::TrimmedToSilence);
         }
         if self.settings.action == Action::Convolve {
             return Ok(());
         }
-        match (layout.inputs(), paths.iter().position(|taps| taps.iter().all(|&tap| tap == 0.0))) {
-            (None, Some(silent)) => Err(format!(
-                "channel {} of the response is silent, so it has no inverse",
-                silent + 1
-            )),
-            (Some(_), _) if phase == Phase::Minimum => Err("minimum phase corrects each channel \
-                                                            alone, so it cannot invert a matrix \
-                                                            of responses"
-                .into()),
+        match (layout.inputs(), paths.iter().position(is_silent)) {
+            (None, Some(silent)) => Err(FilterError::SilentChannel { channel: silent + 1 }),
+            (Some(_), _) if phase == Phase::Minimum => Err(FilterError::MinimumPhaseMatrix),
             _ => super::response::check_total(paths.len() * taps),
         }
     }
@@ -216,16 +208,16 @@ impl Filter {
         }
     }
 
-    /// The most samples by which output can outlast input.
+    /// One less than the length of what plays: the samples by which output can outlast input.
     pub fn tail(&self, sample_rate: f64) -> usize {
-        let longest = self.kept().iter().map(|taps| taps.len()).max().unwrap_or(0);
-        match self.settings.action {
+        let longest = self.kept().iter().map(|taps| taps.len()).max().unwrap_or(1);
+        let length = match self.settings.action {
             Action::Convolve => {
-                (longest as f64 * self.ratio(sample_rate)) as usize
-                    + 2 * resample::lead(0, self.ratio(sample_rate))
+                resample::length(longest, self.ratio(sample_rate), self.lead(sample_rate))
             }
-            Action::Deconvolve => self.settings.taps.max(self.settings.delay.unwrap_or(0)),
-        }
+            Action::Deconvolve => self.settings.taps,
+        };
+        length.saturating_sub(1)
     }
 
     /// Gives `None` if `progress` stops it.
@@ -234,16 +226,14 @@ impl Filter {
         weights: &Weights,
         sample_rate: f64,
         progress: Progress,
-    ) -> Result<Option<Prepared>, String> {
+    ) -> Result<Option<Prepared>, FilterError> {
         let mut response = self.trimmed();
         let ratio = self.ratio(sample_rate);
         let lead = self.lead(sample_rate);
         let total = (response.paths.iter().map(Vec::len).sum::<usize>() as f64 * ratio) as usize;
-        if total > 4 * MAX_TOTAL_TAPS {
-            return Err(format!(
-                "at {sample_rate} Hz the response would have {total} taps; the limit is {}",
-                4 * MAX_TOTAL_TAPS
-            ));
+        let most = 4 * MAX_TOTAL_TAPS;
+        if total > most {
+            return Err(FilterError::TooLongResampled { sample_rate, taps: total, most });
         }
         for taps in &mut response.paths {
             *taps = resample::resample(taps, ratio, lead);

@@ -38,6 +38,12 @@ pub(super) fn lead(start: usize, ratio: f64) -> usize {
     }
 }
 
+/// Of what [`resample`] makes of that many taps.
+pub(super) fn length(taps: usize, ratio: f64, lead: usize) -> usize {
+    let reach = REACH as f64 / ratio.min(1.0);
+    if ratio == 1.0 { taps } else { lead + ((taps as f64 + reach) * ratio) as usize }
+}
+
 pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
     if ratio == 1.0 || taps.is_empty() {
         return taps.to_vec();
@@ -51,5 +57,5 @@ pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
         // More taps in the same time must each be smaller, for the gain to stay.
         (near.map(term).sum::<f64>() * bandwidth / ratio) as f32
     };
-    (0..lead + ((taps.len() as f64 + reach) * ratio) as usize).map(sample).collect()
+    (0..length(taps.len(), ratio, lead)).map(sample).collect()
 }

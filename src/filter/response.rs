@@ -5,11 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::bank::Bank;
-use super::{MAX_TAPS, MAX_TOTAL_TAPS};
+use super::bank::{Bank, Widths};
+use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES};
 use crate::matrix::MAX_CHANNELS;
-
-pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 
 /// Finite, not silent, and within the limits.
 #[derive(Debug, PartialEq)]
@@ -23,28 +21,27 @@ pub(crate) struct Response {
 impl Eq for Response {}
 
 impl Response {
-    pub fn new(name: String, sample_rate: u32, channels: Vec<Vec<f32>>) -> Result<Self, String> {
+    pub fn new(
+        name: String,
+        sample_rate: u32,
+        channels: Vec<Vec<f32>>,
+    ) -> Result<Self, FilterError> {
         check_total(channels.iter().map(Vec::len).sum())?;
         if !SAMPLE_RATES.contains(&sample_rate) {
-            return Err(format!(
-                "the response's sample rate of {sample_rate} Hz is outside {SAMPLE_RATES:?}"
-            ));
+            return Err(FilterError::SampleRate { rate: sample_rate });
         }
         if channels.len() > MAX_CHANNELS * MAX_CHANNELS {
-            return Err(format!("the response has more than {MAX_CHANNELS}×{MAX_CHANNELS} paths"));
+            return Err(FilterError::TooManyPaths);
         }
         for (channel, taps) in channels.iter().enumerate() {
             if let Some(sample) = taps.iter().position(|tap| !tap.is_finite()) {
-                let (sample, channel) = (sample + 1, channel + 1);
-                return Err(format!(
-                    "sample {sample} of channel {channel} of the response is NaN or infinite"
-                ));
+                return Err(FilterError::NotFinite { sample: sample + 1, channel: channel + 1 });
             }
         }
         match channels.iter().flatten().map(|tap| tap.abs()).reduce(f32::max) {
-            None => Err("the response is empty".into()),
-            Some(..1e-15) => Err("the response is silent".into()),
-            Some(1e10..) => Err("the response peaks above +200 dB, so it is not audio".into()),
+            None => Err(FilterError::Empty),
+            Some(..1e-15) => Err(FilterError::Silent),
+            Some(1e10..) => Err(FilterError::TooLoud),
             Some(_) => Ok(Self { name, sample_rate, channels }),
         }
     }
@@ -62,38 +59,33 @@ impl Response {
         self.channels.iter().map(Vec::len).max().unwrap_or(0)
     }
 
-    /// (inputs, outputs), or `None` for one response that serves any number of channels.
-    pub fn shape(&self, layout: Layout) -> Result<Option<(usize, usize)>, String> {
-        let (count, frames) = (self.channels.len(), self.frames());
-        let (shape, taps) = match layout {
-            Layout::Each => ((count, count), frames),
-            Layout::Matrix(inputs) if count.is_multiple_of(inputs) => {
-                ((inputs, count / inputs), frames)
+    /// `None` for one response that serves any number of channels.
+    pub fn widths(&self, layout: Layout) -> Result<Option<Widths>, FilterError> {
+        let channels = self.channels.len();
+        let frames = self.frames();
+        let (widths, taps) = match layout {
+            Layout::Each => (Widths { inputs: channels, outputs: channels }, frames),
+            Layout::Matrix(inputs) if channels.is_multiple_of(inputs) => {
+                (Widths { inputs, outputs: channels / inputs }, frames)
             }
             Layout::Matrix(inputs) => {
-                return Err(format!(
-                    "for {inputs} inputs a response needs a multiple of {inputs} channels, and \
-                     this has {count}"
-                ));
+                return Err(FilterError::ChannelsDoNotDivide { inputs, channels });
             }
             Layout::Packed(inputs) if frames.is_multiple_of(inputs) => {
-                ((inputs, count), frames / inputs)
+                (Widths { inputs, outputs: channels }, frames / inputs)
             }
             Layout::Packed(inputs) => {
-                return Err(format!(
-                    "the response's {frames} frames do not divide among {inputs} inputs"
-                ));
+                return Err(FilterError::FramesDoNotDivide { inputs, frames });
             }
         };
-        match shape {
-            _ if taps > MAX_TAPS => {
-                Err(format!("the response has {taps} taps; the limit is {MAX_TAPS} on a path"))
-            }
-            (_, outputs) if outputs > MAX_CHANNELS => {
-                Err(format!("the response has {outputs} outputs; the limit is {MAX_CHANNELS}"))
-            }
-            _ => Ok((layout != Layout::Each || count > 1).then_some(shape)),
+        if taps > MAX_TAPS {
+            return Err(FilterError::PathTooLong { taps });
         }
+        if widths.outputs > MAX_CHANNELS {
+            return Err(FilterError::TooManyOutputs { outputs: widths.outputs });
+        }
+        let serves_any = layout == Layout::Each && channels == 1;
+        Ok((!serves_any).then_some(widths))
     }
 
     /// The taps of each path, in the order of a [`Bank`]. The layout must fit.
@@ -109,11 +101,8 @@ impl Response {
     }
 }
 
-pub(crate) fn check_total(taps: usize) -> Result<(), String> {
-    match taps > MAX_TOTAL_TAPS {
-        true => Err(format!("that is {taps} taps in all; the limit is {MAX_TOTAL_TAPS}")),
-        false => Ok(()),
-    }
+pub(crate) fn check_total(taps: usize) -> Result<(), FilterError> {
+    if taps > MAX_TOTAL_TAPS { Err(FilterError::TooLong { taps }) } else { Ok(()) }
 }
 
 /// What the channels of a response's file are.
@@ -158,19 +147,16 @@ impl Layout {
 }
 
 impl FromStr for Layout {
-    type Err = String;
+    type Err = FilterError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, FilterError> {
         let (kind, inputs) = text.split_once(':').unwrap_or((text, ""));
         match (kind, inputs, inputs.parse()) {
             ("each", "", _) => Ok(Self::Each),
             ("true-stereo", "", _) => Ok(Self::Matrix(2)),
             ("matrix", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Matrix(inputs)),
             ("packed", _, Ok(inputs @ 1..=MAX_CHANNELS)) => Ok(Self::Packed(inputs)),
-            _ => Err(format!(
-                "a layout is each, true-stereo, matrix:INPUTS or packed:INPUTS, with up to \
-                 {MAX_CHANNELS} inputs"
-            )),
+            _ => Err(FilterError::UnknownLayout),
         }
     }
 }
@@ -186,9 +172,9 @@ impl fmt::Display for Layout {
 }
 
 impl TryFrom<String> for Layout {
-    type Error = String;
+    type Error = FilterError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, FilterError> {
         text.parse()
     }
 }

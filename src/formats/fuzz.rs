@@ -10,8 +10,8 @@ use tempfile::TempDir;
 
 use super::spec::{self, Content};
 use super::{audio, frames, response, table};
-use crate::engine::controls::Control;
-use crate::engine::{Document, Solution};
+use crate::document::controls::Control;
+use crate::document::{Document, Solution};
 use crate::matrix::{factory, gain};
 
 pub struct Parser {

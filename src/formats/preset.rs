@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::{Deserialize, Serialize};
 
 use super::{Error, json};
 use crate::codec;
-use crate::engine::document::{Cell, Channel, Sheet, Side};
-use crate::engine::{Controls, Decoder, Document};
-use crate::filter::prepare::{Filter, Settings};
-use crate::filter::response::Response;
+use crate::document::{Cell, Channel, Sheet, Side};
+use crate::document::{Controls, Decoder, Document};
+use crate::filter::prepare::Filter;
 use crate::matrix::Matrix;
 use crate::matrix::speakers::Direction;
 
@@ -59,54 +57,13 @@ struct Stored {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bindings: Vec<Binding>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    filter: Option<StoredFilter>,
+    filter: Option<Filter>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     opus: Option<codec::Settings>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     follows_bus: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     view: Option<View>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct StoredFilter {
-    #[serde(default)]
-    settings: Settings,
-    #[serde(default)]
-    name: String,
-    sample_rate: u32,
-    /// Little-endian 32-bit floats in Base64.
-    channels: Vec<String>,
-}
-
-impl StoredFilter {
-    fn of(Filter { response, settings }: Filter) -> Self {
-        let encode = |taps: &Vec<f32>| {
-            BASE64_STANDARD
-                .encode(taps.iter().flat_map(|tap| tap.to_le_bytes()).collect::<Vec<_>>())
-        };
-        let channels = response.channels().iter().map(encode).collect();
-        Self {
-            settings,
-            name: response.name.clone(),
-            sample_rate: response.sample_rate(),
-            channels,
-        }
-    }
-
-    fn restore(self) -> Result<Filter, String> {
-        let decode =
-            |text: &String| match BASE64_STANDARD.decode(text).as_deref().map(<[u8]>::as_chunks) {
-                Ok((samples, [])) => Ok(samples.iter().copied().map(f32::from_le_bytes).collect()),
-                _ => Err("the samples of the response are damaged"),
-            };
-        let channels = self.channels.iter().map(decode).collect::<Result<_, _>>()?;
-        Ok(Filter {
-            response: Response::new(self.name, self.sample_rate, channels)?.into(),
-            settings: self.settings,
-        })
-    }
 }
 
 /// Counts from 1, as users do.
@@ -140,8 +97,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         channels,
         directions,
         bindings,
-        filter,
-        codec,
+        stages,
         follows_bus,
     } = document.clone();
     let [inputs, streams, outputs] = channels.map(Some);
@@ -165,8 +121,8 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         directions,
         controls,
         bindings: bindings.into_iter().map(binding).collect(),
-        filter: filter.map(StoredFilter::of),
-        opus: codec,
+        filter: stages.get().cloned(),
+        opus: stages.get().copied(),
         follows_bus,
         view,
     })
@@ -185,14 +141,14 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
             *document.side_mut(side) = channels;
         }
     }
+    document.stages.set(stored.filter);
+    document.stages.set(stored.opus);
     let document = Document {
         name: stored.name,
         source: stored.source,
         controls: stored.controls,
         directions: stored.directions,
         bindings: bindings(&stored.bindings)?,
-        filter: stored.filter.map(StoredFilter::restore).transpose()?,
-        codec: stored.opus,
         follows_bus: stored.follows_bus,
         ..document
     };
@@ -216,7 +172,7 @@ fn bindings(stored: &[Binding]) -> Result<BTreeMap<usize, Cell>, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::Mode;
+    use crate::document::Mode;
 
     /// Uses every field. It must open in every later release.
     const VERSION_1: &str = include_str!("../../tests/fixtures/state-v1.json");
@@ -229,8 +185,8 @@ mod tests {
         assert_eq!(document.audible(Side::Inputs), [true, false, true]);
         assert_eq!((document.controls.mode, document.output_channels()), (Mode::RoundTrip, 1));
         assert_eq!(view.unwrap().zoom, 1.5);
-        assert_eq!((document.codec.unwrap().paired, document.controls.opus_kbps), (true, 48.0));
-        assert_eq!(document.filter.as_ref().unwrap().response.channels(), [[1.0, -0.5]]);
+        assert_eq!((document.codec().unwrap().paired, document.controls.opus_kbps), (true, 48.0));
+        assert_eq!(document.filter().unwrap().response.channels(), [[1.0, -0.5]]);
         assert_eq!(read(&write(&document, view)).unwrap(), (document, view));
     }
 

@@ -6,8 +6,8 @@ use super::exchange::{self, Parts, pan};
 use super::output::stem;
 use super::text::{self, quoted};
 use super::{Context, Error, Warnings, directions, json, naming, opus, preset, table, vstpreset};
-use crate::engine::Document;
-use crate::engine::document::{Sheet, Side};
+use crate::document::Document;
+use crate::document::{Sheet, Side};
 use crate::matrix::factory::{self, FAMILIES, Labelled};
 use crate::matrix::gain;
 

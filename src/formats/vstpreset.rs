@@ -1,7 +1,7 @@
 //! VST3 preset files: a header, the plugin's state, and a list of the one chunk that holds it.
 
 use super::preset;
-use crate::engine::Document;
+use crate::document::Document;
 
 const HEADER_BYTES: u64 = 48;
 

@@ -11,8 +11,9 @@ use parking_lot::Mutex;
 
 use super::params::Parameters;
 use crate::codec;
+use crate::document::Document;
 use crate::engine::session::Bus;
-use crate::engine::{Document, Engine, Session};
+use crate::engine::{Engine, Session};
 use crate::filter::prepare::Filter;
 use crate::formats::preset::{self, View};
 use crate::formats::text;
@@ -101,7 +102,8 @@ impl Instance {
     /// enough to call this at activation, after a state load and at the end of an edit.
     fn update_timing(&self) -> bool {
         let document = self.session.document();
-        let now = (document.filter, self.session.sample_rate(), document.codec.is_some());
+        let now =
+            (document.filter().cloned(), self.session.sample_rate(), document.codec().is_some());
         if std::mem::replace(&mut *self.timed.lock(), now.clone()) == now {
             return false;
         }

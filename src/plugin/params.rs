@@ -7,8 +7,10 @@ use std::sync::Arc;
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 
-use crate::engine::controls::Control;
-use crate::engine::{Controls, Session};
+use crate::document::Controls;
+use crate::document::controls::Control;
+use crate::document::units::Unit;
+use crate::engine::Session;
 
 enum Parameter {
     Number(FloatParam),
@@ -84,37 +86,33 @@ fn parameter(control: Control, session: Arc<Session>) -> Parameter {
     let title = control.title();
     let default = Controls::default().get(control);
     let (min, max) = control.range().into_inner();
-    if control == Control::Bypass {
-        let bypass = BoolParam::new(title, false).make_bypass();
-        let pass_on = move |on: bool| session.set_control(control, on.into());
-        return Parameter::Switch(bypass.with_callback(Arc::new(pass_on)));
-    }
-    if control.choices().is_some() {
-        let list =
-            IntParam::new(title, default as i32, IntRange::Linear { min: 0, max: max as i32 })
+    let number = |range| FloatParam::new(title.clone(), default, range);
+    let number = match control.unit() {
+        Unit::Switch => {
+            let pass_on = move |on: bool| session.set_control(control, on.into());
+            let switch = BoolParam::new(title, default >= 0.5).with_callback(Arc::new(pass_on));
+            let is_bypass = control == Control::Bypass;
+            return Parameter::Switch(if is_bypass { switch.make_bypass() } else { switch });
+        }
+        Unit::List(_) => {
+            let range = IntRange::Linear { min: 0, max: max as i32 };
+            let list = IntParam::new(title, default as i32, range)
                 .with_value_to_string(Arc::new(move |index| control.format(index as f32)))
                 .with_string_to_value(Arc::new(move |text| Some(control.parse(text)? as i32)))
                 .with_callback(Arc::new(move |index| session.set_control(control, index as f32)));
-        return Parameter::List(list);
-    }
-    let number = match control {
+            return Parameter::List(list);
+        }
         // Silence is at the middle, and unity three quarters up.
-        Control::Slot(_) => {
-            let range = FloatRange::SymmetricalSkewed { min, max, factor: 0.5, center: 0.0 };
-            FloatParam::new(title, default, range)
+        Unit::Factor => {
+            number(FloatRange::SymmetricalSkewed { min, max, factor: 0.5, center: 0.0 })
         }
-        Control::Morph | Control::FilterMix | Control::Smoothing => {
-            FloatParam::new(title, default, FloatRange::Linear { min, max })
-        }
-        // These span many decades.
-        Control::Regularize => {
-            FloatParam::new(title, default, FloatRange::Skewed { min, max, factor: 0.1 })
-        }
-        Control::BandLow | Control::BandHigh => {
-            FloatParam::new(title, default, FloatRange::Skewed { min, max, factor: 0.25 })
-        }
+        Unit::Percent | Unit::Octaves => number(FloatRange::Linear { min, max }),
+        Unit::Weight => number(FloatRange::Skewed { min, max, factor: 0.1 }),
+        Unit::LowEdge | Unit::HighEdge => number(FloatRange::Skewed { min, max, factor: 0.25 }),
         // Steps keep 0 dB exact on its way through the host.
-        _ => FloatParam::new(title, default, FloatRange::Linear { min, max }).with_step_size(0.01),
+        Unit::Decibels | Unit::BoostLimit | Unit::Bitrate => {
+            number(FloatRange::Linear { min, max }).with_step_size(0.01)
+        }
     };
     Parameter::Number(
         number

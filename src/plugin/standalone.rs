@@ -7,9 +7,9 @@ use std::sync::{Arc, Weak};
 use super::classes::layout_index;
 use super::instance::{HostLink, Instance};
 use super::live_audio;
+use crate::document::Document;
+use crate::document::Side;
 use crate::editor::folders;
-use crate::engine::Document;
-use crate::engine::document::Side;
 use crate::formats::{Context, output};
 
 /// Saves after each edit, so that a crash loses nothing.

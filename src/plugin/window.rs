@@ -23,8 +23,8 @@ use signal_hook::flag::register_conditional_shutdown;
 
 use super::classes::Task;
 use super::instance::Instance;
+use crate::document::controls::Control;
 use crate::editor::{self, Editor, Gesture, MAX_SIZE, MIN_SIZE, ZOOMS};
-use crate::engine::controls::Control;
 use crate::formats::preset::View;
 
 /// How often the window looks for news from the audio thread.

@@ -19,7 +19,7 @@ use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
 use super::{theme, widgets};
-use crate::engine::{Controls, Decoder, Document, Mode};
+use crate::document::{Controls, Decoder, Document, Mode};
 use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
 use crate::matrix::Normalize;

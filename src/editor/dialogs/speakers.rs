@@ -6,11 +6,11 @@ use egui::util::undoer::Undoer;
 use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
 
 use super::Target;
+use crate::document::Side;
+use crate::document::{Document, Mode};
 use crate::editor::model::Model;
 use crate::editor::theme;
 use crate::editor::widgets::{self, action};
-use crate::engine::document::Side;
-use crate::engine::{Document, Mode};
 use crate::formats::spec::Content;
 use crate::formats::{Warnings, directions, text};
 use crate::matrix::ambisonics::{self, MAX_ORDER};

@@ -80,7 +80,7 @@ fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
     let snapshot = model.snapshot();
     let document = &snapshot.document;
     let name = loaded.response.name.clone();
-    let old = document.filter.as_ref().map(|filter| filter.settings).unwrap_or_default();
+    let old = document.filter().map(|filter| filter.settings).unwrap_or_default();
     let channels = if document.follows_bus {
         snapshot.bus_width
     } else {
@@ -104,7 +104,7 @@ fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
         .into_iter()
         .chain(others)
         .map(with)
-        .find(|filter| response.shape(filter.settings.layout).is_ok() && fits(filter));
+        .find(|filter| response.widths(filter.settings.layout).is_ok() && fits(filter));
     let filter = filter.unwrap_or(with(guess));
     model.try_edit(|document| {
         filter.validate().map_err(|cause| format!("{name} was not loaded: {cause}."))?;
@@ -113,14 +113,14 @@ fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
                 "{name} was not loaded: it has {count} channels, but the filter is on {channels}."
             ));
         }
-        document.filter = Some(filter);
+        document.stages.set(Some(filter));
         Ok(())
     });
     model.add_notes(notes);
 }
 
 pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepared>) {
-    let Some(filter) = model.snapshot().document.filter.clone() else { return };
+    let Some(filter) = model.snapshot().document.filter().cloned() else { return };
     let name = format!(
         "{} {}.wav",
         filter.response.name,

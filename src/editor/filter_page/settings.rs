@@ -3,11 +3,11 @@
 use egui::{DragValue, Label, RichText, Ui, vec2};
 
 use super::files;
+use crate::document::controls::Control;
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
 use crate::editor::theme;
 use crate::editor::widgets::{self, action};
-use crate::engine::controls::Control;
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
 use crate::filter::response::Layout;
@@ -34,7 +34,7 @@ const PHASES: [(Phase, &str, &str); 2] = [
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
-    let loaded = snapshot.document.filter.as_ref();
+    let loaded = snapshot.document.filter();
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.horizontal(|ui| {
         ui.heading("Response");
@@ -56,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                     files::add(ui.ctx(), dialogs, filter.clone());
                 }
                 if action(ui, "Remove the response", "Play without a filter") {
-                    model.edit(|document| document.filter = None);
+                    model.edit(|document| document.stages.set::<Filter>(None));
                 }
             });
             if action(ui, "Load…", "Load an impulse response. The project keeps its samples.") {
@@ -90,7 +90,11 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     }
     if settings != filter.settings {
         model.edit(|document| {
-            document.filter.iter_mut().for_each(|filter| filter.settings = settings)
+            document
+                .stages
+                .get_mut::<Filter>()
+                .into_iter()
+                .for_each(|filter| filter.settings = settings)
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::selection::Selection;
 use super::{Grid, Scene, Unit};
-use crate::engine::document::{Cell, Sheet};
+use crate::document::{Cell, Sheet};
 use crate::formats::{Warnings, spec, text};
 use crate::matrix::factory::Labelled;
 use crate::matrix::{MAX_CHANNELS, Matrix, gain};

@@ -6,8 +6,8 @@ use super::entry::Field;
 use super::headers::Switch;
 use super::selection::Position;
 use super::{Access, Grid, Scene};
-use crate::engine::controls::MAX_SLOT_GAIN;
-use crate::engine::document::{Cell, Sheet};
+use crate::document::controls::MAX_SLOT_GAIN;
+use crate::document::{Cell, Sheet};
 
 #[derive(Clone, Copy)]
 pub(super) enum Command<'a> {

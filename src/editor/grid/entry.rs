@@ -4,8 +4,8 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Rect, Response, TextEdit, Ui, vec2};
 
 use super::{Grid, Scene, Unit};
+use crate::document::Side;
 use crate::editor::{theme, widgets};
-use crate::engine::document::Side;
 use crate::formats::text::quoted;
 use crate::matrix::gain::format_linear;
 

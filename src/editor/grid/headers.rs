@@ -11,9 +11,9 @@ use super::entry::Field;
 use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
 use super::selection::{Position, Selection};
 use super::{Geometry, Grid, Scene};
+use crate::document::Document;
+use crate::document::{Channel, Side};
 use crate::editor::{theme, widgets};
-use crate::engine::Document;
-use crate::engine::document::{Channel, Side};
 use crate::engine::test_signal::Waveform;
 use crate::matrix::gain::{format_db, to_db};
 

@@ -18,7 +18,7 @@ pub(super) use self::geometry::Geometry;
 use self::selection::{Position, Selection};
 pub(super) use self::unit::Unit;
 use super::model::Model;
-use crate::engine::document::{Cell, Sheet, Side};
+use crate::document::{Cell, Sheet, Side};
 use crate::matrix::Matrix;
 use crate::matrix::gain::{format_linear, to_db};
 

@@ -2,12 +2,12 @@
 
 use egui::{FontId, Ui};
 
+use crate::document::controls::Control;
+use crate::document::{Decoder, Document};
+use crate::document::{Sheet, Side};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;
-use crate::engine::controls::Control;
-use crate::engine::document::{Sheet, Side};
-use crate::engine::{Decoder, Document};
 use crate::matrix::Matrix;
 
 #[derive(Clone, Copy, PartialEq)]

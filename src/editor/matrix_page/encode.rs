@@ -2,13 +2,13 @@
 
 use egui::{Slider, Ui};
 
+use crate::document::Document;
+use crate::document::controls::Control;
+use crate::document::{Sheet, Side};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets::{self, action};
-use crate::engine::Document;
-use crate::engine::controls::Control;
-use crate::engine::document::{Sheet, Side};
 use crate::matrix::{MAX_CHANNELS, Matrix};
 
 const NORMALIZE_TIPS: [&str; 4] = [

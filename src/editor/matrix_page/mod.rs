@@ -12,7 +12,7 @@ use super::grid::{Grid, Tool, Tools, Unit};
 use super::model::Model;
 use super::theme;
 use super::widgets::{self, action};
-use crate::engine::document::Sheet;
+use crate::document::Sheet;
 use crate::matrix::Normalize;
 
 const GAP: f32 = 8.0;

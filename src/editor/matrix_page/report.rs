@@ -3,11 +3,12 @@
 use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, remap_clamp};
 
 use crate::choice::Choice;
+use crate::document::Mode;
+use crate::document::Side;
+use crate::document::controls::Control;
+use crate::document::units::MAX_BOOST_DB;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
-use crate::engine::Mode;
-use crate::engine::controls::{Control, MAX_BOOST_DB};
-use crate::engine::document::Side;
 use crate::engine::report::{headroom_needed_db, missing_channels};
 use crate::matrix::gain::{format_db, format_linear, to_db};
 

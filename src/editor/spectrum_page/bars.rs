@@ -6,11 +6,11 @@ use egui::{Button, DragValue, PopupCloseBehavior, RichText, ScrollArea, Ui, vec2
 use super::SpectrumPage;
 use super::traces::colour;
 use crate::choice::Choice;
+use crate::document::Document;
+use crate::document::Side;
 use crate::editor::model::Model;
 use crate::editor::theme;
 use crate::editor::widgets;
-use crate::engine::Document;
-use crate::engine::document::Side;
 use crate::engine::monitor::Tap;
 use crate::pfb::analyser::MAX_TRACES;
 use crate::pfb::{TAPS, Window};

@@ -3,7 +3,7 @@
 use egui::OutputCommand;
 
 use super::*;
-use crate::engine::document::Side;
+use crate::document::Side;
 
 #[test]
 fn a_drag_changes_a_cell_as_one_step_and_the_decode_follows() {

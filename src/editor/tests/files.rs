@@ -1,7 +1,7 @@
 //! The library, the speaker table, and opening and saving.
 
 use super::*;
-use crate::engine::document::Side;
+use crate::document::Side;
 
 #[test]
 fn the_library_loads_into_a_into_b_and_as_the_playback_matrix() {

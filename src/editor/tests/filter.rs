@@ -125,7 +125,7 @@ fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
             .into();
     let mut rig = Rig::new("0 1; 1 0");
     let filter = Some(crate::filter::prepare::Filter { response, settings: Default::default() });
-    rig.editor().model.session.edit(|document| document.filter = filter).unwrap();
+    rig.editor().model.session.edit(|document| document.stages.set(filter)).unwrap();
     rig.assert_plays("0 1; 1 0");
     rig.settle();
     rig.assert_shows("The filter is as it was");

@@ -18,10 +18,11 @@ use parking_lot::Mutex;
 use super::dialogs::Dialogs;
 use super::model::Message;
 use super::{Editor, Gesture, Host};
-use crate::engine::controls::Control;
-use crate::engine::document::Sheet;
+use crate::document::Document;
+use crate::document::Sheet;
+use crate::document::controls::Control;
 use crate::engine::session::Bus;
-use crate::engine::{Document, Engine, Session};
+use crate::engine::{Engine, Session};
 use crate::formats::preset::View;
 use crate::matrix::Matrix;
 

@@ -1,8 +1,8 @@
 //! The controls around the grids, the report, the meters and the test signal.
 
 use super::*;
-use crate::engine::Mode;
-use crate::engine::document::Side;
+use crate::document::Mode;
+use crate::document::Side;
 use crate::engine::test_signal::Waveform;
 
 #[test]

@@ -9,7 +9,7 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use super::kernels::{self, Spectrum};
 use super::partitions::{self, transform_cost};
 use super::{Ring, TICK};
-use crate::filter::bank::{Bank, Route};
+use crate::filter::bank::{Bank, Route, Widths};
 
 #[derive(Clone, Copy)]
 enum Job {
@@ -48,7 +48,7 @@ impl Level {
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(2 * size);
         let inverse = planner.plan_fft_inverse(2 * size);
-        let (inputs, outputs) = Route::shape(routes);
+        let Widths { inputs, outputs } = Widths::of(routes);
         let mut level = Self {
             size,
             scratch: vec![c32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],

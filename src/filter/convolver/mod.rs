@@ -14,7 +14,7 @@ mod tests;
 use pulp::Arch;
 
 use self::level::Level;
-use super::bank::{Bank, Route};
+use super::bank::{Bank, Route, Widths};
 
 /// The smallest partition, and the step by which all work is timed.
 const TICK: usize = 64;
@@ -51,7 +51,7 @@ impl Convolver {
     }
 
     fn with_sizes(bank: &Bank, routes: &[Route], sizes: &[usize]) -> Self {
-        let (inputs, outputs) = Route::shape(routes);
+        let Widths { inputs, outputs } = Widths::of(routes);
         let head = |route: &Route| {
             let taps = &bank.paths[route.path];
             let last = taps.iter().take(TICK).rposition(|&tap| tap != 0.0)?;

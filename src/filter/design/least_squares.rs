@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use super::penalty::{Gains, Penalty};
 use super::{Quality, Weights};
+use crate::filter::FilterError;
 use crate::filter::bank::{self, Bank};
 use crate::matrix::gain::to_db;
 use crate::toeplitz::fft::{Complex, Fft};
@@ -25,12 +26,10 @@ pub(crate) fn least_squares(
     weights: &Weights,
     sample_rate: f64,
     progress: Progress,
-) -> Result<Option<(Bank, Quality)>, String> {
+) -> Result<Option<(Bank, Quality)>, FilterError> {
     let reach = taps + response.length() - 2;
     if delay > reach {
-        return Err(format!(
-            "a delay of {delay} is out of reach: with {taps} taps the most is {reach}"
-        ));
+        return Err(FilterError::DelayOutOfReach { delay, taps, most: reach });
     }
     let Some(inputs) = response.inputs else {
         let mut paths = Vec::new();
@@ -54,10 +53,7 @@ pub(crate) fn least_squares(
     }
     if inputs * inputs * (reach + 2) > MAX_JOINT_SIZE {
         let most = MAX_JOINT_SIZE / (inputs * inputs);
-        return Err(format!(
-            "for a joint inverse on {inputs} channels, the taps and the response's length may add \
-             up to {most}"
-        ));
+        return Err(FilterError::JointTooLong { channels: inputs, most });
     }
     let inverse =
         Plant::new(&response.paths, inputs, taps, weights, sample_rate).invert(delay, progress);

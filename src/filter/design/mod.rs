@@ -23,8 +23,9 @@ pub(crate) use minimum_phase::minimum_phase;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Weights {
     pub regularize: f64,
-    /// From zero to infinity for no band.
-    pub band_hz: (f64, f64),
+    /// The band that is corrected: from zero to infinity for all of it.
+    pub low_hz: f64,
+    pub high_hz: f64,
     pub max_boost_db: Option<f64>,
     /// For minimum phase.
     pub smoothing_octaves: f64,
@@ -33,7 +34,8 @@ pub(crate) struct Weights {
 impl Weights {
     pub const DEFAULT: Self = Self {
         regularize: 1e-3,
-        band_hz: (20.0, 20_000.0),
+        low_hz: 20.0,
+        high_hz: 20_000.0,
         max_boost_db: Some(12.0),
         smoothing_octaves: 1.0 / 6.0,
     };

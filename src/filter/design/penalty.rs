@@ -35,7 +35,8 @@ pub(super) struct Gains {
 
 impl Penalty {
     pub fn new(gains: &Gains, weights: &Weights, sample_rate: f64) -> Self {
-        let (bins, (low, high)) = (gains.weakest.len(), weights.band_hz);
+        let bins = gains.weakest.len();
+        let Weights { low_hz: low, high_hz: high, .. } = *weights;
         let bin_hz = sample_rate / 2.0 / (bins - 1) as f64;
         let band = |bin| {
             let hz = (bin as f64 * bin_hz).max(f64::MIN_POSITIVE);

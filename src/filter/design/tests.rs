@@ -9,7 +9,8 @@ use crate::toeplitz::fft::Complex;
 
 const PLAIN: Weights = Weights {
     regularize: 0.0,
-    band_hz: (0.0, f64::INFINITY),
+    low_hz: 0.0,
+    high_hz: f64::INFINITY,
     max_boost_db: None,
     smoothing_octaves: 0.0,
 };
@@ -83,7 +84,7 @@ fn a_banded_design_equals_a_dense_solve_of_the_cost_summed_over_frequency() {
     let taps = 48;
     let delay = 20;
     let bins = 2049;
-    let weights = Weights { regularize: 1e-2, band_hz: (2000.0, 12_000.0), ..PLAIN };
+    let weights = Weights { regularize: 1e-2, low_hz: 2000.0, high_hz: 12_000.0, ..PLAIN };
     let turn = |bin: usize| bin as f64 / (bins - 1) as f64;
     let heard: Vec<f64> = (0..bins).map(|bin| gain(&h, turn(bin)).norm()).collect();
     let gains = Gains { strongest: heard.clone(), weakest: heard, power: bank::power(&h) };
@@ -155,7 +156,7 @@ fn minimum_phase_finds_the_causal_inverse_of_the_magnitude() {
 #[test]
 fn outside_the_band_the_signal_passes_at_the_level_of_the_band() {
     let response = single(&[0.0, 0.0, 4.0, 1.0]);
-    let weights = Weights { band_hz: (1000.0, 4000.0), ..PLAIN };
+    let weights = Weights { low_hz: 1000.0, high_hz: 4000.0, ..PLAIN };
     let minimum = minimum_phase(&response, 2048, &weights, 48_000.0, &mut |_| true).unwrap();
     for (inverse, _) in [design(&response, 2048, 1024, weights), minimum] {
         let at = |hz: f64| gain(&inverse.paths[0], hz / 24_000.0).norm();

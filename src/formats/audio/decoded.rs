@@ -15,7 +15,7 @@ use symphonia::default::formats::{AiffReader, CafReader, FlacReader};
 use symphonia::default::meta::Id3v2Reader;
 
 use super::{Info, Source};
-use crate::engine::planar;
+use crate::planar;
 
 struct Decoded {
     format: Box<dyn FormatReader>,

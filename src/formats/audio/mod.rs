@@ -18,8 +18,8 @@ pub(crate) use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
 use super::{Context, Error, Warnings, naming, opus};
-use crate::engine::planar::{self, Planar};
 use crate::matrix::MAX_CHANNELS;
+use crate::planar::{self, Planar};
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 

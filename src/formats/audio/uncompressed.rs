@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read};
 
 use super::pcm::Encoding;
 use super::{Info, Source};
-use crate::engine::planar;
+use crate::planar;
 
 /// The start of a chunk. Fields past its end read as zero.
 pub(super) struct Fields {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::wav_reader::{EXTENSIBLE, FLOAT, PCM};
 use super::{Depth, Info};
-use crate::engine::planar;
 use crate::formats::output::{self, Output};
 use crate::formats::{Context, Error};
+use crate::planar;
 
 /// What follows the format tag in the GUID of every standard subformat.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];

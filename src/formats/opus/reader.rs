@@ -6,11 +6,11 @@ use std::io::BufReader;
 
 use super::{Piece, Stream, duration, note_fault};
 use crate::codec::resampler::Resampler;
-use crate::engine::planar::{self, Planar};
 use crate::formats::Warnings;
 use crate::formats::audio::{Info, Source};
 use crate::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::matrix::mixer::{Mixer, Tile};
+use crate::planar::{self, Planar};
 
 struct Decoding {
     stream: Stream,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::choice::choice;
-use crate::filter::bank::{Bank, Route};
+use crate::filter::bank::{Bank, Route, Widths};
 use crate::filter::response::Layout;
 use crate::formats::exchange::camilladsp::{mixer, string};
 use crate::formats::{Context, Error, Warnings, audio, output};
@@ -62,7 +62,7 @@ pub(crate) fn write(
 
 fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
     let routes = bank.routes(STEREO);
-    let (inputs, outputs) = Route::shape(&routes);
+    let Widths { inputs, outputs } = Widths::of(&routes);
     let taps = bank.length();
     let name = name.replace('\\', "\\\\").replace('"', "\\\"");
     let line = |&Route { input, output, path }: &Route| {
@@ -83,7 +83,7 @@ fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
 /// CamillaDSP filters each channel alone, so a matrix of filters goes between two mixers.
 fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
     let routes = bank.routes(STEREO);
-    let (inputs, outputs) = Route::shape(&routes);
+    let Widths { inputs, outputs } = Widths::of(&routes);
     let mut text = format!(
         "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} \
          out.\nfilters:\n"

@@ -179,7 +179,7 @@ impl Builder {
             return Err(format!("that makes {end} taps; the limit is {MAX_TAPS} on a path"));
         }
         self.work += taps.len().max(end.saturating_sub(path.len()));
-        check_total(self.work)?;
+        check_total(self.work).map_err(|error| error.to_string())?;
         path.resize(end.max(path.len()), 0.0);
         path[delay..]
             .iter_mut()

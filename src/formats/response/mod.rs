@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 use super::audio;
 use super::{Context, Error, Warnings};
 
-use crate::filter::response::{Layout, Response, SAMPLE_RATES, check_total};
+use crate::filter::SAMPLE_RATES;
+use crate::filter::response::{Layout, Response, check_total};
 use crate::filter::sweep::{Measurement, is_clipped};
 
 const MAX_MEASURED_SAMPLES: usize = 1 << 27;
@@ -77,9 +78,10 @@ pub(crate) fn append(first: &Response, layout: Layout, next: &Response) -> Resul
         }
     };
     paths.extend(next.paths(Layout::Each));
-    check_total(paths.iter().map(|taps| taps.len()).sum())?;
+    check_total(paths.iter().map(|taps| taps.len()).sum()).map_err(|error| error.to_string())?;
     let name = format!("{}, {}", first.name, next.name);
-    let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;
+    let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())
+        .map_err(|error| error.to_string())?;
     Ok(Loaded { response, layout: Some(layout) })
 }
 

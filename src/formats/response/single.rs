@@ -29,7 +29,11 @@ impl Unrated {
             .or(given)
             .or(playing.filter(|_| self.layout.is_some()))
             .ok_or("it does not state its sample rate; give that with --ir-rate")?;
-        Ok(Loaded { response: Response::new(self.name, rate, self.channels)?, layout: self.layout })
+        Ok(Loaded {
+            response: Response::new(self.name, rate, self.channels)
+                .map_err(|error| error.to_string())?,
+            layout: self.layout,
+        })
     }
 }
 

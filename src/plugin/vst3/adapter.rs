@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use super::forwarded::forward;
 use super::handler::{self, Handler};
 use super::{audio, speakers};
-use crate::engine::controls::Control;
+use crate::document::controls::Control;
 use crate::engine::session::Bus;
 use crate::plugin::classes::Class;
 use crate::plugin::instance::Instance;

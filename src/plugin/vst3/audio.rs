@@ -6,9 +6,9 @@ use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{int32, kResultOk};
 
-use crate::engine::controls::Control;
-use crate::engine::planar;
+use crate::document::controls::Control;
 use crate::matrix::MAX_CHANNELS;
+use crate::planar;
 use crate::plugin::instance::Instance;
 
 #[allow(clippy::unnecessary_cast, reason = "the constants are unsigned on some platforms")]

@@ -1,7 +1,7 @@
 //! The matrices that a document implies. The sound, the editor and the report all come from here.
 
 use super::controls::Mode;
-use super::document::{Document, Sheet, Side};
+use super::{Document, Sheet, Side};
 use crate::matrix::factory::Labelled;
 use crate::matrix::gain::from_db;
 use crate::matrix::inverse::Inverse;

@@ -1,12 +1,22 @@
 //! Everything that the user set: the saved state, the preset and the command line's input.
 
+pub(crate) mod controls;
+mod edits;
+mod solution;
+pub(crate) mod stages;
+pub(crate) mod units;
+
 use std::collections::BTreeMap;
 
+pub use controls::{Controls, Mode};
 use serde::{Deserialize, Serialize};
+pub use solution::Solution;
 
-use super::controls::{Control, Controls, Mode, SLOTS};
+use self::controls::{Control, SLOTS};
+use self::stages::Stages;
 use crate::choice::Choice;
 use crate::codec;
+use crate::filter::bank::Widths;
 use crate::filter::prepare::{Filter, Position};
 use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
@@ -30,8 +40,7 @@ pub struct Document {
     pub(crate) directions: Vec<Option<Direction>>,
     /// The cell that each automation slot drives.
     pub(crate) bindings: BTreeMap<usize, Cell>,
-    pub(crate) filter: Option<Filter>,
-    pub(crate) codec: Option<codec::Settings>,
+    pub(crate) stages: Stages,
     /// Until its matrix is first edited, a new document is an identity as wide as whatever it
     /// plays on.
     pub(crate) follows_bus: bool,
@@ -66,7 +75,11 @@ impl Side {
     pub const ALL: [Self; 3] = [Self::Inputs, Self::Streams, Self::Outputs];
 
     pub fn noun(self) -> &'static str {
-        ["input", "stream", "output"][self as usize]
+        match self {
+            Self::Inputs => "input",
+            Self::Streams => "stream",
+            Self::Outputs => "output",
+        }
     }
 }
 
@@ -114,7 +127,12 @@ impl Sheet {
     }
 
     fn title(self) -> &'static str {
-        ["matrix A", "matrix B", "the playback matrix", "the decode matrix"][self as usize]
+        match self {
+            Self::A => "matrix A",
+            Self::B => "matrix B",
+            Self::Playback => "the playback matrix",
+            Self::Unlinked => "the decode matrix",
+        }
     }
 }
 
@@ -168,8 +186,7 @@ impl Document {
             channels: Default::default(),
             directions: Vec::new(),
             bindings: BTreeMap::new(),
-            filter: None,
-            codec: None,
+            stages: Stages::default(),
             follows_bus: false,
         };
         document.conform();
@@ -178,18 +195,26 @@ impl Document {
 
     /// How many channels the filter and the current mode take.
     pub fn input_channels(&self) -> usize {
-        self.filter_shape(Position::Before)
-            .map_or(self.count(self.controls.mode.sides().0), |shape| shape.0)
+        self.filter_widths(Position::Before)
+            .map_or(self.count(self.controls.mode.sides().0), |widths| widths.inputs)
     }
 
     /// How many channels they give.
     pub fn output_channels(&self) -> usize {
-        self.filter_shape(Position::After)
-            .map_or(self.count(self.controls.mode.sides().1), |shape| shape.1)
+        self.filter_widths(Position::After)
+            .map_or(self.count(self.controls.mode.sides().1), |widths| widths.outputs)
     }
 
-    fn filter_shape(&self, position: Position) -> Option<(usize, usize)> {
-        self.filter.as_ref().filter(|filter| filter.settings.position == position)?.shape()
+    pub(crate) fn filter(&self) -> Option<&Filter> {
+        self.stages.get()
+    }
+
+    pub(crate) fn codec(&self) -> Option<codec::Settings> {
+        self.stages.get().copied()
+    }
+
+    fn filter_widths(&self, position: Position) -> Option<Widths> {
+        self.filter().filter(|filter| filter.settings.position == position)?.widths()
     }
 
     /// The side of the matrix that a filter at `position` meets.
@@ -303,10 +328,9 @@ impl Document {
         if !self.directions.is_empty() {
             fits("the list of directions", Side::Inputs, self.directions.len())?;
         }
-        self.filter
-            .iter()
-            .try_for_each(Filter::validate)
-            .map_err(|cause| DocumentError::Filter { cause })?;
+        for (_, settings) in self.stages.iter() {
+            settings.check()?;
+        }
         let is_loose = |(slot, cell): &(&usize, &Cell)| **slot >= SLOTS || !self.contains(**cell);
         if let Some((slot, _)) = self.bindings.iter().find(is_loose) {
             return Err(DocumentError::Binding { slot: slot.wrapping_add(1) });
@@ -324,7 +348,7 @@ impl Document {
 
     /// Like [`Self::check_mode`], on which it depends.
     pub(crate) fn check_filter(&self) -> Result<(), DocumentError> {
-        let Some(filter) = &self.filter else { return Ok(()) };
+        let Some(filter) = self.filter() else { return Ok(()) };
         let position = filter.settings.position;
         let expected = self.count(self.filter_side(filter.settings.position));
         match filter.matrix_channels().filter(|&found| found != expected) {

@@ -2,9 +2,18 @@
 
 use super::Solution;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
-use super::document::{Cell, Channel, Decoder, Document, Sheet, Side};
+use super::{Cell, Channel, Decoder, Document, Sheet, Side};
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Matrix, Normalize};
+
+/// Why a cell cannot be automated.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum BindError {
+    #[error("A slot reaches ±{MAX_SLOT_GAIN} (+12 dB). Lower this gain first.")]
+    TooLoud,
+    #[error("All {SLOTS} automation slots are in use. Release one first.")]
+    NoFreeSlot,
+}
 
 impl Document {
     /// Sets matrix B, which [`Controls::morph`](super::Controls::morph) moves towards.
@@ -21,8 +30,8 @@ impl Document {
         self.conform();
     }
 
-    /// Replaces the matrices and all that belongs to them, mutes too. The controls and the filter
-    /// stay.
+    /// Replaces the matrices and all that belongs to them, mutes too. The controls and the other
+    /// stages stay.
     pub(crate) fn load(&mut self, labelled: Labelled) {
         let Self {
             name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
@@ -53,20 +62,16 @@ impl Document {
 
     /// Widens or narrows a document that still follows its bus, or the filter on that bus.
     pub(crate) fn fit_bus(&mut self, width: usize) {
-        if self.follows_bus {
-            let controls = self.controls;
-            let codec = self.codec;
-            let filter = self.filter.take();
-            let width =
-                filter.as_ref().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
-            *self = Self {
-                codec,
-                controls,
-                filter,
-                follows_bus: true,
-                ..Self::new(Matrix::identity(width, width))
-            };
+        if !self.follows_bus {
+            return;
         }
+        let width = self.filter().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
+        *self = Self {
+            controls: self.controls,
+            stages: std::mem::take(&mut self.stages),
+            follows_bus: true,
+            ..Self::new(Matrix::identity(width, width))
+        };
     }
 
     /// Sets a cell's gain, or that of the slot that drives it. Matrix B begins as a copy of A.
@@ -100,18 +105,13 @@ impl Document {
     }
 
     /// Hands a cell to the first free slot, without changing its gain.
-    pub(crate) fn bind(&mut self, cell: Cell) -> Result<(), String> {
+    pub(crate) fn bind(&mut self, cell: Cell) -> Result<(), BindError> {
         self.provide(cell.sheet);
         let gain = self.typed(cell.sheet).and_then(|m| m.get(cell.row, cell.column));
-        let Some(gain) = gain.filter(|gain| gain.abs() <= MAX_SLOT_GAIN.into()) else {
-            return Err(format!(
-                "A slot reaches ±{MAX_SLOT_GAIN} (+12 dB). Lower this gain first."
-            ));
-        };
+        let gain = gain.filter(|gain| gain.abs() <= MAX_SLOT_GAIN.into());
+        let gain = gain.ok_or(BindError::TooLoud)?;
         let free = (0..SLOTS).find(|slot| !self.bindings.contains_key(slot));
-        let slot = (self.slot_of(cell).or(free)).ok_or_else(|| {
-            format!("All {SLOTS} automation slots are in use. Release one first.")
-        })?;
+        let slot = self.slot_of(cell).or(free).ok_or(BindError::NoFreeSlot)?;
         self.bindings.insert(slot, cell);
         self.set_gain(cell, gain);
         Ok(())

@@ -1,0 +1,122 @@
+//! The settings of the stages that are switched on. The document holds them without knowing their
+//! types, so that a new stage needs no change here.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::DocumentError;
+use crate::codec;
+use crate::filter::prepare::Filter;
+
+/// What a stage keeps in the document.
+pub(crate) trait Saved:
+    Any + Clone + Debug + PartialEq + Send + Sync + Serialize + DeserializeOwned
+{
+    /// Its key in the document's JSON. Permanent.
+    const KEY: &'static str;
+    /// The first version of the document that has that key.
+    const SINCE: u64;
+
+    fn check(&self) -> Result<(), DocumentError>;
+}
+
+impl Saved for Filter {
+    const KEY: &'static str = "filter";
+    const SINCE: u64 = 1;
+
+    fn check(&self) -> Result<(), DocumentError> {
+        self.validate().map_err(|cause| DocumentError::Filter { cause: cause.to_string() })
+    }
+}
+
+impl Saved for codec::Settings {
+    const KEY: &'static str = "opus";
+    const SINCE: u64 = 1;
+
+    fn check(&self) -> Result<(), DocumentError> {
+        Ok(())
+    }
+}
+
+/// A [`Saved`] of any type.
+pub(crate) trait AnySaved: Any + Debug + Send + Sync {
+    fn since(&self) -> u64;
+    fn to_json(&self) -> String;
+    fn check(&self) -> Result<(), DocumentError>;
+    fn boxed(&self) -> Box<dyn AnySaved>;
+    fn equals(&self, other: &dyn Any) -> bool;
+}
+
+impl<T: Saved> AnySaved for T {
+    fn since(&self) -> u64 {
+        T::SINCE
+    }
+
+    fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("settings have only string keys")
+    }
+
+    fn check(&self) -> Result<(), DocumentError> {
+        Saved::check(self)
+    }
+
+    fn boxed(&self) -> Box<dyn AnySaved> {
+        Box::new(self.clone())
+    }
+
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+}
+
+impl Clone for Box<dyn AnySaved> {
+    fn clone(&self) -> Self {
+        self.boxed()
+    }
+}
+
+impl PartialEq for dyn AnySaved {
+    fn eq(&self, other: &Self) -> bool {
+        self.equals(other)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Stages(BTreeMap<&'static str, Box<dyn AnySaved>>);
+
+// Settings are plain data, and `Document` is released as safe to hold across a panic.
+impl std::panic::UnwindSafe for Stages {}
+impl std::panic::RefUnwindSafe for Stages {}
+
+impl Stages {
+    pub fn get<T: Saved>(&self) -> Option<&T> {
+        let settings: &dyn Any = &**self.0.get(T::KEY)?;
+        settings.downcast_ref()
+    }
+
+    pub fn get_mut<T: Saved>(&mut self) -> Option<&mut T> {
+        let settings: &mut dyn Any = &mut **self.0.get_mut(T::KEY)?;
+        settings.downcast_mut()
+    }
+
+    /// `None` switches the stage off.
+    pub fn set<T: Saved>(&mut self, settings: Option<T>) {
+        match settings {
+            Some(settings) => self.0.insert(T::KEY, Box::new(settings)),
+            None => self.0.remove(T::KEY),
+        };
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// With their keys.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, &dyn AnySaved)> {
+        self.0.iter().map(|(&key, settings)| (key, &**settings))
+    }
+}

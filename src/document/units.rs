@@ -1,0 +1,82 @@
+//! The values of controls in words, the same in the editor and in a host's parameter list.
+
+use std::ops::RangeInclusive;
+
+use crate::matrix::gain::{self, format_linear, parse_number};
+
+/// The highest boost limit. The control goes one step further, which means no limit.
+pub(crate) const MAX_BOOST_DB: f32 = 120.0;
+/// Likewise for the top of a band.
+pub(crate) const MAX_BAND_HZ: f32 = 96_000.0;
+
+/// What a control's number stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unit {
+    /// A position in this list.
+    List(&'static [&'static str]),
+    Switch,
+    Decibels,
+    /// In decibels, and off at the top of its range.
+    BoostLimit,
+    /// A share from 0 to 1.
+    Percent,
+    /// A linear gain, with its sign.
+    Factor,
+    /// A small number that spans many decades.
+    Weight,
+    /// In hertz, and off at zero.
+    LowEdge,
+    /// In hertz, and off at the top of its range.
+    HighEdge,
+    Octaves,
+    /// In kbit/s.
+    Bitrate,
+}
+
+const SWITCH: [&str; 2] = ["off", "on"];
+
+impl Unit {
+    pub fn format(self, value: f32) -> String {
+        let number = |decimals| format_linear(value.into(), decimals);
+        match self {
+            Self::List(names) => names[(value as usize).min(names.len() - 1)].into(),
+            Self::Switch => SWITCH[usize::from(value >= 0.5)].into(),
+            Self::BoostLimit if value > MAX_BOOST_DB => "off".into(),
+            Self::Decibels | Self::BoostLimit if value > 0.0 => format!("+{} dB", number(2)),
+            Self::Decibels | Self::BoostLimit => format!("{} dB", number(2)),
+            Self::Percent => format!("{} %", format_linear(100.0 * f64::from(value), 1)),
+            Self::Weight if value > 0.0 => format!("{value:.1e}"),
+            Self::Octaves if value > 0.0 => {
+                format!("1/{} oct", format_linear(value.recip().into(), 1))
+            }
+            Self::Factor | Self::Weight | Self::Octaves => number(4),
+            Self::LowEdge if value == 0.0 => "off".into(),
+            Self::HighEdge if value > MAX_BAND_HZ => "off".into(),
+            Self::LowEdge | Self::HighEdge => format!("{} Hz", number(0)),
+            Self::Bitrate => format!("{} kbit/s", number(0)),
+        }
+    }
+
+    /// The unit is optional. "Off" is an end of `range`.
+    pub fn parse(self, text: &str, range: RangeInclusive<f32>) -> Option<f32> {
+        let text = text.trim().to_lowercase();
+        let number = |unit| parse_number(text.trim_end_matches(unit));
+        let position = |names: &[&str]| names.iter().position(|name| *name == text);
+        let value = match self {
+            Self::List(names) => position(names)? as f64,
+            Self::Switch => position(&SWITCH)? as f64,
+            Self::BoostLimit | Self::HighEdge if text == "off" => (*range.end()).into(),
+            Self::LowEdge if text == "off" => (*range.start()).into(),
+            Self::Decibels | Self::BoostLimit => number("db")?,
+            Self::Percent => number("%")? / 100.0,
+            Self::Factor | Self::Weight => gain::parse(&text)?,
+            Self::LowEdge | Self::HighEdge => {
+                let kilohertz = number("khz").or(number("k"));
+                number("hz").or(kilohertz.map(|khz| 1000.0 * khz))?
+            }
+            Self::Octaves => gain::parse(text.trim_end_matches("oct"))?,
+            Self::Bitrate => number("kbit/s").or(number("k"))?,
+        };
+        Some(value as f32)
+    }
+}

@@ -30,6 +30,7 @@ mod document;
 pub mod engine;
 mod filter;
 pub mod formats;
+mod layout;
 mod libopus;
 pub mod matrix;
 mod pfb;

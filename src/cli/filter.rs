@@ -1,7 +1,6 @@
 //! `dematrix filter`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Subcommand;
 
@@ -10,8 +9,7 @@ use super::job::Job;
 use super::values::{self, one_of};
 use super::{Outcome, print, warn};
 use crate::document::Document;
-use crate::engine::filtering::{Recipe, Shelf};
-use crate::filter::prepare::{Action, Prepared};
+use crate::filter::prepare::Action;
 use crate::filter::response::Layout;
 use crate::formats::output;
 use crate::formats::response::config::{self, Convolver};
@@ -45,8 +43,11 @@ impl Command {
         options.apply(&mut document)?;
         let filter = document.filter().expect("it was just loaded");
         let rate = sample_rate.unwrap_or(filter.response.sample_rate());
-        let recipe = Recipe::of(&document, rate.into()).expect("it has a filter");
-        let prepared = prepare(&Shelf::default(), &recipe)?;
+        let prepared = Job::share("Designing", |progress| {
+            let prepared = filter.prepare(&document.controls.weights(), rate.into(), progress);
+            prepared.map_err(|cause| format!("{}: {cause}", filter.response.name))
+        })?;
+        warn(prepared.inverse.iter().flat_map(|(_, quality)| quality.warnings()));
         let (inverse, quality) = prepared.inverse.as_ref().expect("the action was to deconvolve");
 
         let replaces = responses.iter().any(|response| output::is_same_file(response, &output));
@@ -74,15 +75,4 @@ impl Command {
             format_db(quality.peak_boost_db),
         ))
     }
-}
-
-/// With progress, and warnings about the result.
-pub(super) fn prepare(shelf: &Shelf, recipe: &Recipe) -> Result<Arc<Prepared>, String> {
-    let prepared = Job::share("Designing", |progress| {
-        shelf
-            .get(recipe, progress)
-            .map_err(|cause| format!("{}: {cause}", recipe.filter.response.name))
-    })?;
-    warn(prepared.inverse.iter().flat_map(|(_, quality)| quality.warnings()));
-    Ok(prepared)
 }

@@ -8,7 +8,10 @@ use super::settings::Settings;
 use super::{Outcome, SPEC_HELP, counted, print};
 use crate::document::Side;
 use crate::document::{Document, Solution};
-use crate::engine::report::{Report, headroom_needed_db};
+use crate::engine::chain;
+use crate::engine::designs::Designs;
+use crate::engine::headroom::{self, Clipping};
+use crate::engine::report::Report;
 use crate::formats::json;
 use crate::matrix::Matrix;
 use crate::matrix::factory::{FAMILIES, Family};
@@ -49,10 +52,19 @@ impl Command {
                 let document = settings.document()?;
                 let solution = Solution::of(&document);
                 let report = Report::of(&document, &solution);
-                print(&if json { as_json } else { as_text }(&document, &solution, &report))
+                let describe = if json { as_json } else { as_text };
+                print(&describe(&document, &solution, &report, worst_case_gain(&document)?))
             }
         }
     }
+}
+
+/// At the rate of the filter's response, if there is one.
+fn worst_case_gain(document: &Document) -> Result<f64, String> {
+    let rate = document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
+    let designs = Designs::default();
+    chain::design(document, rate, &designs, &mut |_| true).map_err(|error| error.to_string())?;
+    Ok(chain::shape(document, rate, &designs).worst_case_gain.expect("all is designed"))
 }
 
 fn list() -> String {
@@ -79,7 +91,12 @@ fn list() -> String {
     )
 }
 
-fn as_json(document: &Document, solution: &Solution, report: &Report) -> String {
+fn as_json(
+    document: &Document,
+    solution: &Solution,
+    report: &Report,
+    worst_case_gain: f64,
+) -> String {
     json::to_text(&json!({
         "name": document.name,
         "source": document.source,
@@ -93,13 +110,18 @@ fn as_json(document: &Document, solution: &Solution, report: &Report) -> String 
         "singular_values": solution.singular_values,
         "boost_limited": report.limiting.is_some(),
         "noise_gain_db": report.noise_gain_db,
-        "worst_case_gain_db": to_db(report.worst_case_gain),
+        "worst_case_gain_db": to_db(worst_case_gain),
         "survival": report.survival,
         "summary": report.summary,
     }))
 }
 
-fn as_text(document: &Document, solution: &Solution, report: &Report) -> String {
+fn as_text(
+    document: &Document,
+    solution: &Solution,
+    report: &Report,
+    worst_case_gain: f64,
+) -> String {
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.names(side));
     let count = |side: Side| counted(document.count(side), side.noun());
     let values: Vec<String> = solution.singular_values.iter().map(|&s| significant(s)).collect();
@@ -124,14 +146,15 @@ fn as_text(document: &Document, solution: &Solution, report: &Report) -> String 
         format!("Noise gain of D   {} dB", format_db(report.noise_gain_db)),
         format!(
             "Worst-case gain   {} dB in {} mode",
-            format_db(headroom_needed_db(report.worst_case_gain)),
+            format_db(headroom::needed_db(worst_case_gain)),
             document.controls.mode
         ),
         format!("Survives          {}", survival.collect::<Vec<_>>().join("  ")),
         String::new(),
         report.summary.clone(),
     ]);
-    lines.extend(report.clipping.iter().chain(&report.limiting).cloned());
+    lines.extend(Clipping::of(worst_case_gain).map(Clipping::warning));
+    lines.extend(report.limiting.clone());
     lines.join("\n") + "\n"
 }
 

@@ -8,12 +8,13 @@ use clap::Args;
 use super::job::Job;
 use super::settings::Settings;
 use super::sink::{Format, Sink};
-use super::{Outcome, counted, filter, warn};
+use super::{Outcome, counted, warn};
 use crate::codec;
 use crate::document::Side;
 use crate::document::{Decoder, Document, Mode, Solution};
-use crate::engine::filtering::Recipe;
+use crate::engine::chain;
 use crate::engine::report::Report;
+use crate::engine::stages::filter::FilterRecipe;
 use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats::audio::{Info, Reader};
@@ -73,7 +74,7 @@ impl Player {
         if document.controls.mode != Mode::Encode {
             warn(Report::of(&document, &Solution::of(&document)).limiting);
         }
-        let (from, to) = document.controls.mode.sides();
+        let crate::document::Ends { from, to } = document.controls.mode.sides();
         let width = [document.count(from), document.count(to), document.output_channels()]
             .into_iter()
             .fold(reader.info.channels, usize::max);
@@ -82,17 +83,21 @@ impl Player {
         if coding > 0 && (from, to) != (Side::Inputs, Side::Outputs) {
             warn(["Opus is heard only in round-trip and residual modes".into()]);
         }
-        let recipe = Recipe::of(&document, rate);
-        let session = Session::new(document).map_err(|error| error.to_string())?;
-        let prepared =
-            recipe.map(|recipe| filter::prepare(&session.filters, &recipe)).transpose()?;
+        let session = Session::new(document.clone()).map_err(|error| error.to_string())?;
+        if let Some(filter) = document.filter() {
+            let recipe = FilterRecipe::of(filter, &document, rate);
+            let design = Job::share("Designing", |progress| {
+                let design = session.designs.get(&recipe, progress);
+                design.map(Some).map_err(|cause| format!("{}: {cause}", filter.response.name))
+            })?;
+            warn(design.prepared.inverse.iter().flat_map(|(_, quality)| quality.warnings()));
+        }
+        let shape = chain::shape(&document, rate, &session.designs);
         let mut engine = Engine::new(&session, rate);
         engine.set_offline(true);
-        let tail =
-            prepared.filter(|_| keep_tail).map_or(0, |prepared| prepared.playing().length() - 1);
         Ok(Self {
-            latency: engine.latency(),
-            run_out: (tail + coding).max(engine.latency()),
+            latency: shape.latency,
+            run_out: if keep_tail { shape.tail } else { shape.latency },
             reader,
             session,
             engine,
@@ -173,7 +178,7 @@ fn check_fit(document: &Document, reader: &Reader) -> Outcome {
 /// The speakers that the labels name. Where the input's own channels come back, its mask is kept.
 pub(super) fn output_mask(document: &Document, input: Info) -> u32 {
     let Document { controls, decoder, a, .. } = document;
-    let labels = || document.labels(controls.mode.sides().1);
+    let labels = || document.labels(controls.mode.sides().to);
     let unlabelled = labels().all(str::is_empty);
     let gives_inputs_back = match controls.mode {
         Mode::Encode => {

@@ -12,12 +12,12 @@ pub use controls::{Controls, Mode};
 use serde::{Deserialize, Serialize};
 pub use solution::Solution;
 
-use self::controls::{Control, SLOTS};
+use self::controls::{Control, SLOTS, Solves};
 use self::stages::Stages;
 use crate::choice::Choice;
 use crate::codec;
-use crate::filter::bank::Widths;
 use crate::filter::prepare::{Filter, Position};
+use crate::layout::Layout;
 use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
 
@@ -83,14 +83,25 @@ impl Side {
     }
 }
 
+/// The sides on which the matrix takes its input and gives its output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ends {
+    pub from: Side,
+    pub to: Side,
+}
+
 impl Mode {
-    /// The sides that take the bus's input and give its output.
-    pub(crate) fn sides(self) -> (Side, Side) {
+    pub(crate) fn sides(self) -> Ends {
         match self {
-            Self::Encode => (Side::Inputs, Side::Streams),
-            Self::Decode => (Side::Streams, Side::Outputs),
-            Self::RoundTrip | Self::Residual => (Side::Inputs, Side::Outputs),
+            Self::Encode => Ends { from: Side::Inputs, to: Side::Streams },
+            Self::Decode => Ends { from: Side::Streams, to: Side::Outputs },
+            Self::RoundTrip | Self::Residual => Ends { from: Side::Inputs, to: Side::Outputs },
         }
+    }
+
+    /// Whether the streams lie inside what is played, where a codec can be heard.
+    pub(crate) fn hides_streams(self) -> bool {
+        matches!(self, Self::RoundTrip | Self::Residual)
     }
 }
 
@@ -193,18 +204,6 @@ impl Document {
         document
     }
 
-    /// How many channels the filter and the current mode take.
-    pub fn input_channels(&self) -> usize {
-        self.filter_widths(Position::Before)
-            .map_or(self.count(self.controls.mode.sides().0), |widths| widths.inputs)
-    }
-
-    /// How many channels they give.
-    pub fn output_channels(&self) -> usize {
-        self.filter_widths(Position::After)
-            .map_or(self.count(self.controls.mode.sides().1), |widths| widths.outputs)
-    }
-
     pub(crate) fn filter(&self) -> Option<&Filter> {
         self.stages.get()
     }
@@ -213,13 +212,9 @@ impl Document {
         self.stages.get().copied()
     }
 
-    fn filter_widths(&self, position: Position) -> Option<Widths> {
-        self.filter().filter(|filter| filter.settings.position == position)?.widths()
-    }
-
     /// The side of the matrix that a filter at `position` meets.
     pub(crate) fn filter_side(&self, position: Position) -> Side {
-        let (from, to) = self.controls.mode.sides();
+        let Ends { from, to } = self.controls.mode.sides();
         if position == Position::Before { from } else { to }
     }
 
@@ -254,6 +249,29 @@ impl Document {
 
     pub(crate) fn owned_labels(&self, side: Side) -> Vec<String> {
         self.labels(side).map(String::from).collect()
+    }
+
+    pub(crate) fn layout(&self, side: Side) -> Layout {
+        Layout { labels: self.owned_labels(side) }
+    }
+
+    /// Without all that leaves its matrices as they are: names, other stages and their controls.
+    pub(crate) fn matrices_alone(&self) -> Self {
+        let unlabelled = |channel: &Channel| Channel { label: String::new(), ..*channel };
+        let defaults = Controls::default();
+        let control = |control: Control| match control.spec().solves {
+            Solves::Matrix => self.controls.get(control),
+            Solves::Nothing | Solves::Stage => defaults.get(control),
+        };
+        Self {
+            name: String::new(),
+            source: String::new(),
+            controls: Controls::from_fn(control),
+            channels: self.channels.each_ref().map(|side| side.iter().map(unlabelled).collect()),
+            stages: Stages::default(),
+            follows_bus: false,
+            ..self.clone()
+        }
     }
 
     /// Each channel's label, or else its number.

@@ -1,11 +1,9 @@
 //! The matrices that a document implies. The sound, the editor and the report all come from here.
 
-use super::controls::Mode;
 use super::{Document, Sheet, Side};
+use crate::matrix::Matrix;
 use crate::matrix::factory::Labelled;
-use crate::matrix::gain::from_db;
 use crate::matrix::inverse::Inverse;
-use crate::matrix::{MAX_CHANNELS, Matrix};
 
 /// A document's encode and decode matrices.
 #[derive(Clone, Debug)]
@@ -31,7 +29,7 @@ impl Solution {
         let inverse = Inverse::of(&encode, controls.max_boost_db.map(f64::from));
         let decode = match (document.typed(Sheet::Unlinked), document.typed(Sheet::Playback)) {
             (Some(unlinked), _) => unlinked,
-            (_, Some(playback)) => product(&playback, &inverse.matrix),
+            (_, Some(playback)) => playback.after_without_dust(&inverse.matrix),
             _ => inverse.matrix.clone(),
         };
         Self {
@@ -56,7 +54,7 @@ impl Solution {
 
     /// D M.
     pub fn round_trip(&self) -> Matrix {
-        product(&self.decode, &self.encode)
+        self.decode.after_without_dust(&self.encode)
     }
 
     /// M or D, with the document's labels.
@@ -73,32 +71,6 @@ impl Solution {
         }
     }
 
-    /// The one matrix from the bus's input to its output, with mode, mutes, gain and bypass.
-    pub(crate) fn transfer(&self, document: &Document) -> Matrix {
-        if document.controls.bypass {
-            return Matrix::identity(MAX_CHANNELS, MAX_CHANNELS);
-        }
-        let encode = self.heard_encode(document);
-        let decode = self.heard_decode(document);
-        let played = match document.controls.mode {
-            Mode::Encode => encode,
-            Mode::Decode => decode,
-            Mode::RoundTrip => product(&decode, &encode),
-            Mode::Residual => self.residual(document),
-        };
-        played.scaled(from_db(document.controls.gain_db.into()))
-    }
-
-    /// What the round trip loses; silence if the outputs are not the inputs.
-    pub(crate) fn residual(&self, document: &Document) -> Matrix {
-        if !document.has_residual() {
-            return Matrix::zeros(1, 1);
-        }
-        let trip = product(&self.heard_decode(document), &self.heard_encode(document));
-        let lost = trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
-        masked(&lost, document, (Side::Outputs, Side::Inputs))
-    }
-
     /// Mutes act after the solve, so that muting a stream shows what it carries.
     pub(crate) fn heard_encode(&self, document: &Document) -> Matrix {
         masked(&self.encode, document, (Side::Streams, Side::Inputs))
@@ -106,6 +78,14 @@ impl Solution {
 
     pub(crate) fn heard_decode(&self, document: &Document) -> Matrix {
         masked(&self.decode, document, (Side::Outputs, Side::Streams))
+    }
+}
+
+impl Document {
+    /// What `round_trip` loses, as it is heard. `None` if the outputs are not the inputs again.
+    pub(crate) fn residual_of(&self, round_trip: &Matrix) -> Option<Matrix> {
+        let lost = || round_trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
+        self.has_residual().then(|| masked(&lost(), self, (Side::Outputs, Side::Inputs)))
     }
 }
 
@@ -117,11 +97,6 @@ fn encode_of(document: &Document) -> Matrix {
         None => a,
     };
     document.controls.normalize.apply(&morphed)
-}
-
-fn product(second: &Matrix, first: &Matrix) -> Matrix {
-    let product = second.after(first);
-    product.without_dust(product.largest_gain())
 }
 
 fn masked(matrix: &Matrix, document: &Document, (rows, columns): (Side, Side)) -> Matrix {

@@ -11,7 +11,7 @@ use crate::codec::{self, Settings};
 use crate::document::Mode;
 use crate::document::Side;
 use crate::document::controls::Control;
-use crate::engine::audition::Powers;
+use crate::engine::meters::Powers;
 use crate::matrix::gain::{format_db, power_to_db};
 
 /// −90 dB. Below it an output counts as silent.
@@ -24,9 +24,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
         let snapshot = model.snapshot();
         let is_on = snapshot.document.codec().is_some();
         let mode = snapshot.document.controls.mode;
-        let is_heard = is_on
-            && matches!(mode, Mode::RoundTrip | Mode::Residual)
-            && !snapshot.document.controls.bypass;
+        let is_heard = is_on && mode.hides_streams() && !snapshot.document.controls.bypass;
         ui.horizontal(|ui| controls(ui, model, &snapshot));
         ui.add_space(4.0);
         match (is_on, is_heard) {

@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         };
         let arrow = |ui: &mut Ui| widgets::caption(ui, "→");
         ui.spacing_mut().item_spacing.x = 3.0;
-        stage(ui, &format!("In {}", document.input_channels()), true, Page::Spectrum);
+        stage(ui, &format!("In {}", snapshot.shape.input.channels()), true, Page::Spectrum);
         arrow(ui);
         if position == Position::Before {
             stage(ui, "Filter", filters, Page::Filter);
@@ -55,7 +55,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             Page::Matrix,
         );
         arrow(ui);
-        let codes = document.codec().is_some() && matches!(mode, Mode::RoundTrip | Mode::Residual);
+        let codes = document.codec().is_some() && mode.hides_streams();
         stage(ui, "Opus", playing && codes, Page::Codec);
         arrow(ui);
         stage(
@@ -71,7 +71,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         }
         widgets::control_number(ui, model, Control::Gain, "Gain", "The output gain");
         arrow(ui);
-        stage(ui, &format!("Out {}", document.output_channels()), true, Page::Spectrum);
+        stage(ui, &format!("Out {}", snapshot.shape.output.channels()), true, Page::Spectrum);
 
         widgets::from_right(ui, |ui| {
             if widgets::segments(ui, &mut mode, &MODES) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{Painter, Rect, lerp};
+use egui::{Painter, Rect, Stroke, lerp};
 
 use super::theme;
 use crate::document::Side;
@@ -50,6 +50,10 @@ impl Levels {
         self.0[side as usize][channel]
     }
 
+    pub fn side(&self, side: Side) -> &[Level] {
+        &self.0[side as usize]
+    }
+
     pub fn clear_clips(&mut self) {
         for level in self.0.as_flattened_mut() {
             *level = Level { peak: level.peak.min(1.0), clipped: false };
@@ -58,6 +62,22 @@ impl Levels {
 }
 
 impl Level {
+    /// Of the scale, which is even in decibels and ends at full scale.
+    fn share(self) -> f32 {
+        (1.0 - self.peak.ln() / FLOOR.ln()).clamp(0.0, 1.0)
+    }
+
+    /// A bar that grows to the right, with a mark every 12 dB and no clip light.
+    pub fn paint_scale(self, painter: &Painter, rect: Rect) {
+        painter.rect_filled(rect, 0.0, theme::RAISED);
+        let lit = rect.with_max_x(lerp(rect.x_range(), self.share()));
+        painter.rect_filled(lit, 0.0, theme::ACCENT);
+        for mark in 1..6 {
+            let x = lerp(rect.x_range(), mark as f32 / 6.0);
+            painter.vline(x, rect.y_range(), Stroke::new(1.0, theme::WELL));
+        }
+    }
+
     /// A bar that grows to the right, or upwards, and ends in the clip light.
     pub fn paint(self, painter: &Painter, rect: Rect, upright: bool) {
         let part = |from: f32, to: f32| match upright {
@@ -73,8 +93,7 @@ impl Level {
         const SCALE_END: f32 = 0.8;
         painter.rect_filled(rect, 0.0, theme::WELL);
         if self.peak > 0.0 {
-            let share = (1.0 - self.peak.ln() / FLOOR.ln()).min(1.0);
-            painter.rect_filled(part(0.0, SCALE_END * share), 0.0, theme::ACCENT);
+            painter.rect_filled(part(0.0, SCALE_END * self.share()), 0.0, theme::ACCENT);
         }
         if self.clipped {
             painter.rect_filled(part(SCALE_END, 1.0), 0.0, theme::ERROR);

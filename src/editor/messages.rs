@@ -15,7 +15,7 @@ pub(super) fn show(ui: &Ui, model: &mut Model) {
     };
     let area = Area::new(Id::unique("message"))
         .order(Order::Foreground)
-        .anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -14.0));
+        .anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -50.0));
     // Over the report's plots, so that its words and its fixes stay in view.
     let width = plots_width(ui.ctx().content_rect().width());
     area.default_width(width).show(ui.ctx(), |ui| {

@@ -15,6 +15,7 @@ mod levels;
 mod matrix_page;
 mod messages;
 mod model;
+mod output_bar;
 pub(crate) mod plot;
 mod spectrum_page;
 #[cfg(test)]
@@ -31,6 +32,7 @@ use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
+use self::output_bar::OutputBar;
 use self::spectrum_page::SpectrumPage;
 use crate::document::controls::Control;
 use crate::engine::Session;
@@ -81,6 +83,7 @@ pub(crate) struct Editor {
     matrix: MatrixPage,
     filter: FilterPage,
     spectrum: SpectrumPage,
+    output: OutputBar,
     dialogs: Dialogs,
 }
 
@@ -92,6 +95,7 @@ impl Editor {
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
+            output: OutputBar::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
     }
@@ -136,10 +140,12 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, filter, spectrum, dialogs } = self;
+        let Self { model, page, matrix, filter, spectrum, output, dialogs } = self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
         bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
         bar("flow").show(ui, |ui| flow::show(ui, model, page));
+        let bottom = Panel::bottom("output").frame(theme::bar()).resizable(false);
+        bottom.show(ui, |ui| output.show(ui, model));
         CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use super::history::{History, Step};
 use super::levels::Levels;
 use super::{Gesture, Host};
+use crate::document::Ends;
 use crate::document::controls::Control;
 use crate::document::{Document, DocumentError, Solution};
 use crate::engine::Session;
+use crate::engine::chain::{self, Shape};
 use crate::engine::report::Report;
+use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
 
 /// One revision of the session, solved by the same code that the sound comes from.
@@ -17,24 +20,31 @@ pub(super) struct Snapshot {
     pub document: Document,
     pub solution: Solution,
     pub report: Report,
+    pub shape: Shape,
     pub bus_width: usize,
     pub revision: u64,
+    /// How many slow designs were finished when the shape was worked out.
+    designed: u64,
 }
 
 impl Snapshot {
     fn of(session: &Session) -> Self {
         let (revision, bus) = (session.revision(), session.bus());
         let mut document = session.document();
-        let (from, to) = document.controls.mode.sides();
+        let Ends { from, to } = document.controls.mode.sides();
         for (side, names) in [from, to].into_iter().zip(bus.labels) {
             let pick =
                 |(label, name): (&str, String)| if label.is_empty() { name } else { label.into() };
             let labels: Vec<String> = document.labels(side).zip(names).map(pick).collect();
             document.set_labels(side, labels);
         }
-        let solution = Solution::of(&document);
+        let designed = session.designs.slow_count();
+        let matrices = session.designs.get(&MatrixRecipe::of(&document), &mut |_| true);
+        let solution = matrices.expect("a valid document has a solution").solution.clone();
         Self {
             report: Report::of(&document, &solution),
+            shape: chain::shape(&document, session.sample_rate(), &session.designs),
+            designed,
             document,
             solution,
             bus_width: bus.width,
@@ -87,7 +97,8 @@ impl Model {
             self.end_gesture();
             self.history = History::default();
         }
-        if self.snapshot.revision != self.session.revision() {
+        let is_designed = self.snapshot.designed != self.session.designs.slow_count();
+        if is_designed || self.snapshot.revision != self.session.revision() {
             self.snapshot = Arc::new(Snapshot::of(&self.session));
         }
     }
@@ -123,7 +134,7 @@ impl Model {
 
     pub fn replace(&mut self, replacement: Document) {
         self.apply(|session, watch| {
-            session.update(|document| watch.run(document, |old| *old = replacement))
+            session.replace(|document| watch.run(document, |old| *old = replacement))
         });
     }
 

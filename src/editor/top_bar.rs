@@ -132,7 +132,7 @@ fn zoom(ui: &mut Ui, model: &Model) {
 fn test_signal(ui: &mut Ui, model: &Model) {
     let signal = &model.session.test_signal;
     let snapshot = model.snapshot();
-    let mut names = snapshot.document.names(snapshot.document.controls.mode.sides().0);
+    let mut names = snapshot.document.names(snapshot.document.controls.mode.sides().from);
     names.truncate(snapshot.bus_width.max(1));
     let mut waveform = signal.waveform();
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);

@@ -2,23 +2,22 @@
 
 use std::sync::Arc;
 
-use super::audition::{self, Audition};
+use super::builder::Builder;
+use super::chain::CHAIN;
 use super::crossfade::Crossfade;
-use super::filtering::{Designer, Stage};
-use super::monitor::{Builder, Scope, Tap};
-use super::plan::Plan;
+use super::monitor::{self, Tap};
+use super::output::Output;
+use super::session::Session;
+use super::slot::{Running, Slot};
 use super::solver::Solver;
 use super::test_signal::Generator;
-use super::{Session, denormals};
-use crate::document::Side;
-use crate::filter::prepare::Position;
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::mixer::Tile;
+use super::workspace::{Workspace, chunk_buffer};
+use super::{CHUNK_FRAMES, denormals};
+use crate::choice::Choice;
+use crate::document::Mode;
+use crate::document::controls::Control;
 use crate::pfb::listen::Listener;
 use crate::planar::{self, Planar};
-
-/// The most frames that go through the working buffers at once.
-pub(super) const CHUNK_FRAMES: usize = 256;
 
 /// Plays a [`Session`], and follows its changes with crossfades.
 ///
@@ -26,63 +25,83 @@ pub(super) const CHUNK_FRAMES: usize = 256;
 /// in an audio callback, unless the engine is [offline](Self::set_offline).
 pub struct Engine {
     session: Arc<Session>,
-    /// The filter has a thread of its own, so that a long design never holds up the matrix.
-    matrix_solver: Solver,
-    filter_solver: Solver,
-    plan: Crossfade<Plan>,
-    /// For each [`Position`].
-    filters: [Crossfade<Option<Stage>>; 2],
-    audition: Crossfade<Option<Audition>>,
-    scope: Crossfade<Option<Scope>>,
+    groups: [Group; 2],
+    stages: Stages,
+    output: Output,
     listener: Crossfade<Option<Listener>>,
     generator: Generator,
-    tile: Box<Tile>,
-    spare: Planar,
-    /// What went into the matrix, for the audition.
-    input: Planar,
+    /// The input, for the bypass.
+    dry: Planar,
     offline: bool,
     /// Nothing has played since the last reset, so there is nothing to fade from.
     fresh: bool,
+}
+
+/// The quick stages or the slow ones, which share a solver and change together.
+struct Group {
+    is_slow: bool,
+    solver: Solver,
+    /// The revision that its slots are fading to, and the last that they reached.
+    coming: u64,
+    heard: u64,
+}
+
+/// A slot for each link of the chain, and what they work in.
+struct Stages {
+    slots: Vec<Slot>,
+    workspace: Workspace,
+    /// For what is fading out.
+    spare: Planar,
+    /// Channels that a stage needs and the block lacks.
+    surplus: Planar,
 }
 
 impl Engine {
     /// Solves the session's document, so that the very first sample is right.
     pub fn new(session: &Arc<Session>, sample_rate: f64) -> Self {
         session.attach_engine(sample_rate);
-        let revision = session.revision();
+        let revision = session.solve_revision();
+        let mut quick = Builder::new(sample_rate);
+        let mut slow = Builder::new(sample_rate);
+        let mut slots = Vec::new();
+        for (index, link) in CHAIN.iter().enumerate() {
+            let (publisher, slot) = Slot::new(link.is_slow(), sample_rate);
+            let builder = if link.is_slow() { &mut slow } else { &mut quick };
+            builder.serve(index, publisher);
+            slots.push(slot);
+        }
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
-        let mut monitors = Builder { scopes, listeners, sample_rate, view: None, listen: None };
-        let (auditions, audition) = Crossfade::new(None, sample_rate);
-        let mut codec = audition::Builder { auditions, sample_rate, ordered: None };
-        let mut solve = move |session: &Session| {
-            let document = session.document();
-            codec.follow(session, &document);
-            monitors.follow(session, document.output_channels());
-            Plan::of(&document, monitors.view.as_ref())
+        let mut monitors = monitor::Builder::new(scopes, listeners, sample_rate);
+        let solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
+            let width = || session.document().output_channels().max(session.bus().width);
+            if monitors.follow(&session.monitor, width) {
+                session.notify();
+            }
+            quick.follow(session, stopping)
         };
-        let (mut plans, plan) = Crossfade::new(solve(session), sample_rate);
-        let [(after, after_fade), (before, before_fade)] =
-            [(); 2].map(|()| Crossfade::new(None, sample_rate));
-        let mut designer = Designer { sample_rate, stages: [after, before], ordered: None };
-        designer.follow(session, &|| false);
+        let solve_slow = move |session: &Session, stopping: &dyn Fn() -> bool| {
+            let is_finished = slow.follow(session, stopping);
+            // The editor can now tell the worst-case gain.
+            session.notify();
+            is_finished
+        };
         let mut engine = Self {
             session: session.clone(),
-            matrix_solver: Solver::spawn(session, revision, move |session, _| {
-                plans.write(Some(solve(session)))
-            }),
-            filter_solver: Solver::spawn(session, revision, move |session, stopping| {
-                designer.follow(session, stopping)
-            }),
-            plan,
-            filters: [after_fade, before_fade],
-            audition,
-            scope,
+            groups: [
+                Group::start(false, session, revision, solve_quick),
+                Group::start(true, session, revision, solve_slow),
+            ],
+            stages: Stages {
+                slots,
+                workspace: Workspace::new(session, scope),
+                spare: chunk_buffer(),
+                surplus: chunk_buffer(),
+            },
+            output: Output::new(sample_rate),
             listener,
             generator: Generator::new(sample_rate),
-            tile: Tile::new(),
-            spare: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
-            input: Planar::new(MAX_CHANNELS, CHUNK_FRAMES),
+            dry: chunk_buffer(),
             offline: false,
             fresh: true,
         };
@@ -98,16 +117,12 @@ impl Engine {
 
     /// The frames by which the output is late.
     pub fn latency(&self) -> usize {
-        let filters =
-            self.filters.iter().flat_map(|filter| &filter.current).map(|stage| stage.latency);
-        filters.chain(self.audition.current.iter().map(|audition| audition.latency)).sum()
+        self.stages.current().map(|running| running.latency).sum()
     }
 
     /// Forgets all earlier audio.
     pub fn reset(&mut self) {
-        self.finish_fades();
-        self.filters.iter_mut().flat_map(|filter| &mut filter.current).for_each(Stage::reset);
-        self.audition.current.iter_mut().for_each(Audition::reset);
+        self.stages.slots.iter_mut().for_each(Slot::reset);
         self.listener.current.iter_mut().for_each(Listener::reset);
         self.fresh = true;
     }
@@ -119,147 +134,152 @@ impl Engine {
         let mut start = 0;
         while start < frames {
             self.follow_session();
-            let monitored = self.session.meters.are_on()
-                || self.generator.is_needed(&self.session)
-                || self.listener.current.is_some();
-            let [after, before] = self.filters.each_ref().map(Crossfade::remaining);
-            let listener = if self.offline { 0 } else { self.listener.remaining() };
-            let fades = [self.plan.remaining(), self.audition.remaining(), after, before, listener];
-            let longest = match fades.into_iter().filter(|&remaining| remaining > 0).min() {
-                None if !monitored
-                    && self.audition.current.is_none()
-                    && self.filters.iter().all(|filter| filter.current.is_none()) =>
-                {
-                    frames
-                }
-                fading => fading.unwrap_or(CHUNK_FRAMES).min(CHUNK_FRAMES),
-            };
-            let end = frames.min(start + longest);
+            let end = frames.min(start + self.longest_chunk());
             planar::with_range(channels, start..end, |chunk| {
-                denormals::flushed(|| self.play(chunk, monitored))
+                denormals::flushed(|| self.play(chunk));
             });
             start = end;
         }
     }
 
+    /// A chunk ends where a fade does, so that the next one starts on the same frame whatever the
+    /// blocks are.
+    fn longest_chunk(&self) -> usize {
+        let fades = self.stages.slots.iter().map(Slot::remaining).chain([self.output.falling()]);
+        fades.filter(|&frames| frames > 0).fold(CHUNK_FRAMES, usize::min)
+    }
+
     fn follow_session(&mut self) {
-        let revision = self.session.revision();
-        let filters_idle = self.filters.iter().all(|filter| filter.remaining() == 0);
-        for (solver, idle) in [
-            (&self.matrix_solver, self.plan.remaining() + self.audition.remaining() == 0),
-            (&self.filter_solver, filters_idle),
-        ] {
-            if !self.offline {
-                solver.request(revision);
-            } else if idle {
-                solver.wait_for(revision);
-            }
+        let revision = self.session.solve_revision();
+        self.follow_levels();
+        let may_change = self.fresh || self.output.falling() == 0;
+        for group in &mut self.groups {
+            group.follow(&mut self.stages.slots, revision, self.offline, may_change);
         }
-        self.plan.advance(|_| 0);
-        self.audition.advance(|audition| audition.as_ref().map_or(0, |audition| audition.latency));
-        self.scope.advance(|_| 0);
-        self.scope.finish();
-        self.listener
-            .advance(|listener| listener.as_ref().map_or(0, |listener| 2 * listener.delay()));
-        for filter in self.filters.iter_mut().filter(|_| filters_idle) {
-            filter.advance(|stage| stage.as_ref().map_or(0, |stage| stage.warm_up));
+        if self.fresh {
+            self.stages.slots.iter_mut().for_each(Slot::finish);
         }
-        if std::mem::take(&mut self.fresh) {
-            self.finish_fades();
+        // The groups may have had nothing to fade.
+        self.follow_levels();
+        if self.fresh {
+            self.output.finish();
         }
+        self.fresh = false;
+
+        let scope = &mut self.stages.workspace.taps.scope;
+        scope.advance(|_| 0);
+        scope.finish();
+        self.listener.advance(|next| next.as_ref().map_or(0, |listener| 2 * listener.delay()));
     }
 
-    fn finish_fades(&mut self) {
-        self.plan.finish();
-        self.audition.finish();
-        self.filters.iter_mut().for_each(Crossfade::finish);
+    fn follow_levels(&mut self) {
+        let [quick, slow] = self.groups.each_mut().map(|group| group.heard(&self.stages.slots));
+        self.output.follow(&self.session, quick.min(slow));
     }
 
-    fn play(&mut self, channels: &mut [&mut [f32]], monitored: bool) {
-        let (from, to) = self.plan.current.sides;
+    fn play(&mut self, channels: &mut [&mut [f32]]) {
+        let frames = channels[0].len();
         // A test signal must never end up in a bounce.
-        if monitored && !self.offline {
-            self.generator.process(&self.session, channels, self.plan.current.input_channels);
+        if !self.offline {
+            let inputs = self.stages.current().next().map_or(0, |first| first.inputs);
+            self.generator.process(&self.session.test_signal, channels, inputs);
         }
-        if monitored {
-            self.analyse(Tap::Input, channels);
+        self.stages.workspace.taps.analyse(Tap::Input, channels);
+
+        // The delays are kept full, so that a bypass has no gap.
+        let is_late = self.stages.audible().any(|running| running.latency > 0);
+        if is_late || self.output.needs_dry() {
+            self.dry.with(channels.len(), frames, |dry| {
+                planar::copy(channels, dry);
+                dry.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
+                self.stages.process(channels, dry);
+                self.output.process(channels, dry);
+            });
+        } else {
+            self.stages.process(channels, &mut []);
+            self.output.process(channels, &[]);
         }
-        self.filter(Position::Before, channels);
-        if monitored {
-            self.meter(from, channels);
-            self.probe(channels);
-        }
-        self.mix(channels);
-        self.filter(Position::After, channels);
-        if monitored {
-            self.meter(to, channels);
-            self.analyse(Tap::Output, channels);
-        }
+
+        let mode = Mode::from_index(self.session.control(Control::Mode) as usize);
+        self.stages.workspace.taps.meter(mode.sides().to, channels);
+        self.stages.workspace.taps.analyse(Tap::Output, channels);
         // Nor must the band monitor.
         if !self.offline {
-            self.listener.process(channels, &mut self.spare, |listener, channels| {
+            self.listener.blend(channels, &mut self.stages.spare, |listener, channels, _| {
                 if let Some(listener) = listener {
                     listener.process(channels, &self.session.monitor.mask(listener.bins()));
                 }
             });
+            self.listener.pass(frames);
         }
     }
+}
 
-    /// The matrix, with the codec inside it if that is on.
-    fn mix(&mut self, channels: &mut [&mut [f32]]) {
-        let Self { plan, audition, input, spare, tile, session, .. } = self;
-        let frames = planar::frames(channels);
-        let is_coded = audition.current.is_some() || audition.remaining() > 0;
-        input.with(if is_coded { channels.len() } else { 0 }, frames, |input| {
-            planar::copy(channels, input);
-            plan.blend(channels, spare, |plan, channels| plan.mixer.process(channels, tile));
-            audition.process(channels, spare, |audition, channels| {
-                if let Some(audition) = audition {
-                    audition.process(
-                        input,
-                        channels,
-                        plan,
-                        tile,
-                        session.meters.are_on().then_some(&session.codec_powers),
-                    );
-                }
-            });
-        });
-        plan.pass(frames);
+impl Group {
+    /// Solves once on this thread, and from then on on its own.
+    fn start(
+        is_slow: bool,
+        session: &Arc<Session>,
+        revision: u64,
+        mut solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool + Send + 'static,
+    ) -> Self {
+        solve(session, &|| false);
+        let solver = Solver::spawn(session, revision, solve);
+        Self { is_slow, solver, coming: revision, heard: revision }
     }
 
-    fn filter(&mut self, position: Position, channels: &mut [&mut [f32]]) {
-        let blend = self.plan.current.blend;
-        self.filters[position as usize].process(channels, &mut self.spare, |stage, channels| {
-            if let Some(stage) = stage {
-                stage.process(channels, blend);
+    fn is_fading(&self, slots: &[Slot]) -> bool {
+        slots.iter().any(|slot| slot.is_slow == self.is_slow && slot.remaining() > 0)
+    }
+
+    fn heard(&mut self, slots: &[Slot]) -> u64 {
+        if self.heard != self.coming && !self.is_fading(slots) {
+            self.heard = self.coming;
+        }
+        self.heard
+    }
+
+    fn follow(&mut self, slots: &mut [Slot], revision: u64, offline: bool, may_change: bool) {
+        if !offline {
+            self.solver.request(revision);
+        }
+        if !may_change || self.is_fading(slots) {
+            return;
+        }
+        if offline {
+            self.solver.wait_for(revision);
+        }
+        self.coming = self.solver.solved();
+        slots.iter_mut().filter(|slot| slot.is_slow == self.is_slow).for_each(Slot::advance);
+    }
+}
+
+impl Stages {
+    fn current(&self) -> impl Iterator<Item = &Running> {
+        self.slots.iter().filter_map(Slot::current)
+    }
+
+    fn audible(&self) -> impl Iterator<Item = &Running> {
+        self.slots.iter().flat_map(Slot::audible)
+    }
+
+    fn process(&mut self, channels: &mut [&mut [f32]], dry: &mut [&mut [f32]]) {
+        let widest = self.audible().map(|running| running.inputs.max(running.outputs)).max();
+        let lacking = widest.unwrap_or(0).saturating_sub(channels.len());
+        self.workspace.start_chunk();
+        let mut run = |channels: &mut [&mut [f32]]| {
+            for slot in &mut self.slots {
+                slot.process(channels, dry, &mut self.spare, &mut self.workspace);
             }
+        };
+        if lacking == 0 {
+            return run(channels);
+        }
+        self.surplus.with(lacking, channels[0].len(), |surplus| {
+            planar::copy(&[], surplus);
+            let own = channels.iter_mut().map(|channel| &mut **channel);
+            let added = surplus.iter_mut().map(|channel| &mut **channel);
+            planar::lend(own.chain(added), run);
         });
-    }
-
-    /// Measures the signals that lie within the matrix.
-    fn probe(&mut self, input: &[&mut [f32]]) {
-        let Self { plan, scope, spare, tile, session, .. } = self;
-        if let Some(probe) = &plan.current.stream_meter {
-            probe.run(input, spare, tile, |streams| {
-                _ = session.meters.measure(Side::Streams, streams)
-            });
-        }
-        let Some(scope) = &mut scope.current else { return };
-        for (tap, probe) in &plan.current.probes {
-            probe.run(input, spare, tile, |channels| scope.feed(*tap, channels, session));
-        }
-    }
-
-    fn analyse(&mut self, tap: Tap, channels: &[&mut [f32]]) {
-        if let Some(scope) = &mut self.scope.current {
-            scope.feed(tap, channels, &self.session);
-        }
-    }
-
-    fn meter(&self, side: Side, channels: &[&mut [f32]]) {
-        if self.session.meters.measure(side, channels) {
-            self.session.notify();
-        }
     }
 }

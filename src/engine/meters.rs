@@ -1,6 +1,8 @@
-//! Peak levels, from the audio thread to the editor.
+//! Levels, from the audio thread to the editor.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+
+use atomic_float::AtomicF32;
 
 use crate::document::Side;
 use crate::matrix::MAX_CHANNELS;
@@ -48,5 +50,20 @@ impl Meters {
     /// The peak since the last call.
     pub fn take(&self, side: Side, channel: usize) -> f32 {
         f32::from_bits(self.peaks[side as usize][channel].swap(0, Ordering::Relaxed))
+    }
+}
+
+/// Mean powers around the codec.
+pub(crate) struct Powers {
+    /// Of each output, before any gain.
+    pub signal: [AtomicF32; MAX_CHANNELS],
+    pub noise: [AtomicF32; MAX_CHANNELS],
+    pub stream_noise: [AtomicF32; MAX_CHANNELS],
+}
+
+impl Default for Powers {
+    fn default() -> Self {
+        let zeros = || std::array::from_fn(|_| AtomicF32::new(0.0));
+        Self { signal: zeros(), noise: zeros(), stream_noise: zeros() }
     }
 }

@@ -1,22 +1,37 @@
-//! The document, its solution, and the real-time chain that plays it.
+//! The live document, and the real-time chain of stages that plays it.
 //!
-//! Data flows one way. Edits go into a [`Session`]. Each [`Engine`] has a solver thread, which
-//! turns the session's latest [`Document`] into a plan. The audio callback crossfades to that plan
-//! and hands the old one back to be freed.
+//! Data flows one way. Edits go into a [`Session`]. Each [`Engine`] has solver threads, which build
+//! a processor for each stage that the session's latest [`Document`] changes. The audio callback
+//! crossfades to it, and hands the old one back to be freed.
 
-pub(crate) mod audition;
+mod builder;
 mod callback;
+pub(crate) mod chain;
 mod crossfade;
+mod delay;
 mod denormals;
-pub(crate) mod filtering;
+pub(crate) mod designs;
+pub(crate) mod headroom;
+mod link;
 pub(crate) mod meters;
 pub(crate) mod monitor;
-mod plan;
+mod output;
+mod ramp;
 pub(crate) mod report;
 pub(crate) mod session;
+mod slot;
 mod solver;
+mod stage;
+pub(crate) mod stages;
 pub(crate) mod test_signal;
+#[cfg(test)]
+mod tests;
+mod workspace;
 
-pub use crate::document::{Controls, Decoder, Document, DocumentError, Mode, Solution};
 pub use callback::Engine;
 pub use session::Session;
+
+pub use crate::document::{Controls, Decoder, Document, DocumentError, Mode, Solution};
+
+/// The most frames that go through the chain at once.
+const CHUNK_FRAMES: usize = 512;

@@ -7,8 +7,7 @@ use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 use triple_buffer::Output;
 
-use super::Session;
-use super::callback::CHUNK_FRAMES;
+use super::CHUNK_FRAMES;
 use super::crossfade::Publisher;
 use crate::choice::choice;
 use crate::pfb::Shape;
@@ -70,6 +69,14 @@ pub(crate) struct Monitor {
 }
 
 impl Monitor {
+    /// Says whether it differs from the last.
+    pub(super) fn ask(&self, request: Request) -> bool {
+        let mut asked = self.request.lock();
+        let is_new = *asked != request;
+        *asked = request;
+        is_new
+    }
+
     pub fn set_band(&self, from: f32, to: f32, inverted: bool) {
         self.band[0].store(from, Relaxed);
         self.band[1].store(to, Relaxed);
@@ -85,64 +92,79 @@ impl Monitor {
     }
 }
 
-impl Session {
-    pub(crate) fn request_monitor(&self, request: Request) {
-        if std::mem::replace(&mut *self.monitor.request.lock(), request.clone()) != request {
-            self.wake();
+/// An analyser with the source of each trace.
+pub(super) struct Scope {
+    analyser: Analyser,
+    view: View,
+}
+
+impl Scope {
+    pub fn shows(&self, tap: Tap) -> bool {
+        self.view.traces.iter().any(|&(source, _)| source == tap)
+    }
+
+    /// Says whether there is a new picture.
+    pub fn feed(&mut self, tap: Tap, channels: &[&mut [f32]]) -> bool {
+        let silence = &[0.0; CHUNK_FRAMES][..planar::frames(channels)];
+        let mut is_new = false;
+        for (trace, &(source, channel)) in self.view.traces.iter().enumerate() {
+            if source == tap {
+                let samples = channels.get(channel).map_or(silence, |channel| channel);
+                is_new |= self.analyser.feed(trace, samples);
+            }
         }
+        is_new
     }
 }
 
-/// An analyser with the source of each trace.
-pub(super) struct Scope(Analyser, Vec<(Tap, usize)>);
-
-impl Scope {
-    pub fn feed(&mut self, tap: Tap, channels: &[&mut [f32]], session: &Session) {
-        let silence = &[0.0; CHUNK_FRAMES][..planar::frames(channels)];
-        for (trace, &(_, channel)) in
-            self.1.iter().enumerate().filter(|(_, source)| source.0 == tap)
-        {
-            if self.0.feed(trace, channels.get(channel).map_or(silence, |channel| channel)) {
-                session.notify();
-            }
-        }
-    }
+#[derive(Clone, Copy, PartialEq)]
+struct Listening {
+    bank_channels: usize,
+    audio_channels: usize,
 }
 
 /// Builds what the editor asks for, on the solver's thread.
 pub(super) struct Builder {
-    pub scopes: Publisher<Option<Scope>>,
-    pub listeners: Publisher<Option<Listener>>,
-    pub sample_rate: f64,
-    pub view: Option<View>,
-    pub listen: Option<(usize, usize)>,
+    scopes: Publisher<Option<Scope>>,
+    listeners: Publisher<Option<Listener>>,
+    sample_rate: f64,
+    view: Option<View>,
+    listening: Option<Listening>,
 }
 
 impl Builder {
-    pub fn follow(&mut self, session: &Session, output_channels: usize) {
-        let Request { view, listen } = session.monitor.request.lock().clone();
-        if view != self.view {
-            self.view = view.clone();
-            let build = |view: View| {
-                let (analyser, pictures) = Analyser::new(
-                    view.shape,
-                    view.with_plain_fft,
-                    view.traces.len(),
-                    self.sample_rate,
-                );
-                (
-                    Scope(analyser, view.traces.clone()),
-                    Feed { view, sample_rate: self.sample_rate, pictures },
-                )
-            };
-            let (scope, feed) = view.map(build).unzip();
-            self.scopes.write(Some(scope));
-            *session.monitor.feed.lock() = feed;
-            session.notify();
+    pub fn new(
+        scopes: Publisher<Option<Scope>>,
+        listeners: Publisher<Option<Listener>>,
+        sample_rate: f64,
+    ) -> Self {
+        Self { scopes, listeners, sample_rate, view: None, listening: None }
+    }
+
+    /// `width` is that of the output. Says whether the editor has a new feed.
+    pub fn follow(&mut self, monitor: &Monitor, width: impl Fn() -> usize) -> bool {
+        let Request { view, listen } = monitor.request.lock().clone();
+        let listening =
+            listen.map(|bank_channels| Listening { bank_channels, audio_channels: width() });
+        if listening != self.listening {
+            self.listening = listening;
+            let listener = |to: Listening| Listener::new(to.bank_channels, to.audio_channels);
+            self.listeners.publish(listening.map(listener));
         }
-        let listen = listen.map(|bank| (bank, output_channels.max(session.bus().width)));
-        if std::mem::replace(&mut self.listen, listen) != listen {
-            self.listeners.write(Some(listen.map(|(bank, width)| Listener::new(bank, width))));
+        if view == self.view {
+            return false;
         }
+        self.view = view.clone();
+        let (scope, feed) = view.map(|view| self.scope(view)).unzip();
+        self.scopes.publish(scope);
+        *monitor.feed.lock() = feed;
+        true
+    }
+
+    fn scope(&self, view: View) -> (Scope, Feed) {
+        let sample_rate = self.sample_rate;
+        let (analyser, pictures) =
+            Analyser::new(view.shape, view.with_plain_fft, view.traces.len(), sample_rate);
+        (Scope { analyser, view: view.clone() }, Feed { view, sample_rate, pictures })
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use nalgebra::DVector;
 
+use crate::document::Ends;
 use crate::document::Solution;
 use crate::document::{Decoder, Document, Side};
 use crate::matrix::Matrix;
@@ -20,12 +21,8 @@ pub(crate) struct Report {
     /// What D does to equal, uncorrelated noise on the streams, averaged over the outputs that
     /// it feeds.
     pub noise_gain_db: f64,
-    /// The highest peak that full-scale input can give in the current mode.
-    pub worst_case_gain: f64,
     /// The rank, the losses and the noise.
     pub summary: String,
-    /// Set if the output can pass full scale.
-    pub clipping: Option<String>,
     /// Set if the boost limit changes the decode.
     pub limiting: Option<String>,
 }
@@ -40,7 +37,6 @@ impl Report {
         let survival: Vec<f64> = (0..encode.columns()).map(|input| trip[(input, input)]).collect();
         let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
         let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
-        let worst_case_gain = solution.transfer(document).worst_case_gain();
 
         let (rank, inputs) = (solution.rank(), encode.columns());
         let losses = match solution.limited {
@@ -58,22 +54,12 @@ impl Report {
         Self {
             survival,
             noise_gain_db,
-            worst_case_gain,
             summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
-            clipping: (to_db(worst_case_gain) >= 0.05).then(|| {
-                let peak = format_db(headroom_needed_db(worst_case_gain));
-                format!("The output can clip: full-scale input can peak at {peak} dB.")
-            }),
             limiting: (solution.limited > 0 && !unlinked).then(|| {
                 format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
             }),
         }
     }
-}
-
-/// Rounded up, so that lowering the gain by this much is enough.
-pub(crate) fn headroom_needed_db(worst_case_gain: f64) -> f64 {
-    (10.0 * to_db(worst_case_gain) - 1e-9).ceil() / 10.0
 }
 
 fn noise(gain_db: f64) -> String {
@@ -171,7 +157,7 @@ pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
 
 /// Says which channels the current mode needs and a bus of `width` lacks.
 pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<String> {
-    let (from, to) = document.controls.mode.sides();
+    let Ends { from, to } = document.controls.mode.sides();
     let beyond = |side: Side| {
         let (count, noun) = (document.count(side), side.noun());
         let labels = document.labels(side).skip(width).filter(|label| !label.is_empty());
@@ -222,8 +208,6 @@ mod tests {
         for (found, fifteenths) in report.survival.iter().zip([8.0, 8.0, 6.0, 0.0, 4.0, 4.0]) {
             assert!((found - fifteenths / 15.0).abs() < 1e-12);
         }
-        assert!((report.worst_case_gain - 1.0 - 2f64.sqrt()).abs() < 1e-12);
-        assert!(report.clipping.unwrap().contains("+7.7 dB"));
     }
 
     #[test]
@@ -239,7 +223,7 @@ mod tests {
     fn a_healthy_matrix_has_no_warnings_and_a_faint_one_names_the_boost() {
         let healthy = report(&document("mid-side"));
         assert!(healthy.summary.ends_with("whole. Decoding raises noise by 3 dB."));
-        assert_eq!((healthy.clipping, healthy.limiting), (None, None));
+        assert_eq!(healthy.limiting, None);
 
         let faint = Document::new(Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.01]]).unwrap());
         assert!(report(&faint).limiting.unwrap().contains("needs +40.0 dB"));

@@ -8,10 +8,9 @@ use std::thread::Thread;
 use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
-use super::audition::Powers;
-use super::filtering::Shelf;
-use super::meters::Meters;
-use super::monitor::Monitor;
+use super::designs::Designs;
+use super::meters::{Meters, Powers};
+use super::monitor::{Monitor, Request};
 use super::test_signal::TestSignal;
 use crate::document::controls::{Control, Controls};
 use crate::document::{Document, DocumentError};
@@ -25,6 +24,12 @@ pub struct Session {
     controls: [AtomicF32; Control::COUNT],
     /// Raised after every change.
     revision: AtomicU64,
+    /// Raised after every change that the solvers have to follow.
+    solve_revision: AtomicU64,
+    /// That of the last edit that changed the gain or the bypass together with a stage.
+    rebalanced: AtomicU64,
+    /// Raised when the user changes the document; automation and the bus do not count.
+    edits: AtomicU64,
     /// Raised when the host replaces the whole document.
     loads: AtomicU64,
     bus: Mutex<Bus>,
@@ -33,7 +38,7 @@ pub struct Session {
     /// Those of the latest engine, and its rate.
     solvers: Mutex<Vec<Thread>>,
     sample_rate: AtomicF64,
-    pub(crate) filters: Shelf,
+    pub(crate) designs: Designs,
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) meters: Meters,
@@ -60,12 +65,15 @@ impl Session {
             controls: std::array::from_fn(|_| values.next().unwrap_or_default().into()),
             document: Mutex::new(document),
             revision: AtomicU64::new(0),
+            solve_revision: AtomicU64::new(0),
+            rebalanced: AtomicU64::new(0),
+            edits: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
             notice: Mutex::default(),
             solvers: Mutex::default(),
             sample_rate: AtomicF64::new(48_000.0),
-            filters: Shelf::default(),
+            designs: Designs::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
             monitor: Monitor::default(),
@@ -82,7 +90,7 @@ impl Session {
     /// Changes the document in one step, or not at all if the result is not valid. It locks and
     /// allocates, so it is not for the audio thread.
     pub fn edit(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
-        self.update(|document| {
+        self.replace(|document| {
             let before = document.clone();
             change(document);
             let unchanged =
@@ -101,29 +109,52 @@ impl Session {
     }
 
     /// Like [`Self::edit`], but whether the document follows the bus is up to `change`.
-    pub(crate) fn update(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
+    pub(crate) fn replace(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
+        let is_changed = self.update(change)?;
+        self.edits.fetch_add(is_changed.into(), Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// Says whether anything changed.
+    fn update(&self, change: impl FnOnce(&mut Document)) -> Result<bool, DocumentError> {
         let mut stored = self.document.lock();
         let mut document = self.with_live_controls(&stored);
-        let controls = document.controls;
+        let before = document.controls;
         change(&mut document);
         match self.bus.lock().width {
             0 => {}
             width => document.fit_bus(width),
         }
         document.validate()?;
+
+        let moved: Vec<Control> = before.differences(document.controls).collect();
+        stored.controls = document.controls;
+        let needs_solve = *stored != document || moved.iter().any(|control| control.needs_solve());
+        let moves_level = moved.contains(&Control::Gain) || moved.contains(&Control::Bypass);
+        let rebalances = needs_solve && moves_level;
+        if rebalances {
+            // Until its revision is known, so that the callback cannot take the level alone.
+            self.rebalanced.store(u64::MAX, Ordering::Release);
+        }
         // Writing only what changed leaves alone any automation that arrived meanwhile.
-        for control in controls.differences(document.controls) {
-            self.controls[control.index()].store(document.controls.get(control), Ordering::Relaxed);
+        for &control in &moved {
+            self.controls[control.index()].store(document.controls.get(control), Ordering::Release);
         }
         *stored = document;
+        if needs_solve {
+            self.wake();
+        }
+        if rebalances {
+            self.rebalanced.store(self.solve_revision(), Ordering::Release);
+        }
         drop(stored);
-        self.wake();
-        Ok(())
+        self.changed();
+        Ok(needs_solve || !moved.is_empty())
     }
 
     /// Has the solvers look again.
     pub(super) fn wake(&self) {
-        self.changed();
+        self.solve_revision.fetch_add(1, Ordering::Release);
         self.solvers.lock().iter().for_each(Thread::unpark);
     }
 
@@ -131,17 +162,30 @@ impl Session {
     pub(crate) fn set_control(&self, control: Control, value: f32) {
         let (least, most) = control.range().into_inner();
         let value = value.clamp(least, most);
-        if !value.is_nan() && self.controls[control.index()].swap(value, Ordering::Relaxed) != value
-        {
+        if value.is_nan() {
+            return;
+        }
+        let old = self.controls[control.index()].swap(value, Ordering::Release);
+        if old != value {
+            self.solve_revision.fetch_add(control.needs_solve().into(), Ordering::Release);
             self.changed();
         }
     }
 
-    fn with_live_controls(&self, stored: &Document) -> Document {
-        Document {
-            controls: Controls::from_fn(|c| self.controls[c.index()].load(Ordering::Relaxed)),
-            ..stored.clone()
+    /// Safe on the audio thread.
+    pub(crate) fn control(&self, control: Control) -> f32 {
+        self.controls[control.index()].load(Ordering::Acquire)
+    }
+
+    pub(crate) fn request_monitor(&self, request: Request) {
+        if self.monitor.ask(request) {
+            self.wake();
         }
+    }
+
+    fn with_live_controls(&self, stored: &Document) -> Document {
+        let controls = Controls::from_fn(|control| self.control(control));
+        Document { controls, ..stored.clone() }
     }
 
     fn changed(&self) {
@@ -154,6 +198,18 @@ impl Session {
         self.revision.load(Ordering::Acquire)
     }
 
+    pub(super) fn solve_revision(&self) -> u64 {
+        self.solve_revision.load(Ordering::Acquire)
+    }
+
+    pub(super) fn rebalanced(&self) -> u64 {
+        self.rebalanced.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn edits(&self) -> u64 {
+        self.edits.load(Ordering::Relaxed)
+    }
+
     pub(crate) fn loads(&self) -> u64 {
         self.loads.load(Ordering::Relaxed)
     }
@@ -163,9 +219,12 @@ impl Session {
     }
 
     pub(crate) fn set_bus(&self, bus: Bus) {
-        if std::mem::replace(&mut *self.bus.lock(), bus.clone()) != bus {
-            self.update(|_| {}).expect("fitting the bus keeps a document valid");
+        if self.bus() == bus {
+            return;
         }
+        *self.bus.lock() = bus;
+        self.update(|_| {}).expect("fitting the bus keeps a document valid");
+        self.wake();
     }
 
     pub(crate) fn notice(&self) -> Option<String> {
@@ -180,7 +239,7 @@ impl Session {
     pub(super) fn attach_engine(&self, sample_rate: f64) {
         self.solvers.lock().clear();
         self.sample_rate.store(sample_rate, Ordering::Relaxed);
-        self.notify();
+        self.changed();
     }
 
     pub(super) fn add_solver(&self, solver: Thread) {

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::Session;
+use super::session::Session;
 
 struct Progress {
-    /// The session's revision when the last solve began. Stored once its result is published.
+    /// The session's revision when the last finished solve began.
     solved: AtomicU64,
     stop: AtomicBool,
     /// Only an offline render waits on this. Unlike parking_lot's, std's never allocate to wait.
@@ -23,11 +23,12 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    /// `solve` is given a way to ask whether the thread is being stopped.
+    /// `solve` is given a way to ask whether the thread is being stopped, and says whether it
+    /// finished. It may give up only for that, or for a newer revision.
     pub fn spawn(
         session: &Arc<Session>,
         solved: u64,
-        solve: impl FnMut(&Session, &dyn Fn() -> bool) + Send + 'static,
+        solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool + Send + 'static,
     ) -> Self {
         let progress = Arc::new(Progress {
             solved: AtomicU64::new(solved),
@@ -48,11 +49,18 @@ impl Solver {
         Self { progress, thread: thread.ok() }
     }
 
+    /// The results for this revision have been published.
+    pub fn solved(&self) -> u64 {
+        self.progress.solved.load(Ordering::Acquire)
+    }
+
     /// Wakes the thread if it is behind, and says whether it was. Unparking takes no lock.
     pub fn request(&self, revision: u64) -> bool {
-        let behind = self.progress.solved.load(Ordering::Acquire) < revision;
-        let thread = self.thread.as_ref().filter(|_| behind);
-        thread.map(|thread| thread.thread().unpark()).is_some()
+        let Some(thread) = self.thread.as_ref().filter(|_| self.solved() < revision) else {
+            return false;
+        };
+        thread.thread().unpark();
+        true
     }
 
     pub fn wait_for(&self, revision: u64) {
@@ -63,19 +71,25 @@ impl Solver {
     }
 }
 
-fn run(session: &Session, progress: &Progress, mut solve: impl FnMut(&Session, &dyn Fn() -> bool)) {
+fn run(
+    session: &Session,
+    progress: &Progress,
+    mut solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool,
+) {
     let stopping = || progress.stop.load(Ordering::Relaxed);
     while !stopping() {
-        let revision = session.revision();
+        let revision = session.solve_revision();
         if revision == progress.solved.load(Ordering::Relaxed) {
             thread::park();
             continue;
         }
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| solve(session, &stopping))) {
-            session.set_notice(Some(format!(
+        match catch_unwind(AssertUnwindSafe(|| solve(session, &stopping))) {
+            Ok(true) => {}
+            Ok(false) => continue,
+            Err(panic) => session.set_notice(Some(format!(
                 "The sound is as it was, because the last change met a fault in the solver: {}",
                 message_of(&*panic)
-            )));
+            ))),
         }
         progress.solved.store(revision, Ordering::Release);
         let _waiter_is_asleep_or_will_see_it = progress.news.0.lock();
@@ -107,14 +121,17 @@ mod tests {
     #[test]
     fn a_panic_is_reported_with_its_cause_and_the_next_change_is_still_solved() {
         let session = Session::new(Document::default()).unwrap();
-        let solver = Solver::spawn(&session, 0, |session, _| match session.revision() {
+        let solver = Solver::spawn(&session, 0, |session, _| match session.solve_revision() {
             1 => panic!("a fixed cause"),
-            2 => panic!("cause {}", session.revision()),
-            _ => session.set_notice(Some("solved".into())),
+            2 => panic!("cause {}", session.solve_revision()),
+            _ => {
+                session.set_notice(Some("solved".into()));
+                true
+            }
         });
         for ending in ["solver: a fixed cause", "solver: cause 2", "solved"] {
             session.wake();
-            solver.wait_for(session.revision());
+            solver.wait_for(session.solve_revision());
             assert!(session.notice().unwrap().ends_with(ending), "{:?}", session.notice());
         }
     }

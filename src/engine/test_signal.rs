@@ -3,8 +3,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Session;
-use super::crossfade::fade_frames;
+use super::ramp::fade_frames;
 use crate::choice::{Choice, choice};
 use crate::matrix::MAX_CHANNELS;
 use crate::planar;
@@ -61,12 +60,18 @@ impl TestSignal {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+struct Voice {
+    waveform: Waveform,
+    channel: usize,
+}
+
 pub(super) struct Generator {
     sample_rate: f64,
     /// Frames since the signal was switched on.
     clock: u64,
     /// The waveform and channel that sound; a change waits until `level` has fallen to zero.
-    voice: (Waveform, usize),
+    voice: Voice,
     level: f32,
     /// How far the input is faded out.
     takeover: f32,
@@ -79,7 +84,7 @@ impl Generator {
         Self {
             sample_rate,
             clock: 0,
-            voice: (Waveform::Off, 0),
+            voice: Voice { waveform: Waveform::Off, channel: 0 },
             level: 0.0,
             takeover: 0.0,
             noise: fastrand::Rng::with_seed(1),
@@ -87,21 +92,16 @@ impl Generator {
         }
     }
 
-    pub fn is_needed(&self, session: &Session) -> bool {
-        self.takeover > 0.0 || self.level > 0.0 || session.test_signal.waveform() != Waveform::Off
-    }
-
-    pub fn process(&mut self, session: &Session, channels: &mut [&mut [f32]], inputs: usize) {
-        if !self.is_needed(session) {
+    pub fn process(&mut self, asked: &TestSignal, channels: &mut [&mut [f32]], inputs: usize) {
+        if self.takeover == 0.0 && self.level == 0.0 && asked.waveform() == Waveform::Off {
             self.clock = 0;
             return;
         }
-        let asked = &session.test_signal;
         let count = inputs.min(channels.len()).clamp(1, MAX_CHANNELS);
         let step = (self.clock as f64 / self.sample_rate / STEP_SECONDS) as usize;
         let channel = asked.channel().map_or(step % count, |channel| channel.min(count - 1));
-        let wanted = (asked.waveform(), channel);
-        let on = wanted.0 != Waveform::Off;
+        let wanted = Voice { waveform: asked.waveform(), channel };
+        let on = wanted.waveform != Waveform::Off;
         let slope = (fade_frames(self.sample_rate) as f32).recip();
         let ramp = |value: f32, up: bool| (value + if up { slope } else { -slope }).clamp(0.0, 1.0);
 
@@ -114,16 +114,16 @@ impl Generator {
             let sample = self.level * self.next_sample();
             for (index, channel) in channels.iter_mut().enumerate() {
                 let input = if channel[frame].is_finite() { channel[frame] } else { 0.0 };
-                let signal = if index == self.voice.1 { sample } else { 0.0 };
+                let signal = if index == self.voice.channel { sample } else { 0.0 };
                 channel[frame] = input * (1.0 - self.takeover) + signal;
             }
         }
-        asked.sounding.store(self.voice.1, Relaxed);
+        asked.sounding.store(self.voice.channel, Relaxed);
     }
 
     fn next_sample(&mut self) -> f32 {
         self.clock += 1;
-        match self.voice.0 {
+        match self.voice.waveform {
             Waveform::Off => 0.0,
             Waveform::Tone => {
                 let cycles = self.clock as f64 * TONE_HZ / self.sample_rate;

@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use super::{Error, json};
-use crate::codec;
+use crate::document::DocumentError;
+use crate::document::controls::Control;
 use crate::document::{Cell, Channel, Sheet, Side};
 use crate::document::{Controls, Decoder, Document};
-use crate::filter::prepare::Filter;
+use crate::engine::chain;
 use crate::matrix::Matrix;
 use crate::matrix::speakers::Direction;
 
 const FORMAT: &str = "dematrix";
-const VERSION: u64 = 1;
 /// Room for the longest response.
 pub(crate) const MAX_BYTES: u64 = 128 << 20;
 
@@ -34,8 +35,7 @@ impl Default for View {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Stored {
+struct Stored<C> {
     format: String,
     version: u64,
     #[serde(default)]
@@ -53,17 +53,32 @@ struct Stored {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     directions: Vec<Option<Direction>>,
     #[serde(default)]
-    controls: Controls,
+    controls: C,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bindings: Vec<Binding>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    filter: Option<Filter>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    opus: Option<codec::Settings>,
+    /// Every other key is that of a stage.
+    #[serde(flatten)]
+    stages: Map<String, Value>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     follows_bus: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     view: Option<View>,
+}
+
+/// Why a text is not a document.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PresetError {
+    /// With the place, in the parser's words.
+    #[error("{0}")]
+    Json(String),
+    #[error("the JSON is damaged: unknown field `{key}`")]
+    UnknownKey { key: String },
+    #[error("the JSON is damaged: in `{key}`, {}", json::plainly(cause))]
+    Stage { key: String, cause: serde_json::Error },
+    #[error("slot {slot} or its cell is bound twice")]
+    BoundTwice { slot: usize },
+    #[error(transparent)]
+    Invalid(#[from] DocumentError),
 }
 
 /// Counts from 1, as users do.
@@ -109,7 +124,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
     };
     json::to_text(&Stored {
         format: FORMAT.into(),
-        version: VERSION,
+        version: version_needed(document),
         name,
         source,
         a,
@@ -119,18 +134,53 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         streams,
         outputs,
         directions,
-        controls,
+        controls: stored_controls(&controls),
         bindings: bindings.into_iter().map(binding).collect(),
-        filter: stages.get().cloned(),
-        opus: stages.get().copied(),
+        stages: stages.iter().map(|(key, saved)| (key.into(), reread(&saved.to_json()))).collect(),
         follows_bus,
         view,
     })
 }
 
-pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
-    json::check_header(text, FORMAT, VERSION)?;
-    let stored: Stored = json::parse(text)?;
+/// The oldest that can hold the document, so that as many releases as possible open it.
+fn version_needed(document: &Document) -> u64 {
+    let stages = document.stages.iter().map(|(_, saved)| saved.since());
+    let controls = document.controls.differences(Controls::default());
+    stages.chain(controls.map(|control| control.spec().since)).max().unwrap_or(1)
+}
+
+fn newest_version() -> u64 {
+    Control::all().map(|control| control.spec().since).fold(chain::newest_version(), u64::max)
+}
+
+/// A control that version 1 lacks is left out while it is at its default.
+fn stored_controls(controls: &Controls) -> Value {
+    let mut stored = reread(&serde_json::to_string(controls).expect("controls have string keys"));
+    let is_unused = |&control: &Control| {
+        control.spec().since > 1 && controls.get(control) == Controls::default().get(control)
+    };
+    if let Value::Object(fields) = &mut stored {
+        for control in Control::all().filter(is_unused) {
+            fields.shift_remove(&control.id());
+        }
+    }
+    stored
+}
+
+/// By way of text, an f32 keeps its few digits.
+fn reread(json: &str) -> Value {
+    serde_json::from_str(json).expect("serde_json reads what it wrote")
+}
+
+/// Whether a later release wrote it.
+pub(crate) fn is_newer(text: &str) -> bool {
+    json::check_header(text, FORMAT, u64::MAX).is_ok()
+        && json::check_header(text, FORMAT, newest_version()).is_err()
+}
+
+pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), PresetError> {
+    json::check_header(text, FORMAT, newest_version()).map_err(PresetError::Json)?;
+    let stored: Stored<Controls> = json::parse(text).map_err(PresetError::Json)?;
     let mut document = Document::new(stored.a);
     document.set_morph_target(stored.b);
     document.set_decoder(stored.decoder);
@@ -141,8 +191,13 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
             *document.side_mut(side) = channels;
         }
     }
-    document.stages.set(stored.filter);
-    document.stages.set(stored.opus);
+    for (key, settings) in stored.stages {
+        match chain::restore(&key, settings, &mut document.stages) {
+            Some(Ok(())) => {}
+            Some(Err(cause)) => return Err(PresetError::Stage { key, cause }),
+            None => return Err(PresetError::UnknownKey { key }),
+        }
+    }
     let document = Document {
         name: stored.name,
         source: stored.source,
@@ -152,18 +207,18 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), String> {
         follows_bus: stored.follows_bus,
         ..document
     };
-    document.validate().map_err(|error| error.to_string())?;
+    document.validate()?;
     Ok((document, stored.view))
 }
 
-fn bindings(stored: &[Binding]) -> Result<BTreeMap<usize, Cell>, String> {
+fn bindings(stored: &[Binding]) -> Result<BTreeMap<usize, Cell>, PresetError> {
     let mut bindings = BTreeMap::new();
     for binding in stored {
         let [slot, row, column] =
             [binding.slot, binding.row, binding.column].map(|n| n.wrapping_sub(1));
         let cell = Cell { sheet: binding.matrix, row, column };
         if bindings.values().any(|&bound| bound == cell) || bindings.insert(slot, cell).is_some() {
-            return Err(format!("slot {} or its cell is bound twice", binding.slot));
+            return Err(PresetError::BoundTwice { slot: binding.slot });
         }
     }
     Ok(bindings)
@@ -201,16 +256,18 @@ mod tests {
     #[test]
     fn damage_is_named() {
         for (from, to, cause) in [
-            ("\"version\": 1", "\"version\": 2, \"novelty\": 0", "newer Dematrix"),
+            ("\"version\": 1", "\"version\": 1000, \"novelty\": 0", "newer Dematrix"),
             ("\"dematrix\"", "\"other\"", "lacks \"format\""),
             ("0.125", "null", "line 7"),
             ("0.125", "1e9", "row 1, column 3"),
             ("\"morph\": 0.25", "\"morph\": 7", "morph is 7"),
             ("\"morph\"", "\"morf\"", "unknown field `morf`"),
+            ("\"opus\"", "\"opera\"", "unknown field `opera`"),
+            ("\"paired\"", "\"pared\"", "in `opus`, unknown field `pared`"),
             ("\"row\": 2", "\"row\": 0", "slot 3 cannot be bound"),
             ("[[1.0, 1.0, 0.5]]", "[[1.0]]", "inputs of the playback matrix number 1"),
         ] {
-            let message = read(&VERSION_1.replace(from, to)).unwrap_err();
+            let message = read(&VERSION_1.replace(from, to)).unwrap_err().to_string();
             assert!(message.contains(cause), "{message}");
         }
     }

@@ -175,7 +175,9 @@ fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found
             match if is_ours { None } else { exchange::read_text(&text, warnings) } {
                 Some(parts) => parts?,
                 None if json::recognises(&text) => {
-                    return Ok(Found::Document(Box::new(preset::read(&text)?.0)));
+                    return Ok(Found::Document(Box::new(
+                        preset::read(&text).map_err(|error| error.to_string())?.0,
+                    )));
                 }
                 None => table::read(&text, warnings)?.into_matrix()?.into(),
             }

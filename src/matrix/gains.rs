@@ -167,6 +167,12 @@ impl Matrix {
         self.map(|_, _, gain| if gain.abs() <= dust { 0.0 } else { gain })
     }
 
+    /// Like [`Self::after`], with zeros where the product is only rounding.
+    pub(crate) fn after_without_dust(&self, first: &Self) -> Self {
+        let product = self.after(first);
+        product.without_dust(product.largest_gain())
+    }
+
     pub(crate) fn largest_gain(&self) -> f64 {
         self.gains.iter().fold(0.0, |max, gain| gain.abs().max(max))
     }

@@ -23,7 +23,7 @@ impl HostLink for Memory {
         let Some(instance) = self.instance.upgrade() else { return };
         let folder = self.path.parent().unwrap_or(&self.path);
         let saved = (fs::create_dir_all(folder).in_file(folder))
-            .and_then(|()| output::write(&self.path, instance.save().as_bytes()));
+            .and_then(|()| output::write(&self.path, &instance.save()));
         if let Err(error) = saved {
             instance
                 .session
@@ -56,7 +56,7 @@ pub(crate) fn run(
         .into_iter()
         .chain([document.input_channels(), document.output_channels()])
         .fold(2, usize::max);
-    instance.set_document(document)?;
+    instance.set_document(document).map_err(|error| error.to_string())?;
     instance.session.set_notice(notice);
 
     let has_display = std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());

@@ -119,3 +119,17 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
         folder.refuses(&format!("dematrix {line}"), status, words);
     }
 }
+
+#[test]
+fn the_worst_case_gain_counts_the_filter() {
+    let folder = Folder::new();
+    folder.write("loud.wav", &vec![vec![2.0, 2.0]]);
+    folder.write("quiet.wav", &vec![vec![0.5]]);
+    let exact = "--regularize 0 --band off --taps 64";
+    for (filter, gain) in [("--convolve loud.wav", 4.0), ("--deconvolve quiet.wav", 2.0)] {
+        let line = format!("dematrix matrix show identity:2 {filter} {exact}");
+        let found = folder.json(&format!("{line} --json"))["worst_case_gain_db"].as_f64().unwrap();
+        assert!((found - 20.0 * f64::log10(gain)).abs() < 0.01, "{filter}: {found}");
+        assert!(folder.run(&line).stdout.contains("The output can clip"));
+    }
+}

@@ -13,6 +13,8 @@ mod jack;
 mod opus;
 mod pfb;
 mod recipes;
+mod released;
+mod released_api;
 mod render;
 mod responses;
 mod support;

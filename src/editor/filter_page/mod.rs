@@ -15,7 +15,8 @@ use super::dialogs::Dialogs;
 use super::model::Model;
 use super::plot::{self, Axis, Plot};
 use super::{theme, widgets};
-use crate::engine::filtering::Recipe;
+use crate::engine::designs::StageError;
+use crate::engine::stages::filter::FilterRecipe;
 use crate::matrix::gain::{format_db, to_db};
 
 const SIDEBAR_WIDTH: f32 = 330.0;
@@ -27,7 +28,7 @@ const TRACES: [(&str, egui::Color32); 3] =
 pub(super) struct FilterPage {
     path: Path,
     /// What `curves` shows, or will once the work is done.
-    asked: Option<(Recipe, Path)>,
+    asked: Option<(FilterRecipe, Path)>,
     /// Raised to abandon the work in progress.
     request: Arc<AtomicU64>,
     work: Background<Option<Curves>>,
@@ -84,7 +85,9 @@ impl FilterPage {
     }
 
     fn follow(&mut self, ui: &Ui, model: &Model) {
-        let recipe = Recipe::of(&model.snapshot().document, model.session.sample_rate());
+        let document = &model.snapshot().document;
+        let rate = model.session.sample_rate();
+        let recipe = document.filter().map(|filter| FilterRecipe::of(filter, document, rate));
         let wanted = recipe.map(|recipe| (recipe, self.path));
         if wanted != self.asked {
             let number = self.request.fetch_add(1, Ordering::Relaxed) + 1;
@@ -93,10 +96,12 @@ impl FilterPage {
             let job = wanted.clone();
             self.work.start(ui.ctx(), move || {
                 let Some((recipe, path)) = job else { return Ok(None) };
-                let prepared = session
-                    .filters
-                    .get(&recipe, &mut |_| request.load(Ordering::Relaxed) == number)?;
-                Ok(prepared.map(|prepared| Curves::of(prepared, path)))
+                let mut is_wanted = |_| request.load(Ordering::Relaxed) == number;
+                match session.designs.get(&recipe, &mut is_wanted) {
+                    Ok(design) => Ok(Some(Curves::of(design.prepared.clone(), path))),
+                    Err(StageError::Stopped) => Ok(None),
+                    Err(StageError::Failed(cause)) => Err(cause.to_string()),
+                }
             });
             self.asked = wanted;
         }

@@ -226,7 +226,7 @@ impl Grid {
 fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
     let snapshot = scene.model.snapshot();
     let signal = &scene.model.session.test_signal;
-    let (from, to) = snapshot.document.controls.mode.sides();
+    let crate::document::Ends { from, to } = snapshot.document.controls.mode.sides();
     if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index {
         theme::ACCENT
     } else if [from, to].contains(&side) && (1..=index).contains(&snapshot.bus_width) {

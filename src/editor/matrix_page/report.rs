@@ -1,15 +1,11 @@
-//! The report: what the matrix loses, what could go wrong, and the fix for it.
+//! The report: what the matrix loses, and what could go wrong.
 
 use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, remap_clamp};
 
-use crate::choice::Choice;
-use crate::document::Mode;
 use crate::document::Side;
-use crate::document::controls::Control;
-use crate::document::units::MAX_BOOST_DB;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
-use crate::engine::report::{headroom_needed_db, missing_channels};
+use crate::engine::report::missing_channels;
 use crate::matrix::gain::{format_db, format_linear, to_db};
 
 const AXIS_WIDTH: f32 = 30.0;
@@ -21,7 +17,7 @@ pub(in crate::editor) fn plots_width(whole: f32) -> f32 {
 }
 
 /// Gives how much taller it must be for all its words; less than zero if it has room to spare.
-pub(super) fn show(ui: &mut Ui, model: &mut Model) -> f32 {
+pub(super) fn show(ui: &mut Ui, model: &Model) -> f32 {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
     let (words, plots) = area.split_left_right_at_x(area.right() - plots_width(area.width()));
@@ -34,7 +30,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) -> f32 {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.label(RichText::new(&snapshot.report.summary).size(14.5));
-            warnings(ui, model, &snapshot);
+            warnings(ui, &snapshot);
         })
     });
     singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
@@ -57,66 +53,24 @@ fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
                 decibels(report.noise_gain_db),
                 "What the decode does to noise in the streams",
             ),
-            (
-                "Worst-case gain",
-                decibels(headroom_needed_db(report.worst_case_gain)),
-                "The highest peak from full-scale input, in this mode",
-            ),
         ] {
             widgets::figure(ui, name, &value, tip);
         }
     });
 }
 
-fn warnings(
-    ui: &mut Ui,
-    model: &mut Model,
-    Snapshot { document, solution, report, bus_width, .. }: &Snapshot,
-) {
-    let mut warn = |text: &str, fix: Option<(String, Control, f32)>| {
-        ui.horizontal_wrapped(|ui| {
-            ui.colored_label(theme::WARNING, text);
-            let Some((text, control, value)) = fix.filter(|fix| fix.1.range().contains(&fix.2))
-            else {
-                return;
-            };
-            if ui
-                .add(egui::Button::new(text).small().wrap_mode(egui::TextWrapMode::Extend))
-                .clicked()
-            {
-                model.set_control(control, value);
-            }
-        });
-    };
-    if let Some(missing) = missing_channels(document, *bus_width).filter(|_| *bus_width > 0) {
-        warn(&missing, None);
-    }
-    if let Err(error) = document.check_mode() {
-        let fix = ("Play the round trip".into(), Control::Mode, Mode::RoundTrip.index() as f32);
-        warn(&format!("The output is silent: {error}."), Some(fix));
-    }
-    if let Err(error) = document.check_filter() {
-        warn(&format!("Some channels are silent: {error}."), None);
-    }
-    if let Some(clipping) = &report.clipping {
-        let safe =
-            f64::from(document.controls.gain_db) - headroom_needed_db(report.worst_case_gain);
-        warn(
-            clipping,
-            Some((format!("Set the gain to {} dB", format_db(safe)), Control::Gain, safe as f32)),
-        );
-    }
-    if let Some(limiting) = &report.limiting {
-        let needed = (-to_db(solution.singular_values[solution.rank() - 1])).ceil() as f32;
-        let needed = needed.min(MAX_BOOST_DB + 1.0);
-        warn(
-            limiting,
-            Some((
-                format!("Set the limit to {}", Control::MaxBoost.format(needed)),
-                Control::MaxBoost,
-                needed,
-            )),
-        );
+/// None has a fix to click, since each fix would make the output louder.
+fn warnings(ui: &mut Ui, Snapshot { document, report, bus_width, .. }: &Snapshot) {
+    let missing = missing_channels(document, *bus_width).filter(|_| *bus_width > 0);
+    let silent = (document.check_mode().err())
+        .map(|error| format!("The output is silent: {error}. Choose another mode to play."));
+    let unfiltered =
+        document.check_filter().err().map(|error| format!("Some channels are silent: {error}."));
+    let limited = report.limiting.as_ref().map(|limiting| {
+        format!("{limiting} Raising the limit would raise noise and stray sound by as much.")
+    });
+    for warning in [missing, silent, unfiltered, limited].into_iter().flatten() {
+        ui.colored_label(theme::WARNING, warning);
     }
 }
 

@@ -33,7 +33,7 @@ const WINDOW_TIPS: [&str; 4] = [
 
 /// The names of the channels at a tap.
 fn channels(document: &Document, tap: Tap) -> Vec<String> {
-    let (from, to) = document.controls.mode.sides();
+    let crate::document::Ends { from, to } = document.controls.mode.sides();
     let (side, count) = match tap {
         Tap::Input => (from, document.input_channels()),
         Tap::Streams => (Side::Streams, document.count(Side::Streams)),

@@ -97,7 +97,10 @@ impl Rig {
     /// Draws until nothing moves and no file is being read.
     fn settle(&mut self) {
         self.ui.run();
-        while self.editor().dialogs.is_busy() || self.editor().filter.is_busy() {
+        let is_busy = |editor: &Editor| {
+            editor.dialogs.is_busy() || editor.filter.is_busy() || editor.output.is_busy()
+        };
+        while is_busy(self.editor()) {
             std::thread::yield_now();
             self.ui.run();
         }

@@ -3,7 +3,10 @@
 use super::*;
 use crate::document::Mode;
 use crate::document::Side;
+use crate::editor::Page;
 use crate::engine::test_signal::Waveform;
+use crate::filter::prepare::Filter;
+use crate::filter::response::Response;
 
 #[test]
 fn each_whole_matrix_edit_plays_and_undoes() {
@@ -120,7 +123,8 @@ fn the_decode_can_be_edited_only_once_unlinked_or_through_a_playback_matrix() {
     rig.assert_plays("2 0");
     rig.set_mode("Residual");
     rig.assert_plays("0 0");
-    rig.click("Play the round trip");
+    rig.assert_shows("The output is silent");
+    rig.set_mode("Round trip");
     rig.assert_plays("1 1");
 }
 
@@ -170,7 +174,7 @@ fn labels_come_from_the_host_until_the_user_gives_one() {
 }
 
 #[test]
-fn each_warning_has_a_fix_in_one_click() {
+fn a_fix_in_one_click_only_ever_lowers_the_gain() {
     let mut rig = Rig::new("6 4");
     rig.click("Set the gain to −20.0 dB");
     rig.assert_plays("0.6 0.4");
@@ -178,10 +182,32 @@ fn each_warning_has_a_fix_in_one_click() {
 
     let mut rig = Rig::new("1 0; 0 0.02");
     rig.set_mode("Round trip");
-    rig.click("Set the limit to +34 dB");
+    rig.assert_shows("an exact decode needs +34.0 dB");
+    assert!(rig.ui.query_by_label_contains("Set the").is_none());
+    rig.fill("Boost limit", "34");
     rig.assert_plays("1 0; 0 1");
     rig.fill("Boost limit", "20");
     rig.assert_plays("1 0; 0 0.04");
+}
+
+#[test]
+fn every_page_warns_of_a_loud_filter_and_holds_a_clip() {
+    let response = Response::new("loud".into(), 48_000, vec![vec![2.0, 2.0]]).unwrap().into();
+    let mut rig = Rig::new("identity:2");
+    let filter = Filter { response, settings: Default::default() };
+    rig.session.edit(|document| document.stages.set(Some(filter))).unwrap();
+    rig.engine.set_offline(true);
+    for page in Page::ALL.map(|(page, ..)| page) {
+        rig.ui.state_mut().page = page;
+        rig.settle();
+        rig.assert_shows("can peak at +12.1 dB");
+        assert!(rig.ui.query_by_label("Clipped").is_none());
+        rig.play(&mut [vec![0.0; 100], vec![0.5; 100]]);
+        rig.settle();
+        rig.click("Clipped");
+    }
+    rig.click("Set the gain to −12.1 dB");
+    rig.assert_shows("Worst-case gain");
 }
 
 #[test]
@@ -284,5 +310,5 @@ fn the_report_grows_to_show_every_warning_in_the_smallest_window() {
     let faint_row = |row, _, gain| if row == 0 { 0.001 } else { gain };
     rig.session.edit(|document| document.a = document.a.map(faint_row)).unwrap();
     rig.settle();
-    assert!(rig.find("Set the limit to").rect().bottom() <= rig.find("Condition").rect().top());
+    assert!(rig.find("The boost limit of").rect().bottom() <= rig.find("Condition").rect().top());
 }

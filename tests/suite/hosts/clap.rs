@@ -218,6 +218,10 @@ impl Plugin for Clap {
         state
     }
 
+    fn parameter_ids(&mut self) -> Vec<u32> {
+        self.parameters.iter().map(|parameter| parameter.1.get()).collect()
+    }
+
     fn parameter(&mut self, title: &str) -> f64 {
         let (id, largest) = self.find(title);
         self.extension::<PluginParams>().get_value(&self.instance.plugin_handle(), id).unwrap()

@@ -51,6 +51,8 @@ trait Plugin {
     fn latency(&mut self) -> usize;
     fn load(&mut self, state: &[u8]) -> bool;
     fn save(&mut self) -> Vec<u8>;
+    /// In the order in which the plugin lists them.
+    fn parameter_ids(&mut self) -> Vec<u32>;
     /// From 0 to 1.
     fn parameter(&mut self, title: &str) -> f64;
     /// Plays one block, and fails if the plugin allocates or frees meanwhile.

@@ -137,7 +137,7 @@ fn state_restores_exactly_and_sets_the_parameters() {
 #[test]
 fn a_damaged_or_newer_state_changes_nothing() {
     let (folder, input) = (Folder::new(), noise(2, 2000));
-    let newer = EVERY_FIELD.replace("\"version\": 1", "\"version\": 2");
+    let newer = EVERY_FIELD.replace("\"version\": 1", "\"version\": 1000");
     let out_of_range = EVERY_FIELD.replace("-1.5", "1000");
     for mut plugin in both_formats(2) {
         assert!(plugin.load(&state(&folder, "--matrix mid-side")));
@@ -154,6 +154,35 @@ fn a_damaged_or_newer_state_changes_nothing() {
             assert!(!plugin.load(bad));
             assert!(plugin.save() == saved && plugin.process(&input, &[]) == sound);
         }
+    }
+}
+
+#[test]
+fn a_project_from_a_newer_release_is_saved_back_as_it_came() {
+    let newer = EVERY_FIELD.replace("\"version\": 1", "\"version\": 1000, \"novelty\": true");
+    for mut plugin in both_formats(2) {
+        assert!(!plugin.load(newer.as_bytes()));
+        plugin.activate(6, false);
+        plugin.process(&noise(6, 100), &[(0, "Output gain", 0.5)]);
+        assert_eq!(plugin.save(), newer.as_bytes());
+        assert!(plugin.load(&automated_state()));
+        assert_ne!(plugin.save(), newer.as_bytes());
+    }
+}
+
+/// Hosts store automation by these numbers, which are hashes of the ids, or else by the place.
+#[test]
+fn the_released_parameters_keep_their_ids_and_their_order() {
+    let named = "mode normalize decode_normalize max_boost_db morph gain_db bypass filter_mix \
+                 regularize band_low_hz band_high_hz filter_boost_db smoothing_octaves opus_kbps";
+    let slots = (1..=32).map(|slot| format!("slot_{slot}"));
+    let hash = |id: String| {
+        id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) << 1
+            >> 1
+    };
+    let released: Vec<u32> = named.split(' ').map(String::from).chain(slots).map(hash).collect();
+    for mut plugin in both_formats(2) {
+        assert_eq!(plugin.parameter_ids()[..released.len()], released);
     }
 }
 

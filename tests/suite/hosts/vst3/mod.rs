@@ -191,6 +191,10 @@ impl Plugin for Vst3 {
         stream.0.take().into_inner()
     }
 
+    fn parameter_ids(&mut self) -> Vec<u32> {
+        self.parameters.iter().map(|parameter| parameter.1).collect()
+    }
+
     fn parameter(&mut self, title: &str) -> f64 {
         unsafe { self.controller.getParamNormalized(self.find(title)) }
     }

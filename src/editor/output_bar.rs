@@ -1,0 +1,126 @@
+//! The bar under every page: the output's level, whether it has clipped, and whether it can.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use egui::{Button, Label, RichText, Sense, Ui, vec2};
+
+use super::background::Background;
+use super::levels::Level;
+use super::model::{Model, Snapshot};
+use super::{theme, widgets};
+use crate::document::controls::Control;
+use crate::engine::chain;
+use crate::engine::headroom::{self, Clipping};
+use crate::matrix::gain::{format_db, to_db};
+
+const METER_WIDTH: f32 = 180.0;
+
+#[derive(Default)]
+pub(super) struct OutputBar {
+    /// The last that was known, which stays while a filter is being designed.
+    worst_case_gain: Option<f64>,
+    /// The revision that `work` is for. Another value abandons it.
+    asked: Arc<AtomicU64>,
+    work: Background<()>,
+}
+
+impl Drop for OutputBar {
+    fn drop(&mut self) {
+        self.asked.store(u64::MAX, Ordering::Relaxed);
+    }
+}
+
+impl OutputBar {
+    pub fn is_busy(&self) -> bool {
+        self.work.is_busy()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
+        let snapshot = model.snapshot();
+        self.follow(ui, model, &snapshot);
+        ui.horizontal(|ui| {
+            meter(ui, model, &snapshot);
+            ui.separator();
+            let is_current = snapshot.shape.worst_case_gain.is_some();
+            match self.worst_case_gain.filter(|_| is_current || self.is_busy()) {
+                Some(gain) => worst_case(ui, model, gain, is_current),
+                None if self.is_busy() => drop(widgets::caption(ui, "Working out the peak gain…")),
+                None => {}
+            }
+        });
+    }
+
+    /// A host that is not playing has no engine to make the designs.
+    fn follow(&mut self, ui: &Ui, model: &Model, snapshot: &Arc<Snapshot>) {
+        if self.work.poll().is_some() {
+            ui.ctx().request_repaint();
+        }
+        if let Some(gain) = snapshot.shape.worst_case_gain {
+            self.worst_case_gain = Some(gain);
+            return;
+        }
+        // Zero is for none yet.
+        let number = snapshot.revision + 1;
+        if self.asked.swap(number, Ordering::Relaxed) == number {
+            return;
+        }
+        let session = model.session.clone();
+        let snapshot = snapshot.clone();
+        let asked = self.asked.clone();
+        self.work.start(ui.ctx(), move || {
+            let mut is_wanted = |_| asked.load(Ordering::Relaxed) == number;
+            let rate = session.sample_rate();
+            chain::design(&snapshot.document, rate, &session.designs, &mut is_wanted)
+                .map_err(|error| error.to_string())
+        });
+    }
+}
+
+/// The loudest of the output's channels, and a light that stays on after any has clipped.
+fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
+    let side = snapshot.document.controls.mode.sides().to;
+    let levels = model.levels.side(side);
+    let peak = levels.iter().map(|level| level.peak).fold(0.0, f32::max);
+    let clipped: Vec<usize> = (0..levels.len()).filter(|&index| levels[index].clipped).collect();
+
+    widgets::caption(ui, "Output");
+    let (rect, _) = ui.allocate_exact_size(vec2(METER_WIDTH, 8.0), Sense::hover());
+    Level { peak, clipped: false }.paint_scale(ui.painter(), rect);
+    let reading = if peak > 0.0 { format_db(to_db(peak.into())) } else { "–".into() };
+    ui.monospace(format!("{reading:>5} dB")).on_hover_text("The peak of the loudest output");
+
+    let Some(&first) = clipped.first() else {
+        let light = Button::new(RichText::new("Clip").color(theme::DIM)).small();
+        ui.add_enabled(false, light).on_disabled_hover_text("No output has passed full scale");
+        return;
+    };
+    let label = snapshot.shape.output.labels.get(first).filter(|label| !label.is_empty());
+    let name = label.cloned().unwrap_or((first + 1).to_string());
+    let others = match clipped.len() {
+        1 => String::new(),
+        count => format!(" and {} more", count - 1),
+    };
+    let light = Button::new(RichText::new("Clip").color(theme::WELL)).fill(theme::ERROR).small();
+    let tip = format!("Output {name}{others} went past full scale. Click to clear.");
+    if widgets::named(ui.add(light), "Clipped").on_hover_text(tip).clicked() {
+        model.levels.clear_clips();
+    }
+}
+
+fn worst_case(ui: &mut Ui, model: &mut Model, gain: f64, is_current: bool) {
+    const TIP: &str = "The highest peak that full-scale input can give, through the whole chain. \
+                       Music seldom comes near it.";
+    let Some(clipping) = Clipping::of(gain) else {
+        let peak = format!("{} dB", format_db(headroom::needed_db(gain)));
+        return widgets::figure(ui, "Worst-case gain", &peak, TIP);
+    };
+    let warning = RichText::new(clipping.warning()).color(theme::WARNING);
+    ui.add(Label::new(warning)).on_hover_text(TIP);
+    let gain_db = model.snapshot().document.controls.gain_db;
+    let Some(safe) = clipping.safe_gain_db(gain_db).filter(|_| is_current) else { return };
+    let fix = Button::new(format!("Set the gain to {} dB", format_db(safe.into()))).small();
+    if ui.add(fix).clicked() {
+        model.set_control(Control::Gain, safe);
+    }
+}

@@ -1,0 +1,162 @@
+//! A stage of any type, as the chain holds it.
+
+use std::any::Any;
+use std::marker::PhantomData;
+
+use serde_json::Value;
+
+use super::designs::{Designs, Recipe, StageError};
+use super::stage::{Layouts, Place, Processor, Settings, Stage, Timing};
+use crate::document::Document;
+use crate::document::stages::Stages;
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+use crate::toeplitz::Progress;
+
+/// The methods that take a [`Place`] are only for a stage that is on.
+pub(super) trait Link: Sync {
+    fn name(&self) -> &'static str;
+    fn is_slow(&self) -> bool;
+    fn key(&self) -> Option<&'static str>;
+    fn since(&self) -> u64;
+    fn restore(&self, json: Value, stages: &mut Stages) -> serde_json::Result<()>;
+    /// `None` while it is off.
+    fn layouts(&self, document: &Document, input: &Layout) -> Option<Layouts>;
+    fn timing(&self, place: &Place, designs: &Designs) -> Timing;
+    fn recipe(&self, place: &Place) -> AnyRecipe;
+    fn design(
+        &self,
+        place: &Place,
+        designs: &Designs,
+        progress: Progress,
+    ) -> Result<(), StageError>;
+    /// `None` unless its design is at hand.
+    fn peak_gains(&self, place: &Place, designs: &Designs) -> Option<Matrix>;
+    fn processor(
+        &self,
+        place: &Place,
+        designs: &Designs,
+        progress: Progress,
+    ) -> Result<Box<dyn Processor>, StageError>;
+}
+
+/// A [`Recipe`] of any type, which can only be compared.
+pub(super) struct AnyRecipe {
+    recipe: Box<dyn Any + Send>,
+    equals: fn(&dyn Any, &dyn Any) -> bool,
+}
+
+impl AnyRecipe {
+    fn of<R: Recipe>(recipe: R) -> Self {
+        Self { recipe: Box::new(recipe), equals: |a, b| a.downcast_ref::<R>() == b.downcast_ref() }
+    }
+}
+
+impl PartialEq for AnyRecipe {
+    fn eq(&self, other: &Self) -> bool {
+        (self.equals)(&*self.recipe, &*other.recipe)
+    }
+}
+
+struct Typed<S>(PhantomData<fn() -> S>);
+
+pub(super) const fn link<S: Stage>() -> &'static dyn Link {
+    &Typed::<S>(PhantomData)
+}
+
+impl<S: Stage> Typed<S> {
+    fn settings<'a>(place: &Place<'a>) -> &'a S::Settings {
+        S::Settings::of(place.document).expect("only a stage that is on has a place")
+    }
+
+    fn recipe_at(place: &Place) -> S::Recipe {
+        S::recipe(Self::settings(place), place)
+    }
+}
+
+impl<S: Stage> Link for Typed<S> {
+    fn name(&self) -> &'static str {
+        S::NAME
+    }
+
+    fn is_slow(&self) -> bool {
+        S::Recipe::IS_SLOW
+    }
+
+    fn key(&self) -> Option<&'static str> {
+        S::Settings::KEY
+    }
+
+    fn since(&self) -> u64 {
+        S::Settings::SINCE
+    }
+
+    fn restore(&self, json: Value, stages: &mut Stages) -> serde_json::Result<()> {
+        S::Settings::restore(json, stages)
+    }
+
+    fn layouts(&self, document: &Document, input: &Layout) -> Option<Layouts> {
+        S::layouts(S::Settings::of(document)?, document, input)
+    }
+
+    fn timing(&self, place: &Place, designs: &Designs) -> Timing {
+        let settings = Self::settings(place).clone();
+        let recipe = TimingOf::<S> { settings, sample_rate: place.sample_rate };
+        *designs.get(&recipe, &mut |_| true).expect("a timing cannot fail")
+    }
+
+    fn recipe(&self, place: &Place) -> AnyRecipe {
+        AnyRecipe::of(Self::recipe_at(place))
+    }
+
+    fn design(
+        &self,
+        place: &Place,
+        designs: &Designs,
+        progress: Progress,
+    ) -> Result<(), StageError> {
+        designs.get(&Self::recipe_at(place), progress).map(drop)
+    }
+
+    fn peak_gains(&self, place: &Place, designs: &Designs) -> Option<Matrix> {
+        let design = designs.at_hand(&Self::recipe_at(place))?.ok()?;
+        Some(S::peak_gains(&design, place))
+    }
+
+    fn processor(
+        &self,
+        place: &Place,
+        designs: &Designs,
+        progress: Progress,
+    ) -> Result<Box<dyn Processor>, StageError> {
+        let design = designs.get(&Self::recipe_at(place), progress)?;
+        S::processor(&design, place.inputs())
+    }
+}
+
+/// A timing is kept like a design, since an inverse filter's takes some milliseconds to find.
+struct TimingOf<S: Stage> {
+    settings: S::Settings,
+    sample_rate: f64,
+}
+
+impl<S: Stage> Clone for TimingOf<S> {
+    fn clone(&self) -> Self {
+        Self { settings: self.settings.clone(), sample_rate: self.sample_rate }
+    }
+}
+
+impl<S: Stage> PartialEq for TimingOf<S> {
+    fn eq(&self, other: &Self) -> bool {
+        self.settings == other.settings && self.sample_rate == other.sample_rate
+    }
+}
+
+impl<S: Stage> Recipe for TimingOf<S> {
+    type Design = Timing;
+    const IS_SLOW: bool = false;
+
+    fn design(&self, _: Progress) -> Result<Timing, StageError> {
+        Ok(S::timing(&self.settings, self.sample_rate))
+    }
+}

@@ -1,0 +1,93 @@
+//! The end of the chain: the output gain and the bypass.
+
+use super::ramp::Ramp;
+use super::session::Session;
+use crate::document::controls::Control;
+use crate::matrix::gain::from_db;
+use crate::planar;
+
+/// Both follow their controls at once, with no solver.
+///
+/// But one edit can trade level between these and a stage, as a preset with a louder matrix and a
+/// lower gain does. Fading both together would overshoot, so then a level falls before the stages
+/// change, and rises only after them.
+pub(super) struct Output {
+    gain: Ramp,
+    /// What `gain` was last worked out from, and the result.
+    gain_db: f32,
+    gain_asked: f32,
+    /// Zero while bypassed.
+    processed: Ramp,
+    /// The last [`Session::rebalanced`] that was seen.
+    rebalanced: u64,
+    /// Frames until the stages may change.
+    falling: usize,
+}
+
+impl Output {
+    pub fn new(sample_rate: f64) -> Self {
+        Self {
+            gain: Ramp::new(1.0, sample_rate),
+            gain_db: 0.0,
+            gain_asked: 1.0,
+            processed: Ramp::new(1.0, sample_rate),
+            rebalanced: 0,
+            falling: 0,
+        }
+    }
+
+    /// `heard` is the revision that the stages have finished fading to.
+    pub fn follow(&mut self, session: &Session, heard: u64) {
+        let gain_db = session.control(Control::Gain);
+        if gain_db != self.gain_db {
+            self.gain_db = gain_db;
+            self.gain_asked = from_db(gain_db.into()) as f32;
+        }
+        let processed = 1.0 - session.control(Control::Bypass).round();
+        let rebalanced = session.rebalanced();
+        let may_rise = heard >= rebalanced;
+        for (ramp, asked) in [(&mut self.gain, self.gain_asked), (&mut self.processed, processed)] {
+            ramp.aim(if may_rise { asked } else { asked.min(ramp.target()) });
+            if rebalanced != self.rebalanced && ramp.is_falling() {
+                self.falling = self.falling.max(ramp.remaining());
+            }
+        }
+        self.rebalanced = rebalanced;
+    }
+
+    pub fn falling(&self) -> usize {
+        self.falling
+    }
+
+    pub fn needs_dry(&self) -> bool {
+        !self.processed.rests_at(1.0)
+    }
+
+    pub fn finish(&mut self) {
+        self.gain.finish();
+        self.processed.finish();
+        self.falling = 0;
+    }
+
+    pub fn process(&mut self, channels: &mut [&mut [f32]], dry: &[&mut [f32]]) {
+        if !self.gain.rests_at(1.0) {
+            channels.iter_mut().for_each(|channel| self.apply_gain(channel));
+        }
+        if self.needs_dry() {
+            self.processed.blend(channels, dry);
+        }
+        let frames = planar::frames(&channels[..channels.len().min(1)]);
+        self.gain.pass(frames);
+        self.processed.pass(frames);
+        self.falling = self.falling.saturating_sub(frames);
+    }
+
+    fn apply_gain(&self, channel: &mut [f32]) {
+        let (moving, steady) = channel.split_at_mut(self.gain.remaining().min(channel.len()));
+        for (frame, sample) in moving.iter_mut().enumerate() {
+            *sample *= self.gain.at(frame);
+        }
+        let gain = self.gain.target();
+        steady.iter_mut().for_each(|sample| *sample *= gain);
+    }
+}

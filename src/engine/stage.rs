@@ -1,0 +1,128 @@
+//! What a stage has to say for itself. The chain does the rest.
+
+use serde_json::Value;
+
+use super::designs::{Recipe, StageError};
+use super::workspace::Workspace;
+use crate::document::Document;
+use crate::document::stages::{Saved, Stages};
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+
+pub(super) type Design<S> = <<S as Stage>::Recipe as Recipe>::Design;
+
+pub(super) trait Stage: 'static {
+    /// The stage is on while the document holds these.
+    type Settings: Settings;
+    type Recipe: Recipe;
+    /// As the subject of a sentence.
+    const NAME: &'static str;
+
+    /// `None` if these settings are for the same stage at another place.
+    fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts>;
+
+    /// It is given no controls, so that automation can never change the latency.
+    fn timing(settings: &Self::Settings, sample_rate: f64) -> Timing;
+
+    fn recipe(settings: &Self::Settings, place: &Place) -> Self::Recipe;
+
+    /// The highest peak that full scale on each input can give on each output.
+    fn peak_gains(design: &Design<Self>, place: &Place) -> Matrix;
+
+    /// For that many input channels. It runs on a solver's thread.
+    fn processor(design: &Design<Self>, inputs: usize) -> Result<Box<dyn Processor>, StageError>;
+}
+
+/// A stage's part of the audio callback. No method may allocate, free, lock or wait.
+pub(super) trait Processor: Send {
+    /// In place, on at most [`CHUNK_FRAMES`](super::CHUNK_FRAMES). There are at least as many
+    /// channels as it takes or gives.
+    fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace);
+
+    /// Forgets all earlier audio.
+    fn reset(&mut self);
+
+    /// For how many frames it must run before it is heard, if that is longer than its latency.
+    fn warm_up(&self) -> usize {
+        0
+    }
+}
+
+/// What a stage takes, and what it gives.
+#[derive(Clone)]
+pub(crate) struct Layouts {
+    pub input: Layout,
+    pub output: Layout,
+}
+
+impl Layouts {
+    pub fn unchanged(input: &Layout) -> Self {
+        Self { input: input.clone(), output: input.clone() }
+    }
+}
+
+/// In frames.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Timing {
+    pub latency: usize,
+    /// By how much the output can outlast the input, with the latency.
+    pub tail: usize,
+}
+
+/// Where a stage stands.
+pub(super) struct Place<'a> {
+    pub document: &'a Document,
+    pub layouts: Layouts,
+    pub sample_rate: f64,
+}
+
+impl Place<'_> {
+    pub fn inputs(&self) -> usize {
+        self.layouts.input.channels()
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.layouts.output.channels()
+    }
+
+    /// The peak gains of a stage that changes no level.
+    pub fn unity(&self) -> Matrix {
+        Matrix::identity(self.outputs(), self.inputs())
+    }
+}
+
+/// Anything [`Saved`], or `()` for a stage that is always on.
+pub(super) trait Settings: Clone + PartialEq + Send + Sync + 'static {
+    const KEY: Option<&'static str>;
+    const SINCE: u64;
+
+    fn of(document: &Document) -> Option<&Self>;
+    fn restore(json: Value, stages: &mut Stages) -> serde_json::Result<()>;
+}
+
+impl<T: Saved> Settings for T {
+    const KEY: Option<&'static str> = Some(<T as Saved>::KEY);
+    const SINCE: u64 = <T as Saved>::SINCE;
+
+    fn of(document: &Document) -> Option<&Self> {
+        document.stages.get()
+    }
+
+    fn restore(json: Value, stages: &mut Stages) -> serde_json::Result<()> {
+        stages.set::<T>(serde_json::from_value(json)?);
+        Ok(())
+    }
+}
+
+impl Settings for () {
+    const KEY: Option<&'static str> = None;
+    const SINCE: u64 = 1;
+
+    fn of(_: &Document) -> Option<&Self> {
+        Some(&())
+    }
+
+    fn restore(_: Value, _: &mut Stages) -> serde_json::Result<()> {
+        Ok(())
+    }
+}

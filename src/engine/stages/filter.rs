@@ -1,0 +1,181 @@
+//! The filter, before or after the matrix: a response, or its inverse.
+
+use std::sync::Arc;
+
+use crate::document::Document;
+use crate::document::controls::Control;
+use crate::engine::delay::Delay;
+use crate::engine::designs::{Recipe, StageError};
+use crate::engine::ramp::Ramp;
+use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::workspace::Workspace;
+use crate::filter::bank::{self, Bank};
+use crate::filter::convolver::Convolver;
+use crate::filter::design::Weights;
+use crate::filter::prepare::{Action, Filter, Position, Prepared};
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+use crate::planar;
+use crate::toeplitz::Progress;
+
+/// A new filter runs unheard until all but this share of its energy has had time to arrive.
+const UNSETTLED_SHARE: f64 = 1e-4;
+/// For a long reverb that would feel broken, so the wait ends this long after its peak.
+const MAX_SETTLING_SECONDS: f64 = 0.25;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FilterRecipe {
+    filter: Filter,
+    weights: Weights,
+    sample_rate: f64,
+}
+
+impl FilterRecipe {
+    pub fn of(filter: &Filter, document: &Document, sample_rate: f64) -> Self {
+        let weights = match filter.settings.action {
+            Action::Convolve => Weights::DEFAULT,
+            Action::Deconvolve => document.controls.weights(),
+        };
+        let mut filter = filter.clone();
+        // Moving it needs no new design.
+        filter.settings.position = Position::default();
+        Self { filter, weights, sample_rate }
+    }
+}
+
+pub(crate) struct FilterDesign {
+    pub prepared: Arc<Prepared>,
+    /// The sum of the magnitudes of each path that plays.
+    path_peaks: Vec<f64>,
+}
+
+impl Recipe for FilterRecipe {
+    type Design = FilterDesign;
+    const IS_SLOW: bool = true;
+
+    fn design(&self, progress: Progress) -> Result<FilterDesign, StageError> {
+        let prepared = self.filter.prepare(&self.weights, self.sample_rate, progress)?;
+        let prepared = prepared.ok_or(StageError::Stopped)?;
+        let peak = |taps: &Vec<f32>| taps.iter().map(|tap| f64::from(tap.abs())).sum();
+        let path_peaks = prepared.playing().paths.iter().map(peak).collect();
+        Ok(FilterDesign { prepared: Arc::new(prepared), path_peaks })
+    }
+}
+
+pub(in crate::engine) struct FilterAt<const IS_BEFORE: bool>;
+pub(in crate::engine) type Before = FilterAt<true>;
+pub(in crate::engine) type After = FilterAt<false>;
+
+impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
+    type Settings = Filter;
+    type Recipe = FilterRecipe;
+    const NAME: &'static str = "The filter";
+
+    fn layouts(filter: &Filter, _: &Document, input: &Layout) -> Option<Layouts> {
+        if (filter.settings.position == Position::Before) != IS_BEFORE {
+            return None;
+        }
+        let Some(widths) = filter.widths() else { return Some(Layouts::unchanged(input)) };
+        let keeps_channels_apart = filter.settings.layout.inputs().is_none();
+        Some(match keeps_channels_apart && widths.inputs == input.channels() {
+            true => Layouts::unchanged(input),
+            false => Layouts {
+                input: Layout::unlabelled(widths.inputs),
+                output: Layout::unlabelled(widths.outputs),
+            },
+        })
+    }
+
+    fn timing(filter: &Filter, sample_rate: f64) -> Timing {
+        let latency = filter.latency(sample_rate);
+        Timing { latency, tail: filter.tail(sample_rate).max(latency) }
+    }
+
+    fn recipe(filter: &Filter, place: &Place) -> FilterRecipe {
+        FilterRecipe::of(filter, place.document, place.sample_rate)
+    }
+
+    fn peak_gains(design: &FilterDesign, place: &Place) -> Matrix {
+        let wet = f64::from(place.document.controls.filter_mix);
+        let dry = 1.0 - wet;
+        let bank = design.prepared.playing();
+        let mut gains = place.unity().scaled(dry);
+        for route in bank.routes(place.inputs()) {
+            // The dry signal falls on one tap, which it can cancel.
+            let tap = bank.paths[route.path].get(design.prepared.latency).copied().unwrap_or(0.0);
+            let tap = f64::from(tap);
+            let gain = &mut gains[(route.output, route.input)];
+            *gain = (*gain + wet * tap).abs() + wet * (design.path_peaks[route.path] - tap.abs());
+        }
+        gains
+    }
+
+    fn processor(design: &FilterDesign, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
+        let prepared = &design.prepared;
+        let convolver = Convolver::new(prepared.playing(), inputs);
+        Ok(Box::new(Filtering {
+            dry: Delay::new(convolver.outputs(), prepared.latency),
+            is_late: prepared.latency > 0,
+            convolver,
+            wet: Ramp::new(1.0, prepared.sample_rate),
+            has_played: false,
+            warm_up: settling(prepared.playing(), prepared.sample_rate),
+        }))
+    }
+}
+
+struct Filtering {
+    convolver: Convolver,
+    dry: Delay,
+    is_late: bool,
+    wet: Ramp,
+    has_played: bool,
+    warm_up: usize,
+}
+
+impl Processor for Filtering {
+    fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
+        let frames = planar::frames(channels);
+        self.wet.aim(workspace.session.control(Control::FilterMix));
+        if !self.has_played {
+            self.wet.finish();
+            self.has_played = true;
+        }
+        channels.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
+        let is_all_wet = self.wet.rests_at(1.0);
+        // A delay is kept full, so that the dry signal can come in at any time.
+        let dry_width = if is_all_wet && !self.is_late { 0 } else { self.convolver.outputs() };
+        workspace.scratch.with(dry_width, frames, |dry| {
+            planar::copy(channels, dry);
+            self.dry.process(dry);
+            self.convolver.process(channels);
+            if !is_all_wet {
+                self.wet.blend(channels, dry);
+            }
+        });
+        self.wet.pass(frames);
+    }
+
+    fn reset(&mut self) {
+        self.convolver.reset();
+        self.dry.reset();
+        self.has_played = false;
+    }
+
+    fn warm_up(&self) -> usize {
+        self.warm_up
+    }
+}
+
+fn settling(bank: &Bank, sample_rate: f64) -> usize {
+    let longest_wait = (MAX_SETTLING_SECONDS * sample_rate) as usize;
+    let of_path = |taps: &Vec<f32>| {
+        let mut allowed = UNSETTLED_SHARE * bank::power(taps);
+        let settled = taps.iter().rposition(|&tap| {
+            allowed -= f64::from(tap).powi(2);
+            allowed < 0.0
+        });
+        settled.unwrap_or(0).min(bank::peak(taps).0 + longest_wait)
+    };
+    bank.paths.iter().map(of_path).max().unwrap_or(0)
+}

@@ -1,0 +1,197 @@
+//! Opus between the encode and the decode.
+//!
+//! The decode is linear, so D (s + noise) is what plays anyway, delayed, plus D times the noise.
+//! [`Codec`] makes the delay and the noise, and [`NoiseReturn`] adds the noise. They are two stages
+//! so that the codec runs on while the matrix changes. In the modes that have no codec the delay
+//! stays, so automation never changes the latency.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use atomic_float::AtomicF32;
+
+use super::matrix::{Matrices, MatrixRecipe};
+use crate::codec::{self, Lane, Settings};
+use crate::document::controls::Control;
+use crate::document::{Document, Mode, Side};
+use crate::engine::CHUNK_FRAMES;
+use crate::engine::delay::Delay;
+use crate::engine::designs::{Recipe, StageError};
+use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::workspace::Workspace;
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+use crate::matrix::mixer::Mixer;
+use crate::planar::{self, Planar};
+use crate::toeplitz::Progress;
+
+const AVERAGING_SECONDS: f64 = 0.5;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct LibopusError(&'static str);
+
+#[derive(Clone, PartialEq)]
+pub(in crate::engine) struct Coding {
+    settings: Settings,
+    streams: usize,
+    sample_rate: f64,
+}
+
+/// Encoders hold state, so there is nothing to make ahead and share.
+impl Recipe for Coding {
+    type Design = Self;
+    const IS_SLOW: bool = false;
+
+    fn design(&self, _: Progress) -> Result<Self, StageError> {
+        Ok(self.clone())
+    }
+}
+
+pub(in crate::engine) struct Codec {
+    lanes: Vec<Lane>,
+    streams: usize,
+    noise: Planar,
+    delay: Delay,
+}
+
+impl Stage for Codec {
+    type Settings = Settings;
+    type Recipe = Coding;
+    const NAME: &'static str = "The codec";
+
+    fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
+        Some(Layouts::unchanged(input))
+    }
+
+    fn timing(_: &Settings, sample_rate: f64) -> Timing {
+        let latency = codec::latency(sample_rate);
+        Timing { latency, tail: latency }
+    }
+
+    fn recipe(&settings: &Settings, place: &Place) -> Coding {
+        let streams = place.document.count(Side::Streams);
+        Coding { settings, streams, sample_rate: place.sample_rate }
+    }
+
+    fn peak_gains(_: &Coding, place: &Place) -> Matrix {
+        place.unity()
+    }
+
+    fn processor(coding: &Coding, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
+        let Coding { settings, streams, sample_rate } = *coding;
+        Ok(Box::new(Self {
+            lanes: Lane::all(streams, settings, sample_rate).map_err(LibopusError)?,
+            streams,
+            noise: Planar::new(streams, CHUNK_FRAMES),
+            delay: Delay::new(inputs, codec::latency(sample_rate)),
+        }))
+    }
+}
+
+impl Processor for Codec {
+    fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
+        let frames = planar::frames(channels);
+        let kbps = workspace.session.control(Control::OpusBitrate);
+        workspace.scratch.with(self.streams, frames, |streams| {
+            workspace.streams.copy_to(streams);
+            self.noise.with(self.streams, frames, |noise| {
+                let mut first = 0;
+                for lane in &mut self.lanes {
+                    lane.process(&mut streams[first..], &mut noise[first..], kbps);
+                    first += lane.width();
+                }
+                workspace.coding_noise.add(noise, workspace.share);
+            });
+        });
+        self.delay.process(channels);
+    }
+
+    fn reset(&mut self) {
+        self.lanes.iter_mut().for_each(Lane::reset);
+        self.delay.reset();
+    }
+}
+
+pub(in crate::engine) struct NoiseReturn {
+    decode: Mixer,
+    /// The wider side of the decode.
+    width: usize,
+    /// With which the noise is heard: the residual subtracts the round trip.
+    sign: f32,
+}
+
+impl Stage for NoiseReturn {
+    type Settings = Settings;
+    type Recipe = MatrixRecipe;
+    const NAME: &'static str = "The codec's noise";
+
+    fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
+        Some(Layouts::unchanged(input))
+    }
+
+    fn timing(_: &Settings, _: f64) -> Timing {
+        Timing::default()
+    }
+
+    fn recipe(_: &Settings, place: &Place) -> MatrixRecipe {
+        MatrixRecipe::of(place.document)
+    }
+
+    /// Coding noise has no bound, and is left out.
+    fn peak_gains(_: &Matrices, place: &Place) -> Matrix {
+        place.unity()
+    }
+
+    fn processor(matrices: &Matrices, _: usize) -> Result<Box<dyn Processor>, StageError> {
+        let sign = match matrices.mode {
+            Mode::RoundTrip => 1.0,
+            Mode::Residual if matrices.residual.is_some() => -1.0,
+            _ => 0.0,
+        };
+        let decode = &matrices.decode;
+        let width = decode.rows().max(decode.columns());
+        Ok(Box::new(Self { decode: Mixer::new(decode), width, sign }))
+    }
+}
+
+impl Processor for NoiseReturn {
+    fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
+        let Workspace { session, share, tile, scratch, streams, coding_noise, taps } = workspace;
+        let powers = &session.codec_powers;
+        let is_shown = taps.are_metered() && !share.is_outgoing;
+        let show = |means: &[AtomicF32], channels: &[&mut [f32]]| {
+            if is_shown {
+                average(means, channels, session.sample_rate());
+            }
+        };
+        scratch.with(self.width, planar::frames(channels), |side| {
+            if is_shown {
+                streams.copy_to(side);
+                self.decode.process(side, tile);
+                show(&powers.signal, side);
+            }
+            coding_noise.copy_to(side);
+            show(&powers.stream_noise, side);
+            self.decode.process(side, tile);
+            show(&powers.noise, side);
+            for (channel, noise) in channels.iter_mut().zip(side) {
+                for (sample, noise) in channel.iter_mut().zip(noise.iter()) {
+                    *sample += self.sign * noise;
+                }
+            }
+        });
+    }
+
+    fn reset(&mut self) {}
+}
+
+fn average(means: &[AtomicF32], channels: &[&mut [f32]], sample_rate: f64) {
+    let frames = planar::frames(channels);
+    let kept = (-(frames as f64) / (AVERAGING_SECONDS * sample_rate)).exp() as f32;
+    for (mean, channel) in means.iter().zip(channels) {
+        let power = channel.iter().map(|x| x * x).sum::<f32>() / frames as f32;
+        let averaged = power + kept * (mean.load(Relaxed) - power);
+        // True silence clears a reading, which would otherwise keep its ratio as it fades.
+        mean.store(if power == 0.0 { 0.0 } else { averaged }, Relaxed);
+    }
+}

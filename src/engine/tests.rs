@@ -1,0 +1,185 @@
+//! What the chain does for every stage, shown with one that exists only in tests.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::builder::Builder;
+use super::chain::{self, CHAIN};
+use super::designs::Designs;
+use super::slot::Slot;
+use super::stages::late::Late;
+use super::*;
+use crate::document::controls::Control;
+use crate::filter::prepare::{Action, Filter, Position, Settings};
+use crate::filter::response::{Layout, Response};
+use crate::formats::preset;
+use crate::matrix::Matrix;
+
+const RATE: f64 = 48_000.0;
+const FADE: usize = 960;
+
+fn gain_of(gain: f64) -> Document {
+    Document::new(Matrix::from_rows(&[[gain]]).unwrap())
+}
+
+fn late(frames: usize) -> Document {
+    let mut document = gain_of(0.5);
+    document.stages.set(Some(Late { frames }));
+    document
+}
+
+fn filtered(mut document: Document, channels: &[&[f32]], settings: Settings) -> Document {
+    let channels = channels.iter().map(|taps| taps.to_vec()).collect();
+    let response = Response::new(String::new(), 48_000, channels).unwrap().into();
+    document.stages.set(Some(Filter { response, settings }));
+    document
+}
+
+fn start(document: Document) -> (Arc<Session>, Engine) {
+    let session = Session::new(document).unwrap();
+    let mut engine = Engine::new(&session, RATE);
+    engine.set_offline(true);
+    (session, engine)
+}
+
+fn play(engine: &mut Engine, input: &[f32]) -> Vec<f32> {
+    let mut audio = input.to_vec();
+    engine.process(&mut [&mut audio]);
+    audio
+}
+
+fn tone(frames: usize) -> Vec<f32> {
+    (0..frames).map(|n| (std::f64::consts::TAU * n as f64 / 480.0).sin() as f32).collect()
+}
+
+fn worst_case(document: &Document) -> f64 {
+    let designs = Designs::default();
+    chain::design(document, RATE, &designs, &mut |_| true).unwrap();
+    chain::shape(document, RATE, &designs).worst_case_gain.unwrap()
+}
+
+#[test]
+fn a_new_stage_or_control_is_saved_and_only_then_raises_the_version() {
+    let mut with_control = gain_of(0.5);
+    with_control.controls.trial = 0.25;
+    for (document, version) in [(gain_of(0.5), 1), (late(77), 800), (with_control, 900)] {
+        let json = preset::to_json(&document);
+        assert!(json.contains(&format!("\"version\": {version},")), "{json}");
+        assert_eq!(json.contains("trial"), version == 900);
+        assert_eq!(preset::from_json(&json).unwrap(), document);
+    }
+}
+
+#[test]
+fn a_new_stage_has_its_latency_when_playing_and_when_bypassed() {
+    let shape = chain::shape(&late(700), RATE, &Designs::default());
+    assert_eq!((shape.latency, shape.tail, shape.worst_case_gain), (700, 700, Some(0.5)));
+    let (session, mut engine) = start(late(700));
+    assert_eq!(engine.latency(), 700);
+    let input = tone(6000);
+    let mut output = play(&mut engine, &input[..3000]);
+    session.set_control(Control::Bypass, 1.0);
+    output.extend(play(&mut engine, &input[3000..]));
+    for (frame, sample) in output.iter().enumerate().skip(700) {
+        let bypassed = (frame as f32 - 2999.0).clamp(0.0, 960.0) / 960.0;
+        assert!((sample - (0.5 + 0.5 * bypassed) * input[frame - 700]).abs() < 1e-6, "{frame}");
+    }
+}
+
+#[test]
+fn a_new_stage_fades_in_changes_and_fades_out_without_a_click_bypassed_or_not() {
+    for bypass in [false, true] {
+        let (session, mut engine) = start(gain_of(0.5));
+        session.set_control(Control::Bypass, bypass.into());
+        let level = if bypass { 1.0 } else { 0.5 };
+        let input = tone(4 * 2400);
+        let mut output = Vec::new();
+        for (frames, part) in [0, 240, 100, 0].into_iter().zip(input.chunks(2400)) {
+            let late = (frames > 0).then_some(Late { frames });
+            session.edit(|document| document.stages.set(late)).unwrap();
+            output.extend(play(&mut engine, part));
+            let last = output.len() - 1;
+            assert_eq!(output[last], level * input[last - frames]);
+        }
+        let kink = output.windows(3).map(|w| (w[0] - 2.0 * w[1] + w[2]).abs()).fold(0.0, f32::max);
+        assert!(kink < 0.003, "{kink}");
+    }
+}
+
+#[test]
+fn gain_bypass_and_mix_are_heard_with_no_solve() {
+    let (session, mut engine) = start(filtered(gain_of(0.5), &[&[0.5]], Settings::default()));
+    let revision = session.solve_revision();
+    let mut settled = || play(&mut engine, &[1.0; FADE])[FADE - 1];
+    assert_eq!(settled(), 0.25);
+    session.set_control(Control::FilterMix, 0.0);
+    assert_eq!(settled(), 0.5);
+    session.edit(|document| document.controls.gain_db = 20.0).unwrap();
+    assert_eq!(settled(), 5.0);
+    session.set_control(Control::Bypass, 1.0);
+    assert_eq!(settled(), 1.0);
+    assert_eq!(session.solve_revision(), revision);
+    session.set_control(Control::Morph, 1.0);
+    assert_ne!(session.solve_revision(), revision);
+}
+
+#[test]
+fn an_edit_that_trades_level_with_the_output_gain_never_overshoots() {
+    let mut loud_matrix = gain_of(100.0);
+    loud_matrix.controls.gain_db = -40.0;
+    let mut loud_filter = filtered(gain_of(1.0), &[&[50.0, 50.0]], Settings::default());
+    loud_filter.controls.gain_db = -40.0;
+    let (session, mut engine) = start(gain_of(1.0));
+    play(&mut engine, &[1.0; 100]);
+    for next in [loud_matrix, gain_of(1.0), loud_filter, gain_of(1.0)] {
+        session.edit(|document| *document = next).unwrap();
+        let output = play(&mut engine, &[1.0; 3 * FADE]);
+        assert!(output.iter().all(|&sample| sample < 1.0001));
+        assert!(output[3 * FADE - 1] > 0.9999);
+    }
+}
+
+#[test]
+fn the_worst_case_counts_the_whole_chain_and_some_input_reaches_it() {
+    let taps = [0.5, -2.0, 1.0];
+    for (position, mix) in [(Position::After, 1.0), (Position::Before, 0.25)] {
+        let settings = Settings { position, ..Settings::default() };
+        let mut document = filtered(gain_of(-3.0), &[&taps], settings);
+        document.controls.gain_db = -6.0;
+        document.controls.filter_mix = mix;
+        let reached = play(&mut start(document.clone()).1, &[1.0, -1.0, 1.0])[2].abs();
+        assert!((worst_case(&document) - f64::from(reached)).abs() < 1e-5);
+        assert_eq!(chain::shape(&document, RATE, &Designs::default()).worst_case_gain, None);
+    }
+}
+
+#[test]
+fn a_chain_may_be_wider_inside_than_its_block() {
+    let spread = Document::new(Matrix::from_rows(&[[1.0], [2.0], [4.0]]).unwrap());
+    let settings = Settings { layout: Layout::Matrix(3), ..Settings::default() };
+    let document = filtered(spread, &[&[1.0], &[1.0], &[1.0]], settings);
+    assert_eq!((document.input_channels(), document.output_channels()), (1, 1));
+    assert_eq!(play(&mut start(document).1, &[1.0]), [7.0]);
+}
+
+#[test]
+fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
+    let taps: Vec<f32> = (0..500).map(|n| (n as f32).powi(2).sin()).collect();
+    let settings = Settings { action: Action::Deconvolve, taps: 512, ..Settings::default() };
+    for (control, finishes) in [(Control::Regularize, false), (Control::Morph, true)] {
+        let session = Session::new(filtered(gain_of(1.0), &[&taps], settings)).unwrap();
+        let mut builder = Builder::new(RATE);
+        for index in 0..CHAIN.len() {
+            builder.serve(index, Slot::new(true, RATE).0);
+        }
+        let polls = Cell::new(0);
+        let finished = builder.follow(&session, &|| {
+            polls.set(polls.get() + 1);
+            if polls.get() == 4 {
+                session.set_control(control, 0.5);
+            }
+            false
+        });
+        assert_eq!((finished, polls.get() > 5), (finishes, finishes));
+    }
+}

@@ -48,7 +48,7 @@ impl Output {
         let may_rise = heard >= rebalanced;
         for (ramp, asked) in [(&mut self.gain, self.gain_asked), (&mut self.processed, processed)] {
             ramp.aim(if may_rise { asked } else { asked.min(ramp.target()) });
-            if rebalanced != self.rebalanced && ramp.is_falling() {
+            if rebalanced != self.rebalanced && asked < ramp.at(0) {
                 self.falling = self.falling.max(ramp.remaining());
             }
         }

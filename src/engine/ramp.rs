@@ -49,10 +49,6 @@ impl Ramp {
         self.length.saturating_sub(self.age)
     }
 
-    pub fn is_falling(&self) -> bool {
-        self.remaining() > 0 && self.target < self.from
-    }
-
     pub fn rests_at(&self, level: f32) -> bool {
         self.remaining() == 0 && self.target == level
     }

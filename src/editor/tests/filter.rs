@@ -126,8 +126,12 @@ fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
     let mut rig = Rig::new("0 1; 1 0");
     let filter = Some(crate::filter::prepare::Filter { response, settings: Default::default() });
     rig.editor().model.session.edit(|document| document.stages.set(filter)).unwrap();
-    rig.assert_plays("0 1; 1 0");
+    rig.engine.set_offline(true);
+    let mut audio = [vec![0.5; 5000], vec![0.25; 5000]];
+    rig.play(&mut audio);
+    assert_eq!([audio[0][4999], audio[1][4999]], [0.25, 0.5]);
+    assert_eq!(rig.engine.latency(), rig.editor().model.snapshot().shape.latency);
     rig.settle();
-    rig.assert_shows("The filter is as it was");
+    rig.assert_shows("The filter is not heard");
     rig.assert_shows("limit");
 }

@@ -1,7 +1,14 @@
 //! Dematrix applies a linear process to multichannel audio, or undoes one by least squares.
 //!
 //! This crate is the plugin, the program and their engine. Build it with `--no-default-features`
-//! for the engine and the file formats alone.
+//! for the library alone.
+//!
+//! | To | Use |
+//! |---|---|
+//! | play a document in an audio callback | [`engine::Engine`] |
+//! | render a file | [`jobs::render()`] |
+//! | convolve, or design an inverse | [`filter::Fir`] |
+//! | analyse with the filter bank, and invert it | [`pfb::Frames`] |
 //!
 //! ```
 //! use dematrix::engine::{Engine, Mode, Session};
@@ -28,14 +35,17 @@ mod choice;
 mod codec;
 mod document;
 pub mod engine;
-mod filter;
+pub mod filter;
 pub mod formats;
+pub mod jobs;
 mod libopus;
 pub mod matrix;
-mod pfb;
+pub mod pfb;
 mod planar;
 mod toeplitz;
 
+#[cfg(feature = "app")]
+mod axis;
 #[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "app")]

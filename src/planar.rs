@@ -65,6 +65,10 @@ pub(crate) fn lend<'a, T>(
     work: impl FnOnce(&mut [&mut [f32]]) -> T,
 ) -> T {
     let mut gathered: [&mut [f32]; MAX_CHANNELS] = std::array::from_fn(|_| &mut [][..]);
-    let count = gathered.iter_mut().zip(channels).map(|(place, channel)| *place = channel).count();
+    let mut count = 0;
+    for channel in channels.take(MAX_CHANNELS) {
+        gathered[count] = channel;
+        count += 1;
+    }
     work(&mut gathered[..count])
 }

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::job::Job;
 use super::settings::Settings;
+use super::terminal::watch;
 use super::values::{self, one_of};
-use super::{Outcome, counted, print, tell, warn};
+use super::{Outcome, print, tell, warn};
 use crate::document::Solution;
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
-use crate::formats::fit::{Principal, Recovered};
 use crate::formats::{Context, output};
+use crate::jobs::fit::{Principal, Recovered};
 use crate::matrix::factory::Labelled;
 use crate::matrix::gain::{format_db, power_to_db};
 
@@ -114,19 +114,8 @@ impl Fit {
     }
 
     fn reduce(&self, streams: usize) -> Result<(Labelled, String), String> {
-        let mut warnings = Vec::new();
-        let principal = Job::share("Fitting", |progress| {
-            Ok(Some(Principal::of(&self.input, progress, &mut warnings)?))
-        })?;
+        let principal = watch(|observer| Principal::of(&self.input, streams, observer))?;
         let losses = principal.components.losses();
-        if streams > losses.len() {
-            return Err(format!(
-                "{}: it has {}, fewer than {streams} streams",
-                self.input.display(),
-                counted(losses.len(), "channel")
-            ));
-        }
-        warn(warnings);
         let line = |(count, loss): (usize, f64)| {
             let mark = if count == streams { "  written" } else { "" };
             format!(
@@ -140,17 +129,8 @@ impl Fit {
     }
 
     fn recover(&self, target: &Path) -> Result<(Labelled, String), String> {
-        let mut warnings = Vec::new();
         let Recovered { labelled, offset, sample_rate, residual } =
-            Job::share("Fitting", |progress| {
-                Ok(Some(Recovered::of(
-                    [&self.input, target],
-                    self.offset,
-                    progress,
-                    &mut warnings,
-                )?))
-            })?;
-        warn(warnings);
+            watch(|observer| Recovered::of(&self.input, target, self.offset, observer))?;
         let side = if offset < 0 { "early" } else { "late" };
         let ms = 1000.0 * offset.unsigned_abs() as f64 / f64::from(sample_rate);
         let residual = format_db(power_to_db(residual));

@@ -1,20 +1,19 @@
 //! `dematrix filter`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Subcommand;
 
 use super::filter_options::FilterOptions;
-use super::job::Job;
+use super::terminal::watch;
 use super::values::{self, one_of};
-use super::{Outcome, print, warn};
+use super::{Outcome, print};
 use crate::document::Document;
-use crate::engine::filtering::{Recipe, Shelf};
-use crate::filter::prepare::{Action, Prepared};
+use crate::filter::prepare::Action;
 use crate::filter::response::Layout;
-use crate::formats::output;
-use crate::formats::response::config::{self, Convolver};
+use crate::formats::response::config::Convolver;
+use crate::jobs::design::{Export, design, export};
+use crate::jobs::load::Request;
 use crate::matrix::gain::format_db;
 
 #[derive(Subcommand)]
@@ -41,28 +40,22 @@ impl Command {
     pub fn run(self) -> Outcome {
         let Self::Design { responses, output, sample_rate, config, options } = self;
         let mut document = Document::default();
-        options.load(&mut document, &responses, Action::Deconvolve, None, sample_rate)?;
+        let request = Request { action: Some(Action::Deconvolve), ..Request::default() };
+        options.load(&mut document, &responses, request, sample_rate)?;
         options.apply(&mut document)?;
         let filter = document.filter().expect("it was just loaded");
         let rate = sample_rate.unwrap_or(filter.response.sample_rate());
-        let recipe = Recipe::of(&document, rate.into()).expect("it has a filter");
-        let prepared = prepare(&Shelf::default(), &recipe)?;
+        let weights = document.controls.weights();
+        let prepared = watch(|observer| design(filter, &weights, rate, observer))?;
         let (inverse, quality) = prepared.inverse.as_ref().expect("the action was to deconvolve");
 
-        let replaces = responses.iter().any(|response| output::is_same_file(response, &output));
-        if config.is_some_and(|config| {
-            responses
-                .iter()
-                .any(|response| output::is_same_file(response, &config.path_beside(&output)))
-        }) {
-            return Err(format!(
-                "{}: its configuration would replace the response; choose another name",
-                output.display()
-            ));
-        }
-        let (bank, mut warnings) = ((inverse, filter.settings.layout), Vec::new());
-        let layout = config::write(&output, bank, rate, config, replaces, &mut warnings)?;
-        warn(warnings);
+        let target = Export {
+            path: &output,
+            layout: filter.settings.layout,
+            convolver: config,
+            sources: &responses,
+        };
+        let layout = watch(|observer| export(&prepared, target, observer))?;
         let (latency, taps) = (prepared.latency, inverse.length());
         let layout =
             if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };
@@ -74,15 +67,4 @@ impl Command {
             format_db(quality.peak_boost_db),
         ))
     }
-}
-
-/// With progress, and warnings about the result.
-pub(super) fn prepare(shelf: &Shelf, recipe: &Recipe) -> Result<Arc<Prepared>, String> {
-    let prepared = Job::share("Designing", |progress| {
-        shelf
-            .get(recipe, progress)
-            .map_err(|cause| format!("{}: {cause}", recipe.filter.response.name))
-    })?;
-    warn(prepared.inverse.iter().flat_map(|(_, quality)| quality.warnings()));
-    Ok(prepared)
 }

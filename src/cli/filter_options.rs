@@ -1,7 +1,6 @@
 //! The options that shape a filter, shared by the settings and `filter design`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
 
@@ -10,9 +9,10 @@ use super::{Outcome, warn};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
-use crate::filter::prepare::{Action, Filter, Phase};
+use crate::filter::prepare::{Filter, Phase};
 use crate::filter::response::Layout;
 use crate::formats::response;
+use crate::jobs::load::{self, Request};
 use crate::matrix::gain::parse_number;
 
 /// A longer delay is worth a word, since it may well be an accident of the measurement.
@@ -97,28 +97,25 @@ fn band(text: &str) -> Result<(f32, f32), String> {
 }
 
 impl FilterOptions {
-    /// Gives the document a response from `paths`. `channels` is how many the filter will meet.
+    /// Gives the document a response from `paths`. Options override a preset one by one, so its trim,
+    /// length and fade stay.
     pub fn load(
         &self,
         document: &mut Document,
         paths: &[PathBuf],
-        action: Action,
-        channels: Option<usize>,
+        request: Request,
         playing_rate: Option<u32>,
     ) -> Outcome {
         let mut warnings = Vec::new();
         let loaded = response::read(paths, self.ir_rate, playing_rate, &mut warnings)?;
-        let layout = self.ir_layout.unwrap_or(loaded.layout_for(channels));
-        if self.ir_layout.is_none() && layout != loaded.layout.unwrap_or_default() {
+        let request = Request { layout: self.ir_layout, keep_cuts: true, ..request };
+        if let Some(layout) = load::into_document(document, loaded, request).guessed {
             warnings.push(format!(
                 "{}: its channels were taken as --ir-layout {layout}",
                 paths[0].display()
             ));
         }
         warn(warnings);
-        let mut settings = document.filter().map(|filter| filter.settings).unwrap_or_default();
-        (settings.layout, settings.action) = (layout, action);
-        document.stages.set(Some(Filter { response: Arc::new(loaded.response), settings }));
         Ok(())
     }
 

@@ -1,10 +1,10 @@
 //! The command line. Results go to stdout; progress, warnings and errors to stderr.
 
+mod bank;
 mod convert;
 mod deconvolve;
 mod filter;
 mod filter_options;
-mod job;
 mod live;
 mod matrix;
 mod opus;
@@ -13,10 +13,11 @@ mod pfb;
 mod preset;
 mod render;
 mod settings;
-mod sink;
 mod spectrogram;
 mod sweep;
+mod terminal;
 mod values;
+mod wav_format;
 
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
@@ -24,6 +25,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
+
+use crate::jobs::counted;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
                          rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are \
@@ -92,7 +95,7 @@ pub fn run() -> ExitCode {
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
     tell("error", &message);
-    ExitCode::from(job::signal_status().unwrap_or(1))
+    ExitCode::from(terminal::signal_status().unwrap_or(1))
 }
 
 /// Unlike `eprintln`, this does not panic if stderr is closed or its disk is full.
@@ -115,9 +118,4 @@ fn print(text: &str) -> Outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
         _ => Ok(()),
     }
-}
-
-/// "1 channel", "2 channels".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -5,18 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 
 use super::matrix::grid;
-use super::opus_encode::Encode;
-use super::render::Player;
-use super::sink::{Format, Sink};
+use super::opus_encode::{Encode, describe};
+use super::terminal::watch;
 use super::values;
+use super::wav_format::Format;
 use super::{Outcome, SPEC_HELP, print, warn};
-use crate::document::Document;
-use crate::formats::audio::Reader;
 use crate::formats::naming;
-use crate::formats::opus::{Extent, Head, Stream};
+use crate::formats::opus::{Extent, Stream};
+use crate::jobs::opus::decode;
 use crate::libopus::RATE;
 use crate::matrix::factory::label_or_number;
-use crate::matrix::gain::format_db;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -47,28 +45,11 @@ impl Command {
         match self {
             Self::Encode(command) => command.run(),
             Self::Decode { input, output, sample_rate, format } => {
-                let reader = Reader::open_opus(&input, sample_rate)?;
-                let mut document = Document::default();
-                document.fit_bus(reader.info.channels);
-                let mut sink = Sink::create(&output, reader.info, &format, &input)?;
-                Player::new(document, reader, false)?
-                    .play("Decoding", |block| sink.write(block))?;
-                sink.finish()
+                watch(|observer| decode(&input, format.at(&output), sample_rate, observer))
             }
             Self::Info { input } => info(&input),
         }
     }
-}
-
-pub(super) fn describe(Head { channels, family, packing, gain, .. }: &Head) -> String {
-    format!(
-        "Family       {family}: {}\nChannels     {channels}, in {} mono and {} stereo Opus \
-         streams\nOutput gain  {} dB\n",
-        family.describe(*channels),
-        packing.streams - packing.coupled,
-        packing.coupled,
-        format_db(f64::from(*gain) / 256.0),
-    )
 }
 
 fn info(path: &Path) -> Outcome {

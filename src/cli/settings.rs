@@ -14,6 +14,7 @@ use crate::document::{Decoder, Document, Mode};
 use crate::filter::prepare::{Action, Filter, Position};
 use crate::formats::audio::Info;
 use crate::formats::spec;
+use crate::jobs::load::Request;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Normalize};
 
@@ -88,27 +89,24 @@ impl Settings {
         let mut document = Document::default();
         self.apply_matrices(&mut document, channels)?;
         self.apply_controls(&mut document);
-        let position = self
-            .filter_position
-            .or(document.filter().map(|filter| filter.settings.position))
-            .unwrap_or_default();
-        let channels = if document.follows_bus {
-            channels
-        } else {
-            Some(document.count(document.filter_side(position)))
-        };
         for (paths, action) in
             [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
         {
             if !paths.is_empty() {
-                self.filter.load(&mut document, paths, action, channels, rate)?;
+                let request = Request {
+                    action: Some(action),
+                    position: self.filter_position,
+                    bus_channels: channels,
+                    ..Request::default()
+                };
+                self.filter.load(&mut document, paths, request, rate)?;
             }
         }
-        document
-            .stages
-            .get_mut::<Filter>()
-            .into_iter()
-            .for_each(|filter| filter.settings.position = position);
+        if let Some(position) = self.filter_position
+            && let Some(filter) = document.stages.get_mut::<Filter>()
+        {
+            filter.settings.position = position;
+        }
         self.filter.apply(&mut document)?;
         document.fit_bus(channels.unwrap_or(2));
         let checked = document.validate().and(document.check_mode()).and(document.check_filter());

@@ -6,11 +6,13 @@ use std::path::PathBuf;
 use ab_glyph::{Font, FontRef, ScaleFont, point};
 use clap::Args;
 
-use super::pfb::Bank;
+use super::bank::Bank;
+use super::terminal::watch;
 use super::values::{self, between};
 use super::{Outcome, counted};
-use crate::editor::plot::{Axis, tick_text};
+use crate::axis::{Axis, tick_text};
 use crate::formats::{Context, output};
+use crate::jobs::pfb::{FramedClip, FramesFile};
 use crate::pfb::Shape;
 use crate::pfb::analyser;
 use crate::toeplitz::fft::Complex;
@@ -57,10 +59,13 @@ impl Plot {
             ))
             .in_file(&self.input),
         };
+        let overrides = self.bank.overrides();
         let (mut peaks, framing, rate);
         if output::extension(&self.input) == "npy" {
-            let mut reader;
-            (reader, framing, rate) = self.bank.open_frames(&self.input, None)?;
+            let file = watch(|observer| FramesFile::open(&self.input, overrides, None, observer))?;
+            let mut reader = file.reader;
+            framing = file.framing;
+            rate = file.sample_rate;
             check(reader.audio_channels)?;
             let mut frame = vec![Complex::ZERO; reader.bins];
             peaks = Peaks::new(framing.frames(), framing.shape);
@@ -71,10 +76,11 @@ impl Plot {
                 }
             }
         } else {
-            let clip;
-            (clip, framing) = self
-                .bank
-                .read_audio(&self.input, Shape { channels: 1024, ..analyser::DEFAULT_SHAPE })?;
+            let shape = Shape { channels: 1024, ..analyser::DEFAULT_SHAPE };
+            let audio =
+                watch(|observer| FramedClip::read(&self.input, shape, overrides, observer))?;
+            let clip = audio.clip;
+            framing = audio.framing;
             check(clip.info.channels)?;
             peaks = Peaks::new(framing.frames(), framing.shape);
             rate = clip.info.sample_rate;

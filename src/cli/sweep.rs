@@ -4,12 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::sink::{Format, Sink};
+use super::terminal::watch;
 use super::values::{self, between};
-use super::{Outcome, print, warn};
+use super::wav_format::Format;
+use super::{Outcome, print};
 use crate::filter::sweep;
 use crate::formats::audio::{self, Info};
-use crate::formats::{output, response};
+use crate::formats::output;
+use crate::jobs::measure::{Measured, measure};
+use crate::jobs::sink::Sink;
 use crate::matrix::gain::{format_db, from_db};
 
 #[derive(Subcommand)]
@@ -82,19 +85,23 @@ impl Generate {
             sweep::exponential(from, to, self.seconds, rate).iter().map(|x| gain * x).collect();
         samples.resize(samples.len() + (self.silence * rate) as usize, 0.0);
         let info = Info { channels: 1, sample_rate: self.sample_rate, frames: None, mask: 0 };
-        Sink::create(&self.output, info, &self.format, "".as_ref())?.write_whole(&mut [samples])
+        watch(|observer| {
+            let sink = Sink::create(self.format.at(&self.output), info, None, observer)?;
+            sink.write_whole(&mut [samples], observer)
+        })?;
+        Ok(())
     }
 }
 
 impl Analyze {
     fn run(self) -> Outcome {
-        let mut warnings = Vec::new();
-        let (measurement, rate) = response::measure(&self.recording, &self.sweep, &mut warnings)?;
+        let measured = watch(|observer| measure(&self.recording, &self.sweep, observer))?;
+        let delay_ms = measured.delay_ms();
+        let Measured { measurement, sample_rate } = measured;
         let ratios: Vec<String> = measurement.snr_db.iter().map(|&db| format_db(db)).collect();
         let report = format!(
-            "Delay             {} samples ({:.2} ms)\nSignal to noise   {} dB\n",
+            "Delay             {} samples ({delay_ms:.2} ms)\nSignal to noise   {} dB\n",
             measurement.delay,
-            1000.0 * measurement.delay as f64 / f64::from(rate),
             ratios.join("  "),
         );
         let channels = if self.no_trim { measurement.channels } else { measurement.trimmed() };
@@ -102,8 +109,7 @@ impl Analyze {
         let replaces = [&self.recording, &self.sweep]
             .iter()
             .any(|input| output::is_same_file(input, &self.output));
-        audio::write_whole(&self.output, rate, channels, replaces)?;
-        warn(warnings);
+        audio::write_whole(&self.output, sample_rate, channels, replaces)?;
         print(&format!("{report}Length            {length} samples\n"))
     }
 }

@@ -64,4 +64,12 @@ pub enum FilterError {
     JointTooLong { channels: usize, most: usize },
     #[error("the samples of the response are damaged")]
     Damaged,
+    #[error("a filter takes 1 to {MAX_CHANNELS} channels, not {inputs}")]
+    Inputs { inputs: usize },
+    #[error("the filter takes {expected} channels, not {found}")]
+    InputChannels { found: usize, expected: usize },
+    #[error("channel {channel} has {found} frames, but the first has {expected}")]
+    InputLength { channel: usize, found: usize, expected: usize },
+    #[error("{name} is {value}, outside {least} to {most}")]
+    Setting { name: &'static str, value: f32, least: f32, most: f32 },
 }

@@ -1,9 +1,12 @@
 //! Impulse responses: measuring them, inverting them and playing them.
+//!
+//! [`Fir`] convolves, and designs inverses.
 
 pub(crate) mod bank;
 pub(crate) mod convolver;
 pub(crate) mod design;
 mod error;
+mod fir;
 pub(crate) mod offset;
 pub(crate) mod prepare;
 pub(crate) mod resample;
@@ -14,3 +17,4 @@ pub(crate) mod sweep;
 
 pub use error::FilterError;
 pub(crate) use error::{MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES};
+pub use fir::{Fir, Inverse, InverseSettings};

@@ -38,18 +38,22 @@ fn settings_path(frames: &Path) -> PathBuf {
     frames.with_extension("json")
 }
 
-/// The framing and the sample rate, if there is a JSON file beside `frames`.
-pub(crate) fn read_settings(frames: &Path) -> Result<Option<(Framing, u32)>, Error> {
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub framing: Framing,
+    pub sample_rate: u32,
+}
+
+/// `None` if there is no JSON file beside `frames`.
+pub(crate) fn read_settings(frames: &Path) -> Result<Option<Settings>, Error> {
     let path = settings_path(frames);
     let read = || {
         let text = text::decode(&text::read_limited(&path, 1 << 20)?, &mut Vec::new())?;
         json::check_header(&text, FORMAT, VERSION)?;
         let Stored { channels, taps, window, padded, length, sample_rate, .. } =
             json::parse(&text)?;
-        Ok::<_, String>((
-            Framing { shape: Shape { channels, taps, window }, padded, length },
-            sample_rate,
-        ))
+        let framing = Framing { shape: Shape { channels, taps, window }, padded, length };
+        Ok::<_, String>(Settings { framing, sample_rate })
     };
     path.exists().then(read).transpose().in_file(&path)
 }

@@ -4,7 +4,6 @@ pub(crate) mod audio;
 pub(crate) mod directions;
 mod error;
 pub(crate) mod exchange;
-pub(crate) mod fit;
 pub(crate) mod frames;
 #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
 #[doc(hidden)]
@@ -16,6 +15,7 @@ pub(crate) mod opus;
 pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;
+mod source;
 pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod text;

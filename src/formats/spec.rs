@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::exchange::{self, Parts, pan};
 use super::output::stem;
+use super::response::{jconvolver, rew};
 use super::text::{self, quoted};
 use super::{Context, Error, Warnings, directions, json, naming, opus, preset, table, vstpreset};
 use crate::document::Document;
@@ -157,10 +158,25 @@ pub(crate) fn read_pasted(
     parse: gain::Parser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, String> {
-    match exchange::read_text(text, warnings) {
+    match read_foreign(text, warnings) {
         Some(parts) => parts?.choose(None, warnings),
         None => table::read_pasted(text, parse, warnings),
     }
+}
+
+/// `None` if the text is in no other tool's format, and so may be a table.
+pub(super) fn read_foreign(text: &str, warnings: &mut Warnings) -> Option<Result<Parts, String>> {
+    if let Some(parts) = exchange::read_text(text, warnings) {
+        return Some(parts);
+    }
+    if jconvolver::recognises(text) {
+        let matrix = jconvolver::read_matrix(text, warnings);
+        return Some(matrix.map(|matrix| Labelled::from(matrix).into()));
+    }
+    if text.starts_with("remix ") {
+        return Some(Err("a sox remix can be written, but not read".into()));
+    }
+    rew::recognises(text).then(|| Err("this is a measurement from REW, not a matrix".into()))
 }
 
 /// Tells the format by content.
@@ -172,7 +188,7 @@ fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found
             let is_ours = json::recognises(&text)
                 && text.contains("\"format\"")
                 && text.contains("\"version\"");
-            match if is_ours { None } else { exchange::read_text(&text, warnings) } {
+            match if is_ours { None } else { read_foreign(&text, warnings) } {
                 Some(parts) => parts?,
                 None if json::recognises(&text) => {
                     return Ok(Found::Document(Box::new(preset::read(&text)?.0)));

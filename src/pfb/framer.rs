@@ -1,7 +1,7 @@
 //! Cutting a signal into frames as it arrives.
 
 use super::Shape;
-use super::offline::Sample;
+use super::sample::Sample;
 use crate::toeplitz::fft::{Complex, Fft};
 
 pub(crate) struct Framer<T> {

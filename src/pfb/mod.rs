@@ -2,19 +2,25 @@
 //!
 //! With c channels and r taps, a block is M = 2c samples. A frame takes r blocks, multiplies them
 //! by the window, adds them up and takes an unscaled real DFT: c + 1 bins. Frames are a block
-//! apart.
+//! apart. [`Frames`] holds those of one signal.
 
 pub(crate) mod analyser;
+mod error;
 pub(crate) mod framer;
+mod frames;
 pub(crate) mod listen;
 pub(crate) mod offline;
 mod phases;
+mod sample;
 #[cfg(test)]
 mod tests;
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
+pub use error::PfbError;
+pub use frames::{Analysis, Frames, Inversion};
+pub use offline::Method;
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
@@ -22,12 +28,17 @@ use crate::toeplitz::windows::{kaiser, sinc};
 
 pub(crate) const CHANNELS: RangeInclusive<usize> = 1..=65_536;
 pub(crate) const TAPS: RangeInclusive<usize> = 1..=16;
+pub(crate) const NOISE_DB: RangeInclusive<f64> = -300.0..=60.0;
+pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 512, taps: 4, window: Window::SincHann };
 
 choice! {
     /// A sinc one block wide, under a taper.
-    pub(crate) enum Window {
+    pub enum Window {
+        /// Under a Hann window.
         SincHann = "sinc-hann",
+        /// Under a Hamming window.
         SincHamming = "sinc-hamming",
+        /// Under a Blackman window.
         SincBlackman = "sinc-blackman",
         /// Under Kaiser's β = 12, and passing 1.5 bins, so that neighbouring bins meet at full level.
         FlatTop = "flat-top",

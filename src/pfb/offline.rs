@@ -6,13 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::framer::Framer;
 use super::phases::{LANES, Phases};
-use super::{CHANNELS, Shape, TAPS};
+use super::sample::Sample;
+use super::{CHANNELS, PfbError, Shape, TAPS};
 use crate::choice::choice;
 use crate::toeplitz::fft::{Complex, Fft};
 use crate::toeplitz::{Progress, banded, divide_circularly, dot};
 
 choice! {
-    pub(crate) enum Method {
+    /// How the frames are solved for the signal.
+    pub enum Method {
         /// Exact when padded. Unpadded, the smallest signal that fits.
         LeastSquares = "least-squares",
         /// Division by FFT, which is approximate near the ends.
@@ -30,45 +32,20 @@ pub(crate) struct Framing {
     pub length: usize,
 }
 
-/// A sample in the precision of the frames that it comes from.
-pub(crate) trait Sample: Copy + Default + Into<f64> {
-    /// Whether it can show the rounding of the normal equations.
-    const IS_PRECISE: bool;
-    fn from_f64(value: f64) -> Self;
-}
-
-impl Sample for f32 {
-    const IS_PRECISE: bool = false;
-
-    fn from_f64(value: f64) -> Self {
-        value as f32
-    }
-}
-
-impl Sample for f64 {
-    const IS_PRECISE: bool = true;
-
-    fn from_f64(value: f64) -> Self {
-        value
-    }
-}
-
 impl Framing {
-    pub fn validate(&self) -> Result<(), String> {
+    pub fn validate(&self) -> Result<(), PfbError> {
         let Shape { channels, taps, .. } = self.shape;
         if !CHANNELS.contains(&channels) || !TAPS.contains(&taps) {
-            return Err(format!(
-                "{channels} channels and {taps} taps are outside {CHANNELS:?} and {TAPS:?}"
-            ));
+            return Err(PfbError::Shape { channels, taps });
         }
-        match (self.length, self.frames()) {
-            (0, _) => Err("there are no samples".into()),
-            (length, 0) => Err(format!(
-                "unpadded, one frame needs {} samples, and there are {length}",
-                taps * self.shape.block()
-            )),
-            _ => Ok(()),
+        if self.length == 0 {
+            return Err(PfbError::Empty);
         }
+        if self.frames() == 0 {
+            let needed = taps * self.shape.block();
+            return Err(PfbError::TooShort { needed, length: self.length });
+        }
+        Ok(())
     }
 
     /// The longest signal that gives `frames`.

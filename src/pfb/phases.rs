@@ -3,7 +3,7 @@
 //! Row after row, each sample of a phase would be a cache miss. So the rows are kept in tiles, and
 //! within a tile each group of [`LANES`] phases lies together.
 
-use super::offline::Sample;
+use super::sample::Sample;
 
 /// Phases that are solved side by side: a cache line of samples, and two of the widest vectors.
 pub(super) const LANES: usize = 16;

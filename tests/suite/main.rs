@@ -10,6 +10,8 @@ mod fit;
 mod hosts;
 #[cfg(target_os = "linux")]
 mod jack;
+mod layers;
+mod library;
 mod opus;
 mod pfb;
 mod recipes;

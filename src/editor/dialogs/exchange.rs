@@ -7,9 +7,10 @@ use egui::Context;
 use super::{Dialogs, Sequel, Target, sequel};
 use crate::editor::model::Model;
 use crate::formats::exchange::Format;
-use crate::formats::fit::{Principal, Recovered};
 use crate::formats::output;
 use crate::formats::spec::Content;
+use crate::jobs::fit::{Principal, Recovered};
+use crate::jobs::observer::Collector;
 use crate::matrix::gain::{format_db, power_to_db};
 use crate::toeplitz::Progress;
 
@@ -57,7 +58,7 @@ impl Dialogs {
             None,
             |mix| {
                 sequel(|_, dialogs, context| {
-                    dialogs.work_long(context, move |progress| recover([&master, &mix], progress));
+                    dialogs.work_long(context, move |progress| recover(&master, &mix, progress));
                 })
             },
         );
@@ -65,8 +66,10 @@ impl Dialogs {
 }
 
 fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
-    let mut notes = Vec::new();
-    let principal = Principal::of(recording, progress, &mut notes)?;
+    let mut collector = Collector::new(progress);
+    let principal =
+        Principal::of(recording, 1, &mut collector).map_err(|error| error.to_string())?;
+    let notes = collector.warnings;
     let option = |(count, loss): (usize, f64)| format!("{count}: {:.2} %", 100.0 * (1.0 - loss));
     let options: Vec<String> = (1..).zip(principal.components.losses()).map(option).collect();
     sequel(move |_, dialogs, _| {
@@ -78,10 +81,11 @@ fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
     })
 }
 
-fn recover(master_and_mix: [&Path; 2], progress: Progress) -> Result<Sequel, String> {
-    let mut notes = Vec::new();
+fn recover(master: &Path, mix: &Path, progress: Progress) -> Result<Sequel, String> {
+    let mut collector = Collector::new(progress);
     let Recovered { labelled, offset, residual, .. } =
-        Recovered::of(master_and_mix, None, progress, &mut notes)?;
+        Recovered::of(master, mix, None, &mut collector).map_err(|error| error.to_string())?;
+    let mut notes = collector.warnings;
     let side = if offset < 0 { "early" } else { "late" };
     notes.push(format!(
         "The mix is {} samples {side}. The residual is {} dB.",

@@ -7,11 +7,15 @@ use egui::Context;
 
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
-use crate::filter::prepare::{Filter, Prepared, Settings};
+use crate::filter::prepare::{Filter, Prepared};
 use crate::filter::response::{Layout, Response};
-use crate::formats::response::config::{self, Convolver};
+use crate::formats::response::config::Convolver;
 use crate::formats::response::{self, Loaded};
 use crate::formats::{Context as _, Warnings, output};
+use crate::jobs;
+use crate::jobs::design::Export;
+use crate::jobs::load::Request;
+use crate::jobs::measure::Measured;
 
 pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Load a response", None, |path| {
@@ -57,8 +61,10 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
         sequel(|_, dialogs, context| {
             dialogs.choose(context, "Now, the recording of it", None, move |recording| {
                 let mut notes = Vec::new();
-                let (measurement, rate) = response::measure(&recording, &stimulus, &mut notes)?;
-                let delay_ms = 1000.0 * measurement.delay as f64 / f64::from(rate);
+                let measured = jobs::measure::measure(&recording, &stimulus, &mut notes)
+                    .map_err(|error| error.to_string())?;
+                let delay_ms = measured.delay_ms();
+                let Measured { measurement, sample_rate } = measured;
                 let snr_db = measurement.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
                 notes.push(format!(
                     "A delay of {delay_ms:.1} ms was removed. The signal-to-noise ratio is \
@@ -66,7 +72,7 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
                 ));
                 let name = output::stem(&recording);
                 let response =
-                    Response::new(name, rate, measurement.trimmed()).in_file(&recording)?;
+                    Response::new(name, sample_rate, measurement.trimmed()).in_file(&recording)?;
                 sequel(move |model, _, _| {
                     take(model, Loaded { response, layout: None }, notes, true)
                 })
@@ -77,45 +83,8 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
 
 /// Keeps the choices made for the last response, apart from those about its own samples.
 fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
-    let snapshot = model.snapshot();
-    let document = &snapshot.document;
-    let name = loaded.response.name.clone();
-    let old = document.filter().map(|filter| filter.settings).unwrap_or_default();
-    let channels = if document.follows_bus {
-        snapshot.bus_width
-    } else {
-        document.count(document.filter_side(old.position))
-    };
-    let guess = loaded.layout_for(Some(channels));
-    let count = loaded.response.channels().len();
-    let response = Arc::new(loaded.response);
-    let with = |layout| Filter {
-        response: response.clone(),
-        settings: Settings { layout, trim_ms: 0.0, length_ms: None, fade_ms: 0.0, ..old },
-    };
-    let fits = |filter: &Filter| {
-        !must_fit || filter.matrix_channels().is_none_or(|needed| needed == channels)
-    };
-    // One input to all outputs is also how the first of several files begins.
-    let others = [Layout::Matrix(channels), Layout::Matrix(1)]
-        .into_iter()
-        .filter(|_| loaded.layout.is_none());
-    let filter = [guess]
-        .into_iter()
-        .chain(others)
-        .map(with)
-        .find(|filter| response.widths(filter.settings.layout).is_ok() && fits(filter));
-    let filter = filter.unwrap_or(with(guess));
-    model.try_edit(|document| {
-        filter.validate().map_err(|cause| format!("{name} was not loaded: {cause}."))?;
-        if !fits(&filter) {
-            return Err(format!(
-                "{name} was not loaded: it has {count} channels, but the filter is on {channels}."
-            ));
-        }
-        document.stages.set(Some(filter));
-        Ok(())
-    });
+    let request = Request { bus_channels: Some(model.snapshot().bus_width), ..Request::default() };
+    model.try_edit(|document| jobs::load::into_document(document, loaded, request).check(must_fit));
     model.add_notes(notes);
 }
 
@@ -132,9 +101,11 @@ pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepare
         ("With a jconvolver config", Some(Convolver::Jconvolver)),
     ];
     let save = move |path: PathBuf, convolver| {
-        let bank = (prepared.playing(), filter.settings.layout);
-        let (rate, mut warnings) = (prepared.sample_rate as u32, Vec::new());
-        let layout = match config::write(&path, bank, rate, convolver, true, &mut warnings)? {
+        let export =
+            Export { path: &path, layout: filter.settings.layout, convolver, sources: &[] };
+        let mut warnings = Vec::new();
+        let written = jobs::design::export(&prepared, export, &mut warnings);
+        let layout = match written.map_err(|error| error.to_string())? {
             Layout::Each => String::new(),
             layout => format!(", in the layout {layout}"),
         };

@@ -14,57 +14,19 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-pub(crate) use pcm::Depth;
+pub use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
+pub(crate) use super::source::Info;
+use super::source::Source;
 use super::{Context, Error, Warnings, naming, opus};
-use crate::matrix::MAX_CHANNELS;
 use crate::planar::{self, Planar};
-
-const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 
 /// Whether a file that starts like this is audio of a kind that we read, damaged or not.
 pub(super) fn recognises(start: &[u8]) -> bool {
     [wav_reader::recognises, caf::recognises, decoded::recognises, opus::recognises]
         .iter()
         .any(|recognises| recognises(start))
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Info {
-    pub channels: usize,
-    pub sample_rate: u32,
-    /// As the header states it, if it does.
-    pub frames: Option<u64>,
-    /// The WAV speaker mask; zero if there is none.
-    pub mask: u32,
-}
-
-impl Info {
-    pub fn checked(self) -> Result<Self, String> {
-        if !(1..=MAX_CHANNELS).contains(&self.channels) {
-            return Err(format!(
-                "it has {} channels; the range is 1 to {MAX_CHANNELS}",
-                self.channels
-            ));
-        }
-        if !SAMPLE_RATES.contains(&self.sample_rate) {
-            return Err(format!("its sample rate of {} Hz is not plausible", self.sample_rate));
-        }
-        // Some readers call a lone channel "left".
-        let names_each_channel = self.mask.count_ones() as usize == self.channels && self.mask != 1;
-        Ok(Self { mask: if names_each_channel { self.mask } else { 0 }, ..self })
-    }
-}
-
-pub(super) trait Source: Send {
-    /// What was wrong but did not stop it.
-    fn warnings(&self) -> Warnings {
-        Vec::new()
-    }
-
-    /// Fills the start of each channel, and says how many frames that was: none at the end.
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String>;
 }
 
 pub(crate) struct Reader {

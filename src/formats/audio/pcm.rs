@@ -86,9 +86,12 @@ fn split<const BYTES: usize>(
 
 choice! {
     /// The sample formats that we write.
-    pub(crate) enum Depth {
+    pub enum Depth {
+        /// 32-bit floats, which keep what is beyond full scale.
         Float = "float",
+        /// 24-bit whole numbers.
         Bits24 = "24",
+        /// 16-bit whole numbers.
         Bits16 = "16",
     }
 }

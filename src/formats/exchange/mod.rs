@@ -12,7 +12,7 @@ mod tests;
 use std::path::Path;
 
 use super::text::quoted;
-use super::{Warnings, audio, npy, output, response, table};
+use super::{Warnings, audio, npy, output, table};
 use crate::choice::choice;
 use crate::matrix::factory::Labelled;
 use crate::matrix::speakers::Speaker;
@@ -89,7 +89,7 @@ pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
     npy::recognises(bytes).then(|| Ok(Labelled::from(array::read(bytes)?).into()))
 }
 
-/// `None` if the text is in no other tool's format, and so may be a table.
+/// `None` if the text is in none of these formats.
 pub(super) fn read_text(text: &str, warnings: &mut Warnings) -> Option<Result<Parts, String>> {
     Some(match text {
         _ if ambix::recognises(text) => ambix::read(text, warnings).map(Parts::from),
@@ -97,14 +97,6 @@ pub(super) fn read_text(text: &str, warnings: &mut Warnings) -> Option<Result<Pa
         _ if camilladsp::recognises(text) => camilladsp::read(text, warnings),
         _ if iem::recognises(text) => iem::read(text),
         _ if pan::recognises(text) => pan::read(text),
-        _ if response::jconvolver::recognises(text) => {
-            response::jconvolver::read_matrix(text, warnings)
-                .map(|matrix| Labelled::from(matrix).into())
-        }
-        _ if text.starts_with("remix ") => Err("a sox remix can be written, but not read".into()),
-        _ if response::rew::recognises(text) => {
-            Err("this is a measurement from REW, not a matrix".into())
-        }
         _ => return None,
     })
 }

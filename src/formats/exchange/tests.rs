@@ -7,7 +7,7 @@ fn read(bytes: &[u8], part: Option<&str>) -> Result<(Labelled, Warnings), String
         Some(parts) => parts?,
         None => {
             let text = text::decode(bytes, &mut warnings)?;
-            read_text(&text, &mut warnings)
+            crate::formats::spec::read_foreign(&text, &mut warnings)
                 .unwrap_or_else(|| Ok(table::read(&text, &mut warnings)?.into_matrix()?.into()))?
         }
     };

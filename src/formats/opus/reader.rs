@@ -7,7 +7,7 @@ use std::io::BufReader;
 use super::{Piece, Stream, duration, note_fault};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
-use crate::formats::audio::{Info, Source};
+use crate::formats::source::{Info, Source};
 use crate::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::matrix::mixer::{Mixer, Tile};
 use crate::planar::{self, Planar};

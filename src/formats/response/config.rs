@@ -24,14 +24,14 @@ impl Convolver {
 /// A single filter is set up for this many channels.
 const STEREO: usize = 2;
 
-/// Gives the layout that the file has. For `flush`, see
-/// [`audio::write_whole`].
+/// Gives the layout that the file has. It waits for the disk, since the filter may replace its
+/// own response.
 pub(crate) fn write(
     path: &Path,
-    (bank, layout): (&Bank, Layout),
+    bank: &Bank,
+    layout: Layout,
     sample_rate: u32,
     convolver: Option<Convolver>,
-    flush: bool,
     warnings: &mut Warnings,
 ) -> Result<Layout, Error> {
     let (layout, channels) = layout.store(bank);
@@ -51,7 +51,7 @@ pub(crate) fn write(
     if config.as_ref().is_some_and(|config| config.0 == path) {
         return Err("the configuration would have the same name; end it in .wav").in_file(path);
     }
-    audio::write_whole(path, sample_rate, channels, flush)?;
+    audio::write_whole(path, sample_rate, channels, true)?;
     if let Some((path, text)) = config
         && let Some(copy) = output::write_keeping_old(&path, text.as_bytes())?
     {

@@ -1,0 +1,70 @@
+//! Designing a filter, and exporting it for another convolver.
+
+use std::path::{Path, PathBuf};
+
+use super::{Observer, Stopped};
+use crate::filter::FilterError;
+use crate::filter::design::Weights;
+use crate::filter::prepare::{Filter, Prepared};
+use crate::filter::response::Layout;
+use crate::formats::response::config::{self, Convolver};
+use crate::formats::{self, output};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum DesignError {
+    #[error(transparent)]
+    File(#[from] formats::Error),
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+    #[error("{name}: {cause}")]
+    Filter { name: String, cause: FilterError },
+    #[error("{path}: its configuration would replace the response; choose another name")]
+    ReplacesResponse { path: PathBuf },
+}
+
+pub(crate) fn design(
+    filter: &Filter,
+    weights: &Weights,
+    sample_rate: u32,
+    observer: &mut dyn Observer,
+) -> Result<Prepared, DesignError> {
+    let name = filter.response.name.clone();
+    let prepared = observer.step("Designing", |progress| {
+        let prepared = filter.prepare(weights, sample_rate.into(), progress);
+        prepared.map_err(|cause| DesignError::Filter { name, cause })
+    })?;
+    if let Some((_, quality)) = &prepared.inverse {
+        observer.warn_all(quality.warnings());
+    }
+    Ok(prepared)
+}
+
+pub(crate) struct Export<'a> {
+    pub path: &'a Path,
+    /// That of the response, which the file follows if it can.
+    pub layout: Layout,
+    /// Whose configuration goes beside the file.
+    pub convolver: Option<Convolver>,
+    /// The response's files. The user did not name the configuration, so it may not replace one.
+    pub sources: &'a [PathBuf],
+}
+
+/// Writes what plays as WAV, and gives the layout that the file has.
+pub(crate) fn export(
+    prepared: &Prepared,
+    export: Export,
+    observer: &mut dyn Observer,
+) -> Result<Layout, DesignError> {
+    let Export { path, layout, convolver, sources } = export;
+    if let Some(convolver) = convolver {
+        let beside = convolver.path_beside(path);
+        if sources.iter().any(|source| output::is_same_file(source, &beside)) {
+            return Err(DesignError::ReplacesResponse { path: path.into() });
+        }
+    }
+    let rate = prepared.sample_rate as u32;
+    let mut warnings = Vec::new();
+    let layout = config::write(path, prepared.playing(), layout, rate, convolver, &mut warnings)?;
+    observer.warn_all(warnings);
+    Ok(layout)
+}

@@ -1,0 +1,28 @@
+//! Whole tasks, from files to files. The editor and the command line are faces on these.
+//!
+//! A job never prints: it tells an [`Observer`] how far it has come and what it had to warn of.
+//! A file that it writes appears whole or not at all.
+
+pub(crate) mod deconvolve;
+pub(crate) mod design;
+pub(crate) mod fit;
+pub(crate) mod load;
+pub(crate) mod measure;
+pub(crate) mod observer;
+pub(crate) mod opus;
+pub(crate) mod pfb;
+pub(crate) mod player;
+pub(crate) mod render;
+pub(crate) mod sink;
+
+pub use observer::{Observer, Stopped};
+pub use player::RenderError;
+pub use render::{RenderOptions, render};
+pub use sink::Written;
+
+pub use crate::formats::audio::Depth;
+
+/// "1 channel", "2 channels".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

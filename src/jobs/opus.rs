@@ -1,0 +1,273 @@
+//! Carrying a matrix through an Opus file, and decoding one.
+
+use std::path::{Path, PathBuf};
+
+use super::player::{Player, RenderError, output_mask};
+use super::sink::{Destination, Sink};
+use super::{Observer, counted};
+use crate::codec::{self, KBPS};
+use crate::document::{Document, Mode, Side, Solution};
+use crate::engine::report::Report;
+use crate::formats::audio::{Info, Reader};
+use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
+use crate::formats::{self, Context, output};
+
+/// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
+const SAFE_PEAK: f64 = 0.891;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OpusError {
+    #[error(transparent)]
+    File(#[from] formats::Error),
+    #[error(transparent)]
+    Render(#[from] RenderError),
+    #[error("{path}: it is read twice, so it must be a file and not a pipe")]
+    Pipe { path: PathBuf },
+    #[error(
+        "libopus cannot play family 3 with {streams} streams for {channels} channels; use \
+         --family 255"
+    )]
+    TooManyStreams { streams: usize, channels: usize },
+    #[error(
+        "for {}, --bitrate must be from {least} to {most} kbit/s",
+        counted(*streams, "stream")
+    )]
+    Bitrate { streams: usize, least: f64, most: f64 },
+    #[error("family {family} fixes its own pairs; --pairs needs --family 3 or 255")]
+    FixedPairs { family: Family },
+    #[error(
+        "--pairs must be all, none, or a list such as 1+2,3+4 that names each of streams 1 to \
+         {streams} at most once"
+    )]
+    Pairs { streams: usize },
+}
+
+/// To `sample_rate`, or else to the rate that the audio had before.
+pub(crate) fn decode(
+    input: &Path,
+    destination: Destination,
+    sample_rate: Option<u32>,
+    observer: &mut dyn Observer,
+) -> Result<(), RenderError> {
+    let reader = Reader::open_opus(input, sample_rate)?;
+    let mut document = Document::default();
+    document.fit_bus(reader.info.channels);
+    let mut sink = Sink::create(destination, reader.info, Some(input), observer)?;
+    let mut player = Player::new(&document, reader, false, observer)?;
+    player.play("Decoding", observer, |block| sink.write(block))?;
+    sink.finish(observer)?;
+    Ok(())
+}
+
+/// What is left open follows from the document and the input.
+pub(crate) struct Encoding<'a> {
+    pub input: &'a Path,
+    pub output: &'a Path,
+    pub family: Option<Family>,
+    /// `all`, `none`, or a list such as `1+2,5+6`.
+    pub pairs: Option<&'a str>,
+    /// For all streams together.
+    pub kbps: Option<f64>,
+}
+
+pub(crate) struct Encoded {
+    pub head: Head,
+    /// Without the silent ones that make up the header's number.
+    pub streams: usize,
+    /// How far the header's matrix is from the decode, as a share of its power.
+    pub rounding: Option<f64>,
+    /// What the streams were multiplied by, so as not to clip.
+    pub scale: f64,
+    pub kbps: f64,
+}
+
+impl Encoding<'_> {
+    pub fn open_input(&self) -> Result<Reader, OpusError> {
+        let reader = Reader::open(self.input)?;
+        if !self.input.is_file() {
+            return Err(OpusError::Pipe { path: self.input.into() });
+        }
+        Ok(reader)
+    }
+
+    /// Codes the streams of the document's encode matrix. `reader` is from [`Self::open_input`].
+    pub fn run(
+        &self,
+        reader: Reader,
+        mut document: Document,
+        observer: &mut dyn Observer,
+    ) -> Result<Encoded, OpusError> {
+        let info = reader.info;
+        let is_paired = document.codec().is_some_and(|codec| codec.paired);
+        document.stages.set::<codec::Settings>(None);
+        let mode = document.controls.mode;
+        if matches!(mode, Mode::Decode | Mode::Residual) {
+            observer.warn(format!(
+                "{mode} mode does not apply: the streams of the encode matrix are what is coded"
+            ));
+        }
+        document.controls.mode = Mode::Encode;
+        if ["webm", "mka", "mkv"].contains(&&*output::extension(self.output)) {
+            observer.warn(format!("{}: it will be Ogg, whatever its name", self.output.display()));
+        }
+        let mut player = Player::new(&document, reader, false, observer)?;
+        let mut coding = self.plan(&document, info, is_paired, observer)?;
+        let Coding { family, streams, .. } = coding;
+        let is_tagged = coding.decode.is_some() && family == Family::Discrete;
+
+        let peak = measure_peak(&mut player, streams, observer)?;
+        let scale = if peak > 1.0 { SAFE_PEAK / f64::from(peak) } else { 1.0 };
+        coding.scale = scale;
+        let mut writer = Writer::create(self.output, coding)?;
+        player.rewind()?;
+        player.play("Encoding", observer, |block| writer.write(block))?;
+        let head = writer.head.clone();
+        let rounding = writer.rounding;
+        let kbps = writer.finish(output::is_same_file(self.input, self.output))?;
+
+        if is_tagged {
+            observer.warn(format!(
+                "other players give only the {}; `dematrix opus decode` applies the decode",
+                counted(streams, "stream")
+            ));
+        }
+        if !document.follows_bus && !carries_decode(family) {
+            observer.warn(format!("family {family} holds the streams alone, with no decode"));
+        }
+        Ok(Encoded { head, streams, rounding, scale, kbps })
+    }
+
+    /// All but the scale, which is known only once the audio has been heard.
+    fn plan(
+        &self,
+        document: &Document,
+        info: Info,
+        is_paired: bool,
+        observer: &mut dyn Observer,
+    ) -> Result<Coding, OpusError> {
+        let streams = document.output_channels();
+        let has_matrix = !document.follows_bus;
+        let family = match self.family {
+            Some(family) => family,
+            None if has_matrix => Family::Discrete,
+            None => self.likeliest_family(streams, output_mask(document, info), observer),
+        };
+        let has_decode = family == Family::Projection || family == Family::Discrete && has_matrix;
+        let decode = has_decode.then(|| decode_of(document, info, observer));
+
+        let channels = match &decode {
+            Some(decode) if family == Family::Projection => decode.matrix.rows(),
+            _ => streams,
+        };
+        family.check(channels).in_file(self.output)?;
+        if streams > channels {
+            return Err(OpusError::TooManyStreams { streams, channels });
+        }
+        let is_field = matches!(family, Family::Ambisonic | Family::Projection);
+        if is_field && info.mask != 0 && info.channels > 4 {
+            observer.warn(format!(
+                "{}: its channels are marked as speakers, but players will take family {family} \
+                 as Ambisonics",
+                self.input.display()
+            ));
+        }
+
+        if self.pairs.is_some() && !carries_decode(family) {
+            return Err(OpusError::FixedPairs { family });
+        }
+        let pairs = self.pairs.unwrap_or(if is_paired { "all" } else { "none" });
+        let pairs = parse_pairs(pairs, streams).ok_or(OpusError::Pairs { streams })?;
+        let kbps = self.total_kbps(streams, document.controls.opus_kbps)?;
+        Ok(Coding {
+            family,
+            streams,
+            pairs,
+            kbps,
+            scale: 1.0,
+            decode,
+            sample_rate: info.sample_rate,
+        })
+    }
+
+    fn likeliest_family(&self, channels: usize, mask: u32, observer: &mut dyn Observer) -> Family {
+        let is_surround =
+            SURROUND.get(channels - 1).is_some_and(|(_, masks, _)| masks.contains(&mask));
+        let family = match (channels, mask) {
+            (..=2, _) => return Family::Stereo,
+            _ if is_surround => Family::Surround,
+            (4 | 9.., 0) if Family::Ambisonic.check(channels).is_ok() => Family::Ambisonic,
+            (..=8, 0) => Family::Surround,
+            _ => Family::Discrete,
+        };
+        // Many tools label any four channels as quad.
+        if !is_surround || channels == 4 {
+            observer.warn(format!(
+                "{}: its {channels} channels were taken as {} (family {family}); --family chooses",
+                self.input.display(),
+                family.describe(channels)
+            ));
+        }
+        family
+    }
+
+    fn total_kbps(&self, streams: usize, each: f32) -> Result<f64, OpusError> {
+        let for_all = |kbps: f32| f64::from(kbps) * streams as f64;
+        let least = for_all(*KBPS.start());
+        let most = for_all(*KBPS.end());
+        let kbps = self.kbps.unwrap_or(for_all(each));
+        if !(least..=most).contains(&kbps) {
+            return Err(OpusError::Bitrate { streams, least, most });
+        }
+        Ok(kbps)
+    }
+}
+
+/// These are also the families whose streams can be paired at will.
+fn carries_decode(family: Family) -> bool {
+    matches!(family, Family::Projection | Family::Discrete)
+}
+
+fn measure_peak(
+    player: &mut Player,
+    streams: usize,
+    observer: &mut dyn Observer,
+) -> Result<f32, RenderError> {
+    let mut peak = 0.0;
+    player.play("Measuring", observer, |block| {
+        let samples = block[..streams].iter().flat_map(|channel| channel.iter());
+        peak = samples.filter(|x| x.is_finite()).fold(peak, |peak, x| x.abs().max(peak));
+        Ok(())
+    })?;
+    Ok(peak)
+}
+
+fn parse_pairs(text: &str, streams: usize) -> Option<Vec<[usize; 2]>> {
+    let index = |number: &str| {
+        let number: usize = number.trim().parse().ok()?;
+        (1..=streams).contains(&number).then(|| number - 1)
+    };
+    let pair = |text: &str| {
+        let (first, second) = text.split_once('+')?;
+        Some([index(first)?, index(second)?])
+    };
+    let pairs: Vec<_> = match text {
+        "none" => Vec::new(),
+        "all" => (0..streams / 2).map(|pair| [2 * pair, 2 * pair + 1]).collect(),
+        list => list.split(',').map(pair).collect::<Option<_>>()?,
+    };
+    let named = pairs.as_flattened();
+    let is_distinct = (1..named.len()).all(|place| !named[..place].contains(&named[place]));
+    is_distinct.then_some(pairs)
+}
+
+fn decode_of(document: &Document, input: Info, observer: &mut dyn Observer) -> Decode {
+    let mut round_trip = document.clone();
+    round_trip.controls.mode = Mode::RoundTrip;
+    let solution = Solution::of(&round_trip);
+    observer.warn_all(Report::of(&round_trip, &solution).limiting);
+    Decode {
+        matrix: solution.heard_decode(&round_trip),
+        labels: round_trip.owned_labels(Side::Outputs),
+        mask: output_mask(&round_trip, input),
+    }
+}

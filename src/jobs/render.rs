@@ -1,0 +1,84 @@
+//! Playing an audio file through a document, into another file.
+
+use std::path::Path;
+
+use super::Observer;
+use super::player::{Player, RenderError, output_mask};
+use super::sink::{Destination, Sink, Written};
+use crate::document::Document;
+use crate::formats::audio::{Depth, Info, Reader};
+
+/// How [`render`] writes its file. The default is float samples, as many as went in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// Keep the filter's ring-out, after the end of the input.
+    pub keep_tail: bool,
+    /// The sample format.
+    pub depth: Depth,
+    /// Add triangular dither to whole-number samples.
+    pub dither: bool,
+}
+
+/// Plays a WAV, AIFF, CAF, FLAC or Opus file through `document`, as `dematrix render` does.
+///
+/// The output is WAV, and may replace the input. The latency is taken out, so the two line up.
+/// Memory does not grow with the length of the file.
+///
+/// ```
+/// use dematrix::jobs::{RenderOptions, render};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, output) = (folder.path().join("in.wav"), folder.path().join("out.wav"));
+/// # let sample_format = hound::SampleFormat::Float;
+/// # let spec =
+/// #     hound::WavSpec { channels: 2, sample_rate: 48_000, bits_per_sample: 32, sample_format };
+/// # let mut file = hound::WavWriter::create(&input, spec)?;
+/// # [0.75_f32, 0.25].into_iter().try_for_each(|sample| file.write_sample(sample))?;
+/// # file.finalize()?;
+/// // The input has one frame, with 0.75 on the left and 0.25 on the right.
+/// let (document, mut warnings) = dematrix::formats::open("mid-side")?;
+/// let written = render(&input, &output, &document, &RenderOptions::default(), &mut warnings)?;
+///
+/// assert_eq!((written.channels, written.frames, written.overs), (2, 1, 0));
+/// let samples: Result<Vec<f32>, _> = hound::WavReader::open(&output)?.samples().collect();
+/// assert_eq!(samples?, [0.5, 0.25]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn render(
+    input: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+    document: &Document,
+    options: &RenderOptions,
+    observer: &mut dyn Observer,
+) -> Result<Written, RenderError> {
+    let reader = Reader::open(input.as_ref())?;
+    let mut document = document.clone();
+    document.fit_bus(reader.info.channels);
+    document.validate()?;
+    document.check_mode()?;
+    document.check_filter()?;
+    let RenderOptions { keep_tail, depth, dither } = *options;
+    let destination = Destination { path: output.as_ref(), depth, dither };
+    from_reader(reader, destination, &document, keep_tail, observer)
+}
+
+/// For a caller that opened the input to build the document: a pipe can be opened only once.
+pub(crate) fn from_reader(
+    reader: Reader,
+    destination: Destination,
+    document: &Document,
+    keep_tail: bool,
+    observer: &mut dyn Observer,
+) -> Result<Written, RenderError> {
+    let source = reader.path.clone();
+    let info = Info {
+        channels: document.output_channels(),
+        mask: output_mask(document, reader.info),
+        ..reader.info
+    };
+    let mut player = Player::new(document, reader, keep_tail, observer)?;
+    let mut sink = Sink::create(destination, info, Some(&source), observer)?;
+    player.play("Rendering", observer, |block| sink.write(block))?;
+    Ok(sink.finish(observer)?)
+}

@@ -54,6 +54,16 @@ mod editor;
 #[cfg(feature = "app")]
 mod plugin;
 
+/// An engine as a host's live activation makes it, for the benchmark.
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub fn activate_live(
+    session: &std::sync::Arc<engine::Session>,
+    sample_rate: f64,
+) -> engine::Engine {
+    engine::Engine::without_waiting(session, sample_rate)
+}
+
 #[cfg(feature = "app")]
 pub use cli::run as run_command_line;
 #[cfg(feature = "bench")]

@@ -4,20 +4,24 @@ use clap::Args;
 
 use super::Outcome;
 use super::settings::Settings;
-use super::values::{self, whole};
-use crate::document::Document;
-use crate::plugin::live_audio::BACKENDS;
-use crate::plugin::standalone;
+use super::values::{self, one_of, whole};
+use crate::plugin::standalone::{self, Backend, Setup};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]
 pub(super) struct Live {
     /// The audio system; dummy runs without sound
-    #[arg(short, long, default_value = "auto", value_parser = BACKENDS)]
-    backend: String,
+    #[arg(short, long, default_value = "auto", value_parser = one_of::<Backend>())]
+    backend: Backend,
     /// How many inputs and outputs to open, from 1 to 64 [default: as many as the matrix needs]
     #[arg(short, long, value_name = "COUNT", value_parser = values::channels)]
     channels: Option<usize>,
+    /// How many inputs to open, if not --channels
+    #[arg(long, value_name = "COUNT", value_parser = values::channels)]
+    inputs: Option<usize>,
+    /// How many outputs to open, if not --channels
+    #[arg(long, value_name = "COUNT", value_parser = values::channels)]
+    outputs: Option<usize>,
     /// Ignored with JACK, which has its own [default: 48000]
     #[arg(short = 'r', long, value_name = "HZ", value_parser = values::sample_rate)]
     sample_rate: Option<u32>,
@@ -31,30 +35,27 @@ pub(super) struct Live {
     #[arg(long, value_name = "NAME")]
     output_device: Option<String>,
     /// JACK ports to take the inputs from, separated by commas
-    #[arg(long, value_name = "PORTS")]
-    connect_jack_inputs: Option<String>,
+    #[arg(long, value_name = "PORTS", value_delimiter = ',')]
+    connect_jack_inputs: Vec<String>,
     #[command(flatten)]
     settings: Settings,
 }
 
 impl Live {
     pub fn run(self) -> Outcome {
-        let options = [
-            ("sample-rate", self.sample_rate.map(|rate| rate.to_string())),
-            ("period-size", self.period_size.map(|frames| frames.to_string())),
-            ("input-device", self.input_device),
-            ("output-device", self.output_device),
-            ("connect-jack-inputs", self.connect_jack_inputs),
-        ];
-        let options =
-            options.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
         // Settings mean the same here as for `render`, so they do not build on the last document.
-        let change = |remembered: &mut Document| {
-            if self.settings != Settings::default() {
-                *remembered = self.settings.document()?;
-            }
-            Ok(())
+        let is_given = self.settings != Settings::default();
+        let document = is_given.then(|| self.settings.document()).transpose()?;
+        let setup = Setup {
+            backend: self.backend,
+            inputs: self.inputs.or(self.channels),
+            outputs: self.outputs.or(self.channels),
+            sample_rate: self.sample_rate,
+            period: self.period_size,
+            input_device: self.input_device,
+            output_device: self.output_device,
+            jack_sources: self.connect_jack_inputs,
         };
-        standalone::run(change, self.channels, &self.backend, options.collect())
+        standalone::run(document, &setup).map_err(|error| error.to_string())
     }
 }

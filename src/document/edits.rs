@@ -3,6 +3,7 @@
 use super::Solution;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
 use super::{Cell, Channel, Decoder, Document, Sheet, Side};
+use crate::layout::Layout;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Matrix, Normalize};
 
@@ -60,17 +61,33 @@ impl Document {
         }
     }
 
-    /// Widens or narrows a document that still follows its bus, or the filter on that bus.
+    /// Names the channels that have no label as `layout` does.
+    pub(crate) fn fill_labels(&mut self, side: Side, layout: &Layout) {
+        let owner = self.label_owner(side);
+        for (channel, label) in self.side_mut(owner).iter_mut().zip(&layout.labels) {
+            if channel.label.is_empty() {
+                channel.label.clone_from(label);
+            }
+        }
+    }
+
+    /// [`Self::fit_ports`], with as many outputs as inputs.
     pub(crate) fn fit_bus(&mut self, width: usize) {
+        self.fit_ports(width, width);
+    }
+
+    /// Widens or narrows a document that still follows its bus, or the filter on that bus.
+    pub(crate) fn fit_ports(&mut self, inputs: usize, outputs: usize) {
         if !self.follows_bus {
             return;
         }
-        let width = self.filter().and_then(|filter| filter.matrix_channels()).unwrap_or(width);
+        let filtered = self.filter().and_then(|filter| filter.matrix_channels());
+        let passing = Matrix::identity(filtered.unwrap_or(outputs), filtered.unwrap_or(inputs));
         *self = Self {
             controls: self.controls,
             stages: std::mem::take(&mut self.stages),
             follows_bus: true,
-            ..Self::new(Matrix::identity(width, width))
+            ..Self::new(passing)
         };
     }
 

@@ -36,22 +36,25 @@ pub(crate) enum Unit {
 const SWITCH: [&str; 2] = ["off", "on"];
 
 impl Unit {
+    /// Each text reads back as a value that has the same text, so a value that is nearly off
+    /// shows as off.
     pub fn format(self, value: f32) -> String {
         let number = |decimals| format_linear(value.into(), decimals);
         match self {
             Self::List(names) => names[(value as usize).min(names.len() - 1)].into(),
             Self::Switch => SWITCH[usize::from(value >= 0.5)].into(),
-            Self::BoostLimit if value > MAX_BOOST_DB => "off".into(),
-            Self::Decibels | Self::BoostLimit if value > 0.0 => format!("+{} dB", number(2)),
+            Self::BoostLimit if value > MAX_BOOST_DB + 0.005 => "off".into(),
+            Self::Decibels | Self::BoostLimit if value >= 0.005 => format!("+{} dB", number(2)),
             Self::Decibels | Self::BoostLimit => format!("{} dB", number(2)),
             Self::Percent => format!("{} %", format_linear(100.0 * f64::from(value), 1)),
-            Self::Weight if value > 0.0 => format!("{value:.1e}"),
-            Self::Octaves if value > 0.0 => {
+            Self::Weight if value >= 0.95e-12 => format!("{value:.1e}"),
+            Self::Octaves if value > 0.999_9e-3 => {
                 format!("1/{} oct", format_linear(value.recip().into(), 1))
             }
-            Self::Factor | Self::Weight | Self::Octaves => number(4),
-            Self::LowEdge if value == 0.0 => "off".into(),
-            Self::HighEdge if value > MAX_BAND_HZ => "off".into(),
+            Self::Weight | Self::Octaves => "0".into(),
+            Self::Factor => number(4),
+            Self::LowEdge if value <= 0.5 => "off".into(),
+            Self::HighEdge if value >= MAX_BAND_HZ + 0.5 => "off".into(),
             Self::LowEdge | Self::HighEdge => format!("{} Hz", number(0)),
             Self::Bitrate => format!("{} kbit/s", number(0)),
         }

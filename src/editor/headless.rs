@@ -30,7 +30,8 @@ impl Headless {
     pub fn open(session: &Arc<Session>) -> Self {
         let mut editor = Editor::new(session.clone(), Arc::new(NoHost));
         let context = Context::default();
-        editor.open(&context);
+        super::set_up(&context);
+        editor.open();
         Self(editor, context)
     }
 

@@ -11,6 +11,7 @@ mod grid;
 #[cfg(feature = "bench")]
 pub(crate) mod headless;
 mod history;
+pub(crate) mod keys;
 mod levels;
 mod matrix_page;
 mod messages;
@@ -30,6 +31,7 @@ use egui::{CentralPanel, Event, Key, Modifiers, Panel, ScrollArea, Ui, Vec2, vec
 
 use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
+use self::keys::Focus;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
 use self::output_bar::OutputBar;
@@ -100,8 +102,7 @@ impl Editor {
         }
     }
 
-    pub fn open(&mut self, context: &egui::Context) {
-        theme::apply(context);
+    pub fn open(&mut self) {
         self.model.session.meters.switch(true);
     }
 
@@ -113,7 +114,23 @@ impl Editor {
         self.spectrum.leave(&self.model);
     }
 
+    /// After a frame.
+    pub fn focus(&self, context: &egui::Context) -> Focus {
+        let is_in_grid = self.matrix.left.has_focus || self.matrix.right.has_focus;
+        let has_widget = context.memory(|memory| memory.focused().is_some());
+        if context.text_edit_focused() {
+            Focus::Text
+        } else if self.page == Page::Matrix && is_in_grid {
+            Focus::Grid
+        } else if has_widget || self.dialogs.is_open() || context.any_popup_open() {
+            Focus::Widget
+        } else {
+            Focus::Nothing
+        }
+    }
+
     pub fn ui(&mut self, ui: &mut Ui) {
+        ui.input_mut(|input| input.events.retain(|event| !keys::is_space(event)));
         ui.input_mut(|input| recognise_pastes(&mut input.events));
         self.model.refresh();
         self.model.levels.update(&self.model.session.meters, ui.ctx());
@@ -169,6 +186,11 @@ impl Editor {
             (0..redos).for_each(|_| self.model.redo());
         }
     }
+}
+
+/// Before the first frame of a window.
+pub(crate) fn set_up(context: &egui::Context) {
+    theme::apply(context);
 }
 
 /// Our window delivers a paste as typed text, after the key that asked for it. With Caps Lock on it

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::history::{History, Step};
 use super::levels::Levels;
 use super::{Gesture, Host};
-use crate::document::Ends;
 use crate::document::controls::Control;
 use crate::document::{Document, DocumentError, Solution};
+use crate::document::{Ends, Side};
 use crate::engine::Session;
 use crate::engine::chain::{self, Shape};
 use crate::engine::report::Report;
+use crate::engine::session::Bus;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
 
@@ -21,22 +22,29 @@ pub(super) struct Snapshot {
     pub solution: Solution,
     pub report: Report,
     pub shape: Shape,
-    pub bus_width: usize,
+    /// `None` if no host has said.
+    pub bus: Option<Bus>,
     pub revision: u64,
     /// How many slow designs were finished when the shape was worked out.
     designed: u64,
 }
 
 impl Snapshot {
+    /// How many channels the bus has where this side of the matrix meets it.
+    pub fn bus_channels(&self, side: Side) -> Option<usize> {
+        let Ends { from, to } = self.document.controls.mode.sides();
+        let bus = self.bus.as_ref()?;
+        let met = [(from, &bus.input), (to, &bus.output)].into_iter().find(|&(end, _)| end == side);
+        met.map(|(_, layout)| layout.channels())
+    }
+
     fn of(session: &Session) -> Self {
         let (revision, bus) = (session.revision(), session.bus());
         let mut document = session.document();
         let Ends { from, to } = document.controls.mode.sides();
-        for (side, names) in [from, to].into_iter().zip(bus.labels) {
-            let pick =
-                |(label, name): (&str, String)| if label.is_empty() { name } else { label.into() };
-            let labels: Vec<String> = document.labels(side).zip(names).map(pick).collect();
-            document.set_labels(side, labels);
+        if let Some(bus) = &bus {
+            document.fill_labels(from, &bus.input);
+            document.fill_labels(to, &bus.output);
         }
         let designed = session.designs.slow_count();
         let matrices = session.designs.get(&MatrixRecipe::of(&document), &mut |_| true);
@@ -47,7 +55,7 @@ impl Snapshot {
             designed,
             document,
             solution,
-            bus_width: bus.width,
+            bus,
             revision,
         }
     }

@@ -124,16 +124,14 @@ fn zoom(ui: &mut Ui, model: &Model) {
         }
     });
     menu.response.on_hover_text("The size of the whole window");
-    if ui.ctx().zoom_factor() != model.view().zoom {
-        ui.ctx().set_zoom_factor(model.view().zoom);
-    }
 }
 
 fn test_signal(ui: &mut Ui, model: &Model) {
     let signal = &model.session.test_signal;
     let snapshot = model.snapshot();
-    let mut names = snapshot.document.names(snapshot.document.controls.mode.sides().from);
-    names.truncate(snapshot.bus_width.max(1));
+    let side = snapshot.document.controls.mode.sides().from;
+    let mut names = snapshot.document.names(side);
+    names.truncate(snapshot.bus_channels(side).unwrap_or(1));
     let mut waveform = signal.waveform();
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     let button = MenuButton::from_button(lamp("Test signal", waveform != Waveform::Off))

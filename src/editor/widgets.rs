@@ -2,7 +2,7 @@
 
 use egui::{
     Align, Button, ComboBox, DragValue, Key, Layout, Modifiers, Rect, Response, Sense, Stroke, Ui,
-    Vec2, ViewportCommand, vec2,
+    Vec2, vec2,
 };
 
 use super::model::Model;
@@ -159,10 +159,7 @@ pub fn resize_corner(ui: &Ui, model: &Model) {
         response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
     {
         let size = (pointer.to_vec2() + rect.size() / 2.0).clamp(MIN_SIZE, MAX_SIZE);
-        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
-    }
-    if response.drag_stopped() {
-        model.set_view(|view| view.size = corner.into());
+        model.set_view(|view| view.size = size.into());
     }
 }
 

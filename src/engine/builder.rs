@@ -1,5 +1,7 @@
 //! Keeping the slots in step with the document, on a solver's thread.
 
+use std::time::{Duration, Instant};
+
 use super::chain::{self, CHAIN};
 use super::crossfade::Publisher;
 use super::delay::Delay;
@@ -9,11 +11,17 @@ use super::session::Session;
 use super::slot::Running;
 use super::stage::{Place, Processor};
 use super::workspace::Workspace;
+use crate::document::Document;
 use crate::toeplitz::Progress;
+
+/// While a control keeps moving, designs are given up for newer ones for this long, and then one
+/// is finished, so that the move is heard.
+const LONGEST_CHASE: Duration = Duration::from_millis(150);
 
 /// All that decides what a slot runs. An equal request is not built again.
 #[derive(PartialEq)]
 struct Request {
+    setup: AnyRecipe,
     recipe: AnyRecipe,
     inputs: usize,
     outputs: usize,
@@ -25,8 +33,9 @@ struct Request {
 impl Request {
     fn of(link: &dyn Link, place: &Place, session: &Session) -> Self {
         let latency = link.timing(place, &session.designs).latency;
-        let bypassed = || session.bus().width.max(place.document.input_channels());
+        let bypassed = || session.bus_width().max(place.document.input_channels());
         Self {
+            setup: link.setup(place),
             recipe: link.recipe(place),
             inputs: place.inputs(),
             outputs: place.outputs(),
@@ -37,22 +46,32 @@ impl Request {
 
     fn running(&self, processor: Box<dyn Processor>) -> Running {
         let Self { inputs, outputs, latency, dry_width, .. } = *self;
-        Running { processor, dry: Delay::new(dry_width, latency), latency, inputs, outputs }
+        let dry = Delay::new(dry_width, latency);
+        Running { processor, dry, is_stand_in: false, latency, inputs, outputs }
     }
 
-    /// Passes the input as late as the stage would, so that the reported latency holds.
     fn stand_in(&self) -> Running {
-        self.running(Box::new(Delay::new(self.inputs, self.latency)))
+        let channels = self.inputs.min(self.outputs);
+        let stand_in = StandIn { delay: Delay::new(channels, self.latency), channels };
+        Running { is_stand_in: true, ..self.running(Box::new(stand_in)) }
     }
 }
 
-impl Processor for Delay {
+/// Takes a stage's place until it is ready, so that the latency that is reported is the one that
+/// plays.
+struct StandIn {
+    delay: Delay,
+    channels: usize,
+}
+
+impl Processor for StandIn {
     fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
-        Delay::process(self, channels);
+        self.delay.process(channels);
+        channels.iter_mut().skip(self.channels).for_each(|channel| channel.fill(0.0));
     }
 
     fn reset(&mut self) {
-        Delay::reset(self);
+        self.delay.reset();
     }
 }
 
@@ -63,11 +82,25 @@ struct Feeder {
     publisher: Publisher<Option<Running>>,
     /// The request that was last dealt with; `None` for a stage that is off.
     answered: Option<Request>,
+    /// That of what was last published.
+    latency: usize,
+    has_stand_in: bool,
 }
 
 impl Feeder {
-    fn latency(&self) -> usize {
-        self.answered.as_ref().map_or(0, |request| request.latency)
+    fn publish(&mut self, running: Option<Running>) {
+        self.latency = running.as_ref().map_or(0, |running| running.latency);
+        self.has_stand_in = running.as_ref().is_some_and(|running| running.is_stand_in);
+        self.publisher.publish(running);
+    }
+
+    fn cover(&mut self, request: Option<&Request>) {
+        self.publish(request.map(Request::stand_in));
+        self.answered = None;
+    }
+
+    fn is_up_to_date(&self, request: &Option<Request>) -> bool {
+        *request == self.answered && (request.is_some() || !self.has_stand_in)
     }
 }
 
@@ -81,61 +114,94 @@ enum Answer {
 pub(super) struct Builder {
     sample_rate: f64,
     feeders: Vec<Feeder>,
+    /// When the first design was given up since one was last finished.
+    chase_start: Option<Instant>,
 }
 
 impl Builder {
     pub fn new(sample_rate: f64) -> Self {
-        Self { sample_rate, feeders: Vec::new() }
+        Self { sample_rate, feeders: Vec::new(), chase_start: None }
     }
 
     pub fn serve(&mut self, index: usize, publisher: Publisher<Option<Running>>) {
-        self.feeders.push(Feeder { index, publisher, answered: None });
+        let feeder = Feeder { index, publisher, answered: None, latency: 0, has_stand_in: false };
+        self.feeders.push(feeder);
     }
 
-    /// Says whether it finished. A design is abandoned as soon as the document asks for another,
-    /// or `stopping` says so.
+    /// Gives every stage that is on a stand-in, at once.
+    pub fn cover(&mut self, session: &Session) {
+        let requests = self.requests(&session.document(), session);
+        for (feeder, request) in self.feeders.iter_mut().zip(requests) {
+            feeder.cover(request.as_ref());
+        }
+    }
+
+    /// Says whether it finished. It gives up if the document asks for something else meanwhile, or
+    /// `stopping` says so.
     pub fn follow(&mut self, session: &Session, stopping: &dyn Fn() -> bool) -> bool {
         let revision = session.solve_revision();
         let document = session.document();
+        let requests = self.requests(&document, session);
+        for (feeder, request) in self.feeders.iter_mut().zip(&requests) {
+            let latency = request.as_ref().map_or(0, |request| request.latency);
+            if CHAIN[feeder.index].is_slow() && latency != feeder.latency {
+                feeder.cover(request.as_ref());
+            }
+        }
+
         let places = chain::places(&document, self.sample_rate);
         let mut changes = Vec::new();
-        for feeder in &mut self.feeders {
-            let link = CHAIN[feeder.index];
-            let place = places[feeder.index].as_ref();
-            let request = place.map(|place| Request::of(link, place, session));
-            if request == feeder.answered {
+        for (position, request) in requests.into_iter().enumerate() {
+            let feeder = &self.feeders[position];
+            if feeder.is_up_to_date(&request) {
                 continue;
             }
+            let Some((place, wanted)) = places[feeder.index].as_ref().zip(request.as_ref()) else {
+                changes.push((position, None, Answer::Play(None)));
+                continue;
+            };
             let mut seen = revision;
             let mut is_wanted = |_| {
                 let now = session.solve_revision();
                 let is_unchanged = now == seen;
                 seen = now;
-                let latest = || latest_request(feeder.index, session, self.sample_rate);
-                !stopping() && (is_unchanged || latest() == request)
+                !stopping() && (is_unchanged || self.still_wants(position, wanted, session))
             };
-            let answer = match place.zip(request.as_ref()) {
-                None => Some(Answer::Play(None)),
-                Some((place, request)) => build(feeder, place, request, session, &mut is_wanted),
+            let Some(answer) = build(feeder, place, wanted, session, &mut is_wanted) else {
+                self.chase_start.get_or_insert_with(Instant::now);
+                return false;
             };
-            let Some(answer) = answer else { return false };
-            changes.push((feeder, request, answer));
+            changes.push((position, request, answer));
         }
+
         // Only now, so that stages that changed together are heard together.
-        for (feeder, request, answer) in changes {
+        for (position, request, answer) in changes {
+            let feeder = &mut self.feeders[position];
             if let Answer::Play(running) = answer {
-                feeder.publisher.publish(running);
+                feeder.publish(running);
             }
             feeder.answered = request;
         }
+        self.chase_start = None;
         true
     }
-}
 
-fn latest_request(index: usize, session: &Session, sample_rate: f64) -> Option<Request> {
-    let document = session.document();
-    let place = chain::places(&document, sample_rate).swap_remove(index)?;
-    Some(Request::of(CHAIN[index], &place, session))
+    /// One for each feeder.
+    fn requests(&self, document: &Document, session: &Session) -> Vec<Option<Request>> {
+        let places = chain::places(document, self.sample_rate);
+        let request = |feeder: &Feeder| {
+            Some(Request::of(CHAIN[feeder.index], places[feeder.index].as_ref()?, session))
+        };
+        self.feeders.iter().map(request).collect()
+    }
+
+    fn still_wants(&self, position: usize, building: &Request, session: &Session) -> bool {
+        let Some(latest) = self.requests(&session.document(), session).swap_remove(position) else {
+            return false;
+        };
+        let is_overdue = self.chase_start.is_some_and(|start| start.elapsed() > LONGEST_CHASE);
+        latest == *building || is_overdue && latest.setup == building.setup
+    }
 }
 
 /// `None` if `progress` stops it.
@@ -152,7 +218,7 @@ fn build(
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,
     };
-    let (outcome, answer) = match feeder.latency() == request.latency {
+    let (outcome, answer) = match feeder.latency == request.latency && !feeder.has_stand_in {
         true => ("is as it was", Answer::KeepPlaying),
         false => ("is not heard", Answer::Play(Some(request.stand_in()))),
     };

@@ -1,6 +1,7 @@
 //! The real-time chain.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::builder::Builder;
 use super::chain::CHAIN;
@@ -19,6 +20,20 @@ use crate::document::controls::Control;
 use crate::pfb::listen::Listener;
 use crate::planar::{self, Planar};
 
+/// A host's activation waits this long for the slow stages, so that a small filter is there from
+/// the first sample.
+const GRACE: Duration = Duration::from_millis(25);
+
+/// How the callback is being called.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pace {
+    Live,
+    /// Live, but ahead of time and in bursts. There is time to wait for the quick stages, and
+    /// automation would land late without that.
+    Ahead,
+    Offline,
+}
+
 /// Plays a [`Session`], and follows its changes with crossfades.
 ///
 /// Creating and dropping it allocate, and start and stop threads. No method does: each is safe
@@ -32,7 +47,7 @@ pub struct Engine {
     generator: Generator,
     /// The input, for the bypass.
     dry: Planar,
-    offline: bool,
+    pace: Pace,
     /// Nothing has played since the last reset, so there is nothing to fade from.
     fresh: bool,
 }
@@ -59,7 +74,28 @@ struct Stages {
 impl Engine {
     /// Solves the session's document, so that the very first sample is right.
     pub fn new(session: &Arc<Session>, sample_rate: f64) -> Self {
+        Self::start(session, sample_rate, true)
+    }
+
+    /// Leaves the slow stages to their solver. Until they are ready their input passes, as late as
+    /// their output will be; but an offline block waits for them.
+    pub(crate) fn without_waiting(session: &Arc<Session>, sample_rate: f64) -> Self {
+        let start = Instant::now();
+        let mut engine = Self::start(session, sample_rate, false);
+        for group in &engine.groups {
+            group
+                .solver
+                .wait_a_while(session.solve_revision(), GRACE.saturating_sub(start.elapsed()));
+        }
+        engine.follow_session();
+        engine.reset();
+        engine
+    }
+
+    fn start(session: &Arc<Session>, sample_rate: f64, solves_slow: bool) -> Self {
         session.attach_engine(sample_rate);
+        let earlier = session.solve_revision();
+        session.wake();
         let revision = session.solve_revision();
         let mut quick = Builder::new(sample_rate);
         let mut slow = Builder::new(sample_rate);
@@ -73,12 +109,20 @@ impl Engine {
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
         let mut monitors = monitor::Builder::new(scopes, listeners, sample_rate);
-        let solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
-            let width = || session.document().output_channels().max(session.bus().width);
+        let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
+            let width = || session.document().output_channels().max(session.bus_width());
             if monitors.follow(&session.monitor, width) {
                 session.notify();
             }
             quick.follow(session, stopping)
+        };
+        solve_quick(session, &|| false);
+        let slow_revision = match solves_slow && slow.follow(session, &|| false) {
+            true => revision,
+            false => {
+                slow.cover(session);
+                earlier
+            }
         };
         let solve_slow = move |session: &Session, stopping: &dyn Fn() -> bool| {
             let is_finished = slow.follow(session, stopping);
@@ -90,7 +134,7 @@ impl Engine {
             session: session.clone(),
             groups: [
                 Group::start(false, session, revision, solve_quick),
-                Group::start(true, session, revision, solve_slow),
+                Group::start(true, session, slow_revision, solve_slow),
             ],
             stages: Stages {
                 slots,
@@ -102,7 +146,7 @@ impl Engine {
             listener,
             generator: Generator::new(sample_rate),
             dry: chunk_buffer(),
-            offline: false,
+            pace: Pace::Live,
             fresh: true,
         };
         engine.follow_session();
@@ -112,7 +156,11 @@ impl Engine {
 
     /// Offline, [`Self::process`] waits for the solver, so that a render is the same every time.
     pub fn set_offline(&mut self, offline: bool) {
-        self.offline = offline;
+        self.pace = if offline { Pace::Offline } else { Pace::Live };
+    }
+
+    pub(crate) fn set_pace(&mut self, pace: Pace) {
+        self.pace = pace;
     }
 
     /// The frames by which the output is late.
@@ -154,7 +202,7 @@ impl Engine {
         self.follow_levels();
         let may_change = self.fresh || self.output.falling() == 0;
         for group in &mut self.groups {
-            group.follow(&mut self.stages.slots, revision, self.offline, may_change);
+            group.follow(&mut self.stages.slots, revision, self.pace, may_change);
         }
         if self.fresh {
             self.stages.slots.iter_mut().for_each(Slot::finish);
@@ -174,13 +222,14 @@ impl Engine {
 
     fn follow_levels(&mut self) {
         let [quick, slow] = self.groups.each_mut().map(|group| group.heard(&self.stages.slots));
-        self.output.follow(&self.session, quick.min(slow));
+        let is_missing = self.stages.audible().any(|running| running.is_stand_in);
+        self.output.follow(&self.session, quick.min(slow), is_missing);
     }
 
     fn play(&mut self, channels: &mut [&mut [f32]]) {
         let frames = channels[0].len();
         // A test signal must never end up in a bounce.
-        if !self.offline {
+        if self.pace != Pace::Offline {
             let inputs = self.stages.current().next().map_or(0, |first| first.inputs);
             self.generator.process(&self.session.test_signal, channels, inputs);
         }
@@ -204,7 +253,7 @@ impl Engine {
         self.stages.workspace.taps.meter(mode.sides().to, channels);
         self.stages.workspace.taps.analyse(Tap::Output, channels);
         // Nor must the band monitor.
-        if !self.offline {
+        if self.pace != Pace::Offline {
             self.listener.blend(channels, &mut self.stages.spare, |listener, channels, _| {
                 if let Some(listener) = listener {
                     listener.process(channels, &self.session.monitor.mask(listener.bins()));
@@ -216,14 +265,13 @@ impl Engine {
 }
 
 impl Group {
-    /// Solves once on this thread, and from then on on its own.
+    /// `revision` has been solved already.
     fn start(
         is_slow: bool,
         session: &Arc<Session>,
         revision: u64,
-        mut solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool + Send + 'static,
+        solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool + Send + 'static,
     ) -> Self {
-        solve(session, &|| false);
         let solver = Solver::spawn(session, revision, solve);
         Self { is_slow, solver, coming: revision, heard: revision }
     }
@@ -239,14 +287,15 @@ impl Group {
         self.heard
     }
 
-    fn follow(&mut self, slots: &mut [Slot], revision: u64, offline: bool, may_change: bool) {
-        if !offline {
+    fn follow(&mut self, slots: &mut [Slot], revision: u64, pace: Pace, may_change: bool) {
+        let waits = pace == Pace::Offline || pace == Pace::Ahead && !self.is_slow;
+        if !waits {
             self.solver.request(revision);
         }
         if !may_change || self.is_fading(slots) {
             return;
         }
-        if offline {
+        if waits {
             self.solver.wait_for(revision);
         }
         self.coming = self.solver.solved();

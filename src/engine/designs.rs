@@ -7,10 +7,14 @@ use std::error::Error;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
 use crate::toeplitz::Progress;
+
+/// How often someone who waits for a design is asked whether they still want it.
+const PATIENCE: Duration = Duration::from_millis(10);
 
 /// All that decides a design. Equal recipes give equal designs.
 pub(crate) trait Recipe: Clone + PartialEq + Send + Sync + 'static {
@@ -69,7 +73,13 @@ impl Designs {
     /// Waits for anyone who is making a design of this kind already.
     pub fn get<R: Recipe>(&self, recipe: &R, progress: Progress) -> Outcome<R> {
         let latest = self.latest::<R>();
-        let _designing = latest.designing.lock();
+        let _designing = loop {
+            match latest.designing.try_lock_for(PATIENCE) {
+                Some(guard) => break guard,
+                None if progress(0.0) => {}
+                None => return Err(StageError::Stopped),
+            }
+        };
         if let Some(outcome) = self.find(recipe) {
             return outcome;
         }

@@ -23,6 +23,8 @@ pub(super) trait Link: Sync {
     /// `None` while it is off.
     fn layouts(&self, document: &Document, input: &Layout) -> Option<Layouts>;
     fn timing(&self, place: &Place, designs: &Designs) -> Timing;
+    /// Changes with its settings, but not with any control.
+    fn setup(&self, place: &Place) -> AnyRecipe;
     fn recipe(&self, place: &Place) -> AnyRecipe;
     fn design(
         &self,
@@ -69,6 +71,10 @@ impl<S: Stage> Typed<S> {
         S::Settings::of(place.document).expect("only a stage that is on has a place")
     }
 
+    fn timing_at(place: &Place) -> TimingOf<S> {
+        TimingOf { settings: Self::settings(place).clone(), sample_rate: place.sample_rate }
+    }
+
     fn recipe_at(place: &Place) -> S::Recipe {
         S::recipe(Self::settings(place), place)
     }
@@ -100,9 +106,11 @@ impl<S: Stage> Link for Typed<S> {
     }
 
     fn timing(&self, place: &Place, designs: &Designs) -> Timing {
-        let settings = Self::settings(place).clone();
-        let recipe = TimingOf::<S> { settings, sample_rate: place.sample_rate };
-        *designs.get(&recipe, &mut |_| true).expect("a timing cannot fail")
+        *designs.get(&Self::timing_at(place), &mut |_| true).expect("a timing cannot fail")
+    }
+
+    fn setup(&self, place: &Place) -> AnyRecipe {
+        AnyRecipe::of(Self::timing_at(place))
     }
 
     fn recipe(&self, place: &Place) -> AnyRecipe {

@@ -29,9 +29,12 @@ mod tests;
 mod workspace;
 
 pub use callback::Engine;
+pub(crate) use callback::Pace;
 pub use session::Session;
 
 pub use crate::document::{Controls, Decoder, Document, DocumentError, Mode, Solution};
 
 /// The most frames that go through the chain at once.
-const CHUNK_FRAMES: usize = 512;
+pub(crate) const CHUNK_FRAMES: usize = 512;
+/// Those that a host may ask for.
+pub(crate) const SAMPLE_RATES: std::ops::RangeInclusive<f64> = 100.0..=4_000_000.0;

@@ -36,17 +36,19 @@ impl Output {
         }
     }
 
-    /// `heard` is the revision that the stages have finished fading to.
-    pub fn follow(&mut self, session: &Session, heard: u64) {
+    /// `heard` is the revision that the stages have finished fading to. While a stage
+    /// `is_missing` the gain does not boost, since it may be there to make up for that stage.
+    pub fn follow(&mut self, session: &Session, heard: u64, is_missing: bool) {
         let gain_db = session.control(Control::Gain);
         if gain_db != self.gain_db {
             self.gain_db = gain_db;
             self.gain_asked = from_db(gain_db.into()) as f32;
         }
+        let gain = if is_missing { self.gain_asked.min(1.0) } else { self.gain_asked };
         let processed = 1.0 - session.control(Control::Bypass).round();
         let rebalanced = session.rebalanced();
         let may_rise = heard >= rebalanced;
-        for (ramp, asked) in [(&mut self.gain, self.gain_asked), (&mut self.processed, processed)] {
+        for (ramp, asked) in [(&mut self.gain, gain), (&mut self.processed, processed)] {
             ramp.aim(if may_rise { asked } else { asked.min(ramp.target()) });
             if rebalanced != self.rebalanced && asked < ramp.at(0) {
                 self.falling = self.falling.max(ramp.remaining());

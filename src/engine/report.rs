@@ -4,9 +4,12 @@ use std::cmp::Reverse;
 
 use nalgebra::DVector;
 
-use crate::document::Ends;
+use super::chain::Shape;
+use super::session::Bus;
 use crate::document::Solution;
 use crate::document::{Decoder, Document, Side};
+use crate::document::{Ends, Mode};
+use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::matrix::gain::{format_db, format_linear, power_to_db, to_db};
 
@@ -155,13 +158,12 @@ pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
     }
 }
 
-/// Says which channels the current mode needs and a bus of `width` lacks.
-pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<String> {
-    let Ends { from, to } = document.controls.mode.sides();
-    let beyond = |side: Side| {
-        let (count, noun) = (document.count(side), side.noun());
-        let labels = document.labels(side).skip(width).filter(|label| !label.is_empty());
-        let labels = match list(labels.map(String::from)) {
+/// Says which channels the chain needs and the bus lacks.
+pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<String> {
+    let beyond = |side: Side, needed: &Layout, present: &Layout| {
+        let (count, width, noun) = (needed.channels(), present.channels(), side.noun());
+        let labels = needed.labels.iter().skip(width).filter(|label| !label.is_empty());
+        let labels = match list(labels.cloned()) {
             none if none.is_empty() => none,
             some => format!(" ({some})"),
         };
@@ -171,12 +173,18 @@ pub(crate) fn missing_channels(document: &Document, width: usize) -> Option<Stri
             _ => Some(format!("{noun}s {} to {count}{labels}", width + 1)),
         }
     };
-    let missing = list([from, to].into_iter().filter_map(beyond));
+    let Ends { from, to } = mode.sides();
+    let missing = [beyond(from, &shape.input, &bus.input), beyond(to, &shape.output, &bus.output)];
+    let missing = list(missing.into_iter().flatten());
+    let widths = |input: &Layout, output: &Layout| {
+        format!("{} in and {} out", input.channels(), output.channels())
+    };
     (!missing.is_empty()).then(|| {
-        let needed = document.count(from).max(document.count(to));
         format!(
-            "Missing on this {width}-channel bus: {missing}. The matrix is kept whole, and needs \
-             {needed} channels: widen the track, or start the standalone again."
+            "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: widen \
+             the track, or start the standalone again.",
+            widths(&bus.input, &bus.output),
+            widths(&shape.input, &shape.output),
         )
     })
 }
@@ -232,8 +240,9 @@ mod tests {
     #[test]
     fn a_narrow_bus_is_told_what_it_lacks() {
         let downmix = document("5.1-to-stereo");
-        assert_eq!(missing_channels(&downmix, 6), None);
-        let message = missing_channels(&downmix, 1).unwrap();
+        let shape = crate::engine::chain::shape(&downmix, 48_000.0, &Default::default());
+        assert_eq!(missing_channels(Mode::Encode, &shape, &Bus::unlabelled(6, 2)), None);
+        let message = missing_channels(Mode::Encode, &shape, &Bus::unlabelled(1, 1)).unwrap();
         assert!(message.contains("inputs 2 to 6 (R, C, LFE, Ls and Rs) and stream 2 (R)"));
     }
 }

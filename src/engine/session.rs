@@ -14,6 +14,7 @@ use super::monitor::{Monitor, Request};
 use super::test_signal::TestSignal;
 use crate::document::controls::{Control, Controls};
 use crate::document::{Document, DocumentError};
+use crate::layout::Layout;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -32,7 +33,8 @@ pub struct Session {
     edits: AtomicU64,
     /// Raised when the host replaces the whole document.
     loads: AtomicU64,
-    bus: Mutex<Bus>,
+    /// `None` until a host has said.
+    bus: Mutex<Option<Bus>>,
     /// Something that went wrong where nobody could be told at once.
     notice: Mutex<Option<String>>,
     /// Those of the latest engine, and its rate.
@@ -48,12 +50,16 @@ pub struct Session {
 }
 
 /// The channels that the host connects.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bus {
-    /// Zero until the host has said.
-    pub width: usize,
-    /// Speaker names of the input and of the output, if the host gives them.
-    pub labels: [Vec<String>; 2],
+    pub input: Layout,
+    pub output: Layout,
+}
+
+impl Bus {
+    pub fn unlabelled(inputs: usize, outputs: usize) -> Self {
+        Self { input: Layout::unlabelled(inputs), output: Layout::unlabelled(outputs) }
+    }
 }
 
 impl Session {
@@ -121,9 +127,8 @@ impl Session {
         let mut document = self.with_live_controls(&stored);
         let before = document.controls;
         change(&mut document);
-        match self.bus.lock().width {
-            0 => {}
-            width => document.fit_bus(width),
+        if let Some(bus) = self.bus() {
+            document.fit_ports(bus.input.channels(), bus.output.channels());
         }
         document.validate()?;
 
@@ -214,15 +219,21 @@ impl Session {
         self.loads.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn bus(&self) -> Bus {
+    pub(crate) fn bus(&self) -> Option<Bus> {
         self.bus.lock().clone()
     }
 
+    /// That of its wider side; zero if there is none.
+    pub(crate) fn bus_width(&self) -> usize {
+        let bus = self.bus.lock();
+        bus.as_ref().map_or(0, |bus| bus.input.channels().max(bus.output.channels()))
+    }
+
     pub(crate) fn set_bus(&self, bus: Bus) {
-        if self.bus() == bus {
+        if self.bus().as_ref() == Some(&bus) {
             return;
         }
-        *self.bus.lock() = bus;
+        *self.bus.lock() = Some(bus);
         self.update(|_| {}).expect("fitting the bus keeps a document valid");
         self.wake();
     }

@@ -11,6 +11,8 @@ pub(super) struct Running {
     pub processor: Box<dyn Processor>,
     /// Keeps the bypassed signal as late as the processed one.
     pub dry: Delay,
+    /// It only passes its input, as late as the stage will.
+    pub is_stand_in: bool,
     pub latency: usize,
     pub inputs: usize,
     pub outputs: usize,

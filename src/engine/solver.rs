@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use super::session::Session;
 
@@ -61,6 +62,14 @@ impl Solver {
         };
         thread.thread().unpark();
         true
+    }
+
+    /// Not for the audio thread.
+    pub fn wait_a_while(&self, revision: u64, longest: Duration) {
+        let (lock, news) = &self.progress.news;
+        if let Ok(guard) = lock.lock() {
+            drop(news.wait_timeout_while(guard, longest, |()| self.request(revision)));
+        }
     }
 
     pub fn wait_for(&self, revision: u64) {

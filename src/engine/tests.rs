@@ -183,3 +183,16 @@ fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
         assert_eq!((finished, polls.get() > 5), (finishes, finishes));
     }
 }
+
+#[test]
+fn until_a_slow_stage_is_ready_its_input_is_as_late_and_is_not_boosted() {
+    let taps: Vec<f32> = (0..100_000).map(|n| (n as f32).powi(2).sin()).collect();
+    let action = Action::Deconvolve;
+    let settings = Settings { action, taps: 1 << 19, delay: Some(300), ..Settings::default() };
+    let mut document = filtered(gain_of(0.5), &[&taps], settings);
+    document.controls.gain_db = 20.0;
+    let session = Session::new(document).unwrap();
+    let mut engine = Engine::without_waiting(&session, RATE);
+    assert_eq!(engine.latency(), 300);
+    assert_eq!(play(&mut engine, &[1.0; 400])[299..301], [0.0, 0.5]);
+}

@@ -1,17 +1,14 @@
-//! The VST3 and CLAP plugins and the standalone program, all around one [`Instance`].
+//! The VST3 and CLAP plugins and the standalone program, all around one
+//! [`Instance`](instance::Instance).
 //!
-//! nice-plug supplies the windows, the parameter lists and the standalone's audio. Our adapters
-//! stand between it and the host, for what its wrappers lack: buses of any width, speaker names,
-//! state that is refused whole when damaged, and marking the project as changed.
+//! The adapters speak to the host themselves. A framework's wrapper fixes its buses when it is
+//! compiled, and this plugin takes any pair of widths.
 
+mod audio;
 mod clap;
 mod classes;
-#[cfg(target_os = "linux")]
-mod frame_clock;
-#[cfg(target_os = "linux")]
-mod graphics_library;
+mod geometry;
 mod instance;
-pub(crate) mod live_audio;
 mod params;
 pub(crate) mod standalone;
 mod stream;

@@ -122,9 +122,7 @@ fn no_siblings_need_each_other() {
         seen.contains(to)
     };
     let mut circular = Vec::new();
-    // A host adapter and the extensions that it hands out call each other.
-    let is_exempt = |module: &Module| module.len() > 1 && module[0] == "plugin";
-    for (user, used) in imports.iter().filter(|(user, _)| !is_exempt(user)) {
+    for (user, used) in &imports {
         let back = used.iter().filter(|used| reaches(used, user));
         circular.extend(back.map(|used| format!("{} uses {}", user.join("::"), used.join("::"))));
     }

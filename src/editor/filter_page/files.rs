@@ -83,7 +83,10 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
 
 /// Keeps the choices made for the last response, apart from those about its own samples.
 fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
-    let request = Request { bus_channels: Some(model.snapshot().bus_width), ..Request::default() };
+    let snapshot = model.snapshot();
+    let position = snapshot.document.filter().map(|filter| filter.settings.position);
+    let side = snapshot.document.filter_side(position.unwrap_or_default());
+    let request = Request { bus_channels: snapshot.bus_channels(side), ..Request::default() };
     model.try_edit(|document| jobs::load::into_document(document, loaded, request).check(must_fit));
     model.add_notes(notes);
 }

@@ -149,7 +149,7 @@ impl Grid {
         let editable = matches!(scene.subject.access, Access::Edit(_));
         for (text, keys, command) in [
             ("Type a gain", "Enter", Command::Type),
-            ("Switch on or off", "Space, Ctrl-click", Command::Toggle),
+            ("Switch on or off", "T, Ctrl-click", Command::Toggle),
             ("Invert polarity", "I, Alt-click", Command::Invert),
             ("Set to zero", "Delete", Command::Clear),
             (automate, "A", Command::Automate),

@@ -226,10 +226,10 @@ impl Grid {
 fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
     let snapshot = scene.model.snapshot();
     let signal = &scene.model.session.test_signal;
-    let crate::document::Ends { from, to } = snapshot.document.controls.mode.sides();
+    let from = snapshot.document.controls.mode.sides().from;
     if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index {
         theme::ACCENT
-    } else if [from, to].contains(&side) && (1..=index).contains(&snapshot.bus_width) {
+    } else if snapshot.bus_channels(side).is_some_and(|channels| index >= channels) {
         theme::WARNING
     } else if lit {
         Color32::WHITE

@@ -7,6 +7,7 @@ use super::entry::Field;
 use super::headers::Switch;
 use super::selection::Selection;
 use super::{Grid, Scene};
+use crate::editor::keys::starts_gain;
 
 /// A step by key is as large as a drag of this many points: 0.025 or 1 dB.
 const NUDGE_POINTS: f64 = 5.0;
@@ -36,7 +37,7 @@ impl Grid {
             Event::Cut => Command::Cut,
             Event::Paste(text) => Command::Paste(text),
             Event::Text(text) => match &**text {
-                " " => Command::Toggle,
+                "t" | "T" => Command::Toggle,
                 "i" | "I" => Command::Invert,
                 "a" | "A" => Command::Automate,
                 "m" => Command::SwitchRows(Switch::Mute),
@@ -45,8 +46,7 @@ impl Grid {
                 "S" => Command::SwitchColumns(Switch::Solo),
                 "r" => Command::Rename { row: true },
                 "R" => Command::Rename { row: false },
-                _ if text.starts_with(|c: char| c.is_ascii_digit() || "+-−.,(√ø".contains(c)) =>
-                {
+                _ if text.starts_with(starts_gain) => {
                     if scene.sheet().is_some() {
                         self.begin_entry(
                             Field::Gain,

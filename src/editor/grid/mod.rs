@@ -101,6 +101,8 @@ pub(super) struct Grid {
     pasted: Option<Selection>,
     /// A menu or a text field has just closed.
     pub wants_focus: bool,
+    /// As of the last frame in which it was drawn.
+    pub has_focus: bool,
     /// It was the last grid to have the keyboard.
     pub is_current: bool,
     /// A key was used since the pointer last moved.
@@ -148,7 +150,8 @@ impl Grid {
             .hover_pos()
             .filter(|_| !response.dragged() && !self.keyed)
             .map(|p| geometry.position_at(p));
-        let active = response.has_focus() || response.context_menu_opened() || self.entry.is_some();
+        self.has_focus = response.has_focus();
+        let active = self.has_focus || response.context_menu_opened() || self.entry.is_some();
         self.is_current |= active;
         let pointed = hovered.or(active.then_some(self.selection.cursor));
         cells::paint(

@@ -60,8 +60,8 @@ fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
 }
 
 /// None has a fix to click, since each fix would make the output louder.
-fn warnings(ui: &mut Ui, Snapshot { document, report, bus_width, .. }: &Snapshot) {
-    let missing = missing_channels(document, *bus_width).filter(|_| *bus_width > 0);
+fn warnings(ui: &mut Ui, Snapshot { document, report, shape, bus, .. }: &Snapshot) {
+    let missing = bus.as_ref().and_then(|bus| missing_channels(document.controls.mode, shape, bus));
     let silent = (document.check_mode().err())
         .map(|error| format!("The output is silent: {error}. Choose another mode to play."));
     let unfiltered =

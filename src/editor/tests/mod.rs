@@ -71,7 +71,7 @@ impl Rig {
     fn with(document: Document) -> Self {
         let session = Session::new(document).unwrap();
         let host = Arc::new(Recorder::default());
-        session.set_bus(Bus { width: 64, ..Bus::default() });
+        session.set_bus(Bus::unlabelled(64, 64));
         let mut editor = Editor::new(session.clone(), host.clone());
         let folder = tempfile::tempdir().unwrap();
         editor.dialogs = Dialogs::new(folder.path().join("Presets"));

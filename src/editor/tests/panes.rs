@@ -160,7 +160,8 @@ fn mutes_and_solos_are_heard_and_go_with_the_matrix() {
 fn labels_come_from_the_host_until_the_user_gives_one() {
     let mut rig = Rig::with(Document::default());
     let speakers = vec!["L".to_string(), "R".into(), "C".into()];
-    rig.session.set_bus(Bus { width: 3, labels: [speakers.clone(), speakers] });
+    let speakers = crate::layout::Layout { labels: speakers };
+    rig.session.set_bus(Bus { input: speakers.clone(), output: speakers });
     rig.settle();
     rig.double_click(rig.ui.get_by_label("input C").rect().center_top() + vec2(0.0, 5.0));
     rig.type_text("Voice");
@@ -168,9 +169,23 @@ fn labels_come_from_the_host_until_the_user_gives_one() {
     assert_eq!(rig.document().names(Side::Inputs), ["1", "2", "Voice"]);
     rig.assert_shows("Mute output Voice");
 
-    rig.session.set_bus(Bus { width: 2, ..Bus::default() });
+    rig.session.set_bus(Bus::unlabelled(2, 2));
     rig.settle();
-    rig.assert_shows("Missing on this 2-channel bus: input 3 (Voice) and stream 3");
+    rig.assert_shows("Missing on this bus of 2 in and 2 out: input 3 (Voice) and stream 3");
+}
+
+#[test]
+fn each_side_is_named_by_its_own_bus() {
+    let layout = |labels: &[&str]| crate::layout::Layout {
+        labels: labels.iter().map(|&label| label.into()).collect(),
+    };
+    let mut rig = Rig::with(Document::default());
+    rig.session.set_bus(Bus { input: layout(&["L", "R", "C"]), output: layout(&["Mono"]) });
+    rig.settle();
+    rig.assert_holds(Sheet::A, "1 0 0");
+    rig.assert_shows("Mute input C");
+    rig.assert_shows("Mute stream Mono");
+    assert!(rig.ui.query_by_label_contains("Missing").is_none());
 }
 
 #[test]
@@ -306,7 +321,7 @@ fn a_project_that_loads_is_shown_and_cannot_be_undone_into_the_last() {
 fn the_report_grows_to_show_every_warning_in_the_smallest_window() {
     let mut rig = Rig::new("hadamard:64");
     rig.ui.set_size(super::super::MIN_SIZE);
-    rig.session.set_bus(Bus { width: 6, ..Bus::default() });
+    rig.session.set_bus(Bus::unlabelled(6, 6));
     let faint_row = |row, _, gain| if row == 0 { 0.001 } else { gain };
     rig.session.edit(|document| document.a = document.a.map(faint_row)).unwrap();
     rig.settle();

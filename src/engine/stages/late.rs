@@ -7,6 +7,7 @@ use crate::document::{Document, DocumentError};
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::workspace::Workspace;
 use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::toeplitz::Progress;
@@ -32,6 +33,16 @@ impl Recipe for Late {
 
     fn design(&self, _: Progress) -> Result<usize, StageError> {
         Ok(self.frames)
+    }
+}
+
+impl Processor for Delay {
+    fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
+        Delay::process(self, channels);
+    }
+
+    fn reset(&mut self) {
+        Delay::reset(self);
     }
 }
 

@@ -1,29 +1,50 @@
 //! The module's entry point and its list of plugins.
 
-use std::ffi::{CStr, c_char, c_void};
-use std::ptr::null;
-use std::sync::LazyLock;
+use std::ffi::{c_char, c_void};
+use std::ptr::{from_ref, null};
 
-use nice_plug::wrapper::clap::*;
-use nice_plug::wrapper::setup_logger;
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::plugin_features::*;
+use clap_sys::version::CLAP_VERSION;
 
-use super::adapter;
-use crate::plugin::WIDTHS;
-use crate::plugin::classes::{Class, for_each_class};
+use super::is;
+use super::plugin::Plugin;
+use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION};
 
-struct Entry {
-    descriptor: PluginDescriptor,
-    create: unsafe fn(*const clap_host) -> *const clap_plugin,
-}
+const FEATURES: &[*const c_char] = &[
+    CLAP_PLUGIN_FEATURE_AUDIO_EFFECT.as_ptr(),
+    CLAP_PLUGIN_FEATURE_UTILITY.as_ptr(),
+    CLAP_PLUGIN_FEATURE_MONO.as_ptr(),
+    CLAP_PLUGIN_FEATURE_STEREO.as_ptr(),
+    CLAP_PLUGIN_FEATURE_SURROUND.as_ptr(),
+    CLAP_PLUGIN_FEATURE_AMBISONIC.as_ptr(),
+    null(),
+];
 
-fn entry<const WIDTH: usize>() -> Entry {
-    Entry {
-        descriptor: PluginDescriptor::for_plugin::<Class<WIDTH>>(),
-        create: adapter::create::<WIDTH>,
+const fn descriptor(class: &Class) -> clap_plugin_descriptor {
+    clap_plugin_descriptor {
+        clap_version: CLAP_VERSION,
+        id: class.clap_id.as_ptr(),
+        name: class.name.as_ptr(),
+        vendor: VENDOR.as_ptr(),
+        url: c"".as_ptr(),
+        manual_url: null(),
+        support_url: null(),
+        version: VERSION.as_ptr(),
+        description: c"A channel matrix and its least-squares inverse".as_ptr(),
+        features: FEATURES.as_ptr(),
     }
 }
 
-static ENTRIES: LazyLock<[Entry; WIDTHS.len()]> = LazyLock::new(|| for_each_class!(entry));
+static DESCRIPTORS: [clap_plugin_descriptor; CLASSES.len()] = [
+    descriptor(&CLASSES[0]),
+    descriptor(&CLASSES[1]),
+    descriptor(&CLASSES[2]),
+    descriptor(&CLASSES[3]),
+];
 
 #[unsafe(no_mangle)]
 #[allow(non_upper_case_globals)]
@@ -41,18 +62,10 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 extern "C" fn init(_path: *const c_char) -> bool {
-    setup_logger::<Class<2>>();
     true
 }
 
 extern "C" fn deinit() {}
-
-/// # Safety
-/// `id` is null or a C string.
-pub(super) unsafe fn is(id: *const c_char, expected: &CStr) -> bool {
-    // SAFETY: it is not null.
-    !id.is_null() && unsafe { CStr::from_ptr(id) } == expected
-}
 
 unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
     // SAFETY: the host passes a C string.
@@ -60,11 +73,11 @@ unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
 }
 
 extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
-    ENTRIES.len() as u32
+    CLASSES.len() as u32
 }
 
 extern "C" fn describe(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
-    ENTRIES.get(index as usize).map_or(null(), |entry| entry.descriptor.clap_plugin_descriptor())
+    DESCRIPTORS.get(index as usize).map_or(null(), from_ref)
 }
 
 unsafe extern "C" fn create(
@@ -74,7 +87,11 @@ unsafe extern "C" fn create(
 ) -> *const clap_plugin {
     // SAFETY: the host passes a C string, and itself, which outlives the plugin.
     unsafe {
-        let entry = ENTRIES.iter().find(|entry| is(id, entry.descriptor.clap_id()));
-        entry.filter(|_| !host.is_null()).map_or(null(), |entry| (entry.create)(host))
+        match CLASSES.iter().position(|class| is(id, class.clap_id)) {
+            Some(index) if !host.is_null() => {
+                Plugin::create(host, &DESCRIPTORS[index], CLASSES[index].width)
+            }
+            _ => null(),
+        }
     }
 }

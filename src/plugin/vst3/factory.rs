@@ -1,60 +1,72 @@
 //! The module's entry points and its list of classes.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
 
-use nice_plug::wrapper::setup_logger;
-use nice_plug::wrapper::vst3::PluginInfo;
-use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{self, ComPtr, ComWrapper};
+use vst3::Steinberg::PClassInfo_::ClassCardinality_::kManyInstances;
+use vst3::Steinberg::PFactoryInfo_::FactoryFlags_::kUnicode;
+use vst3::Steinberg::Vst::ComponentFlags_::kSimpleModeSupported;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper};
 
-use super::adapter::Adapter;
-use crate::plugin::WIDTHS;
-use crate::plugin::classes::{Class, for_each_class};
+use super::plugin::Plugin;
+use super::text::{narrow, wide};
+use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION, class_id};
 
-struct Entry {
-    info: PluginInfo,
-    create: fn() -> Option<ComPtr<FUnknown>>,
-}
+const CATEGORY: &CStr = c"Audio Module Class";
+const SUBCATEGORIES: &CStr = c"Fx|Spatial|Tools";
+const SDK_VERSION: &CStr = c"VST 3.6.14";
 
-fn entry<const WIDTH: usize>() -> Entry {
-    Entry {
-        info: PluginInfo::for_plugin::<Class<WIDTH>>(),
-        create: || ComWrapper::new(Adapter::<WIDTH>::new()).to_com_ptr(),
-    }
-}
-
-struct Factory([Entry; WIDTHS.len()]);
+struct Factory;
 
 impl vst3::Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
 }
 
-impl Factory {
-    /// # Safety
-    /// `to` is null or can be written.
-    unsafe fn describe<T>(&self, index: int32, to: *mut T, info: fn(&PluginInfo) -> T) -> tresult {
-        let Some(entry) = self.0.get(index as usize).filter(|_| !to.is_null()) else {
-            return kInvalidArgument;
-        };
-        // SAFETY: it is not null.
-        unsafe { to.write(info(&entry.info)) };
-        kResultOk
+/// On Windows an id is a COM GUID, whose first three fields are little-endian.
+fn platform_id(class: &Class) -> TUID {
+    let mut id = class_id(class.width);
+    if cfg!(windows) {
+        [0..4, 4..6, 6..8].into_iter().for_each(|field| id[field].reverse());
     }
+    id.map(|byte| byte as c_char)
+}
+
+/// # Safety
+/// `to` is null or can be written.
+unsafe fn describe<T>(index: int32, to: *mut T, info: fn(&Class) -> T) -> tresult {
+    let Some(class) = CLASSES.get(index as usize).filter(|_| !to.is_null()) else {
+        return kInvalidArgument;
+    };
+    // SAFETY: it is not null.
+    unsafe { to.write(info(class)) };
+    kResultOk
 }
 
 impl IPluginFactoryTrait for Factory {
-    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+    unsafe fn getFactoryInfo(&self, to: *mut PFactoryInfo) -> tresult {
+        let info = |_: &Class| PFactoryInfo {
+            vendor: narrow(VENDOR),
+            url: narrow(c""),
+            email: narrow(c""),
+            flags: kUnicode as int32,
+        };
         // SAFETY: the host passes a place to write to.
-        unsafe { self.describe(0, info, PluginInfo::create_factory_info) }
+        unsafe { describe(0, to, info) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
-        self.0.len() as int32
+        CLASSES.len() as int32
     }
 
-    unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
+    unsafe fn getClassInfo(&self, index: int32, to: *mut PClassInfo) -> tresult {
+        let info = |class: &Class| PClassInfo {
+            cid: platform_id(class),
+            cardinality: kManyInstances as int32,
+            category: narrow(CATEGORY),
+            name: narrow(class.name),
+        };
         // SAFETY: the host passes a place to write to.
-        unsafe { self.describe(index, info, PluginInfo::create_class_info) }
+        unsafe { describe(index, to, info) }
     }
 
     unsafe fn createInstance(
@@ -64,9 +76,11 @@ impl IPluginFactoryTrait for Factory {
         to: *mut *mut c_void,
     ) -> tresult {
         // SAFETY: a class id is 16 bytes.
-        let cid = unsafe { cid.cast::<[u8; 16]>().as_ref() };
-        let entry = self.0.iter().find(|entry| Some(entry.info.cid) == cid);
-        match entry.filter(|_| !iid.is_null() && !to.is_null()).and_then(|entry| (entry.create)()) {
+        let cid = unsafe { cid.cast::<TUID>().as_ref() };
+        let class = CLASSES.iter().find(|class| Some(&platform_id(class)) == cid);
+        let create =
+            |class: &Class| ComWrapper::new(Plugin::new(class.width)).to_com_ptr::<FUnknown>();
+        match class.filter(|_| !iid.is_null() && !to.is_null()).and_then(create) {
             // SAFETY: the object is live, and the query takes a reference of its own for the host.
             Some(object) => unsafe {
                 ((*(*object.as_ptr()).vtbl).queryInterface)(object.as_ptr(), iid.cast(), to)
@@ -77,16 +91,38 @@ impl IPluginFactoryTrait for Factory {
 }
 
 impl IPluginFactory2Trait for Factory {
-    unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
+    unsafe fn getClassInfo2(&self, index: int32, to: *mut PClassInfo2) -> tresult {
+        let info = |class: &Class| PClassInfo2 {
+            cid: platform_id(class),
+            cardinality: kManyInstances as int32,
+            category: narrow(CATEGORY),
+            name: narrow(class.name),
+            classFlags: kSimpleModeSupported as uint32,
+            subCategories: narrow(SUBCATEGORIES),
+            vendor: narrow(VENDOR),
+            version: narrow(VERSION),
+            sdkVersion: narrow(SDK_VERSION),
+        };
         // SAFETY: the host passes a place to write to.
-        unsafe { self.describe(index, info, PluginInfo::create_class_info_2) }
+        unsafe { describe(index, to, info) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
-    unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
+    unsafe fn getClassInfoUnicode(&self, index: int32, to: *mut PClassInfoW) -> tresult {
+        let info = |class: &Class| PClassInfoW {
+            cid: platform_id(class),
+            cardinality: kManyInstances as int32,
+            category: narrow(CATEGORY),
+            name: wide(&class.name.to_string_lossy()),
+            classFlags: kSimpleModeSupported as uint32,
+            subCategories: narrow(SUBCATEGORIES),
+            vendor: wide(&VENDOR.to_string_lossy()),
+            version: wide(&VERSION.to_string_lossy()),
+            sdkVersion: wide(&SDK_VERSION.to_string_lossy()),
+        };
         // SAFETY: the host passes a place to write to.
-        unsafe { self.describe(index, info, PluginInfo::create_class_info_unicode) }
+        unsafe { describe(index, to, info) }
     }
 
     unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
@@ -96,8 +132,7 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    setup_logger::<Class<2>>();
-    let factory = ComWrapper::new(Factory(for_each_class!(entry))).to_com_ptr::<IPluginFactory>();
+    let factory = ComWrapper::new(Factory).to_com_ptr::<IPluginFactory>();
     factory.map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 

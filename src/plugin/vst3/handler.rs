@@ -1,51 +1,102 @@
-//! Telling a VST3 host of changes.
+//! Telling a VST3 host of changes. It may be called only on its main thread.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
-use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{ComPtr, ComRef};
 use parking_lot::Mutex;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComRef};
 
+use super::main_thread::Waker;
+use crate::document::controls::Control;
+use crate::editor::Gesture;
 use crate::plugin::instance::HostLink;
+use crate::plugin::params::Parameters;
 
+#[derive(Default)]
 pub(super) struct Handler {
-    host: ComPtr<IComponentHandler>,
+    pub host: Mutex<Option<ComPtr<IComponentHandler>>>,
+    /// Present while the editor is open.
+    pub waker: Mutex<Option<Waker>>,
+    /// Waiting for the main thread.
+    gestures: Mutex<Vec<(Control, Gesture)>>,
     /// Ardour holds a lock while it loads a preset, and takes it again for any restart, so it
     /// would wait for itself. It reads the parameters unasked, and takes a restart from any
     /// thread.
-    is_ardour: bool,
+    is_ardour: AtomicBool,
     restarts: Mutex<Vec<JoinHandle<()>>>,
 }
 
-/// Or one of the programs that are built on it.
-///
-/// # Safety
-/// `context` is null or live.
-pub(super) unsafe fn is_ardour(context: *mut FUnknown) -> bool {
-    let mut name: String128 = [0; 128];
-    // SAFETY: as promised by the caller, and the buffer is of the type asked for.
-    unsafe {
-        ComRef::from_raw(context)
-            .and_then(|context| context.cast::<IHostApplication>())
-            .map(|host| host.getName(&mut name))
-    };
-    let name = String::from_utf16_lossy(&name);
-    ["Ardour", "Mixbus", "LiveTrax"].iter().any(|known| name.contains(known))
-}
-
 impl Handler {
-    pub fn new(host: ComPtr<IComponentHandler>, is_ardour: bool) -> Self {
-        Self { host, is_ardour, restarts: Mutex::default() }
+    /// # Safety
+    /// `context` is null or live.
+    pub unsafe fn meet(&self, context: *mut FUnknown) {
+        let mut name: String128 = [0; 128];
+        // SAFETY: as promised by the caller, and the buffer is of the type asked for.
+        unsafe {
+            ComRef::from_raw(context)
+                .and_then(|context| context.cast::<IHostApplication>())
+                .map(|host| host.getName(&mut name))
+        };
+        let name = String::from_utf16_lossy(&name);
+        let is_ardour = ["Ardour", "Mixbus", "LiveTrax"].iter().any(|known| name.contains(known));
+        self.is_ardour.store(is_ardour, Relaxed);
+    }
+
+    /// Or one of the programs that are built on it.
+    pub fn is_ardour(&self) -> bool {
+        self.is_ardour.load(Relaxed)
+    }
+
+    /// A copy, so that no lock is held while the host calls us back.
+    fn host(&self) -> Option<ComPtr<IComponentHandler>> {
+        self.host.lock().clone()
+    }
+
+    pub fn send_gestures(&self, parameters: &Parameters) {
+        let gestures = std::mem::take(&mut *self.gestures.lock());
+        let Some(host) = self.host() else { return };
+        for (control, gesture) in gestures {
+            let parameter = parameters.of(control);
+            // SAFETY: we hold a reference to the host's handler.
+            unsafe {
+                match gesture {
+                    Gesture::Begin => host.beginEdit(parameter.id),
+                    Gesture::Set(value) => {
+                        host.performEdit(parameter.id, parameter.normalize(value))
+                    }
+                    Gesture::End => host.endEdit(parameter.id),
+                };
+            }
+        }
+    }
+
+    /// Lets go of the host.
+    pub fn disconnect(&self) {
+        *self.host.lock() = None;
+        let restarts = std::mem::take(&mut *self.restarts.lock());
+        restarts.into_iter().for_each(|thread| _ = thread.join());
     }
 }
 
 impl HostLink for Handler {
+    fn wake_main_thread(&self) {
+        if let Some(wake) = &*self.waker.lock() {
+            wake();
+        }
+    }
+
+    fn gesture(&self, control: Control, gesture: Gesture) {
+        self.gestures.lock().push((control, gesture));
+        self.wake_main_thread();
+    }
+
     fn latency_changed(&self) {
-        let host = self.host.clone();
+        let Some(host) = self.host() else { return };
         // SAFETY: we hold a reference to the host's handler.
         let restart = move || _ = unsafe { host.restartComponent(RestartFlags_::kLatencyChanged) };
-        if !self.is_ardour {
+        if !self.is_ardour() {
             return restart();
         }
         let mut restarts = self.restarts.lock();
@@ -54,19 +105,20 @@ impl HostLink for Handler {
     }
 
     fn parameters_changed(&self) {
-        if !self.is_ardour {
+        if let Some(host) = self.host().filter(|_| !self.is_ardour()) {
             // SAFETY: we hold a reference to the host's handler.
-            unsafe { self.host.restartComponent(RestartFlags_::kParamValuesChanged) };
+            unsafe { host.restartComponent(RestartFlags_::kParamValuesChanged) };
         }
     }
 
     fn mark_dirty(&self) {
+        let Some(host) = self.host() else { return };
         // SAFETY: we hold a reference to the host's handler.
         unsafe {
-            match self.host.cast::<IComponentHandler2>() {
+            match host.cast::<IComponentHandler2>() {
                 Some(handler) => handler.setDirty(1),
                 // The nearest that an older host offers.
-                None => self.host.restartComponent(RestartFlags_::kParamValuesChanged),
+                None => host.restartComponent(RestartFlags_::kParamValuesChanged),
             };
         }
     }
@@ -74,6 +126,6 @@ impl HostLink for Handler {
 
 impl Drop for Handler {
     fn drop(&mut self) {
-        self.restarts.get_mut().drain(..).for_each(|thread| _ = thread.join());
+        self.disconnect();
     }
 }

@@ -1,14 +1,19 @@
-//! Our VST3 adapter. It owns nice-plug's wrapper and forwards most calls to it.
-//!
-//! The wrapper forgets speaker masks and invents others, which makes hosts refuse most widths. It
-//! also takes a lock in the callback for each automated change. So the buses, the state and the
-//! audio are handled here.
+//! The VST3 plugin: one object that is both the processor and the controller, and its view.
 
 #![allow(unsafe_code, non_snake_case)]
+#![allow(clippy::unnecessary_cast, reason = "the SDK's constants are unsigned on some platforms")]
 
-mod adapter;
-mod audio;
+mod automation;
 mod factory;
-mod forwarded;
 mod handler;
+mod main_thread;
+mod plugin;
 mod speakers;
+mod text;
+mod view;
+
+use vst3::Steinberg::{kResultFalse, kResultOk, tresult};
+
+fn result(success: bool) -> tresult {
+    if success { kResultOk } else { kResultFalse }
+}

@@ -1,8 +1,10 @@
 //! VST3 speaker masks.
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::SpeakerArr::*;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::SpeakerArrangement;
+use vst3::Steinberg::Vst::SpeakerArr::*;
+use vst3::Steinberg::Vst::SpeakerArrangement;
 
+use crate::engine::session::Bus;
+use crate::layout::Layout;
 use crate::matrix::{ambisonics, speakers};
 
 const AMBISONIC: [SpeakerArrangement; 7] = [
@@ -15,19 +17,35 @@ const AMBISONIC: [SpeakerArrangement; 7] = [
     kAmbi7thOrderACN,
 ];
 
-/// For the default width of a class: stereo, or an Ambisonic order.
-pub(super) fn default_mask(width: usize) -> SpeakerArrangement {
-    AMBISONIC.into_iter().find(|mask| mask.count_ones() as usize == width).unwrap_or(kStereo)
+#[derive(Clone, Copy)]
+pub(super) struct Masks {
+    pub input: SpeakerArrangement,
+    pub output: SpeakerArrangement,
 }
 
-/// Empty if the mask names no speakers.
-pub(super) fn labels(mask: SpeakerArrangement) -> Vec<String> {
-    // Hosts ask for plain numbered channels by setting the lowest bits.
-    let is_count = mask.count_ones() > 6 && mask.trailing_ones() == mask.count_ones();
+impl Masks {
+    /// Stereo, or an Ambisonic order.
+    pub fn of_class(width: usize) -> Self {
+        let field = AMBISONIC.into_iter().find(|mask| mask.count_ones() as usize == width);
+        let mask = field.unwrap_or(kStereo);
+        Self { input: mask, output: mask }
+    }
+
+    pub fn bus(self, is_ardour: bool) -> Bus {
+        Bus { input: layout(self.input, is_ardour), output: layout(self.output, is_ardour) }
+    }
+}
+
+fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
+    let channels = mask.count_ones() as usize;
+    // Hosts ask for plain numbered channels by setting the lowest bits. Three and six of those are
+    // also common layouts, but Ardour has no layouts.
+    let may_be_speakers = mask == kStereo || [k30Cine, k51].contains(&mask) && !is_ardour;
+    let is_count = mask.trailing_ones() as usize == channels && !may_be_speakers;
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
-        Some(index) => ambisonics::labels(index + 1),
-        None if is_count => Vec::new(),
-        None => speakers::labels_of_mask(mask),
+        Some(index) => Layout { labels: ambisonics::labels(index + 1) },
+        None if is_count => Layout::unlabelled(channels),
+        None => Layout { labels: speakers::labels_of_mask(mask) },
     }
 }
 
@@ -36,10 +54,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_sdk_layouts_get_their_names() {
-        assert_eq!(labels(k51).join(" "), speakers::SURROUND_5_1);
-        assert_eq!(labels(k71_4).join(" "), speakers::SURROUND_7_1_4);
-        assert_eq!(labels(default_mask(16))[15], "ACN15");
-        assert!(labels(0xffff).is_empty());
+    fn the_sdk_layouts_get_their_names_and_plain_channels_none() {
+        assert_eq!(layout(k51, false).labels.join(" "), speakers::SURROUND_5_1);
+        assert_eq!(layout(k71_4, true).labels.join(" "), speakers::SURROUND_7_1_4);
+        assert_eq!(Masks::of_class(16).bus(false).output.labels[15], "ACN15");
+        for (channels, is_ardour) in [(4, false), (4, true), (6, true), (16, false)] {
+            assert_eq!(layout((1 << channels) - 1, is_ardour), Layout::unlabelled(channels));
+        }
+    }
+
+    #[test]
+    fn any_mask_has_a_label_for_each_channel() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for mask in (0..500).map(|_| rng.u64(..) >> rng.u32(..64) | 1) {
+            assert_eq!(layout(mask, false).channels(), mask.count_ones() as usize);
+        }
     }
 }

@@ -1,10 +1,8 @@
 //! Listening for the X server's frame clock from a window's start.
 
-#![allow(unsafe_code)]
-
 use std::error::Error;
 
-use nice_plug_egui::baseview::WindowContext;
+use egui_baseview::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::present::{ConnectionExt, EventMask};

@@ -4,10 +4,10 @@ use clap_sys::ext::state::clap_plugin_state;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
 
-use super::adapter::Adapter;
+use super::Plugin;
 use crate::plugin::stream::Stream;
 
-pub(super) static EXTENSION: clap_plugin_state =
+pub(super) static STATE: clap_plugin_state =
     clap_plugin_state { save: Some(save), load: Some(load) };
 
 unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
@@ -15,7 +15,7 @@ unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostrea
     unsafe {
         let Some(write) = stream.as_ref().and_then(|stream| stream.write) else { return false };
         let write = |buffer: *const u8, length| write(stream, buffer.cast(), length as u64);
-        Adapter::of(plugin).instance.save_to(Stream(write))
+        Plugin::of(plugin).instance.save_to(Stream(write))
     }
 }
 
@@ -24,6 +24,6 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
     unsafe {
         let Some(read) = stream.as_ref().and_then(|stream| stream.read) else { return false };
         let read = |buffer: *mut u8, length| read(stream, buffer.cast(), length as u64);
-        Adapter::of(plugin).instance.load(Stream(read))
+        Plugin::of(plugin).instance.load(Stream(read))
     }
 }

@@ -1,7 +1,5 @@
 //! Keeping the system's graphics library loaded.
 
-#![allow(unsafe_code)]
-
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::Once;
 

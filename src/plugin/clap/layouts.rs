@@ -1,0 +1,123 @@
+//! What a CLAP host can make of the two ports.
+//!
+//! A matrix takes whatever it is given, so every surround map and Ambisonic convention is accepted.
+//! They are reported back, and name the channels in the editor.
+
+use std::ffi::CStr;
+
+use clap_sys::ext::ambisonic::{CLAP_AMBISONIC_ORDERING_ACN, CLAP_PORT_AMBISONIC};
+use clap_sys::ext::audio_ports::{CLAP_PORT_MONO, CLAP_PORT_STEREO};
+use clap_sys::ext::surround::CLAP_PORT_SURROUND;
+
+use crate::engine::session::Bus;
+use crate::layout::Layout;
+use crate::matrix::MAX_CHANNELS;
+use crate::matrix::speakers::labels_of_mask;
+
+/// Inputs and outputs, for hosts that can only choose from a list.
+const UNEQUAL: [[usize; 2]; 10] =
+    [[1, 2], [2, 1], [2, 6], [4, 2], [6, 2], [8, 2], [8, 6], [12, 2], [16, 2], [16, 12]];
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind {
+    Plain,
+    /// A speaker for each channel, numbered as the bits of a WAV mask are.
+    Surround(Vec<u8>),
+    Ambisonic {
+        ordering: u32,
+        normalization: u32,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Port {
+    pub channels: usize,
+    pub kind: Kind,
+}
+
+impl Port {
+    fn plain(channels: usize) -> Self {
+        Self { channels, kind: Kind::Plain }
+    }
+
+    pub fn type_name(&self) -> Option<&'static CStr> {
+        match (&self.kind, self.channels) {
+            (Kind::Plain, 1) => Some(CLAP_PORT_MONO),
+            (Kind::Plain, 2) => Some(CLAP_PORT_STEREO),
+            (Kind::Plain, _) => None,
+            (Kind::Surround(_), _) => Some(CLAP_PORT_SURROUND),
+            (Kind::Ambisonic { .. }, _) => Some(CLAP_PORT_AMBISONIC),
+        }
+    }
+
+    fn layout(&self) -> Layout {
+        let labels = match &self.kind {
+            Kind::Plain if self.channels == 2 => labels_of_mask(0b11),
+            Kind::Surround(speakers) => speaker_labels(speakers),
+            Kind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
+                (0..self.channels).map(|acn| format!("ACN{acn}")).collect()
+            }
+            _ => return Layout::unlabelled(self.channels),
+        };
+        Layout { labels }
+    }
+}
+
+/// A speaker's name depends on the others, as a rear one does on whether there are sides.
+fn speaker_labels(speakers: &[u8]) -> Vec<String> {
+    let bit = |speaker: u8| 1u64 << speaker.min(63);
+    let mask = speakers.iter().fold(0, |mask, &speaker| mask | bit(speaker));
+    let labels = labels_of_mask(mask);
+    let place = |speaker: u8| (mask & (bit(speaker) - 1)).count_ones() as usize;
+    speakers.iter().map(|&speaker| labels[place(speaker)].clone()).collect()
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Ports {
+    pub input: Port,
+    pub output: Port,
+}
+
+impl Ports {
+    /// The class's default, the other equal widths in rising order, then some unequal ones. Hosts
+    /// store a place in this list, so its order is permanent.
+    pub fn listed(default_width: usize) -> impl Iterator<Item = Self> {
+        let others = (1..=MAX_CHANNELS).filter(move |&width| width != default_width);
+        let equal = [default_width].into_iter().chain(others).map(|width| [width; 2]);
+        let ports = |[inputs, outputs]: [usize; 2]| Self {
+            input: Port::plain(inputs),
+            output: Port::plain(outputs),
+        };
+        equal.chain(UNEQUAL).map(ports)
+    }
+
+    pub fn side(&self, is_input: bool) -> &Port {
+        if is_input { &self.input } else { &self.output }
+    }
+
+    pub fn name(&self) -> String {
+        match [self.input.channels, self.output.channels] {
+            [1, 1] => "Mono".into(),
+            [2, 2] => "Stereo".into(),
+            [inputs, outputs] if inputs == outputs => format!("{inputs} channels"),
+            [inputs, outputs] => format!("{inputs} in, {outputs} out"),
+        }
+    }
+
+    pub fn bus(&self) -> Bus {
+        Bus { input: self.input.layout(), output: self.output.layout() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_surround_map_names_the_channels_in_its_own_order() {
+        assert_eq!(
+            speaker_labels(&[0, 2, 1, 9, 4, 3, 200]),
+            ["L", "C", "R", "Lss", "Lrs", "LFE", ""]
+        );
+    }
+}

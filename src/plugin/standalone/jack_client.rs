@@ -1,0 +1,81 @@
+//! The standalone as a JACK client, with a port for each input and each output.
+
+use std::io::{Write, stderr};
+use std::sync::Arc;
+
+use jack::contrib::ClosureProcessHandler;
+use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope};
+
+use super::sound::{Deck, Playing, Setup, SoundError};
+use crate::plugin::audio::HostAudio;
+
+struct Block<'a> {
+    scope: &'a ProcessScope,
+    inputs: &'a [Port<AudioIn>],
+    outputs: &'a mut [Port<AudioOut>],
+}
+
+impl HostAudio for Block<'_> {
+    fn inputs(&self) -> usize {
+        self.inputs.len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.outputs.len()
+    }
+
+    fn read(&self, input: usize, start: usize, samples: &mut [f32]) {
+        let channel = self.inputs[input].as_slice(self.scope);
+        samples.copy_from_slice(&channel[start..][..samples.len()]);
+    }
+
+    fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
+        let channel = self.outputs[output].as_mut_slice(self.scope);
+        channel[start..][..samples.len()].copy_from_slice(samples);
+    }
+}
+
+pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundError> {
+    let (client, _) = Client::new("dematrix", ClientOptions::NO_START_SERVER)?;
+    let bus = deck.instance.session.bus().expect("the standalone sets its bus first");
+    let inputs = register::<AudioIn>(&client, "input", bus.input.channels())?;
+    let mut outputs = register::<AudioOut>(&client, "output", bus.output.channels())?;
+    let input_names = names(&inputs)?;
+    let output_names = names(&outputs)?;
+
+    deck.instance.activate(client.sample_rate().into());
+    let deck = deck.clone();
+    let process = move |_: &Client, scope: &ProcessScope| {
+        let mut block = Block { scope, inputs: &inputs, outputs: &mut outputs };
+        deck.play(&mut block, scope.n_frames() as usize);
+        Control::Continue
+    };
+    let running = client.activate_async((), ClosureProcessHandler::new(process))?;
+
+    let client = running.as_client();
+    for (number, output) in (1..).zip(&output_names) {
+        // The system may have fewer.
+        let _ = client.connect_ports_by_name(output, &format!("system:playback_{number}"));
+    }
+    let repeats =
+        if setup.jack_sources.len() == 1 { input_names.len() } else { setup.jack_sources.len() };
+    for (source, input) in setup.jack_sources.iter().cycle().take(repeats).zip(&input_names) {
+        if client.connect_ports_by_name(source, input).is_err() {
+            let _ = writeln!(stderr(), "warning: {source} could not be connected to {input}");
+        }
+    }
+    Ok(Box::new(running))
+}
+
+fn register<S: PortSpec + Default>(
+    client: &Client,
+    side: &str,
+    count: usize,
+) -> Result<Vec<Port<S>>, jack::Error> {
+    let port = |number| client.register_port(&format!("{side}_{number}"), S::default());
+    (1..=count).map(port).collect()
+}
+
+fn names<S>(ports: &[Port<S>]) -> Result<Vec<String>, jack::Error> {
+    ports.iter().map(Port::name).collect()
+}

@@ -1,0 +1,178 @@
+//! The object that a VST3 host holds: its buses and its state. The processor's and the
+//! controller's calls have a file each.
+
+mod controller;
+mod processor;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use atomic_float::AtomicF64;
+use parking_lot::Mutex;
+use vst3::ComRef;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use self::controller::Told;
+use super::handler::Handler;
+use super::speakers::Masks;
+use super::{result, text};
+use crate::document::controls::Control;
+use crate::plugin::instance::Instance;
+use crate::plugin::stream::Stream;
+use crate::plugin::window::Seat;
+
+const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
+const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
+
+pub(super) struct Plugin {
+    instance: Arc<Instance>,
+    seat: Arc<Seat>,
+    handler: Arc<Handler>,
+    /// As last accepted.
+    masks: Mutex<Masks>,
+    told: Mutex<[Option<Told>; Control::COUNT]>,
+    sample_rate: AtomicF64,
+    set_up_offline: AtomicBool,
+    processing: AtomicBool,
+}
+
+impl vst3::Class for Plugin {
+    type Interfaces =
+        (IComponent, IAudioProcessor, IProcessContextRequirements, IEditController, IUnitInfo);
+}
+
+impl Plugin {
+    pub fn new(width: usize) -> Self {
+        let masks = Masks::of_class(width);
+        let handler = Arc::new(Handler::default());
+        let instance = Instance::new(masks.bus(false), handler.clone());
+        Self {
+            seat: Seat::new(&instance),
+            instance,
+            handler,
+            masks: Mutex::new(masks),
+            told: Mutex::new([None; _]),
+            sample_rate: AtomicF64::new(48_000.0),
+            set_up_offline: AtomicBool::new(false),
+            processing: AtomicBool::new(false),
+        }
+    }
+
+    /// `None` for a bus that there is not.
+    fn mask(&self, direction: BusDirection, index: int32) -> Option<SpeakerArrangement> {
+        let masks = self.masks.lock();
+        match (direction, index) {
+            (INPUT, 0) => Some(masks.input),
+            (OUTPUT, 0) => Some(masks.output),
+            _ => None,
+        }
+    }
+}
+
+impl IPluginBaseTrait for Plugin {
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host lends its context for this call.
+        unsafe { self.handler.meet(context) };
+        kResultOk
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        self.instance.deactivate();
+        self.handler.disconnect();
+        kResultOk
+    }
+}
+
+fn clamped(length: usize) -> int32 {
+    length.try_into().unwrap_or(int32::MAX)
+}
+
+impl IComponentTrait for Plugin {
+    /// The controller is this same object.
+    unsafe fn getControllerClassId(&self, _: *mut TUID) -> tresult {
+        kNoInterface
+    }
+
+    unsafe fn setIoMode(&self, _: IoMode) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getBusCount(&self, media: MediaType, direction: BusDirection) -> int32 {
+        (media == AUDIO && self.mask(direction, 0).is_some()).into()
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        to: *mut BusInfo,
+    ) -> tresult {
+        let Some(mask) = self.mask(direction, index).filter(|_| media == AUDIO && !to.is_null())
+        else {
+            return kInvalidArgument;
+        };
+        let info = BusInfo {
+            mediaType: AUDIO,
+            direction,
+            channelCount: mask.count_ones() as int32,
+            name: text::wide(if direction == INPUT { "Input" } else { "Output" }),
+            busType: BusTypes_::kMain as BusType,
+            flags: BusInfo_::BusFlags_::kDefaultActive as uint32,
+        };
+        // SAFETY: the host passes a place to write to.
+        unsafe { to.write(info) };
+        kResultOk
+    }
+
+    unsafe fn getRoutingInfo(&self, _: *mut RoutingInfo, _: *mut RoutingInfo) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        _: TBool,
+    ) -> tresult {
+        let exists = media == AUDIO && self.mask(direction, index).is_some();
+        if exists { kResultOk } else { kInvalidArgument }
+    }
+
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        if on == 0 {
+            self.processing.store(false, Relaxed);
+            self.instance.deactivate();
+        } else {
+            self.instance.activate(self.sample_rate.load(Relaxed));
+        }
+        kResultOk
+    }
+
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: the host lends the stream for this call.
+        let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
+        *self.told.lock() = [None; _];
+        result(self.instance.load(Stream(|buffer: *mut u8, length| {
+            // Some hosts call a short read a failure, so only the count is believed.
+            let mut count = 0;
+            // SAFETY: `Stream` passes a buffer of this length.
+            unsafe { state.read(buffer.cast(), clamped(length), &mut count) };
+            count.max(0).into()
+        })))
+    }
+
+    unsafe fn getState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: the host lends the stream for this call.
+        let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
+        result(self.instance.save_to(Stream(|buffer: *const u8, length| {
+            let mut count = 0;
+            // SAFETY: `Stream` passes a buffer of this length, and the host only reads it.
+            unsafe { state.write(buffer.cast_mut().cast(), clamped(length), &mut count) };
+            count.into()
+        })))
+    }
+}

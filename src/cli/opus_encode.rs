@@ -46,7 +46,7 @@ impl Encode {
         let reader = job.open_input().map_err(|error| error.to_string())?;
         // Elsewhere it needs --opus, and the settings would warn of that.
         let each = self.settings.opus_bitrate.take();
-        let mut document = self.settings.document_for(Some(reader.info))?;
+        let mut document = self.settings.document_for(Some(&reader.info))?;
         document.controls.opus_kbps = each.unwrap_or(document.controls.opus_kbps);
         let Encoded { head, streams, rounding, scale, kbps } =
             watch(|observer| job.run(reader, document, observer))?;

@@ -84,7 +84,7 @@ impl Settings {
     }
 
     /// Knowing the `input` helps to tell what a response's channels are.
-    pub fn document_for(&self, input: Option<Info>) -> Result<Document, String> {
+    pub fn document_for(&self, input: Option<&Info>) -> Result<Document, String> {
         let (channels, rate) = input.map(|info| (info.channels, info.sample_rate)).unzip();
         let mut document = Document::default();
         self.apply_matrices(&mut document, channels)?;

@@ -11,6 +11,7 @@ use super::{Outcome, print};
 use crate::filter::sweep;
 use crate::formats::audio::{self, Info};
 use crate::formats::output;
+use crate::formats::tags::Tags;
 use crate::jobs::measure::{Measured, measure};
 use crate::jobs::sink::Sink;
 use crate::matrix::gain::{format_db, from_db};
@@ -84,9 +85,10 @@ impl Generate {
         let mut samples: Vec<f32> =
             sweep::exponential(from, to, self.seconds, rate).iter().map(|x| gain * x).collect();
         samples.resize(samples.len() + (self.silence * rate) as usize, 0.0);
-        let info = Info { channels: 1, sample_rate: self.sample_rate, frames: None, mask: 0 };
+        let info = Info::plain(1, self.sample_rate);
         watch(|observer| {
-            let sink = Sink::create(self.format.at(&self.output), info, None, observer)?;
+            let sink =
+                Sink::create(self.format.at(&self.output), info, &Tags::default(), None, observer)?;
             sink.write_whole(&mut [samples], observer)
         })?;
         Ok(())

@@ -64,9 +64,9 @@ impl Document {
     /// Names the channels that have no label as `layout` does.
     pub(crate) fn fill_labels(&mut self, side: Side, layout: &Layout) {
         let owner = self.label_owner(side);
-        for (channel, label) in self.side_mut(owner).iter_mut().zip(&layout.labels) {
+        for (channel, label) in self.side_mut(owner).iter_mut().zip(layout.labels()) {
             if channel.label.is_empty() {
-                channel.label.clone_from(label);
+                channel.label = label;
             }
         }
     }

@@ -252,7 +252,7 @@ impl Document {
     }
 
     pub(crate) fn layout(&self, side: Side) -> Layout {
-        Layout { labels: self.owned_labels(side) }
+        Layout::of_labels(self.owned_labels(side))
     }
 
     /// Without all that leaves its matrices as they are: names, other stages and their controls.

@@ -12,6 +12,7 @@ use super::{theme, widgets};
 use crate::document::controls::Control;
 use crate::engine::chain;
 use crate::engine::headroom::{self, Clipping};
+use crate::matrix::factory::label_or_number;
 use crate::matrix::gain::{format_db, to_db};
 
 const METER_WIDTH: f32 = 180.0;
@@ -95,8 +96,7 @@ fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         ui.add_enabled(false, light).on_disabled_hover_text("No output has passed full scale");
         return;
     };
-    let label = snapshot.shape.output.labels.get(first).filter(|label| !label.is_empty());
-    let name = label.cloned().unwrap_or((first + 1).to_string());
+    let name = label_or_number(&snapshot.shape.output.labels(), first);
     let others = match clipped.len() {
         1 => String::new(),
         count => format!(" and {} more", count - 1),

@@ -162,8 +162,8 @@ pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
 pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<String> {
     let beyond = |side: Side, needed: &Layout, present: &Layout| {
         let (count, width, noun) = (needed.channels(), present.channels(), side.noun());
-        let labels = needed.labels.iter().skip(width).filter(|label| !label.is_empty());
-        let labels = match list(labels.cloned()) {
+        let labels = needed.labels().into_iter().skip(width).filter(|label| !label.is_empty());
+        let labels = match list(labels) {
             none if none.is_empty() => none,
             some => format!(" ({some})"),
         };

@@ -18,6 +18,7 @@ pub(crate) mod response;
 mod source;
 pub(crate) mod spec;
 pub(crate) mod table;
+pub(crate) mod tags;
 pub(crate) mod text;
 pub(crate) mod vstpreset;
 

@@ -1,21 +1,34 @@
 //! What the reader of each audio format gives.
 
 use super::Warnings;
+use crate::layout::Layout;
 use crate::matrix::MAX_CHANNELS;
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Info {
     pub channels: usize,
     pub sample_rate: u32,
     /// As the header states it, if it does.
     pub frames: Option<u64>,
-    /// The WAV speaker mask; zero if there is none.
-    pub mask: u32,
+    /// Of the channels as they are read, which is as they are stored unless a codec has an order
+    /// of its own.
+    pub layout: Layout,
 }
 
 impl Info {
+    /// For audio of which nothing else is known.
+    pub fn plain(channels: usize, sample_rate: u32) -> Self {
+        // A header may state any number, and `checked` refuses it only later.
+        let layout = Layout::unlabelled(channels.min(MAX_CHANNELS));
+        Self { channels, sample_rate, frames: None, layout }
+    }
+
+    pub fn with_mask(self, mask: u64) -> Self {
+        Self { layout: Layout::of_mask(mask, self.layout.channels()), ..self }
+    }
+
     pub fn checked(self) -> Result<Self, String> {
         if !(1..=MAX_CHANNELS).contains(&self.channels) {
             return Err(format!(
@@ -26,9 +39,7 @@ impl Info {
         if !SAMPLE_RATES.contains(&self.sample_rate) {
             return Err(format!("its sample rate of {} Hz is not plausible", self.sample_rate));
         }
-        // Some readers call a lone channel "left".
-        let names_each_channel = self.mask.count_ones() as usize == self.channels && self.mask != 1;
-        Ok(Self { mask: if names_each_channel { self.mask } else { 0 }, ..self })
+        Ok(self)
     }
 }
 

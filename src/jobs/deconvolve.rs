@@ -7,6 +7,7 @@ use super::{Observer, Stopped, counted};
 use crate::filter::response::Layout;
 use crate::formats::audio::{self, Clip};
 use crate::formats::response::{self, Loaded};
+use crate::formats::tags::Tags;
 use crate::formats::{self, Warnings};
 use crate::toeplitz::{Deconvolver, Progress, dot};
 
@@ -74,7 +75,8 @@ impl Deconvolution<'_> {
             self.solve(&loaded, &mut clip.channels, progress, &mut warnings)
         })?;
         observer.warn_all(warnings);
-        let sink = Sink::create(destination, clip.info, Some(self.input), observer)?;
+        let sink =
+            Sink::create(destination, clip.info, &Tags::default(), Some(self.input), observer)?;
         sink.write_whole(&mut clip.channels, observer)?;
         Ok(solves)
     }

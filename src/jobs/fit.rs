@@ -9,7 +9,6 @@ use crate::formats::output::stem;
 use crate::formats::{self, Context, Warnings};
 use crate::matrix::factory::Labelled;
 use crate::matrix::fit::{Components, Covariance, Regression};
-use crate::matrix::speakers::labels_of_mask;
 use crate::toeplitz::Progress;
 
 const BLOCK_FRAMES: usize = 4096;
@@ -52,7 +51,7 @@ impl Principal {
             return Err(FitError::TooFewChannels { path: path.into(), channels, streams });
         }
         observer.warn_all(reader.warnings());
-        Ok(Self { components, name: stem(path), inputs: labels_of_mask(reader.info.mask.into()) })
+        Ok(Self { components, name: stem(path), inputs: reader.info.layout.labels() })
     }
 
     pub fn matrix(&self, streams: usize) -> Labelled {
@@ -113,8 +112,8 @@ impl Recovered {
                 offset::MAX_FRAMES
             ));
         }
-        let inputs = labels_of_mask(from.mask.into());
-        let outputs = labels_of_mask(to.mask.into());
+        let inputs = from.layout.labels();
+        let outputs = to.layout.labels();
         let labelled = Labelled {
             name: stem(target),
             source: format!("Least squares from {} to {}", stem(input), stem(target)),

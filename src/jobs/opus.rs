@@ -52,7 +52,8 @@ pub(crate) fn decode(
     let reader = Reader::open_opus(input, sample_rate)?;
     let mut document = Document::default();
     document.fit_bus(reader.info.channels);
-    let mut sink = Sink::create(destination, reader.info, Some(input), observer)?;
+    let mut sink =
+        Sink::create(destination, reader.info.clone(), &reader.tags, Some(input), observer)?;
     let mut player = Player::new(&document, reader, false, observer)?;
     player.play("Decoding", observer, |block| sink.write(block))?;
     sink.finish(observer)?;
@@ -97,7 +98,7 @@ impl Encoding<'_> {
         mut document: Document,
         observer: &mut dyn Observer,
     ) -> Result<Encoded, OpusError> {
-        let info = reader.info;
+        let info = reader.info.clone();
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
         document.stages.set::<codec::Settings>(None);
         let mode = document.controls.mode;
@@ -111,7 +112,7 @@ impl Encoding<'_> {
             observer.warn(format!("{}: it will be Ogg, whatever its name", self.output.display()));
         }
         let mut player = Player::new(&document, reader, false, observer)?;
-        let mut coding = self.plan(&document, info, is_paired, observer)?;
+        let mut coding = self.plan(&document, &info, is_paired, observer)?;
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == Family::Discrete;
 
@@ -141,7 +142,7 @@ impl Encoding<'_> {
     fn plan(
         &self,
         document: &Document,
-        info: Info,
+        info: &Info,
         is_paired: bool,
         observer: &mut dyn Observer,
     ) -> Result<Coding, OpusError> {
@@ -164,7 +165,7 @@ impl Encoding<'_> {
             return Err(OpusError::TooManyStreams { streams, channels });
         }
         let is_field = matches!(family, Family::Ambisonic | Family::Projection);
-        if is_field && info.mask != 0 && info.channels > 4 {
+        if is_field && info.layout.wav_mask() != 0 && info.channels > 4 {
             observer.warn(format!(
                 "{}: its channels are marked as speakers, but players will take family {family} \
                  as Ambisonics",
@@ -260,7 +261,7 @@ fn parse_pairs(text: &str, streams: usize) -> Option<Vec<[usize; 2]>> {
     is_distinct.then_some(pairs)
 }
 
-fn decode_of(document: &Document, input: Info, observer: &mut dyn Observer) -> Decode {
+fn decode_of(document: &Document, input: &Info, observer: &mut dyn Observer) -> Decode {
     let mut round_trip = document.clone();
     round_trip.controls.mode = Mode::RoundTrip;
     let solution = Solution::of(&round_trip);

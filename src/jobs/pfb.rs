@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::sink::{Destination, Sink};
 use super::{Observer, Stopped};
 use crate::formats::audio::{self, Clip, Info, Reader};
+use crate::formats::tags::Tags;
 use crate::formats::{self, Context, frames};
 use crate::pfb::framer::Framer;
 use crate::pfb::offline::Framing;
@@ -197,7 +198,7 @@ impl FramesFile {
 
     fn info(&self) -> Info {
         let channels = self.reader.audio_channels;
-        Info { channels, sample_rate: self.sample_rate, frames: None, mask: 0 }
+        Info::plain(channels, self.sample_rate)
     }
 
     /// Whether the array is what the framing would give.
@@ -239,7 +240,8 @@ impl FramesFile {
         if shape.taps == 1 && shape.weights()[0].abs() < 1e-15 {
             observer.warn("with one tap this window hides the first sample of each block".into());
         }
-        let sink = Sink::create(destination, self.info(), Some(&self.path), observer)?;
+        let sink =
+            Sink::create(destination, self.info(), &Tags::default(), Some(&self.path), observer)?;
         sink.write_whole(&mut channels, observer)?;
         Ok(())
     }

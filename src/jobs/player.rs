@@ -184,7 +184,7 @@ fn check_fit(document: &Document, reader: &Reader) -> Result<(), RenderError> {
 }
 
 /// The speakers that the labels name. Where the input's own channels come back, its mask is kept.
-pub(crate) fn output_mask(document: &Document, input: Info) -> u32 {
+pub(crate) fn output_mask(document: &Document, input: &Info) -> u32 {
     if document.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some()) {
         return 0;
     }
@@ -195,8 +195,8 @@ pub(crate) fn output_mask(document: &Document, input: Info) -> u32 {
         Mode::RoundTrip => document.decoder == Decoder::Pseudoinverse,
         Mode::Residual => true,
     };
-    if gives_inputs_back && input.mask != 0 {
-        return input.mask;
+    if gives_inputs_back && input.layout.wav_mask() != 0 {
+        return input.layout.wav_mask();
     }
     speakers::mask_of_labels(document.labels(side)).unwrap_or(0)
 }

@@ -7,6 +7,7 @@ use super::player::{Player, RenderError, output_mask};
 use super::sink::{Destination, Sink, Written};
 use crate::document::Document;
 use crate::formats::audio::{Depth, Info, Reader};
+use crate::layout::Layout;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,11 +75,15 @@ pub(crate) fn from_reader(
     let source = reader.path.clone();
     let info = Info {
         channels: document.output_channels(),
-        mask: output_mask(document, reader.info),
+        layout: Layout::of_mask(
+            output_mask(document, &reader.info).into(),
+            document.output_channels(),
+        ),
         ..reader.info
     };
+    let tags = reader.tags.clone();
     let mut player = Player::new(document, reader, keep_tail, observer)?;
-    let mut sink = Sink::create(destination, info, Some(&source), observer)?;
+    let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
     player.play("Rendering", observer, |block| sink.write(block))?;
     Ok(sink.finish(observer)?)
 }

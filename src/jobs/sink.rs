@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Observer, counted};
 use crate::formats::audio::{Depth, Info, Writer};
+use crate::formats::tags::Tags;
 use crate::formats::{Error, output};
 use crate::matrix::gain::{format_db, to_db};
 
@@ -43,11 +44,12 @@ impl Sink {
     pub fn create(
         destination: Destination,
         info: Info,
+        tags: &Tags,
         source: Option<&Path>,
         observer: &mut dyn Observer,
     ) -> Result<Self, Error> {
         let Destination { path, depth, dither } = destination;
-        let mut writer = Writer::create(path, info, depth)?;
+        let mut writer = Writer::create(path, info.clone(), depth, tags)?;
         if dither {
             if depth == Depth::Float {
                 observer.warn("--dither does nothing without --bits 16 or 24".into());

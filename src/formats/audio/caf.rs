@@ -20,8 +20,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
     // Without reading on, so that ALAC can be handed over from its start.
     let start = Fields::read(&mut file.buffer(), START_BYTES, true)?;
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
-    let info = Info { channels: start.number(44, 4) as usize, sample_rate, frames: None, mask: 0 }
-        .checked()?;
+    let info = Info::plain(start.number(44, 4) as usize, sample_rate).checked()?;
     let codec = &start.bytes[CODEC];
     match codec {
         _ if start.bytes[8..12] != *b"desc" => return Err("the CAF header is damaged".into()),

@@ -63,16 +63,16 @@ fn start(probe: &Probe, file: File) -> Result<(Info, Box<dyn Source>), String> {
     let codec =
         track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("it holds no audio")?;
     let is_flac = codec.codec == CODEC_ID_FLAC;
+    // Only FLAC keeps its speakers in the order of a WAV mask.
+    let mask = match codec.channels {
+        Some(Channels::Positioned(speakers)) if is_flac => speakers.bits(),
+        _ => 0,
+    };
+    let channels = codec.channels.as_ref().map_or(0, Channels::count);
     let info = Info {
-        channels: codec.channels.as_ref().map_or(0, Channels::count),
-        sample_rate: codec.sample_rate.unwrap_or(0),
         // Some writers count ALAC in whole packets.
         frames: track.num_frames.filter(|_| codec.codec != CODEC_ID_ALAC),
-        // Only FLAC keeps its speakers in the order of a WAV mask.
-        mask: match codec.channels {
-            Some(Channels::Positioned(speakers)) if is_flac => speakers.bits() as u32,
-            _ => 0,
-        },
+        ..Info::plain(channels, codec.sample_rate.unwrap_or(0)).with_mask(mask)
     }
     .checked()?;
     let decoder = symphonia::default::get_codecs()

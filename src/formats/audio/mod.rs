@@ -19,6 +19,7 @@ pub(crate) use wav_writer::Writer;
 
 pub(crate) use super::source::Info;
 use super::source::Source;
+use super::tags::Tags;
 use super::{Context, Error, Warnings, naming, opus};
 use crate::planar::{self, Planar};
 
@@ -31,6 +32,7 @@ pub(super) fn recognises(start: &[u8]) -> bool {
 
 pub(crate) struct Reader {
     pub info: Info,
+    pub tags: Tags,
     pub path: PathBuf,
     source: Box<dyn Source>,
     position: u64,
@@ -62,7 +64,7 @@ impl Reader {
     }
 
     fn of(path: &Path, info: Info, source: Box<dyn Source>) -> Self {
-        Self { info, path: path.into(), source, position: 0, not_finite: 0 }
+        Self { info, tags: Tags::default(), path: path.into(), source, position: 0, not_finite: 0 }
     }
 
     /// Fills the start of the first `info.channels` of `channels`, and says how many frames that
@@ -159,7 +161,7 @@ pub(crate) struct Clip {
 pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
     let mut reader = Reader::open(path)?;
     reader.check_length(most)?;
-    let info = reader.info;
+    let info = reader.info.clone();
     let room = |_| Vec::with_capacity(info.frames.unwrap_or(0) as usize);
     let mut channels: Vec<Vec<f32>> = (0..info.channels).map(room).collect();
     reader.stream(most, |block| {
@@ -177,8 +179,8 @@ pub(crate) fn write_whole(
     mut channels: Vec<Vec<f32>>,
     flush: bool,
 ) -> Result<(), Error> {
-    let info = Info { channels: channels.len(), sample_rate, frames: None, mask: 0 };
-    let mut writer = Writer::create(path, info, Depth::Float)?;
+    let info = Info::plain(channels.len(), sample_rate);
+    let mut writer = Writer::create(path, info, Depth::Float, &Tags::default())?;
     writer.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
     writer.finish(flush)
 }

@@ -62,13 +62,10 @@ fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), S
     // In RIFX, writers differ on which half of the subformat's first field holds the tag.
     let tag =
         if extensible { format.number(24, 2) | format.number(26, 2) } else { format.number(0, 2) };
-    let info = Info {
-        channels: format.number(2, 2) as usize,
-        sample_rate: format.number(4, 4) as u32,
-        frames: None,
-        mask: if extensible { format.number(20, 4) as u32 } else { 0 },
-    }
-    .checked()?;
+    let mask = if extensible { format.number(20, 4) } else { 0 };
+    let info = Info::plain(format.number(2, 2) as usize, format.number(4, 4) as u32)
+        .with_mask(mask)
+        .checked()?;
     let frame_bytes = format.number(12, 2) as usize;
     let bits = format.number(14, 2) as usize;
     let valid_bits = if extensible { format.number(18, 2) as usize } else { bits };

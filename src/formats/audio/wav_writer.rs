@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::wav_reader::{EXTENSIBLE, FLOAT, PCM};
 use super::{Depth, Info};
 use crate::formats::output::{self, Output};
+use crate::formats::tags::Tags;
 use crate::formats::{Context, Error};
 use crate::planar;
 
@@ -27,7 +28,7 @@ pub(crate) struct Writer {
 
 impl Writer {
     /// `info.frames` is not needed: the header is completed by [`Self::finish`].
-    pub fn create(path: &Path, info: Info, depth: Depth) -> Result<Self, Error> {
+    pub fn create(path: &Path, info: Info, depth: Depth, _tags: &Tags) -> Result<Self, Error> {
         if OTHER_FORMATS.contains(&&*output::extension(path)) {
             return Err("only WAV is written here; give the file a name that ends in .wav")
                 .in_file(path);
@@ -38,7 +39,7 @@ impl Writer {
             .rewind()
             .map_err(|_| "WAV cannot go to a pipe, since its header is written last")
             .in_file(path)?;
-        output.file.write_all(&header(info, depth, 0)).in_file(path)?;
+        output.file.write_all(&header(&info, depth, 0)).in_file(path)?;
         Ok(Self {
             path: path.into(),
             output,
@@ -74,14 +75,14 @@ impl Writer {
         let file = &mut self.output.file;
         (file.write_all(&[0][..is_odd as usize]))
             .and_then(|()| file.rewind())
-            .and_then(|()| file.write_all(&header(self.info, self.depth, self.frames)))
+            .and_then(|()| file.write_all(&header(&self.info, self.depth, self.frames)))
             .and_then(|()| self.output.commit(flush))
             .in_file(&self.path)
     }
 }
 
 /// Equally long for any `frames`: a JUNK chunk holds the place of RF64's sizes.
-fn header(info: Info, depth: Depth, frames: u64) -> Vec<u8> {
+fn header(info: &Info, depth: Depth, frames: u64) -> Vec<u8> {
     let format = format_chunk(info, depth);
     let data_bytes = frames * (info.channels * depth.bytes()) as u64;
     let riff_bytes =
@@ -101,10 +102,10 @@ fn header(info: Info, depth: Depth, frames: u64) -> Vec<u8> {
     .concat()
 }
 
-fn format_chunk(info: Info, depth: Depth) -> Vec<u8> {
+fn format_chunk(info: &Info, depth: Depth) -> Vec<u8> {
     let tag = if depth == Depth::Float { FLOAT } else { PCM };
     // The plain form means mono or stereo, and is all that some programs read.
-    let plain = matches!((info.channels, info.mask), (1, 0 | 0x4) | (2, 0 | 0x3));
+    let plain = matches!((info.channels, info.layout.wav_mask()), (1, 0 | 0x4) | (2, 0 | 0x3));
     let frame_bytes = (info.channels * depth.bytes()) as u16;
     let bits = 8 * depth.bytes() as u16;
     let mut chunk = Vec::new();
@@ -115,7 +116,7 @@ fn format_chunk(info: Info, depth: Depth) -> Vec<u8> {
     chunk.extend([frame_bytes, bits].map(u16::to_le_bytes).as_flattened());
     if !plain {
         chunk.extend([22, bits].map(u16::to_le_bytes).as_flattened());
-        chunk.extend(info.mask.to_le_bytes());
+        chunk.extend(info.layout.wav_mask().to_le_bytes());
         chunk.extend(tag.to_le_bytes());
         chunk.extend(GUID_TAIL);
     } else if tag != PCM {
@@ -140,8 +141,8 @@ mod tests {
         for (frames, magic) in
             [((1 << 26) - 10, b"RIFF"), (1 << 26, b"RF64"), (100_000_000, b"RF64")]
         {
-            let info = Info { channels: 16, sample_rate: 48_000, frames: Some(frames), mask: 0 };
-            let header = header(info, Depth::Float, frames);
+            let info = Info { frames: Some(frames), ..Info::plain(16, 48_000) };
+            let header = header(&info, Depth::Float, frames);
             assert!(header.starts_with(magic));
             std::fs::write(&path, &header).unwrap();
             let file = std::fs::File::options().write(true).open(&path).unwrap();

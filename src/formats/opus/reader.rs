@@ -54,7 +54,7 @@ pub(in crate::formats) fn open(
         ended: false,
     };
     Ok((
-        Info { channels: matrix.rows(), sample_rate, frames: None, mask }.checked()?,
+        Info::plain(matrix.rows(), sample_rate).with_mask(mask.into()).checked()?,
         Box::new(decoding),
     ))
 }

@@ -59,7 +59,7 @@ impl Port {
             }
             _ => return Layout::unlabelled(self.channels),
         };
-        Layout { labels }
+        Layout::of_labels(labels)
     }
 }
 

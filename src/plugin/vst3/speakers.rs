@@ -43,9 +43,9 @@ fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
     let may_be_speakers = mask == kStereo || [k30Cine, k51].contains(&mask) && !is_ardour;
     let is_count = mask.trailing_ones() as usize == channels && !may_be_speakers;
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
-        Some(index) => Layout { labels: ambisonics::labels(index + 1) },
+        Some(index) => Layout::of_labels(ambisonics::labels(index + 1)),
         None if is_count => Layout::unlabelled(channels),
-        None => Layout { labels: speakers::labels_of_mask(mask) },
+        None => Layout::of_labels(speakers::labels_of_mask(mask)),
     }
 }
 
@@ -55,9 +55,9 @@ mod tests {
 
     #[test]
     fn the_sdk_layouts_get_their_names_and_plain_channels_none() {
-        assert_eq!(layout(k51, false).labels.join(" "), speakers::SURROUND_5_1);
-        assert_eq!(layout(k71_4, true).labels.join(" "), speakers::SURROUND_7_1_4);
-        assert_eq!(Masks::of_class(16).bus(false).output.labels[15], "ACN15");
+        assert_eq!(layout(k51, false).labels().join(" "), speakers::SURROUND_5_1);
+        assert_eq!(layout(k71_4, true).labels().join(" "), speakers::SURROUND_7_1_4);
+        assert_eq!(Masks::of_class(16).bus(false).output.labels()[15], "ACN15");
         for (channels, is_ardour) in [(4, false), (4, true), (6, true), (16, false)] {
             assert_eq!(layout((1 << channels) - 1, is_ardour), Layout::unlabelled(channels));
         }

@@ -1,0 +1,148 @@
+//! What a set of channels is: speakers, a sound field, or neither.
+
+pub(crate) mod named;
+mod position;
+
+use std::fmt;
+
+use self::named::NAMED;
+pub(crate) use self::position::Position;
+use crate::matrix::ambisonics::{self, MAX_ORDER};
+
+/// FuMa's channels by their number, with the mixed orders of `.amb` files.
+const FUMA_SETS: [&str; 9] = [
+    "WXY",
+    "WXYZ",
+    "WXYUV",
+    "WXYZUV",
+    "WXYUVPQ",
+    "WXYZUVPQ",
+    "WXYZRSTUV",
+    "WXYZRSTUVPQ",
+    "WXYZRSTUVKLMNOPQ",
+];
+
+/// The channels of a file, of a host's bus, or of one place in the chain.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Layout {
+    /// All different, and in the order in which they come, which need not be WAV's.
+    Speakers(Vec<Position>),
+    /// ACN order and SN3D scale.
+    Ambix { order: usize },
+    /// One of [`FUMA_SETS`].
+    Fuma { letters: &'static str },
+    /// Nothing is known but these labels, which may be empty.
+    Discrete(Vec<String>),
+}
+
+impl Layout {
+    pub fn unlabelled(channels: usize) -> Self {
+        Self::Discrete(vec![String::new(); channels])
+    }
+
+    /// Discrete, unless the mask has a known speaker for each channel.
+    pub fn of_mask(mask: u64, channels: usize) -> Self {
+        let bits = (0..64).filter(|bit| mask >> bit & 1 == 1);
+        let speakers: Option<Vec<Position>> = bits.map(Position::of_bit).collect();
+        match speakers {
+            // Some programs call a lone channel "left".
+            Some(speakers) if speakers.len() == channels && mask != 1 => Self::Speakers(speakers),
+            _ => Self::unlabelled(channels),
+        }
+    }
+
+    /// What the labels say, if they all say the same kind of thing.
+    pub fn of_labels(labels: Vec<String>) -> Self {
+        let fields = [Self::ambix(labels.len()), Self::fuma(labels.len())];
+        let is_spelled = |field: &Self| {
+            field.labels().iter().zip(&labels).all(|(own, label)| own.eq_ignore_ascii_case(label))
+        };
+        if let Some(field) = fields.into_iter().flatten().find(is_spelled) {
+            return field;
+        }
+        let speakers: Option<Vec<_>> = labels.iter().map(|label| Position::named(label)).collect();
+        speakers.and_then(Self::speakers).unwrap_or(Self::Discrete(labels))
+    }
+
+    /// `None` if a speaker comes twice.
+    pub fn speakers(speakers: Vec<Position>) -> Option<Self> {
+        let repeats = (1..speakers.len()).any(|index| speakers[..index].contains(&speakers[index]));
+        (!repeats).then_some(Self::Speakers(speakers))
+    }
+
+    /// `None` unless that many channels make a whole order from 1 up.
+    pub fn ambix(channels: usize) -> Option<Self> {
+        let order = (1..=MAX_ORDER).find(|&order| ambisonics::channels(order) == channels)?;
+        Some(Self::Ambix { order })
+    }
+
+    pub fn fuma(channels: usize) -> Option<Self> {
+        FUMA_SETS.iter().find(|set| set.len() == channels).map(|&letters| Self::Fuma { letters })
+    }
+
+    /// One of [`NAMED`].
+    pub fn named(name: &str) -> Option<Self> {
+        let &(_, mask) = NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Some(Self::of_mask(mask, mask.count_ones() as usize))
+    }
+
+    pub fn channels(&self) -> usize {
+        match self {
+            Self::Speakers(speakers) => speakers.len(),
+            Self::Ambix { order } => ambisonics::channels(*order),
+            Self::Fuma { letters } => letters.len(),
+            Self::Discrete(labels) => labels.len(),
+        }
+    }
+
+    /// One for each channel; empty where a channel has none.
+    pub fn labels(&self) -> Vec<String> {
+        match self {
+            Self::Speakers(all) => all.iter().map(|speaker| speaker.label(all).into()).collect(),
+            Self::Ambix { order } => ambisonics::labels(*order),
+            Self::Fuma { letters } => letters.chars().map(String::from).collect(),
+            Self::Discrete(labels) => labels.clone(),
+        }
+    }
+
+    /// The speakers as bits, if they stand in WAV order.
+    pub fn mask(&self) -> Option<u64> {
+        let Self::Speakers(speakers) = self else { return None };
+        let add = |mask, speaker: &Position| mask | 1 << speaker.bit();
+        speakers.is_sorted().then(|| speakers.iter().fold(0, add))
+    }
+
+    /// Zero unless a WAV file can say all of it.
+    pub fn wav_mask(&self) -> u32 {
+        match self {
+            Self::Speakers(all) if all.iter().all(|speaker| speaker.is_in_wav_masks()) => {
+                self.mask().unwrap_or(0) as u32
+            }
+            _ => 0,
+        }
+    }
+
+    pub fn name(&self) -> Option<&'static str> {
+        let mask = self.mask()?;
+        NAMED.iter().find(|&&(_, known)| known == mask).map(|&(name, _)| name)
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        matches!(self, Self::Discrete(_))
+    }
+}
+
+/// Such as "5.1 (L R C LFE Ls Rs)".
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let labels = self.labels().join(" ");
+        match (self, self.name()) {
+            (_, Some(name)) => write!(f, "{name} ({labels})"),
+            (Self::Speakers(_), None) => f.write_str(&labels),
+            (Self::Ambix { order }, _) => write!(f, "AmbiX of order {order}"),
+            (Self::Fuma { .. }, _) => write!(f, "FuMa ({labels})"),
+            (Self::Discrete(_), _) if labels.trim().is_empty() => f.write_str("discrete channels"),
+            (Self::Discrete(_), _) => write!(f, "discrete channels ({labels})"),
+        }
+    }
+}

@@ -134,7 +134,7 @@ fn a_matrix_can_be_entered_without_the_pointer() {
         rig.keys(Modifiers::NONE, &[key]);
     }
     rig.keys(Modifiers::NONE, &[Key::ArrowLeft]);
-    rig.type_text(" i");
+    rig.type_text("ti");
     rig.keys(Modifiers::NONE, &[Key::Home]);
     rig.keys(Modifiers::ALT, &[Key::ArrowUp, Key::ArrowUp]);
     rig.assert_is("1 2 3; 0.05 -1 0");

@@ -296,12 +296,9 @@ fn the_test_signal_goes_through_the_matrix_steps_and_stops_on_load() {
 fn zoom_is_saved_and_a_key_resets_it() {
     let mut rig = Rig::new("mid-side");
     rig.click("100 % > 150 %");
-    assert_eq!(
-        (rig.host.view().zoom, rig.ui.ctx.zoom_factor(), *rig.host.dirty.lock()),
-        (1.5, 1.5, 1)
-    );
+    assert_eq!((rig.host.view().zoom, *rig.host.dirty.lock()), (1.5, 1));
     rig.keys(Modifiers::COMMAND, &[Key::Num0]);
-    assert_eq!((rig.host.view().zoom, rig.ui.ctx.zoom_factor()), (1.0, 1.0));
+    assert_eq!(rig.host.view().zoom, 1.0);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod mixing;
 mod opus;
 mod pfb;
 mod render;
+mod responses;
 
 fn main() {
     let filter =
@@ -14,6 +15,7 @@ fn main() {
     let groups: &[(&str, fn())] = &[
         ("mixing", mixing::run),
         ("render", render::run),
+        ("responses", responses::run),
         ("editor", editor::run),
         ("filter", filter::run),
         ("pfb", pfb::run),

@@ -78,7 +78,25 @@ pub fn run() {
             Target::AtLeast(3.0),
         );
     }
+    in_place(folder, &ours);
     report("Memory for 60 s", "", "", megabytes(&ours), " MB", Target::AtMost(64.0));
     write_noise(&folder.join("in.wav"), CHANNELS, 600);
     report("Memory for 600 s", "", "", megabytes(&ours), " MB", Target::AtMost(64.0));
+}
+
+/// Only a file that replaces its source is synced, so that is the like of a synced copy.
+fn in_place(folder: &Path, render: &Command) {
+    let arguments =
+        render.get_args().map(|word| if word == "in.wav" { "out.wav".as_ref() } else { word });
+    let mut ours = dematrix();
+    ours.args(arguments).current_dir(folder);
+    let mut copy = Command::new("sh");
+    let steps = "cp --reflink=never out.wav part && sync part && mv part out.wav";
+    copy.args(["-c", steps]).current_dir(folder);
+    std::fs::copy(folder.join("in.wav"), folder.join("out.wav")).unwrap();
+    let [own, peer] =
+        race(7, 1, [&mut || drop(succeed(&mut ours)), &mut || drop(succeed(&mut copy))]);
+    let peer_text = format!("cp, sync and mv: {}", time(peer));
+    let case = "60 s through 16×16, in place";
+    report(case, &time(own), &peer_text, own / peer, "× the time", Target::AtMost(1.3));
 }

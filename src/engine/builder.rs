@@ -9,7 +9,7 @@ use super::designs::StageError;
 use super::link::{AnyRecipe, Link};
 use super::session::Session;
 use super::slot::Running;
-use super::stage::{Place, Processor};
+use super::stage::{Place, Processor, Purpose};
 use super::workspace::Workspace;
 use crate::document::Document;
 use crate::toeplitz::Progress;
@@ -46,6 +46,7 @@ impl Request {
 
     fn running(&self, processor: Box<dyn Processor>) -> Running {
         let Self { inputs, outputs, latency, dry_width, .. } = *self;
+        let latency = latency + processor.lag();
         let dry = Delay::new(dry_width, latency);
         Running { processor, dry, is_stand_in: false, latency, inputs, outputs }
     }
@@ -89,7 +90,8 @@ struct Feeder {
 
 impl Feeder {
     fn publish(&mut self, running: Option<Running>) {
-        self.latency = running.as_ref().map_or(0, |running| running.latency);
+        let without_lag = |running: &Running| running.latency - running.processor.lag();
+        self.latency = running.as_ref().map_or(0, without_lag);
         self.has_stand_in = running.as_ref().is_some_and(|running| running.is_stand_in);
         self.publisher.publish(running);
     }
@@ -113,14 +115,15 @@ enum Answer {
 /// Serves the slots of one solver.
 pub(super) struct Builder {
     sample_rate: f64,
+    purpose: Purpose,
     feeders: Vec<Feeder>,
     /// When the first design was given up since one was last finished.
     chase_start: Option<Instant>,
 }
 
 impl Builder {
-    pub fn new(sample_rate: f64) -> Self {
-        Self { sample_rate, feeders: Vec::new(), chase_start: None }
+    pub fn new(sample_rate: f64, purpose: Purpose) -> Self {
+        Self { sample_rate, purpose, feeders: Vec::new(), chase_start: None }
     }
 
     pub fn serve(&mut self, index: usize, publisher: Publisher<Option<Running>>) {
@@ -167,7 +170,8 @@ impl Builder {
                 seen = now;
                 !stopping() && (is_unchanged || self.still_wants(position, wanted, session))
             };
-            let Some(answer) = build(feeder, place, wanted, session, &mut is_wanted) else {
+            let Some(answer) = build(feeder, place, self.purpose, wanted, session, &mut is_wanted)
+            else {
                 self.chase_start.get_or_insert_with(Instant::now);
                 return false;
             };
@@ -208,12 +212,13 @@ impl Builder {
 fn build(
     feeder: &Feeder,
     place: &Place,
+    purpose: Purpose,
     request: &Request,
     session: &Session,
     progress: Progress,
 ) -> Option<Answer> {
     let link = CHAIN[feeder.index];
-    let cause = match link.processor(place, &session.designs, progress) {
+    let cause = match link.processor(place, purpose, &session.designs, progress) {
         Ok(processor) => return Some(Answer::Play(Some(request.running(processor)))),
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,

@@ -11,6 +11,7 @@ use super::output::Output;
 use super::session::Session;
 use super::slot::{Running, Slot};
 use super::solver::Solver;
+use super::stage::Purpose;
 use super::test_signal::Generator;
 use super::workspace::{Workspace, chunk_buffer};
 use super::{CHUNK_FRAMES, denormals};
@@ -74,14 +75,26 @@ struct Stages {
 impl Engine {
     /// Solves the session's document, so that the very first sample is right.
     pub fn new(session: &Arc<Session>, sample_rate: f64) -> Self {
-        Self::start(session, sample_rate, true)
+        Self::start(session, sample_rate, Purpose::Callback, true)
+    }
+
+    /// For a session that does not change. It is offline, may use every core, and may be later
+    /// than the chain's shape says.
+    pub(crate) fn for_file(session: &Arc<Session>, sample_rate: f64) -> Self {
+        let document = session.document();
+        // A lag would move the codec's frames, and the bypass makes up only for the shape's.
+        let may_lag = document.codec().is_none() && !document.controls.bypass;
+        let purpose = if may_lag { Purpose::File } else { Purpose::Callback };
+        let mut engine = Self::start(session, sample_rate, purpose, true);
+        engine.set_offline(true);
+        engine
     }
 
     /// Leaves the slow stages to their solver. Until they are ready their input passes, as late as
     /// their output will be; but an offline block waits for them.
     pub(crate) fn without_waiting(session: &Arc<Session>, sample_rate: f64) -> Self {
         let start = Instant::now();
-        let mut engine = Self::start(session, sample_rate, false);
+        let mut engine = Self::start(session, sample_rate, Purpose::Callback, false);
         for group in &engine.groups {
             group
                 .solver
@@ -92,13 +105,18 @@ impl Engine {
         engine
     }
 
-    fn start(session: &Arc<Session>, sample_rate: f64, solves_slow: bool) -> Self {
+    fn start(
+        session: &Arc<Session>,
+        sample_rate: f64,
+        purpose: Purpose,
+        solves_slow: bool,
+    ) -> Self {
         session.attach_engine(sample_rate);
         let earlier = session.solve_revision();
         session.wake();
         let revision = session.solve_revision();
-        let mut quick = Builder::new(sample_rate);
-        let mut slow = Builder::new(sample_rate);
+        let mut quick = Builder::new(sample_rate, purpose);
+        let mut slow = Builder::new(sample_rate, purpose);
         let mut slots = Vec::new();
         for (index, link) in CHAIN.iter().enumerate() {
             let (publisher, slot) = Slot::new(link.is_slow(), sample_rate);

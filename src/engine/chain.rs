@@ -6,8 +6,8 @@ use super::designs::{Designs, StageError};
 use super::link::{Link, link};
 use super::stage::{Layouts, Place};
 use super::stages;
-use crate::document::Document;
 use crate::document::stages::Stages;
+use crate::document::{Decoder, Document, Mode};
 use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::matrix::gain::from_db;
@@ -119,6 +119,28 @@ impl Document {
     /// How many channels the chain takes, in the current mode.
     pub fn input_channels(&self) -> usize {
         ends(self).input.channels()
+    }
+
+    pub(crate) fn input_layout(&self) -> Layout {
+        ends(self).input
+    }
+
+    /// What it makes of `input`: those channels again if it gives them back, and else what its
+    /// labels say.
+    pub(crate) fn output_layout(&self, input: &Layout) -> Layout {
+        let output = ends(self).output;
+        let mixes = self.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some());
+        if mixes {
+            return Layout::unlabelled(output.channels());
+        }
+        let gives_back = match self.controls.mode {
+            Mode::Encode => output.is_unknown() && self.a.is_diagonal(),
+            Mode::Decode => self.follows_bus,
+            Mode::RoundTrip => self.decoder == Decoder::Pseudoinverse,
+            Mode::Residual => true,
+        };
+        let fits = input.channels() == output.channels() && !input.is_unknown();
+        if gives_back && fits { input.clone() } else { output }
     }
 
     /// How many channels it gives.

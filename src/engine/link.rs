@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use serde_json::Value;
 
 use super::designs::{Designs, Recipe, StageError};
-use super::stage::{Layouts, Place, Processor, Settings, Stage, Timing};
+use super::stage::{Layouts, Place, Processor, Purpose, Settings, Stage, Timing};
 use crate::document::Document;
 use crate::document::stages::Stages;
 use crate::layout::Layout;
@@ -37,6 +37,7 @@ pub(super) trait Link: Sync {
     fn processor(
         &self,
         place: &Place,
+        purpose: Purpose,
         designs: &Designs,
         progress: Progress,
     ) -> Result<Box<dyn Processor>, StageError>;
@@ -134,11 +135,15 @@ impl<S: Stage> Link for Typed<S> {
     fn processor(
         &self,
         place: &Place,
+        purpose: Purpose,
         designs: &Designs,
         progress: Progress,
     ) -> Result<Box<dyn Processor>, StageError> {
         let design = designs.get(&Self::recipe_at(place), progress)?;
-        S::processor(&design, place.inputs())
+        match purpose {
+            Purpose::Callback => S::processor(&design, place.inputs()),
+            Purpose::File => S::file_processor(&design, place.inputs()),
+        }
     }
 }
 

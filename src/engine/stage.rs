@@ -31,6 +31,22 @@ pub(super) trait Stage: 'static {
 
     /// For that many input channels. It runs on a solver's thread.
     fn processor(design: &Design<Self>, inputs: usize) -> Result<Box<dyn Processor>, StageError>;
+
+    /// For a file, where only the time for all of it counts. This one may allocate, wait and
+    /// [lag](Processor::lag).
+    fn file_processor(
+        design: &Design<Self>,
+        inputs: usize,
+    ) -> Result<Box<dyn Processor>, StageError> {
+        Self::processor(design, inputs)
+    }
+}
+
+/// What an engine's processors are built for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Callback,
+    File,
 }
 
 /// A stage's part of the audio callback. No method may allocate, free, lock or wait.
@@ -44,6 +60,11 @@ pub(super) trait Processor: Send {
 
     /// For how many frames it must run before it is heard, if that is longer than its latency.
     fn warm_up(&self) -> usize {
+        0
+    }
+
+    /// By how many frames it is later than its stage's timing says. Only for a file.
+    fn lag(&self) -> usize {
         0
     }
 }

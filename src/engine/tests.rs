@@ -168,7 +168,7 @@ fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
     let settings = Settings { action: Action::Deconvolve, taps: 512, ..Settings::default() };
     for (control, finishes) in [(Control::Regularize, false), (Control::Morph, true)] {
         let session = Session::new(filtered(gain_of(1.0), &[&taps], settings)).unwrap();
-        let mut builder = Builder::new(RATE);
+        let mut builder = Builder::new(RATE, super::stage::Purpose::Callback);
         for index in 0..CHAIN.len() {
             builder.serve(index, Slot::new(true, RATE).0);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::FilterError;
 use super::bank::Bank;
-use super::convolver::Convolver;
+use super::convolver::{Convolve, Convolver};
 use super::design::Weights;
 use super::prepare::{Action, Filter, Phase, Settings};
 use super::response::{Layout, Response};

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::intake::Intake;
 use super::sink::{Destination, Sink};
 use super::{Observer, Stopped, counted};
 use crate::filter::response::Layout;
@@ -9,6 +10,7 @@ use crate::formats::audio::{self, Clip};
 use crate::formats::response::{self, Loaded};
 use crate::formats::tags::Tags;
 use crate::formats::{self, Warnings};
+use crate::planar;
 use crate::toeplitz::{Deconvolver, Progress, dot};
 
 /// 11 minutes at 48 kHz, for which one channel's work takes about 4 GB.
@@ -71,6 +73,10 @@ impl Deconvolution<'_> {
         let width = audio::Reader::open(self.input)?.info.channels;
         let mut clip = audio::read_whole(self.input, width * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;
+        let mut intake = Intake::in_wav_order(self.input, &clip.info.layout, observer);
+        let channels = clip.channels.iter_mut().map(Vec::as_mut_slice);
+        planar::lend(channels, |channels| intake.convert(channels));
+        clip.info.layout = intake.layout;
         let solves = observer.step("Solving", |progress| {
             self.solve(&loaded, &mut clip.channels, progress, &mut warnings)
         })?;

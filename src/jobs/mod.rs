@@ -3,9 +3,11 @@
 //! A job never prints: it tells an [`Observer`] how far it has come and what it had to warn of.
 //! A file that it writes appears whole or not at all.
 
+mod conveyor;
 pub(crate) mod deconvolve;
 pub(crate) mod design;
 pub(crate) mod fit;
+pub(crate) mod intake;
 pub(crate) mod load;
 pub(crate) mod measure;
 pub(crate) mod observer;

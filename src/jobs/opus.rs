@@ -2,15 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::player::{Player, RenderError, output_mask};
-use super::sink::{Destination, Sink};
-use super::{Observer, counted};
+use super::intake::Intake;
+use super::player::{Player, RenderError};
+use super::sink::Destination;
+use super::{Observer, counted, render};
 use crate::codec::{self, KBPS};
 use crate::document::{Document, Mode, Side, Solution};
 use crate::engine::report::Report;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
 use crate::formats::{self, Context, output};
+use crate::layout::Layout;
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -52,11 +54,7 @@ pub(crate) fn decode(
     let reader = Reader::open_opus(input, sample_rate)?;
     let mut document = Document::default();
     document.fit_bus(reader.info.channels);
-    let mut sink =
-        Sink::create(destination, reader.info.clone(), &reader.tags, Some(input), observer)?;
-    let mut player = Player::new(&document, reader, false, observer)?;
-    player.play("Decoding", observer, |block| sink.write(block))?;
-    sink.finish(observer)?;
+    render::from_reader(reader, destination, &document, false, observer)?;
     Ok(())
 }
 
@@ -98,7 +96,6 @@ impl Encoding<'_> {
         mut document: Document,
         observer: &mut dyn Observer,
     ) -> Result<Encoded, OpusError> {
-        let info = reader.info.clone();
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
         document.stages.set::<codec::Settings>(None);
         let mode = document.controls.mode;
@@ -111,7 +108,10 @@ impl Encoding<'_> {
         if ["webm", "mka", "mkv"].contains(&&*output::extension(self.output)) {
             observer.warn(format!("{}: it will be Ogg, whatever its name", self.output.display()));
         }
-        let mut player = Player::new(&document, reader, false, observer)?;
+        let intake = self.intake(&reader.info.layout, &mut document, observer);
+        let layout = intake.layout.clone();
+        let info = Info { channels: layout.channels(), layout, ..reader.info };
+        let mut player = Player::new(&document, reader, intake, false, observer)?;
         let mut coding = self.plan(&document, &info, is_paired, observer)?;
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == Family::Discrete;
@@ -138,6 +138,22 @@ impl Encoding<'_> {
         Ok(Encoded { head, streams, rounding, scale, kbps })
     }
 
+    /// Players take families 2 and 3 for AmbiX, so FuMa is converted unless the matrix asks for it.
+    fn intake(
+        &self,
+        stored: &Layout,
+        document: &mut Document,
+        observer: &mut dyn Observer,
+    ) -> Intake {
+        let is_field = self.family.map_or(document.follows_bus, holds_sound_field);
+        if is_field && stored.as_ambix().is_some() && document.input_layout().is_unknown() {
+            let intake = Intake::as_ambix(self.input, stored, observer);
+            document.fit_bus(intake.layout.channels());
+            return intake;
+        }
+        Intake::for_document(self.input, stored, document, observer)
+    }
+
     /// All but the scale, which is known only once the audio has been heard.
     fn plan(
         &self,
@@ -148,10 +164,11 @@ impl Encoding<'_> {
     ) -> Result<Coding, OpusError> {
         let streams = document.output_channels();
         let has_matrix = !document.follows_bus;
+        let layout = document.output_layout(&info.layout);
         let family = match self.family {
             Some(family) => family,
             None if has_matrix => Family::Discrete,
-            None => self.likeliest_family(streams, output_mask(document, info), observer),
+            None => self.likeliest_family(&layout, observer),
         };
         let has_decode = family == Family::Projection || family == Family::Discrete && has_matrix;
         let decode = has_decode.then(|| decode_of(document, info, observer));
@@ -164,8 +181,7 @@ impl Encoding<'_> {
         if streams > channels {
             return Err(OpusError::TooManyStreams { streams, channels });
         }
-        let is_field = matches!(family, Family::Ambisonic | Family::Projection);
-        if is_field && info.layout.wav_mask() != 0 && info.channels > 4 {
+        if holds_sound_field(family) && info.layout.wav_mask() != 0 && info.channels > 4 {
             observer.warn(format!(
                 "{}: its channels are marked as speakers, but players will take family {family} \
                  as Ambisonics",
@@ -190,24 +206,36 @@ impl Encoding<'_> {
         })
     }
 
-    fn likeliest_family(&self, channels: usize, mask: u32, observer: &mut dyn Observer) -> Family {
-        let is_surround =
-            SURROUND.get(channels - 1).is_some_and(|(_, masks, _)| masks.contains(&mask));
-        let family = match (channels, mask) {
-            (..=2, _) => return Family::Stereo,
-            _ if is_surround => Family::Surround,
-            (4 | 9.., 0) if Family::Ambisonic.check(channels).is_ok() => Family::Ambisonic,
-            (..=8, 0) => Family::Surround,
+    fn likeliest_family(&self, layout: &Layout, observer: &mut dyn Observer) -> Family {
+        let channels = layout.channels();
+        let mask = layout.wav_mask();
+        let surround = SURROUND.get(channels - 1);
+        let is_surround = surround.is_some_and(|(_, masks, _)| masks.contains(&mask));
+        let family = match (layout, channels) {
+            (_, ..=2) => return Family::Stereo,
+            (Layout::Ambix { .. }, _) => return Family::Ambisonic,
+            // Many tools label any four channels as quad.
+            (_, 4) if is_surround => Family::Surround,
+            _ if is_surround => return Family::Surround,
+            (Layout::Discrete(_), _) if !layout.is_unknown() => return Family::Discrete,
+            (Layout::Discrete(_), 4 | 9..) if Family::Ambisonic.check(channels).is_ok() => {
+                Family::Ambisonic
+            }
+            (Layout::Discrete(_), ..=8) => Family::Surround,
             _ => Family::Discrete,
         };
-        // Many tools label any four channels as quad.
-        if !is_surround || channels == 4 {
-            observer.warn(format!(
-                "{}: its {channels} channels were taken as {} (family {family}); --family chooses",
-                self.input.display(),
-                family.describe(channels)
-            ));
-        }
+        let advice = match (family, channels) {
+            (Family::Surround, 6..) => {
+                ", so the fourth is an LFE and loses all but its bass; --family 255 keeps every \
+                 channel whole"
+            }
+            _ => "; --family chooses",
+        };
+        observer.warn(format!(
+            "{}: its {channels} channels were taken as {} (family {family}){advice}",
+            self.input.display(),
+            family.describe(channels)
+        ));
         family
     }
 
@@ -221,6 +249,10 @@ impl Encoding<'_> {
         }
         Ok(kbps)
     }
+}
+
+fn holds_sound_field(family: Family) -> bool {
+    matches!(family, Family::Ambisonic | Family::Projection)
 }
 
 /// These are also the families whose streams can be paired at will.
@@ -269,6 +301,6 @@ fn decode_of(document: &Document, input: &Info, observer: &mut dyn Observer) -> 
     Decode {
         matrix: solution.heard_decode(&round_trip),
         labels: round_trip.owned_labels(Side::Outputs),
-        mask: output_mask(&round_trip, input),
+        mask: round_trip.output_layout(&input.layout).wav_mask(),
     }
 }

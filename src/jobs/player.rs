@@ -1,10 +1,11 @@
 //! A file on its way through the engine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Observer, Stopped, counted};
-use crate::document::{Decoder, Document, DocumentError, Mode, Solution};
+use super::intake::Intake;
+use super::{Observer, Stopped, conveyor, counted};
+use crate::document::{Document, DocumentError, Mode, Solution};
 use crate::engine::chain::{self, Shape};
 use crate::engine::designs::StageError;
 use crate::engine::report::Report;
@@ -13,11 +14,7 @@ use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats;
 use crate::formats::audio::{Info, Reader};
-use crate::matrix::{Matrix, speakers};
-use crate::planar::{self, Planar};
-
-/// A block of all channels is this many samples, which stay in the second-level cache.
-const BLOCK_SAMPLES: usize = 1 << 15;
+use crate::planar;
 
 /// Why a file could not be played through a document.
 #[derive(Debug, thiserror::Error)]
@@ -89,6 +86,7 @@ pub(crate) fn designed_shape(
 
 pub(crate) struct Player {
     reader: Reader,
+    intake: Intake,
     session: Arc<Session>,
     shape: Shape,
     keep_tail: bool,
@@ -98,10 +96,11 @@ impl Player {
     pub fn new(
         document: &Document,
         reader: Reader,
+        intake: Intake,
         keep_tail: bool,
         observer: &mut dyn Observer,
     ) -> Result<Self, RenderError> {
-        check_fit(document, &reader)?;
+        check_fit(document, &reader.path, intake.layout.channels())?;
         let session = Session::new(document.clone())?;
         let mode = document.controls.mode;
         if mode != Mode::Encode {
@@ -112,7 +111,7 @@ impl Player {
         }
         let rate = f64::from(reader.info.sample_rate);
         let shape = designed_shape(&session, rate, observer)?;
-        Ok(Self { reader, session, shape, keep_tail })
+        Ok(Self { reader, intake, session, shape, keep_tail })
     }
 
     /// Goes back to the start of the file, and keeps the filter that is already designed.
@@ -121,52 +120,53 @@ impl Player {
         Ok(())
     }
 
-    /// `take` gets at least the document's output channels.
+    /// `take` gets at least the document's output channels, on a thread of its own.
     pub fn play(
         &mut self,
         step: &'static str,
         observer: &mut dyn Observer,
-        mut take: impl FnMut(&mut [&mut [f32]]) -> Result<(), formats::Error>,
+        take: impl FnMut(&mut [&mut [f32]]) -> Result<(), formats::Error> + Send,
     ) -> Result<(), RenderError> {
-        let Shape { ref input, ref output, latency, tail, .. } = self.shape;
-        let width = input.channels().max(output.channels());
-        let Info { sample_rate, frames: total, .. } = self.reader.info;
+        let Self { reader, intake, session, shape, keep_tail } = self;
+        let Info { sample_rate, frames: total, .. } = reader.info;
+        let width = shape.input.channels().max(shape.output.channels());
         observer.begin(step);
-        let mut engine = Engine::new(&self.session, sample_rate.into());
-        engine.set_offline(true);
-        let mut run_out = if self.keep_tail { tail } else { latency };
-        let frames = (BLOCK_SAMPLES / width).next_power_of_two();
-        let mut played = 0;
-        Planar::new(width, frames).with(width, frames, |block| {
-            loop {
-                let mut length = self.reader.read(block)?;
-                if length == 0 {
-                    length = frames.min(run_out);
-                    run_out -= length;
-                    planar::copy(&[], block);
-                }
-                observer.reach(played as u64, total)?;
-                if length == 0 {
-                    return Ok::<_, RenderError>(());
-                }
-                planar::with_range(block, 0..length, |block| engine.process(block));
-                let early = latency.saturating_sub(played).min(length);
-                planar::with_range(block, early..length, &mut take)?;
-                played += length;
+        let mut engine = Engine::for_file(session, sample_rate.into());
+        let latency = engine.latency();
+        let ring_out = if *keep_tail { shape.tail - shape.latency } else { 0 };
+
+        let mut silence = latency + ring_out;
+        let read = |block: &mut [&mut [f32]]| {
+            if let frames @ 1.. = reader.read(block)? {
+                planar::with_range(block, 0..frames, |filled| intake.convert(filled));
+                return Ok(frames);
             }
-        })?;
+            let frames = planar::frames(block).min(silence);
+            silence -= frames;
+            planar::copy(&[], block);
+            Ok(frames)
+        };
+        let mut played = 0;
+        let process = |block: &mut [&mut [f32]]| {
+            observer.reach(played as u64, total)?;
+            engine.process(block);
+            let frames = planar::frames(block);
+            let early = latency.saturating_sub(played).min(frames);
+            played += frames;
+            Ok::<_, RenderError>(early)
+        };
+        conveyor::run(width, read, process, take)?;
         observer.warn_all(self.reader.warnings());
         Ok(())
     }
 }
 
-fn check_fit(document: &Document, reader: &Reader) -> Result<(), RenderError> {
-    let found = reader.info.channels;
+fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), RenderError> {
     let expected = document.input_channels();
     if found == expected {
         return Ok(());
     }
-    let path = reader.path.clone();
+    let path = path.to_owned();
     if let Some(filter) = document.filter()
         && filter.widths().is_some()
         && (document.follows_bus || filter.settings.position == Position::Before)
@@ -181,27 +181,4 @@ fn check_fit(document: &Document, reader: &Reader) -> Result<(), RenderError> {
         _ => None,
     };
     Err(RenderError::MatrixChannels { path, found, expected, mode, would_fit })
-}
-
-/// The speakers that the labels name. Where the input's own channels come back, its mask is kept.
-pub(crate) fn output_mask(document: &Document, input: &Info) -> u32 {
-    if document.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some()) {
-        return 0;
-    }
-    let side = document.controls.mode.sides().to;
-    let gives_inputs_back = match document.controls.mode {
-        Mode::Encode => document.labels(side).all(str::is_empty) && is_diagonal(&document.a),
-        Mode::Decode => document.follows_bus,
-        Mode::RoundTrip => document.decoder == Decoder::Pseudoinverse,
-        Mode::Residual => true,
-    };
-    if gives_inputs_back && input.layout.wav_mask() != 0 {
-        return input.layout.wav_mask();
-    }
-    speakers::mask_of_labels(document.labels(side)).unwrap_or(0)
-}
-
-fn is_diagonal(matrix: &Matrix) -> bool {
-    let diagonal = matrix.map(|row, column, gain| if row == column { gain } else { 0.0 });
-    matrix.rows() == matrix.columns() && *matrix == diagonal
 }

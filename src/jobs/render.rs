@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::Observer;
-use super::player::{Player, RenderError, output_mask};
+use super::intake::Intake;
+use super::player::{Player, RenderError};
 use super::sink::{Destination, Sink, Written};
 use crate::document::Document;
 use crate::formats::audio::{Depth, Info, Reader};
-use crate::layout::Layout;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,16 +73,11 @@ pub(crate) fn from_reader(
     observer: &mut dyn Observer,
 ) -> Result<Written, RenderError> {
     let source = reader.path.clone();
-    let info = Info {
-        channels: document.output_channels(),
-        layout: Layout::of_mask(
-            output_mask(document, &reader.info).into(),
-            document.output_channels(),
-        ),
-        ..reader.info
-    };
+    let intake = Intake::for_document(&source, &reader.info.layout, document, observer);
+    let layout = document.output_layout(&intake.layout);
+    let info = Info { channels: layout.channels(), layout, ..reader.info };
     let tags = reader.tags.clone();
-    let mut player = Player::new(document, reader, keep_tail, observer)?;
+    let mut player = Player::new(document, reader, intake, keep_tail, observer)?;
     let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
     player.play("Rendering", observer, |block| sink.write(block))?;
     Ok(sink.finish(observer)?)

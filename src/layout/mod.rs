@@ -1,7 +1,9 @@
 //! What a set of channels is: speakers, a sound field, or neither.
 
+mod conversion;
 pub(crate) mod named;
 mod position;
+pub(crate) mod stated;
 
 use std::fmt;
 
@@ -60,7 +62,7 @@ impl Layout {
         if let Some(field) = fields.into_iter().flatten().find(is_spelled) {
             return field;
         }
-        let speakers: Option<Vec<_>> = labels.iter().map(|label| Position::named(label)).collect();
+        let speakers: Option<Vec<_>> = Position::all_named(&labels).into_iter().collect();
         speakers.and_then(Self::speakers).unwrap_or(Self::Discrete(labels))
     }
 
@@ -127,6 +129,11 @@ impl Layout {
         NAMED.iter().find(|&&(_, known)| known == mask).map(|&(name, _)| name)
     }
 
+    /// Whether nothing at all is said of its channels.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self, Self::Discrete(labels) if labels.iter().all(String::is_empty))
+    }
+
     pub fn is_discrete(&self) -> bool {
         matches!(self, Self::Discrete(_))
     }
@@ -141,7 +148,7 @@ impl fmt::Display for Layout {
             (Self::Speakers(_), None) => f.write_str(&labels),
             (Self::Ambix { order }, _) => write!(f, "AmbiX of order {order}"),
             (Self::Fuma { .. }, _) => write!(f, "FuMa ({labels})"),
-            (Self::Discrete(_), _) if labels.trim().is_empty() => f.write_str("discrete channels"),
+            (Self::Discrete(_), _) if self.is_unknown() => f.write_str("discrete channels"),
             (Self::Discrete(_), _) => write!(f, "discrete channels ({labels})"),
         }
     }

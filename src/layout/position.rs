@@ -30,6 +30,8 @@ const NAMES: [Names; 28] = [
 
 /// What the back pair is called beside a side pair.
 const REAR_LABELS: [&str; 2] = ["Lrs", "Rrs"];
+const FRONT: [Position; 2] = [Position(0), Position(1)];
+const DOWNMIX: [Position; 2] = [Position(29), Position(30)];
 const BACK: [Position; 2] = [Position(4), Position(5)];
 const SIDES: [Position; 2] = [Position(9), Position(10)];
 const WAV_BITS: u8 = 18;
@@ -45,6 +47,19 @@ impl Position {
         let known = NAMES.iter().find(|names| is(names.label) || is(names.alias));
         let rear = || REAR_LABELS.iter().position(|name| is(name)).map(|side| BACK[side]);
         known.map(|names| Self(names.bit)).or_else(rear)
+    }
+
+    /// Beside a rear pair, Ls and Rs are the side pair.
+    pub fn all_named(labels: &[String]) -> Vec<Option<Self>> {
+        let side_of = |pair: [&str; 2], label: &str| {
+            pair.iter().position(|name| name.eq_ignore_ascii_case(label))
+        };
+        let has_rear = labels.iter().any(|label| side_of(REAR_LABELS, label).is_some());
+        let named = |label: &String| match side_of(["Ls", "Rs"], label) {
+            Some(side) if has_rear => Some(SIDES[side]),
+            _ => Self::named(label),
+        };
+        labels.iter().map(named).collect()
     }
 
     pub fn bit(self) -> u8 {
@@ -68,13 +83,19 @@ impl Position {
         self.names().alias
     }
 
-    /// A layout's only pair of surrounds does the same job, whether it is called side or back.
+    /// A layout's only pair of surrounds does the same job, whether it is called side or back, and
+    /// a downmix plays on the front pair.
     pub fn role(self, all: &[Self]) -> Self {
-        let has_back = all.iter().any(|other| BACK.contains(other));
-        match SIDES.iter().position(|&side| side == self) {
-            Some(side) if !has_back => BACK[side],
-            _ => self,
-        }
+        let stands_in = |pair: [Self; 2], missing: [Self; 2]| {
+            let side = pair.iter().position(|&speaker| speaker == self)?;
+            let has_both = [pair, missing].iter().all(|pair| all.contains(&pair[side]));
+            (!has_both).then_some(missing[side])
+        };
+        stands_in(SIDES, BACK).or(stands_in(DOWNMIX, FRONT)).unwrap_or(self)
+    }
+
+    pub fn roles(all: &[Self]) -> Vec<Self> {
+        all.iter().map(|speaker| speaker.role(all)).collect()
     }
 
     fn names(self) -> &'static Names {

@@ -173,6 +173,11 @@ impl Matrix {
         product.without_dust(product.largest_gain())
     }
 
+    pub(crate) fn is_diagonal(&self) -> bool {
+        let diagonal = self.map(|row, column, gain| if row == column { gain } else { 0.0 });
+        self.rows() == self.columns() && *self == diagonal
+    }
+
     pub(crate) fn largest_gain(&self) -> f64 {
         self.gains.iter().fold(0.0, |max, gain| gain.abs().max(max))
     }

@@ -10,7 +10,7 @@ use crate::engine::ramp::Ramp;
 use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::bank::{self, Bank};
-use crate::filter::convolver::Convolver;
+use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Action, Filter, Position, Prepared};
 use crate::layout::Layout;
@@ -22,6 +22,9 @@ use crate::toeplitz::Progress;
 const UNSETTLED_SHARE: f64 = 1e-4;
 /// For a long reverb that would feel broken, so the wait ends this long after its peak.
 const MAX_SETTLING_SECONDS: f64 = 0.25;
+/// With fewer taps over all its routes a filter is quick anyway, and a file gets the very samples
+/// that a host would.
+const BATCHED_TAPS: usize = 1 << 17;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct FilterRecipe {
@@ -111,21 +114,24 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
     }
 
     fn processor(design: &FilterDesign, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
-        let prepared = &design.prepared;
-        let convolver = Convolver::new(prepared.playing(), inputs);
-        Ok(Box::new(Filtering {
-            dry: Delay::new(convolver.outputs(), prepared.latency),
-            is_late: prepared.latency > 0,
-            convolver,
-            wet: Ramp::new(1.0, prepared.sample_rate),
-            has_played: false,
-            warm_up: settling(prepared.playing(), prepared.sample_rate),
-        }))
+        let convolver = Convolver::new(design.prepared.playing(), inputs);
+        Ok(Filtering::around(convolver, &design.prepared))
+    }
+
+    fn file_processor(
+        design: &FilterDesign,
+        inputs: usize,
+    ) -> Result<Box<dyn Processor>, StageError> {
+        let bank = design.prepared.playing();
+        if bank.length() * bank.routes(inputs).len() < BATCHED_TAPS {
+            return Self::processor(design, inputs);
+        }
+        Ok(Filtering::around(BatchConvolver::new(bank, inputs), &design.prepared))
     }
 }
 
-struct Filtering {
-    convolver: Convolver,
+struct Filtering<C> {
+    convolver: C,
     dry: Delay,
     is_late: bool,
     wet: Ramp,
@@ -133,7 +139,21 @@ struct Filtering {
     warm_up: usize,
 }
 
-impl Processor for Filtering {
+impl<C: Convolve + 'static> Filtering<C> {
+    fn around(convolver: C, prepared: &Prepared) -> Box<dyn Processor> {
+        let latency = prepared.latency + convolver.lag();
+        Box::new(Self {
+            dry: Delay::new(convolver.outputs(), latency),
+            is_late: prepared.latency > 0,
+            convolver,
+            wet: Ramp::new(1.0, prepared.sample_rate),
+            has_played: false,
+            warm_up: settling(prepared.playing(), prepared.sample_rate),
+        })
+    }
+}
+
+impl<C: Convolve> Processor for Filtering<C> {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         let frames = planar::frames(channels);
         self.wet.aim(workspace.session.control(Control::FilterMix));
@@ -164,6 +184,10 @@ impl Processor for Filtering {
 
     fn warm_up(&self) -> usize {
         self.warm_up
+    }
+
+    fn lag(&self) -> usize {
+        self.convolver.lag()
     }
 }
 

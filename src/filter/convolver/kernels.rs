@@ -6,7 +6,9 @@ use pulp::{Arch, Simd, WithSimd, c32};
 /// One cache line, and the widest vector.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct Line([f32; 16]);
+struct Line([f32; 2 * LINE_BINS]);
+
+const LINE_BINS: usize = 8;
 
 /// Aligned, and padded with zeros to whole vectors.
 #[derive(Clone)]
@@ -19,8 +21,12 @@ impl Spectrum {
     pub fn new(bins: usize) -> Self {
         let mut spectrum = Self { lines: Vec::new(), bins };
         // Written now, so that the callback does not take the page faults.
-        spectrum.lines.resize(bins.div_ceil(8), Line::zeroed());
+        spectrum.lines.resize(bins.div_ceil(LINE_BINS), Line::zeroed());
         spectrum
+    }
+
+    pub fn bins(&self) -> &[c32] {
+        &cast_slice(&self.lines)[..self.bins]
     }
 
     pub fn bins_mut(&mut self) -> &mut [c32] {
@@ -34,6 +40,18 @@ impl Spectrum {
 
 pub(super) fn add_product(arch: Arch, a: &Spectrum, b: &Spectrum, sum: &mut Spectrum) {
     arch.dispatch(Product(&a.lines, &b.lines, &mut sum.lines));
+}
+
+/// For as many bins as `sum` has, from `first_bin` on. That must start a line.
+pub(super) fn add_band(
+    arch: Arch,
+    a: &Spectrum,
+    b: &Spectrum,
+    first_bin: usize,
+    sum: &mut Spectrum,
+) {
+    let first = first_bin / LINE_BINS;
+    arch.dispatch(Product(&a.lines[first..], &b.lines[first..], &mut sum.lines));
 }
 
 struct Product<'a>(&'a [Line], &'a [Line], &'a mut [Line]);

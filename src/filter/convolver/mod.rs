@@ -5,6 +5,7 @@
 //! is dealt out evenly over the ticks until then. The ticks fall on the same samples whatever the
 //! blocks are, so blocks never change the result.
 
+mod batch;
 mod kernels;
 mod level;
 mod partitions;
@@ -13,6 +14,7 @@ mod tests;
 
 use pulp::Arch;
 
+pub(crate) use self::batch::BatchConvolver;
 use self::level::Level;
 use super::bank::{Bank, Route, Widths};
 
@@ -28,6 +30,19 @@ impl Ring {
         let start = time & (self.0.len() - 1);
         &mut self.0[start..][..TICK]
     }
+}
+
+/// What both convolvers do.
+pub(crate) trait Convolve: Send {
+    fn outputs(&self) -> usize;
+
+    /// The frames by which its output is late.
+    fn lag(&self) -> usize;
+
+    fn reset(&mut self);
+
+    /// In place, on finite samples. Missing inputs count as silent; spare channels are silenced.
+    fn process(&mut self, channels: &mut [&mut [f32]]);
 }
 
 pub(crate) struct Convolver {
@@ -71,11 +86,28 @@ impl Convolver {
         }
     }
 
-    pub fn outputs(&self) -> usize {
+    fn end_tick(&mut self, start: usize) {
+        for (recent, ring) in self.recent.iter_mut().zip(&mut self.inputs) {
+            ring.tick(start).copy_from_slice(&recent[TICK..]);
+            recent.copy_within(TICK.., 0);
+        }
+        self.outputs.iter_mut().for_each(|ring| ring.tick(start).fill(0.0));
+        for level in &mut self.levels {
+            level.work(self.arch, self.time, &mut self.inputs, &mut self.outputs);
+        }
+    }
+}
+
+impl Convolve for Convolver {
+    fn outputs(&self) -> usize {
         self.outputs.len()
     }
 
-    pub fn reset(&mut self) {
+    fn lag(&self) -> usize {
+        0
+    }
+
+    fn reset(&mut self) {
         if std::mem::take(&mut self.time) > 0 {
             self.recent.fill([0.0; _]);
             self.inputs.iter_mut().chain(&mut self.outputs).for_each(|ring| ring.0.fill(0.0));
@@ -83,8 +115,7 @@ impl Convolver {
         }
     }
 
-    /// In place, on finite samples. Missing inputs count as silent; spare channels are silenced.
-    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+    fn process(&mut self, channels: &mut [&mut [f32]]) {
         let frames = channels.first().map_or(0, |channel| channel.len());
         let mut start = 0;
         while start < frames {
@@ -119,17 +150,6 @@ impl Convolver {
             if self.time.is_multiple_of(TICK) {
                 self.end_tick(tick_start);
             }
-        }
-    }
-
-    fn end_tick(&mut self, start: usize) {
-        for (recent, ring) in self.recent.iter_mut().zip(&mut self.inputs) {
-            ring.tick(start).copy_from_slice(&recent[TICK..]);
-            recent.copy_within(TICK.., 0);
-        }
-        self.outputs.iter_mut().for_each(|ring| ring.tick(start).fill(0.0));
-        for level in &mut self.levels {
-            level.work(self.arch, self.time, &mut self.inputs, &mut self.outputs);
         }
     }
 }

@@ -87,3 +87,42 @@ fn every_routing_length_and_instruction_set_matches_and_blocks_change_nothing() 
         }
     }
 }
+
+#[test]
+fn batches_match_direct_convolution_for_every_routing_and_come_out_the_same_each_time() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    for (lengths, inputs) in [
+        (vec![1], None),
+        (vec![1025, 3, 20_000], None),
+        (vec![700, 1024, 1, 90, 1000, 64], Some(2)),
+        (vec![8192, 8193, 17_000, 5, 9000, 300], Some(3)),
+    ] {
+        let paths = lengths.iter().map(|&length| noise(&mut rng, length)).collect();
+        let bank = Bank { paths, inputs };
+        let mut convolver = BatchConvolver::new(&bank, 3);
+        let lag = convolver.lag();
+        let input: Vec<Vec<f32>> = (0..3).map(|_| noise(&mut rng, 3 * lag + 5)).collect();
+        let mut play = |block: usize| {
+            let mut audio = input.clone();
+            let mut blocks: Vec<_> = audio.iter_mut().map(|all| all.chunks_mut(block)).collect();
+            convolver.reset();
+            while let Some(mut block) =
+                blocks.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>()
+            {
+                convolver.process(&mut block);
+            }
+            audio
+        };
+        let played = play(735);
+        assert!(played == play(2 * lag + 1));
+        let times: Vec<usize> = (0..2 * lag + 5).step_by(lag / 100 + 1).collect();
+        for (output, found) in played.iter().enumerate().take(convolver.outputs()) {
+            let mut expected = vec![0.0; times.len()];
+            for route in bank.routes(3).into_iter().filter(|route| route.output == output) {
+                let part = direct(&bank.paths[route.path], &input[route.input], &times);
+                expected.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+            }
+            assert!(error_db(&found[lag..], &expected, &times) < -125.0, "{lengths:?}");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! How a file's channels are taken: as they are, in another order, or converted.
+
+use std::path::Path;
+
+use super::Observer;
+use crate::document::{Document, Mode};
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+use crate::matrix::mixer::{Mixer, Tile};
+
+pub(crate) struct Intake {
+    /// Of the channels once they are taken.
+    pub layout: Layout,
+    conversion: Option<(Mixer, Box<Tile>)>,
+}
+
+impl Intake {
+    /// For a chain that wants `document`'s input.
+    pub fn for_document(
+        path: &Path,
+        stored: &Layout,
+        document: &Document,
+        observer: &mut dyn Observer,
+    ) -> Self {
+        let wanted = document.input_layout();
+        let layout = match stored {
+            _ if converts_by_hand(document, stored) => stored.clone(),
+            // A WAV mask says which speakers there are, and can say no order but this one.
+            Layout::Speakers(speakers) if speakers.is_sorted() => stored.clone(),
+            Layout::Speakers(_) if stored.conversion_to(&wanted).is_some() => wanted.clone(),
+            Layout::Fuma { .. } if matches!(wanted, Layout::Ambix { .. }) => {
+                return Self::as_ambix(path, stored, observer);
+            }
+            _ => stored.in_wav_order(),
+        };
+        let intake = Self::into_layout(path, stored, layout, observer);
+        observer.warn_all(intake.doubt(document).map(|doubt| naming(path, &doubt)));
+        intake
+    }
+
+    /// Converts FuMa, and leaves anything else as it is.
+    pub fn as_ambix(path: &Path, stored: &Layout, observer: &mut dyn Observer) -> Self {
+        let layout = stored.as_ambix().unwrap_or_else(|| stored.clone());
+        Self::into_layout(path, stored, layout, observer)
+    }
+
+    pub fn in_wav_order(path: &Path, stored: &Layout, observer: &mut dyn Observer) -> Self {
+        Self::into_layout(path, stored, stored.in_wav_order(), observer)
+    }
+
+    fn into_layout(
+        path: &Path,
+        stored: &Layout,
+        layout: Layout,
+        observer: &mut dyn Observer,
+    ) -> Self {
+        let unchanged = Matrix::identity(stored.channels(), stored.channels());
+        let matrix = stored.conversion_to(&layout).filter(|matrix| *matrix != unchanged);
+        if matrix.is_some() {
+            let change = match &layout {
+                Layout::Ambix { .. } => format!("it is {stored}, and is converted to {layout}"),
+                _ if layout.mask().is_some() => {
+                    format!("its channels are {stored}, and are put into WAV order: {layout}")
+                }
+                _ => format!("its channels are {stored}, and are put into the matrix's: {layout}"),
+            };
+            observer.warn(naming(path, &change));
+        }
+        Self { layout, conversion: matrix.map(|matrix| (Mixer::new(&matrix), Tile::new())) }
+    }
+
+    fn doubt(&self, document: &Document) -> Option<String> {
+        let Self { layout, .. } = self;
+        let wanted = document.input_layout();
+        if layout.channels() != wanted.channels() {
+            return None;
+        }
+        if layout.contradicts(&wanted) {
+            return Some(format!(
+                "it is marked as {layout}, but the matrix takes {wanted}; its channels are taken \
+                 by position. If the mark is wrong, --input-layout corrects it"
+            ));
+        }
+        let is_fuma = matches!(layout, Layout::Fuma { .. });
+        (is_fuma && wanted.is_unknown() && !document.follows_bus).then(|| {
+            "it is FuMa, and is taken as it is, since the matrix has no labels; label its inputs \
+             ACN0, ACN1 and so on if it takes AmbiX"
+                .into()
+        })
+    }
+
+    /// In place. There must be room for the file's channels and for the layout's.
+    pub fn convert(&mut self, channels: &mut [&mut [f32]]) {
+        if let Some((mixer, tile)) = &mut self.conversion {
+            mixer.process(channels, tile);
+        }
+    }
+}
+
+/// Whether the matrix is the very reordering or conversion that would otherwise come before it.
+fn converts_by_hand(document: &Document, stored: &Layout) -> bool {
+    let target = stored.as_ambix().unwrap_or_else(|| stored.in_wav_order());
+    document.controls.mode == Mode::Encode
+        && document.input_layout().is_unknown()
+        && stored.conversion_to(&target).as_ref() == Some(&document.a)
+}
+
+fn naming(path: &Path, text: &str) -> String {
+    format!("{}: {text}", path.display())
+}

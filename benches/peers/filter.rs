@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::sync::Arc;
 
 use dematrix::engine::{Engine, Session};
 use fft_convolver::TwoStageFFTConvolver;
@@ -26,6 +27,7 @@ pub fn run() {
     }
     silence(folder);
     design(folder);
+    activation(folder);
 }
 
 fn engine(folder: &Path, channels: usize, paths: usize, taps: &[f32]) -> Engine {
@@ -116,5 +118,28 @@ fn design(folder: &Path) {
         peer / own,
         "× as fast",
         Target::AtLeast(15.0),
+    );
+}
+
+/// A host activates on the thread that draws its windows.
+fn activation(folder: &Path) {
+    write_wav(&folder.join("ir.wav"), 16, &noise(16, 48_000));
+    let settings = "preset p.json --deconvolve ir.wav --taps 65536 --matrix identity:16";
+    succeed(dematrix().current_dir(folder).args(settings.split(' ')));
+    let (document, _) = dematrix::formats::open(folder.join("p.json").to_str().unwrap()).unwrap();
+    // A session keeps its designs, so each activation gets a new one.
+    let time_one = |activate: fn(&Arc<Session>, f64) -> Engine| {
+        let session = Session::new(document.clone()).unwrap();
+        let mut engine = None;
+        seconds(|| engine = Some(activate(&session, 48_000.0)))
+    };
+    let slowest = (0..5).map(|_| time_one(dematrix::activate_live)).fold(0.0, f64::max);
+    report(
+        "A live activation with a 16-channel deconvolution",
+        &format!("slowest of 5: {}", time(slowest)),
+        &format!("waiting for the design: {}", time(time_one(Engine::new))),
+        1000.0 * slowest,
+        " ms",
+        Target::AtMost(50.0),
     );
 }

@@ -6,8 +6,9 @@ use std::process::Stdio;
 use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask};
 
 use crate::support::Folder;
-use crate::support::display::{Display, Running, wait_for};
+use crate::support::display::{Display, Running};
 use crate::support::signals::*;
+use crate::support::waiting::wait_for;
 
 fn floats(audio: &Audio) -> Vec<u8> {
     audio.iter().flatten().flat_map(|x| x.to_le_bytes()).collect()
@@ -31,35 +32,54 @@ fn start_server(folder: &Folder, server: &str) -> Running {
     running
 }
 
-#[test]
-fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
-    let folder = Folder::new();
+/// Plays `input` through the standalone, which must have as many ports as `render` has channels.
+fn expect_to_match_render(folder: &Folder, input: &Audio, settings: &str, ports: &str) {
     let display = Display::start();
-    let server = format!("dematrix-test-{}", std::process::id());
-    let input = folder.third_order_clip("clip.wav").unwrap_or_else(|| noise(16, 48_000));
-    folder.random_matrix("m.csv", 16, 16);
-    folder.put("in.raw", floats(&input));
-    folder.put("expected.raw", floats(&folder.render(&input, "--matrix m.csv")));
-    folder.numpy("np.save('in.npy', np.fromfile('in.raw', '<f4').reshape(16, -1))");
+    let expected = folder.render(input, settings);
+    let (inputs, outputs) = (input.len(), expected.len());
+    let server = format!("dematrix-test-{inputs}-{outputs}-{}", std::process::id());
+    folder.put("in.raw", floats(input));
+    folder.put("expected.raw", floats(&expected));
+    folder.numpy(&format!("np.save('in.npy', np.fromfile('in.raw', '<f4').reshape({inputs}, -1))"));
 
-    let running = start_server(&folder, &server);
-    let mut standalone = folder.command("dematrix --backend jack --matrix m.csv");
+    let running = start_server(folder, &server);
+    let mut standalone = folder.command(&format!("dematrix --backend jack {settings} {ports}"));
     let _program = display.open(
         standalone
             .env("JACK_DEFAULT_SERVER", &server)
             .env("JACK_NO_START_SERVER", "1")
             .stderr(Stdio::null()),
     );
-    folder.run(&format!("python '{}/tests/suite/in_jack.py' {server}", env!("CARGO_MANIFEST_DIR")));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/in_jack.py");
+    folder.run(&format!("python '{script}' {server} {outputs}"));
 
     // First, because a synchronous server would wait for a client that has gone.
     drop(running);
 
-    let compare = "e = np.fromfile('expected.raw', '<f4').reshape(16, -1)\ns = \
-                   np.flatnonzero(e.any(axis=0))[0] // 1024 * 1024\ne = e[:, \
-                   s:]\nprint(abs(np.load('out.npy')[:, :e.shape[1]] - e).max(), abs(e).max() > \
-                   0.001)";
-    assert_eq!(folder.numpy(compare), "0.0 True");
+    let compare = [
+        &format!("e = np.fromfile('expected.raw', '<f4').reshape({outputs}, -1)"),
+        "e = e[:, np.flatnonzero(e.any(axis=0))[0] // 1024 * 1024:]",
+        "print(abs(np.load('out.npy')[:, :e.shape[1]] - e).max(), abs(e).max() > 0.001)",
+    ];
+    assert_eq!(folder.numpy(&compare.join("\n")), "0.0 True");
+}
+
+#[test]
+fn sixteen_channels_come_out_mixed_as_render_mixes_them() {
+    let folder = Folder::new();
+    let input = folder.third_order_clip("clip.wav").unwrap_or_else(|| noise(16, 48_000));
+    folder.random_matrix("m.csv", 16, 16);
+    expect_to_match_render(&folder, &input, "--matrix m.csv", "");
+}
+
+#[test]
+fn six_inputs_go_to_two_outputs_and_two_to_six() {
+    for (inputs, mode, ports) in
+        [(6, "encode", "--inputs 6 --outputs 2"), (2, "decode", "--inputs 2 --outputs 6")]
+    {
+        let settings = format!("--matrix 5.1-to-stereo --mode {mode}");
+        expect_to_match_render(&Folder::new(), &noise(inputs, 10_000), &settings, ports);
+    }
 }
 
 #[test]

@@ -236,7 +236,7 @@ mod unix {
     use std::process::Stdio;
 
     use super::*;
-    use crate::support::display::wait_for;
+    use crate::support::waiting::wait_for;
 
     const DEMATRIX: &str = env!("CARGO_BIN_EXE_dematrix");
 

@@ -6,7 +6,8 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use crate::support::Folder;
-use crate::support::display::{Display, Running, wait_for};
+use crate::support::display::{Display, Running};
+use crate::support::waiting::wait_for;
 
 /// Waits until what the standalone remembers has `expected` at `place`.
 #[track_caller]

@@ -22,8 +22,9 @@ pub fn test(arguments: &[String]) -> Result<()> {
 
 pub fn ardour() -> Result<()> {
     install_tools()?;
-    packages::install(&[&["ardour"]])?;
-    run(&mut on_bundles("--test suite ardour -- --ignored --nocapture")?)
+    packages::install(&[&["ardour", "openbox"]])?;
+    // One Ardour at a time, since each keeps a core busy.
+    run(&mut on_bundles("--test suite ardour -- --ignored --nocapture --test-threads 1")?)
 }
 
 pub fn abuse(seconds: &str) -> Result<()> {

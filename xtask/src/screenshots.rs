@@ -2,6 +2,8 @@
 
 #[path = "../../tests/suite/support/display.rs"]
 mod display;
+#[path = "../../tests/suite/support/waiting.rs"]
+mod waiting;
 
 use std::fs;
 use std::path::Path;

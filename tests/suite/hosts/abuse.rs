@@ -1,11 +1,12 @@
 //! What hosts should not do, and what they do for hours. `cargo xtask abuse` plays for longer.
 
-use std::process::Command;
-
-use super::editors::{Parent, on_own_display};
+use super::editors::desk::{Desk, on_own_display};
+use super::slow_filter::{DELAY, late};
 use super::{Change, MAX_BLOCK, Plugin, both_formats, state};
 use crate::support::Folder;
+use crate::support::screen::places::SPECTRUM_TAB;
 use crate::support::signals::*;
+use crate::support::waiting::wait_for;
 
 const EVERY_FIELD: &[u8] = include_bytes!("../../fixtures/state-v1.json");
 const AUTOMATED: [&str; 9] = [
@@ -44,6 +45,16 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
     settings.iter().map(|settings| state(folder, settings)).chain([EVERY_FIELD.into()]).collect()
 }
 
+/// Until noise lights the top of the spectrogram, whose colours are far redder than green.
+fn wait_for_spectrum(desk: &Desk, plugin: &mut dyn Plugin) {
+    wait_for("the spectrogram", || {
+        plugin.process(&noise(2, 4096), &[]);
+        plugin.idle();
+        let pixels = desk.screen.pixels(desk.parent, (900, 515), (1, 40));
+        pixels.iter().any(|&[red, green, _]| red > 150 && red - 60 > green).then_some(())
+    });
+}
+
 /// Gives the seconds played. `process` itself fails on any use of the allocator.
 fn play_one_take(plugin: &mut dyn Plugin, states: &[Vec<u8>], rng: &mut fastrand::Rng) -> f64 {
     let rate = rng.choice([22_050.0, 44_100.0, 48_000.0, 48_000.0, 96_000.0, 192_000.0]).unwrap();
@@ -75,22 +86,15 @@ fn play_one_take(plugin: &mut dyn Plugin, states: &[Vec<u8>], rng: &mut fastrand
 
 #[test]
 fn random_use_with_analyser_and_codec_stays_finite_and_flat() {
-    on_own_display("abuse::random_use_with_analyser_and_codec_stays_finite_and_flat", |_| {
+    on_own_display(|| {
         let seconds: f64 =
             std::env::var("DEMATRIX_ABUSE_SECONDS").map_or(40.0, |text| text.parse().unwrap());
-        let (parent, states) = (Parent::new(0), states(&Folder::new()));
+        let (desk, states) = (Desk::new(0), states(&Folder::new()));
         for mut plugin in both_formats(2) {
             plugin.activate(2, false);
-            plugin.open_editor(parent.id);
-            parent.wait_until(true, &mut *plugin);
-            assert!(
-                Command::new("xdotool")
-                    .args("mousemove 245 18 sleep 0.5 click 1".split(' '))
-                    .status()
-                    .unwrap()
-                    .success()
-            );
-            parent.wait_for_spectrum(&mut *plugin);
+            desk.open(&mut *plugin);
+            desk.click(&mut *plugin, SPECTRUM_TAB);
+            wait_for_spectrum(&desk, &mut *plugin);
 
             let mut rng = fastrand::Rng::with_seed(80);
             let mut played = 0.0;
@@ -108,8 +112,7 @@ fn random_use_with_analyser_and_codec_stays_finite_and_flat() {
                 memory.len()
             );
             assert!(late < early + 40.0);
-            plugin.close_editor();
-            parent.wait_until(false, &mut *plugin);
+            desk.close(&mut *plugin);
         }
     });
 }
@@ -134,11 +137,11 @@ fn thirty_two_instances_keep_their_own_matrices() {
 
 #[test]
 fn an_instance_can_be_destroyed_in_mid_solve() {
-    on_own_display("abuse::an_instance_can_be_destroyed_in_mid_solve", |_| {
+    on_own_display(|| {
         let folder = Folder::new();
         folder.write("long.wav", &noise(2, 200_000));
-        let slow =
-            state(&folder, "--deconvolve long.wav --taps 262144 --regularize 1e-9 --band off");
+        let settings = "--deconvolve long.wav --taps 262144 --regularize 1e-9 --band off";
+        let slow = state(&folder, &format!("{settings} --delay {DELAY}"));
         let solvers = || {
             let names = std::fs::read_dir("/proc/self/task")
                 .unwrap()
@@ -146,19 +149,14 @@ fn an_instance_can_be_destroyed_in_mid_solve() {
             names.filter(|name| name.contains("solver")).count()
         };
         for mut plugin in both_formats(2) {
-            plugin.activate(2, false);
             assert!(plugin.load(&slow));
+            plugin.activate(2, false);
             std::thread::sleep(std::time::Duration::from_millis(100));
-            let input = noise(2, 256);
-            assert_eq!(
-                (plugin.process(&input, &[]), solvers()),
-                (input, 2),
-                "it should still be solving"
-            );
+            let input = noise(2, 2 * DELAY);
+            assert!(plugin.process(&input, &[]) == late(&input), "it should still be solving");
+            assert_eq!(solvers(), 2);
             drop(plugin);
-            crate::support::display::wait_for("the solvers to end", || {
-                (solvers() == 0).then_some(())
-            });
+            wait_for("the solvers to end", || (solvers() == 0).then_some(()));
         }
     });
 }

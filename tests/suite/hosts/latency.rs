@@ -1,5 +1,6 @@
 //! The filter in the hosts: the latency that is reported is the one that is measured.
 
+use super::clap::Clap;
 use super::playing::run_in_pedalboard;
 use super::*;
 use crate::filter::{impulse, peak_at};
@@ -51,7 +52,8 @@ fn a_new_latency_is_announced_once_and_automation_never_changes_it() {
     ];
     for mut plugin in both_formats(2) {
         let restarts = |plugin: &mut dyn Plugin| {
-            plugin.idle().iter().filter(|news| *news == "restart").count()
+            plugin.serve();
+            plugin.ledger().count("restart")
         };
         plugin.activate(2, false);
         assert!(plugin.load(&inverse));
@@ -66,6 +68,28 @@ fn a_new_latency_is_announced_once_and_automation_never_changes_it() {
         assert!(latency > 0 && (plugin.latency(), restarts(&mut *plugin)) == (latency, 1));
         assert!(plugin.load(&small) && plugin.save().len() < 2000);
     }
+}
+
+#[test]
+fn a_clap_host_hears_of_a_new_tail_once() {
+    let folder = Folder::new();
+    folder.write("ir.wav", &noise(2, 3000));
+    let mut clap = Clap::new(2);
+    clap.activate(2, true);
+    let tail_and_news = |clap: &mut Clap| {
+        for _ in 0..3 {
+            clap.process(&noise(2, 100), &[]);
+            clap.serve();
+        }
+        (clap.tail(), clap.ledger().count("tail"))
+    };
+    let (tail, before) = tail_and_news(&mut clap);
+    assert_eq!(tail, 0);
+    // It adds no latency, so there is no restart at which the host would ask.
+    assert!(clap.load(&state(&folder, "--convolve ir.wav")));
+    let (tail, news) = tail_and_news(&mut clap);
+    assert!(tail >= 2999, "{tail}");
+    assert_eq!((news - before, clap.ledger().count("restart")), (1, 0));
 }
 
 #[test]

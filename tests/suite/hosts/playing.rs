@@ -2,8 +2,6 @@
 
 use serde_json::{Value, json};
 
-use super::clap::Clap;
-use super::vst3::Vst3;
 use super::*;
 use crate::support::allocations;
 use crate::support::signals::*;
@@ -21,10 +19,10 @@ pub fn automated_state() -> Vec<u8> {
 fn each_class_starts_at_its_width_and_a_new_one_passes_any_width_through() {
     for class in CLASSES {
         for mut plugin in both_formats(class) {
-            assert_eq!(plugin.width(), class);
+            assert_eq!(plugin.widths(), [class; 2]);
             for width in 1..=64 {
                 plugin.activate(width, false);
-                assert_eq!(plugin.width(), width);
+                assert_eq!(plugin.widths(), [width; 2]);
                 assert!(
                     plugin.process(&noise(width, 70), &[]) == noise(width, 70),
                     "{class}: {width}"
@@ -32,13 +30,6 @@ fn each_class_starts_at_its_width_and_a_new_one_passes_any_width_through() {
             }
         }
     }
-}
-
-#[test]
-fn the_order_of_clap_layouts_is_fixed() {
-    let layouts = Clap::new(16).layouts();
-    assert!(layouts.iter().map(|layout| layout.1).eq([16].into_iter().chain(1..16).chain(17..=64)));
-    assert_eq!([&layouts[0].0, &layouts[2].0], ["16 channels", "Stereo"]);
 }
 
 #[test]
@@ -154,6 +145,27 @@ fn a_damaged_or_newer_state_changes_nothing() {
             assert!(!plugin.load(bad));
             assert!(plugin.save() == saved && plugin.process(&input, &[]) == sound);
         }
+    }
+}
+
+#[test]
+fn a_state_equal_to_the_current_one_is_not_heard() {
+    let (folder, input) = (Folder::new(), noise(2, 2000));
+    folder.write("ir.wav", &noise(2, 3000));
+    let ringing = state(&folder, "--matrix mid-side --convolve ir.wav");
+    for mut plugin in both_formats(2) {
+        assert!(plugin.load(&ringing));
+        plugin.activate(2, true);
+        let [undisturbed, reloaded] = [false, true].map(|reloads| {
+            plugin.restart();
+            plugin.process(&input, &[]);
+            if reloads {
+                let current = plugin.save();
+                assert!(plugin.load(&current));
+            }
+            plugin.process(&input, &[])
+        });
+        assert!(reloaded == undisturbed);
     }
 }
 
@@ -278,21 +290,5 @@ fn a_matrix_is_kept_whole_through_activation_at_2_64_and_1_channels() {
             );
             assert_eq!(plugin.save(), saved);
         }
-    }
-}
-
-#[test]
-fn vst3_remembers_masks_and_survives_a_new_width_without_activation() {
-    use ::vst3::Steinberg::Vst::SpeakerArr::*;
-    let mut plugin = Vst3::new(16);
-    plugin.activate(16, true);
-    assert_eq!(plugin.arrange(k51, kStereo), None);
-    for (input, output) in
-        [(k71_4, k71_4), (kAmbi1stOrderACN, k40Music), (kAmbi7thOrderACN, kAmbi7thOrderACN)]
-    {
-        assert_eq!(plugin.arrange(input, output), Some([input, output]));
-        let audio = noise(input.count_ones() as usize, FADE);
-        plugin.process(&audio, &[]);
-        assert!(plugin.process(&audio, &[]) == audio);
     }
 }

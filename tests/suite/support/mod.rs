@@ -1,8 +1,11 @@
 pub mod allocations;
 #[cfg(target_os = "linux")]
 pub mod display;
+#[cfg(target_os = "linux")]
+pub mod screen;
 pub mod signals;
 pub mod stock_opus;
+pub mod waiting;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -4,21 +4,24 @@
 
 #![allow(clippy::undocumented_unsafe_blocks)]
 
+mod audio;
+mod host;
 mod objects;
 
-use std::io::Cursor;
 use std::mem::zeroed;
 use std::ptr::null_mut;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use vst3::Steinberg::Linux::IEventHandlerTrait;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
-use self::objects::{Changes, Host, Queue, Stream};
-use super::{CLASSES, Change, MAX_BLOCK, Plugin, bundle};
-use crate::support::{Audio, allocations};
+pub use self::audio::{OFFLINE, PREFETCH, REALTIME};
+use self::host::{Host, ReloadingHandler};
+use self::objects::{from_string128, lend, size_of_rect, to_string128};
+use super::ledger::Ledger;
+use super::plugin::Block;
+use super::{CLASSES, Change, Plugin, Port, Size, bundle};
 
 static LIBRARY: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
     let binary = format!("Dematrix.vst3/Contents/{}-linux/Dematrix.so", std::env::consts::ARCH);
@@ -27,14 +30,22 @@ static LIBRARY: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
     library
 });
 
+pub fn factory() -> ComPtr<IPluginFactory> {
+    unsafe {
+        let get = LIBRARY.get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
+        ComPtr::from_raw(get.unwrap()()).unwrap()
+    }
+}
+
 pub struct Vst3 {
-    component: ComPtr<IComponent>,
-    processor: ComPtr<IAudioProcessor>,
-    controller: ComPtr<IEditController>,
+    pub component: ComPtr<IComponent>,
+    pub processor: ComPtr<IAudioProcessor>,
+    pub controller: ComPtr<IEditController>,
+    /// What each block says of itself.
+    pub mode: int32,
     view: Option<ComPtr<IPlugView>>,
     host: ComWrapper<Host>,
     parameters: Vec<(String, ParamID)>,
-    mode: int32,
 }
 
 #[track_caller]
@@ -42,23 +53,19 @@ fn ok(result: tresult) {
     assert_eq!(result, kResultOk);
 }
 
-fn lend<C: vst3::Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
-    object.as_com_ref().unwrap().as_ptr()
-}
-
 impl Vst3 {
     pub fn new(class: usize) -> Self {
+        Self::in_host_named("Test", class)
+    }
+
+    pub fn in_host_named(name: &'static str, class: usize) -> Self {
+        let index = CLASSES.iter().position(|&width| width == class).unwrap();
+        let ledger = Arc::new(Ledger::new());
+        let host = ComWrapper::new(Host { name, ledger, watchers: Default::default() });
+        let (factory, mut object) = (factory(), null_mut());
         unsafe {
-            let factory = LIBRARY
-                .get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory")
-                .unwrap()();
-            let factory = ComPtr::from_raw(factory).unwrap();
             let mut info = zeroed();
-            let mut object = null_mut();
-            ok(factory.getClassInfo(
-                CLASSES.iter().position(|&width| width == class).unwrap() as int32,
-                &mut info,
-            ));
+            ok(factory.getClassInfo(index as int32, &mut info));
             ok(factory.createInstance(
                 info.cid.as_ptr(),
                 IComponent::IID.as_ptr().cast(),
@@ -66,129 +73,114 @@ impl Vst3 {
             ));
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             let controller = component.cast::<IEditController>().unwrap();
-            let host = ComWrapper::new(Host::new());
-            ok(component.initialize(null_mut()));
+            ok(component.initialize(lend::<_, IHostApplication>(&host).cast()));
             ok(controller.setComponentHandler(lend(&host)));
             let parameter = |index| {
                 let mut info: ParameterInfo = zeroed();
                 ok(controller.getParameterInfo(index, &mut info));
-                (String::from_utf16_lossy(&info.title).trim_end_matches('\0').into(), info.id)
+                (from_string128(&info.title), info.id)
             };
             let parameters = (0..controller.getParameterCount()).map(parameter).collect();
             Self {
                 processor: component.cast().unwrap(),
                 component,
                 controller,
+                mode: REALTIME,
                 view: None,
                 host,
                 parameters,
-                mode: 0,
             }
         }
     }
 
-    /// Asks for these speakers in and out, and gives what the plugin then reports.
-    pub fn arrange(&mut self, mut input: u64, mut output: u64) -> Option<[u64; 2]> {
-        unsafe {
-            let accepted =
-                self.processor.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk;
-            accepted.then(|| {
-                [0, 1].map(|direction| {
-                    let mut mask = 0;
-                    ok(self.processor.getBusArrangement(direction, 0, &mut mask));
-                    mask
-                })
-            })
-        }
+    /// From now on the host has no `IComponentHandler2`, and reloads the state at each restart.
+    pub fn imitate_qtractor(&mut self) {
+        let handler = ComWrapper::new(ReloadingHandler {
+            ledger: self.host.ledger.clone(),
+            component: self.component.clone(),
+            is_reloading: false.into(),
+        });
+        ok(unsafe { self.controller.setComponentHandler(lend(&handler)) });
     }
 
-    fn find(&self, title: &str) -> ParamID {
+    pub fn find(&self, title: &str) -> ParamID {
         self.parameters.iter().find(|p| p.0 == title).unwrap().1
     }
 
-    /// Plays into `outputs` channels, which need not be the number agreed.
-    pub fn process_into(&mut self, input: &Audio, outputs: usize, changes: &[Change]) -> Audio {
-        let queue = |(title, id): &(String, ParamID)| {
-            let points: Vec<_> =
-                changes.iter().filter(|c| c.1 == title).map(|c| (c.0 as int32, c.2)).collect();
-            (!points.is_empty()).then(|| ComWrapper::new(Queue(*id, points)))
-        };
-        let changes = ComWrapper::new(Changes(self.parameters.iter().filter_map(queue).collect()));
-        let (frames, mut input) = (input[0].len(), input.clone());
-        let mut output = vec![vec![f32::NAN; frames]; outputs];
-        let mut pointers = [&mut input, &mut output]
-            .map(|a| a.iter_mut().map(|c| c.as_mut_ptr()).collect::<Vec<_>>());
-        let [mut inputs, mut outputs] = pointers.each_mut().map(|channels| AudioBusBuffers {
-            numChannels: channels.len() as int32,
-            silenceFlags: 0,
-            __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
-        });
-        let mut data = ProcessData {
-            processMode: self.mode,
-            numSamples: frames as int32,
-            numInputs: 1,
-            numOutputs: 1,
-            inputs: &mut inputs,
-            outputs: &mut outputs,
-            inputParameterChanges: lend(&changes),
-            ..unsafe { zeroed() }
-        };
-        let calls = allocations::count(|| ok(unsafe { self.processor.process(&mut data) }));
-        assert_eq!(calls, 0, "the VST3 callback used the allocator");
-        output
+    pub fn run_loop_handlers(&self) -> usize {
+        self.host.watchers.lock().unwrap().len()
     }
 
-    fn deactivate(&mut self) {
-        unsafe {
-            ok(self.processor.setProcessing(0));
-            ok(self.component.setActive(0));
-        }
+    /// Offers Space through the view, and says whether the plugin kept its press or its release.
+    pub fn keeps_space(&mut self) -> bool {
+        let (character, code) = (b' '.into(), VirtualKeyCodes_::KEY_SPACE as int16);
+        let view = self.view();
+        let answers =
+            unsafe { [view.onKeyDown(character, code, 0), view.onKeyUp(character, code, 0)] };
+        answers != [kResultFalse; 2]
+    }
+
+    fn view(&self) -> &ComPtr<IPlugView> {
+        self.view.as_ref().unwrap()
     }
 }
 
 impl Plugin for Vst3 {
-    fn width(&mut self) -> usize {
-        unsafe {
-            let (mut info, mut mask): (BusInfo, u64) = (zeroed(), 0);
-            ok(self.component.getBusInfo(0, 1, 0, &mut info));
-            ok(self.processor.getBusArrangement(1, 0, &mut mask));
-            assert_eq!(info.channelCount as u32, mask.count_ones());
+    fn ledger(&self) -> &Ledger {
+        &self.host.ledger
+    }
+
+    fn serve(&mut self) {
+        self.host.serve();
+    }
+
+    fn widths(&mut self) -> [usize; 2] {
+        [0, 1].map(|direction| unsafe {
+            let mut info: BusInfo = zeroed();
+            ok(self.component.getBusInfo(0, direction, 0, &mut info));
+            assert_eq!(info.channelCount as u32, self.arrangement(direction).count_ones());
             info.channelCount as usize
-        }
+        })
+    }
+
+    fn connect(&mut self, ports: [Port; 2]) -> bool {
+        self.deactivate();
+        let masks = ports.map(audio::mask);
+        self.arrange(masks[0], masks[1]).inspect(|found| assert_eq!(*found, masks)).is_some()
+    }
+
+    fn start(&mut self, offline: bool, sample_rate: f64) {
+        self.start_in(if offline { OFFLINE } else { REALTIME }, sample_rate);
     }
 
     fn activate_at(&mut self, width: usize, offline: bool, sample_rate: f64) {
-        self.deactivate();
-        let mask = u64::MAX >> (64 - width);
-        assert_eq!(self.arrange(mask, mask), Some([mask; 2]));
-        self.mode =
-            if offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as int32;
-        let mut setup = ProcessSetup {
-            processMode: self.mode,
-            symbolicSampleSize: 0,
-            maxSamplesPerBlock: MAX_BLOCK as int32,
-            sampleRate: sample_rate,
-        };
-        unsafe {
-            ok(self.processor.setupProcessing(&mut setup));
-            ok(self.component.setActive(1));
-            ok(self.processor.setProcessing(1));
-        }
+        assert!(self.connect([Port::Plain(width); 2]));
+        self.start(offline, sample_rate);
+    }
+
+    fn works_in_place(&mut self) -> bool {
+        true
     }
 
     fn latency(&mut self) -> usize {
         unsafe { self.processor.getLatencySamples() as usize }
     }
 
+    fn play(&mut self, block: Block, changes: &[Change]) {
+        let points = self.steps(changes);
+        self.play_points(block, &points);
+    }
+
+    fn restart(&mut self) {
+        [0, 1].into_iter().for_each(|on| ok(unsafe { self.processor.setProcessing(on) }));
+    }
+
     fn load(&mut self, state: &[u8]) -> bool {
-        let stream = ComWrapper::new(Stream(Cursor::new(state.to_vec()).into()));
-        unsafe { self.component.setState(lend(&stream)) == kResultOk }
+        objects::set_state(&self.component, state)
     }
 
     fn save(&mut self) -> Vec<u8> {
-        let stream = ComWrapper::new(Stream(Default::default()));
-        ok(unsafe { self.component.getState(lend(&stream)) });
-        stream.0.take().into_inner()
+        objects::get_state(&self.component)
     }
 
     fn parameter_ids(&mut self) -> Vec<u32> {
@@ -199,25 +191,47 @@ impl Plugin for Vst3 {
         unsafe { self.controller.getParamNormalized(self.find(title)) }
     }
 
-    fn process(&mut self, input: &Audio, changes: &[Change]) -> Audio {
-        self.process_into(input, input.len(), changes)
+    fn value_to_text(&mut self, id: u32, value: f64) -> Option<String> {
+        let mut text = [0; 128];
+        let result = unsafe { self.controller.getParamStringByValue(id, value, &mut text) };
+        (result == kResultOk).then(|| from_string128(&text))
     }
 
-    fn restart(&mut self) {
-        [0, 1].into_iter().for_each(|on| ok(unsafe { self.processor.setProcessing(on) }));
+    fn text_to_value(&mut self, id: u32, text: &str) -> Option<f64> {
+        let (mut text, mut value) = (to_string128(text), 0.0);
+        let result =
+            unsafe { self.controller.getParamValueByString(id, text.as_mut_ptr(), &mut value) };
+        (result == kResultOk).then_some(value)
     }
 
-    fn open_editor(&mut self, parent: u32) -> (u32, u32) {
+    fn create_editor(&mut self) {
         unsafe {
-            let view = self
-                .view
-                .insert(ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).unwrap());
-            let mut size: ViewRect = zeroed();
-            ok(view.setFrame(lend(&self.host)));
-            ok(view.getSize(&mut size));
-            ok(view.attached(parent as usize as *mut _, kPlatformTypeX11EmbedWindowID));
-            (size.right as u32, size.bottom as u32)
+            self.view = ComPtr::from_raw(self.controller.createView(c"editor".as_ptr()));
+            ok(self.view().setFrame(lend(&self.host)));
         }
+    }
+
+    fn scale_editor(&mut self, factor: f64) {
+        let view = self.view().cast::<IPlugViewContentScaleSupport>().unwrap();
+        ok(unsafe { view.setContentScaleFactor(factor as f32) });
+    }
+
+    fn editor_size(&mut self) -> Size {
+        unsafe {
+            let mut rect = zeroed();
+            ok(self.view().getSize(&mut rect));
+            size_of_rect(&rect)
+        }
+    }
+
+    fn attach_editor(&mut self, parent: usize) {
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        ok(unsafe { self.view().attached(parent as *mut _, kind) });
+    }
+
+    fn resize_editor(&mut self, (width, height): Size) {
+        let mut rect = ViewRect { left: 0, top: 0, right: width as int32, bottom: height as int32 };
+        ok(unsafe { self.view().onSize(&mut rect) });
     }
 
     fn close_editor(&mut self) {
@@ -227,18 +241,16 @@ impl Plugin for Vst3 {
             ok(view.setFrame(null_mut()));
         }
     }
-
-    fn idle(&mut self) -> Vec<String> {
-        let watchers = self.host.watchers.lock().unwrap().clone();
-        // The plugin's sockets do not block, so it does no harm to call when nothing is waiting.
-        watchers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
-        self.host.heard.lock().unwrap().clone()
-    }
 }
 
 impl Drop for Vst3 {
     fn drop(&mut self) {
         self.deactivate();
-        unsafe { self.component.terminate() };
+        unsafe {
+            // A handler may hold the component in its turn.
+            self.controller.setComponentHandler(null_mut());
+            self.component.terminate();
+        }
+        self.host.ledger.check();
     }
 }

@@ -1,17 +1,16 @@
-//! The objects that a VST3 host lends to a plugin.
+//! The data that a VST3 host lends to a plugin.
 
 #![allow(non_snake_case)]
 
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Write};
-use std::sync::Mutex;
-use std::thread::{self, ThreadId};
 
-use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef, ComWrapper};
+use vst3::{Class, ComPtr, ComWrapper, Interface};
+
+use crate::hosts::Size;
 
 /// Methods that our plugin has no reason to call.
 macro_rules! unsupported {
@@ -21,6 +20,7 @@ macro_rules! unsupported {
         }
     )+};
 }
+pub(super) use unsupported;
 
 /// Moves a little at a time, as a host's stream may.
 pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
@@ -98,93 +98,32 @@ impl IParameterChangesTrait for Changes {
     }
 }
 
-/// The component handler, the editor's frame and the run loop.
-pub struct Host {
-    main_thread: ThreadId,
-    pub heard: Mutex<Vec<String>>,
-    pub watchers: Mutex<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+pub fn lend<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref().unwrap().as_ptr()
 }
 
-impl Host {
-    pub fn new() -> Self {
-        Self {
-            main_thread: thread::current().id(),
-            heard: Mutex::default(),
-            watchers: Mutex::default(),
-        }
-    }
-
-    fn hear(&self, news: &str) -> tresult {
-        self.heard.lock().unwrap().push(news.into());
-        kResultOk
-    }
+pub fn get_state(component: &ComPtr<IComponent>) -> Vec<u8> {
+    let stream = ComWrapper::new(Stream(Default::default()));
+    // SAFETY: the stream outlives the call.
+    assert_eq!(unsafe { component.getState(lend(&stream)) }, kResultOk);
+    stream.0.take().into_inner()
 }
 
-impl Class for Host {
-    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
+pub fn set_state(component: &ComPtr<IComponent>, state: &[u8]) -> bool {
+    let stream = ComWrapper::new(Stream(Cursor::new(state.to_vec()).into()));
+    // SAFETY: the stream outlives the call.
+    unsafe { component.setState(lend(&stream)) == kResultOk }
 }
 
-impl IComponentHandlerTrait for Host {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        self.hear("begin")
-    }
-
-    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
-        self.hear("set")
-    }
-
-    unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        self.hear("end")
-    }
-
-    unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        self.hear(if flags & RestartFlags_::kLatencyChanged != 0 { "restart" } else { "rescan" })
-    }
+pub fn to_string128(text: &str) -> String128 {
+    let mut units = text.encode_utf16();
+    std::array::from_fn(|_| units.next().unwrap_or(0))
 }
 
-impl IComponentHandler2Trait for Host {
-    unsafe fn setDirty(&self, _: TBool) -> tresult {
-        self.hear(if thread::current().id() == self.main_thread {
-            "dirty"
-        } else {
-            "dirty, from the wrong thread"
-        })
-    }
-
-    unsupported! {
-        requestOpenEditor(FIDString);
-        startGroupEdit();
-        finishGroupEdit();
-    }
+pub fn from_string128(text: &String128) -> String {
+    String::from_utf16(text.split(|&unit| unit == 0).next().unwrap()).unwrap()
 }
 
-impl IPlugFrameTrait for Host {
-    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        // SAFETY: the plugin passes its live view.
-        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
-    }
-}
-
-impl IRunLoopTrait for Host {
-    unsafe fn registerEventHandler(
-        &self,
-        handler: *mut IEventHandler,
-        file: FileDescriptor,
-    ) -> tresult {
-        // SAFETY: the plugin passes a live handler, to which we take a reference.
-        let handler = unsafe { ComRef::from_raw(handler) }.unwrap().to_com_ptr();
-        self.watchers.lock().unwrap().push((handler, file));
-        kResultOk
-    }
-
-    unsafe fn unregisterEventHandler(&self, handler: *mut IEventHandler) -> tresult {
-        let gone: Vec<_> =
-            self.watchers.lock().unwrap().extract_if(.., |w| w.0.as_ptr() == handler).collect();
-        if gone.is_empty() { kInvalidArgument } else { kResultOk }
-    }
-
-    unsupported! {
-        registerTimer(*mut ITimerHandler, TimerInterval);
-        unregisterTimer(*mut ITimerHandler);
-    }
+pub fn size_of_rect(rect: &ViewRect) -> Size {
+    ((rect.right - rect.left) as u32, (rect.bottom - rect.top) as u32)
 }

@@ -1,8 +1,8 @@
-//! The VST3 in Ardour 7, without a window.
+//! Ardour's exports, made without its window.
 
 use std::fs;
 
-use super::bundle;
+use super::{isolated, prepare, run_script};
 use crate::support::Folder;
 use crate::support::signals::*;
 
@@ -14,18 +14,6 @@ const TICKS_PER_FRAME: usize = 5880;
 /// and mostly so at 16 channels. So it gets fewer at once, and several tries.
 const EXPORTED_AT_ONCE: usize = 8;
 const EXPORT_TRIES: usize = 12;
-
-/// In a home folder of its own. A deadlock ends as a failure.
-fn isolated(folder: &Folder, line: &str) -> String {
-    format!(
-        "env 'HOME={}' LD_LIBRARY_PATH=/usr/lib/ardour7 timeout 15 {line}",
-        folder.path("").display()
-    )
-}
-
-fn run(folder: &Folder, line: &str) -> String {
-    folder.run(&isolated(folder, line)).stdout
-}
 
 /// Ardour cannot import without its window, so the region is written into the session's file.
 fn place_region(folder: &Folder, width: usize) {
@@ -73,24 +61,12 @@ fn exports_match_render_before_and_after_reopening() {
         let expected =
             folder.render(&noise(width, FRAMES - 16_000).iter().map(padded).collect(), &settings);
 
-        let presets = ".vst3/presets/Dematrix/Dematrix 16";
-        fs::create_dir_all(folder.path(presets)).unwrap();
-        folder.run(&format!("cp -r '{}' .vst3", bundle("Dematrix.vst3").display()));
-        folder.run(&format!("dematrix preset '{presets}/test.vstpreset' --class 16 {settings}"));
-        // The scan counts only if it is newer than the bundle, in whole seconds.
-        std::thread::sleep(std::time::Duration::from_millis(1100));
-        let [installed, session, export] = [".vst3/Dematrix.vst3", "s", "export.wav"]
-            .map(|name| folder.path(name).display().to_string());
-        run(&folder, &format!("/usr/lib/ardour7/ardour-vst3-scanner -f '{installed}'"));
         let master = width.min(EXPORTED_AT_ONCE);
-        run(&folder, &format!("ardour7-new_session -m {master} -s 48000 '{session}' s"));
-
-        let script = format!(
-            "ardour7-lua '{}/tests/suite/hosts/in_ardour.lua' '{session}'",
-            env!("CARGO_MANIFEST_DIR")
-        );
+        prepare(&folder, 16, &settings, master);
+        let [session, export] =
+            ["s", "export.wav"].map(|name| folder.path(name).display().to_string());
         let open_and_save = |first: usize| {
-            let said = run(&folder, &format!("{script} {width} {first}"));
+            let said = run_script(&folder, "route_track.lua", &format!("{width} {first}"));
             assert!(said.contains(&format!("instances 1, latency {latency}\n")), "{said}");
         };
         let export_from = |first| {

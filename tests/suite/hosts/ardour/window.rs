@@ -1,0 +1,80 @@
+//! The editor in Ardour's real window, worked with a real pointer and keyboard.
+
+use serde_json::json;
+
+use super::studio::{Studio, move_to};
+use crate::support::screen::places::*;
+use crate::support::waiting::wait_for;
+
+#[test]
+#[ignore = "needs Ardour: run `cargo xtask ardour`"]
+fn space_starts_the_transport_and_changes_no_cell() {
+    let studio = Studio::start();
+    studio.click(studio.editor, TOP_LEFT_CELL);
+    assert!(!studio.is_rolling());
+    studio.display.perform("key space");
+    wait_for("the transport to roll", || studio.is_rolling().then_some(()));
+    studio.screenshot("space");
+    studio.display.perform("key space");
+    wait_for("the transport to stop", || (!studio.is_rolling()).then_some(()));
+
+    // The grid did have the keyboard: this inverts the cell, which Space would have zeroed.
+    studio.display.perform("key i");
+    assert_eq!(studio.save().0["a"], json!([[-0.5, 0.5], [0.5, -0.5]]));
+    assert!(!studio.is_rolling());
+}
+
+#[test]
+#[ignore = "needs Ardour: run `cargo xtask ardour`"]
+fn closing_the_editor_stops_the_test_signal_and_the_drawing() {
+    let mut studio = Studio::start();
+    studio.choose(TEST_SIGNAL, PINK_NOISE);
+    wait_for("the test signal", || studio.master_sounds().then_some(()));
+    assert!(studio.draws());
+    studio.screenshot("test-signal");
+
+    studio.close_editor();
+    wait_for("the test signal to stop", || (!studio.master_sounds()).then_some(()));
+    assert!(!studio.draws());
+    studio.screenshot("closed");
+
+    studio.open_editor();
+    studio.screenshot("reopened");
+    assert!(!studio.master_sounds());
+}
+
+#[test]
+#[ignore = "needs Ardour: run `cargo xtask ardour`"]
+fn zooming_to_150_percent_resizes_the_window() {
+    let studio = Studio::start();
+    let toolbar = studio.screen.size(studio.frame).1 - 760;
+    studio.choose(ZOOM, ZOOM_150);
+    wait_for("both windows to grow", || {
+        let sizes = [studio.editor, studio.frame].map(|window| studio.screen.size(window));
+        (sizes == [(1770, 1140), (1770, 1140 + toolbar)]).then_some(())
+    });
+    studio.display.perform(&format!("windowmove {} 500 300; sleep 1", studio.frame));
+    studio.screenshot("zoom");
+    assert_eq!(studio.save().0["view"]["zoom"], 1.5);
+}
+
+#[test]
+#[ignore = "needs Ardour: run `cargo xtask ardour`"]
+fn a_dragged_automated_cell_is_recorded() {
+    let studio = Studio::start();
+    studio.roll(true);
+    let (x, y) = TOP_RIGHT_CELL;
+    let [start, first, second, end] =
+        [0, 30, 60, 100].map(|down| move_to(studio.editor, (x, y + down)));
+    studio.display.perform(&format!("{start}; mousedown 1; {first}; {second}; {end}; sleep 0.5"));
+    studio.screenshot("drag");
+    studio.display.perform("mouseup 1");
+    studio.roll(false);
+
+    // A slot's value goes with the root of its gain, and the drag took that from 1 to 0.5.
+    let value = |gain: f64| 0.5 + gain.sqrt() / 4.0;
+    let (_, lane) = studio.save();
+    println!("recorded {lane:?}");
+    assert!(lane.iter().any(|&found| (found - value(0.5)).abs() < 1e-4), "{lane:?}");
+    assert!(lane.iter().any(|&found| (value(0.6)..value(0.9)).contains(&found)), "{lane:?}");
+}

@@ -131,7 +131,7 @@ impl Studio {
 
     fn is_green(&self, point: Point) -> bool {
         let pixels = self.screen.pixels(self.mixer, (point.0 - 8, point.1 - 8), (16, 16));
-        pixels.iter().filter(|&&[red, green, _]| green > 140 && red < 100).count() > 40
+        pixels.iter().filter(|&&[red, green, _]| green.saturating_sub(red) > 60).count() > 40
     }
 
     pub fn is_rolling(&self) -> bool {
@@ -190,6 +190,7 @@ impl Drop for Studio {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.screenshot("failure");
+            println!("Ardour's exit status, if it has ended: {:?}", self.ardour.0.try_wait());
             println!("{}", String::from_utf8_lossy(&self.folder.bytes("log")));
         }
     }

@@ -5,14 +5,15 @@ use serde_json::json;
 
 use super::convert::{Convert, Fit};
 use super::settings::Settings;
+use super::terminal::watch;
 use super::{Outcome, SPEC_HELP, counted, print};
 use crate::document::Side;
 use crate::document::{Document, Solution};
-use crate::engine::chain;
-use crate::engine::designs::Designs;
+use crate::engine::Session;
 use crate::engine::headroom::{self, Clipping};
 use crate::engine::report::Report;
 use crate::formats::json;
+use crate::jobs::designed_shape;
 use crate::matrix::Matrix;
 use crate::matrix::factory::{FAMILIES, Family};
 use crate::matrix::gain::{format_db, format_linear, to_db};
@@ -62,9 +63,9 @@ impl Command {
 /// At the rate of the filter's response, if there is one.
 fn worst_case_gain(document: &Document) -> Result<f64, String> {
     let rate = document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
-    let designs = Designs::default();
-    chain::design(document, rate, &designs, &mut |_| true).map_err(|error| error.to_string())?;
-    Ok(chain::shape(document, rate, &designs).worst_case_gain.expect("all is designed"))
+    let session = Session::new(document.clone()).map_err(|error| error.to_string())?;
+    let shape = watch(|observer| designed_shape(&session, rate, observer))?;
+    Ok(shape.worst_case_gain.expect("every stage is designed"))
 }
 
 fn list() -> String {

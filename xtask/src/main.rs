@@ -15,7 +15,7 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
   demo                        bundle, render a 5.1 scene through encode and decode, open the window
   test [ARGUMENTS]            every check that CI runs; arguments go to `cargo test`, and skip the \
                      lints
-  ardour                      install Ardour, and test the VST3 in it without a window
+  ardour                      install Ardour, and test the VST3 in its exports and its window
   abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
   fuzz [SECONDS] [PARSER...]  libFuzzer on each parser, or on those named, for that long [600]
   bundle dematrix --release   build the VST3, the CLAP and the standalone into target/bundled

@@ -41,7 +41,7 @@ fn filtered(state: &[u8]) -> Audio {
 
 #[test]
 fn after_a_live_activation_audio_is_late_at_once_and_filtered_later() {
-    let (slow, input) = (slow_state(131_072), noise(2, FRAMES));
+    let (slow, input) = (slow_state(65_536), noise(2, FRAMES));
     let filtered = filtered(&slow);
     for mut plugin in both_formats(2) {
         assert!(plugin.load(&slow));
@@ -56,7 +56,7 @@ fn after_a_live_activation_audio_is_late_at_once_and_filtered_later() {
 /// CLAP's latency changes only with an activation, which the test above covers.
 #[test]
 fn in_a_vst3_host_that_does_not_reactivate_a_loaded_state_is_late_before_it_is_filtered() {
-    let (slow, input) = (slow_state(131_072), noise(2, FRAMES));
+    let (slow, input) = (slow_state(65_536), noise(2, FRAMES));
     let filtered = filtered(&slow);
     let mut plugin = Vst3::new(2);
     plugin.activate(2, false);
@@ -73,7 +73,7 @@ fn in_a_vst3_host_that_does_not_reactivate_a_loaded_state_is_late_before_it_is_f
 
 #[test]
 fn moving_the_regularisation_without_a_pause_is_heard_before_it_stops() {
-    let slow = slow_state(65_536);
+    let slow = slow_state(32_768);
     let filtered = filtered(&slow);
     for mut plugin in both_formats(2) {
         assert!(plugin.load(&slow));
@@ -93,7 +93,7 @@ fn moving_the_regularisation_without_a_pause_is_heard_before_it_stops() {
 /// Qtractor's export runs faster than real time, and never says that it is offline.
 #[test]
 fn gain_bypass_and_mix_land_on_time_while_a_design_is_pending() {
-    let (slow, ones) = (slow_state(65_536), vec![vec![1.0; FRAMES]; 2]);
+    let (slow, ones) = (slow_state(16_384), vec![vec![1.0; FRAMES]; 2]);
     let filtered = filtered(&slow);
     for mut plugin in both_formats(2) {
         assert!(plugin.load(&slow));

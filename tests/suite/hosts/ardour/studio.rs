@@ -177,7 +177,7 @@ impl Studio {
         fs::create_dir_all(&pictures).unwrap();
         let picture = pictures.join(format!("ardour-{name}.png"));
         let (display, picture) = (&self.display.name, picture.display());
-        self.folder.attempt(&format!("ffmpeg -y -f x11grab -i {display} -frames:v 1 '{picture}'"));
+        self.folder.run(&format!("ffmpeg -y -f x11grab -i {display} -frames:v 1 '{picture}'"));
         println!("see {picture}");
     }
 }

@@ -15,13 +15,11 @@ fn space_starts_the_transport_and_changes_no_cell() {
     studio.display.perform("key space");
     wait_for("the transport to roll", || studio.is_rolling().then_some(()));
     studio.screenshot("space");
-    studio.display.perform("key space");
-    wait_for("the transport to stop", || (!studio.is_rolling()).then_some(()));
 
-    // The grid did have the keyboard: this inverts the cell, which Space would have zeroed.
-    studio.display.perform("key i");
+    // The grid does have the keyboard: I inverts the cell, which Space would have zeroed.
+    studio.display.perform("key i; key space");
+    wait_for("the transport to stop", || (!studio.is_rolling()).then_some(()));
     assert_eq!(studio.save().0["a"], json!([[-0.5, 0.5], [0.5, -0.5]]));
-    assert!(!studio.is_rolling());
 }
 
 #[test]
@@ -66,15 +64,17 @@ fn a_dragged_automated_cell_is_recorded() {
     let (x, y) = TOP_RIGHT_CELL;
     let [start, first, second, end] =
         [0, 30, 60, 100].map(|down| move_to(studio.editor, (x, y + down)));
-    studio.display.perform(&format!("{start}; mousedown 1; {first}; {second}; {end}; sleep 0.5"));
+    studio.display.perform(&format!("{start}; mousedown 1"));
+    for step in [first, second, end] {
+        studio.display.perform(&format!("{step}; sleep 0.5"));
+    }
     studio.screenshot("drag");
     studio.display.perform("mouseup 1");
     studio.roll(false);
 
-    // A slot's value goes with the root of its gain, and the drag took that from 1 to 0.5.
-    let value = |gain: f64| 0.5 + gain.sqrt() / 4.0;
     let (_, lane) = studio.save();
-    println!("recorded {lane:?}");
-    assert!(lane.iter().any(|&found| (found - value(0.5)).abs() < 1e-4), "{lane:?}");
-    assert!(lane.iter().any(|&found| (value(0.6)..value(0.9)).contains(&found)), "{lane:?}");
+    let mut hundredths: Vec<_> = lane.iter().map(|gain| (100.0 * gain).round()).collect();
+    hundredths.dedup();
+    // The gain before the drag, and after each of its three moves.
+    assert_eq!(hundredths, [100.0, 85.0, 70.0, 50.0]);
 }

@@ -46,6 +46,16 @@ impl Levels {
         }
     }
 
+    /// Drops the peaks from before a pause in the drawing. The clip lights stay.
+    pub fn forget_peaks(&mut self, meters: &Meters) {
+        for (side, levels) in Side::ALL.into_iter().zip(&mut self.0) {
+            for (channel, level) in levels.iter_mut().enumerate() {
+                level.clipped |= meters.take(side, channel) > 1.0;
+                level.peak = 0.0;
+            }
+        }
+    }
+
     pub fn get(&self, side: Side, channel: usize) -> Level {
         self.0[side as usize][channel]
     }

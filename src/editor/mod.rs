@@ -103,6 +103,7 @@ impl Editor {
     }
 
     pub fn open(&mut self) {
+        self.model.levels.forget_peaks(&self.model.session.meters);
         self.model.session.meters.switch(true);
     }
 

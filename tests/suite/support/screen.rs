@@ -21,6 +21,7 @@ pub mod places {
     pub const BYPASS: Point = (1138, 18);
     pub const TOP_LEFT_CELL: Point = (270, 350);
     pub const TOP_RIGHT_CELL: Point = (400, 350);
+    pub const OUTPUT_METER_FOOT: Point = (68, 741);
     pub const GRIP: Point = (1175, 755);
 }
 

@@ -14,6 +14,11 @@ fn sounds_by_itself(plugin: &mut dyn Plugin) -> bool {
     !is_silent(&plugin.process(&vec![vec![0.0; 2 * FADE]; 2], &[]))
 }
 
+fn shows_a_level(desk: &Desk) -> bool {
+    let [_, green, _] = desk.screen.pixels(desk.parent, OUTPUT_METER_FOOT, (1, 1))[0];
+    green > 150
+}
+
 /// Plays for a moment at a rising level, which would move the meters.
 fn draws(plugin: &mut dyn Plugin) -> bool {
     let before = drawing_done(std::process::id());
@@ -32,6 +37,7 @@ fn hide_and_show<P: Plugin>(desk: &Desk, mut plugin: P, show: impl Fn(&mut P, bo
     desk.choose(plugin, TEST_SIGNAL, PINK_NOISE);
     until(plugin, "the test signal", sounds_by_itself);
     until(plugin, "the meters to move", draws);
+    until(plugin, "a level", |plugin| sounds_by_itself(plugin) && shows_a_level(desk));
 
     show(plugin, false);
     until(plugin, "the test signal to stop", |plugin| !sounds_by_itself(plugin));
@@ -40,6 +46,7 @@ fn hide_and_show<P: Plugin>(desk: &Desk, mut plugin: P, show: impl Fn(&mut P, bo
 
     show(plugin, true);
     desk.wait_until_shown(plugin);
+    assert!(!shows_a_level(desk), "the meter shows what played before it was hidden");
     // Past the frames that being shown brings by itself.
     draws(plugin);
     until(plugin, "the meters to move again", draws);

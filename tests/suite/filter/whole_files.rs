@@ -1,6 +1,7 @@
 //! `dematrix deconvolve` and `dematrix sweep`
 
 use super::*;
+use crate::engine::{Player, open};
 
 #[test]
 fn deconvolve_returns_noise_through_four_taps_and_through_a_room() {
@@ -136,4 +137,26 @@ fn a_clipped_recording_or_a_wrong_sweep_gets_a_warning() {
     assert_eq!(said("sweep.wav", "sweep.wav"), "");
     assert!(said("clipped.wav", "sweep.wav").contains("channel 1 is clipped"));
     assert!(said("sweep.wav", "other.wav").contains("is this the stimulus"));
+}
+
+#[test]
+fn a_large_filter_renders_as_the_plugin_plays_it_and_the_same_on_any_number_of_cores() {
+    let folder = Folder::new();
+    let input = noise(4, 70_000);
+    folder.write("ir.wav", &noise(16, 9000));
+    for settings in ["", "--filter-position before --matrix hadamard:4 --gain -6"] {
+        folder.run(&format!(
+            "dematrix preset p.json --convolve ir.wav --ir-layout matrix:4 {settings}"
+        ));
+        let played = Player::new(open(folder.path("p.json").to_str().unwrap())).play(&input);
+        let rendered = folder.render(&input, "--preset p.json");
+        assert_within(-120.0, &rendered, &played, settings);
+        assert!(rendered != played, "the filter is too small to be rendered in batches");
+        for threads in ["1", "5"] {
+            let mut again = folder.command("dematrix render in.wav again.wav --preset p.json");
+            assert!(again.env("RAYON_NUM_THREADS", threads).output().unwrap().status.success());
+            assert!(folder.bytes("again.wav") == folder.bytes("out.wav"));
+        }
+    }
+    assert_eq!(folder.render(&input, "--preset p.json --tail")[0].len(), 70_000 + 8999);
 }

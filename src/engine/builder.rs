@@ -2,11 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use super::boost::Boost;
 use super::chain::{self, CHAIN};
 use super::crossfade::Publisher;
 use super::delay::Delay;
 use super::designs::StageError;
 use super::link::{AnyRecipe, Link};
+use super::ramp::fade_frames;
 use super::session::Session;
 use super::slot::Running;
 use super::stage::{Place, Processor};
@@ -28,6 +30,7 @@ struct Request {
     latency: usize,
     /// How many channels the bypass has to delay.
     dry_width: usize,
+    sample_rate: f64,
 }
 
 impl Request {
@@ -41,19 +44,22 @@ impl Request {
             outputs: place.outputs(),
             latency,
             dry_width: if latency > 0 { bypassed() } else { 0 },
+            sample_rate: place.sample_rate,
         }
     }
 
-    fn running(&self, processor: Box<dyn Processor>) -> Running {
+    fn running(&self, processor: Box<dyn Processor>, largest_gain: f64) -> Running {
         let Self { inputs, outputs, latency, dry_width, .. } = *self;
         let dry = Delay::new(dry_width, latency);
-        Running { processor, dry, is_stand_in: false, latency, inputs, outputs }
+        let boost = Boost::new(largest_gain, self.sample_rate);
+        Running { processor, dry, boost, is_stand_in: false, latency, inputs, outputs }
     }
 
     fn stand_in(&self) -> Running {
         let channels = self.inputs.min(self.outputs);
-        let stand_in = StandIn { delay: Delay::new(channels, self.latency), channels };
-        Running { is_stand_in: true, ..self.running(Box::new(stand_in)) }
+        let delay = Delay::new(channels, self.latency);
+        let stand_in = StandIn { delay, channels, warm_up: fade_frames(self.sample_rate) };
+        Running { is_stand_in: true, ..self.running(Box::new(stand_in), 1.0) }
     }
 }
 
@@ -62,6 +68,8 @@ impl Request {
 struct StandIn {
     delay: Delay,
     channels: usize,
+    /// Time for the boosts to be held back first.
+    warm_up: usize,
 }
 
 impl Processor for StandIn {
@@ -72,6 +80,10 @@ impl Processor for StandIn {
 
     fn reset(&mut self) {
         self.delay.reset();
+    }
+
+    fn warm_up(&self) -> usize {
+        self.warm_up
     }
 }
 
@@ -214,7 +226,12 @@ fn build(
 ) -> Option<Answer> {
     let link = CHAIN[feeder.index];
     let cause = match link.processor(place, &session.designs, progress) {
-        Ok(processor) => return Some(Answer::Play(Some(request.running(processor)))),
+        Ok(processor) => {
+            // A slow stage is what the others wait for, and is never held back itself.
+            let gains = (!link.is_slow()).then(|| link.peak_gains(place, &session.designs));
+            let largest_gain = gains.flatten().map_or(1.0, |gains| gains.largest_gain());
+            return Some(Answer::Play(Some(request.running(processor, largest_gain))));
+        }
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,
     };

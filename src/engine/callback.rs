@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::boost::Hold;
 use super::builder::Builder;
 use super::chain::CHAIN;
 use super::crossfade::Crossfade;
@@ -204,6 +205,9 @@ impl Engine {
         for group in &mut self.groups {
             group.follow(&mut self.stages.slots, revision, self.pace, may_change);
         }
+        // A bounce must not begin with the end of a stand-in.
+        let is_leaving_stand_in = || self.stages.slots.iter().any(Slot::is_leaving_stand_in);
+        self.fresh |= self.pace == Pace::Offline && is_leaving_stand_in();
         if self.fresh {
             self.stages.slots.iter_mut().for_each(Slot::finish);
         }
@@ -224,6 +228,12 @@ impl Engine {
         let [quick, slow] = self.groups.each_mut().map(|group| group.heard(&self.stages.slots));
         let is_missing = self.stages.audible().any(|running| running.is_stand_in);
         self.output.follow(&self.session, quick.min(slow), is_missing);
+        let hold = match is_missing {
+            true => Hold::Everything,
+            false if slow < self.session.refiltered() => Hold::Newcomers,
+            false => Hold::Nothing,
+        };
+        self.stages.slots.iter_mut().for_each(|slot| slot.hold_boost(hold, self.fresh));
     }
 
     fn play(&mut self, channels: &mut [&mut [f32]]) {

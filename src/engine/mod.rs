@@ -4,6 +4,7 @@
 //! a processor for each stage that the session's latest [`Document`] changes. The audio callback
 //! crossfades to it, and hands the old one back to be freed.
 
+mod boost;
 mod builder;
 mod callback;
 pub(crate) mod chain;

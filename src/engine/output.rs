@@ -72,24 +72,12 @@ impl Output {
     }
 
     pub fn process(&mut self, channels: &mut [&mut [f32]], dry: &[&mut [f32]]) {
-        if !self.gain.rests_at(1.0) {
-            channels.iter_mut().for_each(|channel| self.apply_gain(channel));
-        }
+        self.gain.scale(channels);
         if self.needs_dry() {
             self.processed.blend(channels, dry);
         }
         let frames = planar::frames(&channels[..channels.len().min(1)]);
-        self.gain.pass(frames);
         self.processed.pass(frames);
         self.falling = self.falling.saturating_sub(frames);
-    }
-
-    fn apply_gain(&self, channel: &mut [f32]) {
-        let (moving, steady) = channel.split_at_mut(self.gain.remaining().min(channel.len()));
-        for (frame, sample) in moving.iter_mut().enumerate() {
-            *sample *= self.gain.at(frame);
-        }
-        let gain = self.gain.target();
-        steady.iter_mut().for_each(|sample| *sample *= gain);
     }
 }

@@ -62,6 +62,19 @@ impl Ramp {
         self.age = self.fade.min(self.age + frames);
     }
 
+    /// Multiplies `channels` by it, and passes their frames.
+    pub fn scale(&mut self, channels: &mut [&mut [f32]]) {
+        let frames = channels.first().map_or(0, |channel| channel.len());
+        if !self.rests_at(1.0) {
+            for channel in channels {
+                let (moving, steady) = channel.split_at_mut(self.remaining().min(frames));
+                moving.iter_mut().enumerate().for_each(|(frame, sample)| *sample *= self.at(frame));
+                steady.iter_mut().for_each(|sample| *sample *= self.target);
+            }
+        }
+        self.pass(frames);
+    }
+
     /// Leaves in `wet` its share of itself, and the rest of `dry`.
     pub fn blend(&self, wet: &mut [&mut [f32]], dry: &[&mut [f32]]) {
         for (wet, dry) in wet.iter_mut().zip(dry) {

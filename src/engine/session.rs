@@ -29,6 +29,8 @@ pub struct Session {
     solve_revision: AtomicU64,
     /// That of the last edit that changed the gain or the bypass together with a stage.
     rebalanced: AtomicU64,
+    /// That of the last edit that changed the filter.
+    refiltered: AtomicU64,
     /// Raised when the user changes the document; automation and the bus do not count.
     edits: AtomicU64,
     /// Raised when the host replaces the whole document.
@@ -73,6 +75,7 @@ impl Session {
             revision: AtomicU64::new(0),
             solve_revision: AtomicU64::new(0),
             rebalanced: AtomicU64::new(0),
+            refiltered: AtomicU64::new(0),
             edits: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
@@ -145,6 +148,9 @@ impl Session {
         for &control in &moved {
             self.controls[control.index()].store(document.controls.get(control), Ordering::Release);
         }
+        if stored.filter() != document.filter() {
+            self.refiltered.store(self.solve_revision() + 1, Ordering::Release);
+        }
         *stored = document;
         if needs_solve {
             self.wake();
@@ -207,6 +213,10 @@ impl Session {
         self.solve_revision.load(Ordering::Acquire)
     }
 
+    pub(super) fn refiltered(&self) -> u64 {
+        self.refiltered.load(Ordering::Acquire)
+    }
+
     pub(super) fn rebalanced(&self) -> u64 {
         self.rebalanced.load(Ordering::Acquire)
     }
@@ -249,12 +259,17 @@ impl Session {
 
     pub(super) fn attach_engine(&self, sample_rate: f64) {
         self.solvers.lock().clear();
-        self.sample_rate.store(sample_rate, Ordering::Relaxed);
+        self.set_sample_rate(sample_rate);
         self.changed();
     }
 
     pub(super) fn add_solver(&self, solver: Thread) {
         self.solvers.lock().push(solver);
+    }
+
+    /// That of the next engine.
+    pub(crate) fn set_sample_rate(&self, sample_rate: f64) {
+        self.sample_rate.store(sample_rate, Ordering::Relaxed);
     }
 
     pub(crate) fn sample_rate(&self) -> f64 {

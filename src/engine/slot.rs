@@ -1,5 +1,6 @@
 //! One link of the chain in the audio callback.
 
+use super::boost::{Boost, Hold};
 use super::crossfade::{Crossfade, Publisher};
 use super::delay::Delay;
 use super::stage::Processor;
@@ -13,6 +14,7 @@ pub(super) struct Running {
     pub dry: Delay,
     /// It only passes its input, as late as the stage will.
     pub is_stand_in: bool,
+    pub boost: Boost,
     pub latency: usize,
     pub inputs: usize,
     pub outputs: usize,
@@ -52,6 +54,17 @@ impl Slot {
         self.fade.finish();
     }
 
+    pub fn is_leaving_stand_in(&self) -> bool {
+        let was_stand_in = self.audible().skip(1).any(|running| running.is_stand_in);
+        was_stand_in && self.current().is_some_and(|running| !running.is_stand_in)
+    }
+
+    pub fn hold_boost(&mut self, hold: Hold, at_once: bool) {
+        if let Some(running) = &mut self.fade.current {
+            running.boost.follow(hold, at_once);
+        }
+    }
+
     pub fn reset(&mut self) {
         self.finish();
         if let Some(running) = &mut self.fade.current {
@@ -79,6 +92,7 @@ impl Slot {
             if let Some(running) = running {
                 workspace.share = share;
                 running.processor.process(channels, workspace);
+                running.boost.process(channels);
             }
         });
         if self.remaining() > 0 {

@@ -196,3 +196,48 @@ fn until_a_slow_stage_is_ready_its_input_is_as_late_and_is_not_boosted() {
     assert_eq!(engine.latency(), 300);
     assert_eq!(play(&mut engine, &[1.0; 400])[299..301], [0.0, 0.5]);
 }
+
+/// Its inverse is about −40 dB, and takes long to design.
+fn loud_matrix_with_quiet_filter(delay: usize) -> Document {
+    let mut taps: Vec<f32> = (0..20_000).map(|n| 0.01 * (n as f32).powi(2).sin()).collect();
+    taps[0] = 100.0;
+    let action = Action::Deconvolve;
+    let settings = Settings { action, taps: 1 << 15, delay: Some(delay), ..Settings::default() };
+    filtered(gain_of(30.0), &[&taps], settings)
+}
+
+#[test]
+fn a_loud_matrix_waits_for_the_filter_that_makes_up_for_it() {
+    let tone: Vec<f32> =
+        (0..480).map(|n| 0.25 * (n as f32 * std::f32::consts::TAU / 48.0).sin()).collect();
+    for (delay, is_loaded_later) in [(300, false), (300, true), (0, true)] {
+        let session = Session::new(gain_of(1.0)).unwrap();
+        let load = || session.load(loud_matrix_with_quiet_filter(delay)).unwrap();
+        let mut engine = Engine::without_waiting(&session, RATE);
+        play(&mut engine, &tone);
+        load();
+        if !is_loaded_later {
+            engine = Engine::without_waiting(&session, RATE);
+        }
+        let mut blocks_since_design = 0;
+        let mut peak = 0.0;
+        while blocks_since_design < 200 {
+            peak = play(&mut engine, &tone).iter().fold(0.0, |peak, x| x.abs().max(peak));
+            assert!(peak < 0.26, "{peak} with a delay of {delay}");
+            let is_designed = session.designs.slow_count() > 0;
+            blocks_since_design += usize::from(is_designed && peak < 0.2);
+            std::thread::yield_now();
+        }
+        assert!((peak - 0.075).abs() < 0.01, "{peak}");
+    }
+}
+
+#[test]
+fn a_bounce_that_begins_during_a_design_has_nothing_of_the_stand_in() {
+    let session = Session::new(loud_matrix_with_quiet_filter(10)).unwrap();
+    let mut engine = Engine::without_waiting(&session, RATE);
+    play(&mut engine, &[0.0; 64]);
+    engine.set_offline(true);
+    let bounced = play(&mut engine, &[0.5; 2000]);
+    assert!(bounced == play(&mut Engine::new(&session, RATE), &[0.5; 2000]));
+}

@@ -81,6 +81,8 @@ impl OutputBar {
 fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
     let side = snapshot.document.controls.mode.sides().to;
     let levels = model.levels.side(side);
+    let connected = snapshot.bus.as_ref().map_or(levels.len(), |bus| bus.output.channels());
+    let levels = &levels[..connected.min(levels.len())];
     let peak = levels.iter().map(|level| level.peak).fold(0.0, f32::max);
     let clipped: Vec<usize> = (0..levels.len()).filter(|&index| levels[index].clipped).collect();
 

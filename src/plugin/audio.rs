@@ -28,7 +28,7 @@ pub(super) struct PointerList {
 }
 
 impl Pointers<'_> {
-    /// Takes each side's channels up to any that is missing.
+    /// A channel that is missing is silent, or is not written.
     ///
     /// # Safety
     /// Each list is null or as long as it says, and each channel in it is null or holds `frames`
@@ -41,8 +41,7 @@ impl Pointers<'_> {
         let present = |list: Option<PointerList>| {
             let Some(list) = list.filter(|list| !list.channels.is_null()) else { return &[][..] };
             // SAFETY: as promised by the caller.
-            let channels = unsafe { slice::from_raw_parts(list.channels, list.count) };
-            channels.split(|channel| channel.is_null()).next().unwrap_or_default()
+            unsafe { slice::from_raw_parts(list.channels, list.count) }
         };
         Self { inputs: present(inputs), outputs: present(outputs), frames }
     }
@@ -58,14 +57,40 @@ impl HostAudio for Pointers<'_> {
     }
 
     fn read(&self, input: usize, start: usize, samples: &mut [f32]) {
+        if self.inputs[input].is_null() {
+            return samples.fill(0.0);
+        }
         // SAFETY: see `new`. Nothing writes to the channel while this slice lives.
         let channel = unsafe { slice::from_raw_parts(self.inputs[input], self.frames) };
         samples.copy_from_slice(&channel[start..][..samples.len()]);
     }
 
     fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
+        if self.outputs[output].is_null() {
+            return;
+        }
         // SAFETY: see `new`. It is the only slice of the host's memory that lives.
         let channel = unsafe { slice::from_raw_parts_mut(self.outputs[output], self.frames) };
         channel[start..][..samples.len()].copy_from_slice(samples);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_channel_takes_no_other_with_it() {
+        let mut second = [0.5];
+        let mut channels = [std::ptr::null_mut(), second.as_mut_ptr()];
+        let list = Some(PointerList { channels: channels.as_mut_ptr(), count: 2 });
+        // SAFETY: the list and its one channel outlive `audio`.
+        let mut audio = unsafe { Pointers::new(list, list, 1) };
+        let mut heard = [[1.0]; 2];
+        for (index, samples) in heard.iter_mut().enumerate() {
+            audio.read(index, 0, samples);
+            audio.write(index, 0, &[0.25]);
+        }
+        assert_eq!((heard, second), ([[0.0], [0.5]], [0.25]));
     }
 }

@@ -1,6 +1,7 @@
 //! The controls as host parameters, which go from 0 to 1.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF32;
@@ -25,6 +26,8 @@ pub(super) struct Parameter {
     /// Without any modulation, which is not part of the state.
     value: AtomicF32,
     modulation: AtomicF32,
+    /// How often the value has been set.
+    moves: AtomicU32,
 }
 
 impl Parameter {
@@ -46,7 +49,15 @@ impl Parameter {
         let hash = |hash: u32, byte: u8| hash.wrapping_mul(31).wrapping_add(byte.into());
         // VST3 keeps the top bit for the host.
         let id = control.id().bytes().fold(0, hash) & (u32::MAX >> 1);
-        Self { control, id, range, step, value: value.into(), modulation: AtomicF32::new(0.0) }
+        Self {
+            control,
+            id,
+            range,
+            step,
+            value: value.into(),
+            modulation: AtomicF32::new(0.0),
+            moves: AtomicU32::new(0),
+        }
     }
 
     /// For a list or a switch, one less than the number of its values.
@@ -70,6 +81,10 @@ impl Parameter {
 
     pub fn normalized(&self) -> f64 {
         self.normalize(self.value.load(Relaxed))
+    }
+
+    pub fn moves(&self) -> u32 {
+        self.moves.load(Relaxed)
     }
 
     pub fn default_normalized(&self) -> f64 {
@@ -116,6 +131,7 @@ impl Parameters {
 
     pub fn set(&self, control: Control, plain: f32) {
         self.of(control).value.store(plain, Relaxed);
+        self.of(control).moves.fetch_add(1, Relaxed);
         self.pass_on(self.of(control));
     }
 

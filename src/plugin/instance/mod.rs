@@ -78,6 +78,12 @@ impl Instance {
         })
     }
 
+    /// Some hosts read the latency once they have named the rate, and not again after activating.
+    pub fn expect_rate(&self, sample_rate: f64) {
+        self.session.set_sample_rate(sample_rate);
+        self.update_timing();
+    }
+
     pub fn activate(&self, sample_rate: f64) {
         self.deactivate();
         let engine = Engine::without_waiting(&self.session, sample_rate);

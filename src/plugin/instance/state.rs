@@ -97,6 +97,10 @@ impl Instance {
         *self.newer_state.lock() = Some(NewerState { bytes, edits: self.session.edits(), notice });
     }
 
+    pub fn keeps_newer_state(&self) -> bool {
+        self.newer_state.lock().is_some()
+    }
+
     pub(super) fn forget_newer_state_if_edited(&self) {
         let edited = self.newer_state.lock().take_if(|newer| newer.edits != self.session.edits());
         if edited.is_some_and(|newer| self.session.notice() == Some(newer.notice)) {

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
-    BufferSize, Device, FromSample, I24, SampleFormat, SizedSample, Stream, StreamConfig,
-    SupportedBufferSize, SupportedStreamConfigRange,
+    BufferSize, Device, ErrorKind, FromSample, I24, SampleFormat, SizedSample, Stream,
+    StreamConfig, SupportedBufferSize, SupportedStreamConfigRange,
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::sound::{DEFAULT_PERIOD, DEFAULT_RATE, Deck, Playing, Setup, SoundError};
 use crate::engine::CHUNK_FRAMES;
+use crate::engine::session::Bus;
 use crate::plugin::audio::HostAudio;
 
 /// The best first.
@@ -20,6 +21,7 @@ const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 /// The ring from the input starts this many periods full, and holds four times that.
 const LEAD_PERIODS: usize = 2;
+const INPUT_GONE: &str = "The input device has gone. Start Dematrix again once it is back.";
 
 /// Calls a function that is generic over the type of one of [`FORMATS`].
 macro_rules! in_format {
@@ -48,7 +50,7 @@ struct Player {
     block: Interleaved,
 }
 
-/// A chunk in the devices' form. They may have more channels than the bus, or fewer.
+/// A chunk in the devices' form. They may have more channels than the bus.
 struct Interleaved {
     input: Vec<f32>,
     input_stride: usize,
@@ -108,6 +110,11 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
         input = Some(opened.ok_or(SoundError::Unsupported { side: "input", sample_rate })?);
     }
 
+    // The editor then names the channels that a narrow device lacks.
+    let inputs = input.as_ref().map_or(inputs, |input| inputs.min(input.config.channels.into()));
+    let outputs = outputs.min(output.config.channels.into());
+    deck.instance.session.set_bus(Bus::unlabelled(inputs, outputs));
+
     let input_stride = input.as_ref().map_or(1, |input| input.config.channels.into());
     let output_stride = output.config.channels.into();
     let lead = LEAD_PERIODS * period.max(CHUNK_FRAMES) * input_stride;
@@ -127,20 +134,21 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
     let player = Player { deck: deck.clone(), recorded, block };
     let mut streams = vec![in_format!(output.format, play(&output, player))?];
     if let Some(input) = input {
-        streams.push(in_format!(input.format, record(&input, recorder))?);
+        streams.push(in_format!(input.format, record(&input, recorder, deck.clone()))?);
     }
     streams.iter().try_for_each(Stream::play)?;
     Ok(Box::new(streams))
 }
 
+/// By its description or, since several can share one, by the system's name for it.
 fn find(devices: impl Iterator<Item = Device>, name: &str) -> Result<Device, SoundError> {
     let mut known = Vec::new();
     for device in devices {
-        let Ok(description) = device.description() else { continue };
-        if description.name() == name {
+        let (Ok(id), Ok(description)) = (device.id(), device.description()) else { continue };
+        if [id.id(), description.name()].contains(&name) {
             return Ok(device);
         }
-        known.push(format!("\"{}\"", description.name()));
+        known.push(format!("\"{}\" ({})", id.id(), description.name()));
     }
     Err(SoundError::UnknownDevice { name: name.into(), known })
 }
@@ -202,6 +210,7 @@ fn play<T: SizedSample + FromSample<f32>>(
 fn record<T: SizedSample>(
     input: &Opened,
     mut recorder: Producer<f32>,
+    deck: Arc<Deck>,
 ) -> Result<Stream, cpal::Error>
 where
     f32: FromSample<T>,
@@ -212,5 +221,10 @@ where
             room.fill_from_iter(samples.iter().map(|sample| sample.to_sample()));
         }
     };
-    input.device.build_input_stream(input.config, callback, |_| {}, None)
+    let complain = move |error: cpal::Error| {
+        if error.kind() == ErrorKind::DeviceNotAvailable {
+            deck.instance.session.set_notice(Some(INPUT_GONE.into()));
+        }
+    };
+    input.device.build_input_stream(input.config, callback, complain, None)
 }

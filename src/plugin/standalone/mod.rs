@@ -44,7 +44,7 @@ pub(crate) enum StandaloneError {
          without one"
     )]
     NoDisplay,
-    #[error("the audio could not be started: {0}; `--backend dummy` runs without it")]
+    #[error("the audio could not be started, but `--backend dummy` runs without it: {0}")]
     NoSound(#[from] SoundError),
     #[error("the sound stopped while the window was open")]
     SoundStopped,
@@ -107,12 +107,14 @@ fn recall(
     document: Option<Document>,
 ) -> Result<(), StandaloneError> {
     if File::open(memory).is_ok_and(|file| !instance.load(file)) {
-        // It may be a newer version's, so the next edit must not replace it.
+        // It may be a newer version's, which the next edit must not destroy.
         let aside = memory.with_extension("unread.json");
-        fs::rename(memory, &aside).in_file(&aside)?;
-        instance.set_document(document.unwrap_or_default())?;
+        fs::copy(memory, &aside).in_file(&aside)?;
+        if document.is_some() || !instance.keeps_newer_state() {
+            instance.set_document(document.unwrap_or_default())?;
+        }
         let (memory, aside) = (memory.display(), aside.display());
-        complain(instance, &format!("{memory} could not be read, and is now {aside}"));
+        complain(instance, &format!("{memory} could not be read, and a copy is kept as {aside}"));
     } else if let Some(document) = document {
         instance.set_document(document)?;
     }

@@ -23,8 +23,8 @@ const UNITS: [&str; 2] = ["Root", SLOT_GROUP];
 #[derive(Clone, Copy)]
 pub(super) struct Told {
     value: ParamValue,
-    /// It holds until the parameter moves from this.
-    playing: ParamValue,
+    /// It holds until the parameter moves again.
+    moves: u32,
 }
 
 impl Plugin {
@@ -122,7 +122,7 @@ impl IEditControllerTrait for Plugin {
         let Some(parameter) = self.parameter(id) else { return 0.0 };
         let playing = parameter.normalized();
         let told = &mut self.told.lock()[parameter.control.index()];
-        *told = told.filter(|told| told.playing == playing);
+        *told = told.filter(|told| told.moves == parameter.moves());
         told.map_or(playing, |told| told.value)
     }
 
@@ -133,7 +133,7 @@ impl IEditControllerTrait for Plugin {
         if !self.processing.load(Relaxed) {
             self.instance.parameters.set_normalized(parameter, value);
         }
-        let told = Told { value: value.clamp(0.0, 1.0), playing: parameter.normalized() };
+        let told = Told { value: value.clamp(0.0, 1.0), moves: parameter.moves() };
         self.told.lock()[parameter.control.index()] = Some(told);
         kResultOk
     }

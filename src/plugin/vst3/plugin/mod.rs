@@ -7,7 +7,6 @@ mod processor;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use atomic_float::AtomicF64;
 use parking_lot::Mutex;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
@@ -33,7 +32,6 @@ pub(super) struct Plugin {
     /// As last accepted.
     masks: Mutex<Masks>,
     told: Mutex<[Option<Told>; Control::COUNT]>,
-    sample_rate: AtomicF64,
     set_up_offline: AtomicBool,
     processing: AtomicBool,
 }
@@ -54,7 +52,6 @@ impl Plugin {
             handler,
             masks: Mutex::new(masks),
             told: Mutex::new([None; _]),
-            sample_rate: AtomicF64::new(48_000.0),
             set_up_offline: AtomicBool::new(false),
             processing: AtomicBool::new(false),
         }
@@ -147,7 +144,7 @@ impl IComponentTrait for Plugin {
             self.processing.store(false, Relaxed);
             self.instance.deactivate();
         } else {
-            self.instance.activate(self.sample_rate.load(Relaxed));
+            self.instance.activate(self.instance.session.sample_rate());
         }
         kResultOk
     }

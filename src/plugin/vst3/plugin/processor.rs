@@ -82,7 +82,7 @@ impl IAudioProcessorTrait for Plugin {
         if setup.symbolicSampleSize != FLOATS || !SAMPLE_RATES.contains(&setup.sampleRate) {
             return kResultFalse;
         }
-        self.sample_rate.store(setup.sampleRate, Relaxed);
+        self.instance.expect_rate(setup.sampleRate);
         self.set_up_offline.store(setup.processMode == OFFLINE, Relaxed);
         kResultOk
     }

@@ -57,7 +57,10 @@ impl Vst3 {
         };
         unsafe {
             ok(self.processor.setupProcessing(&mut setup));
+            // JUCE reads it here, and not again.
+            let latency = self.processor.getLatencySamples();
             ok(self.component.setActive(1));
+            assert_eq!(self.processor.getLatencySamples(), latency);
             ok(self.processor.setProcessing(1));
         }
     }

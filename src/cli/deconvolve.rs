@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values::between;
-use super::wav_format::Format;
-use super::{Outcome, counted, print};
+use super::{Outcome, counted, print_about};
 use crate::jobs::deconvolve::Deconvolution;
 use crate::matrix::gain::{format_db, power_to_db};
 
@@ -16,7 +16,7 @@ pub(super) struct Deconvolve {
     /// The whole convolution, with its ring-out
     #[arg(value_name = "IN")]
     input: PathBuf,
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     /// The response: one for all channels, or one for each
     #[arg(long, value_name = "IR", required = true)]
@@ -46,6 +46,6 @@ impl Deconvolve {
             let steps = counted(solve.steps, "step");
             report += &format!("Channel {number}: the residual is {residual} dB after {steps}\n");
         }
-        print(&report)
+        print_about(&self.output, &report)
     }
 }

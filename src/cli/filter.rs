@@ -1,16 +1,19 @@
 //! `dematrix filter`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 
 use super::filter_options::FilterOptions;
+use super::sample_format::OUT_HELP;
 use super::terminal::watch;
 use super::values::{self, one_of};
-use super::{Outcome, print};
+use super::{Outcome, print_about};
 use crate::document::Document;
 use crate::filter::prepare::Action;
 use crate::filter::response::Layout;
+use crate::formats::audio::Container;
+use crate::formats::output::is_stdout;
 use crate::formats::response::config::Convolver;
 use crate::jobs::design::{Export, design, export};
 use crate::jobs::load::Request;
@@ -18,12 +21,12 @@ use crate::matrix::gain::format_db;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Design the filter that undoes a response, and write it as WAV
+    /// Design the filter that undoes a response, and write it as audio
     Design {
         /// The response; or a mono file for each channel, or a file for each input
         #[arg(value_name = "IR", required = true)]
         responses: Vec<PathBuf>,
-        #[arg(value_name = "OUT")]
+        #[arg(value_name = "OUT", help = OUT_HELP)]
         output: PathBuf,
         /// The rate to design for [default: the response's]
         #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]
@@ -39,6 +42,7 @@ pub(super) enum Command {
 impl Command {
     pub fn run(self) -> Outcome {
         let Self::Design { responses, output, sample_rate, config, options } = self;
+        check_output(&output, config)?;
         let mut document = Document::default();
         let request = Request { action: Some(Action::Deconvolve), ..Request::default() };
         options.load(&mut document, &responses, request, sample_rate)?;
@@ -59,12 +63,27 @@ impl Command {
         let (latency, taps) = (prepared.latency, inverse.length());
         let layout =
             if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };
-        print(&format!(
-            "Taps         {taps} at {rate} Hz\n{layout}Delay        {latency} samples ({:.1} \
+        print_about(
+            &output,
+            &format!(
+                "Taps         {taps} at {rate} Hz\n{layout}Delay        {latency} samples ({:.1} \
              ms)\nError left   {} dB, over every hertz of the band\nPeak boost   {} dB\n",
-            1000.0 * latency as f64 / f64::from(rate),
-            format_db(quality.error_db),
-            format_db(quality.peak_boost_db),
-        ))
+                1000.0 * latency as f64 / f64::from(rate),
+                format_db(quality.error_db),
+                format_db(quality.peak_boost_db),
+            ),
+        )
     }
+}
+
+fn check_output(path: &Path, config: Option<Convolver>) -> Outcome {
+    let container = Container::of(path)?;
+    let cause = match config {
+        Some(_) if is_stdout(path) => "a configuration must name its filter, so OUT must be a file",
+        Some(Convolver::CamillaDsp) if container != Container::Wav => {
+            "CamillaDSP reads a filter from WAV; end the name in .wav"
+        }
+        _ => return Ok(()),
+    };
+    Err(format!("{}: {cause}", path.display()))
 }

@@ -12,20 +12,22 @@ mod opus_encode;
 mod pfb;
 mod preset;
 mod render;
+mod sample_format;
 mod settings;
 mod spectrogram;
 mod sweep;
 mod terminal;
 mod values;
-mod wav_format;
 
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
 
+use crate::formats::output;
 use crate::jobs::counted;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
@@ -94,6 +96,10 @@ pub fn run() -> ExitCode {
         Command::Opus(command) => command.run(),
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
+    // A reader of audio that has seen enough, such as `ffmpeg -t 10`, is no error.
+    if output::is_closed_pipe(&message) {
+        return ExitCode::SUCCESS;
+    }
     tell("error", &message);
     ExitCode::from(terminal::signal_status().unwrap_or(1))
 }
@@ -118,4 +124,13 @@ fn print(text: &str) -> Outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
         _ => Ok(()),
     }
+}
+
+/// Prints what a command has to say of the audio that it wrote: on stderr if that took stdout.
+fn print_about(audio: &Path, text: &str) -> Outcome {
+    if !output::is_stdout(audio) {
+        return print(text);
+    }
+    let _ = std::io::stderr().write_all(text.as_bytes());
+    Ok(())
 }

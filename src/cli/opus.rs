@@ -6,9 +6,9 @@ use clap::Subcommand;
 
 use super::matrix::grid;
 use super::opus_encode::{Encode, describe};
+use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values;
-use super::wav_format::Format;
 use super::{Outcome, SPEC_HELP, print, warn};
 use crate::formats::naming;
 use crate::formats::opus::{Extent, Stream};
@@ -21,11 +21,11 @@ pub(super) enum Command {
     /// Code a file as Ogg Opus; with a matrix, code its streams and carry its decode
     #[command(after_help = SPEC_HELP)]
     Encode(Box<Encode>),
-    /// Decode Ogg or WebM Opus to WAV, through any matrix that it carries
+    /// Decode Ogg or WebM Opus, through any matrix that it carries
     Decode {
         #[arg(value_name = "IN")]
         input: PathBuf,
-        #[arg(value_name = "OUT")]
+        #[arg(value_name = "OUT", help = OUT_HELP)]
         output: PathBuf,
         /// The rate of OUT [default: that of the audio that was encoded]
         #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]

@@ -6,10 +6,10 @@ use clap::{Args, Subcommand};
 
 use super::Outcome;
 use super::bank::Bank;
+use super::sample_format::{Format, OUT_HELP};
 use super::spectrogram::Plot;
 use super::terminal::watch;
 use super::values::{between, one_of};
-use super::wav_format::Format;
 use crate::jobs::pfb::{FramesFile, analyse};
 use crate::pfb::{Inversion, Method, NOISE_DB};
 
@@ -41,7 +41,7 @@ pub(super) struct Invert {
     /// complex64 or complex128; without JSON beside it, give the bank's options
     #[arg(value_name = "IN.npy")]
     input: PathBuf,
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     #[arg(long, default_value_t, value_parser = one_of::<Method>())]
     method: Method,

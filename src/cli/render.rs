@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Outcome;
+use super::sample_format::Format;
 use super::settings::Settings;
 use super::terminal::watch;
-use super::wav_format::Format;
 use crate::formats::audio::Reader;
 use crate::jobs::render::from_reader;
 
@@ -16,7 +16,7 @@ pub(super) struct Render {
     /// A WAV, AIFF, CAF, FLAC or Opus file
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The WAV file to write; it may be IN
+    /// The audio to write: .wav, .flac, .w64, .caf or .amb, or - for WAV on stdout; it may be IN
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// Keep the filter's ring-out, after the end of IN

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values::{self, between};
-use super::wav_format::Format;
-use super::{Outcome, print};
+use super::{Outcome, print_about};
 use crate::filter::sweep;
 use crate::formats::audio::{self, Info};
 use crate::formats::output;
@@ -26,7 +26,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Generate {
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     #[arg(long, value_name = "HZ", default_value = "10", value_parser = between(1.0, 384_000.0))]
     from: f64,
@@ -51,7 +51,7 @@ pub(super) struct Generate {
 pub(super) struct Analyze {
     /// It can have a channel for each microphone
     recording: PathBuf,
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     /// What was played: a sweep from any program, or noise
     #[arg(long, value_name = "STIMULUS")]
@@ -97,6 +97,7 @@ impl Generate {
 
 impl Analyze {
     fn run(self) -> Outcome {
+        audio::Container::of(&self.output)?;
         let measured = watch(|observer| measure(&self.recording, &self.sweep, observer))?;
         let delay_ms = measured.delay_ms();
         let Measured { measurement, sample_rate } = measured;
@@ -112,6 +113,6 @@ impl Analyze {
             .iter()
             .any(|input| output::is_same_file(input, &self.output));
         audio::write_whole(&self.output, sample_rate, channels, replaces)?;
-        print(&format!("{report}Length            {length} samples\n"))
+        print_about(&self.output, &format!("{report}Length            {length} samples\n"))
     }
 }

@@ -1,12 +1,15 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
 use super::{Context, Error};
+
+/// The cause of an error when whoever read a pipe has gone.
+const CLOSED_PIPE: &str = "the pipe was closed";
 
 /// Written beside its destination under another name, which goes away if this is dropped.
 pub(crate) struct Output {
@@ -42,6 +45,31 @@ impl Output {
         Ok(Self { file, names: Some((temporary, path)) })
     }
 
+    /// Takes `-` for stdout.
+    pub fn create_or_stdout(path: &Path) -> io::Result<Self> {
+        if path == Path::new("-") {
+            return Ok(Self { file: stdout_file()?, names: None });
+        }
+        Self::create(path)
+    }
+
+    /// Whether it is a pipe or the like, where what is written cannot be gone back to.
+    pub fn is_stream(&self) -> bool {
+        self.names.is_none()
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    /// Its error for a closed pipe is one that [`is_closed_pipe`] knows.
+    pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes).map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => io::Error::new(error.kind(), CLOSED_PIPE),
+            _ => error,
+        })
+    }
+
     /// Gives the file its name. `flush` first waits for the disk: slow, but needed when the file
     /// replaces the only copy of something.
     pub fn commit(self, flush: bool) -> io::Result<()> {
@@ -52,6 +80,28 @@ impl Output {
         drop(self.file);
         temporary.persist(path).map_err(|failure| failure.error)
     }
+}
+
+/// Past the line buffer of `io::stdout`, which would search audio for line ends.
+fn stdout_file() -> io::Result<File> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned()?;
+    Ok(handle.into())
+}
+
+pub(crate) fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
+}
+
+pub(crate) fn stdout_is_terminal() -> bool {
+    io::stdout().is_terminal()
+}
+
+/// Whether an error's message says only that the reader of a pipe has seen enough.
+pub(crate) fn is_closed_pipe(message: &str) -> bool {
+    message.ends_with(CLOSED_PIPE)
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {

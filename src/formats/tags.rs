@@ -1,5 +1,15 @@
 //! What an audio file says besides its audio.
 
+mod bext;
+mod carry;
+mod change;
+mod ixml;
+
+pub(crate) use self::change::Change;
+
+/// The text tag that holds iXML where there is no chunk for it.
+const IXML_KEY: &str = "IXML";
+
 /// Nothing in it is larger than this; a larger chunk is left behind, with a warning.
 pub(crate) const MAX_BYTES: usize = 4 << 20;
 
@@ -18,4 +28,23 @@ pub(crate) struct Tag {
     /// COPYRIGHT, TRACKNUMBER and so on.
     pub key: String,
     pub value: String,
+}
+
+impl Tag {
+    /// As a Vorbis comment, if one can have its key.
+    pub fn to_comment(&self) -> Option<String> {
+        is_comment_key(&self.key).then(|| format!("{}={}", self.key, self.value))
+    }
+}
+
+pub(crate) fn is_comment_key(key: &str) -> bool {
+    !key.is_empty() && key.bytes().all(|byte| matches!(byte, b' '..=b'}') && byte != b'=')
+}
+
+/// The chunks of a WAV file name no encoding. What is not UTF-8 mostly comes from Windows.
+fn decode(bytes: &[u8]) -> String {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into(),
+    }
 }

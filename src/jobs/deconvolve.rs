@@ -7,7 +7,7 @@ use super::{Observer, Stopped, counted};
 use crate::filter::response::Layout;
 use crate::formats::audio::{self, Clip};
 use crate::formats::response::{self, Loaded};
-use crate::formats::tags::Tags;
+use crate::formats::tags::Change;
 use crate::formats::{self, Warnings};
 use crate::toeplitz::{Deconvolver, Progress, dot};
 
@@ -68,15 +68,16 @@ impl Deconvolution<'_> {
     ) -> Result<Vec<Solve>, DeconvolveError> {
         let mut warnings = Vec::new();
         let loaded = response::read(self.responses, self.response_rate, None, &mut warnings)?;
-        let width = audio::Reader::open(self.input)?.info.channels;
-        let mut clip = audio::read_whole(self.input, width * MAX_FRAMES, &mut warnings)?;
+        let audio::Reader { info, tags, .. } = audio::Reader::open(self.input)?;
+        destination.check(&info)?;
+        let mut clip = audio::read_whole(self.input, info.channels * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;
         let solves = observer.step("Solving", |progress| {
             self.solve(&loaded, &mut clip.channels, progress, &mut warnings)
         })?;
         observer.warn_all(warnings);
-        let sink =
-            Sink::create(destination, clip.info, &Tags::default(), Some(self.input), observer)?;
+        let tags = tags.after(Change::SAMPLES_ONLY);
+        let sink = Sink::create(destination, clip.info, &tags, Some(self.input), observer)?;
         sink.write_whole(&mut clip.channels, observer)?;
         Ok(solves)
     }

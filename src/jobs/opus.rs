@@ -10,7 +10,9 @@ use crate::document::{Document, Mode, Side, Solution};
 use crate::engine::report::Report;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
+use crate::formats::tags::Change;
 use crate::formats::{self, Context, output};
+use crate::libopus::RATE;
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -52,8 +54,9 @@ pub(crate) fn decode(
     let reader = Reader::open_opus(input, sample_rate)?;
     let mut document = Document::default();
     document.fit_bus(reader.info.channels);
-    let mut sink =
-        Sink::create(destination, reader.info.clone(), &reader.tags, Some(input), observer)?;
+    let change = Change { keeps_rate: sample_rate.is_none(), ..Change::SAMPLES_ONLY };
+    let tags = reader.tags.after(change);
+    let mut sink = Sink::create(destination, reader.info.clone(), &tags, Some(input), observer)?;
     let mut player = Player::new(&document, reader, false, observer)?;
     player.play("Decoding", observer, |block| sink.write(block))?;
     sink.finish(observer)?;
@@ -111,6 +114,9 @@ impl Encoding<'_> {
         if ["webm", "mka", "mkv"].contains(&&*output::extension(self.output)) {
             observer.warn(format!("{}: it will be Ogg, whatever its name", self.output.display()));
         }
+        // Other decoders give 48 kHz, and the streams in an order of their own.
+        let keeps_rate = info.sample_rate == RATE;
+        let tags = reader.tags.after(Change { keeps_channels: false, keeps_rate });
         let mut player = Player::new(&document, reader, false, observer)?;
         let mut coding = self.plan(&document, &info, is_paired, observer)?;
         let Coding { family, streams, .. } = coding;
@@ -119,7 +125,7 @@ impl Encoding<'_> {
         let peak = measure_peak(&mut player, streams, observer)?;
         let scale = if peak > 1.0 { SAFE_PEAK / f64::from(peak) } else { 1.0 };
         coding.scale = scale;
-        let mut writer = Writer::create(self.output, coding)?;
+        let mut writer = Writer::create(self.output, coding, tags)?;
         player.rewind()?;
         player.play("Encoding", observer, |block| writer.write(block))?;
         let head = writer.head.clone();

@@ -228,6 +228,7 @@ impl FramesFile {
         inversion: Inversion,
         observer: &mut dyn Observer,
     ) -> Result<(), FramesError> {
+        destination.check(&self.info())?;
         let count = self.reader.audio_channels;
         let mut channels: Vec<Vec<f32>> = observer.step("Inverting", |progress| {
             let channel = |index| {

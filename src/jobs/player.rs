@@ -188,17 +188,24 @@ pub(crate) fn output_mask(document: &Document, input: &Info) -> u32 {
     if document.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some()) {
         return 0;
     }
+    if keeps_channels(document) && input.layout.wav_mask() != 0 {
+        return input.layout.wav_mask();
+    }
+    speakers::mask_of_labels(document.labels(document.controls.mode.sides().to)).unwrap_or(0)
+}
+
+/// Whether the input's own channels come back.
+pub(crate) fn keeps_channels(document: &Document) -> bool {
+    if document.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some()) {
+        return false;
+    }
     let side = document.controls.mode.sides().to;
-    let gives_inputs_back = match document.controls.mode {
+    match document.controls.mode {
         Mode::Encode => document.labels(side).all(str::is_empty) && is_diagonal(&document.a),
         Mode::Decode => document.follows_bus,
         Mode::RoundTrip => document.decoder == Decoder::Pseudoinverse,
         Mode::Residual => true,
-    };
-    if gives_inputs_back && input.layout.wav_mask() != 0 {
-        return input.layout.wav_mask();
     }
-    speakers::mask_of_labels(document.labels(side)).unwrap_or(0)
 }
 
 fn is_diagonal(matrix: &Matrix) -> bool {

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Observer;
-use super::player::{Player, RenderError, output_mask};
+use super::player::{Player, RenderError, keeps_channels, output_mask};
 use super::sink::{Destination, Sink, Written};
 use crate::document::Document;
 use crate::formats::audio::{Depth, Info, Reader};
+use crate::formats::tags::Change;
 use crate::layout::Layout;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
@@ -15,7 +16,7 @@ use crate::layout::Layout;
 pub struct RenderOptions {
     /// Keep the filter's ring-out, after the end of the input.
     pub keep_tail: bool,
-    /// The sample format.
+    /// The sample format. FLAC needs 16 or 24 bits.
     pub depth: Depth,
     /// Add triangular dither to whole-number samples.
     pub dither: bool,
@@ -23,7 +24,8 @@ pub struct RenderOptions {
 
 /// Plays a WAV, AIFF, CAF, FLAC or Opus file through `document`, as `dematrix render` does.
 ///
-/// The output is WAV, and may replace the input. The latency is taken out, so the two line up.
+/// The output is WAV, FLAC, W64, CAF or `.amb` by its ending, and may replace the input. The
+/// latency is taken out, so the two line up.
 /// Memory does not grow with the length of the file.
 ///
 /// ```
@@ -81,7 +83,9 @@ pub(crate) fn from_reader(
         ),
         ..reader.info
     };
-    let tags = reader.tags.clone();
+    destination.check(&info)?;
+    let keeps_channels = info.channels == reader.info.channels && keeps_channels(document);
+    let tags = reader.tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
     let mut player = Player::new(document, reader, keep_tail, observer)?;
     let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
     player.play("Rendering", observer, |block| sink.write(block))?;

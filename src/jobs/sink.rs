@@ -3,17 +3,37 @@
 use std::path::{Path, PathBuf};
 
 use super::{Observer, counted};
-use crate::formats::audio::{Depth, Info, Writer};
-use crate::formats::tags::Tags;
-use crate::formats::{Error, output};
+use crate::formats::audio::{Container, Conversion, Depth, Info, Writer};
+use crate::formats::tags::{Change, Tags};
+use crate::formats::{Context, Error, output};
 use crate::matrix::gain::{format_db, to_db};
 
-/// A WAV file to write.
+/// An audio file to write, in the format that its ending names; `-` is WAV to stdout.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
     pub path: &'a Path,
     pub depth: Depth,
     pub dither: bool,
+}
+
+impl Destination<'_> {
+    /// Refuses what [`Sink::create`] would for its format, so that a job can ask before it works.
+    pub fn check(&self, info: &Info) -> Result<(), Error> {
+        self.plan(info).map(drop)
+    }
+
+    /// What the file will hold, and how the audio gets there if not as it is.
+    fn plan(&self, info: &Info) -> Result<(Info, Option<Conversion>), Error> {
+        let container = Container::of(self.path)?;
+        let conversion = Conversion::needed(&info.layout, container);
+        let mut stored = info.clone();
+        if let Some(conversion) = &conversion {
+            stored.layout = conversion.layout.clone();
+            stored.channels = conversion.layout.channels();
+        }
+        container.check(&stored, self.depth).in_file(self.path)?;
+        Ok((stored, conversion))
+    }
 }
 
 /// What went into an audio file.
@@ -28,15 +48,20 @@ pub struct Written {
     pub overs: usize,
 }
 
+/// The highest sample beyond full scale.
+struct Peak {
+    level: f32,
+    channel: usize,
+}
+
 pub(crate) struct Sink {
     path: PathBuf,
+    conversion: Option<Conversion>,
     writer: Writer,
     depth: Depth,
     replaces_source: bool,
     written: Written,
-    /// The highest of the overs.
-    peak: f32,
-    peak_channel: usize,
+    peak: Peak,
 }
 
 impl Sink {
@@ -49,7 +74,16 @@ impl Sink {
         observer: &mut dyn Observer,
     ) -> Result<Self, Error> {
         let Destination { path, depth, dither } = destination;
-        let mut writer = Writer::create(path, info.clone(), depth, tags)?;
+        let (stored, conversion) = destination.plan(&info)?;
+        let mut tags = tags.clone();
+        if conversion.is_some() {
+            tags = tags.after(Change { keeps_channels: false, ..Change::SAMPLES_ONLY });
+            let (path, from, to) = (path.display(), &info.layout, &stored.layout);
+            observer.warn(format!("{path}: {from} is converted to {to}, which this format holds"));
+        }
+        let written = Written { channels: stored.channels, frames: 0, overs: 0 };
+        let mut writer = Writer::create(path, stored, depth, &tags)?;
+        observer.warn_all(writer.warnings());
         if dither {
             if depth == Depth::Float {
                 observer.warn("--dither does nothing without --bits 16 or 24".into());
@@ -58,31 +92,28 @@ impl Sink {
         }
         Ok(Self {
             path: path.into(),
+            conversion,
             writer,
             depth,
             replaces_source: source.is_some_and(|source| output::is_same_file(path, source)),
-            written: Written { channels: info.channels, frames: 0, overs: 0 },
-            peak: 1.0,
-            peak_channel: 0,
+            written,
+            peak: Peak { level: 1.0, channel: 0 },
         })
     }
 
-    /// Appends as many of `channels` as the file has.
+    /// Appends as many of `channels` as the audio has.
     pub fn write(&mut self, channels: &[&mut [f32]]) -> Result<(), Error> {
-        for (index, channel) in channels[..self.written.channels].iter().enumerate() {
-            let overs = channel.iter().map(|x| u32::from(x.abs() > 1.0)).sum::<u32>();
-            if overs == 0 {
-                continue;
+        let converted = self.conversion.as_mut().map(|conversion| conversion.apply(channels));
+        match converted {
+            Some(converted) => {
+                count(&converted, &mut self.written, &mut self.peak);
+                self.writer.write(&converted)
             }
-            self.written.overs += overs as usize;
-            let peak = channel.iter().fold(0.0, |peak, x| x.abs().max(peak));
-            if peak > self.peak {
-                self.peak = peak;
-                self.peak_channel = index;
+            None => {
+                count(channels, &mut self.written, &mut self.peak);
+                self.writer.write(channels)
             }
         }
-        self.written.frames += channels[0].len() as u64;
-        self.writer.write(channels)
     }
 
     pub fn write_whole(
@@ -104,8 +135,8 @@ impl Sink {
         if self.written.overs > 0 {
             let path = self.path.display();
             let overs = counted(self.written.overs, "sample");
-            let peak = format_db(to_db(self.peak.into()));
-            let channel = self.peak_channel + 1;
+            let peak = format_db(to_db(self.peak.level.into()));
+            let channel = self.peak.channel + 1;
             let effect = match self.depth {
                 Depth::Float => "above full scale, which the file keeps but playback will clip",
                 _ => "clipped",
@@ -115,5 +146,120 @@ impl Sink {
             ));
         }
         Ok(self.written)
+    }
+}
+
+fn count(channels: &[&mut [f32]], written: &mut Written, peak: &mut Peak) {
+    for (channel, samples) in channels[..written.channels].iter().enumerate() {
+        let overs = samples.iter().map(|x| u32::from(x.abs() > 1.0)).sum::<u32>();
+        if overs == 0 {
+            continue;
+        }
+        written.overs += overs as usize;
+        let level = samples.iter().fold(0.0, |level, x| x.abs().max(level));
+        if level > peak.level {
+            *peak = Peak { level, channel };
+        }
+    }
+    written.frames += channels[0].len() as u64;
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::FRAC_1_SQRT_2;
+
+    use super::*;
+    use crate::layout::{Layout, Position};
+
+    #[derive(Debug)]
+    struct Stored {
+        bytes: Vec<u8>,
+        frame: Vec<f32>,
+        warnings: Vec<String>,
+    }
+
+    /// Writes one frame of floats.
+    fn store(name: &str, layout: Layout, frame: &[f32]) -> Result<Stored, Error> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        let destination = Destination { path: &path, depth: Depth::Float, dither: false };
+        let info = Info { layout, ..Info::plain(frame.len(), 48_000) };
+        let mut warnings = Vec::new();
+        let sink = Sink::create(destination, info, &Tags::default(), None, &mut warnings)?;
+        let mut channels: Vec<_> = frame.iter().map(|&x| vec![x]).collect();
+        let written = sink.write_whole(&mut channels, &mut warnings)?;
+        let mut bytes = std::fs::read(path).unwrap();
+        let samples = bytes.split_off(bytes.len() - 4 * written.channels);
+        let frame = samples.as_chunks().0.iter().map(|&x| f32::from_le_bytes(x)).collect();
+        Ok(Stored { bytes, frame, warnings })
+    }
+
+    /// The fields of the `chan` chunk, which is followed by the 16 bytes that start the audio.
+    fn caf_layout(header: &[u8]) -> Vec<u32> {
+        let fields = header[64..header.len() - 16].as_chunks().0;
+        fields.iter().map(|&field| u32::from_be_bytes(field)).collect()
+    }
+
+    #[track_caller]
+    fn assert_near(found: &[f32], expected: &[f32]) {
+        let is_near = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6);
+        assert!(is_near && found.len() == expected.len(), "{found:?}");
+    }
+
+    /// A source hard left, at second order: ACN 0 to 8.
+    const LEFT: [f32; 9] = [1.0, 1.0, 0.0, 0.0, 0.0, 0.0, -0.5, 0.0, -0.866_025_4];
+
+    #[test]
+    fn ambix_becomes_fuma_in_amb_up_to_third_order() {
+        let stored = store("out.amb", Layout::Ambix { order: 2 }, &LEFT).unwrap();
+        assert_near(&stored.frame, &[FRAC_1_SQRT_2, 0.0, 1.0, 0.0, -0.5, 0.0, 0.0, -1.0, 0.0]);
+        assert!(stored.warnings[0].contains("AmbiX of order 2 is converted to FuMa"));
+
+        let error = store("out.amb", Layout::Ambix { order: 4 }, &[0.0; 25]).unwrap_err();
+        assert!(error.to_string().contains("not AmbiX of order 4"), "{error}");
+    }
+
+    #[test]
+    fn caf_tags_first_order_fuma_and_converts_the_rest() {
+        let frame = [0.1, 0.2, 0.3, 0.4];
+        let stored = store("out.caf", Layout::fuma(4).unwrap(), &frame).unwrap();
+        assert_eq!((&stored.frame[..], stored.warnings.len()), (&frame[..], 0));
+        assert_eq!(caf_layout(&stored.bytes), [107 << 16 | 4, 0, 0]);
+
+        // W X Y U V has no height, so ACN 6 stays silent.
+        let frame = [FRAC_1_SQRT_2, 0.0, 1.0, -1.0, 0.0];
+        let stored = store("out.caf", Layout::fuma(5).unwrap(), &frame).unwrap();
+        let mut expected = LEFT;
+        expected[6] = 0.0;
+        assert_near(&stored.frame, &expected);
+        assert_eq!(caf_layout(&stored.bytes), [190 << 16 | 9, 0, 0]);
+        assert!(stored.warnings[0].contains("converted to AmbiX of order 2"));
+    }
+
+    #[test]
+    fn only_caf_names_speakers_out_of_wav_order() {
+        let film = ["L", "C", "R", "LFE2"].map(|label| Position::named(label).unwrap());
+        let layout = Layout::Speakers(film.into());
+        let frame = [0.1, 0.2, 0.3, 0.4];
+        let caf = store("out.caf", layout.clone(), &frame).unwrap();
+        let fields = caf_layout(&caf.bytes);
+        assert_eq!(fields[..3], [0, 0, 4]);
+        assert_eq!(fields[3..].iter().step_by(5).collect::<Vec<_>>(), [&1, &3, &2, &37]);
+
+        let wav = store("out.wav", layout, &frame).unwrap();
+        assert_eq!(wav.bytes[76..80], [0; 4], "the mask");
+        assert_eq!([caf.frame, wav.frame], [frame; 2]);
+    }
+
+    #[test]
+    fn a_sink_can_go_to_a_writing_thread() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.flac");
+        let destination = Destination { path: &path, depth: Depth::Bits16, dither: false };
+        let info = Info::plain(1, 48_000);
+        let mut sink =
+            Sink::create(destination, info, &Tags::default(), None, &mut Vec::new()).unwrap();
+        std::thread::spawn(move || sink.write(&[&mut [0.5; 10]])).join().unwrap().unwrap();
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0, "it was not finished");
     }
 }

@@ -196,7 +196,7 @@ fn bad_input_is_refused_by_name_and_leaves_the_old_output() {
         ("damaged.flac out.wav", &["damaged.flac", "at frame", "damaged"]),
         ("out.wav other.wav", &["out.wav", "not a WAV"]),
         ("in.wav nowhere/out.wav", &["nowhere/out.wav"]),
-        ("in.wav out.flac", &["out.flac", "only WAV"]),
+        ("in.wav out.mp3", &["out.mp3", ".wav, .flac"]),
         (
             "in.wav out.wav --matrix mid-side --playback '1 1' --mode residual",
             &["residual", "1 and 2"],

@@ -8,14 +8,14 @@ mod decoded;
 mod pcm;
 mod uncompressed;
 mod wav_reader;
-mod wav_writer;
+mod write;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 pub use pcm::Depth;
-pub(crate) use wav_writer::Writer;
+pub(crate) use write::{Container, Conversion, Writer, write_whole};
 
 pub(crate) use super::source::Info;
 use super::source::Source;
@@ -170,17 +170,4 @@ pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> R
     })?;
     warnings.extend(reader.warnings());
     Ok(Clip { info, channels })
-}
-
-/// Writes float WAV with no speaker mask, as suits a response. For `flush`, see [`Writer::finish`].
-pub(crate) fn write_whole(
-    path: &Path,
-    sample_rate: u32,
-    mut channels: Vec<Vec<f32>>,
-    flush: bool,
-) -> Result<(), Error> {
-    let info = Info::plain(channels.len(), sample_rate);
-    let mut writer = Writer::create(path, info, Depth::Float, &Tags::default())?;
-    writer.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
-    writer.finish(flush)
 }

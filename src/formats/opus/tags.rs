@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::formats::json;
+use crate::formats::tags::{Tag, Tags};
 use crate::matrix::Matrix;
 
 const MAGIC: &[u8] = b"OpusTags";
@@ -47,17 +48,15 @@ impl Decode {
     }
 }
 
-pub(super) fn write(decode: Option<&Decode>) -> Vec<u8> {
+pub(super) fn write(decode: Option<&Decode>, mut tags: Tags) -> Vec<u8> {
     let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
     let vendor = concat!("Dematrix ", env!("CARGO_PKG_VERSION"));
-    let comment = decode.map(|decode| counted(&decode.to_comment()));
-    [
-        MAGIC,
-        &counted(vendor),
-        &u32::from(comment.is_some()).to_le_bytes(),
-        &comment.unwrap_or_default(),
-    ]
-    .concat()
+    tags.move_chunks_to_text();
+    let mut comments: Vec<String> = tags.text.iter().filter_map(Tag::to_comment).collect();
+    comments.extend(decode.map(Decode::to_comment));
+    let mut header = [MAGIC, &counted(vendor), &(comments.len() as u32).to_le_bytes()].concat();
+    header.extend(comments.iter().flat_map(|comment| counted(comment)));
+    header
 }
 
 /// `None` if the header is damaged.

@@ -10,6 +10,7 @@ use ogg::{PacketWriteEndInfo, PacketWriter};
 use super::{Decode, Family, Head, SURROUND, tags};
 use crate::codec::resampler::Resampler;
 use crate::formats::output::Output;
+use crate::formats::tags::Tags;
 use crate::formats::{Context, Error};
 use crate::libopus::{self, Demixing, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
 use crate::matrix::Matrix;
@@ -75,7 +76,7 @@ fn quantise(decode: &Matrix, packing: &Packing) -> Result<(Demixing, i16, f64), 
 }
 
 impl Writer {
-    pub fn create(path: &Path, coding: Coding) -> Result<Self, Error> {
+    pub fn create(path: &Path, coding: Coding, tags: Tags) -> Result<Self, Error> {
         let Coding { family, streams, pairs, kbps, mut scale, decode, sample_rate } = coding;
         let mut decode =
             decode.map(|decode| Decode { matrix: decode.matrix.scaled(scale.recip()), ..decode });
@@ -119,7 +120,7 @@ impl Writer {
 
         let output = Output::create(path).in_file(path)?;
         let mut ogg = PacketWriter::new(BufWriter::new(output.file.try_clone().in_file(path)?));
-        for header in [head.to_bytes(), tags::write(decode.as_ref())] {
+        for header in [head.to_bytes(), tags::write(decode.as_ref(), tags)] {
             ogg.write_packet(header, SERIAL, PacketWriteEndInfo::EndPage, 0).in_file(path)?;
         }
         let resampler = Resampler::new(sample_rate, RATE);

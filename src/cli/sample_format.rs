@@ -1,0 +1,30 @@
+//! The options of every command that writes audio.
+
+use std::path::Path;
+
+use clap::Args;
+
+use super::values::one_of;
+use crate::formats::audio::{Container, Depth};
+use crate::jobs::sink::Destination;
+
+pub(super) const OUT_HELP: &str =
+    "The audio to write: .wav, .flac, .w64, .caf or .amb, or - for WAV on stdout";
+
+#[derive(Args, Default)]
+pub(super) struct Format {
+    /// The sample format of OUT [default: float, or 24 for FLAC]
+    #[arg(long, value_parser = one_of::<Depth>())]
+    bits: Option<Depth>,
+    /// Add triangular dither to 16-bit or 24-bit output
+    #[arg(long)]
+    dither: bool,
+}
+
+impl Format {
+    pub fn at<'a>(&self, path: &'a Path) -> Destination<'a> {
+        // An ending that names no container is refused when the destination is checked.
+        let finest = Container::of(path).map(Container::finest_depth).unwrap_or_default();
+        Destination { path, depth: self.bits.unwrap_or(finest), dither: self.dither }
+    }
+}

@@ -1,0 +1,180 @@
+//! Writing audio in the format that a file's name promises.
+
+mod b_format;
+mod caf;
+mod container;
+mod flac;
+mod info_list;
+mod w64;
+mod wav;
+
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+pub(crate) use self::b_format::Conversion;
+pub(crate) use self::container::Container;
+use self::container::Refusal;
+use super::{Depth, Info};
+use crate::formats::output::Output;
+use crate::formats::tags::Tags;
+use crate::formats::{Context, Error, Warnings};
+use crate::planar;
+
+/// All that a header says, but for the length.
+struct Contents {
+    info: Info,
+    depth: Depth,
+    /// Only those that the container has a place for.
+    tags: Tags,
+}
+
+impl Contents {
+    fn frame_bytes(&self) -> u64 {
+        (self.info.channels * self.depth.bytes()) as u64
+    }
+}
+
+/// What stands around uncompressed samples.
+struct Framing {
+    /// Equally long for any number of frames. `None` is for a stream, whose length is never told.
+    header: fn(&Contents, Option<u64>) -> Vec<u8>,
+    /// The samples are padded to a multiple of this many bytes.
+    alignment: u64,
+}
+
+enum Body {
+    Uncompressed(Framing),
+    Flac(Box<flac::Encoder>),
+}
+
+pub(crate) struct Writer {
+    path: PathBuf,
+    /// Before `output`, so that it lets go of an unfinished file before that is removed.
+    body: Body,
+    output: Output,
+    contents: Contents,
+    warnings: Warnings,
+    dither: Option<fastrand::Rng>,
+    frames: u64,
+    bytes: Vec<u8>,
+}
+
+impl Writer {
+    /// The samples are stored as they come; see [`Conversion`]. `info.frames` is not needed: the
+    /// header is completed by [`Self::finish`].
+    pub fn create(path: &Path, info: Info, depth: Depth, tags: &Tags) -> Result<Self, Error> {
+        let container = Container::of(path)?;
+        container.check(&info, depth).in_file(path)?;
+        let mut tags = tags.stored_as(info.sample_rate, 8 * depth.bytes());
+        let left_out = container.fit(&mut tags);
+        let mut warnings = Vec::new();
+        if !left_out.is_empty() {
+            let (path, keys) = (path.display(), left_out.join(", "));
+            warnings.push(format!("{path}: {container} has no place for these tags: {keys}"));
+        }
+        let contents = Contents { info, depth, tags };
+
+        let mut output = Output::create_or_stdout(path).in_file(path)?;
+        if output.is_terminal() {
+            return Err(Refusal::Terminal).in_file(path);
+        }
+        if output.is_stream() && !container.can_stream() {
+            return Err(Refusal::Stream { container }).in_file(path);
+        }
+        let body = match container {
+            Container::Wav => Body::Uncompressed(wav::WAV),
+            Container::Amb => Body::Uncompressed(wav::AMB),
+            Container::W64 => Body::Uncompressed(w64::W64),
+            Container::Caf => Body::Uncompressed(caf::CAF),
+            Container::Flac => {
+                Body::Flac(Box::new(flac::Encoder::new(&output.file, &contents).in_file(path)?))
+            }
+        };
+        if let Body::Uncompressed(framing) = &body {
+            let frames = (!output.is_stream()).then_some(0);
+            output.write_all(&(framing.header)(&contents, frames)).in_file(path)?;
+        }
+        Ok(Self {
+            path: path.into(),
+            body,
+            output,
+            contents,
+            warnings,
+            dither: None,
+            frames: 0,
+            bytes: Vec::new(),
+        })
+    }
+
+    /// What the file cannot keep.
+    pub fn warnings(&self) -> Warnings {
+        self.warnings.clone()
+    }
+
+    /// Adds triangular dither of ±1 step to integer samples; the same every time.
+    pub fn dither(&mut self) {
+        self.dither = Some(fastrand::Rng::with_seed(1));
+    }
+
+    /// Appends the first `info.channels` of `channels`.
+    pub fn write(&mut self, channels: &[&mut [f32]]) -> Result<(), Error> {
+        let depth = self.contents.depth;
+        let channels = &channels[..self.contents.info.channels];
+        let frames = planar::frames(channels);
+        self.bytes.resize(frames * channels.len() * depth.bytes(), 0);
+        match &mut self.dither {
+            Some(rng) => depth.encode(channels, &mut self.bytes, || rng.f32() - rng.f32()),
+            None => depth.encode(channels, &mut self.bytes, || 0.0),
+        }
+        self.frames += frames as u64;
+        match &mut self.body {
+            Body::Uncompressed(_) => self.output.write_all(&self.bytes),
+            Body::Flac(encoder) => encoder.write(&self.bytes),
+        }
+        .in_file(&self.path)
+    }
+
+    /// Only now does the file appear. For `flush`, see [`Output::commit`].
+    pub fn finish(mut self, flush: bool) -> Result<(), Error> {
+        match self.body {
+            Body::Flac(encoder) => encoder.finish(),
+            Body::Uncompressed(_) if self.output.is_stream() => Ok(()),
+            Body::Uncompressed(framing) => {
+                framing.complete(&mut self.output, &self.contents, self.frames)
+            }
+        }
+        .in_file(&self.path)?;
+        self.output.commit(flush).in_file(&self.path)
+    }
+}
+
+impl Framing {
+    fn complete(&self, output: &mut Output, contents: &Contents, frames: u64) -> io::Result<()> {
+        let data_bytes = frames * contents.frame_bytes();
+        let padding = data_bytes.next_multiple_of(self.alignment) - data_bytes;
+        output.file.write_all(&vec![0; padding as usize])?;
+        output.file.rewind()?;
+        output.file.write_all(&(self.header)(contents, Some(frames)))
+    }
+}
+
+/// Writes channels that are no speakers, as suits a response: as floats, or in FLAC as 24 bits.
+/// For `flush`, see [`Writer::finish`].
+pub(crate) fn write_whole(
+    path: &Path,
+    sample_rate: u32,
+    mut channels: Vec<Vec<f32>>,
+    flush: bool,
+) -> Result<(), Error> {
+    let container = Container::of(path)?;
+    let depth = container.finest_depth();
+    // A clipped response is another response, so a warning would not do.
+    let peak = channels.iter().flatten().fold(0.0, |peak, x| x.abs().max(peak));
+    if depth != Depth::Float && peak > 1.0 {
+        return Err(Refusal::WouldClip { container, peak }).in_file(path);
+    }
+    let info = Info::plain(channels.len(), sample_rate);
+    let mut writer = Writer::create(path, info, depth, &Tags::default())?;
+    writer.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+    writer.finish(flush)
+}

@@ -22,3 +22,4 @@ mod responses;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;
+mod writing;

@@ -5,6 +5,8 @@ mod convert;
 mod deconvolve;
 mod filter;
 mod filter_options;
+mod info;
+mod input;
 mod live;
 mod matrix;
 mod opus;
@@ -53,6 +55,8 @@ enum Command {
     /// Process an audio file through the plugin's engine
     #[command(after_help = SPEC_HELP)]
     Render(render::Render),
+    /// Say what an audio file holds, and how its channels are taken
+    Info(info::Info),
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
     Preset(preset::Preset),
@@ -85,6 +89,7 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Live(arguments.live)) {
         Command::Live(command) => command.run(),
         Command::Render(command) => command.run(),
+        Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
         Command::Matrix(command) => command.run(),
         Command::Filter(command) => command.run(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::input::Input;
 use super::settings::Settings;
 use super::terminal::watch;
 use super::values::{self, one_of};
@@ -31,6 +32,8 @@ pub(super) struct Encode {
     #[arg(long, value_name = "LIST|all|none")]
     pairs: Option<String>,
     #[command(flatten)]
+    reading: Input,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -43,7 +46,8 @@ impl Encode {
             pairs: self.pairs.as_deref(),
             kbps: self.bitrate,
         };
-        let reader = job.open_input().map_err(|error| error.to_string())?;
+        let reader = self.reading.open(&self.input)?;
+        job.check_input().map_err(|error| error.to_string())?;
         // Elsewhere it needs --opus, and the settings would warn of that.
         let each = self.settings.opus_bitrate.take();
         let mut document = self.settings.document_for(Some(&reader.info))?;

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Outcome;
+use super::input::Input;
 use super::settings::Settings;
 use super::terminal::watch;
 use super::wav_format::Format;
-use crate::formats::audio::Reader;
 use crate::jobs::render::from_reader;
 
 #[derive(Args)]
 pub(super) struct Render {
-    /// A WAV, AIFF, CAF, FLAC or Opus file
+    /// An audio or video file: WAV, W64, AIFF, CAF, FLAC, MP3, MP4, MOV, Matroska, Ogg and more
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The WAV file to write; it may be IN
@@ -23,6 +23,8 @@ pub(super) struct Render {
     #[arg(long)]
     tail: bool,
     #[command(flatten)]
+    reading: Input,
+    #[command(flatten)]
     format: Format,
     #[command(flatten)]
     settings: Settings,
@@ -30,7 +32,7 @@ pub(super) struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
-        let reader = Reader::open(&self.input)?;
+        let reader = self.reading.open(&self.input)?;
         let document = self.settings.document_for(Some(&reader.info))?;
         let destination = self.format.at(&self.output);
         watch(|observer| from_reader(reader, destination, &document, self.tail, observer))?;

@@ -25,7 +25,7 @@ impl Parser {
         let readers: &[fn(&Path) -> bool] = match name {
             "ambix" | "camilladsp" | "pan" | "preset" | "table" => &[matrix],
             "ambdec" | "iem" => &[matrix, speakers],
-            "caf" | "wav" => &[audio],
+            "aiff" | "caf" | "matroska" | "mp4" | "wav" => &[audio],
             "directions" => &[speakers],
             "jconvolver" => &[matrix, response],
             "npy" => &[matrix, frames],
@@ -73,7 +73,9 @@ fn response(path: &Path) -> bool {
 }
 
 fn audio(path: &Path) -> bool {
-    audio::read_whole(path, 1 << 14, &mut Vec::new()).is_ok()
+    let Ok(mut reader) = audio::Reader::open_without_ffmpeg(path) else { return false };
+    assert_eq!(reader.info.layout.channels(), reader.info.channels);
+    reader.stream(1 << 14, |_| Ok::<_, super::Error>(())).is_ok()
 }
 
 fn frames(path: &Path) -> bool {

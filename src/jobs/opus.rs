@@ -83,15 +83,15 @@ pub(crate) struct Encoded {
 }
 
 impl Encoding<'_> {
-    pub fn open_input(&self) -> Result<Reader, OpusError> {
-        let reader = Reader::open(self.input)?;
+    /// The input is read more than once.
+    pub fn check_input(&self) -> Result<(), OpusError> {
         if !self.input.is_file() {
             return Err(OpusError::Pipe { path: self.input.into() });
         }
-        Ok(reader)
+        Ok(())
     }
 
-    /// Codes the streams of the document's encode matrix. `reader` is from [`Self::open_input`].
+    /// Codes the streams of the document's encode matrix. [`Self::check_input`] comes first.
     pub fn run(
         &self,
         reader: Reader,

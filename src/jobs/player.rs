@@ -117,7 +117,7 @@ impl Player {
 
     /// Goes back to the start of the file, and keeps the filter that is already designed.
     pub fn rewind(&mut self) -> Result<(), formats::Error> {
-        self.reader = Reader::open(&self.reader.path)?;
+        self.reader = self.reader.reopen()?;
         Ok(())
     }
 

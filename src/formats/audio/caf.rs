@@ -4,9 +4,12 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::ops::Range;
 
+use super::opened::{Opened, Request};
 use super::pcm::Encoding;
+use super::tagging::Gathered;
 use super::uncompressed::{self, Fields};
-use super::{Info, Source, decoded};
+use super::{Info, ambix, apple_layout, decoded, foreign};
+use crate::layout::Layout;
 
 /// The file's own header and its first chunk, which always describes the audio.
 const START_BYTES: u64 = 52;
@@ -16,16 +19,54 @@ pub(super) fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"caff")
 }
 
-pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
+/// What the chunks around the audio say.
+#[derive(Default)]
+struct Header {
+    layout: Option<Vec<u8>>,
+    adaptor: Option<Vec<u8>>,
+    gathered: Gathered,
+}
+
+impl Header {
+    fn read(&mut self, file: &mut BufReader<File>, chunk: &Fields) -> Result<(), String> {
+        let (id, size) = (&chunk.bytes[..4], chunk.number(4, 8));
+        if !matches!(id, b"chan" | b"info" | b"uuid") || !self.gathered.has_room("chunks", size) {
+            return uncompressed::skip(file, size);
+        }
+        let body = Fields::read(file, size, true)?.bytes;
+        match (id, body.strip_prefix(&ambix::UUID)) {
+            (b"uuid", Some(adaptor)) => self.adaptor = Some(adaptor.into()),
+            (b"chan", _) => self.layout = Some(body),
+            (b"info", _) => self.gathered.add_caf_info(&body),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn layout(&mut self, channels: usize) -> Layout {
+        let from_ffmpeg = self.gathered.is_from_ffmpeg();
+        match &self.layout {
+            Some(body) => {
+                apple_layout::parse(body, channels, from_ffmpeg, &mut self.gathered.warnings)
+            }
+            // Basic AmbiX has no mark but a full set of channels in a CAF file.
+            None => Layout::ambix(channels).unwrap_or(Layout::unlabelled(channels)),
+        }
+    }
+}
+
+pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened, String> {
     // Without reading on, so that ALAC can be handed over from its start.
     let start = Fields::read(&mut file.buffer(), START_BYTES, true)?;
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
-    let info = Info::plain(start.number(44, 4) as usize, sample_rate).checked()?;
+    let mut info = Info::plain(start.number(44, 4) as usize, sample_rate).checked()?;
     let codec = &start.bytes[CODEC];
     match codec {
         _ if start.bytes[8..12] != *b"desc" => return Err("the CAF header is damaged".into()),
-        b"alac" => return decoded::open(file),
+        b"alac" => return decoded::open(file, decoded::Kind::AlacInCaf),
         b"lpcm" | b"ulaw" | b"alaw" => file.consume(START_BYTES as usize),
+        b"aac " | b"aach" => return foreign::Kind::new("CAF", "AAC", "caf").open(request),
+        b"ac-3" => return foreign::Kind::new("CAF", "AC-3", "caf").open(request),
         _ => {
             let codec = codec.escape_ascii();
             return Err(format!("CAF format \"{codec}\" is not supported; use PCM, float or ALAC"));
@@ -45,15 +86,28 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>),
         (true, 8) => Encoding::Float64,
         _ => return Err(format!("CAF samples of {bytes} bytes are not supported")),
     };
-    loop {
-        let header = Fields::read(&mut file, 12, true)?;
-        let size = header.number(4, 8);
-        if header.bytes.starts_with(b"data") {
-            // A count of edits comes first. A size of −1 means "to the end".
-            uncompressed::skip(&mut file, 4)?;
-            let size = (size != u64::MAX).then(|| size.saturating_sub(4));
-            return Ok(uncompressed::samples(file, size, info, encoding, big_endian));
+    let mut header = Header::default();
+    let stated = loop {
+        match Fields::read(&mut file, 12, true)? {
+            chunk if chunk.bytes.starts_with(b"data") => break chunk.number(4, 8),
+            chunk => header.read(&mut file, &chunk)?,
         }
-        uncompressed::skip(&mut file, size)?;
+    };
+    // A count of edits comes first. A size of −1 means "to the end".
+    uncompressed::skip(&mut file, 4)?;
+    let size = (stated != u64::MAX).then(|| stated.saturating_sub(4));
+    uncompressed::after_audio(&mut file, size.unwrap_or(u64::MAX), |file| {
+        let chunk = Fields::read(file, 12, true)?;
+        header.read(file, &chunk)
+    })?;
+    info.layout = header.layout(info.channels);
+    let (mut info, mut source) = uncompressed::samples(file, size, info, encoding, big_endian);
+    let Header { adaptor, mut gathered, .. } = header;
+    let mut container = "CAF";
+    if let Some(adaptor) = adaptor {
+        container = "CAF, extended AmbiX with its adaptor matrix applied";
+        (info, source) = ambix::adapt(&adaptor, info, source, &mut gathered.warnings)
+            .map_err(|error| error.to_string())?;
     }
+    Ok(Opened { gathered, ..Opened::new(container, encoding.name(), info, source) })
 }

@@ -1,127 +1,232 @@
-//! AIFF, FLAC and compressed CAF, through symphonia.
+//! AIFF, FLAC, MP3 and ALAC in CAF, through symphonia.
 
 use std::fs::File;
-use std::io::{BufReader, ErrorKind, Seek};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Probe;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
-use symphonia::default::formats::{AiffReader, CafReader, FlacReader};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use symphonia::core::meta::{RawValue, StandardTag, Tag};
+use symphonia::default::formats::{AiffReader, CafReader, FlacReader, MpaReader};
 use symphonia::default::meta::Id3v2Reader;
 
-use super::{Info, Source};
-use crate::planar;
+use super::blocks::{self, Block, Blocks, guarded};
+use super::container::Fault;
+use super::opened::{Opened, Request};
+use super::tagging::Gathered;
+use super::uncompressed::Fields;
+use super::{Info, apple_layout, codec_layout, foreign};
+
+/// Far more than any encoder pads with.
+const MAX_PADDING_FRAMES: u64 = 1 << 14;
+/// Room for a description of each of 64 channels.
+const MAX_LAYOUT_BYTES: u64 = 2048;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Aiff,
+    AlacInCaf,
+    Flac,
+    Mp3,
+}
+
+impl Kind {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            _ if start.starts_with(b"FORM") => Some(Self::Aiff),
+            _ if start.starts_with(b"fLaC") => Some(Self::Flac),
+            [0xff, 0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb, ..] => Some(Self::Mp3),
+            _ => None,
+        }
+    }
+
+    fn container(self) -> &'static str {
+        match self {
+            Self::Aiff => "AIFF",
+            Self::AlacInCaf => "CAF",
+            Self::Flac => "FLAC",
+            Self::Mp3 => "MP3",
+        }
+    }
+}
+
+/// An ID3 tag can stand before several kinds of file.
+pub(super) fn open_after_id3(
+    mut file: BufReader<File>,
+    request: Request,
+) -> Result<Opened, String> {
+    if !request.path.is_file() {
+        return open(file, Kind::Mp3);
+    }
+    let start = after_id3(&mut file).map_err(|error| error.to_string())?;
+    file.rewind().map_err(|error| error.to_string())?;
+    match foreign::Kind::of(&start) {
+        Some(kind) => kind.open(request),
+        None => open(file, Kind::of(&start).unwrap_or(Kind::Mp3)),
+    }
+}
+
+fn after_id3(file: &mut BufReader<File>) -> std::io::Result<Vec<u8>> {
+    const HEADER_BYTES: u64 = 10;
+    let digits = file.buffer().get(6..10).unwrap_or_default();
+    let size = digits.iter().fold(0, |size, digit| size << 7 | u64::from(digit & 0x7f));
+    file.seek(SeekFrom::Start(HEADER_BYTES + size))?;
+    let mut start = Vec::new();
+    file.take(16).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+/// `file` is at its start.
+pub(super) fn open(mut file: BufReader<File>, kind: Kind) -> Result<Opened, String> {
+    // Only the format that the file claims, since a probe searches all of it for any that it knows.
+    let mut probe = Probe::new();
+    match kind {
+        Kind::Aiff => probe.register_format::<AiffReader>(),
+        Kind::AlacInCaf => probe.register_format::<CafReader>(),
+        Kind::Flac => probe.register_format::<FlacReader>(),
+        Kind::Mp3 => probe.register_format::<MpaReader>(),
+    }
+    if matches!(kind, Kind::Flac | Kind::Mp3) {
+        probe.register_metadata::<Id3v2Reader>();
+    }
+    let layout = if kind == Kind::Aiff { aiff_layout(&mut file) } else { None };
+    let media: Box<dyn MediaSource> = if kind == Kind::Mp3 {
+        // If it could seek, symphonia would guess a length and cut the audio to that.
+        Box::new(ReadOnlySource::new(file))
+    } else {
+        file.rewind().map_err(|_| Fault::Pipe)?;
+        Box::new(file.into_inner())
+    };
+    let mut opened = guarded(|| start(&probe, media, kind))?;
+    if let Some(AiffLayout { body, from_ffmpeg }) = layout {
+        let warnings = &mut opened.gathered.warnings;
+        opened.info.layout =
+            apple_layout::parse(&body, opened.info.channels, from_ffmpeg, warnings);
+    }
+    Ok(opened)
+}
+
+struct AiffLayout {
+    body: Vec<u8>,
+    from_ffmpeg: bool,
+}
+
+fn aiff_layout(file: &mut BufReader<File>) -> Option<AiffLayout> {
+    file.seek(SeekFrom::Start(12)).ok()?;
+    // ffmpeg leaves no name in an AIFF file, but unlike Apple it puts the layout first.
+    let mut from_ffmpeg = true;
+    loop {
+        let header = Fields::read(file, 8, true).ok()?;
+        let size = header.number(4, 4);
+        match &header.bytes[..4] {
+            b"CHAN" => {
+                let body = Fields::read(file, size.min(MAX_LAYOUT_BYTES), true).ok()?.bytes;
+                return Some(AiffLayout { body, from_ffmpeg });
+            }
+            b"COMM" => from_ffmpeg = false,
+            _ => {}
+        }
+        file.seek_relative(size.next_multiple_of(2) as i64).ok()?;
+    }
+}
+
+fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opened, String> {
+    let container = kind.container();
+    let stream = MediaSourceStream::new(media, Default::default());
+    let mut format = probe
+        .probe(&Default::default(), stream, Default::default(), Default::default())
+        .map_err(|error| format!("it is cut short, damaged, or not {container} ({error})"))?;
+    let comments = comments(format.as_mut(), kind);
+    let track = format.default_track(TrackType::Audio).ok_or(Fault::NoAudio)?;
+    let codec =
+        track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Fault::NoAudio)?;
+    let channels = codec.channels.as_ref().map_or(0, Channels::count);
+    let mut info = Info::plain(channels, codec.sample_rate.unwrap_or(0)).checked()?;
+    // Some writers count ALAC in whole packets.
+    info.frames = track.num_frames.filter(|_| kind != Kind::AlacInCaf);
+    let (name, layout) = match kind {
+        Kind::Aiff => ("PCM", info.layout),
+        Kind::AlacInCaf => ("ALAC", codec_layout::alac(channels)),
+        Kind::Flac => ("FLAC", codec_layout::flac(channels, &comments)),
+        Kind::Mp3 => ("MP3", codec_layout::by_count(channels)),
+    };
+    info.layout = layout;
+    let decoder = symphonia::default::get_codecs()
+        .make_audio_decoder(codec, &Default::default())
+        .map_err(|error| format!("its audio cannot be decoded: {error}"))?;
+    let decoded = Decoded { format, decoder, kind, frames: 0, padding: 0 };
+    let source = blocks::source(decoded, Block::default(), &info);
+    let gathered = Gathered::of_comments(&comments);
+    Ok(Opened { gathered, ..Opened::new(container, name, info, source) })
+}
+
+/// As `NAME=text`.
+fn comments(format: &mut dyn FormatReader, kind: Kind) -> Vec<String> {
+    let comment = |tag: &Tag| match &tag.raw.value {
+        RawValue::String(value) if kind == Kind::Flac => Some(format!("{}={value}", tag.raw.key)),
+        _ => standard_comment(tag.std.as_ref()?),
+    };
+    let mut metadata = format.metadata();
+    let mut comments = Vec::new();
+    while let Some(revision) = metadata.current() {
+        comments.extend(revision.media.tags.iter().filter_map(comment));
+        if metadata.pop().is_none() {
+            break;
+        }
+    }
+    comments
+}
+
+fn standard_comment(tag: &StandardTag) -> Option<String> {
+    Some(match tag {
+        StandardTag::TrackTitle(text) => format!("TITLE={text}"),
+        StandardTag::Artist(text) => format!("ARTIST={text}"),
+        StandardTag::AlbumArtist(text) => format!("ALBUMARTIST={text}"),
+        StandardTag::Album(text) => format!("ALBUM={text}"),
+        StandardTag::Composer(text) => format!("COMPOSER={text}"),
+        StandardTag::Comment(text) => format!("COMMENT={text}"),
+        StandardTag::Genre(text) => format!("GENRE={text}"),
+        StandardTag::Copyright(text) => format!("COPYRIGHT={text}"),
+        StandardTag::RecordingDate(text) => format!("DATE={text}"),
+        StandardTag::RecordingYear(year) => format!("DATE={year}"),
+        StandardTag::TrackNumber(number) => format!("TRACKNUMBER={number}"),
+        StandardTag::DiscNumber(number) => format!("DISCNUMBER={number}"),
+        _ => return None,
+    })
+}
 
 struct Decoded {
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
-    packet: Vec<Vec<f32>>,
-    /// How much of `packet` has been read.
-    offset: usize,
-    /// FLAC numbers its frames, which shows when a damaged one was passed over.
-    next_frame: Option<i64>,
+    kind: Kind,
+    frames: i64,
+    /// The frames past the length that the header states.
+    padding: u64,
 }
 
-pub(super) fn recognises(start: &[u8]) -> bool {
-    [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
-}
-
-/// symphonia panics on some damaged files.
-fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the audio is damaged".into()))
-}
-
-/// `file` is at its start.
-pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
-    // Only the format that the file claims, since a probe searches all of it for any that it knows.
-    let mut probe = Probe::new();
-    match file.buffer() {
-        [b'F', ..] => probe.register_format::<AiffReader>(),
-        [b'c', ..] => probe.register_format::<CafReader>(),
-        _ => {
-            probe.register_metadata::<Id3v2Reader>();
-            probe.register_format::<FlacReader>();
-        }
-    }
-    file.rewind().map_err(|_| "this format cannot be read from a pipe")?;
-    guarded(|| start(&probe, file.into_inner()))
-}
-
-fn start(probe: &Probe, file: File) -> Result<(Info, Box<dyn Source>), String> {
-    let stream = MediaSourceStream::new(Box::new(file), Default::default());
-    let format = probe
-        .probe(&Default::default(), stream, Default::default(), Default::default())
-        .map_err(|error| {
-        format!("it is cut short, damaged, or not WAV, AIFF, CAF, FLAC or Opus ({error})")
-    })?;
-    let track = format.default_track(TrackType::Audio).ok_or("it holds no audio")?;
-    let codec =
-        track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or("it holds no audio")?;
-    let is_flac = codec.codec == CODEC_ID_FLAC;
-    // Only FLAC keeps its speakers in the order of a WAV mask.
-    let mask = match codec.channels {
-        Some(Channels::Positioned(speakers)) if is_flac => speakers.bits(),
-        _ => 0,
-    };
-    let channels = codec.channels.as_ref().map_or(0, Channels::count);
-    let info = Info {
-        // Some writers count ALAC in whole packets.
-        frames: track.num_frames.filter(|_| codec.codec != CODEC_ID_ALAC),
-        ..Info::plain(channels, codec.sample_rate.unwrap_or(0)).with_mask(mask)
-    }
-    .checked()?;
-    let decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(codec, &Default::default())
-        .map_err(|error| format!("its audio cannot be decoded: {error}"))?;
-    let next_frame = is_flac.then_some(0);
-    Ok((info, Box::new(Decoded { format, decoder, packet: Vec::new(), offset: 0, next_frame })))
-}
-
-impl Decoded {
-    fn unread(&self) -> usize {
-        self.packet.first().map_or(0, Vec::len) - self.offset
-    }
-
-    /// Says whether there was another packet.
-    fn decode_packet(&mut self) -> Result<bool, String> {
+impl Blocks for Decoded {
+    fn next(&mut self, block: &mut Block) -> Result<bool, String> {
         let packet = match self.format.next_packet() {
-            Ok(Some(packet)) => packet,
-            Ok(None) => return Ok(false),
-            Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                return Ok(false);
-            }
+            Ok(packet) => packet,
+            Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => None,
             Err(error) => return Err(error.to_string()),
         };
-        let audio = self.decoder.decode(&packet).map_err(|error| error.to_string())?;
-        audio.copy_to_vecs_planar(&mut self.packet);
-        self.offset = 0;
-        if let Some(expected) = &mut self.next_frame {
-            if packet.pts.get() != *expected {
-                return Err("the audio is damaged here".into());
+        let Some(packet) = packet else {
+            if self.padding > MAX_PADDING_FRAMES {
+                block.faults.push("the audio after the length in its header is left out".into());
             }
-            *expected = packet.pts.get() + audio.frames() as i64;
+            return Ok(false);
+        };
+        block.decode(self.decoder.as_mut(), &packet, self.kind == Kind::Mp3)?;
+        // FLAC numbers its frames, which shows when a damaged one was passed over.
+        if self.kind == Kind::Flac && packet.pts.get() != self.frames {
+            return Err("the audio is damaged here".into());
         }
+        self.frames += block.frames() as i64;
+        self.padding = self.padding.saturating_add(packet.trim_end.get());
         Ok(true)
-    }
-}
-
-impl Source for Decoded {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
-        while self.unread() == 0 {
-            if !guarded(|| self.decode_packet())? {
-                return Ok(0);
-            }
-        }
-        let frames = self.unread().min(planar::frames(channels));
-        for (channel, decoded) in channels.iter_mut().zip(&self.packet) {
-            channel[..frames].copy_from_slice(&decoded[self.offset..][..frames]);
-        }
-        self.offset += frames;
-        Ok(frames)
     }
 }

@@ -1,11 +1,24 @@
 //! Audio files, streamed in constant memory.
 //!
 //! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
-//! widest files. AIFF, FLAC and compressed CAF go through symphonia.
+//! widest files. So are the containers that hold tracks. symphonia decodes what it can, and the
+//! user's ffmpeg the rest.
 
+mod ambix;
+mod apple_layout;
+mod blocks;
 mod caf;
+mod codec_layout;
+pub(super) mod container;
 mod decoded;
+mod ffmpeg;
+mod foreign;
+mod opened;
 mod pcm;
+mod tagging;
+mod track_decoder;
+mod tracks;
+mod trimmed;
 mod uncompressed;
 mod wav_reader;
 mod wav_writer;
@@ -14,57 +27,107 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
+pub(crate) use container::Listing;
+pub(crate) use opened::Description;
 pub use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
+use self::container::{Fault, Wanted, matroska, mp4, ogg};
+use self::opened::{Opened, Request};
 pub(crate) use super::source::Info;
 use super::source::Source;
 use super::tags::Tags;
 use super::{Context, Error, Warnings, naming, opus};
 use crate::planar::{self, Planar};
 
-/// Whether a file that starts like this is audio of a kind that we read, damaged or not.
+/// Whether a file that starts like this is surely audio, damaged or not. A bare stream such as MP3
+/// is not: raw samples can start as it does.
 pub(super) fn recognises(start: &[u8]) -> bool {
-    [wav_reader::recognises, caf::recognises, decoded::recognises, opus::recognises]
-        .iter()
-        .any(|recognises| recognises(start))
+    let marked = [wav_reader::recognises, caf::recognises, mp4::recognises, opus::recognises];
+    marked.iter().any(|recognises| recognises(start))
+        || [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
+}
+
+fn open_by_content(request: Request) -> Result<Opened, String> {
+    let mut file = BufReader::new(File::open(request.path).map_err(|error| error.to_string())?);
+    let start = file.fill_buf().map_err(|error| error.to_string())?;
+    let opened = match (foreign::Kind::of(start), decoded::Kind::of(start)) {
+        _ if start.is_empty() => return Err("the file is empty".into()),
+        _ if start.starts_with(ogg::MAGIC) => tracks::open_ogg(file, request),
+        _ if start.starts_with(&matroska::MAGIC) => {
+            tracks::open(matroska::open(file, request.track)?, request)
+        }
+        _ if mp4::recognises(start) => tracks::open(mp4::open(file, request.track)?, request),
+        _ if caf::recognises(start) => caf::open(file, request),
+        _ if wav_reader::recognises(start) && !foreign::is_avi(start) => wav_reader::open(file),
+        _ if start.starts_with(b"ID3") => decoded::open_after_id3(file, request),
+        (_, Some(kind)) => decoded::open(file, kind),
+        (Some(kind), _) => kind.open(request),
+        _ => Err("this is not a WAV, AIFF, CAF, FLAC, MP3, MP4, Matroska or Ogg file, nor any \
+                  other kind that we read"
+            .into()),
+    }?;
+    match request.track {
+        Wanted::Number(wanted) if wanted != opened.description.track => {
+            Err(Fault::NoTrack { wanted, count: 1 }.into())
+        }
+        _ => Ok(opened),
+    }
 }
 
 pub(crate) struct Reader {
     pub info: Info,
     pub tags: Tags,
+    pub description: Description,
     pub path: PathBuf,
     source: Box<dyn Source>,
+    header_warnings: Warnings,
     position: u64,
     not_finite: u64,
 }
 
 impl Reader {
-    /// Recognises the format by content.
+    /// Recognises the format by content, and takes the default track.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let mut file = BufReader::new(File::open(path).in_file(path)?);
-        let (info, source) = match file.fill_buf().in_file(path)? {
-            [] => Err("the file is empty".into()),
-            start if wav_reader::recognises(start) => wav_reader::open(file),
-            start if caf::recognises(start) => caf::open(file),
-            start if opus::recognises(start) => opus::open(file, None),
-            start if decoded::recognises(start) => decoded::open(file),
-            _ => Err("this is not a WAV, AIFF, CAF, FLAC or Opus file".into()),
-        }
-        .in_file(path)?;
-        Ok(Self::of(path, info, source))
+        Self::open_track(path, None)
+    }
+
+    /// `track` counts the audio tracks from 1.
+    pub fn open_track(path: &Path, track: Option<usize>) -> Result<Self, Error> {
+        let track = track.map_or(Wanted::Default, Wanted::Number);
+        let opened = open_by_content(Request { path, track, may_run_ffmpeg: true });
+        Ok(Self::of(path, opened.in_file(path)?))
+    }
+
+    /// The same track, from its start.
+    pub fn reopen(&self) -> Result<Self, Error> {
+        Self::open_track(&self.path, Some(self.description.track))
+    }
+
+    /// For fuzzing, which tests our own code alone.
+    #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
+    pub(super) fn open_without_ffmpeg(path: &Path) -> Result<Self, Error> {
+        let request = Request { path, track: Wanted::Default, may_run_ffmpeg: false };
+        Ok(Self::of(path, open_by_content(request).in_file(path)?))
     }
 
     /// Decodes to `sample_rate`, or else to the rate that the audio had before.
     pub fn open_opus(path: &Path, sample_rate: Option<u32>) -> Result<Self, Error> {
-        let (info, source) =
-            opus::open(BufReader::new(File::open(path).in_file(path)?), sample_rate)
-                .in_file(path)?;
-        Ok(Self::of(path, info, source))
+        let opened = tracks::open_opus(opus::Stream::open(path)?, sample_rate);
+        Ok(Self::of(path, opened.in_file(path)?))
     }
 
-    fn of(path: &Path, info: Info, source: Box<dyn Source>) -> Self {
-        Self { info, tags: Tags::default(), path: path.into(), source, position: 0, not_finite: 0 }
+    fn of(path: &Path, Opened { info, source, description, gathered }: Opened) -> Self {
+        Self {
+            info,
+            tags: gathered.tags,
+            description,
+            path: path.into(),
+            source,
+            header_warnings: gathered.warnings,
+            position: 0,
+            not_finite: 0,
+        }
     }
 
     /// Fills the start of the first `info.channels` of `channels`, and says how many frames that
@@ -128,13 +191,21 @@ impl Reader {
         Ok(())
     }
 
+    /// What was wrong with the headers. [`Self::warnings`] has these too.
+    pub fn header_warnings(&self) -> Warnings {
+        naming(&self.path, &self.header_warnings)
+    }
+
     /// What was wrong with the file, once all of it is read.
     pub fn warnings(&self) -> Warnings {
         let (path, place) = (self.path.display(), self.place());
         let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
             format!("{path}: the file is cut short at {place} of {promised} frames")
         });
-        let damage = naming(&self.path, &self.source.warnings()).into_iter();
+        let mut damage = self.source.warnings();
+        // The warning that has the length says more.
+        damage.retain(|warning| cut.is_none() || !warning.ends_with(&Fault::Cut.to_string()));
+        let damage = self.header_warnings().into_iter().chain(naming(&self.path, &damage));
         damage.chain(cut).chain(self.not_finite_warning()).collect()
     }
 

@@ -7,7 +7,7 @@ const PASS_FRAMES: usize = 64;
 
 /// How a file stores one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Encoding {
+pub(in crate::formats) enum Encoding {
     Unsigned8,
     Signed8,
     Signed16,
@@ -22,6 +22,19 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unsigned8 | Self::Signed8 => "8-bit PCM",
+            Self::Signed16 => "16-bit PCM",
+            Self::Signed24 | Self::Low24In32 => "24-bit PCM",
+            Self::Signed32 => "32-bit PCM",
+            Self::Float32 => "32-bit float",
+            Self::Float64 => "64-bit float",
+            Self::MuLaw => "µ-law",
+            Self::ALaw => "A-law",
+        }
+    }
+
     pub fn bytes(self) -> usize {
         match self {
             Self::Unsigned8 | Self::Signed8 | Self::MuLaw | Self::ALaw => 1,

@@ -1,11 +1,13 @@
 //! What the readers of WAV and CAF share: header fields, and the samples after them.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::fs::{File, Metadata};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use super::pcm::Encoding;
 use super::{Info, Source};
 use crate::planar;
+
+const MAX_LATE_CHUNKS: usize = 256;
 
 /// The start of a chunk. Fields past its end read as zero.
 pub(super) struct Fields {
@@ -32,6 +34,32 @@ impl Fields {
 
 pub(super) fn skip(file: &mut impl Read, bytes: u64) -> Result<(), String> {
     io::copy(&mut file.take(bytes), &mut io::sink()).map(drop).map_err(|error| error.to_string())
+}
+
+/// Lets `read_chunk` see what follows the `size` bytes of audio at which `file` stands, unless it is a
+/// pipe. Damage there does not harm the audio, and only ends the search.
+pub(super) fn after_audio(
+    file: &mut BufReader<File>,
+    size: u64,
+    mut read_chunk: impl FnMut(&mut BufReader<File>) -> Result<(), String>,
+) -> Result<(), String> {
+    let Some(length) = file_length(file) else { return Ok(()) };
+    let mut visit = || {
+        let start = file.stream_position()?;
+        if start.saturating_add(size) < length {
+            file.seek(SeekFrom::Start(start + size))?;
+            // Silence past a wrong size would pass for any number of empty chunks.
+            let _ = (0..MAX_LATE_CHUNKS).try_for_each(|_| read_chunk(file));
+            file.seek(SeekFrom::Start(start))?;
+        }
+        Ok(())
+    };
+    visit().map_err(|error: io::Error| error.to_string())
+}
+
+/// `None` for a pipe.
+pub(super) fn file_length(file: &BufReader<File>) -> Option<u64> {
+    file.get_ref().metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len())
 }
 
 struct Samples {

@@ -1,11 +1,14 @@
-//! Reading RIFF, RIFX, RF64 and BW64. It never seeks, so a pipe works too.
+//! Reading RIFF, RIFX, RF64, BW64 and Wave64, from a file or a pipe.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 
+use super::Info;
+use super::opened::Opened;
 use super::pcm::Encoding;
+use super::tagging::Gathered;
 use super::uncompressed::{self, Fields};
-use super::{Info, Source};
+use crate::layout::Layout;
 
 pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;
@@ -14,47 +17,141 @@ const MU_LAW: u16 = 7;
 pub(super) const EXTENSIBLE: u16 = 0xfffe;
 /// The fields that we use lie in this much of a chunk.
 const HEAD_BYTES: u64 = 40;
+/// What follows the tag in the subformat of an `.amb` file.
+const B_FORMAT_GUID_TAIL: [u8; 12] =
+    [0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0x00, 0x00, 0x00];
+const WAVE64_MAGIC: &[u8] = b"riff\x2e\x91\xcf\x11";
+/// How far below 2 or 4 GB the sizes lie that programs write when they do not know the length.
+const PLACEHOLDER_MARGIN: u64 = 1 << 17;
 
 pub(super) fn recognises(start: &[u8]) -> bool {
-    [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|magic| start.starts_with(*magic))
+    [&b"RIFF"[..], b"RIFX", b"RF64", b"BW64", WAVE64_MAGIC]
+        .iter()
+        .any(|magic| start.starts_with(magic))
 }
 
-pub(super) fn open(mut file: BufReader<File>) -> Result<(Info, Box<dyn Source>), String> {
-    let riff = Fields::read(&mut file, 12, false)?.bytes;
-    if &riff[8..] != b"WAVE" {
-        return Err("this RIFF file is not WAV audio".into());
-    }
-    let big_endian = riff.starts_with(b"RIFX");
-    let (mut format, mut long_size) = (None, None);
-    let size = loop {
-        let header = Fields::read(&mut file, 8, big_endian)?;
-        let size = header.number(4, 4);
-        if header.bytes.starts_with(b"data") {
-            break size;
-        }
-        let head = Fields::read(&mut file, size.min(HEAD_BYTES), big_endian)?;
-        let rest = size.next_multiple_of(2) - head.bytes.len() as u64;
-        uncompressed::skip(&mut file, rest)?;
-        match &header.bytes[..4] {
-            b"fmt " => format = Some(head),
-            b"ds64" => long_size = Some(head.number(8, 8)),
-            _ => {}
-        }
-    };
-    let format = format.ok_or("the WAV file has no \"fmt\" chunk before its audio")?;
-    let following = file.fill_buf().map_err(|error| error.to_string())?;
-    let (info, encoding) = describe(&format, following)?;
+struct Chunk {
+    id: [u8; 4],
+    size: u64,
+}
 
-    // Programs that stream, or crashed while recording, leave a size that was never filled in.
-    let chunk_follows =
-        following.first_chunk::<4>().is_some_and(|id| id.iter().all(u8::is_ascii_alphabetic));
-    let size = match (size, long_size) {
-        (0xffff_ffff, Some(0) | None) | (0x7fff_f000, _) => None,
-        (0xffff_ffff, long_size) => long_size,
-        (0, _) if !chunk_follows => None,
-        _ => Some(size),
+/// What the chunks around the audio say.
+#[derive(Default)]
+struct Header {
+    big_endian: bool,
+    is_wave64: bool,
+    format: Option<Fields>,
+    long_size: Option<u64>,
+    gathered: Gathered,
+}
+
+impl Header {
+    fn next_chunk(&self, file: &mut BufReader<File>) -> Result<Chunk, String> {
+        // Wave64's names are GUIDs that start as RIFF's do, and its sizes count the header.
+        let header = Fields::read(file, if self.is_wave64 { 24 } else { 8 }, self.big_endian)?;
+        let size = match self.is_wave64 {
+            true => header.number(16, 8).saturating_sub(24),
+            false => header.number(4, 4),
+        };
+        Ok(Chunk { id: std::array::from_fn(|index| header.bytes[index]), size })
+    }
+
+    fn padded(&self, size: u64) -> u64 {
+        size.next_multiple_of(if self.is_wave64 { 8 } else { 2 })
+    }
+
+    fn read(
+        &mut self,
+        file: &mut BufReader<File>,
+        Chunk { id, size }: Chunk,
+    ) -> Result<(), String> {
+        let wanted = match &id {
+            b"fmt " | b"ds64" => size.min(HEAD_BYTES),
+            b"bext" | b"iXML" | b"LIST" | b"list" if self.gathered.has_room("chunks", size) => size,
+            _ => return uncompressed::skip(file, self.padded(size)),
+        };
+        let body = Fields::read(file, wanted, self.big_endian)?;
+        match &id {
+            b"fmt " => self.format = Some(body),
+            b"ds64" => self.long_size = Some(body.number(8, 8)),
+            b"bext" => self.gathered.tags.bext = Some(body.bytes),
+            b"iXML" => self.gathered.tags.ixml = Some(body.bytes),
+            _ => self.gathered.add_riff_list(&body.bytes, self.big_endian),
+        }
+        uncompressed::skip(file, self.padded(size) - wanted)
+    }
+
+    /// Programs that stream, or crashed while recording, leave a size that was never filled in.
+    /// `is_whole` says that the file is as long as its first size states.
+    fn audio_size(&self, stated: u64, following: &[u8], is_whole: bool) -> Option<u64> {
+        let chunk_follows =
+            following.first_chunk::<4>().is_some_and(|id| id.iter().all(u8::is_ascii_alphabetic));
+        let is_just_under = |limit: u64| (limit - PLACEHOLDER_MARGIN..=limit).contains(&stated);
+        match stated {
+            0 if !chunk_follows => None,
+            _ if self.is_wave64 => (stated < 1 << 62).then_some(stated),
+            0xffff_ffff => self.long_size.filter(|&size| size > 0),
+            _ if !is_whole && (is_just_under(1 << 31) || is_just_under(1 << 32)) => None,
+            _ => Some(stated),
+        }
+    }
+}
+
+pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, String> {
+    let mut riff = Fields::read(&mut file, 12, false)?;
+    let container = match &riff.bytes[..4] {
+        b"riff" => "Wave64",
+        _ if &riff.bytes[8..] != b"WAVE" => return Err("this RIFF file is not WAV audio".into()),
+        b"RF64" => "RF64",
+        b"BW64" => "BW64",
+        _ => "WAV",
     };
-    Ok(uncompressed::samples(file, size, info, encoding, big_endian))
+    let big_endian = riff.bytes.starts_with(b"RIFX");
+    if big_endian {
+        riff.bytes[4..8].reverse();
+    }
+    let is_whole = uncompressed::file_length(&file) == Some(riff.number(4, 4) + 8);
+    let is_wave64 = riff.bytes.starts_with(WAVE64_MAGIC);
+    if is_wave64 {
+        // The rest of a GUID, a size and another GUID.
+        uncompressed::skip(&mut file, 28)?;
+    }
+    let mut header = Header { big_endian, is_wave64, ..Header::default() };
+    let stated = loop {
+        match header.next_chunk(&mut file)? {
+            Chunk { id, size } if &id == b"data" => break size,
+            chunk => header.read(&mut file, chunk)?,
+        }
+    };
+    let format =
+        header.format.take().ok_or("the WAV file has no \"fmt\" chunk before its audio")?;
+    let following = file.fill_buf().map_err(|error| error.to_string())?;
+    let (mut info, encoding) = describe(&format, following)?;
+    let size = header.audio_size(stated, following, is_whole);
+    if format.bytes.get(28..) == Some(&B_FORMAT_GUID_TAIL) {
+        info.layout = b_format(info.channels, &mut header.gathered);
+    }
+    if let Some(size) = size.filter(|&size| size < 1 << 62) {
+        uncompressed::after_audio(&mut file, header.padded(size), |file| {
+            let chunk = header.next_chunk(file)?;
+            header.read(file, chunk)
+        })?;
+    }
+    let (info, source) = uncompressed::samples(file, size, info, encoding, big_endian);
+    Ok(Opened {
+        gathered: header.gathered,
+        ..Opened::new(container, encoding.name(), info, source)
+    })
+}
+
+fn b_format(channels: usize, gathered: &mut Gathered) -> Layout {
+    Layout::fuma(channels).unwrap_or_else(|| {
+        gathered.warnings.push(format!(
+            "it is marked as B-format, but we know no set of {channels} such channels, so they are \
+             taken as discrete"
+        ));
+        Layout::unlabelled(channels)
+    })
 }
 
 fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), String> {

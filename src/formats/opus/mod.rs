@@ -1,10 +1,10 @@
-//! Opus files: Ogg both ways (RFC 7845 and 8486), and WebM to read.
+//! Opus files: Ogg both ways (RFC 7845 and 8486), and WebM and MP4 to read.
 
 mod head;
 mod ogg_packets;
 mod reader;
 mod tags;
-mod webm_packets;
+mod track_packets;
 mod writer;
 
 use std::fs::File;
@@ -17,14 +17,15 @@ pub(crate) use tags::Decode;
 pub(crate) use writer::{Coding, Writer};
 
 use self::ogg_packets::OggPackets;
-use self::webm_packets::WebmPackets;
+use self::track_packets::{TrackPackets, in_frames};
+use super::audio::container::{Demuxed, Track, Wanted, matroska};
 use super::{Context, Error, Warnings};
 use crate::libopus::{self, MAX_PACKET_FRAMES};
 use crate::matrix::Matrix;
 use crate::matrix::factory::Labelled;
 
 pub(super) fn recognises(start: &[u8]) -> bool {
-    start.starts_with(b"OggS") || start.starts_with(&webm_packets::MAGIC)
+    start.starts_with(b"OggS") || start.starts_with(&matroska::MAGIC)
 }
 
 /// What a container gives. Times are in frames at 48 kHz.
@@ -75,17 +76,41 @@ impl Stream {
     }
 
     fn of(mut file: BufReader<File>) -> Result<Self, String> {
-        let (container, head, comments, pieces): (_, _, _, Box<dyn Iterator<Item = Piece> + Send>) =
-            match file.fill_buf().map_err(|error| error.to_string())? {
-                start if !recognises(start) => return Err("this is not an Ogg or WebM file".into()),
-                [b'O', ..] => OggPackets::open(file).map(|(head, comments, pieces)| {
-                    ("Ogg", head, comments, Box::new(pieces) as _)
-                })?,
-                _ => WebmPackets::open(file).map(|(head, comments, pieces)| {
-                    ("WebM", head, comments, Box::new(pieces) as _)
-                })?,
-            };
-        let (head, mut warnings) = (Head::parse(&head)?, Vec::new());
+        match file.fill_buf().map_err(|error| error.to_string())? {
+            start if !recognises(start) => Err("this is not an Ogg or WebM file".into()),
+            [b'O', ..] => Self::of_ogg(file, None),
+            _ => Self::of_track(matroska::open(file, Wanted::Opus)?),
+        }
+    }
+
+    /// The stream with that `serial` number, or else the first.
+    pub(super) fn of_ogg(file: BufReader<File>, serial: Option<u32>) -> Result<Self, String> {
+        let (head, comments, pieces) = OggPackets::open(file, serial)?;
+        Ok(Self::new("Ogg", Head::parse(&head)?, comments, Box::new(pieces)))
+    }
+
+    /// Whether [`Self::of_track`] gives the track as its container means it.
+    pub(super) fn can_follow(track: &Track) -> bool {
+        track.obstacle.is_none() && u16::try_from(in_frames(track.span.start)).is_ok()
+    }
+
+    pub(super) fn of_track(demuxed: Demuxed) -> Result<Self, String> {
+        let Demuxed { container, track, comments, packets, .. } = demuxed;
+        let mut head = Head::parse(&track.setup)?;
+        // An edit list counts the pre-skip in what it hides.
+        let start = in_frames(track.span.start);
+        head.pre_skip = head.pre_skip.max(start as u16);
+        let end = track.span.length.map(|length| in_frames(length).saturating_add(start));
+        Ok(Self::new(container, head, comments, Box::new(TrackPackets::new(packets, end))))
+    }
+
+    fn new(
+        container: &'static str,
+        head: Head,
+        comments: Vec<String>,
+        pieces: Box<dyn Iterator<Item = Piece> + Send>,
+    ) -> Self {
+        let mut warnings = Vec::new();
         let (ours, comments): (Vec<String>, _) =
             comments.into_iter().partition(|comment| tags::is_ours(comment));
         let decode = ours.first().and_then(|tag| {
@@ -96,7 +121,7 @@ impl Stream {
             };
             Decode::parse(tag, head.channels).map_err(unusable).ok()
         });
-        Ok(Self { container, head, decode, comments, warnings, pieces })
+        Self { container, head, decode, comments, warnings, pieces }
     }
 
     /// From the channels that libopus gives to those of the file, in WAV order and at their level.

@@ -22,16 +22,23 @@ pub(super) struct OggPackets {
 
 impl OggPackets {
     /// Gives the identification header and the comments too.
-    pub fn open(file: BufReader<File>) -> Result<(Vec<u8>, Vec<String>, Self), String> {
+    pub fn open(
+        file: BufReader<File>,
+        serial: Option<u32>,
+    ) -> Result<(Vec<u8>, Vec<String>, Self), String> {
         let mut reader = PacketReader::new(file);
         let mut next = || {
             reader
                 .read_packet_expected()
                 .map_err(|error| format!("the Ogg headers are damaged or cut short: {error}"))
         };
+        let is_wanted = |packet: &ogg::Packet| {
+            packet.data.starts_with(head::MAGIC)
+                && serial.is_none_or(|serial| serial == packet.stream_serial())
+        };
         let head = loop {
             match next()? {
-                packet if packet.data.starts_with(head::MAGIC) => break packet,
+                packet if is_wanted(&packet) => break packet,
                 packet if packet.first_in_stream() => {}
                 _ => return Err("this Ogg file holds no Opus".into()),
             }

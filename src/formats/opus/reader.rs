@@ -1,13 +1,12 @@
 //! Decoding an Opus file, to the rate that its audio had before.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::BufReader;
 
-use super::{Piece, Stream, duration, note_fault};
+use super::{Family, Piece, Stream, duration, note_fault};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
 use crate::formats::source::{Info, Source};
+use crate::layout::Layout;
 use crate::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::matrix::mixer::{Mixer, Tile};
 use crate::planar::{self, Planar};
@@ -32,13 +31,13 @@ struct Decoding {
 
 /// At `sample_rate`, if one is given.
 pub(in crate::formats) fn open(
-    file: BufReader<File>,
+    stream: Stream,
     sample_rate: Option<u32>,
 ) -> Result<(Info, Box<dyn Source>), String> {
-    let stream = Stream::of(file)?;
     let matrix = stream.output_matrix();
     let sample_rate = sample_rate.unwrap_or(stream.head.original_rate());
     let mask = stream.decode.as_ref().map_or(stream.head.mask(), |decode| decode.mask);
+    let is_ambisonic = stream.head.family == Family::Ambisonic && stream.decode.is_none();
     let decoding = Decoding {
         decoder: Decoder::new(&stream.head.packing)?,
         mixer: Mixer::new(&matrix),
@@ -53,10 +52,11 @@ pub(in crate::formats) fn open(
         given: 0,
         ended: false,
     };
-    Ok((
-        Info::plain(matrix.rows(), sample_rate).with_mask(mask.into()).checked()?,
-        Box::new(decoding),
-    ))
+    let mut info = Info::plain(matrix.rows(), sample_rate).with_mask(mask.into()).checked()?;
+    if let Some(field) = Layout::ambix(info.channels).filter(|_| is_ambisonic) {
+        info.layout = field;
+    }
+    Ok((info, Box::new(decoding)))
 }
 
 impl Decoding {

@@ -68,7 +68,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Erro
 
 /// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
 fn is_audio(path: &Path) -> bool {
-    let start = text::peek(path, 4);
+    let start = text::peek(path, 8);
     start.is_empty() || audio::recognises(&start)
 }
 

@@ -1,0 +1,173 @@
+//! `dematrix info`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::input::Input;
+use super::{Outcome, print, warn};
+use crate::formats::Error;
+use crate::formats::audio::{Description, Listing, Reader};
+use crate::formats::tags::Tags;
+use crate::layout::Layout;
+
+const MAX_TEXT_CHARACTERS: usize = 100;
+/// Where a `bext` chunk has its time reference, in samples since midnight (EBU Tech 3285).
+const TIME_REFERENCE_OFFSET: usize = 338;
+
+#[derive(Args)]
+pub(super) struct Info {
+    /// An audio or video file
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Input,
+}
+
+impl Info {
+    pub fn run(self) -> Outcome {
+        let mut reader = self.reading.open(&self.file)?;
+        warn(reader.header_warnings());
+        let length = Length::of(&mut reader)?;
+        print(&if self.json { as_json(&reader, &length) } else { as_text(&reader, &length) })
+    }
+}
+
+struct Length {
+    /// `None` if the seconds are rough.
+    frames: Option<u64>,
+    seconds: f64,
+}
+
+impl Length {
+    /// Reads to the end if the file states none.
+    fn of(reader: &mut Reader) -> Result<Self, Error> {
+        let frames = match (reader.info.frames, reader.description.seconds) {
+            (Some(frames), _) => frames,
+            (None, Some(seconds)) => return Ok(Self { frames: None, seconds }),
+            (None, None) => {
+                let mut frames = 0;
+                reader.stream(usize::MAX, |block| {
+                    frames += block[0].len() as u64;
+                    Ok::<_, Error>(())
+                })?;
+                warn(reader.warnings());
+                frames
+            }
+        };
+        let seconds = frames as f64 / f64::from(reader.info.sample_rate);
+        Ok(Self { frames: Some(frames), seconds })
+    }
+}
+
+fn time_reference(tags: &Tags) -> Option<u64> {
+    let field = tags.bext.as_ref()?.get(TIME_REFERENCE_OFFSET..)?;
+    Some(u64::from_le_bytes(*field.first_chunk()?))
+}
+
+fn as_json(reader: &Reader, length: &Length) -> String {
+    let Reader { info, tags, description, .. } = reader;
+    let track = |Listing { codec, language, title, is_default }: &Listing| json!({ "codec": codec, "language": language, "title": title, "default": is_default });
+    let kind = match info.layout {
+        Layout::Speakers(_) => "speakers",
+        Layout::Ambix { .. } => "ambix",
+        Layout::Fuma { .. } => "fuma",
+        Layout::Discrete(_) => "discrete",
+    };
+    let text = tags.text.iter().map(|tag| json!({ "key": tag.key, "value": tag.value }));
+    let report = json!({
+        "container": description.container,
+        "codec": Some(&description.codec).filter(|codec| !codec.is_empty()),
+        "uses_ffmpeg": description.uses_ffmpeg,
+        "sample_rate": info.sample_rate,
+        "frames": length.frames,
+        "seconds": length.seconds,
+        "channels": info.channels,
+        "layout": { "kind": kind, "name": info.layout.name(), "labels": info.layout.labels() },
+        "track": description.track,
+        "tracks": description.tracks.iter().map(track).collect::<Vec<_>>(),
+        "time_reference": time_reference(tags),
+        "ixml": tags.ixml.is_some(),
+        "tags": text.collect::<Vec<_>>(),
+    });
+    format!("{report:#}\n")
+}
+
+fn as_text(reader: &Reader, &Length { frames, seconds }: &Length) -> String {
+    let Reader { info, tags, description, .. } = reader;
+    let mut text = String::new();
+    let mut row = |name: &str, value: &str| text += &format!("{name:<12} {value}\n");
+    row("Container", description.container);
+    row("Codec", &codec(description));
+    row("Rate", &format!("{} Hz", info.sample_rate));
+    match frames {
+        Some(frames) => row("Length", &format!("{frames} samples ({seconds:.3} s)")),
+        None => row("Length", &format!("about {seconds:.1} s")),
+    }
+    if description.tracks.len() > 1 {
+        for (number, track) in (1..).zip(&description.tracks) {
+            row(&format!("Track {number}"), &summary(track, number == description.track));
+        }
+    }
+    row("Channels", &format!("{}: {}", info.channels, info.layout));
+    row("Taken as", &treatment(&info.layout));
+    if let Some(samples) = time_reference(tags) {
+        row("Starts at", &format!("{} ({samples} samples)", clock(samples, info.sample_rate)));
+    }
+    if let Some(ixml) = &tags.ixml {
+        row("iXML", &format!("{} bytes", ixml.len()));
+    }
+    for tag in &tags.text {
+        row("Tag", &printable(&format!("{}={}", tag.key, tag.value)));
+    }
+    text
+}
+
+fn codec(Description { codec, uses_ffmpeg, .. }: &Description) -> String {
+    match (codec.as_str(), uses_ffmpeg) {
+        ("", _) => "decoded by ffmpeg".into(),
+        (codec, true) => format!("{}, decoded by ffmpeg", printable(codec)),
+        (codec, false) => codec.into(),
+    }
+}
+
+fn summary(track: &Listing, is_read: bool) -> String {
+    let title = track.title.as_ref().map(|title| format!("\"{}\"", printable(title)));
+    let parts = [
+        Some(printable(&track.codec)),
+        track.language.as_deref().map(printable),
+        title,
+        track.is_default.then(|| "default".into()),
+        is_read.then(|| "shown here".into()),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn treatment(layout: &Layout) -> String {
+    match layout {
+        Layout::Speakers(speakers) if speakers.is_sorted() => "speakers, in WAV order".into(),
+        Layout::Speakers(speakers) => {
+            let mut sorted = speakers.clone();
+            sorted.sort();
+            format!("speakers, put into WAV order: {}", Layout::Speakers(sorted))
+        }
+        Layout::Ambix { .. } => "Ambisonics, in ACN order and SN3D scale".into(),
+        Layout::Fuma { .. } => "Ambisonics, turned into AmbiX wherever that is expected".into(),
+        Layout::Discrete(_) => "they come, since the file does not say what they are".into(),
+    }
+}
+
+fn clock(samples: u64, sample_rate: u32) -> String {
+    let rate = u64::from(sample_rate);
+    let seconds = samples / rate;
+    let milliseconds = samples % rate * 1000 / rate;
+    format!("{:02}:{:02}:{:02}.{milliseconds:03}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
+/// A file's text must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.chars().take(MAX_TEXT_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect()
+}

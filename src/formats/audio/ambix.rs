@@ -1,0 +1,91 @@
+//! Extended AmbiX: a CAF file that stores fewer or other channels, and a matrix to restore the set.
+
+use super::{Info, Source};
+use crate::formats::Warnings;
+use crate::layout::Layout;
+use crate::matrix::mixer::{Mixer, Tile};
+use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::planar::{self, Planar};
+
+/// What the `uuid` chunk that holds the matrix starts with.
+pub(super) const UUID: [u8; 16] = 0x1ad3_18c3_00e5_5576_be2d_0dca_2460_bc89_u128.to_be_bytes();
+const BLOCK_FRAMES: usize = 1024;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum AdaptorError {
+    #[error("its AmbiX adaptor matrix is damaged")]
+    Damaged,
+    #[error("its AmbiX adaptor matrix takes {columns} channels, but the file has {channels}")]
+    Columns { columns: usize, channels: usize },
+    #[error(
+        "its AmbiX adaptor matrix gives {rows} channels, which is no full set of up to \
+         {MAX_CHANNELS}"
+    )]
+    Rows { rows: usize },
+}
+
+/// `chunk` is what follows the UUID.
+fn matrix(chunk: &[u8], channels: usize) -> Result<Matrix, AdaptorError> {
+    // It has the byte order of the samples, which a small number of rows gives away.
+    let decode = if chunk.first() == Some(&0) { u32::from_be_bytes } else { u32::from_le_bytes };
+    let words: Vec<u32> = chunk.as_chunks().0.iter().copied().map(decode).collect();
+    let (&[rows, columns], gains) = words.split_first_chunk().ok_or(AdaptorError::Damaged)?;
+    let (rows, columns) = (rows as usize, columns as usize);
+    if rows != 1 && Layout::ambix(rows).is_none() {
+        return Err(AdaptorError::Rows { rows });
+    }
+    if !(1..=channels).contains(&columns) {
+        return Err(AdaptorError::Columns { columns, channels });
+    }
+    let gains = gains.get(..rows * columns).ok_or(AdaptorError::Damaged)?;
+    let gains: Vec<f64> = gains.iter().map(|&bits| f32::from_bits(bits).into()).collect();
+    Matrix::from_rows(&gains.chunks(columns).collect::<Vec<_>>()).map_err(|_| AdaptorError::Damaged)
+}
+
+/// Gives the full set in place of the stored channels.
+pub(super) fn adapt(
+    chunk: &[u8],
+    stored: Info,
+    source: Box<dyn Source>,
+    warnings: &mut Warnings,
+) -> Result<(Info, Box<dyn Source>), AdaptorError> {
+    let matrix = matrix(chunk, stored.channels)?;
+    let (rows, columns) = matrix.shape();
+    if columns < stored.channels {
+        warnings.push(format!(
+            "its channels after the first {columns} are not Ambisonics, and are left out"
+        ));
+    }
+    let width = rows.max(stored.channels);
+    let adapted = Adapted {
+        source,
+        stored: stored.channels,
+        mixer: Mixer::new(&matrix),
+        tile: Tile::new(),
+        block: Planar::new(width, BLOCK_FRAMES),
+    };
+    let layout = Layout::ambix(rows).unwrap_or(Layout::unlabelled(rows));
+    Ok((Info { channels: rows, layout, ..stored }, Box::new(adapted)))
+}
+
+struct Adapted {
+    source: Box<dyn Source>,
+    stored: usize,
+    mixer: Mixer,
+    tile: Box<Tile>,
+    block: Planar,
+}
+
+impl Source for Adapted {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+        let room = planar::frames(channels).min(BLOCK_FRAMES);
+        self.block.with(self.stored.max(channels.len()), room, |block| {
+            let frames = self.source.read(&mut block[..self.stored])?;
+            planar::with_range(block, 0..frames, |read| self.mixer.process(read, &mut self.tile));
+            for (channel, mixed) in channels.iter_mut().zip(block) {
+                channel[..frames].copy_from_slice(&mixed[..frames]);
+            }
+            Ok(frames)
+        })
+    }
+}

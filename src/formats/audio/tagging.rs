@@ -1,0 +1,139 @@
+//! Gathering a file's tags under the names that Vorbis comments use.
+
+use crate::formats::Warnings;
+use crate::formats::tags::{MAX_BYTES, Tag, Tags};
+
+/// Other formats' names for the same things.
+const SYNONYMS: [(&str, &str); 8] = [
+    ("ALBUM_ARTIST", "ALBUMARTIST"),
+    ("COMMENTS", "COMMENT"),
+    ("DATE_RELEASED", "DATE"),
+    ("ENCODING APPLICATION", "ENCODER"),
+    ("PART_NUMBER", "TRACKNUMBER"),
+    ("TRACK", "TRACKNUMBER"),
+    ("TRACK NUMBER", "TRACKNUMBER"),
+    ("YEAR", "DATE"),
+];
+
+/// These tell how the file is stored, or are not text.
+const NOT_TAGS: [&str; 11] = [
+    "BPS",
+    "COMPATIBLE_BRANDS",
+    "DURATION",
+    "HANDLER_NAME",
+    "ITUNSMPB",
+    "MAJOR_BRAND",
+    "METADATA_BLOCK_PICTURE",
+    "MINOR_VERSION",
+    "NUMBER_OF_BYTES",
+    "NUMBER_OF_FRAMES",
+    super::codec_layout::FLAC_MASK_TAG,
+];
+
+const RIFF_NAMES: [(&[u8; 4], &str); 13] = [
+    (b"INAM", "TITLE"),
+    (b"IART", "ARTIST"),
+    (b"IPRD", "ALBUM"),
+    (b"ICRD", "DATE"),
+    (b"ICMT", "COMMENT"),
+    (b"IGNR", "GENRE"),
+    (b"ICOP", "COPYRIGHT"),
+    (b"ITRK", "TRACKNUMBER"),
+    (b"IPRT", "TRACKNUMBER"),
+    (b"IENG", "ENGINEER"),
+    (b"IKEY", "KEYWORDS"),
+    (b"ISBJ", "SUBJECT"),
+    (b"ISFT", "ENCODER"),
+];
+
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub tags: Tags,
+    pub warnings: Warnings,
+    text_bytes: usize,
+}
+
+impl Gathered {
+    /// Each is `NAME=text`.
+    pub fn of_comments(comments: &[String]) -> Self {
+        let mut gathered = Self::default();
+        for (key, value) in comments.iter().filter_map(|comment| comment.split_once('=')) {
+            gathered.add(key, value);
+        }
+        gathered
+    }
+
+    pub fn add(&mut self, key: &str, value: &str) {
+        let key = key.to_ascii_uppercase();
+        if key.is_empty() || value.is_empty() || key.starts_with('_') || NOT_TAGS.contains(&&*key) {
+            return;
+        }
+        // A tag takes room however short it is.
+        let bytes = self.text_bytes + size_of::<Tag>() + key.len() + value.len();
+        if self.has_room("tags", bytes as u64) {
+            let synonym = SYNONYMS.iter().find(|(other, _)| *other == key);
+            let key = synonym.map_or(key, |&(_, ours)| ours.into());
+            self.tags.text.push(Tag { key, value: value.into() });
+            self.text_bytes = bytes;
+        }
+    }
+
+    /// Warns if not.
+    pub fn has_room(&mut self, what: &str, bytes: u64) -> bool {
+        if bytes <= MAX_BYTES as u64 {
+            return true;
+        }
+        let warning = format!("{what} over the limit of {} MB are left behind", MAX_BYTES >> 20);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+        false
+    }
+
+    /// The body of a RIFF `LIST` chunk, of which only `INFO` holds tags.
+    pub fn add_riff_list(&mut self, list: &[u8], big_endian: bool) {
+        let number = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        let mut rest = list.strip_prefix(b"INFO").unwrap_or_default();
+        while let Some((&[a, b, c, d, size @ ..], body)) = rest.split_first_chunk::<8>() {
+            let size = number(size) as usize;
+            let Some(value) = body.get(..size) else { break };
+            if let Some((_, key)) = RIFF_NAMES.iter().find(|(id, _)| **id == [a, b, c, d]) {
+                self.add(key, &legacy_text(value));
+            }
+            rest = body.get(size.next_multiple_of(2)..).unwrap_or_default();
+        }
+    }
+
+    /// The body of a CAF `info` chunk: a count, and then names and values that end with a zero.
+    pub fn add_caf_info(&mut self, info: &[u8]) {
+        let mut strings = info.get(4..).unwrap_or_default().split(|&byte| byte == 0);
+        while let (Some(key), Some(value)) = (strings.next(), strings.next()) {
+            self.add(&legacy_text(key), &legacy_text(value));
+        }
+    }
+
+    pub fn is_from_ffmpeg(&self) -> bool {
+        self.tags.text.iter().any(|tag| tag.key == "ENCODER" && tag.value.starts_with("Lavf"))
+    }
+}
+
+/// Up to the first zero, as UTF-8 or else in the code page that Windows programs mostly wrote.
+fn legacy_text(bytes: &[u8]) -> String {
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode(bytes).0.into(),
+    }
+}
+
+/// As `NAME=text`, as far as they are whole.
+pub(super) fn vorbis_comments(mut rest: &[u8]) -> Vec<String> {
+    fn counted<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let length = u32::from_le_bytes(rest.split_off(..4)?.try_into().ok()?);
+        rest.split_off(..length as usize)
+    }
+    let _vendor = counted(&mut rest);
+    let Some((&count, mut rest)) = rest.split_first_chunk() else { return Vec::new() };
+    let comments = (0..u32::from_le_bytes(count)).map_while(|_| counted(&mut rest));
+    comments.map(|comment| String::from_utf8_lossy(comment).into()).collect()
+}

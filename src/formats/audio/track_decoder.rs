@@ -1,0 +1,187 @@
+//! Decoding the packets of a container's track, for the codecs that need no ffmpeg.
+
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, well_known};
+use symphonia::core::packet::Packet as CodedPacket;
+use symphonia::core::units::{Duration, Timestamp};
+
+use super::blocks::{self, Block, Blocks, guarded};
+use super::container::{Codec, Fault, Packet, Packets, PageEnd, Timeline, Track};
+use super::pcm::Encoding;
+use super::{Info, Source, codec_layout, tagging};
+
+/// Up to this rate, AAC may hide the upper band of HE-AAC, which symphonia would drop unasked.
+const MAX_AAC_CORE_RATE: u32 = 24_000;
+const FLAC_STREAM_INFO: u8 = 0;
+const FLAC_COMMENTS: u8 = 4;
+
+pub(super) enum Outcome {
+    Decoding { info: Info, source: Box<dyn Source> },
+    NeedsFfmpeg { what: String },
+}
+
+enum Decoder {
+    Pcm { encoding: Encoding, big_endian: bool, channels: usize },
+    Coded { decoder: Box<dyn AudioDecoder>, conceals: bool },
+}
+
+impl Decoder {
+    fn decode(&mut self, mut bytes: Vec<u8>, block: &mut Block) -> Result<(), String> {
+        match *self {
+            Self::Pcm { encoding, big_endian, channels } => {
+                let frames = bytes.len() / (channels * encoding.bytes());
+                bytes.truncate(frames * channels * encoding.bytes());
+                if big_endian {
+                    bytes.chunks_exact_mut(encoding.bytes()).for_each(<[u8]>::reverse);
+                }
+                block.audio.resize(channels, Vec::new());
+                block.audio.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+                let lanes = block.audio.iter_mut().map(Vec::as_mut_slice);
+                crate::planar::lend(lanes, |lanes| encoding.decode(&bytes, lanes));
+                Ok(())
+            }
+            Self::Coded { ref mut decoder, conceals } => {
+                let packet = CodedPacket::new(0, Timestamp::ZERO, Duration::ZERO, bytes);
+                block.decode(decoder.as_mut(), &packet, conceals)
+            }
+        }
+    }
+}
+
+/// The body of one of the metadata blocks that follow `fLaC`.
+fn flac_block(setup: &[u8], wanted: u8) -> Option<&[u8]> {
+    let mut rest = setup.strip_prefix(b"fLaC")?;
+    loop {
+        let &[kind, a, b, c] = rest.split_off(..4)?.first_chunk()?;
+        let body = rest.split_off(..u32::from_be_bytes([0, a, b, c]) as usize)?;
+        if kind & 0x7f == wanted {
+            return Some(body);
+        }
+    }
+}
+
+fn coded(track: &Track) -> Option<Decoder> {
+    let (id, setup) = match track.codec {
+        Codec::Aac => (well_known::CODEC_ID_AAC, &track.setup[..]),
+        Codec::Alac => (well_known::CODEC_ID_ALAC, &track.setup[..]),
+        Codec::Flac => (well_known::CODEC_ID_FLAC, flac_block(&track.setup, FLAC_STREAM_INFO)?),
+        Codec::Mp3 => (well_known::CODEC_ID_MP3, &[][..]),
+        Codec::Vorbis => (well_known::CODEC_ID_VORBIS, &track.setup[..]),
+        _ => return None,
+    };
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec(id).with_extra_data(setup.into());
+    let codecs = symphonia::default::get_codecs();
+    let make = || Ok(codecs.make_audio_decoder(&parameters, &Default::default()).ok());
+    let conceals = !matches!(track.codec, Codec::Alac | Codec::Flac);
+    Some(Decoder::Coded { decoder: guarded(make).ok()??, conceals })
+}
+
+/// The first packet shows whether the decoder can cope, and what the audio really is.
+pub(super) fn open(
+    track: &Track,
+    comments: &[String],
+    mut packets: Box<dyn Packets>,
+) -> Result<Outcome, String> {
+    let name = track.codec.name();
+    let needs_ffmpeg = || {
+        let what = match track.codec {
+            Codec::Other { .. } => name.into(),
+            Codec::Aac => "AAC other than mono or stereo AAC-LC above 24 kHz".into(),
+            _ => format!("this {name}, which is unusual or damaged"),
+        };
+        Ok(Outcome::NeedsFfmpeg { what })
+    };
+    let mut info = Info::plain(track.channels, track.sample_rate);
+    let decoder = match track.codec {
+        Codec::Pcm { encoding, big_endian } => {
+            info = info.checked()?;
+            Some(Decoder::Pcm { encoding, big_endian, channels: info.channels })
+        }
+        _ => coded(track),
+    };
+    let Some(mut decoder) = decoder else { return needs_ffmpeg() };
+    let Packet { bytes, time, padding, page_end } = packets.next()?.ok_or(Fault::NoAudio)?;
+    let mut first = Block::default();
+    if guarded(|| decoder.decode(bytes, &mut first)).is_err() {
+        return needs_ffmpeg();
+    }
+    if let Decoder::Coded { decoder, .. } = &decoder {
+        info = Info::plain(first.audio.len(), decoder.last_decoded().spec().rate()).checked()?;
+    }
+    info.layout = match track.codec {
+        Codec::Aac if info.sample_rate <= MAX_AAC_CORE_RATE => return needs_ffmpeg(),
+        Codec::Pcm { .. } => info.layout,
+        Codec::Alac => codec_layout::alac(info.channels),
+        Codec::Flac => {
+            let own = flac_block(&track.setup, FLAC_COMMENTS).unwrap_or_default();
+            codec_layout::flac(info.channels, &[&tagging::vorbis_comments(own), comments].concat())
+        }
+        _ => codec_layout::by_count(info.channels),
+    };
+    let mut decoding = Decoding {
+        packets,
+        decoder,
+        sample_rate: info.sample_rate.into(),
+        timeline: Timeline::new(info.sample_rate),
+        decoded: 0,
+        page_lead: None,
+    };
+    decoding.place(Packet { bytes: Vec::new(), time, padding, page_end }, &mut first);
+    Ok(Outcome::Decoding { source: blocks::source(decoding, first, &info), info })
+}
+
+struct Decoding {
+    packets: Box<dyn Packets>,
+    decoder: Decoder,
+    sample_rate: f64,
+    timeline: Timeline,
+    decoded: i64,
+    /// How far Ogg's count of frames is ahead of ours, since a stream need not start at zero.
+    page_lead: Option<i64>,
+}
+
+impl Decoding {
+    /// Fits the audio of `packet` to what the container says of its time.
+    fn place(&mut self, packet: Packet, block: &mut Block) {
+        let frames = block.frames();
+        self.decoded += frames as i64;
+        let page_time = |end: PageEnd| (end.frame as f64 - frames as f64) / self.sample_rate;
+        let time = packet.time.or(packet.page_end.map(page_time));
+        // Vorbis's first packet gives nothing, and its time means nothing.
+        let gap = time.filter(|_| frames > 0).and_then(|time| self.timeline.gap_until(time));
+        if let Some(gap) = gap {
+            self.decoded += gap.frames as i64;
+            block.silence = gap.frames;
+            block.faults.push(gap.warning);
+        }
+        self.timeline.advance(frames);
+        block.drop_end((packet.padding * self.sample_rate).round() as usize);
+        if let Some(PageEnd { frame, is_last }) = packet.page_end {
+            let lead = frame.saturating_sub(self.decoded);
+            if is_last {
+                block.drop_end(self.page_lead.unwrap_or(0).saturating_sub(lead).max(0) as usize);
+            }
+            self.page_lead = Some(lead);
+        }
+    }
+}
+
+impl Blocks for Decoding {
+    fn next(&mut self, block: &mut Block) -> Result<bool, String> {
+        let mut packet = match self.packets.next() {
+            Ok(Some(packet)) => packet,
+            Ok(None) => return Ok(false),
+            Err(fault @ (Fault::Cut | Fault::Chained)) => {
+                block.faults.push(fault.into());
+                return Ok(false);
+            }
+            Err(fault) => return Err(fault.into()),
+        };
+        match std::mem::take(&mut packet.bytes) {
+            bytes if bytes.is_empty() => block.drop_end(usize::MAX),
+            bytes => self.decoder.decode(bytes, block)?,
+        }
+        self.place(packet, block);
+        Ok(true)
+    }
+}

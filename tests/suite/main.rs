@@ -14,6 +14,7 @@ mod layers;
 mod library;
 mod opus;
 mod pfb;
+mod reading;
 mod recipes;
 mod released;
 mod released_api;

@@ -71,13 +71,14 @@ struct Samples {
 
 /// Reads `size` bytes of samples from where `file` stands, or else to its end.
 pub(super) fn samples(
-    file: BufReader<File>,
+    mut file: BufReader<File>,
     size: Option<u64>,
     info: Info,
     encoding: Encoding,
     big_endian: bool,
 ) -> (Info, Box<dyn Source>) {
-    let frames = size.map(|size| size / (info.channels * encoding.bytes()) as u64);
+    let rest = || file_length(&file)?.checked_sub(file.stream_position().ok()?);
+    let frames = size.or_else(rest).map(|size| size / (info.channels * encoding.bytes()) as u64);
     let data = file.take(size.unwrap_or(u64::MAX));
     (Info { frames, ..info }, Box::new(Samples { data, encoding, big_endian, bytes: Vec::new() }))
 }

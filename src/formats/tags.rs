@@ -41,10 +41,11 @@ pub(crate) fn is_comment_key(key: &str) -> bool {
     !key.is_empty() && key.bytes().all(|byte| matches!(byte, b' '..=b'}') && byte != b'=')
 }
 
-/// The chunks of a WAV file name no encoding. What is not UTF-8 mostly comes from Windows.
-fn decode(bytes: &[u8]) -> String {
+/// Up to the first zero, as UTF-8 or else in the code page that Windows programs mostly wrote.
+pub(crate) fn legacy_text(bytes: &[u8]) -> String {
+    let bytes = bext::until_nul(bytes);
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode(bytes).0.into(),
     }
 }

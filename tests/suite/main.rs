@@ -1,6 +1,7 @@
 //! Tests from outside: the library, the program and the built bundles. They share one executable,
 //! which links once.
 
+mod channels;
 mod command_line;
 mod engine;
 mod exchange;
@@ -14,6 +15,7 @@ mod layers;
 mod library;
 mod opus;
 mod pfb;
+mod reading;
 mod recipes;
 mod released;
 mod released_api;

@@ -169,6 +169,33 @@ fn fuma_made_by_hand_goes_into_amb_as_it_is() {
 }
 
 #[test]
+fn a_sound_field_comes_back_from_amb_and_caf() {
+    let folder = Folder::new();
+    let audio = noise(16, 101);
+    folder.put_unlabelled(&audio);
+    let warning = folder.run("dematrix render in.wav out.amb --input-layout ambix").stderr;
+    assert!(warning.contains("converted to FuMa"), "{warning}");
+    let by_hand = folder.render(&audio, "--input-layout ambix --matrix ambix-to-fuma:3");
+    assert_within(-130.0, &folder.decode("out.amb"), &by_hand, ".amb");
+
+    let warning = folder.run("dematrix render out.amb out.caf").stderr;
+    assert!(warning.contains("converted to AmbiX"), "{warning}");
+    assert_within(-130.0, &folder.decode("out.caf"), &audio, "CAF");
+    assert!(folder.run("dematrix info out.caf").stdout.contains("AmbiX of order 3"));
+}
+
+#[test]
+fn film_order_comes_back_from_caf() {
+    let folder = Folder::new();
+    folder.label("L C R Ls Rs LFE");
+    let film = folder.read("in.wav");
+    folder.run("dematrix render in.wav out.caf --matrix labels.csv");
+    assert_eq!(folder.decode("out.caf"), film);
+    folder.run("dematrix render out.caf back.wav");
+    assert_eq!(folder.read("back.wav"), [0, 2, 1, 5, 3, 4].map(|place| film[place].clone()));
+}
+
+#[test]
 fn what_a_format_cannot_hold_is_refused() {
     let folder = Folder::new();
     folder.write("wide.wav", &noise(9, 10));

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Tag;
+use super::{Tag, legacy_text};
 
 pub(super) const TIME_REFERENCE_KEY: &str = "TIME_REFERENCE";
 pub(super) const HISTORY_KEY: &str = "CODING_HISTORY";
@@ -61,7 +61,7 @@ impl Bext {
         let mut tags = vec![Tag { key: TIME_REFERENCE_KEY.into(), value }];
         let history = (HISTORY_KEY, FIXED_BYTES..self.0.len());
         for (key, place) in TEXT_FIELDS.into_iter().chain([history]) {
-            let value = super::decode(until_nul(&self.0[place]));
+            let value = legacy_text(&self.0[place]);
             if !value.trim().is_empty() {
                 tags.push(Tag { key: key.into(), value });
             }

@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::bext::{Bext, until_nul};
-use super::{IXML_KEY, Tag, Tags};
+use super::bext::Bext;
+use super::{IXML_KEY, Tag, Tags, legacy_text};
 
 impl Tags {
     pub fn move_chunks_to_text(&mut self) {
         let mut moved = self.bext.take().map_or(Vec::new(), |bytes| Bext::new(bytes).to_text());
         if let Some(xml) = self.ixml.take() {
             // Recorders pad it, to have room for later edits.
-            let value = super::decode(until_nul(&xml).trim_ascii_end());
+            let value = legacy_text(&xml).trim_end().into();
             moved.push(Tag { key: IXML_KEY.into(), value });
         }
         moved.retain(|tag| !self.text.contains(tag));

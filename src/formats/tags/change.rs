@@ -14,7 +14,6 @@ const STALE_KEYS: &[&str] = &[
     "ENCODING_PARAMS",
     "ENCODINGPARAMS",
     "HANDLER_NAME",
-    "ISFT",
     "ITUNNORM",
     "ITUNPGAP",
     "ITUNSMPB",

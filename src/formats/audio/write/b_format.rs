@@ -2,11 +2,9 @@
 
 use super::Container;
 use crate::layout::Layout;
-use crate::matrix::ambisonics::{self, FUMA};
+use crate::matrix::Matrix;
 use crate::planar;
 
-/// FuMa's channels, in the places that [`FUMA`] counts.
-const LETTERS: &str = "WXYZRSTUVKLMNOPQ";
 /// The only FuMa that CAF has a tag for.
 pub(super) const FIRST_ORDER: &str = "WXYZ";
 
@@ -27,38 +25,40 @@ impl Conversion {
     /// `None` if the channels go into `container` as they are, or not at all.
     pub fn needed(layout: &Layout, container: Container) -> Option<Self> {
         match (container, layout) {
-            (Container::Amb, Layout::Ambix { .. }) => Self::to_fuma(layout.channels()),
+            (Container::Amb, Layout::Ambix { .. }) => Self::to_fuma(layout),
             (Container::Caf, &Layout::Fuma { letters }) if letters != FIRST_ORDER => {
-                Self::to_ambix(letters)
+                Self::to_ambix(layout)
             }
             _ => None,
         }
     }
 
-    fn to_fuma(channels: usize) -> Option<Self> {
-        let layout = Layout::fuma(channels)?;
-        let route = |place| {
-            let acn = FUMA.iter().position(|&(own, _)| own == place)?;
-            let (_, power) = FUMA[acn];
-            Some(Route { input: acn, gain: power.sqrt().recip() })
-        };
-        Some(Self::new(layout, (0..channels).map(route).collect()))
+    fn to_fuma(ambix: &Layout) -> Option<Self> {
+        let size = ambix.channels();
+        let fuma = Layout::fuma(size)?;
+        let back = fuma.conversion_to(ambix)?;
+        // With one gain in each row and column, this is the inverse.
+        let matrix = Matrix::from_fn(size, size, |row, column| match back[(column, row)] {
+            0.0 => 0.0,
+            gain => gain.recip(),
+        });
+        Some(Self::new(fuma, &matrix))
     }
 
-    fn to_ambix(letters: &str) -> Option<Self> {
-        let highest = letters.chars().filter_map(|letter| LETTERS.find(letter)).max()?;
-        let order = ambisonics::degree(highest);
-        let route = |&(place, power): &(usize, f64)| {
-            let input = letters.find(&LETTERS[place..=place])?;
-            Some(Route { input, gain: power.sqrt() })
-        };
-        let routes = FUMA[..ambisonics::channels(order)].iter().map(route).collect();
-        Some(Self::new(Layout::Ambix { order }, routes))
+    fn to_ambix(fuma: &Layout) -> Option<Self> {
+        let ambix = fuma.as_ambix()?;
+        let matrix = fuma.conversion_to(&ambix)?;
+        Some(Self::new(ambix, &matrix))
     }
 
-    fn new(layout: Layout, routes: Vec<Option<Route>>) -> Self {
-        let converted = vec![Vec::new(); routes.len()];
-        Self { layout, routes, converted }
+    /// No row of `matrix` has more than one gain.
+    fn new(layout: Layout, matrix: &Matrix) -> Self {
+        let route = |row: &[f64]| {
+            let input = row.iter().position(|&gain| gain != 0.0)?;
+            Some(Route { input, gain: row[input] })
+        };
+        let routes = matrix.iter_rows().map(route).collect();
+        Self { layout, routes, converted: vec![Vec::new(); matrix.rows()] }
     }
 
     pub fn apply(&mut self, channels: &[&mut [f32]]) -> Vec<&mut [f32]> {

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{flac, info_list};
+use super::flac;
+use crate::formats::audio::info_list;
 use crate::formats::audio::{Depth, Info};
 use crate::formats::tags::{self, Tags};
 use crate::formats::{Context, Error, output};

@@ -4,7 +4,6 @@ mod b_format;
 mod caf;
 mod container;
 mod flac;
-mod info_list;
 mod w64;
 mod wav;
 

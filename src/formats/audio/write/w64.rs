@@ -1,7 +1,8 @@
 //! Writing Wave64: the chunks of WAV, under GUIDs and with 64-bit sizes.
 
 use super::wav::{self, Subformat};
-use super::{Contents, Framing, info_list};
+use super::{Contents, Framing};
+use crate::formats::audio::info_list;
 use crate::formats::tags::Tag;
 
 pub(super) const W64: Framing = Framing { header, alignment: ALIGNMENT };

@@ -2,7 +2,8 @@
 
 use crate::formats::tags::{Tag, Tags};
 
-const IDS: [(&str, &str); 16] = [
+/// Of two rows that match, the first counts.
+const IDS: [(&str, &str); 18] = [
     ("TITLE", "INAM"),
     ("ARTIST", "IART"),
     ("ALBUM", "IPRD"),
@@ -13,6 +14,8 @@ const IDS: [(&str, &str); 16] = [
     ("GENRE", "IGNR"),
     ("COPYRIGHT", "ICOP"),
     ("TRACKNUMBER", "ITRK"),
+    ("TRACKNUMBER", "IPRT"),
+    ("ENCODER", "ISFT"),
     ("LANGUAGE", "ILNG"),
     ("ENGINEER", "IENG"),
     ("ENCODED_BY", "ITCH"),
@@ -26,6 +29,12 @@ const IDS: [(&str, &str); 16] = [
 const NOT_IDS: [&str; 2] = ["ISRC", "ISWC"];
 
 /// An id that has no name is its own key.
+pub(super) fn key(own_id: &[u8]) -> Option<&str> {
+    let own_id = str::from_utf8(own_id).ok()?;
+    let named = IDS.iter().find(|&&(_, id)| id == own_id);
+    named.map(|&(key, _)| key).or_else(|| id(own_id))
+}
+
 pub(super) fn id(key: &str) -> Option<&str> {
     let is_id = key.len() == 4
         && key.starts_with('I')

@@ -100,10 +100,10 @@ fn each_format_and_depth_gives_ffmpeg_the_samples() {
         let found = folder.probe(name, "stream=codec_name,bits_per_raw_sample:format=format_name");
         assert_eq!(found.replace('\n', " "), expected, "{name} {options}");
         assert!(folder.decode(name) == audio, "{name} {options}");
-        // sox reads W64 and CAF through libsndfile.
-        if name.ends_with("w64") || name.ends_with("caf") {
+        // sox reads W64 and CAF through libsndfile, which brings floats to full scale.
+        if !options.is_empty() && (name.ends_with("w64") || name.ends_with("caf")) {
             folder.run(&format!("sox {name} -e float -b 32 sox.wav"));
-            assert_within(-120.0, &folder.read("sox.wav"), &audio, name);
+            assert!(folder.read("sox.wav") == audio, "{name} {options}");
         }
     }
     folder.run("flac --test --warnings-as-errors out.flac OUT16.FLAC");
@@ -117,7 +117,12 @@ fn the_shortest_audio_makes_a_valid_file() {
         folder.put_unlabelled(&audio);
         for name in ["out.flac", "out.w64", "out.caf", "out.amb"] {
             folder.run(&format!("dematrix render in.wav {name} --bits 24"));
-            assert_eq!(folder.decode(name), audio, "{name}");
+            // ffmpeg takes no empty W64, not even its own.
+            if frames == 0 && name == "out.w64" {
+                assert_eq!(folder.run("sox --info -s out.w64").stdout.trim(), "0");
+            } else {
+                assert_eq!(folder.decode(name), audio, "{name}");
+            }
         }
         folder.run("flac --test out.flac");
     }
@@ -171,12 +176,12 @@ fn fuma_made_by_hand_goes_into_amb_as_it_is() {
 #[test]
 fn a_sound_field_comes_back_from_amb_and_caf() {
     let folder = Folder::new();
-    let audio = noise(16, 101);
-    folder.put_unlabelled(&audio);
-    let warning = folder.run("dematrix render in.wav out.amb --input-layout ambix").stderr;
+    folder.label(&(0..16).map(|acn| format!("ACN{acn}")).collect::<Vec<_>>().join(" "));
+    let audio = folder.read("in.wav");
+    let warning = folder.run("dematrix render in.wav out.amb --matrix labels.csv").stderr;
     assert!(warning.contains("converted to FuMa"), "{warning}");
-    let by_hand = folder.render(&audio, "--input-layout ambix --matrix ambix-to-fuma:3");
-    assert_within(-130.0, &folder.decode("out.amb"), &by_hand, ".amb");
+    folder.run("dematrix render in.wav fuma.wav --matrix ambix-to-fuma:3");
+    assert_within(-130.0, &folder.decode("out.amb"), &folder.read("fuma.wav"), ".amb");
 
     let warning = folder.run("dematrix render out.amb out.caf").stderr;
     assert!(warning.contains("converted to AmbiX"), "{warning}");

@@ -1,5 +1,6 @@
 //! Reading any number of frames from a decoder that gives a packet's worth at a time.
 
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -12,7 +13,7 @@ use crate::planar;
 /// After one fault a file often has nothing else.
 const MAX_WARNINGS: usize = 10;
 
-/// symphonia panics on some damaged files.
+/// The decoders panic on some damaged files.
 pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the audio is damaged".into()))
 }
@@ -38,6 +39,17 @@ impl Block {
     }
 
     /// With `conceals`, a bad packet becomes silence as long as the last, as players have it.
+    pub fn fail(&mut self, error: impl Display, conceals: bool) -> Result<(), String> {
+        if !conceals || self.audio.is_empty() {
+            return Err(format!("the audio is damaged ({error})"));
+        }
+        self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.faults
+            .push(format!("a packet cannot be decoded ({error}), and silence takes its place"));
+        Ok(())
+    }
+
+    /// For `conceals`, see [`Self::fail`].
     pub fn decode(
         &mut self,
         decoder: &mut dyn AudioDecoder,
@@ -46,13 +58,7 @@ impl Block {
     ) -> Result<(), String> {
         match decoder.decode(packet) {
             Ok(audio) => audio.copy_to_vecs_planar(&mut self.audio),
-            Err(error) if conceals && !self.audio.is_empty() => {
-                self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
-                self.faults.push(format!(
-                    "a packet cannot be decoded ({error}), and silence takes its place"
-                ));
-            }
-            Err(error) => return Err(format!("the audio is damaged ({error})")),
+            Err(error) => self.fail(error, conceals)?,
         }
         Ok(())
     }

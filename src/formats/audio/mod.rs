@@ -1,8 +1,8 @@
 //! Audio files, streamed in constant memory.
 //!
 //! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
-//! widest files. So are the containers that hold tracks. symphonia decodes what it can, and the
-//! user's ffmpeg the rest.
+//! widest files. So are the containers that hold tracks. symphonia and lewton decode what they
+//! can, and the user's ffmpeg the rest.
 
 mod ambix;
 mod apple_layout;
@@ -20,6 +20,7 @@ mod track_decoder;
 mod tracks;
 mod trimmed;
 mod uncompressed;
+mod vorbis;
 mod wav_reader;
 mod wav_writer;
 
@@ -230,7 +231,15 @@ pub(crate) struct Clip {
 
 /// Refuses a file with more than `most` samples over all its channels, by its header if it can.
 pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
-    let mut reader = Reader::open(path)?;
+    read_rest(Reader::open(path)?, most, warnings)
+}
+
+/// [`read_whole`], for a file that is open.
+pub(crate) fn read_rest(
+    mut reader: Reader,
+    most: usize,
+    warnings: &mut Warnings,
+) -> Result<Clip, Error> {
     reader.check_length(most)?;
     let info = reader.info.clone();
     let room = |_| Vec::with_capacity(info.frames.unwrap_or(0) as usize);

@@ -7,6 +7,7 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::blocks::{self, Block, Blocks, guarded};
 use super::container::{Codec, Fault, Packet, Packets, PageEnd, Timeline, Track};
 use super::pcm::Encoding;
+use super::vorbis::Vorbis;
 use super::{Info, Source, codec_layout, tagging};
 
 /// Up to this rate, AAC may hide the upper band of HE-AAC, which symphonia would drop unasked.
@@ -22,6 +23,7 @@ pub(super) enum Outcome {
 enum Decoder {
     Pcm { encoding: Encoding, big_endian: bool, channels: usize },
     Coded { decoder: Box<dyn AudioDecoder>, conceals: bool },
+    Vorbis(Box<Vorbis>),
 }
 
 impl Decoder {
@@ -42,6 +44,13 @@ impl Decoder {
             Self::Coded { ref mut decoder, conceals } => {
                 let packet = CodedPacket::new(0, Timestamp::ZERO, Duration::ZERO, bytes);
                 block.decode(decoder.as_mut(), &packet, conceals)
+            }
+            Self::Vorbis(ref mut vorbis) => {
+                match vorbis.decode(&bytes) {
+                    Ok(audio) => block.audio = audio,
+                    Err(error) => block.fail(error, true)?,
+                }
+                Ok(())
             }
         }
     }
@@ -65,7 +74,6 @@ fn coded(track: &Track) -> Option<Decoder> {
         Codec::Alac => (well_known::CODEC_ID_ALAC, &track.setup[..]),
         Codec::Flac => (well_known::CODEC_ID_FLAC, flac_block(&track.setup, FLAC_STREAM_INFO)?),
         Codec::Mp3 => (well_known::CODEC_ID_MP3, &[][..]),
-        Codec::Vorbis => (well_known::CODEC_ID_VORBIS, &track.setup[..]),
         _ => return None,
     };
     let mut parameters = AudioCodecParameters::new();
@@ -91,11 +99,14 @@ pub(super) fn open(
         };
         Ok(Outcome::NeedsFfmpeg { what })
     };
-    let mut info = Info::plain(track.channels, track.sample_rate);
     let decoder = match track.codec {
         Codec::Pcm { encoding, big_endian } => {
-            info = info.checked()?;
+            let info = Info::plain(track.channels, track.sample_rate).checked()?;
             Some(Decoder::Pcm { encoding, big_endian, channels: info.channels })
+        }
+        Codec::Vorbis => {
+            let vorbis = guarded(|| Ok(Vorbis::new(&track.setup)))?;
+            vorbis.map(|vorbis| Decoder::Vorbis(Box::new(vorbis)))
         }
         _ => coded(track),
     };
@@ -105,9 +116,12 @@ pub(super) fn open(
     if guarded(|| decoder.decode(bytes, &mut first)).is_err() {
         return needs_ffmpeg();
     }
-    if let Decoder::Coded { decoder, .. } = &decoder {
-        info = Info::plain(first.audio.len(), decoder.last_decoded().spec().rate()).checked()?;
-    }
+    let sample_rate = match &decoder {
+        Decoder::Pcm { .. } => track.sample_rate,
+        Decoder::Coded { decoder, .. } => decoder.last_decoded().spec().rate(),
+        Decoder::Vorbis(vorbis) => vorbis.sample_rate(),
+    };
+    let mut info = Info::plain(first.audio.len(), sample_rate).checked()?;
     info.layout = match track.codec {
         Codec::Aac if info.sample_rate <= MAX_AAC_CORE_RATE => return needs_ffmpeg(),
         Codec::Pcm { .. } => info.layout,

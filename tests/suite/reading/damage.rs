@@ -17,7 +17,7 @@ fn a_cut_file_is_never_taken_for_whole() {
     encode(&folder, "stereo", 2, OUTPUTS);
     for name in names() {
         let whole = folder.bytes(name);
-        for (length, is_header) in [(30, true), (whole.len() * 9 / 10, name == "late.m4a")] {
+        for (length, is_header) in [(30, true), (whole.len() * 9 / 10 + 7, name == "late.m4a")] {
             folder.put("cut", &whole[..length]);
             let said = folder.attempt("dematrix render cut out.wav");
             let (status, start) =

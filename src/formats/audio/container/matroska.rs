@@ -190,14 +190,26 @@ impl Entry {
         let codec = self.codec();
         // These two codecs drop their own delay.
         let start = if matches!(codec, Codec::Opus | Codec::Vorbis) { 0.0 } else { self.delay };
+        let setup = match codec {
+            Codec::Vorbis => vorbis_setup(&self.setup).unwrap_or_default(),
+            _ => self.setup,
+        };
         Track {
             channels: self.channels,
             sample_rate: self.sample_rate,
             span: Span { start, length: None },
             obstacle: self.is_encoded.then_some("a compressed or encrypted Matroska track"),
-            ..Track::of(codec, self.setup)
+            ..Track::of(codec, setup)
         }
     }
+}
+
+/// The three headers are laced as the packets of a block are, and the second holds only tags.
+fn vorbis_setup(laced: &[u8]) -> Option<Vec<u8>> {
+    const XIPH_LACED_BLOCK: &[u8] = &[0, 0, 2];
+    let block = [XIPH_LACED_BLOCK, laced].concat();
+    let [identification, _, setup] = unlace(&block)?[..] else { return None };
+    Some([identification, setup].concat())
 }
 
 struct Comment {

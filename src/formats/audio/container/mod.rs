@@ -166,7 +166,7 @@ pub struct Span {
 /// What a decoder needs to know.
 pub(in crate::formats) struct Track {
     pub codec: Codec,
-    /// The codec's own header, as Matroska stores it.
+    /// The codec's own header, as Matroska stores it. Of Vorbis, the first and the third.
     pub setup: Vec<u8>,
     /// This and the rate are sure only for PCM, which has no header.
     pub channels: usize,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::input::Input;
 use super::terminal::watch;
 use super::values::between;
 use super::wav_format::Format;
@@ -28,6 +29,8 @@ pub(super) struct Deconvolve {
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
     #[command(flatten)]
+    reading: Input,
+    #[command(flatten)]
     format: Format,
 }
 
@@ -39,7 +42,8 @@ impl Deconvolve {
             response_rate: self.ir_rate,
             regularize: self.regularize,
         };
-        let solves = watch(|observer| job.run(self.format.at(&self.output), observer))?;
+        let reader = self.reading.open(&self.input)?;
+        let solves = watch(|observer| job.run(reader, self.format.at(&self.output), observer))?;
         let mut report = String::new();
         for (number, solve) in (1..).zip(solves) {
             let residual = format_db(power_to_db(solve.residual));

@@ -6,6 +6,7 @@ use clap::{Args, Subcommand};
 
 use super::Outcome;
 use super::bank::Bank;
+use super::input::Input;
 use super::spectrogram::Plot;
 use super::terminal::watch;
 use super::values::{between, one_of};
@@ -32,6 +33,8 @@ pub(super) struct Analyze {
     /// Write complex128, not complex64
     #[arg(long)]
     double: bool,
+    #[command(flatten)]
+    reading: Input,
     #[command(flatten)]
     bank: Bank,
 }
@@ -70,7 +73,8 @@ impl Command {
 impl Analyze {
     fn run(self) -> Outcome {
         let overrides = self.bank.overrides();
-        watch(|observer| analyse(&self.input, &self.output, overrides, self.double, observer))
+        let reader = self.reading.open(&self.input)?;
+        watch(|observer| analyse(reader, &self.output, overrides, self.double, observer))
     }
 }
 

@@ -7,6 +7,7 @@ use ab_glyph::{Font, FontRef, ScaleFont, point};
 use clap::Args;
 
 use super::bank::Bank;
+use super::input::Input;
 use super::terminal::watch;
 use super::values::{self, between};
 use super::{Outcome, counted};
@@ -40,6 +41,8 @@ pub(super) struct Plot {
     /// The level that is drawn black
     #[arg(long, value_name = "DBFS", default_value = "-120", allow_negative_numbers = true, value_parser = between(-300.0, -10.0))]
     floor: f64,
+    #[command(flatten)]
+    reading: Input,
     #[command(flatten)]
     bank: Bank,
 }
@@ -77,8 +80,8 @@ impl Plot {
             }
         } else {
             let shape = Shape { channels: 1024, ..analyser::DEFAULT_SHAPE };
-            let audio =
-                watch(|observer| FramedClip::read(&self.input, shape, overrides, observer))?;
+            let reader = self.reading.open(&self.input)?;
+            let audio = watch(|observer| FramedClip::read(reader, shape, overrides, observer))?;
             let clip = audio.clip;
             framing = audio.framing;
             check(clip.info.channels)?;

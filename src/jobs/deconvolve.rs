@@ -65,13 +65,14 @@ pub(crate) struct Solve {
 impl Deconvolution<'_> {
     pub fn run(
         &self,
+        reader: audio::Reader,
         destination: Destination,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Solve>, DeconvolveError> {
         let mut warnings = Vec::new();
         let loaded = response::read(self.responses, self.response_rate, None, &mut warnings)?;
-        let width = audio::Reader::open(self.input)?.info.channels;
-        let mut clip = audio::read_whole(self.input, width * MAX_FRAMES, &mut warnings)?;
+        let width = reader.info.channels;
+        let mut clip = audio::read_rest(reader, width * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;
         let mut intake = Intake::in_wav_order(self.input, &clip.info.layout, observer);
         let channels = clip.channels.iter_mut().map(Vec::as_mut_slice);

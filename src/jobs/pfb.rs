@@ -74,13 +74,14 @@ pub(crate) struct FramedClip {
 impl FramedClip {
     /// What `overrides` leave open is taken from `shape`.
     pub fn read(
-        path: &Path,
+        reader: Reader,
         shape: Shape,
         overrides: Overrides,
         observer: &mut dyn Observer,
     ) -> Result<Self, FramesError> {
         let mut warnings = Vec::new();
-        let mut clip = audio::read_whole(path, MAX_SAMPLES, &mut warnings)?;
+        let path = &reader.path.clone();
+        let mut clip = audio::read_rest(reader, MAX_SAMPLES, &mut warnings)?;
         observer.warn_all(warnings);
         clip.channels.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
         let framing = overrides.framing(shape, clip.channels[0].len());
@@ -108,13 +109,13 @@ fn check_audio(
 ///
 /// The first channel is analysed as it is read. The others come after it in the array, so they wait.
 pub(crate) fn analyse(
-    input: &Path,
+    mut reader: Reader,
     output: &Path,
     overrides: Overrides,
     double: bool,
     observer: &mut dyn Observer,
 ) -> Result<(), FramesError> {
-    let mut reader = Reader::open(input)?;
+    let input = &reader.path.clone();
     let Info { channels: width, sample_rate, frames: stated, .. } = reader.info;
     let total = stated.map(|length| {
         let length = length.min(MAX_SAMPLES as u64) as usize;

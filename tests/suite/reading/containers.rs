@@ -105,6 +105,11 @@ fn tones_in_7_1_wide_come_out_where_ffmpeg_puts_them() {
 }
 
 #[test]
+fn uncoupled_vorbis_is_decoded_as_ffmpeg_decodes_it() {
+    check("quad", 4, &[&[exact("vorbis.ogg", "libvorbis")]]);
+}
+
+#[test]
 fn stereo_music_is_gapless_and_needs_no_ffmpeg() {
     let cases = [
         exact("tagged.mp3", "libmp3lame -metadata title=Tones"),
@@ -140,6 +145,14 @@ fn the_default_track_is_read_unless_another_is_named() {
     }
     folder.refuses("dematrix info tones.wav --track 2", 1, &["track 2", "has 1"]);
     folder.refuses("dematrix info tones.wav --track 0", 2, &["--track"]);
+
+    for command in [
+        "pfb analyze film.mkv a.npy",
+        "pfb plot film.mkv a.png",
+        "deconvolve film.mkv a.wav --ir tones.wav",
+    ] {
+        folder.refuses(&format!("dematrix {command} --track 4"), 1, &["track 4", "has 3"]);
+    }
 
     // With a matrix the file is read twice.
     folder.run("dematrix opus encode film.mkv first.opus --track 1 --matrix mid-side");

@@ -1,7 +1,9 @@
 //! Audio, matrix and preset files.
 
 pub(crate) mod audio;
+mod container;
 pub(crate) mod directions;
+mod encoding;
 mod error;
 pub(crate) mod exchange;
 pub(crate) mod frames;

@@ -14,11 +14,11 @@ use symphonia::default::formats::{AiffReader, CafReader, FlacReader, MpaReader};
 use symphonia::default::meta::Id3v2Reader;
 
 use super::blocks::{self, Block, Blocks, guarded};
-use super::container::Fault;
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
 use super::uncompressed::Fields;
 use super::{Info, apple_layout, codec_layout, foreign};
+use crate::formats::container::Fault;
 
 /// Far more than any encoder pads with.
 const MAX_PADDING_FRAMES: u64 = 1 << 14;

@@ -1,8 +1,8 @@
 //! The kinds of file that we only recognise, and leave to ffmpeg.
 
-use super::container::Wanted;
 use super::ffmpeg;
 use super::opened::{Opened, Request};
+use crate::formats::container::Wanted;
 
 pub(super) fn is_avi(start: &[u8]) -> bool {
     start.starts_with(b"RIFF") && start.get(8..12) == Some(b"AVI ")

@@ -1,15 +1,13 @@
 //! Audio files, streamed in constant memory.
 //!
 //! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
-//! widest files. So are the containers that hold tracks. symphonia and lewton decode what they
-//! can, and the user's ffmpeg the rest.
+//! widest files. symphonia and lewton decode what they can, and the user's ffmpeg the rest.
 
 mod ambix;
 mod apple_layout;
 mod blocks;
 mod caf;
 mod codec_layout;
-pub(super) mod container;
 mod decoded;
 mod ffmpeg;
 mod foreign;
@@ -28,13 +26,13 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-pub(crate) use container::Listing;
 pub(crate) use opened::Description;
 pub use pcm::Depth;
 pub(crate) use wav_writer::Writer;
 
-use self::container::{Fault, Wanted, matroska, mp4, ogg};
 use self::opened::{Opened, Request};
+pub(crate) use super::container::Listing;
+use super::container::{Fault, Wanted, matroska, mp4, ogg};
 pub(crate) use super::source::Info;
 use super::source::Source;
 use super::tags::Tags;

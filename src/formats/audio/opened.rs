@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::container::{Listing, Wanted};
 use super::tagging::Gathered;
 use super::{Info, Source};
+use crate::formats::container::{Listing, Wanted};
 
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {

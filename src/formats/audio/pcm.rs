@@ -1,52 +1,14 @@
 //! Between interleaved bytes and planar floats.
 
 use crate::choice::choice;
+pub(super) use crate::formats::encoding::Encoding;
 
 /// Frames per pass over the channels, so that their bytes stay in the first-level cache.
 const PASS_FRAMES: usize = 64;
 
-/// How a file stores one sample.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::formats) enum Encoding {
-    Unsigned8,
-    Signed8,
-    Signed16,
-    Signed24,
-    Signed32,
-    /// 24 bits at the bottom of 32, as ALSA's `S24_LE` is saved against the specification.
-    Low24In32,
-    Float32,
-    Float64,
-    MuLaw,
-    ALaw,
-}
-
 impl Encoding {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Unsigned8 | Self::Signed8 => "8-bit PCM",
-            Self::Signed16 => "16-bit PCM",
-            Self::Signed24 | Self::Low24In32 => "24-bit PCM",
-            Self::Signed32 => "32-bit PCM",
-            Self::Float32 => "32-bit float",
-            Self::Float64 => "64-bit float",
-            Self::MuLaw => "µ-law",
-            Self::ALaw => "A-law",
-        }
-    }
-
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::Unsigned8 | Self::Signed8 | Self::MuLaw | Self::ALaw => 1,
-            Self::Signed16 => 2,
-            Self::Signed24 => 3,
-            Self::Signed32 | Self::Low24In32 | Self::Float32 => 4,
-            Self::Float64 => 8,
-        }
-    }
-
     /// `bytes` are little-endian, and whole frames.
-    pub fn decode(self, bytes: &[u8], to: &mut [&mut [f32]]) {
+    pub(super) fn decode(self, bytes: &[u8], to: &mut [&mut [f32]]) {
         let top = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
         match self {
             Self::Unsigned8 => split(bytes, to, |[a]| top([0, 0, 0, a ^ 0x80])),

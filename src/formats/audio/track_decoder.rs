@@ -5,10 +5,12 @@ use symphonia::core::packet::Packet as CodedPacket;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::blocks::{self, Block, Blocks, guarded};
-use super::container::{Codec, Fault, Packet, Packets, PageEnd, Timeline, Track};
 use super::pcm::Encoding;
 use super::vorbis::Vorbis;
-use super::{Info, Source, codec_layout, tagging};
+use super::{Info, Source, codec_layout};
+use crate::formats::container::{
+    Codec, Fault, Packet, Packets, PageEnd, Timeline, Track, vorbis_comments,
+};
 
 /// Up to this rate, AAC may hide the upper band of HE-AAC, which symphonia would drop unasked.
 const MAX_AAC_CORE_RATE: u32 = 24_000;
@@ -128,7 +130,7 @@ pub(super) fn open(
         Codec::Alac => codec_layout::alac(info.channels),
         Codec::Flac => {
             let own = flac_block(&track.setup, FLAC_COMMENTS).unwrap_or_default();
-            codec_layout::flac(info.channels, &[&tagging::vorbis_comments(own), comments].concat())
+            codec_layout::flac(info.channels, &[&vorbis_comments::read(own), comments].concat())
         }
         _ => codec_layout::by_count(info.channels),
     };

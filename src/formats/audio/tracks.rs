@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::BufReader;
 
-use super::container::{Codec, Demuxed, Listing, Span, ogg};
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
 use super::track_decoder::{self, Outcome};
 use super::{apple_layout, ffmpeg, trimmed};
+use crate::formats::container::{Codec, Demuxed, Listing, Span, ogg};
 use crate::formats::opus;
 
 pub(super) fn open_ogg(file: BufReader<File>, request: Request) -> Result<Opened, String> {

@@ -1,8 +1,8 @@
 //! Leaving out an encoder's delay and padding, and what an edit list hides.
 
-use super::container::Span;
 use super::{Info, Source};
 use crate::formats::Warnings;
+use crate::formats::container::Span;
 
 struct Trimmed {
     source: Box<dyn Source>,

@@ -126,6 +126,9 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, String> {
     let format =
         header.format.take().ok_or("the WAV file has no \"fmt\" chunk before its audio")?;
     let following = file.fill_buf().map_err(|error| error.to_string())?;
+    if stated == 0 && following.starts_with(WAVE64_MAGIC) {
+        return Err("its header is repeated, as when sox pipes Wave64; pipe WAV instead".into());
+    }
     let (mut info, encoding) = describe(&format, following)?;
     let size = header.audio_size(stated, following, is_whole);
     if format.bytes.get(28..) == Some(&B_FORMAT_GUID_TAIL) {

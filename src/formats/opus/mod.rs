@@ -18,7 +18,7 @@ pub(crate) use writer::{Coding, Writer};
 
 use self::ogg_packets::OggPackets;
 use self::track_packets::{TrackPackets, in_frames};
-use super::audio::container::{Demuxed, Track, Wanted, matroska};
+use super::container::{Demuxed, Track, Wanted, matroska};
 use super::{Context, Error, Warnings};
 use crate::libopus::{self, MAX_PACKET_FRAMES};
 use crate::matrix::Matrix;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Piece, duration};
-use crate::formats::audio::container::{Packet, Packets, Timeline};
+use crate::formats::container::{Packet, Packets, Timeline};
 use crate::libopus::RATE;
 
 pub(super) fn in_frames(seconds: f64) -> u64 {

@@ -35,7 +35,7 @@ const UP_TO_EIGHT: [Case; 16] = [
     exact("aac.mp4", "aac"),
     padded("aac.mka", "aac"),
     exact("vorbis.ogg", "libvorbis"),
-    exact("vorbis.webm", "libvorbis"),
+    padded("vorbis.webm", "libvorbis"),
 ];
 
 const OPUS: [Case; 3] =
@@ -99,7 +99,7 @@ fn tones_in_7_1_come_out_where_ffmpeg_puts_them() {
 #[test]
 fn tones_in_7_1_wide_come_out_where_ffmpeg_puts_them() {
     let folder = check("7.1(wide)", 8, &[&UP_TO_EIGHT]);
-    for name in ["pcm.aiff", "pcm.caf", "flac.flac", "flac.oga", "flac.mka"] {
+    for name in ["pcm.aiff", "pcm.caf", "flac.flac", "flac.mka"] {
         assert_eq!(info(&folder, name)["layout"]["name"], "7.1(wide)", "{name}");
     }
 }

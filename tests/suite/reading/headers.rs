@@ -118,6 +118,14 @@ fn a_short_pipe_from_sox_is_not_called_cut() {
 }
 
 #[test]
+fn wave64_that_sox_piped_is_not_taken_for_empty() {
+    let folder = Folder::new();
+    let piped = folder.command("sox -V0 -n -b 16 -t w64 - synth 0.1 sine 99").output().unwrap();
+    folder.put("in.w64", piped.stdout);
+    folder.refuses("dematrix render in.w64 out.wav", 1, &["in.w64", "pipe WAV"]);
+}
+
+#[test]
 fn a_placeholder_for_the_size_is_read_past() {
     const FRAME_BYTES: u64 = 64 * 4;
     let folder = Folder::new();

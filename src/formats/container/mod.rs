@@ -12,11 +12,12 @@ mod mp4_entry;
 mod mp4_samples;
 pub mod ogg;
 mod timeline;
+pub mod vorbis_comments;
 
 use std::io;
 
 pub use self::timeline::Timeline;
-use super::pcm::Encoding;
+use super::encoding::Encoding;
 
 /// No packet of audio comes near this.
 const MAX_PACKET_BYTES: u64 = 16 << 20;

@@ -5,8 +5,7 @@ use std::io::BufReader;
 
 use ogg::{OggReadError, PacketReader};
 
-use super::{Codec, Demuxed, Fault, Listing, Packet, Packets, PageEnd, Track};
-use crate::formats::audio::tagging;
+use super::{Codec, Demuxed, Fault, Listing, Packet, Packets, PageEnd, Track, vorbis_comments};
 
 pub const MAGIC: &[u8] = b"OggS";
 /// What comes before the native FLAC header in the first packet.
@@ -85,7 +84,7 @@ pub(in crate::formats) fn open(
         listings: streams.iter().map(Stream::listing).collect(),
         chosen,
         track: Track::of(codec.clone(), setup),
-        comments: tagging::vorbis_comments(comment_packet.get(comment_offset..).unwrap_or(&[])),
+        comments: vorbis_comments::read(comment_packet.get(comment_offset..).unwrap_or(&[])),
         seconds: None,
         packets: Box::new(pages),
     })

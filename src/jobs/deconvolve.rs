@@ -65,16 +65,20 @@ pub(crate) struct Solve {
 impl Deconvolution<'_> {
     pub fn run(
         &self,
+        reader: audio::Reader,
         destination: Destination,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Solve>, DeconvolveError> {
         let mut warnings = Vec::new();
         let loaded = response::read(self.responses, self.response_rate, None, &mut warnings)?;
-        let audio::Reader { info, tags, .. } = audio::Reader::open(self.input)?;
-        destination.check(&info)?;
-        let mut clip = audio::read_whole(self.input, info.channels * MAX_FRAMES, &mut warnings)?;
+        destination.check(&reader.info)?;
+        let tags = reader.tags.clone();
+        let width = reader.info.channels;
+        let mut clip = audio::read_rest(reader, width * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;
         let mut intake = Intake::in_wav_order(self.input, &clip.info.layout, observer);
+        let keeps_channels = intake.layout == clip.info.layout;
+        let tags = tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
         let channels = clip.channels.iter_mut().map(Vec::as_mut_slice);
         planar::lend(channels, |channels| intake.convert(channels));
         clip.info.layout = intake.layout;
@@ -82,7 +86,6 @@ impl Deconvolution<'_> {
             self.solve(&loaded, &mut clip.channels, progress, &mut warnings)
         })?;
         observer.warn_all(warnings);
-        let tags = tags.after(Change::SAMPLES_ONLY);
         let sink = Sink::create(destination, clip.info, &tags, Some(self.input), observer)?;
         sink.write_whole(&mut clip.channels, observer)?;
         Ok(solves)

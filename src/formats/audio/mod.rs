@@ -1,15 +1,13 @@
 //! Audio files, streamed in constant memory.
 //!
 //! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
-//! widest files. So are the containers that hold tracks. symphonia decodes what it can, and the
-//! user's ffmpeg the rest.
+//! widest files. symphonia and lewton decode what they can, and the user's ffmpeg the rest.
 
 mod ambix;
 mod apple_layout;
 mod blocks;
 mod caf;
 mod codec_layout;
-pub(super) mod container;
 mod decoded;
 mod ffmpeg;
 mod foreign;
@@ -21,6 +19,7 @@ mod track_decoder;
 mod tracks;
 mod trimmed;
 mod uncompressed;
+mod vorbis;
 mod wav_reader;
 mod write;
 
@@ -28,13 +27,13 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-pub(crate) use container::Listing;
 pub(crate) use opened::Description;
 pub use pcm::Depth;
 pub(crate) use write::{Container, Conversion, Writer, write_whole};
 
-use self::container::{Fault, Wanted, matroska, mp4, ogg};
 use self::opened::{Opened, Request};
+pub(crate) use super::container::Listing;
+use super::container::{Fault, Wanted, matroska, mp4, ogg};
 pub(crate) use super::source::Info;
 use super::source::Source;
 use super::tags::Tags;
@@ -231,7 +230,15 @@ pub(crate) struct Clip {
 
 /// Refuses a file with more than `most` samples over all its channels, by its header if it can.
 pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
-    let mut reader = Reader::open(path)?;
+    read_rest(Reader::open(path)?, most, warnings)
+}
+
+/// [`read_whole`], for a file that is open.
+pub(crate) fn read_rest(
+    mut reader: Reader,
+    most: usize,
+    warnings: &mut Warnings,
+) -> Result<Clip, Error> {
     reader.check_length(most)?;
     let info = reader.info.clone();
     let room = |_| Vec::with_capacity(info.frames.unwrap_or(0) as usize);

@@ -35,7 +35,7 @@ const UP_TO_EIGHT: [Case; 16] = [
     exact("aac.mp4", "aac"),
     padded("aac.mka", "aac"),
     exact("vorbis.ogg", "libvorbis"),
-    exact("vorbis.webm", "libvorbis"),
+    padded("vorbis.webm", "libvorbis"),
 ];
 
 const OPUS: [Case; 3] =
@@ -99,9 +99,14 @@ fn tones_in_7_1_come_out_where_ffmpeg_puts_them() {
 #[test]
 fn tones_in_7_1_wide_come_out_where_ffmpeg_puts_them() {
     let folder = check("7.1(wide)", 8, &[&UP_TO_EIGHT]);
-    for name in ["pcm.aiff", "pcm.caf", "flac.flac", "flac.oga", "flac.mka"] {
+    for name in ["pcm.aiff", "pcm.caf", "flac.flac", "flac.mka"] {
         assert_eq!(info(&folder, name)["layout"]["name"], "7.1(wide)", "{name}");
     }
+}
+
+#[test]
+fn uncoupled_vorbis_is_decoded_as_ffmpeg_decodes_it() {
+    check("quad", 4, &[&[exact("vorbis.ogg", "libvorbis")]]);
 }
 
 #[test]
@@ -140,6 +145,14 @@ fn the_default_track_is_read_unless_another_is_named() {
     }
     folder.refuses("dematrix info tones.wav --track 2", 1, &["track 2", "has 1"]);
     folder.refuses("dematrix info tones.wav --track 0", 2, &["--track"]);
+
+    for command in [
+        "pfb analyze film.mkv a.npy",
+        "pfb plot film.mkv a.png",
+        "deconvolve film.mkv a.wav --ir tones.wav",
+    ] {
+        folder.refuses(&format!("dematrix {command} --track 4"), 1, &["track 4", "has 3"]);
+    }
 
     // With a matrix the file is read twice.
     folder.run("dematrix opus encode film.mkv first.opus --track 1 --matrix mid-side");

@@ -12,11 +12,12 @@ mod mp4_entry;
 mod mp4_samples;
 pub mod ogg;
 mod timeline;
+pub mod vorbis_comments;
 
 use std::io;
 
 pub use self::timeline::Timeline;
-use super::pcm::Encoding;
+use super::encoding::Encoding;
 
 /// No packet of audio comes near this.
 const MAX_PACKET_BYTES: u64 = 16 << 20;
@@ -166,7 +167,7 @@ pub struct Span {
 /// What a decoder needs to know.
 pub(in crate::formats) struct Track {
     pub codec: Codec,
-    /// The codec's own header, as Matroska stores it.
+    /// The codec's own header, as Matroska stores it. Of Vorbis, the first and the third.
     pub setup: Vec<u8>,
     /// This and the rate are sure only for PCM, which has no header.
     pub channels: usize,

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::input::Input;
+use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values::between;
-use super::wav_format::Format;
-use super::{Outcome, counted, print};
+use super::{Outcome, counted, print_about};
 use crate::jobs::deconvolve::Deconvolution;
 use crate::matrix::gain::{format_db, power_to_db};
 
@@ -16,7 +17,7 @@ pub(super) struct Deconvolve {
     /// The whole convolution, with its ring-out
     #[arg(value_name = "IN")]
     input: PathBuf,
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     /// The response: one for all channels, or one for each
     #[arg(long, value_name = "IR", required = true)]
@@ -27,6 +28,8 @@ pub(super) struct Deconvolve {
     /// The weight on the result's energy, against the response's; try 1e-4 for a noisy recording
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
+    #[command(flatten)]
+    reading: Input,
     #[command(flatten)]
     format: Format,
 }
@@ -39,13 +42,14 @@ impl Deconvolve {
             response_rate: self.ir_rate,
             regularize: self.regularize,
         };
-        let solves = watch(|observer| job.run(self.format.at(&self.output), observer))?;
+        let reader = self.reading.open(&self.input)?;
+        let solves = watch(|observer| job.run(reader, self.format.at(&self.output), observer))?;
         let mut report = String::new();
         for (number, solve) in (1..).zip(solves) {
             let residual = format_db(power_to_db(solve.residual));
             let steps = counted(solve.steps, "step");
             report += &format!("Channel {number}: the residual is {residual} dB after {steps}\n");
         }
-        print(&report)
+        print_about(&self.output, &report)
     }
 }

@@ -5,6 +5,8 @@ mod convert;
 mod deconvolve;
 mod filter;
 mod filter_options;
+mod info;
+mod input;
 mod live;
 mod matrix;
 mod opus;
@@ -12,20 +14,22 @@ mod opus_encode;
 mod pfb;
 mod preset;
 mod render;
+mod sample_format;
 mod settings;
 mod spectrogram;
 mod sweep;
 mod terminal;
 mod values;
-mod wav_format;
 
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
 
+use crate::formats::output;
 use crate::jobs::counted;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
@@ -53,6 +57,8 @@ enum Command {
     /// Process an audio file through the plugin's engine
     #[command(after_help = SPEC_HELP)]
     Render(render::Render),
+    /// Say what an audio file holds, and how its channels are taken
+    Info(info::Info),
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
     Preset(preset::Preset),
@@ -85,6 +91,7 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Live(arguments.live)) {
         Command::Live(command) => command.run(),
         Command::Render(command) => command.run(),
+        Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
         Command::Matrix(command) => command.run(),
         Command::Filter(command) => command.run(),
@@ -94,6 +101,10 @@ pub fn run() -> ExitCode {
         Command::Opus(command) => command.run(),
     };
     let Err(message) = outcome else { return ExitCode::SUCCESS };
+    // A reader of audio that has seen enough, such as `ffmpeg -t 10`, is no error.
+    if output::is_closed_pipe(&message) {
+        return ExitCode::SUCCESS;
+    }
     tell("error", &message);
     ExitCode::from(terminal::signal_status().unwrap_or(1))
 }
@@ -118,4 +129,13 @@ fn print(text: &str) -> Outcome {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
         _ => Ok(()),
     }
+}
+
+/// Prints what a command has to say of the audio that it wrote: on stderr if that took stdout.
+fn print_about(audio: &Path, text: &str) -> Outcome {
+    if !output::is_stdout(audio) {
+        return print(text);
+    }
+    let _ = std::io::stderr().write_all(text.as_bytes());
+    Ok(())
 }

@@ -6,10 +6,11 @@ use clap::{Args, Subcommand};
 
 use super::Outcome;
 use super::bank::Bank;
+use super::input::Input;
+use super::sample_format::{Format, OUT_HELP};
 use super::spectrogram::Plot;
 use super::terminal::watch;
 use super::values::{between, one_of};
-use super::wav_format::Format;
 use crate::jobs::pfb::{FramesFile, analyse};
 use crate::pfb::{Inversion, Method, NOISE_DB};
 
@@ -33,6 +34,8 @@ pub(super) struct Analyze {
     #[arg(long)]
     double: bool,
     #[command(flatten)]
+    reading: Input,
+    #[command(flatten)]
     bank: Bank,
 }
 
@@ -41,7 +44,7 @@ pub(super) struct Invert {
     /// complex64 or complex128; without JSON beside it, give the bank's options
     #[arg(value_name = "IN.npy")]
     input: PathBuf,
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = OUT_HELP)]
     output: PathBuf,
     #[arg(long, default_value_t, value_parser = one_of::<Method>())]
     method: Method,
@@ -70,7 +73,8 @@ impl Command {
 impl Analyze {
     fn run(self) -> Outcome {
         let overrides = self.bank.overrides();
-        watch(|observer| analyse(&self.input, &self.output, overrides, self.double, observer))
+        let reader = self.reading.open(&self.input)?;
+        watch(|observer| analyse(reader, &self.output, overrides, self.double, observer))
     }
 }
 

@@ -129,18 +129,26 @@ impl Document {
     /// labels say.
     pub(crate) fn output_layout(&self, input: &Layout) -> Layout {
         let output = ends(self).output;
-        let mixes = self.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some());
-        if mixes {
+        if self.filter_mixes() {
             return Layout::unlabelled(output.channels());
         }
-        let gives_back = match self.controls.mode {
-            Mode::Encode => output.is_unknown() && self.a.is_diagonal(),
+        let fits = input.channels() == output.channels() && !input.is_unknown();
+        if self.gives_inputs_back() && fits { input.clone() } else { output }
+    }
+
+    /// Whether each output stands for the input of the same number.
+    pub(crate) fn gives_inputs_back(&self) -> bool {
+        let matrix_does = match self.controls.mode {
+            Mode::Encode => ends(self).output.is_unknown() && self.a.is_diagonal(),
             Mode::Decode => self.follows_bus,
             Mode::RoundTrip => self.decoder == Decoder::Pseudoinverse,
             Mode::Residual => true,
         };
-        let fits = input.channels() == output.channels() && !input.is_unknown();
-        if gives_back && fits { input.clone() } else { output }
+        matrix_does && !self.filter_mixes()
+    }
+
+    fn filter_mixes(&self) -> bool {
+        self.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some())
     }
 
     /// How many channels it gives.

@@ -8,7 +8,7 @@ use super::{Observer, Stopped, counted};
 use crate::filter::response::Layout;
 use crate::formats::audio::{self, Clip};
 use crate::formats::response::{self, Loaded};
-use crate::formats::tags::Tags;
+use crate::formats::tags::Change;
 use crate::formats::{self, Warnings};
 use crate::planar;
 use crate::toeplitz::{Deconvolver, Progress, dot};
@@ -65,15 +65,20 @@ pub(crate) struct Solve {
 impl Deconvolution<'_> {
     pub fn run(
         &self,
+        reader: audio::Reader,
         destination: Destination,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Solve>, DeconvolveError> {
         let mut warnings = Vec::new();
         let loaded = response::read(self.responses, self.response_rate, None, &mut warnings)?;
-        let width = audio::Reader::open(self.input)?.info.channels;
-        let mut clip = audio::read_whole(self.input, width * MAX_FRAMES, &mut warnings)?;
+        destination.check(&reader.info)?;
+        let tags = reader.tags.clone();
+        let width = reader.info.channels;
+        let mut clip = audio::read_rest(reader, width * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;
         let mut intake = Intake::in_wav_order(self.input, &clip.info.layout, observer);
+        let keeps_channels = intake.layout == clip.info.layout;
+        let tags = tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
         let channels = clip.channels.iter_mut().map(Vec::as_mut_slice);
         planar::lend(channels, |channels| intake.convert(channels));
         clip.info.layout = intake.layout;
@@ -81,8 +86,7 @@ impl Deconvolution<'_> {
             self.solve(&loaded, &mut clip.channels, progress, &mut warnings)
         })?;
         observer.warn_all(warnings);
-        let sink =
-            Sink::create(destination, clip.info, &Tags::default(), Some(self.input), observer)?;
+        let sink = Sink::create(destination, clip.info, &tags, Some(self.input), observer)?;
         sink.write_whole(&mut clip.channels, observer)?;
         Ok(solves)
     }

@@ -11,8 +11,10 @@ use crate::document::{Document, Mode, Side, Solution};
 use crate::engine::report::Report;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
+use crate::formats::tags::Change;
 use crate::formats::{self, Context, output};
 use crate::layout::Layout;
+use crate::libopus::RATE;
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -51,9 +53,12 @@ pub(crate) fn decode(
     sample_rate: Option<u32>,
     observer: &mut dyn Observer,
 ) -> Result<(), RenderError> {
-    let reader = Reader::open_opus(input, sample_rate)?;
+    let mut reader = Reader::open_opus(input, sample_rate)?;
     let mut document = Document::default();
     document.fit_bus(reader.info.channels);
+    if sample_rate.is_some() {
+        reader.tags = reader.tags.after(Change { keeps_rate: false, ..Change::SAMPLES_ONLY });
+    }
     render::from_reader(reader, destination, &document, false, observer)?;
     Ok(())
 }
@@ -81,15 +86,15 @@ pub(crate) struct Encoded {
 }
 
 impl Encoding<'_> {
-    pub fn open_input(&self) -> Result<Reader, OpusError> {
-        let reader = Reader::open(self.input)?;
+    /// The input is read more than once.
+    pub fn check_input(&self) -> Result<(), OpusError> {
         if !self.input.is_file() {
             return Err(OpusError::Pipe { path: self.input.into() });
         }
-        Ok(reader)
+        Ok(())
     }
 
-    /// Codes the streams of the document's encode matrix. `reader` is from [`Self::open_input`].
+    /// Codes the streams of the document's encode matrix. [`Self::check_input`] comes first.
     pub fn run(
         &self,
         reader: Reader,
@@ -108,6 +113,9 @@ impl Encoding<'_> {
         if ["webm", "mka", "mkv"].contains(&&*output::extension(self.output)) {
             observer.warn(format!("{}: it will be Ogg, whatever its name", self.output.display()));
         }
+        // Other decoders give 48 kHz, and the streams in an order of their own.
+        let keeps_rate = reader.info.sample_rate == RATE;
+        let tags = reader.tags.after(Change { keeps_channels: false, keeps_rate });
         let intake = self.intake(&reader.info.layout, &mut document, observer);
         let layout = intake.layout.clone();
         let info = Info { channels: layout.channels(), layout, ..reader.info };
@@ -119,7 +127,7 @@ impl Encoding<'_> {
         let peak = measure_peak(&mut player, streams, observer)?;
         let scale = if peak > 1.0 { SAFE_PEAK / f64::from(peak) } else { 1.0 };
         coding.scale = scale;
-        let mut writer = Writer::create(self.output, coding)?;
+        let mut writer = Writer::create(self.output, coding, tags)?;
         player.rewind()?;
         player.play("Encoding", observer, |block| writer.write(block))?;
         let head = writer.head.clone();

@@ -8,6 +8,7 @@ use super::player::{Player, RenderError};
 use super::sink::{Destination, Sink, Written};
 use crate::document::Document;
 use crate::formats::audio::{Depth, Info, Reader};
+use crate::formats::tags::Change;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,7 +16,7 @@ use crate::formats::audio::{Depth, Info, Reader};
 pub struct RenderOptions {
     /// Keep the filter's ring-out, after the end of the input.
     pub keep_tail: bool,
-    /// The sample format.
+    /// The sample format. FLAC needs 16 or 24 bits.
     pub depth: Depth,
     /// Add triangular dither to whole-number samples.
     pub dither: bool,
@@ -23,7 +24,8 @@ pub struct RenderOptions {
 
 /// Plays a WAV, AIFF, CAF, FLAC or Opus file through `document`, as `dematrix render` does.
 ///
-/// The output is WAV, and may replace the input. The latency is taken out, so the two line up.
+/// The output is WAV, FLAC, W64, CAF or `.amb` by its ending, and may replace the input. The
+/// latency is taken out, so the two line up.
 /// Memory does not grow with the length of the file.
 ///
 /// ```
@@ -76,7 +78,11 @@ pub(crate) fn from_reader(
     let intake = Intake::for_document(&source, &reader.info.layout, document, observer);
     let layout = document.output_layout(&intake.layout);
     let info = Info { channels: layout.channels(), layout, ..reader.info };
-    let tags = reader.tags.clone();
+    destination.check(&info)?;
+    let stored = &reader.info.layout;
+    let is_as_stored = intake.layout == *stored && info.channels == stored.channels();
+    let keeps_channels = document.gives_inputs_back() && is_as_stored;
+    let tags = reader.tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
     let mut player = Player::new(document, reader, intake, keep_tail, observer)?;
     let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
     player.play("Rendering", observer, |block| sink.write(block))?;

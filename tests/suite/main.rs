@@ -15,6 +15,7 @@ mod layers;
 mod library;
 mod opus;
 mod pfb;
+mod reading;
 mod recipes;
 mod released;
 mod released_api;
@@ -23,3 +24,4 @@ mod responses;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;
+mod writing;

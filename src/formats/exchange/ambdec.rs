@@ -1,9 +1,9 @@
-//! AmbDec presets, version 3.
+//! AmbDec presets, versions 1 to 3.
 
 use super::{Part, Parts, check_count, matrix_of};
 use crate::formats::Warnings;
 use crate::formats::lines::{Line, lines};
-use crate::matrix::ambisonics::{self, Scale, degree};
+use crate::matrix::ambisonics::{self, FUMA, Scale, degree};
 use crate::matrix::factory::Labelled;
 use crate::matrix::gain::from_db;
 use crate::matrix::speakers::Speaker;
@@ -11,8 +11,11 @@ use crate::matrix::speakers::Speaker;
 #[derive(Default)]
 struct Preset<'a> {
     description: &'a str,
-    /// A bit for each ACN channel that has a column.
-    mask: u64,
+    /// The ACN channel of each column.
+    columns: Vec<usize>,
+    /// Versions 1 and 2 state these in place of a mask.
+    horizontal_order: Option<usize>,
+    vertical_order: Option<usize>,
     scale: &'a str,
     stated_speakers: usize,
     stated_bands: usize,
@@ -24,6 +27,9 @@ struct Preset<'a> {
     evens_distances: bool,
     bands: Vec<Band>,
 }
+
+/// That of FuMa, in whose sequence versions 1 and 2 have their columns.
+const MAX_OLD_ORDER: usize = 3;
 
 struct Band {
     name: &'static str,
@@ -73,18 +79,31 @@ impl<'a> Preset<'a> {
         let band = |name| Band { name, order_gains: Vec::new(), rows: Vec::new() };
         match (&line.words()[..], self.bands.last_mut()) {
             (["/description", ..], _) => self.description = line.rest(),
-            (["/version", version], _) if *version != "3" => {
-                return Err(line.fault("only version 3 can be read"));
+            (["/version", version], _) if !["1", "2", "3"].contains(version) => {
+                return Err(line.fault("only versions 1 to 3 can be read"));
+            }
+            (["/dec/chan_mask" | "/dec/hor_order" | "/dec/ver_order", _], Some(_)) => {
+                return Err(line.fault("this must come before the matrices"));
             }
             (["/dec/chan_mask", mask], _) => {
-                self.mask = u64::from_str_radix(mask, 16).map_err(|_| {
+                let mask = u64::from_str_radix(mask, 16).map_err(|_| {
                     line.fault("the mask is not hexadecimal, or is past 64 channels")
                 })?;
+                self.columns = (0..64).filter(|acn| mask >> acn & 1 == 1).collect();
+            }
+            (["/dec/hor_order", order], _) => {
+                self.horizontal_order = Some(line.whole(order)?);
+                self.take_orders(line)?;
+            }
+            (["/dec/ver_order", order], _) => {
+                self.vertical_order = Some(line.whole(order)?);
+                self.take_orders(line)?;
             }
             (["/dec/freq_bands", count], _) => self.stated_bands = line.whole(count)?,
             (["/dec/speakers", count], _) => {
                 self.stated_speakers = check_count(line.whole(count)?, "speakers")?
             }
+            (["/dec/coeff_scale", "fmset"], _) => self.scale = "fuma",
             (["/dec/coeff_scale", scale], _) => self.scale = scale,
             (["/opt/xover_ratio", db], _) => self.ratio_db = line.number(db)?,
             (["/opt/nfeff_comp", place], _) => self.near_field = *place != "none",
@@ -100,15 +119,13 @@ impl<'a> Preset<'a> {
             (["/lfmatrix/{"], _) => self.bands.push(band("low")),
             (["/hfmatrix/{"], _) => self.bands.push(band("high")),
             (["order_gain", gains @ ..], Some(band)) => band.order_gains = line.numbers(gains)?,
-            (["add_row", gains @ ..], Some(band))
-                if gains.len() == self.mask.count_ones() as usize =>
-            {
+            (["add_row", gains @ ..], Some(band)) if gains.len() == self.columns.len() => {
                 band.rows.push(line.numbers(gains)?);
             }
             (["add_row", gains @ ..], Some(_)) => {
-                let (found, wanted) = (gains.len(), self.mask.count_ones());
+                let (found, wanted) = (gains.len(), self.columns.len());
                 return Err(line.fault(format!(
-                    "the row has {found} gains, but chan_mask has {wanted} channels"
+                    "the row has {found} gains, but the /dec settings give {wanted} channels"
                 )));
             }
             (
@@ -124,6 +141,27 @@ impl<'a> Preset<'a> {
                 );
             }
         }
+        Ok(())
+    }
+
+    /// Sets the columns, once both orders are known.
+    fn take_orders(&mut self, line: &Line) -> Result<(), String> {
+        let Some((horizontal, vertical)) = self.horizontal_order.zip(self.vertical_order) else {
+            return Ok(());
+        };
+        if horizontal > MAX_OLD_ORDER || vertical > horizontal {
+            return Err(line.fault(format!(
+                "hor_order is {horizontal} and ver_order {vertical}; the first may be up to \
+                 {MAX_OLD_ORDER}, and the second up to the first"
+            )));
+        }
+        let has_column = |&acn: &usize| {
+            let degree = degree(acn);
+            let is_horizontal = acn == degree * degree || acn + 1 == ambisonics::channels(degree);
+            degree <= vertical || is_horizontal
+        };
+        self.columns = (0..ambisonics::channels(horizontal)).filter(has_column).collect();
+        self.columns.sort_by_key(|&acn| FUMA[acn].0);
         Ok(())
     }
 
@@ -144,7 +182,8 @@ impl<'a> Preset<'a> {
     }
 
     fn part(&self, band: &Band) -> Result<Part, String> {
-        let order = degree(self.mask.checked_ilog2().ok_or("it has no /dec/chan_mask")? as usize);
+        let highest = self.columns.iter().max();
+        let order = degree(*highest.ok_or("it has no /dec/chan_mask, nor both orders")?);
         let scale = Scale::named(self.scale, order)?;
         if band.order_gains.len() <= order {
             return Err(format!("the {} band has no order_gain for order {order}", band.name));
@@ -155,14 +194,11 @@ impl<'a> Preset<'a> {
             _ => 1.0,
         };
         let spread = |packed: &Vec<f64>| {
-            let mut packed = packed.iter();
-            let gain = |acn: usize| {
-                let coefficient = if self.mask >> acn & 1 == 1 { packed.next() } else { None };
-                coefficient.map_or(0.0, |gain| {
-                    gain * band.order_gains[degree(acn)] * scale.over_sn3d(acn) * tilt
-                })
-            };
-            (0..ambisonics::channels(order)).map(gain).collect()
+            let mut row = vec![0.0; ambisonics::channels(order)];
+            for (&acn, gain) in self.columns.iter().zip(packed) {
+                row[acn] = gain * band.order_gains[degree(acn)] * scale.over_sn3d(acn) * tilt;
+            }
+            row
         };
         let matrix = matrix_of(&band.rows.iter().map(spread).collect::<Vec<_>>())?;
         let outputs = self.speakers.iter().map(|speaker| speaker.label.clone()).collect();

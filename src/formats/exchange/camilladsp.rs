@@ -79,10 +79,9 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
     let config: Config = serde_saphyr::from_str(text).map_err(|error| {
         format!("the YAML cannot be read: {}", json::plainly(error.without_snippet()))
     })?;
-    let steps: Vec<Step> =
-        config.pipeline.into_iter().flatten().filter(|step| step.bypassed != Some(true)).collect();
+    let steps = config.pipeline.unwrap_or_default();
     let (mixing, others): (Vec<&Step>, Vec<&Step>) =
-        steps.iter().partition(|step| step.r#type == "Mixer");
+        steps.iter().filter(|step| step.plays()).partition(|step| step.is_mixer());
     let mut left_out: Vec<&str> = others
         .iter()
         .flat_map(|step| step.names.iter().flatten().chain(&step.name))
@@ -101,10 +100,38 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
         mixing.iter().position(|step| step.name.as_ref() == Some(name)).unwrap_or(usize::MAX)
     });
     let part = |(name, mixer): (String, Mixer)| match mixer.labelled() {
-        Ok(labelled) => Ok(Part::new(name.clone(), Labelled { name, ..labelled })),
+        Ok(labelled) => {
+            let warnings = unless_played_once(&name, &steps).into_iter().collect();
+            Ok(Part { name: name.clone(), labelled: Labelled { name, ..labelled }, warnings })
+        }
         Err(cause) => Err(format!("mixer {}: {cause}", quoted(&name))),
     };
     Ok(Parts { kind: "mixer", parts: mixers.into_iter().map(part).collect::<Result<_, _>>()? })
+}
+
+/// A warning if the pipeline does not play this mixer as we do. A file with no pipeline is only a
+/// piece of a configuration.
+fn unless_played_once(name: &str, steps: &[Step]) -> Option<String> {
+    let is_use = |step: &&Step| step.is_mixer() && step.name.as_deref() == Some(name);
+    let uses: Vec<&Step> = steps.iter().filter(is_use).collect();
+    let fate = match uses.iter().filter(|step| step.plays()).count() {
+        1 => return None,
+        0 if steps.is_empty() => return None,
+        0 if uses.is_empty() => "is not in its pipeline".into(),
+        0 => "is bypassed in its pipeline".into(),
+        times => format!("plays {times} times in its pipeline"),
+    };
+    Some(format!("mixer {} {fate}, but is applied once here", quoted(name)))
+}
+
+impl Step {
+    fn is_mixer(&self) -> bool {
+        self.r#type == "Mixer"
+    }
+
+    fn plays(&self) -> bool {
+        self.bypassed != Some(true)
+    }
 }
 
 impl Mixer {

@@ -15,6 +15,7 @@ use crate::filter::prepare::{Action, Filter, Position};
 use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::jobs::load::Request;
+use crate::layout::Layout;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Normalize};
 
@@ -83,11 +84,11 @@ impl Settings {
         self.document_for(None)
     }
 
-    /// Knowing the `input` helps to tell what a response's channels are.
+    /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.
     pub fn document_for(&self, input: Option<&Info>) -> Result<Document, String> {
         let (channels, rate) = input.map(|info| (info.channels, info.sample_rate)).unzip();
         let mut document = Document::default();
-        self.apply_matrices(&mut document, channels)?;
+        self.apply_matrices(&mut document, input.map(|info| &info.layout))?;
         self.apply_controls(&mut document);
         for (paths, action) in
             [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
@@ -113,18 +114,15 @@ impl Settings {
         checked.map(|()| document).map_err(|error| error.to_string())
     }
 
-    fn apply_matrices(&self, document: &mut Document, channels: Option<usize>) -> Outcome {
+    fn apply_matrices(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         let mut warnings = Vec::new();
         if let Some(path) = &self.preset {
             spec::read_file(path, &mut warnings)?.apply(document);
         }
+        // In decode mode the audio is the matrix's output, and says nothing of its input.
+        let input = input.filter(|_| self.mode.unwrap_or(document.controls.mode) != Mode::Decode);
         if let Some(matrix) = &self.matrix {
-            // A pan string with numbered inputs does not say how many there are.
-            let counted =
-                channels.filter(|_| matrix.starts_with("pan=") && self.mode != Some(Mode::Decode));
-            let counted = counted
-                .and_then(|count| spec::resolve(&format!("{matrix}#{count}c"), &mut warnings).ok());
-            match counted.map_or_else(|| spec::resolve(matrix, &mut warnings), Ok)? {
+            match spec::resolve_for(matrix, input, &mut warnings)? {
                 content if self.preset.is_some() => {
                     let (old, matrix) = (document.clone(), content.into_matrix());
                     document.load(matrix);
@@ -142,16 +140,17 @@ impl Settings {
                 content => content.apply(document),
             }
         }
-        let mut other = |spec: &Option<String>, flag: &str| -> Result<Option<Labelled>, String> {
-            let Some(spec) = spec else { return Ok(None) };
-            if document.follows_bus {
-                return Err(format!("{flag} needs an encode matrix: add --matrix"));
-            }
-            Ok(Some(spec::resolve(spec, &mut warnings)?.into_matrix()))
-        };
-        let b = other(&self.matrix_b, "--matrix-b")?;
-        let playback = other(&self.playback, "--playback")?;
-        let decode = other(&self.decode_matrix, "--decode-matrix")?;
+        let mut other =
+            |spec: &Option<String>, flag: &str, input| -> Result<Option<Labelled>, String> {
+                let Some(spec) = spec else { return Ok(None) };
+                if document.follows_bus {
+                    return Err(format!("{flag} needs an encode matrix: add --matrix"));
+                }
+                Ok(Some(spec::resolve_for(spec, input, &mut warnings)?.into_matrix()))
+            };
+        let b = other(&self.matrix_b, "--matrix-b", input)?;
+        let playback = other(&self.playback, "--playback", None)?;
+        let decode = other(&self.decode_matrix, "--decode-matrix", None)?;
         if let Some(b) = b {
             document.set_morph_target(Some(b.matrix));
         }

@@ -9,6 +9,7 @@ use super::text::{self, quoted};
 use super::{Context, Error, Warnings, directions, json, naming, opus, preset, table, vstpreset};
 use crate::document::Document;
 use crate::document::{Sheet, Side};
+use crate::layout::Layout;
 use crate::matrix::factory::{self, FAMILIES, Labelled};
 use crate::matrix::gain;
 
@@ -53,6 +54,15 @@ pub fn open(spec: &str) -> Result<(Document, Vec<String>), Error> {
 
 /// A factory name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Error> {
+    resolve_for(spec, None, warnings)
+}
+
+/// `input` is that of the audio that the matrix will play, which a `pan` string does not state.
+pub(crate) fn resolve_for(
+    spec: &str,
+    input: Option<&Layout>,
+    warnings: &mut Warnings,
+) -> Result<Content, Error> {
     if let Some((order, file)) = encoder_file(spec) {
         let order = factory::parse_order(order).map_err(|cause| Error::new(spec, cause))?;
         let speakers = read_with(file, warnings, |bytes, warnings| {
@@ -66,15 +76,18 @@ pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Er
     }
     let path = Path::new(spec);
     if path.exists() {
-        return read_file(path, warnings);
+        return read_part(path, None, input, warnings);
     }
     let (whole, part) =
         spec.rsplit_once('#').map_or((spec, None), |(whole, part)| (whole, Some(part)));
+    let input = input.filter(|_| part.is_none());
     if Path::new(whole).exists() {
-        return read_part(Path::new(whole), part, warnings);
+        return read_part(Path::new(whole), part, input, warnings);
     }
     if pan::recognises(whole) {
-        let labelled = pan::read(whole).and_then(|parts| parts.choose(part, warnings));
+        let parts =
+            pan::read(whole, input, warnings).map_err(|cause| Error::new(quoted(spec), cause))?;
+        let labelled = parts.choose(part, warnings);
         return labelled.map(Content::Matrix).map_err(|cause| Error::new(quoted(spec), cause));
     }
     let is_rows = spec.contains([';', ' ', ',', '[', '\n']) && !has_extension(path);
@@ -116,11 +129,16 @@ pub(crate) enum Found {
 
 /// Takes the default part.
 pub(crate) fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Content, Error> {
-    read_part(path, None, warnings)
+    read_part(path, None, None, warnings)
 }
 
-fn read_part(path: &Path, part: Option<&str>, warnings: &mut Warnings) -> Result<Content, Error> {
-    find(path, warnings, |found, warnings| match found {
+fn read_part(
+    path: &Path,
+    part: Option<&str>,
+    input: Option<&Layout>,
+    warnings: &mut Warnings,
+) -> Result<Content, Error> {
+    find(path, input, warnings, |found, warnings| match found {
         Found::Document(_) if part.is_some() => Err("a preset has no parts to choose from".into()),
         Found::Document(document) => Ok(Content::Document(document)),
         Found::Parts(parts) => parts.choose(part, warnings).map(Content::Matrix),
@@ -128,17 +146,18 @@ fn read_part(path: &Path, part: Option<&str>, warnings: &mut Warnings) -> Result
 }
 
 pub(crate) fn read_all_parts(path: &Path, warnings: &mut Warnings) -> Result<Found, Error> {
-    find(path, warnings, |found, _| Ok(found))
+    find(path, None, warnings, |found, _| Ok(found))
 }
 
 fn find<T>(
     path: &Path,
+    input: Option<&Layout>,
     warnings: &mut Warnings,
     take: impl FnOnce(Found, &mut Warnings) -> Result<T, String>,
 ) -> Result<T, Error> {
     if !opus::recognises(&text::peek(path, 4)) {
         return read_with(path, warnings, |bytes, warnings| {
-            take(recognise(bytes, path, warnings)?, warnings)
+            take(recognise(bytes, path, input, warnings)?, warnings)
         });
     }
     let stream = opus::Stream::open(path)?;
@@ -158,15 +177,19 @@ pub(crate) fn read_pasted(
     parse: gain::Parser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, String> {
-    match read_foreign(text, warnings) {
+    match read_foreign(text, None, warnings) {
         Some(parts) => parts?.choose(None, warnings),
         None => table::read_pasted(text, parse, warnings),
     }
 }
 
 /// `None` if the text is in no other tool's format, and so may be a table.
-pub(super) fn read_foreign(text: &str, warnings: &mut Warnings) -> Option<Result<Parts, String>> {
-    if let Some(parts) = exchange::read_text(text, warnings) {
+pub(super) fn read_foreign(
+    text: &str,
+    input: Option<&Layout>,
+    warnings: &mut Warnings,
+) -> Option<Result<Parts, String>> {
+    if let Some(parts) = exchange::read_text(text, input, warnings) {
         return Some(parts);
     }
     if jconvolver::recognises(text) {
@@ -180,7 +203,12 @@ pub(super) fn read_foreign(text: &str, warnings: &mut Warnings) -> Option<Result
 }
 
 /// Tells the format by content.
-fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found, String> {
+fn recognise(
+    bytes: &[u8],
+    path: &Path,
+    input: Option<&Layout>,
+    warnings: &mut Warnings,
+) -> Result<Found, String> {
     let mut parts = match exchange::read_binary(bytes) {
         Some(parts) => parts?,
         None => {
@@ -188,7 +216,7 @@ fn recognise(bytes: &[u8], path: &Path, warnings: &mut Warnings) -> Result<Found
             let is_ours = json::recognises(&text)
                 && text.contains("\"format\"")
                 && text.contains("\"version\"");
-            match if is_ours { None } else { read_foreign(&text, warnings) } {
+            match if is_ours { None } else { read_foreign(&text, input, warnings) } {
                 Some(parts) => parts?,
                 None if json::recognises(&text) => {
                     return Ok(Found::Document(Box::new(

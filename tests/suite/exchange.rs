@@ -142,6 +142,132 @@ fn a_pan_string_plays_as_in_ffmpeg() {
     assert_eq!(folder.render(&noise(6, 9), "--matrix pan=mono|c0=c1"), noise(6, 9)[1..2]);
 }
 
+/// Writes `in.wav`: noise in one of ffmpeg's layouts.
+fn write_in_layout(folder: &Folder, layout: &str, channels: usize) {
+    let samples = noise(1, 500 * channels).remove(0);
+    folder.put("in.f32", samples.iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>());
+    folder.run(&format!(
+        "ffmpeg -v error -y -f f32le -ar 48000 -channel_layout {layout} -i in.f32 -c:a pcm_f32le \
+         in.wav"
+    ));
+}
+
+fn layout_of(folder: &Folder, name: &str) -> String {
+    let entry = "-show_entries stream=channel_layout -of default=nw=1:nk=1";
+    folder.run(&format!("ffprobe -v error {entry} {name}")).stdout.trim().into()
+}
+
+/// Gives our warnings.
+#[track_caller]
+fn assert_pans_as_ffmpeg(folder: &Folder, pan: &str, spec: &str) -> String {
+    let said = folder.run(&format!("dematrix render in.wav out.wav --matrix '{spec}'")).stderr;
+    folder.run(&format!("ffmpeg -v error -y -i in.wav -af '{pan}' -c:a pcm_f32le ffmpeg.wav"));
+    assert_within(-120.0, &folder.read("out.wav"), &folder.read("ffmpeg.wav"), pan);
+    said
+}
+
+#[test]
+fn a_pan_string_takes_the_layout_of_the_file() {
+    let folder = Folder::new();
+    let downmix = "pan=stereo|FL<FL+0.5*FC+0.6*BL+0.4*SL|FR<FR+0.5*FC+0.6*BR-0.4*SR";
+    folder.put("downmix.pan", downmix);
+    for (layout, channels, absent) in [
+        ("5.1", 6, "no SL or SR"),
+        ("5.1(side)", 6, "no BL or BR"),
+        ("hexagonal", 6, "no SL or SR"),
+        ("7.1(wide)", 8, "no SL or SR"),
+        ("stereo", 2, "no FC or BL"),
+    ] {
+        write_in_layout(&folder, layout, channels);
+        for spec in [downmix, "downmix.pan"] {
+            let said = assert_pans_as_ffmpeg(&folder, downmix, spec);
+            assert!(said.contains(absent) && !said.contains("was taken"), "{layout}: {said}");
+        }
+    }
+    write_in_layout(&folder, "5.1", 6);
+    for pan in [
+        "pan=stereo|c0=FL|c1=FR",
+        "pan=2c|FL=c1|FR=c0",
+        "pan=4c|BC=0.5*c1|FC=c0",
+        "pan=0x7|FC=0.5*LFE",
+        "pan=mono|c0<c0+c1+c9",
+    ] {
+        assert_pans_as_ffmpeg(&folder, pan, pan);
+    }
+    let pan = "pan=mono|c0=FC";
+    let said = assert_pans_as_ffmpeg(&folder, pan, &format!("volume=0.5,{pan}"));
+    assert!(said.contains("left out: \"volume=0.5\""), "{said}");
+
+    folder.run("dematrix render in.wav bare.wav --matrix pan=6C|c0=c1|c2=c2");
+    let said = folder.run(&format!("dematrix render bare.wav x.wav --matrix {pan}")).stderr;
+    assert!(said.contains("was taken as 5.1"), "{said}");
+    assert_eq!(folder.read("x.wav"), folder.read("out.wav"));
+}
+
+#[test]
+fn pan_knows_every_layout_that_ffmpeg_lists() {
+    let folder = Folder::new();
+    let listing = folder.run("ffmpeg -v error -layouts").stdout;
+    let (_, table) = listing.split_once("DECOMPOSITION").unwrap();
+    let layouts: Vec<_> = table.lines().filter_map(|line| line.split_once(' ')).collect();
+    assert!(layouts.len() >= 29, "{listing}");
+    for (name, speakers) in layouts {
+        let speakers: Vec<&str> = speakers.trim().split('+').collect();
+        let clause = |(index, speaker)| format!("|{speaker}=c{index}");
+        let clauses: String = speakers.iter().enumerate().map(clause).collect();
+        let identity = encode_of(&folder, &format!("identity:{}", speakers.len()));
+        assert_eq!(encode_of(&folder, &format!("pan={name}{clauses}")), identity, "{name}");
+    }
+}
+
+#[test]
+fn a_pan_export_tells_ffmpeg_its_speakers() {
+    let folder = Folder::new();
+    write_in_layout(&folder, "7.1", 8);
+    for (spec, start, layout) in [
+        ("pan=7.1.4|TBR=0.5*c7|FL=c0", "pan=FL+FR+FC+LFE+BL+BR+SL+SR+TFL+TFR+TBL+TBR|", None),
+        ("pan=3C|c0=0.5*c7", "pan=3C|", None),
+        ("pan=5.1(side)|SL=0.5*c7", "pan=5.1(side)|", Some("5.1(side)")),
+        ("7.1-to-5.1", "pan=5.1|", Some("5.1")),
+    ] {
+        let export = folder.run(&format!("dematrix matrix convert {spec} - --to pan")).stdout;
+        assert!(export.starts_with(start), "{export}");
+        assert_pans_as_ffmpeg(&folder, export.trim(), spec);
+        if let Some(layout) = layout {
+            assert_eq!(layout_of(&folder, "ffmpeg.wav"), layout);
+            folder.run(&format!("ffmpeg -v error -y -i in.wav -af {export} -c:a aac out.m4a"));
+        }
+    }
+}
+
+/// Each is held against the directions of its own speakers, which say nothing of its columns.
+#[test]
+#[cfg(target_os = "linux")]
+fn every_preset_of_debians_ambdec_puts_a_source_where_it_is() {
+    let folder = Folder::new();
+    let presets = std::fs::read_dir("/usr/share/ambdec/presets").expect("run `cargo xtask test`");
+    let presets: Vec<_> = presets.map(|entry| entry.unwrap().path()).collect();
+    assert!(presets.len() >= 60);
+    let source = encode_of(&folder, "ambisonic:3:60").concat();
+    for path in presets {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let speakers = text.lines().filter(|line| line.starts_with("add_spkr"));
+        let decoder = encode_of(&folder, path.to_str().unwrap());
+        let (mut front, mut left) = (0.0, 0.0);
+        for (speaker, row) in speakers.zip(decoder) {
+            let words: Vec<&str> = speaker.split_whitespace().collect();
+            let angle = |index: usize| words[index].parse::<f64>().unwrap().to_radians();
+            let feed: f64 = row.iter().zip(&source).map(|(gain, x)| gain * x).sum();
+            front += feed * feed * angle(3).cos() * angle(4).cos();
+            left += feed * feed * angle(3).sin() * angle(4).cos();
+        }
+        // With X and Y swapped the source would be at 30°. Uneven layouts are a few degrees off.
+        let azimuth = f64::atan2(left, front).to_degrees();
+        println!("{}: {azimuth:.1}°", path.display());
+        assert!((azimuth - 60.0).abs() < 15.0, "{}: {azimuth}", path.display());
+    }
+}
+
 #[test]
 fn numpy_and_we_read_each_other() {
     let folder = Folder::new();

@@ -20,8 +20,17 @@ pub const BUILD: &[&str] = &[
 pub const WINDOW: &[&str] =
     &["libgl1", "libegl1", "libgl1-mesa-dri", "libx11-xcb1", "libxcursor1", "libxkbcommon-x11-0"];
 pub const VIRTUAL_DISPLAY: &[&str] = &["xvfb", "xdotool", "xclip"];
-pub const TEST: &[&str] =
-    &["ffmpeg", "sox", "libopus0", "opus-tools", "jackd2|jackd1", "python3-venv", "libatomic1"];
+pub const TEST: &[&str] = &[
+    "ffmpeg",
+    "sox",
+    "libopus0",
+    "opus-tools",
+    "jackd2|jackd1",
+    "python3-venv",
+    "libatomic1",
+    "jconvolver",
+    "ambdec",
+];
 /// libFuzzer is C++, and the lints build it too.
 pub const FUZZ: &[&str] = &["g++"];
 pub const BENCH: &[&str] = &[

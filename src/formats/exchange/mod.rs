@@ -14,6 +14,7 @@ use std::path::Path;
 use super::text::quoted;
 use super::{Warnings, audio, npy, output, table};
 use crate::choice::choice;
+use crate::layout::Layout;
 use crate::matrix::factory::Labelled;
 use crate::matrix::speakers::Speaker;
 use crate::matrix::{MAX_CHANNELS, Matrix, ambisonics};
@@ -89,14 +90,20 @@ pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
     npy::recognises(bytes).then(|| Ok(Labelled::from(array::read(bytes)?).into()))
 }
 
-/// `None` if the text is in none of these formats.
-pub(super) fn read_text(text: &str, warnings: &mut Warnings) -> Option<Result<Parts, String>> {
+/// `None` if the text is in none of these formats. A `pan` string is fitted to the `input`.
+pub(super) fn read_text(
+    text: &str,
+    input: Option<&Layout>,
+    warnings: &mut Warnings,
+) -> Option<Result<Parts, String>> {
     Some(match text {
         _ if ambix::recognises(text) => ambix::read(text, warnings).map(Parts::from),
         _ if ambdec::recognises(text) => ambdec::read(text, warnings),
         _ if camilladsp::recognises(text) => camilladsp::read(text, warnings),
         _ if iem::recognises(text) => iem::read(text),
-        _ if pan::recognises(text) => pan::read(text),
+        _ if pan::recognises(text) => {
+            pan::read(text, input, warnings).map_err(|error| error.to_string())
+        }
         _ => return None,
     })
 }
@@ -144,7 +151,7 @@ impl Format {
             Self::Iem => iem::write(labelled).into(),
             Self::Ambix => ambix::write(labelled).into(),
             Self::CamillaDsp => camilladsp::write(labelled).into(),
-            Self::Pan => pan::write(&labelled.matrix).into(),
+            Self::Pan => pan::write(labelled).into(),
             Self::Remix => write_remix(&labelled.matrix).into(),
         }
     }

@@ -7,7 +7,7 @@ fn read(bytes: &[u8], part: Option<&str>) -> Result<(Labelled, Warnings), String
         Some(parts) => parts?,
         None => {
             let text = text::decode(bytes, &mut warnings)?;
-            crate::formats::spec::read_foreign(&text, &mut warnings)
+            crate::formats::spec::read_foreign(&text, None, &mut warnings)
                 .unwrap_or_else(|| Ok(table::read(&text, &mut warnings)?.into_matrix()?.into()))?
         }
     };
@@ -81,6 +81,35 @@ fn ambdec_gives_the_high_band_unless_asked() {
     assert_reads(AMBDEC, Some("low"), &[&[0.5, root, 0.0, 1.5 * root]]);
 }
 
+/// The sequence is what `ambdec_cli` 0.7.1 plays.
+#[test]
+fn old_ambdec_has_its_columns_in_fuma_sequence() {
+    let old = |version, horizontal, vertical, row| {
+        format!(
+            "/version {version}\n/dec/hor_order {horizontal}\n/dec/ver_order {vertical}\n\
+             /dec/freq_bands 1\n/dec/speakers 1\n/dec/coeff_scale fmset\n/speakers/{{\n\
+             add_spkr L 1 30 0\n/}}\n/matrix/{{\norder_gain 1 2 1\nadd_row {row}\n/}}\n/end"
+        )
+    };
+    let (w, uv) = (0.5f64.sqrt(), 2.0 / 3f64.sqrt());
+    assert_eq!(assert_reads(&old(1, 1, 0, "1 2 3"), None, &[&[w, 6.0, 0.0, 4.0]]), "");
+    assert_reads(&old(2, 1, 1, "1 2 3 4"), None, &[&[w, 6.0, 8.0, 4.0]]);
+    let mixed = [w, 6.0, 8.0, 4.0, 6.0 * uv, 0.0, 0.0, 0.0, 5.0 * uv];
+    assert_reads(&old(2, 2, 1, "1 2 3 4 5 6"), None, &[&mixed]);
+    let full = [w, 6.0, 8.0, 4.0, 9.0 * uv, 7.0 * uv, 5.0, 6.0 * uv, 8.0 * uv];
+    assert_reads(&old(2, 2, 2, "1 2 3 4 5 6 7 8 9"), None, &[&full]);
+    for (text, cause) in [
+        (old(4, 1, 0, "1 2 3"), "line 1: only versions 1 to 3"),
+        (old(2, 4_000_000, 0, "1"), "line 3: hor_order is 4000000"),
+        (old(2, 1, 2, "1"), "line 3: hor_order is 1 and ver_order 2"),
+        (old(2, 1, 1, "1 2 3"), "line 12: the row has 3"),
+        (old(2, 1, 0, "1 2 3\n/dec/ver_order 1"), "line 13: this must come before"),
+    ] {
+        let message = read(text.as_bytes(), None).unwrap_err();
+        assert!(message.contains(cause), "{cause}: {message}");
+    }
+}
+
 #[test]
 fn an_iem_decoder_is_weighted_and_routed() {
     let (makeup, weighted) = (1.0611, 1.0611 * 0.57754);
@@ -116,6 +145,54 @@ fn camilladsp_gives_the_first_mixer_of_the_pipeline() {
     let said = assert_reads(MIXERS, None, &[&[0.0; 3], &[0.5, 0.0, 0.0]]);
     assert!(said.contains("bass") && said.contains("mixer b was taken"), "{said}");
     assert_reads(MIXERS, Some("a"), &[&[0.0]]);
+}
+
+#[test]
+fn a_mixer_that_camilladsp_does_not_play_once_gets_a_warning() {
+    let mixer = "mixers:\n  m: {channels: {in: 1, out: 1}, mapping: [{dest: 0, sources: \
+                 [{channel: 0}]}]}\n";
+    let said = |steps: &[&str]| {
+        assert_reads(&format!("{mixer}pipeline: [{}]", steps.join(", ")), None, &[&[1.0]])
+    };
+    let (played, bypassed) = ("{type: Mixer, name: m}", "{type: Mixer, name: m, bypassed: true}");
+    assert!(said(&[bypassed]).contains("\"m\" is bypassed"));
+    assert!(said(&[played, bypassed, played]).contains("plays 2 times"));
+    assert!(said(&["{type: Processor, name: m}"]).contains("is not in its pipeline"));
+    assert_eq!(said(&[played, bypassed]), "");
+    assert_eq!(said(&[]), "");
+}
+
+#[test]
+fn the_filters_around_pan_are_named() {
+    let before = "the filters before pan were left out: \"volume=0.5\"";
+    let after = "the filters after pan were left out: \"volume=2\"";
+    for (text, expected) in [
+        ("volume=0.5,pan=mono|c0=c0", before),
+        ("ffmpeg -i a,b.wav -af 'volume=0.5, pan=mono|c0=c0' c.wav", before),
+        ("ffmpeg -i a.wav -filter_complex \"volume=0.5;[a] pan=mono|c0=c0[b]\" c.wav", before),
+        ("pan='mono|c0=c0',volume=2", after),
+        ("ffmpeg -i a.wav -lavfi \"[0:a]pan=mono|c0=c0[a];volume=2\" b.wav", after),
+        ("ffmpeg -i a,b.wav -af 'pan=mono|c0=c0' c,d.wav", ""),
+        ("pan=mono\\|c0=c0", ""),
+    ] {
+        assert_eq!(assert_reads(text, Some("1c"), &[&[1.0]]), expected, "{text}");
+    }
+}
+
+#[test]
+fn pan_counts_and_labels_its_inputs_in_the_order_of_the_audio() {
+    let labels = ["L", "C", "R"].map(String::from).to_vec();
+    let film = Layout::of_labels(labels.clone());
+    let fit = |text, input| pan::read(text, Some(input), &mut Vec::new());
+    for text in ["pan=mono|c0=FC", "pan=mono|c0=c1"] {
+        let found = fit(text, &film).unwrap().choose(None, &mut Vec::new()).unwrap();
+        assert_eq!(found.matrix, Matrix::from_rows(&[[0.0, 1.0, 0.0]]).unwrap());
+        assert_eq!(found.inputs, labels);
+    }
+    for input in &[Layout::Ambix { order: 1 }, Layout::unlabelled(9)] {
+        let error = pan::read("pan=mono|c0=FC", Some(input), &mut Vec::new()).err().unwrap();
+        assert!(error.to_string().contains("number them from c0"));
+    }
 }
 
 #[test]
@@ -168,7 +245,11 @@ fn cut_and_mutated_files_give_a_sound_matrix_or_an_error() {
     let written =
         Format::TABLE.map(|entry| entry.0.write(&Matrix::random(&mut rng, (3, 4), 0.7).into()));
     let conf = "/convolver/new 2 2 64 100\n/impulse/dirac 1 2 0.5 0\n/impulse/copy 2 1 1 2";
-    for sample in written.into_iter().chain([AMBDEC, DECODER, MIXERS, conf].map(Vec::from)) {
+    let graph = "ffmpeg -af \"volume=2[a];[a]pan=FL+FR|FL<FL+.5*SL|c1=LFE2[b],anull\" b.wav";
+    let old = AMBDEC.replace("chan_mask b", "hor_order 1\n/dec/ver_order 0");
+    for sample in
+        written.into_iter().chain([AMBDEC, DECODER, MIXERS, conf, graph, &old].map(Vec::from))
+    {
         for _ in 0..1500 {
             if let Ok((labelled, _)) = read(&text::mutated(&sample, &mut rng), None) {
                 assert!(labelled.matrix.iter_rows().flatten().all(|gain| gain.is_finite()));

@@ -51,6 +51,16 @@ impl Layout {
         }
     }
 
+    /// A host's speakers, as bits of a WAV mask. Past those, hosts number them their own way, so
+    /// such a channel gets no label.
+    pub fn of_host_bits(bits: impl IntoIterator<Item = u8>) -> Self {
+        let known = |bit| Position::of_bit(bit).filter(|speaker| speaker.is_in_wav_masks());
+        let channels: Vec<Option<Position>> = bits.into_iter().map(known).collect();
+        let all: Vec<Position> = channels.iter().flatten().copied().collect();
+        let label = |channel: &Option<Position>| channel.map_or("", |speaker| speaker.label(&all));
+        Self::of_labels(channels.iter().map(label).map(String::from).collect())
+    }
+
     /// What the labels say, if they all say the same kind of thing.
     pub fn of_labels(labels: Vec<String>) -> Self {
         let fields = [Self::ambix(labels.len()), Self::fuma(labels.len())];

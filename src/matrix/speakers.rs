@@ -144,23 +144,12 @@ const MASK_LABELS: [&str; 18] = [
     "Ltr", "Ctr", "Rtr",
 ];
 /// The same positions as Microsoft and ffmpeg name them.
-pub(crate) const MASK_ALIASES: [&str; 18] = [
+const MASK_ALIASES: [&str; 18] = [
     "FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR", "TC", "TFL", "TFC", "TFR",
     "TBL", "TBC", "TBR",
 ];
 const REAR_LABELS: [&str; 2] = ["Lrs", "Rrs"];
 const REAR_BIT: usize = 4;
-const SIDE_BITS: u64 = 0x600;
-
-/// A label for each set bit; empty for a bit with no common name.
-pub(crate) fn labels_of_mask(mask: u64) -> Vec<String> {
-    let label = |bit: usize| match bit {
-        4 | 5 if mask & SIDE_BITS != 0 => REAR_LABELS[bit - REAR_BIT],
-        _ => MASK_LABELS.get(bit).copied().unwrap_or_default(),
-    };
-    let bits = (0..64).filter(|bit| mask >> bit & 1 == 1);
-    bits.map(|bit| label(bit).into()).collect()
-}
 
 /// The mask that describes `labels`, if each is a speaker and they stand in the mask's order.
 pub(crate) fn mask_of_labels<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<u32> {
@@ -193,7 +182,6 @@ mod tests {
             (SURROUND_7_1_4, 0x2d63f),
         ] {
             assert_eq!(mask_of_labels(labels.split(' ')), Some(mask));
-            assert_eq!(labels_of_mask(mask.into()).join(" "), labels);
         }
         assert_eq!(mask_of_labels(["L", "C", "R"]), None);
         assert_eq!(mask_of_labels(["Mid", "Side"]), None);

@@ -12,7 +12,6 @@ use clap_sys::ext::surround::CLAP_PORT_SURROUND;
 use crate::engine::session::Bus;
 use crate::layout::Layout;
 use crate::matrix::MAX_CHANNELS;
-use crate::matrix::speakers::labels_of_mask;
 
 /// Inputs and outputs, for hosts that can only choose from a list.
 const UNEQUAL: [[usize; 2]; 10] =
@@ -51,25 +50,15 @@ impl Port {
     }
 
     fn layout(&self) -> Layout {
-        let labels = match &self.kind {
-            Kind::Plain if self.channels == 2 => labels_of_mask(0b11),
-            Kind::Surround(speakers) => speaker_labels(speakers),
+        match &self.kind {
+            Kind::Plain if self.channels == 2 => Layout::of_host_bits([0, 1]),
+            Kind::Surround(speakers) => Layout::of_host_bits(speakers.iter().copied()),
             Kind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
-                (0..self.channels).map(|acn| format!("ACN{acn}")).collect()
+                Layout::of_labels((0..self.channels).map(|acn| format!("ACN{acn}")).collect())
             }
-            _ => return Layout::unlabelled(self.channels),
-        };
-        Layout::of_labels(labels)
+            _ => Layout::unlabelled(self.channels),
+        }
     }
-}
-
-/// A speaker's name depends on the others, as a rear one does on whether there are sides.
-fn speaker_labels(speakers: &[u8]) -> Vec<String> {
-    let bit = |speaker: u8| 1u64 << speaker.min(63);
-    let mask = speakers.iter().fold(0, |mask, &speaker| mask | bit(speaker));
-    let labels = labels_of_mask(mask);
-    let place = |speaker: u8| (mask & (bit(speaker) - 1)).count_ones() as usize;
-    speakers.iter().map(|&speaker| labels[place(speaker)].clone()).collect()
 }
 
 #[derive(Clone, Debug)]
@@ -116,7 +105,9 @@ mod tests {
     #[test]
     fn a_surround_map_names_the_channels_in_its_own_order() {
         assert_eq!(
-            speaker_labels(&[0, 2, 1, 9, 4, 3, 200]),
+            Port { channels: 7, kind: Kind::Surround(vec![0, 2, 1, 9, 4, 3, 200]) }
+                .layout()
+                .labels(),
             ["L", "C", "R", "Lss", "Lrs", "LFE", ""]
         );
     }

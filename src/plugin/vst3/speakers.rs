@@ -5,7 +5,7 @@ use vst3::Steinberg::Vst::SpeakerArrangement;
 
 use crate::engine::session::Bus;
 use crate::layout::Layout;
-use crate::matrix::{ambisonics, speakers};
+use crate::matrix::ambisonics;
 
 const AMBISONIC: [SpeakerArrangement; 7] = [
     kAmbi1stOrderACN,
@@ -45,13 +45,14 @@ fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
         Some(index) => Layout::of_labels(ambisonics::labels(index + 1)),
         None if is_count => Layout::unlabelled(channels),
-        None => Layout::of_labels(speakers::labels_of_mask(mask)),
+        None => Layout::of_host_bits((0..64).filter(|bit| mask >> bit & 1 == 1)),
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::matrix::speakers;
 
     #[test]
     fn the_sdk_layouts_get_their_names_and_plain_channels_none() {

@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::terminal::watch;
-use super::values::between;
+use super::values::{between, one_of};
 use super::wav_format::Format;
 use super::{Outcome, counted, print};
+use crate::formats::response::Given;
+use crate::formats::response::raw::RawFormat;
 use crate::jobs::deconvolve::Deconvolution;
 use crate::matrix::gain::{format_db, power_to_db};
 
@@ -24,6 +26,9 @@ pub(super) struct Deconvolve {
     /// The sample rate of a response whose file states none, such as raw 32-bit floats
     #[arg(long, value_name = "HZ")]
     ir_rate: Option<u32>,
+    /// The samples of a raw response, which are little-endian [default: f32]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
+    ir_format: Option<RawFormat>,
     /// The weight on the result's energy, against the response's; try 1e-4 for a noisy recording
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
@@ -36,7 +41,7 @@ impl Deconvolve {
         let job = Deconvolution {
             input: &self.input,
             responses: &self.ir,
-            response_rate: self.ir_rate,
+            given: Given { sample_rate: self.ir_rate, format: self.ir_format },
             regularize: self.regularize,
         };
         let solves = watch(|observer| job.run(self.format.at(&self.output), observer))?;

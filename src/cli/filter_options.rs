@@ -11,7 +11,8 @@ use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Filter, Phase};
 use crate::filter::response::Layout;
-use crate::formats::response;
+use crate::formats::response::raw::RawFormat;
+use crate::formats::response::{self, Given};
 use crate::jobs::load::{self, Request};
 use crate::matrix::gain::parse_number;
 
@@ -63,6 +64,9 @@ pub(super) struct FilterOptions {
     /// The sample rate of a response whose file states none, such as raw 32-bit floats
     #[arg(long, value_name = "HZ")]
     ir_rate: Option<u32>,
+    /// The samples of a raw response, which are little-endian [default: f32]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
+    ir_format: Option<RawFormat>,
 }
 
 fn milliseconds(text: &str) -> Result<f64, String> {
@@ -107,7 +111,8 @@ impl FilterOptions {
         playing_rate: Option<u32>,
     ) -> Outcome {
         let mut warnings = Vec::new();
-        let loaded = response::read(paths, self.ir_rate, playing_rate, &mut warnings)?;
+        let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
+        let loaded = response::read(paths, given, playing_rate, &mut warnings)?;
         let request = Request { layout: self.ir_layout, keep_cuts: true, ..request };
         if let Some(layout) = load::into_document(document, loaded, request).guessed {
             warnings.push(format!(

@@ -66,7 +66,8 @@ fn speakers(path: &Path) -> bool {
 }
 
 fn response(path: &Path) -> bool {
-    let loaded = response::read(&[path.into()], Some(48_000), None, &mut Vec::new());
+    let given = response::Given { sample_rate: Some(48_000), format: None };
+    let loaded = response::read(&[path.into()], given, None, &mut Vec::new());
     let taps = loaded.iter().flat_map(|loaded| loaded.response.channels()).flatten();
     assert!(taps.copied().all(f32::is_finite));
     loaded.is_ok()

@@ -47,8 +47,7 @@ pub(crate) struct Deconvolution<'a> {
     pub input: &'a Path,
     /// At least one file.
     pub responses: &'a [PathBuf],
-    /// For a response whose file states none.
-    pub response_rate: Option<u32>,
+    pub given: response::Given,
     /// The weight on the result's energy, against the response's.
     pub regularize: f64,
 }
@@ -67,7 +66,7 @@ impl Deconvolution<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Vec<Solve>, DeconvolveError> {
         let mut warnings = Vec::new();
-        let loaded = response::read(self.responses, self.response_rate, None, &mut warnings)?;
+        let loaded = response::read(self.responses, self.given, None, &mut warnings)?;
         let width = audio::Reader::open(self.input)?.info.channels;
         let mut clip = audio::read_whole(self.input, width * MAX_FRAMES, &mut warnings)?;
         self.check(&loaded, &clip)?;

@@ -89,8 +89,8 @@ fn real_uhj_configurations_have_their_complex_gains() {
 fn a_conf_adds_cuts_and_copies() {
     let folder = Folder::new();
     folder.write("my ir.wav", &vec![vec![1.0, 2.0, 3.0, 4.0], vec![5.0, 6.0, 7.0, 8.0]]);
-    let conf = "/cd /nowhere\r\n/impulse/copy 1 3 1 1\r\n/impulse/packedmatrix 2 0.1 0 0 0 my\\ \
-                ir.wav\r\n/impulse/read 1 1 0.01 2 1 1 2 \"my ir.wav\" # added\r\n";
+    let conf = "/cd /nowhere\r\n/impulse/packedmatrix 2 0.1 0 0 0 my\\ ir.wav\r\n/impulse/copy 1 \
+                3 1 1\r\n/impulse/read 1 1 0.01 2 1 1 2 \"my ir.wav\" # added\r\n";
     folder.put("a.conf", conf);
     let expected = [vec![0.1, 0.2, 0.06], vec![0.5, 0.6, 0.0], vec![0.1, 0.2, 0.06]];
     assert_within(
@@ -103,6 +103,7 @@ fn a_conf_adds_cuts_and_copies() {
         ("dirac 1 1 1 4000000000", "limit"),
         ("read 1 1 1 0 0 0 1 gone.wav", "gone.wav"),
         ("dirac 65 1 1 0", "64"),
+        ("copy 1 1 1 1", "itself"),
     ] {
         folder.put("b.conf", format!("#\n/impulse/{line}"));
         folder.refuses(
@@ -110,6 +111,96 @@ fn a_conf_adds_cuts_and_copies() {
             1,
             &["b.conf", "line 2", cause],
         );
+    }
+}
+
+/// Plays `in.wav` through `conf` in fconvolver, and through `settings` here. Gives our warnings.
+#[cfg(target_os = "linux")]
+#[track_caller]
+fn assert_convolves_as_fconvolver(folder: &Folder, conf: &str, settings: &[&str]) -> String {
+    let theirs = folder.command("fconvolver -T").args([conf, "in.wav", "theirs.wav"]).output();
+    let theirs = theirs.expect("run `cargo xtask test`");
+    assert!(theirs.status.success() && theirs.stderr.is_empty(), "{conf}: {theirs:?}");
+    let ours = folder.command("dematrix render in.wav out.wav").args(settings).output().unwrap();
+    assert!(ours.status.success(), "{conf}: {ours:?}");
+    assert_within(-120.0, &folder.read("out.wav"), &folder.decode("theirs.wav"), conf);
+    String::from_utf8(ours.stderr).unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn fconvolver_plays_our_exports_as_render_does() {
+    let folder = Folder::new();
+    folder.write("ir.wav", &vec![vec![1.0, 0.2], vec![0.1, 0.3], vec![0.2, 0.0], vec![0.9, -0.1]]);
+    std::fs::create_dir(folder.path("elsewhere")).unwrap();
+    for (stem, layout, inputs) in [
+        ("Tom's room", "each", 4),
+        ("12\" woofer \\ #2 é", "true-stereo", 2),
+        ("elsewhere/packed", "packed:2", 4),
+    ] {
+        let (filter, conf) = (format!("{stem}.wav"), format!("{stem}.conf"));
+        let design = format!("dematrix filter design --config jconvolver --ir-layout {layout}");
+        let mut design = folder.command(&format!("{design} --taps 600 ir.wav"));
+        let report = String::from_utf8(design.arg(&filter).output().unwrap().stdout).unwrap();
+        let stored = report.lines().find_map(|line| line.strip_prefix("Layout")).unwrap_or("each");
+        folder.write("in.wav", &noise(inputs, 3000));
+        let settings = ["--convolve", &filter, "--ir-layout", stored.trim()];
+        assert_convolves_as_fconvolver(&folder, &conf, &settings);
+        assert_convolves_as_fconvolver(&folder, &conf, &["--convolve", &conf]);
+    }
+    folder.refuses(
+        "dematrix filter design ir.wav 'a\tb.wav' --taps 64 --config jconvolver",
+        1,
+        &["tab"],
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn copies_and_jack_commands_play_as_in_fconvolver() {
+    let folder = Folder::new();
+    folder.write("in.wav", &noise(1, 3000));
+    let start = "/jack/client room\n/jack/server default\n/convolver/new 1 2 256 100\n";
+    for (commands, warning) in [
+        ("dirac 1 1 0.5 0; dirac 1 2 0.25 9; copy 1 2 1 1; dirac 1 1 0.125 3", ""),
+        ("dirac 1 1 0.5 0; copy 1 2 1 1; dirac 1 2 0.25 9", "added to a copy"),
+        ("dirac 1 2 0.25 9; copy 1 2 1 1; dirac 1 1 0.5 0", "line 5: there is nothing to copy"),
+    ] {
+        let lines: String = commands.split("; ").map(|rest| format!("/impulse/{rest}\n")).collect();
+        folder.put("a.conf", format!("{start}{lines}"));
+        let said = assert_convolves_as_fconvolver(&folder, "a.conf", &["--convolve", "a.conf"]);
+        assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
+    }
+}
+
+#[test]
+fn raw_samples_are_read_in_the_format_given() {
+    let folder = Folder::new();
+    let taps = vec![vec![-1.0 / 32768.0, 0.5, -0.25, 0.125, -1.0]];
+    folder.write("ir.wav", &taps);
+    for format in ["f32", "f64", "s16", "s24", "s32"] {
+        folder.run(&format!("ffmpeg -v error -i ir.wav -f {format}le {format}.raw"));
+    }
+    let padded = taps[0].iter().flat_map(|tap| ((tap * 8_388_608.0) as i32).to_le_bytes());
+    folder.put("s24-in-32.raw", padded.collect::<Vec<_>>());
+    for format in ["f32", "f64", "s16", "s24", "s24-in-32", "s32"] {
+        let settings = format!("--convolve {format}.raw --ir-format {format} --ir-rate 48000");
+        assert_within(-130.0, &response_of(&folder, (0, 1), 48_000, &settings), &taps, format);
+    }
+    let stated = response_of(&folder, (0, 1), 48_000, "--convolve ir.wav --ir-format s16");
+    assert_within(-130.0, &stated, &taps, "a header wins");
+    folder.run("dematrix deconvolve ir.wav back.wav --ir s24.raw --ir-format s24 --ir-rate 48000");
+    assert_within(-100.0, &folder.read("back.wav"), &[vec![1.0]], "deconvolved");
+
+    folder.put("long.raw", vec![0; (2 << 20) + 2]);
+    for (arguments, words) in [
+        ("s32.raw", &["s32.raw", "--ir-format"][..]),
+        ("s24.raw --ir-format s32", &["s24.raw", "15 bytes"]),
+        ("s32.raw --ir-format f32", &["s32.raw", "sample 1 "]),
+        ("long.raw --ir-format s16", &["long.raw", "limit"]),
+    ] {
+        let line = format!("dematrix render in.wav x.wav --ir-rate 48000 --convolve {arguments}");
+        folder.refuses(&line, 1, words);
     }
 }
 

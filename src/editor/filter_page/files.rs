@@ -43,7 +43,7 @@ fn read(
 ) -> Result<Sequel, String> {
     const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
     let mut warnings = Vec::new();
-    let unrated = response::single::read(&path, &mut warnings)?;
+    let unrated = response::single::read(&path, None, &mut warnings)?;
     let is_stated = unrated.sample_rate.is_some();
     let finish = move |rate| then(unrated.rated(rate, None).in_file(&path)?, warnings);
     if is_stated {

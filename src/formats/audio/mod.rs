@@ -15,6 +15,7 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 pub use pcm::Depth;
+pub(super) use pcm::Encoding;
 pub(crate) use wav_writer::Writer;
 
 pub(crate) use super::source::Info;

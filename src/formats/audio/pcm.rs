@@ -7,7 +7,7 @@ const PASS_FRAMES: usize = 64;
 
 /// How a file stores one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Encoding {
+pub(in crate::formats) enum Encoding {
     Unsigned8,
     Signed8,
     Signed16,

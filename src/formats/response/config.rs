@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::quoting::quote;
 use crate::choice::choice;
 use crate::filter::bank::{Bank, Route, Widths};
 use crate::filter::response::Layout;
@@ -39,7 +40,10 @@ pub(crate) fn write(
     let packed = matches!(layout, Layout::Packed(_));
     let config = match convolver {
         None => None,
-        Some(Convolver::Jconvolver) => Some(for_jconvolver(bank, &name, packed)),
+        Some(Convolver::Jconvolver) => {
+            let name = quote(&name).ok_or("jconvolver cannot open a name with a tab or line break");
+            Some(for_jconvolver(bank, &name.in_file(path)?, packed))
+        }
         Some(Convolver::CamillaDsp) if packed => {
             return Err("CamillaDSP needs a channel for each path, so the filter cannot be \
                         packed or have over 64")
@@ -60,15 +64,14 @@ pub(crate) fn write(
     Ok(layout)
 }
 
-fn for_jconvolver(bank: &Bank, name: &str, packed: bool) -> String {
+fn for_jconvolver(bank: &Bank, quoted_name: &str, packed: bool) -> String {
     let routes = bank.routes(STEREO);
     let Widths { inputs, outputs } = Widths::of(&routes);
     let taps = bank.length();
-    let name = name.replace('\\', "\\\\").replace('"', "\\\"");
     let line = |&Route { input, output, path }: &Route| {
         let (offset, channel) = if packed { (input * taps, output) } else { (0, path) };
         format!(
-            "/impulse/read {} {} 1 0 {offset} {taps} {} \"{name}\"\n",
+            "/impulse/read {} {} 1 0 {offset} {taps} {} {quoted_name}\n",
             input + 1,
             output + 1,
             channel + 1

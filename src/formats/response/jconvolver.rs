@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
+use super::quoting::split;
 use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
@@ -27,8 +28,12 @@ struct Builder {
     /// Inputs, outputs and the longest response, if they are stated.
     stated: Option<[usize; 3]>,
     paths: HashMap<Pair, Vec<f32>>,
-    /// To and from. A copy follows later changes, so these are made last.
-    copies: Vec<(Pair, Pair)>,
+    /// The original of each copy. A copy follows later changes, so these are made last.
+    copies: HashMap<Pair, Pair>,
+    /// Something was added to a copy, which jconvolver ignores.
+    added_to_copy: bool,
+    /// The first of the copies that had nothing to copy, which it ignores too.
+    early_copy: Option<String>,
     clips: HashMap<PathBuf, Clip>,
     sample_rate: Option<u32>,
     /// Taps added or stored so far, which bounds both time and memory.
@@ -73,10 +78,7 @@ impl Builder {
         for line in lines(text).filter(|line| !line.text.starts_with('#')) {
             self.take(&line)?;
         }
-        for (to, from) in std::mem::take(&mut self.copies) {
-            let taps = self.paths.get(&from).cloned().unwrap_or_default();
-            self.add(to, 1.0, 0, &taps)?;
-        }
+        self.make_copies()?;
         let most = |side: fn(&Pair) -> usize| {
             self.paths.keys().map(|pair| side(pair) + 1).max().ok_or("it has no /impulse")
         };
@@ -113,11 +115,9 @@ impl Builder {
                 &[1.0],
             ),
             ["/impulse/copy", input, output, from_input, from_output] => {
-                self.copies.push((
-                    self.pair(line, input, output)?,
-                    self.pair(line, from_input, from_output)?,
-                ));
-                Ok(())
+                let to = self.pair(line, input, output)?;
+                let from = self.pair(line, from_input, from_output)?;
+                self.note_copy(line, to, from)
             }
             ["/impulse/hilbert" | "/impulse/read" | "/impulse/packedmatrix", ..]
                 if self.home.is_none() =>
@@ -157,7 +157,7 @@ impl Builder {
                 let cut = Cut::parse(line, [gain, delay, offset, length])?;
                 self.add_packed(check_count(line.whole(inputs)?, "inputs")?, &cut, &name.join(" "))
             }
-            ["/input/name" | "/output/name", ..] => Ok(()),
+            ["/input/name" | "/output/name" | "/jack/client" | "/jack/server", ..] => Ok(()),
             _ => Err("this is no jconvolver command, or has the wrong number of values".into()),
         };
         outcome.map_err(|cause| line.fault(cause))
@@ -172,7 +172,41 @@ impl Builder {
         Ok((index(input, inputs, "input")?, index(output, outputs, "output")?))
     }
 
+    fn note_copy(&mut self, line: &Line, to: Pair, from: Pair) -> Result<(), String> {
+        if to == from {
+            return Err("a pair cannot be a copy of itself".into());
+        }
+        let original = self.copies.get(&from).copied().unwrap_or(from);
+        if self.paths.contains_key(&original) {
+            self.copies.insert(to, original);
+        } else if self.early_copy.is_none() {
+            let cause = "there is nothing to copy yet, so that was skipped, as in jconvolver";
+            self.early_copy = Some(line.fault(cause));
+        }
+        Ok(())
+    }
+
+    /// Each replaces what its pair had.
+    fn make_copies(&mut self) -> Result<(), String> {
+        self.work += self.copies.values().map(|from| self.paths[from].len()).sum::<usize>();
+        check_total(self.work).map_err(|error| error.to_string())?;
+        let copies = self.copies.iter().map(|(&to, from)| (to, self.paths[from].clone()));
+        let copies: Vec<(Pair, Vec<f32>)> = copies.collect();
+        self.paths.extend(copies);
+        self.warnings.extend(self.early_copy.take());
+        if self.added_to_copy {
+            self.warnings.push("what is added to a copy was skipped, as in jconvolver".into());
+        }
+        Ok(())
+    }
+
     fn add(&mut self, pair: Pair, gain: f64, delay: usize, taps: &[f32]) -> Result<(), String> {
+        if self.copies.contains_key(&pair) {
+            self.added_to_copy = true;
+            // It was still read, and the limit on work bounds the time.
+            self.work += taps.len();
+            return check_total(self.work).map_err(|error| error.to_string());
+        }
         let path = self.paths.entry(pair).or_default();
         let end = delay + taps.len();
         if end > MAX_TAPS {
@@ -295,26 +329,4 @@ impl Cut {
         let rest = taps.get(self.offset..).ok_or("the offset is past the end of the file")?;
         Ok(rest.get(..self.length).filter(|_| self.length > 0).unwrap_or(rest))
     }
-}
-
-/// Into words, with quotes and escaped spaces, up to a comment. Other backslashes are Windows
-/// paths.
-fn split(text: &str) -> Vec<String> {
-    let mut words = vec![String::new()];
-    let mut quote = None;
-    let mut characters = text.chars().peekable();
-    while let Some(character) = characters.next() {
-        let word = words.last_mut().expect("there is always one");
-        match character {
-            '\\' => word.push(characters.next_if(|next| " \\\"'".contains(*next)).unwrap_or('/')),
-            '"' | '\'' if quote.is_none() && word.is_empty() => quote = Some(character),
-            _ if quote == Some(character) => quote = None,
-            '#' if quote.is_none() && word.is_empty() => break,
-            _ if quote.is_some() || !character.is_whitespace() => word.push(character),
-            _ if word.is_empty() => {}
-            _ => words.push(String::new()),
-        }
-    }
-    words.pop_if(|word| word.is_empty());
-    words
 }

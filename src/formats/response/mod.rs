@@ -2,11 +2,14 @@
 
 pub(crate) mod config;
 pub(super) mod jconvolver;
+mod quoting;
+pub(crate) mod raw;
 pub(super) mod rew;
 pub(crate) mod single;
 
 use std::path::{Path, PathBuf};
 
+use self::raw::RawFormat;
 use super::{Context, Error, Warnings};
 use crate::filter::response::{Layout, Response, check_total};
 
@@ -16,16 +19,26 @@ pub(crate) struct Loaded {
     pub layout: Option<Layout>,
 }
 
+/// What the user says of files that do not state it themselves.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Given {
+    pub sample_rate: Option<u32>,
+    pub format: Option<RawFormat>,
+}
+
 /// Several mono files are one for each channel. Several wider ones are one for each input, with
 /// a channel for each output. For the two rates, see [`single::Unrated::rated`].
 pub(crate) fn read(
     paths: &[PathBuf],
-    given_rate: Option<u32>,
+    given: Given,
     playing_rate: Option<u32>,
     warnings: &mut Warnings,
 ) -> Result<Loaded, Error> {
-    let mut read_one =
-        |path: &Path| single::read(path, warnings)?.rated(given_rate, playing_rate).in_file(path);
+    let mut read_one = |path: &Path| {
+        single::read(path, given.format, warnings)?
+            .rated(given.sample_rate, playing_rate)
+            .in_file(path)
+    };
     let mut loaded = read_one(&paths[0])?;
     for path in &paths[1..] {
         let next = read_one(path)?.response;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::raw::{self, RawFormat};
 use super::{Loaded, jconvolver, rew};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
@@ -37,10 +38,15 @@ impl Unrated {
     }
 }
 
-pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Error> {
+/// The `format` counts only if the file is raw samples.
+pub(crate) fn read(
+    path: &Path,
+    format: Option<RawFormat>,
+    warnings: &mut Warnings,
+) -> Result<Unrated, Error> {
     let name = output::stem(path);
     let plain = |channels, sample_rate| Unrated { name, channels, layout: None, sample_rate };
-    if is_audio(path) {
+    if is_audio(path, format) {
         let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
         return Ok(plain(channels, Some(info.sample_rate)));
     }
@@ -60,30 +66,18 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Unrated, Erro
             let (samples, rate) = rew::read(&text).in_file(path)?;
             plain(vec![samples], rate)
         }
-        _ => return Ok(plain(vec![raw(&bytes, path).in_file(path)?], None)),
+        _ => return Ok(plain(vec![raw::read(&bytes, format).in_file(path)?], None)),
     };
     warnings.extend(naming(path, &found));
     Ok(unrated)
 }
 
 /// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
-fn is_audio(path: &Path) -> bool {
+fn is_audio(path: &Path, format: Option<RawFormat>) -> bool {
     let start = text::peek(path, 4);
-    start.is_empty() || audio::recognises(&start)
-}
-
-/// Raw samples have no mark, but other bytes seldom all make floats of a sensible size.
-fn raw(bytes: &[u8], path: &Path) -> Result<Vec<f32>, &'static str> {
-    let (samples, rest) = bytes.as_chunks();
-    let samples: Vec<f32> = samples.iter().copied().map(f32::from_le_bytes).collect();
-    let is_text = bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
-    match rest.is_empty() && !is_text && samples.iter().all(|sample| sample.abs() < 1e6) {
-        true => Ok(samples),
-        false if output::extension(path) == "pcm" => {
-            Err("it is not raw little-endian 32-bit floats")
-        }
-        false => Err("this is not audio, a jconvolver .conf, a REW export or raw 32-bit floats"),
-    }
+    // Raw samples can start like a stream that has a sync word, but hardly with a name.
+    let may_be_raw = format.is_some() && !start.iter().all(u8::is_ascii_alphanumeric);
+    start.is_empty() || audio::recognises(&start) && !may_be_raw
 }
 
 /// A square matrix with no cross paths is one response for each channel.

@@ -26,6 +26,6 @@ pub(super) struct Bank {
 impl Bank {
     pub fn overrides(&self) -> Overrides {
         let Self { channels, taps, window, no_pad } = *self;
-        Overrides { channels, taps, window, no_pad }
+        Overrides { channels, taps, window, no_pad, no_nyquist: false }
     }
 }

@@ -10,7 +10,7 @@ use super::spectrogram::Plot;
 use super::terminal::watch;
 use super::values::{between, one_of};
 use super::wav_format::Format;
-use crate::jobs::pfb::{FramesFile, analyse};
+use crate::jobs::pfb::{FramesFile, Overrides, analyse};
 use crate::pfb::{Inversion, Method, NOISE_DB};
 
 #[derive(Subcommand)]
@@ -51,6 +51,9 @@ pub(super) struct Invert {
     /// [default: from the JSON, or 48000]
     #[arg(long, value_name = "HZ")]
     sample_rate: Option<u32>,
+    /// The frames have C bins, not C + 1; the missing one counts as zero
+    #[arg(long)]
+    no_nyquist: bool,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -77,7 +80,7 @@ impl Analyze {
 impl Invert {
     fn run(self) -> Outcome {
         let inversion = Inversion { method: self.method, noise_db: self.noise };
-        let overrides = self.bank.overrides();
+        let overrides = Overrides { no_nyquist: self.no_nyquist, ..self.bank.overrides() };
         watch(|observer| {
             let frames = FramesFile::open(&self.input, overrides, self.sample_rate, observer)?;
             frames.invert(self.format.at(&self.output), inversion, observer)

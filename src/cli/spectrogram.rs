@@ -12,7 +12,7 @@ use super::values::{self, between};
 use super::{Outcome, counted};
 use crate::axis::{Axis, tick_text};
 use crate::formats::{Context, output};
-use crate::jobs::pfb::{FramedClip, FramesFile};
+use crate::jobs::pfb::{FramedClip, FramesFile, Overrides};
 use crate::pfb::Shape;
 use crate::pfb::analyser;
 use crate::toeplitz::fft::Complex;
@@ -40,6 +40,9 @@ pub(super) struct Plot {
     /// The level that is drawn black
     #[arg(long, value_name = "DBFS", default_value = "-120", allow_negative_numbers = true, value_parser = between(-300.0, -10.0))]
     floor: f64,
+    /// The frames have C bins, not C + 1; the missing one counts as zero
+    #[arg(long)]
+    no_nyquist: bool,
     #[command(flatten)]
     bank: Bank,
 }
@@ -59,7 +62,7 @@ impl Plot {
             ))
             .in_file(&self.input),
         };
-        let overrides = self.bank.overrides();
+        let overrides = Overrides { no_nyquist: self.no_nyquist, ..self.bank.overrides() };
         let (mut peaks, framing, rate);
         if output::extension(&self.input) == "npy" {
             let file = watch(|observer| FramesFile::open(&self.input, overrides, None, observer))?;

@@ -181,6 +181,15 @@ impl Reader {
         })
     }
 
+    /// For an array that ends below the Nyquist bin, which then reads as zero.
+    pub fn add_nyquist_bin(&mut self) {
+        self.bins += 1;
+    }
+
+    pub fn stored_bins(&self) -> usize {
+        self.bytes.len() / self.header.bytes
+    }
+
     pub fn is_double(&self) -> bool {
         self.header.bytes == 16
     }
@@ -195,7 +204,9 @@ impl Reader {
             .map_err(|_| format!("it ends within frame [{channel}, {index}]"))
             .in_file(&self.path)?;
         self.header.normalise(&mut self.bytes);
-        let parts = bytemuck::cast_slice_mut::<_, f64>(frame);
+        let (stored, added) = frame.split_at_mut(self.stored_bins());
+        added.fill(Complex::ZERO);
+        let parts = bytemuck::cast_slice_mut::<_, f64>(stored);
         match self.is_double() {
             true => parts
                 .iter_mut()

@@ -25,7 +25,11 @@ pub(crate) enum FramesError {
     Stopped(#[from] Stopped),
     #[error("{path}: it has {frames} frames, but {taps} taps, padded, give at least {taps}")]
     TooFewFrames { path: PathBuf, frames: usize, taps: usize },
-    #[error("{path}: it has {bins} bins, but {channels} channels give {}", channels + 1)]
+    #[error(
+        "{path}: it has {bins} bins, but {channels} channels give {}, or {channels} with \
+         --no-nyquist",
+        channels + 1
+    )]
     Bins { path: PathBuf, bins: usize, channels: usize },
     #[error(
         "{path}: it has {frames} frames, but {} samples with {} taps, {}, give {}",
@@ -48,6 +52,8 @@ pub(crate) struct Overrides {
     pub taps: Option<usize>,
     pub window: Option<Window>,
     pub no_pad: bool,
+    /// The frames that are read lack their last bin.
+    pub no_nyquist: bool,
 }
 
 impl Overrides {
@@ -165,7 +171,10 @@ impl FramesFile {
         sample_rate: Option<u32>,
         observer: &mut dyn Observer,
     ) -> Result<Self, FramesError> {
-        let reader = frames::Reader::open(path)?;
+        let mut reader = frames::Reader::open(path)?;
+        if overrides.no_nyquist {
+            reader.add_nyquist_bin();
+        }
         let stored = frames::read_settings(path)?;
         let framing = match stored {
             Some(stored) => overrides.over(stored.framing),
@@ -212,7 +221,7 @@ impl FramesFile {
         }
         framing.validate().in_file(&path)?;
         if bins != channels + 1 {
-            return Err(FramesError::Bins { path, bins, channels });
+            return Err(FramesError::Bins { path, bins: self.reader.stored_bins(), channels });
         }
         if frames != framing.frames() {
             return Err(FramesError::Frames { path, frames, framing });

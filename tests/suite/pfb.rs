@@ -119,6 +119,25 @@ np.save('real.npy', own.real); np.save('flat.npy', own[0]); np.save('ours.npy', 
 }
 
 #[test]
+fn frames_without_the_nyquist_bin_are_read_when_that_is_said() {
+    let folder = Folder::new();
+    // It fades in and out, so that none of it is near the Nyquist frequency.
+    let fade = |n: usize| (std::f32::consts::PI * n as f32 / 4800.0).sin().powi(2);
+    let tone = sine(1000.0, 0.5, 4800).iter().enumerate().map(|(n, x)| x * fade(n)).collect();
+    let input = vec![tone];
+    folder.write("in.wav", &input);
+    folder.run("dematrix pfb analyze in.wav a.npy --channels 32");
+    folder.refuses("dematrix pfb invert a.npy x.wav --no-nyquist", 1, &["a.npy", "33 bins"]);
+    folder.numpy("cut = np.load('a.npy')[..., :-1]; np.save('a.npy', cut); np.save('b.npy', cut)");
+    folder.refuses("dematrix pfb invert a.npy x.wav", 1, &["32 bins", "--no-nyquist"]);
+    for name in ["a", "b"] {
+        folder.run(&format!("dematrix pfb invert {name}.npy back.wav --no-nyquist"));
+        assert_within(-100.0, &folder.read("back.wav"), &input, name);
+    }
+    folder.run("dematrix pfb plot a.npy a.png --no-nyquist");
+}
+
+#[test]
 fn version_1_frames_open() {
     let folder = Folder::new();
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/frames-v1.npy");

@@ -128,7 +128,7 @@ impl Encoding<'_> {
 
         if is_tagged {
             observer.warn(format!(
-                "other players give only the {}; `dematrix opus decode` applies the decode",
+                "other players give only the {}, if they open it; `dematrix opus decode` applies the decode",
                 counted(streams, "stream")
             ));
         }

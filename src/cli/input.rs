@@ -5,8 +5,9 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::formats::Error;
 use crate::formats::audio::Reader;
+use crate::formats::{Context, Error};
+use crate::layout::stated::Stated;
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -14,10 +15,18 @@ pub(super) struct Input {
     /// file marks as its default]
     #[arg(long, value_name = "N")]
     track: Option<NonZeroUsize>,
+    /// What the channels are, where the file does not say or says wrong: 5.1, 7.1.4 or another of
+    /// ffmpeg's names; ambix, fuma or discrete; or labels such as L,C,R,Ls,Rs,LFE
+    #[arg(long, value_name = "NAME")]
+    input_layout: Option<Stated>,
 }
 
 impl Input {
     pub fn open(&self, path: &Path) -> Result<Reader, Error> {
-        Reader::open_track(path, self.track.map(NonZeroUsize::get))
+        let mut reader = Reader::open_track(path, self.track.map(NonZeroUsize::get))?;
+        if let Some(stated) = &self.input_layout {
+            reader.info.layout = stated.for_channels(reader.info.channels).in_file(path)?;
+        }
+        Ok(reader)
     }
 }

@@ -11,7 +11,7 @@ use crate::document::{Document, Mode, Side, Solution};
 use crate::engine::report::Report;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
-use crate::formats::tags::Change;
+use crate::formats::tags::{Change, mask};
 use crate::formats::{self, Context, output};
 use crate::layout::Layout;
 use crate::libopus::RATE;
@@ -115,7 +115,7 @@ impl Encoding<'_> {
         }
         // Other decoders give 48 kHz, and the streams in an order of their own.
         let keeps_rate = reader.info.sample_rate == RATE;
-        let tags = reader.tags.after(Change { keeps_channels: false, keeps_rate });
+        let mut tags = reader.tags.after(Change { keeps_channels: false, keeps_rate });
         let intake = self.intake(&reader.info.layout, &mut document, observer);
         let layout = intake.layout.clone();
         let info = Info { channels: layout.channels(), layout, ..reader.info };
@@ -123,6 +123,11 @@ impl Encoding<'_> {
         let mut coding = self.plan(&document, &info, is_paired, observer)?;
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == Family::Discrete;
+
+        let mask = document.output_layout(&info.layout).wav_mask();
+        if coding.decode.is_none() && mask != 0 && !family.implies(streams, mask) {
+            tags.text.push(mask::tag(mask.into()));
+        }
 
         let peak = measure_peak(&mut player, streams, observer)?;
         let scale = if peak > 1.0 { SAFE_PEAK / f64::from(peak) } else { 1.0 };
@@ -136,7 +141,7 @@ impl Encoding<'_> {
 
         if is_tagged {
             observer.warn(format!(
-                "other players give only the {}; `dematrix opus decode` applies the decode",
+                "other players give only the {}, if they open it; `dematrix opus decode` applies the decode",
                 counted(streams, "stream")
             ));
         }

@@ -138,40 +138,6 @@ fn solid(corners: &[[f64; 3]]) -> Vec<Speaker> {
     points.iter().map(speaker).collect()
 }
 
-/// Labels for each bit of a channel mask. WAV and VST3 agree on these 18.
-const MASK_LABELS: [&str; 18] = [
-    "L", "R", "C", "LFE", "Ls", "Rs", "Lc", "Rc", "Cs", "Lss", "Rss", "Tc", "Ltf", "Ctf", "Rtf",
-    "Ltr", "Ctr", "Rtr",
-];
-/// The same positions as Microsoft and ffmpeg name them.
-pub(crate) const MASK_ALIASES: [&str; 18] = [
-    "FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR", "TC", "TFL", "TFC", "TFR",
-    "TBL", "TBC", "TBR",
-];
-const REAR_LABELS: [&str; 2] = ["Lrs", "Rrs"];
-const REAR_BIT: usize = 4;
-const SIDE_BITS: u64 = 0x600;
-
-/// A label for each set bit; empty for a bit with no common name.
-pub(crate) fn labels_of_mask(mask: u64) -> Vec<String> {
-    let label = |bit: usize| match bit {
-        4 | 5 if mask & SIDE_BITS != 0 => REAR_LABELS[bit - REAR_BIT],
-        _ => MASK_LABELS.get(bit).copied().unwrap_or_default(),
-    };
-    let bits = (0..64).filter(|bit| mask >> bit & 1 == 1);
-    bits.map(|bit| label(bit).into()).collect()
-}
-
-/// The mask that describes `labels`, if each is a speaker and they stand in the mask's order.
-pub(crate) fn mask_of_labels<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<u32> {
-    labels.into_iter().try_fold(0, |mask, label| {
-        let find = |names: &[&str]| names.iter().position(|name| name.eq_ignore_ascii_case(label));
-        let bit = (find(&MASK_LABELS).or(find(&MASK_ALIASES)))
-            .or(find(&REAR_LABELS).map(|side| REAR_BIT + side))?;
-        (1 << bit > mask).then_some(mask | 1 << bit)
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -181,21 +147,5 @@ mod tests {
         let counts: Vec<usize> = LAYOUTS.iter().map(|n| layout(n).unwrap().len()).collect();
         assert_eq!(counts, [2, 4, 5, 6, 7, 8, 10, 12, 4, 6, 8, 12, 20, 24, 8, 32]);
         assert_eq!(layout("ring-65"), None);
-    }
-
-    #[test]
-    fn masks_and_labels_agree() {
-        for (labels, mask) in [
-            (STEREO, 0x3),
-            (SURROUND_5_1, 0x3f),
-            ("L R C LFE Lss Rss", 0x60f),
-            (SURROUND_7_1, 0x63f),
-            (SURROUND_7_1_4, 0x2d63f),
-        ] {
-            assert_eq!(mask_of_labels(labels.split(' ')), Some(mask));
-            assert_eq!(labels_of_mask(mask.into()).join(" "), labels);
-        }
-        assert_eq!(mask_of_labels(["L", "C", "R"]), None);
-        assert_eq!(mask_of_labels(["Mid", "Side"]), None);
     }
 }

@@ -29,6 +29,8 @@ pub const TEST: &[&str] = &[
     "jackd2|jackd1",
     "python3-venv",
     "libatomic1",
+    "jconvolver",
+    "ambdec",
 ];
 /// libFuzzer is C++, and the lints build it too.
 pub const FUZZ: &[&str] = &["g++"];

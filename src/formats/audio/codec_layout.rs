@@ -1,9 +1,8 @@
 //! What the channels are that symphonia's decoders give.
 
 use crate::formats::opus::SURROUND;
+use crate::formats::tags::mask;
 use crate::layout::{Layout, Position};
-
-pub(super) const FLAC_MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
 /// For 1 to 8 channels, as the `flac` program and ffmpeg take them.
 const FLAC_MASKS: [u64; 8] = [0x4, 0x3, 0x7, 0x33, 0x607, 0x60f, 0x70f, 0x63f];
@@ -22,11 +21,7 @@ const ALAC_SPEAKERS: [&[u8]; 8] = [
 
 /// `comments` are `NAME=text`.
 pub(super) fn flac(channels: usize, comments: &[String]) -> Layout {
-    let stated = comments.iter().find_map(|comment| {
-        let comment = comment.to_ascii_uppercase();
-        let digits = comment.strip_prefix(FLAC_MASK_TAG)?.strip_prefix("=0X")?;
-        u64::from_str_radix(digits.trim(), 16).ok()
-    });
+    let stated = mask::find(comments);
     let usual = FLAC_MASKS.get(channels - 1).copied();
     Layout::of_mask(stated.or(usual).unwrap_or(0), channels)
 }

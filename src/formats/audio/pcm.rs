@@ -8,7 +8,7 @@ const PASS_FRAMES: usize = 64;
 
 impl Encoding {
     /// `bytes` are little-endian, and whole frames.
-    pub(super) fn decode(self, bytes: &[u8], to: &mut [&mut [f32]]) {
+    pub(in crate::formats) fn decode(self, bytes: &[u8], to: &mut [&mut [f32]]) {
         let top = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
         match self {
             Self::Unsigned8 => split(bytes, to, |[a]| top([0, 0, 0, a ^ 0x80])),

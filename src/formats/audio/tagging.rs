@@ -28,7 +28,7 @@ const NOT_TAGS: [&str; 11] = [
     "MINOR_VERSION",
     "NUMBER_OF_BYTES",
     "NUMBER_OF_FRAMES",
-    super::codec_layout::FLAC_MASK_TAG,
+    crate::formats::tags::mask::KEY,
 ];
 
 #[derive(Default)]

@@ -32,6 +32,15 @@ pub(crate) const SURROUND: [(&str, &[u32], &[usize]); 8] = [
 ];
 
 impl Family {
+    /// Whether the family alone settles what channels with this WAV mask are taken for.
+    pub fn implies(self, channels: usize, mask: u32) -> bool {
+        match self {
+            Self::Stereo | Self::Surround => SURROUND[channels - 1].1[0] == mask,
+            Self::Ambisonic | Self::Projection => true,
+            Self::Discrete => false,
+        }
+    }
+
     pub fn number(self) -> u8 {
         [0, 1, 2, 3, 255][self.index()]
     }
@@ -168,14 +177,6 @@ impl Head {
     /// The rate to decode to.
     pub fn original_rate(&self) -> u32 {
         Some(self.input_rate).filter(|rate| (1000..=768_000).contains(rate)).unwrap_or(RATE)
-    }
-
-    pub(super) fn mask(&self) -> u32 {
-        if matches!(self.family, Family::Stereo | Family::Surround) {
-            SURROUND[self.channels - 1].1[0]
-        } else {
-            0
-        }
     }
 
     /// From the channels that libopus gives to those of the file, in WAV order.

@@ -20,6 +20,8 @@ use self::ogg_packets::OggPackets;
 use self::track_packets::{TrackPackets, in_frames};
 use super::container::{Demuxed, Track, Wanted, matroska};
 use super::{Context, Error, Warnings};
+use crate::formats::tags::mask;
+use crate::layout::Layout;
 use crate::libopus::{self, MAX_PACKET_FRAMES};
 use crate::matrix::Matrix;
 use crate::matrix::factory::Labelled;
@@ -128,6 +130,30 @@ impl Stream {
     pub fn output_matrix(&self) -> Matrix {
         let played = self.head.matrix().scaled(libopus::linear_gain(self.head.gain));
         self.decode.as_ref().map_or(played.clone(), |decode| decode.matrix.after(&played))
+    }
+
+    /// Of the `channels` that [`Self::output_matrix`] gives.
+    fn layout(&self, channels: usize) -> Layout {
+        let of_mask = |mask: u64| Layout::of_mask(mask, channels);
+        if let Some(Decode { labels, mask, .. }) = &self.decode {
+            let is_labelled = *mask == 0 && labels.len() == channels;
+            return if is_labelled {
+                Layout::of_labels(labels.clone())
+            } else {
+                of_mask((*mask).into())
+            };
+        }
+        let stated = mask::find(&self.comments);
+        match self.head.family {
+            Family::Ambisonic | Family::Projection => Layout::ambix(channels).unwrap_or(of_mask(0)),
+            // The family fixes the order, so the comment can only choose between side and back.
+            Family::Stereo | Family::Surround => {
+                let (_, masks, _) = SURROUND[channels - 1];
+                let known = masks.iter().find(|&&mask| Some(mask.into()) == stated);
+                of_mask((*known.unwrap_or(&masks[0])).into())
+            }
+            Family::Discrete => of_mask(stated.unwrap_or(0)),
+        }
     }
 
     /// The matrix that the file carries, without the columns of streams that are only padding.

@@ -2,11 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::{Family, Piece, Stream, duration, note_fault};
+use super::{Piece, Stream, duration, note_fault};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
 use crate::formats::source::{Info, Source};
-use crate::layout::Layout;
 use crate::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::matrix::mixer::{Mixer, Tile};
 use crate::planar::{self, Planar};
@@ -36,8 +35,7 @@ pub(in crate::formats) fn open(
 ) -> Result<(Info, Box<dyn Source>), String> {
     let matrix = stream.output_matrix();
     let sample_rate = sample_rate.unwrap_or(stream.head.original_rate());
-    let mask = stream.decode.as_ref().map_or(stream.head.mask(), |decode| decode.mask);
-    let is_ambisonic = stream.head.family == Family::Ambisonic && stream.decode.is_none();
+    let layout = stream.layout(matrix.rows());
     let decoding = Decoding {
         decoder: Decoder::new(&stream.head.packing)?,
         mixer: Mixer::new(&matrix),
@@ -52,10 +50,7 @@ pub(in crate::formats) fn open(
         given: 0,
         ended: false,
     };
-    let mut info = Info::plain(matrix.rows(), sample_rate).with_mask(mask.into()).checked()?;
-    if let Some(field) = Layout::ambix(info.channels).filter(|_| is_ambisonic) {
-        info.layout = field;
-    }
+    let info = Info { layout, ..Info::plain(matrix.rows(), sample_rate) }.checked()?;
     Ok((info, Box::new(decoding)))
 }
 

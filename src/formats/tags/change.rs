@@ -1,7 +1,7 @@
 //! What is still true of a file's tags once its audio is processed.
 
 use super::bext::{Bext, HISTORY_KEY, TIME_REFERENCE_KEY};
-use super::{IXML_KEY, Tags, ixml};
+use super::{IXML_KEY, Tags, ixml, mask};
 
 /// Keys that describe the old samples, or how they were stored.
 const STALE_KEYS: &[&str] = &[
@@ -25,7 +25,7 @@ const STALE_KEYS: &[&str] = &[
     "UMID",
     "VALID_BITS",
     "VENDOR_ID",
-    "WAVEFORMATEXTENSIBLE_CHANNEL_MASK",
+    mask::KEY,
 ];
 /// The same, by how they start.
 const STALE_FAMILIES: &[&str] = &[

@@ -8,7 +8,7 @@ use flac_codec::encode::{FlacByteWriter, Options};
 use flac_codec::metadata::VorbisComment;
 
 use super::Contents;
-use crate::formats::tags::Tag;
+use crate::formats::tags::{Tag, mask};
 use crate::layout::Layout;
 
 pub(super) const MAX_CHANNELS: usize = 8;
@@ -28,7 +28,7 @@ impl Encoder {
         let Contents { info, depth, tags } = contents;
         let mut fields: Vec<String> = tags.text.iter().filter_map(Tag::to_comment).collect();
         if let Some(mask) = stated_mask(&info.layout) {
-            fields.push(format!("WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x{mask:04X}"));
+            fields.extend(mask::tag(mask.into()).to_comment());
         }
         let vendor_string = concat!("Dematrix ", env!("CARGO_PKG_VERSION")).into();
         let options = Options::default().comment(VorbisComment { vendor_string, fields });

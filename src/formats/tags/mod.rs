@@ -4,6 +4,7 @@ mod bext;
 mod carry;
 mod change;
 mod ixml;
+pub(crate) mod mask;
 
 pub(crate) use self::change::Change;
 

@@ -66,7 +66,9 @@ pub(super) fn decode(
         process.finish()?;
     }
     let wav = wav_reader::open(output).map_err(|cause| format!("from ffmpeg: {cause}"))?;
-    Ok((wav.info, Box::new(Decoding { process, samples: wav.source })))
+    // Windows can take a pipe for a file, and state a length for it.
+    let info = Info { frames: None, ..wav.info };
+    Ok((info, Box::new(Decoding { process, samples: wav.source })))
 }
 
 fn command(path: &Path, demuxer: &str, track: usize) -> Command {

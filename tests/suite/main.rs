@@ -6,7 +6,7 @@ mod engine;
 mod exchange;
 mod filter;
 mod fit;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 mod hosts;
 #[cfg(target_os = "linux")]
 mod jack;

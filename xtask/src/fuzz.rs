@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::packages::{self, BUILD, FUZZ};
 use crate::shell::{self, cargo};
+use crate::toolchain;
 
 /// A folder for each parser.
 const SAMPLES: &str = "tests/fixtures/samples";
@@ -55,8 +56,7 @@ pub fn run(seconds: &str, named: &[String]) -> Result<()> {
 fn build(folder: &Path) -> Result<PathBuf> {
     packages::install(&[BUILD, FUZZ])?;
     // Naming the target keeps the flags away from build scripts.
-    let host = shell::output(Command::new("rustc").args(["--print", "host-tuple"]))
-        .context("rustc does not name this platform")?;
+    let host = toolchain::host()?;
     let mut command =
         cargo("build --locked --release --no-default-features --features fuzz --bin fuzz");
     shell::run(

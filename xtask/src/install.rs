@@ -1,20 +1,14 @@
-//! Bundling, and putting the bundles where hosts look.
+//! Putting the bundles where hosts look.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::{packages, shell};
-
-pub fn bundle(arguments: &[String]) -> Result<()> {
-    packages::install(&[packages::BUILD])?;
-    shell::run(shell::cargo("build --locked --package dematrix").args(arguments))?;
-    nice_plug_xtask::bundle(&shell::target()?, "dematrix", arguments, false)
-}
+use crate::{bundle, packages, shell};
 
 pub fn bundle_release() -> Result<()> {
-    bundle(&["--release".into()])
+    bundle::run(&["--release".into()]).map(drop)
 }
 
 /// (bundle, where it goes) for this user, so that no administrator is needed.
@@ -54,7 +48,7 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-fn copy(from: &Path, to: &Path) -> Result<()> {
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
     if from.is_dir() {
         return fs::read_dir(from)?.try_for_each(|entry| {
             let name = entry?.file_name();

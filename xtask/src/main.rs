@@ -1,12 +1,21 @@
 //! `cargo xtask`: builds, installs, tests and measures Dematrix.
 
+mod bundle;
 mod check;
+mod cross;
 mod demo;
+#[path = "../../tests/suite/support/display.rs"]
+mod display;
+mod dist;
 mod fuzz;
+mod imports;
 mod install;
+mod notices;
 mod packages;
 mod screenshots;
 mod shell;
+mod toolchain;
+mod wine;
 
 use anyhow::{Result, bail};
 
@@ -19,6 +28,9 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
   abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
   fuzz [SECONDS] [PARSER...]  libFuzzer on each parser, or on those named, for that long [600]
   bundle dematrix --release   build the VST3, the CLAP and the standalone into target/bundled
+    --target TARGET           or for another platform, such as x86_64-pc-windows-gnu
+  dist [--target TARGET]      bundle, and pack them with the licences into target/dist
+  cross [windows|arm|macos]   test under Wine and qemu, and type-check for macOS
   install                     bundle, and copy them to where hosts look
   bench [FILTER]              measure against the peers
   screenshots                 make the pictures in docs/images";
@@ -36,7 +48,9 @@ fn main() -> Result<()> {
             rest.first().map_or("600", |seconds| seconds),
             rest.get(1..).unwrap_or_default(),
         ),
-        "bundle" => install::bundle(rest.strip_prefix(&["dematrix".into()]).unwrap_or(rest)),
+        "bundle" => bundle::run(rest.strip_prefix(&["dematrix".into()]).unwrap_or(rest)).map(drop),
+        "dist" => dist::run(rest),
+        "cross" => cross::run(rest),
         "install" => install::run(),
         "bench" => check::bench(rest),
         "screenshots" => screenshots::run(),

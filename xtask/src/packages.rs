@@ -31,6 +31,24 @@ pub const BENCH: &[&str] = &[
     "libzita-convolver-dev",
     "libfftw3-dev",
 ];
+/// With Windows's own threads, which need no libwinpthread.
+pub const MINGW: &[&str] = &["gcc-mingw-w64-x86-64-win32", "g++-mingw-w64-x86-64-win32"];
+pub const WINE: &[&str] = &["wine", "wine64"];
+pub const ARM: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"];
+pub const QEMU: &[&str] = &["qemu-user"];
+/// A recent Rust with the source of its standard library. It leaves rustup's as it is.
+pub const RUST_FROM_SOURCE: &[&str] = &["rustc-web", "cargo-web", "rust-web-src"];
+
+/// Never so where there is no dpkg.
+pub fn are_installed(group: &[&str]) -> bool {
+    group.iter().all(|choices| choices.split('|').any(is_installed))
+}
+
+fn is_installed(name: &str) -> bool {
+    let query = ["--show", "--showformat=${db:Status-Status}\n", name];
+    output(Command::new("dpkg-query").args(query))
+        .is_some_and(|states| states.lines().any(|s| s == "installed"))
+}
 
 pub fn install(groups: &[&[&str]]) -> Result<()> {
     let wanted = groups.concat();
@@ -43,12 +61,7 @@ pub fn install(groups: &[&[&str]]) -> Result<()> {
         }
         return Ok(());
     }
-    let is_installed = |name| {
-        let query = ["--show", "--showformat=${db:Status-Status}\n", name];
-        output(Command::new("dpkg-query").args(query))
-            .is_some_and(|states| states.lines().any(|s| s == "installed"))
-    };
-    let missing = wanted.iter().filter(|choices| !choices.split('|').any(is_installed));
+    let missing = wanted.iter().filter(|choices| !are_installed(&[choices]));
     let missing: Vec<&str> = missing.filter_map(|choices| choices.split('|').next()).collect();
     if missing.is_empty() {
         return Ok(());

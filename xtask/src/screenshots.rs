@@ -1,15 +1,12 @@
 //! Pictures of the real window.
 
-#[path = "../../tests/suite/support/display.rs"]
-mod display;
-
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use self::display::Display;
+use crate::display::Display;
 use crate::shell::{self, dematrix};
 use crate::{install, packages};
 

@@ -22,6 +22,13 @@ pub fn bundled() -> Result<PathBuf> {
     Ok(target()?.join("bundled"))
 }
 
+pub fn remove_folder(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        std::fs::remove_dir_all(folder).with_context(|| format!("{}", folder.display()))?;
+    }
+    Ok(())
+}
+
 /// The release build of the program.
 pub fn dematrix() -> Result<Command> {
     Ok(Command::new(target()?.join("release").join("dematrix")))

@@ -288,11 +288,12 @@ impl Plugin for Clap {
     fn open_editor(&mut self, parent: u32) -> (u32, u32) {
         let gui = self.extension::<PluginGui>();
         let plugin = self.instance.plugin_handle();
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
-            .unwrap();
+        let api_type = GuiApiType::default_for_current_platform().unwrap();
+        gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).unwrap();
+        let window = Window::from_generic_ptr(api_type, parent as usize as *mut _);
         let size = gui.get_size(&plugin).unwrap();
         // SAFETY: the caller keeps the parent window until the editor is closed.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())).unwrap() };
+        unsafe { gui.set_parent(&plugin, window).unwrap() };
         // A host that takes its time, so that the editor asks for a frame while it is hidden.
         std::thread::sleep(std::time::Duration::from_millis(100));
         gui.show(&plugin).unwrap();

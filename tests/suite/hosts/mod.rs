@@ -8,10 +8,13 @@ mod abuse;
 mod ardour;
 mod clap;
 mod clap_ports;
+#[cfg(target_os = "linux")]
 mod editors;
 mod latency;
 mod playing;
 mod vst3;
+#[cfg(windows)]
+mod windows;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -21,6 +21,12 @@ use super::{CLASSES, Change, MAX_BLOCK, Plugin, bundle};
 use crate::support::{Audio, allocations};
 
 static LIBRARY: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
+    if cfg!(windows) {
+        let binary = "Dematrix.vst3/Contents/x86_64-win/Dematrix.vst3";
+        let library = libloading::Library::new(bundle(binary)).unwrap();
+        assert!(library.get::<extern "system" fn() -> bool>(b"InitDll").unwrap()());
+        return library;
+    }
     let binary = format!("Dematrix.vst3/Contents/{}-linux/Dematrix.so", std::env::consts::ARCH);
     let library = libloading::Library::new(bundle(&binary)).unwrap();
     assert!(library.get::<extern "C" fn(usize) -> bool>(b"ModuleEntry").unwrap()(0));
@@ -215,7 +221,9 @@ impl Plugin for Vst3 {
             let mut size: ViewRect = zeroed();
             ok(view.setFrame(lend(&self.host)));
             ok(view.getSize(&mut size));
-            ok(view.attached(parent as usize as *mut _, kPlatformTypeX11EmbedWindowID));
+            let kind =
+                if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+            ok(view.attached(parent as usize as *mut _, kind));
             (size.right as u32, size.bottom as u32)
         }
     }
@@ -229,6 +237,8 @@ impl Plugin for Vst3 {
     }
 
     fn idle(&mut self) -> Vec<String> {
+        #[cfg(windows)]
+        super::windows::pump();
         let watchers = self.host.watchers.lock().unwrap().clone();
         // The plugin's sockets do not block, so it does no harm to call when nothing is waiting.
         watchers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });

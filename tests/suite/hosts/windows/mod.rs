@@ -1,0 +1,145 @@
+//! The editor's window on Windows, in a host and in the program.
+
+mod desktop;
+
+use std::process::Command;
+
+use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
+    MOUSEEVENTF_LEFTDOWN, MOUSEEVENTF_LEFTUP, VK_I, VK_SPACE,
+};
+use windows_sys::w;
+
+pub use self::desktop::pump;
+use self::desktop::{Key, Parent, Window, settle, take_turn, wait_for};
+use super::playing::automated_state;
+use super::{Plugin, both_formats, bundle};
+use crate::support::signals::is_silent;
+
+/// Places in an editor of the default size that shows `automated_state`.
+const PLAIN_CELL: (i32, i32) = (270, 350);
+const AUTOMATED_CELL: (i32, i32) = (400, 350);
+const TEST_SIGNAL: (i32, i32) = (1006, 19);
+const PINK_NOISE: (i32, i32) = (850, 70);
+
+/// Plays a block of silence, and says whether the plugin made a sound.
+fn sounds(plugin: &mut dyn Plugin) -> bool {
+    plugin.idle();
+    !is_silent(&plugin.process(&vec![vec![0.0; 256]; 2], &[]))
+}
+
+fn document(plugin: &mut dyn Plugin) -> serde_json::Value {
+    serde_json::from_slice(&plugin.save()).unwrap()
+}
+
+fn open(plugin: &mut dyn Plugin, parent: &Parent) -> Window {
+    assert_eq!(plugin.open_editor(parent.id()), (1180, 760));
+    wait_for("the editor to draw", || {
+        plugin.idle();
+        parent.0.shows_editor()
+    });
+    parent.0.child().unwrap()
+}
+
+fn close(plugin: &mut dyn Plugin, parent: &Parent) {
+    plugin.close_editor();
+    wait_for("the editor to go", || parent.0.child().is_none() && !parent.0.shows_editor());
+}
+
+/// Runs `test` in each format, on a playing plugin with its editor open.
+fn with_editor(test: impl Fn(&mut dyn Plugin, &Parent, Window)) {
+    let _turn = take_turn();
+    for mut plugin in both_formats(2) {
+        let parent = Parent::new(0);
+        assert!(plugin.load(&automated_state()));
+        plugin.activate(2, false);
+        let editor = open(&mut *plugin, &parent);
+        test(&mut *plugin, &parent, editor);
+        close(&mut *plugin, &parent);
+    }
+}
+
+#[test]
+fn two_instances_draw_and_close_their_editors_5_times() {
+    let _turn = take_turn();
+    let parents = [Parent::new(0), Parent::new(1200)];
+    for (first, second) in both_formats(2).into_iter().zip(both_formats(16)) {
+        let mut plugins = [first, second];
+        for _ in 0..5 {
+            for (plugin, parent) in plugins.iter_mut().zip(&parents) {
+                assert!(!parent.0.shows_editor());
+                open(&mut **plugin, parent);
+            }
+            for (plugin, parent) in plugins.iter_mut().zip(&parents) {
+                close(&mut **plugin, parent);
+            }
+        }
+    }
+}
+
+#[test]
+fn dragging_an_automated_cell_is_one_gesture_and_marks_the_project() {
+    with_editor(|plugin, _, editor| {
+        let (x, y) = AUTOMATED_CELL;
+        editor.move_pointer((x, y));
+        editor.use_mouse(MOUSEEVENTF_LEFTDOWN);
+        editor.move_pointer((x, y + 30));
+        editor.move_pointer((x, y + 100));
+        editor.use_mouse(MOUSEEVENTF_LEFTUP);
+        wait_for("the end of the gesture", || {
+            sounds(plugin);
+            let heard = plugin.idle();
+            ["end", "dirty"].iter().all(|wanted| heard.iter().any(|news| news == wanted))
+        });
+        let mut heard = plugin.idle();
+        heard.retain(|news| ["begin", "set", "end"].iter().any(|edit| news == edit));
+        heard.dedup_by(|a, b| a == b && *a == "set");
+        assert_eq!(heard, ["begin", "set", "end"]);
+        let slot = document(plugin)["controls"]["slots"][0].as_f64().unwrap();
+        assert!((slot - 0.5).abs() < 1e-5, "{slot}");
+    });
+}
+
+#[test]
+fn space_goes_to_the_host_and_the_grids_own_keys_do_not() {
+    with_editor(|plugin, parent, editor| {
+        editor.click(PLAIN_CELL);
+        editor.press(VK_I);
+        wait_for("the cell to be inverted", || document(plugin)["a"][0][0] == -0.5);
+        assert!(!parent.take_keys().contains(&Key::Down(VK_I)));
+
+        let before = document(plugin);
+        editor.press(VK_SPACE);
+        assert_eq!(parent.take_keys(), [Key::Down(VK_SPACE), Key::Up(VK_SPACE)]);
+        assert_eq!(document(plugin), before);
+    });
+}
+
+#[test]
+fn hiding_the_parent_stops_the_test_signal() {
+    with_editor(|plugin, parent, editor| {
+        assert!(!sounds(plugin));
+        editor.click(TEST_SIGNAL);
+        editor.click(PINK_NOISE);
+        wait_for("the test signal", || sounds(plugin));
+
+        parent.set_visible(false);
+        wait_for("silence", || !sounds(plugin));
+
+        parent.set_visible(true);
+        wait_for("the editor to draw again", || parent.0.shows_editor());
+        settle();
+        assert!(!sounds(plugin));
+    });
+}
+
+#[test]
+fn the_program_draws_its_window_and_ends_when_that_is_closed() {
+    let _turn = take_turn();
+    let mut program =
+        Command::new(bundle("Dematrix.exe")).args(["--backend", "dummy"]).spawn().unwrap();
+    let find = || Window::titled(w!("Dematrix"));
+    wait_for("the window to draw", || find().is_some_and(Window::shows_editor));
+    find().unwrap().close();
+    wait_for("the program to end", || program.try_wait().unwrap().is_some());
+    assert!(program.wait().unwrap().success());
+}

@@ -15,6 +15,8 @@ mod packages;
 mod screenshots;
 mod shell;
 mod toolchain;
+#[path = "../../tests/suite/support/waiting.rs"]
+mod waiting;
 mod wine;
 
 use anyhow::{Result, bail};

@@ -5,7 +5,7 @@ use std::ptr::{null, null_mut};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, POINT, WPARAM};
+use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, POINT, RECT, WPARAM};
 use windows_sys::Win32::Graphics::Gdi::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
@@ -31,7 +31,7 @@ pub fn take_turn() -> MutexGuard<'static, ()> {
 }
 
 /// Delivers this thread's messages, as a host's main loop does.
-pub fn pump() {
+fn pump() {
     let mut message = MSG::default();
     // An editor that draws slowly always has another frame waiting.
     let deadline = Instant::now() + Duration::from_millis(200);
@@ -80,6 +80,13 @@ impl Window {
         // SAFETY: it takes only a handle.
         let child = unsafe { GetWindow(self.0, GW_CHILD) };
         (!child.is_null()).then_some(Self(child))
+    }
+
+    pub fn size(self) -> (i32, i32) {
+        let mut inside = RECT::default();
+        // SAFETY: the rectangle outlives the call.
+        unsafe { GetClientRect(self.0, &mut inside) };
+        (inside.right, inside.bottom)
     }
 
     fn on_screen(self, (x, y): (i32, i32)) -> POINT {
@@ -181,9 +188,8 @@ impl Parent {
         Self(Window(window))
     }
 
-    /// Only the low 32 bits of a window's handle count, even on 64-bit Windows.
-    pub fn id(&self) -> u32 {
-        self.0.0 as u32
+    pub fn id(&self) -> usize {
+        self.0.0 as usize
     }
 
     pub fn set_visible(&self, visible: bool) {

@@ -9,7 +9,6 @@ use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
 };
 use windows_sys::w;
 
-pub use self::desktop::pump;
 use self::desktop::{Key, Parent, Window, settle, take_turn, wait_for};
 use super::playing::automated_state;
 use super::{Plugin, both_formats, bundle};
@@ -19,7 +18,9 @@ use crate::support::signals::is_silent;
 const PLAIN_CELL: (i32, i32) = (270, 350);
 const AUTOMATED_CELL: (i32, i32) = (400, 350);
 const TEST_SIGNAL: (i32, i32) = (1006, 19);
-const PINK_NOISE: (i32, i32) = (850, 70);
+const PINK_NOISE: (i32, i32) = (835, 71);
+const ZOOM: (i32, i32) = (1078, 18);
+const ZOOM_150: (i32, i32) = (1080, 107);
 
 /// Plays a block of silence, and says whether the plugin made a sound.
 fn sounds(plugin: &mut dyn Plugin) -> bool {
@@ -88,10 +89,10 @@ fn dragging_an_automated_cell_is_one_gesture_and_marks_the_project() {
         wait_for("the end of the gesture", || {
             sounds(plugin);
             let heard = plugin.idle();
-            ["end", "dirty"].iter().all(|wanted| heard.iter().any(|news| news == wanted))
+            ["end", "dirty"].iter().all(|wanted| heard.contains(wanted))
         });
         let mut heard = plugin.idle();
-        heard.retain(|news| ["begin", "set", "end"].iter().any(|edit| news == edit));
+        heard.retain(|news| ["begin", "set", "end"].contains(news));
         heard.dedup_by(|a, b| a == b && *a == "set");
         assert_eq!(heard, ["begin", "set", "end"]);
         let slot = document(plugin)["controls"]["slots"][0].as_f64().unwrap();
@@ -129,6 +130,21 @@ fn hiding_the_parent_stops_the_test_signal() {
         wait_for("the editor to draw again", || parent.0.shows_editor());
         settle();
         assert!(!sounds(plugin));
+    });
+}
+
+#[test]
+fn zooming_resizes_the_window_once() {
+    with_editor(|plugin, _, editor| {
+        editor.click(ZOOM);
+        editor.click(ZOOM_150);
+        wait_for("the new size", || {
+            plugin.idle();
+            editor.size() != (1180, 760)
+        });
+        settle();
+        plugin.idle();
+        assert_eq!((editor.size(), plugin.editor_size()), ((1770, 1140), (1770, 1140)));
     });
 }
 

@@ -1,6 +1,7 @@
 //! The built bundles, loaded as hosts load them.
 
 #![allow(unsafe_code)]
+#![cfg_attr(windows, allow(dead_code, reason = "some of the hosts serve only Linux's tests"))]
 
 #[cfg(target_os = "linux")]
 mod abuse;
@@ -20,6 +21,8 @@ mod playing;
 mod plugin;
 mod slow_filter;
 mod vst3;
+#[cfg(windows)]
+mod windows;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -24,6 +24,12 @@ use super::plugin::Block;
 use super::{CLASSES, Change, Plugin, Port, Size, bundle};
 
 static LIBRARY: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
+    if cfg!(windows) {
+        let binary = "Dematrix.vst3/Contents/x86_64-win/Dematrix.vst3";
+        let library = libloading::Library::new(bundle(binary)).unwrap();
+        assert!(library.get::<extern "system" fn() -> bool>(b"InitDll").unwrap()());
+        return library;
+    }
     let binary = format!("Dematrix.vst3/Contents/{}-linux/Dematrix.so", std::env::consts::ARCH);
     let library = libloading::Library::new(bundle(&binary)).unwrap();
     assert!(library.get::<extern "C" fn(usize) -> bool>(b"ModuleEntry").unwrap()(0));

@@ -12,7 +12,9 @@ const SOUNDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/sound-
 
 /// Each document's path without its extension.
 fn documents() -> Vec<String> {
-    let paths = std::fs::read_dir(SOUNDS).unwrap().map(|entry| entry.unwrap().path());
+    // Under Wine the path that was compiled in lacks its drive.
+    let sounds = std::path::absolute(SOUNDS).unwrap();
+    let paths = std::fs::read_dir(sounds).unwrap().map(|entry| entry.unwrap().path());
     let names = paths.filter_map(|path| Some(path.to_str()?.strip_suffix(".json")?.to_string()));
     let documents: Vec<String> = names.collect();
     assert!(documents.len() >= 12);

@@ -14,7 +14,7 @@ const PARTS: [Part; 3] = [("windows", windows), ("arm", arm), ("macos", macos)];
 
 /// The parts of the outer suite that need neither Python nor Linux's audio tools.
 const SUITE_UNDER_WINE: &str =
-    "hosts:: command_line:: engine:: released --skip pedalboard --skip a_real_recording";
+    "hosts:: command_line:: engine:: library:: released --skip pedalboard --skip a_real_recording";
 /// The modules that have vector code, or that set the vector unit's mode.
 const SIMD_TESTS: &str = "matrix:: filter::convolver:: toeplitz:: pfb:: engine::";
 

@@ -1,4 +1,4 @@
-//! A host's window on Windows, and a user's hands and eyes on it.
+//! A host's window on Windows, and a user's hands on it.
 
 use std::cell::RefCell;
 use std::ptr::{null, null_mut};
@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, POINT, RECT, WPARAM};
-use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Graphics::Gdi::{BLACK_BRUSH, ClientToScreen, GetStockObject};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::core::PCWSTR;
@@ -67,7 +67,7 @@ pub fn settle() {
 
 /// Any program's window. Windows checks each handle, so a stale one is safe to pass.
 #[derive(Clone, Copy)]
-pub struct Window(HWND);
+pub struct Window(pub HWND);
 
 impl Window {
     pub fn titled(title: PCWSTR) -> Option<Self> {
@@ -89,26 +89,11 @@ impl Window {
         (inside.right, inside.bottom)
     }
 
-    fn on_screen(self, (x, y): (i32, i32)) -> POINT {
+    pub fn on_screen(self, (x, y): (i32, i32)) -> POINT {
         let mut point = POINT { x, y };
         // SAFETY: the point outlives the call.
         unsafe { ClientToScreen(self.0, &mut point) };
         point
-    }
-
-    /// Whether the screen has the green of the editor's name in the window's top left corner.
-    pub fn shows_editor(self) -> bool {
-        let start = self.on_screen((10, 20));
-        // SAFETY: the context is released after its last use.
-        unsafe {
-            let screen = GetDC(null_mut());
-            let found = (start.x..start.x + 100).any(|x| {
-                let [red, green, ..] = GetPixel(screen, x, start.y).to_le_bytes();
-                green > 150 && green - 40 > red
-            });
-            ReleaseDC(null_mut(), screen);
-            found
-        }
     }
 
     pub fn move_pointer(self, place: (i32, i32)) {

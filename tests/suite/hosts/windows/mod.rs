@@ -1,6 +1,7 @@
 //! The editor's window on Windows, in a host and in the program.
 
 mod desktop;
+mod pixels;
 
 use std::process::Command;
 
@@ -36,14 +37,20 @@ fn open(plugin: &mut dyn Plugin, parent: &Parent) -> Window {
     assert_eq!(plugin.open_editor(parent.id()), (1180, 760));
     wait_for("the editor to draw", || {
         plugin.idle();
-        parent.0.shows_editor()
+        parent.0.child().is_some_and(pixels::has_drawn)
     });
     parent.0.child().unwrap()
 }
 
 fn close(plugin: &mut dyn Plugin, parent: &Parent) {
     plugin.close_editor();
-    wait_for("the editor to go", || parent.0.child().is_none() && !parent.0.shows_editor());
+    wait_for("the editor to go", || parent.0.child().is_none());
+}
+
+fn invert_a_cell(plugin: &mut dyn Plugin, editor: Window) {
+    editor.click(PLAIN_CELL);
+    editor.press(VK_I);
+    wait_for("the cell to be inverted", || document(plugin)["a"][0][0] == -0.5);
 }
 
 /// Runs `test` in each format, on a playing plugin with its editor open.
@@ -67,7 +74,6 @@ fn two_instances_draw_and_close_their_editors_5_times() {
         let mut plugins = [first, second];
         for _ in 0..5 {
             for (plugin, parent) in plugins.iter_mut().zip(&parents) {
-                assert!(!parent.0.shows_editor());
                 open(&mut **plugin, parent);
             }
             for (plugin, parent) in plugins.iter_mut().zip(&parents) {
@@ -103,9 +109,7 @@ fn dragging_an_automated_cell_is_one_gesture_and_marks_the_project() {
 #[test]
 fn space_goes_to_the_host_and_the_grids_own_keys_do_not() {
     with_editor(|plugin, parent, editor| {
-        editor.click(PLAIN_CELL);
-        editor.press(VK_I);
-        wait_for("the cell to be inverted", || document(plugin)["a"][0][0] == -0.5);
+        invert_a_cell(plugin, editor);
         assert!(!parent.take_keys().contains(&Key::Down(VK_I)));
 
         let before = document(plugin);
@@ -116,19 +120,21 @@ fn space_goes_to_the_host_and_the_grids_own_keys_do_not() {
 }
 
 #[test]
-fn hiding_the_parent_stops_the_test_signal() {
+fn hiding_the_parent_stops_the_test_signal_and_showing_it_wakes_the_editor() {
     with_editor(|plugin, parent, editor| {
         assert!(!sounds(plugin));
         editor.click(TEST_SIGNAL);
         editor.click(PINK_NOISE);
+        // This closes the menu.
+        editor.click(TEST_SIGNAL);
         wait_for("the test signal", || sounds(plugin));
 
         parent.set_visible(false);
         wait_for("silence", || !sounds(plugin));
 
         parent.set_visible(true);
-        wait_for("the editor to draw again", || parent.0.shows_editor());
         settle();
+        invert_a_cell(plugin, editor);
         assert!(!sounds(plugin));
     });
 }
@@ -154,7 +160,7 @@ fn the_program_draws_its_window_and_ends_when_that_is_closed() {
     let mut program =
         Command::new(bundle("Dematrix.exe")).args(["--backend", "dummy"]).spawn().unwrap();
     let find = || Window::titled(w!("Dematrix"));
-    wait_for("the window to draw", || find().is_some_and(Window::shows_editor));
+    wait_for("the window to draw", || find().is_some_and(pixels::is_on_screen));
     find().unwrap().close();
     wait_for("the program to end", || program.try_wait().unwrap().is_some());
     assert!(program.wait().unwrap().success());

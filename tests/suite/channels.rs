@@ -11,9 +11,9 @@ const FILM: &str = "--input-layout L,C,R,Ls,Rs,LFE";
 fn marked(folder: &Folder, name: &str, channels: usize, layout: &str) -> Audio {
     let audio = noise(channels, 5000);
     folder.write("plain.wav", &audio);
-    folder.run(&format!(
-        "ffmpeg -v error -y -channel_layout {layout} -i plain.wav -c:a pcm_f32le {name}"
-    ));
+    let copies: String = (0..channels).map(|channel| format!("|c{channel}=c{channel}")).collect();
+    let mark = format!("-af pan={layout}{copies} -c:a pcm_f32le");
+    folder.run(&format!("ffmpeg -v error -y -i plain.wav {mark} {name}"));
     audio
 }
 

@@ -7,8 +7,9 @@ use crate::matrix::mixer::{Mixer, Tile};
 use crate::matrix::{MAX_CHANNELS, Matrix};
 use crate::planar::{self, Planar};
 
-/// What the `uuid` chunk that holds the matrix starts with.
-pub(super) const UUID: [u8; 16] = 0x1ad3_18c3_00e5_5576_be2d_0dca_2460_bc89_u128.to_be_bytes();
+/// What the `uuid` chunk that holds the matrix starts with. The second is in early files.
+pub(super) const UUIDS: [[u8; 16]; 2] =
+    [0x1ad3_18c3_00e5_5576_be2d_0dca_2460_bc89_u128.to_be_bytes(), *b"IEM.AT/AMBIX/XML"];
 const BLOCK_FRAMES: usize = 1024;
 
 #[derive(Debug, thiserror::Error)]

@@ -34,7 +34,7 @@ impl Header {
             return uncompressed::skip(file, size);
         }
         let body = Fields::read(file, size, true)?.bytes;
-        match (id, body.strip_prefix(&ambix::UUID)) {
+        match (id, ambix::UUIDS.iter().find_map(|uuid| body.strip_prefix(uuid))) {
             (b"uuid", Some(adaptor)) => self.adaptor = Some(adaptor.into()),
             (b"chan", _) => self.layout = Some(body),
             (b"info", _) => self.gathered.add_caf_info(&body),

@@ -43,6 +43,7 @@ mod libopus;
 pub mod matrix;
 pub mod pfb;
 mod planar;
+mod spatial;
 mod toeplitz;
 
 #[cfg(feature = "app")]

@@ -9,6 +9,7 @@ use super::terminal::watch;
 use super::values::{self, one_of};
 use super::{Outcome, print, tell, warn};
 use crate::document::Solution;
+use crate::document::alignment::{Align, Bass};
 use crate::engine::report::Report;
 use crate::formats::exchange::Format;
 use crate::formats::{Context, output};
@@ -72,6 +73,9 @@ impl Convert {
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
         warn(document.filter().map(|_| "the filter was left out".into()));
+        let align = document.stages.get::<Align>().filter(|align| align.is_heard());
+        warn(align.map(|_| "the speakers' delays and trims were left out".into()));
+        warn(document.stages.get::<Bass>().map(|_| "the bass management was left out".into()));
         if document.controls.gain_db != 0.0 {
             warn(["the output gain was left out".into()]);
         }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::Input;
+use super::input::{Input, InputLayout};
 use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values::{between, one_of};
@@ -36,6 +36,8 @@ pub(super) struct Deconvolve {
     #[command(flatten)]
     reading: Input,
     #[command(flatten)]
+    layout: InputLayout,
+    #[command(flatten)]
     format: Format,
 }
 
@@ -47,7 +49,7 @@ impl Deconvolve {
             given: Given { sample_rate: self.ir_rate, format: self.ir_format },
             regularize: self.regularize,
         };
-        let reader = self.reading.open(&self.input)?;
+        let reader = self.layout.apply(self.reading.open(&self.input)?)?;
         let solves = watch(|observer| job.run(reader, self.format.at(&self.output), observer))?;
         let mut report = String::new();
         for (number, solve) in (1..).zip(solves) {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::input::Input;
+use super::input::{Input, InputLayout};
 use super::{Outcome, print, warn};
 use crate::formats::Error;
 use crate::formats::audio::{Description, Listing, Reader};
@@ -25,11 +25,13 @@ pub(super) struct Info {
     json: bool,
     #[command(flatten)]
     reading: Input,
+    #[command(flatten)]
+    layout: InputLayout,
 }
 
 impl Info {
     pub fn run(self) -> Outcome {
-        let mut reader = self.reading.open(&self.file)?;
+        let mut reader = self.layout.apply(self.reading.open(&self.file)?)?;
         warn(reader.header_warnings());
         let length = Length::of(&mut reader)?;
         print(&if self.json { as_json(&reader, &length) } else { as_text(&reader, &length) })

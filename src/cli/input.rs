@@ -15,17 +15,26 @@ pub(super) struct Input {
     /// file marks as its default]
     #[arg(long, value_name = "N")]
     track: Option<NonZeroUsize>,
-    /// What the channels are, where the file does not say or says wrong: 5.1, 7.1.4 or another of
-    /// ffmpeg's names; ambix, fuma or discrete; or labels such as L,C,R,Ls,Rs,LFE
+}
+
+#[derive(Args, Default, PartialEq)]
+pub(super) struct InputLayout {
+    /// What the input's channels are, where a file does not say or says wrong: 5.1, 7.1.4 or another
+    /// name; ambix, ambix:ORDER, fuma or discrete; or labels such as L,C,R,Ls,Rs,LFE
     #[arg(long, value_name = "NAME")]
-    input_layout: Option<Stated>,
+    pub input_layout: Option<Stated>,
 }
 
 impl Input {
     pub fn open(&self, path: &Path) -> Result<Reader, Error> {
-        let mut reader = Reader::open_track(path, self.track.map(NonZeroUsize::get))?;
+        Reader::open_track(path, self.track.map(NonZeroUsize::get))
+    }
+}
+
+impl InputLayout {
+    pub fn apply(&self, mut reader: Reader) -> Result<Reader, Error> {
         if let Some(stated) = &self.input_layout {
-            reader.info.layout = stated.for_channels(reader.info.channels).in_file(path)?;
+            reader.info.layout = stated.for_channels(reader.info.channels).in_file(&reader.path)?;
         }
         Ok(reader)
     }

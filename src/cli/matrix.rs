@@ -12,6 +12,7 @@ use crate::document::{Document, Solution};
 use crate::engine::Session;
 use crate::engine::headroom::{self, Clipping};
 use crate::engine::report::Report;
+use crate::engine::verdict::{Case, Verdict};
 use crate::formats::json;
 use crate::jobs::designed_shape;
 use crate::matrix::Matrix;
@@ -87,8 +88,8 @@ fn list() -> String {
          LAYOUT is\n  a name: {}\n          {} (any count for ring and sphere)\n  directions in \
          degrees, left and up positive: \"ambisonic:1:30,0;-30,0;180,45\"\n  or a file with a \
          label, an azimuth and an elevation on each line\n",
-        LAYOUTS[..8].join(", "),
-        LAYOUTS[8..].join(", "),
+        LAYOUTS[..14].join(", "),
+        LAYOUTS[14..].join(", "),
     )
 }
 
@@ -98,6 +99,17 @@ fn as_json(
     report: &Report,
     worst_case_gain: f64,
 ) -> String {
+    let verdict = Case::of(document, solution).and_then(|case| case.judge());
+    let quality = |Verdict { quality, advice }| {
+        json!({
+            "spread_db": quality.spread_db,
+            "mean_angle_degrees": quality.mean_angle,
+            "worst_angle_degrees": quality.worst_angle,
+            "focus": quality.mean_focus,
+            "summary": quality.sentence(),
+            "advice": advice,
+        })
+    };
     json::to_text(&json!({
         "name": document.name,
         "source": document.source,
@@ -114,6 +126,7 @@ fn as_json(
         "worst_case_gain_db": to_db(worst_case_gain),
         "survival": report.survival,
         "summary": report.summary,
+        "decoder_quality": verdict.map(quality),
     }))
 }
 
@@ -154,6 +167,14 @@ fn as_text(
         String::new(),
         report.summary.clone(),
     ]);
+    if let Some(Verdict { quality, advice }) =
+        Case::of(document, solution).and_then(|case| case.judge())
+    {
+        lines.push(format!("{} Its focus is {:.2}.", quality.sentence(), quality.mean_focus));
+        lines.extend(
+            advice.map(|advice| format!("{advice} See --decoder optimized and --speakers.")),
+        );
+    }
     lines.extend(Clipping::of(worst_case_gain).map(Clipping::warning));
     lines.extend(report.limiting.clone());
     lines.join("\n") + "\n"

@@ -16,6 +16,7 @@ mod preset;
 mod render;
 mod sample_format;
 mod settings;
+mod speaker_options;
 mod spectrogram;
 mod sweep;
 mod terminal;

@@ -46,7 +46,7 @@ impl Encode {
             pairs: self.pairs.as_deref(),
             kbps: self.bitrate,
         };
-        let reader = self.reading.open(&self.input)?;
+        let reader = self.settings.layout.apply(self.reading.open(&self.input)?)?;
         job.check_input().map_err(|error| error.to_string())?;
         // Elsewhere it needs --opus, and the settings would warn of that.
         let each = self.settings.opus_bitrate.take();

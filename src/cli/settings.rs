@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::filter_options::FilterOptions;
+use super::input::InputLayout;
+use super::speaker_options::SpeakerOptions;
 use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
 use crate::codec;
@@ -16,6 +18,7 @@ use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::jobs::load::Request;
 use crate::layout::Layout;
+use crate::layout::stated::Stated;
 use crate::matrix::factory::Labelled;
 use crate::matrix::{DecodeNormalize, Normalize};
 
@@ -76,7 +79,11 @@ pub(super) struct Settings {
     #[arg(long, value_name = "KBPS", value_parser = within(Control::OpusBitrate))]
     pub opus_bitrate: Option<f32>,
     #[command(flatten)]
+    pub layout: InputLayout,
+    #[command(flatten)]
     filter: FilterOptions,
+    #[command(flatten)]
+    speakers: SpeakerOptions,
 }
 
 impl Settings {
@@ -86,10 +93,18 @@ impl Settings {
 
     /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.
     pub fn document_for(&self, input: Option<&Info>) -> Result<Document, String> {
-        let (channels, rate) = input.map(|info| (info.channels, info.sample_rate)).unzip();
+        let rate = input.map(|info| info.sample_rate);
+        let stated = self.layout.input_layout.as_ref().and_then(Stated::alone);
+        let layout = input.map(|info| &info.layout).or(stated.as_ref());
+        let channels = layout.map(Layout::channels);
         let mut document = Document::default();
-        self.apply_matrices(&mut document, input.map(|info| &info.layout))?;
+        self.apply_matrices(&mut document, layout)?;
         self.apply_controls(&mut document);
+        self.speakers.apply_speakers(&mut document, layout)?;
+        document.controls.mode = self.mode.unwrap_or(document.controls.mode);
+        if input.is_some() && self.speakers.is_unheard(&document) {
+            warn(["--decoder is not heard in encode mode; add --mode decode".into()]);
+        }
         for (paths, action) in
             [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
         {
@@ -110,6 +125,7 @@ impl Settings {
         }
         self.filter.apply(&mut document)?;
         document.fit_bus(channels.unwrap_or(2));
+        self.speakers.apply_stages(&mut document, layout)?;
         let checked = document.validate().and(document.check_mode()).and(document.check_filter());
         checked.map(|()| document).map_err(|error| error.to_string())
     }
@@ -128,7 +144,12 @@ impl Settings {
                     document.load(matrix);
                     if old.a.shape() == document.a.shape() {
                         document.set_morph_target(old.b.clone());
-                        document.set_decoder(old.decoder.clone());
+                        match old.decoder.method() {
+                            Some(method) => {
+                                document.set_method(method).map_err(|error| error.to_string())?
+                            }
+                            None => document.set_decoder(old.decoder.clone()),
+                        }
                         *document.side_mut(Side::Outputs) = old.side(Side::Outputs).to_vec();
                     } else if old.b.is_some() || old.decoder != Decoder::Pseudoinverse {
                         warnings.push(

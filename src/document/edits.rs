@@ -1,10 +1,12 @@
 //! Changes to a document that keep its parts in step.
 
 use super::Solution;
+use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
 use super::{Cell, Channel, Decoder, Document, Sheet, Side};
 use crate::layout::Layout;
 use crate::matrix::factory::Labelled;
+use crate::matrix::speakers::Direction;
 use crate::matrix::{DecodeNormalize, Matrix, Normalize};
 
 /// Why a cell cannot be automated.
@@ -32,8 +34,11 @@ impl Document {
     }
 
     /// Replaces the matrices and all that belongs to them, mutes too. The controls and the other
-    /// stages stay.
+    /// stages stay, but a matrix that brings speakers of its own brings their alignment too.
     pub(crate) fn load(&mut self, labelled: Labelled) {
+        if !labelled.directions.is_empty() || !labelled.output_directions.is_empty() {
+            self.stages.set(Align::of_distances(&labelled.distances));
+        }
         let Self {
             name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
         } = self;
@@ -47,11 +52,19 @@ impl Document {
         self.conform();
         self.set_labels(Side::Inputs, labelled.inputs);
         self.set_labels(Side::Streams, labelled.outputs);
+        self.place(Side::Streams, labelled.output_directions);
     }
 
     pub(crate) fn set_labelled_decoder(&mut self, kind: fn(Matrix) -> Decoder, labelled: Labelled) {
         self.set_decoder(kind(labelled.matrix));
         self.set_labels(Side::Outputs, labelled.outputs);
+        self.place(Side::Outputs, labelled.output_directions);
+    }
+
+    pub(super) fn place(&mut self, side: Side, directions: Vec<Option<Direction>>) {
+        for (channel, direction) in self.side_mut(side).iter_mut().zip(directions) {
+            channel.direction = direction;
+        }
     }
 
     pub(crate) fn set_labels(&mut self, side: Side, labels: impl IntoIterator<Item = String>) {
@@ -144,6 +157,9 @@ impl Document {
 
     /// Crops or pads every matrix that has this side.
     pub(crate) fn resize(&mut self, side: Side, count: usize) {
+        if self.decoder.solved_gains().is_some() {
+            self.unlink();
+        }
         for sheet in Sheet::ALL {
             let (rows, columns) = sheet.sides();
             if let Some(matrix) = self.sheet_mut(sheet) {
@@ -172,7 +188,10 @@ impl Document {
     pub(crate) fn adopt_decode(&mut self) {
         let labels = |side| self.owned_labels(side);
         let decode = Solution::of(self).decode;
-        self.load(Labelled::new(decode, labels(Side::Streams), labels(Side::Outputs)));
+        let decode = Labelled::new(decode, labels(Side::Streams), labels(Side::Outputs));
+        let placed = self.placed_side().filter(|&(side, _)| side == Side::Outputs);
+        self.load(decode);
+        self.place(Side::Streams, placed.map(|(_, directions)| directions).unwrap_or_default());
         self.controls.normalize = Normalize::None;
         self.controls.decode_normalize = DecodeNormalize::None;
     }

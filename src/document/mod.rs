@@ -1,7 +1,9 @@
 //! Everything that the user set: the saved state, the preset and the command line's input.
 
+pub(crate) mod alignment;
 pub(crate) mod controls;
 mod edits;
+pub(crate) mod room;
 mod solution;
 pub(crate) mod stages;
 pub(crate) mod units;
@@ -20,6 +22,7 @@ use crate::filter::prepare::{Filter, Position};
 use crate::layout::Layout;
 use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
+use crate::spatial::Method;
 
 /// Matrices, labels and settings. [`formats::preset`](crate::formats::preset) reads and writes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +61,29 @@ pub enum Decoder {
     Playback(Matrix),
     /// D is this P×K matrix.
     Unlinked(Matrix),
+    /// D is this N×K matrix, which all-round panning gave for the directions of the inputs.
+    Allrad(Matrix),
+    /// D is this N×K matrix, which errs least in loudness and direction for the same.
+    Optimized(Matrix),
+}
+
+impl Decoder {
+    pub(crate) fn solved_gains(&self) -> Option<&Matrix> {
+        match self {
+            Self::Allrad(gains) | Self::Optimized(gains) => Some(gains),
+            _ => None,
+        }
+    }
+
+    /// `None` where the user gave gains.
+    pub(crate) fn method(&self) -> Option<Method> {
+        match self {
+            Self::Pseudoinverse => Some(Method::Pseudoinverse),
+            Self::Allrad(_) => Some(Method::Allrad),
+            Self::Optimized(_) => Some(Method::Optimized),
+            Self::Playback(_) | Self::Unlinked(_) => None,
+        }
+    }
 }
 
 /// The three places where there are channels.
@@ -113,6 +139,9 @@ pub(crate) struct Channel {
     pub mute: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub solo: bool,
+    /// Of the speaker that it feeds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
 }
 
 /// One of the matrices that the user can type into.
@@ -204,6 +233,12 @@ impl Document {
         document
     }
 
+    /// The first version of the document that can hold its matrices and channels.
+    pub(crate) fn since(&self) -> u64 {
+        let is_placed = self.channels.iter().flatten().any(|channel| channel.direction.is_some());
+        if is_placed || self.decoder.solved_gains().is_some() { 2 } else { 1 }
+    }
+
     pub(crate) fn filter(&self) -> Option<&Filter> {
         self.stages.get()
     }
@@ -236,8 +271,8 @@ impl Document {
 
     /// The side whose labels `side` shows: an inverse gives back the channels that went in.
     pub(crate) fn label_owner(&self, side: Side) -> Side {
-        match (side, &self.decoder) {
-            (Side::Outputs, Decoder::Pseudoinverse) => Side::Inputs,
+        match (side, self.decoder.method()) {
+            (Side::Outputs, Some(_)) => Side::Inputs,
             _ => side,
         }
     }
@@ -338,6 +373,12 @@ impl Document {
             let (matrix, (rows, columns)) = (sheet.title(), sheet.sides());
             fits(matrix, columns, gains.columns())?;
             fits(matrix, rows, gains.rows())?;
+            gains.check_gains().map_err(|cause| DocumentError::Gain { matrix, cause })?;
+        }
+        if let Some(gains) = self.decoder.solved_gains() {
+            let matrix = "the solved decode";
+            fits(matrix, Side::Streams, gains.columns())?;
+            fits(matrix, Side::Outputs, gains.rows())?;
             gains.check_gains().map_err(|cause| DocumentError::Gain { matrix, cause })?;
         }
         for side in Side::ALL {

@@ -30,7 +30,7 @@ impl Solution {
         let decode = match (document.typed(Sheet::Unlinked), document.typed(Sheet::Playback)) {
             (Some(unlinked), _) => unlinked,
             (_, Some(playback)) => playback.after_without_dust(&inverse.matrix),
-            _ => inverse.matrix.clone(),
+            _ => document.decoder.solved_gains().unwrap_or(&inverse.matrix).clone(),
         };
         Self {
             decode: controls.decode_normalize.apply(&decode, &encode),
@@ -64,9 +64,11 @@ impl Solution {
             true => (&self.decode, Side::Streams, Side::Outputs, " decode"),
             false => (&self.encode, Side::Inputs, Side::Streams, ""),
         };
+        let placed = document.placed_side().filter(|&(side, _)| side == to);
         Labelled {
             name: format!("{}{suffix}", document.name).trim().into(),
             source: document.source.clone(),
+            output_directions: placed.map(|(_, directions)| directions).unwrap_or_default(),
             ..Labelled::new(matrix.clone(), labels(from), labels(to))
         }
     }

@@ -54,3 +54,51 @@ impl<T> Drop for Background<T> {
         self.threads.drain(..).for_each(|thread| drop(thread.join()));
     }
 }
+
+/// Keeps an answer in step with a question that may change on every frame. One is worked on at a
+/// time, and those that came and went meanwhile are skipped.
+pub(super) struct Follower<Q, A> {
+    work: Background<(Q, A)>,
+    answered: Option<(Q, A)>,
+    /// So that a question whose work failed is not asked for ever.
+    asked: Option<Q>,
+}
+
+impl<Q, A> Default for Follower<Q, A> {
+    fn default() -> Self {
+        Self { work: Background::default(), answered: None, asked: None }
+    }
+}
+
+impl<Q: Clone + PartialEq + Send + 'static, A: Send + 'static> Follower<Q, A> {
+    pub fn follow(&mut self, context: &egui::Context, question: &Q, answer: fn(&Q) -> A) {
+        if let Some(outcome) = self.work.poll() {
+            self.answered = outcome.ok();
+        }
+        if self.work.is_busy() || self.asked.as_ref() == Some(question) {
+            return;
+        }
+        let question = self.asked.insert(question.clone()).clone();
+        self.work.start(context, move || {
+            let answer = answer(&question);
+            Ok((question, answer))
+        });
+    }
+
+    /// It may be for an earlier question.
+    pub fn latest(&self) -> Option<&A> {
+        self.answered.as_ref().map(|(_, answer)| answer)
+    }
+
+    pub fn answer_to(&self, question: &Q) -> Option<&A> {
+        self.answered
+            .as_ref()
+            .filter(|(answered, _)| answered == question)
+            .map(|(_, answer)| answer)
+    }
+
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        self.work.threads.iter().any(|thread| !thread.is_finished())
+    }
+}

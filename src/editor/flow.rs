@@ -6,6 +6,7 @@ use super::model::Model;
 use super::{Page, theme, widgets};
 use crate::document::Mode;
 use crate::document::Side;
+use crate::document::alignment::{Align, Bass};
 use crate::document::controls::Control;
 use crate::filter::prepare::Position;
 
@@ -67,6 +68,11 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         arrow(ui);
         if position == Position::After {
             stage(ui, "Filter", filters, Page::Filter);
+            arrow(ui);
+        }
+        let aligns = document.stages.get::<Align>().is_some_and(Align::is_heard);
+        if aligns || document.stages.get::<Bass>().is_some() {
+            stage(ui, "Room", playing && document.plays_speakers(), Page::Speakers);
             arrow(ui);
         }
         widgets::control_number(ui, model, Control::Gain, "Gain", "The output gain");

@@ -18,6 +18,7 @@ mod messages;
 mod model;
 mod output_bar;
 pub(crate) mod plot;
+mod speakers_page;
 mod spectrum_page;
 #[cfg(test)]
 mod tests;
@@ -35,6 +36,7 @@ use self::keys::Focus;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
 use self::output_bar::OutputBar;
+use self::speakers_page::SpeakersPage;
 use self::spectrum_page::SpectrumPage;
 use crate::document::controls::Control;
 use crate::engine::Session;
@@ -68,14 +70,16 @@ enum Page {
     Filter,
     Spectrum,
     Codec,
+    Speakers,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 4] = [
+    const ALL: [(Self, &str, &str); 5] = [
         (Self::Matrix, "Matrix", "The encode matrix and its decode"),
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
         (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
         (Self::Codec, "Codec", "Hear the streams through Opus"),
+        (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
     ];
 }
 
@@ -85,6 +89,7 @@ pub(crate) struct Editor {
     matrix: MatrixPage,
     filter: FilterPage,
     spectrum: SpectrumPage,
+    speakers: SpeakersPage,
     output: OutputBar,
     dialogs: Dialogs,
 }
@@ -97,6 +102,7 @@ impl Editor {
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
+            speakers: SpeakersPage::default(),
             output: OutputBar::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
@@ -158,7 +164,7 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, filter, spectrum, output, dialogs } = self;
+        let Self { model, page, matrix, filter, spectrum, speakers, output, dialogs } = self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
         bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
         bar("flow").show(ui, |ui| flow::show(ui, model, page));
@@ -169,7 +175,11 @@ impl Editor {
             Page::Filter => filter.show(ui, model, dialogs),
             Page::Spectrum => spectrum.show(ui, model),
             Page::Codec => codec_page::show(ui, model),
+            Page::Speakers => speakers.show(ui, model, dialogs),
         });
+        if *page != Page::Speakers {
+            speakers.leave(ui, model);
+        }
         if *page != Page::Spectrum {
             spectrum.leave(model);
         }

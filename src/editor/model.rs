@@ -13,6 +13,7 @@ use crate::engine::chain::{self, Shape};
 use crate::engine::report::Report;
 use crate::engine::session::Bus;
 use crate::engine::stages::matrix::MatrixRecipe;
+use crate::engine::verdict::Case;
 use crate::formats::preset::View;
 
 /// One revision of the session, solved by the same code that the sound comes from.
@@ -21,6 +22,8 @@ pub(super) struct Snapshot {
     pub document: Document,
     pub solution: Solution,
     pub report: Report,
+    /// Its Ambisonic decoder, if it has one whose speakers are known.
+    pub case: Option<Case>,
     pub shape: Shape,
     /// `None` if no host has said.
     pub bus: Option<Bus>,
@@ -51,6 +54,7 @@ impl Snapshot {
         let solution = matrices.expect("a valid document has a solution").solution.clone();
         Self {
             report: Report::of(&document, &solution),
+            case: Case::of(&document, &solution),
             shape: chain::shape(&document, session.sample_rate(), &session.designs),
             designed,
             document,

@@ -145,6 +145,7 @@ fn test_signal(ui: &mut Ui, model: &Model) {
             (Waveform::Tone, "1 kHz tone", "A sine wave"),
         ];
         if ui.horizontal(|ui| widgets::segments(ui, &mut waveform, &options)).inner {
+            signal.set_spot(signal.spot().filter(|_| waveform != Waveform::Off));
             signal.set_waveform(waveform);
         }
         ui.separator();
@@ -155,6 +156,7 @@ fn test_signal(ui: &mut Ui, model: &Model) {
                 .clicked()
             {
                 channel = value;
+                signal.set_spot(None);
             }
         };
         choose(ui, None, "Step through the channels");

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::boost::Hold;
 use super::builder::Builder;
-use super::chain::CHAIN;
+use super::chain::{AFTER_MATRIX, CHAIN};
 use super::crossfade::Crossfade;
 use super::monitor::{self, Tap};
 use super::output::Output;
@@ -13,7 +13,7 @@ use super::session::Session;
 use super::slot::{Running, Slot};
 use super::solver::Solver;
 use super::stage::Purpose;
-use super::test_signal::Generator;
+use super::test_signal::{Generator, Point};
 use super::workspace::{Workspace, chunk_buffer};
 use super::{CHUNK_FRAMES, denormals};
 use crate::choice::Choice;
@@ -71,6 +71,8 @@ struct Stages {
     spare: Planar,
     /// Channels that a stage needs and the block lacks.
     surplus: Planar,
+    /// For a test signal on one speaker.
+    generator: Generator,
 }
 
 impl Engine {
@@ -160,10 +162,11 @@ impl Engine {
                 workspace: Workspace::new(session, scope),
                 spare: chunk_buffer(),
                 surplus: chunk_buffer(),
+                generator: Generator::new(Point::AfterMatrix, sample_rate),
             },
             output: Output::new(sample_rate),
             listener,
-            generator: Generator::new(sample_rate),
+            generator: Generator::new(Point::Input, sample_rate),
             dry: chunk_buffer(),
             pace: Pace::Live,
             fresh: true,
@@ -269,11 +272,11 @@ impl Engine {
             self.dry.with(channels.len(), frames, |dry| {
                 planar::copy(channels, dry);
                 dry.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
-                self.stages.process(channels, dry);
+                self.stages.process(channels, dry, self.pace);
                 self.output.process(channels, dry);
             });
         } else {
-            self.stages.process(channels, &mut []);
+            self.stages.process(channels, &mut [], self.pace);
             self.output.process(channels, &[]);
         }
 
@@ -340,12 +343,16 @@ impl Stages {
         self.slots.iter().flat_map(Slot::audible)
     }
 
-    fn process(&mut self, channels: &mut [&mut [f32]], dry: &mut [&mut [f32]]) {
+    fn process(&mut self, channels: &mut [&mut [f32]], dry: &mut [&mut [f32]], pace: Pace) {
         let widest = self.audible().map(|running| running.inputs.max(running.outputs)).max();
         let lacking = widest.unwrap_or(0).saturating_sub(channels.len());
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
-            for slot in &mut self.slots {
+            for (index, slot) in self.slots.iter_mut().enumerate() {
+                if index == AFTER_MATRIX && pace != Pace::Offline {
+                    let asked = &self.workspace.session.test_signal;
+                    self.generator.process(asked, channels, channels.len());
+                }
                 slot.process(channels, dry, &mut self.spare, &mut self.workspace);
             }
         };

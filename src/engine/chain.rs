@@ -20,9 +20,14 @@ pub(super) static CHAIN: &[&dyn Link] = &[
     link::<stages::opus::Codec>(),
     link::<stages::opus::NoiseReturn>(),
     link::<stages::filter::After>(),
+    link::<stages::bass::Managing>(),
+    link::<stages::align::Aligning>(),
     #[cfg(test)]
     link::<stages::late::Late>(),
 ];
+
+/// The first link that is given the outputs of the matrix, complete with the codec's noise.
+pub(super) const AFTER_MATRIX: usize = 4;
 
 /// What the whole chain does with a document.
 #[derive(Clone, Debug)]

@@ -27,6 +27,7 @@ pub(crate) mod stages;
 pub(crate) mod test_signal;
 #[cfg(test)]
 mod tests;
+pub(crate) mod verdict;
 mod workspace;
 
 pub use callback::Engine;

@@ -33,7 +33,7 @@ pub(crate) struct Report {
 impl Report {
     pub fn of(document: &Document, solution: &Solution) -> Self {
         let Solution { encode, decode, .. } = solution;
-        let unlinked = matches!(document.decoder, Decoder::Unlinked(_));
+        let unlinked = !matches!(document.decoder, Decoder::Pseudoinverse | Decoder::Playback(_));
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);

@@ -1,11 +1,12 @@
 //! Pink noise or a tone in place of the input, for checking routing. It is never saved.
 
 use std::f64::consts::{SQRT_2, TAU};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::ramp::fade_frames;
 use crate::choice::{Choice, choice};
-use crate::matrix::MAX_CHANNELS;
+use crate::matrix::speakers::Direction;
+use crate::matrix::{MAX_CHANNELS, ambisonics};
 use crate::planar;
 
 /// −20 dB RMS against a full-scale sine, the usual level for lining up speakers.
@@ -30,6 +31,35 @@ pub(crate) struct TestSignal {
     waveform: AtomicUsize,
     channel: AtomicUsize,
     sounding: AtomicUsize,
+    /// A [`Spot`] as bits, or zero for the input's `channel`.
+    spot: AtomicU64,
+}
+
+/// Where the signal comes from, if not from one input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Spot {
+    /// One output of the matrix.
+    Speaker(usize),
+    /// A source in an AmbiX input, in whole degrees.
+    Source { azimuth: i16, elevation: i16 },
+}
+
+impl Spot {
+    fn to_bits(self) -> u64 {
+        let fields: [i16; 4] = match self {
+            Self::Speaker(output) => [1, output as i16, 0, 0],
+            Self::Source { azimuth, elevation } => [2, azimuth, elevation, 0],
+        };
+        bytemuck::cast(fields)
+    }
+
+    fn of_bits(bits: u64) -> Option<Self> {
+        match bytemuck::cast::<_, [i16; 4]>(bits) {
+            [1, output, ..] => Some(Self::Speaker(output as usize)),
+            [2, azimuth, elevation, _] => Some(Self::Source { azimuth, elevation }),
+            _ => None,
+        }
+    }
 }
 
 impl TestSignal {
@@ -43,6 +73,16 @@ impl TestSignal {
 
     pub fn stop(&self) {
         self.set_waveform(Waveform::Off);
+        self.set_spot(None);
+    }
+
+    /// `None` while it is off, or plays on an input.
+    pub fn spot(&self) -> Option<Spot> {
+        Spot::of_bits(self.spot.load(Relaxed)).filter(|_| self.waveform() != Waveform::Off)
+    }
+
+    pub fn set_spot(&self, spot: Option<Spot>) {
+        self.spot.store(spot.map_or(0, Spot::to_bits), Relaxed);
     }
 
     /// `None` steps through the channels.
@@ -64,9 +104,34 @@ impl TestSignal {
 struct Voice {
     waveform: Waveform,
     channel: usize,
+    spot: Option<Spot>,
+}
+
+impl Voice {
+    fn gain(&self, channel: usize, count: usize) -> f32 {
+        match self.spot {
+            None => f32::from(channel == self.channel),
+            Some(Spot::Speaker(output)) => f32::from(channel == output),
+            Some(Spot::Source { .. }) if channel >= count => 0.0,
+            Some(Spot::Source { azimuth, elevation }) => {
+                let direction = Direction { azimuth: azimuth.into(), elevation: elevation.into() };
+                ambisonics::harmonic(channel, direction) as f32
+            }
+        }
+    }
+}
+
+/// Where in the chain a generator stands.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Point {
+    Input,
+    AfterMatrix,
 }
 
 pub(super) struct Generator {
+    point: Point,
+    /// The voice's, on each channel.
+    gains: [f32; MAX_CHANNELS],
     sample_rate: f64,
     /// Frames since the signal was switched on.
     clock: u64,
@@ -80,11 +145,13 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    pub fn new(sample_rate: f64) -> Self {
+    pub fn new(point: Point, sample_rate: f64) -> Self {
         Self {
+            point,
+            gains: [0.0; MAX_CHANNELS],
             sample_rate,
             clock: 0,
-            voice: Voice { waveform: Waveform::Off, channel: 0 },
+            voice: Voice { waveform: Waveform::Off, channel: 0, spot: None },
             level: 0.0,
             takeover: 0.0,
             noise: fastrand::Rng::with_seed(1),
@@ -93,29 +160,32 @@ impl Generator {
     }
 
     pub fn process(&mut self, asked: &TestSignal, channels: &mut [&mut [f32]], inputs: usize) {
-        if self.takeover == 0.0 && self.level == 0.0 && asked.waveform() == Waveform::Off {
+        let spot = asked.spot();
+        let is_here = matches!(spot, Some(Spot::Speaker(_))) == (self.point == Point::AfterMatrix);
+        let waveform = if is_here { asked.waveform() } else { Waveform::Off };
+        if self.takeover == 0.0 && self.level == 0.0 && waveform == Waveform::Off {
             self.clock = 0;
             return;
         }
         let count = inputs.min(channels.len()).clamp(1, MAX_CHANNELS);
         let step = (self.clock as f64 / self.sample_rate / STEP_SECONDS) as usize;
         let channel = asked.channel().map_or(step % count, |channel| channel.min(count - 1));
-        let wanted = Voice { waveform: asked.waveform(), channel };
+        let wanted = Voice { waveform, channel, spot };
         let on = wanted.waveform != Waveform::Off;
         let slope = (fade_frames(self.sample_rate) as f32).recip();
         let ramp = |value: f32, up: bool| (value + if up { slope } else { -slope }).clamp(0.0, 1.0);
 
         for frame in 0..planar::frames(channels) {
-            if self.level == 0.0 {
+            if self.level == 0.0 && self.voice != wanted {
                 self.voice = wanted;
+                self.gains = std::array::from_fn(|channel| wanted.gain(channel, count));
             }
             self.level = ramp(self.level, on && self.voice == wanted);
             self.takeover = ramp(self.takeover, on);
             let sample = self.level * self.next_sample();
-            for (index, channel) in channels.iter_mut().enumerate() {
+            for (channel, gain) in channels.iter_mut().zip(self.gains) {
                 let input = if channel[frame].is_finite() { channel[frame] } else { 0.0 };
-                let signal = if index == self.voice.channel { sample } else { 0.0 };
-                channel[frame] = input * (1.0 - self.takeover) + signal;
+                channel[frame] = input * (1.0 - self.takeover) + gain * sample;
             }
         }
         asked.sounding.store(self.voice.channel, Relaxed);

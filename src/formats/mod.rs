@@ -18,6 +18,7 @@ pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;
 mod source;
+pub(crate) mod speakers;
 pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod tags;

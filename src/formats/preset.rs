@@ -146,7 +146,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
 fn version_needed(document: &Document) -> u64 {
     let stages = document.stages.iter().map(|(_, saved)| saved.since());
     let controls = document.controls.differences(Controls::default());
-    stages.chain(controls.map(|control| control.spec().since)).max().unwrap_or(1)
+    stages.chain(controls.map(|control| control.spec().since)).fold(document.since(), u64::max)
 }
 
 fn newest_version() -> u64 {

@@ -6,7 +6,9 @@ use super::exchange::{self, Parts, pan};
 use super::output::stem;
 use super::response::{jconvolver, rew};
 use super::text::{self, quoted};
-use super::{Context, Error, Warnings, directions, json, naming, opus, preset, table, vstpreset};
+use super::{
+    Context, Error, Warnings, directions, json, naming, opus, preset, speakers, table, vstpreset,
+};
 use crate::document::Document;
 use crate::document::{Sheet, Side};
 use crate::layout::Layout;
@@ -36,8 +38,12 @@ impl Content {
                 let labels = |side| document.owned_labels(side);
                 let a = document.typed(Sheet::A).expect("matrix A always exists");
                 let labelled = Labelled::new(a, labels(Side::Inputs), labels(Side::Streams));
+                let on_streams = document.placed_side().filter(|&(side, _)| side == Side::Streams);
+                let output_directions = on_streams.map(|(_, all)| all).unwrap_or_default();
+                let distances =
+                    document.speakers().iter().map(|speaker| speaker.distance).collect();
                 let Document { name, source, directions, .. } = *document;
-                Labelled { name, source, directions, ..labelled }
+                Labelled { name, source, directions, output_directions, distances, ..labelled }
             }
         }
     }
@@ -65,10 +71,7 @@ pub(crate) fn resolve_for(
 ) -> Result<Content, Error> {
     if let Some((order, file)) = encoder_file(spec) {
         let order = factory::parse_order(order).map_err(|cause| Error::new(spec, cause))?;
-        let speakers = read_with(file, warnings, |bytes, warnings| {
-            let text = text::decode(bytes, warnings)?;
-            exchange::read_speakers(&text).unwrap_or_else(|| directions::read(&text, warnings))
-        })?;
+        let speakers = speakers::read(file, warnings)?;
         return factory::encoder(order, speakers).map(Content::Matrix).in_file(file);
     }
     if let Some(built) = factory::build(spec) {
@@ -222,6 +225,9 @@ fn recognise(
                     return Ok(Found::Document(Box::new(
                         preset::read(&text).map_err(|error| error.to_string())?.0,
                     )));
+                }
+                None if directions::recognises(&text) => {
+                    Parts::of_speakers(directions::read(&text, warnings)?, warnings)?
                 }
                 None => table::read(&text, warnings)?.into_matrix()?.into(),
             }

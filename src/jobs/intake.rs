@@ -5,8 +5,8 @@ use std::path::Path;
 use super::Observer;
 use crate::document::{Document, Mode};
 use crate::layout::Layout;
-use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
+use crate::matrix::{Matrix, ambisonics};
 
 pub(crate) struct Intake {
     /// Of the channels once they are taken.
@@ -23,6 +23,9 @@ impl Intake {
         observer: &mut dyn Observer,
     ) -> Self {
         let wanted = document.input_layout();
+        if let Some(intake) = Self::at_lower_order(path, stored, document, observer) {
+            return intake;
+        }
         let layout = match stored {
             _ if converts_by_hand(document, stored) => stored.clone(),
             // A WAV mask says which speakers there are, and can say no order but this one.
@@ -36,6 +39,33 @@ impl Intake {
         let intake = Self::into_layout(path, stored, layout, observer);
         observer.warn_all(intake.doubt(document).map(|doubt| naming(path, &doubt)));
         intake
+    }
+
+    /// `None` unless a sound field meets a decoder of another order.
+    fn at_lower_order(
+        path: &Path,
+        stored: &Layout,
+        document: &Document,
+        observer: &mut dyn Observer,
+    ) -> Option<Self> {
+        let layout @ Layout::Ambix { order: own } = document.input_layout() else { return None };
+        let order = stored.order_if_sound_field().filter(|&order| order != own)?;
+        let is_decoder = document.plays_speakers() && !document.controls.mode.hides_streams();
+        if !is_decoder {
+            return None;
+        }
+        let played = order.min(own);
+        let as_ambix = stored.conversion_to(&Layout::Ambix { order });
+        let as_ambix = as_ambix.unwrap_or(Matrix::identity(stored.channels(), stored.channels()));
+        let matrix = as_ambix.resized(layout.channels(), stored.channels());
+        let matrix = matrix.scaled(ambisonics::lower_order_gain(played, own));
+        let kind = if stored.as_ambix().is_some() { "FuMa" } else { "AmbiX" };
+        let change = format!(
+            "it is taken as {kind} of order {order}, and the decoder is of order {own}, so it plays \
+             at order {played}"
+        );
+        observer.warn(naming(path, &change));
+        Some(Self { layout, conversion: Some((Mixer::new(&matrix), Tile::new())) })
     }
 
     /// Converts FuMa, and leaves anything else as it is.

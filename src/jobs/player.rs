@@ -10,11 +10,13 @@ use crate::engine::chain::{self, Shape};
 use crate::engine::designs::StageError;
 use crate::engine::report::Report;
 use crate::engine::stages::filter::FilterRecipe;
+use crate::engine::verdict::Case;
 use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats;
 use crate::formats::audio::{Info, Reader};
 use crate::planar;
+use crate::spatial::Method;
 
 /// Why a file could not be played through a document.
 #[derive(Debug, thiserror::Error)]
@@ -103,9 +105,11 @@ impl Player {
         check_fit(document, &reader.path, intake.layout.channels())?;
         let session = Session::new(document.clone())?;
         let mode = document.controls.mode;
+        let solution = Solution::of(document);
         if mode != Mode::Encode {
-            observer.warn_all(Report::of(document, &Solution::of(document)).limiting);
+            observer.warn_all(Report::of(document, &solution).limiting);
         }
+        observer.warn_all(poor_pseudoinverse(document, &solution));
         if document.codec().is_some() && !mode.hides_streams() {
             observer.warn("Opus is heard only in round-trip and residual modes".into());
         }
@@ -129,7 +133,7 @@ impl Player {
     ) -> Result<(), RenderError> {
         let Self { reader, intake, session, shape, keep_tail } = self;
         let Info { sample_rate, frames: total, .. } = reader.info;
-        let width = shape.input.channels().max(shape.output.channels());
+        let width = shape.input.channels().max(shape.output.channels()).max(reader.info.channels);
         observer.begin(step);
         let mut engine = Engine::for_file(session, sample_rate.into());
         let latency = engine.latency();
@@ -159,6 +163,14 @@ impl Player {
         observer.warn_all(self.reader.warnings());
         Ok(())
     }
+}
+
+/// Any other decoder is one that the user chose.
+fn poor_pseudoinverse(document: &Document, solution: &Solution) -> Option<String> {
+    let is_default = |case: &Case| case.method == Some(Method::Pseudoinverse);
+    let case = Case::of(document, solution).filter(is_default)?;
+    let verdict = (document.controls.mode == Mode::Decode).then(|| case.judge())??;
+    Some(format!("{} {} Add --decoder optimized.", verdict.quality.sentence(), verdict.advice?))
 }
 
 fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), RenderError> {

@@ -21,6 +21,18 @@ impl Layout {
         Some(Self::Ambix { order: ambisonics::degree(highest) })
     }
 
+    /// Channels of which nothing is known count as AmbiX if they are as many as a whole order. So do
+    /// nine or more whose mask is just its first bits, which some programs write for any file.
+    pub fn order_if_sound_field(&self) -> Option<usize> {
+        let is_filler =
+            self.channels() >= 9 && self.wav_mask().trailing_ones() as usize == self.channels();
+        let counted = Self::ambix(self.channels()).filter(|_| self.is_unknown() || is_filler);
+        match self.as_ambix().or(counted).as_ref().unwrap_or(self) {
+            &Self::Ambix { order } => Some(order),
+            _ => None,
+        }
+    }
+
     /// `None` unless `target` is the same speakers in any order, or the AmbiX of this FuMa.
     pub fn conversion_to(&self, target: &Self) -> Option<Matrix> {
         let size = target.channels();

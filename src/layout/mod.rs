@@ -98,6 +98,18 @@ impl Layout {
         Some(Self::of_mask(mask, mask.count_ones() as usize))
     }
 
+    /// What that many channels most often are, if nothing is known of them.
+    pub fn likeliest(channels: usize) -> Option<Self> {
+        let names = ["mono", "stereo", "5.0", "5.1", "7.1", "5.1.4", "7.1.4", "22.2"];
+        let surround =
+            || names.into_iter().filter_map(Self::named).find(|own| own.channels() == channels);
+        Self::ambix(channels).or_else(surround)
+    }
+
+    pub fn is_sound_field(&self) -> bool {
+        matches!(self, Self::Ambix { .. } | Self::Fuma { .. })
+    }
+
     pub fn channels(&self) -> usize {
         match self {
             Self::Speakers(speakers) => speakers.len(),

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::named::NAMED;
 use super::{Layout, Position};
+use crate::matrix::{factory, speakers};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Stated {
@@ -41,9 +42,20 @@ impl FromStr for Stated {
             ("fuma", _) => Ok(Self::Fuma),
             ("discrete", _) => Ok(Self::Discrete),
             (_, Some(layout)) => Ok(Self::Exactly(layout)),
-            (_, None) => listed(text).map(Self::Exactly),
+            (name, None) => {
+                named_otherwise(name).map_or_else(|| listed(text), Ok).map(Self::Exactly)
+            }
         }
     }
+}
+
+/// `ambix:ORDER`, or a surround layout that ffmpeg lacks.
+fn named_otherwise(name: &str) -> Option<Layout> {
+    if let Some(order) = name.strip_prefix("ambix:") {
+        return Some(Layout::Ambix { order: factory::parse_order(order).ok()? });
+    }
+    let labels = speakers::layout(name)?.into_iter().map(|speaker| speaker.label);
+    Some(Layout::of_labels(labels.collect())).filter(|layout| !layout.is_discrete())
 }
 
 fn listed(text: &str) -> Result<Layout, LayoutError> {
@@ -63,6 +75,11 @@ fn listed(text: &str) -> Result<Layout, LayoutError> {
 }
 
 impl Stated {
+    /// `None` if it depends on the number of channels.
+    pub fn alone(&self) -> Option<Layout> {
+        if let Self::Exactly(layout) = self { Some(layout.clone()) } else { None }
+    }
+
     pub fn for_channels(&self, channels: usize) -> Result<Layout, LayoutError> {
         match self {
             Self::Ambix => Layout::ambix(channels).ok_or(LayoutError::NotAmbix { channels }),

@@ -64,7 +64,7 @@ pub(crate) fn encoder(order: usize, directions: &[Option<Direction>]) -> Matrix 
     Matrix::from_fn(channels(order), directions.len(), gain).without_dust(1.0)
 }
 
-fn harmonic(acn: usize, direction: Direction) -> f64 {
+pub(crate) fn harmonic(acn: usize, direction: Direction) -> f64 {
     let n = degree(acn);
     let zonal = n * n + n;
     let m = acn.abs_diff(zonal);
@@ -73,6 +73,16 @@ fn harmonic(acn: usize, direction: Direction) -> f64 {
     let scale = (if m == 0 { 1.0 } else { 2.0 } / factorial_ratio).sqrt();
     let around = if acn < zonal { sine } else { cosine };
     scale * legendre(n, m, direction.elevation.to_radians()) * around
+}
+
+/// The weight on degree `n` that makes the energy vector longest, by the usual fit to its angle.
+pub(crate) fn max_re_weight(n: usize, order: usize) -> f64 {
+    legendre(n, 0, (90.0 - 137.9 / (order as f64 + 1.52)).to_radians())
+}
+
+/// What IEM's decoders make up for when they play a lower order than their own.
+pub(crate) fn lower_order_gain(played: usize, own: usize) -> f64 {
+    ((own + 1) as f64 / (played + 1) as f64).powf(0.25)
 }
 
 /// The associated Legendre function Pₙᵐ(sin elevation), by upward recurrence in the degree.

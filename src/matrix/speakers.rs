@@ -1,6 +1,7 @@
 //! Loudspeaker layouts: where speakers stand and what they are called.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
@@ -14,17 +15,39 @@ pub(crate) struct Direction {
     pub elevation: f64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+impl Direction {
+    /// Of a point that is so far to the front, to the left and up.
+    pub fn towards(x: f64, y: f64, z: f64) -> Self {
+        Self { azimuth: y.atan2(x).to_degrees(), elevation: z.atan2(x.hypot(y)).to_degrees() }
+    }
+}
+
+/// In metres.
+pub(crate) const DISTANCES: RangeInclusive<f64> = 0.05..=100.0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Speaker {
     pub label: String,
     /// An LFE channel has none.
     pub direction: Option<Direction>,
+    /// In metres.
+    pub distance: Option<f64>,
 }
 
 impl Speaker {
     pub fn unnamed(azimuth: f64, elevation: f64) -> Self {
-        Self { label: String::new(), direction: Some(Direction { azimuth, elevation }) }
+        Self { direction: Some(Direction { azimuth, elevation }), ..Self::default() }
     }
+
+    pub fn is_subwoofer(&self) -> bool {
+        is_subwoofer(&self.label)
+    }
+}
+
+/// Such as LFE, LFE2, Sub, "sub left" or Subwoofer.
+pub(crate) fn is_subwoofer(label: &str) -> bool {
+    let label = label.trim().to_lowercase();
+    label.starts_with("lfe") || label.starts_with("sub")
 }
 
 /// Surround layouts, in the channel order of WAV files and VST3.
@@ -32,6 +55,9 @@ pub(crate) const STEREO: &str = "L R";
 pub(crate) const SURROUND_5_1: &str = "L R C LFE Ls Rs";
 pub(crate) const SURROUND_7_1: &str = "L R C LFE Lrs Rrs Lss Rss";
 pub(crate) const SURROUND_7_1_4: &str = "L R C LFE Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr";
+const SURROUND_9_1_6: &str = "L R C LFE Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr Lw Rw Lts Rts";
+const SURROUND_22_2: &str =
+    "L R C LFE Lrs Rrs Lc Rc Cs Lss Rss Tc Ltf Ctf Rtf Ltr Ctr Rtr LFE2 Lts Rts Cbf Lbf Rbf";
 
 /// What [`layout`] knows. The numbers after `ring` and `sphere` can be any from 1 to 64.
 pub(crate) const LAYOUTS: &[&str] = &[
@@ -41,8 +67,14 @@ pub(crate) const LAYOUTS: &[&str] = &[
     "5.1",
     "7.0",
     "7.1",
+    "5.0.4",
+    "5.1.2",
     "5.1.4",
+    "7.0.4",
+    "7.1.2",
     "7.1.4",
+    "9.1.6",
+    "22.2",
     "tetrahedron",
     "octahedron",
     "cube",
@@ -55,7 +87,7 @@ pub(crate) const LAYOUTS: &[&str] = &[
 
 pub(crate) fn layout(name: &str) -> Option<Vec<Speaker>> {
     let golden = (1.0 + 5f64.sqrt()) / 2.0;
-    let surround = |labels: &str| labels.split(' ').map(surround_speaker).collect();
+    let surround = |labels: &str| standard(&labels.split(' ').collect::<Vec<_>>());
     Some(match name {
         "stereo" => surround(STEREO),
         "5.0" => surround("L R C Ls Rs"),
@@ -63,7 +95,13 @@ pub(crate) fn layout(name: &str) -> Option<Vec<Speaker>> {
         "7.0" => surround("L R C Lrs Rrs Lss Rss"),
         "7.1" => surround(SURROUND_7_1),
         "5.1.4" => surround("L R C LFE Ls Rs Ltf Rtf Ltr Rtr"),
+        "5.0.4" => surround("L R C Ls Rs Ltf Rtf Ltr Rtr"),
+        "5.1.2" => surround("L R C LFE Ls Rs Lts Rts"),
+        "7.0.4" => surround("L R C Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr"),
+        "7.1.2" => surround("L R C LFE Lrs Rrs Lss Rss Lts Rts"),
         "7.1.4" => surround(SURROUND_7_1_4),
+        "9.1.6" => surround(SURROUND_9_1_6),
+        "22.2" => surround(SURROUND_22_2),
         "quad" => [("L", 45.0), ("R", -45.0), ("Ls", 135.0), ("Rs", -135.0)]
             .map(|(label, azimuth)| Speaker {
                 label: label.into(),
@@ -98,21 +136,38 @@ pub(crate) fn layout(name: &str) -> Option<Vec<Speaker>> {
     })
 }
 
-fn surround_speaker(label: &str) -> Speaker {
-    let (azimuth, elevation) = match &label[1..] {
-        "" if label == "C" => (0.0, 0.0),
-        "" => (30.0, 0.0),
-        "s" => (110.0, 0.0),
-        "ss" => (90.0, 0.0),
-        "rs" => (135.0, 0.0),
-        "tf" => (45.0, 45.0),
-        _ => (135.0, 45.0),
+/// Where the speakers of a surround layout usually stand, after ITU-R BS.2051.
+pub(crate) fn standard(labels: &[impl AsRef<str>]) -> Vec<Speaker> {
+    let has = |wanted: &str| labels.iter().any(|label| label.as_ref() == wanted);
+    let is_22_2 = has("Cbf");
+    let top = if is_22_2 { 30.0 } else { 45.0 };
+    let speaker = |label: &str| {
+        let side = if label.starts_with('R') { -1.0 } else { 1.0 };
+        let (azimuth, elevation) = match label {
+            "L" | "R" if is_22_2 => (60.0, 0.0),
+            "Lc" | "Rc" if is_22_2 => (30.0, 0.0),
+            "L" | "R" | "Lt" | "Rt" => (30.0, 0.0),
+            "Lc" | "Rc" => (15.0, 0.0),
+            "Lw" | "Rw" => (60.0, 0.0),
+            "Lss" | "Rss" if has("Lrs") => (90.0, 0.0),
+            "Ls" | "Rs" | "Lss" | "Rss" => (110.0, 0.0),
+            "Lrs" | "Rrs" => (135.0, 0.0),
+            "Cs" => (180.0, 0.0),
+            "Tc" => (0.0, 90.0),
+            "Ctf" => (0.0, top),
+            "Ltf" | "Rtf" => (45.0, top),
+            "Lts" | "Rts" => (90.0, if is_22_2 { top } else { 55.0 }),
+            "Ltr" | "Rtr" => (135.0, top),
+            "Ctr" => (180.0, top),
+            "Cbf" => (0.0, -30.0),
+            "Lbf" | "Rbf" => (45.0, -30.0),
+            _ => (0.0, 0.0),
+        };
+        let direction = Direction { azimuth: side * azimuth, elevation };
+        let direction = (!is_subwoofer(label)).then_some(direction);
+        Speaker { label: label.into(), direction, distance: None }
     };
-    let azimuth = if label.starts_with('R') { -azimuth } else { azimuth };
-    Speaker {
-        label: label.into(),
-        direction: (label != "LFE").then_some(Direction { azimuth, elevation }),
-    }
+    labels.iter().map(|label| speaker(label.as_ref())).collect()
 }
 
 fn on_sphere(turns: f64, height: f64) -> Speaker {
@@ -145,7 +200,10 @@ mod tests {
     #[test]
     fn layouts_have_their_number_of_speakers() {
         let counts: Vec<usize> = LAYOUTS.iter().map(|n| layout(n).unwrap().len()).collect();
-        assert_eq!(counts, [2, 4, 5, 6, 7, 8, 10, 12, 4, 6, 8, 12, 20, 24, 8, 32]);
+        assert_eq!(
+            counts,
+            [2, 4, 5, 6, 7, 8, 9, 8, 10, 11, 10, 12, 16, 24, 4, 6, 8, 12, 20, 24, 8, 32]
+        );
         assert_eq!(layout("ring-65"), None);
     }
 }

@@ -98,7 +98,7 @@ fn a_preset_renders_as_its_settings_do_and_flags_override_it() {
 fn bad_input_exits_with_1_and_bad_usage_with_2() {
     let folder = Folder::new();
     folder.put("typo.csv", "1,0\n0,l\n");
-    folder.put("newer.json", r#"{"format": "dematrix", "version": 2}"#);
+    folder.put("newer.json", r#"{"format": "dematrix", "version": 1000}"#);
     folder.put("deep.json", "{\"a\":".to_owned() + &"[".repeat(100_000));
     std::fs::File::create(folder.path("huge.csv")).unwrap().set_len(1 << 30).unwrap();
     for (line, status, words) in [

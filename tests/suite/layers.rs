@@ -8,7 +8,7 @@ use std::path::Path;
 const LAYERS: [&[&str]; 6] = [
     &[
         "axis", "choice", "planar", "layout", "libopus", "matrix", "toeplitz", "filter", "pfb",
-        "codec",
+        "codec", "spatial",
     ],
     &["document"],
     &["engine"],

@@ -19,11 +19,13 @@ use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
 use super::{theme, widgets};
+use crate::document::room::Playback;
 use crate::document::{Controls, Decoder, Document, Mode};
 use crate::formats::spec::{self, Content, Found};
 use crate::formats::{Context as _, Warnings, output, preset};
 use crate::matrix::Normalize;
 use crate::matrix::factory::Labelled;
+use crate::spatial::Method;
 use crate::toeplitz;
 
 /// Where a matrix from the library or a file goes.
@@ -294,7 +296,16 @@ impl Target {
         );
         let answer = move |index| {
             let part = parts.parts.into_iter().nth(index).ok_or("there is no such part")?;
-            self.give(Content::Matrix(part.labelled), [warnings, part.warnings].concat())
+            let warnings = [warnings, part.warnings].concat();
+            if self != Self::A || part.labelled.directions.is_empty() {
+                return self.give(Content::Matrix(part.labelled), warnings);
+            }
+            // A file of speakers is opened to be played on.
+            let playback = Playback::decoding(part.labelled, Method::Optimized);
+            sequel(move |model, _, _| {
+                model.edit(|document| document.play(playback));
+                model.add_notes(warnings);
+            })
         };
         match names.len() {
             1 => answer(0),

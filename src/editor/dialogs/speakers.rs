@@ -6,7 +6,7 @@ use egui::util::undoer::Undoer;
 use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
 
 use super::Target;
-use crate::document::Side;
+use crate::document::room::Playback;
 use crate::document::{Document, Mode};
 use crate::editor::model::Model;
 use crate::editor::theme;
@@ -16,6 +16,7 @@ use crate::formats::{Warnings, directions, text};
 use crate::matrix::ambisonics::{self, MAX_ORDER};
 use crate::matrix::speakers::{self, Direction, LAYOUTS, Speaker};
 use crate::matrix::{MAX_CHANNELS, factory};
+use crate::spatial::Method;
 
 const HEIGHT: f32 = 330.0;
 
@@ -27,9 +28,7 @@ struct Draft {
 
 impl Draft {
     fn of(document: &Document) -> Self {
-        let speaker = |(label, &direction): (&str, _)| Speaker { label: label.into(), direction };
-        let speakers: Vec<_> =
-            document.labels(Side::Inputs).zip(&document.directions).map(speaker).collect();
+        let speakers = document.encoder_order().map(|_| document.speakers()).unwrap_or_default();
         match speakers.is_empty() {
             true => Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() },
             false => Self { order: ambisonics::degree(document.a.rows() - 1).max(1), speakers },
@@ -100,7 +99,7 @@ impl SpeakerTable {
                     (
                         "Decode to these speakers",
                         Mode::Decode,
-                        "AmbiX in, speaker feeds out, by mode matching",
+                        "AmbiX in, speaker feeds out, through the optimized decoder",
                     ),
                     (
                         "Encode from them",
@@ -137,6 +136,11 @@ impl SpeakerTable {
     fn apply(&mut self, ui: &Ui, model: &mut Model, mode: Mode) {
         match factory::encoder(self.draft.order, self.draft.speakers.clone()) {
             Err(cause) => self.error = Some(cause),
+            Ok(encoder) if mode == Mode::Decode => {
+                let playback = Playback::decoding(encoder, Method::Optimized);
+                model.edit(|document| document.play(playback));
+                ui.close();
+            }
             Ok(encoder) => {
                 model.edit(|document| document.controls.mode = mode);
                 Target::A.take(Content::Matrix(encoder), Vec::new(), model);
@@ -154,7 +158,10 @@ impl SpeakerTable {
         let Some(pasted) = pasted.filter(|_| !ui.ctx().text_edit_focused()) else { return };
         self.warnings.clear();
         match directions::read(&text::unix_lines(&pasted), &mut self.warnings) {
-            Ok(speakers) => (self.draft.speakers, self.error) = (speakers, None),
+            Ok(mut speakers) => {
+                directions::check_distances(&mut speakers, &mut self.warnings);
+                (self.draft.speakers, self.error) = (speakers, None);
+            }
             Err(cause) => self.error = Some(format!("Nothing was pasted: {cause}.")),
         }
     }

@@ -3,12 +3,14 @@
 use egui::{FontId, Ui};
 
 use crate::document::controls::Control;
+use crate::document::room::RoomError;
 use crate::document::{Decoder, Document};
 use crate::document::{Sheet, Side};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;
 use crate::matrix::Matrix;
+use crate::spatial::Method;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Tab {
@@ -23,18 +25,35 @@ const TABS: [(Tab, &str, &str); 3] = [
     (Tab::Playback, "Playback", "The playback matrix, from the restored inputs to your speakers"),
 ];
 
-/// Each source of the decode, known by the sheet that the user types into.
-const SOURCES: [(Option<Sheet>, &str, &str); 3] = [
-    (None, "pseudoinverse", "The least-squares inverse of the encode, which it follows"),
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Solved(Method),
+    /// The sheet that the user types into.
+    Typed(Sheet),
+}
+
+/// The last two need directions.
+const SOURCES: [(Source, &str, &str); 5] = [
     (
-        Some(Sheet::Playback),
+        Source::Solved(Method::Pseudoinverse),
+        "pseudoinverse",
+        "The least-squares inverse of the encode, which it follows",
+    ),
+    (
+        Source::Typed(Sheet::Playback),
         "playback",
         "For other speakers: the pseudoinverse, then a playback matrix",
     ),
     (
-        Some(Sheet::Unlinked),
+        Source::Typed(Sheet::Unlinked),
         "unlinked",
         "A matrix of your own, starting from the decode as it is now",
+    ),
+    (Source::Solved(Method::Allrad), "allrad", "All-round panning onto the speakers"),
+    (
+        Source::Solved(Method::Optimized),
+        "optimized",
+        "Errs least in loudness and direction on these speakers",
     ),
 ];
 
@@ -78,6 +97,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
     let own_sheet = [Sheet::Playback, Sheet::Unlinked]
         .into_iter()
         .find(|&s| snapshot.document.sheet(s).is_some());
+    let method = snapshot.document.decoder.method();
     let tabs = &TABS[..if own_sheet == Some(Sheet::Playback) { 3 } else { 2 }];
     if !tabs.iter().any(|option| option.0 == *tab) {
         *tab = Tab::Decode;
@@ -89,16 +109,20 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
             widgets::segments(ui, tab, tabs);
         });
         ui.add_space(4.0);
-        let mut source = own_sheet;
-        if widgets::menu(ui, "Source", &mut source, &SOURCES) {
-            model.edit(|document| set_source(document, source));
-            *tab = if source == Some(Sheet::Playback) { Tab::Playback } else { Tab::Decode };
+        let mut source =
+            own_sheet.map_or(Source::Solved(method.unwrap_or_default()), Source::Typed);
+        let has_directions = snapshot.document.encoder_order().is_some();
+        if widgets::menu(ui, "Source", &mut source, &SOURCES[..if has_directions { 5 } else { 3 }])
+        {
+            model.try_edit(|document| set_source(document, source));
+            *tab =
+                if source == Source::Typed(Sheet::Playback) { Tab::Playback } else { Tab::Decode };
         }
     });
     ui.horizontal(|ui| {
         widgets::control_menu(ui, model, Control::DecodeNormalize, "Normalise", &NORMALIZE_TIPS);
         ui.add_space(4.0);
-        if own_sheet != Some(Sheet::Unlinked) {
+        if own_sheet == Some(Sheet::Playback) || method == Some(Method::Pseudoinverse) {
             let tip = "The most that the decode may raise any part of the signal. Past +120 dB it \
                        is off.";
             widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", tip);
@@ -110,14 +134,15 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
 }
 
 /// Each change of source starts out sounding the same, as far as it can.
-fn set_source(document: &mut Document, source: Option<Sheet>) {
+fn set_source(document: &mut Document, source: Source) -> Result<(), RoomError> {
     match source {
-        None => document.set_decoder(Decoder::Pseudoinverse),
-        Some(Sheet::Unlinked) => document.unlink(),
-        Some(_) => {
+        Source::Solved(method) => document.set_method(method)?,
+        Source::Typed(Sheet::Unlinked) => document.unlink(),
+        Source::Typed(_) => {
             let labels = document.owned_labels(Side::Inputs);
             document.set_decoder(Decoder::Playback(Matrix::identity(labels.len(), labels.len())));
             document.set_labels(Side::Outputs, labels);
         }
     }
+    Ok(())
 }

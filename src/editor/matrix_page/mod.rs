@@ -7,12 +7,14 @@ mod report;
 use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
 
 pub(super) use self::report::plots_width;
+use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
 use super::model::Model;
 use super::theme;
 use super::widgets::{self, action};
 use crate::document::Sheet;
+use crate::engine::verdict::{Case, Verdict};
 use crate::matrix::Normalize;
 
 const GAP: f32 = 8.0;
@@ -42,6 +44,7 @@ pub(super) struct MatrixPage {
     pub(super) right: Grid,
     tools: Tools,
     report_height: f32,
+    pub(super) verdict: Follower<Case, Option<Verdict>>,
 }
 
 impl Default for MatrixPage {
@@ -53,6 +56,7 @@ impl Default for MatrixPage {
             right: Grid::default(),
             tools: Tools::default(),
             report_height: REPORT_HEIGHT.min,
+            verdict: Follower::default(),
         }
     }
 }
@@ -84,7 +88,12 @@ impl MatrixPage {
         let tools = tools.shrink2(vec2(0.0, GAP));
         self.tool_bar(ui, model, tools, encode.or(decode));
         self.return_keyboard(ui, tools);
-        let lacking = widgets::card(ui, "report", report, |ui| report::show(ui, model));
+        let snapshot = model.snapshot();
+        let verdict = snapshot.case.as_ref().and_then(|case| {
+            self.verdict.follow(ui.ctx(), case, Case::judge);
+            self.verdict.latest()?.as_ref()
+        });
+        let lacking = widgets::card(ui, "report", report, |ui| report::show(ui, model, verdict));
         self.fit_report(ui, lacking);
     }
 

@@ -6,7 +6,9 @@ use crate::document::Side;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
 use crate::engine::report::missing_channels;
+use crate::engine::verdict::Verdict;
 use crate::matrix::gain::{format_db, format_linear, to_db};
+use crate::spatial::Method;
 
 const AXIS_WIDTH: f32 = 30.0;
 const CAPTION_HEIGHT: f32 = 18.0;
@@ -17,7 +19,7 @@ pub(in crate::editor) fn plots_width(whole: f32) -> f32 {
 }
 
 /// Gives how much taller it must be for all its words; less than zero if it has room to spare.
-pub(super) fn show(ui: &mut Ui, model: &Model) -> f32 {
+pub(super) fn show(ui: &mut Ui, model: &mut Model, verdict: Option<&Verdict>) -> f32 {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
     let (words, plots) = area.split_left_right_at_x(area.right() - plots_width(area.width()));
@@ -30,6 +32,9 @@ pub(super) fn show(ui: &mut Ui, model: &Model) -> f32 {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.label(RichText::new(&snapshot.report.summary).size(14.5));
+            if let Some(verdict) = verdict {
+                judgement(ui, model, verdict);
+            }
             warnings(ui, &snapshot);
         })
     });
@@ -57,6 +62,23 @@ fn figures(ui: &mut Ui, Snapshot { solution, report, .. }: &Snapshot) {
             widgets::figure(ui, name, &value, tip);
         }
     });
+}
+
+fn judgement(ui: &mut Ui, model: &mut Model, Verdict { quality, advice }: &Verdict) {
+    ui.label(quality.sentence());
+    let snapshot = model.snapshot();
+    let Some((advice, case)) = advice.zip(snapshot.case.as_ref()).filter(|(_, case)| case.is_heard)
+    else {
+        return;
+    };
+    ui.colored_label(theme::WARNING, advice);
+    // The optimized decoder plays at 0 dB, and a fix must not be louder than what it replaces.
+    let is_safe = case.method.is_some() && quality.loudest_db >= 0.0;
+    if is_safe
+        && widgets::action(ui, "Use the optimized decoder", "The Speakers page compares them")
+    {
+        model.try_edit(|document| document.set_method(Method::Optimized));
+    }
 }
 
 /// None has a fix to click, since each fix would make the output louder.

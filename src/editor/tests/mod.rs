@@ -6,6 +6,7 @@ mod codec;
 mod files;
 mod filter;
 mod panes;
+mod speakers;
 mod spectrum;
 
 use std::sync::Arc;
@@ -98,12 +99,18 @@ impl Rig {
     fn settle(&mut self) {
         self.ui.run();
         let is_busy = |editor: &Editor| {
-            editor.dialogs.is_busy() || editor.filter.is_busy() || editor.output.is_busy()
+            editor.dialogs.is_busy()
+                || editor.filter.is_busy()
+                || editor.output.is_busy()
+                || editor.speakers.is_busy()
+                || editor.matrix.verdict.is_busy()
         };
         while is_busy(self.editor()) {
             std::thread::yield_now();
             self.ui.run();
         }
+        // For an answer that came between the last frame and the look at its thread.
+        self.ui.run();
     }
 
     fn play(&mut self, audio: &mut [Vec<f32>]) {

@@ -1,5 +1,7 @@
 //! The stages, a file for each. [`chain`](super::chain) puts them in order.
 
+pub(super) mod align;
+pub(super) mod bass;
 pub(crate) mod filter;
 #[cfg(test)]
 pub(super) mod late;

@@ -6,7 +6,7 @@ use crate::formats::lines::{Line, lines};
 use crate::matrix::ambisonics::{self, FUMA, Scale, degree};
 use crate::matrix::factory::Labelled;
 use crate::matrix::gain::from_db;
-use crate::matrix::speakers::Speaker;
+use crate::matrix::speakers::{Speaker, is_subwoofer};
 
 #[derive(Default)]
 struct Preset<'a> {
@@ -20,7 +20,6 @@ struct Preset<'a> {
     stated_speakers: usize,
     stated_bands: usize,
     speakers: Vec<Speaker>,
-    distances: Vec<f64>,
     /// The high band over the low.
     ratio_db: f64,
     near_field: bool,
@@ -44,7 +43,8 @@ pub(super) fn recognises(text: &str) -> bool {
 pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String> {
     let mut preset = Preset::parse(text)?;
     preset.bands.sort_by_key(|band| band.name);
-    let uneven = preset.distances.iter().any(|&distance| distance != preset.distances[0]);
+    let uneven =
+        preset.speakers.iter().any(|speaker| speaker.distance != preset.speakers[0].distance);
     let left_out = [
         (preset.bands.len() > 1, "the crossover between its two bands"),
         (preset.near_field, "near-field compensation"),
@@ -112,8 +112,9 @@ impl<'a> Preset<'a> {
             }
             (["add_spkr", label, distance, azimuth, elevation, ..], _) => {
                 let speaker = Speaker::unnamed(line.number(azimuth)?, line.number(elevation)?);
-                self.speakers.push(Speaker { label: label.to_string(), ..speaker });
-                self.distances.push(line.number(distance)?);
+                let direction = speaker.direction.filter(|_| !is_subwoofer(label));
+                let distance = Some(line.number(distance)?);
+                self.speakers.push(Speaker { label: label.to_string(), direction, distance });
             }
             (["/matrix/{"], _) => self.bands.push(band("full")),
             (["/lfmatrix/{"], _) => self.bands.push(band("low")),
@@ -203,6 +204,8 @@ impl<'a> Preset<'a> {
         let matrix = matrix_of(&band.rows.iter().map(spread).collect::<Vec<_>>())?;
         let outputs = self.speakers.iter().map(|speaker| speaker.label.clone()).collect();
         let labelled = Labelled::new(matrix, ambisonics::labels(order), outputs);
-        Ok(Part::new(band.name, Labelled { source: self.description.into(), ..labelled }))
+        let output_directions = self.speakers.iter().map(|speaker| speaker.direction).collect();
+        let source = self.description.into();
+        Ok(Part::new(band.name, Labelled { source, output_directions, ..labelled }))
     }
 }

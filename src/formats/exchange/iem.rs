@@ -4,11 +4,12 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Part, Parts, check_count, full_order, matrix_of};
-use crate::formats::json;
 use crate::formats::text::quoted;
-use crate::matrix::ambisonics::{self, MAX_ORDER, Scale, degree};
-use crate::matrix::factory::{self, Labelled};
-use crate::matrix::speakers::Speaker;
+use crate::formats::{Warnings, json};
+use crate::layout;
+use crate::matrix::ambisonics::{self, Scale, degree};
+use crate::matrix::factory::Labelled;
+use crate::matrix::speakers::{Direction, Speaker};
 use crate::matrix::{MAX_CHANNELS, Matrix};
 
 type Rows = Vec<Vec<f64>>;
@@ -72,7 +73,12 @@ pub(super) fn recognises(text: &str) -> bool {
         && ["\"Matrix\"", "\"Loudspeakers\"", "\"Elements\""].iter().any(|key| text.contains(key))
 }
 
-pub(super) fn read(text: &str) -> Result<Parts, String> {
+/// A decoder is read as the plugin would play `input`.
+pub(super) fn read(
+    text: &str,
+    input: Option<&layout::Layout>,
+    warnings: &mut Warnings,
+) -> Result<Parts, String> {
     let file: File = json::parse(text)?;
     let titled = |name: &Option<String>, description: &Option<String>, labelled| Labelled {
         name: name.clone().or(file.name.clone()).unwrap_or_default(),
@@ -86,8 +92,15 @@ pub(super) fn read(text: &str) -> Result<Parts, String> {
         parts.push(Part::new("matrix", titled(&None, &None, matrix_of(matrix)?.into())));
     }
     if let Some(decoder) = &file.decoder {
-        let mut part =
-            Part::new("decoder", titled(&decoder.name, &decoder.description, decoder.as_played()?));
+        let mut part = decoder.part(input.and_then(layout::Layout::order_if_sound_field))?;
+        part.labelled = titled(&decoder.name, &decoder.description, part.labelled);
+        if let Some(Ok(speakers)) = file.loudspeaker_layout.as_ref().map(Layout::speakers) {
+            let direction = |output| speakers.get(output).and_then(|own: &Speaker| own.direction);
+            part.labelled.output_directions =
+                (0..part.labelled.matrix.rows()).map(direction).collect();
+        }
+        // Our own export has the same gains under both keys.
+        parts.retain(|other| other.labelled.matrix != part.labelled.matrix);
         part.warnings.extend(
             decoder
                 .subwoofer_channel
@@ -97,7 +110,16 @@ pub(super) fn read(text: &str) -> Result<Parts, String> {
     }
     match &file.loudspeaker_layout {
         _ if !parts.is_empty() => Ok(Parts { kind: "part", parts }),
-        Some(layout) => layout.encoders(|encoder| titled(&None, &None, encoder)),
+        Some(layout) => {
+            let mut encoders = Parts::of_speakers(layout.speakers()?, warnings)?;
+            if layout.real().any(|speaker| speaker.gain.is_some_and(|gain| gain != 1.0)) {
+                warnings.push("the speakers' gains were left out".into());
+            }
+            for part in &mut encoders.parts {
+                part.labelled = titled(&None, &None, part.labelled.clone());
+            }
+            Ok(encoders)
+        }
         None => Err("this JSON has no TransformationMatrix, Decoder or LoudspeakerLayout".into()),
     }
 }
@@ -106,23 +128,57 @@ pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, String> {
     json::parse::<File>(text)?.loudspeaker_layout.ok_or("it has no LoudspeakerLayout")?.speakers()
 }
 
-pub(super) fn write(Labelled { name, source, matrix, .. }: &Labelled) -> String {
-    json::to_text(
-        &json!({ "TransformationMatrix": { "Name": name, "Description": source, "Matrix": matrix } }),
-    )
+/// A matrix from AmbiX is written as a decoder too, so that SimpleDecoder loads the same file.
+pub(super) fn write(labelled: &Labelled) -> String {
+    let Labelled { name, source, matrix, inputs, outputs, output_directions, .. } = labelled;
+    let mut file = json!({ "TransformationMatrix": { "Name": name, "Description": source, "Matrix": matrix } });
+    let takes_ambix =
+        matches!(layout::Layout::of_labels(inputs.clone()), layout::Layout::Ambix { .. });
+    if takes_ambix && !layout::Layout::of_labels(outputs.clone()).is_sound_field() {
+        file["Decoder"] = json!({
+            "Name": name,
+            "Description": source,
+            "ExpectedInputNormalization": "sn3d",
+            "Weights": "none",
+            "WeightsAlreadyApplied": false,
+            "Matrix": matrix,
+            "Routing": (1..=matrix.rows()).collect::<Vec<_>>(),
+        });
+        let loudspeaker = |(channel, direction): (usize, &Option<Direction>)| {
+            let Direction { azimuth, elevation } = (*direction)?;
+            Some(json!({
+                "Azimuth": azimuth,
+                "Elevation": elevation,
+                "Radius": 1.0,
+                "IsImaginary": false,
+                "Channel": channel,
+                "Gain": 1.0,
+            }))
+        };
+        let loudspeakers: Vec<_> = (1..).zip(output_directions).filter_map(loudspeaker).collect();
+        if !loudspeakers.is_empty() {
+            file["LoudspeakerLayout"] = json!({ "Name": name, "Loudspeakers": loudspeakers });
+        }
+    }
+    json::to_text(&file)
 }
 
 impl Decoder {
-    /// What IEM's SimpleDecoder plays for SN3D input of the decoder's own order.
-    fn as_played(&self) -> Result<Labelled, String> {
+    /// What IEM's SimpleDecoder plays for SN3D input of that order, or else of the decoder's own.
+    fn part(&self, input_order: Option<usize>) -> Result<Part, String> {
         let raw = matrix_of(&self.matrix)?;
-        let order = full_order(raw.columns())
+        let own_order = full_order(raw.columns())
             .ok_or(format!("the decoder's {} columns are not a whole order", raw.columns()))?;
+        let order = input_order.map_or(own_order, |order| order.min(own_order));
         let scale = Scale::named(&self.expected_input_normalization, order)?;
-        let weights = weights(self.weights.as_deref().unwrap_or("none"), order)?;
+        let kind = self.weights.as_deref().unwrap_or("none");
+        let own_weights = weights(kind, own_order)?;
+        let weights = weights(kind, order)?;
         // The plugin makes up for the weights' loss, whether or not the file has applied them.
         let makeup = (weights.len() as f64 / weights.iter().sum::<f64>()).powf(0.25);
-        let weight = |acn| if self.weights_already_applied { 1.0 } else { weights[degree(acn)] };
+        let makeup = makeup * ambisonics::lower_order_gain(order, own_order);
+        let applied = |n: usize| if self.weights_already_applied { own_weights[n] } else { 1.0 };
+        let weight = |acn| weights[degree(acn)] / applied(degree(acn));
 
         let routing = self
             .routing
@@ -138,12 +194,23 @@ impl Decoder {
         }
         let outputs =
             routing.iter().chain(&self.subwoofer_channel).copied().fold(0.0, f64::max) as usize;
-        let matrix =
-            Matrix::from_fn(check_count(outputs, "outputs")?, raw.columns(), |output, acn| {
+        let matrix = Matrix::from_fn(
+            check_count(outputs, "outputs")?,
+            ambisonics::channels(order),
+            |output, acn| {
                 let row = routing.iter().rposition(|&channel| channel as usize == output + 1);
                 row.map_or(0.0, |row| raw[(row, acn)] * scale.over_sn3d(acn) * weight(acn) * makeup)
-            });
-        Ok(Labelled::new(matrix, ambisonics::labels(order), Vec::new()))
+            },
+        );
+        let mut part =
+            Part::new("decoder", Labelled::new(matrix, ambisonics::labels(order), Vec::new()));
+        if order < own_order {
+            part.warnings.push(format!(
+                "the decoder is of order {own_order}, and plays at the input's order {order}, \
+                 weighted as IEM's plugin does"
+            ));
+        }
+        Ok(part)
     }
 }
 
@@ -152,10 +219,7 @@ fn weights(name: &str, order: usize) -> Result<Vec<f64>, String> {
     let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
     let weight = |n: usize| match &*name.to_lowercase() {
         "none" => Ok(1.0),
-        // The usual fit to the angle of the largest energy vector, with the plugin's constants.
-        "maxre" => {
-            Ok(ambisonics::legendre(n, 0, (90.0 - 137.9 / (order as f64 + 1.52)).to_radians()))
-        }
+        "maxre" => Ok(ambisonics::max_re_weight(n, order)),
         "inphase" => Ok(factorial(order) * factorial(order + 1)
             / (factorial(order + n + 1) * factorial(order - n))),
         _ => Err(format!("Weights is {}, not none, maxrE or inPhase", quoted(name))),
@@ -171,46 +235,18 @@ impl Layout {
     /// In the order of their channels. A channel that is skipped has no direction.
     fn speakers(&self) -> Result<Vec<Speaker>, String> {
         let mut speakers = Vec::new();
-        for &Loudspeaker { azimuth, elevation, channel, .. } in self.real() {
+        for &Loudspeaker { azimuth, elevation, channel, radius, .. } in self.real() {
             if !(1..=MAX_CHANNELS as i64).contains(&channel) {
                 return Err(format!(
                     "a loudspeaker is on channel {channel}; the range is 1 to {MAX_CHANNELS}"
                 ));
             }
-            speakers.resize(
-                speakers.len().max(channel as usize),
-                Speaker { label: String::new(), direction: None },
-            );
-            let speaker = Speaker::unnamed(azimuth, elevation);
+            speakers.resize(speakers.len().max(channel as usize), Speaker::default());
+            let speaker = Speaker { distance: radius, ..Speaker::unnamed(azimuth, elevation) };
             if std::mem::replace(&mut speakers[channel as usize - 1], speaker).direction.is_some() {
                 return Err(format!("two loudspeakers are on channel {channel}"));
             }
         }
         Ok(speakers)
-    }
-
-    /// One for each order, starting with the highest that there are enough speakers for.
-    fn encoders(&self, titled: impl Fn(Labelled) -> Labelled) -> Result<Parts, String> {
-        let speakers = self.speakers()?;
-        let suited = self.real().count().isqrt().max(2) - 1;
-        let mut warnings = vec![
-            "it holds only speaker directions, which became an encoder; its decode feeds them"
-                .to_string(),
-        ];
-        let radius = self.real().next().and_then(|speaker| speaker.radius);
-        if self
-            .real()
-            .any(|speaker| speaker.radius != radius || speaker.gain.is_some_and(|gain| gain != 1.0))
-        {
-            warnings.push("the speakers' distances and gains were left out".into());
-        }
-        let part = |order| {
-            Ok(Part {
-                warnings: warnings.clone(),
-                ..Part::new(order, titled(factory::encoder(order, speakers.clone())?))
-            })
-        };
-        let orders = [suited].into_iter().chain((1..=MAX_ORDER).filter(|&order| order != suited));
-        Ok(Parts { kind: "order", parts: orders.map(part).collect::<Result<_, String>>()? })
     }
 }

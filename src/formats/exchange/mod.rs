@@ -12,10 +12,11 @@ mod tests;
 use std::path::Path;
 
 use super::text::quoted;
-use super::{Warnings, audio, npy, output, table};
+use super::{Warnings, audio, directions, npy, output, table};
 use crate::choice::choice;
 use crate::layout::Layout;
-use crate::matrix::factory::Labelled;
+use crate::matrix::ambisonics::MAX_ORDER;
+use crate::matrix::factory::{self, Labelled};
 use crate::matrix::speakers::Speaker;
 use crate::matrix::{MAX_CHANNELS, Matrix, ambisonics};
 
@@ -47,6 +48,23 @@ impl From<Labelled> for Parts {
 }
 
 impl Parts {
+    /// An encoder for each order, starting with the highest that there are enough speakers for.
+    pub(super) fn of_speakers(
+        mut speakers: Vec<Speaker>,
+        warnings: &mut Warnings,
+    ) -> Result<Self, String> {
+        warnings.push("it holds speakers, which became an encoder; its decode feeds them".into());
+        directions::check_distances(&mut speakers, warnings);
+        let placed = speakers.iter().filter(|speaker| speaker.direction.is_some()).count();
+        let suited = (placed.isqrt().max(2) - 1).min(MAX_ORDER);
+        let part = |order| {
+            let encoder = factory::encoder(order, speakers.clone())?;
+            Ok(Part::new(order, Labelled { name: String::new(), ..encoder }))
+        };
+        let orders = [suited].into_iter().chain((1..=MAX_ORDER).filter(|&order| order != suited));
+        Ok(Self { kind: "order", parts: orders.map(part).collect::<Result<_, String>>()? })
+    }
+
     /// Takes the part of that name; or the default, and says so if there are others.
     pub fn choose(
         mut self,
@@ -100,7 +118,7 @@ pub(super) fn read_text(
         _ if ambix::recognises(text) => ambix::read(text, warnings).map(Parts::from),
         _ if ambdec::recognises(text) => ambdec::read(text, warnings),
         _ if camilladsp::recognises(text) => camilladsp::read(text, warnings),
-        _ if iem::recognises(text) => iem::read(text),
+        _ if iem::recognises(text) => iem::read(text, input, warnings),
         _ if pan::recognises(text) => {
             pan::read(text, input, warnings).map_err(|error| error.to_string())
         }

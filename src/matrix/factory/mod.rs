@@ -5,7 +5,7 @@ mod surround;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use sound_field::{encoder, parse_order};
+pub(crate) use sound_field::{encoder, parse_order, speakers};
 
 use super::speakers::Direction;
 use super::{MAX_CHANNELS, Matrix};
@@ -21,6 +21,10 @@ pub(crate) struct Labelled {
     pub outputs: Vec<String>,
     /// For an Ambisonic encoder, where each input stands.
     pub directions: Vec<Option<Direction>>,
+    /// For a matrix that feeds speakers, where each output stands.
+    pub output_directions: Vec<Option<Direction>>,
+    /// In metres, for the speakers of either list, if they are to be made up for.
+    pub distances: Vec<Option<f64>>,
 }
 
 impl From<Matrix> for Labelled {
@@ -38,6 +42,8 @@ impl Labelled {
             inputs,
             outputs,
             directions: Vec::new(),
+            output_directions: Vec::new(),
+            distances: Vec::new(),
         }
     }
 }
@@ -114,7 +120,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     family!("Ambisonics", "sn3d-to-n3d": "ORDER" [1, 2, 3, 4, 5, 6, 7], "SN3D to N3D", N3D, sound_field::sn3d_to_n3d),
     family!("Ambisonics", "n3d-to-sn3d": "ORDER" [1, 2, 3, 4, 5, 6, 7], "N3D to SN3D", N3D, sound_field::n3d_to_sn3d),
     family!("Ambisonics", "ambisonic": "ORDER:LAYOUT" ["1:cube", "1:quad", "2:7.1.4", "3:t-design-24", "7:sphere-64"],
-        "Speakers to AmbiX; its decode is a mode-matching decoder", sound_field::HARMONICS, sound_field::ambisonic),
+        "Speakers to AmbiX; its decode feeds them", sound_field::HARMONICS, sound_field::ambisonic),
     family!("Ambisonics", "opus-projection": "ORDER" [1, 2, 3, 4, 5], "AmbiX to the streams of Opus family 3",
         "The inverse of the demixing matrix that libopus reports", sound_field::opus_projection),
 ];

@@ -23,6 +23,7 @@ pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
     if !(1..=MAX_CHANNELS).contains(&count) {
         return Err(format!("there are {count} directions; the range is 1 to {MAX_CHANNELS}"));
     }
+    let distances = speakers.iter().map(|speaker| speaker.distance).collect();
     let (inputs, directions): (Vec<_>, Vec<_>) =
         speakers.into_iter().map(|s| (s.label, s.direction)).unzip();
     if let Some(steep) = directions.iter().flatten().find(|d| d.elevation.abs() > 90.0) {
@@ -36,6 +37,7 @@ pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
         name: format!("Order {order} encoder, {count} directions"),
         source: HARMONICS.into(),
         directions,
+        distances,
         ..Labelled::new(matrix, inputs, labels(order))
     })
 }
@@ -44,9 +46,15 @@ pub(super) fn ambisonic(argument: &str) -> Built {
     let (order, layout) =
         (argument.split_once(':')).ok_or("give an order and a layout, as in ambisonic:3:7.1.4")?;
     let order = parse_order(order)?;
+    let built = encoder(order, speakers(layout)?)?;
+    let is_named = speakers::layout(layout).is_some();
+    Ok(if is_named { Labelled { name: format!("ambisonic:{argument}"), ..built } } else { built })
+}
+
+/// By a layout's name, or as a list of directions.
+pub(crate) fn speakers(layout: &str) -> Result<Vec<Speaker>, String> {
     if let Some(speakers) = speakers::layout(layout) {
-        let name = format!("ambisonic:{argument}");
-        return encoder(order, speakers).map(|built| Labelled { name, ..built });
+        return Ok(speakers);
     }
     let listed = layout.split(';').filter(|item| !item.trim().is_empty());
     let speakers = listed.map(|item| {
@@ -59,7 +67,7 @@ pub(super) fn ambisonic(argument: &str) -> Built {
             )
         })
     });
-    encoder(order, speakers.collect::<Result<_, _>>()?)
+    speakers.collect()
 }
 
 /// `AZIMUTH` or `AZIMUTH,ELEVATION`.

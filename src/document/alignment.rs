@@ -1,0 +1,130 @@
+//! What makes up for a room's speakers: their distances, and how low they play.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::DocumentError;
+use super::stages::Saved;
+use crate::matrix::MAX_CHANNELS;
+use crate::matrix::gain::{from_db, to_db};
+use crate::matrix::speakers::DISTANCES;
+
+const METRES_PER_MS: f64 = 0.343;
+pub(crate) const DELAYS_MS: RangeInclusive<f64> = 0.0..=300.0;
+pub(crate) const TRIMS_DB: RangeInclusive<f64> = -72.0..=12.0;
+pub(crate) const CROSSOVERS_HZ: RangeInclusive<f64> = 20.0..=500.0;
+pub(crate) const LFE_GAINS_DB: RangeInclusive<f64> = -24.0..=10.0;
+
+/// An entry for each output. Outputs past the last are left as they are.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Align(pub Vec<Alignment>);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Alignment {
+    pub delay_ms: f64,
+    pub trim_db: f64,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub invert: bool,
+    /// In metres. It is only remembered: the delay and the trim are what plays.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<f64>,
+}
+
+impl Alignment {
+    pub fn gain(&self) -> f64 {
+        let polarity = if self.invert { -1.0 } else { 1.0 };
+        polarity * from_db(self.trim_db)
+    }
+}
+
+impl Align {
+    /// Delays and lowers each speaker until it seems as far as the farthest. One whose distance is
+    /// not known stays as it is.
+    pub fn set_distances(&mut self, distances: &[Option<f64>]) {
+        self.0.resize(self.0.len().max(distances.len()), Alignment::default());
+        let farthest = distances.iter().flatten().copied().fold(0.0, f64::max);
+        for (alignment, &distance) in self.0.iter_mut().zip(distances) {
+            alignment.distance = distance;
+            if let Some(distance) = distance {
+                alignment.delay_ms = (farthest - distance) / METRES_PER_MS;
+                alignment.trim_db = to_db(distance / farthest);
+            }
+        }
+    }
+
+    /// `None` if the distances are all alike.
+    pub fn of_distances(distances: &[Option<f64>]) -> Option<Self> {
+        let mut align = Self::default();
+        align.set_distances(distances);
+        align.is_heard().then_some(align)
+    }
+
+    pub fn is_heard(&self) -> bool {
+        self.0.iter().any(|alignment| alignment.delay_ms != 0.0 || alignment.gain() != 1.0)
+    }
+
+    /// `None` if there is nothing to keep.
+    pub fn if_used(self) -> Option<Self> {
+        self.0.iter().any(|alignment| *alignment != Alignment::default()).then_some(self)
+    }
+}
+
+impl Saved for Align {
+    const KEY: &'static str = "align";
+    const SINCE: u64 = 2;
+
+    fn check(&self) -> Result<(), DocumentError> {
+        within("the number of aligned outputs", self.0.len() as f64, 0.0..=MAX_CHANNELS as f64)?;
+        for (number, alignment) in (1..).zip(&self.0) {
+            within(&format!("the delay of output {number}"), alignment.delay_ms, DELAYS_MS)?;
+            within(&format!("the trim of output {number}"), alignment.trim_db, TRIMS_DB)?;
+            if let Some(distance) = alignment.distance {
+                within(&format!("the distance of output {number}"), distance, DISTANCES)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For the outputs that are labelled as subwoofers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Bass {
+    /// Below it, the other speakers play through the subwoofers.
+    pub crossover_hz: Option<f64>,
+    /// For what is sent to the subwoofers already.
+    pub lfe_gain_db: f64,
+}
+
+impl Bass {
+    pub fn if_used(self) -> Option<Self> {
+        (self != Self::default()).then_some(self)
+    }
+}
+
+impl Saved for Bass {
+    const KEY: &'static str = "bass";
+    const SINCE: u64 = 2;
+
+    fn check(&self) -> Result<(), DocumentError> {
+        if let Some(hz) = self.crossover_hz {
+            within("the crossover", hz, CROSSOVERS_HZ)?;
+        }
+        within("the LFE gain", self.lfe_gain_db, LFE_GAINS_DB)
+    }
+}
+
+fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), DocumentError> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (least, most) = range.into_inner();
+    Err(DocumentError::Control {
+        control: name.into(),
+        value: value as f32,
+        least: least as f32,
+        most: most as f32,
+    })
+}

@@ -1,0 +1,81 @@
+//! The row above the room: which speakers, what they play, and the bass.
+
+use egui::{Button, DragValue, Ui, vec2};
+
+use super::setup::Setup;
+use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
+use crate::editor::dialogs::{Dialogs, Target};
+use crate::editor::model::Model;
+use crate::editor::widgets::{self, action};
+use crate::layout::Layout;
+use crate::matrix::ambisonics::MAX_ORDER;
+use crate::matrix::speakers::{LAYOUTS, Speaker};
+
+const FEEDS: [&str; 7] = ["mono", "stereo", "5.1", "7.1", "5.1.4", "7.1.4", "22.2"];
+const USUAL_CROSSOVER_HZ: f64 = 80.0;
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut Setup) {
+    ui.horizontal_centered(|ui| {
+        let menu = ui.menu_button("Layout", |ui| {
+            for &name in LAYOUTS {
+                if ui.button(name).clicked() {
+                    setup.take_layout(name);
+                }
+            }
+        });
+        menu.response.on_hover_text("Start from a standard layout, in place of the matrix");
+        if action(ui, "Open…", "A table of speakers, or a layout or decoder from IEM or AmbDec") {
+            dialogs.open(ui.ctx(), Target::A);
+        }
+        ui.add_space(8.0);
+        ui.add_enabled_ui(setup.has_directions(), |ui| source(ui, setup));
+        let has_subwoofer = setup.plan.speakers.iter().any(Speaker::is_subwoofer);
+        widgets::from_right(ui, |ui| {
+            let controls = ui.add_enabled_ui(has_subwoofer, |ui| bass(ui, model));
+            controls.response.on_disabled_hover_text("Name a speaker LFE or Sub first");
+        });
+    });
+}
+
+fn source(ui: &mut Ui, setup: &mut Setup) {
+    let name = |layout: &Layout| match layout {
+        Layout::Ambix { order } => format!("Ambisonics, order {order}"),
+        _ => layout.name().unwrap_or("speaker feeds").into(),
+    };
+    widgets::caption(ui, "Input");
+    let menu = ui.menu_button(name(&setup.plan.source), |ui| {
+        let fields = (1..=MAX_ORDER).map(|order| Layout::Ambix { order });
+        for layout in fields.chain(FEEDS.into_iter().filter_map(Layout::named)) {
+            if ui.add(Button::selectable(layout == setup.plan.source, name(&layout))).clicked() {
+                setup.plan.source = layout;
+                setup.has_own_gains = false;
+            }
+        }
+    });
+    menu.response.on_hover_text("Ambisonics is decoded, and speaker feeds are panned");
+}
+
+/// From the right.
+fn bass(ui: &mut Ui, model: &mut Model) {
+    let before = model.snapshot().document.stages.get::<Bass>().copied().unwrap_or_default();
+    let mut bass = before;
+    let size = vec2(72.0, 0.0);
+    let gain = DragValue::new(&mut bass.lfe_gain_db).range(LFE_GAINS_DB).speed(0.1).suffix(" dB");
+    let gain = ui.add(gain.fixed_decimals(1).min_size(size).update_while_editing(false));
+    let label = widgets::caption(ui, "LFE gain");
+    gain.labelled_by(label.id).on_hover_text("A cinema plays the LFE at +10 dB");
+    ui.add_space(8.0);
+
+    let mut is_on = bass.crossover_hz.is_some();
+    let mut hz = bass.crossover_hz.unwrap_or(USUAL_CROSSOVER_HZ);
+    let field = DragValue::new(&mut hz).range(CROSSOVERS_HZ).speed(0.5).suffix(" Hz");
+    let field =
+        ui.add_enabled(is_on, field.fixed_decimals(0).min_size(size).update_while_editing(false));
+    widgets::named(field, "Crossover frequency");
+    ui.checkbox(&mut is_on, "Crossover")
+        .on_hover_text("Send the bass of the other speakers to the subwoofers");
+    bass.crossover_hz = is_on.then_some(hz);
+    if bass != before {
+        model.edit(|document| document.stages.set(bass.if_used()));
+    }
+}

@@ -1,0 +1,174 @@
+//! The speakers as a table, with what makes up for each.
+
+use std::ops::RangeInclusive;
+
+use egui::{Button, DragValue, Grid, Response, ScrollArea, TextEdit, Ui, vec2};
+
+use super::setup::Setup;
+use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
+use crate::document::{Mode, Side};
+use crate::editor::model::Model;
+use crate::editor::{theme, widgets};
+use crate::matrix::MAX_CHANNELS;
+use crate::matrix::gain::parse_number;
+use crate::matrix::speakers::{DISTANCES, Speaker};
+
+const USUAL_DISTANCE: f64 = 2.0;
+
+/// A column of numbers.
+struct Quantity {
+    name: &'static str,
+    unit: &'static str,
+    range: RangeInclusive<f64>,
+    decimals: usize,
+    tip: &'static str,
+}
+
+#[rustfmt::skip]
+const QUANTITIES: [Quantity; 5] = [
+    Quantity { name: "Azimuth", unit: "°", range: -360.0..=360.0, decimals: 1, tip: "From the front; left is positive" },
+    Quantity { name: "Elevation", unit: "°", range: -90.0..=90.0, decimals: 1, tip: "From ear height; up is positive" },
+    Quantity { name: "Distance", unit: " m", range: DISTANCES, decimals: 2, tip: "Sets every delay and trim, so that all seem as far as the farthest" },
+    Quantity { name: "Delay", unit: " ms", range: DELAYS_MS, decimals: 2, tip: "For a speaker that is nearer than the others" },
+    Quantity { name: "Trim", unit: " dB", range: TRIMS_DB, decimals: 1, tip: "For a speaker that is louder than the others" },
+];
+
+impl Quantity {
+    /// Shows a dash unless it `is_known`.
+    fn field(&self, ui: &mut Ui, value: &mut f64, is_known: bool, index: usize) -> Response {
+        let Self { unit, decimals, .. } = *self;
+        let text = move |value: f64, _| match is_known {
+            true => format!("{value:.decimals$}{unit}").replace('-', "−"),
+            false => "–".into(),
+        };
+        let field = DragValue::new(value)
+            .range(self.range.clone())
+            .clamp_existing_to_range(false)
+            .speed(if unit == "°" { 0.5 } else { 0.1_f64.powi(decimals as i32) })
+            .custom_formatter(text)
+            .custom_parser(move |text| {
+                parse_number(text.trim().trim_end_matches(unit.trim()).trim())
+            })
+            .min_size(vec2(74.0, 0.0))
+            .update_while_editing(false);
+        widgets::named(ui.add(field), format!("{} {}", self.name, index + 1))
+            .on_hover_text(self.tip)
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut Setup) {
+    unheard_warning(ui, model);
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.spacing_mut().interact_size.y = 19.0;
+        ui.spacing_mut().button_padding.y = 1.0;
+        let mut removed = None;
+        Grid::new("speakers").min_col_width(18.0).spacing(vec2(5.0, 3.0)).show(ui, |ui| {
+            let quantities = QUANTITIES.iter().map(|quantity| quantity.name);
+            for heading in ["Output", "Name"].into_iter().chain(quantities).chain(["Invert"]) {
+                ui.weak(heading);
+            }
+            ui.end_row();
+            for index in 0..setup.plan.speakers.len() {
+                ui.push_id(index, |ui| output(ui, setup, index));
+                place(ui, setup, index);
+                alignment(ui, setup, index);
+                let can_remove = !setup.has_own_gains && setup.plan.speakers.len() > 1;
+                let remove = ui
+                    .add_enabled(can_remove, Button::new("×"))
+                    .on_hover_text("Remove this speaker");
+                if widgets::named(remove, format!("Remove speaker {}", index + 1)).clicked() {
+                    removed = Some(index);
+                }
+                ui.end_row();
+            }
+        });
+        if let Some(index) = removed {
+            setup.plan.speakers.remove(index);
+            setup.alignments.remove(index);
+        }
+        let can_add = !setup.has_own_gains && setup.plan.speakers.len() < MAX_CHANNELS;
+        if ui.add_enabled(can_add, Button::new("Add a speaker")).clicked() {
+            setup.plan.speakers.push(Speaker::unnamed(180.0, 0.0));
+            setup.alignments.push(Alignment::default());
+        }
+    });
+}
+
+fn unheard_warning(ui: &mut Ui, model: &Model) {
+    let document = &model.snapshot().document;
+    if document.plays_speakers() {
+        return;
+    }
+    let text = match document.placed_side() {
+        Some((side, _)) => {
+            let mode = if side == Side::Streams { Mode::Encode } else { Mode::Decode };
+            format!("These speakers are not heard: they play in {mode} mode.")
+        }
+        None => "The output is a sound field, which has no speakers to align.".into(),
+    };
+    ui.colored_label(theme::WARNING, text);
+}
+
+/// Giving a speaker another's output swaps the two.
+fn output(ui: &mut Ui, setup: &mut Setup, index: usize) {
+    ui.add_enabled_ui(!setup.has_own_gains, |ui| {
+        let menu = ui.menu_button(format!("{:>2}", index + 1), |ui| {
+            ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
+                for other in 0..setup.plan.speakers.len() {
+                    if ui
+                        .add(Button::selectable(other == index, format!("Output {}", other + 1)))
+                        .clicked()
+                    {
+                        setup.swap(index, other);
+                    }
+                }
+            });
+        });
+        widgets::named(menu.response, format!("Output of speaker {}", index + 1)).on_hover_text(
+            "The channel that it is wired to. Choosing another swaps the two speakers.",
+        );
+    });
+}
+
+fn place(ui: &mut Ui, setup: &mut Setup, index: usize) {
+    let speaker = &mut setup.plan.speakers[index];
+    let was_subwoofer = speaker.is_subwoofer();
+    let name = ui.add_sized(vec2(64.0, 19.0), TextEdit::singleline(&mut speaker.label));
+    widgets::named(name, format!("Name {}", index + 1))
+        .on_hover_text("LFE or Sub makes it a subwoofer");
+    if speaker.is_subwoofer() != was_subwoofer && !setup.has_own_gains {
+        speaker.direction = was_subwoofer.then(Default::default);
+    }
+    let [azimuth, elevation, ..] = &QUANTITIES;
+    let is_known = speaker.direction.is_some();
+    let is_free = !setup.has_own_gains && !speaker.is_subwoofer();
+    let mut direction = speaker.direction.unwrap_or_default();
+    let mut is_changed = false;
+    for (quantity, angle) in
+        [(azimuth, &mut direction.azimuth), (elevation, &mut direction.elevation)]
+    {
+        is_changed |= ui
+            .add_enabled_ui(is_free, |ui| quantity.field(ui, angle, is_known, index))
+            .inner
+            .changed();
+    }
+    if is_changed {
+        speaker.direction = Some(direction);
+    }
+}
+
+fn alignment(ui: &mut Ui, setup: &mut Setup, index: usize) {
+    let [.., distance, delay, trim] = &QUANTITIES;
+    let known = setup.alignments[index].distance;
+    let mut metres = known.unwrap_or(USUAL_DISTANCE);
+    if distance.field(ui, &mut metres, known.is_some(), index).changed() {
+        setup.set_distance(index, metres);
+    }
+    let alignment = &mut setup.alignments[index];
+    delay.field(ui, &mut alignment.delay_ms, true, index);
+    trim.field(ui, &mut alignment.trim_db, true, index);
+    let invert = ui
+        .checkbox(&mut alignment.invert, "")
+        .on_hover_text("For a speaker that is wired the wrong way round");
+    widgets::named(invert, format!("Invert {}", index + 1));
+}

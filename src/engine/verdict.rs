@@ -1,0 +1,50 @@
+//! How an Ambisonic decoder sounds on its speakers, in plain words.
+
+use crate::document::{Document, Side, Solution};
+use crate::spatial::Method;
+use crate::spatial::quality::{Placed, Quality};
+
+/// A document's decoder, before it is judged, which takes some milliseconds.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Case {
+    pub placed: Placed,
+    /// `None` for gains that were imported or typed.
+    pub method: Option<Method>,
+    /// The document's mode plays it.
+    pub is_heard: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Verdict {
+    pub quality: Quality,
+    /// Set if another decoder would do clearly better.
+    pub advice: Option<&'static str>,
+}
+
+impl Case {
+    /// `None` unless it has an Ambisonic decoder whose speakers are known.
+    pub fn of(document: &Document, solution: &Solution) -> Option<Self> {
+        let (side, placed) = document.placed_decoder(solution)?;
+        let is_solved = side == Side::Outputs && document.encoder_order().is_some();
+        Some(Self {
+            placed,
+            method: document.decoder.method().filter(|_| is_solved),
+            is_heard: document.controls.mode.sides().to == side,
+        })
+    }
+
+    pub fn judge(&self) -> Option<Verdict> {
+        let quality = self.placed.quality()?;
+        let advice = match self.method {
+            _ if !quality.is_poor() => None,
+            Some(Method::Pseudoinverse) => Some(
+                "The pseudoinverse is poor on these speakers; the optimized decoder is made for them.",
+            ),
+            Some(Method::Optimized) => None,
+            _ => Some(
+                "This decoder is uneven on these speakers; an optimized one is likely to do better.",
+            ),
+        };
+        Some(Verdict { quality, advice })
+    }
+}

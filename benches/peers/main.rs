@@ -1,5 +1,6 @@
 //! Each speed target, measured beside its peer in the same run. `cargo xtask bench` runs it.
 
+mod decoders;
 mod editor;
 mod filter;
 mod measure;
@@ -16,6 +17,7 @@ fn main() {
         ("mixing", mixing::run),
         ("render", render::run),
         ("responses", responses::run),
+        ("decoders", decoders::run),
         ("editor", editor::run),
         ("filter", filter::run),
         ("pfb", pfb::run),

@@ -21,6 +21,7 @@ mod released;
 mod released_api;
 mod render;
 mod responses;
+mod speakers;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

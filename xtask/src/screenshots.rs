@@ -56,6 +56,13 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "speakers",
+        settings: "--speakers 7.1.4 --input-layout ambix:3 --crossover 80 --distances \
+                   2.6,2.6,2.4,2.9,2.2,2.2,1.8,1.8,2.3,2.3,2.1,2.1",
+        steps: "mousemove 375 18; click 1; sleep 2; mousemove 2000 1500",
+        in_manual: true,
+    },
+    Scene {
         name: "64x64",
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
         steps: "mousemove 330 330",

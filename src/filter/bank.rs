@@ -74,8 +74,10 @@ pub(crate) fn peak(taps: &[f32]) -> (usize, f32) {
 
 /// The first tap of any path that is above `share` of the largest of all.
 pub(crate) fn onset(paths: &[impl AsRef<[f32]>], share: f32) -> usize {
-    let threshold =
-        share * paths.iter().map(|taps| peak(taps.as_ref()).1.abs()).fold(0.0, f32::max);
+    // Magnitudes rise with their bits, and whole numbers are compared many at a time.
+    let largest = |taps: &[f32]| taps.iter().fold(0, |most, tap| tap.abs().to_bits().max(most));
+    let largest = paths.iter().map(|taps| largest(taps.as_ref())).max().unwrap_or(0);
+    let threshold = share * f32::from_bits(largest);
     paths
         .iter()
         .filter_map(|taps| taps.as_ref().iter().position(|tap| tap.abs() > threshold))

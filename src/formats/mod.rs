@@ -6,6 +6,7 @@ pub(crate) mod directions;
 mod encoding;
 mod error;
 pub(crate) mod exchange;
+mod flusher;
 pub(crate) mod frames;
 #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
 #[doc(hidden)]

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
+use super::flusher::Flusher;
 use super::{Context, Error};
 
 /// The cause of an error when whoever read a pipe has gone.
@@ -14,6 +15,7 @@ const CLOSED_PIPE: &str = "the pipe was closed";
 /// Written beside its destination under another name, which goes away if this is dropped.
 pub(crate) struct Output {
     pub file: File,
+    flusher: Option<Flusher>,
     /// The temporary name and the final one. A device such as `/dev/null` is written directly.
     names: Option<(TempPath, PathBuf)>,
 }
@@ -30,7 +32,7 @@ impl Output {
             // Opening it also tells whether we may overwrite it, which a rename would not ask.
             let file = File::options().write(true).open(&path)?;
             if !metadata.is_file() {
-                return Ok(Self { file, names: None });
+                return Ok(Self { file, flusher: None, names: None });
             }
         }
         let folder = path.parent().filter(|folder| folder != &Path::new(""));
@@ -42,15 +44,23 @@ impl Output {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(metadata.permissions());
         }
-        Ok(Self { file, names: Some((temporary, path)) })
+        Ok(Self { file, flusher: None, names: Some((temporary, path)) })
     }
 
     /// Takes `-` for stdout.
     pub fn create_or_stdout(path: &Path) -> io::Result<Self> {
         if path == Path::new("-") {
-            return Ok(Self { file: stdout_file()?, names: None });
+            return Ok(Self { file: stdout_file()?, flusher: None, names: None });
         }
         Self::create(path)
+    }
+
+    /// For a large file that will be committed with a flush.
+    pub fn flush_as_it_grows(&mut self) -> io::Result<()> {
+        if !self.is_stream() {
+            self.flusher = Some(Flusher::start(&self.file)?);
+        }
+        Ok(())
     }
 
     /// Whether it is a pipe or the like, where what is written cannot be gone back to.
@@ -72,7 +82,8 @@ impl Output {
 
     /// Gives the file its name. `flush` first waits for the disk: slow, but needed when the file
     /// replaces the only copy of something.
-    pub fn commit(self, flush: bool) -> io::Result<()> {
+    pub fn commit(mut self, flush: bool) -> io::Result<()> {
+        self.flusher.as_mut().map_or(Ok(()), Flusher::stop)?;
         let Some((temporary, path)) = self.names else { return Ok(()) };
         if flush {
             self.file.sync_all()?;

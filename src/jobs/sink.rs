@@ -84,6 +84,10 @@ impl Sink {
         let written = Written { channels: stored.channels, frames: 0, overs: 0 };
         let mut writer = Writer::create(path, stored, depth, &tags)?;
         observer.warn_all(writer.warnings());
+        let replaces_source = source.is_some_and(|source| output::is_same_file(path, source));
+        if replaces_source {
+            writer.flush_as_it_grows()?;
+        }
         if dither {
             if depth == Depth::Float {
                 observer.warn("--dither does nothing without --bits 16 or 24".into());
@@ -95,7 +99,7 @@ impl Sink {
             conversion,
             writer,
             depth,
-            replaces_source: source.is_some_and(|source| output::is_same_file(path, source)),
+            replaces_source,
             written,
             peak: Peak { level: 1.0, channel: 0 },
         })

@@ -65,6 +65,9 @@ impl Layout {
 
     /// What the labels say, if they all say the same kind of thing.
     pub fn of_labels(labels: Vec<String>) -> Self {
+        if labels.iter().any(String::is_empty) {
+            return Self::Discrete(labels);
+        }
         let fields = [Self::ambix(labels.len()), Self::fuma(labels.len())];
         let is_spelled = |field: &Self| {
             field.labels().iter().zip(&labels).all(|(own, label)| own.eq_ignore_ascii_case(label))

@@ -115,7 +115,8 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
 
     fn processor(design: &FilterDesign, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
         let convolver = Convolver::new(design.prepared.playing(), inputs);
-        Ok(Filtering::around(convolver, &design.prepared))
+        let warm_up = settling(design.prepared.playing(), design.prepared.sample_rate);
+        Ok(Box::new(Filtering { warm_up, ..Filtering::around(convolver, &design.prepared) }))
     }
 
     fn file_processor(
@@ -126,7 +127,7 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
         if bank.length() * bank.routes(inputs).len() < BATCHED_TAPS {
             return Self::processor(design, inputs);
         }
-        Ok(Filtering::around(BatchConvolver::new(bank, inputs), &design.prepared))
+        Ok(Box::new(Filtering::around(BatchConvolver::new(bank, inputs), &design.prepared)))
     }
 }
 
@@ -139,17 +140,17 @@ struct Filtering<C> {
     warm_up: usize,
 }
 
-impl<C: Convolve + 'static> Filtering<C> {
-    fn around(convolver: C, prepared: &Prepared) -> Box<dyn Processor> {
+impl<C: Convolve> Filtering<C> {
+    fn around(convolver: C, prepared: &Prepared) -> Self {
         let latency = prepared.latency + convolver.lag();
-        Box::new(Self {
+        Self {
             dry: Delay::new(convolver.outputs(), latency),
             is_late: prepared.latency > 0,
             convolver,
             wet: Ramp::new(1.0, prepared.sample_rate),
             has_played: false,
-            warm_up: settling(prepared.playing(), prepared.sample_rate),
-        })
+            warm_up: 0,
+        }
     }
 }
 

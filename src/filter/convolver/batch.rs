@@ -27,10 +27,8 @@ const BAND_BINS: usize = 256;
 pub(crate) struct BatchConvolver {
     arch: Arch,
     transform: Transform,
-    /// For each path. A silent partition is `None`.
-    partitions: Vec<Vec<Option<Spectrum>>>,
-    /// Sorted by output.
-    routes: Vec<Route>,
+    /// For each output.
+    rows: Vec<Row>,
     inputs: Vec<Input>,
     /// For each band of bins, a sum for each block of each output.
     bands: Vec<Vec<Spectrum>>,
@@ -38,6 +36,21 @@ pub(crate) struct BatchConvolver {
     outputs: Vec<Vec<f32>>,
     /// Frames of the next batch that have come.
     filled: usize,
+}
+
+/// All that is summed into one output, but for the partitions that are silent.
+struct Row {
+    terms: Vec<Term>,
+    /// For each band, that band of every term's partition. They are read in just this order, which
+    /// the processor can foresee.
+    bands: Vec<Spectrum>,
+}
+
+#[derive(Clone, Copy)]
+struct Term {
+    input: usize,
+    /// By how many blocks the partition lies from the filter's start.
+    age: usize,
 }
 
 #[derive(Clone)]
@@ -97,16 +110,45 @@ impl Transform {
         &scratch.samples[self.size..]
     }
 
+    /// The first bin of each band, and how many it has.
+    fn bands(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..=self.size)
+            .step_by(BAND_BINS)
+            .map(|first| (first, BAND_BINS.min(self.size + 1 - first)))
+    }
+}
+
+impl Row {
     /// Scaled so that the inverse transform needs no scaling.
-    fn partition(&self, scratch: &mut Scratch, taps: &[f32]) -> Option<Spectrum> {
-        taps.iter().find(|&&tap| tap != 0.0)?;
-        let scale = (2.0 * self.size as f32).recip();
-        let (head, padding) = scratch.samples.split_at_mut(taps.len());
-        head.iter_mut().zip(taps).for_each(|(sample, tap)| *sample = scale * tap);
-        padding.fill(0.0);
-        let mut spectrum = Spectrum::new(self.size + 1);
-        self.analyse(scratch, &mut spectrum);
-        Some(spectrum)
+    fn new<'a>(
+        bank: &Bank,
+        routes: impl Iterator<Item = &'a Route>,
+        transform: &Transform,
+    ) -> Self {
+        let cut = |&Route { input, path, .. }: &Route| {
+            let partitions = bank.paths[path].chunks(transform.size).enumerate();
+            partitions.map(move |(age, taps)| (Term { input, age }, taps))
+        };
+        let is_heard = |(_, taps): &(Term, &[f32])| taps.iter().any(|&tap| tap != 0.0);
+        let (terms, partitions): (Vec<Term>, Vec<_>) =
+            routes.flat_map(cut).filter(is_heard).unzip();
+
+        let band = |(_, bins): (usize, usize)| Spectrum::new(terms.len() * Spectrum::padded(bins));
+        let mut bands: Vec<Spectrum> = transform.bands().map(band).collect();
+        let mut scratch = transform.scratch();
+        let mut spectrum = Spectrum::new(transform.size + 1);
+        let scale = (2.0 * transform.size as f32).recip();
+        for (index, taps) in partitions.into_iter().enumerate() {
+            let (head, padding) = scratch.samples.split_at_mut(taps.len());
+            head.iter_mut().zip(taps).for_each(|(sample, tap)| *sample = scale * tap);
+            padding.fill(0.0);
+            transform.analyse(&mut scratch, &mut spectrum);
+            for (band, bins) in bands.iter_mut().zip(spectrum.bins().chunks(BAND_BINS)) {
+                let first = index * Spectrum::padded(bins.len());
+                band.bins_mut()[first..][..bins.len()].copy_from_slice(bins);
+            }
+        }
+        Self { terms, bands }
     }
 }
 
@@ -116,29 +158,22 @@ impl BatchConvolver {
         let whole = bank.length().next_power_of_two();
         let size = whole.clamp(*SIZES.start(), *SIZES.end()).max(whole / MOST_PARTITIONS);
         let transform = Transform::new(size);
-        let cut = |scratch: &mut Scratch, taps: &Vec<f32>| {
-            taps.chunks(size).map(|taps| transform.partition(scratch, taps)).collect()
-        };
-        let partitions = bank.paths.par_iter().map_init(|| transform.scratch(), cut).collect();
-
-        let mut routes = bank.routes(channels);
-        routes.sort_by_key(|route| route.output);
+        let routes = bank.routes(channels);
         let Widths { inputs, outputs } = Widths::of(&routes);
+        let row = |output| {
+            Row::new(bank, routes.iter().filter(|route| route.output == output), &transform)
+        };
         let earlier_blocks = bank.length().saturating_sub(1) / size;
         let input = Input {
             samples: vec![0.0; (1 + BLOCKS) * size],
             spectra: vec![Spectrum::new(size + 1); earlier_blocks + BLOCKS],
         };
-        let band = |first: usize| {
-            let bins = BAND_BINS.min(size + 1 - first);
-            vec![Spectrum::new(bins); outputs * BLOCKS]
-        };
+        let sums = |(_, bins)| vec![Spectrum::new(bins); outputs * BLOCKS];
         Self {
             arch: Arch::new(),
-            partitions,
-            routes,
+            rows: (0..outputs).into_par_iter().map(row).collect(),
             inputs: vec![input; inputs],
-            bands: (0..=size).step_by(BAND_BINS).map(band).collect(),
+            bands: transform.bands().map(sums).collect(),
             outputs: vec![vec![0.0; BLOCKS * size]; outputs],
             filled: 0,
             transform,
@@ -177,16 +212,20 @@ impl BatchConvolver {
 
     fn multiply(&mut self) {
         self.bands.par_iter_mut().enumerate().for_each(|(band, sums)| {
-            sums.iter_mut().for_each(Spectrum::clear);
-            for route in &self.routes {
-                let sums = &mut sums[route.output * BLOCKS..][..BLOCKS];
-                // The first partition meets the newest blocks, and each later one a block older.
-                let blocks = self.inputs[route.input].spectra.windows(BLOCKS).rev();
-                for (partition, blocks) in self.partitions[route.path].iter().zip(blocks) {
-                    let Some(partition) = partition else { continue };
-                    for (block, sum) in blocks.iter().zip(&mut *sums) {
-                        kernels::add_band(self.arch, partition, block, band * BAND_BINS, sum);
-                    }
+            for (row, sums) in self.rows.iter().zip(sums.as_chunks_mut::<BLOCKS>().0) {
+                sums.iter_mut().for_each(Spectrum::clear);
+                let length = Spectrum::padded(sums[0].bins().len());
+                for (index, &Term { input, age }) in row.terms.iter().enumerate() {
+                    let spectra = &self.inputs[input].spectra;
+                    let blocks = &spectra[spectra.len() - BLOCKS - age..];
+                    let blocks =
+                        std::array::from_fn(|block| blocks[block].starting_at(band * BAND_BINS));
+                    kernels::add_products(
+                        self.arch,
+                        row.bands[band].starting_at(index * length),
+                        blocks,
+                        sums,
+                    );
                 }
             }
         });

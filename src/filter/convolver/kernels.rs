@@ -1,4 +1,4 @@
-//! The convolver's two inner loops, vectorised for the processor at hand.
+//! The convolvers' inner loops, vectorised for the processor at hand.
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd, c32};
@@ -25,6 +25,16 @@ impl Spectrum {
         spectrum
     }
 
+    /// The room that so many bins take.
+    pub fn padded(bins: usize) -> usize {
+        bins.next_multiple_of(LINE_BINS)
+    }
+
+    /// `first_bin` must start a line.
+    pub fn starting_at(&self, first_bin: usize) -> Bins<'_> {
+        Bins(&self.lines[first_bin / LINE_BINS..])
+    }
+
     pub fn bins(&self) -> &[c32] {
         &cast_slice(&self.lines)[..self.bins]
     }
@@ -42,18 +52,6 @@ pub(super) fn add_product(arch: Arch, a: &Spectrum, b: &Spectrum, sum: &mut Spec
     arch.dispatch(Product(&a.lines, &b.lines, &mut sum.lines));
 }
 
-/// For as many bins as `sum` has, from `first_bin` on. That must start a line.
-pub(super) fn add_band(
-    arch: Arch,
-    a: &Spectrum,
-    b: &Spectrum,
-    first_bin: usize,
-    sum: &mut Spectrum,
-) {
-    let first = first_bin / LINE_BINS;
-    arch.dispatch(Product(&a.lines[first..], &b.lines[first..], &mut sum.lines));
-}
-
 struct Product<'a>(&'a [Line], &'a [Line], &'a mut [Line]);
 
 impl WithSimd for Product<'_> {
@@ -67,6 +65,47 @@ impl WithSimd for Product<'_> {
             .zip(cast_slice(self.1))
         {
             *sum = simd.mul_add_e_c32s(a, b, *sum);
+        }
+    }
+}
+
+/// The rest of a [`Spectrum`].
+#[derive(Clone, Copy)]
+pub(super) struct Bins<'a>(&'a [Line]);
+
+/// Adds `shared` times each of `factors` to each of `sums`, for as many bins as those have.
+pub(super) fn add_products<const N: usize>(
+    arch: Arch,
+    shared: Bins,
+    factors: [Bins; N],
+    sums: &mut [Spectrum; N],
+) {
+    arch.dispatch(Products { shared, factors, sums });
+}
+
+struct Products<'a, const N: usize> {
+    shared: Bins<'a>,
+    factors: [Bins<'a>; N],
+    sums: &'a mut [Spectrum; N],
+}
+
+impl<const N: usize> WithSimd for Products<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let lines = self.sums[0].lines.len();
+        let shared: &[S::c32s] = cast_slice(&self.shared.0[..lines]);
+        let count = shared.len();
+        let factors = self.factors.map(|bins| &cast_slice::<_, S::c32s>(bins.0)[..count]);
+        let mut sums = self
+            .sums
+            .each_mut()
+            .map(|sum| &mut cast_slice_mut::<_, S::c32s>(&mut sum.lines)[..count]);
+        for (index, &shared) in shared.iter().enumerate() {
+            for (sum, factor) in sums.iter_mut().zip(factors) {
+                sum[index] = simd.mul_add_e_c32s(factor[index], shared, sum[index]);
+            }
         }
     }
 }

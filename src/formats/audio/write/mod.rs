@@ -110,6 +110,11 @@ impl Writer {
         self.warnings.clone()
     }
 
+    /// For one that will be finished with a flush.
+    pub fn flush_as_it_grows(&mut self) -> Result<(), Error> {
+        self.output.flush_as_it_grows().in_file(&self.path)
+    }
+
     /// Adds triangular dither of ±1 step to integer samples; the same every time.
     pub fn dither(&mut self) {
         self.dither = Some(fastrand::Rng::with_seed(1));

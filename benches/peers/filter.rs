@@ -127,19 +127,25 @@ fn activation(folder: &Path) {
     let settings = "preset p.json --deconvolve ir.wav --taps 65536 --matrix identity:16";
     succeed(dematrix().current_dir(folder).args(settings.split(' ')));
     let (document, _) = dematrix::formats::open(folder.join("p.json").to_str().unwrap()).unwrap();
-    // A session keeps its designs, so each activation gets a new one.
-    let time_one = |activate: fn(&Arc<Session>, f64) -> Engine| {
-        let session = Session::new(document.clone()).unwrap();
+    // A session keeps its designs, so each case gets a new one.
+    let session = || Session::new(document.clone()).unwrap();
+    let time_one = |activate: fn(&Arc<Session>, f64) -> Engine, session: &Arc<Session>| {
         let mut engine = None;
-        seconds(|| engine = Some(activate(&session, 48_000.0)))
+        seconds(|| engine = Some(activate(session, 48_000.0)))
     };
-    let slowest = (0..5).map(|_| time_one(dematrix::activate_live)).fold(0.0, f64::max);
-    report(
-        "A live activation with a 16-channel deconvolution",
-        &format!("slowest of 5: {}", time(slowest)),
-        &format!("waiting for the design: {}", time(time_one(Engine::new))),
-        1000.0 * slowest,
-        " ms",
-        Target::AtMost(50.0),
-    );
+    let waiting = format!("waiting for the design: {}", time(time_one(Engine::new, &session())));
+    // The first finds the latency for its rate, as loading a state does for the rate last known.
+    let twice = |session| [(); 2].map(|()| time_one(dematrix::activate_live, &session));
+    let times: Vec<[f64; 2]> = (0..5).map(|_| twice(session())).collect();
+    for (index, case) in ["at a new sample rate", "at the rate last known"].iter().enumerate() {
+        let slowest = times.iter().map(|pair| pair[index]).fold(0.0, f64::max);
+        report(
+            &format!("A live activation with a 16-channel deconvolution, {case}"),
+            &format!("slowest of 5: {}", time(slowest)),
+            &waiting,
+            1000.0 * slowest,
+            " ms",
+            Target::AtMost(50.0),
+        );
+    }
 }

@@ -1,5 +1,8 @@
 //! The filter of a given length that best undoes magnitude and phase: a Toeplitz system.
 
+use std::panic::resume_unwind;
+use std::thread;
+
 use nalgebra::DMatrix;
 
 use super::penalty::{Gains, Penalty};
@@ -256,8 +259,8 @@ pub(crate) fn automatic_delay(response: &Bank, taps: usize, sample_rate: f64) ->
     if response.inputs.is_some() {
         return arrival + (taps - 1) / 2;
     }
-    let mut lost = vec![0.0; taps];
-    for path in response.paths.iter().take(CHANNELS_HEARD) {
+    // For each lead, the share of one path's inverse that the window cuts off.
+    let losses = |path: &Vec<f32>| -> Vec<f64> {
         let mut plant =
             Plant::new(std::slice::from_ref(path), 1, taps, &Weights::DEFAULT, sample_rate);
         // This puts the arrival's counterpart at `taps`, so that every window lies after zero.
@@ -267,10 +270,19 @@ pub(crate) fn automatic_delay(response: &Bank, taps: usize, sample_rate: f64) ->
         let endless = plant.fft.synthesise(|bin| target[bin] / normal[bin].re);
         let mut before = vec![0.0];
         endless.iter().for_each(|tap| before.push(before[before.len() - 1] + tap * tap));
-        for (lead, lost) in lost.iter_mut().enumerate() {
-            *lost += 1.0 - (before[2 * taps - lead] - before[taps - lead]) / before[endless.len()];
+        let kept = |lead| (before[2 * taps - lead] - before[taps - lead]) / before[endless.len()];
+        (0..taps).map(|lead| 1.0 - kept(lead)).collect()
+    };
+    let mut lost = vec![0.0; taps];
+    // A host may be waiting for the answer, so each path has a thread.
+    thread::scope(|scope| {
+        let paths = response.paths.iter().take(CHANNELS_HEARD);
+        let workers: Vec<_> = paths.map(|path| scope.spawn(|| losses(path))).collect();
+        for worker in workers {
+            let losses = worker.join().unwrap_or_else(|panic| resume_unwind(panic));
+            lost.iter_mut().zip(losses).for_each(|(sum, loss)| *sum += loss);
         }
-    }
+    });
     let enough = 1.1 * lost.iter().copied().fold(f64::INFINITY, f64::min) + NEGLIGIBLE;
     arrival + lost.iter().position(|&lost| lost <= enough).unwrap_or(taps / 2)
 }

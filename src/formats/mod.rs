@@ -6,6 +6,7 @@ pub(crate) mod directions;
 mod encoding;
 mod error;
 pub(crate) mod exchange;
+mod flusher;
 pub(crate) mod frames;
 #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
 #[doc(hidden)]
@@ -18,6 +19,7 @@ pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;
 mod source;
+pub(crate) mod speakers;
 pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod tags;

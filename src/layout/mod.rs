@@ -65,6 +65,9 @@ impl Layout {
 
     /// What the labels say, if they all say the same kind of thing.
     pub fn of_labels(labels: Vec<String>) -> Self {
+        if labels.iter().any(String::is_empty) {
+            return Self::Discrete(labels);
+        }
         let fields = [Self::ambix(labels.len()), Self::fuma(labels.len())];
         let is_spelled = |field: &Self| {
             field.labels().iter().zip(&labels).all(|(own, label)| own.eq_ignore_ascii_case(label))
@@ -96,6 +99,18 @@ impl Layout {
     pub fn named(name: &str) -> Option<Self> {
         let &(_, mask) = NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
         Some(Self::of_mask(mask, mask.count_ones() as usize))
+    }
+
+    /// What that many channels most often are, if nothing is known of them.
+    pub fn likeliest(channels: usize) -> Option<Self> {
+        let names = ["mono", "stereo", "5.0", "5.1", "7.1", "5.1.4", "7.1.4", "22.2"];
+        let surround =
+            || names.into_iter().filter_map(Self::named).find(|own| own.channels() == channels);
+        Self::ambix(channels).or_else(surround)
+    }
+
+    pub fn is_sound_field(&self) -> bool {
+        matches!(self, Self::Ambix { .. } | Self::Fuma { .. })
     }
 
     pub fn channels(&self) -> usize {

@@ -211,6 +211,7 @@ impl Outputs<'_, '_> {
 /// Every instruction set that this machine can run.
 #[cfg(test)]
 pub(crate) fn instruction_sets() -> Vec<Arch> {
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_mut))]
     let mut sets = vec![Arch::Scalar, Arch::new()];
     #[cfg(target_arch = "x86_64")]
     sets.extend(pulp::x86::V3::try_new().map(Arch::V3));

@@ -1,6 +1,7 @@
 //! What WAV and CAF files say besides their samples.
 
 use std::fs::File;
+#[cfg(unix)]
 use std::process::Stdio;
 
 use super::{FRAMES, encode, info, labels, rendered, tones};

@@ -111,8 +111,8 @@ impl Window {
 
     pub fn click(self, place: (i32, i32)) {
         self.move_pointer(place);
-        self.use_mouse(MOUSEEVENTF_LEFTDOWN);
-        self.use_mouse(MOUSEEVENTF_LEFTUP);
+        // Both at once, since a slow frame between them would make it a long press.
+        self.use_mouse(MOUSEEVENTF_LEFTDOWN | MOUSEEVENTF_LEFTUP);
     }
 
     /// Posts a press and a release, as Windows does to the window that has the focus.

@@ -103,6 +103,11 @@ impl Encoding<'_> {
     ) -> Result<Encoded, OpusError> {
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
         document.stages.set::<codec::Settings>(None);
+        // A room's decoder is chosen for its speaker feeds, so those are what is coded.
+        if document.controls.mode == Mode::Decode && document.decoder.solved_gains().is_some() {
+            document.adopt_decode();
+            document.controls.mode = Mode::Encode;
+        }
         let mode = document.controls.mode;
         if matches!(mode, Mode::Decode | Mode::Residual) {
             observer.warn(format!(

@@ -143,3 +143,15 @@ fn a_layout_that_cannot_be_is_refused() {
         folder.refuses(&line, status, words);
     }
 }
+
+#[test]
+fn markers_are_not_dropped_in_silence() {
+    let folder = Folder::new();
+    folder.write("in.wav", &noise(2, 10));
+    let cue = [&b"cue "[..], &28_u32.to_le_bytes(), &1_u32.to_le_bytes(), &[0; 24]].concat();
+    let mut file = [folder.bytes("in.wav"), cue].concat();
+    let size = file.len() as u32 - 8;
+    file[4..8].copy_from_slice(&size.to_le_bytes());
+    folder.put("in.wav", file);
+    assert!(folder.run("dematrix render in.wav in.wav").stderr.contains("markers cannot be kept"));
+}

@@ -143,6 +143,8 @@ fn a_source_behind_plays_from_behind_and_the_pseudoinverse_is_warned_of() {
             .contains("pseudoinverse is poor")
     );
     assert!(!folder.run("dematrix matrix show ambisonic:3:t-design-24").stdout.contains("poor"));
+    folder.run("dematrix opus encode in.wav feeds.opus --speakers 5.1 --family 1");
+    assert!(folder.run("dematrix info feeds.opus").stdout.contains("5.1"));
     folder.refuses("dematrix matrix show mid-side --decoder allrad", 1, &["directions"]);
 }
 

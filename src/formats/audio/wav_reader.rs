@@ -67,6 +67,7 @@ impl Header {
         file: &mut BufReader<File>,
         Chunk { id, size }: Chunk,
     ) -> Result<(), String> {
+        self.gathered.tags.unkept.extend(unkept(&id, size));
         let wanted = match &id {
             b"fmt " | b"ds64" => size.min(HEAD_BYTES),
             b"bext" | b"iXML" | b"LIST" | b"list" | SUMMARY_LIST
@@ -152,6 +153,17 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, String> {
         gathered: header.gathered,
         ..Opened::new(container, encoding.name(), info, source)
     })
+}
+
+/// What a user would miss of a chunk that is skipped.
+fn unkept(id: &[u8; 4], size: u64) -> Option<&'static str> {
+    match id {
+        // An empty list is only its count.
+        b"cue " if size > 4 => Some("markers"),
+        b"smpl" => Some("loops"),
+        b"axml" | b"chna" => Some("ADM"),
+        _ => None,
+    }
 }
 
 fn b_format(channels: usize, gathered: &mut Gathered) -> Layout {

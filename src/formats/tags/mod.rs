@@ -6,6 +6,8 @@ mod change;
 mod ixml;
 pub(crate) mod mask;
 
+use std::collections::BTreeSet;
+
 pub(crate) use self::change::Change;
 
 /// The text tag that holds iXML where there is no chunk for it.
@@ -21,6 +23,8 @@ pub(crate) struct Tags {
     /// The body of an `iXML` chunk.
     pub ixml: Option<Vec<u8>>,
     pub text: Vec<Tag>,
+    /// What else the file has that we cannot carry over, such as "markers".
+    pub unkept: BTreeSet<&'static str>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

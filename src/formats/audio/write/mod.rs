@@ -71,6 +71,9 @@ impl Writer {
             let (path, keys) = (path.display(), left_out.join(", "));
             warnings.push(format!("{path}: {container} has no place for these tags: {keys}"));
         }
+        for part in &tags.unkept {
+            warnings.push(format!("{}: the input's {part} cannot be kept", path.display()));
+        }
         let contents = Contents { info, depth, tags };
 
         let mut output = Output::create_or_stdout(path).in_file(path)?;

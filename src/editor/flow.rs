@@ -10,6 +10,9 @@ use crate::document::alignment::{Align, Bass};
 use crate::document::controls::Control;
 use crate::filter::prepare::Position;
 
+/// With every stage on, the smallest window has less room than this left.
+const CAPTION_WIDTH: f32 = 36.0;
+
 const MODES: [(Mode, &str, &str); 4] = [
     (Mode::Encode, "Encode", "Play the streams: M x"),
     (Mode::Decode, "Decode", "Take the input as streams and decode them: D s"),
@@ -84,7 +87,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
                 model.edit(|document| document.controls.mode = mode);
             }
             ui.add_space(3.0);
-            widgets::caption(ui, "Play");
+            if ui.available_width() > CAPTION_WIDTH {
+                widgets::caption(ui, "Play");
+            }
         });
     });
 }

@@ -14,9 +14,13 @@ use crate::matrix::ambisonics::Scale;
 /// The weight of (ln E)².
 const LOUDNESS: f32 = 2.0;
 /// Of rE across the source, squared.
-const DIRECTION: f32 = 6.0;
+const DIRECTION: f32 = 3.0;
+/// Of the same unsquared, which goes on pulling where the error is small. It is rounded off within
+/// about 2° of none.
+const STRAY: f32 = 0.3;
+const STRAY_ROUNDING: f32 = 0.03;
 /// Of what rE along the source lacks of 1, squared.
-const FOCUS: f32 = 3.5;
+const FOCUS: f32 = 2.0;
 /// Of the energy that plays in antiphase, which listeners off the centre would hear.
 const ANTIPHASE: f32 = 1.0;
 /// Of the distance from AllRAD, squared. It settles what the rest leaves open.
@@ -124,15 +128,18 @@ impl Cost {
             let heard = Vector3::new(fronts[index], lefts[index], ups[index]) / energy;
             let along = heard.dot(source);
             let across = heard - along * source;
+            let stray = (across.norm_squared() + STRAY_ROUNDING * STRAY_ROUNDING).sqrt();
             let loudness = energy.ln();
             let cost = LOUDNESS * loudness * loudness
                 + DIRECTION * across.norm_squared()
+                + STRAY * stray
                 + FOCUS * (1.0 - along).powi(2)
                 + ANTIPHASE * self.antiphase[index];
             total += f64::from(weight * cost);
 
             let scale = 2.0 * weight / energy;
-            let by_vector = scale * (DIRECTION * across - FOCUS * (1.0 - along) * source);
+            let pull = DIRECTION + STRAY / (2.0 * stray);
+            let by_vector = scale * (pull * across - FOCUS * (1.0 - along) * source);
             energies[index] = scale * LOUDNESS * loudness - by_vector.dot(&heard);
             [fronts[index], lefts[index], ups[index]] = by_vector.into();
         }

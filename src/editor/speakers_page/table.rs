@@ -62,7 +62,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut Setup) {
         ui.spacing_mut().interact_size.y = 19.0;
         ui.spacing_mut().button_padding.y = 1.0;
         let mut removed = None;
-        Grid::new("speakers").min_col_width(18.0).spacing(vec2(5.0, 3.0)).show(ui, |ui| {
+        Grid::new("speakers").min_col_width(18.0).spacing(vec2(7.0, 3.0)).show(ui, |ui| {
             let quantities = QUANTITIES.iter().map(|quantity| quantity.name);
             for heading in ["Output", "Name"].into_iter().chain(quantities).chain(["Invert"]) {
                 ui.weak(heading);

@@ -72,6 +72,8 @@ impl Convert {
         let document = self.settings.document()?;
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
+        let is_unused = document.decoder.solved_gains().is_some() && !self.inverse;
+        warn(is_unused.then(|| "this is the encoder; --inverse writes the decoder".into()));
         warn(document.filter().map(|_| "the filter was left out".into()));
         let align = document.stages.get::<Align>().filter(|align| align.is_heard());
         warn(align.map(|_| "the speakers' delays and trims were left out".into()));

@@ -28,8 +28,12 @@ pub(super) enum Command {
     #[command(after_help = SPEC_HELP, mut_arg("matrix", |matrix| matrix.hide(true)))]
     Show {
         /// The encode matrix, or a saved document
-        #[arg(allow_hyphen_values = true, conflicts_with = "matrix")]
-        spec: String,
+        #[arg(
+            allow_hyphen_values = true,
+            conflicts_with = "matrix",
+            required_unless_present = "speakers"
+        )]
+        spec: Option<String>,
         /// Print JSON, with every digit
         #[arg(long)]
         json: bool,
@@ -50,7 +54,7 @@ impl Command {
             Self::Convert(command) => command.run(),
             Self::Fit(command) => command.run(),
             Self::Show { spec, json, mut settings } => {
-                settings.matrix = Some(spec);
+                settings.matrix = spec.or(settings.matrix);
                 let document = settings.document()?;
                 let solution = Solution::of(&document);
                 let report = Report::of(&document, &solution);

@@ -19,7 +19,7 @@ pub(super) struct Render {
     /// The audio to write: .wav, .flac, .w64, .caf or .amb, or - for WAV on stdout; it may be IN
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// Keep the filter's ring-out, after the end of IN
+    /// Keep what a filter's ring-out or an output's delay moves past the end of IN
     #[arg(long)]
     tail: bool,
     #[command(flatten)]

@@ -11,6 +11,7 @@ use crate::document::alignment::{
 };
 use crate::document::room::Plan;
 use crate::document::{Document, Mode, Side};
+use crate::engine::report::list;
 use crate::formats::speakers;
 use crate::layout::Layout;
 use crate::matrix::factory::Labelled;
@@ -41,10 +42,10 @@ pub(super) struct SpeakerOptions {
     /// Each output's distance, from which its delay and trim follow
     #[arg(long, value_name = "METRES,…", value_delimiter = ',', value_parser = among(DISTANCES))]
     distances: Vec<f64>,
-    /// Each output's delay
+    /// Each output's delay, on top of that for its distance
     #[arg(long, value_name = "MS,…", value_delimiter = ',', value_parser = among(DELAYS_MS))]
     output_delays: Vec<f64>,
-    /// Each output's trim
+    /// Each output's trim, on top of that for its distance
     #[arg(long, value_name = "DB,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = among(TRIMS_DB))]
     output_trims: Vec<f64>,
     /// The outputs whose polarity is reversed, from 1
@@ -86,7 +87,9 @@ impl SpeakerOptions {
             true => plan.solve().map(|playback| document.play(playback)),
             false => document.play_streams(&plan),
         };
-        played.map_err(|error| format!("--speakers {spec}: {error}"))
+        played.map_err(|error| format!("--speakers {spec}: {error}"))?;
+        warn(idle_speakers(document));
+        Ok(())
     }
 
     pub fn apply_stages(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
@@ -162,9 +165,16 @@ impl SpeakerOptions {
         let mut align = document.stages.get::<Align>().cloned().unwrap_or_default();
         align.0.resize(outputs, Alignment::default());
         align.set_distances(&self.distances.iter().copied().map(Some).collect::<Vec<_>>());
-        for (index, alignment) in align.0.iter_mut().enumerate() {
-            alignment.delay_ms = *self.output_delays.get(index).unwrap_or(&alignment.delay_ms);
-            alignment.trim_db = *self.output_trims.get(index).unwrap_or(&alignment.trim_db);
+        let distances: Vec<_> = align.0.iter().map(|alignment| alignment.distance).collect();
+        let mut by_distance = Align::default();
+        by_distance.set_distances(&distances);
+        for (index, (alignment, base)) in align.0.iter_mut().zip(by_distance.0).enumerate() {
+            if let Some(delay_ms) = self.output_delays.get(index) {
+                alignment.delay_ms = base.delay_ms + delay_ms;
+            }
+            if let Some(trim_db) = self.output_trims.get(index) {
+                alignment.trim_db = base.trim_db + trim_db;
+            }
             alignment.invert |= self.invert_outputs.contains(&(index + 1));
         }
         document.stages.set(align.if_used());
@@ -187,7 +197,8 @@ fn source_of(document: &Document, input: Option<&Layout>, warnings: &mut Vec<Str
     };
     let is_open =
         known.is_unknown() || !known.is_sound_field() && known.order_if_sound_field().is_some();
-    let Some(guess) = Layout::likeliest(known.channels()).filter(|_| is_open) else {
+    let are_feeds = matches!(document.placed_side(), Some((Side::Streams, _)));
+    let Some(guess) = Layout::likeliest(known.channels()).filter(|_| is_open && !are_feeds) else {
         // Many programs mark any four channels as speakers.
         if known.channels() == 4 && known.mask().is_some() {
             warnings.push(format!(
@@ -201,4 +212,18 @@ fn source_of(document: &Document, input: Option<&Layout>, warnings: &mut Vec<Str
         warnings.push(format!("the {channels} are taken as {guess}; --input-layout chooses"));
     }
     guess
+}
+
+/// So that nobody looks for a broken cable.
+fn idle_speakers(document: &Document) -> Option<String> {
+    const IDLE_GAIN: f64 = 0.02;
+    let rows = document.decoder.solved_gains()?.iter_rows();
+    let is_idle = |(row, direction): (&[f64], &Option<_>)| {
+        direction.is_some() && row.iter().all(|gain| gain.abs() < IDLE_GAIN)
+    };
+    let named = rows.zip(&document.directions).map(is_idle).zip(document.names(Side::Outputs));
+    let idle = list(named.filter(|&(is_idle, _)| is_idle).map(|(_, name)| name));
+    (!idle.is_empty()).then(|| {
+        format!("at this order the decoder does best without {idle}; --decoder allrad uses every speaker")
+    })
 }

@@ -130,7 +130,17 @@ pub(super) fn recognises(text: &str) -> bool {
 /// Reads one speaker to a row: an optional label, the azimuth, and an optional elevation. A header
 /// can name other columns, in any order.
 pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, String> {
-    let table = read_table(text, warnings)?;
+    let table = read_table(text, warnings).or_else(|cause| {
+        // In a matrix "45,35" may well be one gain, but here it is far likelier two angles.
+        let is_pair = |line: &str| {
+            line.split(',').filter(|cell| cell.trim().parse::<i32>().is_ok()).count() == 2
+        };
+        if !text.lines().filter(|line| !line.trim().is_empty()).all(is_pair) {
+            return Err(cause);
+        }
+        warnings.push("each line was taken as an azimuth and an elevation".into());
+        read_table(&text.replace(',', "\t"), warnings)
+    })?;
     let columns =
         Columns::headed(&table).map_or_else(|| Columns::unheaded(&table, warnings), Ok)?;
     if matches!(columns, Columns::Cartesian(_)) {
@@ -165,6 +175,11 @@ pub(crate) fn check_distances(speakers: &mut [Speaker], warnings: &mut Warnings)
         return;
     }
     if DISTANCES.contains(&nearest) && DISTANCES.contains(&farthest) {
+        let is_unmeasured =
+            |speaker: &Speaker| speaker.direction.is_some() && speaker.distance.is_none();
+        if let Some(index) = speakers.iter().position(is_unmeasured) {
+            warnings.push(format!("speaker {} has no distance, and is left as it is", index + 1));
+        }
         return warnings.push(format!(
             "the speakers are {nearest:.2} to {farthest:.2} m away, so the nearer ones are delayed \
              and lowered"

@@ -3,16 +3,28 @@
 use std::path::Path;
 
 use super::{Context, Error, Warnings, directions, exchange, naming, text};
+use crate::layout::{Layout, Position};
 use crate::matrix::factory;
-use crate::matrix::speakers::Speaker;
+use crate::matrix::speakers::{self, LAYOUTS, Speaker};
 
 /// A name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, Error> {
-    match factory::speakers(&spec.to_lowercase()) {
-        Ok(speakers) => Ok(speakers),
-        Err(_) if Path::new(spec).exists() => read(Path::new(spec), warnings),
-        Err(cause) => Err(Error::new("--speakers", cause)),
+    let name = spec.to_lowercase();
+    let standard = || Layout::named(&name).map(|layout| speakers::standard(&layout.labels()));
+    if let Some(speakers) = speakers::layout(&name).or_else(standard) {
+        return Ok(speakers);
     }
+    if Path::new(spec).exists() {
+        return read(Path::new(spec), warnings);
+    }
+    // Such as 5.2, which would pass for one speaker's azimuth.
+    if spec.contains('.') && spec.parse::<f64>().is_ok() {
+        return Err(Error::new(
+            spec,
+            format!("there is no such layout; some are {}", LAYOUTS.join(", ")),
+        ));
+    }
+    factory::speakers(&name).map_err(|cause| Error::new("--speakers", cause))
 }
 
 /// From a table, or from IEM's or AmbDec's files.
@@ -24,6 +36,16 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Vec<Speaker>,
         exchange::read_speakers(&text).unwrap_or_else(|| directions::read(&text, &mut found));
     let mut speakers = speakers.in_file(path)?;
     directions::check_distances(&mut speakers, &mut found);
+    found.extend(swapped_sides(&speakers));
     warnings.extend(naming(path, &found));
     Ok(speakers)
+}
+
+/// Many programs count azimuths clockwise.
+fn swapped_sides(speakers: &[Speaker]) -> Option<String> {
+    let left =
+        speakers.iter().find(|speaker| Position::named(&speaker.label) == Position::named("L"))?;
+    let is_on_the_right = left.direction?.azimuth.to_radians().sin() < 0.0;
+    is_on_the_right
+        .then(|| format!("{} stands on the right; azimuths are positive to the left", left.label))
 }

@@ -9,12 +9,11 @@ const FILM: &str = "--input-layout L,C,R,Ls,Rs,LFE";
 
 /// `name` holds the noise that this gives, marked by ffmpeg as `layout`.
 fn marked(folder: &Folder, name: &str, channels: usize, layout: &str) -> Audio {
-    let audio = noise(channels, 5000);
-    folder.write("plain.wav", &audio);
+    folder.write("plain.wav", &noise(channels, 5000));
     let copies: String = (0..channels).map(|channel| format!("|c{channel}=c{channel}")).collect();
     let mark = format!("-af pan={layout}{copies} -c:a pcm_f32le");
     folder.run(&format!("ffmpeg -v error -y -i plain.wav {mark} {name}"));
-    audio
+    folder.read(name)
 }
 
 fn layout_by_ffprobe(folder: &Folder, name: &str) -> String {

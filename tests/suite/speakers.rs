@@ -298,3 +298,21 @@ fn version_2_opens_whole_and_plays_the_gains_that_it_kept() {
     // All that is left of a step is on the subwoofer: both rows of W, at its trim and reversed.
     assert!((heard[2][9599] + 0.1 * (0.5 + 0.25)).abs() < 1e-5, "{}", heard[2][9599]);
 }
+
+#[test]
+fn rooms_as_people_name_and_write_them() {
+    let folder = Folder::new();
+    let input = noise(2, 100);
+    assert!(folder.render(&input, "--speakers 2.1")[..2] == input);
+    folder.refuses("dematrix render in.wav new.wav --speakers 5.2", 1, &["no such layout"]);
+    folder.put("plain.csv", "45,35\n-45,35\n135,35\n-135,35\n");
+    assert_eq!(folder.render(&input, "--speakers plain.csv").len(), 4);
+    folder.put("clockwise.csv", "L,-30,0\nR,30,0\n");
+    let said = folder.run("dematrix render in.wav out.wav --speakers clockwise.csv").stderr;
+    assert!(said.contains("L stands on the right"), "{said}");
+
+    let trimmed = folder.render(&impulse(2, 500, 0), "--distances 2,4 --output-trims -20,0");
+    assert!((trimmed[0].iter().sum::<f32>() - 0.05).abs() < 1e-5);
+    let said = folder.run("dematrix matrix show --speakers 5.1 --input-layout ambix:1").stderr;
+    assert!(said.contains("without C"), "{said}");
+}

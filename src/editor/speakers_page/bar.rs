@@ -11,7 +11,8 @@ use crate::layout::Layout;
 use crate::matrix::ambisonics::MAX_ORDER;
 use crate::matrix::speakers::{LAYOUTS, Speaker};
 
-const FEEDS: [&str; 7] = ["mono", "stereo", "5.1", "7.1", "5.1.4", "7.1.4", "22.2"];
+const FEEDS: [&str; 9] =
+    ["mono", "stereo", "quad", "5.1", "7.1", "5.1.4", "7.1.2", "7.1.4", "22.2"];
 const USUAL_CROSSOVER_HZ: f64 = 80.0;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut Setup) {

@@ -85,7 +85,7 @@ pub(super) fn show(
     for (index, map) in MAPS.iter().enumerate() {
         map.show(ui, place(index), model, setup, study);
     }
-    let hint = "The front is in the middle of each map. Click to hear a source from there.";
+    let hint = "Front is in the middle, left is left, and dark is good. Click to hear a source from there.";
     ui.painter().text(
         place(0).left_bottom() + vec2(0.0, 4.0),
         Align2::LEFT_TOP,

@@ -31,7 +31,7 @@ const UNCOVERED: f32 = 0.03;
 const SOURCES: usize = 1500;
 /// So that the very edge of what is covered lies among the sources.
 const MARGIN_DEGREES: f64 = 2.0;
-const MOST_EVALUATIONS: usize = 250;
+const MOST_EVALUATIONS: usize = 180;
 
 pub(super) fn solve(room: &Room, order: usize) -> Columns {
     let symmetries = Symmetries::of(&room.spots);

@@ -9,12 +9,11 @@ const FILM: &str = "--input-layout L,C,R,Ls,Rs,LFE";
 
 /// `name` holds the noise that this gives, marked by ffmpeg as `layout`.
 fn marked(folder: &Folder, name: &str, channels: usize, layout: &str) -> Audio {
-    let audio = noise(channels, 5000);
-    folder.write("plain.wav", &audio);
+    folder.write("plain.wav", &noise(channels, 5000));
     let copies: String = (0..channels).map(|channel| format!("|c{channel}=c{channel}")).collect();
     let mark = format!("-af pan={layout}{copies} -c:a pcm_f32le");
     folder.run(&format!("ffmpeg -v error -y -i plain.wav {mark} {name}"));
-    audio
+    folder.read(name)
 }
 
 fn layout_by_ffprobe(folder: &Folder, name: &str) -> String {
@@ -142,4 +141,16 @@ fn a_layout_that_cannot_be_is_refused() {
         let line = format!("dematrix render in.wav out.wav --input-layout {layout}");
         folder.refuses(&line, status, words);
     }
+}
+
+#[test]
+fn markers_are_not_dropped_in_silence() {
+    let folder = Folder::new();
+    folder.write("in.wav", &noise(2, 10));
+    let cue = [&b"cue "[..], &28_u32.to_le_bytes(), &1_u32.to_le_bytes(), &[0; 24]].concat();
+    let mut file = [folder.bytes("in.wav"), cue].concat();
+    let size = file.len() as u32 - 8;
+    file[4..8].copy_from_slice(&size.to_le_bytes());
+    folder.put("in.wav", file);
+    assert!(folder.run("dematrix render in.wav in.wav").stderr.contains("markers cannot be kept"));
 }

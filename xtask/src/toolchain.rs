@@ -48,7 +48,9 @@ impl Toolchain {
         let mut command = if self.from_source {
             let mut command = Command::new("/usr/bin/cargo");
             command.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
-            command.args(arguments.split(' ')).arg("-Zbuild-std=std,panic_unwind");
+            // Tests add the `test` crate, which alone would make each dependency compile again.
+            let test = if arguments.starts_with("build") { ",test" } else { "" };
+            command.args(arguments.split(' ')).arg(format!("-Zbuild-std=std,panic_unwind{test}"));
             command
         } else {
             shell::cargo(arguments)

@@ -33,6 +33,7 @@
 
 mod choice;
 mod codec;
+mod correction;
 mod document;
 pub mod engine;
 pub mod filter;

@@ -67,10 +67,11 @@ impl Command {
             &output,
             &format!(
                 "Taps         {taps} at {rate} Hz\n{layout}Delay        {latency} samples ({:.1} \
-             ms)\nError left   {} dB, over every hertz of the band\nPeak boost   {} dB\n",
+             ms)\nError left   {} dB, over every hertz of the band\nPeak boost   {} dB\nPre-echo     {} dB, away from the microphone\n",
                 1000.0 * latency as f64 / f64::from(rate),
                 format_db(quality.error_db),
                 format_db(quality.peak_boost_db),
+                format_db(prepared.pre_echo_db().unwrap_or(f64::NEG_INFINITY)),
             ),
         )
     }

@@ -9,11 +9,11 @@ use super::{Outcome, warn};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
-use crate::filter::prepare::{Filter, Phase};
+use crate::filter::prepare::{Action, Filter, Phase};
 use crate::filter::response::Layout;
 use crate::formats::response::raw::RawFormat;
 use crate::formats::response::{self, Given};
-use crate::jobs::load::{self, Request};
+use crate::jobs::load::{self, IsSweep, Request};
 use crate::matrix::gain::parse_number;
 
 /// A longer delay is worth a word, since it may well be an accident of the measurement.
@@ -86,7 +86,7 @@ fn delay(text: &str) -> Result<Auto<usize>, String> {
     if text == "auto" { Ok(Auto::Auto) } else { samples() }
 }
 
-fn band(text: &str) -> Result<(f32, f32), String> {
+pub(super) fn band(text: &str) -> Result<(f32, f32), String> {
     let (low, high) = if text == "off" {
         ("off", "off")
     } else {
@@ -113,6 +113,14 @@ impl FilterOptions {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
         let loaded = response::read(paths, given, playing_rate, &mut warnings)?;
+        if loaded.response.is_sweep() {
+            let mistake = IsSweep { path: paths[0].clone() }.to_string();
+            // Convolving with one is an effect that someone may want.
+            match request.action {
+                Some(Action::Convolve) => warnings.push(mistake),
+                _ => return Err(mistake),
+            }
+        }
         let request = Request { layout: self.ir_layout, keep_cuts: true, ..request };
         if let Some(layout) = load::into_document(document, loaded, request).guessed {
             warnings.push(format!(

@@ -2,11 +2,14 @@
 
 mod bank;
 mod convert;
+mod correct;
 mod deconvolve;
+
 mod filter;
 mod filter_options;
 mod info;
 mod input;
+mod listening_options;
 mod live;
 mod matrix;
 mod opus;
@@ -66,7 +69,9 @@ enum Command {
     /// List, examine, convert and fit matrices
     #[command(subcommand)]
     Matrix(matrix::Command),
-    /// Design inverse filters
+    /// Correct speakers or headphones from measurements, so that it holds where people sit
+    Correct(correct::Correct),
+    /// Design exact inverse filters
     #[command(subcommand)]
     Filter(filter::Command),
     /// Undo a convolution over a whole file, by least squares
@@ -95,6 +100,7 @@ pub fn run() -> ExitCode {
         Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
         Command::Matrix(command) => command.run(),
+        Command::Correct(command) => command.run(),
         Command::Filter(command) => command.run(),
         Command::Deconvolve(command) => command.run(),
         Command::Sweep(command) => command.run(),

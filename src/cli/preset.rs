@@ -21,7 +21,7 @@ pub(super) struct Preset {
     settings: Settings,
 }
 
-fn class(text: &str) -> Result<usize, String> {
+pub(super) fn class(text: &str) -> Result<usize, String> {
     let width = text.parse().ok().filter(|width| WIDTHS.contains(width));
     width.ok_or_else(|| format!("it must be one of {WIDTHS:?}"))
 }

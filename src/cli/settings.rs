@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::filter_options::FilterOptions;
 use super::input::InputLayout;
+use super::listening_options::ListeningOptions;
 use super::speaker_options::SpeakerOptions;
 use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
@@ -84,6 +85,8 @@ pub(super) struct Settings {
     filter: FilterOptions,
     #[command(flatten)]
     speakers: SpeakerOptions,
+    #[command(flatten)]
+    listening: ListeningOptions,
 }
 
 impl Settings {
@@ -126,6 +129,7 @@ impl Settings {
         self.filter.apply(&mut document)?;
         document.fit_bus(channels.unwrap_or(2));
         self.speakers.apply_stages(&mut document, layout)?;
+        self.listening.apply(&mut document, layout)?;
         let checked = document.validate().and(document.check_mode()).and(document.check_filter());
         checked.map(|()| document).map_err(|error| error.to_string())
     }

@@ -1,10 +1,8 @@
 //! The options that fit a document to a room's speakers.
 
-use std::ops::RangeInclusive;
-
 use clap::Args;
 
-use super::values::{between, one_of, whole};
+use super::values::{among, one_of, whole};
 use super::{Outcome, counted, warn};
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
@@ -56,10 +54,6 @@ pub(super) struct SpeakerOptions {
 #[derive(Clone, Copy, PartialEq)]
 struct Crossover {
     hz: Option<f64>,
-}
-
-fn among(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    between(*range.start(), *range.end())
 }
 
 fn crossover(text: &str) -> Result<Crossover, String> {

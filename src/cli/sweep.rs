@@ -6,15 +6,16 @@ use clap::{Args, Subcommand};
 
 use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
-use super::values::{self, between};
+use super::values::{self, between, whole};
 use super::{Outcome, print_about};
 use crate::filter::sweep;
 use crate::formats::audio::{self, Info};
 use crate::formats::output;
 use crate::formats::tags::Tags;
-use crate::jobs::measure::{Measured, measure};
+use crate::jobs::measure::{Measured, Request, measure};
 use crate::jobs::sink::Sink;
-use crate::matrix::gain::{format_db, from_db};
+use crate::matrix::MAX_CHANNELS;
+use crate::matrix::gain::{format_db, format_linear, from_db};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -56,6 +57,10 @@ pub(super) struct Analyze {
     /// What was played: a sweep from any program, or noise
     #[arg(long, value_name = "STIMULUS")]
     sweep: PathBuf,
+    /// How often it was played, such as once on each speaker; each gives a channel [default: as
+    /// many as are found]
+    #[arg(long, value_name = "N", value_parser = whole(1, MAX_CHANNELS))]
+    sweeps: Option<usize>,
     /// Keep the delay before the response and the noise after it
     #[arg(long)]
     no_trim: bool,
@@ -82,8 +87,9 @@ impl Generate {
             ));
         }
         let gain = from_db(self.level) as f32;
-        let mut samples: Vec<f32> =
-            sweep::exponential(from, to, self.seconds, rate).iter().map(|x| gain * x).collect();
+        let mut samples = sweep::exponential(from, to, self.seconds, rate);
+        sweep::mark::add(&mut samples, from, to, rate);
+        samples.iter_mut().for_each(|sample| *sample *= gain);
         samples.resize(samples.len() + (self.silence * rate) as usize, 0.0);
         let info = Info::plain(1, self.sample_rate);
         watch(|observer| {
@@ -98,16 +104,18 @@ impl Generate {
 impl Analyze {
     fn run(self) -> Outcome {
         audio::Container::of(&self.output)?;
-        let measured = watch(|observer| measure(&self.recording, &self.sweep, observer))?;
+        let request = Request { sweeps: self.sweeps, untrimmed: self.no_trim };
+        let measured = watch(|observer| measure(&self.recording, &self.sweep, request, observer))?;
         let delay_ms = measured.delay_ms();
-        let Measured { measurement, sample_rate } = measured;
-        let ratios: Vec<String> = measurement.snr_db.iter().map(|&db| format_db(db)).collect();
-        let report = format!(
-            "Delay             {} samples ({delay_ms:.2} ms)\nSignal to noise   {} dB\n",
-            measurement.delay,
+        let Measured { channels, sample_rate, delay, snr_db, drift } = measured;
+        let ratios: Vec<String> = snr_db.into_iter().map(format_db).collect();
+        let mut report = format!(
+            "Delay             {delay} samples ({delay_ms:.2} ms)\nSignal to noise   {} dB\n",
             ratios.join("  "),
         );
-        let channels = if self.no_trim { measurement.channels } else { measurement.trimmed() };
+        if let Some(drift) = drift {
+            report += &format!("Clock drift       {} ppm\n", format_linear(1e6 * drift, 1));
+        }
         let length = channels[0].len();
         let replaces = [&self.recording, &self.sweep]
             .iter()

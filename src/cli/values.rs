@@ -1,5 +1,7 @@
 //! Reading the values of options.
 
+use std::ops::RangeInclusive;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::choice::Choice;
@@ -32,6 +34,10 @@ pub(super) fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, Str
         let value = gain::parse_number(text).filter(|value| (least..=most).contains(value));
         value.ok_or(format!("it must be from {least} to {most}"))
     }
+}
+
+pub(super) fn among(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    between(*range.start(), *range.end())
 }
 
 /// Such as `512`, or `512k` as ffmpeg has it.

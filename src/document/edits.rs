@@ -84,6 +84,20 @@ impl Document {
         }
     }
 
+    /// Has a document that still follows its bus pass just these channels, by their names. Speakers
+    /// stand in WAV order, and FuMa is taken as AmbiX.
+    pub(crate) fn name_channels(&mut self, layout: &Layout) {
+        if self.follows_bus
+            && !layout.is_unknown()
+            && self.filter().is_none_or(|own| own.widths().is_none())
+        {
+            let labels = layout.as_ambix().unwrap_or_else(|| layout.in_wav_order()).labels();
+            let passing = Matrix::identity(labels.len(), labels.len());
+            let name = std::mem::take(&mut self.name);
+            self.load(Labelled { name, ..Labelled::new(passing, labels.clone(), labels) });
+        }
+    }
+
     /// [`Self::fit_ports`], with as many outputs as inputs.
     pub(crate) fn fit_bus(&mut self, width: usize) {
         self.fit_ports(width, width);

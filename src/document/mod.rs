@@ -2,6 +2,7 @@
 
 pub(crate) mod alignment;
 pub(crate) mod controls;
+pub(crate) mod correction;
 mod edits;
 pub(crate) mod room;
 mod solution;
@@ -204,6 +205,13 @@ pub enum DocumentError {
     Filter { cause: String },
     #[error("the filter is for {found} channels, but {position} the matrix there are {expected}")]
     FilterChannels { position: &'static str, found: usize, expected: usize },
+    #[error("{cause}")]
+    Correction { cause: String },
+    #[error(
+        "the correction is for {found} speakers, which is neither all {outputs} of the outputs, nor \
+         those labelled LFE or Sub, nor the others"
+    )]
+    CorrectionChannels { found: usize, outputs: usize },
 }
 
 impl Default for Document {

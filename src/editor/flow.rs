@@ -10,20 +10,10 @@ use crate::document::alignment::{Align, Bass};
 use crate::document::controls::Control;
 use crate::filter::prepare::Position;
 
-/// With every stage on, the smallest window has less room than this left.
-const CAPTION_WIDTH: f32 = 36.0;
-
-const MODES: [(Mode, &str, &str); 4] = [
-    (Mode::Encode, "Encode", "Play the streams: M x"),
-    (Mode::Decode, "Decode", "Take the input as streams and decode them: D s"),
-    (Mode::RoundTrip, "Round trip", "Encode, then decode: D M x"),
-    (Mode::Residual, "Residual", "Play only what the round trip loses: x − D M x"),
-];
-
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let snapshot = model.snapshot();
     let document = &snapshot.document;
-    let mut mode = document.controls.mode;
+    let mode = document.controls.mode;
     let playing = !document.controls.bypass;
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
     let position = document.filter().map(|filter| filter.settings.position).unwrap_or_default();
@@ -81,15 +71,5 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         widgets::control_number(ui, model, Control::Gain, "Gain", "The output gain");
         arrow(ui);
         stage(ui, &format!("Out {}", snapshot.shape.output.channels()), true, Page::Spectrum);
-
-        widgets::from_right(ui, |ui| {
-            if widgets::segments(ui, &mut mode, &MODES) {
-                model.edit(|document| document.controls.mode = mode);
-            }
-            ui.add_space(3.0);
-            if ui.available_width() > CAPTION_WIDTH {
-                widgets::caption(ui, "Play");
-            }
-        });
     });
 }

@@ -3,6 +3,7 @@
 
 mod background;
 mod codec_page;
+mod correct_page;
 mod dialogs;
 mod filter_page;
 mod flow;
@@ -28,8 +29,9 @@ mod widgets;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Event, Key, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
+use egui::{CentralPanel, Event, Key, Margin, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
 
+use self::correct_page::CorrectPage;
 use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
 use self::keys::Focus;
@@ -71,15 +73,17 @@ enum Page {
     Spectrum,
     Codec,
     Speakers,
+    Correct,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 5] = [
-        (Self::Matrix, "Matrix", "The encode matrix and its decode"),
+    const ALL: [(Self, &str, &str); 6] = [
+        (Self::Matrix, "Matrix", "Route and mix channels on a grid"),
+        (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
+        (Self::Correct, "Correct", "Measure your room or headphones, and even out their sound"),
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
         (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
-        (Self::Codec, "Codec", "Hear the streams through Opus"),
-        (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
+        (Self::Codec, "Codec", "Hear what Opus does to the encoded channels"),
     ];
 }
 
@@ -90,6 +94,7 @@ pub(crate) struct Editor {
     filter: FilterPage,
     spectrum: SpectrumPage,
     speakers: SpeakersPage,
+    correct: CorrectPage,
     output: OutputBar,
     dialogs: Dialogs,
 }
@@ -103,6 +108,7 @@ impl Editor {
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
             speakers: SpeakersPage::default(),
+            correct: CorrectPage::default(),
             output: OutputBar::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
@@ -118,13 +124,16 @@ impl Editor {
         self.model.end_gesture();
         self.model.session.meters.switch(false);
         self.model.session.test_signal.stop();
+        self.correct.measuring.stop(&self.model);
         self.spectrum.leave(&self.model);
     }
 
     /// After a frame.
     pub fn focus(&self, context: &egui::Context) -> Focus {
         let is_in_grid = self.matrix.left.has_focus || self.matrix.right.has_focus;
-        let has_widget = context.memory(|memory| memory.focused().is_some());
+        // Escape must reach a measurement.
+        let has_widget = context.memory(|memory| memory.focused().is_some())
+            || self.correct.measuring.is_running();
         if context.text_edit_focused() {
             Focus::Text
         } else if self.page == Page::Matrix && is_in_grid {
@@ -143,6 +152,7 @@ impl Editor {
         self.model.levels.update(&self.model.session.meters, ui.ctx());
         let revision = self.model.session.revision();
         self.shortcuts(ui);
+        self.correct.measuring.follow(ui, &mut self.model);
 
         // A host can force a window smaller than we asked for.
         let size = ui.available_size();
@@ -164,10 +174,16 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, filter, spectrum, speakers, output, dialogs } = self;
+        let Self { model, page, matrix, filter, spectrum, speakers, correct, output, dialogs } =
+            self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
-        bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
-        bar("flow").show(ui, |ui| flow::show(ui, model, page));
+        bar("top").show(ui, |ui| top_bar::show(ui, model, dialogs));
+        let rows = bar("flow").frame(theme::bar().inner_margin(Margin::symmetric(12, 4)));
+        rows.show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 4.0;
+            top_bar::pages(ui, model, page);
+            flow::show(ui, model, page);
+        });
         let bottom = Panel::bottom("output").frame(theme::bar()).resizable(false);
         bottom.show(ui, |ui| output.show(ui, model));
         CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
@@ -176,7 +192,11 @@ impl Editor {
             Page::Spectrum => spectrum.show(ui, model),
             Page::Codec => codec_page::show(ui, model),
             Page::Speakers => speakers.show(ui, model, dialogs),
+            Page::Correct => correct.show(ui, model, dialogs),
         });
+        if *page != Page::Correct {
+            correct.measuring.stop(model);
+        }
         if *page != Page::Speakers {
             speakers.leave(ui, model);
         }

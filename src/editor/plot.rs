@@ -78,6 +78,16 @@ impl Plot {
         painter.with_clip_rect(self.rect).add(Shape::line(points, stroke));
     }
 
+    pub fn paint_line(
+        &self,
+        painter: &Painter,
+        points: impl Iterator<Item = (f64, f64)>,
+        stroke: Stroke,
+    ) {
+        let place = |(x, y)| self.rect.expand(4.0).clamp(self.point(x, y));
+        painter.with_clip_rect(self.rect).add(Shape::line(points.map(place).collect(), stroke));
+    }
+
     /// Each pixel's whole span, joined to the last.
     pub fn paint_waveform(&self, painter: &Painter, values: &[f32], step: f64, colour: Color32) {
         let (mut mesh, mut last) = (egui::Mesh::default(), None);
@@ -114,5 +124,12 @@ pub(super) fn zoom(response: &egui::Response, plot: &Plot, whole: Axis, pans: bo
         x
     } else {
         Axis { from: whole.value(start), to: whole.value(start + width), ..whole }
+    }
+}
+
+/// The names of a plot's curves, each in its colour.
+pub(super) fn legend(ui: &mut egui::Ui, curves: &[(&str, Color32)]) {
+    for (name, colour) in curves {
+        ui.colored_label(*colour, format!("— {name}"));
     }
 }

@@ -25,6 +25,9 @@ pub const POSITIVE: Color32 = hex(0xf5a941);
 pub const NEGATIVE: Color32 = hex(0x5aaaf5);
 const EMPTY_CELL: Color32 = hex(0x14171c);
 
+/// Between cards.
+pub const GAP: f32 = 8.0;
+
 /// Hue gives the sign and lightness the size. The faintest gain is still told from none.
 pub fn gain_colour(gain: f64) -> Color32 {
     let size = gain.abs() as f32;

@@ -5,20 +5,40 @@ use egui::{Button, PopupCloseBehavior, RichText, Ui, vec2};
 
 use super::dialogs::{Dialogs, Target};
 use super::model::Model;
-use super::widgets::{self, action};
+use super::widgets::{self, action, lamp};
 use super::{Page, ZOOMS, theme};
-use crate::document::Document;
 use crate::document::controls::Control;
+use crate::document::{Document, Mode};
 use crate::engine::test_signal::Waveform;
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {
+const MODES: [(Mode, &str, &str); 4] = [
+    (Mode::Encode, "Encode", "Play the streams: M x"),
+    (Mode::Decode, "Decode", "Take the input as streams and decode them: D s"),
+    (Mode::RoundTrip, "Round trip", "Encode, then decode: D M x"),
+    (Mode::Residual, "Residual", "Play only what the round trip loses: x − D M x"),
+];
+
+/// The pages, and the mode.
+pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
+    let mut mode = model.snapshot().document.controls.mode;
+    ui.horizontal(|ui| {
+        widgets::segments(ui, page, &Page::ALL);
+        widgets::from_right(ui, |ui| {
+            if widgets::segments(ui, &mut mode, &MODES) {
+                model.edit(|document| document.controls.mode = mode);
+            }
+            widgets::caption(ui, "Play");
+        });
+    });
+}
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
         ui.label(
             RichText::new("DEMATRIX").size(14.0).extra_letter_spacing(1.5).color(theme::ACCENT),
         );
         ui.add_space(6.0);
-        widgets::segments(ui, page, &Page::ALL);
-        ui.add_space(6.0);
+        muted_input(ui, model);
         widgets::from_right(ui, |ui| {
             let bypass = model.snapshot().document.controls.bypass;
             if ui
@@ -52,11 +72,12 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mu
     });
 }
 
-/// Lit in the warning colour while it makes the sound other than the project's.
-fn lamp(text: &str, on: bool) -> Button<'_> {
-    match on {
-        true => Button::new(RichText::new(text).color(theme::WELL)).fill(theme::WARNING),
-        false => Button::new(text),
+fn muted_input(ui: &mut Ui, model: &Model) {
+    let measuring = &model.session.measuring;
+    let tip = "The input is kept from the speakers, since it may be a microphone. Disconnect that, then click to hear the input again.";
+    if measuring.is_input_muted() && ui.add(lamp("Input muted", true)).on_hover_text(tip).clicked()
+    {
+        measuring.set_input_muted(false);
     }
 }
 

@@ -1,14 +1,17 @@
 //! Small controls that several views share.
 
+use std::ops::RangeInclusive;
+
 use egui::{
-    Align, Button, ComboBox, DragValue, Key, Layout, Modifiers, Rect, Response, Sense, Stroke, Ui,
-    Vec2, vec2,
+    Align, Button, ComboBox, DragValue, Key, Layout, Modifiers, Rect, Response, RichText,
+    ScrollArea, Sense, Stroke, Ui, Vec2, vec2,
 };
 
 use super::model::Model;
 use super::{MAX_SIZE, MIN_SIZE, theme};
 use crate::document::controls::Control;
 use crate::document::units::Unit;
+use crate::matrix::gain::{format_linear, parse_number};
 
 /// A dim label, as stands before a control.
 pub fn caption(ui: &mut Ui, text: &str) -> Response {
@@ -123,6 +126,67 @@ pub fn column_caption(ui: &mut Ui, text: &str) -> Response {
     let label = caption(ui, text);
     ui.add_space((78.0 - label.rect.width()).max(0.0));
     label
+}
+
+/// A caption in a column of its own, then its controls.
+pub fn row<T>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.horizontal(|ui| {
+        column_caption(ui, title);
+        add(ui)
+    })
+    .inner
+}
+
+/// A number to drag or type.
+pub fn number<'a>(
+    value: &'a mut f64,
+    range: RangeInclusive<f64>,
+    unit: &str,
+    decimals: usize,
+) -> DragValue<'a> {
+    let speed =
+        if decimals == 0 { (0.01 * *value).max(0.2) } else { 0.5 * 0.1f64.powi(decimals as i32) };
+    DragValue::new(value)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed)
+        .suffix(format!(" {unit}"))
+        .custom_formatter(move |value, _| format_linear(value, decimals))
+        .custom_parser(parse_number)
+        .min_size(vec2(72.0, 0.0))
+        .update_while_editing(false)
+}
+
+/// A [`row`] with one [`number`].
+pub fn number_row(ui: &mut Ui, title: &str, field: DragValue, tip: &str) {
+    ui.horizontal(|ui| {
+        let label = column_caption(ui, title);
+        ui.add(field).labelled_by(label.id).on_hover_text(tip);
+    });
+}
+
+/// Lit in the warning colour while it makes the sound other than the project's.
+pub fn lamp(text: &str, on: bool) -> Button<'_> {
+    match on {
+        true => Button::new(RichText::new(text).color(theme::WELL)).fill(theme::WARNING),
+        false => Button::new(text),
+    }
+}
+
+/// The main button of its place.
+pub fn main_action(ui: &mut Ui, text: &str, tip: &str) -> bool {
+    ui.add(Button::new(text).selected(true)).on_hover_text(tip).clicked()
+}
+
+/// Fills a page with a column of settings, and gives the rest of it.
+pub fn sidebar(ui: &mut Ui, add: impl FnOnce(&mut Ui)) -> Rect {
+    const WIDTH: f32 = 330.0;
+    let page = ui.max_rect();
+    card(ui, "settings", page.with_max_x(page.left() + WIDTH), |ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        ScrollArea::vertical().auto_shrink(false).show(ui, add);
+    });
+    page.with_min_x(page.left() + WIDTH + theme::GAP)
 }
 
 /// A named number.

@@ -7,6 +7,7 @@ use super::boost::Hold;
 use super::builder::Builder;
 use super::chain::{AFTER_MATRIX, CHAIN};
 use super::crossfade::Crossfade;
+use super::measuring::Sweeper;
 use super::monitor::{self, Tap};
 use super::output::Output;
 use super::session::Session;
@@ -47,6 +48,7 @@ pub struct Engine {
     output: Output,
     listener: Crossfade<Option<Listener>>,
     generator: Generator,
+    sweeper: Sweeper,
     /// The input, for the bypass.
     dry: Planar,
     pace: Pace,
@@ -130,7 +132,9 @@ impl Engine {
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
         let mut monitors = monitor::Builder::new(scopes, listeners, sample_rate);
+        let (mut dispatcher, sweeper) = Sweeper::new(&session.measuring, sample_rate);
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
+            dispatcher.follow(&session.measuring);
             let width = || session.document().output_channels().max(session.bus_width());
             if monitors.follow(&session.monitor, width) {
                 session.notify();
@@ -167,6 +171,7 @@ impl Engine {
             output: Output::new(sample_rate),
             listener,
             generator: Generator::new(Point::Input, sample_rate),
+            sweeper,
             dry: chunk_buffer(),
             pace: Pace::Live,
             fresh: true,
@@ -260,7 +265,10 @@ impl Engine {
     fn play(&mut self, channels: &mut [&mut [f32]]) {
         let frames = channels[0].len();
         // A test signal must never end up in a bounce.
-        if self.pace != Pace::Offline {
+        if self.pace == Pace::Offline {
+            self.sweeper.stand_by();
+        } else {
+            self.sweeper.listen(&self.session.measuring, channels);
             let inputs = self.stages.current().next().map_or(0, |first| first.inputs);
             self.generator.process(&self.session.test_signal, channels, inputs);
         }
@@ -279,6 +287,8 @@ impl Engine {
             self.stages.process(channels, &mut [], self.pace);
             self.output.process(channels, &[]);
         }
+
+        self.sweeper.play(channels);
 
         let mode = Mode::from_index(self.session.control(Control::Mode) as usize);
         self.stages.workspace.taps.meter(mode.sides().to, channels);

@@ -1,11 +1,16 @@
 //! The stages in their order, and what they add up to.
 
+use std::any::TypeId;
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::designs::{Designs, StageError};
 use super::link::{Link, link};
-use super::stage::{Layouts, Place};
+use super::stage::{Design, Layouts, Place, Settings, Stage};
 use super::stages;
+use super::stages::convolving::Filters;
+use super::stages::correction::Correcting;
 use crate::document::stages::Stages;
 use crate::document::{Decoder, Document, Mode};
 use crate::layout::Layout;
@@ -21,6 +26,8 @@ pub(super) static CHAIN: &[&dyn Link] = &[
     link::<stages::opus::NoiseReturn>(),
     link::<stages::filter::After>(),
     link::<stages::bass::Managing>(),
+    link::<Correcting<false>>(),
+    link::<Correcting<true>>(),
     link::<stages::align::Aligning>(),
     #[cfg(test)]
     link::<stages::late::Late>(),
@@ -76,6 +83,27 @@ pub(crate) fn design(
     Ok(())
 }
 
+/// `None` unless the stage is on, and its design is at hand.
+pub(super) fn design_of<S: Stage>(
+    document: &Document,
+    sample_rate: f64,
+    designs: &Designs,
+) -> Option<Arc<Design<S>>> {
+    let (_, place) =
+        stages_on(document, sample_rate).find(|(link, _)| link.stage() == TypeId::of::<S>())?;
+    designs.at_hand(&S::recipe(S::Settings::of(document)?, &place))?.ok()
+}
+
+/// The filters of the correction that is heard.
+pub(crate) fn correction_filters(
+    document: &Document,
+    sample_rate: f64,
+    designs: &Designs,
+) -> Option<Arc<Filters>> {
+    design_of::<Correcting<false>>(document, sample_rate, designs)
+        .or_else(|| design_of::<Correcting<true>>(document, sample_rate, designs))
+}
+
 /// Takes the settings that a document saved under `key`. `None` if no stage has that key.
 pub(crate) fn restore(
     key: &str,
@@ -128,6 +156,11 @@ impl Document {
 
     pub(crate) fn input_layout(&self) -> Layout {
         ends(self).input
+    }
+
+    /// That of the chain's own outputs, whatever goes in.
+    pub(crate) fn played_layout(&self) -> Layout {
+        ends(self).output
     }
 
     /// What it makes of `input`: those channels again if it gives them back, and else what its

@@ -1,6 +1,6 @@
 //! A stage of any type, as the chain holds it.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::marker::PhantomData;
 
 use serde_json::Value;
@@ -15,6 +15,7 @@ use crate::toeplitz::Progress;
 
 /// The methods that take a [`Place`] are only for a stage that is on.
 pub(super) trait Link: Sync {
+    fn stage(&self) -> TypeId;
     fn name(&self) -> &'static str;
     fn is_slow(&self) -> bool;
     fn key(&self) -> Option<&'static str>;
@@ -82,6 +83,10 @@ impl<S: Stage> Typed<S> {
 }
 
 impl<S: Stage> Link for Typed<S> {
+    fn stage(&self) -> TypeId {
+        TypeId::of::<S>()
+    }
+
     fn name(&self) -> &'static str {
         S::NAME
     }

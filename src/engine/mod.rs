@@ -14,6 +14,7 @@ mod denormals;
 pub(crate) mod designs;
 pub(crate) mod headroom;
 mod link;
+pub(crate) mod measuring;
 pub(crate) mod meters;
 pub(crate) mod monitor;
 mod output;

@@ -9,6 +9,7 @@ use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
 use super::designs::Designs;
+use super::measuring::{Measuring, Run};
 use super::meters::{Meters, Powers};
 use super::monitor::{Monitor, Request};
 use super::test_signal::TestSignal;
@@ -49,6 +50,7 @@ pub struct Session {
     pub(crate) monitor: Monitor,
     pub(crate) codec_powers: Powers,
     pub(crate) test_signal: TestSignal,
+    pub(crate) measuring: Measuring,
 }
 
 /// The channels that the host connects.
@@ -88,6 +90,7 @@ impl Session {
             monitor: Monitor::default(),
             codec_powers: Powers::default(),
             test_signal: TestSignal::default(),
+            measuring: Measuring::default(),
         }))
     }
 
@@ -112,6 +115,7 @@ impl Session {
     pub(crate) fn load(&self, document: Document) -> Result<(), DocumentError> {
         self.update(|old| *old = document)?;
         self.test_signal.stop();
+        self.measuring.stop();
         self.loads.fetch_add(1, Ordering::Relaxed);
         self.set_notice(None);
         Ok(())
@@ -192,6 +196,12 @@ impl Session {
         if self.monitor.ask(request) {
             self.wake();
         }
+    }
+
+    pub(crate) fn start_measuring(&self, run: Arc<Run>) {
+        self.test_signal.stop();
+        self.measuring.start(run);
+        self.wake();
     }
 
     fn with_live_controls(&self, stored: &Document) -> Document {

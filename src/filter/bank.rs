@@ -1,5 +1,7 @@
 //! FIR filters between channels.
 
+use crate::matrix::gain::power_to_db;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bank {
     /// For a matrix, all the outputs of the first input come first. They may differ in length.
@@ -90,6 +92,17 @@ pub(crate) fn rise(x: f64) -> f64 {
     0.5 - 0.5 * (std::f64::consts::PI * x.clamp(0.0, 1.0)).cos()
 }
 
+/// Nearly [`rise`], and far quicker.
+pub(crate) fn ease(x: f64) -> f64 {
+    let x = x.clamp(0.0, 1.0);
+    x * x * (3.0 - 2.0 * x)
+}
+
+/// `values` is not empty.
+pub(crate) fn median(values: &[f64]) -> f64 {
+    *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}
+
 /// Fades the first `fade_in` taps in and the last `fade_out` out.
 pub(crate) fn fade(taps: &mut [f32], fade_in: usize, fade_out: usize) {
     let gain = |index: usize, length: usize| rise((index + 1) as f64 / (length + 1) as f64) as f32;
@@ -99,4 +112,23 @@ pub(crate) fn fade(taps: &mut [f32], fade_in: usize, fade_out: usize) {
         .take(fade_out)
         .enumerate()
         .for_each(|(index, tap)| *tap *= gain(index, fade_out));
+}
+
+/// Sound that comes this much too soon is heard as an echo before the note.
+pub(crate) const PRE_ECHO_SECONDS: f64 = 0.005;
+
+/// The share of the energy that comes too long before the sound is `due`, in dB.
+pub(crate) fn pre_echo_db(taps: &[f32], due: usize, sample_rate: f64) -> f64 {
+    let early = due.saturating_sub((PRE_ECHO_SECONDS * sample_rate) as usize).min(taps.len());
+    power_to_db(power(&taps[..early]) / power(taps).max(f64::MIN_POSITIVE))
+}
+
+/// A filter that only delays.
+pub(crate) fn impulse(delay: usize) -> Vec<f32> {
+    (0..=delay).map(|tap| f32::from(tap == delay)).collect()
+}
+
+/// The highest peak that full scale can give.
+pub(crate) fn peak_gain(taps: &[f32]) -> f64 {
+    taps.iter().map(|tap| f64::from(tap.abs())).sum()
 }

@@ -5,10 +5,12 @@
 pub(crate) mod bank;
 pub(crate) mod convolver;
 pub(crate) mod crossover;
+pub(crate) mod decay;
 pub(crate) mod design;
 mod error;
 mod fir;
 pub(crate) mod fractional;
+pub(crate) mod magnitudes;
 pub(crate) mod offset;
 pub(crate) mod prepare;
 pub(crate) mod resample;

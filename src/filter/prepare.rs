@@ -9,12 +9,17 @@ use super::design::{self, Quality, Weights};
 use super::response::{Layout, Response};
 use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, resample};
 use crate::choice::choice;
+use crate::matrix::gain::format_db;
 use crate::toeplitz::Progress;
 
 /// A response's sound begins at the first tap within 30 dB of its peak.
 pub(crate) const ONSET_SHARE: f32 = 0.03;
 /// What automatic trimming leaves before the onset.
 const PRE_ROLL_MS: f64 = 1.0;
+const AUDIBLE_PRE_ECHO_DB: f64 = -45.0;
+/// A room has more than this share of its energy that long after its peak.
+const REVERBERANT_SHARE: f64 = 0.003;
+const DIRECT_SECONDS: f64 = 0.02;
 
 choice! {
     pub(crate) enum Action {
@@ -94,6 +99,40 @@ pub(crate) struct Prepared {
 impl Prepared {
     pub fn playing(&self) -> &Bank {
         self.inverse.as_ref().map_or(&self.response, |(inverse, _)| inverse)
+    }
+
+    /// The share of an inverse's energy that comes before the sound is due, on its worst path. It
+    /// cancels at the microphone, and is heard anywhere else.
+    pub fn pre_echo_db(&self) -> Option<f64> {
+        let (inverse, _) = self.inverse.as_ref()?;
+        let strongest = inverse.paths.iter().map(|taps| bank::power(taps)).fold(0.0, f64::max);
+        let notable = inverse.paths.iter().filter(|taps| bank::power(taps) > 0.01 * strongest);
+        let early = |taps: &Vec<f32>| bank::pre_echo_db(taps, bank::peak(taps).0, self.sample_rate);
+        Some(notable.map(early).fold(f64::NEG_INFINITY, f64::max))
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let Some((_, quality)) = &self.inverse else { return Vec::new() };
+        let audible = self.pre_echo_db().filter(|&db| db > AUDIBLE_PRE_ECHO_DB && self.is_room());
+        let advice = audible.map(|db| {
+            format!(
+                "This response is a room's, and its exact inverse holds only at the microphone: \
+                 anywhere else it has a pre-echo of {} dB. For listening, use the Correct page or \
+                 `dematrix correct`.",
+                format_db(db)
+            )
+        });
+        quality.warnings().chain(advice).collect()
+    }
+
+    /// Whether it goes on for longer than a speaker or a headphone does.
+    fn is_room(&self) -> bool {
+        let early = (DIRECT_SECONDS * self.sample_rate) as usize;
+        let reverberates = |taps: &Vec<f32>| {
+            let late = taps.get(bank::peak(taps).0 + early..).unwrap_or_default();
+            bank::power(late) > REVERBERANT_SHARE * bank::power(taps)
+        };
+        self.response.paths.iter().any(reverberates)
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) fn kernel(x: f64) -> f64 {
 
 /// How many samples to put in front so that the ringing before a first tap at `start` fits.
 /// `ratio` is the new rate over the old.
-pub(super) fn lead(start: usize, ratio: f64) -> usize {
+pub(crate) fn lead(start: usize, ratio: f64) -> usize {
     if ratio == 1.0 {
         0
     } else {
@@ -39,12 +39,12 @@ pub(super) fn lead(start: usize, ratio: f64) -> usize {
 }
 
 /// Of what [`resample`] makes of that many taps.
-pub(super) fn length(taps: usize, ratio: f64, lead: usize) -> usize {
+pub(crate) fn length(taps: usize, ratio: f64, lead: usize) -> usize {
     let reach = REACH as f64 / ratio.min(1.0);
     if ratio == 1.0 { taps } else { lead + ((taps as f64 + reach) * ratio) as usize }
 }
 
-pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
+pub(crate) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
     if ratio == 1.0 || taps.is_empty() {
         return taps.to_vec();
     }
@@ -58,4 +58,9 @@ pub(super) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
         (near.map(term).sum::<f64>() * bandwidth / ratio) as f32
     };
     (0..length(taps.len(), ratio, lead)).map(sample).collect()
+}
+
+/// Like [`resample`], but it keeps the level of a signal, and not the gain of a filter.
+pub(crate) fn resample_signal(samples: &[f32], ratio: f64) -> Vec<f32> {
+    resample(samples, ratio, 0).iter().map(|sample| sample * ratio as f32).collect()
 }

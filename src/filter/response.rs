@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::bank::{Bank, Widths};
-use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES};
+use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES, sweep};
 use crate::matrix::MAX_CHANNELS;
 
 /// Finite, not silent, and within the limits.
@@ -57,6 +57,14 @@ impl Response {
 
     pub fn frames(&self) -> usize {
         self.channels.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// Whether it is no response yet, but the recording of a sweep.
+    pub fn is_sweep(&self) -> bool {
+        self.channels
+            .iter()
+            .take(MAX_CHANNELS)
+            .any(|taps| sweep::is_sweep(taps, self.sample_rate.into()))
     }
 
     /// `None` for one response that serves any number of channels.

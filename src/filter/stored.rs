@@ -1,4 +1,4 @@
-//! A filter as a document saves it: with its samples, so that a project needs no file.
+//! Responses as a document saves them: with their samples, so that a project needs no file.
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::{Deserialize, Serialize};
@@ -37,10 +37,39 @@ impl<'de> Deserialize<'de> for Filter {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredResponse {
+    name: String,
+    sample_rate: u32,
+    channels: Vec<String>,
+}
+
+impl Serialize for Response {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let channels = self.channels().iter().map(|taps| encode(taps)).collect();
+        StoredResponse { name: self.name.clone(), sample_rate: self.sample_rate(), channels }
+            .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Response {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        StoredResponse::deserialize(deserializer)?.restore().map_err(serde::de::Error::custom)
+    }
+}
+
+impl StoredResponse {
+    fn restore(self) -> Result<Response, FilterError> {
+        let channels = self.channels.iter().map(|text| decode(text)).collect::<Result<_, _>>()?;
+        Response::new(self.name, self.sample_rate, channels)
+    }
+}
+
 fn restore(stored: Stored) -> Result<Filter, FilterError> {
-    let channels = stored.channels.iter().map(|text| decode(text)).collect::<Result<_, _>>()?;
-    let response = Response::new(stored.name, stored.sample_rate, channels)?;
-    Ok(Filter { response: response.into(), settings: stored.settings })
+    let Stored { settings, name, sample_rate, channels } = stored;
+    let response = StoredResponse { name, sample_rate, channels }.restore()?;
+    Ok(Filter { response: response.into(), settings })
 }
 
 fn encode(taps: &[f32]) -> String {

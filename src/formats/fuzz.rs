@@ -9,9 +9,10 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use super::spec::{self, Content};
-use super::{audio, frames, response, table};
+use super::{apo, audio, curve, frames, response, table};
 use crate::document::controls::Control;
 use crate::document::{Document, Solution};
+use crate::layout::Layout;
 use crate::matrix::{factory, gain};
 
 pub struct Parser {
@@ -26,6 +27,8 @@ impl Parser {
             "ambix" | "camilladsp" | "pan" | "preset" | "table" => &[matrix],
             "ambdec" | "iem" => &[matrix, speakers],
             "aiff" | "caf" | "matroska" | "mp4" | "wav" => &[audio],
+            "apo" => &[equalizer],
+            "curve" => &[curve],
             "directions" => &[speakers],
             "jconvolver" => &[matrix, response],
             "npy" => &[matrix, frames],
@@ -71,6 +74,23 @@ fn response(path: &Path) -> bool {
     let taps = loaded.iter().flat_map(|loaded| loaded.response.channels()).flatten();
     assert!(taps.copied().all(f32::is_finite));
     loaded.is_ok()
+}
+
+fn curve(path: &Path) -> bool {
+    let _ = curve::is_curve(path);
+    let Ok(curve) = curve::read(path, &mut Vec::new()) else { return false };
+    assert!(curve.points.levels().iter().all(|db| db.is_finite()));
+    true
+}
+
+fn equalizer(path: &Path) -> bool {
+    let Ok(equalizer) = apo::read(path, &mut Vec::new()) else { return false };
+    equalizer.validate().unwrap();
+    let filters = equalizer.filters(&Layout::unlabelled(2), 2000.0, &mut |_| true);
+    assert!(
+        filters.into_iter().flatten().flat_map(|bank| bank.paths).flatten().all(f32::is_finite)
+    );
+    true
 }
 
 fn audio(path: &Path) -> bool {

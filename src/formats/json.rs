@@ -35,7 +35,7 @@ fn write(text: &mut String, value: &Value, depth: usize) {
     text.push(brackets[1]);
 }
 
-pub(super) fn recognises(text: &str) -> bool {
+pub(crate) fn recognises(text: &str) -> bool {
     text.lines()
         .filter(|line| !line.trim().is_empty())
         .take(3)

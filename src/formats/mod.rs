@@ -1,7 +1,9 @@
 //! Audio, matrix and preset files.
 
+pub(crate) mod apo;
 pub(crate) mod audio;
 mod container;
+pub(crate) mod curve;
 pub(crate) mod directions;
 mod encoding;
 mod error;

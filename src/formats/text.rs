@@ -30,7 +30,7 @@ pub(crate) fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, Str
 
 /// Up to `count` bytes, to tell a format by. None from a pipe, which can be read only once, or from
 /// a file that cannot be read.
-pub(super) fn peek(path: &Path, count: u64) -> Vec<u8> {
+pub(crate) fn peek(path: &Path, count: u64) -> Vec<u8> {
     let mut start = Vec::new();
     if path.is_file() {
         let _ = File::open(path).and_then(|file| file.take(count).read_to_end(&mut start));

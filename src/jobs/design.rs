@@ -33,9 +33,7 @@ pub(crate) fn design(
         let prepared = filter.prepare(weights, sample_rate.into(), progress);
         prepared.map_err(|cause| DesignError::Filter { name, cause })
     })?;
-    if let Some((_, quality)) = &prepared.inverse {
-        observer.warn_all(quality.warnings());
-    }
+    observer.warn_all(prepared.warnings());
     Ok(prepared)
 }
 

@@ -1,5 +1,6 @@
 //! Giving a document a response.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::document::Document;
@@ -36,6 +37,17 @@ pub(crate) enum LoadError {
     Invalid { name: String, cause: FilterError },
     #[error("{name} was not loaded: it has {found} channels, but the filter is on {expected}.")]
     Channels { name: String, found: usize, expected: usize },
+}
+
+/// The recording of a sweep was given where its response belongs.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "{}: this is a sweep or a recording of one, not an impulse response; `dematrix sweep analyze` \
+     makes the response from it",
+    path.display()
+)]
+pub(crate) struct IsSweep {
+    pub path: PathBuf,
 }
 
 /// The result is not checked, since settings that follow may yet mend it.

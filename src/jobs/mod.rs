@@ -4,6 +4,7 @@
 //! A file that it writes appears whole or not at all.
 
 mod conveyor;
+pub(crate) mod correct;
 pub(crate) mod deconvolve;
 pub(crate) mod design;
 pub(crate) mod fit;
@@ -15,6 +16,7 @@ pub(crate) mod opus;
 pub(crate) mod pfb;
 pub(crate) mod player;
 pub(crate) mod render;
+pub(crate) mod seat;
 pub(crate) mod sink;
 
 pub use observer::{Observer, Stopped};

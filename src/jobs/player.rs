@@ -5,16 +5,18 @@ use std::sync::Arc;
 
 use super::intake::Intake;
 use super::{Observer, Stopped, conveyor, counted};
+use crate::document::correction::Source;
 use crate::document::{Document, DocumentError, Mode, Solution};
 use crate::engine::chain::{self, Shape};
 use crate::engine::designs::StageError;
-use crate::engine::report::Report;
+use crate::engine::report::{Report, list};
 use crate::engine::stages::filter::FilterRecipe;
 use crate::engine::verdict::Case;
 use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats;
 use crate::formats::audio::{Info, Reader};
+use crate::layout::Layout;
 use crate::planar;
 use crate::spatial::Method;
 
@@ -78,10 +80,8 @@ pub(crate) fn designed_shape(
         }
     })?;
     let recipe = document.filter().map(|filter| FilterRecipe::of(filter, &document, rate));
-    if let Some(Ok(design)) = recipe.and_then(|recipe| designs.at_hand(&recipe))
-        && let Some((_, quality)) = &design.prepared.inverse
-    {
-        observer.warn_all(quality.warnings());
+    if let Some(Ok(design)) = recipe.and_then(|recipe| designs.at_hand(&recipe)) {
+        observer.warn_all(design.prepared.warnings());
     }
     Ok(chain::shape(&document, rate, designs))
 }
@@ -103,6 +103,9 @@ impl Player {
         observer: &mut dyn Observer,
     ) -> Result<Self, RenderError> {
         check_fit(document, &reader.path, intake.layout.channels())?;
+        let outputs = document.played_layout();
+        document.check_correction(&outputs)?;
+        observer.warn_all(unheard_correction(document, &outputs));
         let session = Session::new(document.clone())?;
         let mode = document.controls.mode;
         let solution = Solution::of(document);
@@ -163,6 +166,22 @@ impl Player {
         observer.warn_all(self.reader.warnings());
         Ok(())
     }
+}
+
+/// Says what of a correction does not reach these `outputs`.
+pub(crate) fn unheard_correction(document: &Document, outputs: &Layout) -> Option<String> {
+    let correction = document.correction().filter(|correction| correction.is_heard())?;
+    if outputs.is_sound_field() {
+        return Some("The correction is not heard, since the output is Ambisonics. Decode it to speakers or headphones first.".into());
+    }
+    let Source::Equalizer(equalizer) = &correction.source else { return None };
+    let name = &equalizer.name;
+    let missing = list(equalizer.missing_channels(outputs).into_iter());
+    (!missing.is_empty()).then(|| {
+        format!(
+            "{name}: the outputs have no channel {missing}, so what it sets there is not heard."
+        )
+    })
 }
 
 /// Any other decoder is one that the user chose.

@@ -72,6 +72,20 @@ impl Fft {
         self.inverse(&mut (0..self.bins()).map(bin).collect::<Vec<_>>())
     }
 
+    /// The natural logarithm of the minimum-phase spectrum that has these logarithms of its
+    /// magnitudes. It folds their cepstrum onto positive time.
+    pub fn minimum_phase(&mut self, log_magnitude: impl Fn(usize) -> f64) -> Vec<Complex> {
+        let half = self.len() / 2;
+        let mut cepstrum = self.synthesise(|bin| log_magnitude(bin).into())[..=half].to_vec();
+        cepstrum[1..half].iter_mut().for_each(|value| *value *= 2.0);
+        self.forward(&cepstrum)
+    }
+
+    /// [`Self::synthesise`], as the first `count` taps of a filter.
+    pub fn taps(&mut self, count: usize, bin: impl FnMut(usize) -> Complex) -> Vec<f32> {
+        self.synthesise(bin)[..count].iter().map(|&tap| tap as f32).collect()
+    }
+
     /// The spectrum of a delay of `samples`, at `bin`.
     pub fn delay(&self, bin: usize, samples: i64) -> Complex {
         let length = self.len() as i64;
@@ -80,4 +94,12 @@ impl Fft {
                 / length as f64,
         )
     }
+}
+
+/// Neither is empty.
+pub(crate) fn convolve(first: &[f32], second: &[f32]) -> Vec<f32> {
+    let length = first.len() + second.len() - 1;
+    let mut fft = Fft::at_least(length);
+    let [first, second] = [first, second].map(|signal| fft.forward(signal));
+    fft.taps(length, |bin| first[bin] * second[bin])
 }

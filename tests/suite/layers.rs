@@ -7,8 +7,18 @@ use std::path::Path;
 /// A module may use those of its own row and of earlier ones.
 const LAYERS: [&[&str]; 6] = [
     &[
-        "axis", "choice", "planar", "layout", "libopus", "matrix", "toeplitz", "filter", "pfb",
-        "codec", "spatial",
+        "axis",
+        "choice",
+        "planar",
+        "layout",
+        "libopus",
+        "matrix",
+        "toeplitz",
+        "filter",
+        "pfb",
+        "codec",
+        "spatial",
+        "correction",
     ],
     &["document"],
     &["engine"],

@@ -3,6 +3,7 @@
 
 mod channels;
 mod command_line;
+mod correct;
 mod engine;
 mod exchange;
 mod filter;

@@ -6,6 +6,7 @@ mod exchange;
 mod library;
 mod progress;
 mod speakers;
+pub(super) mod sweep;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

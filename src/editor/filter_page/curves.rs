@@ -56,6 +56,8 @@ pub(super) struct Curves {
     pub traces: Vec<Trace>,
     pub bin_hz: f64,
     pub highest_db: f32,
+    pub pre_echo_db: Option<f64>,
+    pub warnings: Vec<String>,
 }
 
 impl Curves {
@@ -102,7 +104,8 @@ impl Curves {
             .iter()
             .flat_map(|trace| &trace.levels_db[(10.0 / bin_hz) as usize..])
             .fold(-200.0, |a: f32, &b| a.max(b));
-        Self { prepared, traces, bin_hz, highest_db }
+        let pre_echo_db = prepared.pre_echo_db();
+        Self { warnings: prepared.warnings(), prepared, traces, bin_hz, highest_db, pre_echo_db }
     }
 }
 

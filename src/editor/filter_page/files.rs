@@ -5,22 +5,23 @@ use std::sync::Arc;
 
 use egui::Context;
 
+use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
 use crate::filter::prepare::{Filter, Prepared};
 use crate::filter::response::{Layout, Response};
 use crate::formats::response::config::Convolver;
 use crate::formats::response::{self, Loaded};
-use crate::formats::{Context as _, Warnings, output};
+use crate::formats::{Context as _, Warnings};
 use crate::jobs;
 use crate::jobs::design::Export;
 use crate::jobs::load::Request;
-use crate::jobs::measure::Measured;
 
 pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Load a response", None, |path| {
-        read(path, |loaded, warnings| {
-            sequel(move |model, _, _| take(model, loaded, warnings, true))
+        read(path.clone(), |loaded, warnings| match loaded.response.is_sweep() {
+            true => ask_for_sweep(path, take_measured),
+            false => sequel(move |model, _, _| take(model, loaded, warnings, true)),
         })
     });
 }
@@ -60,25 +61,14 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "First, the sweep that was played", None, |stimulus| {
         sequel(|_, dialogs, context| {
             dialogs.choose(context, "Now, the recording of it", None, move |recording| {
-                let mut notes = Vec::new();
-                let measured = jobs::measure::measure(&recording, &stimulus, &mut notes)
-                    .map_err(|error| error.to_string())?;
-                let delay_ms = measured.delay_ms();
-                let Measured { measurement, sample_rate } = measured;
-                let snr_db = measurement.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
-                notes.push(format!(
-                    "A delay of {delay_ms:.1} ms was removed. The signal-to-noise ratio is \
-                     {snr_db:.0} dB."
-                ));
-                let name = output::stem(&recording);
-                let response =
-                    Response::new(name, sample_rate, measurement.trimmed()).in_file(&recording)?;
-                sequel(move |model, _, _| {
-                    take(model, Loaded { response, layout: None }, notes, true)
-                })
+                analyse(&recording, &stimulus, take_measured)
             });
         })
     });
+}
+
+fn take_measured(response: Response, notes: Warnings) -> Result<Sequel, String> {
+    sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, true))
 }
 
 /// Keeps the choices made for the last response, apart from those about its own samples.

@@ -7,20 +7,19 @@ mod settings;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, vec2};
+use egui::{Align2, Rect, RichText, Sense, Stroke, Ui, vec2};
 
 use self::curves::{Curves, Path};
 use super::background::Background;
 use super::dialogs::Dialogs;
 use super::model::Model;
 use super::plot::{self, Axis, Plot};
+use super::theme::GAP;
 use super::{theme, widgets};
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
 use crate::matrix::gain::{format_db, to_db};
 
-const SIDEBAR_WIDTH: f32 = 330.0;
-const GAP: f32 = 8.0;
 const TRACES: [(&str, egui::Color32); 3] =
     [("Response", theme::POSITIVE), ("Inverse", theme::NEGATIVE), ("Corrected", theme::TEXT)];
 
@@ -49,37 +48,30 @@ impl FilterPage {
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
-        let (sidebar, main) =
-            ui.max_rect().split_left_right_at_x(ui.max_rect().left() + SIDEBAR_WIDTH);
-        widgets::card(ui, "settings", sidebar, |ui| {
-            ScrollArea::vertical()
-                .auto_shrink(false)
-                .show(ui, |ui| settings::show(ui, model, dialogs));
-        });
+        let main = widgets::sidebar(ui, |ui| settings::show(ui, model, dialogs));
         self.follow(ui, model);
-        widgets::card(ui, "plots", main.with_min_x(main.left() + GAP), |ui| {
-            match self.curves.take() {
-                Some(Ok(curves)) => {
-                    self.figures(ui, model, dialogs, &curves);
-                    let (upper, lower) =
-                        ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.55);
-                    self.frequency_plot(ui, upper, &curves);
-                    self.time_plots(ui, lower.with_min_y(lower.top() + GAP), &curves);
-                    self.curves = Some(Ok(curves));
-                }
-                other => {
-                    let text = match &other {
-                        Some(Err(cause)) => {
-                            RichText::new(format!("The filter cannot be made: {cause}."))
-                                .color(theme::ERROR)
-                        }
-                        _ if self.is_busy() => RichText::new("Working…").weak(),
-                        _ => RichText::new("Load an impulse response to play it, or to undo it.")
-                            .weak(),
-                    };
-                    ui.centered_and_justified(|ui| ui.label(text));
-                    self.curves = other;
-                }
+        widgets::card(ui, "plots", main, |ui| match self.curves.take() {
+            Some(Ok(curves)) => {
+                self.figures(ui, model, dialogs, &curves);
+                let (upper, lower) =
+                    ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.55);
+                self.frequency_plot(ui, upper, &curves);
+                self.time_plots(ui, lower.with_min_y(lower.top() + GAP), &curves);
+                self.curves = Some(Ok(curves));
+            }
+            other => {
+                let text = match &other {
+                    Some(Err(cause)) => {
+                        RichText::new(format!("The filter cannot be made: {cause}."))
+                            .color(theme::ERROR)
+                    }
+                    _ if self.is_busy() => RichText::new("Working…").weak(),
+                    _ => {
+                        RichText::new("Load an impulse response to play it, or to undo it.").weak()
+                    }
+                };
+                ui.centered_and_justified(|ui| ui.label(text));
+                self.curves = other;
             }
         });
     }
@@ -113,7 +105,7 @@ impl FilterPage {
     fn figures(&mut self, ui: &mut Ui, model: &Model, dialogs: &mut Dialogs, curves: &Curves) {
         let prepared = &curves.prepared;
         let quality = prepared.inverse.as_ref().map(|(_, quality)| quality);
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if let Some(quality) = quality {
                 let decibels = |db| format!("{} dB", format_db(db));
                 widgets::figure(
@@ -131,6 +123,15 @@ impl FilterPage {
                     "The inverse's highest gain at any frequency",
                 );
             }
+            if let Some(db) = curves.pre_echo_db {
+                widgets::figure(
+                    ui,
+                    "Pre-echo",
+                    &format!("{} dB", format_db(db)),
+                    "The share of the inverse that comes over 5 ms early. It cancels at the \
+                     microphone, and is heard anywhere else.",
+                );
+            }
             widgets::latency(
                 ui,
                 prepared.latency,
@@ -139,13 +140,11 @@ impl FilterPage {
                  little more if the response had to be resampled.",
             );
         });
-        for warning in quality.iter().flat_map(|quality| quality.warnings()) {
+        for warning in &curves.warnings {
             ui.colored_label(theme::WARNING, warning);
         }
         ui.horizontal(|ui| {
-            for (name, colour) in &TRACES[..curves.traces.len()] {
-                ui.colored_label(*colour, format!("— {name}"));
-            }
+            plot::legend(ui, &TRACES[..curves.traces.len()]);
             ui.add_space(GAP);
             self.path.choose(ui, &prepared.response);
             widgets::from_right(ui, |ui| {

@@ -7,7 +7,7 @@ use crate::document::controls::Control;
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
 use crate::editor::theme;
-use crate::editor::widgets::{self, action};
+use crate::editor::widgets::{self, action, row};
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
 use crate::filter::response::Layout;
@@ -35,7 +35,6 @@ const PHASES: [(Phase, &str, &str); 2] = [
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
     let loaded = snapshot.document.filter();
-    ui.spacing_mut().item_spacing.y = 4.0;
     ui.horizontal(|ui| {
         ui.heading("Response");
         widgets::from_right(ui, |ui| {
@@ -97,15 +96,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                 .for_each(|filter| filter.settings = settings)
         });
     }
-}
-
-/// A caption in a column of its own, then its controls.
-fn row<T>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> T) -> T {
-    ui.horizontal(|ui| {
-        widgets::column_caption(ui, title);
-        add(ui)
-    })
-    .inner
 }
 
 fn control(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {

@@ -12,12 +12,12 @@ use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
 use super::model::Model;
 use super::theme;
+use super::theme::GAP;
 use super::widgets::{self, action};
 use crate::document::Sheet;
 use crate::engine::verdict::{Case, Verdict};
 use crate::matrix::Normalize;
 
-const GAP: f32 = 8.0;
 const TOOLS_HEIGHT: f32 = 23.0;
 /// Beyond this its words scroll.
 const REPORT_HEIGHT: Rangef = Rangef { min: 140.0, max: 230.0 };

@@ -14,11 +14,11 @@ use self::study::{Designs, Question, Study};
 use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::model::Model;
+use super::theme::GAP;
 use super::widgets;
 use crate::engine::test_signal::{Spot, Waveform};
 use crate::spatial::quality::Placed;
 
-const GAP: f32 = 8.0;
 const BAR_HEIGHT: f32 = 44.0;
 /// Of the height under the bar.
 const ROOM_SHARE: f32 = 0.58;

@@ -103,6 +103,7 @@ impl Rig {
                 || editor.filter.is_busy()
                 || editor.output.is_busy()
                 || editor.speakers.is_busy()
+                || editor.correct.is_busy()
                 || editor.matrix.verdict.is_busy()
         };
         while is_busy(self.editor()) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::convolving::{is_worth_batching, settling};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::engine::delay::Delay;
@@ -9,7 +10,7 @@ use crate::engine::designs::{Recipe, StageError};
 use crate::engine::ramp::Ramp;
 use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
-use crate::filter::bank::{self, Bank};
+use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Action, Filter, Position, Prepared};
@@ -18,13 +19,8 @@ use crate::matrix::Matrix;
 use crate::planar;
 use crate::toeplitz::Progress;
 
-/// A new filter runs unheard until all but this share of its energy has had time to arrive.
-const UNSETTLED_SHARE: f64 = 1e-4;
-/// For a long reverb that would feel broken, so the wait ends this long after its peak.
+/// For a long reverb, waiting until it has settled would feel broken.
 const MAX_SETTLING_SECONDS: f64 = 0.25;
-/// With fewer taps over all its routes a filter is quick anyway, and a file gets the very samples
-/// that a host would.
-const BATCHED_TAPS: usize = 1 << 17;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct FilterRecipe {
@@ -59,8 +55,8 @@ impl Recipe for FilterRecipe {
     fn design(&self, progress: Progress) -> Result<FilterDesign, StageError> {
         let prepared = self.filter.prepare(&self.weights, self.sample_rate, progress)?;
         let prepared = prepared.ok_or(StageError::Stopped)?;
-        let peak = |taps: &Vec<f32>| taps.iter().map(|tap| f64::from(tap.abs())).sum();
-        let path_peaks = prepared.playing().paths.iter().map(peak).collect();
+        let path_peaks =
+            prepared.playing().paths.iter().map(|taps| bank::peak_gain(taps)).collect();
         Ok(FilterDesign { prepared: Arc::new(prepared), path_peaks })
     }
 }
@@ -115,7 +111,8 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
 
     fn processor(design: &FilterDesign, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
         let convolver = Convolver::new(design.prepared.playing(), inputs);
-        let warm_up = settling(design.prepared.playing(), design.prepared.sample_rate);
+        let warm_up =
+            settling(design.prepared.playing(), MAX_SETTLING_SECONDS * design.prepared.sample_rate);
         Ok(Box::new(Filtering { warm_up, ..Filtering::around(convolver, &design.prepared) }))
     }
 
@@ -124,7 +121,7 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
         inputs: usize,
     ) -> Result<Box<dyn Processor>, StageError> {
         let bank = design.prepared.playing();
-        if bank.length() * bank.routes(inputs).len() < BATCHED_TAPS {
+        if !is_worth_batching(bank, inputs) {
             return Self::processor(design, inputs);
         }
         Ok(Box::new(Filtering::around(BatchConvolver::new(bank, inputs), &design.prepared)))
@@ -190,17 +187,4 @@ impl<C: Convolve> Processor for Filtering<C> {
     fn lag(&self) -> usize {
         self.convolver.lag()
     }
-}
-
-fn settling(bank: &Bank, sample_rate: f64) -> usize {
-    let longest_wait = (MAX_SETTLING_SECONDS * sample_rate) as usize;
-    let of_path = |taps: &Vec<f32>| {
-        let mut allowed = UNSETTLED_SHARE * bank::power(taps);
-        let settled = taps.iter().rposition(|&tap| {
-            allowed -= f64::from(tap).powi(2);
-            allowed < 0.0
-        });
-        settled.unwrap_or(0).min(bank::peak(taps).0 + longest_wait)
-    };
-    bank.paths.iter().map(of_path).max().unwrap_or(0)
 }

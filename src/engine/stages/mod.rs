@@ -2,6 +2,8 @@
 
 pub(super) mod align;
 pub(super) mod bass;
+pub(crate) mod convolving;
+pub(super) mod correction;
 pub(crate) mod filter;
 #[cfg(test)]
 pub(super) mod late;

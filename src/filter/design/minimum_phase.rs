@@ -38,7 +38,8 @@ pub(crate) fn minimum_phase(
             let passing = penalty.level / penalty.typical;
             if gain < penalty.typical { wanted.max(passing) } else { wanted }
         };
-        let mut inverse = with_minimum_phase(&mut fft, wanted, taps);
+        let logarithm = fft.minimum_phase(|bin| wanted(bin).ln());
+        let mut inverse = fft.taps(taps, |bin| logarithm[bin].exp());
         bank::fade(&mut inverse, 0, taps / 4);
 
         let spectrum = fft.forward(&inverse);
@@ -56,13 +57,4 @@ pub(crate) fn minimum_phase(
         paths.push(inverse);
     }
     Some((Bank { paths, inputs: None }, quality))
-}
-
-/// Folds the cepstrum of a magnitude onto positive time.
-fn with_minimum_phase(fft: &mut Fft, magnitude: impl Fn(usize) -> f64, taps: usize) -> Vec<f32> {
-    let half = fft.len() / 2;
-    let mut cepstrum = fft.synthesise(|bin| magnitude(bin).ln().into())[..=half].to_vec();
-    cepstrum[1..half].iter_mut().for_each(|value| *value *= 2.0);
-    let logarithm = fft.forward(&cepstrum);
-    fft.synthesise(|bin| logarithm[bin].exp())[..taps].iter().map(|&tap| tap as f32).collect()
 }

@@ -73,7 +73,7 @@ pub(crate) fn read(
 }
 
 /// A pipe can be read only once, so it is taken for audio; as is what cannot be opened at all.
-fn is_audio(path: &Path) -> bool {
+pub(crate) fn is_audio(path: &Path) -> bool {
     let start = text::peek(path, 8);
     start.is_empty() || audio::recognises(&start)
 }

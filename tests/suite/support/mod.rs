@@ -105,6 +105,21 @@ impl Folder {
         self.run("python script.py").stdout.trim().into()
     }
 
+    /// Runs a function of one of the suite's Python files, which shares no code with the program.
+    #[track_caller]
+    pub fn check_in_python(&self, module: &str, function: &str) {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let mut python =
+            self.command(&format!("python -B -c 'import {module}; {module}.{function}()'"));
+        python.env("PYTHONPATH", root.join("tests/suite")).env("OMP_NUM_THREADS", "1");
+        python
+            .env("DEMATRIX", env!("CARGO_BIN_EXE_dematrix"))
+            .env("DATA", root.join("../shared/data"));
+        let output = python.output().expect("run `cargo xtask test`");
+        print!("{}", String::from_utf8_lossy(&output.stdout));
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
     pub fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }
@@ -182,3 +197,20 @@ pub fn build_folder() -> &'static Path {
 fn python() -> PathBuf {
     build_folder().join(if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" })
 }
+
+/// A test for each function of a Python file. Those after `with_data` need the public recordings.
+macro_rules! python_tests {
+    ($module:literal: $($plain:ident)*, with_data: $($on_data:ident)*) => {
+        $(#[test]
+        fn $plain() {
+            $crate::support::Folder::new().check_in_python($module, stringify!($plain));
+        })*
+        $(#[test]
+        fn $on_data() {
+            if $crate::support::data("SOURCES.tsv").is_some() {
+                $crate::support::Folder::new().check_in_python($module, stringify!($on_data));
+            }
+        })*
+    };
+}
+pub(crate) use python_tests;

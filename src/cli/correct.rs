@@ -1,0 +1,156 @@
+//! `dematrix correct`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::filter_options::band;
+use super::terminal::watch;
+use super::values::{among, boost, one_of};
+use super::{Outcome, counted, print_about, warn};
+use crate::correction::Plan;
+use crate::correction::assessment::{Assessment, Change};
+use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
+use crate::document::controls::Control;
+use crate::filter::prepare::Phase;
+use crate::formats::response::Given;
+use crate::formats::response::config::Convolver;
+use crate::formats::response::raw::RawFormat;
+use crate::formats::{curve, output};
+use crate::jobs::correct::{self, Export};
+use crate::plugin::class_id;
+
+#[derive(Args)]
+pub(super) struct Correct {
+    /// A filter for each speaker as .wav, a preset as .json or .vstpreset, or an Equalizer APO
+    /// GraphicEQ as .txt
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// One place of the microphone: a response with a channel for each speaker, or a curve as text
+    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    seat: Vec<PathBuf>,
+    /// What the response should be, as lines of hertz and dB [default: flat]
+    #[arg(long, value_name = "CURVE")]
+    target: Option<PathBuf>,
+    /// Tilt the target by this much for each octave; -0.5 to -1 is usual in a room
+    #[arg(long, value_name = "DB", default_value = "0", allow_negative_numbers = true, value_parser = among(TILTS_DB))]
+    tilt: f64,
+    /// Raise the target's bass by this much
+    #[arg(long, value_name = "DB", default_value = "0", allow_negative_numbers = true, value_parser = among(BASS_DB))]
+    bass: f64,
+    /// The microphone's calibration
+    #[arg(long, value_name = "CURVE")]
+    mic: Option<PathBuf>,
+    /// Correct only these frequencies, in Hz
+    #[arg(long, value_name = "LO:HI|off", default_value = "20:20000", value_parser = band)]
+    band: (f32, f32),
+    /// The highest gain at any frequency
+    #[arg(long, value_name = "DB|off", default_value = "12", allow_negative_numbers = true, value_parser = boost(Control::FilterBoost))]
+    filter_boost: f32,
+    /// Correct levels alone, with no latency; or also the excess phase that all seats share
+    #[arg(long, default_value = "minimum", value_parser = one_of::<Phase>())]
+    phase: Phase,
+    /// The speakers all play one signal, as subwoofers do: solve them jointly, for even bass
+    #[arg(long)]
+    together: bool,
+    /// Also write this convolver's configuration, beside a .wav
+    #[arg(long, value_name = "FOR", value_parser = one_of::<Convolver>())]
+    config: Option<Convolver>,
+    /// Which plugin a .vstpreset is for: 2 is "Dematrix", 16 is "Dematrix 16", and so on
+    #[arg(long, value_name = "2|16|36|64", default_value = "2", value_parser = super::preset::class)]
+    class: usize,
+    /// The sample rate of a response whose file states none, such as raw 32-bit floats
+    #[arg(long, value_name = "HZ")]
+    ir_rate: Option<u32>,
+    /// The samples of a raw response, which are little-endian [default: f32]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
+    ir_format: Option<RawFormat>,
+}
+
+impl Correct {
+    pub fn run(self) -> Outcome {
+        let mut sources = self.seat.iter().chain(&self.target).chain(&self.mic);
+        if sources.any(|source| output::is_same_file(source, &self.output)) {
+            return Err(format!(
+                "{}: it would replace what it is made from; choose another name",
+                self.output.display()
+            ));
+        }
+        if self.config.is_some() && output::extension(&self.output) != "wav" {
+            return Err(format!(
+                "{}: --config needs a name that ends in .wav",
+                self.output.display()
+            ));
+        }
+        let plan = self.plan()?;
+        let assessment = watch(|observer| correct::assess(&plan, observer))?;
+        let export = Export {
+            path: &self.output,
+            class_id: Some(class_id(self.class)),
+            convolver: self.config,
+        };
+        watch(|observer| correct::write(&plan, export, observer))?;
+        let names: Vec<String> =
+            (1..=plan.speakers()).map(|number| format!("speaker {number}")).collect();
+        warn(correct::doubts(&assessment, &names));
+        print_about(&self.output, &report(&plan, &assessment))
+    }
+
+    fn plan(&self) -> Result<Plan, String> {
+        let mut warnings = Vec::new();
+        let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
+        let seats = self.seat.iter().map(|path| correct::read_seat(path, given, &mut warnings));
+        let seats = seats.collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
+        let mut read = |path: &Option<PathBuf>| {
+            path.as_ref().map(|path| curve::read(path, &mut warnings)).transpose()
+        };
+        let plan = Plan {
+            target: read(&self.target)?,
+            tilt_db: self.tilt,
+            bass_db: self.bass,
+            microphone: read(&self.mic)?,
+            low_hz: self.band.0.into(),
+            high_hz: self.band.1.into(),
+            max_boost_db: f64::from(self.filter_boost).min(*BOOSTS_DB.end()),
+            phase: self.phase,
+            together: if self.together { (0..seats[0].speakers()).collect() } else { Vec::new() },
+            trims_db: Vec::new(),
+            seats,
+        };
+        warn(warnings);
+        Ok(plan)
+    }
+}
+
+fn report(plan: &Plan, assessment: &Assessment) -> String {
+    let change = |Change { before, after }: Change<f64>| {
+        format!("{before:.2} dB before, {after:.2} dB after")
+    };
+    let rate = correct::sample_rate(plan);
+    let latency = plan.latency(rate.into());
+    let mut lines = vec![format!(
+        "{} at {}",
+        counted(plan.speakers(), "speaker"),
+        counted(plan.seats.len(), "seat")
+    )];
+    for outcome in &assessment.outcomes {
+        lines.push(match outcome.speakers[..] {
+            [speaker] => format!("Speaker {}", speaker + 1),
+            _ => "All together".into(),
+        });
+        lines.push(format!("  Colour at the measured seats   {}", change(outcome.colour)));
+        let left_out = outcome.colour_left_out.map(change);
+        lines.extend(left_out.map(|change| format!("  Colour at seats left out       {change}")));
+        lines.extend(
+            outcome
+                .spread
+                .map(|spread| format!("  Bass from seat to seat         {}", change(spread))),
+        );
+    }
+    if assessment.outcomes.iter().all(|outcome| outcome.colour_left_out.is_none()) {
+        lines.push("With three seats or more, this would also say how it does at a seat that it has not seen.".into());
+    }
+    lines.push(format!("Headroom needed   {:.1} dB", assessment.headroom_db));
+    lines.push(format!("Latency           {latency} samples at {rate} Hz"));
+    lines.join("\n") + "\n"
+}

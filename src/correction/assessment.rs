@@ -1,0 +1,167 @@
+//! What a correction does at the seats, and what it would do at one that it has not seen.
+
+use std::ops::Range;
+
+use super::levels::{Levels, deviation, mean, points_between};
+use super::plan::Plan;
+use super::seat::{BAND_OCTAVES, Seat};
+use super::solution::Solution;
+use super::together::Group;
+use crate::toeplitz::Progress;
+
+/// With fewer, leaving one out says too little.
+const FEWEST_TO_LEAVE_OUT: usize = 3;
+const COLOUR_HZ: Range<f64> = 80.0..12_000.0;
+const BASS_HZ: Range<f64> = 30.0..100.0;
+const BASS_BAND_OCTAVES: f64 = 1.0 / 12.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change<T> {
+    pub before: T,
+    pub after: T,
+}
+
+/// For one speaker, or for those that play together.
+pub(crate) struct Outcome {
+    pub speakers: Vec<usize>,
+    /// Over [`BAND_OCTAVES`], and on the scale of the target. `None` where it was not heard.
+    pub seats: Vec<Option<Change<Levels>>>,
+    /// The standard deviation from the target in dB, as a mean over the seats.
+    pub colour: Change<f64>,
+    /// The same, each by a design that has not seen that seat.
+    pub colour_left_out: Option<Change<f64>>,
+    /// For subwoofers together, the standard deviation between the seats.
+    pub spread: Option<Change<f64>>,
+}
+
+pub(crate) struct Assessment {
+    pub outcomes: Vec<Outcome>,
+    pub target: Levels,
+    pub headroom_db: f64,
+    /// The speakers that are left as they are.
+    pub unheard: Vec<usize>,
+}
+
+impl Assessment {
+    /// Gives `None` if `progress` stops it.
+    pub fn of(plan: &Plan, progress: Progress) -> Option<Self> {
+        let solution = Solution::of_levels(plan);
+        let mut without_each = Vec::new();
+        for seat in (0..plan.seats.len()).filter(|_| plan.seats.len() >= FEWEST_TO_LEAVE_OUT) {
+            progress(seat as f64 / plan.seats.len() as f64).then_some(())?;
+            without_each.push(Solution::of_levels(&plan.without(seat)));
+        }
+        let (heard, unheard): (Vec<_>, _) =
+            (0..plan.speakers()).partition(|&speaker| solution.speakers[speaker].is_some());
+        let is_joint =
+            |speaker: &usize| solution.joint.is_some() && plan.together.contains(speaker);
+        let (joint, alone): (Vec<_>, Vec<_>) = heard.into_iter().partition(is_joint);
+        let units = alone.into_iter().map(|speaker| vec![speaker]).chain([joint]);
+        let outcome = |speakers| Outcome::of(speakers, plan, &solution, &without_each);
+        Some(Self {
+            outcomes: units.filter(|speakers| !speakers.is_empty()).map(outcome).collect(),
+            target: plan.target_levels(),
+            headroom_db: solution.headroom_db(),
+            unheard,
+        })
+    }
+}
+
+impl Outcome {
+    fn of(
+        speakers: Vec<usize>,
+        plan: &Plan,
+        solution: &Solution,
+        without_each: &[Solution],
+    ) -> Self {
+        let at = |seat: &Seat, solution: &Solution| fine_levels(&speakers, seat, plan, solution);
+        let fine: Vec<_> = plan.seats.iter().map(|seat| at(seat, solution)).collect();
+        let left_out = plan.seats.iter().zip(without_each).filter_map(|(seat, own)| at(seat, own));
+        let left_out: Vec<_> =
+            left_out.map(|own| own.map(|levels| levels.in_bands(BAND_OCTAVES))).collect();
+        let in_bands = |seat: &Option<Change<Levels>>| {
+            Some(seat.as_ref()?.map(|levels| levels.in_bands(BAND_OCTAVES)))
+        };
+        let seats: Vec<_> = fine.iter().map(in_bands).collect();
+
+        let range = solution.speakers[speakers[0]].as_ref().map(|own| own.range.clone());
+        let judged = judged_points(&range.expect("it was heard"), speakers.len() > 1);
+        let target = plan.target_levels();
+        let colour = |seats: &[&Levels]| {
+            let one = |levels: &&Levels| deviation(&levels.minus(&target)[judged.clone()]);
+            mean(&seats.iter().map(one).collect::<Vec<_>>())
+        };
+        Self {
+            colour: Change::over(seats.iter().flatten(), colour),
+            colour_left_out: (!left_out.is_empty()).then(|| Change::over(left_out.iter(), colour)),
+            spread: (speakers.len() > 1).then(|| Change::over(fine.iter().flatten(), spread)),
+            speakers,
+            seats,
+        }
+    }
+
+    /// Whether leaving seats out says that it will not help.
+    pub fn is_in_vain(&self) -> bool {
+        self.colour_left_out
+            .is_some_and(|colour| colour.after >= colour.before && colour.before > 0.1)
+    }
+}
+
+impl<T> Change<T> {
+    fn map<U>(&self, change: impl Fn(&T) -> U) -> Change<U> {
+        Change { before: change(&self.before), after: change(&self.after) }
+    }
+}
+
+impl Change<f64> {
+    fn over<'a>(
+        seats: impl Iterator<Item = &'a Change<Levels>>,
+        measure: impl Fn(&[&Levels]) -> f64,
+    ) -> Self {
+        let (before, after): (Vec<_>, Vec<_>) =
+            seats.map(|seat| (&seat.before, &seat.after)).unzip();
+        Self { before: measure(&before), after: measure(&after) }
+    }
+}
+
+/// On the scale of the target.
+fn fine_levels(
+    speakers: &[usize],
+    seat: &Seat,
+    plan: &Plan,
+    solution: &Solution,
+) -> Option<Change<Levels>> {
+    let first = solution.speakers[speakers[0]].as_ref()?;
+    let change = match speakers {
+        &[speaker] => {
+            let before = seat.spectrum(speaker)?.fine.minus(&plan.measuring_error(speaker));
+            Change { after: before.plus(&first.gain), before }
+        }
+        _ => {
+            let group = Group::of(std::slice::from_ref(seat), plan)?;
+            let after = group.heard_through(solution.joint.as_ref()?).remove(0);
+            let after = after.map(|db| db + first.offset_db);
+            let measured = Change { before: group.sums[0].fine.clone(), after };
+            measured.map(|levels| levels.minus(&plan.microphone_levels()))
+        }
+    };
+    Some(change.map(|levels| levels.map(|db| db - solution.level_db)))
+}
+
+/// A speaker that plays little of the usual band is judged where it does play.
+fn judged_points(range: &Range<usize>, is_together: bool) -> Range<usize> {
+    let usual = points_between(COLOUR_HZ.start, COLOUR_HZ.end);
+    let covered = range.start.max(usual.start)..range.end.min(usual.end);
+    match 2 * covered.len() > usual.len() {
+        _ if is_together => points_between(BASS_HZ.start, BASS_HZ.end),
+        true => usual,
+        false => range.clone(),
+    }
+}
+
+fn spread(seats: &[&Levels]) -> f64 {
+    let seats: Vec<Levels> = seats.iter().map(|seat| seat.in_bands(BASS_BAND_OCTAVES)).collect();
+    let between =
+        |point: usize| deviation(&seats.iter().map(|seat| seat[point]).collect::<Vec<_>>());
+    mean(&points_between(BASS_HZ.start, BASS_HZ.end).map(between).collect::<Vec<_>>())
+}

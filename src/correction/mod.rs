@@ -1,0 +1,19 @@
+//! Correcting speakers and headphones for a listener, who does not sit at the microphone.
+//!
+//! A [`Plan`] holds the seats that were measured and what is wanted of them. Its [`Solution`] is the
+//! same at any sample rate, and gives the filters for each.
+
+pub(crate) mod arrival;
+pub(crate) mod assessment;
+pub(crate) mod curve;
+pub(crate) mod equalizer;
+mod excess_phase;
+pub(crate) mod levels;
+pub(crate) mod plan;
+pub(crate) mod seat;
+mod shape;
+pub(crate) mod solution;
+mod together;
+
+pub(crate) use plan::Plan;
+pub(crate) use solution::Solution;

@@ -1,0 +1,81 @@
+//! Seats, curves and corrections from files, and the correction to one.
+
+use egui::Context;
+
+use crate::correction::Plan;
+use crate::correction::curve::NamedCurve;
+use crate::correction::seat::{Measured, Seat};
+use crate::editor::dialogs::sweep::ask_for_sweep;
+use crate::editor::dialogs::{Dialogs, Sequel, sequel};
+use crate::formats::response::Given;
+use crate::formats::{Warnings, curve};
+use crate::jobs::correct::{self, CorrectError, Export};
+use crate::jobs::seat;
+
+pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
+    dialogs.choose(context, "Add a seat: a response, or a curve as text", None, |path| {
+        let mut warnings = Vec::new();
+        match correct::read_seat(&path, Given::default(), &mut warnings) {
+            Ok(seat) => take_seat(seat, warnings),
+            Err(CorrectError::Sweep(_)) => ask_for_sweep(path, |response, notes| {
+                take_seat(Seat::new(Measured::Responses(response)), notes)
+            }),
+            Err(error) => Err(error.to_string()),
+        }
+    });
+}
+
+fn take_seat(new: Seat, notes: Warnings) -> Result<Sequel, String> {
+    sequel(move |model, _, _| {
+        model.try_edit(|document| {
+            seat::add(document, new).map_err(|cause| format!("The seat was not added: {cause}."))
+        });
+        model.add_notes(notes);
+    })
+}
+
+pub(super) fn load_curve(
+    context: &Context,
+    dialogs: &mut Dialogs,
+    title: &'static str,
+    place: fn(&mut Plan) -> &mut Option<NamedCurve>,
+) {
+    dialogs.choose(context, title, None, move |path| {
+        let mut warnings = Vec::new();
+        let curve = curve::read(&path, &mut warnings)?;
+        sequel(move |model, _, _| {
+            model.edit(|document| {
+                let mut plan = seat::plan_of(document);
+                *place(&mut plan) = Some(curve);
+                seat::set_plan(document, plan);
+            });
+            model.add_notes(warnings);
+        })
+    });
+}
+
+pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
+    dialogs.choose(
+        context,
+        "Load a correction: Equalizer APO, filters as audio, or a preset",
+        None,
+        |path| {
+            let mut warnings = Vec::new();
+            let correction =
+                correct::read(&path, &mut warnings).map_err(|error| error.to_string())?;
+            sequel(move |model, _, _| {
+                model.edit(|document| document.set_correction(Some(correction)));
+                model.add_notes(warnings);
+            })
+        },
+    );
+}
+
+pub(super) fn export(context: &Context, dialogs: &mut Dialogs, plan: Plan, name: &str) {
+    dialogs.choose(context, "Export the correction", Some(name.into()), move |path| {
+        let mut notes = vec![format!("Saved {}", path.display())];
+        let export = Export { path: &path, class_id: None, convolver: None };
+        correct::write(&plan, export, &mut notes).map_err(|error| error.to_string())?;
+        sequel(move |model, _, _| model.add_notes(notes))
+    });
+}

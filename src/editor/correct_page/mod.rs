@@ -1,0 +1,150 @@
+//! The Correct page: measuring seats, choosing a target, and seeing what the correction does.
+
+mod files;
+mod measuring;
+mod plots;
+mod settings;
+mod study;
+
+use egui::{RichText, Ui};
+
+use self::measuring::Measuring;
+use self::study::{Detail, Question, Study};
+use super::background::Follower;
+use super::dialogs::Dialogs;
+use super::model::{Model, Snapshot};
+use super::{theme, widgets};
+use crate::correction::Plan;
+use crate::correction::assessment::{Change, Outcome};
+use crate::document::correction::Correction;
+use crate::engine::chain;
+use crate::jobs::player::unheard_correction;
+use crate::jobs::{self, correct};
+use crate::matrix::factory::label_or_number;
+
+const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat.\n\
+                     Three to five seats, a hand or two apart, give a correction that holds when you move.\n\n\
+                     Or add measurements from files, or load an Equalizer APO file from REW or AutoEq.";
+
+#[derive(Default)]
+pub(super) struct CorrectPage {
+    pub(super) measuring: Measuring,
+    /// The speaker that is shown.
+    speaker: usize,
+    study: Follower<Plan, Study>,
+    detail: Follower<Question, Detail>,
+}
+
+impl CorrectPage {
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        self.study.is_busy() || self.detail.is_busy() || self.measuring.is_analysing()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+        let snapshot = model.snapshot();
+        let correction = snapshot.document.correction();
+        let plan = correction.and_then(Correction::plan).filter(|plan| !plan.seats.is_empty());
+        plan.inspect(|plan| self.study.follow(ui.ctx(), plan, Study::of));
+        let study =
+            plan.and_then(|plan| self.study.latest().filter(|own| own.speakers == plan.speakers()));
+        let names = speaker_names(&snapshot);
+        let main = widgets::sidebar(ui, |ui| {
+            settings::heading(ui, model, dialogs);
+            self.measuring.show(ui, model);
+            settings::show(ui, model, dialogs, study, &names);
+        });
+
+        let is_empty =
+            correction.is_none_or(|own| own.plan().is_some_and(|plan| plan.seats.is_empty()));
+        if is_empty {
+            let hint = |ui: &mut Ui| drop(ui.centered_and_justified(|ui| ui.weak(EMPTY)));
+            return widgets::card(ui, "plots", main, hint);
+        }
+        self.speaker = self.speaker.min(names.len() - 1);
+        let rate = model.session.sample_rate();
+        if let Some(filters) =
+            chain::correction_filters(&snapshot.document, rate, &model.session.designs)
+        {
+            let outputs = correction.and_then(|own| own.source.outputs(&snapshot.shape.output));
+            let output = outputs.and_then(|outputs| outputs.get(self.speaker).copied());
+            let question = Question {
+                filters,
+                output: output.unwrap_or(self.speaker),
+                speaker: self.speaker,
+                seat: plan.map(|plan| plan.seats[0].clone()),
+                sample_rate: rate,
+            };
+            self.detail.follow(ui.ctx(), &question, Detail::of);
+        }
+        let is_heard = correction.is_some_and(Correction::is_heard);
+        let detail = self.detail.latest().filter(|_| is_heard);
+        widgets::card(ui, "plots", main, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                widgets::caption(ui, "Speaker");
+                let options: Vec<_> = names
+                    .iter()
+                    .enumerate()
+                    .map(|(index, name)| (index, &**name, "Show this speaker"))
+                    .collect();
+                widgets::segments(ui, &mut self.speaker, &options);
+            });
+            let outcomes = study.iter().flat_map(|study| &study.assessment.outcomes);
+            let outcome = outcomes.into_iter().find(|own| own.speakers.contains(&self.speaker));
+            ui.horizontal_wrapped(|ui| {
+                outcome.inspect(|outcome| figures(ui, outcome));
+                if let Some(db) = study.map(|own| own.assessment.headroom_db).or(detail.map(|own| own.headroom_db)) {
+                    let tip = "The filters' highest gain. Lower the output gain by this much if the output clips.";
+                    widgets::figure(ui, "Headroom needed", &format!("{db:.1} dB"), tip);
+                }
+            });
+            for warning in warnings(&snapshot, study, &names) {
+                ui.label(RichText::new(warning).color(theme::WARNING));
+            }
+            plots::show(ui, study.zip(outcome), detail);
+        });
+    }
+}
+
+/// One for each filter of the correction.
+fn speaker_names(Snapshot { document, shape, .. }: &Snapshot) -> Vec<String> {
+    let labels = shape.output.labels();
+    let correction = document.correction();
+    let measured = correction.and_then(Correction::plan).map(Plan::speakers);
+    if measured == Some(1) && labels.len() > 1 {
+        return vec!["All".into()];
+    }
+    let outputs = correction.and_then(|own| own.source.outputs(&shape.output));
+    let count = correction.and_then(|own| own.source.speakers()).unwrap_or(labels.len());
+    let outputs = outputs.unwrap_or_else(|| (0..count).collect());
+    outputs.into_iter().map(|output| label_or_number(&labels, output)).collect()
+}
+
+fn figures(ui: &mut Ui, outcome: &Outcome) {
+    let mut figure = |name: &str, change: Option<Change<f64>>, tip: &str| {
+        if let Some(Change { before, after }) = change {
+            widgets::figure(ui, name, &format!("{before:.1} → {after:.1} dB"), tip);
+        }
+    };
+    let tip = "How far the measured seats are from the target, before and after";
+    figure("Colour", Some(outcome.colour), tip);
+    let tip = "The same at a seat that the design has not seen, by leaving each out in turn. \
+               This is what you can expect between the measured seats.";
+    figure("At seats left out", outcome.colour_left_out, tip);
+    figure("Seat to seat", outcome.spread, "How much the bass differs between the seats");
+}
+
+fn warnings(snapshot: &Snapshot, study: Option<&Study>, names: &[String]) -> Vec<String> {
+    let Snapshot { document, shape, .. } = snapshot;
+    let mut warnings = study.map_or(Vec::new(), |own| correct::doubts(&own.assessment, names));
+    warnings.extend(unheard_correction(document, &shape.output));
+    if document.check_correction(&shape.output).is_err() {
+        let outputs = jobs::counted(shape.output.channels(), "output");
+        warnings.push(format!(
+            "This correction is for {} speakers, but you have {outputs}, so it may not be on the \
+             right ones. Remove it and measure again.",
+            names.len()
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,36 @@
+//! From the recording of a sweep to its response.
+
+use std::path::{Path, PathBuf};
+
+use super::{Sequel, sequel};
+use crate::filter::response::Response;
+use crate::formats::{Context, Warnings, output};
+use crate::jobs::measure::{Request, measure};
+
+/// Is given the response, and what the user should know of it.
+type Then = fn(Response, Warnings) -> Result<Sequel, String>;
+
+/// For a recording that was chosen where a response was expected.
+pub(in crate::editor) fn ask_for_sweep(recording: PathBuf, then: Then) -> Result<Sequel, String> {
+    const TITLE: &str = "That is a recording of a sweep. Choose the sweep that was played";
+    sequel(move |_, dialogs, context| {
+        dialogs.choose(context, TITLE, None, move |stimulus| analyse(&recording, &stimulus, then));
+    })
+}
+
+pub(in crate::editor) fn analyse(
+    recording: &Path,
+    stimulus: &Path,
+    then: Then,
+) -> Result<Sequel, String> {
+    let mut notes = Vec::new();
+    let measured = measure(recording, stimulus, Request::default(), &mut notes)
+        .map_err(|error| error.to_string())?;
+    let snr_db = measured.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
+    notes.push(format!(
+        "A delay of {:.1} ms was removed. The signal-to-noise ratio is {snr_db:.0} dB.",
+        measured.delay_ms()
+    ));
+    let response = Response::new(output::stem(recording), measured.sample_rate, measured.channels);
+    then(response.in_file(recording)?, notes)
+}

@@ -1,0 +1,116 @@
+//! One `Filter` line.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::MAX_GAIN_DB;
+use crate::correction::equalizer::{Biquad, Kind, Step, Width};
+use crate::formats::lines::Line;
+use crate::formats::text::quoted;
+
+/// What Equalizer APO takes where a line does not say.
+const USUAL_SLOPE: f64 = 0.9;
+const USUAL_NOTCH_Q: f64 = 30.0;
+const MAX_ORDER: usize = 16;
+
+pub(super) enum Read {
+    Step(Step),
+    Off,
+    Unknown,
+}
+
+/// `text` is what follows the colon, such as `ON PK Fc 50 Hz Gain -3 dB Q 2`.
+pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
+    let text = text.to_lowercase();
+    let mut words = text.split_whitespace();
+    let (state, name) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+    let kind = match (state, name.trim_end_matches("6db").trim_end_matches("12db")) {
+        ("off", _) | (_, "none") => return Ok(Read::Off),
+        ("on", "iir") => return recursive(&text, line).map(Read::Step),
+        ("on", "pk" | "peq" | "modal") => Kind::Peak,
+        ("on", "ls" | "lsc" | "lsq") => Kind::LowShelf,
+        ("on", "hs" | "hsc" | "hsq") => Kind::HighShelf,
+        ("on", "lp" | "lpq") => Kind::LowPass,
+        ("on", "hp" | "hpq") => Kind::HighPass,
+        ("on", "bp") => Kind::BandPass,
+        ("on", "no") => Kind::Notch,
+        ("on", "ap") => Kind::AllPass,
+        _ => return Ok(Read::Unknown),
+    };
+    let value = |key: &str| word_after(&text, key).map(|word| line.number(word)).transpose();
+    let needs = |what: &str| line.fault(format!("this filter needs {what}"));
+    let mut hz = frequency(word_after(&text, "fc").ok_or_else(|| needs("a frequency, Fc"))?, line)?;
+    if text.contains("khz") {
+        hz *= 1000.0;
+    }
+    let is_shelf = matches!(kind, Kind::LowShelf | Kind::HighShelf);
+    let gain_db = match value("gain")? {
+        None if is_shelf || kind == Kind::Peak => return Err(needs("a Gain")),
+        gain_db => gain_db.unwrap_or(0.0),
+    };
+    let slope = match is_shelf {
+        true => word_after(&text, &name[..name.find(char::is_numeric).unwrap_or(name.len())]),
+        false => None,
+    };
+    let slope = slope.map(|db_per_octave| line.number(db_per_octave)).transpose()?;
+    let width = match (value("q")?, value("oct")?, slope, kind) {
+        (.., Some(db_per_octave), _) => Width::Slope(db_per_octave / 12.0),
+        (_, Some(octaves), ..) if !is_shelf => Width::Octaves(octaves),
+        (Some(q), ..) => Width::Q(q),
+        (.., Kind::Peak | Kind::AllPass) => return Err(needs("a Q, or a bandwidth")),
+        (.., Kind::Notch) => Width::Q(USUAL_NOTCH_Q),
+        _ if is_shelf => Width::Slope(USUAL_SLOPE),
+        _ => Width::Q(FRAC_1_SQRT_2),
+    };
+    // With a slope, LS and HS name the corner. With a Q they are AutoEq's, and name the middle.
+    if let Some(db_per_octave) = slope.filter(|_| !name.ends_with('c')) {
+        let factor = 10f64.powf(gain_db.abs() / 80.0 * 12.0 / db_per_octave);
+        hz = if kind == Kind::LowShelf { hz * factor } else { hz / factor };
+    }
+    let biquad = Biquad { kind, hz, gain_db, width };
+    let (Width::Q(size) | Width::Octaves(size) | Width::Slope(size)) = width;
+    let is_finite = biquad.coefficients(48_000.0).iter().flatten().all(|x| x.is_finite());
+    match hz > 0.0 && hz < 1e6 && size > 0.0 && gain_db.abs() <= MAX_GAIN_DB && is_finite {
+        true => Ok(Read::Step(Step::Biquad(biquad))),
+        false => Err(line.fault("its frequency, gain or width is out of range")),
+    }
+}
+
+/// The number that follows `key`, which starts a word.
+fn word_after<'a>(text: &'a str, key: &str) -> Option<&'a str> {
+    let is_in_number = |c: char| c.is_ascii_digit() || "+-−.,e\u{a0}\u{202f}".contains(c);
+    let starts_word = |&(at, _): &(usize, &str)| text[..at].ends_with(char::is_whitespace);
+    let number = |(at, _): (usize, &str)| {
+        let rest = text[at + key.len()..].trim_start();
+        let word = rest[..rest.find(|c| !is_in_number(c)).unwrap_or(rest.len())].trim_end();
+        (!word.is_empty()).then_some(word)
+    };
+    text.match_indices(key).filter(starts_word).find_map(number)
+}
+
+/// REW parts thousands as the computer's language does, and gives no frequency three decimals.
+fn frequency(word: &str, line: &Line) -> Result<f64, String> {
+    let mut digits = word.replace(['\u{a0}', '\u{202f}'], "").replace(',', ".");
+    if digits.matches('.').count() == 2 {
+        digits = digits.replacen('.', "", 1);
+    }
+    let hz = line
+        .number(&digits)
+        .map_err(|_| line.fault(format!("{} is not a frequency", quoted(word))))?;
+    let has_thousands = digits.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3);
+    Ok(if has_thousands && (1.0..=24.0).contains(&hz) { 1000.0 * hz } else { hz })
+}
+
+/// Such as `ON IIR Order 1 Coefficients b0 b1 a0 a1`.
+fn recursive(text: &str, line: &Line) -> Result<Step, String> {
+    let (_, list) = text.split_once("coefficients").unwrap_or_default();
+    let mut numerator =
+        line.numbers(&list.split_whitespace().take(4 * MAX_ORDER).collect::<Vec<_>>())?;
+    let order = word_after(text, "order").map_or(Ok(0), |word| line.whole(word))?;
+    if !(1..=MAX_ORDER).contains(&order) || numerator.len() != 2 * (order + 1) {
+        return Err(line.fault(format!(
+            "an IIR filter of order N, up to {MAX_ORDER}, has 2N + 2 coefficients"
+        )));
+    }
+    let denominator = numerator.split_off(order + 1);
+    Ok(Step::Recursive { numerator, denominator })
+}

@@ -1,0 +1,202 @@
+//! Equalizer APO's configuration, which REW and AutoEq also write.
+
+mod filter;
+
+use std::path::{Path, PathBuf};
+
+use super::lines::{Line, lines};
+use super::text::{self, quoted};
+use super::{Context, Error, Warnings, naming, output};
+use crate::correction::curve::{Curve, Point};
+use crate::correction::equalizer::{Equalizer, MAX_DELAY_MS, MAX_STEPS, Step, Sum};
+use crate::correction::levels::{Levels, POINTS, hz_of};
+use crate::matrix::gain::{format_linear, from_db, parse_number};
+
+const MAX_BYTES: u64 = 4 << 20;
+const MAX_INCLUDES: usize = 64;
+const MAX_GAIN_DB: f64 = 200.0;
+/// What REW writes above its filters.
+const REMARKS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];
+
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Error> {
+    let mut reader = Reader { steps: Vec::new(), open: Vec::new(), includes: 0, warnings };
+    reader.read(path)?;
+    if reader.steps.iter().all(|step| matches!(step, Step::Channels(_))) {
+        let left_out = reader.warnings.last().map_or(String::new(), |last| format!(" ({last})"));
+        return Err(format!("it has no Equalizer APO filter that can be played{left_out}"))
+            .in_file(path);
+    }
+    Ok(Equalizer { name: output::stem(path), steps: reader.steps })
+}
+
+/// A `GraphicEQ` for each speaker's gains, or one for all.
+pub(crate) fn write(gains: &[Levels]) -> String {
+    let graphic = |levels: &Levels| {
+        let point = |point| {
+            format!("{} {}", format_linear(hz_of(point), 2), format_linear(levels[point], 2))
+        };
+        format!("GraphicEQ: {}\n", (0..POINTS).step_by(2).map(point).collect::<Vec<_>>().join("; "))
+    };
+    if let [all] = gains {
+        return graphic(all);
+    }
+    let channel = |(number, levels)| format!("Channel: {number}\n{}", graphic(levels));
+    (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n"
+}
+
+struct Reader<'a> {
+    steps: Vec<Step>,
+    /// The files that are being read, each included by the one before.
+    open: Vec<PathBuf>,
+    includes: usize,
+    warnings: &'a mut Warnings,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, path: &Path) -> Result<(), Error> {
+        let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
+        let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
+        self.open.push(path.into());
+        let mut conditions = 0_usize;
+        for line in lines(&text).map(|line| line.before("#")) {
+            let Some((command, rest)) = line.text.split_once(':') else {
+                // REW's title starts with "Filter" too.
+                let is_slip = line.words().iter().any(|word| ["Fc", "dB"].contains(word));
+                self.warnings
+                    .extend(naming(path, &Vec::from_iter(is_slip.then(|| left_out(&line)))));
+                continue;
+            };
+            let command =
+                command.trim().trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace());
+            let command = command.to_lowercase();
+            let is_conditional = conditions > 0 || command == "if";
+            conditions = match &*command {
+                "if" => conditions + 1,
+                "endif" => conditions.saturating_sub(1),
+                _ => conditions,
+            };
+            let is_taken = match &*command {
+                _ if is_conditional || rest.contains('`') => false,
+                "include" => self.include(path, rest.trim(), &line).map(|()| true)?,
+                remark if REMARKS.contains(&remark) => true,
+                _ => self.take(&command, rest.trim(), &line).in_file(path)?,
+            };
+            if !is_taken && self.warnings.len() < MAX_STEPS {
+                self.warnings.extend(naming(path, &[left_out(&line)]));
+            }
+            if self.steps.len() > MAX_STEPS {
+                return Err(line.fault(format!("there are over {MAX_STEPS} steps"))).in_file(path);
+            }
+        }
+        self.open.pop();
+        Ok(())
+    }
+
+    fn include(&mut self, from: &Path, name: &str, line: &Line) -> Result<(), Error> {
+        let path = from.with_file_name(name.trim_matches('"').replace('\\', "/"));
+        self.includes += 1;
+        let cause = match path.is_file() {
+            false => format!("there is no file {}", quoted(name)),
+            _ if self.open.iter().any(|open| output::is_same_file(open, &path)) => {
+                format!("{} includes itself", quoted(name))
+            }
+            _ if self.includes > MAX_INCLUDES => format!("there are over {MAX_INCLUDES} includes"),
+            _ => {
+                let is_choice = |step: &&Step| matches!(step, Step::Channels(_));
+                let chosen = self.steps.iter().rfind(is_choice).cloned();
+                self.read(&path)?;
+                // What an included file chooses ends with it.
+                if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
+                    self.steps.push(chosen.unwrap_or(Step::Channels(None)));
+                }
+                return Ok(());
+            }
+        };
+        Err(line.fault(cause)).in_file(from)
+    }
+
+    /// Says whether the command is one that we play.
+    fn take(&mut self, command: &str, rest: &str, line: &Line) -> Result<bool, String> {
+        let step = match command {
+            "filter" => match filter::read(rest, line)? {
+                filter::Read::Step(step) => step,
+                filter::Read::Off => return Ok(true),
+                filter::Read::Unknown => return Ok(false),
+            },
+            "preamp" => Step::Gain(from_db(decibels(rest, line)?)),
+            "channel" => channels(rest),
+            "graphiceq" => Step::Graphic(graphic(rest, line)?),
+            "delay" => delay(rest, line)?,
+            "copy" => Step::Copy(
+                rest.split_whitespace().map(|sum| copy(sum, line)).collect::<Result<_, _>>()?,
+            ),
+            _ => return Ok(false),
+        };
+        self.steps.push(step);
+        Ok(true)
+    }
+}
+
+fn left_out(line: &Line) -> String {
+    line.fault(format!("{} was left out", quoted(line.text)))
+}
+
+fn decibels(text: &str, line: &Line) -> Result<f64, String> {
+    let db = line.number(text.to_lowercase().trim_end_matches("db").trim())?;
+    if db.abs() > MAX_GAIN_DB {
+        Err(line.fault(format!("{db} dB is out of range")))
+    } else {
+        Ok(db)
+    }
+}
+
+fn channels(text: &str) -> Step {
+    let names = text.split([' ', '\t', ',']).filter(|name| !name.is_empty());
+    let names: Vec<String> = names.take(256).map(str::to_uppercase).collect();
+    Step::Channels(Some(names).filter(|names| !names.iter().any(|name| name == "ALL")))
+}
+
+fn graphic(text: &str, line: &Line) -> Result<Curve, String> {
+    let words = text.split([';', ' ', '\t']).map(|word| word.trim_matches(','));
+    let numbers = line.numbers(&words.filter(|word| !word.is_empty()).collect::<Vec<_>>())?;
+    let (pairs, []) = numbers.as_chunks() else {
+        return Err(line.fault("each frequency needs its gain"));
+    };
+    let mut points: Vec<Point> =
+        pairs.iter().map(|&[hz, db]| Point { hz: if hz == 0.0 { 0.1 } else { hz }, db }).collect();
+    points.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+    Curve::try_from(points).map_err(|cause| line.fault(cause))
+}
+
+fn delay(text: &str, line: &Line) -> Result<Step, String> {
+    let text = text.to_lowercase();
+    let (amount, unit) = text.split_at(text.find(['m', 's']).unwrap_or(text.len()));
+    let amount = line.number(amount.trim())?;
+    match unit {
+        "ms" if (0.0..=MAX_DELAY_MS).contains(&amount) => Ok(Step::DelayMs(amount)),
+        "samples" if (0.0..=48.0 * MAX_DELAY_MS).contains(&amount) => {
+            Ok(Step::DelaySamples(amount.round() as u32))
+        }
+        _ => Err(line.fault(format!("a delay is from 0 to {MAX_DELAY_MS} ms, in ms or samples"))),
+    }
+}
+
+/// Such as `L=0.5*L+-6dB*R`.
+fn copy(text: &str, line: &Line) -> Result<Sum, String> {
+    let fault = || line.fault(format!("{} is not a copy such as L=0.5*L+0.5*R", quoted(text)));
+    let (to, terms) = text.split_once('=').filter(|(to, _)| !to.is_empty()).ok_or_else(fault)?;
+    let mut from = Vec::new();
+    for term in terms.split('+').take(256) {
+        match term.split_once('*') {
+            Some((gain, name)) if gain.to_lowercase().ends_with("db") => {
+                from.push((name.to_uppercase(), from_db(decibels(gain, line)?)));
+            }
+            Some((gain, name)) => from.push((name.to_uppercase(), line.number(gain)?)),
+            None if parse_number(term) == Some(0.0) => {}
+            // Any other constant would be direct current.
+            None if term.is_empty() || term.contains(['.', ',', '-']) => return Err(fault()),
+            None => from.push((term.to_uppercase(), 1.0)),
+        }
+    }
+    Ok(Sum { to: to.to_uppercase(), from })
+}

@@ -1,0 +1,172 @@
+//! Correcting a room or headphones: reading seats, saying how well it will do, and writing it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::load::IsSweep;
+use super::{Observer, Stopped};
+use crate::correction::assessment::Assessment;
+use crate::correction::levels::Levels;
+use crate::correction::plan::PlanError;
+use crate::correction::seat::{Measured, Seat};
+use crate::correction::{Plan, Solution};
+use crate::document::Document;
+use crate::document::correction::{Correction, Source};
+use crate::engine::report::list;
+use crate::filter::prepare::Phase;
+use crate::filter::response::{Layout, Response};
+use crate::formats::response::config::{self, Convolver};
+use crate::formats::response::{self, Given, single};
+use crate::formats::spec::{self, Content};
+use crate::formats::{self, Context, Warnings, apo, curve, json, output, preset, text, vstpreset};
+
+/// For filters that are designed from curves.
+const USUAL_RATE: u32 = 48_000;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CorrectError {
+    #[error(transparent)]
+    File(#[from] formats::Error),
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+    #[error(transparent)]
+    Plan(#[from] PlanError),
+    #[error(transparent)]
+    Sweep(#[from] IsSweep),
+    #[error("{path}: this preset has no correction")]
+    NoneInPreset { path: PathBuf },
+    #[error("{path}: it is a matrix of responses, but this needs one for each speaker")]
+    Matrix { path: PathBuf },
+    #[error("{path}: this is a curve; `dematrix correct --seat` designs a correction from it")]
+    IsCurve { path: PathBuf },
+    #[error(
+        "{path}: a GraphicEQ has levels alone; for mixed phase or subwoofers together, write a .wav"
+    )]
+    HasPhase { path: PathBuf },
+}
+
+/// A response with a channel for each speaker, or a curve. `given` is for raw samples.
+pub(crate) fn read_seat(
+    path: &Path,
+    given: Given,
+    warnings: &mut Warnings,
+) -> Result<Seat, CorrectError> {
+    if !single::is_audio(path) && curve::is_curve(path) {
+        return Ok(Seat::new(Measured::Curve(curve::read(path, warnings)?)));
+    }
+    Ok(Seat::new(Measured::Responses(read_responses(path, given, warnings)?)))
+}
+
+fn read_responses(
+    path: &Path,
+    given: Given,
+    warnings: &mut Warnings,
+) -> Result<Response, CorrectError> {
+    let loaded = response::read(&[path.into()], given, None, warnings)?;
+    if loaded.layout.is_some_and(|layout| layout != Layout::Each) {
+        return Err(CorrectError::Matrix { path: path.into() });
+    }
+    if loaded.response.is_sweep() {
+        return Err(IsSweep { path: path.into() }.into());
+    }
+    Ok(loaded.response)
+}
+
+/// What [`write`] wrote, any other filters as audio, or an Equalizer APO file.
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, CorrectError> {
+    let start = text::peek(path, 256);
+    let is_preset = start.starts_with(b"VST3")
+        || text::decode(&start, &mut Vec::new()).is_ok_and(|text| json::recognises(&text));
+    let source = if single::is_audio(path) {
+        let filters = read_responses(path, Given::default(), warnings)?;
+        filters.widths(Layout::Each).in_file(path)?;
+        Source::Filters(Arc::new(filters))
+    } else if is_preset {
+        let found = match spec::read_file(path, warnings)? {
+            Content::Document(document) => document.correction().map(|own| own.source.clone()),
+            Content::Matrix(_) => None,
+        };
+        found.ok_or(CorrectError::NoneInPreset { path: path.into() })?
+    } else if curve::is_curve(path) {
+        return Err(CorrectError::IsCurve { path: path.into() });
+    } else {
+        let equalizer = apo::read(path, warnings)?;
+        // So that filters that would blow up are refused here, by the name of their file.
+        let stereo = crate::layout::Layout::unlabelled(2);
+        equalizer.filters(&stereo, USUAL_RATE.into(), &mut |_| true).in_file(path)?;
+        Source::Equalizer(Arc::new(equalizer))
+    };
+    Ok(Correction::of(source))
+}
+
+pub(crate) fn assess(plan: &Plan, observer: &mut dyn Observer) -> Result<Assessment, CorrectError> {
+    plan.validate()?;
+    observer.step("Checking", |progress| Ok(Assessment::of(plan, progress)))
+}
+
+/// What the user should know before trusting it. `names` are those of the speakers.
+pub(crate) fn doubts(assessment: &Assessment, names: &[String]) -> Warnings {
+    let named = |speakers: &mut dyn Iterator<Item = &usize>| {
+        let name = |&speaker: &usize| names.get(speaker).cloned().unwrap_or_default();
+        Some(list(speakers.map(name))).filter(|list| !list.is_empty())
+    };
+    let in_vain = assessment.outcomes.iter().filter(|outcome| outcome.is_in_vain());
+    let in_vain = named(&mut in_vain.flat_map(|outcome| &outcome.speakers)).map(|speakers| {
+        format!(
+            "Leaving seats out predicts no gain for {speakers}: the seats have too little in common. \
+             Measure closer together, or correct only the bass."
+        )
+    });
+    let unheard = named(&mut assessment.unheard.iter()).map(|speakers| {
+        format!("Next to nothing was heard from {speakers}, so that is left as it is. Check its cable and level.")
+    });
+    in_vain.into_iter().chain(unheard).collect()
+}
+
+/// That of the first seat.
+pub(crate) fn sample_rate(plan: &Plan) -> u32 {
+    plan.seats.iter().find_map(Seat::responses).map_or(USUAL_RATE, Response::sample_rate)
+}
+
+pub(crate) struct Export<'a> {
+    /// Audio, `.json`, `.vstpreset` or `.txt`.
+    pub path: &'a Path,
+    /// Without it there is no `.vstpreset`.
+    pub class_id: Option<[u8; 16]>,
+    /// Whose configuration goes beside audio.
+    pub convolver: Option<Convolver>,
+}
+
+pub(crate) fn write(
+    plan: &Plan,
+    export: Export,
+    observer: &mut dyn Observer,
+) -> Result<(), CorrectError> {
+    let Export { path, class_id, convolver } = export;
+    let mut document = Document::default();
+    document.set_correction(Some(Correction::of(Source::Measured(plan.clone()))));
+    let mut solve =
+        || observer.step("Designing", |progress| Ok::<_, Stopped>(Solution::of(plan, progress)));
+    let bytes = match &*output::extension(path) {
+        "json" => preset::to_json(&document).into_bytes(),
+        "vstpreset" if let Some(class_id) = class_id => vstpreset::to_bytes(&document, class_id),
+        "txt" if plan.phase == Phase::Mixed || !plan.together.is_empty() => {
+            return Err(CorrectError::HasPhase { path: path.into() });
+        }
+        "txt" => {
+            let speakers = solve()?.speakers.into_iter();
+            let gains: Vec<Levels> =
+                speakers.map(|own| own.map_or(Levels::flat(0.0), |own| own.gain)).collect();
+            apo::write(&gains).into_bytes()
+        }
+        _ => {
+            let rate = sample_rate(plan);
+            let filters = solve()?.filters(plan, rate.into());
+            let mut warnings = Vec::new();
+            config::write(path, &filters, Layout::Each, rate, convolver, &mut warnings)?;
+            observer.warn_all(warnings);
+            return Ok(());
+        }
+    };
+    Ok(output::write(path, &bytes)?)
+}

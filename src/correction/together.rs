@@ -22,7 +22,10 @@ const BIN_HZ: f64 = 1.0 / PERIOD_SECONDS;
 /// Above this a room's modes are too many for a few subwoofers, and the signal just passes.
 const HIGHEST_HZ: f64 = 125.0;
 const FADE_OCTAVES: f64 = 0.5;
-const ROUNDS: usize = 300;
+const ROUNDS: usize = 240;
+/// At first the seats are asked for one phase too. Left free from the start, two of them may end up
+/// equally loud but opposed, with a null between them.
+const ROUNDS_IN_PHASE: usize = 60;
 /// The weight on the filters' energy, against the error at the seats.
 const EFFORT: f64 = 0.0005;
 /// How hard each of the two steps is pulled to the other.
@@ -96,8 +99,8 @@ impl Group {
         let most = from_db(plan.max_boost_db - offset_db);
         let mut fft = Fft::new(2 * (BINS - 1));
         let mut spectrum = vec![Complex::ZERO; BINS];
-        for _ in 0..ROUNDS {
-            bins.iter_mut().for_each(Bin::fit);
+        for round in 0..ROUNDS {
+            bins.iter_mut().for_each(|bin| bin.fit(round < ROUNDS_IN_PHASE));
             for speaker in 0..speakers {
                 for (gain, bin) in spectrum.iter_mut().zip(&bins) {
                     let asked = bin.fitted[speaker] + bin.owed[speaker];
@@ -188,7 +191,7 @@ impl Bin {
         }
     }
 
-    fn fit(&mut self) {
+    fn fit(&mut self, in_phase: bool) {
         for ((anchor, playable), owed) in self.anchor.iter_mut().zip(&self.playable).zip(&self.owed)
         {
             *anchor = self.passing + self.coupling * (playable - owed);
@@ -196,8 +199,14 @@ impl Bin {
         if self.target == 0.0 {
             return self.fitted.copy_from_slice(&self.anchor);
         }
-        let mean = self.solver.magnitudes(&self.playable).sum::<f64>() / self.seats as f64;
+        let magnitudes = self.solver.results(&self.playable).map(|own| own.norm_sqr().sqrt());
+        let mean = magnitudes.sum::<f64>() / self.seats as f64;
         let wanted = FLATTENING * self.target + (1.0 - FLATTENING) * mean;
+        if in_phase {
+            let phase = self.solver.results(&self.playable).sum::<Complex>().arg();
+            let common = Complex::from_polar(wanted, phase);
+            return self.solver.fit(&mut self.fitted, Some(&self.anchor), |_| common);
+        }
         self.fitted.copy_from_slice(&self.playable);
         self.solver.fit_magnitudes(&mut self.fitted, Some(&self.anchor), |_| wanted);
     }

@@ -31,6 +31,7 @@
 // Much of the engine's crate-private surface serves only the editor and the command line.
 #![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
+mod binaural;
 mod choice;
 mod codec;
 mod correction;
@@ -64,6 +65,19 @@ pub fn activate_live(
     sample_rate: f64,
 ) -> engine::Engine {
     engine::Engine::without_waiting(session, sample_rate)
+}
+
+/// Tilts a correction's target as the Correct page does, for the benchmark.
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub fn tilt_target(session: &engine::Session, tilt_db: f64) {
+    use document::correction::{Correction, Source};
+    let tilted = session.edit(|document| {
+        let plan = document.correction().and_then(Correction::plan).cloned();
+        let plan = correction::Plan { tilt_db, ..plan.expect("it has a measured correction") };
+        document.set_correction(Some(Correction::of(Source::Measured(plan))));
+    });
+    tilted.expect("the tilt is in range");
 }
 
 #[cfg(feature = "app")]

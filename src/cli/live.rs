@@ -1,15 +1,21 @@
 //! `dematrix live`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::Outcome;
 use super::settings::Settings;
 use super::values::{self, one_of, whole};
+use crate::jobs::playback::Source;
 use crate::plugin::standalone::{self, Backend, Setup};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]
 pub(super) struct Live {
+    /// Play this audio file at once, or `scene` for the built-in one
+    #[arg(long, value_name = "FILE|scene")]
+    play: Option<PathBuf>,
     /// The audio system; dummy runs without sound
     #[arg(short, long, default_value = "auto", value_parser = one_of::<Backend>())]
     backend: Backend,
@@ -45,7 +51,13 @@ impl Live {
     pub fn run(self) -> Outcome {
         // Settings mean the same here as for `render`, so they do not build on the last document.
         let is_given = self.settings != Settings::default();
-        let document = is_given.then(|| self.settings.document()).transpose()?;
+        let source = match &self.play {
+            None => Source::Input,
+            Some(path) if path.as_os_str() == "scene" => Source::Scene,
+            Some(path) => Source::open(path)?,
+        };
+        let info = if let Source::File { info, .. } = &source { Some(info) } else { None };
+        let document = is_given.then(|| self.settings.document_for(info)).transpose()?;
         let setup = Setup {
             backend: self.backend,
             inputs: self.inputs.or(self.channels),
@@ -56,6 +68,6 @@ impl Live {
             output_device: self.output_device,
             jack_sources: self.connect_jack_inputs,
         };
-        standalone::run(document, &setup).map_err(|error| error.to_string())
+        standalone::run(document, setup, source).map_err(|error| error.to_string())
     }
 }

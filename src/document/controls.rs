@@ -9,6 +9,7 @@ use crate::choice::{Choice, choice};
 use crate::codec;
 use crate::filter::design::Weights;
 use crate::matrix::{DecodeNormalize, Normalize};
+use crate::spatial::rotation::Angles;
 
 pub(crate) const SLOTS: usize = 32;
 pub(crate) const MAX_SLOT_GAIN: f32 = 4.0;
@@ -202,6 +203,21 @@ controls! {
         title: "Opus bitrate per stream", unit: Unit::Bitrate, range: codec::KBPS,
         solves: Solves::Nothing, since: 1,
     }
+    /// Turns an Ambisonic scene to the left, from −180 to 180 degrees.
+    yaw_degrees: f32 = 0.0, Yaw {
+        title: "Yaw", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Nothing, since: 3,
+    }
+    /// Turns its front up, from −180 to 180 degrees.
+    pitch_degrees: f32 = 0.0, Pitch {
+        title: "Pitch", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Nothing, since: 3,
+    }
+    /// Turns its left side up, from −180 to 180 degrees.
+    roll_degrees: f32 = 0.0, Roll {
+        title: "Roll", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Nothing, since: 3,
+    }
     /// Shows that one entry makes a control.
     #[cfg(test)]
     trial: f32 = 0.0, Trial {
@@ -320,6 +336,14 @@ impl Controls {
             high_hz: self.band_high_hz.map_or(f64::INFINITY, f64::from),
             max_boost_db: self.filter_boost_db.map(f64::from),
             smoothing_octaves: self.smoothing_octaves.into(),
+        }
+    }
+
+    pub(crate) fn angles(&self) -> Angles {
+        Angles {
+            yaw: self.yaw_degrees.into(),
+            pitch: self.pitch_degrees.into(),
+            roll: self.roll_degrees.into(),
         }
     }
 

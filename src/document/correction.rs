@@ -116,10 +116,6 @@ impl<const HEADPHONES: bool> Saved for CorrectionFor<HEADPHONES> {
 }
 
 impl Document {
-    pub(crate) fn is_on_headphones(&self) -> bool {
-        false
-    }
-
     /// That of whichever is being listened on.
     pub(crate) fn correction(&self) -> Option<&Correction> {
         match self.is_on_headphones() {

@@ -4,6 +4,7 @@ pub(crate) mod alignment;
 pub(crate) mod controls;
 pub(crate) mod correction;
 mod edits;
+pub(crate) mod headphones;
 pub(crate) mod room;
 mod solution;
 pub(crate) mod stages;
@@ -245,6 +246,12 @@ impl Document {
     pub(crate) fn since(&self) -> u64 {
         let is_placed = self.channels.iter().flatten().any(|channel| channel.direction.is_some());
         if is_placed || self.decoder.solved_gains().is_some() { 2 } else { 1 }
+    }
+
+    /// Whether nothing has been set up in it. Hosts may set the controls at any time, so those do not
+    /// count.
+    pub(crate) fn is_unused(&self) -> bool {
+        self.follows_bus && self.stages.is_empty()
     }
 
     pub(crate) fn filter(&self) -> Option<&Filter> {

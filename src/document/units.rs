@@ -31,6 +31,7 @@ pub(crate) enum Unit {
     Octaves,
     /// In kbit/s.
     Bitrate,
+    Degrees,
 }
 
 const SWITCH: [&str; 2] = ["off", "on"];
@@ -56,6 +57,7 @@ impl Unit {
             Self::LowEdge if value <= 0.5 => "off".into(),
             Self::HighEdge if value >= MAX_BAND_HZ + 0.5 => "off".into(),
             Self::LowEdge | Self::HighEdge => format!("{} Hz", number(0)),
+            Self::Degrees => format!("{}°", number(1)),
             Self::Bitrate => format!("{} kbit/s", number(0)),
         }
     }
@@ -78,6 +80,7 @@ impl Unit {
                 number("hz").or(kilohertz.map(|khz| 1000.0 * khz))?
             }
             Self::Octaves => gain::parse(text.trim_end_matches("oct"))?,
+            Self::Degrees => number("°").or(number("deg"))?,
             Self::Bitrate => number("kbit/s").or(number("k"))?,
         };
         Some(value as f32)

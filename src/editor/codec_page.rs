@@ -30,13 +30,12 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
         match (is_on, is_heard) {
             (false, _) => widgets::caption(
                 ui,
-                "Switch Opus on to hear the streams coded, and to see what the decode does to the \
+                "Switch Opus on to hear the streams, which are the encoded channels, as they would be coded, and to see what the decode does to the \
                  coding noise.",
             ),
             (true, false) => ui.colored_label(
                 theme::WARNING,
-                "Opus is heard only in Round trip and Residual. Its delay stays, so that the \
-                 latency does not change.",
+                "Opus is heard only in Round trip and Residual: choose one of those under Play. Its delay stays, so that the latency does not change.",
             ),
             (true, true) => widgets::caption(
                 ui,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Context, Pos2, RawInput, Rect};
 
-use super::{Editor, Gesture, Host};
+use super::{Editor, Gesture, Host, Page};
 use crate::document::controls::Control;
 use crate::engine::Session;
 use crate::engine::monitor::{self, Request, Tap};
@@ -26,6 +26,9 @@ impl Host for NoHost {
 pub struct Headless(Editor, Context);
 
 impl Headless {
+    /// How many there are.
+    pub const PAGES: usize = Page::ALL.len();
+
     /// Opens at the default size.
     pub fn open(session: &Arc<Session>) -> Self {
         let mut editor = Editor::new(session.clone(), Arc::new(NoHost));
@@ -33,6 +36,13 @@ impl Headless {
         super::set_up(&context);
         editor.open();
         Self(editor, context)
+    }
+
+    /// Gives the page's title.
+    pub fn turn_to(&mut self, index: usize) -> &'static str {
+        let (page, title, _) = Page::ALL[index];
+        self.0.page = page;
+        title
     }
 
     /// Starts the analyser on the first `count` inputs, as the Spectrum page does.

@@ -1,12 +1,14 @@
 //! Errors and notes, which float over the page so that nothing moves under the pointer.
 
-use egui::{Align2, Area, Id, Order, RichText, Stroke, Ui, vec2};
+use egui::{Align2, Area, Id, Order, Rect, RichText, Stroke, Ui, vec2};
 
-use super::matrix_page::plots_width;
 use super::model::{Message, Model};
 use super::theme;
 
-pub(super) fn show(ui: &Ui, model: &mut Model) {
+const WIDTH: f32 = 440.0;
+
+/// In the bottom right corner of what is `free` to be covered.
+pub(super) fn show(ui: &Ui, model: &mut Model, free: Rect) {
     let notice = model.session.notice();
     let (text, colour) = match (&notice, &model.message) {
         (Some(text), _) | (_, Some(Message::Error(text))) => (text.clone(), theme::ERROR),
@@ -15,17 +17,16 @@ pub(super) fn show(ui: &Ui, model: &mut Model) {
     };
     let area = Area::new(Id::unique("message"))
         .order(Order::Foreground)
-        .anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -50.0));
-    // Over the report's plots, so that its words and its fixes stay in view.
-    let width = plots_width(ui.ctx().content_rect().width());
-    area.default_width(width).show(ui.ctx(), |ui| {
+        .pivot(Align2::RIGHT_BOTTOM)
+        .fixed_pos(free.right_bottom() - vec2(14.0, 14.0));
+    area.default_width(WIDTH).show(ui.ctx(), |ui| {
         theme::card().fill(theme::WELL).stroke(Stroke::new(1.0, colour)).show(ui, |ui| {
             ui.horizontal(|ui| {
                 let text = egui::WidgetText::from(RichText::new(text).color(theme::TEXT));
                 ui.label(text.into_galley(
                     ui,
                     Some(egui::TextWrapMode::Wrap),
-                    width - 110.0,
+                    WIDTH - 110.0,
                     egui::TextStyle::Body,
                 ));
                 match ui.button("Dismiss").clicked() {

@@ -2,6 +2,7 @@
 //! drive it as it is.
 
 mod background;
+mod binaural_page;
 mod codec_page;
 mod correct_page;
 mod dialogs;
@@ -21,16 +22,20 @@ mod output_bar;
 pub(crate) mod plot;
 mod speakers_page;
 mod spectrum_page;
+mod start_page;
+pub(crate) mod studio;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod top_bar;
+mod transport_bar;
 mod widgets;
 
 use std::sync::Arc;
 
 use egui::{CentralPanel, Event, Key, Margin, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
 
+use self::binaural_page::BinauralPage;
 use self::correct_page::CorrectPage;
 use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
@@ -40,6 +45,7 @@ use self::model::Model;
 use self::output_bar::OutputBar;
 use self::speakers_page::SpeakersPage;
 use self::spectrum_page::SpectrumPage;
+use self::studio::Studio;
 use crate::document::controls::Control;
 use crate::engine::Session;
 use crate::formats::preset::View;
@@ -56,6 +62,10 @@ pub(crate) trait Host: Send + Sync {
     fn mark_dirty(&self);
     fn view(&self) -> View;
     fn set_view(&self, view: View);
+    /// Only the standalone has one.
+    fn studio(&self) -> Option<Arc<Studio>> {
+        None
+    }
 }
 
 /// Hosts record automation between a beginning and an end.
@@ -68,19 +78,26 @@ pub(crate) enum Gesture {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Page {
+    Start,
     Matrix,
     Filter,
     Spectrum,
     Codec,
     Speakers,
     Correct,
+    Binaural,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 6] = [
+    const ALL: [(Self, &str, &str); 7] = [
         (Self::Matrix, "Matrix", "Route and mix channels on a grid"),
         (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
         (Self::Correct, "Correct", "Measure your room or headphones, and even out their sound"),
+        (
+            Self::Binaural,
+            "Binaural",
+            "Hear surround and Ambisonics on headphones, and turn the scene",
+        ),
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
         (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
         (Self::Codec, "Codec", "Hear what Opus does to the encoded channels"),
@@ -95,6 +112,7 @@ pub(crate) struct Editor {
     spectrum: SpectrumPage,
     speakers: SpeakersPage,
     correct: CorrectPage,
+    binaural: BinauralPage,
     output: OutputBar,
     dialogs: Dialogs,
 }
@@ -102,13 +120,14 @@ pub(crate) struct Editor {
 impl Editor {
     pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
         Self {
+            page: if session.document().is_unused() { Page::Start } else { Page::Matrix },
             model: Model::new(session, host),
-            page: Page::Matrix,
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
             speakers: SpeakersPage::default(),
             correct: CorrectPage::default(),
+            binaural: BinauralPage::default(),
             output: OutputBar::default(),
             dialogs: Dialogs::new(folders::presets()),
         }
@@ -149,6 +168,9 @@ impl Editor {
         ui.input_mut(|input| input.events.retain(|event| !keys::is_space(event)));
         ui.input_mut(|input| recognise_pastes(&mut input.events));
         self.model.refresh();
+        if self.model.take_arrival() && self.page == Page::Start {
+            self.page = Page::Matrix;
+        }
         self.model.levels.update(&self.model.session.meters, ui.ctx());
         let revision = self.model.session.revision();
         self.shortcuts(ui);
@@ -174,19 +196,39 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self { model, page, matrix, filter, spectrum, speakers, correct, output, dialogs } =
-            self;
+        let Self {
+            model,
+            page,
+            matrix,
+            filter,
+            spectrum,
+            speakers,
+            correct,
+            binaural,
+            output,
+            dialogs,
+        } = self;
         let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
-        bar("top").show(ui, |ui| top_bar::show(ui, model, dialogs));
+        bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
         let rows = bar("flow").frame(theme::bar().inner_margin(Margin::symmetric(12, 4)));
         rows.show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 4.0;
             top_bar::pages(ui, model, page);
-            flow::show(ui, model, page);
+            if *page != Page::Start {
+                flow::show(ui, model, page);
+            }
         });
         let bottom = Panel::bottom("output").frame(theme::bar()).resizable(false);
         bottom.show(ui, |ui| output.show(ui, model));
-        CentralPanel::default().frame(theme::page()).show(ui, |ui| match page {
+        if let Some(studio) = model.studio() {
+            let frame = theme::bar().inner_margin(Margin::symmetric(12, 4));
+            let transport = Panel::bottom("transport").frame(frame).resizable(false);
+            transport.show(ui, |ui| transport_bar::show(ui, model, dialogs, &studio));
+        }
+        let mut free = ui.available_rect_before_wrap();
+        CentralPanel::default().frame(theme::page()).show(ui, |ui| match *page {
+            Page::Start => start_page::show(ui, model, dialogs, page),
+            Page::Binaural => binaural.show(ui, model, dialogs, page),
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),
             Page::Spectrum => spectrum.show(ui, model),
@@ -203,7 +245,10 @@ impl Editor {
         if *page != Page::Spectrum {
             spectrum.leave(model);
         }
-        messages::show(ui, model);
+        if *page == Page::Matrix {
+            free.max.y -= matrix.footer_height();
+        }
+        messages::show(ui, model, free);
     }
 
     fn shortcuts(&mut self, ui: &Ui) {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::history::{History, Step};
 use super::levels::Levels;
+use super::studio::Studio;
 use super::{Gesture, Host};
 use crate::document::controls::Control;
 use crate::document::{Document, DocumentError, Solution};
@@ -15,6 +16,8 @@ use crate::engine::session::Bus;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::engine::verdict::Case;
 use crate::formats::preset::View;
+use crate::jobs::playback::Source;
+use crate::layout::Layout;
 
 /// One revision of the session, solved by the same code that the sound comes from.
 pub(super) struct Snapshot {
@@ -82,6 +85,10 @@ pub(super) struct Model {
     history: History,
     gesture: Option<Step>,
     loads: u64,
+    /// The document as it was last opened or saved.
+    saved: Document,
+    /// A project or a preset has been opened.
+    has_arrival: bool,
 }
 
 impl Model {
@@ -89,6 +96,8 @@ impl Model {
         Self {
             snapshot: Arc::new(Snapshot::of(&session)),
             loads: session.loads(),
+            saved: session.document(),
+            has_arrival: false,
             session,
             levels: Levels::default(),
             message: None,
@@ -108,11 +117,46 @@ impl Model {
             self.loads = self.session.loads();
             self.end_gesture();
             self.history = History::default();
+            self.mark_saved();
         }
         let is_designed = self.snapshot.designed != self.session.designs.slow_count();
         if is_designed || self.snapshot.revision != self.session.revision() {
             self.snapshot = Arc::new(Snapshot::of(&self.session));
         }
+    }
+
+    /// The document is now as some file, project or factory matrix has it.
+    pub fn mark_saved(&mut self) {
+        self.saved = self.session.document();
+        self.has_arrival = !self.saved.is_unused();
+    }
+
+    pub fn take_arrival(&mut self) -> bool {
+        std::mem::take(&mut self.has_arrival)
+    }
+
+    pub fn has_unsaved_changes(&self) -> bool {
+        let now = self.session.document();
+        match now.follows_bus && self.saved.follows_bus {
+            // The width is the host's doing.
+            true => now.controls != self.saved.controls || now.stages != self.saved.stages,
+            false => now != self.saved,
+        }
+    }
+
+    pub fn studio(&self) -> Option<Arc<Studio>> {
+        self.host.studio()
+    }
+
+    /// What is being played, as far as the file or the host says.
+    pub fn input_layout(&self) -> Layout {
+        let played = self.studio().and_then(|studio| {
+            // With no input, the scene is what the Play button will bring.
+            let idle = (!studio.sound.lock().has_input).then_some(Source::Scene);
+            Some(studio.playback.source()).filter(|own| *own != Source::Input).or(idle)?.layout()
+        });
+        let connected = || self.snapshot.bus.as_ref().map(|bus| bus.input.clone());
+        played.or_else(connected).unwrap_or_else(|| self.snapshot.shape.input.clone())
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {

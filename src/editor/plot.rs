@@ -88,13 +88,36 @@ impl Plot {
         painter.with_clip_rect(self.rect).add(Shape::line(points.map(place).collect(), stroke));
     }
 
-    /// Each pixel's whole span, joined to the last.
-    pub fn paint_waveform(&self, painter: &Painter, values: &[f32], step: f64, colour: Color32) {
-        let (mut mesh, mut last) = (egui::Mesh::default(), None);
-        for (x, low, high) in self.columns(values, step) {
-            let (last_low, last_high) = last.replace((low, high)).unwrap_or((low, high));
-            let span = high.min(last_low) - 0.5..=low.max(last_high) + 0.5;
-            mesh.add_colored_rect(Rect::from_x_y_ranges(x - 0.5..=x + 0.5, span), colour);
+    /// Filled up to the highest value in each pixel, over a line for every 40 dB.
+    pub fn paint_levels_in_time(
+        &self,
+        painter: &Painter,
+        levels_db: &[f32],
+        step: f64,
+        colour: Color32,
+    ) {
+        for db in [0.0, -40.0, -80.0] {
+            let y = self.point(self.x.from, db).y;
+            painter.hline(self.rect.x_range(), y, Stroke::new(1.0, theme::CARD));
+            if db < 0.0 {
+                let place = pos2(self.rect.left() - 4.0, y);
+                painter.text(
+                    place,
+                    Align2::RIGHT_CENTER,
+                    tick_text(db),
+                    FontId::proportional(10.5),
+                    theme::DIM,
+                );
+            }
+        }
+        let mut mesh = egui::Mesh::default();
+        for (x, _, high) in
+            self.columns(levels_db, step).filter(|&(.., high)| high < self.rect.bottom())
+        {
+            mesh.add_colored_rect(
+                Rect::from_x_y_ranges(x - 0.5..=x + 0.5, high..=self.rect.bottom()),
+                colour,
+            );
         }
         painter.with_clip_rect(self.rect).add(mesh);
     }

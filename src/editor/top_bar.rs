@@ -6,23 +6,29 @@ use egui::{Button, PopupCloseBehavior, RichText, Ui, vec2};
 use super::dialogs::{Dialogs, Target};
 use super::model::Model;
 use super::widgets::{self, action, lamp};
-use super::{Page, ZOOMS, theme};
+use super::{Page, ZOOMS, binaural_page, theme};
 use crate::document::controls::Control;
 use crate::document::{Document, Mode};
-use crate::engine::test_signal::Waveform;
+use crate::engine::test_signal::{Channels, Waveform};
+use crate::jobs;
 
 const MODES: [(Mode, &str, &str); 4] = [
-    (Mode::Encode, "Encode", "Play the streams: M x"),
-    (Mode::Decode, "Decode", "Take the input as streams and decode them: D s"),
-    (Mode::RoundTrip, "Round trip", "Encode, then decode: D M x"),
-    (Mode::Residual, "Residual", "Play only what the round trip loses: x − D M x"),
+    (Mode::Encode, "Encode", "Play what the encode matrix makes of the input"),
+    (Mode::Decode, "Decode", "Take the input as encoded already, and decode it"),
+    (Mode::RoundTrip, "Round trip", "Encode, then decode"),
+    (Mode::Residual, "Residual", "Play only what the round trip loses"),
 ];
 
 /// The pages, and the mode.
 pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let mut mode = model.snapshot().document.controls.mode;
     ui.horizontal(|ui| {
+        widgets::segments(ui, page, &[(Page::Start, "Start", "Choose a job")]);
+        ui.add_space(4.0);
         widgets::segments(ui, page, &Page::ALL);
+        if *page == Page::Start {
+            return;
+        }
         widgets::from_right(ui, |ui| {
             if widgets::segments(ui, &mut mode, &MODES) {
                 model.edit(|document| document.controls.mode = mode);
@@ -32,12 +38,13 @@ pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     });
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
         ui.label(
             RichText::new("DEMATRIX").size(14.0).extra_letter_spacing(1.5).color(theme::ACCENT),
         );
         ui.add_space(6.0);
+        headphones(ui, model);
         muted_input(ui, model);
         widgets::from_right(ui, |ui| {
             let bypass = model.snapshot().document.controls.bypass;
@@ -66,10 +73,20 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                 model.undo();
             }
             ui.add_space(6.0);
-            ui.menu_button("File", |ui| file_menu(ui, model, dialogs));
+            ui.menu_button("File", |ui| file_menu(ui, model, page, dialogs));
             library(ui, model, dialogs);
         });
     });
+}
+
+fn headphones(ui: &mut Ui, model: &mut Model) {
+    let is_on = model.snapshot().document.is_on_headphones();
+    let tip = "Listen through a head, without the speakers' alignment, crossover and correction";
+    match ui.add(Button::new("Headphones").selected(is_on)).on_hover_text(tip).clicked() {
+        true if is_on => model.edit(jobs::headphones::take_off),
+        true => binaural_page::switch(model, None),
+        false => {}
+    }
 }
 
 fn muted_input(ui: &mut Ui, model: &Model) {
@@ -81,25 +98,39 @@ fn muted_input(ui: &mut Ui, model: &Model) {
     }
 }
 
+/// From the right.
 fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
+    ui.spacing_mut().item_spacing.x = 2.0;
+    let mut neighbour = |ui: &mut Ui, arrow: &str, name: &str, forward: bool| {
+        if widgets::named(ui.button(arrow), name).on_hover_text(name).clicked() {
+            dialogs.open_neighbour(ui.ctx(), model, forward);
+        }
+    };
+    neighbour(ui, "›", "Next preset", true);
+    neighbour(ui, "‹", "Previous preset", false);
     let snapshot = model.snapshot();
     let name = Some(&*snapshot.document.name).filter(|name| !name.is_empty()).unwrap_or("Untitled");
+    let (mark, state) = match model.has_unsaved_changes() {
+        true => ("• ", "\nThe dot marks changes since it was opened or saved."),
+        false => ("", ""),
+    };
+    let button = Button::new(format!("{mark}{name}")).right_text(RichText::new("Library…").weak());
     let button =
-        Button::new(name).right_text(RichText::new("Library…").weak()).fill(theme::WELL).truncate();
-    let tip =
-        format!("Choose a factory matrix or one of your presets.\n{}", snapshot.document.source);
-    if ui
-        .add(button.min_size(vec2(ui.available_width().min(300.0), 0.0)))
-        .on_hover_text(tip.trim())
-        .clicked()
-    {
+        button.fill(theme::WELL).truncate().min_size(vec2(ui.available_width().min(300.0), 0.0));
+    let tip = format!(
+        "Choose a factory matrix or one of your presets.{state}\n{}",
+        snapshot.document.source
+    );
+    if ui.add(button).on_hover_text(tip.trim()).clicked() {
         dialogs.library(ui.ctx(), Target::A);
     }
 }
 
-fn file_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+fn file_menu(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {
     if action(ui, "New", "Start again from a matrix that passes every channel through") {
         model.replace(Document::default());
+        model.mark_saved();
+        *page = Page::Start;
     }
     if action(ui, "Open…", "Open a preset or a matrix file") {
         dialogs.open(ui.ctx(), Target::A);
@@ -121,7 +152,7 @@ fn file_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     if action(
         ui,
         "Fit to a recording…",
-        "Find the matrix that keeps the most of it in fewer streams",
+        "Find the matrix that keeps the most of it in fewer channels",
     ) {
         dialogs.fit_streams(ui.ctx());
     }
@@ -180,10 +211,13 @@ fn test_signal(ui: &mut Ui, model: &Model) {
                 signal.set_spot(None);
             }
         };
-        choose(ui, None, "Step through the channels");
+        ui.horizontal(|ui| {
+            choose(ui, Channels::Stepping, "Step through the channels");
+            choose(ui, Channels::All, "All at once");
+        });
         ui.horizontal_wrapped(|ui| {
             for (index, name) in names.iter().enumerate() {
-                choose(ui, Some(index), name);
+                choose(ui, Channels::One(index), name);
             }
         });
         signal.set_channel(channel);

@@ -72,11 +72,17 @@ pub fn menu_after<T: Copy + PartialEq>(
         options.iter().find(|option| option.0 == before).copied().unwrap_or((before, "", ""));
     let list = ComboBox::from_id_salt(label.id).width(72.0).selected_text(text).show_ui(ui, |ui| {
         for &(option, text, tip) in options {
-            ui.selectable_value(value, option, text).on_hover_text(tip);
+            with_tip(ui.selectable_value(value, option, text), tip);
         }
     });
-    list.response.labelled_by(label.id).on_hover_text(tip);
+    with_tip(list.response.labelled_by(label.id), tip);
     *value != before
+}
+
+fn with_tip(response: Response, tip: &str) {
+    if !tip.is_empty() {
+        response.on_hover_text(tip);
+    }
 }
 
 /// A control that is a list, with a tooltip for each entry.
@@ -101,7 +107,7 @@ pub fn control_field(ui: &mut Ui, model: &mut Model, control: Control, tip: &str
     let mut value = model.snapshot().document.controls.get(control);
     let speed = match control.unit() {
         Unit::Decibels => 0.1,
-        Unit::Bitrate => 0.5,
+        Unit::Bitrate | Unit::Degrees => 0.5,
         Unit::BoostLimit => 0.2,
         Unit::Weight => (0.03 * value).max(1e-9),
         Unit::LowEdge | Unit::HighEdge => (0.01 * value).max(0.2),
@@ -135,6 +141,14 @@ pub fn row<T>(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui) -> T) -> T {
         add(ui)
     })
     .inner
+}
+
+/// A [`row`] with one control.
+pub fn control_row(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {
+    ui.horizontal(|ui| {
+        let label = column_caption(ui, title);
+        control_field(ui, model, control, tip).labelled_by(label.id);
+    });
 }
 
 /// A number to drag or type.

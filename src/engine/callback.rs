@@ -228,9 +228,12 @@ impl Engine {
         let revision = self.session.solve_revision();
         self.follow_levels();
         let may_change = self.fresh || self.output.falling() == 0;
-        for group in &mut self.groups {
-            group.follow(&mut self.stages.slots, revision, self.pace, may_change);
-        }
+        let [quick, slow] = &mut self.groups;
+        slow.follow(&mut self.stages.slots, revision, self.pace, may_change);
+        // The speakers keep their trims and their crossover until the head is there to take over.
+        let is_routed =
+            self.fresh || self.pace == Pace::Offline || slow.coming >= self.session.rerouted();
+        quick.follow(&mut self.stages.slots, revision, self.pace, may_change && is_routed);
         // A bounce must not begin with the end of a stand-in.
         let is_leaving_stand_in = || self.stages.slots.iter().any(Slot::is_leaving_stand_in);
         self.fresh |= self.pace == Pace::Offline && is_leaving_stand_in();

@@ -7,12 +7,15 @@ use serde_json::Value;
 
 use super::designs::{Designs, StageError};
 use super::link::{Link, link};
+pub(crate) use super::stage::Kind;
 use super::stage::{Design, Layouts, Place, Settings, Stage};
 use super::stages;
+use super::stages::binaural::Binaural;
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
+use super::stages::rotate::RotateAt;
+use crate::document::Document;
 use crate::document::stages::Stages;
-use crate::document::{Decoder, Document, Mode};
 use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::matrix::gain::from_db;
@@ -20,12 +23,15 @@ use crate::toeplitz::Progress;
 
 /// From input to output. The output gain and the bypass come after these.
 pub(super) static CHAIN: &[&dyn Link] = &[
+    link::<RotateAt<true>>(),
     link::<stages::filter::Before>(),
     link::<stages::matrix::Mix>(),
     link::<stages::opus::Codec>(),
     link::<stages::opus::NoiseReturn>(),
     link::<stages::filter::After>(),
+    link::<RotateAt<false>>(),
     link::<stages::bass::Managing>(),
+    link::<Binaural>(),
     link::<Correcting<false>>(),
     link::<Correcting<true>>(),
     link::<stages::align::Aligning>(),
@@ -34,7 +40,7 @@ pub(super) static CHAIN: &[&dyn Link] = &[
 ];
 
 /// The first link that is given the outputs of the matrix, complete with the codec's noise.
-pub(super) const AFTER_MATRIX: usize = 4;
+pub(super) const AFTER_MATRIX: usize = 5;
 
 /// What the whole chain does with a document.
 #[derive(Clone, Debug)]
@@ -104,6 +110,11 @@ pub(crate) fn correction_filters(
         .or_else(|| design_of::<Correcting<true>>(document, sample_rate, designs))
 }
 
+/// In their order.
+pub(crate) fn kinds_on(document: &Document) -> impl Iterator<Item = Kind> {
+    CHAIN.iter().zip(layouts(document)).filter_map(|(link, layouts)| layouts.map(|_| link.kind()))
+}
+
 /// Takes the settings that a document saved under `key`. `None` if no stage has that key.
 pub(crate) fn restore(
     key: &str,
@@ -134,7 +145,7 @@ fn stages_on(
 }
 
 /// A stage that takes any channels, and stands before all that do not, is given the matrix's.
-fn layouts(document: &Document) -> impl Iterator<Item = Option<Layouts>> {
+pub(super) fn layouts(document: &Document) -> impl Iterator<Item = Option<Layouts>> {
     let mut arriving = document.layout(document.controls.mode.sides().from);
     CHAIN.iter().map(move |link| {
         let layouts = link.layouts(document, &arriving)?;
@@ -143,54 +154,7 @@ fn layouts(document: &Document) -> impl Iterator<Item = Option<Layouts>> {
     })
 }
 
-fn ends(document: &Document) -> Layouts {
+pub(super) fn ends(document: &Document) -> Layouts {
     let join = |first: Layouts, next: Layouts| Layouts { input: first.input, output: next.output };
     layouts(document).flatten().reduce(join).expect("the matrix is always on")
-}
-
-impl Document {
-    /// How many channels the chain takes, in the current mode.
-    pub fn input_channels(&self) -> usize {
-        ends(self).input.channels()
-    }
-
-    pub(crate) fn input_layout(&self) -> Layout {
-        ends(self).input
-    }
-
-    /// That of the chain's own outputs, whatever goes in.
-    pub(crate) fn played_layout(&self) -> Layout {
-        ends(self).output
-    }
-
-    /// What it makes of `input`: those channels again if it gives them back, and else what its
-    /// labels say.
-    pub(crate) fn output_layout(&self, input: &Layout) -> Layout {
-        let output = ends(self).output;
-        if self.filter_mixes() {
-            return Layout::unlabelled(output.channels());
-        }
-        let fits = input.channels() == output.channels() && !input.is_unknown();
-        if self.gives_inputs_back() && fits { input.clone() } else { output }
-    }
-
-    /// Whether each output stands for the input of the same number.
-    pub(crate) fn gives_inputs_back(&self) -> bool {
-        let matrix_does = match self.controls.mode {
-            Mode::Encode => ends(self).output.is_unknown() && self.a.is_diagonal(),
-            Mode::Decode => self.follows_bus,
-            Mode::RoundTrip => self.decoder == Decoder::Pseudoinverse,
-            Mode::Residual => true,
-        };
-        matrix_does && !self.filter_mixes()
-    }
-
-    fn filter_mixes(&self) -> bool {
-        self.filter().is_some_and(|filter| filter.settings.layout.inputs().is_some())
-    }
-
-    /// How many channels it gives.
-    pub fn output_channels(&self) -> usize {
-        ends(self).output.channels()
-    }
 }

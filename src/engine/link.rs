@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use serde_json::Value;
 
 use super::designs::{Designs, Recipe, StageError};
-use super::stage::{Layouts, Place, Processor, Purpose, Settings, Stage, Timing};
+use super::stage::{Kind, Layouts, Place, Processor, Purpose, Settings, Stage, Timing};
 use crate::document::Document;
 use crate::document::stages::Stages;
 use crate::layout::Layout;
@@ -16,6 +16,7 @@ use crate::toeplitz::Progress;
 /// The methods that take a [`Place`] are only for a stage that is on.
 pub(super) trait Link: Sync {
     fn stage(&self) -> TypeId;
+    fn kind(&self) -> Kind;
     fn name(&self) -> &'static str;
     fn is_slow(&self) -> bool;
     fn key(&self) -> Option<&'static str>;
@@ -85,6 +86,10 @@ impl<S: Stage> Typed<S> {
 impl<S: Stage> Link for Typed<S> {
     fn stage(&self) -> TypeId {
         TypeId::of::<S>()
+    }
+
+    fn kind(&self) -> Kind {
+        S::KIND
     }
 
     fn name(&self) -> &'static str {

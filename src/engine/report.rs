@@ -1,22 +1,14 @@
 //! What a matrix keeps and loses, in figures and in plain words.
 
-use std::cmp::Reverse;
-
-use nalgebra::DVector;
-
 use super::chain::Shape;
+pub(crate) use super::losses::list;
+use super::losses::losses;
 use super::session::Bus;
 use crate::document::Solution;
 use crate::document::{Decoder, Document, Side};
 use crate::document::{Ends, Mode};
 use crate::layout::Layout;
-use crate::matrix::Matrix;
 use crate::matrix::gain::{format_db, format_linear, power_to_db, to_db};
-
-/// A part of a column smaller than this share of it is rounding.
-const NEGLIGIBLE: f64 = 1e-9;
-/// Lists in a sentence stop here and count the rest.
-const MOST_NAMED: usize = 4;
 
 pub(crate) struct Report {
     /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.
@@ -75,89 +67,6 @@ fn noise(gain_db: f64) -> String {
     }
 }
 
-/// Names the inputs that reach no stream, and those that equal a mix of others that survive better.
-fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> String {
-    let name = |(index, label): (usize, &&str)| {
-        if label.is_empty() { format!("input {}", index + 1) } else { label.to_string() }
-    };
-    let names: Vec<String> = labels.iter().enumerate().map(name).collect();
-    let named = |inputs: &[usize]| list(inputs.iter().map(|&input| names[input].clone()));
-    let mut order: Vec<usize> = (0..labels.len()).collect();
-    // Rounded, so that equals stay in the order of their channels.
-    order.sort_by_key(|&input| Reverse((survival[input] * 1e6).round() as i64));
-    let (lost, blended): (Vec<_>, Vec<_>) =
-        (dependents(encode, &order).into_iter()).partition(|(_, sources)| sources.is_empty());
-    let lost: Vec<usize> = lost.into_iter().map(|(input, _)| input).collect();
-
-    let mut clauses = match lost.len() {
-        0 => Vec::new(),
-        1 => vec![format!("{} is lost", named(&lost))],
-        _ => vec![format!("{} are lost", named(&lost))],
-    };
-    let is_brief = |(_, sources): &&(usize, Vec<usize>)| sources.len() <= MOST_NAMED;
-    let told: Vec<_> = blended
-        .iter()
-        .filter(is_brief)
-        .take(if blended.len() == MOST_NAMED { MOST_NAMED } else { MOST_NAMED - 1 })
-        .collect();
-    for (position, (input, sources)) in told.iter().enumerate() {
-        let verb = if position == 0 { "cannot be told from" } else { "from" };
-        clauses.push(format!("{} {verb} {}", names[*input], named(sources)));
-    }
-    let more = if told.is_empty() { "" } else { " more" };
-    match blended.len() - told.len() {
-        0 => {}
-        1 => clauses.push(format!("1{more} input cannot be told from a mix of others")),
-        rest => clauses.push(format!("{rest}{more} inputs cannot be told from mixes of others")),
-    }
-    match clauses.is_empty() {
-        true => "some inputs are too alike to tell apart".into(),
-        false => clauses.join("; "),
-    }
-}
-
-/// Each column that is a mix of those before it in `order`, with those columns. This is
-/// Gram-Schmidt, keeping for each basis vector its recipe in terms of the original columns.
-fn dependents(matrix: &Matrix, order: &[usize]) -> Vec<(usize, Vec<usize>)> {
-    let column = |c| DVector::from_iterator(matrix.rows(), matrix.column(c));
-    let mut basis: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
-    let mut dependents = Vec::new();
-    for &input in order {
-        let mut rest = column(input);
-        let negligible = NEGLIGIBLE * rest.norm();
-        let mut recipe = DVector::from_fn(matrix.columns(), |c, _| f64::from(c == input));
-        for (unit, unit_recipe) in &basis {
-            let overlap = unit.dot(&rest);
-            rest.axpy(-overlap, unit, 1.0);
-            recipe.axpy(-overlap, unit_recipe, 1.0);
-        }
-        let length = rest.norm();
-        if length > negligible && basis.len() < matrix.rows() {
-            basis.push((rest / length, recipe / length));
-        } else {
-            let matters =
-                |&c: &usize| c != input && recipe[c].abs() * column(c).norm() > negligible;
-            dependents.push((input, (0..matrix.columns()).filter(matters).collect()));
-        }
-    }
-    dependents.sort();
-    dependents
-}
-
-/// "a, b and c", cut short with "and 5 more".
-pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
-    let mut items: Vec<String> = items.collect();
-    if items.len() > MOST_NAMED + 1 {
-        let rest = items.split_off(MOST_NAMED);
-        items.push(format!("{} more", rest.len()));
-    }
-    match items.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => String::new(),
-    }
-}
-
 /// Says which channels the chain needs and the bus lacks.
 pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<String> {
     let beyond = |side: Side, needed: &Layout, present: &Layout| {
@@ -182,7 +91,7 @@ pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<S
     (!missing.is_empty()).then(|| {
         format!(
             "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: widen \
-             the track, or start the standalone again.",
+             the track, or choose more channels under Audio device.",
             widths(&bus.input, &bus.output),
             widths(&shape.input, &shape.output),
         )
@@ -192,7 +101,7 @@ pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<S
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::factory;
+    use crate::matrix::{Matrix, factory};
 
     fn document(spec: &str) -> Document {
         let mut document = Document::default();
@@ -215,6 +124,18 @@ mod tests {
         // M Mᵀ = [2 ½; ½ 2], whose inverse is [8 −2; −2 8] / 15.
         for (found, fifteenths) in report.survival.iter().zip([8.0, 8.0, 6.0, 0.0, 4.0, 4.0]) {
             assert!((found - fifteenths / 15.0).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_symmetric_matrix_gets_a_symmetric_sentence() {
+        for (spec, clause) in [
+            ("stereo-to-mono", ": L and R cannot be told apart."),
+            ("7.1-to-stereo", "; Lrs and Lss from L; Rrs and Rss from R."),
+            ("ambisonic:1:quad", ": L, R, Ls and Rs cannot be told apart."),
+        ] {
+            let summary = report(&document(spec)).summary;
+            assert!(summary.contains(clause), "{summary}");
         }
     }
 

@@ -32,6 +32,8 @@ pub struct Session {
     rebalanced: AtomicU64,
     /// That of the last edit that changed the filter.
     refiltered: AtomicU64,
+    /// That of the last edit that went between speakers and headphones.
+    rerouted: AtomicU64,
     /// Raised when the user changes the document; automation and the bus do not count.
     edits: AtomicU64,
     /// Raised when the host replaces the whole document.
@@ -78,6 +80,7 @@ impl Session {
             solve_revision: AtomicU64::new(0),
             rebalanced: AtomicU64::new(0),
             refiltered: AtomicU64::new(0),
+            rerouted: AtomicU64::new(0),
             edits: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
@@ -155,6 +158,9 @@ impl Session {
         if stored.filter() != document.filter() {
             self.refiltered.store(self.solve_revision() + 1, Ordering::Release);
         }
+        if stored.is_on_headphones() != document.is_on_headphones() {
+            self.rerouted.store(self.solve_revision() + 1, Ordering::Release);
+        }
         *stored = document;
         if needs_solve {
             self.wake();
@@ -225,6 +231,10 @@ impl Session {
 
     pub(super) fn refiltered(&self) -> u64 {
         self.refiltered.load(Ordering::Acquire)
+    }
+
+    pub(super) fn rerouted(&self) -> u64 {
+        self.rerouted.load(Ordering::Acquire)
     }
 
     pub(super) fn rebalanced(&self) -> u64 {

@@ -17,6 +17,7 @@ pub(super) trait Stage: 'static {
     type Recipe: Recipe;
     /// As the subject of a sentence.
     const NAME: &'static str;
+    const KIND: Kind;
 
     /// `None` if these settings are for the same stage at another place.
     fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts>;
@@ -40,6 +41,19 @@ pub(super) trait Stage: 'static {
     ) -> Result<Box<dyn Processor>, StageError> {
         Self::processor(design, inputs)
     }
+}
+
+/// What a stage does, wherever it stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Rotation,
+    Filter,
+    Matrix,
+    Codec,
+    Bass,
+    Head,
+    Correction,
+    Alignment,
 }
 
 /// What an engine's processors are built for.

@@ -14,6 +14,7 @@ const RMS: f64 = 0.1 / SQRT_2;
 const TONE_HZ: f64 = 1000.0;
 const STEP_SECONDS: f64 = 1.0;
 const STEPPING: usize = usize::MAX;
+const ALL: usize = usize::MAX - 1;
 /// Octaves of pink noise: down to about 20 Hz at 48 kHz, since woofers and codecs take no lower.
 const OCTAVES: usize = 10;
 
@@ -23,6 +24,15 @@ choice! {
         PinkNoise = "pink noise",
         Tone = "1 kHz tone",
     }
+}
+
+/// The inputs that it plays on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Channels {
+    One(usize),
+    Stepping,
+    /// They share the power of one, and each has its own noise.
+    All,
 }
 
 /// What the user has asked for.
@@ -85,18 +95,25 @@ impl TestSignal {
         self.spot.store(spot.map_or(0, Spot::to_bits), Relaxed);
     }
 
-    /// `None` steps through the channels.
-    pub fn channel(&self) -> Option<usize> {
-        Some(self.channel.load(Relaxed)).filter(|&channel| channel != STEPPING)
+    pub fn channel(&self) -> Channels {
+        match self.channel.load(Relaxed) {
+            STEPPING => Channels::Stepping,
+            ALL => Channels::All,
+            channel => Channels::One(channel),
+        }
     }
 
-    pub fn set_channel(&self, channel: Option<usize>) {
-        self.channel.store(channel.unwrap_or(STEPPING), Relaxed);
+    pub fn set_channel(&self, channels: Channels) {
+        let number = match channels {
+            Channels::One(channel) => channel,
+            Channels::Stepping => STEPPING,
+            Channels::All => ALL,
+        };
+        self.channel.store(number, Relaxed);
     }
 
-    /// The channel that has the signal now.
-    pub fn sounding(&self) -> usize {
-        self.sounding.load(Relaxed)
+    pub fn sounds_on(&self, channel: usize) -> bool {
+        [channel, ALL].contains(&self.sounding.load(Relaxed))
     }
 }
 
@@ -110,6 +127,7 @@ struct Voice {
 impl Voice {
     fn gain(&self, channel: usize, count: usize) -> f32 {
         match self.spot {
+            None if self.channel == ALL => f32::from(channel < count) / (count as f32).sqrt(),
             None => f32::from(channel == self.channel),
             Some(Spot::Speaker(output)) => f32::from(channel == output),
             Some(Spot::Source { .. }) if channel >= count => 0.0,
@@ -141,7 +159,8 @@ pub(super) struct Generator {
     /// How far the input is faded out.
     takeover: f32,
     noise: fastrand::Rng,
-    octaves: [f32; OCTAVES],
+    /// For each channel.
+    octaves: Box<[[f32; OCTAVES]; MAX_CHANNELS]>,
 }
 
 impl Generator {
@@ -155,7 +174,7 @@ impl Generator {
             level: 0.0,
             takeover: 0.0,
             noise: fastrand::Rng::with_seed(1),
-            octaves: [0.0; OCTAVES],
+            octaves: Box::new([[0.0; _]; _]),
         }
     }
 
@@ -169,7 +188,11 @@ impl Generator {
         }
         let count = inputs.min(channels.len()).clamp(1, MAX_CHANNELS);
         let step = (self.clock as f64 / self.sample_rate / STEP_SECONDS) as usize;
-        let channel = asked.channel().map_or(step % count, |channel| channel.min(count - 1));
+        let channel = match asked.channel() {
+            Channels::One(channel) => channel.min(count - 1),
+            Channels::Stepping => step % count,
+            Channels::All => ALL,
+        };
         let wanted = Voice { waveform, channel, spot };
         let on = wanted.waveform != Waveform::Off;
         let slope = (fade_frames(self.sample_rate) as f32).recip();
@@ -182,17 +205,19 @@ impl Generator {
             }
             self.level = ramp(self.level, on && self.voice == wanted);
             self.takeover = ramp(self.takeover, on);
-            let sample = self.level * self.next_sample();
-            for (channel, gain) in channels.iter_mut().zip(self.gains) {
+            self.clock += 1;
+            let is_shared = self.voice.channel != ALL || self.voice.spot.is_some();
+            let shared = self.sample(0);
+            for (index, (channel, gain)) in channels.iter_mut().zip(self.gains).enumerate() {
+                let sample = if is_shared || index == 0 { shared } else { self.sample(index) };
                 let input = if channel[frame].is_finite() { channel[frame] } else { 0.0 };
-                channel[frame] = input * (1.0 - self.takeover) + gain * sample;
+                channel[frame] = input * (1.0 - self.takeover) + gain * (self.level * sample);
             }
         }
         asked.sounding.store(self.voice.channel, Relaxed);
     }
 
-    fn next_sample(&mut self) -> f32 {
-        self.clock += 1;
+    fn sample(&mut self, channel: usize) -> f32 {
         match self.voice.waveform {
             Waveform::Off => 0.0,
             Waveform::Tone => {
@@ -202,11 +227,13 @@ impl Generator {
             // Voss and McCartney's method: white noises, each held twice as long as the last.
             Waveform::PinkNoise => {
                 let mut white = || self.noise.f32() * 2.0 - 1.0;
-                if let Some(held) = self.octaves.get_mut(self.clock.trailing_zeros() as usize) {
+                if let Some(held) =
+                    self.octaves[channel].get_mut(self.clock.trailing_zeros() as usize)
+                {
                     *held = white();
                 }
                 let power = (OCTAVES + 1) as f64 / 3.0;
-                (white() + self.octaves.iter().sum::<f32>()) * (RMS / power.sqrt()) as f32
+                (white() + self.octaves[channel].iter().sum::<f32>()) * (RMS / power.sqrt()) as f32
             }
         }
     }

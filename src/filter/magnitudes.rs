@@ -35,15 +35,20 @@ impl Solver {
         }
     }
 
-    /// Sets `gains` for the complex results that are `wanted`, with no anchor.
-    pub fn fit(&mut self, gains: &mut [Complex], wanted: impl Fn(usize) -> Complex) {
+    /// Sets `gains` for the complex results that are `wanted`. With no anchor it is zero.
+    pub fn fit(
+        &mut self,
+        gains: &mut [Complex],
+        anchor: Option<&[Complex]>,
+        wanted: impl Fn(usize) -> Complex,
+    ) {
         self.heard.iter_mut().enumerate().for_each(|(row, heard)| *heard = wanted(row));
-        self.solve(gains, None);
+        self.solve(gains, anchor);
     }
 
-    /// The magnitude of each result.
-    pub fn magnitudes(&self, gains: &[Complex]) -> impl Iterator<Item = f64> {
-        self.plant.chunks(self.gains).map(|row| dot(row, gains).norm_sqr().sqrt())
+    /// A g
+    pub fn results(&self, gains: &[Complex]) -> impl Iterator<Item = Complex> {
+        self.plant.chunks(self.gains).map(|row| dot(row, gains))
     }
 
     /// One round: moves `gains` towards the magnitudes that are `wanted`, at the phases that they

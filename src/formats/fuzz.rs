@@ -9,7 +9,7 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use super::spec::{self, Content};
-use super::{apo, audio, curve, frames, response, table};
+use super::{apo, audio, curve, frames, head, response, table};
 use crate::document::controls::Control;
 use crate::document::{Document, Solution};
 use crate::layout::Layout;
@@ -34,6 +34,7 @@ impl Parser {
             "npy" => &[matrix, frames],
             "ogg" | "webm" => &[matrix, audio],
             "rew" => &[response],
+            "sofa" => &[head],
             "typed" => &[typed],
             _ => panic!("there is no parser called {name}"),
         };
@@ -90,6 +91,12 @@ fn equalizer(path: &Path) -> bool {
     assert!(
         filters.into_iter().flatten().flat_map(|bank| bank.paths).flatten().all(f32::is_finite)
     );
+    true
+}
+
+fn head(path: &Path) -> bool {
+    let Ok(head) = head::read(path, &mut Vec::new()) else { return false };
+    serde_json::to_string(&head.reduced(&[])).unwrap();
     true
 }
 

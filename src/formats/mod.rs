@@ -13,6 +13,7 @@ pub(crate) mod frames;
 #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
 #[doc(hidden)]
 pub mod fuzz;
+pub(crate) mod head;
 pub(crate) mod json;
 mod lines;
 pub(crate) mod npy;

@@ -91,7 +91,7 @@ struct Binding {
     column: usize,
 }
 
-/// Writes a document as JSON that [`from_json`] restores exactly.
+/// Writes a document as JSON that [`from_json`] restores exactly. Of a head it keeps only what plays.
 pub fn to_json(document: &Document) -> String {
     write(document, None)
 }
@@ -114,7 +114,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         bindings,
         stages,
         follows_bus,
-    } = document.clone();
+    } = document.reduced();
     let [inputs, streams, outputs] = channels.map(Some);
     let binding = |(slot, cell): (usize, Cell)| Binding {
         slot: slot + 1,

@@ -50,7 +50,8 @@ impl Intake {
     ) -> Option<Self> {
         let layout @ Layout::Ambix { order: own } = document.input_layout() else { return None };
         let order = stored.order_if_sound_field().filter(|&order| order != own)?;
-        let is_decoder = document.plays_speakers() && !document.controls.mode.hides_streams();
+        let is_decoder = (document.plays_speakers() || document.is_binaural())
+            && !document.controls.mode.hides_streams();
         if !is_decoder {
             return None;
         }
@@ -58,7 +59,11 @@ impl Intake {
         let as_ambix = stored.conversion_to(&Layout::Ambix { order });
         let as_ambix = as_ambix.unwrap_or(Matrix::identity(stored.channels(), stored.channels()));
         let matrix = as_ambix.resized(layout.channels(), stored.channels());
-        let matrix = matrix.scaled(ambisonics::lower_order_gain(played, own));
+        let matrix = matrix.scaled(if document.plays_speakers() {
+            ambisonics::lower_order_gain(played, own)
+        } else {
+            1.0
+        });
         let kind = if stored.as_ambix().is_some() { "FuMa" } else { "AmbiX" };
         let change = format!(
             "it is taken as {kind} of order {order}, and the decoder is of order {own}, so it plays \

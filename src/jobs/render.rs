@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::Observer;
 use super::intake::Intake;
 use super::player::{Player, RenderError};
 use super::sink::{Destination, Sink, Written};
+use super::{Observer, headphones};
 use crate::document::Document;
-use crate::formats::audio::{Depth, Info, Reader};
+use crate::formats::audio::{Container, Depth, Info, Reader};
 use crate::formats::tags::Change;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
@@ -20,6 +20,16 @@ pub struct RenderOptions {
     pub depth: Depth,
     /// Add triangular dither to whole-number samples.
     pub dither: bool,
+}
+
+impl RenderOptions {
+    /// With the finest samples that a file of that name can hold.
+    pub(crate) fn for_path(path: &Path) -> Self {
+        Self {
+            depth: Container::of(path).map_or(Depth::Float, Container::finest_depth),
+            ..Self::default()
+        }
+    }
 }
 
 /// Plays a WAV, AIFF, CAF, FLAC or Opus file through `document`, as `dematrix render` does.
@@ -58,6 +68,9 @@ pub fn render(
     let reader = Reader::open(input.as_ref())?;
     let mut document = document.clone();
     document.fit_bus(reader.info.channels);
+    if document.is_binaural() {
+        observer.warn_all(headphones::name_channels(&mut document, &reader.info.layout));
+    }
     document.validate()?;
     document.check_mode()?;
     document.check_filter()?;

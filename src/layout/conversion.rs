@@ -33,6 +33,11 @@ impl Layout {
         }
     }
 
+    /// Like [`Self::order_if_sound_field`], but not for FuMa.
+    pub fn order_if_ambix(&self) -> Option<usize> {
+        self.order_if_sound_field().filter(|_| self.as_ambix().is_none())
+    }
+
     /// `None` unless `target` is the same speakers in any order, or the AmbiX of this FuMa.
     pub fn conversion_to(&self, target: &Self) -> Option<Matrix> {
         let size = target.channels();

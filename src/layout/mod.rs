@@ -109,6 +109,21 @@ impl Layout {
         Self::ambix(channels).or_else(surround)
     }
 
+    /// Those that a menu offers.
+    pub fn usual() -> impl Iterator<Item = Self> {
+        let feeds = ["mono", "stereo", "quad", "5.1", "7.1", "5.1.4", "7.1.2", "7.1.4", "22.2"];
+        let fields = (1..=MAX_ORDER).map(|order| Self::Ambix { order });
+        fields.chain(feeds.into_iter().filter_map(Self::named))
+    }
+
+    /// As a menu has it.
+    pub fn short_name(&self) -> Option<String> {
+        match self {
+            Self::Ambix { order } => Some(format!("Ambisonics, order {order}")),
+            _ => self.name().map(String::from),
+        }
+    }
+
     pub fn is_sound_field(&self) -> bool {
         matches!(self, Self::Ambix { .. } | Self::Fuma { .. })
     }

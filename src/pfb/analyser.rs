@@ -8,7 +8,8 @@ use triple_buffer::{Input, Output, triple_buffer};
 
 use super::{RingWindow, Shape, Window};
 
-pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 2048, taps: 8, window: Window::FlatTop };
+/// At 48 kHz its bins are under 6 Hz apart. Finer ones would lag the sound by over a second.
+pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 4096, taps: 8, window: Window::FlatTop };
 
 pub(crate) const MAX_TRACES: usize = 16;
 const PICTURES_PER_SECOND: f64 = 40.0;

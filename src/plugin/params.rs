@@ -38,6 +38,8 @@ impl Parameter {
             Unit::List(_) | Unit::Switch => (linear, Some(1.0)),
             // Steps keep 0 dB exact on its way through the host.
             Unit::Decibels | Unit::BoostLimit | Unit::Bitrate => (linear, Some(0.01)),
+            // And these keep whole degrees exact, and are too fine to be heard.
+            Unit::Degrees => (linear, Some(1.0 / 1024.0)),
             Unit::Percent | Unit::Octaves => (linear, None),
             // Silence is at the middle, and unity three quarters up.
             Unit::Factor => {

@@ -8,7 +8,8 @@ mod optimized;
 mod panning;
 pub(crate) mod quality;
 mod room;
-mod sphere;
+pub(crate) mod rotation;
+pub(crate) mod sphere;
 mod symmetry;
 #[cfg(test)]
 mod tests;

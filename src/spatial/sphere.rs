@@ -7,24 +7,24 @@ use nalgebra::{DMatrix, Vector3};
 use crate::matrix::ambisonics;
 use crate::matrix::speakers::Direction;
 
-pub(super) type Vector = Vector3<f64>;
+pub(crate) type Vector = Vector3<f64>;
 
-pub(super) fn unit(direction: Direction) -> Vector {
+pub(crate) fn unit(direction: Direction) -> Vector {
     let (left, front) = direction.azimuth.to_radians().sin_cos();
     let (up, level) = direction.elevation.to_radians().sin_cos();
     Vector::new(level * front, level * left, up)
 }
 
-pub(super) fn direction(vector: &Vector) -> Direction {
+pub(crate) fn direction(vector: &Vector) -> Direction {
     Direction::towards(vector.x, vector.y, vector.z)
 }
 
-pub(super) fn degrees_between(a: &Vector, b: &Vector) -> f64 {
+pub(crate) fn degrees_between(a: &Vector, b: &Vector) -> f64 {
     a.cross(b).norm().atan2(a.dot(b)).to_degrees()
 }
 
 /// A Fibonacci spiral.
-pub(super) fn even(count: usize) -> Vec<Vector> {
+pub(crate) fn even(count: usize) -> Vec<Vector> {
     let golden_angle = PI * (3.0 - 5.0_f64.sqrt());
     let point = |index: usize| {
         let up = 1.0 - (2 * index + 1) as f64 / count as f64;
@@ -36,7 +36,7 @@ pub(super) fn even(count: usize) -> Vec<Vector> {
 }
 
 /// A row of AmbiX for each source.
-pub(super) fn harmonics(sources: &[Vector], order: usize) -> DMatrix<f64> {
+pub(crate) fn harmonics(sources: &[Vector], order: usize) -> DMatrix<f64> {
     let directions: Vec<Direction> = sources.iter().map(direction).collect();
     let harmonic = |source: usize, acn| ambisonics::harmonic(acn, directions[source]);
     DMatrix::from_fn(sources.len(), ambisonics::channels(order), harmonic)

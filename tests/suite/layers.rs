@@ -19,6 +19,7 @@ const LAYERS: [&[&str]; 6] = [
         "codec",
         "spatial",
         "correction",
+        "binaural",
     ],
     &["document"],
     &["engine"],

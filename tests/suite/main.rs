@@ -8,6 +8,7 @@ mod engine;
 mod exchange;
 mod filter;
 mod fit;
+mod headphones;
 #[cfg(any(target_os = "linux", windows))]
 mod hosts;
 #[cfg(target_os = "linux")]

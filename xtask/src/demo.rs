@@ -49,8 +49,16 @@ pub fn run() -> Result<()> {
         return Ok(());
     }
     packages::install(&[packages::WINDOW])?;
-    println!("\nOpening the window. Close it to finish.");
-    shell::run(dematrix()?.args(["live", "--matrix", MATRIX, "--mode", "round-trip"]))
+    println!("\nOpening the window, which plays the built-in scene. Close it to finish.");
+    shell::run(dematrix()?.args([
+        "live",
+        "--matrix",
+        MATRIX,
+        "--mode",
+        "round-trip",
+        "--play",
+        "scene",
+    ]))
 }
 
 pub fn float_format(channels: u16) -> hound::WavSpec {

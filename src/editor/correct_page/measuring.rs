@@ -146,6 +146,9 @@ impl Measuring {
         let connected = bus.as_ref().map_or(usize::MAX, |bus| bus.output.channels());
         let outputs = shape.output.channels().min(connected);
         let earlier = seat::plan_of(document).speakers();
+        if model.studio().is_some_and(|studio| !studio.sound.lock().has_input) {
+            return model.fail("There is no microphone yet. Choose its input under Audio device, at the bottom right.");
+        }
         if shape.output.is_sound_field() {
             return model.fail("The output is Ambisonics, which has no speakers to measure. Choose yours on the Speakers page first.");
         }

@@ -14,6 +14,8 @@ use crate::jobs::observer::Collector;
 use crate::matrix::gain::{format_db, power_to_db};
 use crate::toeplitz::Progress;
 
+const READING: &str = "Reading the recording…";
+
 impl Dialogs {
     pub fn export(&mut self, model: &Model, decode: bool) {
         let snapshot = model.snapshot();
@@ -40,7 +42,7 @@ impl Dialogs {
     pub fn fit_streams(&mut self, context: &Context) {
         self.choose(context, "Fit to a recording", None, |path| {
             sequel(|_, dialogs, context| {
-                dialogs.work_long(context, move |progress| reduce(&path, progress));
+                dialogs.work_long(context, READING, move |progress| reduce(&path, progress));
             })
         });
     }
@@ -58,7 +60,9 @@ impl Dialogs {
             None,
             |mix| {
                 sequel(|_, dialogs, context| {
-                    dialogs.work_long(context, move |progress| recover(&master, &mix, progress));
+                    dialogs.work_long(context, READING, move |progress| {
+                        recover(&master, &mix, progress)
+                    });
                 })
             },
         );

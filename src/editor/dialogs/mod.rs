@@ -4,7 +4,9 @@
 mod browser;
 mod exchange;
 mod library;
+mod neighbour;
 mod progress;
+mod sound;
 mod speakers;
 pub(super) mod sweep;
 
@@ -19,7 +21,9 @@ use self::progress::Progress;
 use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
+use super::studio::{self, Studio};
 use super::{theme, widgets};
+use crate::document::controls::Control;
 use crate::document::room::Playback;
 use crate::document::{Controls, Decoder, Document, Mode};
 use crate::formats::spec::{self, Content, Found};
@@ -54,6 +58,7 @@ enum Dialog {
     Library(Library, Target),
     Files { title: &'static str, browser: Browser, job: Option<Job> },
     Speakers(SpeakerTable),
+    Sound(Arc<Studio>),
     Question { text: String, options: Vec<String>, answer: Option<Answer> },
 }
 
@@ -157,13 +162,27 @@ impl Dialogs {
         });
     }
 
-    /// Runs `job` behind a progress bar, with a way to cancel it.
-    fn work_long(
+    pub fn work(
         &mut self,
         context: &Context,
+        job: impl FnOnce() -> Result<Sequel, String> + Send + 'static,
+    ) {
+        self.work.start(context, job);
+    }
+
+    pub fn sound(&mut self, studio: &Arc<Studio>) {
+        studio.ask(studio::Request::ListDevices);
+        self.open = Some(Dialog::Sound(studio.clone()));
+    }
+
+    /// Runs `job` behind a progress bar, with a way to cancel it.
+    pub fn work_long(
+        &mut self,
+        context: &Context,
+        title: &'static str,
         job: impl FnOnce(toeplitz::Progress) -> Result<Sequel, String> + Send + 'static,
     ) {
-        let progress = self.progress.insert(Arc::default()).clone();
+        let progress = self.progress.insert(Arc::new(Progress::new(title))).clone();
         self.work.start(context, move || job(&mut |share| progress.report(share)));
     }
 
@@ -208,6 +227,10 @@ impl Dialogs {
             Dialog::Speakers(table) => {
                 title(ui, "Speaker directions");
                 table.show(ui, model);
+            }
+            Dialog::Sound(studio) => {
+                title(ui, "Audio device");
+                sound::show(ui, model, studio);
             }
             Dialog::Question { text, options, answer } => {
                 title(ui, text);
@@ -278,6 +301,7 @@ fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
     let note = format!("Saved {}", path.display());
     sequel(move |model, _, _| {
         model.rename(name);
+        model.mark_saved();
         model.note(note);
     })
 }
@@ -334,21 +358,30 @@ impl Target {
                 });
             }
         }
+        if self == Self::A {
+            model.mark_saved();
+        }
         model.add_notes(warnings);
     }
 }
 
 /// The controls outlast a matrix, and some make the next one play otherwise than it reads.
-fn surprises(labelled: &Labelled, Controls { normalize, mode, .. }: Controls) -> Warnings {
+fn surprises(labelled: &Labelled, Controls { normalize, mode, gain_db, .. }: Controls) -> Warnings {
     let mut surprises = Vec::new();
+    if gain_db != 0.0 {
+        let gain = Control::Gain.format(gain_db);
+        surprises.push(format!(
+            "The output gain is still {gain}. Set it to 0 to hear this matrix at its own level."
+        ));
+    }
     if normalize != Normalize::None {
         surprises.push(format!(
-            "Normalise is still \"{normalize}\", so these gains do not play as they are written."
+            "Normalise is still \"{normalize}\", so these gains do not play as they are written. Set it to none if they should."
         ));
     }
     // An Ambisonic encoder is mostly loaded for its decode.
     if mode == Mode::Decode && labelled.directions.is_empty() {
-        surprises.push("Play is still Decode, so you hear the inverse of this matrix.".into());
+        surprises.push("Play is still Decode, so you hear the inverse of this matrix. Choose Encode to hear it.".into());
     }
     surprises
 }

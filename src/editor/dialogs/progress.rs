@@ -12,13 +12,17 @@ use crate::editor::theme;
 const REDRAW: Duration = Duration::from_millis(100);
 
 /// Shared between a job and the dialog that shows it.
-#[derive(Default)]
 pub(super) struct Progress {
+    title: &'static str,
     share: AtomicF32,
     stopped: AtomicBool,
 }
 
 impl Progress {
+    pub fn new(title: &'static str) -> Self {
+        Self { title, share: AtomicF32::new(0.0), stopped: AtomicBool::new(false) }
+    }
+
     /// Says whether the job should go on.
     pub fn report(&self, share: f64) -> bool {
         self.share.store(share as f32, Relaxed);
@@ -37,7 +41,7 @@ impl Progress {
         context.request_repaint_after(REDRAW);
         let modal = Modal::new(Id::unique("progress")).frame(theme::dialog()).show(context, |ui| {
             ui.set_width(420.0);
-            super::title_with(ui, "Reading the recording…", "Cancel");
+            super::title_with(ui, self.title, "Cancel");
             ui.add(ProgressBar::new(self.share.load(Relaxed)).show_percentage());
         });
         // Not a click beside it, which is too easily made to lose minutes of work for.

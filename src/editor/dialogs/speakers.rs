@@ -171,7 +171,10 @@ impl SpeakerTable {
         let placed = self.draft.speakers.iter().filter(|s| s.direction.is_some()).count();
         let text = format!("{placed} directions for {needed} Ambisonic channels");
         match placed < needed {
-            true => ui.colored_label(theme::WARNING, text + ": some detail is lost"),
+            true => ui.colored_label(
+                theme::WARNING,
+                text + ": some detail is lost. A lower order needs fewer.",
+            ),
             false => ui.weak(text),
         };
     }

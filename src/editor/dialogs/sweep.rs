@@ -8,10 +8,18 @@ use crate::formats::{Context, Warnings, output};
 use crate::jobs::measure::{Request, measure};
 
 /// Is given the response, and what the user should know of it.
-type Then = fn(Response, Warnings) -> Result<Sequel, String>;
+pub(in crate::editor) trait Then:
+    FnOnce(Response, Warnings) -> Result<Sequel, String> + Send + 'static
+{
+}
+
+impl<T: FnOnce(Response, Warnings) -> Result<Sequel, String> + Send + 'static> Then for T {}
 
 /// For a recording that was chosen where a response was expected.
-pub(in crate::editor) fn ask_for_sweep(recording: PathBuf, then: Then) -> Result<Sequel, String> {
+pub(in crate::editor) fn ask_for_sweep(
+    recording: PathBuf,
+    then: impl Then,
+) -> Result<Sequel, String> {
     const TITLE: &str = "That is a recording of a sweep. Choose the sweep that was played";
     sequel(move |_, dialogs, context| {
         dialogs.choose(context, TITLE, None, move |stimulus| analyse(&recording, &stimulus, then));
@@ -21,7 +29,7 @@ pub(in crate::editor) fn ask_for_sweep(recording: PathBuf, then: Then) -> Result
 pub(in crate::editor) fn analyse(
     recording: &Path,
     stimulus: &Path,
-    then: Then,
+    then: impl Then,
 ) -> Result<Sequel, String> {
     let mut notes = Vec::new();
     let measured = measure(recording, stimulus, Request::default(), &mut notes)

@@ -43,7 +43,8 @@ impl Path {
 }
 
 pub(super) struct Trace {
-    pub taps: Vec<f32>,
+    /// Against the peak.
+    pub taps_db: Vec<f32>,
     pub peak: f32,
     pub levels_db: Vec<f32>,
     /// The level at 1 kHz.
@@ -97,7 +98,10 @@ impl Curves {
                 .map(|power| power_to_db(power.max(1e-20)) as f32)
                 .collect();
             let typical_db = levels_db[((1000.0 / bin_hz) as usize).min(levels_db.len() - 1)];
-            Trace { peak: bank::peak(&taps).1.abs(), taps, levels_db, typical_db }
+            let peak = bank::peak(&taps).1.abs();
+            let taps_db =
+                taps.iter().map(|tap| 20.0 * (tap.abs() / peak).max(1e-9).log10()).collect();
+            Trace { peak, taps_db, levels_db, typical_db }
         };
         let traces: Vec<Trace> = signals.into_iter().map(trace).collect();
         let highest_db = traces

@@ -8,7 +8,7 @@ use egui::Context;
 use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
-use crate::filter::prepare::{Filter, Prepared};
+use crate::filter::prepare::{Action, Filter, Prepared};
 use crate::filter::response::{Layout, Response};
 use crate::formats::response::config::Convolver;
 use crate::formats::response::{self, Loaded};
@@ -17,11 +17,14 @@ use crate::jobs;
 use crate::jobs::design::Export;
 use crate::jobs::load::Request;
 
-pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
-    dialogs.choose(context, "Load a response", None, |path| {
-        read(path.clone(), |loaded, warnings| match loaded.response.is_sweep() {
-            true => ask_for_sweep(path, take_measured),
-            false => sequel(move |model, _, _| take(model, loaded, warnings, true)),
+/// With no `action` it stays as it is.
+pub(in crate::editor) fn load(context: &Context, dialogs: &mut Dialogs, action: Option<Action>) {
+    dialogs.choose(context, "Load a response", None, move |path| {
+        read(path.clone(), move |loaded, warnings| match loaded.response.is_sweep() {
+            true => {
+                ask_for_sweep(path, move |response, notes| take_measured(response, notes, action))
+            }
+            false => sequel(move |model, _, _| take(model, loaded, warnings, action, true)),
         })
     });
 }
@@ -32,7 +35,7 @@ pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
         read(path.clone(), move |next, warnings| {
             let loaded = response::append(&first.response, first.settings.layout, &next.response)
                 .in_file(&path)?;
-            sequel(move |model, _, _| take(model, loaded, warnings, false))
+            sequel(move |model, _, _| take(model, loaded, warnings, None, false))
         })
     });
 }
@@ -61,22 +64,35 @@ pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "First, the sweep that was played", None, |stimulus| {
         sequel(|_, dialogs, context| {
             dialogs.choose(context, "Now, the recording of it", None, move |recording| {
-                analyse(&recording, &stimulus, take_measured)
+                analyse(&recording, &stimulus, |response, notes| {
+                    take_measured(response, notes, None)
+                })
             });
         })
     });
 }
 
-fn take_measured(response: Response, notes: Warnings) -> Result<Sequel, String> {
-    sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, true))
+fn take_measured(
+    response: Response,
+    notes: Warnings,
+    action: Option<Action>,
+) -> Result<Sequel, String> {
+    sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, action, true))
 }
 
 /// Keeps the choices made for the last response, apart from those about its own samples.
-fn take(model: &mut Model, loaded: Loaded, notes: Warnings, must_fit: bool) {
+fn take(
+    model: &mut Model,
+    loaded: Loaded,
+    notes: Warnings,
+    action: Option<Action>,
+    must_fit: bool,
+) {
     let snapshot = model.snapshot();
     let position = snapshot.document.filter().map(|filter| filter.settings.position);
     let side = snapshot.document.filter_side(position.unwrap_or_default());
-    let request = Request { bus_channels: snapshot.bus_channels(side), ..Request::default() };
+    let request =
+        Request { action, bus_channels: snapshot.bus_channels(side), ..Request::default() };
     model.try_edit(|document| jobs::load::into_document(document, loaded, request).check(must_fit));
     model.add_notes(notes);
 }

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use egui::{Align2, Rect, RichText, Sense, Stroke, Ui, vec2};
 
 use self::curves::{Curves, Path};
+pub(super) use self::files::load;
 use super::background::Background;
 use super::dialogs::Dialogs;
 use super::model::Model;
@@ -20,6 +21,7 @@ use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
 use crate::matrix::gain::{format_db, to_db};
 
+const TIME_FLOOR_DB: f64 = -100.0;
 const TRACES: [(&str, egui::Color32); 3] =
     [("Response", theme::POSITIVE), ("Inverse", theme::NEGATIVE), ("Corrected", theme::TEXT)];
 
@@ -201,23 +203,33 @@ impl FilterPage {
         }
     }
 
-    /// One lane for each trace, on a common time axis.
+    /// One lane for each trace, in dB below its peak, on a common time axis.
     fn time_plots(&mut self, ui: &Ui, area: Rect, curves: &Curves) {
         let sample_ms = 1000.0 / curves.prepared.sample_rate;
-        let longest = curves.traces.iter().map(|trace| trace.taps.len()).max().unwrap_or(0).max(16);
+        let longest =
+            curves.traces.iter().map(|trace| trace.taps_db.len()).max().unwrap_or(0).max(16);
         let whole = Axis::linear(-0.01 * longest as f64 * sample_ms, longest as f64 * sample_ms);
         let lanes = curves.traces.len();
         let frame = Plot::new(area, self.time_zoom.unwrap_or(whole), Axis::linear(0.0, 1.0));
         frame.paint_axes(ui.painter(), "ms", "");
+        let corner = frame.rect.left_top() - vec2(4.0, 0.0);
+        ui.painter().text(corner, Align2::RIGHT_TOP, "dB", theme::small(), theme::DIM);
         for (lane, (trace, (name, colour))) in curves.traces.iter().zip(TRACES).enumerate() {
             let edge =
                 |lane: usize| frame.rect.top() + frame.rect.height() * lane as f32 / lanes as f32;
             let rect = frame.rect.with_min_y(edge(lane)).with_max_y(edge(lane + 1));
-            let peak = f64::from(trace.peak).max(1e-9);
-            let plot =
-                Plot { rect: rect.shrink2(vec2(0.0, 3.0)), y: Axis::linear(-peak, peak), ..frame };
-            plot.paint_waveform(ui.painter(), &trace.taps, sample_ms, colour);
-            let text = format!("{name}, peak {} dB", format_db(to_db(peak)));
+            let plot = Plot {
+                rect: rect.shrink2(vec2(0.0, 3.0)),
+                y: Axis::linear(TIME_FLOOR_DB, 0.0),
+                ..frame
+            };
+            plot.paint_levels_in_time(
+                ui.painter(),
+                &trace.taps_db,
+                sample_ms,
+                colour.gamma_multiply(0.7),
+            );
+            let text = format!("{name}, peak {} dB", format_db(to_db(trace.peak.into())));
             ui.painter().text(
                 rect.right_top() + vec2(-4.0, 2.0),
                 Align2::RIGHT_TOP,

@@ -7,7 +7,7 @@ use crate::document::controls::Control;
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
 use crate::editor::theme;
-use crate::editor::widgets::{self, action, row};
+use crate::editor::widgets::{self, action, control_row, row};
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
 use crate::filter::response::Layout;
@@ -59,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                 }
             });
             if action(ui, "Load…", "Load an impulse response. The project keeps its samples.") {
-                files::load(ui.ctx(), dialogs);
+                files::load(ui.ctx(), dialogs, None);
             }
         });
     });
@@ -73,7 +73,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         response.sample_rate()
     ));
     if let Err(error) = snapshot.document.check_filter() {
-        ui.colored_label(theme::WARNING, format!("Some channels are silent: {error}."));
+        ui.colored_label(theme::WARNING, format!("Some channels are silent: {error}. Change its layout or its position, or load another."));
     }
 
     let mut settings = filter.settings;
@@ -82,7 +82,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     ui.separator();
     row(ui, "Play", |ui| widgets::segments(ui, &mut settings.action, &ACTIONS));
     row(ui, "Position", |ui| widgets::segments(ui, &mut settings.position, &POSITIONS));
-    control(ui, model, Control::FilterMix, "Dry/wet", "The dry signal is delayed to stay in time");
+    control_row(
+        ui,
+        model,
+        Control::FilterMix,
+        "Dry/wet",
+        "The dry signal is delayed to stay in time",
+    );
     if settings.action == Action::Deconvolve {
         ui.separator();
         inverse(ui, model, &mut settings);
@@ -96,13 +102,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                 .for_each(|filter| filter.settings = settings)
         });
     }
-}
-
-fn control(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {
-    ui.horizontal(|ui| {
-        let label = widgets::column_caption(ui, title);
-        widgets::control_field(ui, model, control, tip).labelled_by(label.id);
-    });
 }
 
 fn layout(ui: &mut Ui, layout: &mut Layout, channels: usize) {
@@ -206,7 +205,13 @@ fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut Settings) {
         )
     });
     if settings.phase == Phase::Minimum {
-        control(ui, model, Control::Smoothing, "Smoothing", "Correct only what is wider than this");
+        control_row(
+            ui,
+            model,
+            Control::Smoothing,
+            "Smoothing",
+            "Correct only what is wider than this",
+        );
     } else {
         ui.horizontal(|ui| {
             let mut delay = settings.delay.unwrap_or(settings.taps / 2);
@@ -227,14 +232,14 @@ fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut Settings) {
         widgets::control_field(ui, model, Control::BandLow, tip).labelled_by(label.id);
         widgets::control_number(ui, model, Control::BandHigh, "to", tip);
     });
-    control(
+    control_row(
         ui,
         model,
         Control::FilterBoost,
         "Boost limit",
         "The inverse's highest gain at any frequency. Past +120 dB it is off.",
     );
-    control(
+    control_row(
         ui,
         model,
         Control::Regularize,

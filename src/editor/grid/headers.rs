@@ -227,7 +227,7 @@ fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
     let snapshot = scene.model.snapshot();
     let signal = &scene.model.session.test_signal;
     let from = snapshot.document.controls.mode.sides().from;
-    if side == from && signal.waveform() != Waveform::Off && signal.sounding() == index {
+    if side == from && signal.waveform() != Waveform::Off && signal.sounds_on(index) {
         theme::ACCENT
     } else if snapshot.bus_channels(side).is_some_and(|channels| index >= channels) {
         theme::WARNING
@@ -241,7 +241,10 @@ fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
 fn caption(painter: &Painter, strip: Rect, side: Side, is_row: bool) {
     let colour = theme::DIM.gamma_multiply(0.7);
     let text = painter.layout_no_wrap(
-        format!("{}S", side.noun().to_uppercase()),
+        match side {
+            Side::Streams if is_row => "STREAMS: THE ENCODED CHANNELS".into(),
+            _ => format!("{}S", side.noun().to_uppercase()),
+        },
         egui::FontId::proportional(10.0),
         colour,
     );

@@ -95,6 +95,8 @@ pub(super) struct Grid {
     zoom: Option<f32>,
     /// Where to scroll in the next frame.
     scroll_to: Option<Vec2>,
+    /// The cells have changed size, so the cursor may have left the view.
+    is_rezoomed: bool,
     drag: Option<pointer::Drag>,
     entry: Option<Entry>,
     /// The cells to select in the next frame.
@@ -137,7 +139,11 @@ impl Grid {
         let mut geometry = Geometry::new(ui.available_rect_before_wrap(), &names, self.zoom);
         let under_scroll_bars = ui.painter().add(Shape::Noop);
         let response = self.body(ui, &mut geometry, subject.name);
+        let is_resized = geometry.body.size() != self.geometry.body.size() && self.zoom.is_some();
         self.geometry = geometry;
+        if (std::mem::take(&mut self.is_rezoomed) || is_resized) && self.is_current {
+            self.scroll_to = Some(geometry.offset_showing(self.selection.cursor));
+        }
 
         let scene = &mut Scene { model, subject, tools };
         self.keyed &=
@@ -210,6 +216,7 @@ impl Grid {
     /// Scales the cells about the cursor or the middle of the view, or fits them if there is no
     /// factor.
     pub fn zoom(&mut self, factor: Option<f32>) {
+        self.is_rezoomed = true;
         match factor {
             Some(factor) if self.is_current => {
                 self.zoom_about(

@@ -1,12 +1,13 @@
 //! The Matrix page: encode and decode side by side, over the report.
 
 mod decode;
+mod divider;
 mod encode;
 mod report;
 
 use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
 
-pub(super) use self::report::plots_width;
+use self::divider::{Divider, Shown};
 use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
@@ -18,6 +19,8 @@ use crate::document::Sheet;
 use crate::engine::verdict::{Case, Verdict};
 use crate::matrix::Normalize;
 
+/// A narrower pane has no room for its controls, and shows only its grid.
+const BAR_WIDTH: f32 = 460.0;
 const TOOLS_HEIGHT: f32 = 23.0;
 /// Beyond this its words scroll.
 const REPORT_HEIGHT: Rangef = Rangef { min: 140.0, max: 230.0 };
@@ -43,6 +46,7 @@ pub(super) struct MatrixPage {
     pub(super) left: Grid,
     pub(super) right: Grid,
     tools: Tools,
+    divider: Divider,
     report_height: f32,
     pub(super) verdict: Follower<Case, Option<Verdict>>,
 }
@@ -55,6 +59,7 @@ impl Default for MatrixPage {
             left: Grid::default(),
             right: Grid::default(),
             tools: Tools::default(),
+            divider: Divider::default(),
             report_height: REPORT_HEIGHT.min,
             verdict: Follower::default(),
         }
@@ -66,21 +71,34 @@ impl MatrixPage {
         let page = ui.max_rect();
         let (above, report) = page.split_top_bottom_at_y(page.bottom() - self.report_height);
         let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
-        let (left, right) = grids.split_left_right_at_fraction(0.5);
+        let [left, right] = self.divider.panes(ui, grids);
         self.tools.unit = if model.view().decibels { Unit::Decibels } else { Unit::Linear };
 
         let was_left = self.left.is_current;
-        let encode = widgets::card(ui, "encode", left.with_max_x(left.right() - GAP / 2.0), |ui| {
-            encode::bar(ui, model, dialogs, &mut self.sheet);
-            let subject = encode::subject(&model.snapshot(), self.sheet);
-            self.left.show(ui, model, &subject, &self.tools)
+        let encode = left.and_then(|pane| {
+            widgets::card(ui, "encode", pane, |ui| {
+                match pane.width() < BAR_WIDTH {
+                    true => drop(ui.heading("Encode")),
+                    false => encode::bar(ui, model, dialogs, &mut self.sheet),
+                }
+                let subject = encode::subject(&model.snapshot(), self.sheet);
+                self.left.show(ui, model, &subject, &self.tools)
+            })
         });
-        let decode =
-            widgets::card(ui, "decode", right.with_min_x(right.left() + GAP / 2.0), |ui| {
-                decode::bar(ui, model, &mut self.tab);
+        let decode = right.and_then(|pane| {
+            widgets::card(ui, "decode", pane, |ui| {
+                match pane.width() < BAR_WIDTH {
+                    true => drop(ui.heading("Decode")),
+                    false => decode::bar(ui, model, &mut self.tab),
+                }
                 let subject = decode::subject(&model.snapshot(), self.tab);
                 self.right.show(ui, model, &subject, &self.tools)
-            });
+            })
+        });
+        for (grid, pane) in [(&mut self.left, left), (&mut self.right, right)] {
+            grid.has_focus &= pane.is_some();
+            grid.is_current &= pane.is_some();
+        }
         if self.left.is_current && self.right.is_current {
             self.left.is_current = !was_left;
             self.right.is_current = was_left;
@@ -95,6 +113,11 @@ impl MatrixPage {
         });
         let lacking = widgets::card(ui, "report", report, |ui| report::show(ui, model, verdict));
         self.fit_report(ui, lacking);
+    }
+
+    /// Of the tools and the report, which nothing may cover.
+    pub fn footer_height(&self) -> f32 {
+        self.report_height + TOOLS_HEIGHT + 2.0 * GAP + 4.0
     }
 
     /// Not during a drag, when the grids must stay under the pointer.
@@ -114,7 +137,11 @@ impl MatrixPage {
                 && input.pointer.interact_pos().is_some_and(|p| tools.contains(p));
             (clicked, arrows.iter().any(|&key| input.key_pressed(key)))
         });
-        let grid = if self.right.is_current { &mut self.right } else { &mut self.left };
+        let grid = if self.right.is_current || self.divider.shown == Shown::Decode {
+            &mut self.right
+        } else {
+            &mut self.left
+        };
         if ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
             && (pressed || clicked && grid.is_current)
         {
@@ -159,6 +186,17 @@ impl MatrixPage {
                             .for_each(|grid| grid.zoom(factor));
                     }
                 }
+                ui.add_space(GAP);
+                let panes = [
+                    (Shown::Encode, "Left", "Show the encode alone, at full size"),
+                    (
+                        Shown::Both,
+                        "Both",
+                        "Show both grids. Drag the gap between them to share the room.",
+                    ),
+                    (Shown::Decode, "Right", "Show the decode alone, at full size"),
+                ];
+                widgets::segments(ui, &mut self.divider.shown, &panes);
                 let text = match readout {
                     Some(readout) => RichText::new(readout).monospace(),
                     None if model.snapshot().document.controls.normalize != Normalize::None => {

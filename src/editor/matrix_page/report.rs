@@ -14,7 +14,7 @@ const AXIS_WIDTH: f32 = 30.0;
 const CAPTION_HEIGHT: f32 = 18.0;
 
 /// Their part of a report that is this wide.
-pub(in crate::editor) fn plots_width(whole: f32) -> f32 {
+fn plots_width(whole: f32) -> f32 {
     (0.38 * whole).min(560.0)
 }
 
@@ -86,10 +86,12 @@ fn warnings(ui: &mut Ui, Snapshot { document, report, shape, bus, .. }: &Snapsho
     let missing = bus.as_ref().and_then(|bus| missing_channels(document.controls.mode, shape, bus));
     let silent = (document.check_mode().err())
         .map(|error| format!("The output is silent: {error}. Choose another mode to play."));
-    let unfiltered =
-        document.check_filter().err().map(|error| format!("Some channels are silent: {error}."));
+    let unfiltered = document
+        .check_filter()
+        .err()
+        .map(|error| format!("Some channels are silent: {error}. Change that on the Filter page."));
     let limited = report.limiting.as_ref().map(|limiting| {
-        format!("{limiting} Raising the limit would raise noise and stray sound by as much.")
+        format!("{limiting} Leave it unless you need the exact decode, since raising it raises noise and stray sound by as much.")
     });
     for warning in [missing, silent, unfiltered, limited].into_iter().flatten() {
         ui.colored_label(theme::WARNING, warning);

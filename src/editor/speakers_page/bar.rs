@@ -8,11 +8,8 @@ use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::model::Model;
 use crate::editor::widgets::{self, action};
 use crate::layout::Layout;
-use crate::matrix::ambisonics::MAX_ORDER;
 use crate::matrix::speakers::{LAYOUTS, Speaker};
 
-const FEEDS: [&str; 9] =
-    ["mono", "stereo", "quad", "5.1", "7.1", "5.1.4", "7.1.2", "7.1.4", "22.2"];
 const USUAL_CROSSOVER_HZ: f64 = 80.0;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut Setup) {
@@ -39,14 +36,10 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
 }
 
 fn source(ui: &mut Ui, setup: &mut Setup) {
-    let name = |layout: &Layout| match layout {
-        Layout::Ambix { order } => format!("Ambisonics, order {order}"),
-        _ => layout.name().unwrap_or("speaker feeds").into(),
-    };
+    let name = |layout: &Layout| layout.short_name().unwrap_or("speaker feeds".into());
     widgets::caption(ui, "Input");
     let menu = ui.menu_button(name(&setup.plan.source), |ui| {
-        let fields = (1..=MAX_ORDER).map(|order| Layout::Ambix { order });
-        for layout in fields.chain(FEEDS.into_iter().filter_map(Layout::named)) {
+        for layout in Layout::usual() {
             if ui.add(Button::selectable(layout == setup.plan.source, name(&layout))).clicked() {
                 setup.plan.source = layout;
                 setup.has_own_gains = false;

@@ -96,15 +96,19 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut Setup) {
 
 fn unheard_warning(ui: &mut Ui, model: &Model) {
     let document = &model.snapshot().document;
+    if document.is_on_headphones() {
+        let text = "You are on headphones, so the delays, trims and crossover are not heard. Switch Headphones off to hear them.";
+        ui.colored_label(theme::WARNING, text);
+    }
     if document.plays_speakers() {
         return;
     }
     let text = match document.placed_side() {
         Some((side, _)) => {
             let mode = if side == Side::Streams { Mode::Encode } else { Mode::Decode };
-            format!("These speakers are not heard: they play in {mode} mode.")
+            format!("These speakers are not heard: choose {mode} under Play to hear them.")
         }
-        None => "The output is a sound field, which has no speakers to align.".into(),
+        None => "The output is a sound field, which has no speakers to align. Choose a layout to decode it.".into(),
     };
     ui.colored_label(theme::WARNING, text);
 }

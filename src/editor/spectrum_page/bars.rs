@@ -137,7 +137,7 @@ impl SpectrumPage {
         ui.horizontal(|ui| {
             widgets::menu(
                 ui,
-                "Channels",
+                "Bins",
                 &mut shape.channels,
                 &SIZES
                     .map(|(size, text)| (size, text, "More give finer frequency and coarser time")),

@@ -3,11 +3,13 @@
 mod cells;
 #[cfg(feature = "opus")]
 mod codec;
+mod correct;
 mod files;
 mod filter;
 mod panes;
 mod speakers;
 mod spectrum;
+mod start;
 
 use std::sync::Arc;
 
@@ -74,6 +76,7 @@ impl Rig {
         let host = Arc::new(Recorder::default());
         session.set_bus(Bus::unlabelled(64, 64));
         let mut editor = Editor::new(session.clone(), host.clone());
+        editor.page = super::Page::Matrix;
         let folder = tempfile::tempdir().unwrap();
         editor.dialogs = Dialogs::new(folder.path().join("Presets"));
         session.meters.switch(true);
@@ -104,6 +107,7 @@ impl Rig {
                 || editor.output.is_busy()
                 || editor.speakers.is_busy()
                 || editor.correct.is_busy()
+                || editor.binaural.is_busy()
                 || editor.matrix.verdict.is_busy()
         };
         while is_busy(self.editor()) {

@@ -3,7 +3,7 @@
 use crate::document::Document;
 use crate::document::alignment::{Align, Alignment};
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::fractional::FractionalDelay;
 use crate::layout::Layout;
@@ -46,9 +46,11 @@ impl Stage for Aligning {
     type Settings = Align;
     type Recipe = AlignRecipe;
     const NAME: &'static str = "The alignment";
+    const KIND: Kind = Kind::Alignment;
 
     fn layouts(align: &Align, document: &Document, input: &Layout) -> Option<Layouts> {
-        (align.is_heard() && document.plays_speakers()).then(|| Layouts::unchanged(input))
+        (align.is_heard() && document.plays_speakers() && !document.is_on_headphones())
+            .then(|| Layouts::unchanged(input))
     }
 
     /// The delays are meant to be heard, so they are no latency.

@@ -4,7 +4,7 @@ use crate::document::Document;
 use crate::document::alignment::Bass;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::crossover::{Band, LinkwitzRiley};
 use crate::layout::Layout;
@@ -73,10 +73,12 @@ impl Stage for Managing {
     type Settings = Bass;
     type Recipe = BassRecipe;
     const NAME: &'static str = "The crossover";
+    const KIND: Kind = Kind::Bass;
 
     /// With no subwoofer it is off, or the bass would be lost.
-    fn layouts(_: &Bass, _: &Document, input: &Layout) -> Option<Layouts> {
-        subwoofers(input).contains(&true).then(|| Layouts::unchanged(input))
+    fn layouts(_: &Bass, document: &Document, input: &Layout) -> Option<Layouts> {
+        (subwoofers(input).contains(&true) && !document.is_on_headphones())
+            .then(|| Layouts::unchanged(input))
     }
 
     fn timing(bass: &Bass, sample_rate: f64) -> Timing {

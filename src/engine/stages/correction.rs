@@ -5,7 +5,7 @@ use crate::correction::Solution;
 use crate::document::Document;
 use crate::document::correction::{CorrectionFor, Source, as_filter, latency_seconds};
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Layouts, Place, Processor, Purpose, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Purpose, Stage, Timing};
 use crate::filter::bank::{self, Bank};
 use crate::filter::design::Weights;
 use crate::layout::Layout;
@@ -81,6 +81,7 @@ impl<const HEADPHONES: bool> Stage for Correcting<HEADPHONES> {
     type Settings = CorrectionFor<HEADPHONES>;
     type Recipe = Self;
     const NAME: &'static str = "The correction";
+    const KIND: Kind = Kind::Correction;
 
     fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts> {
         let is_played = document.is_on_headphones() == HEADPHONES && !input.is_sound_field();

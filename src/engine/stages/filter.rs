@@ -8,7 +8,7 @@ use crate::document::controls::Control;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::ramp::Ramp;
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
@@ -69,6 +69,7 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
     type Settings = Filter;
     type Recipe = FilterRecipe;
     const NAME: &'static str = "The filter";
+    const KIND: Kind = Kind::Filter;
 
     fn layouts(filter: &Filter, _: &Document, input: &Layout) -> Option<Layouts> {
         if (filter.settings.position == Position::Before) != IS_BEFORE {

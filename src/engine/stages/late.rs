@@ -6,7 +6,7 @@ use crate::document::stages::Saved;
 use crate::document::{Document, DocumentError};
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::layout::Layout;
 use crate::matrix::Matrix;
@@ -50,6 +50,7 @@ impl Stage for Late {
     type Settings = Self;
     type Recipe = Self;
     const NAME: &'static str = "The delay";
+    const KIND: Kind = Kind::Alignment;
 
     fn layouts(_: &Self, _: &Document, input: &Layout) -> Option<Layouts> {
         Some(Layouts::unchanged(input))

@@ -3,7 +3,7 @@
 use crate::document::{Document, Mode, Side, Solution};
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::monitor::Tap;
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::layout::Layout;
 use crate::matrix::Matrix;
@@ -78,6 +78,7 @@ impl Stage for Mix {
     type Settings = ();
     type Recipe = MatrixRecipe;
     const NAME: &'static str = "The matrix";
+    const KIND: Kind = Kind::Matrix;
 
     fn layouts(_: &(), document: &Document, _: &Layout) -> Option<Layouts> {
         let sides = document.controls.mode.sides();

@@ -2,6 +2,7 @@
 
 pub(super) mod align;
 pub(super) mod bass;
+pub(super) mod binaural;
 pub(crate) mod convolving;
 pub(super) mod correction;
 pub(crate) mod filter;
@@ -9,3 +10,4 @@ pub(crate) mod filter;
 pub(super) mod late;
 pub(crate) mod matrix;
 pub(super) mod opus;
+pub(super) mod rotate;

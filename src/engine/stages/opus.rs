@@ -16,7 +16,7 @@ use crate::document::{Document, Mode, Side};
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::layout::Layout;
 use crate::matrix::Matrix;
@@ -58,6 +58,7 @@ impl Stage for Codec {
     type Settings = Settings;
     type Recipe = Coding;
     const NAME: &'static str = "The codec";
+    const KIND: Kind = Kind::Codec;
 
     fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
         Some(Layouts::unchanged(input))
@@ -124,6 +125,7 @@ impl Stage for NoiseReturn {
     type Settings = Settings;
     type Recipe = MatrixRecipe;
     const NAME: &'static str = "The codec's noise";
+    const KIND: Kind = Kind::Codec;
 
     fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
         Some(Layouts::unchanged(input))

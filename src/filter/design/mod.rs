@@ -74,7 +74,7 @@ impl Quality {
         let quiet = (self.level_db < -0.5).then(|| {
             format!(
                 "The response is too quiet for the boost limit, so it is corrected to {:.1} dB \
-                 below full level.",
+                 below full level. Raise the limit, or the response, to get it all.",
                 -self.level_db
             )
         });

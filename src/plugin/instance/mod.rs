@@ -14,6 +14,7 @@ use super::geometry::Geometry;
 use super::params::Parameters;
 use crate::document::Document;
 use crate::document::controls::Control;
+use crate::editor::studio::Studio;
 use crate::editor::{self, Gesture};
 use crate::engine::session::Bus;
 use crate::engine::{CHUNK_FRAMES, Engine, Pace, Session, chain};
@@ -32,6 +33,10 @@ pub(super) trait HostLink: Send + Sync {
     fn gesture(&self, _: Control, _: Gesture) {}
     /// From any thread but the audio thread. The test signal needs callbacks, silent input or not.
     fn editor_shown(&self) {}
+
+    fn studio(&self) -> Option<Arc<Studio>> {
+        None
+    }
 
     // The rest are called on the main thread.
     fn mark_dirty(&self);
@@ -190,6 +195,10 @@ impl editor::Host for Instance {
     fn mark_dirty(&self) {
         self.is_dirty.store(true, Relaxed);
         self.host.wake_main_thread();
+    }
+
+    fn studio(&self) -> Option<Arc<Studio>> {
+        self.host.studio()
     }
 
     fn view(&self) -> View {

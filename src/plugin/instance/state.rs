@@ -55,7 +55,7 @@ impl Instance {
         match self.restore(&text) {
             Ok(()) => true,
             // An instance that is in use is being given a preset, and its own settings matter more.
-            Err(cause) if preset::is_newer(&text) && self.is_unused() => {
+            Err(cause) if preset::is_newer(&text) && self.session.document().is_unused() => {
                 self.keep_newer_state(bytes.clone(), &cause);
                 false
             }
@@ -66,7 +66,7 @@ impl Instance {
     fn restore(&self, text: &str) -> Result<(), PresetError> {
         let (document, view) = preset::read(text)?;
         // Some hosts hand the state back after each edit, which must not empty Undo.
-        let is_same = document == self.saved_document();
+        let is_same = document == self.saved_document().reduced();
         if is_same {
             *self.newer_state.lock() = None;
             self.session.set_notice(None);
@@ -80,12 +80,6 @@ impl Instance {
             self.announce(|host| host.parameters_changed());
         }
         Ok(())
-    }
-
-    /// Hosts may set parameters before the state, so the controls do not count.
-    fn is_unused(&self) -> bool {
-        let document = self.session.document();
-        document.follows_bus && document.stages.is_empty()
     }
 
     fn keep_newer_state(&self, bytes: Vec<u8>, cause: &PresetError) {

@@ -11,7 +11,8 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::sound::{DEFAULT_PERIOD, DEFAULT_RATE, Deck, Playing, Setup, SoundError};
+use super::sound::{Backend, DEFAULT_PERIOD, DEFAULT_RATE, Deck, Playing, Setup, SoundError};
+use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::session::Bus;
 use crate::plugin::audio::HostAudio;
@@ -21,7 +22,8 @@ const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 /// The ring from the input starts this many periods full, and holds four times that.
 const LEAD_PERIODS: usize = 2;
-const INPUT_GONE: &str = "The input device has gone. Start Dematrix again once it is back.";
+const INPUT_GONE: &str =
+    "The input device has gone. Once it is back, press Reconnect under Audio device.";
 
 /// Calls a function that is generic over the type of one of [`FORMATS`].
 macro_rules! in_format {
@@ -130,14 +132,29 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
         output_stride,
         outputs,
     };
-    deck.instance.activate(sample_rate.into());
+    deck.activate(sample_rate.into());
     let player = Player { deck: deck.clone(), recorded, block };
     let mut streams = vec![in_format!(output.format, play(&output, player))?];
     if let Some(input) = input {
         streams.push(in_format!(input.format, record(&input, recorder, deck.clone()))?);
     }
     streams.iter().try_for_each(Stream::play)?;
-    Ok(Box::new(streams))
+    let name = output.device.description().map_or("the device".into(), |own| own.name().into());
+    Ok(Playing { backend: Backend::Device, name, _streams: Box::new(streams) })
+}
+
+/// The outputs, and then the inputs.
+pub(super) fn list() -> [Vec<studio::Device>; 2] {
+    let host = cpal::default_host();
+    let named = |device: Device| {
+        Some(studio::Device {
+            id: device.id().ok()?.id().into(),
+            name: device.description().ok()?.name().into(),
+        })
+    };
+    let outputs = host.output_devices().into_iter().flatten().filter_map(named).collect();
+    let inputs = host.input_devices().into_iter().flatten().filter_map(named).collect();
+    [outputs, inputs]
 }
 
 /// By its description or, since several can share one, by the system's name for it.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use jack::contrib::ClosureProcessHandler;
 use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope};
 
-use super::sound::{Deck, Playing, Setup, SoundError};
+use super::sound::{Backend, Deck, Playing, Setup, SoundError};
 use crate::plugin::audio::HostAudio;
 
 struct Block<'a> {
@@ -43,7 +43,7 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
     let input_names = names(&inputs)?;
     let output_names = names(&outputs)?;
 
-    deck.instance.activate(client.sample_rate().into());
+    deck.activate(client.sample_rate().into());
     let deck = deck.clone();
     let process = move |_: &Client, scope: &ProcessScope| {
         let mut block = Block { scope, inputs: &inputs, outputs: &mut outputs };
@@ -64,7 +64,7 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
             let _ = writeln!(stderr(), "warning: {source} could not be connected to {input}");
         }
     }
-    Ok(Box::new(running))
+    Ok(Playing { backend: Backend::Jack, name: "JACK".into(), _streams: Box::new(running) })
 }
 
 fn register<S: PortSpec + Default>(

@@ -1,37 +1,39 @@
 //! The standalone program, which remembers its last document.
 
+mod attendant;
 mod device;
 mod jack_client;
 mod sound;
 
 use std::fs::{self, File};
-use std::io::{Write, stderr};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
+use self::attendant::{Attendant, complain};
 pub(crate) use self::sound::{Backend, Setup};
 use self::sound::{Deck, SoundError};
 use super::instance::{HostLink, Instance};
 use super::window::{EditorWindow, Seat};
-use crate::document::{Document, DocumentError, Side};
+use crate::document::{Document, DocumentError};
 use crate::editor::folders;
+use crate::editor::studio::{Choice, Request, Studio};
 use crate::engine::session::Bus;
-use crate::formats::{self, Context, output};
+use crate::formats::{self, Context, json, output};
+use crate::jobs::headphones;
+use crate::jobs::playback::{Playback, Source};
+use crate::matrix::MAX_CHANNELS;
 
-/// Longer than the longest period, 16,384 frames at 8 kHz.
-const PATIENCE: Duration = Duration::from_secs(3);
-
-const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could \
-                      not be opened. A terminal shows why.";
-const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. Start \
-                       Dematrix again once it is back.";
+const DOCUMENT: &str = "last.json";
+const AUDIO: &str = "audio.json";
+/// How often the audio is looked after.
+const ROUND: Duration = Duration::from_millis(500);
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StandaloneError {
@@ -52,19 +54,29 @@ pub(crate) enum StandaloneError {
     Window { cause: String },
 }
 
-/// Wakes the thread that saves the document.
-struct Bell(Sender<()>);
+/// Leads from the window to the thread that saves the document and keeps the audio running.
+#[derive(Default)]
+struct Bell(OnceLock<Arc<Studio>>);
 
 impl HostLink for Bell {
     fn wake_main_thread(&self) {
-        let _ = self.0.send(());
+        self.0.get().inspect(|studio| studio.ask(Request::Attend));
+    }
+
+    fn studio(&self) -> Option<Arc<Studio>> {
+        self.0.get().cloned()
     }
 
     fn mark_dirty(&self) {}
 }
 
 /// Opens the window on `document`, or else on the remembered one, and returns once it is closed.
-pub(crate) fn run(document: Option<Document>, setup: &Setup) -> Result<(), StandaloneError> {
+/// The audio device is the remembered one too, unless `setup` says anything about it.
+pub(crate) fn run(
+    document: Option<Document>,
+    mut setup: Setup,
+    source: Source,
+) -> Result<(), StandaloneError> {
     let has_display = std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());
     if cfg!(target_os = "linux") && !has_display {
         return Err(StandaloneError::NoDisplay);
@@ -72,29 +84,40 @@ pub(crate) fn run(document: Option<Document>, setup: &Setup) -> Result<(), Stand
     // A shell may have started us with Ctrl-C ignored.
     let _ = register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::new(true.into()));
 
-    let (bell, edits) = mpsc::channel();
-    let instance = Instance::new(Bus::unlabelled(2, 2), Arc::new(Bell(bell)));
-    let memory = folders::data().join("last.json");
-    recall(&instance, &memory, document)?;
-    let needed = channels_needed(&instance.session.document());
-    let bus = Bus::unlabelled(setup.inputs.unwrap_or(needed), setup.outputs.unwrap_or(needed));
-    instance.session.set_bus(bus);
+    let bell = Arc::new(Bell::default());
+    let instance = Instance::new(Bus::unlabelled(2, 2), bell.clone());
+    recall(&instance, &folders::data().join(DOCUMENT), document)?;
+    if let Source::File { info, .. } = &source {
+        instance
+            .session
+            .replace(|document| drop(headphones::follow_file(document, &info.layout)))?;
+    }
+    let (playback, feed) = Playback::start(&instance.session);
+    playback.choose(source);
+    let (requests, asked) = mpsc::channel();
+    let studio = Arc::new(Studio { playback, sound: Default::default(), requests });
+    bell.0.get_or_init(|| studio.clone());
 
-    let deck = Arc::new(Deck::new(instance.clone()));
-    let sound = start_sound(&deck, setup)?;
+    let remembered = remembered_choice().filter(|_| setup.choice() == Choice::default());
+    let deck = Arc::new(Deck::new(instance.clone(), feed));
+    let start = |setup: &Setup| Attendant::start(deck.clone(), studio.clone(), setup.clone());
+    let plain = setup.clone();
+    remembered.as_ref().inspect(|choice| setup.take(Choice::clone(choice)));
+    // A remembered device may be gone, which is no reason not to start.
+    let mut attendant = start(&setup)
+        .or_else(|error| if remembered.is_some() { start(&plain) } else { Err(error) })?;
+
     let is_closed = AtomicBool::new(false);
-    let (shown, has_sound) = thread::scope(|scope| {
-        let (deck, memory, is_closed) = (&deck, &memory, &is_closed);
-        let attendant = scope.spawn(move || attend(deck, memory, &edits, is_closed));
-        let window = EditorWindow::open(&Seat::new(&instance), None);
+    let shown = thread::scope(|scope| {
+        let (attendant, instance, is_closed) = (&mut attendant, &instance, &is_closed);
+        scope.spawn(move || serve(attendant, instance, &asked, is_closed));
+        let window = EditorWindow::open(&Seat::new(instance), None);
         let shown = window.and_then(EditorWindow::run_until_closed);
         is_closed.store(true, Relaxed);
         instance.host().wake_main_thread();
-        (shown, attendant.join().unwrap_or(true))
+        shown
     });
-    if !has_sound {
-        // Stopping a client whose server has gone may never return.
-        std::mem::forget(sound);
+    if attendant.is_lost() {
         return Err(StandaloneError::SoundStopped);
     }
     shown.map_err(|error| StandaloneError::Window { cause: error.to_string() })
@@ -121,63 +144,51 @@ fn recall(
     Ok(())
 }
 
-/// Enough for every mode.
-fn channels_needed(document: &Document) -> usize {
-    let sides = Side::ALL.map(|side| document.count(side));
-    let ends = [document.input_channels(), document.output_channels()];
-    sides.into_iter().chain(ends).fold(2, usize::max)
-}
-
-fn start_sound(deck: &Arc<Deck>, setup: &Setup) -> Result<sound::Playing, SoundError> {
-    let device = || device::start(deck, setup);
-    match setup.backend {
-        Backend::Jack => jack_client::start(deck, setup),
-        Backend::Device => device(),
-        Backend::Dummy => Ok(sound::start_dummy(deck, setup)),
-        Backend::Auto => jack_client::start(deck, setup).or_else(|_| device()).or_else(|cause| {
-            let _ = writeln!(stderr(), "warning: {cause}");
-            complain(&deck.instance, ABSENT);
-            Ok(sound::start_dummy(deck, setup))
-        }),
-    }
-}
-
-/// Saves after each edit, so that a crash loses nothing, and says so when the callbacks stop. Says
-/// whether there was still sound at the end.
-fn attend(deck: &Deck, memory: &Path, edits: &Receiver<()>, is_closed: &AtomicBool) -> bool {
-    let instance = &deck.instance;
-    let mut has_sound = true;
+/// Saves after each edit, so that a crash loses nothing.
+fn serve(
+    attendant: &mut Attendant,
+    instance: &Instance,
+    asked: &Receiver<Request>,
+    is_closed: &AtomicBool,
+) {
     loop {
-        if edits.recv_timeout(PATIENCE) != Err(RecvTimeoutError::Timeout) {
-            while edits.try_recv().is_ok() {}
-            let is_last = is_closed.load(Relaxed);
-            remember(instance, memory);
-            if is_last {
-                return has_sound;
+        let first = asked.recv_timeout(ROUND).ok();
+        let is_last = is_closed.load(Relaxed);
+        let mut is_edited = is_last;
+        for request in first.into_iter().chain(asked.try_iter()) {
+            match request {
+                Request::Attend => is_edited = true,
+                Request::ListDevices => attendant.list_devices(),
+                Request::Use(choice) => {
+                    let saved = json::to_text(&choice);
+                    if attendant.take(choice) {
+                        remember(instance, AUDIO, saved.as_bytes());
+                    }
+                }
             }
-            continue;
         }
-        let has_played = deck.take_pulse();
-        if has_sound && !has_played {
-            complain(instance, STOPPED);
-        } else if has_played && instance.session.notice().as_deref() == Some(STOPPED) {
-            instance.session.set_notice(None);
+        if is_edited {
+            remember(instance, DOCUMENT, &instance.save());
         }
-        has_sound = has_played;
+        if is_last {
+            return attendant.finish();
+        }
+        attendant.attend();
     }
 }
 
-fn remember(instance: &Instance, memory: &Path) {
-    let folder = memory.parent().unwrap_or(memory);
-    let made = fs::create_dir_all(folder).in_file(folder);
-    if let Err(error) = made.and_then(|()| output::write(memory, &instance.save())) {
+fn remembered_choice() -> Option<Choice> {
+    let choice: Choice =
+        serde_json::from_slice(&fs::read(folders::data().join(AUDIO)).ok()?).ok()?;
+    let is_sound = choice.channels.is_none_or(|count| (1..=MAX_CHANNELS).contains(&count))
+        && choice.sample_rate.is_none_or(|rate| (8000..=768_000).contains(&rate));
+    is_sound.then_some(choice)
+}
+
+fn remember(instance: &Instance, name: &str, bytes: &[u8]) {
+    let folder = folders::data();
+    let made = fs::create_dir_all(&folder).in_file(&folder);
+    if let Err(error) = made.and_then(|()| output::write(&folder.join(name), bytes)) {
         instance.session.set_notice(Some(format!("This change will not be remembered. {error}")));
     }
-}
-
-/// In the window too, since a program that is started from a desktop has no terminal.
-fn complain(instance: &Instance, text: &str) {
-    let earlier = instance.session.notice().map_or(String::new(), |notice| notice + "\n");
-    instance.session.set_notice(Some(earlier + text));
-    let _ = writeln!(stderr(), "warning: {text}");
 }

@@ -7,8 +7,14 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
 use crate::choice::Choice;
-use crate::engine::Pace;
+use crate::editor::studio::{self, Output};
+use crate::engine::{CHUNK_FRAMES, Pace};
+use crate::jobs::playback::Feed;
+use crate::matrix::MAX_CHANNELS;
+use crate::planar::Planar;
 use crate::plugin::audio::HostAudio;
 use crate::plugin::instance::Instance;
 
@@ -39,6 +45,7 @@ const SYSTEM: &str = if cfg!(target_os = "macos") {
 };
 
 /// What the user asked of the audio.
+#[derive(Clone)]
 pub(crate) struct Setup {
     pub backend: Backend,
     pub inputs: Option<usize>,
@@ -50,6 +57,37 @@ pub(crate) struct Setup {
     pub output_device: Option<String>,
     /// A single port feeds every input.
     pub jack_sources: Vec<String>,
+}
+
+impl Setup {
+    /// The part of it that the window can change.
+    pub(super) fn choice(&self) -> studio::Choice {
+        let output = match self.backend {
+            Backend::Auto if self.output_device.is_none() => Output::Automatic,
+            Backend::Auto | Backend::Device => Output::Device(self.output_device.clone()),
+            Backend::Jack => Output::Jack,
+            Backend::Dummy => Output::Nothing,
+        };
+        let input = self.input_device.clone();
+        studio::Choice { output, input, sample_rate: self.sample_rate, channels: self.outputs }
+    }
+
+    pub(super) fn take(&mut self, choice: studio::Choice) {
+        if choice.channels != self.outputs {
+            self.inputs = choice.channels;
+            self.outputs = choice.channels;
+        }
+        (self.backend, self.output_device) = match choice.output {
+            // JACK has no use for an input device.
+            Output::Automatic if choice.input.is_some() => (Backend::Device, None),
+            Output::Automatic => (Backend::Auto, None),
+            Output::Jack => (Backend::Jack, None),
+            Output::Device(id) => (Backend::Device, id),
+            Output::Nothing => (Backend::Dummy, None),
+        };
+        self.input_device = choice.input;
+        self.sample_rate = choice.sample_rate;
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -67,27 +105,89 @@ pub(crate) enum SoundError {
 }
 
 /// The audio runs until this is dropped.
-pub(super) type Playing = Box<dyn Any>;
+pub(super) struct Playing {
+    /// That which is in use, and so never [`Backend::Auto`].
+    pub backend: Backend,
+    pub name: String,
+    pub _streams: Box<dyn Any + Send>,
+}
 
 /// The instance, as an audio system plays it.
 pub(super) struct Deck {
     pub instance: Arc<Instance>,
+    /// The callback only ever tries this lock, which is otherwise taken only between streams.
+    feed: Mutex<(Feed, Planar)>,
     pulse: AtomicBool,
 }
 
 impl Deck {
-    pub fn new(instance: Arc<Instance>) -> Self {
-        Self { instance, pulse: AtomicBool::new(false) }
+    pub fn new(instance: Arc<Instance>, feed: Feed) -> Self {
+        let feed = Mutex::new((feed, Planar::new(MAX_CHANNELS, CHUNK_FRAMES)));
+        Self { instance, feed, pulse: AtomicBool::new(false) }
+    }
+
+    /// Before a stream starts.
+    pub fn activate(&self, sample_rate: f64) {
+        self.instance.activate(sample_rate);
+        self.feed.lock().0.restart();
     }
 
     pub fn play(&self, audio: &mut impl HostAudio, frames: usize) {
         self.pulse.store(true, Relaxed);
-        self.instance.play(audio, 0..frames, Pace::Live);
+        let mut feed = self.feed.try_lock();
+        let Some((feed, buffer)) = feed.as_deref_mut().filter(|(feed, _)| !feed.is_idle()) else {
+            return self.instance.play(audio, 0..frames, Pace::Live);
+        };
+        for start in (0..frames).step_by(CHUNK_FRAMES) {
+            let length = CHUNK_FRAMES.min(frames - start);
+            buffer.with(
+                feed.width().max(audio.inputs()).clamp(1, MAX_CHANNELS),
+                length,
+                |inputs| {
+                    for (index, channel) in inputs.iter_mut().enumerate() {
+                        match index < audio.inputs() {
+                            true => audio.read(index, start, channel),
+                            false => channel.fill(0.0),
+                        }
+                    }
+                    feed.process(inputs);
+                    self.instance.play(
+                        &mut Fed { audio: &mut *audio, inputs },
+                        start..start + length,
+                        Pace::Live,
+                    );
+                },
+            );
+        }
     }
 
     /// Whether there has been a callback since the last call.
     pub fn take_pulse(&self) -> bool {
         self.pulse.swap(false, Relaxed)
+    }
+}
+
+/// One chunk of the system's audio, with other inputs.
+struct Fed<'a, 'b, A> {
+    audio: &'a mut A,
+    inputs: &'a [&'b mut [f32]],
+}
+
+impl<A: HostAudio> HostAudio for Fed<'_, '_, A> {
+    fn inputs(&self) -> usize {
+        self.inputs.len()
+    }
+
+    fn outputs(&self) -> usize {
+        self.audio.outputs()
+    }
+
+    fn read(&self, input: usize, _: usize, samples: &mut [f32]) {
+        samples.copy_from_slice(self.inputs[input]);
+    }
+
+    fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
+        self.audio.write(output, start, samples);
     }
 }
 
@@ -117,7 +217,7 @@ pub(super) fn start_dummy(deck: &Arc<Deck>, setup: &Setup) -> Playing {
     let frames = setup.period.unwrap_or(DEFAULT_PERIOD);
     let period = Duration::from_secs_f64(frames as f64 / rate);
     let mut silence = Silence { channels: deck.instance.session.bus_width() };
-    deck.instance.activate(rate);
+    deck.activate(rate);
     let (running, ended) = mpsc::channel::<()>();
     let deck = deck.clone();
     thread::spawn(move || {
@@ -128,5 +228,5 @@ pub(super) fn start_dummy(deck: &Arc<Deck>, setup: &Setup) -> Playing {
             rest = period.saturating_sub(start.elapsed());
         }
     });
-    Box::new(running)
+    Playing { backend: Backend::Dummy, name: "no device".into(), _streams: Box::new(running) }
 }

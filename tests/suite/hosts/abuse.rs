@@ -9,7 +9,7 @@ use crate::support::signals::*;
 use crate::support::waiting::wait_for;
 
 const EVERY_FIELD: &[u8] = include_bytes!("../../fixtures/state-v1.json");
-const AUTOMATED: [&str; 9] = [
+const AUTOMATED: [&str; 12] = [
     "Mode",
     "Normalise encode",
     "Boost limit",
@@ -19,6 +19,9 @@ const AUTOMATED: [&str; 9] = [
     "Filter dry/wet",
     "Opus bitrate per stream",
     "Slot 3",
+    "Yaw",
+    "Pitch",
+    "Roll",
 ];
 
 fn resident_megabytes() -> f64 {
@@ -34,7 +37,14 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
         .collect();
     folder.write("room.wav", &room);
     folder.write_at("cross.wav", &noise(4, 300), 44_100);
+    folder.put("cans.txt", "Filter: ON PK Fc 3000 Hz Gain -3 dB Q 2");
+    folder.run("dematrix correct seat.json --seat room.wav --phase mixed");
+    let every_stage = "--matrix ambisonic:1:5.1 --mode round-trip --opus paired --rotate 30,0,0 \
+                       --convolve room.wav --crossover 80 --output-trims -1,-2,0,0,0,0";
     let settings = [
+        &format!("{every_stage} --correction seat.json"),
+        &format!("{every_stage} --binaural sphere --correction cans.txt"),
+        "--input-layout ambix:1 --rotate 30,0,0 --binaural sphere",
         "--matrix 5.1-to-stereo --mode round-trip --opus paired",
         "--matrix ambisonic:1:sphere-64 --mode residual --opus separate --max-boost off",
         "--matrix mid-side --matrix-b identity:2 --convolve cross.wav --opus separate",

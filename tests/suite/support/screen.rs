@@ -12,7 +12,10 @@ pub type Point = (i16, i16);
 pub mod places {
     use super::Point;
 
-    pub const SPECTRUM_TAB: Point = (245, 18);
+    pub const MATRIX_TAB: Point = (95, 53);
+    pub const SPECTRUM_TAB: Point = (415, 53);
+    pub const CORRECT_JOB: Point = (590, 490);
+    pub const MEASURE: Point = (70, 209);
     pub const UNDO: Point = (877, 18);
     pub const TEST_SIGNAL: Point = (1005, 18);
     pub const PINK_NOISE: Point = (835, 71);

@@ -6,4 +6,5 @@ mod hiding;
 mod keys;
 mod labels;
 mod leaks;
+mod measuring;
 mod sizes;

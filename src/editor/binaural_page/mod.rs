@@ -1,0 +1,130 @@
+//! The Binaural page: the head, the rotation, and how well a sound field is fitted to the head.
+
+mod picture;
+mod settings;
+
+use egui::{Rect, Stroke, Ui};
+
+use super::background::Follower;
+use super::dialogs::Dialogs;
+use super::model::Model;
+use super::plot::{Axis, Plot};
+use super::theme::{self, GAP};
+use super::{Page, widgets};
+use crate::binaural::fit::Faithfulness;
+use crate::binaural::{self, Sources};
+use crate::document::headphones::HeadChoice;
+use crate::matrix::factory::label_or_number;
+
+pub(super) use self::settings::{switch, tell_guess};
+
+/// Nearer than this, a speaker has the response of its own direction.
+const EXACT_DEGREES: f64 = 0.05;
+
+#[derive(Default)]
+pub(super) struct BinauralPage {
+    fit: Follower<Question, Fit>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Question {
+    head: HeadChoice,
+    sources: Sources,
+    sample_rate: f64,
+}
+
+enum Fit {
+    Field { order: usize, faithfulness: Faithfulness },
+    Words(String),
+}
+
+impl Fit {
+    fn of(Question { head, sources, sample_rate }: &Question) -> Self {
+        let head = head.head_for(sources, *sample_rate);
+        let speakers = match sources {
+            Sources::Speakers(speakers) => speakers,
+            Sources::Field(_) if !head.is_dense() => {
+                let count = head.core().len();
+                return Self::Words(format!(
+                    "The scene is decoded to {count} of this head's directions, as if to speakers."
+                ));
+            }
+            Sources::Field(layout) => {
+                let order = layout.order_if_sound_field().expect("it is a sound field");
+                let field =
+                    binaural::of_field(&head, order, &mut |_| true).expect("nothing stops it");
+                return Self::Field { order, faithfulness: Faithfulness::of(&head, &field) };
+            }
+        };
+        let gaps = speakers
+            .iter()
+            .enumerate()
+            .filter_map(|(index, own)| Some((index, head.nearest(own.direction?).1)));
+        Self::Words(match gaps.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            None => String::new(),
+            Some((_, ..EXACT_DEGREES)) => "Each speaker plays through the head's own response for its direction, so there is nothing to fit.".into(),
+            Some((index, degrees)) => {
+                let labels: Vec<String> = speakers.iter().map(|own| own.label.clone()).collect();
+                let name = label_or_number(&labels, index);
+                format!("Each speaker plays through the nearest responses that the head has. The farthest from one is {name}, at {degrees:.0}°.")
+            }
+        })
+    }
+}
+
+impl BinauralPage {
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        self.fit.is_busy()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
+        let main = widgets::sidebar(ui, |ui| settings::show(ui, model, dialogs, page));
+        let snapshot = model.snapshot();
+        let document = &snapshot.document;
+        // As the engine has it, without the names that the host's bus lends.
+        let sources = model.session.document().sources_for_ears();
+        let (upper, lower) = main.split_top_bottom_at_fraction(0.56);
+        widgets::card(ui, "head", upper, |ui| picture::show(ui, model, &sources));
+        widgets::card(ui, "fit", lower.with_min_y(lower.top() + GAP), |ui| {
+            let Some(headphones) = document.headphones().filter(|_| document.is_binaural()) else {
+                let text = match document.is_on_headphones() {
+                    true => {
+                        "With no head, the first two channels go to the headphones as they are."
+                    }
+                    false => {
+                        "You are listening on speakers. Press Headphones, at the top, to switch."
+                    }
+                };
+                ui.centered_and_justified(|ui| ui.weak(text));
+                return;
+            };
+            let question = Question {
+                head: headphones.head.clone(),
+                sources,
+                sample_rate: model.session.sample_rate(),
+            };
+            self.fit.follow(ui.ctx(), &question, Fit::of);
+            match self.fit.latest() {
+                Some(Fit::Field { order, faithfulness }) => {
+                    ui.horizontal(|ui| {
+                        let tip = "How far a source's level at the ears is from this head's own, over all directions. A higher order comes closer.";
+                        let figure = format!("{:.1} dB", faithfulness.overall_db());
+                        widgets::figure(ui, &format!("Level error at order {order}"), &figure, tip);
+                    });
+                    plot(ui, ui.available_rect_before_wrap(), faithfulness);
+                }
+                Some(Fit::Words(text)) => drop(ui.centered_and_justified(|ui| ui.weak(text))),
+                None => drop(ui.centered_and_justified(|ui| ui.weak("Working…"))),
+            }
+        });
+    }
+}
+
+fn plot(ui: &Ui, area: Rect, Faithfulness { bands }: &Faithfulness) {
+    let top = bands.iter().map(|&(_, db)| db + 1.0).fold(4.0, f64::max).ceil();
+    let plot =
+        Plot::new(area, Axis { from: 180.0, to: 18_000.0, log: true }, Axis::linear(0.0, top));
+    plot.paint_axes(ui.painter(), "Hz", "dB; lower is better");
+    plot.paint_line(ui.painter(), bands.iter().copied(), Stroke::new(1.6, theme::ACCENT));
+}

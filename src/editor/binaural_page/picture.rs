@@ -1,0 +1,76 @@
+//! The listener from above, among the speakers or in the scene, which can be dragged round.
+
+use egui::{Align2, CursorIcon, Painter, Pos2, Sense, Stroke, Ui, Vec2, vec2};
+
+use crate::binaural::Sources;
+use crate::document::controls::Control;
+use crate::editor::model::Model;
+use crate::editor::{theme, widgets};
+use crate::matrix::factory::label_or_number;
+use crate::spatial::sphere::{self, Vector};
+
+const MARGIN: f32 = 20.0;
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
+    let snapshot = model.snapshot();
+    let area = ui.max_rect();
+    let (centre, radius) = (area.center(), area.height() / 2.0 - MARGIN);
+    let painter = ui.painter().clone();
+    let place = |own: &Vector| centre - radius * vec2(own.y as f32, own.x as f32);
+    let caption =
+        |place, anchor, text| painter.text(place, anchor, text, theme::small(), theme::DIM);
+    painter.circle(centre, radius, theme::WELL, Stroke::new(1.0, theme::LINE));
+    caption(area.left_top(), Align2::LEFT_TOP, "From above");
+    head(&painter, centre, 0.17 * radius);
+
+    if let Sources::Speakers(speakers) = sources {
+        let labels: Vec<String> = speakers.iter().map(|own| own.label.clone()).collect();
+        for (index, speaker) in speakers.iter().enumerate() {
+            if let Some(direction) = speaker.direction {
+                spot(
+                    &painter,
+                    place(&sphere::unit(direction)),
+                    &label_or_number(&labels, index),
+                    theme::POSITIVE,
+                );
+            }
+        }
+    }
+    if !snapshot.document.can_rotate() {
+        return;
+    }
+    caption(area.right_top(), Align2::RIGHT_TOP, "Drag to turn the scene");
+    let angles = snapshot.document.controls.angles();
+    let marks = [
+        ("Left", Vector::y()),
+        ("Right", -Vector::y()),
+        ("Back", -Vector::x()),
+        ("Front", Vector::x()),
+    ];
+    for (name, unit) in marks {
+        let colour = if name == "Front" { theme::ACCENT } else { theme::DIM };
+        spot(&painter, place(&angles.turn(&unit)), name, colour);
+    }
+    let circle = egui::Rect::from_center_size(centre, Vec2::splat(2.0 * (radius + MARGIN)));
+    let response = ui.interact(circle, ui.make_persistent_id("scene"), Sense::DRAG);
+    let response = widgets::named(response, "Scene").on_hover_cursor(CursorIcon::Grab);
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
+    {
+        let azimuth = |place: Pos2| (centre.x - place.x).atan2(centre.y - place.y).to_degrees();
+        let yaw = angles.yaw as f32 + azimuth(pointer) - azimuth(pointer - response.drag_delta());
+        model.set_control(Control::Yaw, (yaw + 180.0).rem_euclid(360.0) - 180.0);
+    }
+}
+
+fn spot(painter: &Painter, place: Pos2, name: &str, colour: egui::Color32) {
+    painter.circle_filled(place, 5.0, colour);
+    painter.text(place - vec2(0.0, 7.0), Align2::CENTER_BOTTOM, name, theme::small(), colour);
+}
+
+fn head(painter: &Painter, centre: Pos2, size: f32) {
+    for part in [vec2(-1.0, 0.05), vec2(1.0, 0.05), vec2(0.0, -1.0)] {
+        painter.circle_filled(centre + size * part, 0.22 * size, theme::DIM);
+    }
+    painter.circle(centre, size, theme::RAISED, Stroke::new(1.0, theme::DIM));
+}

@@ -1,0 +1,89 @@
+//! Choosing the standalone's audio device.
+
+use std::time::Duration;
+
+use egui::Ui;
+
+use crate::editor::model::Model;
+use crate::editor::studio::{Output, Request, Sound, Studio};
+use crate::editor::theme;
+use crate::editor::widgets::{self, action};
+
+const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+const CHANNELS: [usize; 11] = [1, 2, 4, 6, 8, 12, 16, 24, 32, 36, 64];
+
+pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
+    // The devices are listed and opened on another thread.
+    ui.ctx().request_repaint_after(Duration::from_millis(200));
+    let Sound { choice: before, running, outputs, inputs, .. } = studio.sound.lock().clone();
+    let mut choice = before.clone();
+    let fixed = [
+        (Output::Automatic, "Automatic"),
+        (Output::Jack, "JACK"),
+        (Output::Device(None), "The system's default"),
+    ];
+    let devices = outputs.into_iter().map(|own| (Output::Device(Some(own.id)), own.name));
+    let all = fixed.into_iter().map(|(own, name)| (own, name.into())).chain(devices);
+    menu(ui, "Output", &mut choice.output, all.chain([(Output::Nothing, "None".into())]));
+
+    ui.add_enabled_ui(!matches!(choice.output, Output::Jack | Output::Nothing), |ui| {
+        let devices = inputs.into_iter().map(|own| (Some(own.id), own.name));
+        menu(ui, "Input", &mut choice.input, [(None, "None".into())].into_iter().chain(devices));
+    });
+    let rates = RATES.map(|rate| (Some(rate), format!("{rate} Hz")));
+    menu(
+        ui,
+        "Sample rate",
+        &mut choice.sample_rate,
+        [(None, "Automatic".into())].into_iter().chain(rates),
+    );
+    let counts = CHANNELS.map(|count| (Some(count), count.to_string()));
+    menu(
+        ui,
+        "Channels",
+        &mut choice.channels,
+        [(None, "As many as are needed".into())].into_iter().chain(counts),
+    );
+    ui.weak("JACK sets its own rate, and its ports are connected in JACK.");
+
+    ui.separator();
+    let reconnects = ui.horizontal(|ui| {
+        match running {
+            Some(name) => {
+                ui.label(format!("Playing on {name} at {} Hz.", model.session.sample_rate()))
+            }
+            None => ui.colored_label(
+                theme::WARNING,
+                "There is no sound. Choose another output, or reconnect.",
+            ),
+        };
+        widgets::from_right(ui, |ui| action(ui, "Reconnect", "Open the device again"))
+    });
+    if choice.input.is_some() && choice.input != before.input {
+        model.session.measuring.set_input_muted(true);
+    }
+    if reconnects.inner || choice != before {
+        studio.sound.lock().choice = choice.clone();
+        studio.ask(Request::Use(choice));
+    }
+}
+
+fn menu<T: Clone + PartialEq>(
+    ui: &mut Ui,
+    title: &str,
+    value: &mut T,
+    options: impl Iterator<Item = (T, String)>,
+) {
+    let (values, names): (Vec<T>, Vec<String>) = options.unzip();
+    let mut options: Vec<_> =
+        names.iter().enumerate().map(|(index, name)| (index, &**name, "")).collect();
+    // One from the command line, or one that has been unplugged.
+    let mut chosen = values.iter().position(|own| own == value).unwrap_or(values.len());
+    options.extend((chosen == values.len()).then_some((chosen, "As it was set", "")));
+    ui.horizontal(|ui| {
+        let label = widgets::column_caption(ui, title);
+        if widgets::menu_after(ui, &label, &mut chosen, &options) {
+            *value = values[chosen].clone();
+        }
+    });
+}

@@ -1,0 +1,62 @@
+//! How the two grids share the page.
+
+use egui::{CursorIcon, Rect, Sense, Stroke, Ui};
+
+use crate::editor::theme::{self, GAP};
+use crate::editor::widgets;
+
+const NARROWEST: f32 = 220.0;
+const GRIP_HEIGHT: f32 = 36.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shown {
+    Encode,
+    Both,
+    Decode,
+}
+
+pub(super) struct Divider {
+    pub shown: Shown,
+    /// The encode's, of the width.
+    share: f32,
+}
+
+impl Default for Divider {
+    fn default() -> Self {
+        Self { shown: Shown::Both, share: 0.5 }
+    }
+}
+
+impl Divider {
+    /// That of the encode, and that of the decode.
+    pub fn panes(&mut self, ui: &Ui, area: Rect) -> [Option<Rect>; 2] {
+        match self.shown {
+            Shown::Encode => return [Some(area), None],
+            Shown::Decode => return [None, Some(area)],
+            Shown::Both => {}
+        }
+        let place = |share: f32| {
+            area.left() + (share * area.width()).clamp(NARROWEST, area.width() - NARROWEST)
+        };
+        let gap = Rect::from_x_y_ranges(
+            place(self.share) - GAP / 2.0..=place(self.share) + GAP / 2.0,
+            area.y_range(),
+        );
+        let response =
+            ui.interact(gap, ui.make_persistent_id("divider"), Sense::CLICK | Sense::DRAG);
+        let response =
+            widgets::named(response, "Divider").on_hover_cursor(CursorIcon::ResizeHorizontal);
+        if response.double_clicked() {
+            self.share = Self::default().share;
+        } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged())
+        {
+            self.share = (pointer.x - area.left()) / area.width();
+        }
+        let x = place(self.share).round();
+        let colour =
+            if response.hovered() || response.dragged() { theme::ACCENT } else { theme::LINE };
+        let grip = area.center().y - GRIP_HEIGHT / 2.0..=area.center().y + GRIP_HEIGHT / 2.0;
+        ui.painter().vline(x, grip, Stroke::new(2.0, colour));
+        [Some(area.with_max_x(x - GAP / 2.0)), Some(area.with_min_x(x + GAP / 2.0))]
+    }
+}

@@ -1,0 +1,109 @@
+use super::*;
+use crate::document::{Decoder, Mode};
+use crate::editor::Page;
+use crate::engine::test_signal::Waveform;
+use crate::filter::prepare::Action;
+use crate::formats::audio;
+use crate::layout::Layout;
+
+fn on_bus(width: usize) -> Rig {
+    let mut rig = Rig::with(Document::default());
+    rig.session.set_bus(Bus::unlabelled(width, width));
+    rig.click("Start");
+    rig
+}
+
+#[test]
+fn a_new_instance_offers_the_jobs_and_a_project_shows_its_grid() {
+    let page =
+        |document| Editor::new(Session::new(document).unwrap(), Arc::new(Recorder::default())).page;
+    let project = crate::formats::open("mid-side").unwrap().0;
+    assert_eq!([page(Document::default()), page(project.clone())], [Page::Start, Page::Matrix]);
+    let mut rig = on_bus(2);
+    rig.session.load(project).unwrap();
+    rig.settle();
+    assert_eq!(rig.editor().page, Page::Matrix);
+}
+
+#[test]
+fn each_job_lands_ready_to_play() {
+    let mut rig = on_bus(2);
+    rig.click("Route or downmix channels > stereo-to-mono");
+    assert_eq!(rig.document().output_channels(), 1);
+
+    let mut rig = on_bus(9);
+    rig.click("Decode to my speakers > 7.1");
+    let document = rig.document();
+    assert!(
+        matches!(document.decoder, Decoder::Optimized(_)) && document.controls.mode == Mode::Decode
+    );
+    assert_eq!((document.input_channels(), document.output_channels()), (9, 8));
+
+    let mut rig = on_bus(2);
+    let path = rig.folder.path().join("Presets/cable.wav");
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    audio::write_whole(&path, 48_000, vec![vec![1.0, 0.5]], false).unwrap();
+    rig.click("Undo a response > cable.wav > Open");
+    assert_eq!(rig.document().filter().unwrap().settings.action, Action::Deconvolve);
+}
+
+#[test]
+fn the_headphones_job_names_the_input_and_its_switch_goes_back_to_the_speakers() {
+    let mut rig = on_bus(16);
+    rig.click("Listen on headphones");
+    assert_eq!(rig.document().input_layout(), Layout::Ambix { order: 3 });
+    rig.assert_shows("Level error at order 3");
+    rig.fill("Yaw", "90");
+    assert_eq!(rig.session.control(Control::Yaw), 90.0);
+    rig.click("Matrix > Rotate > Ambisonics, order 3 > 5.1");
+    assert_eq!((rig.document().input_channels(), rig.document().output_channels()), (6, 2));
+    rig.click("Headphones");
+    rig.assert_plays("identity:6");
+}
+
+#[test]
+fn either_grid_can_have_more_of_the_page_or_all_of_it() {
+    let mut rig = Rig::new("hadamard:64");
+    rig.settle();
+    let left = |rig: &Rig| rig.editor().matrix.left.geometry.body.center().x;
+    let before = left(&rig);
+    let divider = rig.find("Divider").rect().center();
+    rig.drag(divider, divider + vec2(200.0, 0.0), Modifiers::NONE);
+    assert!((left(&rig) - before - 100.0).abs() < 3.0);
+    rig.click("Left");
+    assert!(rig.ui.query_by_label("Decode grid").is_none() && left(&rig) > before + 250.0);
+
+    rig.click_cell(63, 63, Modifiers::NONE);
+    for _ in 0..6 {
+        rig.click("+");
+        let geometry = rig.editor().matrix.left.geometry;
+        assert!(geometry.body.expand(1.0).contains_rect(geometry.rect((63, 63))));
+    }
+}
+
+#[test]
+fn presets_can_be_stepped_through_and_a_change_is_marked() {
+    let mut rig = Rig::new("mid-side");
+    let first = rig.document();
+    rig.fill("Gain", "-6");
+    rig.assert_shows("• ");
+    rig.click("Next preset");
+    assert!(rig.document().a != first.a && rig.ui.query_by_label_contains("• ").is_none());
+    let notice = rig.find("The output gain is still -6 dB").rect();
+    assert!(notice.bottom() < rig.find("Rank ").rect().top());
+    rig.click("Previous preset");
+    assert_eq!(rig.document().a, first.a);
+}
+
+#[test]
+fn noise_on_all_channels_is_each_ones_own_and_as_loud_as_one() {
+    let mut rig = Rig::new("identity:4");
+    rig.click("Test signal > Pink noise > All at once");
+    assert_eq!(rig.session.test_signal.waveform(), Waveform::PinkNoise);
+    let mut audio = vec![vec![0.0; 96_000]; 4];
+    rig.play(&mut audio);
+    let product =
+        |a: usize, b: usize| audio[a].iter().zip(&audio[b]).map(|(x, y)| x * y).sum::<f32>() / 96e3;
+    assert!((0..4).all(|own| (product(own, own) / 0.00125 - 1.0).abs() < 0.15));
+    assert!(product(0, 3).abs() < 1e-4);
+}

@@ -1,0 +1,144 @@
+//! The standalone's bar: what plays, where in it, and on which device.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{Button, Slider, Ui, vec2};
+
+use super::binaural_page;
+use super::dialogs::{Dialogs, sequel};
+use super::model::Model;
+use super::studio::{Request, Studio};
+use super::widgets::{self, action, lamp};
+use crate::formats::output;
+use crate::jobs::observer::Collector;
+use crate::jobs::playback::{Playback, Source};
+use crate::jobs::{self, RenderOptions, headphones};
+
+const REDRAW: Duration = Duration::from_millis(100);
+
+pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio: &Arc<Studio>) {
+    let playback = &studio.playback;
+    let source = playback.source();
+    model.add_notes(playback.take_notes());
+    if playback.is_playing() {
+        ui.ctx().request_repaint_after(REDRAW);
+    }
+    ui.horizontal(|ui| {
+        let (text, tip) = match (&source, playback.is_playing()) {
+            (_, true) => ("Pause", "Stop here"),
+            (Source::Input, _) => ("Play", "Play the built-in scene"),
+            _ => ("Play", "Play from here"),
+        };
+        let button =
+            ui.add(Button::new(text).selected(!playback.is_playing()).min_size(vec2(58.0, 0.0)));
+        match button.on_hover_text(tip).clicked() {
+            true if source == Source::Input => playback.choose(Source::Scene),
+            true => playback.set_playing(!playback.is_playing()),
+            false => {}
+        }
+        sources(ui, dialogs, studio, &source);
+        widgets::from_right(ui, |ui| {
+            let has_sound = studio.sound.lock().running.is_some();
+            let device = lamp(if has_sound { "Audio device…" } else { "No sound…" }, !has_sound);
+            if ui
+                .add(device)
+                .on_hover_text("Choose the device, its rate and its channels")
+                .clicked()
+            {
+                dialogs.sound(studio);
+            }
+            if let Source::File { path, .. } = &source
+                && action(ui, "Render…", "Write the whole file as you hear it")
+            {
+                render(ui, model, dialogs, path.clone());
+            }
+            if source != Source::Input {
+                position(ui, playback);
+            }
+        });
+    });
+}
+
+fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Source) {
+    ui.spacing_mut().item_spacing.x = 2.0;
+    ui.add_space(4.0);
+    for (own, name, tip) in [
+        (Source::Input, "Input", "Play what comes from the audio device or from JACK"),
+        (Source::Scene, "Scene", "A note from each channel or direction in turn"),
+    ] {
+        if ui.add(Button::new(name).selected(*source == own)).on_hover_text(tip).clicked() {
+            studio.playback.choose(own);
+        }
+    }
+    let name = match source {
+        Source::File { path, .. } => output::stem(path).chars().take(24).collect(),
+        _ => "Audio file".to_owned(),
+    };
+    let button = Button::new(name + "…").selected(matches!(source, Source::File { .. }));
+    if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
+        let studio = studio.clone();
+        dialogs.choose(ui.ctx(), "Play a file", None, move |path| {
+            let source = Source::open(&path)?;
+            sequel(move |model, _, _| play_file(model, &studio, source))
+        });
+    }
+    ui.spacing_mut().item_spacing.x = 6.0;
+}
+
+fn play_file(model: &mut Model, studio: &Studio, source: Source) {
+    let mut guess = None;
+    if let Source::File { info, .. } = &source {
+        model.edit(|document| guess = headphones::follow_file(document, &info.layout));
+    }
+    binaural_page::tell_guess(model, guess);
+    studio.playback.choose(source);
+    // It may need more channels.
+    studio.ask(Request::Attend);
+}
+
+/// From the right.
+fn position(ui: &mut Ui, playback: &Playback) {
+    let mut loops = playback.loops();
+    if ui.checkbox(&mut loops, "Loop").changed() {
+        playback.set_loops(loops);
+    }
+    let clock = |seconds: f64| format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60);
+    let mut seconds = playback.seconds();
+    let length = playback.length_seconds();
+    ui.monospace(format!("{} / {}", clock(seconds), length.map_or("?".into(), clock)));
+    ui.spacing_mut().slider_width = (ui.available_width() - 12.0).max(40.0);
+    // Some files do not say how long they are until they have been played.
+    let end = length.unwrap_or(seconds + 60.0);
+    let slider =
+        Slider::new(&mut seconds, 0.0..=end).show_value(false).smart_aim(false).trailing_fill(true);
+    let slider = widgets::named(ui.add(slider.clamping(egui::SliderClamping::Edits)), "Position");
+    let is_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
+    if slider.changed() && (is_moved || !slider.is_pointer_button_down_on()) {
+        playback.seek(seconds);
+    }
+}
+
+fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
+    let document = model.session.document();
+    let name = format!("{} rendered.wav", output::stem(&input));
+    dialogs.choose(ui.ctx(), "Render to a file", Some(name), move |path| {
+        sequel(move |_, dialogs, context| {
+            dialogs.work_long(context, "Rendering…", move |progress| {
+                let mut collector = Collector::new(progress);
+                let rendered = jobs::render(
+                    &input,
+                    &path,
+                    &document,
+                    &RenderOptions::for_path(&path),
+                    &mut collector,
+                );
+                rendered.map_err(|error| error.to_string())?;
+                let notes =
+                    [vec![format!("Saved {}", path.display())], collector.warnings].concat();
+                sequel(move |model, _, _| model.add_notes(notes))
+            });
+        })
+    });
+}

@@ -1,0 +1,36 @@
+//! Heads in files: SOFA, and HeSuVi's WAV.
+
+mod hesuvi;
+mod sofa;
+mod variables;
+
+use std::path::{Path, PathBuf};
+
+use super::response::single::is_audio;
+use super::{Context, Error, Warnings, naming, text};
+use crate::binaural::head::Head;
+
+/// Where libmysofa puts the head that it comes with.
+const SYSTEM_HEADS: [&str; 3] = [
+    "/usr/share/libmysofa/default.sofa",
+    "/usr/local/share/libmysofa/default.sofa",
+    "/opt/homebrew/share/libmysofa/default.sofa",
+];
+
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> {
+    if !text::peek(path, 8).starts_with(variables::MAGIC) {
+        return match is_audio(path) {
+            true => hesuvi::read(path, warnings),
+            false => Err("this is neither a SOFA file nor a HeSuVi WAV").in_file(path),
+        };
+    }
+    let mut found = Vec::new();
+    let head = sofa::read(path, &mut found).in_file(path)?;
+    warnings.extend(naming(path, &found));
+    Ok(head)
+}
+
+pub(crate) fn of_system() -> Option<PathBuf> {
+    // Its real name says whose head it is.
+    SYSTEM_HEADS.iter().find_map(|path| std::fs::canonicalize(path).ok())
+}

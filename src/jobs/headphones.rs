@@ -1,0 +1,94 @@
+//! Putting a document on headphones, and taking it off again.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::counted;
+use crate::binaural::Sources;
+use crate::document::Document;
+use crate::document::headphones::{HeadChoice, Headphones};
+use crate::engine::report::list;
+use crate::formats::{self, Warnings, head};
+use crate::layout::Layout;
+use crate::matrix::factory::label_or_number;
+
+pub(crate) fn read_head(
+    path: &Path,
+    warnings: &mut Warnings,
+) -> Result<HeadChoice, formats::Error> {
+    Ok(HeadChoice::Measured(Arc::new(head::read(path, warnings)?)))
+}
+
+/// With no `head` it keeps the last, or else takes the computed one.
+pub(crate) fn put_on(document: &mut Document, head: Option<HeadChoice>) {
+    let last = document.headphones().map(|headphones| headphones.head.clone());
+    document.stages.set(Some(Headphones { off: false, head: head.or(last).unwrap_or_default() }));
+}
+
+pub(crate) fn take_off(document: &mut Document) {
+    document.stages.get_mut::<Headphones>().into_iter().for_each(|own| own.off = true);
+}
+
+/// Gives names to the channels of a document that passes them through unnamed, by what the `input`
+/// says or else by their number. Says so if it had to guess.
+pub(crate) fn name_channels(document: &mut Document, input: &Layout) -> Option<String> {
+    let side = document.controls.mode.sides().to;
+    let passes =
+        document.follows_bus || document.a.is_diagonal() && document.a.rows() == input.channels();
+    if !passes || !document.layout(side).is_unknown() || document.placed_side().is_some() {
+        return None;
+    }
+    let is_open =
+        input.is_unknown() || !input.is_sound_field() && input.order_if_sound_field().is_some();
+    let guess = Layout::likeliest(input.channels()).filter(|_| is_open);
+    let known = guess.as_ref().unwrap_or(input);
+    if known.is_unknown() {
+        return None;
+    }
+    say_what_channels_are(document, known);
+    let channels = counted(input.channels(), "channel");
+    guess
+        .filter(|own| own.channels() > 2)
+        .map(|guess| format!("the {channels} are taken as {guess}"))
+}
+
+/// Has a document that only passes its channels to the head take those of another file. Says so if
+/// it had to guess what they are.
+pub(crate) fn follow_file(document: &mut Document, layout: &Layout) -> Option<String> {
+    if !document.is_binaural() || !document.only_passes() || document.filter().is_some() {
+        return None;
+    }
+    document.follows_bus = true;
+    document.fit_bus(layout.channels());
+    name_channels(document, layout)
+}
+
+/// Those that the matrix gives. One that only passes them takes their number too.
+pub(crate) fn say_what_channels_are(document: &mut Document, layout: &Layout) {
+    let side = document.controls.mode.sides().to;
+    if document.only_passes() && document.filter().is_none_or(|filter| filter.widths().is_none()) {
+        document.follows_bus = true;
+        document.name_channels(layout);
+    } else if document.count(side) == layout.channels() {
+        document.set_labels(side, layout.labels());
+    }
+}
+
+/// Says which channels the ears will not get.
+pub(crate) fn unheard(sources: &Sources) -> Option<String> {
+    let Sources::Speakers(all) = sources else { return None };
+    let labels: Vec<String> = all.iter().map(|speaker| speaker.label.clone()).collect();
+    let silent = sources.without_direction();
+    let named = list(silent.iter().map(|&channel| label_or_number(&labels, channel)));
+    match silent.len() {
+        0 => None,
+        count if count == all.len() => Some(format!(
+            "none of the {} has a direction, so a head cannot place them",
+            counted(count, "channel")
+        )),
+        1 => Some(format!("channel {named} has no direction, so it is not heard on headphones")),
+        _ => {
+            Some(format!("channels {named} have no direction, so they are not heard on headphones"))
+        }
+    }
+}

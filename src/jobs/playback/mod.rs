@@ -1,0 +1,186 @@
+//! Playing a file or the built-in scene in place of the standalone's input.
+//!
+//! A thread reads ahead into a ring of blocks, and the callback's [`Feed`] takes them from there.
+
+mod feed;
+mod reading;
+mod scene;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::thread::{self, JoinHandle};
+
+use atomic_float::AtomicF64;
+use parking_lot::Mutex;
+use rtrb::RingBuffer;
+
+pub(crate) use self::feed::Feed;
+use crate::engine::Session;
+use crate::formats::audio::{Info, Reader};
+use crate::formats::{self, Context};
+use crate::layout::Layout;
+use crate::matrix::MAX_CHANNELS;
+
+const BLOCK_FRAMES: usize = 128;
+/// More than the longest period.
+const BLOCKS: usize = 192;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source {
+    /// Whatever the audio system brings.
+    Input,
+    Scene,
+    File {
+        path: PathBuf,
+        info: Info,
+    },
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self, formats::Error> {
+        if path.exists() && !path.is_file() {
+            return Err("only a file can be played, since it may be read again").in_file(path);
+        }
+        Ok(Self::File { path: path.into(), info: Reader::open(path)?.info })
+    }
+
+    /// `None` for the input. The scene can be anything, and is best as Ambisonics.
+    pub fn layout(&self) -> Option<Layout> {
+        match self {
+            Self::Input => None,
+            Self::Scene => Some(Layout::Ambix { order: 3 }),
+            Self::File { info, .. } => Some(info.layout.clone()),
+        }
+    }
+}
+
+struct Block {
+    /// The [`State::epoch`] that it was read for.
+    epoch: u64,
+    /// Of its start, within the source.
+    seconds: f64,
+    /// Zero marks the end of the source.
+    frames: usize,
+    width: usize,
+    channels: [[f32; BLOCK_FRAMES]; MAX_CHANNELS],
+}
+
+/// Shared by the window, the reading thread and the callback.
+struct State {
+    /// The source, and where in it the latest epoch starts.
+    cue: Mutex<(Source, f64)>,
+    /// Raised by whatever outdates the blocks that are waiting.
+    epoch: AtomicU64,
+    replaces_input: AtomicBool,
+    is_playing: AtomicBool,
+    loops: AtomicBool,
+    is_closing: AtomicBool,
+    seconds: AtomicF64,
+    /// Zero until it is known.
+    length_seconds: AtomicF64,
+    /// What the reading thread has to tell the user.
+    notes: Mutex<Vec<String>>,
+}
+
+impl State {
+    fn cue(&self, source: Option<Source>, seconds: f64) {
+        let mut cue = self.cue.lock();
+        if let Some(source) = source {
+            cue.0 = source;
+        }
+        cue.1 = seconds;
+        self.seconds.store(seconds, Relaxed);
+        self.epoch.fetch_add(1, Relaxed);
+    }
+}
+
+pub(crate) struct Playback {
+    state: Arc<State>,
+    session: Arc<Session>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Playback {
+    pub fn start(session: &Arc<Session>) -> (Self, Feed) {
+        let state = Arc::new(State {
+            cue: Mutex::new((Source::Input, 0.0)),
+            epoch: AtomicU64::new(0),
+            replaces_input: AtomicBool::new(false),
+            is_playing: AtomicBool::new(false),
+            loops: AtomicBool::new(true),
+            is_closing: AtomicBool::new(false),
+            seconds: AtomicF64::new(0.0),
+            length_seconds: AtomicF64::new(0.0),
+            notes: Mutex::default(),
+        });
+        let (producer, consumer) = RingBuffer::new(BLOCKS);
+        let read = {
+            let (state, session) = (state.clone(), session.clone());
+            move || reading::run(&state, &session, producer)
+        };
+        let thread = thread::Builder::new().name("dematrix playback".into()).spawn(read).ok();
+        let feed = Feed::new(state.clone(), session.clone(), consumer);
+        (Self { state, session: session.clone(), thread }, feed)
+    }
+
+    pub fn source(&self) -> Source {
+        self.state.cue.lock().0.clone()
+    }
+
+    /// It plays from its start.
+    pub fn choose(&self, source: Source) {
+        let replaces_input = source != Source::Input;
+        self.state.length_seconds.store(0.0, Relaxed);
+        self.state.cue(Some(source), 0.0);
+        self.state.replaces_input.store(replaces_input, Relaxed);
+        self.set_playing(replaces_input);
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.state.is_playing.load(Relaxed)
+    }
+
+    pub fn set_playing(&self, is_playing: bool) {
+        if is_playing {
+            // This keeps any microphone out by itself.
+            self.session.measuring.set_input_muted(false);
+        }
+        self.state.is_playing.store(is_playing, Relaxed);
+    }
+
+    pub fn loops(&self) -> bool {
+        self.state.loops.load(Relaxed)
+    }
+
+    pub fn set_loops(&self, loops: bool) {
+        self.state.loops.store(loops, Relaxed);
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.state.seconds.load(Relaxed)
+    }
+
+    pub fn length_seconds(&self) -> Option<f64> {
+        Some(self.state.length_seconds.load(Relaxed)).filter(|&seconds| seconds > 0.0)
+    }
+
+    pub fn seek(&self, seconds: f64) {
+        self.state.cue(None, seconds);
+    }
+
+    pub fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut self.state.notes.lock())
+    }
+}
+
+impl Drop for Playback {
+    fn drop(&mut self) {
+        self.state.is_closing.store(true, Relaxed);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,190 @@
+//! Keeping the standalone's audio running, on the device and at the width that are wanted.
+
+use std::io::{Write, stderr};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::sound::{self, Backend, Deck, Playing, Setup, SoundError};
+use super::{device, jack_client};
+use crate::document::{Document, Side};
+use crate::editor::studio::{Choice, Studio};
+use crate::engine::session::Bus;
+use crate::jobs::playback::Source;
+use crate::plugin::instance::Instance;
+
+/// Longer than the longest period, 16,384 frames at 8 kHz.
+const PATIENCE: Duration = Duration::from_millis(2500);
+
+const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could \
+                      not be opened. Choose another under Audio device.";
+const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. It \
+                       will start again when that is back, or you can choose another.";
+
+pub(super) struct Attendant {
+    deck: Arc<Deck>,
+    studio: Arc<Studio>,
+    setup: Setup,
+    playing: Option<Playing>,
+    /// The audio system that has gone, and is tried again and again.
+    lost: Option<Backend>,
+    /// As it was asked for. A device may have fewer channels.
+    bus: Bus,
+    last_pulse: Instant,
+}
+
+impl Attendant {
+    pub fn start(deck: Arc<Deck>, studio: Arc<Studio>, setup: Setup) -> Result<Self, SoundError> {
+        studio.sound.lock().choice = setup.choice();
+        let bus = Bus::unlabelled(0, 0);
+        let mut attendant = Self {
+            deck,
+            studio,
+            setup,
+            playing: None,
+            lost: None,
+            bus,
+            last_pulse: Instant::now(),
+        };
+        match attendant.connect(attendant.setup.backend) {
+            Err(cause) if attendant.setup.backend == Backend::Auto => {
+                let _ = writeln!(stderr(), "warning: {cause}");
+                complain(&attendant.deck.instance, ABSENT);
+                attendant.connect(Backend::Dummy)?;
+            }
+            outcome => outcome?,
+        }
+        Ok(attendant)
+    }
+
+    /// Whether the sound has stopped, and not come back.
+    pub fn is_lost(&self) -> bool {
+        self.lost.is_some()
+    }
+
+    pub fn list_devices(&self) {
+        let [outputs, inputs] = device::list();
+        let mut sound = self.studio.sound.lock();
+        sound.outputs = outputs;
+        sound.inputs = inputs;
+    }
+
+    /// Says whether it plays.
+    pub fn take(&mut self, choice: Choice) -> bool {
+        self.setup.take(choice);
+        self.deck.instance.session.set_notice(None);
+        self.reconnect(self.setup.backend)
+    }
+
+    /// From time to time, and after each edit.
+    pub fn attend(&mut self) {
+        if self.deck.take_pulse() {
+            self.last_pulse = Instant::now();
+        }
+        let is_silent = self.last_pulse.elapsed() > PATIENCE;
+        let wanted = self.wanted_bus();
+        let is_narrow = wanted.input.channels() > self.bus.input.channels()
+            || wanted.output.channels() > self.bus.output.channels();
+        match (self.lost, self.playing.as_ref().map(|playing| playing.backend)) {
+            (Some(backend), _) if is_silent => self.try_again(backend),
+            (None, Some(backend)) if is_silent => {
+                complain(&self.deck.instance, STOPPED);
+                self.lost = Some(backend);
+                self.stop();
+            }
+            (None, Some(backend)) if is_narrow => drop(self.reconnect(backend)),
+            _ => {}
+        }
+    }
+
+    /// Stops the audio. A system that has only just gone must not hold that up.
+    pub fn finish(&mut self) {
+        let backend = self.playing.as_ref().map(|playing| playing.backend);
+        self.deck.take_pulse();
+        let start = Instant::now();
+        while backend == Some(Backend::Jack) && !self.is_lost() && !self.deck.take_pulse() {
+            self.lost = backend.filter(|_| start.elapsed() > PATIENCE);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        self.stop();
+    }
+
+    fn try_again(&mut self, backend: Backend) {
+        let session = self.deck.instance.session.clone();
+        if self.connect(backend).is_ok()
+            && session.notice().is_some_and(|own| own.ends_with(STOPPED))
+        {
+            session.set_notice(None);
+        }
+    }
+
+    /// If that fails the meters still move.
+    fn reconnect(&mut self, backend: Backend) -> bool {
+        let Err(cause) = self.connect(backend) else { return true };
+        complain(
+            &self.deck.instance,
+            &format!("There is no sound: {cause}. Choose another audio device."),
+        );
+        self.connect(Backend::Dummy).expect("it needs no device");
+        false
+    }
+
+    fn stop(&mut self) {
+        let playing = self.playing.take();
+        // Stopping a client whose server has gone may never return.
+        if self.lost == Some(Backend::Jack) {
+            std::mem::forget(playing);
+        }
+        self.studio.sound.lock().running = None;
+    }
+
+    fn connect(&mut self, backend: Backend) -> Result<(), SoundError> {
+        self.stop();
+        self.last_pulse = Instant::now();
+        self.bus = self.wanted_bus();
+        let Self { deck, setup, .. } = self;
+        deck.instance.session.set_bus(self.bus.clone());
+        let playing = match backend {
+            Backend::Jack => jack_client::start(deck, setup)?,
+            Backend::Device => device::start(deck, setup)?,
+            Backend::Dummy => sound::start_dummy(deck, setup),
+            Backend::Auto => {
+                jack_client::start(deck, setup).or_else(|_| device::start(deck, setup))?
+            }
+        };
+        let mut sound = self.studio.sound.lock();
+        let is_wanted = playing.backend != Backend::Dummy || setup.backend == Backend::Dummy;
+        sound.running = is_wanted.then(|| playing.name.clone());
+        sound.has_input = playing.backend == Backend::Jack
+            || playing.backend == Backend::Device && setup.input_device.is_some();
+        self.playing = Some(playing);
+        self.lost = None;
+        self.last_pulse = Instant::now();
+        Ok(())
+    }
+
+    fn wanted_bus(&self) -> Bus {
+        let played = match self.studio.playback.source() {
+            Source::File { info, .. } => info.channels,
+            _ => 0,
+        };
+        let needed = channels_needed(&self.deck.instance.session.document()).max(played);
+        Bus::unlabelled(self.setup.inputs.unwrap_or(needed), self.setup.outputs.unwrap_or(needed))
+    }
+}
+
+/// Enough for every mode. One that follows the bus needs none in particular.
+fn channels_needed(document: &Document) -> usize {
+    if document.follows_bus && document.filter().is_none() {
+        return document.correction().and_then(|own| own.source.speakers()).unwrap_or(2);
+    }
+    let sides = Side::ALL.map(|side| document.count(side));
+    let ends = [document.input_channels(), document.output_channels()];
+    sides.into_iter().chain(ends).fold(2, usize::max)
+}
+
+/// In the window too, since a program that is started from a desktop has no terminal.
+pub(super) fn complain(instance: &Instance, text: &str) {
+    let earlier = instance.session.notice().map_or(String::new(), |notice| notice + "\n");
+    instance.session.set_notice(Some(earlier + text));
+    let _ = writeln!(stderr(), "warning: {text}");
+}

@@ -1,0 +1,95 @@
+//! Turning a sound field.
+//!
+//! A turn about the vertical axis only mixes pairs of channels. One fixed matrix passes each axis
+//! on to the next, so three rounds of that and such a turn give any rotation, with no solving.
+
+use std::ops::Range;
+
+use super::sphere::{self, Vector};
+use crate::matrix::ambisonics::{self, MAX_ORDER};
+
+/// The most channels of one degree.
+const WIDEST: usize = 2 * MAX_ORDER + 1;
+
+/// In degrees. A source in front goes left with yaw and up with pitch, and one on the left goes up
+/// with roll. Roll comes first, and yaw last.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Angles {
+    pub yaw: f64,
+    pub pitch: f64,
+    pub roll: f64,
+}
+
+impl Angles {
+    pub fn turn(self, source: &Vector) -> Vector {
+        let Self { yaw, pitch, roll } = self;
+        let [yaw, pitch, roll] = [yaw, pitch, roll].map(f64::to_radians);
+        nalgebra::Rotation3::from_euler_angles(roll, -pitch, yaw) * source
+    }
+}
+
+/// Channels mix only with those of their own degree, so a rotation is a square block for each.
+pub(crate) fn degrees(order: usize) -> impl Iterator<Item = Range<usize>> {
+    (1..=order).map(|degree| degree * degree..ambisonics::channels(degree))
+}
+
+/// How many gains the blocks have.
+pub(crate) fn gain_count(order: usize) -> usize {
+    degrees(order).map(|channels| channels.len().pow(2)).sum()
+}
+
+#[derive(Clone)]
+pub(crate) struct Rotator {
+    /// For each degree, row by row: what takes a source from (x, y, z) to (y, z, x).
+    cycles: Vec<Vec<f64>>,
+}
+
+impl Rotator {
+    pub fn new(order: usize) -> Self {
+        let sources = sphere::even(4 * WIDEST);
+        let cycled: Vec<Vector> =
+            sources.iter().map(|own| Vector::new(own.y, own.z, own.x)).collect();
+        let [from, to] = [sources, cycled].map(|sources| sphere::harmonics(&sources, order));
+        let block = |channels: Range<usize>| {
+            let [from, to] = [&from, &to].map(|all| all.columns_range(channels.clone()));
+            let normal =
+                from.tr_mul(&from).cholesky().expect("even sources tell the harmonics apart");
+            // This is the transpose, and is stored by columns.
+            normal.solve(&from.tr_mul(&to)).as_slice().to_vec()
+        };
+        Self { cycles: degrees(order).map(block).collect() }
+    }
+
+    /// Fills `gains` block by block, and row by row. It does not allocate.
+    pub fn fill(&self, angles: Angles, mut gains: &mut [f32]) {
+        let turns = [angles.roll, -angles.pitch, angles.yaw].map(|angle| {
+            std::array::from_fn::<_, MAX_ORDER, _>(|index| {
+                ((index + 1) as f64 * angle.to_radians()).sin_cos()
+            })
+        });
+        for (degree, cycle) in (1..).zip(&self.cycles) {
+            let width = 2 * degree + 1;
+            let mut rows = [[0.0; WIDEST]; WIDEST];
+            (0..width).for_each(|row| rows[row][row] = 1.0);
+            for turn in &turns {
+                let before = std::mem::replace(&mut rows, [[0.0; WIDEST]; WIDEST]);
+                for (row, weights) in rows.iter_mut().zip(cycle.chunks(width)) {
+                    for (weight, other) in weights.iter().zip(&before) {
+                        row.iter_mut().zip(other).for_each(|(sum, gain)| *sum += weight * gain);
+                    }
+                }
+                for (step, &(sine, cosine)) in (1..=degree).zip(turn) {
+                    let [across, along] = [rows[degree - step], rows[degree + step]];
+                    rows[degree + step] =
+                        std::array::from_fn(|at| cosine * along[at] - sine * across[at]);
+                    rows[degree - step] =
+                        std::array::from_fn(|at| cosine * across[at] + sine * along[at]);
+                }
+            }
+            let (block, rest) = std::mem::take(&mut gains).split_at_mut(width * width);
+            let found = rows.iter().flat_map(|row| &row[..width]);
+            block.iter_mut().zip(found).for_each(|(gain, &found)| *gain = found as f32);
+            gains = rest;
+        }
+    }
+}

@@ -1,29 +1,23 @@
 //! The convolver against zita-convolver and fft-convolver, and the design against scipy.
 
 use std::path::Path;
-use std::process::Command;
 use std::sync::Arc;
 
 use dematrix::engine::{Engine, Session};
 use fft_convolver::TwoStageFFTConvolver;
 
 use crate::measure::*;
-
-const SECONDS: usize = 30;
+use crate::zita::{Load, SECONDS, Zita};
 
 pub fn run() {
     let folder = scratch();
     let folder = folder.path();
-    let mut compile = Command::new("g++");
-    succeed(
-        compile
-            .args(["-O2", &beside("zita.cpp"), "-lzita-convolver", "-o"])
-            .arg(folder.join("zita")),
-    );
+    let zita = Zita::build(folder);
     for (channels, taps, block, matrix) in
         [(2, 65_536, 64, false), (16, 16_384, 128, false), (8, 8192, 128, true)]
     {
-        convolution(folder, channels, taps, block, matrix);
+        let load = Load { inputs: channels, outputs: channels, is_matrix: matrix, taps, block };
+        convolution(folder, &zita, load);
     }
     silence(folder);
     design(folder);
@@ -34,11 +28,12 @@ fn engine(folder: &Path, channels: usize, paths: usize, taps: &[f32]) -> Engine 
     write_wav(&folder.join("ir.wav"), paths, taps);
     let settings = format!("preset p.json --convolve ir.wav --matrix identity:{channels}");
     succeed(dematrix().current_dir(folder).args(settings.split(' ')));
-    let (document, _) = dematrix::formats::open(folder.join("p.json").to_str().unwrap()).unwrap();
+    let document = open(&folder.join("p.json"));
     Engine::new(&Session::new(document).unwrap(), 48_000.0)
 }
 
-fn convolution(folder: &Path, channels: usize, taps: usize, block: usize, matrix: bool) {
+fn convolution(folder: &Path, zita: &Zita, load: Load) {
+    let Load { inputs: channels, is_matrix: matrix, taps, block, .. } = load;
     let paths = if matrix { channels * channels } else { channels };
     let responses = noise(paths, taps);
     let input = noise(channels, block);
@@ -46,10 +41,7 @@ fn convolution(folder: &Path, channels: usize, taps: usize, block: usize, matrix
     let times = callback_times(&mut engine, &input, block, SECONDS);
     let ours: f64 = times.iter().sum();
 
-    let arguments =
-        [channels, taps, block, matrix.into(), SECONDS].map(|number| number.to_string());
-    let zita: f64 =
-        succeed(Command::new(folder.join("zita")).args(arguments)).0.trim().parse().unwrap();
+    let zita = zita.seconds(load);
     let convolver = |response| {
         let mut convolver = TwoStageFFTConvolver::<f32>::default();
         convolver.init_default(block, response).unwrap();
@@ -69,7 +61,7 @@ fn convolution(folder: &Path, channels: usize, taps: usize, block: usize, matrix
         "{channels}{} × {taps} taps, block {block}",
         if matrix { "×8 matrix" } else { " channels" }
     );
-    let load = |seconds: f64| format!("{:.2}% of a core", 100.0 * seconds / SECONDS as f64);
+    let load = |seconds: f64| share_of_core(seconds, SECONDS);
     for (name, peer) in [("zita-convolver", zita), ("fft-convolver", other)] {
         report(
             &case,
@@ -106,7 +98,8 @@ fn design(folder: &Path) {
     );
     let [own] = race(5, 1, [&mut || drop(succeed(&mut ours))]);
     succeed(dematrix().current_dir(folder).args(["render", &room, "float.wav"]));
-    let [peer, difference] = python(folder, "solve_toeplitz.py float.wav g.wav")[..] else {
+    let [peer, difference] = python(folder, "solve_toeplitz.py", &["float.wav", "g.wav"])[..]
+    else {
         panic!()
     };
     let text =
@@ -126,7 +119,7 @@ fn activation(folder: &Path) {
     write_wav(&folder.join("ir.wav"), 16, &noise(16, 48_000));
     let settings = "preset p.json --deconvolve ir.wav --taps 65536 --matrix identity:16";
     succeed(dematrix().current_dir(folder).args(settings.split(' ')));
-    let (document, _) = dematrix::formats::open(folder.join("p.json").to_str().unwrap()).unwrap();
+    let document = open(&folder.join("p.json"));
     // A session keeps its designs, so each case gets a new one.
     let session = || Session::new(document.clone()).unwrap();
     let time_one = |activate: fn(&Arc<Session>, f64) -> Engine, session: &Arc<Session>| {

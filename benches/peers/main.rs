@@ -1,5 +1,7 @@
 //! Each speed target, measured beside its peer in the same run. `cargo xtask bench` runs it.
 
+mod binaural;
+mod correction;
 mod decoders;
 mod editor;
 mod filter;
@@ -9,6 +11,7 @@ mod opus;
 mod pfb;
 mod render;
 mod responses;
+mod zita;
 
 fn main() {
     let filter =
@@ -20,6 +23,8 @@ fn main() {
         ("decoders", decoders::run),
         ("editor", editor::run),
         ("filter", filter::run),
+        ("correction", correction::run),
+        ("binaural", binaural::run),
         ("pfb", pfb::run),
         ("opus", opus::run),
     ];

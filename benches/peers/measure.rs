@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use dematrix::engine::Engine;
+use dematrix::engine::{Document, Engine};
 
 pub fn seconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
@@ -38,6 +38,10 @@ pub fn time(seconds: f64) -> String {
         ..0.1 => format!("{:.2} ms", seconds * 1e3),
         _ => format!("{seconds:.3} s"),
     }
+}
+
+pub fn share_of_core(seconds: f64, audio_seconds: usize) -> String {
+    format!("{:.2}% of a core", 100.0 * seconds / audio_seconds as f64)
 }
 
 pub enum Target {
@@ -80,6 +84,10 @@ pub fn megabytes(command: &Command) -> f64 {
     succeed(&mut timed).1.lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
 }
 
+pub fn open(preset: &Path) -> Document {
+    dematrix::formats::open(preset.to_str().unwrap()).unwrap().0
+}
+
 pub fn scratch() -> tempfile::TempDir {
     tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap()
 }
@@ -100,11 +108,9 @@ pub fn data(name: &str) -> Option<String> {
 }
 
 /// Runs one of the benchmark's scripts, and gives the numbers that it prints.
-pub fn python(folder: &Path, line: &str) -> Vec<f64> {
-    let (script, arguments) = line.split_once(' ').unwrap();
+pub fn python(folder: &Path, script: &str, arguments: &[&str]) -> Vec<f64> {
     let mut python = Command::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/../venv/bin/python"));
-    let (numbers, _) =
-        succeed(python.current_dir(folder).arg(beside(script)).args(arguments.split(' ')));
+    let (numbers, _) = succeed(python.current_dir(folder).arg(beside(script)).args(arguments));
     numbers.split_whitespace().map(|number| number.parse().unwrap()).collect()
 }
 

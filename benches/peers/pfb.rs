@@ -11,7 +11,8 @@ pub fn run() {
     live();
     let folder = scratch();
     let (short, error_db) = offline(folder.path(), 60);
-    let [analysis, inversion, peer_error_db] = python(folder.path(), "baseband_pfb.py in.wav")[..]
+    let [analysis, inversion, peer_error_db] =
+        python(folder.path(), "baseband_pfb.py", &["in.wav"])[..]
     else {
         panic!()
     };

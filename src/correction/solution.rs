@@ -107,7 +107,9 @@ impl Solution {
                 members.map(|own| joint.filter(own, latency, length, sample_rate)).collect();
             let offset_db =
                 self.speakers[plan.together[0]].as_ref().map_or(0.0, |own| own.offset_db);
-            scale_within(&mut fft, &mut filters, offset_db, plan.max_boost_db);
+            // Their peaks are narrow enough to fall between the bins of the other transform.
+            let mut fine = Fft::at_least(8 * length);
+            scale_within(&mut fine, &mut filters, offset_db, plan.max_boost_db);
             plan.together.iter().zip(filters).for_each(|(&speaker, taps)| paths[speaker] = taps);
         }
         Bank { paths, inputs: None }

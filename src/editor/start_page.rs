@@ -33,7 +33,7 @@ const JOBS: [Job; 5] = [
         title: "Route or downmix channels",
         detail: "Take a standard downmix or conversion, or draw your own on the grid",
         page: Page::Matrix,
-        begin: |context, _, dialogs| dialogs.library(context, Target::A),
+        begin: |context, _, dialogs| dialogs.downmixes(context),
     },
     Job {
         title: "Decode to my speakers",

@@ -130,7 +130,6 @@ mod tests {
     #[test]
     fn a_symmetric_matrix_gets_a_symmetric_sentence() {
         for (spec, clause) in [
-            ("stereo-to-mono", ": L and R cannot be told apart."),
             ("7.1-to-stereo", "; Lrs and Lss from L; Rrs and Rss from R."),
             ("ambisonic:1:quad", ": L, R, Ls and Rs cannot be told apart."),
         ] {

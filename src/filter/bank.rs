@@ -2,6 +2,9 @@
 
 use crate::matrix::gain::power_to_db;
 
+/// A response's sound begins at the first tap within 30 dB of its peak.
+pub(crate) const ONSET_SHARE: f32 = 0.03;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bank {
     /// For a matrix, all the outputs of the first input come first. They may differ in length.

@@ -12,8 +12,6 @@ use crate::choice::choice;
 use crate::matrix::gain::format_db;
 use crate::toeplitz::Progress;
 
-/// A response's sound begins at the first tap within 30 dB of its peak.
-pub(crate) const ONSET_SHARE: f32 = 0.03;
 /// What automatic trimming leaves before the onset.
 const PRE_ROLL_MS: f64 = 1.0;
 const AUDIBLE_PRE_ECHO_DB: f64 = -45.0;
@@ -197,7 +195,7 @@ impl Filter {
 
     /// The samples, at the response's own rate, that pass before its sound begins.
     pub fn onset(&self) -> usize {
-        bank::onset(&self.kept(), ONSET_SHARE)
+        bank::onset(&self.kept(), bank::ONSET_SHARE)
     }
 
     /// The trim that removes the delay: all leading zeros, and any noise up to just before the
@@ -205,7 +203,7 @@ impl Filter {
     pub fn automatic_trim_ms(&self) -> f64 {
         let paths = self.response.paths(self.settings.layout);
         let before_onset =
-            bank::onset(&paths, ONSET_SHARE).saturating_sub(self.frames(PRE_ROLL_MS));
+            bank::onset(&paths, bank::ONSET_SHARE).saturating_sub(self.frames(PRE_ROLL_MS));
         bank::onset(&paths, 0.0).max(before_onset) as f64 * 1000.0
             / f64::from(self.response.sample_rate())
     }

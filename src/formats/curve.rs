@@ -95,7 +95,7 @@ impl Row {
 
 /// With any unit, and any mark between thousands that cannot be a decimal one.
 fn number(cell: &str) -> Option<f64> {
-    let lower = cell.trim().to_lowercase();
+    let lower = cell.trim().trim_end_matches(',').to_lowercase();
     let bare = lower.trim_end_matches("db").trim_end_matches("hz").trim_start_matches('\'');
     let (bare, scale) =
         bare.trim_end().strip_suffix('k').map_or((bare, 1.0), |rest| (rest, 1000.0));

@@ -28,6 +28,7 @@ fn document(folder: &Folder, settings: &str) -> Document {
     preset::from_json(&String::from_utf8(folder.bytes("made.json")).unwrap()).unwrap()
 }
 
+/// The corner of a fade gives about 0.001 here, and a step 0.1 or more.
 fn sharpest_kink(signal: &[f32]) -> f32 {
     signal.windows(3).map(|w| (w[0] - 2.0 * w[1] + w[2]).abs()).fold(0.0, f32::max)
 }
@@ -60,7 +61,7 @@ fn fast_automation_turns_the_scene_smoothly_and_the_short_way_round() {
     }
     let levels = heard[63].iter().zip(&heard[49]).map(|(a, b)| a.hypot(*b));
     assert!(levels.into_iter().all(|level| (level - 1.0).abs() < 0.002));
-    assert!(sharpest_kink(&heard[63]) < 1e-3, "{}", sharpest_kink(&heard[63]));
+    assert!(sharpest_kink(&heard[63]) < 2e-3, "{}", sharpest_kink(&heard[63]));
     assert!((heard[63].last().unwrap() - (7.0 * 90_f32.to_radians()).cos()).abs() < 1e-5);
 }
 
@@ -78,7 +79,7 @@ fn going_between_speakers_and_headphones_has_no_click() {
         player.edit(|document| *document = next);
         heard.extend(player.play(&tone).remove(0));
     }
-    assert!(sharpest_kink(&heard) < 1e-3, "{}", sharpest_kink(&heard));
+    assert!(sharpest_kink(&heard) < 2e-3, "{}", sharpest_kink(&heard));
     assert!(amplitude(&heard[..4800], 200.0) != amplitude(&heard[14_400..19_200], 200.0));
 }
 

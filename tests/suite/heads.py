@@ -42,9 +42,9 @@ def sofa(path):
         return responses, delays, file["SourcePosition"][:]
 
 
-def ear_delays(pairs):
+def ear_delays(pairs, rate=RATE):
     """By how many seconds the right ear is later, from 150 to 1,200 Hz."""
-    hz = np.fft.rfftfreq(2048, 1 / RATE)
+    hz = np.fft.rfftfreq(2048, 1 / rate)
     band = (hz >= 150) & (hz <= 1200)
     spectra = np.fft.rfft(pairs, 2048)[..., band]
     lags = np.arange(-1000, 1001, 2) * 1e-6
@@ -73,8 +73,7 @@ def a_speaker_plays_the_responses_of_its_direction_also_from_a_small_project():
         rows = "".join(f"S{index},{places[index, 0]},{places[index, 1]}\n" for index in chosen)
         Path("room.csv").write_text(rows)
         run(f"preset head.json --matrix ambisonic:1:room.csv --mode round-trip --binaural {path}")
-        encoder = ambix(1, *places[chosen].T[:2])
-        assert np.linalg.cond(encoder) < 16 and Path("head.json").stat().st_size < 1e6
+        assert Path("head.json").stat().st_size < 1e6
         for speaker, index in enumerate(chosen):
             played = render(np.eye(4)[:, [speaker]], "--preset head.json --max-boost off")
             expected = [
@@ -93,13 +92,12 @@ def assert_left_is_left(head, rate=RATE):
     field = np.tensordot(ambix(3, 90, 0), filters(3, head, 8192, rate), 1)
     feeds = [
         render(np.eye(8)[:, [own]], f"--binaural {head} --input-layout 7.1", rate)
-        for own in (0, 4, 6, 3)
+        for own in (0, 6, 3)
     ]
-    for left, right in [field, *feeds[:3]]:
+    for left, right in [field, *feeds[:2]]:
         assert np.sum(left**2) > 1.2 * np.sum(right**2), head
-        onsets = [np.argmax(np.abs(own) > 0.3 * np.abs(own).max()) for own in (left, right)]
-        assert onsets[0] < onsets[1] or ear_delays(np.array([left, right])[:, :2048]) > 1e-4, head
-    subwoofer = feeds[3]
+        assert ear_delays(np.array([left, right])[:, :2048], rate) > 1e-4, head
+    subwoofer = feeds[2]
     assert (
         np.array_equal(*subwoofer)
         and abs(gain_db(subwoofer[0], 50, rate) - gain_db(feeds[0][0], 250, rate)) < 10

@@ -36,9 +36,7 @@ fn every_recipe_runs_and_does_what_it_says() {
     let speaker = |n: i32| format!("S{n},{},{}\n", n * 137 % 360, n * 7 - 70);
     folder.put("speakers.csv", (0..20).map(speaker).collect::<String>());
 
-    for line in
-        RECIPES.lines().filter(|line| line.starts_with("dematrix "))
-    {
+    for line in RECIPES.lines().filter(|line| line.starts_with("dematrix ")) {
         folder.run(line);
         if line.contains("sweep generate") {
             record_seats(&folder);
@@ -72,7 +70,8 @@ fn every_recipe_runs_and_does_what_it_says() {
     let source = noise(1, 9600).remove(0);
     let scaled = |gain: &f32| source.iter().map(|sample| gain * sample).collect();
     folder.write("film.wav", &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0].iter().map(scaled).collect());
-    folder.write("ambix.wav", &[1.0, 0.0, 0.0, 1.0].iter().map(scaled).collect());
+    let front: [f32; 16] = std::array::from_fn(|acn| f32::from(acn == 0 || acn == 3));
+    folder.write("ambix.wav", &front.iter().map(scaled).collect());
     RECIPES.lines().filter(|line| line.contains("-ears.wav")).for_each(|line| _ = folder.run(line));
     for ears in ["film-ears.wav", "turned-ears.wav"].map(|name| folder.read(name)) {
         assert!(ears.len() == 2 && energy(&ears[0]) > 3.0 * energy(&ears[1]));

@@ -40,6 +40,7 @@ pub const BENCH: &[&str] = &[
     "g++",
     "libzita-convolver-dev",
     "libfftw3-dev",
+    "drc",
 ];
 /// With Windows's own threads, which need no libwinpthread.
 pub const MINGW: &[&str] = &["gcc-mingw-w64-x86-64-win32", "g++-mingw-w64-x86-64-win32"];

@@ -16,56 +16,114 @@ const SMALLEST_SIZE: [u32; 2] = [960, 620];
 struct Scene {
     name: &'static str,
     settings: &'static str,
-    /// What the user does before the picture, as xdotool steps. `NOISE` starts the test signal.
-    steps: &'static str,
+    /// Where its page's tab is, from the left.
+    tab: u32,
+    signal: Signal,
     in_manual: bool,
 }
 
+#[derive(PartialEq)]
+enum Signal {
+    Silence,
+    BuiltInScene,
+    Noise,
+}
+
+mod tab {
+    pub const START: u32 = 34;
+    pub const MATRIX: u32 = 94;
+    pub const SPEAKERS: u32 = 158;
+    pub const CORRECT: u32 = 226;
+    pub const BINAURAL: u32 = 291;
+    pub const FILTER: u32 = 350;
+    pub const SPECTRUM: u32 = 413;
+    pub const CODEC: u32 = 478;
+}
+
 const SCENES: &[Scene] = &[
-    Scene { name: "2x2", settings: "--matrix mid-side", steps: "", in_manual: false },
+    Scene {
+        name: "start",
+        settings: "--gain 0",
+        tab: tab::START,
+        signal: Signal::Silence,
+        in_manual: true,
+    },
+    Scene {
+        name: "2x2",
+        settings: "--matrix mid-side",
+        tab: tab::MATRIX,
+        signal: Signal::Silence,
+        in_manual: false,
+    },
     Scene {
         name: "downmix",
-        settings: "--matrix 5.1-to-stereo --mode round-trip",
-        steps: "",
+        settings: "--matrix 5.1-to-stereo",
+        tab: tab::MATRIX,
+        signal: Signal::Noise,
         in_manual: true,
     },
     Scene {
         name: "16x16",
         settings: "--matrix ambisonic:3:sphere-16 --normalize columns",
-        steps: "mousemove 330 330",
-        in_manual: true,
-    },
-    Scene {
-        name: "filter",
-        settings: "--deconvolve room.wav --taps 8192",
-        steps: "mousemove 185 18; click 1; sleep 1; mousemove 2000 1500",
-        in_manual: true,
-    },
-    Scene {
-        name: "spectrum",
-        settings: "--deconvolve room.wav --taps 8192",
-        steps: "mousemove 245 18; click 1; NOISE; sleep 6; mousemove \
-                600 300",
-        in_manual: true,
-    },
-    Scene {
-        name: "codec",
-        settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
-        steps: "mousemove 310 18; click 1; NOISE; sleep 2; mousemove \
-                2000 1500",
+        tab: tab::MATRIX,
+        signal: Signal::BuiltInScene,
         in_manual: true,
     },
     Scene {
         name: "speakers",
         settings: "--speakers 7.1.4 --input-layout ambix:3 --crossover 80 --distances \
                    2.6,2.6,2.4,2.9,2.2,2.2,1.8,1.8,2.3,2.3,2.1,2.1",
-        steps: "mousemove 375 18; click 1; sleep 2; mousemove 2000 1500",
+        tab: tab::SPEAKERS,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
+        name: "correct",
+        settings: "--correction room.json",
+        tab: tab::CORRECT,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
+        name: "binaural",
+        settings: "--input-layout ambix:3 --binaural sphere --rotate 30",
+        tab: tab::BINAURAL,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
+        name: "binaural-5.1",
+        settings: "--input-layout 5.1 --binaural sphere",
+        tab: tab::BINAURAL,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
+        name: "filter",
+        settings: "--deconvolve middle.wav --taps 8192",
+        tab: tab::FILTER,
+        signal: Signal::Silence,
+        in_manual: true,
+    },
+    Scene {
+        name: "spectrum",
+        settings: "--deconvolve middle.wav --taps 8192",
+        tab: tab::SPECTRUM,
+        signal: Signal::Noise,
+        in_manual: true,
+    },
+    Scene {
+        name: "codec",
+        settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
+        tab: tab::CODEC,
+        signal: Signal::Noise,
         in_manual: true,
     },
     Scene {
         name: "64x64",
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
-        steps: "mousemove 330 330",
+        tab: tab::MATRIX,
+        signal: Signal::Silence,
         in_manual: false,
     },
 ];
@@ -83,7 +141,11 @@ pub fn run() -> Result<()> {
     let folder = shell::target()?.join("screenshots");
     fs::create_dir_all(folder.join("Dematrix"))?;
     fs::create_dir_all("docs/images")?;
-    write_room(&folder.join("room.wav"))?;
+    for (seat, reflection) in [("left", 170), ("middle", 200), ("right", 260)] {
+        write_room(&folder.join(format!("{seat}.wav")), reflection)?;
+    }
+    let correct = "correct room.json --tilt -0.5 --seat left.wav middle.wav right.wav";
+    shell::run(dematrix()?.current_dir(&folder).args(correct.split(' ')))?;
     let display = Display::start();
     for scene in SCENES {
         let picture = folder.join(format!("{}.png", scene.name));
@@ -119,16 +181,23 @@ fn take(
     let fields = document.strip_prefix('{').context("a preset is a JSON object")?;
     fs::write(&memory, format!("{{\"view\": {{\"size\": {size:?}}},{fields}"))?;
 
-    let (_program, window) =
-        display.open(dematrix()?.args(["--backend", "dummy"]).env("XDG_DATA_HOME", folder));
-    let [menu, pink] = [175, 345].map(|from_right| size[0] - from_right);
-    let noise = format!(
-        "mousemove {menu} 18; click 1; sleep 0.5; mousemove {pink} 71; click 1; key Escape"
-    );
-    display.perform(&format!(
-        "mousemove 2000 1500; sleep 0.5; {}",
-        scene.steps.replace("NOISE", &noise)
-    ));
+    let mut live = dematrix()?;
+    live.args(["--backend", "dummy"]).env("XDG_DATA_HOME", folder);
+    if scene.signal == Signal::BuiltInScene {
+        live.args(["--play", "scene"]);
+    }
+    let (_program, window) = display.open(&mut live);
+    let click = |x: u32, y: u32| display.perform(&format!("mousemove {x} {y}; sleep 0.3; click 1"));
+    display.perform("mousemove 2000 1500; sleep 0.5");
+    click(scene.tab, 53);
+    if scene.signal == Signal::Noise {
+        // The menu, pink noise, and all channels at once.
+        for (from_right, y) in [(175, 18), (345, 71), (200, 112)] {
+            click(size[0] - from_right, y);
+        }
+        display.perform("key Escape; sleep 4");
+    }
+    display.perform("mousemove 2000 1500; sleep 2");
     shell::run(
         Command::new("import")
             .args(["-display", &display.name, "-window", &window, "-strip"])
@@ -137,7 +206,7 @@ fn take(
 }
 
 /// A made-up loudspeaker in a small room: a direct sound, three resonances and a reflection.
-fn write_room(path: &Path) -> Result<()> {
+fn write_room(path: &Path, reflection: usize) -> Result<()> {
     let mut file = hound::WavWriter::create(path, crate::demo::float_format(1))?;
     for frame in 0..9600 {
         let time = (frame as f32 - 48.0) / 48_000.0;
@@ -149,7 +218,9 @@ fn write_room(path: &Path) -> Result<()> {
             .iter()
             .sum();
         file.write_sample(
-            f32::from(time >= 0.0) * rings + f32::from(frame == 48) + 0.3 * f32::from(frame == 200),
+            f32::from(time >= 0.0) * rings
+                + f32::from(frame == 48)
+                + 0.3 * f32::from(frame == reflection),
         )?;
     }
     Ok(file.finalize()?)

@@ -28,6 +28,12 @@ pub(super) struct Library {
 }
 
 impl Library {
+    pub fn of_downmixes() -> Self {
+        let mut groups = FAMILIES.chunk_by(|a, b| a.group == b.group);
+        let group = groups.position(|group| group[0].group == "Surround");
+        Self { group: group.expect("the factory has that group"), presets: None }
+    }
+
     pub fn show(
         &mut self,
         ui: &mut Ui,

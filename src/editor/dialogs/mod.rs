@@ -112,6 +112,11 @@ impl Dialogs {
         self.open = Some(Dialog::Library(Library::default(), target));
     }
 
+    pub fn downmixes(&mut self, context: &Context) {
+        self.list(context, self.presets.clone());
+        self.open = Some(Dialog::Library(Library::of_downmixes(), Target::A));
+    }
+
     pub fn open(&mut self, context: &Context, target: Target) {
         self.choose(context, "Open", None, move |path| target.read(&path));
     }

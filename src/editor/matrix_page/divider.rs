@@ -1,9 +1,8 @@
 //! How the two grids share the page.
 
-use egui::{CursorIcon, Rect, Sense, Stroke, Ui};
+use egui::{CursorIcon, Rect, Role, Sense, Stroke, Ui, WidgetInfo};
 
 use crate::editor::theme::{self, GAP};
-use crate::editor::widgets;
 
 const NARROWEST: f32 = 220.0;
 const GRIP_HEIGHT: f32 = 36.0;
@@ -44,8 +43,8 @@ impl Divider {
         );
         let response =
             ui.interact(gap, ui.make_persistent_id("divider"), Sense::CLICK | Sense::DRAG);
-        let response =
-            widgets::named(response, "Divider").on_hover_cursor(CursorIcon::ResizeHorizontal);
+        response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Divider"));
+        let response = response.on_hover_cursor(CursorIcon::ResizeHorizontal);
         if response.double_clicked() {
             self.share = Self::default().share;
         } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged())

@@ -81,7 +81,7 @@ fn freeze_tilt_peak_hold_and_averaging_act_on_the_picture() {
 #[test]
 fn a_tone_is_drawn_at_full_level_at_the_largest_size_however_few_the_pixels() {
     let mut rig = Rig::new("identity:2");
-    rig.click("Spectrum > Channels > 8192 > Plain FFT");
+    rig.click("Spectrum > Bins > 8192 > Plain FFT");
     rig.play_tones([(10_000.0, 1.0); 2]);
     let page = &rig.editor().spectrum;
     let levels = rig.editor().spectrum.traces.average_db(0);

@@ -27,9 +27,9 @@ fn a_new_instance_offers_the_jobs_and_a_project_shows_its_grid() {
 
 #[test]
 fn each_job_lands_ready_to_play() {
-    let mut rig = on_bus(2);
-    rig.click("Route or downmix channels > stereo-to-mono");
-    assert_eq!(rig.document().output_channels(), 1);
+    let mut rig = on_bus(6);
+    rig.click("Route or downmix channels > 5.1-to-stereo");
+    assert_eq!(rig.document().output_channels(), 2);
 
     let mut rig = on_bus(9);
     rig.click("Decode to my speakers > 7.1");

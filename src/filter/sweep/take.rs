@@ -1,8 +1,7 @@
 //! One response in a deconvolution: where it starts and ends, and how clear it is.
 
 use super::deconvolution::{Deconvolution, block_powers};
-use crate::filter::bank::{self, median};
-use crate::filter::prepare::ONSET_SHARE;
+use crate::filter::bank::{self, ONSET_SHARE, median};
 use crate::filter::smoothing::smooth;
 use crate::matrix::gain::power_to_db;
 use crate::toeplitz::dot;
@@ -11,6 +10,11 @@ use crate::toeplitz::fft::{Complex, Fft};
 /// The edge of a stimulus's band rings before the sound. The shortest of these that holds enough of
 /// that ringing is kept.
 const PRE_ROLL_SECONDS: [f64; 7] = [0.002, 0.004, 0.008, 0.016, 0.032, 0.064, 0.128];
+/// An edge rings for long only if it is low, and the response is within this much of its highest there.
+const RINGING_EDGE_HZ: f64 = 2000.0;
+const RINGING_EDGE_DB: f64 = 20.0;
+/// Otherwise more than this would only keep the room's noise.
+const PLAIN_PRE_ROLL: usize = 2;
 const TRIM_ERROR_DB: f64 = 0.04;
 /// Levels are held to that within this much of the highest.
 const HELD_DB: f64 = 12.0;
@@ -145,15 +149,22 @@ impl Take {
         };
         let mut needed = |channel: &Vec<f32>| {
             let full = powers(channel, longest);
-            let least =
-                band.clone().map(|bin| full[bin]).fold(0.0, f64::max) / 10f64.powf(HELD_DB / 10.0);
+            let highest = band.clone().map(|bin| full[bin]).fold(0.0, f64::max);
+            let least = highest / 10f64.powf(HELD_DB / 10.0);
+            let rings = |&hz: &f64| {
+                let level = || power_to_db(full[(hz / bin_hz) as usize] / highest);
+                hz < RINGING_EDGE_HZ && level() > -RINGING_EDGE_DB
+            };
+            let inside_edges = [whole.band_hz.start * 1.25, whole.band_hz.end / 1.25];
+            let most =
+                if inside_edges.iter().any(rings) { longest } else { choices[PLAIN_PRE_ROLL] };
             let mut is_enough = |&pre_roll: &usize| {
                 let kept = powers(channel, pre_roll);
                 let is_true =
                     |bin: usize| power_to_db(kept[bin] / full[bin]).abs() <= TRIM_ERROR_DB;
                 band.clone().filter(|&bin| full[bin] > least).all(is_true)
             };
-            choices.into_iter().find(&mut is_enough).unwrap_or(longest)
+            choices.into_iter().find(&mut is_enough).unwrap_or(longest).min(most)
         };
         let clean = channels.iter().zip(&self.snr_db).filter(|&(_, &snr_db)| snr_db > CLEAN_DB);
         clean.map(|(channel, _)| needed(channel)).max().unwrap_or(choices[0])

@@ -26,6 +26,13 @@ fn damaged(cause: Error) -> String {
     }
 }
 
+fn is_missing(cause: &Error) -> bool {
+    match cause {
+        Error::Context { source, .. } => is_missing(source),
+        _ => matches!(cause, Error::DatasetNotFound(_)),
+    }
+}
+
 impl File {
     pub fn open(path: &Path) -> Result<Self, String> {
         let options = OpenOptions::default()
@@ -54,7 +61,7 @@ impl File {
                     dataset,
                 }))
             }
-            Err(Error::DatasetNotFound(_)) => Ok(None),
+            Err(cause) if is_missing(&cause) => Ok(None),
             Err(cause) => Err(damaged(cause)),
         }
     }

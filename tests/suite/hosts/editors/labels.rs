@@ -5,6 +5,7 @@ use super::desk::{Desk, on_own_display, pause};
 use crate::hosts::clap::Clap;
 use crate::hosts::vst3::Vst3;
 use crate::hosts::{Plugin, Port};
+use crate::support::screen::places::MATRIX_TAB;
 
 const PLAIN: Port = Port::Plain(4);
 const FIRST_ORDER: Port = Port::Ambisonic { order: 1 };
@@ -14,6 +15,7 @@ fn picture(desk: &Desk, plugin: &mut dyn Plugin, ports: [Port; 2]) -> Vec<[u8; 3
     assert!(plugin.connect(ports));
     plugin.start(false, 48_000.0);
     desk.open(plugin);
+    desk.click(plugin, MATRIX_TAB);
     let mut last = Vec::new();
     for _ in 0..50 {
         let now = desk.screen.pixels(desk.parent, (10, 160), (570, 400));
@@ -31,7 +33,6 @@ fn picture(desk: &Desk, plugin: &mut dyn Plugin, ports: [Port; 2]) -> Vec<[u8; 3
 fn each_side_is_named_by_its_own_layout_and_ardours_plain_channels_by_number() {
     on_own_display(|| {
         let desk = Desk::new(0);
-        desk.perform(&mut Clap::new(2), "mousemove 2300 1500");
         let mut seen = Vec::new();
         for ports in
             [[PLAIN; 2], [Port::QUAD, PLAIN], [PLAIN, Port::QUAD], [FIRST_ORDER, Port::QUAD]]

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use crate::filter::bank;
 use crate::filter::resample::{REACH, kernel};
 use crate::filter::{MAX_TOTAL_TAPS, SAMPLE_RATES};
-use crate::matrix::MAX_CHANNELS;
+use crate::matrix::gain::power_to_db;
 use crate::matrix::speakers::Direction;
+use crate::matrix::{MAX_CHANNELS, Matrix};
 use crate::spatial::sphere::{self, Vector, degrees_between};
 use crate::toeplitz::fft::Fft;
 
@@ -35,7 +36,10 @@ pub(crate) enum HeadError {
     SampleRate { rate: u32 },
     #[error("it has no responses, or they are silent")]
     Silent,
-    #[error("measurement {number} has a direction, a delay or a sample that is out of range")]
+    #[error(
+        "measurement {number} is out of range: it needs a direction, delays of 0 to \
+         {MAX_DELAY_SECONDS} s and samples within ±{MAX_TAP}"
+    )]
     Range { number: usize },
     #[error("its responses are damaged")]
     Damaged,
@@ -162,6 +166,25 @@ impl Head {
         self.core = chosen.len();
     }
 
+    /// That of pink noise from 200 Hz to 5 kHz, on average over the directions and the ears.
+    pub fn level_db(&self) -> f64 {
+        let mut fft = Fft::at_least(self.length().max(1024));
+        let bin = |hz: f64| (hz / f64::from(self.sample_rate) * fft.len() as f64) as usize;
+        let bins = bin(200.0).max(1)..bin(5000.0).clamp(2, fft.len() / 2);
+        let (mut power, mut weight) = (0.0, 0.0);
+        for taps in self.core().iter().flat_map(|own| &own.taps) {
+            let spectrum = fft.forward(taps);
+            power += bins.clone().map(|bin| spectrum[bin].norm_sqr() / bin as f64).sum::<f64>();
+            weight += bins.clone().map(|bin| 1.0 / bin as f64).sum::<f64>();
+        }
+        power_to_db(power / weight)
+    }
+
+    pub fn scale(&mut self, gain: f32) {
+        let taps = self.measurements.iter_mut().flat_map(|own| &mut own.taps).flatten();
+        taps.for_each(|tap| *tap *= gain);
+    }
+
     pub fn directions(&self) -> usize {
         self.measurements.len()
     }
@@ -240,4 +263,21 @@ pub(super) fn units(measurements: &[Measurement]) -> Vec<Vector> {
 pub(super) fn nearest(units: &[Vector], wanted: &Vector) -> usize {
     let closeness = units.iter().map(|own| own.dot(wanted)).enumerate();
     closeness.fold((0, f64::MIN), |best, own| if own.1 > best.1 { own } else { best }).0
+}
+
+/// What each column of `gains` sounds like, if its rows sound like `parts`.
+pub(crate) fn mixed(parts: &[Ears], gains: &Matrix) -> Vec<Ears> {
+    let mix = |column: usize| {
+        [0, 1].map(|ear| {
+            let mut sum: Vec<f32> = Vec::new();
+            for (part, gain) in
+                parts.iter().zip(gains.column(column)).filter(|&(_, gain)| gain != 0.0)
+            {
+                sum.resize(sum.len().max(part[ear].len()), 0.0);
+                sum.iter_mut().zip(&part[ear]).for_each(|(sum, tap)| *sum += gain as f32 * tap);
+            }
+            sum
+        })
+    };
+    (0..gains.columns()).map(mix).collect()
 }

@@ -4,13 +4,13 @@ pub(crate) mod fit;
 pub(crate) mod head;
 mod sphere;
 mod stored;
+mod virtual_speakers;
 
-use self::head::{Ears, Head};
+use self::head::{Ears, Head, mixed};
 use crate::filter::bank::Bank;
 use crate::layout::Layout;
-use crate::matrix::Matrix;
 use crate::matrix::speakers::{Direction, Speaker};
-use crate::spatial::{self, Method, feeds};
+use crate::spatial::feeds;
 use crate::toeplitz::Progress;
 
 /// In a sparse head, a speaker is panned if no response was measured this near to it.
@@ -68,9 +68,7 @@ pub(crate) fn of_field(head: &Head, order: usize, progress: Progress) -> Option<
         return fit::magnitude_least_squares(head, order, progress);
     }
     // A room's reverberation cannot be fitted, nor a few directions, so those are played as speakers.
-    let directions: Vec<_> = head.core().iter().map(|own| Some(own.direction)).collect();
-    let decoder = spatial::decoder(Method::Optimized, order, &directions).expect("it has gains");
-    Some(mixed(&head.core_ears(), &decoder))
+    Some(virtual_speakers::filters(head, order))
 }
 
 fn of_speaker(head: &Head, speaker: &Speaker) -> Ears {
@@ -84,21 +82,4 @@ fn of_speaker(head: &Head, speaker: &Speaker) -> Ears {
     let unnamed = |direction| Speaker { direction: Some(direction), ..Speaker::default() };
     let measured: Vec<_> = head.core().iter().map(|own| unnamed(own.direction)).collect();
     mixed(&head.core_ears(), &feeds::pan(&[unnamed(direction)], &measured)).remove(0)
-}
-
-/// What each column of `gains` sounds like, if its rows sound like `parts`.
-pub(crate) fn mixed(parts: &[Ears], gains: &Matrix) -> Vec<Ears> {
-    let mix = |column: usize| {
-        [0, 1].map(|ear| {
-            let mut sum: Vec<f32> = Vec::new();
-            for (part, gain) in
-                parts.iter().zip(gains.column(column)).filter(|&(_, gain)| gain != 0.0)
-            {
-                sum.resize(sum.len().max(part[ear].len()), 0.0);
-                sum.iter_mut().zip(&part[ear]).for_each(|(sum, tap)| *sum += gain as f32 * tap);
-            }
-            sum
-        })
-    };
-    (0..gains.columns()).map(mix).collect()
 }

@@ -6,12 +6,11 @@ use std::f64::consts::TAU;
 
 use super::head::{Head, Measurement};
 use crate::filter::bank::{self, rise};
-use crate::matrix::speakers::Direction;
+use crate::matrix::speakers::{Direction, METRES_PER_SECOND};
 use crate::spatial::sphere;
 use crate::toeplitz::fft::{Complex, Fft};
 
 const RADIUS_METRES: f64 = 0.0875;
-const METRES_PER_SECOND: f64 = 343.0;
 /// A little behind the middle, as on people.
 const EAR_DEGREES: f64 = 100.0;
 const DIRECTIONS: usize = 300;

@@ -11,16 +11,19 @@ use super::{Outcome, counted, print_about, warn};
 use crate::correction::Plan;
 use crate::correction::assessment::{Assessment, Change};
 use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
+use crate::document::alignment::Align;
 use crate::document::controls::Control;
 use crate::filter::prepare::Phase;
+use crate::formats::curve;
 use crate::formats::response::Given;
 use crate::formats::response::config::Convolver;
 use crate::formats::response::raw::RawFormat;
-use crate::formats::{curve, output};
 use crate::jobs::correct::{self, Export};
+use crate::jobs::seat;
 use crate::plugin::class_id;
 
 #[derive(Args)]
+#[command(override_usage = "dematrix correct <OUT> --seat <FILE>... [OPTIONS]")]
 pub(super) struct Correct {
     /// A filter for each speaker as .wav, a preset as .json or .vstpreset, or an Equalizer APO
     /// GraphicEQ as .txt
@@ -69,26 +72,15 @@ pub(super) struct Correct {
 
 impl Correct {
     pub fn run(self) -> Outcome {
-        let mut sources = self.seat.iter().chain(&self.target).chain(&self.mic);
-        if sources.any(|source| output::is_same_file(source, &self.output)) {
-            return Err(format!(
-                "{}: it would replace what it is made from; choose another name",
-                self.output.display()
-            ));
-        }
-        if self.config.is_some() && output::extension(&self.output) != "wav" {
-            return Err(format!(
-                "{}: --config needs a name that ends in .wav",
-                self.output.display()
-            ));
-        }
-        let plan = self.plan()?;
-        let assessment = watch(|observer| correct::assess(&plan, observer))?;
         let export = Export {
             path: &self.output,
             class_id: Some(class_id(self.class)),
             convolver: self.config,
         };
+        let sources = self.seat.iter().chain(&self.target).chain(&self.mic);
+        export.check(sources).map_err(|error| error.to_string())?;
+        let plan = self.plan()?;
+        let assessment = watch(|observer| correct::assess(&plan, observer))?;
         watch(|observer| correct::write(&plan, export, observer))?;
         let names: Vec<String> =
             (1..=plan.speakers()).map(|number| format!("speaker {number}")).collect();
@@ -152,5 +144,21 @@ fn report(plan: &Plan, assessment: &Assessment) -> String {
     }
     lines.push(format!("Headroom needed   {:.1} dB", assessment.headroom_db));
     lines.push(format!("Latency           {latency} samples at {rate} Hz"));
+    lines.extend(seat::alignment(plan).as_ref().and_then(aligning_options));
     lines.join("\n") + "\n"
+}
+
+/// The filters see to the levels, but not to the distances. `None` if there is nothing to do.
+fn aligning_options(Align(speakers): &Align) -> Option<String> {
+    let delays: Vec<_> = speakers.iter().map(|own| format!("{:.2}", own.delay_ms)).collect();
+    let inverted = (1..).zip(speakers).filter(|(_, own)| own.invert);
+    let inverted: Vec<_> = inverted.map(|(number, _)| format!("{number}")).collect();
+    let mut options = String::new();
+    if delays.iter().any(|delay| delay != "0.00") {
+        options += &format!(" --output-delays {}", delays.join(","));
+    }
+    if !inverted.is_empty() {
+        options += &format!(" --invert-outputs {}", inverted.join(","));
+    }
+    (!options.is_empty()).then(|| format!("To align them at the first seat, play with{options}"))
 }

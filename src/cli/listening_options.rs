@@ -10,6 +10,7 @@ use crate::document::headphones::HeadChoice;
 use crate::jobs::{correct, headphones};
 use crate::layout::Layout;
 use crate::matrix::gain::parse_number;
+use crate::spatial::rotation::wrapped;
 
 const NAMING: &str = "--input-layout or --speakers says what they are";
 
@@ -39,7 +40,7 @@ fn angles(text: &str) -> Result<[f32; 3], String> {
     let given = given
         .filter(|given| given.len() <= 3)
         .ok_or("it must be three angles in degrees, such as 90,0,0")?;
-    let within_a_turn = |degrees: &f64| (degrees - 360.0 * (degrees / 360.0).round()) as f32;
+    let within_a_turn = |&degrees: &f64| wrapped(degrees) as f32;
     Ok([0, 1, 2].map(|index| given.get(index).map_or(0.0, within_a_turn)))
 }
 
@@ -74,6 +75,8 @@ impl ListeningOptions {
                 fault => warn(fault),
             }
         }
+        let played = input.filter(|_| document.follows_bus).map(Layout::channels);
+        warn(headphones::beyond_stereo(document, played.unwrap_or(document.output_channels())));
         self.apply_correction(document, input)
     }
 
@@ -82,7 +85,11 @@ impl ListeningOptions {
         let mut read = |path: &Path| match path.to_str() {
             Some("sphere") => Ok(HeadChoice::Sphere),
             Some("none") => Ok(HeadChoice::None),
-            _ => headphones::read_head(path, &mut warnings),
+            _ if !path.exists() => Err(format!(
+                "{}: there is no such file; a head is a file, sphere or none",
+                path.display()
+            )),
+            _ => headphones::read_head(path, &mut warnings).map_err(|error| error.to_string()),
         };
         let head = self.binaural.as_deref().map(&mut read).transpose()?;
         warn(warnings);

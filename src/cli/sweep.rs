@@ -61,6 +61,9 @@ pub(super) struct Analyze {
     /// many as are found]
     #[arg(long, value_name = "N", value_parser = whole(1, MAX_CHANNELS))]
     sweeps: Option<usize>,
+    /// Take only this channel of the recording, from 1 [default: all]
+    #[arg(long, value_name = "N", value_parser = whole(1, MAX_CHANNELS))]
+    channel: Option<usize>,
     /// Keep the delay before the response and the noise after it
     #[arg(long)]
     no_trim: bool,
@@ -104,7 +107,8 @@ impl Generate {
 impl Analyze {
     fn run(self) -> Outcome {
         audio::Container::of(&self.output)?;
-        let request = Request { sweeps: self.sweeps, untrimmed: self.no_trim };
+        let channel = self.channel.map(|number| number - 1);
+        let request = Request { sweeps: self.sweeps, untrimmed: self.no_trim, channel };
         let measured = watch(|observer| measure(&self.recording, &self.sweep, request, observer))?;
         let delay_ms = measured.delay_ms();
         let Measured { channels, sample_rate, delay, snr_db, drift } = measured;

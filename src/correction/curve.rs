@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::levels::{Levels, PER_OCTAVE, hz_of};
-use crate::matrix::gain::power_to_db;
+use crate::matrix::gain::{power_from_db, power_to_db};
 
 pub(crate) const MAX_HZ: f64 = 1e6;
 pub(crate) const MAX_DB: f64 = 400.0;
@@ -83,7 +83,7 @@ impl Curve {
                 return *only;
             }
             let count = points.len() as f64;
-            let power: f64 = points.iter().map(|point| 10f64.powf(point.db / 10.0)).sum();
+            let power: f64 = points.iter().map(|point| power_from_db(point.db)).sum();
             let hz = points.iter().map(|point| point.hz).sum::<f64>() / count;
             let hz = hz.clamp(points[0].hz, points[points.len() - 1].hz);
             Point { hz, db: power_to_db(power / count).clamp(-MAX_DB, MAX_DB) }

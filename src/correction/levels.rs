@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::filter::bank::ease;
-use crate::matrix::gain::power_to_db;
+use crate::matrix::gain::{power_from_db, power_to_db};
 use crate::toeplitz::fft::Fft;
 
 pub(crate) const PER_OCTAVE: f64 = 48.0;
@@ -98,7 +98,7 @@ impl Levels {
     /// The power in a band that wide, which is what is heard of a room's fine ripple.
     pub fn in_bands(&self, octaves: f64) -> Self {
         let half = octaves * PER_OCTAVE / 2.0;
-        let powers = self.map(|db| 10f64.powf(db / 10.0));
+        let powers = self.map(power_from_db);
         Self::from_fn(|point| {
             let weight = |distance: f64| (half + 0.5 - distance).min(1.0);
             power_to_db(powers.mean_around(point, half, weight))

@@ -31,7 +31,8 @@ pub(super) const TOGETHER_RINGING_SECONDS: f64 = 0.6;
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum PlanError {
     #[error(
-        "{name} has {found} channels, but {first} has {expected}; every seat needs one for each speaker"
+        "{name} has {found} channel{}, but {first} has {expected}; every seat needs one for each speaker",
+        if *found == 1 { "" } else { "s" }
     )]
     Speakers { name: String, found: usize, first: String, expected: usize },
     #[error("{name} is too large: a seat has up to {MAX_CHANNELS} channels of {MAX_TAPS} samples")]

@@ -8,7 +8,7 @@ use super::curve::NamedCurve;
 use super::levels::{Levels, hz_of};
 use crate::filter::bank;
 use crate::filter::response::Response;
-use crate::matrix::gain::power_to_db;
+use crate::matrix::gain::{power_from_db, power_to_db};
 
 /// Finer ripple than this is not heard, and changes from one seat to the next.
 pub(crate) const BAND_OCTAVES: f64 = 1.0 / 6.0;
@@ -117,7 +117,7 @@ impl Spectrum {
         let noise = Levels::of_response(end, sample_rate).in_bands(BAND_OCTAVES);
         let parts = taps.len() as f64 / end.len() as f64;
         let above_noise = Levels::from_fn(|point| {
-            let noise_share = parts * 10f64.powf((noise[point] - heard[point]) / 10.0);
+            let noise_share = parts * power_from_db(noise[point] - heard[point]);
             heard[point] + power_to_db((1.0 - noise_share).max(BURIED_SHARE))
         });
         Self { fine, heard, above_noise }

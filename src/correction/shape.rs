@@ -70,7 +70,11 @@ impl Shape {
         let gain = Levels::from_fn(|point| {
             let nearest = point.clamp(range.start, last);
             let range_share = ease(1.0 - octaves(point, nearest) / FADE_OCTAVES);
-            within_reach(nearest) * range_share * band_share(plan, hz_of(point))
+            let edge = within_reach(nearest);
+            // Above its range the target's own cut is held, or a darker target would lift the top.
+            let target_cut = (level_db + target[last] - usual_db).max(edge).min(0.0);
+            let beyond = if point > last { target_cut } else { 0.0 };
+            (beyond + (edge - beyond) * range_share) * band_share(plan, hz_of(point))
         });
         Self { gain, level_db, heard, range }
     }

@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::together::{Group, Joint};
 use crate::filter::bank::{self, Bank, median};
 use crate::filter::prepare::Phase;
-use crate::matrix::gain::{from_db, power_to_db};
+use crate::matrix::gain::{from_db, power_from_db, power_to_db};
 use crate::toeplitz::Progress;
 use crate::toeplitz::fft::Fft;
 
@@ -178,7 +178,7 @@ fn loudness(levels: &Levels) -> f64 {
         let hz = hz_of(point);
         let bass = (1.0 + (38.0 / hz).powi(2)).powi(-2);
         let treble = 1.0 + 1.5 / (1.0 + (1680.0 / hz).powi(4));
-        bass * treble * 10f64.powf(levels[point] / 10.0)
+        bass * treble * power_from_db(levels[point])
     };
     points_between(20.0, 20_000.0).map(weighted).sum()
 }

@@ -9,9 +9,9 @@ use super::stages::Saved;
 use crate::correction::arrival::Arrival;
 use crate::matrix::MAX_CHANNELS;
 use crate::matrix::gain::{from_db, to_db};
-use crate::matrix::speakers::DISTANCES;
+use crate::matrix::speakers::{DISTANCES, METRES_PER_SECOND};
 
-const METRES_PER_MS: f64 = 0.343;
+const METRES_PER_MS: f64 = METRES_PER_SECOND / 1000.0;
 pub(crate) const DELAYS_MS: RangeInclusive<f64> = 0.0..=300.0;
 pub(crate) const TRIMS_DB: RangeInclusive<f64> = -72.0..=12.0;
 pub(crate) const CROSSOVERS_HZ: RangeInclusive<f64> = 20.0..=500.0;

@@ -209,8 +209,8 @@ pub enum DocumentError {
     #[error("{cause}")]
     Correction { cause: String },
     #[error(
-        "the correction is for {found} speakers, which is neither all {outputs} of the outputs, nor \
-         those labelled LFE or Sub, nor the others"
+        "the correction is for {found} speakers, but the output has {outputs}; it needs a filter \
+         for every output, or for just the subwoofers, or for just the others"
     )]
     CorrectionChannels { found: usize, outputs: usize },
 }

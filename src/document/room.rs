@@ -26,6 +26,8 @@ pub(crate) enum RoomError {
     Speakers { cause: String },
 }
 
+const PANNING: &str = "Vector-base amplitude panning";
+
 /// What is to be played, on which speakers, and how.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plan {
@@ -73,7 +75,7 @@ impl Plan {
                         source.name().unwrap_or("Feeds"),
                         labels.len()
                     ),
-                    source: "Vector-base amplitude panning".into(),
+                    source: PANNING.into(),
                     output_directions: directions,
                     distances,
                     ..Labelled::new(panning, feeds, labels)
@@ -113,6 +115,23 @@ impl Decoder {
 }
 
 impl Document {
+    /// The same speakers, for a `source` with another number of channels. `None` unless the matrix
+    /// does nothing but play on speakers.
+    pub(crate) fn plan_for(&self, source: &Layout) -> Option<Plan> {
+        let method = match (&self.decoder, self.controls.mode) {
+            (Decoder::Allrad(_), Mode::Decode) => Method::Allrad,
+            (Decoder::Optimized(_), Mode::Decode) => Method::Optimized,
+            (_, Mode::Encode) if self.source == PANNING => Method::Optimized,
+            _ => return None,
+        };
+        let source = match source.is_unknown() {
+            true => Layout::likeliest(source.channels())?,
+            false => source.clone(),
+        };
+        let is_other = source.channels() != self.input_channels();
+        is_other.then(|| Plan { source, speakers: self.speakers(), method })
+    }
+
     /// In place of its matrices.
     pub(crate) fn play(&mut self, playback: Playback) {
         self.load(playback.matrix);

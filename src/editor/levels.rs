@@ -19,11 +19,15 @@ pub(super) struct Level {
     pub clipped: bool,
 }
 
-pub(super) struct Levels([[Level; MAX_CHANNELS]; 3]);
+pub(super) struct Levels {
+    sides: [[Level; MAX_CHANNELS]; 3],
+    /// Each side's highest peak since the clip lights were cleared.
+    highest: [f32; 3],
+}
 
 impl Default for Levels {
     fn default() -> Self {
-        Self([[Level::default(); _]; _])
+        Self { sides: [[Level::default(); _]; _], highest: [0.0; _] }
     }
 }
 
@@ -32,23 +36,24 @@ impl Levels {
     pub fn update(&mut self, meters: &Meters, context: &egui::Context) {
         let seconds = context.input(|input| input.unstable_dt).min(0.25);
         let fall = 10f32.powf(-FALL_DB_PER_SECOND * seconds / 20.0);
-        for (side, levels) in Side::ALL.into_iter().zip(&mut self.0) {
+        for (side, levels) in Side::ALL.into_iter().zip(&mut self.sides) {
             for (channel, level) in levels.iter_mut().enumerate() {
                 let peak = meters.take(side, channel).max(level.peak * fall);
+                self.highest[side as usize] = self.highest[side as usize].max(peak);
                 *level = Level {
                     peak: if peak > FLOOR { peak } else { 0.0 },
                     clipped: level.clipped || peak > 1.0,
                 };
             }
         }
-        if self.0.as_flattened().iter().any(|level| level.peak > 0.0) {
+        if self.sides.as_flattened().iter().any(|level| level.peak > 0.0) {
             context.request_repaint_after(REDRAW);
         }
     }
 
     /// Drops the peaks from before a pause in the drawing. The clip lights stay.
     pub fn forget_peaks(&mut self, meters: &Meters) {
-        for (side, levels) in Side::ALL.into_iter().zip(&mut self.0) {
+        for (side, levels) in Side::ALL.into_iter().zip(&mut self.sides) {
             for (channel, level) in levels.iter_mut().enumerate() {
                 level.clipped |= meters.take(side, channel) > 1.0;
                 level.peak = 0.0;
@@ -57,15 +62,20 @@ impl Levels {
     }
 
     pub fn get(&self, side: Side, channel: usize) -> Level {
-        self.0[side as usize][channel]
+        self.sides[side as usize][channel]
     }
 
     pub fn side(&self, side: Side) -> &[Level] {
-        &self.0[side as usize]
+        &self.sides[side as usize]
+    }
+
+    pub fn highest(&self, side: Side) -> f32 {
+        self.highest[side as usize]
     }
 
     pub fn clear_clips(&mut self) {
-        for level in self.0.as_flattened_mut() {
+        self.highest = [0.0; _];
+        for level in self.sides.as_flattened_mut() {
             *level = Level { peak: level.peak.min(1.0), clipped: false };
         }
     }

@@ -9,7 +9,9 @@ use super::background::Background;
 use super::levels::Level;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
+use crate::document::Document;
 use crate::document::controls::Control;
+use crate::document::correction::Correction;
 use crate::engine::chain;
 use crate::engine::headroom::{self, Clipping};
 use crate::matrix::factory::label_or_number;
@@ -113,16 +115,43 @@ fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
 fn worst_case(ui: &mut Ui, model: &mut Model, gain: f64, is_current: bool) {
     const TIP: &str = "The highest peak that full-scale input can give, through the whole chain. \
                        Music seldom comes near it.";
-    let Some(clipping) = Clipping::of(gain) else {
+    let document = &model.snapshot().document;
+    // With these the worst case is 10 to 30 dB above any music, so only real peaks are warned of.
+    let is_remote =
+        document.is_binaural() || document.correction().is_some_and(Correction::is_heard);
+    let Some(clipping) = Clipping::of(gain).filter(|_| !is_remote) else {
         let peak = format!("{} dB", format_db(headroom::needed_db(gain)));
-        return widgets::figure(ui, "Worst-case gain", &peak, TIP);
+        widgets::figure(ui, "Worst-case gain", &peak, TIP);
+        return real_peak(ui, model, document);
     };
     let warning = RichText::new(clipping.warning()).color(theme::WARNING);
     ui.add(Label::new(warning)).on_hover_text(TIP);
-    let gain_db = model.snapshot().document.controls.gain_db;
+    let gain_db = document.controls.gain_db;
     let Some(safe) = clipping.safe_gain_db(gain_db).filter(|_| is_current) else { return };
-    let fix = Button::new(format!("Set the gain to {} dB", format_db(safe.into()))).small();
-    if ui.add(fix).clicked() {
-        model.set_control(Control::Gain, safe);
+    offer_gain(ui, model, safe);
+}
+
+/// Offers the gain at which what has clipped would not have.
+fn real_peak(ui: &mut Ui, model: &mut Model, document: &Document) {
+    /// One decibel.
+    const MARGIN: f64 = 1.122;
+    let highest = f64::from(model.levels.highest(document.controls.mode.sides().to));
+    let clipping = Clipping::of(MARGIN * highest).filter(|_| highest > 1.0);
+    let Some(safe) = clipping.and_then(|own| own.safe_gain_db(document.controls.gain_db)) else {
+        return;
+    };
+    ui.colored_label(theme::WARNING, format!("It peaked at {} dB.", format_db(to_db(highest))));
+    if offer_gain(ui, model, safe) {
+        model.levels.clear_clips();
     }
+}
+
+/// Says whether it was taken.
+fn offer_gain(ui: &mut Ui, model: &mut Model, gain_db: f32) -> bool {
+    let fix = Button::new(format!("Set the gain to {} dB", format_db(gain_db.into()))).small();
+    let is_taken = ui.add(fix).clicked();
+    if is_taken {
+        model.set_control(Control::Gain, gain_db);
+    }
+    is_taken
 }

@@ -10,6 +10,7 @@ use super::theme::{self, GAP};
 use super::{Page, binaural_page, filter_page};
 use crate::document::room::Plan;
 use crate::filter::prepare::Action;
+use crate::jobs::headphones;
 use crate::layout::Layout;
 use crate::matrix::speakers::{self, LAYOUTS};
 use crate::spatial::Method;
@@ -51,7 +52,10 @@ const JOBS: [Job; 5] = [
         title: "Correct my room",
         detail: "Measure your speakers with a microphone, and even out their sound",
         page: Page::Correct,
-        begin: |_, model, _| model.session.measuring.set_input_muted(true),
+        begin: |_, model, _| {
+            model.session.measuring.set_input_muted(true);
+            model.edit(headphones::take_off);
+        },
     },
     Job {
         title: "Undo a response",

@@ -33,7 +33,7 @@ pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             if widgets::segments(ui, &mut mode, &MODES) {
                 model.edit(|document| document.controls.mode = mode);
             }
-            widgets::caption(ui, "Play");
+            widgets::caption(ui, "Hear");
         });
     });
 }

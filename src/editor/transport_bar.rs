@@ -38,7 +38,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
             true => playback.set_playing(!playback.is_playing()),
             false => {}
         }
-        sources(ui, dialogs, studio, &source);
+        sources(ui, model, dialogs, studio, &source);
         widgets::from_right(ui, |ui| {
             let has_sound = studio.sound.lock().running.is_some();
             let device = lamp(if has_sound { "Audio device…" } else { "No sound…" }, !has_sound);
@@ -61,7 +61,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
     });
 }
 
-fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Source) {
+fn sources(
+    ui: &mut Ui,
+    model: &Model,
+    dialogs: &mut Dialogs,
+    studio: &Arc<Studio>,
+    source: &Source,
+) {
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space(4.0);
     for (own, name, tip) in [
@@ -73,15 +79,22 @@ fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &So
         }
     }
     let name = match source {
-        Source::File { path, .. } => output::stem(path).chars().take(24).collect(),
-        _ => "Audio file".to_owned(),
+        Source::File { path, .. } => {
+            path.file_name().unwrap_or_default().to_string_lossy().chars().take(28).collect()
+        }
+        _ => "Audio file…".to_owned(),
     };
-    let button = Button::new(name + "…").selected(matches!(source, Source::File { .. }));
+    let button = Button::new(name).selected(matches!(source, Source::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
-        let studio = studio.clone();
+        let (studio, session) = (studio.clone(), model.session.clone());
         dialogs.choose(ui.ctx(), "Play a file", None, move |path| {
             let source = Source::open(&path)?;
-            sequel(move |model, _, _| play_file(model, &studio, source))
+            let plan = source.layout().and_then(|layout| session.document().plan_for(&layout));
+            let playback = plan.and_then(|plan| plan.solve().ok());
+            sequel(move |model, _, _| {
+                playback.into_iter().for_each(|own| model.edit(|document| document.play(own)));
+                play_file(model, &studio, source);
+            })
         });
     }
     ui.spacing_mut().item_spacing.x = 6.0;
@@ -116,7 +129,16 @@ fn position(ui: &mut Ui, playback: &Playback) {
     let slider = widgets::named(ui.add(slider.clamping(egui::SliderClamping::Edits)), "Position");
     let is_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
     if slider.changed() && (is_moved || !slider.is_pointer_button_down_on()) {
-        playback.seek(seconds);
+        return playback.seek(seconds);
+    }
+    // The slider misses a tap that begins and ends within one frame.
+    let tap = ui.input(|input| {
+        let is_tap = input.pointer.primary_pressed() && input.pointer.primary_released();
+        input.pointer.interact_pos().filter(|_| is_tap)
+    });
+    if let Some(place) = tap.filter(|_| slider.contains_pointer()) {
+        playback
+            .seek(end * f64::from(egui::remap_clamp(place.x, slider.rect.x_range(), 0.0..=1.0)));
     }
 }
 

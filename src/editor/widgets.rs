@@ -13,6 +13,9 @@ use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::matrix::gain::{format_linear, parse_number};
 
+/// The sample rates that are offered.
+pub const COMMON_RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+
 /// A dim label, as stands before a control.
 pub fn caption(ui: &mut Ui, text: &str) -> Response {
     ui.weak(text)

@@ -229,11 +229,14 @@ impl Engine {
         self.follow_levels();
         let may_change = self.fresh || self.output.falling() == 0;
         let [quick, slow] = &mut self.groups;
-        slow.follow(&mut self.stages.slots, revision, self.pace, may_change);
-        // The speakers keep their trims and their crossover until the head is there to take over.
-        let is_routed =
-            self.fresh || self.pace == Pace::Offline || slow.coming >= self.session.rerouted();
-        quick.follow(&mut self.stages.slots, revision, self.pace, may_change && is_routed);
+        // The speakers are never without their trims and their crossover, which are quick stages:
+        // those go only once the head is heard, and are back before it goes.
+        let [to_headphones, to_speakers] = self.session.rerouted();
+        let is_at_once = self.fresh || self.pace == Pace::Offline;
+        let slow_waits = !is_at_once && to_speakers > to_headphones && quick.heard < to_speakers;
+        let quick_waits = !is_at_once && to_headphones > to_speakers && slow.heard < to_headphones;
+        slow.follow(&mut self.stages.slots, revision, self.pace, may_change && !slow_waits);
+        quick.follow(&mut self.stages.slots, revision, self.pace, may_change && !quick_waits);
         // A bounce must not begin with the end of a stand-in.
         let is_leaving_stand_in = || self.stages.slots.iter().any(Slot::is_leaving_stand_in);
         self.fresh |= self.pace == Pace::Offline && is_leaving_stand_in();

@@ -42,6 +42,7 @@ impl Run {
         let gain = from_db(level_db) as f32;
         let to_hz = TO_HZ.min(0.48 * sample_rate);
         let mut sweep = sweep::exponential(FROM_HZ, to_hz, SWEEP_SECONDS, sample_rate);
+        sweep::mark::add(&mut sweep, FROM_HZ, to_hz, sample_rate);
         sweep.iter_mut().for_each(|sample| *sample *= gain);
         sweep.resize(sweep.len() + (PAUSE_SECONDS * sample_rate) as usize, 0.0);
         let recording = (0..outputs * sweep.len()).map(|_| AtomicF32::new(0.0)).collect();
@@ -74,6 +75,11 @@ impl Run {
 
     pub fn stop(&self) {
         self.is_stopped.store(true, Relaxed);
+    }
+
+    #[cfg(test)]
+    pub fn fill_recording(&self, samples: &[f32]) {
+        self.recording.iter().zip(samples).for_each(|(place, &own)| place.store(own, Relaxed));
     }
 
     /// What the input had during that output's turn.

@@ -32,8 +32,9 @@ pub struct Session {
     rebalanced: AtomicU64,
     /// That of the last edit that changed the filter.
     refiltered: AtomicU64,
-    /// That of the last edit that went between speakers and headphones.
-    rerouted: AtomicU64,
+    /// Those of the last edits that went to the headphones, and back to the speakers.
+    to_headphones: AtomicU64,
+    to_speakers: AtomicU64,
     /// Raised when the user changes the document; automation and the bus do not count.
     edits: AtomicU64,
     /// Raised when the host replaces the whole document.
@@ -80,7 +81,8 @@ impl Session {
             solve_revision: AtomicU64::new(0),
             rebalanced: AtomicU64::new(0),
             refiltered: AtomicU64::new(0),
-            rerouted: AtomicU64::new(0),
+            to_headphones: AtomicU64::new(0),
+            to_speakers: AtomicU64::new(0),
             edits: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
@@ -155,11 +157,16 @@ impl Session {
         for &control in &moved {
             self.controls[control.index()].store(document.controls.get(control), Ordering::Release);
         }
-        if stored.filter() != document.filter() {
+        let is_refiltered = stored.filter() != document.filter()
+            || stored.correction() != document.correction()
+            || stored.headphones() != document.headphones();
+        if is_refiltered {
             self.refiltered.store(self.solve_revision() + 1, Ordering::Release);
         }
         if stored.is_on_headphones() != document.is_on_headphones() {
-            self.rerouted.store(self.solve_revision() + 1, Ordering::Release);
+            let way =
+                if document.is_on_headphones() { &self.to_headphones } else { &self.to_speakers };
+            way.store(self.solve_revision() + 1, Ordering::Release);
         }
         *stored = document;
         if needs_solve {
@@ -233,8 +240,9 @@ impl Session {
         self.refiltered.load(Ordering::Acquire)
     }
 
-    pub(super) fn rerouted(&self) -> u64 {
-        self.rerouted.load(Ordering::Acquire)
+    /// To the headphones, and to the speakers.
+    pub(super) fn rerouted(&self) -> [u64; 2] {
+        [&self.to_headphones, &self.to_speakers].map(|way| way.load(Ordering::Acquire))
     }
 
     pub(super) fn rebalanced(&self) -> u64 {

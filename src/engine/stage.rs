@@ -19,7 +19,7 @@ pub(super) trait Stage: 'static {
     const NAME: &'static str;
     const KIND: Kind;
 
-    /// `None` if these settings are for the same stage at another place.
+    /// `None` if the stage is not heard at this place, or with this input.
     fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts>;
 
     /// It is given no controls, so that automation can never change the latency.

@@ -121,11 +121,14 @@ impl TestSignal {
 struct Voice {
     waveform: Waveform,
     channel: usize,
+    /// How many channels there are.
+    count: usize,
     spot: Option<Spot>,
 }
 
 impl Voice {
-    fn gain(&self, channel: usize, count: usize) -> f32 {
+    fn gain(&self, channel: usize) -> f32 {
+        let count = self.count;
         match self.spot {
             None if self.channel == ALL => f32::from(channel < count) / (count as f32).sqrt(),
             None => f32::from(channel == self.channel),
@@ -170,7 +173,7 @@ impl Generator {
             gains: [0.0; MAX_CHANNELS],
             sample_rate,
             clock: 0,
-            voice: Voice { waveform: Waveform::Off, channel: 0, spot: None },
+            voice: Voice { waveform: Waveform::Off, channel: 0, count: 0, spot: None },
             level: 0.0,
             takeover: 0.0,
             noise: fastrand::Rng::with_seed(1),
@@ -189,11 +192,12 @@ impl Generator {
         let count = inputs.min(channels.len()).clamp(1, MAX_CHANNELS);
         let step = (self.clock as f64 / self.sample_rate / STEP_SECONDS) as usize;
         let channel = match asked.channel() {
+            _ if spot.is_some() => 0,
             Channels::One(channel) => channel.min(count - 1),
             Channels::Stepping => step % count,
             Channels::All => ALL,
         };
-        let wanted = Voice { waveform, channel, spot };
+        let wanted = Voice { waveform, channel, count, spot };
         let on = wanted.waveform != Waveform::Off;
         let slope = (fade_frames(self.sample_rate) as f32).recip();
         let ramp = |value: f32, up: bool| (value + if up { slope } else { -slope }).clamp(0.0, 1.0);
@@ -201,7 +205,7 @@ impl Generator {
         for frame in 0..planar::frames(channels) {
             if self.level == 0.0 && self.voice != wanted {
                 self.voice = wanted;
-                self.gains = std::array::from_fn(|channel| wanted.gain(channel, count));
+                self.gains = std::array::from_fn(|channel| wanted.gain(channel));
             }
             self.level = ramp(self.level, on && self.voice == wanted);
             self.takeover = ramp(self.takeover, on);

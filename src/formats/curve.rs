@@ -10,6 +10,7 @@ use crate::matrix::gain::parse_number;
 
 /// REW writes 15 MB for a long sweep with no smoothing.
 const MAX_BYTES: u64 = 64 << 20;
+const MAX_NAMED: usize = 5;
 const MARKS_OF_COMMENTS: [char; 4] = ['*', '#', '%', '!'];
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<NamedCurve, Error> {
@@ -119,18 +120,23 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
     let separator = Separator::of(text);
     let mut points: Vec<Point> = Vec::new();
     let mut is_rising = None;
+    let mut damaged = 0;
     for line in lines(text).filter(|line| !line.text.starts_with(MARKS_OF_COMMENTS)) {
         let line = line.before("//").before("#");
         let Some(Row { mut hz, db, may_be_thousands }) = Row::of(&line, separator) else {
             let cells = separator.cells(line.text);
             let is_damaged = cells.first().is_some_and(|cell| number(cell).is_some())
                 || cells.get(1).is_some_and(|cell| number(cell).is_some());
-            if is_damaged && !points.is_empty() {
-                warnings.push(line.fault(format!(
-                    "{} is no frequency and level, and was left out",
-                    text::quoted(line.text)
-                )));
-                warnings.truncate(5);
+            // Before the first point it is likely a heading, unless it starts with a number.
+            let has_begun = !points.is_empty() || cells.len() > 1 && number(&cells[0]).is_some();
+            if is_damaged && has_begun {
+                damaged += 1;
+                if damaged <= MAX_NAMED {
+                    let text = text::quoted(line.text);
+                    warnings.push(
+                        line.fault(format!("{text} is no frequency and level, and was left out")),
+                    );
+                }
             }
             continue;
         };
@@ -140,7 +146,9 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
             hz *= 1000.0;
         }
         if !(0.0..=MAX_HZ).contains(&hz) || db.abs() > MAX_DB {
-            return Err(line.fault(format!("{hz} Hz at {db} dB is out of range")));
+            return Err(line.fault(format!(
+                "{hz} Hz at {db} dB is out of range; the columns are hertz, then dB"
+            )));
         }
         if let Some(last) = last.filter(|&last| last != hz)
             && *is_rising.get_or_insert(hz > last) != (hz > last)
@@ -150,6 +158,9 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
             )));
         }
         points.push(Point { hz, db });
+    }
+    if damaged > MAX_NAMED {
+        warnings.push(format!("{} more lines were left out", damaged - MAX_NAMED));
     }
     // A curve is straight in octaves, which never reach 0 Hz.
     points.iter_mut().for_each(|point| point.hz = point.hz.max(0.1));

@@ -43,6 +43,12 @@ pub(crate) enum CorrectError {
         "{path}: a GraphicEQ has levels alone; for mixed phase or subwoofers together, write a .wav"
     )]
     HasPhase { path: PathBuf },
+    #[error("{path}: it would replace what it is made from; choose another name")]
+    Replaces { path: PathBuf },
+    #[error("{path}: a configuration needs a name that ends in .wav")]
+    NotForConvolver { path: PathBuf },
+    #[error("{path}: this is an equaliser, not a measurement; --correction, or Load, plays it")]
+    IsEqualizer { path: PathBuf },
 }
 
 /// A response with a channel for each speaker, or a curve. `given` is for raw samples.
@@ -53,6 +59,9 @@ pub(crate) fn read_seat(
 ) -> Result<Seat, CorrectError> {
     if !single::is_audio(path) && curve::is_curve(path) {
         return Ok(Seat::new(Measured::Curve(curve::read(path, warnings)?)));
+    }
+    if !single::is_audio(path) && apo::read(path, &mut Vec::new()).is_ok() {
+        return Err(CorrectError::IsEqualizer { path: path.into() });
     }
     Ok(Seat::new(Measured::Responses(read_responses(path, given, warnings)?)))
 }
@@ -135,6 +144,23 @@ pub(crate) struct Export<'a> {
     pub class_id: Option<[u8; 16]>,
     /// Whose configuration goes beside audio.
     pub convolver: Option<Convolver>,
+}
+
+impl Export<'_> {
+    /// Before the work. `sources` are the files that the plan is read from.
+    pub fn check<'a>(
+        &self,
+        mut sources: impl Iterator<Item = &'a PathBuf>,
+    ) -> Result<(), CorrectError> {
+        let path = self.path.into();
+        if sources.any(|source| output::is_same_file(source, self.path)) {
+            return Err(CorrectError::Replaces { path });
+        }
+        if self.convolver.is_some() && output::extension(self.path) != "wav" {
+            return Err(CorrectError::NotForConvolver { path });
+        }
+        Ok(())
+    }
 }
 
 pub(crate) fn write(

@@ -39,6 +39,8 @@ pub(crate) enum MeasureError {
     Sweeps { path: PathBuf, found: usize, expected: usize },
     #[error("{path}: its sweeps would give {channels} channels; the limit is {MAX_CHANNELS}")]
     TooWide { path: PathBuf, channels: usize },
+    #[error("{path}: it has no channel {number}")]
+    NoChannel { path: PathBuf, number: usize },
 }
 
 #[derive(Clone, Copy, Default)]
@@ -47,6 +49,8 @@ pub(crate) struct Request {
     pub sweeps: Option<usize>,
     /// Keep the delay before each response and the noise after it.
     pub untrimmed: bool,
+    /// The only one of the recording that is wanted, from 0.
+    pub channel: Option<usize>,
 }
 
 pub(crate) struct Measured {
@@ -74,7 +78,11 @@ pub(crate) fn measure(
     observer: &mut dyn Observer,
 ) -> Result<Measured, MeasureError> {
     let mut warnings = Vec::new();
-    let heard = read(recording, &mut warnings)?;
+    let mut heard = read(recording, &mut warnings)?;
+    if let Some(channel) = request.channel {
+        let missing = || MeasureError::NoChannel { path: recording.into(), number: channel + 1 };
+        heard.channels = vec![heard.channels.get(channel).ok_or_else(missing)?.clone()];
+    }
     let sample_rate = heard.info.sample_rate;
     let signal = read_stimulus(stimulus, sample_rate, &mut warnings)?;
     observer.warn_all(warnings);
@@ -112,6 +120,14 @@ pub(crate) fn measure(
         let ms = -1000.0 * takes[0].delay as f64 / f64::from(sample_rate);
         warn(format!("it began {ms:.0} ms after the stimulus arrived, so the delay is not known"));
     }
+    let is_live = |channel: usize| takes.iter().any(|take| take.snr_db[channel] >= NOISE_PEAK_DB);
+    let dead = (0..heard.channels.len()).find(|&channel| !is_live(channel));
+    if let Some(dead) = dead.filter(|_| best_db >= NOISE_PEAK_DB) {
+        warn(format!(
+            "channel {} holds no response; --channel takes the microphone's alone",
+            dead + 1
+        ));
+    }
     let period = signal.len() as f64 * (1.0 + drift.unwrap_or(0.0));
     let channels = side_by_side(&whole, &takes, period, request.untrimmed, sample_rate.into());
     Ok(Measured { channels, sample_rate, delay: takes[0].delay, snr_db, drift })
@@ -142,7 +158,7 @@ fn read_stimulus(
 }
 
 /// With any drift between the player's clock and the recorder's undone. Also gives that drift.
-fn deconvolve_in_step(
+pub(super) fn deconvolve_in_step(
     recording: &[Vec<f32>],
     signal: &[f32],
     sample_rate: f64,

@@ -1,6 +1,7 @@
 //! From the sweeps that the engine has played to a seat, and from a seat to the alignment.
 
-use super::measure::{NOISE_PEAK_DB, TRUSTED_SNR_DB, on_one_clock};
+use super::counted;
+use super::measure::{NOISE_PEAK_DB, TRUSTED_SNR_DB, deconvolve_in_step, on_one_clock};
 use crate::correction::Plan;
 use crate::correction::arrival::Arrival;
 use crate::correction::plan::PlanError;
@@ -10,9 +11,11 @@ use crate::document::alignment::Align;
 use crate::document::correction::{Correction, Source};
 use crate::engine::measuring::Run;
 use crate::engine::report::list;
+use crate::filter::bank::median;
 use crate::filter::response::Response;
-use crate::filter::sweep::{Deconvolution, Take, is_clipped};
+use crate::filter::sweep::{Take, is_clipped};
 use crate::formats::Warnings;
+use crate::layout::Layout;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SeatError {
@@ -23,6 +26,53 @@ pub(crate) enum SeatError {
     NothingHeard,
     #[error("The microphone clipped. Lower its gain or the level, and measure again.")]
     Clipped,
+    #[error(
+        "The output is Ambisonics, which has no speakers to measure. Choose yours on the Speakers \
+         page first."
+    )]
+    SoundField,
+    #[error(
+        "The seats so far have {}, and this one would have {}. Remove them first.",
+        counted(*earlier, "speaker"),
+        counted(*outputs, "speaker")
+    )]
+    OtherSpeakers { earlier: usize, outputs: usize },
+}
+
+/// What the user chose for a measurement.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup {
+    /// From 0.
+    pub microphone: usize,
+    pub level_db: f64,
+    /// The outputs that the host has.
+    pub connected: usize,
+    pub sample_rate: f64,
+}
+
+/// The sweeps for the next seat. `played` is what the document plays.
+pub(crate) fn next_run(
+    document: &Document,
+    played: &Layout,
+    setup: Setup,
+) -> Result<Run, SeatError> {
+    let outputs = played.channels().min(setup.connected);
+    let earlier = plan_of(document).speakers();
+    if played.is_sound_field() {
+        return Err(SeatError::SoundField);
+    }
+    if ![0, outputs].contains(&earlier) {
+        return Err(SeatError::OtherSpeakers { earlier, outputs });
+    }
+    // The output gain may be all the volume control that there is.
+    let level_db = setup.level_db + f64::from(document.controls.gain_db.min(0.0));
+    Ok(Run::new(setup.microphone, outputs, level_db, setup.sample_rate))
+}
+
+pub(crate) fn next_name(document: &Document) -> String {
+    let seats = plan_of(document).seats;
+    let mut names = (1..).map(|number| format!("Seat {number}"));
+    names.find(|name| seats.iter().all(|seat| seat.name() != name)).expect("the numbers do not end")
 }
 
 /// `run` is finished. `speakers` are the names of its outputs.
@@ -34,19 +84,26 @@ pub(crate) fn of_run(
 ) -> Result<Seat, SeatError> {
     let mut parts = Vec::new();
     let mut faint = Vec::new();
+    let mut drifts = Vec::new();
     for output in 0..run.outputs {
         let recorded = run.recorded(output);
         if is_clipped(&recorded) {
             return Err(SeatError::Clipped);
         }
-        let whole = Deconvolution::of(&[recorded], &run.sweep, run.sample_rate);
+        let (whole, drift) = deconvolve_in_step(&[recorded], &run.sweep, run.sample_rate);
         let peak = whole.peaks()[0];
         let take = Take::at(&whole, peak, &[]);
         let is_heard = take.snr_db[0] >= NOISE_PEAK_DB + 5.0 && take.delay >= 0;
         if is_heard && take.snr_db[0] < TRUSTED_SNR_DB - 10.0 {
             faint.extend(speakers.get(output).cloned());
         }
+        drifts.extend(drift.filter(|_| is_heard));
         parts.push(if is_heard { take.trimmed(&whole) } else { (vec![Vec::new()], 0) });
+    }
+    // A microphone with a clock of its own would put each speaker farther away than the last.
+    let slip = if drifts.is_empty() { 0.0 } else { median(&drifts) * run.sweep.len() as f64 };
+    for (turn, (_, delay)) in parts.iter_mut().enumerate() {
+        *delay -= (turn as f64 * slip).round() as i64;
     }
     if !faint.is_empty() {
         let faint = list(faint.into_iter());
@@ -77,16 +134,19 @@ pub(crate) fn add(document: &mut Document, seat: Seat) -> Result<(), PlanError> 
     let mut plan = plan_of(document);
     plan.seats.push(seat);
     if plan.seats.len() == 1 {
-        plan.trims_db = trims(document);
+        plan.trims_db = trims(document, &plan);
     }
     plan.validate()?;
     set_plan(document, plan);
     Ok(())
 }
 
-fn trims(document: &Document) -> Vec<f64> {
+/// One for each speaker of the `plan`.
+fn trims(document: &Document, plan: &Plan) -> Vec<f64> {
     let align = document.stages.get::<Align>().filter(|_| !document.is_on_headphones());
-    align.iter().flat_map(|align| &align.0).map(|own| own.trim_db).collect()
+    let outputs = Source::Measured(plan.clone()).outputs(&document.played_layout());
+    let trim_db = |output: usize| Some(align?.0.get(output)?.trim_db);
+    outputs.into_iter().flatten().map_while(trim_db).collect()
 }
 
 /// What makes every speaker arrive together, as loud and the same way up, at the first seat. `None`
@@ -105,6 +165,24 @@ pub(crate) fn alignment(plan: &Plan) -> Option<Align> {
 
 pub(crate) fn take_alignment(document: &mut Document, align: Align) {
     document.stages.set(align.if_used());
-    let plan = Plan { trims_db: trims(document), ..plan_of(document) };
+    let mut plan = plan_of(document);
+    plan.trims_db = trims(document, &plan);
     set_plan(document, plan);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::filter::resample::resample_signal;
+
+    #[test]
+    fn a_microphone_with_a_fast_clock_finds_equal_distances_equal() {
+        let run = Run::new(0, 4, -20.0, 48_000.0);
+        let played = [vec![0.0; 2000], run.sweep.repeat(4)].concat();
+        run.fill_recording(&resample_signal(&played, 1.0 + 100e-6));
+        let seat = of_run(&run, "Seat".into(), &[], &mut Vec::new()).unwrap();
+        let align = alignment(&Plan { seats: vec![seat], ..Plan::default() }).unwrap();
+        // Left alone, the drift would come to 1.35 ms.
+        assert!(align.0.iter().all(|own| own.delay_ms < 0.04), "{align:?}");
+    }
 }

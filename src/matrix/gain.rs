@@ -15,6 +15,10 @@ pub(crate) fn to_db(gain: f64) -> f64 {
     20.0 * gain.abs().log10()
 }
 
+pub(crate) fn power_from_db(db: f64) -> f64 {
+    10f64.powf(db / 10.0)
+}
+
 pub(crate) fn power_to_db(power: f64) -> f64 {
     10.0 * power.log10()
 }

@@ -24,6 +24,8 @@ impl Direction {
 
 /// In metres.
 pub(crate) const DISTANCES: RangeInclusive<f64> = 0.05..=100.0;
+/// The speed of sound.
+pub(crate) const METRES_PER_SECOND: f64 = 343.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Speaker {

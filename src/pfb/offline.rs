@@ -9,6 +9,7 @@ use super::phases::{LANES, Phases};
 use super::sample::Sample;
 use super::{CHANNELS, PfbError, Shape, TAPS};
 use crate::choice::choice;
+use crate::matrix::gain::power_from_db;
 use crate::toeplitz::fft::{Complex, Fft};
 use crate::toeplitz::{Progress, banded, divide_circularly, dot};
 
@@ -111,7 +112,7 @@ impl Framing {
 
         let weights = self.shape.weights();
         let mean_power = dot(&weights, &weights) / block as f64;
-        let damping = noise_db.map_or(0.0, |db| 10f64.powf(db / 10.0) * mean_power);
+        let damping = noise_db.map_or(0.0, |db| power_from_db(db) * mean_power);
         let mut circle = None;
         let mut solver = banded::Deconvolver::<LANES>::default();
         let mut lanes = Vec::new();

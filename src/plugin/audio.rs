@@ -11,6 +11,16 @@ pub(super) trait HostAudio {
     /// Fills `samples` from frame `start` on.
     fn read(&self, input: usize, start: usize, samples: &mut [f32]);
     fn write(&mut self, output: usize, start: usize, samples: &[f32]);
+
+    /// Those past the last input are silent.
+    fn read_all(&self, start: usize, channels: &mut [&mut [f32]]) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            match index < self.inputs() {
+                true => self.read(index, start, channel),
+                false => channel.fill(0.0),
+            }
+        }
+    }
 }
 
 /// A pointer for each channel, as plugin formats have it.

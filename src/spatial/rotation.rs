@@ -11,6 +11,11 @@ use crate::matrix::ambisonics::{self, MAX_ORDER};
 /// The most channels of one degree.
 const WIDEST: usize = 2 * MAX_ORDER + 1;
 
+/// The same angle, from −180 to 180 degrees.
+pub(crate) fn wrapped(degrees: f64) -> f64 {
+    degrees - 360.0 * (degrees / 360.0).round_ties_even()
+}
+
 /// In degrees. A source in front goes left with yaw and up with pitch, and one on the left goes up
 /// with roll. Roll comes first, and yaw last.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

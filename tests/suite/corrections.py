@@ -174,6 +174,9 @@ def narrow_dips_and_the_roll_off_are_left_alone_within_the_boost_limit():
     taps, done = correct([dull], "--filter-boost 3")
     assert 2.5 < gain_db(taps[0], np.geomspace(10, 23000, 2000)).max() < 3.001
     assert "Headroom needed   3.0 dB" in done.stdout
+    Path("short.txt").write_text("20 0\n10000 0\n")
+    run("correct darker.wav --seat short.txt --tilt -1")
+    assert np.ptp(gain_db(read("darker.wav")[0], [9000, 13000, 19000])) < 1.5
     bass = correct([speaker + dull], "--band 20:300")[0][0]
     assert np.ptp(gain_db(bass, np.geomspace(400, 20000, 50))) < 0.05
 
@@ -256,6 +259,11 @@ def an_equalizer_plays_its_steps_in_order():
     left = through(0.5 * left + right, ("NO", 800, 0, 30)) * 10 ** (-6 / 20)
     assert error_db(read("out.wav"), np.array([left, right])) < -100
     assert "line 9" in said and "no channel C" in said
+    Path("eq.txt").write_text(
+        "Device: Speakers\nPreamp: -6 dB\nDevice: Cans\nPreamp: 9 dB\n"
+        "Device: all\nStage: capture\nPreamp: 20 dB\nStage: post-mix\nPreamp: -1 dB\n"
+    )
+    assert error_db(render(sound, "--correction eq.txt"), sound * 10 ** (-7 / 20)) < -100
     for text, cause in (
         ("Filter: ON PK Fc 100 Hz Q 1", "line 1: this filter needs a Gain"),
         ("Include: eq.txt", "includes itself"),

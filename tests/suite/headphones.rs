@@ -13,6 +13,7 @@ python_tests! {
     the_computed_head_follows_the_physics_of_a_ball
     rooms_and_turned_heads_are_read_as_the_listener_has_them
     a_bad_file_gets_a_quick_clear_error_in_little_memory
+    a_head_that_would_hurt_is_lowered_and_one_with_a_side_missing_says_so
     channels_with_no_direction_get_a_clear_message
     a_rotated_source_is_one_encoded_at_its_new_direction
     one_preset_serves_speakers_and_headphones_each_with_its_correction,
@@ -20,6 +21,7 @@ python_tests! {
     a_sound_field_is_near_to_the_heads_own_responses
     a_speaker_plays_the_responses_of_its_direction_also_from_a_small_project
     left_is_left_in_every_real_head
+    virtual_speakers_keep_the_tone_of_the_head
     a_hole_underneath_gives_no_large_gain
 }
 

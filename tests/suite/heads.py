@@ -8,7 +8,19 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from rig import DATA, RATE, error_db, gain_db, impulse, read, refuses, render, run, write
+from rig import (
+    DATA,
+    RATE,
+    band_levels,
+    error_db,
+    gain_db,
+    impulse,
+    read,
+    refuses,
+    render,
+    run,
+    write,
+)
 from scipy import signal
 from scipy.spatial.transform import Rotation
 from scipy.special import sph_harm_y
@@ -109,6 +121,26 @@ def left_is_left_in_every_real_head():
         assert_left_is_left(head)
     assert_left_is_left(KU100, 44100)
     run(f"preset small.json --binaural {DATA}/sofa/sofasonix_netcdf4.sofa")
+
+
+def virtual_speakers_keep_the_tone_of_the_head():
+    head = f"{DATA}/hesuvi/oal_dflt.wav"
+    hz = np.array([100, 400, 1600, 6400])
+    azimuths = np.array([30, -30, 0, 90, -90, 150, -150])
+    field = np.tensordot(ambix(3, azimuths, 0).T, filters(3, head), 1).reshape(14, -1)
+    ours, true = (
+        np.mean([10 ** (band_levels(own, hz, 1) / 10) for own in x], 0) for x in (field, read(head))
+    )
+    print(10 * np.log10(ours / true))
+    assert np.abs(10 * np.log10(ours / true)).max() < 1.5
+
+
+def a_head_that_would_hurt_is_lowered_and_one_with_a_side_missing_says_so():
+    write_sofa("loud.sofa", [[900 * impulse(64)] * 2], [[1, 0, 0]])
+    write("in.wav", [[1.0]])
+    said = run("render in.wav out.wav --binaural loud.sofa").stderr
+    assert "59 dB louder" in said and "left, right and back" in said
+    assert np.allclose(read("out.wav"), 1)
 
 
 def a_hole_underneath_gives_no_large_gain():

@@ -7,6 +7,7 @@ use crate::document::controls::Control;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::matrix::factory::label_or_number;
+use crate::spatial::rotation::wrapped;
 use crate::spatial::sphere::{self, Vector};
 
 const MARGIN: f32 = 20.0;
@@ -47,9 +48,11 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
         ("Back", -Vector::x()),
         ("Front", Vector::x()),
     ];
+    // Clear of any speakers.
+    let reach = if matches!(sources, Sources::Speakers(_)) { 0.45 } else { 1.0 };
     for (name, unit) in marks {
         let colour = if name == "Front" { theme::ACCENT } else { theme::DIM };
-        spot(&painter, place(&angles.turn(&unit)), name, colour);
+        spot(&painter, place(&(reach * angles.turn(&unit))), name, colour);
     }
     let circle = egui::Rect::from_center_size(centre, Vec2::splat(2.0 * (radius + MARGIN)));
     let response = ui.interact(circle, ui.make_persistent_id("scene"), Sense::DRAG);
@@ -59,7 +62,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
     {
         let azimuth = |place: Pos2| (centre.x - place.x).atan2(centre.y - place.y).to_degrees();
         let yaw = angles.yaw as f32 + azimuth(pointer) - azimuth(pointer - response.drag_delta());
-        model.set_control(Control::Yaw, (yaw + 180.0).rem_euclid(360.0) - 180.0);
+        model.set_control(Control::Yaw, wrapped(yaw.into()) as f32);
     }
 }
 

@@ -150,6 +150,9 @@ fn input(ui: &mut Ui, model: &mut Model) {
             format!("Note that {fault}. Choose the input above, or a layout on the Speakers page.");
         ui.colored_label(theme::WARNING, text);
     }
+    if let Some(fault) = headphones::beyond_stereo(&document, document.output_channels()) {
+        ui.colored_label(theme::WARNING, format!("Note that {fault}."));
+    }
 }
 
 fn rotation(ui: &mut Ui, model: &mut Model, document: &Document) {

@@ -13,7 +13,7 @@ use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
 use crate::engine::measuring::Run;
 use crate::formats::Warnings;
-use crate::jobs::{counted, seat};
+use crate::jobs::seat;
 use crate::matrix::factory::label_or_number;
 
 const LEVELS_DB: RangeInclusive<f64> = -60.0..=-6.0;
@@ -21,6 +21,9 @@ const FIRST_LEVEL_DB: f64 = -30.0;
 const REDRAW: Duration = Duration::from_millis(40);
 /// Of the microphone's meter, in each frame.
 const FALL: f32 = 0.85;
+const NO_MICROPHONE: &str =
+    "There is no microphone yet. Choose its input under Audio device, at the bottom right.";
+const INTERRUPTED: &str = "The measurement was interrupted, and no seat was added. Measure again.";
 
 pub(in crate::editor) struct Measuring {
     /// From 1.
@@ -28,6 +31,7 @@ pub(in crate::editor) struct Measuring {
     level_db: f64,
     microphone: Level,
     run: Option<Arc<Run>>,
+    purpose: (u64, bool),
     analysis: Background<(Seat, Warnings)>,
 }
 
@@ -38,6 +42,7 @@ impl Default for Measuring {
             level_db: FIRST_LEVEL_DB,
             microphone: Level::default(),
             run: None,
+            purpose: Default::default(),
             analysis: Background::default(),
         }
     }
@@ -67,7 +72,7 @@ impl Measuring {
         if let Some(run) = self.run.take_if(|run| run.is_finished()) {
             model.session.measuring.stop();
             let snapshot = model.snapshot();
-            let name = next_name(&snapshot);
+            let name = seat::next_name(&snapshot.document);
             let names: Vec<String> =
                 (0..run.outputs).map(|own| output_name(&snapshot, own)).collect();
             self.analysis.start(ui.ctx(), move || {
@@ -76,9 +81,10 @@ impl Measuring {
                 Ok((seat.map_err(|error| error.to_string())?, warnings))
             });
         } else if self.run.take_if(|run| run.is_stopped()).is_some() {
-            model.fail("The measurement was interrupted, and no seat was added. Measure again.");
+            model.fail(INTERRUPTED);
         }
         match self.analysis.poll() {
+            Some(Ok(_)) if self.purpose != purpose(model) => model.fail(INTERRUPTED),
             Some(Ok((new, warnings))) => {
                 model.try_edit(|document| seat::add(document, new));
                 model.add_notes(warnings);
@@ -143,34 +149,31 @@ impl Measuring {
 
     fn start(&mut self, model: &mut Model, snapshot: &Snapshot) {
         let Snapshot { document, shape, bus, .. } = snapshot;
-        let connected = bus.as_ref().map_or(usize::MAX, |bus| bus.output.channels());
-        let outputs = shape.output.channels().min(connected);
-        let earlier = seat::plan_of(document).speakers();
         if model.studio().is_some_and(|studio| !studio.sound.lock().has_input) {
-            return model.fail("There is no microphone yet. Choose its input under Audio device, at the bottom right.");
+            return model.fail(NO_MICROPHONE);
         }
-        if shape.output.is_sound_field() {
-            return model.fail("The output is Ambisonics, which has no speakers to measure. Choose yours on the Speakers page first.");
-        }
-        if ![0, outputs].contains(&earlier) {
-            let [earlier, outputs] = [earlier, outputs].map(|count| counted(count, "speaker"));
-            return model.fail(format!("The seats so far have {earlier}, and this one would have {outputs}. Remove them first."));
-        }
-        let level_db = self.level_db + f64::from(document.controls.gain_db.min(0.0));
-        let run =
-            Arc::new(Run::new(self.input - 1, outputs, level_db, model.session.sample_rate()));
+        let setup = seat::Setup {
+            microphone: self.input - 1,
+            level_db: self.level_db,
+            connected: bus.as_ref().map_or(usize::MAX, |bus| bus.output.channels()),
+            sample_rate: model.session.sample_rate(),
+        };
+        let run = match seat::next_run(document, &shape.output, setup) {
+            Ok(run) => Arc::new(run),
+            Err(cause) => return model.fail(cause.to_string()),
+        };
         model.message = None;
         model.session.start_measuring(run.clone());
         self.run = Some(run);
+        self.purpose = purpose(model);
     }
+}
+
+/// Changes when a seat would go to another correction.
+fn purpose(model: &mut Model) -> (u64, bool) {
+    (model.session.loads(), model.snapshot().document.is_on_headphones())
 }
 
 fn output_name(snapshot: &Snapshot, output: usize) -> String {
     format!("output {}", label_or_number(&snapshot.shape.output.labels(), output))
-}
-
-fn next_name(snapshot: &Snapshot) -> String {
-    let seats = seat::plan_of(&snapshot.document).seats;
-    let mut names = (1..).map(|number| format!("Seat {number}"));
-    names.find(|name| seats.iter().all(|seat| seat.name() != name)).expect("the numbers do not end")
 }

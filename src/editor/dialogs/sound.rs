@@ -7,9 +7,8 @@ use egui::Ui;
 use crate::editor::model::Model;
 use crate::editor::studio::{Output, Request, Sound, Studio};
 use crate::editor::theme;
-use crate::editor::widgets::{self, action};
+use crate::editor::widgets::{self, COMMON_RATES, action};
 
-const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 const CHANNELS: [usize; 11] = [1, 2, 4, 6, 8, 12, 16, 24, 32, 36, 64];
 
 pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
@@ -26,11 +25,13 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
     let all = fixed.into_iter().map(|(own, name)| (own, name.into())).chain(devices);
     menu(ui, "Output", &mut choice.output, all.chain([(Output::Nothing, "None".into())]));
 
+    let is_on_jack = running.as_deref() == Some("JACK");
     ui.add_enabled_ui(!matches!(choice.output, Output::Jack | Output::Nothing), |ui| {
         let devices = inputs.into_iter().map(|own| (Some(own.id), own.name));
-        menu(ui, "Input", &mut choice.input, [(None, "None".into())].into_iter().chain(devices));
+        let none = if is_on_jack { "JACK's ports" } else { "None" };
+        menu(ui, "Input", &mut choice.input, [(None, none.into())].into_iter().chain(devices));
     });
-    let rates = RATES.map(|rate| (Some(rate), format!("{rate} Hz")));
+    let rates = COMMON_RATES.map(|rate| (Some(rate), format!("{rate} Hz")));
     menu(
         ui,
         "Sample rate",

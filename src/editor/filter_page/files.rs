@@ -8,6 +8,7 @@ use egui::Context;
 use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
+use crate::editor::widgets::COMMON_RATES;
 use crate::filter::prepare::{Action, Filter, Prepared};
 use crate::filter::response::{Layout, Response};
 use crate::formats::response::config::Convolver;
@@ -45,7 +46,6 @@ fn read(
     path: PathBuf,
     then: impl FnOnce(Loaded, Warnings) -> Result<Sequel, String> + Send + 'static,
 ) -> Result<Sequel, String> {
-    const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
     let mut warnings = Vec::new();
     let unrated = response::single::read(&path, None, &mut warnings)?;
     let is_stated = unrated.sample_rate.is_some();
@@ -54,9 +54,11 @@ fn read(
         return finish(None);
     }
     sequel(|_, dialogs, _| {
-        dialogs.ask("What is its sample rate?", RATES.map(|rate| format!("{rate} Hz")), |index| {
-            finish(Some(RATES[index]))
-        });
+        dialogs.ask(
+            "What is its sample rate?",
+            COMMON_RATES.map(|rate| format!("{rate} Hz")),
+            |index| finish(Some(COMMON_RATES[index])),
+        );
     })
 }
 

@@ -239,10 +239,14 @@ fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
 }
 
 fn caption(painter: &Painter, strip: Rect, side: Side, is_row: bool) {
+    const LONG_CAPTION: f32 = 150.0;
     let colour = theme::DIM.gamma_multiply(0.7);
     let text = painter.layout_no_wrap(
         match side {
-            Side::Streams if is_row => "STREAMS: THE ENCODED CHANNELS".into(),
+            Side::Streams if is_row && strip.height() >= LONG_CAPTION => {
+                "STREAMS: THE ENCODED CHANNELS".into()
+            }
+            Side::Streams if is_row => "OUTPUT STREAMS".into(),
             _ => format!("{}S", side.noun().to_uppercase()),
         },
         egui::FontId::proportional(10.0),

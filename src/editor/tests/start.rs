@@ -107,3 +107,29 @@ fn noise_on_all_channels_is_each_ones_own_and_as_loud_as_one() {
     assert!((0..4).all(|own| (product(own, own) / 0.00125 - 1.0).abs() < 0.15));
     assert!(product(0, 3).abs() < 1e-4);
 }
+
+#[test]
+fn on_headphones_only_a_real_peak_is_warned_of_and_the_room_job_goes_back_to_the_speakers() {
+    let mut rig = on_bus(6);
+    rig.click("Listen on headphones");
+    assert!(rig.ui.query_by_label_contains("Set the gain").is_none());
+    rig.engine.set_offline(true);
+    rig.play(&mut vec![vec![0.5; 9600]; 6]);
+    rig.click("Matrix > Set the gain");
+    assert!((-20.0..-9.0).contains(&rig.session.control(Control::Gain)));
+    rig.click("Start > Correct my room");
+    assert!(!rig.document().is_on_headphones() && rig.session.measuring.is_input_muted());
+}
+
+#[test]
+fn a_decoder_for_a_room_can_follow_a_file_and_a_matrix_of_the_users_does_not() {
+    let mut rig = on_bus(16);
+    rig.click("Decode to my speakers > 7.1");
+    let mut document = rig.document();
+    for channels in [6, 9] {
+        let plan = document.plan_for(&Layout::unlabelled(channels)).unwrap();
+        document.play(plan.solve().unwrap());
+        assert_eq!((document.input_channels(), document.output_channels()), (channels, 8));
+    }
+    assert!(Rig::new("5.1-to-stereo").document().plan_for(&Layout::unlabelled(8)).is_none());
+}

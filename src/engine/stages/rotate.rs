@@ -117,7 +117,7 @@ impl Rotating {
             return;
         };
         // The short way round, so that a head tracker can pass behind.
-        let way = |from: f64, to: f64| (to - from + 180.0).rem_euclid(360.0) - 180.0;
+        let way = |from: f64, to: f64| rotation::wrapped(to - from);
         let ways =
             [way(now.yaw, asked.yaw), way(now.pitch, asked.pitch), way(now.roll, asked.roll)];
         if asked != self.target {

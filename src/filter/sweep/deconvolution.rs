@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::filter::bank::{self, median, rise};
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::power_to_db;
+use crate::matrix::gain::{power_from_db, power_to_db};
 use crate::toeplitz::fft::{Complex, Fft};
 
 /// The stimulus counts in full down to the first level below its strongest, and not at all from the
@@ -121,7 +121,7 @@ impl Deconvolution {
         let channels = self.clearest();
         let block = self.block();
         let mut powers = self.powers(channels);
-        let margin = 10f64.powf(FURTHER_DB / 10.0);
+        let margin = power_from_db(FURTHER_DB);
         let least =
             (self.noise(&powers) * margin).max(powers.iter().copied().fold(0.0, f64::max) / margin);
         // Stimuli do not overlap, and all of one's distortion lies within its length. A click has

@@ -3,7 +3,7 @@
 use super::deconvolution::{Deconvolution, block_powers};
 use crate::filter::bank::{self, ONSET_SHARE, median};
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::power_to_db;
+use crate::matrix::gain::{power_from_db, power_to_db};
 use crate::toeplitz::dot;
 use crate::toeplitz::fft::{Complex, Fft};
 
@@ -150,7 +150,7 @@ impl Take {
         let mut needed = |channel: &Vec<f32>| {
             let full = powers(channel, longest);
             let highest = band.clone().map(|bin| full[bin]).fold(0.0, f64::max);
-            let least = highest / 10f64.powf(HELD_DB / 10.0);
+            let least = highest / power_from_db(HELD_DB);
             let rings = |&hz: &f64| {
                 let level = || power_to_db(full[(hz / bin_hz) as usize] / highest);
                 hz < RINGING_EDGE_HZ && level() > -RINGING_EDGE_DB

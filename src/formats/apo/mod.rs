@@ -19,7 +19,8 @@ const MAX_GAIN_DB: f64 = 200.0;
 const REMARKS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Error> {
-    let mut reader = Reader { steps: Vec::new(), open: Vec::new(), includes: 0, warnings };
+    let mut reader =
+        Reader { steps: Vec::new(), open: Vec::new(), includes: 0, device: None, warnings };
     reader.read(path)?;
     if reader.steps.iter().all(|step| matches!(step, Step::Channels(_))) {
         let left_out = reader.warnings.last().map_or(String::new(), |last| format!(" ({last})"));
@@ -37,11 +38,14 @@ pub(crate) fn write(gains: &[Levels]) -> String {
         };
         format!("GraphicEQ: {}\n", (0..POINTS).step_by(2).map(point).collect::<Vec<_>>().join("; "))
     };
+    let highest = gains.iter().map(|levels| levels.highest(0..POINTS)).fold(0.0, f64::max);
+    let advice =
+        format!("# If loud music clips, put this line first:\n# Preamp: {:.1} dB\n", -highest);
     if let [all] = gains {
-        return graphic(all);
+        return graphic(all) + &advice;
     }
     let channel = |(number, levels)| format!("Channel: {number}\n{}", graphic(levels));
-    (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n"
+    (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n" + &advice
 }
 
 struct Reader<'a> {
@@ -49,6 +53,8 @@ struct Reader<'a> {
     /// The files that are being read, each included by the one before.
     open: Vec<PathBuf>,
     includes: usize,
+    /// The first that was named, which is the one that plays.
+    device: Option<String>,
     warnings: &'a mut Warnings,
 }
 
@@ -58,6 +64,8 @@ impl Reader<'_> {
         let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
         self.open.push(path.into());
         let mut conditions = 0_usize;
+        let mut is_other_device = false;
+        let mut is_capture = false;
         for line in lines(&text).map(|line| line.before("#")) {
             let Some((command, rest)) = line.text.split_once(':') else {
                 // REW's title starts with "Filter" too.
@@ -77,6 +85,17 @@ impl Reader<'_> {
             };
             let is_taken = match &*command {
                 _ if is_conditional || rest.contains('`') => false,
+                "device" => {
+                    let name = rest.trim().to_lowercase();
+                    is_other_device =
+                        name != "all" && *self.device.get_or_insert(name.clone()) != name;
+                    !is_other_device
+                }
+                "stage" => {
+                    is_capture = !rest.to_lowercase().contains("mix");
+                    !is_capture
+                }
+                _ if is_other_device || is_capture => false,
                 "include" => self.include(path, rest.trim(), &line).map(|()| true)?,
                 remark if REMARKS.contains(&remark) => true,
                 _ => self.take(&command, rest.trim(), &line).in_file(path)?,

@@ -22,7 +22,7 @@ pub(super) struct Variable {
 fn damaged(cause: Error) -> String {
     match cause {
         Error::ResourceLimit { .. } => format!("it is too large to be read safely ({cause})"),
-        _ => format!("it is cut short or damaged ({cause})"),
+        _ => format!("it is cut short or damaged, so get a fresh copy ({cause})"),
     }
 }
 

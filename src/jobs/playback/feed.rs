@@ -16,7 +16,7 @@ pub(crate) struct Feed {
     blocks: Consumer<Block>,
     /// The frames of the first block that have been played.
     used: usize,
-    /// Of the blocks, and of the audio system's input. One has gone before the other comes.
+    /// Of the blocks, and of the audio system's input, which waits until the blocks have gone.
     level: Ramp,
     input: Ramp,
     is_measuring: bool,

@@ -99,6 +99,8 @@ impl State {
 pub(crate) struct Playback {
     state: Arc<State>,
     session: Arc<Session>,
+    /// The input was muted until a source took its place, and must be again when it comes back.
+    owes_mute: AtomicBool,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -122,7 +124,7 @@ impl Playback {
         };
         let thread = thread::Builder::new().name("dematrix playback".into()).spawn(read).ok();
         let feed = Feed::new(state.clone(), session.clone(), consumer);
-        (Self { state, session: session.clone(), thread }, feed)
+        (Self { state, session: session.clone(), owes_mute: false.into(), thread }, feed)
     }
 
     pub fn source(&self) -> Source {
@@ -132,7 +134,12 @@ impl Playback {
     /// It plays from its start.
     pub fn choose(&self, source: Source) {
         let replaces_input = source != Source::Input;
-        self.state.length_seconds.store(0.0, Relaxed);
+        if !replaces_input && self.owes_mute.swap(false, Relaxed) {
+            self.session.measuring.set_input_muted(true);
+        }
+        if source != self.source() {
+            self.state.length_seconds.store(0.0, Relaxed);
+        }
         self.state.cue(Some(source), 0.0);
         self.state.replaces_input.store(replaces_input, Relaxed);
         self.set_playing(replaces_input);
@@ -143,8 +150,8 @@ impl Playback {
     }
 
     pub fn set_playing(&self, is_playing: bool) {
-        if is_playing {
-            // This keeps any microphone out by itself.
+        if is_playing && self.session.measuring.is_input_muted() {
+            self.owes_mute.store(true, Relaxed);
             self.session.measuring.set_input_muted(false);
         }
         self.state.is_playing.store(is_playing, Relaxed);

@@ -51,7 +51,7 @@ pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>)
                 state.cue(None, state.seconds.load(Relaxed));
                 continue;
             }
-            if wanted.as_ref() != Some(&latest) {
+            if wanted.as_ref() != Some(&latest) || is_cued && tape.is_none() {
                 tape = report(state, session, Tape::open(&latest, &document, state)).flatten();
                 wanted = Some(latest);
             }
@@ -144,10 +144,14 @@ impl Tape {
             if state.length_seconds.load(Relaxed) == 0.0 {
                 state.length_seconds.store(block.seconds, Relaxed);
             }
-            self.seek(0.0, || true)?;
             block.seconds = 0.0;
             if !state.loops.load(Relaxed) {
+                self.seek(0.0, || true)?;
                 break;
+            }
+            self.position = 0;
+            if let Material::File(file) = &mut self.material {
+                file.rewind()?;
             }
         }
         Ok(block)
@@ -187,7 +191,7 @@ impl File {
         let (width, taken) = (intake.layout.channels(), document.input_channels());
         if width != taken && !document.follows_bus {
             notes.push(format!(
-                "{name} has {}, but the matrix takes {taken}, so they play by position. Choose a \
+                "{name} has {}, but the matrix takes {taken}, so they go to its inputs by number, and may be misplaced. Choose a \
                  matrix or an input that fits.",
                 counted(width, "channel")
             ));
@@ -203,12 +207,18 @@ impl File {
         }
     }
 
+    /// The resamplers run on, so that a loop has no seam.
+    fn rewind(&mut self) -> Result<(), formats::Error> {
+        self.reader = self.reader.reopen()?;
+        self.read = 0;
+        Ok(())
+    }
+
     /// Our readers only go forwards, so this reads up to the place.
     fn seek(&mut self, seconds: f64, is_wanted: impl Fn() -> bool) -> Result<(), formats::Error> {
         let frame = (seconds * f64::from(self.reader.info.sample_rate)) as usize;
         if frame < self.read {
-            self.reader = self.reader.reopen()?;
-            self.read = 0;
+            self.rewind()?;
         }
         self.resamplers.iter_mut().for_each(Resampler::reset);
         self.waiting.iter_mut().for_each(VecDeque::clear);

@@ -63,4 +63,6 @@ fn playing_after_a_measurement_lets_none_of_the_microphone_through() {
     playback.set_playing(true);
     assert!(play(&mut feed, 2400).iter().all(|sample| sample.abs() < 0.2));
     until_heard(&mut feed);
+    playback.choose(Source::Input);
+    assert!(session.measuring.is_input_muted());
 }

@@ -169,12 +169,7 @@ impl Active {
     fn play(&mut self, audio: &mut impl HostAudio, start: usize, length: usize) -> usize {
         let width = audio.inputs().max(audio.outputs()).min(MAX_CHANNELS);
         self.buffer.with(width, length, |channels| {
-            for (index, channel) in channels.iter_mut().enumerate() {
-                match index < audio.inputs() {
-                    true => audio.read(index, start, channel),
-                    false => channel.fill(0.0),
-                }
-            }
+            audio.read_all(start, channels);
             self.engine.process(channels);
             for (index, channel) in channels.iter().enumerate().take(audio.outputs()) {
                 audio.write(index, start, channel);

@@ -2,6 +2,7 @@
 
 use std::io::{Write, stderr};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::sound::{self, Backend, Deck, Playing, Setup, SoundError};
@@ -17,6 +18,8 @@ const PATIENCE: Duration = Duration::from_millis(2500);
 
 const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could \
                       not be opened. Choose another under Audio device.";
+const INPUT_GONE: &str =
+    "The input device has gone. Once it is back, press Reconnect under Audio device.";
 const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. It \
                        will start again when that is back, or you can choose another.";
 
@@ -77,6 +80,9 @@ impl Attendant {
 
     /// From time to time, and after each edit.
     pub fn attend(&mut self) {
+        if self.deck.has_lost_input.swap(false, Relaxed) {
+            complain(&self.deck.instance, INPUT_GONE);
+        }
         if self.deck.take_pulse() {
             self.last_pulse = Instant::now();
         }
@@ -138,17 +144,19 @@ impl Attendant {
     }
 
     fn connect(&mut self, backend: Backend) -> Result<(), SoundError> {
+        let alive = self.playing.as_ref().filter(|_| self.lost.is_none());
+        let wiring = alive.and_then(|playing| playing.streams.wiring()).unwrap_or_default();
         self.stop();
         self.last_pulse = Instant::now();
         self.bus = self.wanted_bus();
         let Self { deck, setup, .. } = self;
         deck.instance.session.set_bus(self.bus.clone());
         let playing = match backend {
-            Backend::Jack => jack_client::start(deck, setup)?,
+            Backend::Jack => jack_client::start(deck, setup, &wiring)?,
             Backend::Device => device::start(deck, setup)?,
             Backend::Dummy => sound::start_dummy(deck, setup),
             Backend::Auto => {
-                jack_client::start(deck, setup).or_else(|_| device::start(deck, setup))?
+                jack_client::start(deck, setup, &wiring).or_else(|_| device::start(deck, setup))?
             }
         };
         let mut sound = self.studio.sound.lock();

@@ -3,6 +3,7 @@
 //! The output's callback plays. An input is a stream of its own, which reaches it through a ring.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
@@ -11,7 +12,7 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::sound::{Backend, DEFAULT_PERIOD, DEFAULT_RATE, Deck, Playing, Setup, SoundError};
+use super::sound::{Backend, DEFAULT_PERIOD, DEFAULT_RATE, Deck, Kept, Playing, Setup, SoundError};
 use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::session::Bus;
@@ -22,8 +23,6 @@ const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
 /// The ring from the input starts this many periods full, and holds four times that.
 const LEAD_PERIODS: usize = 2;
-const INPUT_GONE: &str =
-    "The input device has gone. Once it is back, press Reconnect under Audio device.";
 
 /// Calls a function that is generic over the type of one of [`FORMATS`].
 macro_rules! in_format {
@@ -140,7 +139,7 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
     }
     streams.iter().try_for_each(Stream::play)?;
     let name = output.device.description().map_or("the device".into(), |own| own.name().into());
-    Ok(Playing { backend: Backend::Device, name, _streams: Box::new(streams) })
+    Ok(Playing { backend: Backend::Device, name, streams: Box::new(Kept(streams)) })
 }
 
 /// The outputs, and then the inputs.
@@ -240,7 +239,7 @@ where
     };
     let complain = move |error: cpal::Error| {
         if error.kind() == ErrorKind::DeviceNotAvailable {
-            deck.instance.session.set_notice(Some(INPUT_GONE.into()));
+            deck.has_lost_input.store(true, Relaxed);
         }
     };
     input.device.build_input_stream(input.config, callback, complain, None)

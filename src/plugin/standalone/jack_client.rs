@@ -4,9 +4,11 @@ use std::io::{Write, stderr};
 use std::sync::Arc;
 
 use jack::contrib::ClosureProcessHandler;
-use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope};
+use jack::{
+    AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope,
+};
 
-use super::sound::{Backend, Deck, Playing, Setup, SoundError};
+use super::sound::{Backend, Deck, Playing, Setup, SoundError, Streams, Wiring};
 use crate::plugin::audio::HostAudio;
 
 struct Block<'a> {
@@ -35,7 +37,30 @@ impl HostAudio for Block<'_> {
     }
 }
 
-pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundError> {
+struct Running<P> {
+    client: AsyncClient<(), P>,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+}
+
+impl<P: Send> Streams for Running<P> {
+    fn wiring(&self) -> Option<Wiring> {
+        let connections = |name: &String| {
+            let port = self.client.as_client().port_by_name(name);
+            port.map_or(Vec::new(), |port| port.get_connections())
+        };
+        let [inputs, outputs] =
+            [&self.inputs, &self.outputs].map(|names| names.iter().map(connections).collect());
+        Some(Wiring { inputs, outputs })
+    }
+}
+
+/// Ports that were there `before` are connected as they were.
+pub(super) fn start(
+    deck: &Arc<Deck>,
+    setup: &Setup,
+    before: &Wiring,
+) -> Result<Playing, SoundError> {
     let (client, _) = Client::new("dematrix", ClientOptions::NO_START_SERVER)?;
     let bus = deck.instance.session.bus().expect("the standalone sets its bus first");
     let inputs = register::<AudioIn>(&client, "input", bus.input.channels())?;
@@ -53,18 +78,26 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
     let running = client.activate_async((), ClosureProcessHandler::new(process))?;
 
     let client = running.as_client();
-    for (number, output) in (1..).zip(&output_names) {
-        // The system may have fewer.
-        let _ = client.connect_ports_by_name(output, &format!("system:playback_{number}"));
+    for (index, output) in output_names.iter().enumerate() {
+        let usual = vec![format!("system:playback_{}", index + 1)];
+        for other in before.outputs.get(index).unwrap_or(&usual) {
+            // The system may have fewer, and another program may have gone.
+            let _ = client.connect_ports_by_name(output, other);
+        }
+    }
+    for (input, others) in input_names.iter().zip(&before.inputs) {
+        others.iter().for_each(|other| _ = client.connect_ports_by_name(other, input));
     }
     let repeats =
         if setup.jack_sources.len() == 1 { input_names.len() } else { setup.jack_sources.len() };
-    for (source, input) in setup.jack_sources.iter().cycle().take(repeats).zip(&input_names) {
+    let asked = setup.jack_sources.iter().cycle().take(repeats).zip(&input_names);
+    for (source, input) in asked.skip(before.inputs.len()) {
         if client.connect_ports_by_name(source, input).is_err() {
             let _ = writeln!(stderr(), "warning: {source} could not be connected to {input}");
         }
     }
-    Ok(Playing { backend: Backend::Jack, name: "JACK".into(), _streams: Box::new(running) })
+    let running = Running { client: running, inputs: input_names, outputs: output_names };
+    Ok(Playing { backend: Backend::Jack, name: "JACK".into(), streams: Box::new(running) })
 }
 
 fn register<S: PortSpec + Default>(

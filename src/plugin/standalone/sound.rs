@@ -1,6 +1,5 @@
 //! What the standalone's audio systems have in common.
 
-use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -109,7 +108,26 @@ pub(super) struct Playing {
     /// That which is in use, and so never [`Backend::Auto`].
     pub backend: Backend,
     pub name: String,
-    pub _streams: Box<dyn Any + Send>,
+    pub streams: Box<dyn Streams>,
+}
+
+pub(super) trait Streams: Send {
+    /// `None` unless the audio system lets the user connect ports.
+    fn wiring(&self) -> Option<Wiring> {
+        None
+    }
+}
+
+/// Streams that only need to be kept.
+pub(super) struct Kept<T>(pub T);
+
+impl<T: Send> Streams for Kept<T> {}
+
+/// For each of our ports, the names of the others that it is connected to.
+#[derive(Default)]
+pub(super) struct Wiring {
+    pub inputs: Vec<Vec<String>>,
+    pub outputs: Vec<Vec<String>>,
 }
 
 /// The instance, as an audio system plays it.
@@ -118,12 +136,14 @@ pub(super) struct Deck {
     /// The callback only ever tries this lock, which is otherwise taken only between streams.
     feed: Mutex<(Feed, Planar)>,
     pulse: AtomicBool,
+    /// Set on the input's audio thread, for the attendant to tell the user.
+    pub has_lost_input: AtomicBool,
 }
 
 impl Deck {
     pub fn new(instance: Arc<Instance>, feed: Feed) -> Self {
         let feed = Mutex::new((feed, Planar::new(MAX_CHANNELS, CHUNK_FRAMES)));
-        Self { instance, feed, pulse: AtomicBool::new(false) }
+        Self { instance, feed, pulse: false.into(), has_lost_input: false.into() }
     }
 
     /// Before a stream starts.
@@ -144,12 +164,7 @@ impl Deck {
                 feed.width().max(audio.inputs()).clamp(1, MAX_CHANNELS),
                 length,
                 |inputs| {
-                    for (index, channel) in inputs.iter_mut().enumerate() {
-                        match index < audio.inputs() {
-                            true => audio.read(index, start, channel),
-                            false => channel.fill(0.0),
-                        }
-                    }
+                    audio.read_all(start, inputs);
                     feed.process(inputs);
                     self.instance.play(
                         &mut Fed { audio: &mut *audio, inputs },
@@ -228,5 +243,5 @@ pub(super) fn start_dummy(deck: &Arc<Deck>, setup: &Setup) -> Playing {
             rest = period.saturating_sub(start.elapsed());
         }
     });
-    Playing { backend: Backend::Dummy, name: "no device".into(), _streams: Box::new(running) }
+    Playing { backend: Backend::Dummy, name: "no device".into(), streams: Box::new(Kept(running)) }
 }

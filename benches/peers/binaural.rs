@@ -17,7 +17,9 @@ pub fn run() {
     let case = "A head of 2,354 directions, read and fitted at order 3";
     report(case, &time(whole), "", whole, " s", Target::AtMost(1.0));
 
-    let taps = hound::WavReader::open(folder.join("out.wav")).unwrap().duration() as usize;
+    let ears = hound::WavReader::open(folder.join("out.wav")).unwrap().into_samples::<f32>();
+    let ears: Vec<f32> = ears.map(Result::unwrap).collect();
+    let taps = ears.iter().rposition(|sample| sample.abs() > 1e-6).unwrap() / 2 + 1;
     let preset = ["preset", "p.json", "--input-layout", "ambix:3", "--binaural", &head];
     succeed(dematrix().current_dir(folder).args(preset));
     let session = Session::new(open(&folder.join("p.json"))).unwrap();

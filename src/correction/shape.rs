@@ -40,6 +40,14 @@ pub(super) struct Shape {
     pub range: Range<usize>,
 }
 
+/// One end of a speaker's range.
+struct End {
+    point: usize,
+    rolls_off: bool,
+    /// The gain past it.
+    beyond_db: f64,
+}
+
 impl Shape {
     /// `seats` is not empty. `error` is what they have that the listener will not hear.
     pub fn of(seats: &[&Spectrum], error: &Levels, plan: &Plan) -> Self {
@@ -60,21 +68,25 @@ impl Shape {
 
         let falls = |beyond: &[f64]| beyond.iter().any(|&db| db < usual_db - ROLL_OFF_DB);
         let last = range.end - 1;
-        let ends = [(range.start, falls(&heard[..range.start])), (last, falls(&heard[last..]))];
+        // A tilt that has darkened the top of the range goes on above it, or it would lift the top.
+        let audible = audible_part(&range);
+        let tilted_db = plan.tilt_db.min(0.0) * octaves(audible.start.midpoint(audible.end), last);
+        let bottom =
+            End { point: range.start, rolls_off: falls(&heard[..range.start]), beyond_db: 0.0 };
+        let top = End { point: last, rolls_off: falls(&heard[last..]), beyond_db: tilted_db };
         let within_reach = |point: usize| {
-            let knees = ends.iter().filter(|(_, rolls_off)| *rolls_off);
-            let ceiling =
-                |&(end, _): &(usize, bool)| KNEE_DB + KNEE_DB_PER_OCTAVE * octaves(point, end);
-            knees.map(ceiling).fold(wanted[point].min(plan.max_boost_db), f64::min)
+            let ceiling = |end: &End| {
+                end.beyond_db + KNEE_DB + KNEE_DB_PER_OCTAVE * octaves(point, end.point)
+            };
+            let ceilings = [&bottom, &top].into_iter().filter(|end| end.rolls_off).map(ceiling);
+            ceilings.fold(wanted[point].min(plan.max_boost_db), f64::min)
         };
         let gain = Levels::from_fn(|point| {
             let nearest = point.clamp(range.start, last);
             let range_share = ease(1.0 - octaves(point, nearest) / FADE_OCTAVES);
-            let edge = within_reach(nearest);
-            // Above its range the target's own cut is held, or a darker target would lift the top.
-            let target_cut = (level_db + target[last] - usual_db).max(edge).min(0.0);
-            let beyond = if point > last { target_cut } else { 0.0 };
-            (beyond + (edge - beyond) * range_share) * band_share(plan, hz_of(point))
+            let beyond_db = if point > last { top.beyond_db } else { bottom.beyond_db };
+            let db = beyond_db + (within_reach(nearest) - beyond_db) * range_share;
+            db * band_share(plan, hz_of(point))
         });
         Self { gain, level_db, heard, range }
     }

@@ -93,5 +93,6 @@ fn version_3_opens_whole_and_plays_what_it_kept() {
     // A yaw of 180 degrees puts the scene's right on the left, and the correction lowers that ear.
     let field = [1.0, -1.0, 0.0, 0.0].map(|gain| vec![gain; 4800]).into();
     let heard = Player::new(document).play(&field);
-    assert!((heard[0][4799] - 0.5).abs() < 0.05 && heard[1][4799].abs() < 0.2, "{heard:?}");
+    let [left, right] = [heard[0][4799], heard[1][4799]];
+    assert!((left - 0.5 * 0.92).abs() < 0.01 && (right - 0.41).abs() < 0.01, "{left} {right}");
 }

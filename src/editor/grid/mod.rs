@@ -194,17 +194,20 @@ impl Grid {
             .auto_shrink(false)
             .min_scrolled_height(0.0)
             .min_scrolled_width(0.0);
-        if let Some(offset) = self.scroll_to.take() {
+        if let Some(offset) = self.scroll_to {
             area = area.scroll_offset(
                 offset.min(geometry.content() - geometry.body.size()).max(Vec2::ZERO),
             );
         }
+        // The area goes by the last frame's size, so after a zoom it has to be told twice.
+        self.scroll_to.take_if(|_| geometry.content() == self.geometry.content());
         let mut ui = ui.new_child(UiBuilder::new().id_salt("body").max_rect(geometry.body));
         ui.spacing_mut().scroll = egui::style::ScrollStyle {
             dormant_handle_opacity: 0.8,
             floating_width: 5.0,
             ..egui::style::ScrollStyle::floating()
         };
+        ui.spacing_mut().scroll.kinetic.rubber_band = false;
         let response = area
             .show(&mut ui, |ui| ui.allocate_response(geometry.content(), Sense::click_and_drag()))
             .inner;

@@ -4,7 +4,7 @@ use crate::engine::CHUNK_FRAMES;
 use crate::engine::stage::{Place, Processor, Purpose};
 use crate::engine::workspace::Workspace;
 use crate::filter::bank::{self, Bank};
-use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
+use crate::filter::convolver::{BatchConvolver, Convolve, Convolver, ShortConvolver};
 use crate::matrix::Matrix;
 use crate::planar;
 
@@ -69,6 +69,9 @@ impl Filters {
             return Box::new(Convolving { convolver, pooled, warm_up: 0 });
         }
         let warm_up = settling(&self.bank, MAX_SETTLING_SECONDS * self.sample_rate);
+        if let Some(convolver) = ShortConvolver::new(&self.bank) {
+            return Box::new(Convolving { convolver, pooled, warm_up });
+        }
         Box::new(Convolving { convolver: Convolver::new(&self.bank, inputs), pooled, warm_up })
     }
 }

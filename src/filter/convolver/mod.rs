@@ -9,6 +9,7 @@ mod batch;
 mod kernels;
 mod level;
 mod partitions;
+mod short;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use pulp::Arch;
 
 pub(crate) use self::batch::BatchConvolver;
 use self::level::Level;
+pub(crate) use self::short::ShortConvolver;
 use super::bank::{Bank, Route, Widths};
 
 /// The smallest partition, and the step by which all work is timed.
@@ -32,7 +34,7 @@ impl Ring {
     }
 }
 
-/// What both convolvers do.
+/// What every convolver does.
 pub(crate) trait Convolve: Send {
     fn outputs(&self) -> usize;
 

@@ -7,7 +7,7 @@ fn noise(rng: &mut fastrand::Rng, length: usize) -> Vec<f32> {
 }
 
 fn play(
-    convolver: &mut Convolver,
+    convolver: &mut impl Convolve,
     input: &[Vec<f32>],
     mut block: impl FnMut() -> usize,
 ) -> Vec<Vec<f32>> {
@@ -124,5 +124,27 @@ fn batches_match_direct_convolution_for_every_routing_and_come_out_the_same_each
             }
             assert!(error_db(&found[lag..], &expected, &times) < -125.0, "{lengths:?}");
         }
+    }
+}
+
+#[test]
+fn short_filters_to_two_outputs_match_on_every_instruction_set_and_blocks_change_nothing() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let times: Vec<usize> = (0..2000).collect();
+    let paths = [200, 1, 0, 0, 77, 128].map(|length| noise(&mut rng, length)).into();
+    let bank = Bank { paths, inputs: Some(3) };
+    let input: Vec<Vec<f32>> = (0..3).map(|_| noise(&mut rng, 2000)).collect();
+    for arch in instruction_sets() {
+        let mut convolver = ShortConvolver::new(&bank).unwrap();
+        convolver.arch = arch;
+        let whole = play(&mut convolver, &input, || 2000);
+        for (ear, found) in whole.iter().enumerate().take(2) {
+            let [a, b] = [0, 2].map(|own| direct(&bank.paths[2 * own + ear], &input[own], &times));
+            let expected: Vec<f64> = a.iter().zip(b).map(|(a, b)| a + b).collect();
+            assert!(error_db(found, &expected, &times) < -120.0);
+        }
+        convolver.reset();
+        assert!(play(&mut convolver, &input, || rng.usize(1..600)) == whole);
+        assert!(whole[2].iter().all(|&sample| sample == 0.0));
     }
 }

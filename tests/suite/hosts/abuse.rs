@@ -39,12 +39,13 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
     folder.write_at("cross.wav", &noise(4, 300), 44_100);
     folder.put("cans.txt", "Filter: ON PK Fc 3000 Hz Gain -3 dB Q 2");
     folder.run("dematrix correct seat.json --seat room.wav --phase mixed");
-    let every_stage = "--matrix ambisonic:1:5.1 --mode round-trip --opus paired --rotate 30,0,0 \
+    let every_stage = "--speakers 5.1 --input-layout ambix:1 --opus paired --rotate 30,0,0 \
                        --convolve room.wav --crossover 80 --output-trims -1,-2,0,0,0,0";
     let settings = [
         &format!("{every_stage} --correction seat.json"),
         &format!("{every_stage} --binaural sphere --correction cans.txt"),
-        "--input-layout ambix:1 --rotate 30,0,0 --binaural sphere",
+        "--matrix ambix-to-fuma:1 --mode round-trip --opus paired --rotate 30 \
+         --binaural sphere",
         "--matrix 5.1-to-stereo --mode round-trip --opus paired",
         "--matrix ambisonic:1:sphere-64 --mode residual --opus separate --max-boost off",
         "--matrix mid-side --matrix-b identity:2 --convolve cross.wav --opus separate",

@@ -4,11 +4,11 @@ use dematrix::engine::Document;
 use dematrix::formats::preset;
 
 use crate::engine::Player;
+use crate::support::Folder;
 use crate::support::signals::*;
-use crate::support::{Folder, python_tests};
 
 #[cfg(unix)]
-python_tests! {
+crate::support::python_tests! {
     "heads":
     the_computed_head_follows_the_physics_of_a_ball
     rooms_and_turned_heads_are_read_as_the_listener_has_them

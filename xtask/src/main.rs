@@ -12,6 +12,7 @@ mod imports;
 mod install;
 mod notices;
 mod packages;
+mod quick;
 mod screenshots;
 mod shell;
 mod toolchain;
@@ -26,6 +27,7 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
   demo                        bundle, render a 5.1 scene through encode and decode, open the window
   test [ARGUMENTS]            every check that CI runs; arguments go to `cargo test`, and skip the \
                      lints
+  quick [PATH...]             the format, and the tests of the changed modules or of those named
   ardour                      install Ardour, and test the VST3 in its exports and its window
   abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
   fuzz [SECONDS] [PARSER...]  libFuzzer on each parser, or on those named, for that long [600]
@@ -44,6 +46,7 @@ fn main() -> Result<()> {
     match &**command {
         "demo" => demo::run(),
         "test" => check::test(rest),
+        "quick" => quick::check(rest),
         "ardour" => check::ardour(),
         "abuse" => check::abuse(rest.first().map_or("3600", |seconds| seconds)),
         "fuzz" => fuzz::run(

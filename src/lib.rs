@@ -31,25 +31,22 @@
 // Much of the engine's crate-private surface serves only the editor and the command line.
 #![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
-mod binaural;
+mod channels;
 mod choice;
 mod codec;
 mod correction;
 mod document;
 pub mod engine;
+mod factory;
 pub mod filter;
 pub mod formats;
 pub mod jobs;
-mod layout;
-mod libopus;
+mod math;
 pub mod matrix;
 pub mod pfb;
-mod planar;
+mod report;
 mod spatial;
-mod toeplitz;
 
-#[cfg(feature = "app")]
-mod axis;
 #[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "app")]

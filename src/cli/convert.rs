@@ -6,16 +6,16 @@ use clap::Args;
 
 use super::settings::Settings;
 use super::terminal::watch;
-use super::values::{self, one_of};
-use super::{Outcome, print, tell, warn};
+use super::values::one_of;
+use super::{Outcome, print, tell, values, warn};
 use crate::document::Solution;
 use crate::document::alignment::{Align, Bass};
-use crate::engine::report::Report;
 use crate::formats::exchange::Format;
 use crate::formats::{Context, output};
 use crate::jobs::fit::{Principal, Recovered};
-use crate::matrix::factory::Labelled;
-use crate::matrix::gain::{format_db, power_to_db};
+use crate::math::gain::{format_db, power_to_db};
+use crate::matrix::Labelled;
+use crate::report::matrix::Report;
 
 #[derive(Args)]
 struct Destination {

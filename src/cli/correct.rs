@@ -7,7 +7,7 @@ use clap::Args;
 use super::filter_options::band;
 use super::terminal::watch;
 use super::values::{among, boost, one_of};
-use super::{Outcome, counted, print_about, warn};
+use super::{Outcome, print_about, warn};
 use crate::correction::Plan;
 use crate::correction::assessment::{Assessment, Change};
 use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
@@ -18,9 +18,10 @@ use crate::formats::curve;
 use crate::formats::response::Given;
 use crate::formats::response::config::Convolver;
 use crate::formats::response::raw::RawFormat;
-use crate::jobs::correct::{self, Export};
-use crate::jobs::seat;
+use crate::jobs::correct::Export;
+use crate::jobs::{correct, seat};
 use crate::plugin::class_id;
+use crate::report::counted;
 
 #[derive(Args)]
 #[command(override_usage = "dematrix correct <OUT> --seat <FILE>... [OPTIONS]")]

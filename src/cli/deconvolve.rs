@@ -8,11 +8,12 @@ use super::input::{Input, InputLayout};
 use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
 use super::values::{between, one_of};
-use super::{Outcome, counted, print_about};
+use super::{Outcome, print_about};
 use crate::formats::response::Given;
 use crate::formats::response::raw::RawFormat;
 use crate::jobs::deconvolve::Deconvolution;
-use crate::matrix::gain::{format_db, power_to_db};
+use crate::math::gain::{format_db, power_to_db};
+use crate::report::counted;
 
 #[derive(Args)]
 pub(super) struct Deconvolve {

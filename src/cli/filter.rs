@@ -7,8 +7,8 @@ use clap::Subcommand;
 use super::filter_options::FilterOptions;
 use super::sample_format::OUT_HELP;
 use super::terminal::watch;
-use super::values::{self, one_of};
-use super::{Outcome, print_about};
+use super::values::one_of;
+use super::{Outcome, print_about, values};
 use crate::document::Document;
 use crate::filter::prepare::Action;
 use crate::filter::response::Layout;
@@ -17,7 +17,7 @@ use crate::formats::output::is_stdout;
 use crate::formats::response::config::Convolver;
 use crate::jobs::design::{Export, design, export};
 use crate::jobs::load::Request;
-use crate::matrix::gain::format_db;
+use crate::math::gain::format_db;
 
 #[derive(Subcommand)]
 pub(super) enum Command {

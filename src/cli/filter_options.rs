@@ -11,10 +11,12 @@ use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase};
 use crate::filter::response::Layout;
+use crate::formats::response;
+use crate::formats::response::Given;
 use crate::formats::response::raw::RawFormat;
-use crate::formats::response::{self, Given};
-use crate::jobs::load::{self, IsSweep, Request};
-use crate::matrix::gain::parse_number;
+use crate::jobs::load;
+use crate::jobs::load::{IsSweep, Request};
+use crate::math::gain::parse_number;
 
 /// A longer delay is worth a word, since it may well be an accident of the measurement.
 const NOTABLE_DELAY_SECONDS: f64 = 0.05;

@@ -7,10 +7,10 @@ use serde_json::json;
 
 use super::input::{Input, InputLayout};
 use super::{Outcome, print, warn};
+use crate::channels::Layout;
 use crate::formats::Error;
 use crate::formats::audio::{Description, Listing, Reader};
 use crate::formats::tags::Tags;
-use crate::layout::Layout;
 
 const MAX_TEXT_CHARACTERS: usize = 100;
 /// Where a `bext` chunk has its time reference, in samples since midnight (EBU Tech 3285).

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use clap::Args;
 
+use crate::channels::stated::Stated;
 use crate::formats::audio::Reader;
 use crate::formats::{Context, Error};
-use crate::layout::stated::Stated;
 
 #[derive(Args)]
 pub(super) struct Input {

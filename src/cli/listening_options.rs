@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{Outcome, warn};
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::headphones::HeadChoice;
 use crate::jobs::{correct, headphones};
-use crate::layout::Layout;
-use crate::matrix::gain::parse_number;
+use crate::math::gain::parse_number;
 use crate::spatial::rotation::wrapped;
 
 const NAMING: &str = "--input-layout or --speakers says what they are";

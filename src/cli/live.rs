@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
 use super::settings::Settings;
-use super::values::{self, one_of, whole};
+use super::values::{one_of, whole};
+use super::{Outcome, values};
 use crate::jobs::playback::Source;
-use crate::plugin::standalone::{self, Backend, Setup};
+use crate::plugin::standalone;
+use crate::plugin::standalone::{Backend, Setup};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]

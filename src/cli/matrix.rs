@@ -6,19 +6,19 @@ use serde_json::json;
 use super::convert::{Convert, Fit};
 use super::settings::Settings;
 use super::terminal::watch;
-use super::{Outcome, SPEC_HELP, counted, print};
-use crate::document::Side;
-use crate::document::{Document, Solution};
+use super::{Outcome, SPEC_HELP, print};
+use crate::channels::speakers::LAYOUTS;
+use crate::document::{Document, Side, Solution};
 use crate::engine::Session;
-use crate::engine::headroom::{self, Clipping};
-use crate::engine::report::Report;
-use crate::engine::verdict::{Case, Verdict};
+use crate::factory::{FAMILIES, Family};
 use crate::formats::json;
 use crate::jobs::designed_shape;
+use crate::math::gain::{format_db, format_linear, to_db};
 use crate::matrix::Matrix;
-use crate::matrix::factory::{FAMILIES, Family};
-use crate::matrix::gain::{format_db, format_linear, to_db};
-use crate::matrix::speakers::LAYOUTS;
+use crate::report::headroom::Clipping;
+use crate::report::matrix::Report;
+use crate::report::verdict::{Case, Verdict};
+use crate::report::{counted, headroom};
 
 #[derive(Subcommand)]
 pub(super) enum Command {

@@ -34,7 +34,6 @@ use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
 
 use crate::formats::output;
-use crate::jobs::counted;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
                          rows such as \"0.5 0.5; 0.5 -0.5\". Rows are outputs and columns are \

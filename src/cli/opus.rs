@@ -8,13 +8,12 @@ use super::matrix::grid;
 use super::opus_encode::{Encode, describe};
 use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
-use super::values;
-use super::{Outcome, SPEC_HELP, print, warn};
+use super::{Outcome, SPEC_HELP, print, values, warn};
+use crate::channels::label_or_number;
+use crate::codec::libopus::RATE;
 use crate::formats::naming;
 use crate::formats::opus::{Extent, Stream};
 use crate::jobs::opus::decode;
-use crate::libopus::RATE;
-use crate::matrix::factory::label_or_number;
 
 #[derive(Subcommand)]
 pub(super) enum Command {

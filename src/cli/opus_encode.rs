@@ -7,11 +7,11 @@ use clap::Args;
 use super::input::Input;
 use super::settings::Settings;
 use super::terminal::watch;
-use super::values::{self, one_of};
-use super::{Outcome, print};
+use super::values::one_of;
+use super::{Outcome, print, values};
 use crate::formats::opus::{Family, Head};
 use crate::jobs::opus::{Encoded, Encoding};
-use crate::matrix::gain::{format_db, power_to_db, to_db};
+use crate::math::gain::{format_db, power_to_db, to_db};
 
 #[derive(Args)]
 pub(super) struct Encode {

@@ -10,18 +10,16 @@ use super::listening_options::ListeningOptions;
 use super::speaker_options::SpeakerOptions;
 use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
+use crate::channels::Layout;
+use crate::channels::stated::Stated;
 use crate::codec;
-use crate::document::Side;
 use crate::document::controls::Control;
-use crate::document::{Decoder, Document, Mode};
+use crate::document::{Decoder, Document, Mode, Side};
 use crate::filter::prepare::{Action, Filter, Position};
 use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::jobs::load::Request;
-use crate::layout::Layout;
-use crate::layout::stated::Stated;
-use crate::matrix::factory::Labelled;
-use crate::matrix::{DecodeNormalize, Normalize};
+use crate::matrix::{DecodeNormalize, Labelled, Normalize};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Settings")]

@@ -3,18 +3,17 @@
 use clap::Args;
 
 use super::values::{among, one_of, whole};
-use super::{Outcome, counted, warn};
+use super::{Outcome, warn};
+use crate::channels::speakers::{DISTANCES, is_subwoofer};
+use crate::channels::{Layout, MAX_CHANNELS, Speaker};
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
 };
 use crate::document::room::Plan;
 use crate::document::{Document, Mode, Side};
-use crate::engine::report::list;
 use crate::formats::speakers;
-use crate::layout::Layout;
-use crate::matrix::factory::Labelled;
-use crate::matrix::speakers::{DISTANCES, Speaker, is_subwoofer};
-use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::matrix::{Labelled, Matrix};
+use crate::report::{counted, list};
 use crate::spatial::Method;
 
 /// What `--speakers` plays when there is no file, matrix or `--input-layout` to say.

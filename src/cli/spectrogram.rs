@@ -9,14 +9,14 @@ use clap::Args;
 use super::bank::Bank;
 use super::input::Input;
 use super::terminal::watch;
-use super::values::{self, between};
-use super::{Outcome, counted};
-use crate::axis::{Axis, tick_text};
+use super::values::between;
+use super::{Outcome, values};
 use crate::formats::{Context, output};
 use crate::jobs::pfb::{FramedClip, FramesFile, Overrides};
-use crate::pfb::Shape;
-use crate::pfb::analyser;
-use crate::toeplitz::fft::Complex;
+use crate::math::fft::Complex;
+use crate::pfb::{Shape, analyser};
+use crate::report::axis::{Axis, tick_text};
+use crate::report::counted;
 
 const SIZE: (usize, usize) = (1280, 720);
 /// The picture within it: left, top, width and height.

@@ -6,16 +6,16 @@ use clap::{Args, Subcommand};
 
 use super::sample_format::{Format, OUT_HELP};
 use super::terminal::watch;
-use super::values::{self, between, whole};
-use super::{Outcome, print_about};
+use super::values::{between, whole};
+use super::{Outcome, print_about, values};
+use crate::channels::MAX_CHANNELS;
 use crate::filter::sweep;
-use crate::formats::audio::{self, Info};
-use crate::formats::output;
+use crate::formats::audio::Info;
 use crate::formats::tags::Tags;
+use crate::formats::{audio, output};
 use crate::jobs::measure::{Measured, Request, measure};
 use crate::jobs::sink::Sink;
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::gain::{format_db, format_linear, from_db};
+use crate::math::gain::{format_db, format_linear, from_db};
 
 #[derive(Subcommand)]
 pub(super) enum Command {

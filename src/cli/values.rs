@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::channels::MAX_CHANNELS;
 use crate::choice::Choice;
 use crate::document::controls::Control;
 use crate::document::units::MAX_BOOST_DB;
-use crate::matrix::{MAX_CHANNELS, gain};
+use crate::math::gain;
 
 pub(super) fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
     let position = |name: String| T::NAMES.iter().position(|&known| known == name);

@@ -1,5 +1,6 @@
 //! Audio through Opus and back, live and at any sample rate.
 
+pub(crate) mod libopus;
 pub(crate) mod resampler;
 
 use std::collections::VecDeque;
@@ -7,7 +8,7 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use self::resampler::Resampler;
-use crate::libopus::{Decoder, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
+use crate::codec::libopus::{Decoder, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
 
 /// For each stream.
 pub(crate) const KBPS: std::ops::RangeInclusive<f32> = 6.0..=256.0;

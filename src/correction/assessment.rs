@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::seat::{BAND_OCTAVES, Seat};
 use super::solution::Solution;
 use super::together::Group;
-use crate::toeplitz::Progress;
+use crate::math::Progress;
 
 /// With fewer, leaving one out says too little.
 const FEWEST_TO_LEAVE_OUT: usize = 3;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::levels::{Levels, PER_OCTAVE, hz_of};
-use crate::matrix::gain::{power_from_db, power_to_db};
+use crate::math::gain::{power_from_db, power_to_db};
 
 pub(crate) const MAX_HZ: f64 = 1e6;
 pub(crate) const MAX_DB: f64 = 400.0;

@@ -7,8 +7,9 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::levels::{Levels, POINTS, hz_of, points_between};
-use crate::filter::bank::{self, ease};
-use crate::toeplitz::fft::{Complex, Fft, convolve};
+use crate::filter::bank;
+use crate::filter::bank::ease;
+use crate::math::fft::{Complex, Fft, convolve};
 
 /// At each frequency the direct sound is taken to last this many periods.
 const PERIODS: f64 = 3.0;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::filter::bank::ease;
-use crate::matrix::gain::{power_from_db, power_to_db};
-use crate::toeplitz::fft::Fft;
+use crate::math::fft::Fft;
+use crate::math::gain::{power_from_db, power_to_db};
 
 pub(crate) const PER_OCTAVE: f64 = 48.0;
 const LOWEST_HZ: f64 = 10.0;

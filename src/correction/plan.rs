@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::curve::NamedCurve;
 use super::levels::{Levels, hz_of};
 use super::seat::Seat;
+use crate::channels::MAX_CHANNELS;
 use crate::filter::prepare::Phase;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
-use crate::matrix::MAX_CHANNELS;
 
 pub(crate) const MAX_SEATS: usize = 64;
 pub(crate) const TILTS_DB: RangeInclusive<f64> = -3.0..=3.0;

@@ -8,7 +8,7 @@ use super::curve::NamedCurve;
 use super::levels::{Levels, hz_of};
 use crate::filter::bank;
 use crate::filter::response::Response;
-use crate::matrix::gain::{power_from_db, power_to_db};
+use crate::math::gain::{power_from_db, power_to_db};
 
 /// Finer ripple than this is not heard, and changes from one seat to the next.
 pub(crate) const BAND_OCTAVES: f64 = 1.0 / 6.0;

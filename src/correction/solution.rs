@@ -3,17 +3,19 @@
 use std::f64::consts::LN_10;
 use std::ops::Range;
 
-use super::excess_phase::{self, Section};
+use super::excess_phase;
+use super::excess_phase::Section;
 use super::levels::{Levels, POINTS, hz_of, points_between};
 use super::plan::Plan;
 use super::seat::Spectrum;
 use super::shape::Shape;
 use super::together::{Group, Joint};
-use crate::filter::bank::{self, Bank, median};
+use crate::filter::bank;
+use crate::filter::bank::{Bank, median};
 use crate::filter::prepare::Phase;
-use crate::matrix::gain::{from_db, power_from_db, power_to_db};
-use crate::toeplitz::Progress;
-use crate::toeplitz::fft::Fft;
+use crate::math::Progress;
+use crate::math::fft::Fft;
+use crate::math::gain::{from_db, power_from_db, power_to_db};
 
 /// A speaker this far below the others is more likely unplugged than quiet.
 const MISSING_DB: f64 = 20.0;

@@ -12,8 +12,8 @@ use super::seat::{BAND_OCTAVES, Seat, Spectrum};
 use super::shape::{Shape, band_share};
 use crate::filter::bank::ease;
 use crate::filter::magnitudes::Solver;
-use crate::matrix::gain::from_db;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::from_db;
 
 /// The filters are solved at a low rate, at which this many bins reach past the bass.
 const BINS: usize = 513;

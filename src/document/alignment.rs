@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::DocumentError;
 use super::stages::Saved;
+use crate::channels::MAX_CHANNELS;
+use crate::channels::speakers::{DISTANCES, METRES_PER_SECOND};
 use crate::correction::arrival::Arrival;
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::gain::{from_db, to_db};
-use crate::matrix::speakers::{DISTANCES, METRES_PER_SECOND};
+use crate::math::gain::{from_db, to_db};
 
 const METRES_PER_MS: f64 = METRES_PER_SECOND / 1000.0;
 pub(crate) const DELAYS_MS: RangeInclusive<f64> = 0.0..=300.0;

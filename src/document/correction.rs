@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::stages::Saved;
 use super::{Document, DocumentError};
+use crate::channels::Layout;
+use crate::channels::speakers::is_subwoofer;
 use crate::correction::Plan;
 use crate::correction::equalizer::Equalizer;
-use crate::filter::bank;
 use crate::filter::prepare::{Filter, Settings};
-use crate::filter::response::{self, Response};
-use crate::layout::Layout;
-use crate::matrix::speakers::is_subwoofer;
+use crate::filter::response::Response;
+use crate::filter::{bank, response};
 
 /// Filters that peak later than this were made to, and that is their latency.
 const PROMPT_SECONDS: f64 = 0.002;

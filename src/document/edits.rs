@@ -1,13 +1,10 @@
 //! Changes to a document that keep its parts in step.
 
-use super::Solution;
 use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
-use super::{Cell, Channel, Decoder, Document, Sheet, Side};
-use crate::layout::Layout;
-use crate::matrix::factory::Labelled;
-use crate::matrix::speakers::Direction;
-use crate::matrix::{DecodeNormalize, Matrix, Normalize};
+use super::{Cell, Channel, Decoder, Document, Sheet, Side, Solution};
+use crate::channels::{Direction, Layout};
+use crate::matrix::{DecodeNormalize, Labelled, Matrix, Normalize};
 
 /// Why a cell cannot be automated.
 #[derive(Debug, PartialEq, thiserror::Error)]

@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::stages::Saved;
 use super::{Document, DocumentError};
-use crate::binaural::Sources;
-use crate::binaural::head::Head;
+use crate::channels::{Layout, Position, Speaker, speakers};
 use crate::filter::prepare;
-use crate::layout::{Layout, Position};
-use crate::matrix::speakers::{self, Speaker};
+use crate::spatial::binaural::Sources;
+use crate::spatial::binaural::head::Head;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

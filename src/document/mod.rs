@@ -18,11 +18,10 @@ pub use solution::Solution;
 
 use self::controls::{Control, SLOTS, Solves};
 use self::stages::Stages;
+use crate::channels::{Direction, Layout};
 use crate::choice::Choice;
 use crate::codec;
 use crate::filter::prepare::{Filter, Position};
-use crate::layout::Layout;
-use crate::matrix::speakers::Direction;
 use crate::matrix::{Matrix, MatrixError};
 use crate::spatial::Method;
 

@@ -2,14 +2,13 @@
 
 use super::alignment::Align;
 use super::{Decoder, Document, Mode, Side, Solution};
-use crate::layout::Layout;
-use crate::matrix::Matrix;
-use crate::matrix::ambisonics::degree;
-use crate::matrix::factory::{self, Labelled};
+use crate::channels::harmonics::degree;
+use crate::channels::{Direction, Layout, Speaker, speakers};
 use crate::matrix::inverse::Inverse;
-use crate::matrix::speakers::{self, Direction, Speaker};
+use crate::matrix::{Labelled, Matrix};
 use crate::spatial::quality::Placed;
-use crate::spatial::{self, Method, feeds};
+use crate::spatial::{Method, feeds};
+use crate::{factory, spatial};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RoomError {

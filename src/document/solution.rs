@@ -1,9 +1,8 @@
 //! The matrices that a document implies. The sound, the editor and the report all come from here.
 
 use super::{Document, Sheet, Side};
-use crate::matrix::Matrix;
-use crate::matrix::factory::Labelled;
 use crate::matrix::inverse::Inverse;
+use crate::matrix::{Labelled, Matrix};
 
 /// A document's encode and decode matrices.
 #[derive(Clone, Debug)]

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::matrix::gain::{self, format_linear, parse_number};
+use crate::math::gain;
+use crate::math::gain::{format_linear, parse_number};
 
 /// The highest boost limit. The control goes one step further, which means no limit.
 pub(crate) const MAX_BOOST_DB: f32 = 120.0;

@@ -1,7 +1,9 @@
 //! Work that must not hold up a frame.
 
-use std::sync::mpsc::{self, Receiver};
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc;
+use std::sync::mpsc::Receiver;
+use std::thread;
+use std::thread::JoinHandle;
 
 /// Runs jobs on threads of their own. Only the result of the latest counts.
 pub(super) struct Background<T> {

@@ -7,12 +7,12 @@ use egui::{Grid, RichText, ScrollArea, Sense, Ui, vec2};
 
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
-use crate::codec::{self, Settings};
-use crate::document::Mode;
-use crate::document::Side;
+use crate::codec;
+use crate::codec::Settings;
 use crate::document::controls::Control;
+use crate::document::{Mode, Side};
 use crate::engine::meters::Powers;
-use crate::matrix::gain::{format_db, power_to_db};
+use crate::math::gain::{format_db, power_to_db};
 
 /// −90 dB. Below it an output counts as silent.
 const SILENT_POWER: f32 = 1e-9;

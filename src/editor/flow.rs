@@ -6,7 +6,8 @@ use super::model::{Model, Snapshot};
 use super::{Page, theme, widgets};
 use crate::document::controls::Control;
 use crate::document::{Mode, Side};
-use crate::engine::chain::{self, Kind};
+use crate::engine::chain;
+use crate::engine::chain::Kind;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let snapshot = model.snapshot();

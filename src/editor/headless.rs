@@ -6,8 +6,8 @@ use egui::{Context, Pos2, RawInput, Rect};
 
 use super::{Editor, Gesture, Host, Page};
 use crate::document::controls::Control;
-use crate::engine::Session;
-use crate::engine::monitor::{self, Request, Tap};
+use crate::engine::analyser::{Request, Tap};
+use crate::engine::{Session, analyser};
 use crate::formats::preset::View;
 
 struct NoHost;
@@ -48,7 +48,7 @@ impl Headless {
     /// Starts the analyser on the first `count` inputs, as the Spectrum page does.
     pub fn analyse_inputs(&mut self, count: usize) {
         let traces = (0..count).map(|channel| (Tap::Input, channel)).collect();
-        let view = Some(monitor::View { traces, ..Default::default() });
+        let view = Some(analyser::View { traces, ..Default::default() });
         self.0.model.session.request_monitor(Request { view, listen: None });
     }
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 use egui::{Painter, Rect, Stroke, lerp};
 
 use super::theme;
+use crate::channels::MAX_CHANNELS;
 use crate::document::Side;
 use crate::engine::meters::{FLOOR, Meters};
-use crate::matrix::MAX_CHANNELS;
 
 const FALL_DB_PER_SECOND: f32 = 36.0;
 const REDRAW: Duration = Duration::from_millis(30);

@@ -6,18 +6,16 @@ use super::history::{History, Step};
 use super::levels::Levels;
 use super::studio::Studio;
 use super::{Gesture, Host};
+use crate::channels::{Bus, Layout};
 use crate::document::controls::Control;
-use crate::document::{Document, DocumentError, Solution};
-use crate::document::{Ends, Side};
-use crate::engine::Session;
-use crate::engine::chain::{self, Shape};
-use crate::engine::report::Report;
-use crate::engine::session::Bus;
+use crate::document::{Document, DocumentError, Ends, Side, Solution};
+use crate::engine::chain::Shape;
 use crate::engine::stages::matrix::MatrixRecipe;
-use crate::engine::verdict::Case;
+use crate::engine::{Session, chain};
 use crate::formats::preset::View;
 use crate::jobs::playback::Source;
-use crate::layout::Layout;
+use crate::report::matrix::Report;
+use crate::report::verdict::Case;
 
 /// One revision of the session, solved by the same code that the sound comes from.
 pub(super) struct Snapshot {

@@ -9,13 +9,14 @@ use super::background::Background;
 use super::levels::Level;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
+use crate::channels::label_or_number;
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::correction::Correction;
 use crate::engine::chain;
-use crate::engine::headroom::{self, Clipping};
-use crate::matrix::factory::label_or_number;
-use crate::matrix::gain::{format_db, to_db};
+use crate::math::gain::{format_db, to_db};
+use crate::report::headroom;
+use crate::report::headroom::Clipping;
 
 const METER_WIDTH: f32 = 180.0;
 

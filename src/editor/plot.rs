@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2, vec2};
 
 use super::theme;
-pub(super) use crate::axis::{Axis, tick_text};
+pub(super) use crate::report::axis::{Axis, tick_text};
 
 #[derive(Clone, Copy)]
 pub(super) struct Plot {

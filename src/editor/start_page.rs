@@ -6,13 +6,13 @@ use egui::{
 
 use super::dialogs::{Dialogs, Target, sequel};
 use super::model::Model;
-use super::theme::{self, GAP};
-use super::{Page, binaural_page, filter_page};
+use super::theme::GAP;
+use super::{Page, binaural_page, filter_page, theme};
+use crate::channels::speakers::LAYOUTS;
+use crate::channels::{Layout, speakers};
 use crate::document::room::Plan;
 use crate::filter::prepare::Action;
 use crate::jobs::headphones;
-use crate::layout::Layout;
-use crate::matrix::speakers::{self, LAYOUTS};
 use crate::spatial::Method;
 
 const WIDTH: f32 = 620.0;

@@ -5,8 +5,8 @@ use egui::{Button, PopupCloseBehavior, RichText, Ui, vec2};
 
 use super::dialogs::{Dialogs, Target};
 use super::model::Model;
-use super::widgets::{self, action, lamp};
-use super::{Page, ZOOMS, binaural_page, theme};
+use super::widgets::{action, lamp};
+use super::{Page, ZOOMS, binaural_page, theme, widgets};
 use crate::document::controls::Control;
 use crate::document::{Document, Mode};
 use crate::engine::test_signal::{Channels, Waveform};

@@ -6,15 +6,16 @@ use std::time::Duration;
 
 use egui::{Button, Slider, Ui, vec2};
 
-use super::binaural_page;
 use super::dialogs::{Dialogs, sequel};
 use super::model::Model;
 use super::studio::{Request, Studio};
-use super::widgets::{self, action, lamp};
+use super::widgets::{action, lamp};
+use super::{binaural_page, widgets};
 use crate::formats::output;
+use crate::jobs;
 use crate::jobs::observer::Collector;
 use crate::jobs::playback::{Playback, Source};
-use crate::jobs::{self, RenderOptions, headphones};
+use crate::jobs::{RenderOptions, headphones};
 
 const REDRAW: Duration = Duration::from_millis(100);
 

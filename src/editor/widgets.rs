@@ -11,7 +11,7 @@ use super::model::Model;
 use super::{MAX_SIZE, MIN_SIZE, theme};
 use crate::document::controls::Control;
 use crate::document::units::Unit;
-use crate::matrix::gain::{format_linear, parse_number};
+use crate::math::gain::{format_linear, parse_number};
 
 /// The sample rates that are offered.
 pub const COMMON_RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];

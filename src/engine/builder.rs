@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::boost::Boost;
-use super::chain::{self, CHAIN};
+use super::chain;
+use super::chain::CHAIN;
 use super::crossfade::Publisher;
 use super::delay::Delay;
 use super::designs::StageError;
@@ -14,7 +15,7 @@ use super::slot::Running;
 use super::stage::{Place, Processor, Purpose};
 use super::workspace::Workspace;
 use crate::document::Document;
-use crate::toeplitz::Progress;
+use crate::math::Progress;
 
 /// While a control keeps moving, designs are given up for newer ones for this long, and then one
 /// is finished, so that the move is heard.

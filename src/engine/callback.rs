@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::analyser::Tap;
 use super::boost::Hold;
 use super::builder::Builder;
 use super::chain::{AFTER_MATRIX, CHAIN};
 use super::crossfade::Crossfade;
 use super::measuring::Sweeper;
-use super::monitor::{self, Tap};
 use super::output::Output;
 use super::session::Session;
 use super::slot::{Running, Slot};
@@ -16,12 +16,13 @@ use super::solver::Solver;
 use super::stage::Purpose;
 use super::test_signal::{Generator, Point};
 use super::workspace::{Workspace, chunk_buffer};
-use super::{CHUNK_FRAMES, denormals};
+use super::{CHUNK_FRAMES, analyser, denormals};
+use crate::channels::planar;
+use crate::channels::planar::Planar;
 use crate::choice::Choice;
 use crate::document::Mode;
 use crate::document::controls::Control;
 use crate::pfb::listen::Listener;
-use crate::planar::{self, Planar};
 
 /// A host's activation waits this long for the slow stages, so that a small filter is there from
 /// the first sample.
@@ -131,7 +132,7 @@ impl Engine {
         }
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
-        let mut monitors = monitor::Builder::new(scopes, listeners, sample_rate);
+        let mut monitors = analyser::Builder::new(scopes, listeners, sample_rate);
         let (mut dispatcher, sweeper) = Sweeper::new(&session.measuring, sample_rate);
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
             dispatcher.follow(&session.measuring);

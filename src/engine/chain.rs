@@ -14,12 +14,12 @@ use super::stages::binaural::Binaural;
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
 use super::stages::rotate::RotateAt;
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::stages::Stages;
-use crate::layout::Layout;
+use crate::math::Progress;
+use crate::math::gain::from_db;
 use crate::matrix::Matrix;
-use crate::matrix::gain::from_db;
-use crate::toeplitz::Progress;
 
 /// From input to output. The output gain and the bypass come after these.
 pub(super) static CHAIN: &[&dyn Link] = &[

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::chain::{self, CHAIN, Kind};
-use crate::binaural::Sources;
+use super::chain;
+use super::chain::{CHAIN, Kind};
+use crate::channels::{Direction, Layout, MAX_CHANNELS};
 use crate::choice::Choice;
 use crate::document::headphones::{HeadChoice, Headphones};
 use crate::document::{Decoder, Document, Mode};
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::speakers::Direction;
+use crate::spatial::binaural::Sources;
 
 impl Document {
     /// How many channels the chain takes, in the current mode.

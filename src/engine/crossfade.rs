@@ -5,7 +5,8 @@ use std::mem;
 use triple_buffer::{Input, Output, TripleBuffer};
 
 use super::ramp::fade_frames;
-use crate::planar::{self, Planar};
+use crate::channels::planar;
+use crate::channels::planar::Planar;
 
 /// The solver's end. Publishing also frees whatever the callback has handed back.
 pub(super) struct Publisher<T: Send>(Input<Option<T>>);

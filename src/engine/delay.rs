@@ -1,6 +1,6 @@
 //! Making channels late by a whole number of frames.
 
-use crate::planar;
+use crate::channels::planar;
 
 pub(super) struct Delay {
     /// One for each channel, as long as the delay.

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use crate::toeplitz::Progress;
+use crate::math::Progress;
 
 /// How often someone who waits for a design is asked whether they still want it.
 const PATIENCE: Duration = Duration::from_millis(10);

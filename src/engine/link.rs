@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::designs::{Designs, Recipe, StageError};
 use super::stage::{Kind, Layouts, Place, Processor, Purpose, Settings, Stage, Timing};
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::stages::Stages;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::toeplitz::Progress;
 
 /// The methods that take a [`Place`] are only for a stage that is on.
 pub(super) trait Link: Sync {

@@ -12,9 +12,9 @@ use parking_lot::Mutex;
 
 use super::crossfade::{Crossfade, Publisher};
 use super::ramp::Ramp;
+use crate::channels::planar;
 use crate::filter::sweep;
-use crate::matrix::gain::from_db;
-use crate::planar;
+use crate::math::gain::from_db;
 
 const FROM_HZ: f64 = 12.0;
 const TO_HZ: f64 = 22_000.0;

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use atomic_float::AtomicF32;
 
+use crate::channels::MAX_CHANNELS;
 use crate::document::Side;
-use crate::matrix::MAX_CHANNELS;
 
 /// −72 dB: the bottom of a meter. Quieter audio is not worth waking the editor for.
 pub(crate) const FLOOR: f32 = 0.000_25;

@@ -4,6 +4,7 @@
 //! a processor for each stage that the session's latest [`Document`] changes. The audio callback
 //! crossfades to it, and hands the old one back to be freed.
 
+pub(crate) mod analyser;
 mod boost;
 mod builder;
 mod callback;
@@ -13,15 +14,11 @@ mod crossfade;
 mod delay;
 mod denormals;
 pub(crate) mod designs;
-pub(crate) mod headroom;
 mod link;
-mod losses;
 pub(crate) mod measuring;
 pub(crate) mod meters;
-pub(crate) mod monitor;
 mod output;
 pub(crate) mod ramp;
-pub(crate) mod report;
 pub(crate) mod session;
 mod slot;
 mod solver;
@@ -30,7 +27,6 @@ pub(crate) mod stages;
 pub(crate) mod test_signal;
 #[cfg(test)]
 mod tests;
-pub(crate) mod verdict;
 mod workspace;
 
 pub use callback::Engine;

@@ -2,9 +2,9 @@
 
 use super::ramp::Ramp;
 use super::session::Session;
+use crate::channels::planar;
 use crate::document::controls::Control;
-use crate::matrix::gain::from_db;
-use crate::planar;
+use crate::math::gain::from_db;
 
 /// Both follow their controls at once, with no solver.
 ///

@@ -1,21 +1,20 @@
 //! The live document, shared between whatever edits it and whatever plays it.
 
-use std::sync::Arc;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::thread::Thread;
 
 use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
+use super::analyser::{Monitor, Request};
 use super::designs::Designs;
 use super::measuring::{Measuring, Run};
 use super::meters::{Meters, Powers};
-use super::monitor::{Monitor, Request};
 use super::test_signal::TestSignal;
+use crate::channels::Bus;
 use crate::document::controls::{Control, Controls};
 use crate::document::{Document, DocumentError};
-use crate::layout::Layout;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -54,19 +53,6 @@ pub struct Session {
     pub(crate) codec_powers: Powers,
     pub(crate) test_signal: TestSignal,
     pub(crate) measuring: Measuring,
-}
-
-/// The channels that the host connects.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Bus {
-    pub input: Layout,
-    pub output: Layout,
-}
-
-impl Bus {
-    pub fn unlabelled(inputs: usize, outputs: usize) -> Self {
-        Self { input: Layout::unlabelled(inputs), output: Layout::unlabelled(outputs) }
-    }
 }
 
 impl Session {

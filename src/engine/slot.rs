@@ -5,7 +5,8 @@ use super::crossfade::{Crossfade, Publisher};
 use super::delay::Delay;
 use super::stage::Processor;
 use super::workspace::Workspace;
-use crate::planar::{self, Planar};
+use crate::channels::planar;
+use crate::channels::planar::Planar;
 
 /// A processor, with what the chain needs to know of it.
 pub(super) struct Running {

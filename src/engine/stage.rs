@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::designs::{Recipe, StageError};
 use super::workspace::Workspace;
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::stages::{Saved, Stages};
-use crate::layout::Layout;
 use crate::matrix::Matrix;
 
 pub(super) type Design<S> = <<S as Stage>::Recipe as Recipe>::Design;

@@ -1,13 +1,13 @@
 //! Pink noise or a tone in place of the input, for checking routing. It is never saved.
 
 use std::f64::consts::{SQRT_2, TAU};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use super::ramp::fade_frames;
+use crate::channels::{Direction, MAX_CHANNELS, planar};
 use crate::choice::{Choice, choice};
-use crate::matrix::speakers::Direction;
-use crate::matrix::{MAX_CHANNELS, ambisonics};
-use crate::planar;
+use crate::spatial::ambisonics;
 
 /// −20 dB RMS against a full-scale sine, the usual level for lining up speakers.
 const RMS: f64 = 0.1 / SQRT_2;

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::chain::{self, CHAIN};
+use super::chain::CHAIN;
 use super::designs::Designs;
 use super::slot::Slot;
 use super::stages::late::Late;
-use super::*;
+use super::{chain, *};
 use crate::document::controls::Control;
 use crate::filter::prepare::{Action, Filter, Position, Settings};
 use crate::filter::response::{Layout, Response};

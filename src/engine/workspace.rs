@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::CHUNK_FRAMES;
+use super::analyser::{Scope, Tap};
 use super::crossfade::{Crossfade, Share};
-use super::monitor::{Scope, Tap};
 use super::session::Session;
+use crate::channels::planar::Planar;
+use crate::channels::{MAX_CHANNELS, planar};
 use crate::document::Side;
-use crate::matrix::MAX_CHANNELS;
 use crate::matrix::mixer::Tile;
-use crate::planar::{self, Planar};
 
 pub(super) struct Workspace {
     /// Only for its atomics, such as [`Session::control`].

@@ -1,6 +1,6 @@
 //! FIR filters between channels.
 
-use crate::matrix::gain::power_to_db;
+use crate::math::gain::power_to_db;
 
 /// A response's sound begins at the first tap within 30 dB of its peak.
 pub(crate) const ONSET_SHARE: f32 = 0.03;

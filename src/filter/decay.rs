@@ -1,7 +1,7 @@
 //! How a response's energy comes and dies away.
 
 use super::bank;
-use crate::matrix::gain::power_to_db;
+use crate::math::gain::power_to_db;
 
 const BLOCK_SECONDS: f64 = 0.002;
 

@@ -1,6 +1,6 @@
 //! The limits on a response, and why one is refused.
 
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::MAX_CHANNELS;
 
 /// The longest response or inverse on one path, as loaded: 21.8 s at 48 kHz.
 pub(crate) const MAX_TAPS: usize = 1 << 20;

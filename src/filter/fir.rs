@@ -9,8 +9,7 @@ use super::convolver::{Convolve, Convolver};
 use super::design::Weights;
 use super::prepare::{Action, Filter, Phase, Settings};
 use super::response::{Layout, Response};
-use crate::matrix::MAX_CHANNELS;
-use crate::planar;
+use crate::channels::{MAX_CHANNELS, planar};
 
 /// FIR filters between channels: a measured response, or its inverse.
 ///

@@ -5,7 +5,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::toeplitz::fft::Complex;
+use crate::math::fft::Complex;
 
 /// Minimises ‖A g − y‖² + stiffness ‖g − anchor‖² for a plant A, by rows.
 pub(crate) struct Solver {

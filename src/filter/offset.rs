@@ -1,7 +1,7 @@
 //! Finding the constant offset between two recordings, one of which is a mix of the other.
 
 use super::bank::fade;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
 
 /// Either way; 2.7 s at 48 kHz.
 pub(crate) const MAX_FRAMES: usize = 1 << 17;

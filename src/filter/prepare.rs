@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::bank::{self, Bank, Widths};
-use super::design::{self, Quality, Weights};
+use super::bank::{Bank, Widths};
+use super::design::{Quality, Weights};
 use super::response::{Layout, Response};
-use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, resample};
+use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, bank, design, resample};
 use crate::choice::choice;
-use crate::matrix::gain::format_db;
-use crate::toeplitz::Progress;
+use crate::math::Progress;
+use crate::math::gain::format_db;
 
 /// What automatic trimming leaves before the onset.
 const PRE_ROLL_MS: f64 = 1.0;

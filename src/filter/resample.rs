@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use crate::toeplitz::windows::{kaiser, sinc};
+use crate::math::windows::{kaiser, sinc};
 
 /// Zero crossings on each side. With the Kaiser β this is flat to 0.45 of the lower rate, and
 /// rejects 90 dB from 0.55.

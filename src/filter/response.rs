@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bank::{Bank, Widths};
 use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, SAMPLE_RATES, sweep};
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::MAX_CHANNELS;
 
 /// Finite, not silent, and within the limits.
 #[derive(Debug, PartialEq)]

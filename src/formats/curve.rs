@@ -6,7 +6,7 @@ use std::path::Path;
 use super::lines::{Line, lines};
 use super::{Context, Error, Warnings, naming, output, text};
 use crate::correction::curve::{Curve, MAX_DB, MAX_HZ, NamedCurve, Point};
-use crate::matrix::gain::parse_number;
+use crate::math::gain::parse_number;
 
 /// REW writes 15 MB for a long sweep with no smoothing.
 const MAX_BYTES: u64 = 64 << 20;

@@ -1,8 +1,9 @@
 //! Tables of speakers: their directions or coordinates, and their distances.
 
-use super::Warnings;
-use super::table::{self, Table};
-use crate::matrix::speakers::{DISTANCES, Direction, Speaker, is_subwoofer};
+use super::table::Table;
+use super::{Warnings, table};
+use crate::channels::speakers::{DISTANCES, is_subwoofer};
+use crate::channels::{Direction, Speaker};
 
 /// What a heading can say of a length, and the metres in each.
 const LENGTHS: [(&[&str], f64); 5] = [

@@ -1,10 +1,11 @@
 //! Sending a file to the disk while it is still being written, so that little is left to wait for.
 
 use std::fs::File;
-use std::io;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc;
+use std::sync::mpsc::{RecvTimeoutError, Sender};
+use std::thread::JoinHandle;
 use std::time::Duration;
+use std::{io, thread};
 
 const PAUSE: Duration = Duration::from_millis(5);
 

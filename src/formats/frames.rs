@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::npy::Header;
-use super::output::{self, Output};
-use super::{Context, Error, json, text};
-use crate::matrix::MAX_CHANNELS;
+use super::output::Output;
+use super::{Context, Error, json, output, text};
+use crate::channels::MAX_CHANNELS;
+use crate::math::fft::Complex;
 use crate::pfb::offline::Framing;
 use crate::pfb::{Shape, Window};
-use crate::toeplitz::fft::Complex;
 
 const FORMAT: &str = "dematrix-pfb";
 const VERSION: u64 = 1;

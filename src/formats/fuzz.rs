@@ -8,12 +8,13 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use super::spec::{self, Content};
-use super::{apo, audio, curve, frames, head, response, table};
+use super::spec::Content;
+use super::{apo, audio, curve, frames, head, response, spec, table};
+use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::document::{Document, Solution};
-use crate::layout::Layout;
-use crate::matrix::{factory, gain};
+use crate::factory;
+use crate::math::gain;
 
 pub struct Parser {
     /// Each says whether it took the file.

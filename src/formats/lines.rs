@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::text::quoted;
-use crate::matrix::gain::parse_number;
+use crate::math::gain::parse_number;
 
 /// Well above any row of a matrix, so that a longer one is refused for what it is.
 const MAX_WORDS: usize = 256;

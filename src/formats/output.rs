@@ -1,8 +1,9 @@
 //! Output files that appear whole or not at all.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::fs::File;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use tempfile::{Builder, TempPath};
 

@@ -6,13 +6,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{Error, json};
-use crate::document::DocumentError;
+use crate::channels::Direction;
 use crate::document::controls::Control;
-use crate::document::{Cell, Channel, Sheet, Side};
-use crate::document::{Controls, Decoder, Document};
+use crate::document::{Cell, Channel, Controls, Decoder, Document, DocumentError, Sheet, Side};
 use crate::engine::chain;
 use crate::matrix::Matrix;
-use crate::matrix::speakers::Direction;
 
 const FORMAT: &str = "dematrix";
 /// Room for the longest response.

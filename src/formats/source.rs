@@ -1,8 +1,7 @@
 //! What the reader of each audio format gives.
 
 use super::Warnings;
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::{Layout, MAX_CHANNELS};
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
 

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::{Context, Error, Warnings, directions, exchange, naming, text};
-use crate::layout::{Layout, Position};
-use crate::matrix::factory;
-use crate::matrix::speakers::{self, LAYOUTS, Speaker};
+use crate::channels::speakers::LAYOUTS;
+use crate::channels::{Layout, Position, Speaker, speakers};
+use crate::factory;
 
 /// A name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, Error> {

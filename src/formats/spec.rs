@@ -2,18 +2,20 @@
 
 use std::path::Path;
 
-use super::exchange::{self, Parts, pan};
+use super::exchange::{Parts, pan};
 use super::output::stem;
 use super::response::{jconvolver, rew};
-use super::text::{self, quoted};
+use super::text::quoted;
 use super::{
-    Context, Error, Warnings, directions, json, naming, opus, preset, speakers, table, vstpreset,
+    Context, Error, Warnings, directions, exchange, json, naming, opus, preset, speakers, table,
+    text, vstpreset,
 };
-use crate::document::Document;
-use crate::document::{Sheet, Side};
-use crate::layout::Layout;
-use crate::matrix::factory::{self, FAMILIES, Labelled};
-use crate::matrix::gain;
+use crate::channels::Layout;
+use crate::document::{Document, Sheet, Side};
+use crate::factory;
+use crate::factory::FAMILIES;
+use crate::math::gain;
+use crate::matrix::Labelled;
 
 /// A file holds either a whole document or just a matrix.
 pub(crate) enum Content {

@@ -5,8 +5,9 @@ use std::panic::resume_unwind;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
+use crate::channels::planar;
+use crate::channels::planar::Planar;
 use crate::formats;
-use crate::planar::{self, Planar};
 
 /// A block of all channels is this many samples, which stay in the second-level cache.
 const BLOCK_SAMPLES: usize = 1 << 16;

@@ -12,13 +12,16 @@ use crate::correction::seat::{Measured, Seat};
 use crate::correction::{Plan, Solution};
 use crate::document::Document;
 use crate::document::correction::{Correction, Source};
-use crate::engine::report::list;
 use crate::filter::prepare::Phase;
 use crate::filter::response::{Layout, Response};
-use crate::formats::response::config::{self, Convolver};
-use crate::formats::response::{self, Given, single};
-use crate::formats::spec::{self, Content};
-use crate::formats::{self, Context, Warnings, apo, curve, json, output, preset, text, vstpreset};
+use crate::formats;
+use crate::formats::response::config::Convolver;
+use crate::formats::response::{Given, config, single};
+use crate::formats::spec::Content;
+use crate::formats::{
+    Context, Warnings, apo, curve, json, output, preset, response, spec, text, vstpreset,
+};
+use crate::report::list;
 
 /// For filters that are designed from curves.
 const USUAL_RATE: u32 = 48_000;
@@ -101,7 +104,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, C
     } else {
         let equalizer = apo::read(path, warnings)?;
         // So that filters that would blow up are refused here, by the name of their file.
-        let stereo = crate::layout::Layout::unlabelled(2);
+        let stereo = crate::channels::Layout::unlabelled(2);
         equalizer.filters(&stereo, USUAL_RATE.into(), &mut |_| true).in_file(path)?;
         Source::Equalizer(Arc::new(equalizer))
     };

@@ -4,14 +4,17 @@ use std::path::{Path, PathBuf};
 
 use super::intake::Intake;
 use super::sink::{Destination, Sink};
-use super::{Observer, Stopped, counted};
+use super::{Observer, Stopped};
+use crate::channels::planar;
 use crate::filter::response::Layout;
-use crate::formats::audio::{self, Clip};
-use crate::formats::response::{self, Loaded};
+use crate::formats;
+use crate::formats::audio::Clip;
+use crate::formats::response::Loaded;
 use crate::formats::tags::Change;
-use crate::formats::{self, Warnings};
-use crate::planar;
-use crate::toeplitz::{Deconvolver, Progress, dot};
+use crate::formats::{Warnings, audio, response};
+use crate::math::toeplitz::Deconvolver;
+use crate::math::{Progress, dot};
+use crate::report::counted;
 
 /// 11 minutes at 48 kHz, for which one channel's work takes about 4 GB.
 const MAX_FRAMES: usize = 1 << 25;

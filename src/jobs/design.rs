@@ -7,8 +7,10 @@ use crate::filter::FilterError;
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Filter, Prepared};
 use crate::filter::response::Layout;
-use crate::formats::response::config::{self, Convolver};
-use crate::formats::{self, output};
+use crate::formats;
+use crate::formats::output;
+use crate::formats::response::config;
+use crate::formats::response::config::Convolver;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DesignError {

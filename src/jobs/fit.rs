@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Observer, Stopped, counted};
-use crate::filter::offset::{self, OffsetFinder};
+use super::{Observer, Stopped};
+use crate::filter::offset;
+use crate::filter::offset::OffsetFinder;
+use crate::formats;
 use crate::formats::audio::Reader;
 use crate::formats::output::stem;
-use crate::formats::{self, Context, Warnings};
-use crate::matrix::factory::Labelled;
+use crate::formats::{Context, Warnings};
+use crate::math::Progress;
+use crate::matrix::Labelled;
 use crate::matrix::fit::{Components, Covariance, Regression};
-use crate::toeplitz::Progress;
+use crate::report::counted;
 
 const BLOCK_FRAMES: usize = 4096;
 

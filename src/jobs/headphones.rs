@@ -3,17 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::counted;
-use crate::binaural::Sources;
-use crate::binaural::head::Head;
+use crate::channels::{Direction, Layout, label_or_number};
 use crate::document::Document;
 use crate::document::headphones::{HeadChoice, Headphones};
-use crate::engine::report::list;
-use crate::formats::{self, Warnings, head, naming};
-use crate::layout::Layout;
-use crate::matrix::factory::label_or_number;
-use crate::matrix::gain::from_db;
-use crate::matrix::speakers::Direction;
+use crate::formats;
+use crate::formats::{Warnings, head, naming};
+use crate::math::gain::from_db;
+use crate::report::{counted, list};
+use crate::spatial::binaural::Sources;
+use crate::spatial::binaural::head::Head;
 
 /// A head's level, against that of its input.
 const UNUSUAL_DB: f64 = 9.0;

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Observer;
+use crate::channels::Layout;
 use crate::document::{Document, Mode};
-use crate::layout::Layout;
+use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
-use crate::matrix::{Matrix, ambisonics};
+use crate::spatial::ambisonics;
 
 pub(crate) struct Intake {
     /// Of the channels once they are taken.

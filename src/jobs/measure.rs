@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Observer, counted};
-use crate::filter::SAMPLE_RATES;
-use crate::filter::bank;
+use super::Observer;
+use crate::channels::MAX_CHANNELS;
 use crate::filter::resample::resample_signal;
 use crate::filter::sweep::{Deconvolution, Take, is_clipped, mark};
-use crate::formats::audio::{self, Clip};
-use crate::formats::{self, Warnings};
-use crate::matrix::MAX_CHANNELS;
+use crate::filter::{SAMPLE_RATES, bank};
+use crate::formats;
+use crate::formats::audio::Clip;
+use crate::formats::{Warnings, audio};
+use crate::report::counted;
 
 const MAX_SAMPLES: usize = 1 << 27;
 /// Noise alone peaks about 13 dB above its mean.

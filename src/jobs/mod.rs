@@ -28,8 +28,3 @@ pub use render::{RenderOptions, render};
 pub use sink::Written;
 
 pub use crate::formats::audio::Depth;
-
-/// "1 channel", "2 channels".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

@@ -1,6 +1,6 @@
 //! How a job reports to whoever started it.
 
-use crate::toeplitz::Progress;
+use crate::math::Progress;
 
 /// Follows a job. A `Vec<String>` is one that only collects the warnings.
 pub trait Observer {

@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 use super::intake::Intake;
 use super::player::{Player, RenderError};
 use super::sink::Destination;
-use super::{Observer, counted, render};
-use crate::codec::{self, KBPS};
+use super::{Observer, render};
+use crate::channels::Layout;
+use crate::codec::KBPS;
+use crate::codec::libopus::RATE;
 use crate::document::{Document, Mode, Side, Solution};
-use crate::engine::report::Report;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
 use crate::formats::tags::{Change, mask};
-use crate::formats::{self, Context, output};
-use crate::layout::Layout;
-use crate::libopus::RATE;
+use crate::formats::{Context, output};
+use crate::report::counted;
+use crate::report::matrix::Report;
+use crate::{codec, formats};
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;

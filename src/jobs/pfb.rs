@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use super::sink::{Destination, Sink};
 use super::{Observer, Stopped};
-use crate::formats::audio::{self, Clip, Info, Reader};
+use crate::channels::planar;
+use crate::formats;
+use crate::formats::audio::{Clip, Info, Reader};
 use crate::formats::tags::Tags;
-use crate::formats::{self, Context, frames};
+use crate::formats::{Context, audio, frames};
+use crate::math::Progress;
+use crate::math::fft::Complex;
 use crate::pfb::framer::Framer;
 use crate::pfb::offline::Framing;
 use crate::pfb::{DEFAULT_SHAPE, Inversion, Shape, Window};
-use crate::planar;
-use crate::toeplitz::Progress;
-use crate::toeplitz::fft::Complex;
 
 /// Over all audio channels: 4 GB, or three hours of stereo.
 const MAX_SAMPLES: usize = 1 << 30;

@@ -4,20 +4,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::intake::Intake;
-use super::{Observer, Stopped, conveyor, counted};
+use super::{Observer, Stopped, conveyor};
+use crate::channels::{Layout, planar};
 use crate::document::correction::Source;
 use crate::document::{Document, DocumentError, Mode, Solution};
-use crate::engine::chain::{self, Shape};
+use crate::engine::chain::Shape;
 use crate::engine::designs::StageError;
-use crate::engine::report::{Report, list};
 use crate::engine::stages::filter::FilterRecipe;
-use crate::engine::verdict::Case;
-use crate::engine::{Engine, Session};
+use crate::engine::{Engine, Session, chain};
 use crate::filter::prepare::Position;
 use crate::formats;
 use crate::formats::audio::{Info, Reader};
-use crate::layout::Layout;
-use crate::planar;
+use crate::report::matrix::Report;
+use crate::report::verdict::Case;
+use crate::report::{counted, list};
 use crate::spatial::Method;
 
 /// Why a file could not be played through a document.

@@ -1,7 +1,7 @@
 //! From the sweeps that the engine has played to a seat, and from a seat to the alignment.
 
-use super::counted;
 use super::measure::{NOISE_PEAK_DB, TRUSTED_SNR_DB, deconvolve_in_step, on_one_clock};
+use crate::channels::Layout;
 use crate::correction::Plan;
 use crate::correction::arrival::Arrival;
 use crate::correction::plan::PlanError;
@@ -10,12 +10,11 @@ use crate::document::Document;
 use crate::document::alignment::Align;
 use crate::document::correction::{Correction, Source};
 use crate::engine::measuring::Run;
-use crate::engine::report::list;
 use crate::filter::bank::median;
 use crate::filter::response::Response;
 use crate::filter::sweep::{Take, is_clipped};
 use crate::formats::Warnings;
-use crate::layout::Layout;
+use crate::report::{counted, list};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SeatError {

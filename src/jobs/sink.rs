@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Observer, counted};
+use super::Observer;
 use crate::formats::audio::{Container, Conversion, Depth, Info, Writer};
 use crate::formats::tags::{Change, Tags};
 use crate::formats::{Context, Error, output};
-use crate::matrix::gain::{format_db, to_db};
+use crate::math::gain::{format_db, to_db};
+use crate::report::counted;
 
 /// An audio file to write, in the format that its ending names; `-` is WAV to stdout.
 #[derive(Clone, Copy)]
@@ -173,7 +174,7 @@ mod tests {
     use std::f32::consts::FRAC_1_SQRT_2;
 
     use super::*;
-    use crate::layout::{Layout, Position};
+    use crate::channels::{Layout, Position};
 
     #[derive(Debug)]
     struct Stored {

@@ -4,8 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::MAX_CHANNELS;
-use super::gain::MAX_GAIN;
+use crate::channels::MAX_CHANNELS;
+use crate::math::gain::MAX_GAIN;
 
 /// Linear gains from up to 64 inputs (columns) to up to 64 outputs (rows).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,8 +1,8 @@
 //! The Moore-Penrose pseudoinverse, by singular value decomposition.
 
 use super::Matrix;
-use super::gain::{SILENCE, from_db};
 use super::svd::Svd;
+use crate::math::gain::{SILENCE, from_db};
 
 /// A pseudoinverse, with what its decomposition showed.
 pub(crate) struct Inverse {
@@ -40,7 +40,7 @@ impl Inverse {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::factory;
+    use crate::factory;
 
     fn penrose_error(a: &Matrix) -> f64 {
         let x = Inverse::of(a, None).matrix;

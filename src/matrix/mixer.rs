@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{MAX_CHANNELS, Matrix};
+use super::Matrix;
+use crate::channels::MAX_CHANNELS;
 
 /// Outputs that share each load of an input. With four vectors to a strip, their sums fill half
 /// of the registers of AVX-512 or NEON.

@@ -3,19 +3,17 @@
 //! Rows are outputs and columns are inputs. Indices count from 0 here and from 1 wherever a user
 //! sees them.
 
-pub(crate) mod ambisonics;
-pub(crate) mod factory;
+mod conversion;
 pub(crate) mod fit;
-pub(crate) mod gain;
 mod gains;
 pub(crate) mod inverse;
+mod labelled;
 pub(crate) mod mixer;
 mod normalize;
-pub(crate) mod speakers;
 pub(crate) mod svd;
 
 pub use gains::{Matrix, MatrixError};
+pub(crate) use labelled::Labelled;
 pub use normalize::{DecodeNormalize, Normalize};
 
-/// The most rows or columns that a matrix can have.
-pub const MAX_CHANNELS: usize = 64;
+pub use crate::channels::MAX_CHANNELS;

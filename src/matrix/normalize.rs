@@ -65,7 +65,7 @@ fn divided(matrix: &Matrix, divisor: f64) -> Matrix {
 
 /// Leaves alone what is silent but for rounding, rather than raise that to full scale.
 fn quotient(gain: f64, divisor: f64) -> f64 {
-    if divisor > super::gain::SILENCE { gain / divisor } else { gain }
+    if divisor > crate::math::gain::SILENCE { gain / divisor } else { gain }
 }
 
 #[cfg(test)]

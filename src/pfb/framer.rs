@@ -2,7 +2,7 @@
 
 use super::Shape;
 use super::sample::Sample;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
 
 pub(crate) struct Framer<T> {
     weights: Vec<f64>,

@@ -4,8 +4,8 @@ use std::convert::Infallible;
 
 use super::offline::{Framing, Method};
 use super::{DEFAULT_SHAPE, NOISE_DB, PfbError, Shape, Window};
-use crate::planar;
-use crate::toeplitz::fft::Complex;
+use crate::channels::planar;
+use crate::math::fft::Complex;
 
 /// How a signal is cut into frames. The defaults are those of `dematrix pfb analyze`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,7 +24,7 @@ pub use offline::Method;
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
-use crate::toeplitz::windows::{kaiser, sinc};
+use crate::math::windows::{kaiser, sinc};
 
 pub(crate) const CHANNELS: RangeInclusive<usize> = 1..=65_536;
 pub(crate) const TAPS: RangeInclusive<usize> = 1..=16;

@@ -9,9 +9,10 @@ use super::phases::{LANES, Phases};
 use super::sample::Sample;
 use super::{CHANNELS, PfbError, Shape, TAPS};
 use crate::choice::choice;
-use crate::matrix::gain::power_from_db;
-use crate::toeplitz::fft::{Complex, Fft};
-use crate::toeplitz::{Progress, banded, divide_circularly, dot};
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::power_from_db;
+use crate::math::toeplitz::{banded, divide_circularly};
+use crate::math::{Progress, dot};
 
 choice! {
     /// How the frames are solved for the signal.

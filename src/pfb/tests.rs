@@ -7,7 +7,7 @@ use super::analyser::Analyser;
 use super::listen::{Listener, Mask};
 use super::offline::{Framing, Method};
 use super::*;
-use crate::toeplitz::fft::Complex;
+use crate::math::fft::Complex;
 
 const TRIAL: Shape = Shape { channels: 512, taps: 4, window: Window::SincHann };
 

@@ -6,7 +6,8 @@ use nalgebra::DMatrix;
 use super::room::{Columns, Room};
 use super::sphere;
 use super::symmetry::Symmetries;
-use crate::matrix::ambisonics::{degree, max_re_weight};
+use crate::channels::harmonics::degree;
+use crate::spatial::ambisonics::max_re_weight;
 
 /// Dense enough for seventh order.
 const VIRTUAL_SPEAKERS: usize = 2000;

@@ -1,10 +1,10 @@
 //! Playing the feeds of one set of speakers on another.
 
 use super::room::Room;
-use super::sphere::{self, degrees_between};
-use crate::layout::Position;
+use super::sphere;
+use super::sphere::degrees_between;
+use crate::channels::{Position, Speaker};
 use crate::matrix::Matrix;
-use crate::matrix::speakers::Speaker;
 
 /// A speaker this near is the feed's own, whatever it is called.
 const SAME_PLACE_DEGREES: f64 = 2.0;

@@ -2,8 +2,9 @@
 //! and how good those are.
 
 mod allrad;
+pub(crate) mod ambisonics;
+pub(crate) mod binaural;
 pub(crate) mod feeds;
-mod lbfgs;
 mod optimized;
 mod panning;
 pub(crate) mod quality;
@@ -15,9 +16,9 @@ mod symmetry;
 mod tests;
 
 use self::room::Room;
+use crate::channels::{Direction, harmonics};
 use crate::choice::choice;
-use crate::matrix::speakers::Direction;
-use crate::matrix::{Matrix, ambisonics};
+use crate::matrix::Matrix;
 
 choice! {
     /// How the decoder for a set of speakers is found.
@@ -40,6 +41,6 @@ pub(crate) fn decoder(
         Method::Allrad => allrad::solve,
         Method::Optimized => optimized::solve,
     };
-    let silent = || Matrix::zeros(directions.len(), ambisonics::channels(order));
+    let silent = || Matrix::zeros(directions.len(), harmonics::channels(order));
     Some(Room::of(directions).map_or_else(silent, |room| room.decoder(&solve(&room, order))))
 }

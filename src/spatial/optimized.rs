@@ -5,11 +5,12 @@
 
 use nalgebra::{DMatrix, Vector3};
 
-use super::lbfgs::{self, Slope};
 use super::room::{Columns, Room, Sources};
 use super::symmetry::Symmetries;
 use super::{allrad, sphere};
-use crate::matrix::ambisonics::Scale;
+use crate::math::lbfgs;
+use crate::math::lbfgs::Slope;
+use crate::spatial::ambisonics::Scale;
 
 /// The weight of (ln E)².
 const LOUDNESS: f32 = 2.0;
@@ -166,7 +167,7 @@ impl Cost {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::speakers::layout;
+    use crate::channels::speakers::layout;
 
     #[test]
     fn the_gradient_is_the_slope_of_the_cost() {

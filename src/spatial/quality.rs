@@ -3,11 +3,12 @@
 use nalgebra::DMatrix;
 
 use super::room::Room;
-use super::sphere::{self, Vector, degrees_between};
+use super::sphere;
+use super::sphere::{Vector, degrees_between};
+use crate::channels::Direction;
+use crate::channels::harmonics::degree;
+use crate::math::gain::power_to_db;
 use crate::matrix::Matrix;
-use crate::matrix::ambisonics::degree;
-use crate::matrix::gain::power_to_db;
-use crate::matrix::speakers::Direction;
 
 const SOURCES: usize = 4000;
 /// −120 dB, which stands for silence.

@@ -3,9 +3,10 @@
 use nalgebra::DMatrix;
 
 use super::panning::Panner;
-use super::sphere::{self, Vector, degrees_between};
+use super::sphere;
+use super::sphere::{Vector, degrees_between};
+use crate::channels::Direction;
 use crate::matrix::Matrix;
-use crate::matrix::speakers::Direction;
 
 /// Speakers closer than this are one, and share its signal.
 const SAME_SPOT_DEGREES: f64 = 1.0;

@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 
-use super::sphere::{self, Vector};
-use crate::matrix::ambisonics::{self, MAX_ORDER};
+use super::sphere;
+use super::sphere::Vector;
+use crate::channels::harmonics;
+use crate::channels::harmonics::MAX_ORDER;
 
 /// The most channels of one degree.
 const WIDEST: usize = 2 * MAX_ORDER + 1;
@@ -35,7 +37,7 @@ impl Angles {
 
 /// Channels mix only with those of their own degree, so a rotation is a square block for each.
 pub(crate) fn degrees(order: usize) -> impl Iterator<Item = Range<usize>> {
-    (1..=order).map(|degree| degree * degree..ambisonics::channels(degree))
+    (1..=order).map(|degree| degree * degree..harmonics::channels(degree))
 }
 
 /// How many gains the blocks have.

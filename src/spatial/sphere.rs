@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, Vector3};
 
-use crate::matrix::ambisonics;
-use crate::matrix::speakers::Direction;
+use crate::channels::{Direction, harmonics};
+use crate::spatial::ambisonics;
 
 pub(crate) type Vector = Vector3<f64>;
 
@@ -39,5 +39,5 @@ pub(crate) fn even(count: usize) -> Vec<Vector> {
 pub(crate) fn harmonics(sources: &[Vector], order: usize) -> DMatrix<f64> {
     let directions: Vec<Direction> = sources.iter().map(direction).collect();
     let harmonic = |source: usize, acn| ambisonics::harmonic(acn, directions[source]);
-    DMatrix::from_fn(sources.len(), ambisonics::channels(order), harmonic)
+    DMatrix::from_fn(sources.len(), harmonics::channels(order), harmonic)
 }

@@ -2,7 +2,7 @@
 
 use super::room::Columns;
 use super::sphere::Vector;
-use crate::matrix::ambisonics::{MAX_ORDER, degree};
+use crate::channels::harmonics::{MAX_ORDER, degree};
 
 /// In radians: what a table rounded to a hundredth of a degree can be off by.
 const TOLERANCE: f64 = 2e-4;

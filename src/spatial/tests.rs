@@ -1,6 +1,7 @@
 use super::quality::Placed;
 use super::*;
-use crate::matrix::speakers::{Speaker, layout};
+use crate::channels::speakers::layout;
+use crate::channels::{Speaker, harmonics};
 
 fn directions(name: &str) -> Vec<Option<Direction>> {
     layout(name).unwrap().iter().map(|speaker| speaker.direction).collect()
@@ -11,10 +12,8 @@ fn at(places: &[(f64, f64)]) -> Vec<Option<Direction>> {
 }
 
 fn gains(decoder: &Matrix, azimuth: f64, elevation: f64) -> Vec<f64> {
-    let source = ambisonics::encoder(
-        ambisonics::degree(decoder.columns() - 1),
-        &at(&[(azimuth, elevation)]),
-    );
+    let source =
+        ambisonics::encoder(harmonics::degree(decoder.columns() - 1), &at(&[(azimuth, elevation)]));
     decoder.after(&source).column(0).collect()
 }
 

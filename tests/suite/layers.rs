@@ -4,29 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// A module may use those of its own row and of earlier ones.
-const LAYERS: [&[&str]; 6] = [
-    &[
-        "axis",
-        "choice",
-        "planar",
-        "layout",
-        "libopus",
-        "matrix",
-        "toeplitz",
-        "filter",
-        "pfb",
-        "codec",
-        "spatial",
-        "correction",
-        "binaural",
-    ],
-    &["document"],
-    &["engine"],
-    &["formats"],
-    &["jobs"],
-    &["editor", "plugin", "cli"],
-];
+/// The rows of the manual's table of modules.
+fn layers() -> Vec<Vec<String>> {
+    let manual = include_str!("../../docs/architecture.md").lines();
+    let table = manual.skip_while(|line| !line.starts_with("| `src/` |")).skip(2);
+    let modules = |row: &str| {
+        let cell = row.split('|').nth(1).unwrap();
+        cell.split(',').map(|name| name.trim().trim_matches('`').to_owned()).collect()
+    };
+    table.take_while(|line| line.starts_with('|')).map(modules).collect()
+}
 
 /// The names on the way from the crate's root.
 type Module = Vec<String>;
@@ -51,6 +38,12 @@ fn read_modules(folder: &Path, parent: &Module, modules: &mut BTreeMap<Module, S
             modules.insert(module, code.join("\n"));
         }
     }
+}
+
+fn modules() -> BTreeMap<Module, String> {
+    let mut modules = BTreeMap::new();
+    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut modules);
+    modules
 }
 
 /// Follows the path at the start of `text` from `base`, into every branch of its braces. Gives the
@@ -84,8 +77,7 @@ fn follow<'a>(text: &'a str, mut base: Module, found: &mut Vec<Module>) -> &'a s
 
 /// For each module, the siblings that it or anything inside it uses.
 fn sibling_imports() -> BTreeMap<Module, BTreeSet<Module>> {
-    let mut modules = BTreeMap::new();
-    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut modules);
+    let modules = modules();
     let mut imports: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for (module, code) in &modules {
         let mut paths = Vec::new();
@@ -106,17 +98,23 @@ fn sibling_imports() -> BTreeMap<Module, BTreeSet<Module>> {
 }
 
 #[test]
-fn no_module_uses_a_later_layer() {
-    let layer = |module: &Module| {
-        let layer = LAYERS.iter().position(|layer| layer.contains(&&*module[0]));
-        layer.unwrap_or_else(|| panic!("{} is in no layer", module[0]))
-    };
-    let mut upward = Vec::new();
-    for (user, used) in sibling_imports() {
-        let later = used.iter().filter(|used| layer(used) > layer(&user));
-        upward.extend(later.map(|used| format!("{} uses {}", user[0], used[0])));
+fn the_manual_lists_every_module_once() {
+    let mut listed = layers().concat();
+    listed.sort();
+    let found: BTreeSet<String> = modules().into_keys().map(|module| module[0].clone()).collect();
+    assert_eq!(listed, Vec::from_iter(found));
+}
+
+#[test]
+fn a_module_uses_only_rows_above_its_own() {
+    let layers = layers();
+    let row = |module: &Module| layers.iter().position(|row| row.contains(&module[0])).unwrap();
+    let mut wrong = Vec::new();
+    for (user, used) in sibling_imports().iter().filter(|(user, _)| user.len() == 1) {
+        let not_above = used.iter().filter(|used| row(used) >= row(user));
+        wrong.extend(not_above.map(|used| format!("{} uses {}", user[0], used[0])));
     }
-    assert!(upward.is_empty(), "{upward:#?}");
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
 #[test]

@@ -12,13 +12,12 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::biquad::{Biquad, Kind, Width};
 use self::names::Names;
 use super::curve::Curve;
-use crate::filter::FilterError;
-use crate::filter::bank::{self, Bank};
+use crate::channels::{Layout, MAX_CHANNELS};
+use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
-use crate::toeplitz::Progress;
-use crate::toeplitz::fft::{Fft, convolve};
+use crate::filter::{FilterError, bank};
+use crate::math::Progress;
+use crate::math::fft::{Fft, convolve};
 
 pub(crate) const MAX_STEPS: usize = 1024;
 pub(crate) const MAX_DELAY_MS: f64 = 2000.0;

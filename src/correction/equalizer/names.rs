@@ -1,6 +1,6 @@
 //! Which channel an equaliser means by a name or a number.
 
-use crate::layout::{Layout, Position};
+use crate::channels::{Layout, Position};
 
 /// The order of a Windows device's channels.
 const USUAL_LABELS: [&str; 8] = ["L", "R", "C", "LFE", "BL", "BR", "SL", "SR"];

@@ -9,12 +9,13 @@ use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::model::Model;
 use super::plot::{Axis, Plot};
-use super::theme::{self, GAP};
-use super::{Page, widgets};
-use crate::binaural::fit::Faithfulness;
-use crate::binaural::{self, Sources};
+use super::theme::GAP;
+use super::{Page, theme, widgets};
+use crate::channels::label_or_number;
 use crate::document::headphones::HeadChoice;
-use crate::matrix::factory::label_or_number;
+use crate::spatial::binaural;
+use crate::spatial::binaural::Sources;
+use crate::spatial::binaural::fit::Faithfulness;
 
 pub(super) use self::settings::{switch, tell_guess};
 

@@ -2,13 +2,14 @@
 
 use egui::{Align2, CursorIcon, Painter, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 
-use crate::binaural::Sources;
+use crate::channels::label_or_number;
 use crate::document::controls::Control;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
-use crate::matrix::factory::label_or_number;
+use crate::spatial::binaural::Sources;
 use crate::spatial::rotation::wrapped;
-use crate::spatial::sphere::{self, Vector};
+use crate::spatial::sphere;
+use crate::spatial::sphere::Vector;
 
 const MARGIN: f32 = 20.0;
 

@@ -5,16 +5,16 @@ use std::sync::LazyLock;
 
 use egui::{Button, Label, RichText, Ui};
 
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::headphones::HeadChoice;
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
-use crate::editor::widgets::{self, action, row};
-use crate::editor::{Page, theme};
+use crate::editor::widgets::{action, row};
+use crate::editor::{Page, theme, widgets};
 use crate::formats::{head, output};
 use crate::jobs::headphones;
-use crate::layout::Layout;
 
 /// Switches the headphones on, with another `head` if one is given.
 pub(in crate::editor) fn switch(model: &mut Model, head: Option<HeadChoice>) {

@@ -9,8 +9,8 @@ use crate::editor::dialogs::sweep::ask_for_sweep;
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::formats::response::Given;
 use crate::formats::{Warnings, curve};
-use crate::jobs::correct::{self, CorrectError, Export};
-use crate::jobs::seat;
+use crate::jobs::correct::{CorrectError, Export};
+use crate::jobs::{correct, seat};
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Add a seat: a response, or a curve as text", None, |path| {

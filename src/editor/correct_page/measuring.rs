@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use egui::{DragValue, Key, ProgressBar, Sense, Ui, vec2};
 
+use crate::channels::label_or_number;
 use crate::correction::seat::Seat;
 use crate::editor::background::Background;
 use crate::editor::levels::Level;
@@ -14,7 +15,6 @@ use crate::editor::{theme, widgets};
 use crate::engine::measuring::Run;
 use crate::formats::Warnings;
 use crate::jobs::seat;
-use crate::matrix::factory::label_or_number;
 
 const LEVELS_DB: RangeInclusive<f64> = -60.0..=-6.0;
 const FIRST_LEVEL_DB: f64 = -30.0;

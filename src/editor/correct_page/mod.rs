@@ -14,13 +14,14 @@ use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
+use crate::channels::label_or_number;
 use crate::correction::Plan;
 use crate::correction::assessment::{Change, Outcome};
 use crate::document::correction::Correction;
 use crate::engine::chain;
+use crate::jobs::correct;
 use crate::jobs::player::unheard_correction;
-use crate::jobs::{self, correct};
-use crate::matrix::factory::label_or_number;
+use crate::report::counted;
 
 const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat.\n\
                      Three to five seats, a hand or two apart, give a correction that holds when you move.\n\n\
@@ -139,7 +140,7 @@ fn warnings(snapshot: &Snapshot, study: Option<&Study>, names: &[String]) -> Vec
     let mut warnings = study.map_or(Vec::new(), |own| correct::doubts(&own.assessment, names));
     warnings.extend(unheard_correction(document, &shape.output));
     if document.check_correction(&shape.output).is_err() {
-        let outputs = jobs::counted(shape.output.channels(), "output");
+        let outputs = counted(shape.output.channels(), "output");
         warnings.push(format!(
             "This correction is for {} speakers, but you have {outputs}, so it may not be on the \
              right ones. Remove it and measure again.",

@@ -5,8 +5,9 @@ use egui::{Color32, Rect, Stroke, Ui};
 use super::study::{Detail, Study};
 use crate::correction::assessment::Outcome;
 use crate::correction::levels::{Levels, POINTS, hz_of, points_between};
-use crate::editor::plot::{self, Axis, Plot};
-use crate::editor::theme::{self, GAP};
+use crate::editor::plot::{Axis, Plot};
+use crate::editor::theme::GAP;
+use crate::editor::{plot, theme};
 
 const BEFORE: Color32 = theme::POSITIVE;
 const AFTER: Color32 = theme::ACCENT;

@@ -4,6 +4,7 @@ use egui::{Label, RichText, Ui};
 
 use super::files;
 use super::study::Study;
+use crate::channels::speakers::is_subwoofer;
 use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
 use crate::correction::plan::{BASS_DB, TILTS_DB};
@@ -11,12 +12,11 @@ use crate::document::alignment::{Align, Alignment};
 use crate::document::correction::{Correction, Source};
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
-use crate::editor::theme;
-use crate::editor::widgets::{self, action, number, number_row, row};
+use crate::editor::widgets::{action, number, number_row, row};
+use crate::editor::{theme, widgets};
 use crate::filter::prepare::Phase;
 use crate::jobs::seat;
-use crate::matrix::gain::format_db;
-use crate::matrix::speakers::is_subwoofer;
+use crate::math::gain::format_db;
 
 const PHASES: [(Phase, &str, &str); 2] = [
     (Phase::Minimum, "Minimum", "Correct the levels alone, with no latency"),

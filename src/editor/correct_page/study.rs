@@ -11,7 +11,7 @@ use crate::engine::stages::convolving::Filters;
 use crate::filter::decay::Decay;
 use crate::filter::resample::resample;
 use crate::jobs;
-use crate::toeplitz::fft::convolve;
+use crate::math::fft::convolve;
 
 pub(super) struct Study {
     pub speakers: usize,

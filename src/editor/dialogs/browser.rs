@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use egui::{Button, Key, RichText, ScrollArea, TextEdit, Ui};
 
-use crate::editor::theme;
-use crate::editor::widgets::{self, action};
+use crate::editor::widgets::action;
+use crate::editor::{theme, widgets};
 use crate::formats::Context;
 
 const LIST_HEIGHT: f32 = 330.0;

@@ -11,8 +11,8 @@ use crate::formats::output;
 use crate::formats::spec::Content;
 use crate::jobs::fit::{Principal, Recovered};
 use crate::jobs::observer::Collector;
-use crate::matrix::gain::{format_db, power_to_db};
-use crate::toeplitz::Progress;
+use crate::math::Progress;
+use crate::math::gain::{format_db, power_to_db};
 
 const READING: &str = "Reading the recording…";
 

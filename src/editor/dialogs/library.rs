@@ -6,9 +6,11 @@ use egui::{Button, ScrollArea, Ui, vec2};
 
 use super::Target;
 use super::browser::Listing;
-use crate::editor::theme;
-use crate::editor::widgets::{self, action};
-use crate::matrix::factory::{self, FAMILIES, Family, Labelled};
+use crate::editor::widgets::action;
+use crate::editor::{theme, widgets};
+use crate::factory;
+use crate::factory::{FAMILIES, Family};
+use crate::matrix::Labelled;
 
 const PRESETS: &str = "Your presets";
 const HEIGHT: f32 = 400.0;

@@ -21,17 +21,16 @@ use self::progress::Progress;
 use self::speakers::SpeakerTable;
 use super::background::Background;
 use super::model::Model;
-use super::studio::{self, Studio};
-use super::{theme, widgets};
+use super::studio::Studio;
+use super::{studio, theme, widgets};
 use crate::document::controls::Control;
 use crate::document::room::Playback;
 use crate::document::{Controls, Decoder, Document, Mode};
-use crate::formats::spec::{self, Content, Found};
-use crate::formats::{Context as _, Warnings, output, preset};
-use crate::matrix::Normalize;
-use crate::matrix::factory::Labelled;
+use crate::formats::spec::{Content, Found};
+use crate::formats::{Context as _, Warnings, output, preset, spec};
+use crate::math;
+use crate::matrix::{Labelled, Normalize};
 use crate::spatial::Method;
-use crate::toeplitz;
 
 /// Where a matrix from the library or a file goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -185,7 +184,7 @@ impl Dialogs {
         &mut self,
         context: &Context,
         title: &'static str,
-        job: impl FnOnce(toeplitz::Progress) -> Result<Sequel, String> + Send + 'static,
+        job: impl FnOnce(math::Progress) -> Result<Sequel, String> + Send + 'static,
     ) {
         let progress = self.progress.insert(Arc::new(Progress::new(title))).clone();
         self.work.start(context, move || job(&mut |share| progress.report(share)));

@@ -4,9 +4,11 @@ use egui::Context;
 
 use super::{Dialogs, Target, browser};
 use crate::editor::model::Model;
+use crate::factory;
+use crate::factory::FAMILIES;
 use crate::formats::output;
 use crate::formats::spec::Content;
-use crate::matrix::factory::{self, FAMILIES, Labelled};
+use crate::matrix::Labelled;
 
 impl Dialogs {
     /// Among the factory's matrices if the document is one of those or the user has no presets, and

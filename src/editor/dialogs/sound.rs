@@ -6,8 +6,8 @@ use egui::Ui;
 
 use crate::editor::model::Model;
 use crate::editor::studio::{Output, Request, Sound, Studio};
-use crate::editor::theme;
-use crate::editor::widgets::{self, COMMON_RATES, action};
+use crate::editor::widgets::{COMMON_RATES, action};
+use crate::editor::{theme, widgets};
 
 const CHANNELS: [usize; 11] = [1, 2, 4, 6, 8, 12, 16, 24, 32, 36, 64];
 

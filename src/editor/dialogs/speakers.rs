@@ -6,16 +6,17 @@ use egui::util::undoer::Undoer;
 use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec2, vec2};
 
 use super::Target;
+use crate::channels::harmonics::MAX_ORDER;
+use crate::channels::speakers::LAYOUTS;
+use crate::channels::{Direction, MAX_CHANNELS, Speaker, harmonics, speakers};
 use crate::document::room::Playback;
 use crate::document::{Document, Mode};
 use crate::editor::model::Model;
-use crate::editor::theme;
-use crate::editor::widgets::{self, action};
+use crate::editor::widgets::action;
+use crate::editor::{theme, widgets};
+use crate::factory;
 use crate::formats::spec::Content;
 use crate::formats::{Warnings, directions, text};
-use crate::matrix::ambisonics::{self, MAX_ORDER};
-use crate::matrix::speakers::{self, Direction, LAYOUTS, Speaker};
-use crate::matrix::{MAX_CHANNELS, factory};
 use crate::spatial::Method;
 
 const HEIGHT: f32 = 330.0;
@@ -31,7 +32,7 @@ impl Draft {
         let speakers = document.encoder_order().map(|_| document.speakers()).unwrap_or_default();
         match speakers.is_empty() {
             true => Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() },
-            false => Self { order: ambisonics::degree(document.a.rows() - 1).max(1), speakers },
+            false => Self { order: harmonics::degree(document.a.rows() - 1).max(1), speakers },
         }
     }
 }
@@ -167,7 +168,7 @@ impl SpeakerTable {
     }
 
     fn status(&self, ui: &mut Ui) {
-        let needed = ambisonics::channels(self.draft.order);
+        let needed = harmonics::channels(self.draft.order);
         let placed = self.draft.speakers.iter().filter(|s| s.direction.is_some()).count();
         let text = format!("{placed} directions for {needed} Ambisonic channels");
         match placed < needed {
@@ -207,7 +208,7 @@ impl SpeakerTable {
                         .custom_formatter(|angle, _| format!("{angle:.1}°"))
                         .min_size(vec2(72.0, 0.0));
                     let field = field.custom_parser(|text| {
-                        crate::matrix::gain::parse_number(text.trim_end_matches('°'))
+                        crate::math::gain::parse_number(text.trim_end_matches('°'))
                     });
                     let field = ui.add_enabled(!is_lfe, field.update_while_editing(false));
                     name(field, what);

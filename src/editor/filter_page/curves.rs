@@ -5,11 +5,12 @@ use std::sync::Arc;
 use egui::Ui;
 
 use crate::editor::widgets;
-use crate::filter::bank::{self, Bank};
+use crate::filter::bank;
+use crate::filter::bank::Bank;
 use crate::filter::prepare::Prepared;
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::power_to_db;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::power_to_db;
 
 const SMOOTHING_OCTAVES: f64 = 1.0 / 24.0;
 

@@ -14,12 +14,12 @@ pub(super) use self::files::load;
 use super::background::Background;
 use super::dialogs::Dialogs;
 use super::model::Model;
-use super::plot::{self, Axis, Plot};
+use super::plot::{Axis, Plot};
 use super::theme::GAP;
-use super::{theme, widgets};
+use super::{plot, theme, widgets};
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
-use crate::matrix::gain::{format_db, to_db};
+use crate::math::gain::{format_db, to_db};
 
 const TIME_FLOOR_DB: f64 = -100.0;
 const TRACES: [(&str, egui::Color32); 3] =

@@ -3,16 +3,16 @@
 use egui::{DragValue, Label, RichText, Ui, vec2};
 
 use super::files;
+use crate::channels::MAX_CHANNELS;
 use crate::document::controls::Control;
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
-use crate::editor::theme;
-use crate::editor::widgets::{self, action, control_row, row};
+use crate::editor::widgets::{action, control_row, row};
+use crate::editor::{theme, widgets};
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
 use crate::filter::response::Layout;
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::gain::{format_linear, parse_number};
+use crate::math::gain::{format_linear, parse_number};
 
 const ACTIONS: [(Action, &str, &str); 2] = [
     (Action::Convolve, "Convolve", "Play the response"),

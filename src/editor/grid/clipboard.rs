@@ -2,10 +2,11 @@
 
 use super::selection::Selection;
 use super::{Grid, Scene, Unit};
+use crate::channels::MAX_CHANNELS;
 use crate::document::{Cell, Sheet};
 use crate::formats::{Warnings, spec, text};
-use crate::matrix::factory::Labelled;
-use crate::matrix::{MAX_CHANNELS, Matrix, gain};
+use crate::math::gain;
+use crate::matrix::{Labelled, Matrix};
 
 impl Grid {
     pub(super) fn copy(&self, gains: &Matrix, unit: Unit) -> String {

@@ -7,7 +7,7 @@ use super::{Grid, Scene, Unit};
 use crate::document::Side;
 use crate::editor::{theme, widgets};
 use crate::formats::text::quoted;
-use crate::matrix::gain::format_linear;
+use crate::math::gain::format_linear;
 
 const WIDTH: f32 = 104.0;
 const EXAMPLES: &str = "0.707, -3 dB, 1/sqrt(2) or -inf";

@@ -11,11 +11,10 @@ use super::entry::Field;
 use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
 use super::selection::{Position, Selection};
 use super::{Geometry, Grid, Scene};
-use crate::document::Document;
-use crate::document::{Channel, Side};
+use crate::document::{Channel, Document, Side};
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Waveform;
-use crate::matrix::gain::{format_db, to_db};
+use crate::math::gain::{format_db, to_db};
 
 #[derive(Clone, Copy, Debug, Hash, PartialEq)]
 pub(super) enum Switch {

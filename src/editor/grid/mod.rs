@@ -19,8 +19,8 @@ use self::selection::{Position, Selection};
 pub(super) use self::unit::Unit;
 use super::model::Model;
 use crate::document::{Cell, Sheet, Side};
+use crate::math::gain::{format_linear, to_db};
 use crate::matrix::Matrix;
-use crate::matrix::gain::{format_linear, to_db};
 
 /// What a grid shows.
 pub(super) struct Subject {

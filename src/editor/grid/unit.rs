@@ -1,6 +1,7 @@
 //! Gains as the grid shows them, reads them and drags them.
 
-use crate::matrix::gain::{self, format_db, format_linear, from_db, to_db};
+use crate::math::gain;
+use crate::math::gain::{format_db, format_linear, from_db, to_db};
 
 /// Dragging down past this level gives silence, and up from silence starts here.
 const LOWEST_DB: f64 = -60.0;

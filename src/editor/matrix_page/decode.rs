@@ -4,8 +4,7 @@ use egui::{FontId, Ui};
 
 use crate::document::controls::Control;
 use crate::document::room::RoomError;
-use crate::document::{Decoder, Document};
-use crate::document::{Sheet, Side};
+use crate::document::{Decoder, Document, Sheet, Side};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;

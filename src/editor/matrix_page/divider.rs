@@ -2,7 +2,8 @@
 
 use egui::{CursorIcon, Rect, Role, Sense, Stroke, Ui, WidgetInfo};
 
-use crate::editor::theme::{self, GAP};
+use crate::editor::theme;
+use crate::editor::theme::GAP;
 
 const NARROWEST: f32 = 220.0;
 const GRIP_HEIGHT: f32 = 36.0;

@@ -2,14 +2,15 @@
 
 use egui::{Slider, Ui};
 
-use crate::document::Document;
+use crate::channels::MAX_CHANNELS;
 use crate::document::controls::Control;
-use crate::document::{Sheet, Side};
+use crate::document::{Document, Sheet, Side};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
-use crate::editor::widgets::{self, action};
-use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::editor::widgets;
+use crate::editor::widgets::action;
+use crate::matrix::Matrix;
 
 const NORMALIZE_TIPS: [&str; 4] = [
     "Play the gains as typed",

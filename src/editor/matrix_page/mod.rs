@@ -12,12 +12,12 @@ use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::grid::{Grid, Tool, Tools, Unit};
 use super::model::Model;
-use super::theme;
 use super::theme::GAP;
-use super::widgets::{self, action};
+use super::widgets::action;
+use super::{theme, widgets};
 use crate::document::Sheet;
-use crate::engine::verdict::{Case, Verdict};
 use crate::matrix::Normalize;
+use crate::report::verdict::{Case, Verdict};
 
 /// A narrower pane has no room for its controls, and shows only its grid.
 const BAR_WIDTH: f32 = 460.0;

@@ -5,9 +5,9 @@ use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos
 use crate::document::Side;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
-use crate::engine::report::missing_channels;
-use crate::engine::verdict::Verdict;
-use crate::matrix::gain::{format_db, format_linear, to_db};
+use crate::math::gain::{format_db, format_linear, to_db};
+use crate::report::matrix::missing_channels;
+use crate::report::verdict::Verdict;
 use crate::spatial::Method;
 
 const AXIS_WIDTH: f32 = 30.0;

@@ -3,12 +3,13 @@
 use egui::{Button, DragValue, Ui, vec2};
 
 use super::setup::Setup;
+use crate::channels::speakers::LAYOUTS;
+use crate::channels::{Layout, Speaker};
 use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::model::Model;
-use crate::editor::widgets::{self, action};
-use crate::layout::Layout;
-use crate::matrix::speakers::{LAYOUTS, Speaker};
+use crate::editor::widgets;
+use crate::editor::widgets::action;
 
 const USUAL_CROSSOVER_HZ: f64 = 80.0;
 

@@ -7,11 +7,10 @@ use egui::{
 use super::setup::Setup;
 use super::study::{Designs, MAP_COLUMNS, MAP_ROWS, Study, direction_at};
 use super::toggle_noise;
+use crate::channels::{Direction, Layout};
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Spot;
-use crate::layout::Layout;
-use crate::matrix::speakers::Direction;
 use crate::spatial::Method;
 use crate::spatial::quality::{Heard, Quality};
 

@@ -4,11 +4,10 @@ use egui::{Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, Widget
 
 use super::setup::Setup;
 use super::toggle_noise;
+use crate::channels::{Direction, label_or_number};
 use crate::editor::model::Model;
 use crate::editor::theme;
 use crate::engine::test_signal::Spot;
-use crate::matrix::factory::label_or_number;
-use crate::matrix::speakers::Direction;
 
 const SPEAKER_RADIUS: f32 = 9.0;
 /// Straight down lies this much farther out than ear height.

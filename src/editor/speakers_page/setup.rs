@@ -1,11 +1,10 @@
 //! What the page edits, taken from the document and put back.
 
+use crate::channels::{Layout, Speaker, speakers};
 use crate::document::alignment::{Align, Alignment};
 use crate::document::room::{Plan, Playback};
 use crate::document::{Document, Side};
 use crate::editor::model::Snapshot;
-use crate::layout::Layout;
-use crate::matrix::speakers::{self, Speaker};
 use crate::spatial::Method;
 
 #[derive(Clone, PartialEq)]

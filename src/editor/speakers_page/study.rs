@@ -1,10 +1,10 @@
 //! What is worked out for the page on another thread: each decoder, with its maps and figures.
 
 use super::setup::Setup;
+use crate::channels::Direction;
 use crate::choice::Choice;
 use crate::document::room::{Plan, Playback};
 use crate::editor::model::Snapshot;
-use crate::matrix::speakers::Direction;
 use crate::spatial::Method;
 use crate::spatial::quality::{Heard, Placed, Quality};
 

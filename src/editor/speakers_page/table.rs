@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use egui::{Button, DragValue, Grid, Response, ScrollArea, TextEdit, Ui, vec2};
 
 use super::setup::Setup;
+use crate::channels::speakers::DISTANCES;
+use crate::channels::{MAX_CHANNELS, Speaker};
 use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
 use crate::document::{Mode, Side};
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
-use crate::matrix::MAX_CHANNELS;
-use crate::matrix::gain::parse_number;
-use crate::matrix::speakers::{DISTANCES, Speaker};
+use crate::math::gain::parse_number;
 
 const USUAL_DISTANCE: f64 = 2.0;
 

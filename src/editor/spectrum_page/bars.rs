@@ -6,12 +6,10 @@ use egui::{Button, DragValue, PopupCloseBehavior, RichText, ScrollArea, Ui, vec2
 use super::SpectrumPage;
 use super::traces::colour;
 use crate::choice::Choice;
-use crate::document::Document;
-use crate::document::Side;
+use crate::document::{Document, Side};
 use crate::editor::model::Model;
-use crate::editor::theme;
-use crate::editor::widgets;
-use crate::engine::monitor::Tap;
+use crate::editor::{theme, widgets};
+use crate::engine::analyser::Tap;
 use crate::pfb::analyser::MAX_TRACES;
 use crate::pfb::{TAPS, Window};
 

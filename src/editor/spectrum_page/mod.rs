@@ -9,10 +9,10 @@ use egui::{Align2, Color32, PointerButton, Rect, Response, Sense, Stroke, Ui, ve
 use self::traces::Traces;
 use self::waterfall::Waterfall;
 use super::model::Model;
-use super::plot::{self, Axis, Plot};
-use super::{theme, widgets};
-use crate::engine::monitor::{Request, View};
-use crate::matrix::gain::format_db;
+use super::plot::{Axis, Plot};
+use super::{plot, theme, widgets};
+use crate::engine::analyser::{Request, View};
+use crate::math::gain::format_db;
 
 const TOP_DB: f64 = 6.0;
 const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];

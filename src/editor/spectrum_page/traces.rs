@@ -8,7 +8,7 @@ use super::Look;
 use crate::editor::plot::Plot;
 use crate::editor::theme;
 use crate::engine::Session;
-use crate::engine::monitor::Feed;
+use crate::engine::analyser::Feed;
 use crate::pfb::analyser::SILENT_POWER;
 
 const REDRAW: Duration = Duration::from_millis(20);

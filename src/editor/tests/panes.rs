@@ -1,8 +1,7 @@
 //! The controls around the grids, the report, the meters and the test signal.
 
 use super::*;
-use crate::document::Mode;
-use crate::document::Side;
+use crate::document::{Mode, Side};
 use crate::editor::Page;
 use crate::engine::test_signal::Waveform;
 use crate::filter::prepare::Filter;
@@ -160,7 +159,7 @@ fn mutes_and_solos_are_heard_and_go_with_the_matrix() {
 fn labels_come_from_the_host_until_the_user_gives_one() {
     let mut rig = Rig::with(Document::default());
     let speakers = vec!["L".to_string(), "R".into(), "C".into()];
-    let speakers = crate::layout::Layout::of_labels(speakers);
+    let speakers = crate::channels::Layout::of_labels(speakers);
     rig.session.set_bus(Bus { input: speakers.clone(), output: speakers });
     rig.settle();
     rig.double_click(rig.ui.get_by_label("input C").rect().center_top() + vec2(0.0, 5.0));
@@ -177,7 +176,7 @@ fn labels_come_from_the_host_until_the_user_gives_one() {
 #[test]
 fn each_side_is_named_by_its_own_bus() {
     let layout = |labels: &[&str]| {
-        crate::layout::Layout::of_labels(labels.iter().map(|&label| label.into()).collect())
+        crate::channels::Layout::of_labels(labels.iter().map(|&label| label.into()).collect())
     };
     let mut rig = Rig::with(Document::default());
     rig.session.set_bus(Bus { input: layout(&["L", "R", "C"]), output: layout(&["Mono"]) });

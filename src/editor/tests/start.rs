@@ -1,10 +1,10 @@
 use super::*;
+use crate::channels::Layout;
 use crate::document::{Decoder, Mode};
 use crate::editor::Page;
 use crate::engine::test_signal::Waveform;
 use crate::filter::prepare::Action;
 use crate::formats::audio;
-use crate::layout::Layout;
 
 fn on_bus(width: usize) -> Rig {
     let mut rig = Rig::with(Document::default());

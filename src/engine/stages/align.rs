@@ -1,15 +1,14 @@
 //! A delay, a trim and a polarity for each output.
 
+use crate::channels::{Layout, planar};
 use crate::document::Document;
 use crate::document::alignment::{Align, Alignment};
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::fractional::FractionalDelay;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::planar;
-use crate::toeplitz::Progress;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct AlignRecipe {

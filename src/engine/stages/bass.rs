@@ -1,5 +1,7 @@
 //! Bass management: a crossover from the other speakers to the subwoofers, and the LFE's gain.
 
+use crate::channels::speakers::is_subwoofer;
+use crate::channels::{Layout, planar};
 use crate::document::Document;
 use crate::document::alignment::Bass;
 use crate::engine::CHUNK_FRAMES;
@@ -7,12 +9,9 @@ use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::crossover::{Band, LinkwitzRiley};
-use crate::layout::Layout;
+use crate::math::Progress;
+use crate::math::gain::from_db;
 use crate::matrix::Matrix;
-use crate::matrix::gain::from_db;
-use crate::matrix::speakers::is_subwoofer;
-use crate::planar;
-use crate::toeplitz::Progress;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct BassRecipe {

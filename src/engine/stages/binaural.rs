@@ -1,15 +1,16 @@
 //! From whatever reaches it to two ears.
 
 use super::convolving::Filters;
-use crate::binaural::{self, Sources};
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::headphones::{HeadChoice, Headphones};
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Purpose, Stage, Timing};
 use crate::filter::resample;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::toeplitz::Progress;
+use crate::spatial::binaural;
+use crate::spatial::binaural::Sources;
 
 /// Longer than any response of the computed head.
 const SPHERE_SECONDS: f64 = 0.005;

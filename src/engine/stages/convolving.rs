@@ -1,12 +1,13 @@
 //! What the stages that play a bank of filters share.
 
+use crate::channels::planar;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::stage::{Place, Processor, Purpose};
 use crate::engine::workspace::Workspace;
-use crate::filter::bank::{self, Bank};
+use crate::filter::bank;
+use crate::filter::bank::Bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver, ShortConvolver};
 use crate::matrix::Matrix;
-use crate::planar;
 
 /// A new filter runs unheard until all but this share of its energy has had time to arrive.
 const UNSETTLED_SHARE: f64 = 1e-4;

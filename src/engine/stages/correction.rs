@@ -1,16 +1,17 @@
 //! The correction of the speakers, or of the headphones.
 
 use super::convolving::Filters;
+use crate::channels::Layout;
 use crate::correction::Solution;
 use crate::document::Document;
 use crate::document::correction::{CorrectionFor, Source, as_filter, latency_seconds};
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Purpose, Stage, Timing};
-use crate::filter::bank::{self, Bank};
+use crate::filter::bank;
+use crate::filter::bank::Bank;
 use crate::filter::design::Weights;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::toeplitz::Progress;
 
 /// Each of the two keeps its own design, so that switching between them needs no new one.
 #[derive(Clone, PartialEq)]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::convolving::{is_worth_batching, settling};
+use crate::channels::{Layout, planar};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::engine::delay::Delay;
@@ -14,10 +15,8 @@ use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Action, Filter, Position, Prepared};
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::planar;
-use crate::toeplitz::Progress;
 
 /// For a long reverb, waiting until it has settled would feel broken.
 const MAX_SETTLING_SECONDS: f64 = 0.25;

@@ -2,15 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::channels::Layout;
 use crate::document::stages::Saved;
 use crate::document::{Document, DocumentError};
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::toeplitz::Progress;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,15 +1,15 @@
 //! The matrix: whatever the mode plays, as one pass of the mixer.
 
+use crate::channels::planar::Planar;
+use crate::channels::{Layout, planar};
 use crate::document::{Document, Mode, Side, Solution};
+use crate::engine::analyser::Tap;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::monitor::Tap;
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
-use crate::planar::{self, Planar};
-use crate::toeplitz::Progress;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct MatrixRecipe {

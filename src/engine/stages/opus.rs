@@ -10,7 +10,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 
 use super::matrix::{Matrices, MatrixRecipe};
-use crate::codec::{self, Lane, Settings};
+use crate::channels::planar::Planar;
+use crate::channels::{Layout, planar};
+use crate::codec;
+use crate::codec::{Lane, Settings};
 use crate::document::controls::Control;
 use crate::document::{Document, Mode, Side};
 use crate::engine::CHUNK_FRAMES;
@@ -18,11 +21,9 @@ use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
 use crate::matrix::mixer::Mixer;
-use crate::planar::{self, Planar};
-use crate::toeplitz::Progress;
 
 const AVERAGING_SECONDS: f64 = 0.5;
 

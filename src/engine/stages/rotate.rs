@@ -1,5 +1,7 @@
 //! Turning an Ambisonic scene, where it enters or else where the matrix has made it.
 
+use crate::channels::harmonics::degree;
+use crate::channels::{Layout, planar};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::engine::Session;
@@ -7,12 +9,10 @@ use crate::engine::designs::{Recipe, StageError};
 use crate::engine::ramp::fade_frames;
 use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
-use crate::layout::Layout;
+use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::matrix::ambisonics::degree;
-use crate::planar;
-use crate::spatial::rotation::{self, Angles, Rotator};
-use crate::toeplitz::Progress;
+use crate::spatial::rotation;
+use crate::spatial::rotation::{Angles, Rotator};
 
 /// The gains are worked out this often while the scene turns, and go straight from one to the next.
 const STEP_FRAMES: usize = 32;

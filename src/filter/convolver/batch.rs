@@ -10,10 +10,10 @@ use pulp::{Arch, c32};
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::Convolve;
-use super::kernels::{self, Spectrum};
+use super::kernels::Spectrum;
+use super::{Convolve, kernels};
+use crate::channels::planar;
 use crate::filter::bank::{Bank, Route, Widths};
-use crate::planar;
 
 /// Longer transforms no longer fit the second-level cache, and shorter ones gain nothing.
 const SIZES: RangeInclusive<usize> = 1024..=8192;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use pulp::{Arch, c32};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::kernels::{self, Spectrum};
-use super::partitions::{self, transform_cost};
-use super::{Ring, TICK};
+use super::kernels::Spectrum;
+use super::partitions::transform_cost;
+use super::{Ring, TICK, kernels, partitions};
 use crate::filter::bank::{Bank, Route, Widths};
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 use super::*;
+use crate::math::dot;
 use crate::matrix::mixer::instruction_sets;
-use crate::toeplitz::dot;
 
 fn noise(rng: &mut fastrand::Rng, length: usize) -> Vec<f32> {
     (0..length).map(|_| rng.f32() - 0.5).collect()

@@ -7,11 +7,12 @@ use nalgebra::DMatrix;
 
 use super::penalty::{Gains, Penalty};
 use super::{Quality, Weights};
-use crate::filter::FilterError;
-use crate::filter::bank::{self, Bank};
-use crate::matrix::gain::to_db;
-use crate::toeplitz::fft::{Complex, Fft};
-use crate::toeplitz::{Progress, System};
+use crate::filter::bank::Bank;
+use crate::filter::{FilterError, bank};
+use crate::math::Progress;
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::to_db;
+use crate::math::toeplitz::System;
 
 /// Leaves an error 140 dB below the signal, over that of the exact solution.
 const TOLERANCE: f64 = 1e-8;

@@ -2,11 +2,12 @@
 
 use super::penalty::{Gains, Penalty};
 use super::{Quality, Weights};
-use crate::filter::bank::{self, Bank};
+use crate::filter::bank;
+use crate::filter::bank::Bank;
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::to_db;
-use crate::toeplitz::Progress;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::Progress;
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::to_db;
 
 /// Gives `None` if `progress` stops it.
 pub(crate) fn minimum_phase(

@@ -2,7 +2,7 @@
 
 use super::Weights;
 use crate::filter::bank::rise;
-use crate::matrix::gain::{from_db, power_to_db};
+use crate::math::gain::{from_db, power_to_db};
 
 /// The band fades out over this many octaves beyond each edge.
 const TRANSITION_OCTAVES: f64 = 0.5;

@@ -4,8 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::penalty::{Gains, Penalty};
 use super::*;
-use crate::filter::bank::{self, Bank};
-use crate::toeplitz::fft::Complex;
+use crate::filter::bank;
+use crate::filter::bank::Bank;
+use crate::math::fft::Complex;
 
 const PLAIN: Weights = Weights {
     regularize: 0.0,

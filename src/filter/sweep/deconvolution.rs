@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use crate::filter::bank::{self, median, rise};
+use crate::filter::bank;
+use crate::filter::bank::{median, rise};
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::{power_from_db, power_to_db};
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::{power_from_db, power_to_db};
 
 /// The stimulus counts in full down to the first level below its strongest, and not at all from the
 /// second.

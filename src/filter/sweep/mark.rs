@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use crate::filter::bank;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::fft::{Complex, Fft};
 
 const SECONDS: Range<f64> = 0.025..0.085;
 const HZ: Range<f64> = 2000.0..8000.0;

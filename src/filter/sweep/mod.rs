@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 pub(crate) use self::deconvolution::Deconvolution;
 pub(crate) use self::take::Take;
 use super::bank;
-use crate::toeplitz::fft::Fft;
+use crate::math::fft::Fft;
 
 /// An exponential sweep of amplitude 1, faded at both ends so that it does not click.
 pub(crate) fn exponential(from_hz: f64, to_hz: f64, seconds: f64, sample_rate: f64) -> Vec<f32> {

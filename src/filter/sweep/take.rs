@@ -1,11 +1,12 @@
 //! One response in a deconvolution: where it starts and ends, and how clear it is.
 
 use super::deconvolution::{Deconvolution, block_powers};
-use crate::filter::bank::{self, ONSET_SHARE, median};
+use crate::filter::bank;
+use crate::filter::bank::{ONSET_SHARE, median};
 use crate::filter::smoothing::smooth;
-use crate::matrix::gain::{power_from_db, power_to_db};
-use crate::toeplitz::dot;
-use crate::toeplitz::fft::{Complex, Fft};
+use crate::math::dot;
+use crate::math::fft::{Complex, Fft};
+use crate::math::gain::{power_from_db, power_to_db};
 
 /// The edge of a stimulus's band rings before the sound. The shortest of these that holds enough of
 /// that ringing is kept.

@@ -5,12 +5,12 @@ mod filter;
 use std::path::{Path, PathBuf};
 
 use super::lines::{Line, lines};
-use super::text::{self, quoted};
-use super::{Context, Error, Warnings, naming, output};
+use super::text::quoted;
+use super::{Context, Error, Warnings, naming, output, text};
 use crate::correction::curve::{Curve, Point};
 use crate::correction::equalizer::{Equalizer, MAX_DELAY_MS, MAX_STEPS, Step, Sum};
 use crate::correction::levels::{Levels, POINTS, hz_of};
-use crate::matrix::gain::{format_linear, from_db, parse_number};
+use crate::math::gain::{format_linear, from_db, parse_number};
 
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_INCLUDES: usize = 64;

@@ -1,11 +1,11 @@
 //! Extended AmbiX: a CAF file that stores fewer or other channels, and a matrix to restore the set.
 
 use super::{Info, Source};
+use crate::channels::planar::Planar;
+use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::formats::Warnings;
-use crate::layout::Layout;
+use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
-use crate::matrix::{MAX_CHANNELS, Matrix};
-use crate::planar::{self, Planar};
 
 /// What the `uuid` chunk that holds the matrix starts with. The second is in early files.
 pub(super) const UUIDS: [[u8; 16]; 2] =

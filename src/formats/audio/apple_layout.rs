@@ -1,7 +1,7 @@
 //! Core Audio's channel layouts, which CAF, AIFF and QuickTime files hold.
 
+use crate::channels::{Layout, Position};
 use crate::formats::Warnings;
-use crate::layout::{Layout, Position};
 
 const USES_DESCRIPTIONS: u32 = 0;
 const USES_BITMAP: u32 = 1;

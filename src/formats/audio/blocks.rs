@@ -7,8 +7,8 @@ use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::packet::Packet;
 
 use super::{Info, Source};
+use crate::channels::planar;
 use crate::formats::Warnings;
-use crate::planar;
 
 /// After one fault a file often has nothing else.
 const MAX_WARNINGS: usize = 10;

@@ -7,9 +7,9 @@ use std::ops::Range;
 use super::opened::{Opened, Request};
 use super::pcm::Encoding;
 use super::tagging::Gathered;
-use super::uncompressed::{self, Fields};
-use super::{Info, ambix, apple_layout, decoded, foreign};
-use crate::layout::Layout;
+use super::uncompressed::Fields;
+use super::{Info, ambix, apple_layout, decoded, foreign, uncompressed};
+use crate::channels::Layout;
 
 /// The file's own header and its first chunk, which always describes the audio.
 const START_BYTES: u64 = 52;

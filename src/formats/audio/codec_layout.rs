@@ -1,8 +1,8 @@
 //! What the channels are that symphonia's decoders give.
 
+use crate::channels::{Layout, Position};
 use crate::formats::opus::SURROUND;
 use crate::formats::tags::mask;
-use crate::layout::{Layout, Position};
 
 /// For 1 to 8 channels, as the `flac` program and ffmpeg take them.
 const FLAC_MASKS: [u64; 8] = [0x4, 0x3, 0x7, 0x33, 0x607, 0x60f, 0x70f, 0x63f];

@@ -13,11 +13,11 @@ use symphonia::core::meta::{RawValue, StandardTag, Tag};
 use symphonia::default::formats::{AiffReader, CafReader, FlacReader, MpaReader};
 use symphonia::default::meta::Id3v2Reader;
 
-use super::blocks::{self, Block, Blocks, guarded};
+use super::blocks::{Block, Blocks, guarded};
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
 use super::uncompressed::Fields;
-use super::{Info, apple_layout, codec_layout, foreign};
+use super::{Info, apple_layout, blocks, codec_layout, foreign};
 use crate::formats::container::Fault;
 
 /// Far more than any encoder pads with.

@@ -38,7 +38,8 @@ pub(crate) use super::source::Info;
 use super::source::Source;
 use super::tags::Tags;
 use super::{Context, Error, Warnings, naming, opus};
-use crate::planar::{self, Planar};
+use crate::channels::planar;
+use crate::channels::planar::Planar;
 
 /// Whether a file that starts like this is surely audio, damaged or not. A bare stream such as MP3
 /// is not: raw samples can start as it does.

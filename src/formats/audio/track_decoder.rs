@@ -4,10 +4,10 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, well_kn
 use symphonia::core::packet::Packet as CodedPacket;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::blocks::{self, Block, Blocks, guarded};
+use super::blocks::{Block, Blocks, guarded};
 use super::pcm::Encoding;
 use super::vorbis::Vorbis;
-use super::{Info, Source, codec_layout};
+use super::{Info, Source, blocks, codec_layout};
 use crate::formats::container::{
     Codec, Fault, Packet, Packets, PageEnd, Timeline, Track, vorbis_comments,
 };
@@ -40,7 +40,7 @@ impl Decoder {
                 block.audio.resize(channels, Vec::new());
                 block.audio.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
                 let lanes = block.audio.iter_mut().map(Vec::as_mut_slice);
-                crate::planar::lend(lanes, |lanes| encoding.decode(&bytes, lanes));
+                crate::channels::planar::lend(lanes, |lanes| encoding.decode(&bytes, lanes));
                 Ok(())
             }
             Self::Coded { ref mut decoder, conceals } => {

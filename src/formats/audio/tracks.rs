@@ -5,8 +5,8 @@ use std::io::BufReader;
 
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
-use super::track_decoder::{self, Outcome};
-use super::{apple_layout, ffmpeg, trimmed};
+use super::track_decoder::Outcome;
+use super::{apple_layout, ffmpeg, track_decoder, trimmed};
 use crate::formats::container::{Codec, Demuxed, Listing, Span, ogg};
 use crate::formats::opus;
 

@@ -1,11 +1,12 @@
 //! What the readers of WAV and CAF share: header fields, and the samples after them.
 
 use std::fs::{File, Metadata};
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io;
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use super::pcm::Encoding;
 use super::{Info, Source};
-use crate::planar;
+use crate::channels::planar;
 
 const MAX_LATE_CHUNKS: usize = 256;
 

@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 
-use super::Info;
 use super::opened::Opened;
 use super::pcm::Encoding;
 use super::tagging::Gathered;
-use super::uncompressed::{self, Fields};
-use crate::layout::Layout;
+use super::uncompressed::Fields;
+use super::{Info, uncompressed};
+use crate::channels::Layout;
 
 pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;

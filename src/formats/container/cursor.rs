@@ -1,7 +1,8 @@
 //! A place in a file or a pipe, and reading from it within limits.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io;
+use std::io::{BufRead, BufReader, Read};
 
 use super::Fault;
 

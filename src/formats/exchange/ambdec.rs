@@ -1,12 +1,14 @@
 //! AmbDec presets, versions 1 to 3.
 
 use super::{Part, Parts, check_count, matrix_of};
+use crate::channels::harmonics::{FUMA, degree};
+use crate::channels::speakers::is_subwoofer;
+use crate::channels::{Speaker, harmonics};
 use crate::formats::Warnings;
 use crate::formats::lines::{Line, lines};
-use crate::matrix::ambisonics::{self, FUMA, Scale, degree};
-use crate::matrix::factory::Labelled;
-use crate::matrix::gain::from_db;
-use crate::matrix::speakers::{Speaker, is_subwoofer};
+use crate::math::gain::from_db;
+use crate::matrix::Labelled;
+use crate::spatial::ambisonics::Scale;
 
 #[derive(Default)]
 struct Preset<'a> {
@@ -158,10 +160,10 @@ impl<'a> Preset<'a> {
         }
         let has_column = |&acn: &usize| {
             let degree = degree(acn);
-            let is_horizontal = acn == degree * degree || acn + 1 == ambisonics::channels(degree);
+            let is_horizontal = acn == degree * degree || acn + 1 == harmonics::channels(degree);
             degree <= vertical || is_horizontal
         };
-        self.columns = (0..ambisonics::channels(horizontal)).filter(has_column).collect();
+        self.columns = (0..harmonics::channels(horizontal)).filter(has_column).collect();
         self.columns.sort_by_key(|&acn| FUMA[acn].0);
         Ok(())
     }
@@ -195,7 +197,7 @@ impl<'a> Preset<'a> {
             _ => 1.0,
         };
         let spread = |packed: &Vec<f64>| {
-            let mut row = vec![0.0; ambisonics::channels(order)];
+            let mut row = vec![0.0; harmonics::channels(order)];
             for (&acn, gain) in self.columns.iter().zip(packed) {
                 row[acn] = gain * band.order_gains[degree(acn)] * scale.over_sn3d(acn) * tilt;
             }
@@ -203,7 +205,7 @@ impl<'a> Preset<'a> {
         };
         let matrix = matrix_of(&band.rows.iter().map(spread).collect::<Vec<_>>())?;
         let outputs = self.speakers.iter().map(|speaker| speaker.label.clone()).collect();
-        let labelled = Labelled::new(matrix, ambisonics::labels(order), outputs);
+        let labelled = Labelled::new(matrix, harmonics::labels(order), outputs);
         let output_directions = self.speakers.iter().map(|speaker| speaker.direction).collect();
         let source = self.description.into();
         Ok(Part::new(band.name, Labelled { source, output_directions, ..labelled }))

@@ -1,11 +1,13 @@
 //! The `.config` presets of the ambix decoders.
 
 use super::{check_count, full_order, matrix_of};
+use crate::channels::harmonics;
+use crate::channels::harmonics::{FUMA, degree};
 use crate::formats::Warnings;
 use crate::formats::lines::{Line, lines};
 use crate::formats::text::quoted;
-use crate::matrix::ambisonics::{self, FUMA, Scale, degree};
-use crate::matrix::factory::Labelled;
+use crate::matrix::Labelled;
+use crate::spatial::ambisonics::Scale;
 
 const MATRIX: &str = "#DECODERMATRIX";
 /// For each ACN channel, its place in Daniel's single index designation.
@@ -111,9 +113,9 @@ impl<'a> Globals<'a> {
         let places: Vec<usize> = match &*self.sequence {
             "acn" => (0..width).collect(),
             "fuma" if order <= 3 => {
-                FUMA[..ambisonics::channels(order)].iter().map(|entry| entry.0).collect()
+                FUMA[..harmonics::channels(order)].iter().map(|entry| entry.0).collect()
             }
-            "sid" if order <= 3 => SID_PLACES[..ambisonics::channels(order)].into(),
+            "sid" if order <= 3 => SID_PLACES[..harmonics::channels(order)].into(),
             other => {
                 return Err(format!(
                     "coeff_seq is {}; it may be acn, or fuma or sid up to 16 columns",
@@ -129,7 +131,7 @@ impl<'a> Globals<'a> {
             places.iter().enumerate().map(gain).collect()
         };
         let matrix = matrix_of(&rows.iter().map(reorder).collect::<Vec<_>>())?;
-        let inputs = full_order(places.len()).map(ambisonics::labels).unwrap_or_default();
+        let inputs = full_order(places.len()).map(harmonics::labels).unwrap_or_default();
         Ok(Labelled {
             source: self.description.into(),
             ..Labelled::new(matrix, inputs, Vec::new())

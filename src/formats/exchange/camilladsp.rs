@@ -7,8 +7,8 @@ use serde::Deserialize;
 use super::{Part, Parts, check_count, matrix_of, terms};
 use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
-use crate::matrix::factory::Labelled;
-use crate::matrix::gain::from_db;
+use crate::math::gain::from_db;
+use crate::matrix::Labelled;
 
 #[derive(Deserialize)]
 struct Config {

@@ -4,13 +4,14 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Part, Parts, check_count, full_order, matrix_of};
+use crate::channels;
+use crate::channels::harmonics::degree;
+use crate::channels::{Direction, MAX_CHANNELS, Speaker, harmonics};
 use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
-use crate::layout;
-use crate::matrix::ambisonics::{self, Scale, degree};
-use crate::matrix::factory::Labelled;
-use crate::matrix::speakers::{Direction, Speaker};
-use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::matrix::{Labelled, Matrix};
+use crate::spatial::ambisonics;
+use crate::spatial::ambisonics::Scale;
 
 type Rows = Vec<Vec<f64>>;
 
@@ -76,7 +77,7 @@ pub(super) fn recognises(text: &str) -> bool {
 /// A decoder is read as the plugin would play `input`.
 pub(super) fn read(
     text: &str,
-    input: Option<&layout::Layout>,
+    input: Option<&channels::Layout>,
     warnings: &mut Warnings,
 ) -> Result<Parts, String> {
     let file: File = json::parse(text)?;
@@ -92,7 +93,7 @@ pub(super) fn read(
         parts.push(Part::new("matrix", titled(&None, &None, matrix_of(matrix)?.into())));
     }
     if let Some(decoder) = &file.decoder {
-        let mut part = decoder.part(input.and_then(layout::Layout::order_if_sound_field))?;
+        let mut part = decoder.part(input.and_then(channels::Layout::order_if_sound_field))?;
         part.labelled = titled(&decoder.name, &decoder.description, part.labelled);
         if let Some(Ok(speakers)) = file.loudspeaker_layout.as_ref().map(Layout::speakers) {
             let direction = |output| speakers.get(output).and_then(|own: &Speaker| own.direction);
@@ -133,8 +134,8 @@ pub(super) fn write(labelled: &Labelled) -> String {
     let Labelled { name, source, matrix, inputs, outputs, output_directions, .. } = labelled;
     let mut file = json!({ "TransformationMatrix": { "Name": name, "Description": source, "Matrix": matrix } });
     let takes_ambix =
-        matches!(layout::Layout::of_labels(inputs.clone()), layout::Layout::Ambix { .. });
-    if takes_ambix && !layout::Layout::of_labels(outputs.clone()).is_sound_field() {
+        matches!(channels::Layout::of_labels(inputs.clone()), channels::Layout::Ambix { .. });
+    if takes_ambix && !channels::Layout::of_labels(outputs.clone()).is_sound_field() {
         file["Decoder"] = json!({
             "Name": name,
             "Description": source,
@@ -196,14 +197,14 @@ impl Decoder {
             routing.iter().chain(&self.subwoofer_channel).copied().fold(0.0, f64::max) as usize;
         let matrix = Matrix::from_fn(
             check_count(outputs, "outputs")?,
-            ambisonics::channels(order),
+            harmonics::channels(order),
             |output, acn| {
                 let row = routing.iter().rposition(|&channel| channel as usize == output + 1);
                 row.map_or(0.0, |row| raw[(row, acn)] * scale.over_sn3d(acn) * weight(acn) * makeup)
             },
         );
         let mut part =
-            Part::new("decoder", Labelled::new(matrix, ambisonics::labels(order), Vec::new()));
+            Part::new("decoder", Labelled::new(matrix, harmonics::labels(order), Vec::new()));
         if order < own_order {
             part.warnings.push(format!(
                 "the decoder is of order {own_order}, and plays at the input's order {order}, \

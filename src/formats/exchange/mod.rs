@@ -13,12 +13,11 @@ use std::path::Path;
 
 use super::text::quoted;
 use super::{Warnings, audio, directions, npy, output, table};
+use crate::channels::harmonics::MAX_ORDER;
+use crate::channels::{Layout, MAX_CHANNELS, Speaker, harmonics};
 use crate::choice::choice;
-use crate::layout::Layout;
-use crate::matrix::ambisonics::MAX_ORDER;
-use crate::matrix::factory::{self, Labelled};
-use crate::matrix::speakers::Speaker;
-use crate::matrix::{MAX_CHANNELS, Matrix, ambisonics};
+use crate::factory;
+use crate::matrix::{Labelled, Matrix};
 
 /// One of the matrices that a file holds, or one way to read it.
 pub(crate) struct Part {
@@ -204,5 +203,5 @@ pub(super) fn matrix_of(rows: &[Vec<f64>]) -> Result<Matrix, String> {
 
 /// The order of a sound field with that many channels, if it is whole.
 fn full_order(channels: usize) -> Option<usize> {
-    Some(ambisonics::degree(channels - 1)).filter(|&order| ambisonics::channels(order) == channels)
+    Some(harmonics::degree(channels - 1)).filter(|&order| harmonics::channels(order) == channels)
 }

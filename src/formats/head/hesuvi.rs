@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::binaural::head::{Head, Measurement};
+use crate::channels::Direction;
 use crate::filter::MAX_TOTAL_TAPS;
-use crate::formats::audio::{self, Clip};
-use crate::formats::{Context, Error, Warnings, output};
-use crate::matrix::speakers::Direction;
+use crate::formats::audio::Clip;
+use crate::formats::{Context, Error, Warnings, audio, output};
+use crate::spatial::binaural::head::{Head, Measurement};
 
 /// Each speaker's azimuth, and the channels of its left ear and its right.
 const SPEAKERS: [(f64, [usize; 2]); 7] = [

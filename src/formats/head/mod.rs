@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::response::single::is_audio;
 use super::{Context, Error, Warnings, naming, text};
-use crate::binaural::head::Head;
+use crate::spatial::binaural::head::Head;
 
 /// Where libmysofa puts the head that it comes with.
 const SYSTEM_HEADS: [&str; 3] = [

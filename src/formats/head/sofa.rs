@@ -5,11 +5,12 @@ use std::panic::catch_unwind;
 use std::path::Path;
 
 use super::variables::{File, Variable};
-use crate::binaural::head::{Head, MAX_TAPS, Measurement};
+use crate::channels::Direction;
 use crate::filter::bank;
 use crate::formats::{Warnings, output};
-use crate::matrix::speakers::Direction;
-use crate::spatial::sphere::{self, Vector};
+use crate::spatial::binaural::head::{Head, MAX_TAPS, Measurement};
+use crate::spatial::sphere;
+use crate::spatial::sphere::Vector;
 
 /// 256 MB once they are read.
 const MAX_SAMPLES: usize = 1 << 26;

@@ -1,8 +1,9 @@
 //! The identification header.
 
+use crate::channels::MAX_CHANNELS;
 use crate::choice::{Choice, choice};
-use crate::libopus::{Demixing, Packing, RATE};
-use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::codec::libopus::{Demixing, Packing, RATE};
+use crate::matrix::Matrix;
 
 pub(super) const MAGIC: &[u8] = b"OpusHead";
 

@@ -20,11 +20,11 @@ use self::ogg_packets::OggPackets;
 use self::track_packets::{TrackPackets, in_frames};
 use super::container::{Demuxed, Track, Wanted, matroska};
 use super::{Context, Error, Warnings};
+use crate::channels::Layout;
+use crate::codec::libopus;
+use crate::codec::libopus::MAX_PACKET_FRAMES;
 use crate::formats::tags::mask;
-use crate::layout::Layout;
-use crate::libopus::{self, MAX_PACKET_FRAMES};
-use crate::matrix::Matrix;
-use crate::matrix::factory::Labelled;
+use crate::matrix::{Labelled, Matrix};
 
 pub(super) fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"OggS") || start.starts_with(&matroska::MAGIC)

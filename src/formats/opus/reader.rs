@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use super::{Piece, Stream, duration, note_fault};
+use crate::channels::planar;
+use crate::channels::planar::Planar;
+use crate::codec::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
 use crate::formats::source::{Info, Source};
-use crate::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::matrix::mixer::{Mixer, Tile};
-use crate::planar::{self, Planar};
 
 struct Decoding {
     stream: Stream,

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::{Piece, duration};
+use crate::codec::libopus::RATE;
 use crate::formats::container::{Packet, Packets, Timeline};
-use crate::libopus::RATE;
 
 pub(super) fn in_frames(seconds: f64) -> u64 {
     (seconds * f64::from(RATE)).round() as u64

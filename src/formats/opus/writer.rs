@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
 use super::{Decode, Family, Head, SURROUND, tags};
+use crate::codec::libopus;
+use crate::codec::libopus::{Demixing, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
 use crate::codec::resampler::Resampler;
 use crate::formats::output::Output;
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error};
-use crate::libopus::{self, Demixing, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
+use crate::math::gain::to_db;
 use crate::matrix::Matrix;
-use crate::matrix::gain::to_db;
 
 /// Any number would do; a fixed one makes the same input give the same file.
 const SERIAL: u32 = u32::from_le_bytes(*b"Dmtx");

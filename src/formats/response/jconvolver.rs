@@ -6,15 +6,16 @@ use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
 use super::quoting::split;
+use crate::channels::MAX_CHANNELS;
 use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
-use crate::formats::Warnings;
-use crate::formats::audio::{self, Clip};
+use crate::formats::audio::Clip;
 use crate::formats::exchange::{check_count, matrix_of};
 use crate::formats::lines::{Line, lines};
-use crate::matrix::{MAX_CHANNELS, Matrix};
-use crate::toeplitz::windows::kaiser;
+use crate::formats::{Warnings, audio};
+use crate::math::windows::kaiser;
+use crate::matrix::Matrix;
 
 /// An input and an output, from 0.
 type Pair = (usize, usize);

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::raw::{self, RawFormat};
-use super::{Loaded, jconvolver, rew};
+use super::raw::RawFormat;
+use super::{Loaded, jconvolver, raw, rew};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
 use crate::filter::response::{Layout, Response};
-use crate::formats::audio::{self, Clip};
-use crate::formats::{Context, Error, Warnings, naming, output, text};
+use crate::formats::audio::Clip;
+use crate::formats::{Context, Error, Warnings, audio, naming, output, text};
 
 /// A million taps with every digit take about 25 MB.
 const MAX_TEXT_BYTES: u64 = 64 << 20;

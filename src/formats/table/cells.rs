@@ -1,7 +1,8 @@
 //! Cutting text into rows of cells.
 
+use crate::channels::MAX_CHANNELS;
 use crate::formats::text::quoted;
-use crate::matrix::{MAX_CHANNELS, gain};
+use crate::math::gain;
 
 /// Far more than a full matrix with its title, header and labels, and quick to reach.
 pub(super) const MAX_ROWS: usize = 4 * MAX_CHANNELS;

@@ -12,8 +12,9 @@ use self::cells::{Row, Separator};
 pub(crate) use self::writer::write;
 use super::Warnings;
 use super::text::quoted;
-use crate::matrix::factory::Labelled;
-use crate::matrix::{MAX_CHANNELS, Matrix, gain};
+use crate::channels::MAX_CHANNELS;
+use crate::math::gain;
+use crate::matrix::{Labelled, Matrix};
 
 /// What heads a first column of channel numbers rather than gains.
 const INDEX_HEADINGS: [&str; 12] =

@@ -1,7 +1,8 @@
 //! Writing a matrix as CSV.
 
 use super::needs_guard;
-use crate::matrix::factory::{Labelled, label_or_number};
+use crate::channels::label_or_number;
+use crate::matrix::Labelled;
 
 /// An apostrophe keeps a spreadsheet from taking a label for a formula or a number.
 pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<u8> {

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use rtrb::Consumer;
 
 use super::{Block, State};
+use crate::channels::planar;
 use crate::engine::Session;
 use crate::engine::ramp::Ramp;
-use crate::planar;
 
 pub(crate) struct Feed {
     state: Arc<State>,

@@ -10,18 +10,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::thread::{self, JoinHandle};
+use std::thread;
+use std::thread::JoinHandle;
 
 use atomic_float::AtomicF64;
 use parking_lot::Mutex;
 use rtrb::RingBuffer;
 
 pub(crate) use self::feed::Feed;
+use crate::channels::{Layout, MAX_CHANNELS};
 use crate::engine::Session;
+use crate::formats;
+use crate::formats::Context;
 use crate::formats::audio::{Info, Reader};
-use crate::formats::{self, Context};
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
 
 const BLOCK_FRAMES: usize = 128;
 /// More than the longest period.

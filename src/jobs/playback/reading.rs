@@ -8,16 +8,16 @@ use rtrb::Producer;
 
 use super::scene::Scene;
 use super::{BLOCK_FRAMES, Block, Source, State};
+use crate::channels::planar::Planar;
+use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::codec::resampler::Resampler;
 use crate::document::Document;
 use crate::engine::Session;
+use crate::formats;
 use crate::formats::audio::Reader;
-use crate::formats::{self, output};
-use crate::jobs::counted;
+use crate::formats::output;
 use crate::jobs::intake::Intake;
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
-use crate::planar::{self, Planar};
+use crate::report::counted;
 
 const NAP: Duration = Duration::from_millis(10);
 const READ_FRAMES: usize = 2048;

@@ -3,11 +3,11 @@
 
 use std::f64::consts::TAU;
 
+use crate::channels::speakers::is_subwoofer;
+use crate::channels::{Direction, Layout};
 use crate::filter::bank::fade;
-use crate::layout::Layout;
-use crate::matrix::ambisonics;
-use crate::matrix::speakers::{Direction, is_subwoofer};
-use crate::toeplitz::fft::Complex;
+use crate::math::fft::Complex;
+use crate::spatial::ambisonics;
 
 const STEP_SECONDS: f64 = 0.5;
 const CHORD_SECONDS: f64 = 2.0;

@@ -9,9 +9,7 @@ use clap_sys::ext::ambisonic::{CLAP_AMBISONIC_ORDERING_ACN, CLAP_PORT_AMBISONIC}
 use clap_sys::ext::audio_ports::{CLAP_PORT_MONO, CLAP_PORT_STEREO};
 use clap_sys::ext::surround::CLAP_PORT_SURROUND;
 
-use crate::engine::session::Bus;
-use crate::layout::Layout;
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::{Bus, Layout, MAX_CHANNELS};
 
 /// Inputs and outputs, for hosts that can only choose from a list.
 const UNEQUAL: [[usize; 2]; 10] =

@@ -12,15 +12,15 @@ use self::state::NewerState;
 use super::audio::HostAudio;
 use super::geometry::Geometry;
 use super::params::Parameters;
+use crate::channels::planar::Planar;
+use crate::channels::{Bus, MAX_CHANNELS};
 use crate::document::Document;
 use crate::document::controls::Control;
+use crate::editor;
+use crate::editor::Gesture;
 use crate::editor::studio::Studio;
-use crate::editor::{self, Gesture};
-use crate::engine::session::Bus;
 use crate::engine::{CHUNK_FRAMES, Engine, Pace, Session, chain};
 use crate::formats::preset::View;
-use crate::matrix::MAX_CHANNELS;
-use crate::planar::Planar;
 
 mod state;
 

@@ -1,13 +1,14 @@
 //! What a host saves of an instance: the document, with the window's size.
 
 use std::fmt::Display;
-use std::io::{self, Read, Write};
+use std::io;
+use std::io::{Read, Write};
 
 use super::Instance;
 use crate::document::{Document, DocumentError};
 use crate::editor::Host as _;
-use crate::formats::preset::{self, PresetError};
-use crate::formats::text;
+use crate::formats::preset::PresetError;
+use crate::formats::{preset, text};
 
 /// A project that a later release saved. It is saved back as it came, until the user edits.
 pub(super) struct NewerState {
@@ -121,8 +122,8 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
+    use crate::channels::Bus;
     use crate::document::controls::Control;
-    use crate::engine::session::Bus;
     use crate::plugin::instance::HostLink;
 
     struct Deaf;

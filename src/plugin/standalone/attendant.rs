@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::sound::{self, Backend, Deck, Playing, Setup, SoundError};
-use super::{device, jack_client};
+use super::sound::{Backend, Deck, Playing, Setup, SoundError};
+use super::{device, jack_client, sound};
+use crate::channels::Bus;
 use crate::document::{Document, Side};
 use crate::editor::studio::{Choice, Studio};
-use crate::engine::session::Bus;
 use crate::jobs::playback::Source;
 use crate::plugin::instance::Instance;
 

@@ -13,9 +13,9 @@ use cpal::{
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::sound::{Backend, DEFAULT_PERIOD, DEFAULT_RATE, Deck, Kept, Playing, Setup, SoundError};
+use crate::channels::Bus;
 use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
-use crate::engine::session::Bus;
 use crate::plugin::audio::HostAudio;
 
 /// The best first.

@@ -5,13 +5,14 @@ mod device;
 mod jack_client;
 mod sound;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, OnceLock};
-use std::thread;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::Receiver;
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Duration;
+use std::{fs, thread};
 
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
@@ -21,14 +22,14 @@ pub(crate) use self::sound::{Backend, Setup};
 use self::sound::{Deck, SoundError};
 use super::instance::{HostLink, Instance};
 use super::window::{EditorWindow, Seat};
+use crate::channels::{Bus, MAX_CHANNELS};
 use crate::document::{Document, DocumentError};
 use crate::editor::folders;
 use crate::editor::studio::{Choice, Request, Studio};
-use crate::engine::session::Bus;
-use crate::formats::{self, Context, json, output};
+use crate::formats;
+use crate::formats::{Context, json, output};
 use crate::jobs::headphones;
 use crate::jobs::playback::{Playback, Source};
-use crate::matrix::MAX_CHANNELS;
 
 const DOCUMENT: &str = "last.json";
 const AUDIO: &str = "audio.json";

@@ -1,19 +1,21 @@
 //! What the standalone's audio systems have in common.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
+use crate::channels::MAX_CHANNELS;
+use crate::channels::planar::Planar;
 use crate::choice::Choice;
-use crate::editor::studio::{self, Output};
+use crate::editor::studio;
+use crate::editor::studio::Output;
 use crate::engine::{CHUNK_FRAMES, Pace};
 use crate::jobs::playback::Feed;
-use crate::matrix::MAX_CHANNELS;
-use crate::planar::Planar;
 use crate::plugin::audio::HostAudio;
 use crate::plugin::instance::Instance;
 

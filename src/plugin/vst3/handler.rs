@@ -1,7 +1,9 @@
 //! Telling a VST3 host of changes. It may be called only on its main thread.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::thread::JoinHandle;
 
 use parking_lot::Mutex;
 use vst3::Steinberg::Vst::*;

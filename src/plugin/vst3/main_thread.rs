@@ -2,11 +2,17 @@
 //! its own, so each platform needs another.
 
 #[cfg(target_os = "macos")]
-pub(super) use self::main_queue::{Subscription, subscribe};
+pub(super) use self::main_queue::Subscription;
+#[cfg(target_os = "macos")]
+pub(super) use self::main_queue::subscribe;
 #[cfg(target_os = "linux")]
-pub(super) use self::run_loop::{Subscription, subscribe};
+pub(super) use self::run_loop::Subscription;
+#[cfg(target_os = "linux")]
+pub(super) use self::run_loop::subscribe;
 #[cfg(windows)]
-pub(super) use self::timer::{Subscription, subscribe};
+pub(super) use self::timer::Subscription;
+#[cfg(windows)]
+pub(super) use self::timer::subscribe;
 
 /// Asks for the call, from any thread.
 pub(super) type Waker = Box<dyn Fn() + Send + Sync>;

@@ -3,9 +3,7 @@
 use vst3::Steinberg::Vst::SpeakerArr::*;
 use vst3::Steinberg::Vst::SpeakerArrangement;
 
-use crate::engine::session::Bus;
-use crate::layout::Layout;
-use crate::matrix::ambisonics;
+use crate::channels::{Bus, Layout, harmonics};
 
 const AMBISONIC: [SpeakerArrangement; 7] = [
     kAmbi1stOrderACN,
@@ -43,7 +41,7 @@ fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
     let may_be_speakers = mask == kStereo || [k30Cine, k51].contains(&mask) && !is_ardour;
     let is_count = mask.trailing_ones() as usize == channels && !may_be_speakers;
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
-        Some(index) => Layout::of_labels(ambisonics::labels(index + 1)),
+        Some(index) => Layout::of_labels(harmonics::labels(index + 1)),
         None if is_count => Layout::unlabelled(channels),
         None => Layout::of_host_bits((0..64).filter(|bit| mask >> bit & 1 == 1)),
     }
@@ -52,7 +50,7 @@ fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::speakers;
+    use crate::channels::speakers;
 
     #[test]
     fn the_sdk_layouts_get_their_names_and_plain_channels_none() {

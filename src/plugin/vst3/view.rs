@@ -11,8 +11,8 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef, ComWrapper};
 
 use super::handler::Handler;
-use super::main_thread::{self, Subscription};
-use super::result;
+use super::main_thread::Subscription;
+use super::{main_thread, result};
 use crate::plugin::geometry::HostSize;
 use crate::plugin::window::{EditorWindow, Parent, Seat};
 

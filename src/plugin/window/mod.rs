@@ -20,9 +20,9 @@ use std::ffi::c_void;
 use std::sync::Arc;
 use std::time::Duration;
 
+use egui_baseview::baseview::Window;
 use egui_baseview::baseview::dpi::{LogicalSize, PhysicalSize, Size};
-use egui_baseview::baseview::{self, Window};
-use egui_baseview::{EguiWindow, EguiWindowSettings};
+use egui_baseview::{EguiWindow, EguiWindowSettings, baseview};
 use raw_window_handle::{RawWindowHandle, WindowHandle};
 
 use self::app::App;

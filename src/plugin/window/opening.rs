@@ -1,7 +1,8 @@
 //! One opening of the window. Hidden counts as closed, since some hosts only ever hide it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use egui_baseview::RepaintNotifier;
 use parking_lot::Mutex;

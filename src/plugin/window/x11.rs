@@ -6,9 +6,10 @@
 use std::collections::HashSet;
 use std::error::Error;
 use std::ffi::c_void;
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use egui_baseview::Frame;

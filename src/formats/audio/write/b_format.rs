@@ -1,9 +1,8 @@
 //! Converting a sound field for a container that holds only the other convention.
 
 use super::Container;
-use crate::layout::Layout;
+use crate::channels::{Layout, planar};
 use crate::matrix::Matrix;
-use crate::planar;
 
 /// The only FuMa that CAF has a tag for.
 pub(super) const FIRST_ORDER: &str = "WXYZ";

@@ -2,9 +2,9 @@
 
 use super::b_format::FIRST_ORDER;
 use super::{Contents, Framing};
+use crate::channels::{Layout, Position};
 use crate::formats::audio::Depth;
 use crate::formats::tags::{Tag, Tags};
-use crate::layout::{Layout, Position};
 
 pub(super) const CAF: Framing = Framing { header, alignment: 1 };
 

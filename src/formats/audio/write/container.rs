@@ -4,12 +4,11 @@ use std::fmt;
 use std::path::Path;
 
 use super::flac;
-use crate::formats::audio::info_list;
-use crate::formats::audio::{Depth, Info};
-use crate::formats::tags::{self, Tags};
-use crate::formats::{Context, Error, output};
-use crate::layout::Layout;
-use crate::matrix::gain::{format_db, to_db};
+use crate::channels::Layout;
+use crate::formats::audio::{Depth, Info, info_list};
+use crate::formats::tags::Tags;
+use crate::formats::{Context, Error, output, tags};
+use crate::math::gain::{format_db, to_db};
 
 /// Endings that promise a format which we do not write here.
 const OTHER_FORMATS: &[&str] = &[

@@ -1,15 +1,16 @@
 //! Writing FLAC, through flac-codec.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io;
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 
 use flac_codec::byteorder::LittleEndian;
 use flac_codec::encode::{FlacByteWriter, Options};
 use flac_codec::metadata::VorbisComment;
 
 use super::Contents;
+use crate::channels::Layout;
 use crate::formats::tags::{Tag, mask};
-use crate::layout::Layout;
 
 pub(super) const MAX_CHANNELS: usize = 8;
 pub(super) const MAX_SAMPLE_RATE: u32 = (1 << 20) - 1;

@@ -7,17 +7,18 @@ mod flac;
 mod w64;
 mod wav;
 
-use std::io::{self, Seek, Write};
+use std::io;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::b_format::Conversion;
 pub(crate) use self::container::Container;
 use self::container::Refusal;
 use super::{Depth, Info};
+use crate::channels::planar;
 use crate::formats::output::Output;
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error, Warnings};
-use crate::planar;
 
 /// All that a header says, but for the length.
 struct Contents {

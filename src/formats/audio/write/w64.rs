@@ -1,7 +1,7 @@
 //! Writing Wave64: the chunks of WAV, under GUIDs and with 64-bit sizes.
 
-use super::wav::{self, Subformat};
-use super::{Contents, Framing};
+use super::wav::Subformat;
+use super::{Contents, Framing, wav};
 use crate::formats::audio::info_list;
 use crate::formats::tags::Tag;
 

@@ -1,9 +1,8 @@
 //! Writing WAV, which becomes RF64 if it grows past 4 GB.
 
 use super::{Contents, Framing};
-use crate::formats::audio::info_list;
 use crate::formats::audio::wav_reader::{EXTENSIBLE, FLOAT, PCM};
-use crate::formats::audio::{Depth, Info};
+use crate::formats::audio::{Depth, Info, info_list};
 use crate::formats::tags::{Tag, Tags};
 
 pub(super) const WAV: Framing = Framing { header: wav_header, alignment: 2 };

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::error::ClauseError;
-use crate::layout::{Layout, Position};
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::{Layout, MAX_CHANNELS, Position};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Channel {

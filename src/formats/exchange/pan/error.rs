@@ -1,8 +1,8 @@
 //! What can be wrong with a `pan` string.
 
+use crate::channels::{Layout, MAX_CHANNELS};
 use crate::formats::text::quoted;
-use crate::layout::Layout;
-use crate::matrix::{MAX_CHANNELS, MatrixError};
+use crate::matrix::MatrixError;
 
 #[derive(Debug, thiserror::Error)]
 pub(in crate::formats) enum PanError {

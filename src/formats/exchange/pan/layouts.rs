@@ -1,10 +1,9 @@
 //! Layouts as ffmpeg spells and guesses them.
 
 use super::error::PanError;
+use crate::channels::named::NAMED;
+use crate::channels::{Layout, MAX_CHANNELS, Position};
 use crate::formats::Warnings;
-use crate::layout::named::NAMED;
-use crate::layout::{Layout, Position};
-use crate::matrix::MAX_CHANNELS;
 
 /// The inputs that a `pan` string is most often written for.
 const LIKELIEST: [&str; 7] = ["stereo", "5.1", "5.1(side)", "7.1", "7.1.4", "6.1", "7.1(wide)"];

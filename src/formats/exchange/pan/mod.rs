@@ -12,11 +12,10 @@ use self::error::PanError;
 use self::graph::Graph;
 pub(super) use self::writer::write;
 use super::{Part, Parts};
+use crate::channels::{Layout, MAX_CHANNELS, Position};
 use crate::formats::Warnings;
 use crate::formats::text::quoted;
-use crate::layout::{Layout, Position};
-use crate::matrix::factory::Labelled;
-use crate::matrix::{MAX_CHANNELS, Matrix};
+use crate::matrix::{Labelled, Matrix};
 
 /// ffmpeg does not renormalise a row whose gains sum to less.
 const LEAST_SUM: f64 = 1e-5;

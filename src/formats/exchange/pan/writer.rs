@@ -1,9 +1,9 @@
 //! A matrix as the argument of ffmpeg's `-af`.
 
 use super::layouts;
+use crate::channels::Layout;
 use crate::formats::exchange::terms;
-use crate::layout::Layout;
-use crate::matrix::factory::Labelled;
+use crate::matrix::Labelled;
 
 pub(in crate::formats::exchange) fn write(Labelled { matrix, outputs, .. }: &Labelled) -> String {
     let last = matrix.columns() - 1;

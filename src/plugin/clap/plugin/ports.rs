@@ -13,7 +13,7 @@ use clap_sys::id::{CLAP_INVALID_ID, clap_id};
 use clap_sys::plugin::clap_plugin;
 
 use super::Plugin;
-use crate::matrix::MAX_CHANNELS;
+use crate::channels::MAX_CHANNELS;
 use crate::plugin::clap::layouts::{Kind, Port, Ports};
 use crate::plugin::clap::{fixed_text, is};
 

@@ -1,0 +1,135 @@
+//! Ambisonic encoders and conversions.
+
+use super::{whole_number, words};
+use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels};
+use crate::channels::speakers::LAYOUTS;
+use crate::channels::{MAX_CHANNELS, Speaker, speakers};
+use crate::codec::libopus;
+use crate::math::gain;
+use crate::matrix::inverse::Inverse;
+use crate::matrix::{Labelled, Matrix};
+use crate::spatial::ambisonics;
+use crate::spatial::ambisonics::Scale;
+
+type Built = Result<Labelled, String>;
+
+pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
+
+const FUMA_LABELS: &str = "W X Y Z R S T U V K L M N O P Q";
+
+pub(crate) fn parse_order(text: &str) -> Result<usize, String> {
+    whole_number(text, "the order", 1..=MAX_ORDER)
+}
+
+/// The matrix that places each of `speakers` in a sound field.
+pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
+    let count = speakers.len();
+    if !(1..=MAX_CHANNELS).contains(&count) {
+        return Err(format!("there are {count} directions; the range is 1 to {MAX_CHANNELS}"));
+    }
+    let distances = speakers.iter().map(|speaker| speaker.distance).collect();
+    let (inputs, directions): (Vec<_>, Vec<_>) =
+        speakers.into_iter().map(|s| (s.label, s.direction)).unzip();
+    if let Some(steep) = directions.iter().flatten().find(|d| d.elevation.abs() > 90.0) {
+        return Err(format!(
+            "an elevation of {}° is outside ±90°; the azimuth comes first",
+            steep.elevation
+        ));
+    }
+    let matrix = ambisonics::encoder(order, &directions);
+    Ok(Labelled {
+        name: format!("Order {order} encoder, {count} directions"),
+        source: HARMONICS.into(),
+        directions,
+        distances,
+        ..Labelled::new(matrix, inputs, labels(order))
+    })
+}
+
+pub(super) fn ambisonic(argument: &str) -> Built {
+    let (order, layout) =
+        (argument.split_once(':')).ok_or("give an order and a layout, as in ambisonic:3:7.1.4")?;
+    let order = parse_order(order)?;
+    let built = encoder(order, speakers(layout)?)?;
+    let is_named = speakers::layout(layout).is_some();
+    Ok(if is_named { Labelled { name: format!("ambisonic:{argument}"), ..built } } else { built })
+}
+
+/// By a layout's name, or as a list of directions.
+pub(crate) fn speakers(layout: &str) -> Result<Vec<Speaker>, String> {
+    if let Some(speakers) = speakers::layout(layout) {
+        return Ok(speakers);
+    }
+    let listed = layout.split(';').filter(|item| !item.trim().is_empty());
+    let speakers = listed.map(|item| {
+        listed_speaker(item).ok_or_else(|| {
+            format!(
+                "\"{}\" is not a layout ({}; up to 64 speakers), a file or a direction such as \
+                 \"30,0\"",
+                item.trim(),
+                LAYOUTS.join(", ")
+            )
+        })
+    });
+    speakers.collect()
+}
+
+/// `AZIMUTH` or `AZIMUTH,ELEVATION`.
+fn listed_speaker(text: &str) -> Option<Speaker> {
+    let angles = text.split([',', ' ']).filter(|angle| !angle.is_empty());
+    match angles.map(gain::parse_number).collect::<Option<Vec<_>>>()?[..] {
+        [azimuth] => Some(Speaker::unnamed(azimuth, 0.0)),
+        [azimuth, elevation] => Some(Speaker::unnamed(azimuth, elevation)),
+        _ => None,
+    }
+}
+
+pub(super) fn a_to_b(_: &str) -> Built {
+    // A cardioid facing u hears (1 + u·s)/2, so the four sum to 2W, and their differences to
+    // 2/√3 of Y, Z and X.
+    let signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]];
+    let scale = |acn| if acn == 0 { 0.5 } else { 3f64.sqrt() / 2.0 };
+    let matrix = Matrix::from_fn(4, 4, |acn, capsule| f64::from(signs[acn][capsule]) * scale(acn));
+    Ok(Labelled::new(matrix, words("FLU FRD BLD BRU"), labels(1)))
+}
+
+pub(super) fn fuma_to_ambix(order: &str) -> Built {
+    let order = whole_number(order, "the order of FuMa", 1..=3)?;
+    let size = channels(order);
+    let matrix = Matrix::from_fn(size, size, |acn, fuma| {
+        f64::from(FUMA[acn].0 == fuma) * FUMA[acn].1.sqrt()
+    });
+    Ok(Labelled::new(matrix, words(FUMA_LABELS)[..size].into(), labels(order)))
+}
+
+pub(super) fn sn3d_to_n3d(order: &str) -> Built {
+    let order = parse_order(order)?;
+    let identity = Matrix::identity(channels(order), channels(order));
+    let matrix = identity.map(|acn, _, gain| gain * Scale::N3d.over_sn3d(acn));
+    Ok(Labelled::new(matrix, labels(order), labels(order)))
+}
+
+pub(super) fn ambix_to_fuma(order: &str) -> Built {
+    fuma_to_ambix(order).map(reversed)
+}
+
+pub(super) fn n3d_to_sn3d(order: &str) -> Built {
+    sn3d_to_n3d(order).map(reversed)
+}
+
+/// libopus tells only its demixing matrix, so that is this one's decode.
+pub(super) fn opus_projection(order: &str) -> Built {
+    let order = whole_number(order, "the order", 1..=5)?;
+    let (demixing, gain) = libopus::projection(channels(order))?;
+    let decode =
+        Matrix::from_fn(channels(order), channels(order), |acn, stream| demixing.gain(acn, stream));
+    let encode = Inverse::of(&decode.scaled(libopus::linear_gain(gain)), None).matrix;
+    Ok(Labelled::new(encode, labels(order), Vec::new()))
+}
+
+/// Undoes a conversion that only moves and scales channels.
+fn reversed(conversion: Labelled) -> Labelled {
+    let reciprocal = |_, _, gain: f64| if gain == 0.0 { 0.0 } else { gain.recip() };
+    let matrix = conversion.matrix.transposed().map(reciprocal);
+    Labelled::new(matrix, conversion.outputs, conversion.inputs)
+}

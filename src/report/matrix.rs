@@ -1,0 +1,166 @@
+//! What a matrix keeps and loses, in figures and in plain words.
+
+use super::list;
+use super::losses::losses;
+use crate::channels::{Bus, Layout};
+use crate::document::{Decoder, Document, Ends, Mode, Side, Solution};
+use crate::engine::chain::Shape;
+use crate::math::gain::{format_db, format_linear, power_to_db, to_db};
+
+pub(crate) struct Report {
+    /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.
+    pub survival: Vec<f64>,
+    /// What D does to equal, uncorrelated noise on the streams, averaged over the outputs that
+    /// it feeds.
+    pub noise_gain_db: f64,
+    /// The rank, the losses and the noise.
+    pub summary: String,
+    /// Set if the boost limit changes the decode.
+    pub limiting: Option<String>,
+}
+
+impl Report {
+    pub fn of(document: &Document, solution: &Solution) -> Self {
+        let Solution { encode, decode, .. } = solution;
+        let unlinked = !matches!(document.decoder, Decoder::Pseudoinverse | Decoder::Playback(_));
+        // Playback speakers are other channels, so an input is followed only as far as M⁺.
+        let returns_inputs = unlinked && decode.rows() == encode.columns();
+        let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
+        let survival: Vec<f64> = (0..encode.columns()).map(|input| trip[(input, input)]).collect();
+        let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
+        let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
+
+        let (rank, inputs) = (solution.rank(), encode.columns());
+        let losses = match solution.limited {
+            _ if rank < inputs => {
+                losses(encode, &survival, &document.labels(Side::Inputs).collect::<Vec<_>>())
+            }
+            _ if document.decoder != Decoder::Pseudoinverse => {
+                "the streams hold every input".into()
+            }
+            0 => "every input comes back whole".into(),
+            _ => "the streams hold every input, but some only faintly".into(),
+        };
+        let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
+        let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
+        Self {
+            survival,
+            noise_gain_db,
+            summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
+            limiting: (solution.limited > 0 && !unlinked).then(|| {
+                format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
+            }),
+        }
+    }
+}
+
+fn noise(gain_db: f64) -> String {
+    let size = format_linear(gain_db.abs(), 1);
+    match gain_db {
+        f64::NEG_INFINITY => "The decode is silent".into(),
+        _ if size == "0" => "Decoding leaves noise as it is".into(),
+        0.0.. => format!("Decoding raises noise by {size} dB"),
+        _ => format!("Decoding lowers noise by {size} dB"),
+    }
+}
+
+/// Says which channels the chain needs and the bus lacks.
+pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<String> {
+    let beyond = |side: Side, needed: &Layout, present: &Layout| {
+        let (count, width, noun) = (needed.channels(), present.channels(), side.noun());
+        let labels = needed.labels().into_iter().skip(width).filter(|label| !label.is_empty());
+        let labels = match list(labels) {
+            none if none.is_empty() => none,
+            some => format!(" ({some})"),
+        };
+        match count.saturating_sub(width) {
+            0 => None,
+            1 => Some(format!("{noun} {count}{labels}")),
+            _ => Some(format!("{noun}s {} to {count}{labels}", width + 1)),
+        }
+    };
+    let Ends { from, to } = mode.sides();
+    let missing = [beyond(from, &shape.input, &bus.input), beyond(to, &shape.output, &bus.output)];
+    let missing = list(missing.into_iter().flatten());
+    let widths = |input: &Layout, output: &Layout| {
+        format!("{} in and {} out", input.channels(), output.channels())
+    };
+    (!missing.is_empty()).then(|| {
+        format!(
+            "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: widen \
+             the track, or choose more channels under Audio device.",
+            widths(&bus.input, &bus.output),
+            widths(&shape.input, &shape.output),
+        )
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::factory;
+    use crate::matrix::Matrix;
+
+    fn document(spec: &str) -> Document {
+        let mut document = Document::default();
+        document.load(factory::build(spec).unwrap().unwrap());
+        document
+    }
+
+    fn report(document: &Document) -> Report {
+        Report::of(document, &Solution::of(document))
+    }
+
+    #[test]
+    fn a_downmix_is_explained_with_figures_worked_from_its_gram_matrix() {
+        let report = report(&document("5.1-to-stereo"));
+        assert_eq!(
+            report.summary,
+            "Rank 2 of 6: LFE is lost; C cannot be told from L and R; Ls from L; Rs from R. \
+             Decoding lowers noise by 6.7 dB."
+        );
+        // M Mᵀ = [2 ½; ½ 2], whose inverse is [8 −2; −2 8] / 15.
+        for (found, fifteenths) in report.survival.iter().zip([8.0, 8.0, 6.0, 0.0, 4.0, 4.0]) {
+            assert!((found - fifteenths / 15.0).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_symmetric_matrix_gets_a_symmetric_sentence() {
+        for (spec, clause) in [
+            ("7.1-to-stereo", "; Lrs and Lss from L; Rrs and Rss from R."),
+            ("ambisonic:1:quad", ": L, R, Ls and Rs cannot be told apart."),
+        ] {
+            let summary = report(&document(spec)).summary;
+            assert!(summary.contains(clause), "{summary}");
+        }
+    }
+
+    #[test]
+    fn the_input_that_survives_worst_is_the_one_that_is_named() {
+        let document =
+            Document::new(Matrix::from_rows(&[[0.1, 1.0, 0.0], [0.1, 0.0, 1.0]]).unwrap());
+        assert!(
+            report(&document).summary.contains("input 1 cannot be told from input 2 and input 3")
+        );
+    }
+
+    #[test]
+    fn a_healthy_matrix_has_no_warnings_and_a_faint_one_names_the_boost() {
+        let healthy = report(&document("mid-side"));
+        assert!(healthy.summary.ends_with("whole. Decoding raises noise by 3 dB."));
+        assert_eq!(healthy.limiting, None);
+
+        let faint = Document::new(Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.01]]).unwrap());
+        assert!(report(&faint).limiting.unwrap().contains("needs +40.0 dB"));
+    }
+
+    #[test]
+    fn a_narrow_bus_is_told_what_it_lacks() {
+        let downmix = document("5.1-to-stereo");
+        let shape = crate::engine::chain::shape(&downmix, 48_000.0, &Default::default());
+        assert_eq!(missing_channels(Mode::Encode, &shape, &Bus::unlabelled(6, 2)), None);
+        let message = missing_channels(Mode::Encode, &shape, &Bus::unlabelled(1, 1)).unwrap();
+        assert!(message.contains("inputs 2 to 6 (R, C, LFE, Ls and Rs) and stream 2 (R)"));
+    }
+}

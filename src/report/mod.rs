@@ -1,0 +1,30 @@
+//! What users read: figures, and the sentences that explain them.
+
+#[cfg(feature = "app")]
+pub(crate) mod axis;
+pub(crate) mod headroom;
+mod losses;
+pub(crate) mod matrix;
+pub(crate) mod verdict;
+
+/// Lists in a sentence stop here and count the rest.
+const MOST_NAMED: usize = 4;
+
+/// "a, b and c", cut short with "and 5 more".
+pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.collect();
+    if items.len() > MOST_NAMED + 1 {
+        let rest = items.split_off(MOST_NAMED);
+        items.push(format!("{} more", rest.len()));
+    }
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// "1 channel", "2 channels".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

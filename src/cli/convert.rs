@@ -42,12 +42,13 @@ impl Destination {
 
     fn write(&self, labelled: &Labelled) -> Outcome {
         let bytes = self.format()?.write(labelled);
-        match self.is_stdout() {
-            true => print(
+        if self.is_stdout() {
+            print(
                 str::from_utf8(&bytes)
                     .map_err(|_| "that format is not text, so it needs a file")?,
-            ),
-            false => Ok(output::write(&self.output, &bytes)?),
+            )
+        } else {
+            Ok(output::write(&self.output, &bytes)?)
         }
     }
 }

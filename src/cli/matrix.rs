@@ -185,9 +185,10 @@ fn as_text(
 }
 
 fn significant(value: f64) -> String {
-    match value == 0.0 || (1e-3..1e5).contains(&value) {
-        true => format_linear(value, 4),
-        false => format!("{value:.2e}"),
+    if value == 0.0 || (1e-3..1e5).contains(&value) {
+        format_linear(value, 4)
+    } else {
+        format!("{value:.2e}")
     }
 }
 

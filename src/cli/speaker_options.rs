@@ -76,9 +76,10 @@ impl SpeakerOptions {
             warnings.push("the LFE is left out, since no speaker is labelled LFE or Sub".into());
         }
         warn(warnings);
-        let played = match document.follows_bus {
-            true => plan.solve().map(|playback| document.play(playback)),
-            false => document.play_streams(&plan),
+        let played = if document.follows_bus {
+            plan.solve().map(|playback| document.play(playback))
+        } else {
+            document.play_streams(&plan)
         };
         played.map_err(|error| format!("--speakers {spec}: {error}"))?;
         warn(idle_speakers(document));
@@ -116,16 +117,17 @@ impl SpeakerOptions {
             let passing = Matrix::identity(input.channels(), input.channels());
             document.load(Labelled::new(passing, input.labels(), input.labels()));
         }
-        match document
+        if document
             .layout(document.controls.mode.sides().to)
             .labels()
             .iter()
             .any(|label| is_subwoofer(label))
         {
-            true => Ok(()),
-            false => Err("--crossover and --lfe-gain need an output that is labelled LFE or Sub; \
-                          --speakers or --input-layout names the channels"
-                .into()),
+            Ok(())
+        } else {
+            Err("--crossover and --lfe-gain need an output that is labelled LFE or Sub; \
+                  --speakers or --input-layout names the channels"
+                .into())
         }
     }
 

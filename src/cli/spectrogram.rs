@@ -56,14 +56,17 @@ impl Plot {
             return Err(format!("{}: the name must end in .png", self.output.display()));
         }
         let channel = self.audio_channel - 1;
-        let check = |count| match channel < count {
-            true => Ok(()),
-            false => Err(format!(
-                "it has {}, so there is no channel {}",
-                counted(count, "audio channel"),
-                channel + 1
-            ))
-            .in_file(&self.input),
+        let check = |count| {
+            if channel < count {
+                Ok(())
+            } else {
+                Err(format!(
+                    "it has {}, so there is no channel {}",
+                    counted(count, "audio channel"),
+                    channel + 1
+                ))
+                .in_file(&self.input)
+            }
         };
         let overrides = Overrides { no_nyquist: self.no_nyquist, ..self.bank.overrides() };
         let (mut peaks, framing, rate);

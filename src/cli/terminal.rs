@@ -60,9 +60,10 @@ impl Observer for Terminal {
 }
 
 fn new_bar(step: &'static str, has_length: bool) -> ProgressBar {
-    let (bar, template) = match has_length {
-        true => (ProgressBar::new(BAR_STEPS), "{msg} {wide_bar} {percent:>3}%, {eta} left"),
-        false => (ProgressBar::no_length(), "{msg} {spinner} {elapsed}"),
+    let (bar, template) = if has_length {
+        (ProgressBar::new(BAR_STEPS), "{msg} {wide_bar} {percent:>3}%, {eta} left")
+    } else {
+        (ProgressBar::no_length(), "{msg} {spinner} {elapsed}")
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     bar.with_style(style).with_message(step).with_finish(ProgressFinish::AndClear)

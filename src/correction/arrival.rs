@@ -35,9 +35,10 @@ impl Arrival {
         let crest = start + rising.count();
         let is_subwoofer = hz_of(shape.range.end) < 1000.0;
         // A subwoofer's crest comes milliseconds after its start.
-        let place = match is_subwoofer {
-            true => bank::onset(&[taps], DIRECT_SHARE / 2.0) as f64,
-            false => crest_between_samples(taps, crest),
+        let place = if is_subwoofer {
+            bank::onset(&[taps], DIRECT_SHARE / 2.0) as f64
+        } else {
+            crest_between_samples(taps, crest)
         };
         Some(Self {
             ms: 1000.0 * place / sample_rate,

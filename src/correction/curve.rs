@@ -43,9 +43,10 @@ impl TryFrom<Vec<Point>> for Curve {
         let is_sound =
             |point: &Point| point.hz > 0.0 && point.hz <= MAX_HZ && point.db.abs() <= MAX_DB;
         let rises = points.is_sorted_by(|a, b| a.hz <= b.hz);
-        match !points.is_empty() && points.iter().all(is_sound) && rises {
-            true => Ok(Self(points)),
-            false => Err(CurveError),
+        if !points.is_empty() && points.iter().all(is_sound) && rises {
+            Ok(Self(points))
+        } else {
+            Err(CurveError)
         }
     }
 }

@@ -177,9 +177,10 @@ impl Plan {
             }
             total += frames * seat.speakers();
         }
-        match self.seats.len() > MAX_SEATS || total > MAX_TOTAL_TAPS {
-            true => Err(PlanError::TooManySeats),
-            false => Ok(()),
+        if self.seats.len() > MAX_SEATS || total > MAX_TOTAL_TAPS {
+            Err(PlanError::TooManySeats)
+        } else {
+            Ok(())
         }
     }
 }

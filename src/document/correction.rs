@@ -118,16 +118,18 @@ impl<const HEADPHONES: bool> Saved for CorrectionFor<HEADPHONES> {
 impl Document {
     /// That of whichever is being listened on.
     pub(crate) fn correction(&self) -> Option<&Correction> {
-        match self.is_on_headphones() {
-            true => self.stages.get::<CorrectionFor<true>>().map(|own| &own.0),
-            false => self.stages.get::<CorrectionFor<false>>().map(|own| &own.0),
+        if self.is_on_headphones() {
+            self.stages.get::<CorrectionFor<true>>().map(|own| &own.0)
+        } else {
+            self.stages.get::<CorrectionFor<false>>().map(|own| &own.0)
         }
     }
 
     pub(crate) fn set_correction(&mut self, correction: Option<Correction>) {
-        match self.is_on_headphones() {
-            true => self.stages.set(correction.map(CorrectionFor::<true>)),
-            false => self.stages.set(correction.map(CorrectionFor::<false>)),
+        if self.is_on_headphones() {
+            self.stages.set(correction.map(CorrectionFor::<true>))
+        } else {
+            self.stages.set(correction.map(CorrectionFor::<false>))
         }
     }
 

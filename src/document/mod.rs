@@ -441,9 +441,10 @@ impl Document {
     pub(crate) fn check_mode(&self) -> Result<(), DocumentError> {
         let inputs = self.count(Side::Inputs);
         let outputs = self.count(Side::Outputs);
-        match self.controls.mode == Mode::Residual && !self.has_residual() {
-            true => Err(DocumentError::Residual { inputs, outputs }),
-            false => Ok(()),
+        if self.controls.mode == Mode::Residual && !self.has_residual() {
+            Err(DocumentError::Residual { inputs, outputs })
+        } else {
+            Ok(())
         }
     }
 }

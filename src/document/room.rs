@@ -123,9 +123,10 @@ impl Document {
             (_, Mode::Encode) if self.source == PANNING => Method::Optimized,
             _ => return None,
         };
-        let source = match source.is_unknown() {
-            true => Layout::likeliest(source.channels())?,
-            false => source.clone(),
+        let source = if source.is_unknown() {
+            Layout::likeliest(source.channels())?
+        } else {
+            source.clone()
         };
         let is_other = source.channels() != self.input_channels();
         is_other.then(|| Plan { source, speakers: self.speakers(), method })

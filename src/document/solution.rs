@@ -59,9 +59,10 @@ impl Solution {
     /// M or D, with the document's labels.
     pub(crate) fn labelled(&self, document: &Document, decode: bool) -> Labelled {
         let labels = |side| document.owned_labels(side);
-        let (matrix, from, to, suffix) = match decode {
-            true => (&self.decode, Side::Streams, Side::Outputs, " decode"),
-            false => (&self.encode, Side::Inputs, Side::Streams, ""),
+        let (matrix, from, to, suffix) = if decode {
+            (&self.decode, Side::Streams, Side::Outputs, " decode")
+        } else {
+            (&self.encode, Side::Inputs, Side::Streams, "")
         };
         let placed = document.placed_side().filter(|&(side, _)| side == to);
         Labelled {

@@ -16,9 +16,10 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         ui.spacing_mut().item_spacing.x = 3.0;
         ui.spacing_mut().button_padding.x = 7.0;
         let mut chip = |ui: &mut Ui, text: &str, is_heard: bool, leads_to: Page| {
-            let (colour, outline, tip) = match is_heard {
-                true => (theme::TEXT, theme::ACCENT, "This stage is heard. Click to see it."),
-                false => (theme::DIM, theme::RAISED, "This stage is bypassed. Click to see it."),
+            let (colour, outline, tip) = if is_heard {
+                (theme::TEXT, theme::ACCENT, "This stage is heard. Click to see it.")
+            } else {
+                (theme::DIM, theme::RAISED, "This stage is bypassed. Click to see it.")
             };
             let chip = Button::new(RichText::new(text).size(12.5).color(colour))
                 .fill(theme::CARD)

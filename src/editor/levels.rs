@@ -100,15 +100,18 @@ impl Level {
 
     /// A bar that grows to the right, or upwards, and ends in the clip light.
     pub fn paint(self, painter: &Painter, rect: Rect, upright: bool) {
-        let part = |from: f32, to: f32| match upright {
-            true => Rect::from_x_y_ranges(
-                rect.x_range(),
-                lerp(rect.bottom()..=rect.top(), to)..=lerp(rect.bottom()..=rect.top(), from),
-            ),
-            false => Rect::from_x_y_ranges(
-                lerp(rect.x_range(), from)..=lerp(rect.x_range(), to),
-                rect.y_range(),
-            ),
+        let part = |from: f32, to: f32| {
+            if upright {
+                Rect::from_x_y_ranges(
+                    rect.x_range(),
+                    lerp(rect.bottom()..=rect.top(), to)..=lerp(rect.bottom()..=rect.top(), from),
+                )
+            } else {
+                Rect::from_x_y_ranges(
+                    lerp(rect.x_range(), from)..=lerp(rect.x_range(), to),
+                    rect.y_range(),
+                )
+            }
         };
         const SCALE_END: f32 = 0.8;
         painter.rect_filled(rect, 0.0, theme::WELL);

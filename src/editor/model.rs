@@ -135,10 +135,10 @@ impl Model {
 
     pub fn has_unsaved_changes(&self) -> bool {
         let now = self.session.document();
-        match now.follows_bus && self.saved.follows_bus {
-            // The width is the host's doing.
-            true => now.controls != self.saved.controls || now.stages != self.saved.stages,
-            false => now != self.saved,
+        if now.follows_bus && self.saved.follows_bus {
+            now.controls != self.saved.controls || now.stages != self.saved.stages
+        } else {
+            now != self.saved
         }
     }
 

@@ -110,9 +110,10 @@ fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
     neighbour(ui, "‹", "Previous preset", false);
     let snapshot = model.snapshot();
     let name = Some(&*snapshot.document.name).filter(|name| !name.is_empty()).unwrap_or("Untitled");
-    let (mark, state) = match model.has_unsaved_changes() {
-        true => ("• ", "\nThe dot marks changes since it was opened or saved."),
-        false => ("", ""),
+    let (mark, state) = if model.has_unsaved_changes() {
+        ("• ", "\nThe dot marks changes since it was opened or saved.")
+    } else {
+        ("", "")
     };
     let button = Button::new(format!("{mark}{name}")).right_text(RichText::new("Library…").weak());
     let button =

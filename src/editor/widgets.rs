@@ -184,9 +184,10 @@ pub fn number_row(ui: &mut Ui, title: &str, field: DragValue, tip: &str) {
 
 /// Lit in the warning colour while it makes the sound other than the project's.
 pub fn lamp(text: &str, on: bool) -> Button<'_> {
-    match on {
-        true => Button::new(RichText::new(text).color(theme::WELL)).fill(theme::WARNING),
-        false => Button::new(text),
+    if on {
+        Button::new(RichText::new(text).color(theme::WELL)).fill(theme::WARNING)
+    } else {
+        Button::new(text)
     }
 }
 

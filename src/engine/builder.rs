@@ -241,9 +241,10 @@ fn build(
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,
     };
-    let (outcome, answer) = match feeder.latency == request.latency && !feeder.has_stand_in {
-        true => ("is as it was", Answer::KeepPlaying),
-        false => ("is not heard", Answer::Play(Some(request.stand_in()))),
+    let (outcome, answer) = if feeder.latency == request.latency && !feeder.has_stand_in {
+        ("is as it was", Answer::KeepPlaying)
+    } else {
+        ("is not heard", Answer::Play(Some(request.stand_in())))
     };
     session.set_notice(Some(format!("{} {outcome}: {cause}.", link.name())));
     Some(answer)

@@ -143,12 +143,11 @@ impl Engine {
             quick.follow(session, stopping)
         };
         solve_quick(session, &|| false);
-        let slow_revision = match solves_slow && slow.follow(session, &|| false) {
-            true => revision,
-            false => {
-                slow.cover(session);
-                earlier
-            }
+        let slow_revision = if solves_slow && slow.follow(session, &|| false) {
+            revision
+        } else {
+            slow.cover(session);
+            earlier
         };
         let solve_slow = move |session: &Session, stopping: &dyn Fn() -> bool| {
             let is_finished = slow.follow(session, stopping);

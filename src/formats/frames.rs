@@ -207,21 +207,21 @@ impl Reader {
         let (stored, added) = frame.split_at_mut(self.stored_bins());
         added.fill(Complex::ZERO);
         let parts = bytemuck::cast_slice_mut::<_, f64>(stored);
-        match self.is_double() {
-            true => parts
+        if self.is_double() {
+            parts
                 .iter_mut()
                 .zip(self.bytes.as_chunks().0)
-                .for_each(|(to, &bytes)| *to = f64::from_le_bytes(bytes)),
-            false => parts
+                .for_each(|(to, &bytes)| *to = f64::from_le_bytes(bytes))
+        } else {
+            parts
                 .iter_mut()
                 .zip(self.bytes.as_chunks().0)
-                .for_each(|(to, &bytes)| *to = f32::from_le_bytes(bytes).into()),
+                .for_each(|(to, &bytes)| *to = f32::from_le_bytes(bytes).into())
         }
-        match parts.iter().fold(true, |finite, part| finite & part.is_finite()) {
-            true => Ok(()),
-            false => {
-                Err(format!("frame [{channel}, {index}] holds NaN or infinity")).in_file(&self.path)
-            }
+        if parts.iter().fold(true, |finite, part| finite & part.is_finite()) {
+            Ok(())
+        } else {
+            Err(format!("frame [{channel}, {index}] holds NaN or infinity")).in_file(&self.path)
         }
     }
 }

@@ -60,9 +60,10 @@ pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, St
     // Old DOS tools end a file with Ctrl-Z, and some writers pad it.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') || damaged && encoding != UTF_8 {
-        return Err(match bytes.starts_with(b"PK") {
-            true => "this is a workbook or an archive; save the sheet as CSV".into(),
-            false => "this is not a text file".into(),
+        return Err(if bytes.starts_with(b"PK") {
+            "this is a workbook or an archive; save the sheet as CSV".into()
+        } else {
+            "this is not a text file".into()
         });
     }
     if ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) || damaged {

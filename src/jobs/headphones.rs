@@ -37,9 +37,10 @@ fn tame_level(head: &mut Head) -> Option<String> {
             "it would play {db:.0} dB louder than its input, and was lowered by that"
         ));
     }
-    let (how, advice) = match db > 0.0 {
-        true => ("louder", "lower the output gain to make up for it"),
-        false => ("quieter", "if you turn up for it, turn down again before you change heads"),
+    let (how, advice) = if db > 0.0 {
+        ("louder", "lower the output gain to make up for it")
+    } else {
+        ("quieter", "if you turn up for it, turn down again before you change heads")
     };
     (db.abs() > UNUSUAL_DB)
         .then(|| format!("it plays {:.0} dB {how} than its input; {advice}", db.abs()))

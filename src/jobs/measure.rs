@@ -229,9 +229,10 @@ fn side_by_side(
     let origins: Option<Vec<i64>> = takes.iter().map(in_step).collect();
     let origins =
         origins.unwrap_or_else(|| takes.iter().map(|take| take.onset_delay() - first).collect());
-    let part = |(take, &origin): (&Take, &i64)| match untrimmed {
-        true => (take.untrimmed(whole, origin), 0),
-        false => {
+    let part = |(take, &origin): (&Take, &i64)| {
+        if untrimmed {
+            (take.untrimmed(whole, origin), 0)
+        } else {
             let (channels, start) = take.trimmed(whole);
             (channels, start - origin)
         }

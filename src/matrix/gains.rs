@@ -227,9 +227,8 @@ impl From<Matrix> for Vec<Vec<f64>> {
 impl Matrix {
     /// Gains in ±1, of which a share `density` is not zero.
     pub(crate) fn random(rng: &mut fastrand::Rng, shape: (usize, usize), density: f64) -> Self {
-        Self::from_fn(shape.0, shape.1, |_, _| match rng.f64() < density {
-            true => rng.f64() * 2.0 - 1.0,
-            false => 0.0,
+        Self::from_fn(shape.0, shape.1, |_, _| {
+            if rng.f64() < density { rng.f64() * 2.0 - 1.0 } else { 0.0 }
         })
     }
 

@@ -247,9 +247,10 @@ mod tests {
                 let output = mix(arch, &matrix, &input, frames.clone());
                 for (row, frame) in (0..input.len()).flat_map(|r| (0..200).map(move |f| (r, f))) {
                     let term = |c| matrix.get(row, c).unwrap_or(0.0) * f64::from(input[c][frame]);
-                    let expected = match frames.contains(&frame) {
-                        true => (0..input.len()).map(term).sum(),
-                        false => f64::from(input[row][frame]),
+                    let expected = if frames.contains(&frame) {
+                        (0..input.len()).map(term).sum()
+                    } else {
+                        f64::from(input[row][frame])
                     };
                     // Up to 64 roundings of a sum that stays below about 10.
                     let error = (f64::from(output[row][frame]) - expected).abs();

@@ -15,10 +15,7 @@ pub(super) trait HostAudio {
     /// Those past the last input are silent.
     fn read_all(&self, start: usize, channels: &mut [&mut [f32]]) {
         for (index, channel) in channels.iter_mut().enumerate() {
-            match index < self.inputs() {
-                true => self.read(index, start, channel),
-                false => channel.fill(0.0),
-            }
+            if index < self.inputs() { self.read(index, start, channel) } else { channel.fill(0.0) }
         }
     }
 }

@@ -21,9 +21,10 @@ impl Axis {
     }
 
     pub fn value(self, share: f32) -> f64 {
-        match self.log {
-            true => self.from * (self.to / self.from).powf(share.into()),
-            false => self.from + (self.to - self.from) * f64::from(share),
+        if self.log {
+            self.from * (self.to / self.from).powf(share.into())
+        } else {
+            self.from + (self.to - self.from) * f64::from(share)
         }
     }
 
@@ -71,9 +72,10 @@ impl Axis {
 }
 
 pub(crate) fn tick_text(value: f64) -> String {
-    match value.abs() >= 1000.0 {
-        true => format_linear(value / 1000.0, 3) + "k",
-        false => format_linear(value, 4),
+    if value.abs() >= 1000.0 {
+        format_linear(value / 1000.0, 3) + "k"
+    } else {
+        format_linear(value, 4)
     }
     .replace('-', "−")
 }

@@ -68,9 +68,10 @@ pub(super) fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> Stri
         1 => clauses.push(format!("1{more} input cannot be told from a mix of others")),
         rest => clauses.push(format!("{rest}{more} inputs cannot be told from mixes of others")),
     }
-    match clauses.is_empty() {
-        true => "some inputs are too alike to tell apart".into(),
-        false => clauses.join("; "),
+    if clauses.is_empty() {
+        "some inputs are too alike to tell apart".into()
+    } else {
+        clauses.join("; ")
     }
 }
 
@@ -82,9 +83,12 @@ fn blends(dependents: Vec<(usize, Vec<usize>)>, grade: impl Fn(usize) -> i64) ->
             sources.into_iter().partition(|&own| grade(own) == grade(input));
         let is_mutual = !inputs.is_empty();
         inputs.insert(input);
-        let belongs = |own: &mut Blend| match is_mutual {
-            true => !own.inputs.is_disjoint(&inputs),
-            false => !own.is_mutual && own.sources == sources,
+        let belongs = |own: &mut Blend| {
+            if is_mutual {
+                !own.inputs.is_disjoint(&inputs)
+            } else {
+                !own.is_mutual && own.sources == sources
+            }
         };
         for other in blends.extract_if(.., belongs).collect::<Vec<_>>() {
             inputs.extend(other.inputs);

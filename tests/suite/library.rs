@@ -114,9 +114,10 @@ fn extreme_filters_do_not_panic() {
             paths.push((0..rng.usize(..4)).map(|_| scale * f32::from(rng.i8(-1..2))).collect());
         }
         let rate = rng.choice([1000, 48_000, 768_000]).unwrap();
-        let fir = match rng.bool() {
-            true => Fir::matrix(rate, inputs, paths),
-            false => Fir::per_channel(rate, paths),
+        let fir = if rng.bool() {
+            Fir::matrix(rate, inputs, paths)
+        } else {
+            Fir::per_channel(rate, paths)
         };
         let Ok(fir) = fir else { continue };
         let mut settings = InverseSettings::default();

@@ -95,9 +95,10 @@ struct Channel {
 impl Equalizer {
     pub fn validate(&self) -> Result<(), EqualizerError> {
         let is_brief = |step: &Step| step.delay(48_000.0) as f64 <= 48.0 * MAX_DELAY_MS;
-        match self.steps.len() <= MAX_STEPS && self.steps.iter().all(is_brief) {
-            true => Ok(()),
-            false => Err(EqualizerError::TooLong),
+        if self.steps.len() <= MAX_STEPS && self.steps.iter().all(is_brief) {
+            Ok(())
+        } else {
+            Err(EqualizerError::TooLong)
         }
     }
 

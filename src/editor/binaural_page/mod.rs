@@ -89,13 +89,10 @@ impl BinauralPage {
         widgets::card(ui, "head", upper, |ui| picture::show(ui, model, &sources));
         widgets::card(ui, "fit", lower.with_min_y(lower.top() + GAP), |ui| {
             let Some(headphones) = document.headphones().filter(|_| document.is_binaural()) else {
-                let text = match document.is_on_headphones() {
-                    true => {
-                        "With no head, the first two channels go to the headphones as they are."
-                    }
-                    false => {
-                        "You are listening on speakers. Press Headphones, at the top, to switch."
-                    }
+                let text = if document.is_on_headphones() {
+                    "With no head, the first two channels go to the headphones as they are."
+                } else {
+                    "You are listening on speakers. Press Headphones, at the top, to switch."
                 };
                 ui.centered_and_justified(|ui| ui.weak(text));
                 return;

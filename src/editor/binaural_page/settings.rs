@@ -175,8 +175,5 @@ fn rotation(ui: &mut Ui, model: &mut Model, document: &Document) {
             widgets::control_row(ui, model, control, &control.title(), tip);
         }
     });
-    ui.weak(match document.can_rotate() {
-        true => "These also turn the scene on speakers. A host can automate them, or drive them from a head tracker.",
-        false => "Only Ambisonics can be turned.",
-    });
+    ui.weak(if document.can_rotate() { "These also turn the scene on speakers. A host can automate them, or drive them from a head tracker." } else { "Only Ambisonics can be turned." });
 }

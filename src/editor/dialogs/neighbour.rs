@@ -37,8 +37,9 @@ impl Dialogs {
 
 /// It goes round. From nowhere it leads to either end.
 fn step(from: Option<usize>, count: usize, forward: bool) -> usize {
-    match forward {
-        true => from.map_or(0, |index| (index + 1) % count),
-        false => (from.unwrap_or(0) + count - 1) % count,
+    if forward {
+        from.map_or(0, |index| (index + 1) % count)
+    } else {
+        (from.unwrap_or(0) + count - 1) % count
     }
 }

@@ -30,9 +30,10 @@ struct Draft {
 impl Draft {
     fn of(document: &Document) -> Self {
         let speakers = document.encoder_order().map(|_| document.speakers()).unwrap_or_default();
-        match speakers.is_empty() {
-            true => Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() },
-            false => Self { order: harmonics::degree(document.a.rows() - 1).max(1), speakers },
+        if speakers.is_empty() {
+            Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() }
+        } else {
+            Self { order: harmonics::degree(document.a.rows() - 1).max(1), speakers }
         }
     }
 }
@@ -171,12 +172,13 @@ impl SpeakerTable {
         let needed = harmonics::channels(self.draft.order);
         let placed = self.draft.speakers.iter().filter(|s| s.direction.is_some()).count();
         let text = format!("{placed} directions for {needed} Ambisonic channels");
-        match placed < needed {
-            true => ui.colored_label(
+        if placed < needed {
+            ui.colored_label(
                 theme::WARNING,
                 text + ": some detail is lost. A lower order needs fewer.",
-            ),
-            false => ui.weak(text),
+            )
+        } else {
+            ui.weak(text)
         };
     }
 
@@ -250,9 +252,10 @@ impl SpeakerTable {
             let place =
                 centre - vec2(sine, cosine) * radius * (1.0 - elevation.abs() as f32 / 90.0);
             // A speaker straight under another would hide it.
-            let (place, fill, colour) = match elevation < 0.0 {
-                true => (place + vec2(11.0, 11.0), theme::WELL, theme::ACCENT),
-                false => (place, theme::ACCENT, theme::WELL),
+            let (place, fill, colour) = if elevation < 0.0 {
+                (place + vec2(11.0, 11.0), theme::WELL, theme::ACCENT)
+            } else {
+                (place, theme::ACCENT, theme::WELL)
             };
             painter.circle(place, 9.0, fill, Stroke::new(1.0, theme::ACCENT));
             painter.text(place, Align2::CENTER_CENTER, index + 1, theme::digits(10.0), colour);

@@ -21,11 +21,12 @@ use crate::jobs::load::Request;
 /// With no `action` it stays as it is.
 pub(in crate::editor) fn load(context: &Context, dialogs: &mut Dialogs, action: Option<Action>) {
     dialogs.choose(context, "Load a response", None, move |path| {
-        read(path.clone(), move |loaded, warnings| match loaded.response.is_sweep() {
-            true => {
+        read(path.clone(), move |loaded, warnings| {
+            if loaded.response.is_sweep() {
                 ask_for_sweep(path, move |response, notes| take_measured(response, notes, action))
+            } else {
+                sequel(move |model, _, _| take(model, loaded, warnings, action, true))
             }
-            false => sequel(move |model, _, _| take(model, loaded, warnings, action, true)),
         })
     });
 }

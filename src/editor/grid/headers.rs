@@ -252,14 +252,11 @@ fn caption(painter: &Painter, strip: Rect, side: Side, is_row: bool) {
         colour,
     );
     let size = text.size();
-    painter.add(match is_row {
-        true => {
-            TextShape::new(strip.left_center() + vec2(-size.y - PAD, size.x / 2.0), text, colour)
-                .with_angle(-FRAC_PI_2)
-        }
-        false => {
-            TextShape::new(strip.center_top() - vec2(size.x / 2.0, size.y + PAD), text, colour)
-        }
+    painter.add(if is_row {
+        TextShape::new(strip.left_center() + vec2(-size.y - PAD, size.x / 2.0), text, colour)
+            .with_angle(-FRAC_PI_2)
+    } else {
+        TextShape::new(strip.center_top() - vec2(size.x / 2.0, size.y + PAD), text, colour)
     });
 }
 

@@ -245,11 +245,12 @@ fn readout(
     [rows, columns]: &[Vec<String>; 2],
     position: Position,
 ) -> String {
-    let both = |gain: f64| match to_db(gain).is_finite() {
-        true => {
+    let both = |gain: f64| {
+        if to_db(gain).is_finite() {
             format!("{} ({})", format_linear(gain, 4).replace('-', "−"), Unit::Decibels.text(gain))
+        } else {
+            "0".into()
         }
-        false => "0".into(),
     };
     let mut text = format!(
         "{} → {}: {}",

@@ -77,9 +77,10 @@ impl MatrixPage {
         let was_left = self.left.is_current;
         let encode = left.and_then(|pane| {
             widgets::card(ui, "encode", pane, |ui| {
-                match pane.width() < BAR_WIDTH {
-                    true => drop(ui.heading("Encode")),
-                    false => encode::bar(ui, model, dialogs, &mut self.sheet),
+                if pane.width() < BAR_WIDTH {
+                    drop(ui.heading("Encode"))
+                } else {
+                    encode::bar(ui, model, dialogs, &mut self.sheet)
                 }
                 let subject = encode::subject(&model.snapshot(), self.sheet);
                 self.left.show(ui, model, &subject, &self.tools)
@@ -87,9 +88,10 @@ impl MatrixPage {
         });
         let decode = right.and_then(|pane| {
             widgets::card(ui, "decode", pane, |ui| {
-                match pane.width() < BAR_WIDTH {
-                    true => drop(ui.heading("Decode")),
-                    false => decode::bar(ui, model, &mut self.tab),
+                if pane.width() < BAR_WIDTH {
+                    drop(ui.heading("Decode"))
+                } else {
+                    decode::bar(ui, model, &mut self.tab)
                 }
                 let subject = decode::subject(&model.snapshot(), self.tab);
                 self.right.show(ui, model, &subject, &self.tools)

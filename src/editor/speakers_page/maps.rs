@@ -56,13 +56,10 @@ pub(super) fn show(
     designs: Option<&Designs>,
 ) -> Option<Rect> {
     if !setup.has_directions() || !setup.plan.source.is_sound_field() {
-        let text = match setup.has_directions() {
-            true => {
-                "Each feed is panned onto these speakers, and passes untouched where its own is there. For Ambisonics, this shows how each decoder sounds."
-            }
-            false => {
-                "Once the speakers have directions, this shows how each decoder sounds on them."
-            }
+        let text = if setup.has_directions() {
+            "Each feed is panned onto these speakers, and passes untouched where its own is there. For Ambisonics, this shows how each decoder sounds."
+        } else {
+            "Once the speakers have directions, this shows how each decoder sounds on them."
         };
         widgets::caption(ui, text);
         return None;

@@ -37,9 +37,12 @@ impl Quantity {
     /// Shows a dash unless it `is_known`.
     fn field(&self, ui: &mut Ui, value: &mut f64, is_known: bool, index: usize) -> Response {
         let Self { unit, decimals, .. } = *self;
-        let text = move |value: f64, _| match is_known {
-            true => format!("{value:.decimals$}{unit}").replace('-', "−"),
-            false => "–".into(),
+        let text = move |value: f64, _| {
+            if is_known {
+                format!("{value:.decimals$}{unit}").replace('-', "−")
+            } else {
+                "–".into()
+            }
         };
         let field = DragValue::new(value)
             .range(self.range.clone())

@@ -154,9 +154,9 @@ impl Traces {
 }
 
 fn merge(old: &mut Vec<f32>, new: &[f32], combine: impl Fn(f32, f32) -> f32) {
-    match old.len() == new.len() {
-        // A power too large for a float must not stick.
-        true => old.iter_mut().zip(new).for_each(|(old, &new)| *old = combine(*old, new).min(1e30)),
-        false => *old = new.to_vec(),
+    if old.len() == new.len() {
+        old.iter_mut().zip(new).for_each(|(old, &new)| *old = combine(*old, new).min(1e30))
+    } else {
+        *old = new.to_vec()
     }
 }

@@ -53,11 +53,12 @@ impl Filters {
         let mut gains = Matrix::zeros(place.outputs(), place.inputs());
         for route in self.bank.routes(place.inputs()) {
             let peak = self.path_peaks[route.path];
-            match self.pooled.contains(&route.input) {
-                true => self.pooled.iter().for_each(|&input| {
+            if self.pooled.contains(&route.input) {
+                self.pooled.iter().for_each(|&input| {
                     gains[(route.output, input)] = peak / self.pooled.len() as f64
-                }),
-                false => gains[(route.output, route.input)] = peak,
+                })
+            } else {
+                gains[(route.output, route.input)] = peak
             }
         }
         gains

@@ -76,12 +76,13 @@ impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
         }
         let Some(widths) = filter.widths() else { return Some(Layouts::unchanged(input)) };
         let keeps_channels_apart = filter.settings.layout.inputs().is_none();
-        Some(match keeps_channels_apart && widths.inputs == input.channels() {
-            true => Layouts::unchanged(input),
-            false => Layouts {
+        Some(if keeps_channels_apart && widths.inputs == input.channels() {
+            Layouts::unchanged(input)
+        } else {
+            Layouts {
                 input: Layout::unlabelled(widths.inputs),
                 output: Layout::unlabelled(widths.outputs),
-            },
+            }
         })
     }
 

@@ -47,9 +47,10 @@ pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
         None if is_shelf || kind == Kind::Peak => return Err(needs("a Gain")),
         gain_db => gain_db.unwrap_or(0.0),
     };
-    let slope = match is_shelf {
-        true => word_after(&text, &name[..name.find(char::is_numeric).unwrap_or(name.len())]),
-        false => None,
+    let slope = if is_shelf {
+        word_after(&text, &name[..name.find(char::is_numeric).unwrap_or(name.len())])
+    } else {
+        None
     };
     let slope = slope.map(|db_per_octave| line.number(db_per_octave)).transpose()?;
     let width = match (value("q")?, value("oct")?, slope, kind) {
@@ -69,9 +70,10 @@ pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
     let biquad = Biquad { kind, hz, gain_db, width };
     let (Width::Q(size) | Width::Octaves(size) | Width::Slope(size)) = width;
     let is_finite = biquad.coefficients(48_000.0).iter().flatten().all(|x| x.is_finite());
-    match hz > 0.0 && hz < 1e6 && size > 0.0 && gain_db.abs() <= MAX_GAIN_DB && is_finite {
-        true => Ok(Read::Step(Step::Biquad(biquad))),
-        false => Err(line.fault("its frequency, gain or width is out of range")),
+    if hz > 0.0 && hz < 1e6 && size > 0.0 && gain_db.abs() <= MAX_GAIN_DB && is_finite {
+        Ok(Read::Step(Step::Biquad(biquad)))
+    } else {
+        Err(line.fault("its frequency, gain or width is out of range"))
     }
 }
 

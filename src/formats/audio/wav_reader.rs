@@ -51,9 +51,10 @@ impl Header {
     fn next_chunk(&self, file: &mut BufReader<File>) -> Result<Chunk, String> {
         // Wave64's names are GUIDs that start as RIFF's do, and its sizes count the header.
         let header = Fields::read(file, if self.is_wave64 { 24 } else { 8 }, self.big_endian)?;
-        let size = match self.is_wave64 {
-            true => header.number(16, 8).saturating_sub(24),
-            false => header.number(4, 4),
+        let size = if self.is_wave64 {
+            header.number(16, 8).saturating_sub(24)
+        } else {
+            header.number(4, 4)
         };
         Ok(Chunk { id: std::array::from_fn(|index| header.bytes[index]), size })
     }

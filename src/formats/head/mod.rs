@@ -19,9 +19,10 @@ const SYSTEM_HEADS: [&str; 3] = [
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> {
     if !text::peek(path, 8).starts_with(variables::MAGIC) {
-        return match is_audio(path) {
-            true => hesuvi::read(path, warnings),
-            false => Err("this is neither a SOFA file nor a HeSuVi WAV").in_file(path),
+        return if is_audio(path) {
+            hesuvi::read(path, warnings)
+        } else {
+            Err("this is neither a SOFA file nor a HeSuVi WAV").in_file(path)
         };
     }
     let mut found = Vec::new();

@@ -66,9 +66,10 @@ impl Shape {
 
     /// Out of one measurement's values.
     fn taps(&self, values: &[f64], ear: usize, emitter: usize) -> Vec<f32> {
-        let (start, stride) = match self.are_emitters_last {
-            true => (emitter, self.emitters),
-            false => (emitter * self.taps, 1),
+        let (start, stride) = if self.are_emitters_last {
+            (emitter, self.emitters)
+        } else {
+            (emitter * self.taps, 1)
         };
         let own = &values[ear * self.emitters * self.taps + start..];
         own.iter().step_by(stride).take(self.taps).map(|&tap| tap as f32).collect()
@@ -168,12 +169,10 @@ impl Geometry {
                 return usual.map(|point| vec![point; each]).ok_or(format!("it has no {name}"));
             };
             let points = points(&variable, view_kind.as_deref().filter(|_| name == "ListenerUp"))?;
-            match [each, each * shape.measurements].contains(&points.len()) {
-                true => Ok(points),
-                false => Err(format!(
-                    "its {name} has {} points, which does not fit Data.IR",
-                    points.len()
-                )),
+            if [each, each * shape.measurements].contains(&points.len()) {
+                Ok(points)
+            } else {
+                Err(format!("its {name} has {} points, which does not fit Data.IR", points.len()))
             }
         };
         // With one response for each source, its emitters are only the parts of one speaker.

@@ -114,9 +114,10 @@ impl Variable {
         part: &SliceInfo,
         widen: fn(T) -> f64,
     ) -> Result<Vec<f64>, String> {
-        let values = match self.shape.is_empty() {
-            true => self.dataset.read_array(),
-            false => self.dataset.read_slice(part),
+        let values = if self.shape.is_empty() {
+            self.dataset.read_array()
+        } else {
+            self.dataset.read_slice(part)
         };
         Ok(values.map_err(damaged)?.into_raw_vec_and_offset().0.into_iter().map(widen).collect())
     }

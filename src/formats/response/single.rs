@@ -83,8 +83,9 @@ fn simplified(Bank { paths, inputs }: Bank) -> (Layout, Vec<Vec<f32>>) {
     let inputs = inputs.unwrap_or(1);
     let is_diagonal =
         paths.iter().enumerate().all(|(index, taps)| taps.is_empty() || index % (inputs + 1) == 0);
-    match paths.len() == inputs * inputs && is_diagonal {
-        true => (Layout::Each, paths.into_iter().step_by(inputs + 1).collect()),
-        false => (Layout::Matrix(inputs), paths),
+    if paths.len() == inputs * inputs && is_diagonal {
+        (Layout::Each, paths.into_iter().step_by(inputs + 1).collect())
+    } else {
+        (Layout::Matrix(inputs), paths)
     }
 }

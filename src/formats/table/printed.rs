@@ -10,9 +10,10 @@ pub(super) fn without_brackets(text: &str) -> Option<String> {
     let is_array = (opening.is_empty() || opening.ends_with(['=', '(']))
         && (after.trim().is_empty() || after.trim_start().starts_with([';', ')', ',']));
     // numpy wraps long rows, so where rows have brackets, those alone end them.
-    let rows: Vec<&str> = match inside.contains('[') {
-        true => inside.split(']').take(MAX_ROWS + 2).collect(),
-        false => inside.split([';', '\n']).collect(),
+    let rows: Vec<&str> = if inside.contains('[') {
+        inside.split(']').take(MAX_ROWS + 2).collect()
+    } else {
+        inside.split([';', '\n']).collect()
     };
     let line = |row: &&str| row.split(['[', ',', '\n']).collect::<Vec<_>>().join(" ") + "\n";
     is_array.then(|| rows.iter().map(line).collect())

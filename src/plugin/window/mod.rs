@@ -200,8 +200,9 @@ impl Drop for EditorWindow {
 }
 
 fn native(HostSize { width, height }: HostSize) -> Size {
-    match cfg!(target_os = "macos") {
-        true => LogicalSize::new(width, height).into(),
-        false => PhysicalSize::new(width, height).into(),
+    if cfg!(target_os = "macos") {
+        LogicalSize::new(width, height).into()
+    } else {
+        PhysicalSize::new(width, height).into()
     }
 }

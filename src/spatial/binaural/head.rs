@@ -152,15 +152,16 @@ impl Head {
 
     /// Moves to the front those that are nearest to an even spread of directions.
     fn choose_core(&mut self) {
-        let count = match self.is_room {
-            true => ROOM_CORE,
-            false => (CORE_SAMPLES / self.length().min(self.direct_taps()))
-                .clamp(*CORE.start(), *CORE.end()),
+        let count = if self.is_room {
+            ROOM_CORE
+        } else {
+            (CORE_SAMPLES / self.length().min(self.direct_taps())).clamp(*CORE.start(), *CORE.end())
         };
         let units = units(&self.measurements);
-        let chosen: BTreeSet<usize> = match units.len() <= count {
-            true => (0..units.len()).collect(),
-            false => sphere::even(count).iter().map(|own| nearest(&units, own)).collect(),
+        let chosen: BTreeSet<usize> = if units.len() <= count {
+            (0..units.len()).collect()
+        } else {
+            sphere::even(count).iter().map(|own| nearest(&units, own)).collect()
         };
         chosen.iter().enumerate().for_each(|(place, &index)| self.measurements.swap(place, index));
         self.core = chosen.len();

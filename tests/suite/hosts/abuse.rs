@@ -188,9 +188,10 @@ fn a_thousand_damaged_states_are_taken_whole_or_not_at_all() {
                 _ => bytes.insert(place, rng.choice(*b"0199-e. ").unwrap()),
             }
             let before = plugin.save();
-            match plugin.load(&bytes) {
-                true => taken += 1,
-                false => assert!(plugin.save() == before),
+            if plugin.load(&bytes) {
+                taken += 1
+            } else {
+                assert!(plugin.save() == before)
             }
             assert!(plugin.process(&input, &[]).concat().iter().all(|x| x.is_finite()));
         }

@@ -150,9 +150,10 @@ pub(super) struct Change<'a> {
 impl Change<'_> {
     pub fn apply(&self, parameters: &Parameters) {
         let normalized = self.amount / highest(self.parameter);
-        match self.is_modulation {
-            true => parameters.modulate(self.parameter, normalized),
-            false => parameters.set_normalized(self.parameter, normalized),
+        if self.is_modulation {
+            parameters.modulate(self.parameter, normalized)
+        } else {
+            parameters.set_normalized(self.parameter, normalized)
         }
     }
 }

@@ -86,9 +86,10 @@ impl Clap {
 
     /// Gives the editor its parent, and leaves it hidden.
     pub fn embed_editor(&mut self, parent: usize) {
-        let window = match cfg!(target_os = "linux") {
-            true => Window::from_x11_handle(parent as _),
-            false => Window::from_generic_ptr(window_system(), parent as *mut _),
+        let window = if cfg!(target_os = "linux") {
+            Window::from_x11_handle(parent as _)
+        } else {
+            Window::from_generic_ptr(window_system(), parent as *mut _)
         };
         let gui = self.extension::<PluginGui>();
         // SAFETY: the caller keeps the parent window until the editor is closed.

@@ -113,9 +113,10 @@ impl IPlugFrameTrait for Host {
     unsafe fn resizeView(&self, view: *mut IPlugView, rect: *mut ViewRect) -> tresult {
         // SAFETY: the plugin passes its live view, and a size.
         unsafe {
-            match self.ledger.ask_size(objects::size_of_rect(&*rect), Thread::Main) {
-                true => ComRef::from_raw(view).unwrap().onSize(rect),
-                false => kResultFalse,
+            if self.ledger.ask_size(objects::size_of_rect(&*rect), Thread::Main) {
+                ComRef::from_raw(view).unwrap().onSize(rect)
+            } else {
+                kResultFalse
             }
         }
     }

@@ -31,7 +31,7 @@
 // Much of the engine's crate-private surface serves only the editor and the command line.
 #![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
-mod channels;
+pub mod channels;
 mod choice;
 mod codec;
 mod correction;

@@ -29,6 +29,11 @@ pub(crate) fn channels(order: usize) -> usize {
     (order + 1).pow(2)
 }
 
+/// `None` unless that many channels make a whole order from 1 up.
+pub(crate) fn order_of(count: usize) -> Option<usize> {
+    (1..=MAX_ORDER).find(|&order| channels(order) == count)
+}
+
 pub(crate) fn degree(acn: usize) -> usize {
     acn.isqrt()
 }

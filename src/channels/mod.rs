@@ -1,18 +1,26 @@
 //! What channels are: their names, roles and directions, and the buffers that hold them.
 
 mod bus;
+mod channel;
+mod direction;
 pub(crate) mod harmonics;
 mod layout;
 pub(crate) mod named;
+mod names;
 pub(crate) mod planar;
 mod position;
 pub(crate) mod speakers;
 pub(crate) mod stated;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bus::Bus;
-pub(crate) use layout::Layout;
+pub(crate) use channel::{Channel, Role};
+pub(crate) use direction::Direction;
+pub use layout::Layout;
+pub(crate) use layout::LayoutKind;
 pub(crate) use position::Position;
-pub(crate) use speakers::{Direction, Speaker};
+pub use speakers::Speaker;
 
 /// The most channels anywhere, and so the most rows or columns that a matrix can have.
 pub const MAX_CHANNELS: usize = 64;

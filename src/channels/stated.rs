@@ -2,9 +2,10 @@
 
 use std::str::FromStr;
 
+use super::harmonics::MAX_ORDER;
 use super::named::NAMED;
-use super::{Layout, Position};
-use crate::channels::{harmonics, speakers};
+use super::names::Meaning;
+use super::{Channel, Layout, MAX_CHANNELS};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Stated {
@@ -14,14 +15,21 @@ pub(crate) enum Stated {
     Exactly(Layout),
 }
 
+/// Why a text is not a [`Layout`], or not that of a file.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum LayoutError {
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum LayoutError {
     #[error(
         "\"{text}\" is not a layout; give ambix, fuma, discrete, labels such as \
          L,C,R,Ls,Rs,LFE, or one of {}",
-        NAMED.map(|(name, _)| name).join(", ")
+        NAMED.map(|known| known.name).join(", ")
     )]
     Unknown { text: String },
+    #[error("\"{text}\" does not say how many channels there are; ambix:3 or 5.1 would")]
+    NoWidth { text: String },
+    #[error("it names {channels} channels; the limit is {MAX_CHANNELS}")]
+    TooWide { channels: usize },
     #[error("the speaker {label} is named twice")]
     Repeated { label: String },
     #[error("{layout} has {} channels, but the file has {channels}", layout.channels())]
@@ -42,28 +50,24 @@ impl FromStr for Stated {
             ("fuma", _) => Ok(Self::Fuma),
             ("discrete", _) => Ok(Self::Discrete),
             (_, Some(layout)) => Ok(Self::Exactly(layout)),
-            (name, None) => {
-                named_otherwise(name).map_or_else(|| listed(text), Ok).map(Self::Exactly)
-            }
+            (name, None) => with_order(name).map_or_else(|| listed(text), Ok).map(Self::Exactly),
         }
     }
 }
 
-/// `ambix:ORDER`, or a surround layout that ffmpeg lacks.
-fn named_otherwise(name: &str) -> Option<Layout> {
-    if let Some(order) = name.strip_prefix("ambix:") {
-        let order =
-            order.trim().parse().ok().filter(|order| (1..=harmonics::MAX_ORDER).contains(order))?;
-        return Some(Layout::Ambix { order });
-    }
-    let labels = speakers::layout(name)?.into_iter().map(|speaker| speaker.label);
-    Some(Layout::of_labels(labels.collect())).filter(|layout| !layout.is_discrete())
+/// `ambix:ORDER`.
+fn with_order(name: &str) -> Option<Layout> {
+    let order = name.strip_prefix("ambix:")?.trim().parse().ok()?;
+    (1..=MAX_ORDER).contains(&order).then(|| Layout::of_order(order))
 }
 
 fn listed(text: &str) -> Result<Layout, LayoutError> {
-    let words = text.split([',', ' ', '+']).filter(|word| !word.is_empty());
-    let labels: Vec<String> = words.map(String::from).collect();
-    let speakers = Position::all_named(&labels);
+    let labels = split(text, &[',', ' ', '+']);
+    if labels.len() > MAX_CHANNELS {
+        return Err(LayoutError::TooWide { channels: labels.len() });
+    }
+    let channels = Channel::all_named(labels.clone());
+    let speakers: Vec<_> = channels.iter().map(|channel| channel.position).collect();
     // One word that names no speaker is far likelier a slip than a label.
     if matches!(speakers[..], [] | [None]) {
         return Err(LayoutError::Unknown { text: text.into() });
@@ -73,6 +77,28 @@ fn listed(text: &str) -> Result<Layout, LayoutError> {
     match (0..labels.len()).find(repeats) {
         Some(index) => Err(LayoutError::Repeated { label: labels[index].clone() }),
         None => Ok(Layout::of_labels(labels)),
+    }
+}
+
+/// At each of the `separators` in turn, but never inside a name such as "Front Left" or "M+030".
+fn split(text: &str, separators: &[char]) -> Vec<String> {
+    let Some((&separator, later)) = separators.split_first() else { return vec![text.into()] };
+    let piece = |piece: &str| {
+        let is_one_name = match Meaning::of(piece) {
+            // It is known by its start alone, and "LFE Ls Rs" starts like one.
+            Some(Meaning::Subwoofer | Meaning::Harmonic) => separator == ',' && text.contains(','),
+            meaning => meaning.is_some(),
+        };
+        if is_one_name { vec![piece.into()] } else { split(piece, later) }
+    };
+    text.split(separator).map(str::trim).filter(|own| !own.is_empty()).flat_map(piece).collect()
+}
+
+impl FromStr for Layout {
+    type Err = LayoutError;
+
+    fn from_str(text: &str) -> Result<Self, LayoutError> {
+        text.parse::<Stated>()?.alone().ok_or_else(|| LayoutError::NoWidth { text: text.into() })
     }
 }
 
@@ -87,7 +113,9 @@ impl Stated {
             Self::Ambix => Layout::ambix(channels).ok_or(LayoutError::NotAmbix { channels }),
             Self::Fuma => Layout::fuma(channels).ok_or(LayoutError::NotFuma { channels }),
             // Numbers tell these from channels of which nothing is known.
-            Self::Discrete => Ok(Layout::Discrete((1..=channels).map(|n| n.to_string()).collect())),
+            Self::Discrete => {
+                Ok(Layout::of_labels((1..=channels).map(|n| n.to_string()).collect()))
+            }
             Self::Exactly(layout) if layout.channels() == channels => Ok(layout.clone()),
             Self::Exactly(layout) => Err(LayoutError::Width { layout: layout.clone(), channels }),
         }

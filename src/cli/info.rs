@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::input::{Input, InputLayout};
 use super::{Outcome, print, warn};
-use crate::channels::Layout;
+use crate::channels::{Layout, LayoutKind};
 use crate::formats::Error;
 use crate::formats::audio::{Description, Listing, Reader};
 use crate::formats::tags::Tags;
@@ -73,11 +73,11 @@ fn time_reference(tags: &Tags) -> Option<u64> {
 fn as_json(reader: &Reader, length: &Length) -> String {
     let Reader { info, tags, description, .. } = reader;
     let track = |Listing { codec, language, title, is_default }: &Listing| json!({ "codec": codec, "language": language, "title": title, "default": is_default });
-    let kind = match info.layout {
-        Layout::Speakers(_) => "speakers",
-        Layout::Ambix { .. } => "ambix",
-        Layout::Fuma { .. } => "fuma",
-        Layout::Discrete(_) => "discrete",
+    let kind = match info.layout.kind() {
+        LayoutKind::Speakers(_) => "speakers",
+        LayoutKind::Ambix { .. } => "ambix",
+        LayoutKind::Fuma { .. } => "fuma",
+        LayoutKind::Discrete => "discrete",
     };
     let text = tags.text.iter().map(|tag| json!({ "key": tag.key, "value": tag.value }));
     let report = json!({
@@ -149,16 +149,14 @@ fn summary(track: &Listing, is_read: bool) -> String {
 }
 
 fn treatment(layout: &Layout) -> String {
-    match layout {
-        Layout::Speakers(speakers) if speakers.is_sorted() => "speakers, in WAV order".into(),
-        Layout::Speakers(speakers) => {
-            let mut sorted = speakers.clone();
-            sorted.sort();
-            format!("speakers, put into WAV order: {}", Layout::Speakers(sorted))
+    match layout.kind() {
+        LayoutKind::Speakers(speakers) if speakers.is_sorted() => "speakers, in WAV order".into(),
+        LayoutKind::Speakers(_) => {
+            format!("speakers, put into WAV order: {}", layout.in_wav_order())
         }
-        Layout::Ambix { .. } => "Ambisonics, in ACN order and SN3D scale".into(),
-        Layout::Fuma { .. } => "Ambisonics, turned into AmbiX wherever that is expected".into(),
-        Layout::Discrete(_) => "they come, since the file does not say what they are".into(),
+        LayoutKind::Ambix { .. } => "Ambisonics, in ACN order and SN3D scale".into(),
+        LayoutKind::Fuma { .. } => "Ambisonics, turned into AmbiX wherever that is expected".into(),
+        LayoutKind::Discrete => "they come, since the file does not say what they are".into(),
     }
 }
 

@@ -71,7 +71,7 @@ impl ListeningOptions {
         if document.is_binaural() && !is_open {
             let sources = document.sources_for_ears();
             match headphones::unheard(&sources).map(|fault| format!("{fault}; {NAMING}")) {
-                Some(fault) if sources.is_unknown() => return Err(fault),
+                Some(fault) if !sources.is_placeable() => return Err(fault),
                 fault => warn(fault),
             }
         }

@@ -4,8 +4,8 @@ use clap::Args;
 
 use super::values::{among, one_of, whole};
 use super::{Outcome, warn};
-use crate::channels::speakers::{DISTANCES, is_subwoofer};
-use crate::channels::{Layout, MAX_CHANNELS, Speaker};
+use crate::channels::speakers::{DISTANCES, layout_of};
+use crate::channels::{Channel, Layout, MAX_CHANNELS};
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
 };
@@ -17,7 +17,7 @@ use crate::report::{counted, list};
 use crate::spatial::Method;
 
 /// What `--speakers` plays when there is no file, matrix or `--input-layout` to say.
-const USUAL_SOURCE: Layout = Layout::Ambix { order: 3 };
+const USUAL_ORDER: usize = 3;
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Speakers")]
@@ -71,8 +71,8 @@ impl SpeakerOptions {
         let speakers = speakers::resolve(spec, &mut warnings)?;
         let source = source_of(document, input, &mut warnings);
         let plan = Plan { source, speakers, method: self.decoder.unwrap_or(Method::Optimized) };
-        let has_lfe = plan.source.labels().iter().any(|label| is_subwoofer(label));
-        if has_lfe && !plan.speakers.iter().any(Speaker::is_subwoofer) {
+        let has_lfe = !plan.source.subwoofers().is_empty();
+        if has_lfe && layout_of(&plan.speakers).subwoofers().is_empty() {
             warnings.push("the LFE is left out, since no speaker is labelled LFE or Sub".into());
         }
         warn(warnings);
@@ -117,12 +117,7 @@ impl SpeakerOptions {
             let passing = Matrix::identity(input.channels(), input.channels());
             document.load(Labelled::new(passing, input.labels(), input.labels()));
         }
-        if document
-            .layout(document.controls.mode.sides().to)
-            .labels()
-            .iter()
-            .any(|label| is_subwoofer(label))
-        {
+        if document.layout(document.controls.mode.sides().to).iter().any(Channel::is_subwoofer) {
             Ok(())
         } else {
             Err("--crossover and --lfe-gain need an output that is labelled LFE or Sub; \
@@ -182,8 +177,9 @@ fn source_of(document: &Document, input: Option<&Layout>, warnings: &mut Vec<Str
     let known = match (document.follows_bus, input) {
         (true, Some(input)) => input.clone(),
         (true, None) => {
-            warnings.push(format!("the input is taken as {USUAL_SOURCE}; --input-layout chooses"));
-            return USUAL_SOURCE;
+            let usual = Layout::of_order(USUAL_ORDER);
+            warnings.push(format!("the input is taken as {usual}; --input-layout chooses"));
+            return usual;
         }
         (false, Some(input)) if document.controls.mode == Mode::Encode => {
             document.output_layout(input)

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::stages::Saved;
 use super::{Document, DocumentError};
 use crate::channels::Layout;
-use crate::channels::speakers::is_subwoofer;
 use crate::correction::Plan;
 use crate::correction::equalizer::Equalizer;
 use crate::filter::prepare::{Filter, Settings};
@@ -50,10 +49,10 @@ impl Source {
     /// The outputs that its filters are for: all of them, or just the subwoofers or just the others
     /// if it has as many filters as those. `None` if it fits in no way.
     pub fn outputs(&self, layout: &Layout) -> Option<Vec<usize>> {
-        let labels = layout.labels();
-        let all: Vec<usize> = (0..labels.len()).collect();
-        let (subwoofers, mut others): (Vec<_>, Vec<_>) =
-            all.iter().partition(|&&own| is_subwoofer(&labels[own]));
+        let all: Vec<usize> = (0..layout.channels()).collect();
+        let subwoofers = layout.subwoofers();
+        let mut others = all.clone();
+        others.retain(|output| !subwoofers.contains(output));
         let Some(count) = self.speakers() else { return Some(all) };
         let is_for_subwoofers =
             matches!(self, Self::Measured(plan) if plan.together.len() == count);

@@ -2,7 +2,7 @@
 
 use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
-use super::{Cell, Channel, Decoder, Document, Sheet, Side, Solution};
+use super::{Cell, Decoder, Document, Sheet, Side, Solution, Strip};
 use crate::channels::{Direction, Layout};
 use crate::matrix::{DecodeNormalize, Labelled, Matrix, Normalize};
 
@@ -229,7 +229,7 @@ impl Document {
     pub(super) fn conform(&mut self) {
         for side in Side::ALL {
             let count = self.count(side);
-            self.side_mut(side).resize(count, Channel::default());
+            self.side_mut(side).resize(count, Strip::default());
         }
         if self.directions.len() != self.count(Side::Inputs) {
             self.directions.clear();

@@ -6,9 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::stages::Saved;
 use super::{Document, DocumentError};
-use crate::channels::{Layout, Position, Speaker, speakers};
+use crate::channels::Layout;
 use crate::filter::prepare;
-use crate::spatial::binaural::Sources;
 use crate::spatial::binaural::head::Head;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -39,10 +38,13 @@ impl HeadChoice {
         }
     }
 
-    pub fn head_for(&self, sources: &Sources, sample_rate: f64) -> Arc<Head> {
+    pub fn head_for(&self, sources: &Layout, sample_rate: f64) -> Arc<Head> {
         match self {
             Self::Measured(head) => head.clone(),
-            _ => Arc::new(Head::sphere(self.rate_for(sample_rate), &sources.directions())),
+            _ => {
+                let directions: Vec<_> = sources.directions().into_iter().flatten().collect();
+                Arc::new(Head::sphere(self.rate_for(sample_rate), &directions))
+            }
         }
     }
 }
@@ -70,28 +72,6 @@ impl Document {
         self.headphones().is_some_and(|own| !own.off && own.head != HeadChoice::None)
     }
 
-    /// What the channels are that come to the ears as `layout`.
-    pub(crate) fn sources(&self, layout: &Layout) -> Sources {
-        let side = self.controls.mode.sides().to;
-        let labels = layout.labels();
-        let placed =
-            self.placed_side().filter(|(own, _)| *own == side && self.layout(side) == *layout);
-        if placed.is_none() && layout.is_sound_field() {
-            return Sources::Field(layout.clone());
-        }
-        let positions = Position::all_named(&labels);
-        let all: Vec<Position> = positions.iter().flatten().copied().collect();
-        let usual: Vec<&str> =
-            positions.iter().map(|own| own.map_or("", |own| own.label(&all))).collect();
-        let usual = speakers::standard(&usual);
-        let speaker = |(index, label): (usize, String)| {
-            let by_name = positions[index].and(usual[index].direction);
-            let direction = placed.as_ref().map_or(by_name, |(_, directions)| directions[index]);
-            Speaker { label, direction, distance: None }
-        };
-        Sources::Speakers(labels.into_iter().enumerate().map(speaker).collect())
-    }
-
     /// Whether a rotation acts on the input, and not on what the matrix makes of it.
     pub(crate) fn rotates_input(&self) -> bool {
         let sides = self.controls.mode.sides();
@@ -101,7 +81,7 @@ impl Document {
                 && filter.settings.layout.inputs().is_some()
         });
         // Channels that are only as many as a sound field's give way to those that are named one.
-        let is_outranked = input.is_unknown() && matches!(output, Layout::Ambix { .. });
+        let is_outranked = input.is_unknown() && output.order().is_some();
         input.order_if_ambix().is_some() && !is_outranked && !is_filtered_first
     }
 }

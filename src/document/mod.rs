@@ -39,7 +39,7 @@ pub struct Document {
     pub(crate) b: Option<Matrix>,
     pub(crate) decoder: Decoder,
     /// One list for each [`Side`], as long as the matrices make that side.
-    pub(crate) channels: [Vec<Channel>; 3],
+    pub(crate) channels: [Vec<Strip>; 3],
     /// For an Ambisonic encoder, where each input stands.
     pub(crate) directions: Vec<Option<Direction>>,
     /// The cell that each automation slot drives.
@@ -132,9 +132,10 @@ impl Mode {
     }
 }
 
+/// What the user set on a row or a column of the grid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Channel {
+pub(crate) struct Strip {
     pub label: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub mute: bool,
@@ -275,11 +276,11 @@ impl Document {
         }
     }
 
-    pub(crate) fn side(&self, side: Side) -> &[Channel] {
+    pub(crate) fn side(&self, side: Side) -> &[Strip] {
         &self.channels[side as usize]
     }
 
-    pub(crate) fn side_mut(&mut self, side: Side) -> &mut Vec<Channel> {
+    pub(crate) fn side_mut(&mut self, side: Side) -> &mut Vec<Strip> {
         &mut self.channels[side as usize]
     }
 
@@ -301,12 +302,16 @@ impl Document {
     }
 
     pub(crate) fn layout(&self, side: Side) -> Layout {
-        Layout::of_labels(self.owned_labels(side))
+        let named = Layout::of_labels(self.owned_labels(side));
+        match self.placed_side() {
+            Some((placed, directions)) if placed == side => named.placed(&directions),
+            _ => named,
+        }
     }
 
     /// Without all that leaves its matrices as they are: names, other stages and their controls.
     pub(crate) fn matrices_alone(&self) -> Self {
-        let unlabelled = |channel: &Channel| Channel { label: String::new(), ..*channel };
+        let unlabelled = |channel: &Strip| Strip { label: String::new(), ..*channel };
         let defaults = Controls::default();
         let control = |control: Control| match control.spec().solves {
             Solves::Matrix => self.controls.get(control),

@@ -3,7 +3,7 @@
 use super::alignment::Align;
 use super::{Decoder, Document, Mode, Side, Solution};
 use crate::channels::harmonics::degree;
-use crate::channels::{Direction, Layout, Speaker, speakers};
+use crate::channels::{Direction, Layout, LayoutKind, Speaker, harmonics, speakers};
 use crate::matrix::inverse::Inverse;
 use crate::matrix::{Labelled, Matrix};
 use crate::spatial::quality::Placed;
@@ -59,15 +59,16 @@ impl Plan {
             factory::encoder(order, self.speakers.clone())
                 .map_err(|cause| RoomError::Speakers { cause })
         };
-        match self.source.as_ambix().as_ref().unwrap_or(&self.source) {
-            &Layout::Ambix { order } => {
+        let source = self.source.as_ambix().unwrap_or_else(|| self.source.clone());
+        match source.kind() {
+            &LayoutKind::Ambix { order } => {
                 let name = format!("Order {order} to {} speakers", directions.len());
                 Ok(Playback::decoding(Labelled { name, ..encoder(order)? }, self.method))
             }
-            source @ Layout::Speakers(_) => {
+            LayoutKind::Speakers(_) => {
                 let Labelled { inputs: labels, distances, .. } = encoder(1)?;
                 let feeds = source.labels();
-                let panning = feeds::pan(&speakers::standard(&feeds), &self.speakers);
+                let panning = feeds::pan(&source, &speakers::layout_of(&self.speakers));
                 let matrix = Labelled {
                     name: format!(
                         "{} to {} speakers",
@@ -81,7 +82,7 @@ impl Plan {
                 };
                 Ok(Playback { matrix, decoder: Decoder::Pseudoinverse, mode: Mode::Encode })
             }
-            source => Err(RoomError::UnknownSource { channels: source.channels() }),
+            _ => Err(RoomError::UnknownSource { channels: source.channels() }),
         }
     }
 }
@@ -159,7 +160,7 @@ impl Document {
 
     /// That of the sound field, if the encode matrix is an encoder for known directions.
     pub(crate) fn encoder_order(&self) -> Option<usize> {
-        let Layout::Ambix { order } = Layout::ambix(self.a.rows())? else { return None };
+        let order = harmonics::order_of(self.a.rows())?;
         self.directions.iter().any(Option::is_some).then_some(order)
     }
 
@@ -213,9 +214,8 @@ impl Document {
     /// known by their directions or by standard names.
     pub(crate) fn placed_decoder(&self, solution: &Solution) -> Option<(Side, Placed)> {
         let by_name = |side: Side| {
-            let layout @ Layout::Speakers(_) = self.layout(side) else { return None };
-            let speakers = speakers::standard(&layout.labels());
-            Some((side, speakers.iter().map(|speaker| speaker.direction).collect()))
+            let layout = self.layout(side);
+            layout.positions().map(|_| (side, layout.directions()))
         };
         let (side, directions) = self
             .placed_side()
@@ -225,7 +225,7 @@ impl Document {
             Side::Streams => (&solution.encode, Side::Inputs),
             _ => (&solution.decode, Side::Streams),
         };
-        let is_ambix = matches!(self.layout(from), Layout::Ambix { .. })
+        let is_ambix = self.layout(from).order().is_some()
             || from == Side::Streams && self.encoder_order().is_some();
         is_ambix.then(|| (side, Placed { decoder: decoder.clone(), directions }))
     }

@@ -114,10 +114,10 @@ fn decode(model: &Model, dialogs: &mut Dialogs) {
     let guess = Layout::likeliest(input.channels()).filter(|_| input.channels() > 2);
     // A new track is often stereo, and is widened afterwards.
     let known = Some(input).filter(|own| !own.is_discrete() && own.channels() > 2);
-    let source = known.or(guess).unwrap_or(Layout::Ambix { order: 3 });
+    let source = known.or(guess).unwrap_or(Layout::of_order(3));
     let options = LAYOUTS[..ROOMS].iter().chain([&FROM_A_FILE]).map(|name| name.to_string());
     dialogs.ask("Which speakers do you have?", options, move |index| {
-        let Some(speakers) = LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::layout(name))
+        let Some(speakers) = LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::named(name))
         else {
             return sequel(|_, dialogs, context| dialogs.open(context, Target::A));
         };

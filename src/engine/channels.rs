@@ -8,7 +8,6 @@ use crate::channels::{Direction, Layout, MAX_CHANNELS};
 use crate::choice::Choice;
 use crate::document::headphones::{HeadChoice, Headphones};
 use crate::document::{Decoder, Document, Mode};
-use crate::spatial::binaural::Sources;
 
 impl Document {
     /// How many channels the chain takes, in the current mode.
@@ -26,11 +25,11 @@ impl Document {
     }
 
     /// What goes to the ears, or would with the headphones on.
-    pub(crate) fn sources_for_ears(&self) -> Sources {
+    pub(crate) fn sources_for_ears(&self) -> Layout {
         let before = CHAIN.iter().position(|link| link.kind() == Kind::Head);
         let arriving =
             chain::layouts(self).take(before.expect("it is in the chain")).flatten().last();
-        self.sources(&arriving.expect("the matrix is always on").output)
+        arriving.expect("the matrix is always on").output
     }
 
     /// Whether it has a sound field that it can turn.
@@ -53,7 +52,7 @@ impl Document {
         let mut document = self.clone();
         let mut in_mode = |&mode: &Mode| {
             document.controls.mode = mode;
-            document.sources_for_ears().directions()
+            document.sources_for_ears().directions().into_iter().flatten()
         };
         // The mode that plays comes first, so that it is never what is left out.
         let modes =
@@ -81,7 +80,7 @@ impl Document {
     /// Whether each output stands for the input of the same number.
     pub(crate) fn gives_inputs_back(&self) -> bool {
         let matrix_does = match self.controls.mode {
-            Mode::Encode => chain::ends(self).output.is_unknown() && self.a.is_diagonal(),
+            Mode::Encode => chain::ends(self).output.is_unnamed() && self.a.is_diagonal(),
             Mode::Decode => self.follows_bus,
             Mode::RoundTrip => self.decoder == Decoder::Pseudoinverse,
             Mode::Residual => true,

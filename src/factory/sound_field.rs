@@ -51,13 +51,13 @@ pub(super) fn ambisonic(argument: &str) -> Built {
         (argument.split_once(':')).ok_or("give an order and a layout, as in ambisonic:3:7.1.4")?;
     let order = parse_order(order)?;
     let built = encoder(order, speakers(layout)?)?;
-    let is_named = speakers::layout(layout).is_some();
+    let is_named = speakers::named(layout).is_some();
     Ok(if is_named { Labelled { name: format!("ambisonic:{argument}"), ..built } } else { built })
 }
 
 /// By a layout's name, or as a list of directions.
 pub(crate) fn speakers(layout: &str) -> Result<Vec<Speaker>, String> {
-    if let Some(speakers) = speakers::layout(layout) {
+    if let Some(speakers) = speakers::named(layout) {
         return Ok(speakers);
     }
     let listed = layout.split(';').filter(|item| !item.trim().is_empty());

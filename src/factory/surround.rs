@@ -3,8 +3,13 @@
 use std::f64::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 
 use super::words;
-use crate::channels::speakers::{STEREO, SURROUND_5_1, SURROUND_7_1, SURROUND_7_1_4};
 use crate::matrix::{Labelled, Matrix};
+
+/// In the channel order of WAV files and VST3.
+const STEREO: &str = "L R";
+const SURROUND_5_1: &str = "L R C LFE Ls Rs";
+const SURROUND_7_1: &str = "L R C LFE Lrs Rrs Lss Rss";
+const SURROUND_7_1_4: &str = "L R C LFE Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr";
 
 type Built = Result<Labelled, String>;
 

@@ -2,7 +2,7 @@
 
 use super::table::Table;
 use super::{Warnings, table};
-use crate::channels::speakers::{DISTANCES, is_subwoofer};
+use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Direction, Speaker};
 
 /// What a heading can say of a length, and the metres in each.
@@ -151,8 +151,9 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
     let mut labels = table.row_labels.into_iter();
     let speaker = |row: &Vec<_>| columns.speaker(row, labels.next().unwrap_or_default());
     let mut speakers: Vec<Speaker> = table.cells.iter().map(speaker).collect();
-    for Speaker { label, direction, .. } in &mut speakers {
-        if is_subwoofer(label) && direction.take().is_some() {
+    for subwoofer in layout_of(&speakers).subwoofers() {
+        let Speaker { label, direction, .. } = &mut speakers[subwoofer];
+        if direction.take().is_some() {
             warnings
                 .push(format!("{label} was left out of the sound field, whatever its direction"));
         }

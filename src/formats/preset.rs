@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::{Error, json};
 use crate::channels::Direction;
 use crate::document::controls::Control;
-use crate::document::{Cell, Channel, Controls, Decoder, Document, DocumentError, Sheet, Side};
+use crate::document::{Cell, Controls, Decoder, Document, DocumentError, Sheet, Side, Strip};
 use crate::engine::chain;
 use crate::matrix::Matrix;
 
@@ -45,9 +45,9 @@ struct Stored<C> {
     b: Option<Matrix>,
     #[serde(default)]
     decoder: Decoder,
-    inputs: Option<Vec<Channel>>,
-    streams: Option<Vec<Channel>>,
-    outputs: Option<Vec<Channel>>,
+    inputs: Option<Vec<Strip>>,
+    streams: Option<Vec<Strip>>,
+    outputs: Option<Vec<Strip>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     directions: Vec<Option<Direction>>,
     #[serde(default)]

@@ -4,14 +4,13 @@ use std::path::Path;
 
 use super::{Context, Error, Warnings, directions, exchange, naming, text};
 use crate::channels::speakers::LAYOUTS;
-use crate::channels::{Layout, Position, Speaker, speakers};
+use crate::channels::{Position, Speaker, speakers};
 use crate::factory;
 
 /// A name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, Error> {
     let name = spec.to_lowercase();
-    let standard = || Layout::named(&name).map(|layout| speakers::standard(&layout.labels()));
-    if let Some(speakers) = speakers::layout(&name).or_else(standard) {
+    if let Some(speakers) = speakers::named(&name) {
         return Ok(speakers);
     }
     if Path::new(spec).exists() {

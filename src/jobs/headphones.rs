@@ -3,14 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::channels::{Direction, Layout, label_or_number};
+use crate::channels::{Direction, Layout};
 use crate::document::Document;
 use crate::document::headphones::{HeadChoice, Headphones};
 use crate::formats;
 use crate::formats::{Warnings, head, naming};
 use crate::math::gain::from_db;
 use crate::report::{counted, list};
-use crate::spatial::binaural::Sources;
 use crate::spatial::binaural::head::Head;
 
 /// A head's level, against that of its input.
@@ -115,14 +114,12 @@ pub(crate) fn say_what_channels_are(document: &mut Document, layout: &Layout) {
 }
 
 /// Says which channels the ears will not get.
-pub(crate) fn unheard(sources: &Sources) -> Option<String> {
-    let Sources::Speakers(all) = sources else { return None };
-    let labels: Vec<String> = all.iter().map(|speaker| speaker.label.clone()).collect();
-    let silent = sources.without_direction();
-    let named = list(silent.iter().map(|&channel| label_or_number(&labels, channel)));
+pub(crate) fn unheard(sources: &Layout) -> Option<String> {
+    let silent = sources.unplaced();
+    let named = list(silent.iter().map(|&channel| sources.name_of(channel)));
     match silent.len() {
         0 => None,
-        count if count == all.len() => Some(format!(
+        count if count == sources.channels() => Some(format!(
             "none of the {} has a direction, so a head cannot place them",
             counted(count, "channel")
         )),

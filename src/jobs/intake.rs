@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Observer;
-use crate::channels::Layout;
+use crate::channels::{Channel, Layout, LayoutKind};
 use crate::document::{Document, Mode};
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
+use crate::report::list;
 use crate::spatial::ambisonics;
 
 pub(crate) struct Intake {
@@ -27,12 +28,19 @@ impl Intake {
         if let Some(intake) = Self::at_lower_order(path, stored, document, observer) {
             return intake;
         }
-        let layout = match stored {
+        let layout = match stored.kind() {
             _ if converts_by_hand(document, stored) => stored.clone(),
             // A WAV mask says which speakers there are, and can say no order but this one.
-            Layout::Speakers(speakers) if speakers.is_sorted() => stored.clone(),
-            Layout::Speakers(_) if stored.conversion_to(&wanted).is_some() => wanted.clone(),
-            Layout::Fuma { .. } if matches!(wanted, Layout::Ambix { .. }) => {
+            LayoutKind::Speakers(speakers) if speakers.is_sorted() => stored.clone(),
+            LayoutKind::Speakers(_) | LayoutKind::Discrete
+                if let Some(sources) = stored.sources_of(&wanted) =>
+            {
+                observer.warn_all(
+                    unknown_labels(stored, &sources, &wanted).map(|text| naming(path, &text)),
+                );
+                wanted.clone()
+            }
+            LayoutKind::Fuma { .. } if wanted.order().is_some() => {
                 return Self::as_ambix(path, stored, observer);
             }
             _ => stored.in_wav_order(),
@@ -49,7 +57,8 @@ impl Intake {
         document: &Document,
         observer: &mut dyn Observer,
     ) -> Option<Self> {
-        let layout @ Layout::Ambix { order: own } = document.input_layout() else { return None };
+        let layout = document.input_layout();
+        let own = layout.order()?;
         let order = stored.order_if_sound_field().filter(|&order| order != own)?;
         let is_decoder = (document.plays_speakers() || document.is_binaural())
             && !document.controls.mode.hides_streams();
@@ -57,7 +66,7 @@ impl Intake {
             return None;
         }
         let played = order.min(own);
-        let as_ambix = stored.conversion_to(&Layout::Ambix { order });
+        let as_ambix = stored.conversion_to(&Layout::of_order(order));
         let as_ambix = as_ambix.unwrap_or(Matrix::identity(stored.channels(), stored.channels()));
         let matrix = as_ambix.resized(layout.channels(), stored.channels());
         let matrix = matrix.scaled(if document.plays_speakers() {
@@ -93,8 +102,8 @@ impl Intake {
         let unchanged = Matrix::identity(stored.channels(), stored.channels());
         let matrix = stored.conversion_to(&layout).filter(|matrix| *matrix != unchanged);
         if matrix.is_some() {
-            let change = match &layout {
-                Layout::Ambix { .. } => format!("it is {stored}, and is converted to {layout}"),
+            let change = match layout.kind() {
+                LayoutKind::Ambix { .. } => format!("it is {stored}, and is converted to {layout}"),
                 _ if layout.mask().is_some() => {
                     format!("its channels are {stored}, and are put into WAV order: {layout}")
                 }
@@ -117,7 +126,7 @@ impl Intake {
                  by position. If the mark is wrong, --input-layout corrects it"
             ));
         }
-        let is_fuma = matches!(layout, Layout::Fuma { .. });
+        let is_fuma = layout.as_ambix().is_some();
         (is_fuma && wanted.is_unknown() && !document.follows_bus).then(|| {
             "it is FuMa, and is taken as it is, since the matrix has no labels; label its inputs \
              ACN0, ACN1 and so on if it takes AmbiX"
@@ -131,6 +140,18 @@ impl Intake {
             mixer.process(channels, tile);
         }
     }
+}
+
+/// Says what each label that names no speaker was taken for. `sources` has a channel of `stored`
+/// for each of `wanted`.
+fn unknown_labels(stored: &Layout, sources: &[usize], wanted: &Layout) -> Option<String> {
+    let channels: Vec<&Channel> = stored.iter().collect();
+    let guess = |(&source, taken): (&usize, &Channel)| {
+        let is_guessed = channels[source].position.is_none() && taken.position.is_some();
+        is_guessed.then(|| format!("\"{}\" as {}", stored.name_of(source), taken.name))
+    };
+    let guesses = list(sources.iter().zip(wanted.iter()).filter_map(guess));
+    (!guesses.is_empty()).then(|| format!("what names no speaker is taken by its turn: {guesses}"))
 }
 
 /// Whether the matrix is the very reordering or conversion that would otherwise come before it.

@@ -6,7 +6,7 @@ use super::intake::Intake;
 use super::player::{Player, RenderError};
 use super::sink::Destination;
 use super::{Observer, render};
-use crate::channels::Layout;
+use crate::channels::{Layout, LayoutKind};
 use crate::codec::KBPS;
 use crate::codec::libopus::RATE;
 use crate::document::{Document, Mode, Side, Solution};
@@ -231,17 +231,17 @@ impl Encoding<'_> {
         let mask = layout.wav_mask();
         let surround = SURROUND.get(channels - 1);
         let is_surround = surround.is_some_and(|(_, masks, _)| masks.contains(&mask));
-        let family = match (layout, channels) {
+        let family = match (layout.kind(), channels) {
             (_, ..=2) => return Family::Stereo,
-            (Layout::Ambix { .. }, _) => return Family::Ambisonic,
+            (LayoutKind::Ambix { .. }, _) => return Family::Ambisonic,
             // Many tools label any four channels as quad.
             (_, 4) if is_surround => Family::Surround,
             _ if is_surround => return Family::Surround,
-            (Layout::Discrete(_), _) if !layout.is_unknown() => return Family::Discrete,
-            (Layout::Discrete(_), 4 | 9..) if Family::Ambisonic.check(channels).is_ok() => {
+            (LayoutKind::Discrete, _) if !layout.is_unknown() => return Family::Discrete,
+            (LayoutKind::Discrete, 4 | 9..) if Family::Ambisonic.check(channels).is_ok() => {
                 Family::Ambisonic
             }
-            (Layout::Discrete(_), ..=8) => Family::Surround,
+            (LayoutKind::Discrete, ..=8) => Family::Surround,
             _ => Family::Discrete,
         };
         let advice = match (family, channels) {

@@ -216,11 +216,11 @@ mod tests {
 
     #[test]
     fn ambix_becomes_fuma_in_amb_up_to_third_order() {
-        let stored = store("out.amb", Layout::Ambix { order: 2 }, &LEFT).unwrap();
+        let stored = store("out.amb", Layout::of_order(2), &LEFT).unwrap();
         assert_near(&stored.frame, &[FRAC_1_SQRT_2, 0.0, 1.0, 0.0, -0.5, 0.0, 0.0, -1.0, 0.0]);
         assert!(stored.warnings[0].contains("AmbiX of order 2 is converted to FuMa"));
 
-        let error = store("out.amb", Layout::Ambix { order: 4 }, &[0.0; 25]).unwrap_err();
+        let error = store("out.amb", Layout::of_order(4), &[0.0; 25]).unwrap_err();
         assert!(error.to_string().contains("not AmbiX of order 4"), "{error}");
     }
 
@@ -244,7 +244,7 @@ mod tests {
     #[test]
     fn only_caf_names_speakers_out_of_wav_order() {
         let film = ["L", "C", "R", "LFE2"].map(|label| Position::named(label).unwrap());
-        let layout = Layout::Speakers(film.into());
+        let layout = Layout::of_positions(film);
         let frame = [0.1, 0.2, 0.3, 0.4];
         let caf = store("out.caf", layout.clone(), &frame).unwrap();
         let fields = caf_layout(&caf.bytes);

@@ -1,88 +1,63 @@
 //! From one layout to another that holds the same sound.
 
-use crate::channels::harmonics::{FUMA, FUMA_SETS};
-use crate::channels::{Layout, Position, harmonics};
-use crate::matrix::Matrix;
+use super::Matrix;
+use crate::channels::harmonics::FUMA;
+use crate::channels::{Layout, Position};
 
 impl Layout {
-    /// The same speakers in WAV order. Any other layout stays as it is.
-    pub fn in_wav_order(&self) -> Self {
-        let mut layout = self.clone();
-        if let Self::Speakers(speakers) = &mut layout {
-            speakers.sort();
-        }
-        layout
-    }
-
-    /// For FuMa, the AmbiX of the lowest order that holds all its channels.
-    pub fn as_ambix(&self) -> Option<Self> {
-        let Self::Fuma { letters } = self else { return None };
-        let highest = letters.chars().filter_map(acn_of).max()?;
-        Some(Self::Ambix { order: harmonics::degree(highest) })
-    }
-
-    /// Channels of which nothing is known count as AmbiX if they are as many as a whole order. So do
-    /// nine or more whose mask is just its first bits, which some programs write for any file.
-    pub fn order_if_sound_field(&self) -> Option<usize> {
-        let is_filler =
-            self.channels() >= 9 && self.wav_mask().trailing_ones() as usize == self.channels();
-        let counted = Self::ambix(self.channels()).filter(|_| self.is_unknown() || is_filler);
-        match self.as_ambix().or(counted).as_ref().unwrap_or(self) {
-            &Self::Ambix { order } => Some(order),
-            _ => None,
-        }
-    }
-
-    /// Like [`Self::order_if_sound_field`], but not for FuMa.
-    pub fn order_if_ambix(&self) -> Option<usize> {
-        self.order_if_sound_field().filter(|_| self.as_ambix().is_none())
-    }
-
-    /// `None` unless `target` is the same speakers in any order, or the AmbiX of this FuMa.
-    pub fn conversion_to(&self, target: &Self) -> Option<Matrix> {
+    /// `None` unless `target` is the AmbiX of this FuMa, or has its [sources](Self::sources_of).
+    pub(crate) fn conversion_to(&self, target: &Self) -> Option<Matrix> {
         let size = target.channels();
-        match (self, target) {
-            (Self::Speakers(from), Self::Speakers(to)) if from.len() == size => {
-                let from = Position::roles(from);
-                let to = Position::roles(to);
-                let gain = |row: usize, column: usize| f64::from(to[row] == from[column]);
-                let is_complete = to.iter().all(|speaker| from.contains(speaker));
-                is_complete.then(|| Matrix::from_fn(size, size, gain))
-            }
-            (Self::Fuma { letters }, _) if self.as_ambix().as_ref() == Some(target) => {
-                let places: Vec<_> = letters.chars().map(acn_of).collect();
-                let gain = |acn: usize, column: usize| {
-                    f64::from(places[column] == Some(acn)) * FUMA[acn].1.sqrt()
-                };
-                Some(Matrix::from_fn(size, places.len(), gain))
-            }
-            _ => None,
+        let Some(places) = self.acn_of_each() else {
+            let sources = self.sources_of(target)?;
+            return Some(Matrix::from_fn(size, size, |row, column| {
+                f64::from(sources[row] == column)
+            }));
+        };
+        let gain =
+            |acn: usize, column: usize| f64::from(places[column] == acn) * FUMA[acn].1.sqrt();
+        let is_its_ambix = self.as_ambix().as_ref() == Some(target);
+        is_its_ambix.then(|| Matrix::from_fn(size, places.len(), gain))
+    }
+
+    /// Which of its channels each one of `target` is. Speakers are found by name, and the rest
+    /// take the places that are left, in their order. `None` if no name is shared, or if one
+    /// speaker would be taken for another.
+    pub(crate) fn sources_of(&self, target: &Self) -> Option<Vec<usize>> {
+        let (from, to) = (self.parts(), target.parts());
+        let mut left: Vec<usize> = (0..from.len()).collect();
+        let mut take = |wanted: &Option<Position>| {
+            let place = left.iter().position(|&own| wanted.is_some() && from[own] == *wanted)?;
+            Some(left.remove(place))
+        };
+        let by_name: Vec<Option<usize>> = to.iter().map(&mut take).collect();
+        if from.len() != to.len() || left.len() == from.len() {
+            return None;
         }
+        let mut source = |(found, wanted): (Option<usize>, &Option<Position>)| {
+            found.or_else(|| {
+                let place = left.iter().position(|&own| wanted.is_none() || from[own].is_none())?;
+                Some(left.remove(place))
+            })
+        };
+        by_name.into_iter().zip(&to).map(&mut source).collect()
     }
 
     /// Whether `other`, which is as wide, takes any channel for something else. What either leaves
     /// unsaid contradicts nothing.
-    pub fn contradicts(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Discrete(_), _) => false,
-            (Self::Speakers(own), Self::Speakers(others)) => {
-                own.len() > 1 && Position::roles(own) != Position::roles(others)
-            }
-            (Self::Speakers(own), Self::Discrete(labels)) => {
-                let differs = |(speaker, named): (&Position, Option<Position>)| {
-                    named.is_some_and(|named| named.role(own) != speaker.role(own))
-                };
-                own.iter().zip(Position::all_named(labels)).any(differs)
-            }
-            (_, Self::Discrete(_)) => false,
-            _ => self != other,
+    pub(crate) fn contradicts(&self, other: &Self) -> bool {
+        if self.is_sound_field() || other.is_sound_field() {
+            return !self.is_discrete() && !other.is_discrete() && self != other;
         }
+        let differ = |pair| matches!(pair, (Some(own), Some(theirs)) if own != theirs);
+        self.channels() > 1 && self.parts().into_iter().zip(other.parts()).any(differ)
     }
-}
 
-fn acn_of(letter: char) -> Option<usize> {
-    let place = FUMA_SETS.last()?.find(letter)?;
-    FUMA.iter().position(|&(fuma, _)| fuma == place)
+    /// The speaker that each channel [plays as](Position::plays_as).
+    fn parts(&self) -> Vec<Option<Position>> {
+        let all: Vec<Position> = self.iter().filter_map(|channel| channel.position).collect();
+        self.iter().map(|channel| Some(channel.position?.plays_as(&all))).collect()
+    }
 }
 
 #[cfg(test)]
@@ -113,12 +88,22 @@ mod tests {
     }
 
     #[test]
+    fn unknown_labels_take_the_places_that_the_known_leave() {
+        let surround = layout("L R C LFE Ls Rs");
+        let sources = |labels| layout(labels).sources_of(&surround);
+        assert_eq!(sources("L C R Ls Rs Boom"), Some(vec![0, 2, 1, 5, 3, 4]));
+        assert_eq!(sources("L C R a b LFE"), Some(vec![0, 2, 1, 5, 3, 4]));
+        assert_eq!(sources("L C R Ls Rs Cs"), None);
+        assert_eq!(sources("a b c d e f"), None);
+    }
+
+    #[test]
     fn a_source_in_horizontal_fuma_comes_out_as_ambix_defines_it() {
         let angle = 0.7_f64;
         let twice = 2.0 * angle;
         let fuma = [0.5_f64.sqrt(), angle.cos(), angle.sin(), twice.cos(), twice.sin()];
         let from = layout("W X Y U V");
-        let conversion = from.conversion_to(&Layout::Ambix { order: 2 }).unwrap();
+        let conversion = from.conversion_to(&Layout::of_order(2)).unwrap();
         let found = conversion.after(&Matrix::from_fn(5, 1, |row, _| fuma[row]));
         let scale = 0.75_f64.sqrt();
         let [v, u] = [scale * twice.sin(), scale * twice.cos()];

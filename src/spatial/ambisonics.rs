@@ -78,7 +78,7 @@ pub(crate) fn legendre(n: usize, m: usize, elevation: f64) -> f64 {
 mod tests {
     use super::*;
     use crate::channels::harmonics::MAX_ORDER;
-    use crate::channels::speakers::layout;
+    use crate::channels::speakers::named;
 
     fn random_direction(rng: &mut fastrand::Rng) -> (Direction, [f64; 3]) {
         let azimuth = rng.f64() * 360.0;
@@ -129,7 +129,7 @@ mod tests {
             ("dodecahedron", 2),
             ("t-design-24", 3),
         ] {
-            let directions: Vec<_> = layout(name).unwrap().iter().map(|s| s.direction).collect();
+            let directions: Vec<_> = named(name).unwrap().iter().map(|s| s.direction).collect();
             let matrix = encoder(order, &directions);
             let gram = matrix.after(&matrix.transposed());
             let power = |acn| directions.len() as f64 / (2 * degree(acn) + 1) as f64;

@@ -3,7 +3,7 @@
 use super::room::Room;
 use super::sphere;
 use super::sphere::degrees_between;
-use crate::channels::{Position, Speaker};
+use crate::channels::{Channel, Layout, Position};
 use crate::matrix::Matrix;
 
 /// A speaker this near is the feed's own, whatever it is called.
@@ -12,49 +12,42 @@ const SAME_PLACE_DEGREES: f64 = 2.0;
 const SAME_NAME_DEGREES: f64 = 35.0;
 
 /// Each feed keeps its energy. An LFE is shared among the subwoofers, and is lost if there is none.
-pub(crate) fn pan(feeds: &[Speaker], speakers: &[Speaker]) -> Matrix {
-    let room = Room::of(&speakers.iter().map(|speaker| speaker.direction).collect::<Vec<_>>());
+/// So is a feed that has no place.
+pub(crate) fn pan(feeds: &Layout, speakers: &Layout) -> Matrix {
+    let room = Room::of(&speakers.directions());
     let names = standard_names(speakers);
-    let subwoofers = speakers.iter().filter(|speaker| speaker.is_subwoofer()).count();
-    let column = |(feed, name): (&Speaker, Option<&str>)| -> Vec<f64> {
-        let all = 0..speakers.len();
+    let subwoofers = speakers.subwoofers();
+    let column = |(feed, name): (&Channel, Option<&str>)| -> Vec<f64> {
+        let all = 0..speakers.channels();
         let namesake = names.iter().position(|&other| name.is_some() && other == name);
         if let Some(own) = own_speaker(feed, namesake, speakers) {
             return all.map(|speaker| f64::from(speaker == own)).collect();
         }
-        match (feed.direction, &room) {
-            (Some(direction), Some(room)) => {
-                let gains = room.panner.pan(&sphere::unit(direction));
-                all.map(|speaker| room.gain_of(speaker, |spot| gains[spot])).collect()
-            }
-            // Subwoofers add in phase.
-            _ => {
-                let share = |speaker: &Speaker| {
-                    f64::from(speaker.is_subwoofer()) / subwoofers.max(1) as f64
-                };
-                speakers.iter().map(share).collect()
-            }
+        if let Some((direction, room)) = feed.direction.zip(room.as_ref()) {
+            let gains = room.panner.pan(&sphere::unit(direction));
+            return all.map(|speaker| room.gain_of(speaker, |spot| gains[spot])).collect();
         }
+        // Subwoofers add in phase.
+        let share = f64::from(feed.has_place()) / subwoofers.len() as f64;
+        all.map(|speaker| if subwoofers.contains(&speaker) { share } else { 0.0 }).collect()
     };
     let columns: Vec<_> = feeds.iter().zip(standard_names(feeds)).map(column).collect();
-    Matrix::from_fn(speakers.len(), feeds.len(), |speaker, feed| columns[feed][speaker])
+    Matrix::from_fn(speakers.channels(), feeds.channels(), |speaker, feed| columns[feed][speaker])
 }
 
-fn own_speaker(feed: &Speaker, namesake: Option<usize>, speakers: &[Speaker]) -> Option<usize> {
+fn own_speaker(feed: &Channel, namesake: Option<usize>, speakers: &Layout) -> Option<usize> {
     let Some(wanted) = feed.direction.map(sphere::unit) else { return namesake };
-    let is_within = |limit: f64, speaker: &Speaker| {
-        speaker.direction.is_some_and(|own| degrees_between(&sphere::unit(own), &wanted) < limit)
+    let directions = speakers.directions();
+    let is_within = |limit: f64, speaker: usize| {
+        directions[speaker].is_some_and(|own| degrees_between(&sphere::unit(own), &wanted) < limit)
     };
-    let namesake_within = |limit| namesake.filter(|&index| is_within(limit, &speakers[index]));
-    let in_its_place =
-        || speakers.iter().position(|speaker| is_within(SAME_PLACE_DEGREES, speaker));
+    let namesake_within = |limit| namesake.filter(|&speaker| is_within(limit, speaker));
+    let in_its_place = || (0..directions.len()).find(|&own| is_within(SAME_PLACE_DEGREES, own));
     namesake_within(SAME_PLACE_DEGREES).or_else(in_its_place).or(namesake_within(SAME_NAME_DEGREES))
 }
 
 /// So that FL and L are the same.
-fn standard_names(speakers: &[Speaker]) -> Vec<Option<&'static str>> {
-    let labels: Vec<String> = speakers.iter().map(|speaker| speaker.label.clone()).collect();
-    let positions = Position::all_named(&labels);
-    let all: Vec<Position> = positions.iter().flatten().copied().collect();
-    positions.iter().map(|position| position.map(|position| position.label(&all))).collect()
+fn standard_names(layout: &Layout) -> Vec<Option<&'static str>> {
+    let all: Vec<Position> = layout.iter().filter_map(|channel| channel.position).collect();
+    layout.iter().map(|channel| Some(channel.position?.label(&all))).collect()
 }

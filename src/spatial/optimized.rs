@@ -167,11 +167,11 @@ impl Cost {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::channels::speakers::layout;
+    use crate::channels::speakers::named;
 
     #[test]
     fn the_gradient_is_the_slope_of_the_cost() {
-        let directions: Vec<_> = layout("5.1.4").unwrap().iter().map(|s| s.direction).collect();
+        let directions: Vec<_> = named("5.1.4").unwrap().iter().map(|s| s.direction).collect();
         let room = Room::of(&directions).unwrap();
         let mut cost = Cost::new(&room, 2);
         let point = rescaled(allrad::solve(&room, 2), -1);

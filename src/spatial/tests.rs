@@ -1,10 +1,10 @@
 use super::quality::Placed;
 use super::*;
-use crate::channels::speakers::layout;
-use crate::channels::{Speaker, harmonics};
+use crate::channels::speakers::{layout_of, named};
+use crate::channels::{Channel, harmonics};
 
 fn directions(name: &str) -> Vec<Option<Direction>> {
-    layout(name).unwrap().iter().map(|speaker| speaker.direction).collect()
+    named(name).unwrap().iter().map(|speaker| speaker.direction).collect()
 }
 
 fn at(places: &[(f64, f64)]) -> Vec<Option<Direction>> {
@@ -73,27 +73,28 @@ fn odd_rooms_get_no_large_gain_and_lose_nothing_that_they_cover() {
 
 #[test]
 fn a_feed_keeps_its_energy_and_side_and_passes_untouched_where_its_speaker_is() {
-    let feeds = layout("7.1.4").unwrap();
+    let room = |name| layout_of(&named(name).unwrap());
+    let feeds = room("7.1.4");
     assert_eq!(feeds::pan(&feeds, &feeds), Matrix::identity(12, 12));
     for name in ["stereo", "quad", "5.1", "ring-5", "9.1.6", "22.2", "sphere-20"] {
-        let speakers = layout(name).unwrap();
+        let speakers = room(name);
         let matrix = feeds::pan(&feeds, &speakers);
         for (index, feed) in feeds.iter().enumerate() {
             let energy: f64 = matrix.column(index).map(|gain| gain * gain).sum();
-            let is_lost = feed.is_subwoofer() && !speakers.iter().any(Speaker::is_subwoofer);
-            assert!((energy - f64::from(!is_lost)).abs() < 1e-12, "{name} {}", feed.label);
+            let is_lost = feed.is_subwoofer() && !speakers.iter().any(Channel::is_subwoofer);
+            assert!((energy - f64::from(!is_lost)).abs() < 1e-12, "{name} {}", feed.name);
             let leftwards =
-                |speaker: &Speaker| speaker.direction.map_or(0.0, |own| sphere::unit(own).y);
+                |speaker: &Channel| speaker.direction.map_or(0.0, |own| sphere::unit(own).y);
             let heard: f64 = matrix
                 .column(index)
-                .zip(&speakers)
+                .zip(speakers.iter())
                 .map(|(gain, speaker)| gain * leftwards(speaker))
                 .sum();
-            assert!(heard * leftwards(feed) >= 0.0, "{name} {}", feed.label);
+            assert!(heard * leftwards(feed) >= 0.0, "{name} {}", feed.name);
         }
     }
     // Lss at 90° lies between L at 30° and Ls at 110°, and the law of sines gives the ratio.
-    let folded = feeds::pan(&feeds, &layout("5.1").unwrap());
+    let folded = feeds::pan(&feeds, &room("5.1"));
     let ratio = 20_f64.to_radians().sin() / 60_f64.to_radians().sin();
     assert!((folded[(0, 6)] / folded[(4, 6)] - ratio).abs() < 1e-9);
     assert_eq!(folded.resized(6, 4), Matrix::identity(6, 4));

@@ -17,7 +17,7 @@ impl Names {
             4 if index >= 2 => Position::named(USUAL_LABELS[index + 2]),
             _ => Position::named(USUAL_LABELS.get(index)?),
         };
-        let speakers = match Position::all_named(&layout.labels()) {
+        let speakers = match layout.iter().map(|channel| channel.position).collect::<Vec<_>>() {
             named if layout.channels() > 1 && named.iter().any(Option::is_some) => named,
             _ => (0..layout.channels()).map(usual).collect(),
         };

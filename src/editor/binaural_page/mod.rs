@@ -11,10 +11,9 @@ use super::model::Model;
 use super::plot::{Axis, Plot};
 use super::theme::GAP;
 use super::{Page, theme, widgets};
-use crate::channels::label_or_number;
+use crate::channels::Layout;
 use crate::document::headphones::HeadChoice;
 use crate::spatial::binaural;
-use crate::spatial::binaural::Sources;
 use crate::spatial::binaural::fit::Faithfulness;
 
 pub(super) use self::settings::{switch, tell_guess};
@@ -30,7 +29,7 @@ pub(super) struct BinauralPage {
 #[derive(Clone, PartialEq)]
 struct Question {
     head: HeadChoice,
-    sources: Sources,
+    sources: Layout,
     sample_rate: f64,
 }
 
@@ -42,16 +41,15 @@ enum Fit {
 impl Fit {
     fn of(Question { head, sources, sample_rate }: &Question) -> Self {
         let head = head.head_for(sources, *sample_rate);
-        let speakers = match sources {
-            Sources::Speakers(speakers) => speakers,
-            Sources::Field(_) if !head.is_dense() => {
+        let speakers = match sources.order_if_sound_field().filter(|_| sources.is_sound_field()) {
+            None => sources,
+            Some(_) if !head.is_dense() => {
                 let count = head.core().len();
                 return Self::Words(format!(
                     "The scene is decoded to {count} of this head's directions, as if to speakers."
                 ));
             }
-            Sources::Field(layout) => {
-                let order = layout.order_if_sound_field().expect("it is a sound field");
+            Some(order) => {
                 let field =
                     binaural::of_field(&head, order, &mut |_| true).expect("nothing stops it");
                 return Self::Field { order, faithfulness: Faithfulness::of(&head, &field) };
@@ -65,8 +63,7 @@ impl Fit {
             None => String::new(),
             Some((_, ..EXACT_DEGREES)) => "Each speaker plays through the head's own response for its direction, so there is nothing to fit.".into(),
             Some((index, degrees)) => {
-                let labels: Vec<String> = speakers.iter().map(|own| own.label.clone()).collect();
-                let name = label_or_number(&labels, index);
+                let name = speakers.name_of(index);
                 format!("Each speaker plays through the nearest responses that the head has. The farthest from one is {name}, at {degrees:.0}°.")
             }
         })

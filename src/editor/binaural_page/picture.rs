@@ -2,18 +2,17 @@
 
 use egui::{Align2, CursorIcon, Painter, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 
-use crate::channels::label_or_number;
+use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
-use crate::spatial::binaural::Sources;
 use crate::spatial::rotation::wrapped;
 use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
 
 const MARGIN: f32 = 20.0;
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
+pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
     let (centre, radius) = (area.center(), area.height() / 2.0 - MARGIN);
@@ -25,17 +24,14 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
     caption(area.left_top(), Align2::LEFT_TOP, "From above");
     head(&painter, centre, 0.17 * radius);
 
-    if let Sources::Speakers(speakers) = sources {
-        let labels: Vec<String> = speakers.iter().map(|own| own.label.clone()).collect();
-        for (index, speaker) in speakers.iter().enumerate() {
-            if let Some(direction) = speaker.direction {
-                spot(
-                    &painter,
-                    place(&sphere::unit(direction)),
-                    &label_or_number(&labels, index),
-                    theme::POSITIVE,
-                );
-            }
+    for (index, channel) in sources.iter().enumerate() {
+        if let Some(direction) = channel.direction {
+            spot(
+                &painter,
+                place(&sphere::unit(direction)),
+                &sources.name_of(index),
+                theme::POSITIVE,
+            );
         }
     }
     if !snapshot.document.can_rotate() {
@@ -50,7 +46,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Sources) {
         ("Front", Vector::x()),
     ];
     // Clear of any speakers.
-    let reach = if matches!(sources, Sources::Speakers(_)) { 0.45 } else { 1.0 };
+    let reach = if sources.is_sound_field() { 1.0 } else { 0.45 };
     for (name, unit) in marks {
         let colour = if name == "Front" { theme::ACCENT } else { theme::DIM };
         spot(&painter, place(&(reach * angles.turn(&unit))), name, colour);

@@ -4,7 +4,7 @@ use egui::{Label, RichText, Ui};
 
 use super::files;
 use super::study::Study;
-use crate::channels::speakers::is_subwoofer;
+use crate::channels::Layout;
 use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
 use crate::correction::plan::{BASS_DB, TILTS_DB};
@@ -212,8 +212,8 @@ fn limits(ui: &mut Ui, plan: &mut Plan, names: &[String]) {
         return;
     }
     row(ui, "Phase", |ui| widgets::segments(ui, &mut plan.phase, &PHASES));
-    let measured = 0..plan.speakers().min(names.len());
-    let subwoofers: Vec<usize> = measured.filter(|&own| is_subwoofer(&names[own])).collect();
+    let mut subwoofers = Layout::of_labels(names.to_vec()).subwoofers();
+    subwoofers.retain(|&speaker| speaker < plan.speakers());
     let mut is_together = !plan.together.is_empty();
     let tip = "They all play one signal, with filters that even out the bass between the seats. It adds 50 ms of latency.";
     if (subwoofers.len() > 1 || is_together)

@@ -31,7 +31,7 @@ impl Draft {
     fn of(document: &Document) -> Self {
         let speakers = document.encoder_order().map(|_| document.speakers()).unwrap_or_default();
         if speakers.is_empty() {
-            Self { order: 1, speakers: speakers::layout("quad").unwrap_or_default() }
+            Self { order: 1, speakers: speakers::named("quad").unwrap_or_default() }
         } else {
             Self { order: harmonics::degree(document.a.rows() - 1).max(1), speakers }
         }
@@ -71,7 +71,7 @@ impl SpeakerTable {
             ui.menu_button("Start from a layout", |ui| {
                 for &name in LAYOUTS {
                     if ui.button(name).clicked() {
-                        self.draft.speakers = speakers::layout(name).unwrap_or_default();
+                        self.draft.speakers = speakers::named(name).unwrap_or_default();
                         self.warnings.clear();
                     }
                 }

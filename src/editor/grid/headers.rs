@@ -11,7 +11,7 @@ use super::entry::Field;
 use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
 use super::selection::{Position, Selection};
 use super::{Geometry, Grid, Scene};
-use crate::document::{Channel, Document, Side};
+use crate::document::{Document, Side, Strip};
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Waveform;
 use crate::math::gain::{format_db, to_db};
@@ -23,7 +23,7 @@ pub(super) enum Switch {
 }
 
 impl Switch {
-    fn of(self, channel: &mut Channel) -> &mut bool {
+    fn of(self, channel: &mut Strip) -> &mut bool {
         match self {
             Self::Mute => &mut channel.mute,
             Self::Solo => &mut channel.solo,

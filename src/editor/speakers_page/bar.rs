@@ -3,8 +3,8 @@
 use egui::{Button, DragValue, Ui, vec2};
 
 use super::setup::Setup;
-use crate::channels::speakers::LAYOUTS;
-use crate::channels::{Layout, Speaker};
+use crate::channels::Layout;
+use crate::channels::speakers::{LAYOUTS, layout_of};
 use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::model::Model;
@@ -28,7 +28,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
         }
         ui.add_space(8.0);
         ui.add_enabled_ui(setup.has_directions(), |ui| source(ui, setup));
-        let has_subwoofer = setup.plan.speakers.iter().any(Speaker::is_subwoofer);
+        let has_subwoofer = !layout_of(&setup.plan.speakers).subwoofers().is_empty();
         widgets::from_right(ui, |ui| {
             let controls = ui.add_enabled_ui(has_subwoofer, |ui| bass(ui, model));
             controls.response.on_disabled_hover_text("Name a speaker LFE or Sub first");

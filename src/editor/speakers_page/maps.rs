@@ -7,7 +7,7 @@ use egui::{
 use super::setup::Setup;
 use super::study::{Designs, MAP_COLUMNS, MAP_ROWS, Study, direction_at};
 use super::toggle_noise;
-use crate::channels::{Direction, Layout};
+use crate::channels::Direction;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Spot;
@@ -167,7 +167,7 @@ impl Map {
         let (direction, heard) = at(pointer, rect, study);
         let [azimuth, elevation] =
             [direction.azimuth, direction.elevation].map(|angle| angle.round() as i16);
-        if response.clicked() && matches!(model.snapshot().shape.input, Layout::Ambix { .. }) {
+        if response.clicked() && model.snapshot().shape.input.order().is_some() {
             let is_on_source = source.is_some_and(|source| source.distance(pointer) < 8.0);
             toggle_noise(
                 model,

@@ -32,13 +32,13 @@ impl Setup {
         };
         let feeds = document.layout(Side::Inputs);
         let is_panned = side == Side::Streams
-            && matches!(feeds, Layout::Speakers(_))
+            && feeds.positions().is_some()
             && directions.iter().any(Option::is_some);
         let source = match (case, &shape.input) {
-            (Some(case), _) => Layout::Ambix { order: case.placed.order() },
+            (Some(case), _) => Layout::of_order(case.placed.order()),
             _ if is_panned => feeds,
-            (_, Layout::Discrete(all)) => {
-                Layout::likeliest(all.len()).unwrap_or(Layout::Ambix { order: 3 })
+            (_, all) if all.is_discrete() => {
+                Layout::likeliest(all.channels()).unwrap_or(Layout::of_order(3))
             }
             (_, known) => known.as_ambix().unwrap_or_else(|| known.clone()),
         };
@@ -67,7 +67,7 @@ impl Setup {
     }
 
     pub fn take_layout(&mut self, name: &str) {
-        self.plan.speakers = speakers::layout(name).unwrap_or_default();
+        self.plan.speakers = speakers::named(name).unwrap_or_default();
         self.alignments = vec![Alignment::default(); self.plan.speakers.len()];
         self.has_own_gains = false;
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use egui::{Button, DragValue, Grid, Response, ScrollArea, TextEdit, Ui, vec2};
 
 use super::setup::Setup;
-use crate::channels::speakers::DISTANCES;
+use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{MAX_CHANNELS, Speaker};
 use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
 use crate::document::{Mode, Side};
@@ -138,17 +138,21 @@ fn output(ui: &mut Ui, setup: &mut Setup, index: usize) {
 }
 
 fn place(ui: &mut Ui, setup: &mut Setup, index: usize) {
+    let is_subwoofer =
+        |setup: &Setup| layout_of(&setup.plan.speakers).subwoofers().contains(&index);
+    let was_subwoofer = is_subwoofer(setup);
     let speaker = &mut setup.plan.speakers[index];
-    let was_subwoofer = speaker.is_subwoofer();
     let name = ui.add_sized(vec2(64.0, 19.0), TextEdit::singleline(&mut speaker.label));
     widgets::named(name, format!("Name {}", index + 1))
         .on_hover_text("LFE or Sub makes it a subwoofer");
-    if speaker.is_subwoofer() != was_subwoofer && !setup.has_own_gains {
+    let is_subwoofer = is_subwoofer(setup);
+    let speaker = &mut setup.plan.speakers[index];
+    if is_subwoofer != was_subwoofer && !setup.has_own_gains {
         speaker.direction = was_subwoofer.then(Default::default);
     }
     let [azimuth, elevation, ..] = &QUANTITIES;
     let is_known = speaker.direction.is_some();
-    let is_free = !setup.has_own_gains && !speaker.is_subwoofer();
+    let is_free = !setup.has_own_gains && !is_subwoofer;
     let mut direction = speaker.direction.unwrap_or_default();
     let mut is_changed = false;
     for (quantity, angle) in

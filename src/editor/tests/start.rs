@@ -51,7 +51,7 @@ fn each_job_lands_ready_to_play() {
 fn the_headphones_job_names_the_input_and_its_switch_goes_back_to_the_speakers() {
     let mut rig = on_bus(16);
     rig.click("Listen on headphones");
-    assert_eq!(rig.document().input_layout(), Layout::Ambix { order: 3 });
+    assert_eq!(rig.document().input_layout(), Layout::of_order(3));
     rig.assert_shows("Level error at order 3");
     rig.fill("Yaw", "90");
     assert_eq!(rig.session.control(Control::Yaw), 90.0);

@@ -1,7 +1,6 @@
 //! Bass management: a crossover from the other speakers to the subwoofers, and the LFE's gain.
 
-use crate::channels::speakers::is_subwoofer;
-use crate::channels::{Layout, planar};
+use crate::channels::{Channel, Layout, planar};
 use crate::document::Document;
 use crate::document::alignment::Bass;
 use crate::engine::CHUNK_FRAMES;
@@ -65,7 +64,7 @@ impl Recipe for BassRecipe {
 }
 
 fn subwoofers(layout: &Layout) -> Vec<bool> {
-    layout.labels().iter().map(|label| is_subwoofer(label)).collect()
+    layout.iter().map(Channel::is_subwoofer).collect()
 }
 
 impl Stage for Managing {

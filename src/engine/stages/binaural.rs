@@ -10,7 +10,6 @@ use crate::filter::resample;
 use crate::math::Progress;
 use crate::matrix::Matrix;
 use crate::spatial::binaural;
-use crate::spatial::binaural::Sources;
 
 /// Longer than any response of the computed head.
 const SPHERE_SECONDS: f64 = 0.005;
@@ -24,7 +23,7 @@ struct NoDirections;
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Binaural {
     head: HeadChoice,
-    sources: Sources,
+    sources: Layout,
     sample_rate: f64,
 }
 
@@ -39,7 +38,7 @@ impl Recipe for Binaural {
 
     fn design(&self, progress: Progress) -> Result<Filters, StageError> {
         let Self { head, sources, sample_rate } = self;
-        if sources.is_unknown() {
+        if !sources.is_placeable() {
             return Err(NoDirections.into());
         }
         let bank = binaural::filters(&head.head_for(sources, *sample_rate), sources, progress);
@@ -76,7 +75,7 @@ impl Stage for Binaural {
     }
 
     fn recipe(headphones: &Headphones, place: &Place) -> Self {
-        let sources = place.document.sources(&place.layouts.input);
+        let sources = place.layouts.input.clone();
         Self { head: headphones.head.clone(), sources, sample_rate: place.sample_rate }
     }
 

@@ -90,7 +90,7 @@ fn tagged(tag: u32, from_ffmpeg: bool) -> Option<Layout> {
     if from_ffmpeg {
         speakers.sort();
     }
-    Layout::speakers(speakers)
+    Some(Layout::of_positions(speakers))
 }
 
 fn described(labels: &[u32]) -> Layout {
@@ -103,7 +103,7 @@ fn described(labels: &[u32]) -> Layout {
     let name = |&label: &u32| match label {
         5 if has_rears => "SL",
         6 if has_rears => "SR",
-        1..=18 => Position::of_bit(label as u8 - 1).map_or("", Position::alias),
+        1..=18 => Position::of_bit(label as u8 - 1).map_or("", Position::ffmpeg_name),
         _ => LABELS.iter().find(|(known, _)| *known == label).map_or("", |(_, name)| name),
     };
     Layout::of_labels(labels.iter().map(name).map(String::from).collect())

@@ -27,9 +27,9 @@ pub(super) fn flac(channels: usize, comments: &[String]) -> Layout {
 }
 
 pub(super) fn alac(channels: usize) -> Layout {
-    let speakers = |bits: &&[u8]| bits.iter().copied().filter_map(Position::of_bit).collect();
+    let speakers = |bits: &&[u8]| Layout::of_positions(bits.iter().copied().map(Position::of_bit));
     let known = ALAC_SPEAKERS.get(channels - 1).map(speakers);
-    known.map_or(Layout::unlabelled(channels), Layout::Speakers)
+    known.unwrap_or_else(|| Layout::unlabelled(channels))
 }
 
 /// For Vorbis, which is put into WAV order, and for the mono and stereo of any codec.

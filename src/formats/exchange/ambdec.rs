@@ -2,8 +2,7 @@
 
 use super::{Part, Parts, check_count, matrix_of};
 use crate::channels::harmonics::{FUMA, degree};
-use crate::channels::speakers::is_subwoofer;
-use crate::channels::{Speaker, harmonics};
+use crate::channels::{Channel, Speaker, harmonics};
 use crate::formats::Warnings;
 use crate::formats::lines::{Line, lines};
 use crate::math::gain::from_db;
@@ -114,7 +113,8 @@ impl<'a> Preset<'a> {
             }
             (["add_spkr", label, distance, azimuth, elevation, ..], _) => {
                 let speaker = Speaker::unnamed(line.number(azimuth)?, line.number(elevation)?);
-                let direction = speaker.direction.filter(|_| !is_subwoofer(label));
+                let is_subwoofer = Channel::all_named(vec![label.to_string()])[0].is_subwoofer();
+                let direction = speaker.direction.filter(|_| !is_subwoofer);
                 let distance = Some(line.number(distance)?);
                 self.speakers.push(Speaker { label: label.to_string(), direction, distance });
             }

@@ -133,8 +133,7 @@ pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, String> {
 pub(super) fn write(labelled: &Labelled) -> String {
     let Labelled { name, source, matrix, inputs, outputs, output_directions, .. } = labelled;
     let mut file = json!({ "TransformationMatrix": { "Name": name, "Description": source, "Matrix": matrix } });
-    let takes_ambix =
-        matches!(channels::Layout::of_labels(inputs.clone()), channels::Layout::Ambix { .. });
+    let takes_ambix = channels::Layout::of_labels(inputs.clone()).order().is_some();
     if takes_ambix && !channels::Layout::of_labels(outputs.clone()).is_sound_field() {
         file["Decoder"] = json!({
             "Name": name,

@@ -189,7 +189,7 @@ fn pan_counts_and_labels_its_inputs_in_the_order_of_the_audio() {
         assert_eq!(found.matrix, Matrix::from_rows(&[[0.0, 1.0, 0.0]]).unwrap());
         assert_eq!(found.inputs, labels);
     }
-    for input in &[Layout::Ambix { order: 1 }, Layout::unlabelled(9)] {
+    for input in &[Layout::of_order(1), Layout::unlabelled(9)] {
         let error = pan::read("pan=mono|c0=FC", Some(input), &mut Vec::new()).err().unwrap();
         assert!(error.to_string().contains("number them from c0"));
     }

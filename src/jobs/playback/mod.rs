@@ -51,7 +51,7 @@ impl Source {
     pub fn layout(&self) -> Option<Layout> {
         match self {
             Self::Input => None,
-            Self::Scene => Some(Layout::Ambix { order: 3 }),
+            Self::Scene => Some(Layout::of_order(3)),
             Self::File { info, .. } => Some(info.layout.clone()),
         }
     }

@@ -3,8 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::channels::speakers::is_subwoofer;
-use crate::channels::{Direction, Layout};
+use crate::channels::{Direction, Layout, LayoutKind};
 use crate::filter::bank::fade;
 use crate::math::fft::Complex;
 use crate::spatial::ambisonics;
@@ -29,25 +28,23 @@ pub(super) struct Scene {
 
 impl Scene {
     pub fn new(layout: &Layout, sample_rate: f64) -> Self {
-        let labels = layout.labels();
+        let count = layout.channels();
+        let subwoofers = layout.subwoofers();
         let around = |step: usize| {
             let direction = Direction { azimuth: 45.0 * step as f64, elevation: 0.0 };
-            (
-                step,
-                (0..labels.len()).map(|acn| ambisonics::harmonic(acn, direction) as f32).collect(),
-            )
+            (step, (0..count).map(|acn| ambisonics::harmonic(acn, direction) as f32).collect())
         };
         let alone = |channel: usize| {
-            let note = if is_subwoofer(&labels[channel]) {
+            let note = if subwoofers.contains(&channel) {
                 SEMITONES.len()
             } else {
                 channel % SEMITONES.len()
             };
-            (note, (0..labels.len()).map(|own| f32::from(own == channel)).collect())
+            (note, (0..count).map(|own| f32::from(own == channel)).collect())
         };
-        let places = match layout {
-            Layout::Ambix { .. } => (0..SEMITONES.len()).map(around).collect(),
-            _ => (0..labels.len()).map(alone).collect(),
+        let places = match layout.kind() {
+            LayoutKind::Ambix { .. } => (0..SEMITONES.len()).map(around).collect(),
+            _ => (0..count).map(alone).collect(),
         };
         let pitches =
             SEMITONES.into_iter().chain([-24.0]).map(|own| MIDDLE_C_HZ * (own / 12.0).exp2());

@@ -9,7 +9,7 @@ use clap_sys::ext::ambisonic::{CLAP_AMBISONIC_ORDERING_ACN, CLAP_PORT_AMBISONIC}
 use clap_sys::ext::audio_ports::{CLAP_PORT_MONO, CLAP_PORT_STEREO};
 use clap_sys::ext::surround::CLAP_PORT_SURROUND;
 
-use crate::channels::{Bus, Layout, MAX_CHANNELS};
+use crate::channels::{Bus, Layout, MAX_CHANNELS, Position};
 
 /// Inputs and outputs, for hosts that can only choose from a list.
 const UNEQUAL: [[usize; 2]; 10] =
@@ -49,13 +49,23 @@ impl Port {
 
     fn layout(&self) -> Layout {
         match &self.kind {
-            Kind::Plain if self.channels == 2 => Layout::of_host_bits([0, 1]),
-            Kind::Surround(speakers) => Layout::of_host_bits(speakers.iter().copied()),
+            Kind::Plain if self.channels == 2 => Layout::stereo(),
+            Kind::Surround(speakers) => {
+                Layout::of_positions(speakers.iter().copied().map(position))
+            }
             Kind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
                 Layout::of_labels((0..self.channels).map(|acn| format!("ACN{acn}")).collect())
             }
             _ => Layout::unlabelled(self.channels),
         }
+    }
+}
+
+/// CLAP numbers its speakers as a WAV mask does, and the top sides come next.
+fn position(speaker: u8) -> Option<Position> {
+    match speaker {
+        0..18 => Position::of_bit(speaker),
+        _ => Position::TOP_SIDES.get(usize::from(speaker) - 18).copied(),
     }
 }
 

@@ -1,9 +1,12 @@
 //! VST3 speaker masks.
 
 use vst3::Steinberg::Vst::SpeakerArr::*;
-use vst3::Steinberg::Vst::SpeakerArrangement;
+use vst3::Steinberg::Vst::{
+    Speaker, SpeakerArrangement, kSpeakerBfc, kSpeakerBfl, kSpeakerBfr, kSpeakerLfe2, kSpeakerLw,
+    kSpeakerM, kSpeakerRw, kSpeakerTsl, kSpeakerTsr,
+};
 
-use crate::channels::{Bus, Layout, harmonics};
+use crate::channels::{Bus, Layout, Position};
 
 const AMBISONIC: [SpeakerArrangement; 7] = [
     kAmbi1stOrderACN,
@@ -41,21 +44,41 @@ fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
     let may_be_speakers = mask == kStereo || [k30Cine, k51].contains(&mask) && !is_ardour;
     let is_count = mask.trailing_ones() as usize == channels && !may_be_speakers;
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
-        Some(index) => Layout::of_labels(harmonics::labels(index + 1)),
+        Some(index) => Layout::of_order(index + 1),
         None if is_count => Layout::unlabelled(channels),
-        None => Layout::of_host_bits((0..64).filter(|bit| mask >> bit & 1 == 1)),
+        None => Layout::of_positions((0..64).filter(|bit| mask >> bit & 1 == 1).map(position)),
     }
+}
+
+/// The first bits are those of a WAV mask.
+fn position(bit: u8) -> Option<Position> {
+    const OTHERS: [(Speaker, Position); 9] = [
+        (kSpeakerLfe2, Position::LFE[1]),
+        (kSpeakerM, Position::CENTRE),
+        (kSpeakerTsl, Position::TOP_SIDES[0]),
+        (kSpeakerTsr, Position::TOP_SIDES[1]),
+        (kSpeakerBfc, Position::BOTTOM[0]),
+        (kSpeakerBfl, Position::BOTTOM[1]),
+        (kSpeakerBfr, Position::BOTTOM[2]),
+        (kSpeakerLw, Position::WIDES[0]),
+        (kSpeakerRw, Position::WIDES[1]),
+    ];
+    let other = OTHERS.iter().find(|&&(speaker, _)| speaker == 1 << bit);
+    other
+        .map(|&(_, position)| position)
+        .or(Position::of_bit(bit).filter(|own| own.is_in_wav_masks()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::channels::speakers;
 
     #[test]
     fn the_sdk_layouts_get_their_names_and_plain_channels_none() {
-        assert_eq!(layout(k51, false).labels().join(" "), speakers::SURROUND_5_1);
-        assert_eq!(layout(k71_4, true).labels().join(" "), speakers::SURROUND_7_1_4);
+        for (mask, name) in [(k51, "5.1"), (k71_4, "7.1.4"), (k71_2, "7.1.2"), (k222, "22.2")] {
+            assert_eq!(layout(mask, false).in_wav_order().name(), Some(name));
+        }
+        assert_eq!(layout(k91_6_W, true).in_wav_order().name(), Some("9.1.6"));
         assert_eq!(Masks::of_class(16).bus(false).output.labels()[15], "ACN15");
         for (channels, is_ardour) in [(4, false), (4, true), (6, true), (16, false)] {
             assert_eq!(layout((1 << channels) - 1, is_ardour), Layout::unlabelled(channels));

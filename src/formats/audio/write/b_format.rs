@@ -1,7 +1,7 @@
 //! Converting a sound field for a container that holds only the other convention.
 
 use super::Container;
-use crate::channels::{Layout, planar};
+use crate::channels::{Layout, LayoutKind, planar};
 use crate::matrix::Matrix;
 
 /// The only FuMa that CAF has a tag for.
@@ -23,9 +23,9 @@ pub(crate) struct Conversion {
 impl Conversion {
     /// `None` if the channels go into `container` as they are, or not at all.
     pub fn needed(layout: &Layout, container: Container) -> Option<Self> {
-        match (container, layout) {
-            (Container::Amb, Layout::Ambix { .. }) => Self::to_fuma(layout),
-            (Container::Caf, &Layout::Fuma { letters }) if letters != FIRST_ORDER => {
+        match (container, layout.kind()) {
+            (Container::Amb, LayoutKind::Ambix { .. }) => Self::to_fuma(layout),
+            (Container::Caf, &LayoutKind::Fuma { letters }) if letters != FIRST_ORDER => {
                 Self::to_ambix(layout)
             }
             _ => None,

@@ -2,7 +2,7 @@
 
 use super::b_format::FIRST_ORDER;
 use super::{Contents, Framing};
-use crate::channels::{Layout, Position};
+use crate::channels::{Layout, LayoutKind, Position};
 use crate::formats::audio::Depth;
 use crate::formats::tags::{Tag, Tags};
 
@@ -69,12 +69,12 @@ fn description(contents: &Contents) -> Vec<u8> {
 fn channel_layout(layout: &Layout) -> Vec<u8> {
     let channels = layout.channels() as u32;
     let bitmap = layout.wav_mask();
-    let (tag, described) = match layout {
-        Layout::Speakers(_) if bitmap != 0 => (USE_BITMAP, &[][..]),
-        Layout::Speakers(speakers) => (USE_DESCRIPTIONS, &speakers[..]),
-        Layout::Ambix { .. } => (ACN_SN3D | channels, &[][..]),
-        Layout::Fuma { letters: FIRST_ORDER } => (B_FORMAT | channels, &[][..]),
-        Layout::Fuma { .. } | Layout::Discrete(_) => (DISCRETE_IN_ORDER | channels, &[][..]),
+    let (tag, described) = match layout.kind() {
+        LayoutKind::Speakers(_) if bitmap != 0 => (USE_BITMAP, &[][..]),
+        LayoutKind::Speakers(speakers) => (USE_DESCRIPTIONS, &speakers[..]),
+        LayoutKind::Ambix { .. } => (ACN_SN3D | channels, &[][..]),
+        LayoutKind::Fuma { letters: FIRST_ORDER } => (B_FORMAT | channels, &[][..]),
+        LayoutKind::Fuma { .. } | LayoutKind::Discrete => (DISCRETE_IN_ORDER | channels, &[][..]),
     };
     let mut fields = vec![tag, bitmap, described.len() as u32];
     for &speaker in described {
@@ -86,7 +86,7 @@ fn channel_layout(layout: &Layout) -> Vec<u8> {
 
 fn label(speaker: Position) -> u32 {
     const UNKNOWN: u32 = u32::MAX;
-    match speaker.alias() {
+    match speaker.ffmpeg_name() {
         _ if speaker.is_in_wav_masks() => u32::from(speaker.bit()) + 1,
         "WL" => 35,
         "WR" => 36,

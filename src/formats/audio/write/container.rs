@@ -97,7 +97,7 @@ impl Container {
             Self::Flac if sample_rate > flac::MAX_SAMPLE_RATE => {
                 Err(Refusal::FlacRate { sample_rate })
             }
-            Self::Amb if matches!(info.layout, Layout::Speakers(_) | Layout::Ambix { .. }) => {
+            Self::Amb if info.layout.positions().is_some() || info.layout.order().is_some() => {
                 Err(Refusal::AmbLayout { layout: info.layout.clone() })
             }
             Self::Amb if Layout::fuma(channels).is_none() => Err(Refusal::AmbWidth { channels }),

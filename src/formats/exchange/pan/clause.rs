@@ -26,7 +26,7 @@ pub(super) struct Clause {
 impl Channel {
     /// `name` is in upper case.
     fn parse(name: &str) -> Result<Self, ClauseError> {
-        if let Some(position) = Position::named(name).filter(|known| known.alias() == name) {
+        if let Some(position) = Position::named(name).filter(|known| known.ffmpeg_name() == name) {
             return Ok(Self::Named(position));
         }
         match name.strip_prefix('C').map(str::parse) {
@@ -36,9 +36,9 @@ impl Channel {
     }
 
     pub fn place_in(self, layout: &Layout) -> Option<usize> {
-        match (self, layout) {
+        match (self, layout.positions()) {
             (Self::Numbered(index), _) => (index < layout.channels()).then_some(index),
-            (Self::Named(position), Layout::Speakers(speakers)) => {
+            (Self::Named(position), Some(speakers)) => {
                 speakers.iter().position(|&speaker| speaker == position)
             }
             (Self::Named(_), _) => None,
@@ -50,7 +50,7 @@ impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Numbered(index) => write!(f, "c{index}"),
-            Self::Named(position) => f.write_str(position.alias()),
+            Self::Named(position) => f.write_str(position.ffmpeg_name()),
         }
     }
 }

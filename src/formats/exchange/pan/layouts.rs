@@ -12,12 +12,15 @@ const NEWER_NAMES: [&str; 6] = ["cube", "3.1.2", "5.1.2", "5.1.4", "7.1.2", "7.1
 
 /// A name, speakers joined by `+`, a mask in hexadecimal, or a count.
 pub(super) fn parse(name: &str) -> Result<Layout, PanError> {
-    let listed = || Layout::speakers(name.split('+').map(Position::named).collect::<Option<_>>()?);
+    let listed = || {
+        Some(Layout::of_positions(name.split('+').map(Position::named)))
+            .filter(|own| !own.is_discrete())
+    };
     let masked = || {
         let mask = u64::from_str_radix(name.strip_prefix("0x")?, 16).ok()?;
         (mask != 0).then(|| Layout::of_mask(mask, mask.count_ones() as usize))
     };
-    if let Some(layout) = Layout::named(name).or_else(listed).or_else(masked) {
+    if let Some(layout) = named(name).or_else(listed).or_else(masked) {
         return Ok(layout);
     }
     let digits = name.trim_end_matches("channels").trim_end_matches(['c', 'C']);
@@ -30,12 +33,21 @@ pub(super) fn parse(name: &str) -> Result<Layout, PanError> {
     Ok(usual.unwrap_or_else(|| Layout::unlabelled(count)))
 }
 
+fn named(name: &str) -> Option<Layout> {
+    let is_it = |ffmpeg: &str| ffmpeg.eq_ignore_ascii_case(name);
+    Layout::named(NAMED.iter().find(|known| known.ffmpeg.is_some_and(is_it))?.name)
+}
+
+fn name_of(layout: &Layout) -> Option<&'static str> {
+    NAMED.iter().find(|known| Some(known.mask) == layout.mask())?.ffmpeg
+}
+
 /// In a way that old and new releases of ffmpeg both take.
 pub(super) fn spell(layout: &Layout) -> String {
-    match (layout, layout.name()) {
+    match (layout.positions(), name_of(layout)) {
         (_, Some(name)) if !NEWER_NAMES.contains(&name) => name.into(),
-        (Layout::Speakers(speakers), _) if layout.mask().is_some() => {
-            speakers.iter().map(|speaker| speaker.alias()).collect::<Vec<_>>().join("+")
+        (Some(speakers), _) if layout.mask().is_some() => {
+            speakers.iter().map(|speaker| speaker.ffmpeg_name()).collect::<Vec<_>>().join("+")
         }
         // With a small c, more channels than two would be marked as speakers, or refused.
         _ if layout.channels() <= 2 => format!("{}c", layout.channels()),
@@ -45,21 +57,22 @@ pub(super) fn spell(layout: &Layout) -> String {
 
 /// What chooses this input after a `#`.
 pub(super) fn part_name(input: &Layout) -> String {
-    match (input, input.name()) {
+    match (input.positions(), name_of(input)) {
         (_, Some(name)) => name.into(),
-        (Layout::Speakers(_), None) => "named".into(),
+        (Some(_), None) => "named".into(),
         _ => format!("{}c", input.channels()),
     }
 }
 
 /// Every input that could be meant. The first has all of the `named` speakers.
 pub(super) fn by_likelihood(named: &[Position]) -> Vec<Layout> {
-    let others = NAMED.iter().map(|&(name, _)| name).filter(|name| !LIKELIEST.contains(name));
+    let others =
+        NAMED.iter().filter_map(|known| known.ffmpeg).filter(|name| !LIKELIEST.contains(name));
     let names = LIKELIEST.into_iter().chain(others);
-    let mut layouts: Vec<Layout> = names.filter_map(Layout::named).collect();
+    let mut layouts: Vec<Layout> = names.filter_map(self::named).collect();
     layouts.sort_by_key(|layout| !has_all(layout, named));
     if !has_all(&layouts[0], named) {
-        layouts.insert(0, Layout::Speakers(named.to_vec()));
+        layouts.insert(0, Layout::of_positions(named.to_vec()));
     }
     layouts
 }
@@ -71,7 +84,7 @@ pub(super) fn as_speakers(
     named: &[Position],
     warnings: &mut Warnings,
 ) -> Result<Layout, PanError> {
-    if matches!(input, Layout::Speakers(_)) {
+    if input.positions().is_some() {
         return Ok(input.clone());
     }
     let count = input.channels();
@@ -87,10 +100,10 @@ pub(super) fn as_speakers(
 
 /// The first is the one that ffmpeg takes for that many channels.
 fn with_count(channels: usize) -> impl Iterator<Item = Layout> {
-    let all = NAMED.iter().filter_map(|(name, _)| Layout::named(name));
+    let all = NAMED.iter().filter_map(|known| named(known.ffmpeg?));
     all.filter(move |layout| layout.channels() == channels)
 }
 
 fn has_all(layout: &Layout, named: &[Position]) -> bool {
-    matches!(layout, Layout::Speakers(all) if named.iter().all(|speaker| all.contains(speaker)))
+    layout.positions().is_some_and(|all| named.iter().all(|speaker| all.contains(speaker)))
 }

@@ -1,6 +1,7 @@
 //! Errors and warnings that name the file, the place and the cause.
 
 use std::fmt::Display;
+use std::io;
 use std::path::Path;
 
 /// Why something could not be read or written. The message is meant for the user.
@@ -9,6 +10,7 @@ use std::path::Path;
 #[non_exhaustive]
 pub struct Error {
     message: String,
+    is_closed_pipe: bool,
 }
 
 /// What was guessed or left out while reading.
@@ -24,7 +26,19 @@ impl Error {
         let cause = cause.to_string();
         // The number that std appends to the system's message says nothing more.
         let cause = cause.split(" (os error ").next().unwrap_or_default();
-        Self { message: format!("{subject}: {cause}") }
+        Self { message: format!("{subject}: {cause}"), is_closed_pipe: false }
+    }
+
+    /// For a write to an output that may be a pipe.
+    pub(super) fn of_write(path: &Path, cause: io::Error) -> Self {
+        let is_closed_pipe = cause.kind() == io::ErrorKind::BrokenPipe;
+        Self { is_closed_pipe, ..Self::new(path.display(), cause) }
+    }
+
+    /// Whether all that happened is that the reader of a pipe has seen enough.
+    #[allow(dead_code)]
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.is_closed_pipe
     }
 }
 
@@ -42,5 +56,26 @@ pub(crate) trait Context<T> {
 impl<T, E: Display> Context<T> for Result<T, E> {
     fn in_file(self, path: &Path) -> Result<T, Error> {
         self.map_err(|cause| Error::new(path.display(), cause))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+
+    use super::*;
+
+    #[test]
+    fn a_closed_pipe_is_told_by_its_kind_and_not_its_words() {
+        let of =
+            |kind| Error::of_write(Path::new("-"), io::Error::new(kind, "the pipe was closed"));
+        assert!(of(io::ErrorKind::BrokenPipe).is_closed_pipe());
+        assert!(!of(io::ErrorKind::StorageFull).is_closed_pipe());
+    }
+
+    #[test]
+    fn the_released_traits_hold() {
+        fn has<T: Clone + Eq + std::error::Error + Send + Sync + UnwindSafe + RefUnwindSafe>() {}
+        has::<Error>();
     }
 }

@@ -73,7 +73,7 @@ impl Output {
         self.file.is_terminal()
     }
 
-    /// Its error for a closed pipe is one that [`is_closed_pipe`] knows.
+    /// Calls a closed pipe the same on every system. [`Error::of_write`] keeps its kind.
     pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes).map_err(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => io::Error::new(error.kind(), CLOSED_PIPE),

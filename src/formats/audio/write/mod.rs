@@ -95,7 +95,8 @@ impl Writer {
         };
         if let Body::Uncompressed(framing) = &body {
             let frames = (!output.is_stream()).then_some(0);
-            output.write_all(&(framing.header)(&contents, frames)).in_file(path)?;
+            let header = (framing.header)(&contents, frames);
+            output.write_all(&header).map_err(|cause| Error::of_write(path, cause))?;
         }
         Ok(Self {
             path: path.into(),
@@ -139,7 +140,7 @@ impl Writer {
             Body::Uncompressed(_) => self.output.write_all(&self.bytes),
             Body::Flac(encoder) => encoder.write(&self.bytes),
         }
-        .in_file(&self.path)
+        .map_err(|cause| Error::of_write(&self.path, cause))
     }
 
     /// Only now does the file appear. For `flush`, see [`Output::commit`].

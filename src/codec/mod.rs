@@ -8,7 +8,9 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use self::resampler::Resampler;
-use crate::codec::libopus::{Decoder, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
+use crate::codec::libopus::{
+    CoderError, Decoder, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES,
+};
 
 /// For each stream.
 pub(crate) const KBPS: std::ops::RangeInclusive<f32> = 6.0..=256.0;
@@ -67,7 +69,7 @@ impl Lane {
         streams: usize,
         settings: Settings,
         sample_rate: f64,
-    ) -> Result<Vec<Self>, &'static str> {
+    ) -> Result<Vec<Self>, CoderError> {
         let rate = whole(sample_rate);
         let latency = latency(sample_rate);
         let step = if settings.paired { 2 } else { 1 };

@@ -57,7 +57,7 @@ impl Plan {
         }
         let encoder = |order| {
             factory::encoder(order, self.speakers.clone())
-                .map_err(|cause| RoomError::Speakers { cause })
+                .map_err(|cause| RoomError::Speakers { cause: cause.to_string() })
         };
         let source = self.source.as_ambix().unwrap_or_else(|| self.source.clone());
         match source.kind() {

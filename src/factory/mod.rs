@@ -1,10 +1,12 @@
 //! The matrices that come with Dematrix, by name: `mid-side`, `hadamard:8`, `ambisonic:3:7.1.4`.
 
+mod error;
 mod sound_field;
 mod surround;
 
 use std::ops::RangeInclusive;
 
+pub(crate) use error::FactoryError;
 pub(crate) use sound_field::{encoder, parse_order, speakers};
 
 use crate::channels::MAX_CHANNELS;
@@ -20,7 +22,7 @@ pub(crate) struct Family {
     pub source: &'static str,
     /// Ready-made members. The first is what the bare name gives.
     pub examples: &'static [&'static str],
-    build: fn(&str) -> Result<Labelled, String>,
+    build: fn(&str) -> Result<Labelled, FactoryError>,
 }
 
 macro_rules! family {
@@ -82,13 +84,13 @@ pub(crate) const FAMILIES: &[Family] = &[
 ];
 
 /// The matrix that `spec` names, or `None` if it names no family.
-pub(crate) fn build(spec: &str) -> Option<Result<Labelled, String>> {
+pub(crate) fn build(spec: &str) -> Option<Result<Labelled, FactoryError>> {
     let spec = spec.trim().to_lowercase();
     let (name, argument) = spec.split_once(':').unwrap_or((&spec, ""));
     let family = FAMILIES.iter().find(|family| family.name == name)?;
     match (family.argument, argument) {
         ("", "") => {}
-        ("", _) => return Some(Err(format!("{name} takes nothing after its name"))),
+        ("", _) => return Some(Err(FactoryError::Argument { name: family.name })),
         (_, "") => return build(family.examples[0]),
         _ => {}
     }
@@ -107,26 +109,30 @@ fn numbered(prefix: &str, count: usize) -> Vec<String> {
     (1..=count).map(|n| format!("{prefix}{n}")).collect()
 }
 
-fn whole_number(text: &str, what: &str, range: RangeInclusive<usize>) -> Result<usize, String> {
-    let (least, most) = (range.start(), range.end());
+fn whole_number(
+    text: &str,
+    what: &'static str,
+    range: RangeInclusive<usize>,
+) -> Result<usize, FactoryError> {
+    let (least, most) = (*range.start(), *range.end());
     (text.trim().parse().ok().filter(|n| range.contains(n)))
-        .ok_or_else(|| format!("{what} must be from {least} to {most}, not \"{text}\""))
+        .ok_or_else(|| FactoryError::OutOfRange { what, least, most, text: text.into() })
 }
 
-fn identity(channels: &str) -> Result<Labelled, String> {
+fn identity(channels: &str) -> Result<Labelled, FactoryError> {
     let size = whole_number(channels, "the number of channels", 1..=MAX_CHANNELS)?;
     Ok(Matrix::identity(size, size).into())
 }
 
-fn mid_side(_: &str) -> Result<Labelled, String> {
+fn mid_side(_: &str) -> Result<Labelled, FactoryError> {
     let matrix = Matrix::from_fn(2, 2, |r, c| if r & c == 1 { -0.5 } else { 0.5 });
     Ok(Labelled::new(matrix, words("L R"), words("Mid Side")))
 }
 
-fn hadamard(channels: &str) -> Result<Labelled, String> {
+fn hadamard(channels: &str) -> Result<Labelled, FactoryError> {
     let size = whole_number(channels, "the number of channels", 1..=MAX_CHANNELS)?;
     if !size.is_power_of_two() {
-        return Err(format!("the number of channels must be a power of two, not {size}"));
+        return Err(FactoryError::NotPowerOfTwo { size });
     }
     let sign = |r: usize, c: usize| (-1f64).powi((r & c).count_ones() as i32);
     let matrix = Matrix::from_fn(size, size, sign).scaled((size as f64).recip().sqrt());

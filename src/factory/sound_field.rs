@@ -1,8 +1,7 @@
 //! Ambisonic encoders and conversions.
 
-use super::{whole_number, words};
+use super::{FactoryError, whole_number, words};
 use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels};
-use crate::channels::speakers::LAYOUTS;
 use crate::channels::{MAX_CHANNELS, Speaker, speakers};
 use crate::codec::libopus;
 use crate::math::gain;
@@ -11,13 +10,13 @@ use crate::matrix::{Labelled, Matrix};
 use crate::spatial::ambisonics;
 use crate::spatial::ambisonics::Scale;
 
-type Built = Result<Labelled, String>;
+type Built = Result<Labelled, FactoryError>;
 
 pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
 
 const FUMA_LABELS: &str = "W X Y Z R S T U V K L M N O P Q";
 
-pub(crate) fn parse_order(text: &str) -> Result<usize, String> {
+pub(crate) fn parse_order(text: &str) -> Result<usize, FactoryError> {
     whole_number(text, "the order", 1..=MAX_ORDER)
 }
 
@@ -25,16 +24,13 @@ pub(crate) fn parse_order(text: &str) -> Result<usize, String> {
 pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
     let count = speakers.len();
     if !(1..=MAX_CHANNELS).contains(&count) {
-        return Err(format!("there are {count} directions; the range is 1 to {MAX_CHANNELS}"));
+        return Err(FactoryError::DirectionCount { count });
     }
     let distances = speakers.iter().map(|speaker| speaker.distance).collect();
     let (inputs, directions): (Vec<_>, Vec<_>) =
         speakers.into_iter().map(|s| (s.label, s.direction)).unzip();
     if let Some(steep) = directions.iter().flatten().find(|d| d.elevation.abs() > 90.0) {
-        return Err(format!(
-            "an elevation of {}° is outside ±90°; the azimuth comes first",
-            steep.elevation
-        ));
+        return Err(FactoryError::Elevation { degrees: steep.elevation });
     }
     let matrix = ambisonics::encoder(order, &directions);
     Ok(Labelled {
@@ -47,8 +43,7 @@ pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
 }
 
 pub(super) fn ambisonic(argument: &str) -> Built {
-    let (order, layout) =
-        (argument.split_once(':')).ok_or("give an order and a layout, as in ambisonic:3:7.1.4")?;
+    let (order, layout) = argument.split_once(':').ok_or(FactoryError::NoLayout)?;
     let order = parse_order(order)?;
     let built = encoder(order, speakers(layout)?)?;
     let is_named = speakers::named(layout).is_some();
@@ -56,20 +51,13 @@ pub(super) fn ambisonic(argument: &str) -> Built {
 }
 
 /// By a layout's name, or as a list of directions.
-pub(crate) fn speakers(layout: &str) -> Result<Vec<Speaker>, String> {
+pub(crate) fn speakers(layout: &str) -> Result<Vec<Speaker>, FactoryError> {
     if let Some(speakers) = speakers::named(layout) {
         return Ok(speakers);
     }
     let listed = layout.split(';').filter(|item| !item.trim().is_empty());
     let speakers = listed.map(|item| {
-        listed_speaker(item).ok_or_else(|| {
-            format!(
-                "\"{}\" is not a layout ({}; up to 64 speakers), a file or a direction such as \
-                 \"30,0\"",
-                item.trim(),
-                LAYOUTS.join(", ")
-            )
-        })
+        listed_speaker(item).ok_or_else(|| FactoryError::UnknownLayout { text: item.trim().into() })
     });
     speakers.collect()
 }

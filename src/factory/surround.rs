@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 
-use super::words;
+use super::{FactoryError, words};
 use crate::matrix::{Labelled, Matrix};
 
 /// In the channel order of WAV files and VST3.
@@ -11,7 +11,7 @@ const SURROUND_5_1: &str = "L R C LFE Ls Rs";
 const SURROUND_7_1: &str = "L R C LFE Lrs Rrs Lss Rss";
 const SURROUND_7_1_4: &str = "L R C LFE Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr";
 
-type Built = Result<Labelled, String>;
+type Built = Result<Labelled, FactoryError>;
 
 /// Passes each channel to the output of the same name, and adds the (from, to, gain) `sends`.
 fn route(inputs: &str, outputs: &str, sends: &[(&str, &str, f64)]) -> Labelled {
@@ -60,11 +60,11 @@ pub(super) fn from_7_1_4_to_stereo(_: &str) -> Built {
     Ok(chain(from_7_1_4_to_7_1("")?, from_7_1_to_stereo("")?))
 }
 
-fn smpte_and_film(layout: &str) -> Result<(&'static str, &'static str), String> {
+fn smpte_and_film(layout: &str) -> Result<(&'static str, &'static str), FactoryError> {
     match layout {
         "5.1" => Ok((SURROUND_5_1, "L C R Ls Rs LFE")),
         "7.1" => Ok((SURROUND_7_1, "L C R Lss Rss Lrs Rrs LFE")),
-        _ => Err(format!("the layout must be 5.1 or 7.1, not \"{layout}\"")),
+        _ => Err(FactoryError::FilmLayout { layout: layout.into() }),
     }
 }
 

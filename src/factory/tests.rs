@@ -80,7 +80,7 @@ fn bad_arguments_say_what_is_allowed() {
         ("fuma-to-ambix:4", "from 1 to 3"),
         ("mid-side:2", "takes nothing"),
     ] {
-        let message = build(spec).unwrap().unwrap_err();
+        let message = build(spec).unwrap().unwrap_err().to_string();
         assert!(message.contains(hint), "{spec}: {message}");
     }
     assert!(build("unknown").is_none());

@@ -3,15 +3,35 @@
 
 use std::path::Path;
 
-use super::lines::{Line, lines};
+use super::lines::{AtLine, Line, lines};
 use super::{Context, Error, Warnings, naming, output, text};
-use crate::correction::curve::{Curve, MAX_DB, MAX_HZ, NamedCurve, Point};
+use crate::correction::curve::{Curve, CurveError, MAX_DB, MAX_HZ, NamedCurve, Point};
 use crate::math::gain::parse_number;
 
 /// REW writes 15 MB for a long sweep with no smoothing.
 const MAX_BYTES: u64 = 64 << 20;
 const MAX_NAMED: usize = 5;
 const MARKS_OF_COMMENTS: [char; 4] = ['*', '#', '%', '!'];
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CurveFileError {
+    #[error("it has no curve: that is two or more lines of hertz and dB")]
+    NoCurve,
+    #[error("its first column ends below 30, so it is not a frequency in hertz")]
+    NotHertz,
+    #[error(transparent)]
+    Point(#[from] AtLine<PointError>),
+    #[error(transparent)]
+    Curve(#[from] CurveError),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PointError {
+    #[error("{hz} Hz at {db} dB is out of range; the columns are hertz, then dB")]
+    OutOfRange { hz: f64, db: f64 },
+    #[error("{hz} Hz is out of order after {last} Hz; a file holds one curve")]
+    OutOfOrder { hz: f64, last: f64 },
+}
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<NamedCurve, Error> {
     let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
@@ -116,7 +136,7 @@ fn number(cell: &str) -> Option<f64> {
     Some(sign * scale * parse_number(bracketed.unwrap_or(&digits))?)
 }
 
-fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
+fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
     let separator = Separator::of(text);
     let mut points: Vec<Point> = Vec::new();
     let mut is_rising = None;
@@ -134,7 +154,8 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
                 if damaged <= MAX_NAMED {
                     let text = text::quoted(line.text);
                     warnings.push(
-                        line.fault(format!("{text} is no frequency and level, and was left out")),
+                        line.fault(format!("{text} is no frequency and level, and was left out"))
+                            .to_string(),
                     );
                 }
             }
@@ -146,16 +167,12 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
             hz *= 1000.0;
         }
         if !(0.0..=MAX_HZ).contains(&hz) || db.abs() > MAX_DB {
-            return Err(line.fault(format!(
-                "{hz} Hz at {db} dB is out of range; the columns are hertz, then dB"
-            )));
+            return Err(line.fault(PointError::OutOfRange { hz, db }).into());
         }
         if let Some(last) = last.filter(|&last| last != hz)
             && *is_rising.get_or_insert(hz > last) != (hz > last)
         {
-            return Err(line.fault(format!(
-                "{hz} Hz is out of order after {last} Hz; a file holds one curve"
-            )));
+            return Err(line.fault(PointError::OutOfOrder { hz, last }).into());
         }
         points.push(Point { hz, db });
     }
@@ -166,12 +183,12 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, String> {
     points.iter_mut().for_each(|point| point.hz = point.hz.max(0.1));
     points.sort_by(|a, b| a.hz.total_cmp(&b.hz));
     if points.len() < 2 {
-        return Err("it has no curve: that is two or more lines of hertz and dB".into());
+        return Err(CurveFileError::NoCurve);
     }
     if points[points.len() - 1].hz < 30.0 {
-        return Err("its first column ends below 30, so it is not a frequency in hertz".into());
+        return Err(CurveFileError::NotHertz);
     }
-    Ok(Curve::try_from(points).map_err(|error| error.to_string())?.thinned())
+    Ok(Curve::try_from(points)?.thinned())
 }
 
 #[cfg(test)]
@@ -199,7 +216,7 @@ mod tests {
 
     #[test]
     fn what_is_wrong_is_named_with_its_line() {
-        let fault = |text| parse(text, &mut Vec::new()).unwrap_err();
+        let fault = |text| parse(text, &mut Vec::new()).unwrap_err().to_string();
         assert!(fault("20 0\n100 0\n50 0\n").starts_with("line 3: 50 Hz is out of order"));
         assert!(fault("20 0\n100 1e9\n").starts_with("line 2"));
         assert!(fault("no numbers\n").contains("no curve"));

@@ -1,6 +1,6 @@
 //! Tables of speakers: their directions or coordinates, and their distances.
 
-use super::table::Table;
+use super::table::{Table, TableError};
 use super::{Warnings, table};
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Direction, Speaker};
@@ -13,6 +13,17 @@ const LENGTHS: [(&[&str], f64); 5] = [
     (&["in", "inch", "inches"], 0.0254),
     (&["ft", "feet", "foot"], 0.3048),
 ];
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum DirectionsError {
+    #[error(
+        "it has {count} columns of numbers; head them azimuth, elevation and distance, or x, y and \
+         z"
+    )]
+    Unheaded { count: usize },
+    #[error(transparent)]
+    Table(#[from] TableError),
+}
 
 /// A column of numbers, found by its heading.
 #[derive(Clone, Copy)]
@@ -67,7 +78,7 @@ impl Columns {
         }
     }
 
-    fn unheaded(table: &Table, warnings: &mut Warnings) -> Result<Self, String> {
+    fn unheaded(table: &Table, warnings: &mut Warnings) -> Result<Self, DirectionsError> {
         let counts = |(row, number): (&Vec<_>, u8)| row[0] == Some(f64::from(number));
         let is_numbered = table.cells.len() > 1 && table.cells.iter().zip(1..).all(counts);
         let count = table.cells[0].len();
@@ -78,10 +89,7 @@ impl Columns {
             }
             1 | 2 => 0,
             _ => {
-                return Err(format!(
-                    "it has {count} columns of numbers; head them azimuth, elevation and distance, \
-                     or x, y and z"
-                ));
+                return Err(DirectionsError::Unheaded { count });
             }
         };
         let elevation = (first + 1 < count).then(|| Column::at(first + 1));
@@ -130,7 +138,7 @@ pub(super) fn recognises(text: &str) -> bool {
 
 /// Reads one speaker to a row: an optional label, the azimuth, and an optional elevation. A header
 /// can name other columns, in any order.
-pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, String> {
+pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, DirectionsError> {
     let table = read_table(text, warnings).or_else(|cause| {
         // In a matrix "45,35" may well be one gain, but here it is far likelier two angles.
         let is_pair = |line: &str| {
@@ -196,7 +204,7 @@ pub(crate) fn check_distances(speakers: &mut [Speaker], warnings: &mut Warnings)
     ));
 }
 
-fn read_table(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
+fn read_table(text: &str, warnings: &mut Warnings) -> Result<Table, TableError> {
     let text = text.replace('°', "");
     table::read(&if is_toolbox_table(&text) { plain_table(&text) } else { text }, warnings)
 }
@@ -251,7 +259,7 @@ mod tests {
         let mut warnings = Vec::new();
         assert_eq!(read("C,0,0\nlfe 2,0,0", &mut warnings).unwrap()[1].direction, None);
         assert!(warnings.concat().contains("lfe 2 was left out"));
-        assert!(read("1 2 3", &mut Vec::new()).unwrap_err().contains("azimuth"));
+        assert!(read("1 2 3", &mut Vec::new()).unwrap_err().to_string().contains("azimuth"));
     }
 
     #[test]
@@ -276,7 +284,10 @@ mod tests {
         assert!(warnings[0].contains("numbers") && warnings[1].contains("speaker 2"));
         assert_eq!(read("1 30\n2 -30", &mut warnings).unwrap()[1], Speaker::unnamed(-30.0, 0.0));
         assert!(
-            read("30,0,2\n-30,0,2", &mut warnings).unwrap_err().contains("3 columns of numbers")
+            read("30,0,2\n-30,0,2", &mut warnings)
+                .unwrap_err()
+                .to_string()
+                .contains("3 columns of numbers")
         );
     }
 }

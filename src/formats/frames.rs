@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::json::JsonError;
 use super::npy::Header;
 use super::output::Output;
+use super::text::TextError;
 use super::{Context, Error, json, output, text};
 use crate::channels::MAX_CHANNELS;
 use crate::math::fft::Complex;
@@ -20,6 +22,32 @@ const VERSION: u64 = 1;
 const BUFFER_BYTES: usize = 1 << 18;
 /// Padding brings that of every shape within our limits to this.
 const HEADER_BYTES: usize = 128;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FrameFileError {
+    #[error("the name must end in .npy")]
+    Ending,
+    #[error("the settings would replace this file, which is something else")]
+    ForeignSettings,
+    #[error("the array is not complex64 or complex128")]
+    NotComplex,
+    #[error("it is too short for its shape {shape}")]
+    TooShort { shape: String },
+    /// As numpy prints it.
+    #[error(
+        "its shape is {shape}, not (audio channel, frame, bin) with 1 to {MAX_CHANNELS} audio \
+         channels"
+    )]
+    Shape { shape: String },
+    #[error("it ends within frame [{channel}, {index}]")]
+    Cut { channel: usize, index: usize },
+    #[error("frame [{channel}, {index}] holds NaN or infinity")]
+    NotFinite { channel: usize, index: usize },
+    #[error(transparent)]
+    Text(#[from] TextError),
+    #[error(transparent)]
+    Json(#[from] JsonError),
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -53,7 +81,7 @@ pub(crate) fn read_settings(frames: &Path) -> Result<Option<Settings>, Error> {
         let Stored { channels, taps, window, padded, length, sample_rate, .. } =
             json::parse(&text)?;
         let framing = Framing { shape: Shape { channels, taps, window }, padded, length };
-        Ok::<_, String>(Settings { framing, sample_rate })
+        Ok::<_, FrameFileError>(Settings { framing, sample_rate })
     };
     path.exists().then(read).transpose().in_file(&path)
 }
@@ -71,11 +99,10 @@ impl Writer {
     /// Of complex128 if `double`, and else of complex64.
     pub fn create(path: &Path, double: bool) -> Result<Self, Error> {
         if output::extension(path) != "npy" {
-            return Err("the name must end in .npy").in_file(path);
+            return Err(FrameFileError::Ending).in_file(path);
         }
         if read_settings(path).is_err() {
-            return Err("the settings would replace this file, which is something else")
-                .in_file(&settings_path(path));
+            return Err(FrameFileError::ForeignSettings).in_file(&settings_path(path));
         }
         let output = Output::create(path).in_file(path)?;
         let mut file =
@@ -146,19 +173,16 @@ impl Reader {
         let shape = header.shape_text();
         let [audio_channels, frames, bins] = match header.shape[..] {
             _ if header.kind != 'c' || ![8, 16].contains(&header.bytes) => {
-                Err("the array is not complex64 or complex128".into())
+                Err(FrameFileError::NotComplex)
             }
             _ if header.data_bytes().is_none_or(|bytes| bytes as u64 > size) => {
-                Err(format!("it is too short for its shape {shape}"))
+                Err(FrameFileError::TooShort { shape })
             }
             [frames @ (1..), bins @ (2..)] => Ok([1, frames, bins]),
             [channels @ 1..=MAX_CHANNELS, frames @ (1..), bins @ (2..)] => {
                 Ok([channels, frames, bins])
             }
-            _ => Err(format!(
-                "its shape is {shape}, not (audio channel, frame, bin) with 1 to {MAX_CHANNELS} \
-                 audio channels"
-            )),
+            _ => Err(FrameFileError::Shape { shape }),
         }
         .in_file(path)?;
         let mut data: Box<dyn Read> = Box::new(file);
@@ -201,7 +225,7 @@ impl Reader {
         self.position += 1;
         self.data
             .read_exact(&mut self.bytes)
-            .map_err(|_| format!("it ends within frame [{channel}, {index}]"))
+            .map_err(|_| FrameFileError::Cut { channel, index })
             .in_file(&self.path)?;
         self.header.normalise(&mut self.bytes);
         let (stored, added) = frame.split_at_mut(self.stored_bins());
@@ -221,7 +245,7 @@ impl Reader {
         if parts.iter().fold(true, |finite, part| finite & part.is_finite()) {
             Ok(())
         } else {
-            Err(format!("frame [{channel}, {index}] holds NaN or infinity")).in_file(&self.path)
+            Err(FrameFileError::NotFinite { channel, index }).in_file(&self.path)
         }
     }
 }

@@ -5,6 +5,23 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+const MAX_DEPTH: usize = 32;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum JsonError {
+    #[error("it is nested deeper than the limit of {MAX_DEPTH}")]
+    TooDeep,
+    #[error("the JSON is damaged: {}", plainly(cause))]
+    Damaged { cause: serde_json::Error },
+    #[error(
+        "it was saved by a newer Dematrix, in format version {newer}; this one reads up to \
+         {version}"
+    )]
+    Newer { newer: u64, version: u64 },
+    #[error("this JSON lacks \"format\": \"{format}\" or its \"version\"")]
+    NoHeader { format: &'static str },
+}
+
 pub(crate) fn to_text(value: &impl Serialize) -> String {
     // By way of text, because `to_value` would widen an f32 and so print its rounding error.
     let compact = serde_json::to_string(value).expect("our types have only string keys");
@@ -43,14 +60,13 @@ pub(crate) fn recognises(text: &str) -> bool {
 }
 
 /// Of brackets outside double quotes, so it serves for YAML too.
-pub(super) fn check_nesting(text: &str) -> Result<(), String> {
-    const MAX_DEPTH: usize = 32;
+pub(super) fn check_nesting(text: &str) -> Result<(), JsonError> {
     let (mut depth, mut in_string, mut escaped) = (0, false, false);
     for byte in text.bytes() {
         match byte {
             b'"' if !escaped => in_string = !in_string,
             b'[' | b'{' if !in_string && depth == MAX_DEPTH => {
-                return Err(format!("it is nested deeper than the limit of {MAX_DEPTH}"));
+                return Err(JsonError::TooDeep);
             }
             b'[' | b'{' if !in_string => depth += 1,
             b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
@@ -61,9 +77,9 @@ pub(super) fn check_nesting(text: &str) -> Result<(), String> {
     Ok(())
 }
 
-pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
+pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, JsonError> {
     check_nesting(text)?;
-    serde_json::from_str(text).map_err(|error| format!("the JSON is damaged: {}", plainly(error)))
+    serde_json::from_str(text).map_err(|cause| JsonError::Damaged { cause })
 }
 
 /// A message from serde, without the names of Rust's types.
@@ -91,7 +107,11 @@ pub(super) fn plainly(error: impl Display) -> String {
 }
 
 /// To be read first and on its own, so that a newer file is called newer and not damaged.
-pub(crate) fn check_header(text: &str, format: &str, version: u64) -> Result<(), String> {
+pub(crate) fn check_header(
+    text: &str,
+    format: &'static str,
+    version: u64,
+) -> Result<(), JsonError> {
     #[derive(Deserialize)]
     struct Header {
         format: Option<String>,
@@ -99,11 +119,8 @@ pub(crate) fn check_header(text: &str, format: &str, version: u64) -> Result<(),
     }
     let header: Header = parse(text)?;
     match header.version.filter(|_| header.format.as_deref() == Some(format)) {
-        Some(newer) if newer > version => Err(format!(
-            "it was saved by a newer Dematrix, in format version {newer}; this one reads up to \
-             {version}"
-        )),
+        Some(newer) if newer > version => Err(JsonError::Newer { newer, version }),
         Some(1..) => Ok(()),
-        _ => Err(format!("this JSON lacks \"format\": \"{format}\" or its \"version\"")),
+        _ => Err(JsonError::NoHeader { format }),
     }
 }

@@ -5,6 +5,18 @@ use std::io::Read;
 const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 1 << 16;
 
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NpyError {
+    #[error("this is not a .npy file")]
+    Unrecognised,
+    #[error("the .npy header is cut short")]
+    Cut,
+    #[error("the .npy header is over the limit of {MAX_HEADER_BYTES} bytes")]
+    TooLong,
+    #[error("the .npy header is damaged, or the array does not hold plain numbers")]
+    Damaged,
+}
+
 pub(crate) fn recognises(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
@@ -26,23 +38,21 @@ impl Header {
         Self { kind, bytes, big_endian: false, column_major: false, shape }
     }
 
-    pub fn read(file: &mut impl Read) -> Result<Self, String> {
+    pub fn read(file: &mut impl Read) -> Result<Self, NpyError> {
         let mut take = |count: usize| {
             let mut bytes = vec![0; count];
-            file.read_exact(&mut bytes).map(|()| bytes).map_err(|_| "the .npy header is cut short")
+            file.read_exact(&mut bytes).map(|()| bytes).map_err(|_| NpyError::Cut)
         };
-        let start =
-            take(8).ok().filter(|start| recognises(start)).ok_or("this is not a .npy file")?;
+        let start = take(8).ok().filter(|start| recognises(start)).ok_or(NpyError::Unrecognised)?;
         let length = take(if start[6] == 1 { 2 } else { 4 })?
             .iter()
             .rev()
             .fold(0, |sum, &byte| sum << 8 | usize::from(byte));
         if length > MAX_HEADER_BYTES {
-            return Err(format!("the .npy header is over the limit of {MAX_HEADER_BYTES} bytes"));
+            return Err(NpyError::TooLong);
         }
         let text = String::from_utf8_lossy(&take(length)?).replace('"', "'").replace(' ', "");
-        Self::parse(&text)
-            .ok_or("the .npy header is damaged, or the array does not hold plain numbers".into())
+        Self::parse(&text).ok_or(NpyError::Damaged)
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -66,9 +66,8 @@ struct Stored<C> {
 /// Why a text is not a document.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum PresetError {
-    /// With the place, in the parser's words.
-    #[error("{0}")]
-    Json(String),
+    #[error(transparent)]
+    Json(json::JsonError),
     #[error("the JSON is damaged: unknown field `{key}`")]
     UnknownKey { key: String },
     #[error("the JSON is damaged: in `{key}`, {}", json::plainly(cause))]

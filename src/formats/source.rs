@@ -1,9 +1,59 @@
 //! What the reader of each audio format gives.
 
+use std::io;
+use std::process::ExitStatus;
+
 use super::Warnings;
+use super::container::Fault;
 use crate::channels::{Layout, MAX_CHANNELS};
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 1..=3_072_000;
+
+/// A header states what no audio has.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum InfoError {
+    #[error("it has {channels} channels; the range is 1 to {MAX_CHANNELS}")]
+    Channels { channels: usize },
+    #[error("its sample rate of {rate} Hz is not plausible")]
+    SampleRate { rate: u32 },
+}
+
+/// Why the samples of an open file cannot be read on.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SourceError {
+    /// In the decoder's words.
+    #[error("the audio is damaged ({message})")]
+    Packet { message: String },
+    #[error("the number of channels changes here")]
+    ChannelsChange,
+    #[error("the audio is damaged here")]
+    FrameMissing,
+    #[error(transparent)]
+    Panic(#[from] DecoderPanic),
+    #[error(transparent)]
+    Container(#[from] Fault),
+    #[error(transparent)]
+    Symphonia(#[from] symphonia::core::errors::Error),
+    #[error(transparent)]
+    Ffmpeg(#[from] FfmpegRunError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FfmpegRunError {
+    #[error("ffmpeg cannot be run: {cause}")]
+    CannotRun { cause: io::Error },
+    #[error(
+        "ffmpeg could not decode it ({status}){}{message}",
+        if message.is_empty() { "" } else { ": " }
+    )]
+    Failed { status: ExitStatus, message: String },
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the audio is damaged")]
+pub(crate) struct DecoderPanic;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Info {
@@ -28,15 +78,12 @@ impl Info {
         Self { layout: Layout::of_mask(mask, self.layout.channels()), ..self }
     }
 
-    pub fn checked(self) -> Result<Self, String> {
+    pub fn checked(self) -> Result<Self, InfoError> {
         if !(1..=MAX_CHANNELS).contains(&self.channels) {
-            return Err(format!(
-                "it has {} channels; the range is 1 to {MAX_CHANNELS}",
-                self.channels
-            ));
+            return Err(InfoError::Channels { channels: self.channels });
         }
         if !SAMPLE_RATES.contains(&self.sample_rate) {
-            return Err(format!("its sample rate of {} Hz is not plausible", self.sample_rate));
+            return Err(InfoError::SampleRate { rate: self.sample_rate });
         }
         Ok(self)
     }
@@ -48,6 +95,11 @@ pub(super) trait Source: Send {
         Vec::new()
     }
 
+    /// That the file ended early. It stands apart because a reader that knows the length says more.
+    fn cut_warning(&self) -> Option<String> {
+        None
+    }
+
     /// Fills the start of each channel, and says how many frames that was: none at the end.
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String>;
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError>;
 }

@@ -7,6 +7,10 @@ use crate::channels::speakers::LAYOUTS;
 use crate::channels::{Position, Speaker, speakers};
 use crate::factory;
 
+#[derive(Debug, thiserror::Error)]
+#[error("there is no such layout; some are {}", LAYOUTS.join(", "))]
+pub(crate) struct NoSuchLayout;
+
 /// A name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, Error> {
     let name = spec.to_lowercase();
@@ -18,10 +22,7 @@ pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker
     }
     // Such as 5.2, which would pass for one speaker's azimuth.
     if spec.contains('.') && spec.parse::<f64>().is_ok() {
-        return Err(Error::new(
-            spec,
-            format!("there is no such layout; some are {}", LAYOUTS.join(", ")),
-        ));
+        return Err(Error::new(spec, NoSuchLayout));
     }
     factory::speakers(&name).map_err(|cause| Error::new("--speakers", cause))
 }
@@ -31,9 +32,10 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Vec<Speaker>,
     let mut found = Vec::new();
     let bytes = text::read_limited(path, text::MAX_MATRIX_BYTES).in_file(path)?;
     let text = text::decode(&bytes, &mut found).in_file(path)?;
-    let speakers =
-        exchange::read_speakers(&text).unwrap_or_else(|| directions::read(&text, &mut found));
-    let mut speakers = speakers.in_file(path)?;
+    let mut speakers = match exchange::read_speakers(&text) {
+        Some(speakers) => speakers.in_file(path)?,
+        None => directions::read(&text, &mut found).in_file(path)?,
+    };
     directions::check_distances(&mut speakers, &mut found);
     found.extend(swapped_sides(&speakers));
     warnings.extend(naming(path, &found));

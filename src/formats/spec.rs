@@ -1,7 +1,10 @@
 //! Finding the matrix that a SPEC stands for: a factory name, a file or inline rows.
 
+mod error;
+
 use std::path::Path;
 
+use self::error::SpecError;
 use super::exchange::{Parts, pan};
 use super::output::stem;
 use super::response::{jconvolver, rew};
@@ -115,15 +118,12 @@ fn encoder_file(spec: &str) -> Option<(&str, &Path)> {
     (file.is_file() || has_extension(file)).then_some((order, file))
 }
 
-fn unknown(spec: &str) -> String {
+fn unknown(spec: &str) -> SpecError {
     let name = spec.split(':').next().unwrap_or_default().to_lowercase();
     let likeness = |family: &factory::Family| strsim::jaro_winkler(family.name, &name);
     let nearest = FAMILIES.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let hint = match nearest.filter(|family| likeness(family) > 0.85) {
-        Some(family) => format!("did you mean {}?", family.name),
-        None => "`dematrix matrix list` shows the names".into(),
-    };
-    format!("there is no such file or factory matrix; {hint}")
+    let nearest = nearest.filter(|family| likeness(family) > 0.85);
+    SpecError::Unknown { nearest: nearest.map(|family| family.name) }
 }
 
 /// What a file holds, before any choice among its parts.
@@ -144,9 +144,9 @@ fn read_part(
     warnings: &mut Warnings,
 ) -> Result<Content, Error> {
     find(path, input, warnings, |found, warnings| match found {
-        Found::Document(_) if part.is_some() => Err("a preset has no parts to choose from".into()),
+        Found::Document(_) if part.is_some() => Err(SpecError::PartOfPreset),
         Found::Document(document) => Ok(Content::Document(document)),
-        Found::Parts(parts) => parts.choose(part, warnings).map(Content::Matrix),
+        Found::Parts(parts) => Ok(Content::Matrix(parts.choose(part, warnings)?)),
     })
 }
 
@@ -158,7 +158,7 @@ fn find<T>(
     path: &Path,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-    take: impl FnOnce(Found, &mut Warnings) -> Result<T, String>,
+    take: impl FnOnce(Found, &mut Warnings) -> Result<T, SpecError>,
 ) -> Result<T, Error> {
     if !opus::recognises(&text::peek(path, 4)) {
         return read_with(path, warnings, |bytes, warnings| {
@@ -166,11 +166,10 @@ fn find<T>(
         });
     }
     let stream = opus::Stream::open(path)?;
-    let absent = stream
-        .warnings
-        .first()
-        .cloned()
-        .unwrap_or(format!("it is of family {}, and carries no matrix", stream.head.family));
+    let absent = match stream.warnings.first() {
+        Some(warning) => SpecError::UnusableOpusMatrix { warning: warning.clone() },
+        None => SpecError::NoOpusMatrix { family: stream.head.family },
+    };
     let labelled = Labelled { name: stem(path), ..stream.demixing().ok_or(absent).in_file(path)? };
     labelled.matrix.check_gains().in_file(path)?;
     take(Found::Parts(labelled.into()), warnings).in_file(path)
@@ -181,10 +180,10 @@ pub(crate) fn read_pasted(
     text: &str,
     parse: gain::Parser,
     warnings: &mut Warnings,
-) -> Result<Labelled, String> {
+) -> Result<Labelled, SpecError> {
     match read_foreign(text, None, warnings) {
-        Some(parts) => parts?.choose(None, warnings),
-        None => table::read_pasted(text, parse, warnings),
+        Some(parts) => Ok(parts?.choose(None, warnings)?),
+        None => Ok(table::read_pasted(text, parse, warnings)?),
     }
 }
 
@@ -193,18 +192,18 @@ pub(super) fn read_foreign(
     text: &str,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Option<Result<Parts, String>> {
+) -> Option<Result<Parts, SpecError>> {
     if let Some(parts) = exchange::read_text(text, input, warnings) {
-        return Some(parts);
+        return Some(parts.map_err(Into::into));
     }
     if jconvolver::recognises(text) {
         let matrix = jconvolver::read_matrix(text, warnings);
-        return Some(matrix.map(|matrix| Labelled::from(matrix).into()));
+        return Some(matrix.map(|matrix| Labelled::from(matrix).into()).map_err(Into::into));
     }
     if text.starts_with("remix ") {
-        return Some(Err("a sox remix can be written, but not read".into()));
+        return Some(Err(SpecError::Remix));
     }
-    rew::recognises(text).then(|| Err("this is a measurement from REW, not a matrix".into()))
+    rew::recognises(text).then_some(Err(SpecError::Measurement))
 }
 
 /// Tells the format by content.
@@ -213,7 +212,7 @@ fn recognise(
     path: &Path,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Result<Found, String> {
+) -> Result<Found, SpecError> {
     let mut parts = match exchange::read_binary(bytes) {
         Some(parts) => parts?,
         None => {
@@ -224,9 +223,7 @@ fn recognise(
             match if is_ours { None } else { read_foreign(&text, input, warnings) } {
                 Some(parts) => parts?,
                 None if json::recognises(&text) => {
-                    return Ok(Found::Document(Box::new(
-                        preset::read(&text).map_err(|error| error.to_string())?.0,
-                    )));
+                    return Ok(Found::Document(Box::new(preset::read(&text)?.0)));
                 }
                 None if directions::recognises(&text) => {
                     Parts::of_speakers(directions::read(&text, warnings)?, warnings)?
@@ -236,7 +233,7 @@ fn recognise(
         }
     };
     for Labelled { name, matrix, .. } in parts.parts.iter_mut().map(|part| &mut part.labelled) {
-        matrix.check_gains().map_err(|error| error.to_string())?;
+        matrix.check_gains()?;
         if name.is_empty() {
             *name = stem(path);
         }
@@ -248,7 +245,7 @@ fn recognise(
 fn read_with<T>(
     path: &Path,
     warnings: &mut Warnings,
-    read: impl FnOnce(&[u8], &mut Warnings) -> Result<T, String>,
+    read: impl FnOnce(&[u8], &mut Warnings) -> Result<T, SpecError>,
 ) -> Result<T, Error> {
     let mut found = Vec::new();
     let bytes = text::read_limited(path, size_limit(path)).in_file(path)?;

@@ -1,6 +1,7 @@
 //! The one place where bytes become text, however they were saved.
 
 use std::fs::File;
+use std::io;
 use std::io::Read;
 use std::path::Path;
 
@@ -12,20 +13,33 @@ use super::Warnings;
 /// A full matrix with every digit takes about 100 kB.
 pub(crate) const MAX_MATRIX_BYTES: u64 = 16 << 20;
 
+/// Why a file's bytes cannot be had, or are no text.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum TextError {
+    #[error("it is over the limit of {} MB", limit >> 20)]
+    TooLarge { limit: u64 },
+    #[error("this is a workbook or an archive; save the sheet as CSV")]
+    Archive,
+    #[error("this is not a text file")]
+    Binary,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
 /// Reads a whole file, unless it is longer than `limit`.
-pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
-    let file = File::open(path).map_err(|error| error.to_string())?;
+pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, TextError> {
+    let file = File::open(path)?;
     match file.metadata() {
-        Ok(metadata) if metadata.len() > limit => Err(too_large(limit)),
+        Ok(metadata) if metadata.len() > limit => Err(TextError::TooLarge { limit }),
         _ => read_at_most(file, limit),
     }
 }
 
 /// For a pipe or a host's stream, which has no length to check beforehand.
-pub(crate) fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, String> {
+pub(crate) fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, TextError> {
     let mut bytes = Vec::new();
-    source.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
+    source.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit { Err(TextError::TooLarge { limit }) } else { Ok(bytes) }
 }
 
 /// Up to `count` bytes, to tell a format by. None from a pipe, which can be read only once, or from
@@ -38,12 +52,8 @@ pub(crate) fn peek(path: &Path, count: u64) -> Vec<u8> {
     start
 }
 
-pub(crate) fn too_large(limit: u64) -> String {
-    format!("it is over the limit of {} MB", limit >> 20)
-}
-
 /// Decodes UTF-8, UTF-16 or the likeliest legacy code page, and ends every line with `\n`.
-pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, String> {
+pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, TextError> {
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
@@ -60,11 +70,7 @@ pub(crate) fn decode(bytes: &[u8], warnings: &mut Warnings) -> Result<String, St
     // Old DOS tools end a file with Ctrl-Z, and some writers pad it.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') || damaged && encoding != UTF_8 {
-        return Err(if bytes.starts_with(b"PK") {
-            "this is a workbook or an archive; save the sheet as CSV".into()
-        } else {
-            "this is not a text file".into()
-        });
+        return Err(if bytes.starts_with(b"PK") { TextError::Archive } else { TextError::Binary });
     }
     if ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) || damaged {
         let name = encoding.name();
@@ -141,6 +147,11 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes, &mut Vec::new()).unwrap(), "Côté,1\n");
         }
-        assert!(decode(b"PK\x03\x04\0\0workbook", &mut Vec::new()).unwrap_err().contains("CSV"));
+        assert!(
+            decode(b"PK\x03\x04\0\0workbook", &mut Vec::new())
+                .unwrap_err()
+                .to_string()
+                .contains("CSV")
+        );
     }
 }

@@ -5,6 +5,12 @@ use crate::channels::Direction;
 use crate::channels::harmonics::{FUMA, channels, degree};
 use crate::matrix::Matrix;
 
+#[derive(Debug, thiserror::Error)]
+#[error("its scale is {name:.20?}; it may be sn3d, n3d, or fuma up to order 3")]
+pub(crate) struct ScaleError {
+    name: String,
+}
+
 /// How a format scales the harmonics.
 #[derive(Clone, Copy)]
 pub(crate) enum Scale {
@@ -14,14 +20,12 @@ pub(crate) enum Scale {
 }
 
 impl Scale {
-    pub fn named(name: &str, order: usize) -> Result<Self, String> {
+    pub fn named(name: &str, order: usize) -> Result<Self, ScaleError> {
         match &*name.to_lowercase() {
             "sn3d" => Ok(Self::Sn3d),
             "n3d" => Ok(Self::N3d),
             "fuma" if order <= 3 => Ok(Self::Fuma),
-            _ => {
-                Err(format!("its scale is {name:.20?}; it may be sn3d, n3d, or fuma up to order 3"))
-            }
+            _ => Err(ScaleError { name: name.into() }),
         }
     }
 

@@ -27,13 +27,20 @@ unsafe extern "C" {
     fn opus_projection_encoder_destroy(encoder: *mut c_void);
 }
 
+/// What libopus returned. Making one does not allocate, so the audio thread may.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", describe(*code))]
+pub(crate) struct CoderError {
+    code: c_int,
+}
+
 fn describe(error: c_int) -> &'static str {
     // SAFETY: it gives a static C string for any number.
     unsafe { CStr::from_ptr(opus_strerror(error)) }.to_str().unwrap_or_default()
 }
 
-fn count(result: c_int) -> Result<usize, &'static str> {
-    usize::try_from(result).map_err(|_| describe(result))
+fn count(result: c_int) -> Result<usize, CoderError> {
+    usize::try_from(result).map_err(|_| CoderError { code: result })
 }
 
 pub(crate) struct Encoder {
@@ -45,7 +52,7 @@ pub(crate) struct Encoder {
 unsafe impl Send for Encoder {}
 
 impl Encoder {
-    pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, &'static str> {
+    pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, CoderError> {
         let (channels, mut error) = (mapping.len(), 0);
         // SAFETY: the mapping has an entry for each channel, and libopus checks the rest.
         let state = unsafe {
@@ -63,7 +70,7 @@ impl Encoder {
     }
 
     /// With libopus's own packing and sharing of bits for that family.
-    pub fn for_family(family: u8, channels: usize) -> Result<(Self, Packing), &'static str> {
+    pub fn for_family(family: u8, channels: usize) -> Result<(Self, Packing), CoderError> {
         let mut streams = 0;
         let mut coupled = 0;
         let mut mapping = vec![0; channels];
@@ -87,12 +94,8 @@ impl Encoder {
         ))
     }
 
-    fn adopt(
-        state: *mut OpusMSEncoder,
-        channels: usize,
-        error: c_int,
-    ) -> Result<Self, &'static str> {
-        let state = NonNull::new(state).ok_or(describe(error))?;
+    fn adopt(state: *mut OpusMSEncoder, channels: usize, error: c_int) -> Result<Self, CoderError> {
+        let state = NonNull::new(state).ok_or(CoderError { code: error })?;
         // The speech coder does not keep the waveform, which a decode matrix depends on.
         // SAFETY: the state is live, and the request takes one integer.
         unsafe {
@@ -123,7 +126,7 @@ impl Encoder {
         &mut self,
         samples: &[f32],
         room: &'a mut [u8],
-    ) -> Result<&'a [u8], &'static str> {
+    ) -> Result<&'a [u8], CoderError> {
         let frames = (samples.len() / self.channels) as c_int;
         // SAFETY: the state is live, and both lengths come from their slices.
         let length = unsafe {
@@ -155,7 +158,7 @@ pub(crate) struct Decoder {
 unsafe impl Send for Decoder {}
 
 impl Decoder {
-    pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, &'static str> {
+    pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, CoderError> {
         let (channels, mut error) = (mapping.len(), 0);
         // SAFETY: the mapping has an entry for each channel, and libopus checks the rest.
         let state = unsafe {
@@ -168,7 +171,7 @@ impl Decoder {
                 &mut error,
             )
         };
-        Ok(Self { state: NonNull::new(state).ok_or(describe(error))?, channels })
+        Ok(Self { state: NonNull::new(state).ok_or(CoderError { code: error })?, channels })
     }
 
     pub fn reset(&mut self) {
@@ -178,7 +181,7 @@ impl Decoder {
 
     /// Fills the start of `samples`, interleaved, and says how many frames that was. An empty
     /// packet stands for a lost one, and fills them all.
-    pub fn decode(&mut self, packet: &[u8], samples: &mut [f32]) -> Result<usize, &'static str> {
+    pub fn decode(&mut self, packet: &[u8], samples: &mut [f32]) -> Result<usize, CoderError> {
         let frames = (samples.len() / self.channels) as c_int;
         let length = packet.len().min(i32::MAX as usize) as i32;
         // SAFETY: the state is live, and both lengths come from their slices.
@@ -203,7 +206,7 @@ impl Drop for Decoder {
 }
 
 /// The demixing matrix of libopus's own projection encoder, with its output gain.
-pub(crate) fn projection(channels: usize) -> Result<(Demixing, i16), &'static str> {
+pub(crate) fn projection(channels: usize) -> Result<(Demixing, i16), CoderError> {
     let mut streams = 0;
     let mut coupled = 0;
     let mut error = 0;
@@ -222,7 +225,7 @@ pub(crate) fn projection(channels: usize) -> Result<(Demixing, i16), &'static st
             &mut error,
         );
         if encoder.is_null() {
-            return Err(describe(error));
+            return Err(CoderError { code: error });
         }
         opus_projection_encoder_ctl(encoder, GET_DEMIXING_GAIN, &raw mut gain);
         error = opus_projection_encoder_ctl(

@@ -137,7 +137,7 @@ impl SpeakerTable {
 
     fn apply(&mut self, ui: &Ui, model: &mut Model, mode: Mode) {
         match factory::encoder(self.draft.order, self.draft.speakers.clone()) {
-            Err(cause) => self.error = Some(cause),
+            Err(cause) => self.error = Some(cause.to_string()),
             Ok(encoder) if mode == Mode::Decode => {
                 let playback = Playback::decoding(encoder, Method::Optimized);
                 model.edit(|document| document.play(playback));

@@ -73,11 +73,13 @@ impl Grid {
 /// Plain numbers are in the view's unit, as when they are typed. But a table of gains would be
 /// deafening as levels, with every zero at 0 dB, so one that looks like gains stays gains.
 fn read(text: &str, unit: Unit, warnings: &mut Warnings) -> Result<Labelled, String> {
-    let as_gains = spec::read_pasted(text, gain::parse, warnings)?;
+    let as_gains =
+        spec::read_pasted(text, gain::parse, warnings).map_err(|error| error.to_string())?;
     if unit == Unit::Linear {
         return Ok(as_gains);
     }
-    let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())?;
+    let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())
+        .map_err(|error| error.to_string())?;
     let (gains, levels) = (&as_gains.matrix, &as_levels.matrix);
     if gains == levels {
         return Ok(as_gains);

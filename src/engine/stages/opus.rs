@@ -29,7 +29,7 @@ const AVERAGING_SECONDS: f64 = 0.5;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-struct LibopusError(&'static str);
+struct LibopusError(crate::codec::libopus::CoderError);
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Coding {

@@ -3,14 +3,14 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::MAX_GAIN_DB;
+use super::error::ApoLineError;
 use crate::correction::equalizer::{Biquad, Kind, Step, Width};
-use crate::formats::lines::Line;
-use crate::formats::text::quoted;
+use crate::formats::lines::{number, numbers, whole};
 
 /// What Equalizer APO takes where a line does not say.
 const USUAL_SLOPE: f64 = 0.9;
 const USUAL_NOTCH_Q: f64 = 30.0;
-const MAX_ORDER: usize = 16;
+pub(super) const MAX_ORDER: usize = 16;
 
 pub(super) enum Read {
     Step(Step),
@@ -19,13 +19,13 @@ pub(super) enum Read {
 }
 
 /// `text` is what follows the colon, such as `ON PK Fc 50 Hz Gain -3 dB Q 2`.
-pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
+pub(super) fn read(text: &str) -> Result<Read, ApoLineError> {
     let text = text.to_lowercase();
     let mut words = text.split_whitespace();
     let (state, name) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
     let kind = match (state, name.trim_end_matches("6db").trim_end_matches("12db")) {
         ("off", _) | (_, "none") => return Ok(Read::Off),
-        ("on", "iir") => return recursive(&text, line).map(Read::Step),
+        ("on", "iir") => return recursive(&text).map(Read::Step),
         ("on", "pk" | "peq" | "modal") => Kind::Peak,
         ("on", "ls" | "lsc" | "lsq") => Kind::LowShelf,
         ("on", "hs" | "hsc" | "hsq") => Kind::HighShelf,
@@ -36,15 +36,14 @@ pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
         ("on", "ap") => Kind::AllPass,
         _ => return Ok(Read::Unknown),
     };
-    let value = |key: &str| word_after(&text, key).map(|word| line.number(word)).transpose();
-    let needs = |what: &str| line.fault(format!("this filter needs {what}"));
-    let mut hz = frequency(word_after(&text, "fc").ok_or_else(|| needs("a frequency, Fc"))?, line)?;
+    let value = |key: &str| word_after(&text, key).map(number).transpose();
+    let mut hz = frequency(word_after(&text, "fc").ok_or(ApoLineError::NoFrequency)?)?;
     if text.contains("khz") {
         hz *= 1000.0;
     }
     let is_shelf = matches!(kind, Kind::LowShelf | Kind::HighShelf);
     let gain_db = match value("gain")? {
-        None if is_shelf || kind == Kind::Peak => return Err(needs("a Gain")),
+        None if is_shelf || kind == Kind::Peak => return Err(ApoLineError::NoGain),
         gain_db => gain_db.unwrap_or(0.0),
     };
     let slope = if is_shelf {
@@ -52,12 +51,12 @@ pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
     } else {
         None
     };
-    let slope = slope.map(|db_per_octave| line.number(db_per_octave)).transpose()?;
+    let slope = slope.map(number).transpose()?;
     let width = match (value("q")?, value("oct")?, slope, kind) {
         (.., Some(db_per_octave), _) => Width::Slope(db_per_octave / 12.0),
         (_, Some(octaves), ..) if !is_shelf => Width::Octaves(octaves),
         (Some(q), ..) => Width::Q(q),
-        (.., Kind::Peak | Kind::AllPass) => return Err(needs("a Q, or a bandwidth")),
+        (.., Kind::Peak | Kind::AllPass) => return Err(ApoLineError::NoWidth),
         (.., Kind::Notch) => Width::Q(USUAL_NOTCH_Q),
         _ if is_shelf => Width::Slope(USUAL_SLOPE),
         _ => Width::Q(FRAC_1_SQRT_2),
@@ -73,7 +72,7 @@ pub(super) fn read(text: &str, line: &Line) -> Result<Read, String> {
     if hz > 0.0 && hz < 1e6 && size > 0.0 && gain_db.abs() <= MAX_GAIN_DB && is_finite {
         Ok(Read::Step(Step::Biquad(biquad)))
     } else {
-        Err(line.fault("its frequency, gain or width is out of range"))
+        Err(ApoLineError::FilterOutOfRange)
     }
 }
 
@@ -90,28 +89,23 @@ fn word_after<'a>(text: &'a str, key: &str) -> Option<&'a str> {
 }
 
 /// REW parts thousands as the computer's language does, and gives no frequency three decimals.
-fn frequency(word: &str, line: &Line) -> Result<f64, String> {
+fn frequency(word: &str) -> Result<f64, ApoLineError> {
     let mut digits = word.replace(['\u{a0}', '\u{202f}'], "").replace(',', ".");
     if digits.matches('.').count() == 2 {
         digits = digits.replacen('.', "", 1);
     }
-    let hz = line
-        .number(&digits)
-        .map_err(|_| line.fault(format!("{} is not a frequency", quoted(word))))?;
+    let hz = number(&digits).map_err(|_| ApoLineError::Frequency { word: word.into() })?;
     let has_thousands = digits.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3);
     Ok(if has_thousands && (1.0..=24.0).contains(&hz) { 1000.0 * hz } else { hz })
 }
 
 /// Such as `ON IIR Order 1 Coefficients b0 b1 a0 a1`.
-fn recursive(text: &str, line: &Line) -> Result<Step, String> {
+fn recursive(text: &str) -> Result<Step, ApoLineError> {
     let (_, list) = text.split_once("coefficients").unwrap_or_default();
-    let mut numerator =
-        line.numbers(&list.split_whitespace().take(4 * MAX_ORDER).collect::<Vec<_>>())?;
-    let order = word_after(text, "order").map_or(Ok(0), |word| line.whole(word))?;
+    let mut numerator = numbers(&list.split_whitespace().take(4 * MAX_ORDER).collect::<Vec<_>>())?;
+    let order = word_after(text, "order").map_or(Ok(0), whole)?;
     if !(1..=MAX_ORDER).contains(&order) || numerator.len() != 2 * (order + 1) {
-        return Err(line.fault(format!(
-            "an IIR filter of order N, up to {MAX_ORDER}, has 2N + 2 coefficients"
-        )));
+        return Err(ApoLineError::Coefficients);
     }
     let denominator = numerator.split_off(order + 1);
     Ok(Step::Recursive { numerator, denominator })

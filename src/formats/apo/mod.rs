@@ -1,10 +1,12 @@
 //! Equalizer APO's configuration, which REW and AutoEq also write.
 
+mod error;
 mod filter;
 
 use std::path::{Path, PathBuf};
 
-use super::lines::{Line, lines};
+use self::error::{ApoLineError, NoApoFilter};
+use super::lines::{Line, lines, number, numbers};
 use super::text::quoted;
 use super::{Context, Error, Warnings, naming, output, text};
 use crate::correction::curve::{Curve, Point};
@@ -23,9 +25,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Er
         Reader { steps: Vec::new(), open: Vec::new(), includes: 0, device: None, warnings };
     reader.read(path)?;
     if reader.steps.iter().all(|step| matches!(step, Step::Channels(_))) {
-        let left_out = reader.warnings.last().map_or(String::new(), |last| format!(" ({last})"));
-        return Err(format!("it has no Equalizer APO filter that can be played{left_out}"))
-            .in_file(path);
+        return Err(NoApoFilter { left_out: reader.warnings.last().cloned() }).in_file(path);
     }
     Ok(Equalizer { name: output::stem(path), steps: reader.steps })
 }
@@ -98,13 +98,16 @@ impl Reader<'_> {
                 _ if is_other_device || is_capture => false,
                 "include" => self.include(path, rest.trim(), &line).map(|()| true)?,
                 remark if REMARKS.contains(&remark) => true,
-                _ => self.take(&command, rest.trim(), &line).in_file(path)?,
+                _ => self
+                    .take(&command, rest.trim())
+                    .map_err(|cause| line.fault(cause))
+                    .in_file(path)?,
             };
             if !is_taken && self.warnings.len() < MAX_STEPS {
                 self.warnings.extend(naming(path, &[left_out(&line)]));
             }
             if self.steps.len() > MAX_STEPS {
-                return Err(line.fault(format!("there are over {MAX_STEPS} steps"))).in_file(path);
+                return Err(line.fault(ApoLineError::TooManySteps)).in_file(path);
             }
         }
         self.open.pop();
@@ -114,41 +117,39 @@ impl Reader<'_> {
     fn include(&mut self, from: &Path, name: &str, line: &Line) -> Result<(), Error> {
         let path = from.with_file_name(name.trim_matches('"').replace('\\', "/"));
         self.includes += 1;
-        let cause = match path.is_file() {
-            false => format!("there is no file {}", quoted(name)),
-            _ if self.open.iter().any(|open| output::is_same_file(open, &path)) => {
-                format!("{} includes itself", quoted(name))
-            }
-            _ if self.includes > MAX_INCLUDES => format!("there are over {MAX_INCLUDES} includes"),
-            _ => {
-                let is_choice = |step: &&Step| matches!(step, Step::Channels(_));
-                let chosen = self.steps.iter().rfind(is_choice).cloned();
-                self.read(&path)?;
-                // What an included file chooses ends with it.
-                if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
-                    self.steps.push(chosen.unwrap_or(Step::Channels(None)));
-                }
-                return Ok(());
-            }
-        };
-        Err(line.fault(cause)).in_file(from)
+        let refuse = |cause| Err(line.fault(cause)).in_file(from);
+        if !path.is_file() {
+            return refuse(ApoLineError::NoFile { name: name.into() });
+        }
+        if self.open.iter().any(|open| output::is_same_file(open, &path)) {
+            return refuse(ApoLineError::IncludesItself { name: name.into() });
+        }
+        if self.includes > MAX_INCLUDES {
+            return refuse(ApoLineError::TooManyIncludes);
+        }
+        let is_choice = |step: &&Step| matches!(step, Step::Channels(_));
+        let chosen = self.steps.iter().rfind(is_choice).cloned();
+        self.read(&path)?;
+        // What an included file chooses ends with it.
+        if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
+            self.steps.push(chosen.unwrap_or(Step::Channels(None)));
+        }
+        Ok(())
     }
 
     /// Says whether the command is one that we play.
-    fn take(&mut self, command: &str, rest: &str, line: &Line) -> Result<bool, String> {
+    fn take(&mut self, command: &str, rest: &str) -> Result<bool, ApoLineError> {
         let step = match command {
-            "filter" => match filter::read(rest, line)? {
+            "filter" => match filter::read(rest)? {
                 filter::Read::Step(step) => step,
                 filter::Read::Off => return Ok(true),
                 filter::Read::Unknown => return Ok(false),
             },
-            "preamp" => Step::Gain(from_db(decibels(rest, line)?)),
+            "preamp" => Step::Gain(from_db(decibels(rest)?)),
             "channel" => channels(rest),
-            "graphiceq" => Step::Graphic(graphic(rest, line)?),
-            "delay" => delay(rest, line)?,
-            "copy" => Step::Copy(
-                rest.split_whitespace().map(|sum| copy(sum, line)).collect::<Result<_, _>>()?,
-            ),
+            "graphiceq" => Step::Graphic(graphic(rest)?),
+            "delay" => delay(rest)?,
+            "copy" => Step::Copy(rest.split_whitespace().map(copy).collect::<Result<_, _>>()?),
             _ => return Ok(false),
         };
         self.steps.push(step);
@@ -157,16 +158,12 @@ impl Reader<'_> {
 }
 
 fn left_out(line: &Line) -> String {
-    line.fault(format!("{} was left out", quoted(line.text)))
+    line.fault(format!("{} was left out", quoted(line.text))).to_string()
 }
 
-fn decibels(text: &str, line: &Line) -> Result<f64, String> {
-    let db = line.number(text.to_lowercase().trim_end_matches("db").trim())?;
-    if db.abs() > MAX_GAIN_DB {
-        Err(line.fault(format!("{db} dB is out of range")))
-    } else {
-        Ok(db)
-    }
+fn decibels(text: &str) -> Result<f64, ApoLineError> {
+    let db = number(text.to_lowercase().trim_end_matches("db").trim())?;
+    if db.abs() > MAX_GAIN_DB { Err(ApoLineError::GainOutOfRange { db }) } else { Ok(db) }
 }
 
 fn channels(text: &str) -> Step {
@@ -175,42 +172,42 @@ fn channels(text: &str) -> Step {
     Step::Channels(Some(names).filter(|names| !names.iter().any(|name| name == "ALL")))
 }
 
-fn graphic(text: &str, line: &Line) -> Result<Curve, String> {
+fn graphic(text: &str) -> Result<Curve, ApoLineError> {
     let words = text.split([';', ' ', '\t']).map(|word| word.trim_matches(','));
-    let numbers = line.numbers(&words.filter(|word| !word.is_empty()).collect::<Vec<_>>())?;
+    let numbers = numbers(&words.filter(|word| !word.is_empty()).collect::<Vec<_>>())?;
     let (pairs, []) = numbers.as_chunks() else {
-        return Err(line.fault("each frequency needs its gain"));
+        return Err(ApoLineError::UnpairedFrequency);
     };
     let mut points: Vec<Point> =
         pairs.iter().map(|&[hz, db]| Point { hz: if hz == 0.0 { 0.1 } else { hz }, db }).collect();
     points.sort_by(|a, b| a.hz.total_cmp(&b.hz));
-    Curve::try_from(points).map_err(|cause| line.fault(cause))
+    Ok(Curve::try_from(points)?)
 }
 
-fn delay(text: &str, line: &Line) -> Result<Step, String> {
+fn delay(text: &str) -> Result<Step, ApoLineError> {
     let text = text.to_lowercase();
     let (amount, unit) = text.split_at(text.find(['m', 's']).unwrap_or(text.len()));
-    let amount = line.number(amount.trim())?;
+    let amount = number(amount.trim())?;
     match unit {
         "ms" if (0.0..=MAX_DELAY_MS).contains(&amount) => Ok(Step::DelayMs(amount)),
         "samples" if (0.0..=48.0 * MAX_DELAY_MS).contains(&amount) => {
             Ok(Step::DelaySamples(amount.round() as u32))
         }
-        _ => Err(line.fault(format!("a delay is from 0 to {MAX_DELAY_MS} ms, in ms or samples"))),
+        _ => Err(ApoLineError::Delay),
     }
 }
 
 /// Such as `L=0.5*L+-6dB*R`.
-fn copy(text: &str, line: &Line) -> Result<Sum, String> {
-    let fault = || line.fault(format!("{} is not a copy such as L=0.5*L+0.5*R", quoted(text)));
+fn copy(text: &str) -> Result<Sum, ApoLineError> {
+    let fault = || ApoLineError::Copy { text: text.into() };
     let (to, terms) = text.split_once('=').filter(|(to, _)| !to.is_empty()).ok_or_else(fault)?;
     let mut from = Vec::new();
     for term in terms.split('+').take(256) {
         match term.split_once('*') {
             Some((gain, name)) if gain.to_lowercase().ends_with("db") => {
-                from.push((name.to_uppercase(), from_db(decibels(gain, line)?)));
+                from.push((name.to_uppercase(), from_db(decibels(gain)?)));
             }
-            Some((gain, name)) => from.push((name.to_uppercase(), line.number(gain)?)),
+            Some((gain, name)) => from.push((name.to_uppercase(), number(gain)?)),
             None if parse_number(term) == Some(0.0) => {}
             // Any other constant would be direct current.
             None if term.is_empty() || term.contains(['.', ',', '-']) => return Err(fault()),

@@ -4,6 +4,7 @@ use super::{Info, Source};
 use crate::channels::planar::Planar;
 use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::formats::Warnings;
+use crate::formats::source::SourceError;
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
 
@@ -13,7 +14,7 @@ pub(super) const UUIDS: [[u8; 16]; 2] =
 const BLOCK_FRAMES: usize = 1024;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum AdaptorError {
+pub(crate) enum AdaptorError {
     #[error("its AmbiX adaptor matrix is damaged")]
     Damaged,
     #[error("its AmbiX adaptor matrix takes {columns} channels, but the file has {channels}")]
@@ -78,7 +79,7 @@ struct Adapted {
 }
 
 impl Source for Adapted {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let room = planar::frames(channels).min(BLOCK_FRAMES);
         self.block.with(self.stored.max(channels.len()), room, |block| {
             let frames = self.source.read(&mut block[..self.stored])?;

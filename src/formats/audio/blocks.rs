@@ -9,13 +9,15 @@ use symphonia::core::packet::Packet;
 use super::{Info, Source};
 use crate::channels::planar;
 use crate::formats::Warnings;
+use crate::formats::container::Fault;
+use crate::formats::source::{DecoderPanic, SourceError};
 
 /// After one fault a file often has nothing else.
 const MAX_WARNINGS: usize = 10;
 
 /// The decoders panic on some damaged files.
-pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the audio is damaged".into()))
+pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, DecoderPanic> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| DecoderPanic)
 }
 
 /// What one packet gives.
@@ -26,6 +28,8 @@ pub(super) struct Block {
     pub audio: Vec<Vec<f32>>,
     /// What was wrong with it.
     pub faults: Warnings,
+    /// The file ends here, before it should.
+    pub is_cut: bool,
 }
 
 impl Block {
@@ -39,9 +43,9 @@ impl Block {
     }
 
     /// With `conceals`, a bad packet becomes silence as long as the last, as players have it.
-    pub fn fail(&mut self, error: impl Display, conceals: bool) -> Result<(), String> {
+    pub fn fail(&mut self, error: impl Display, conceals: bool) -> Result<(), SourceError> {
         if !conceals || self.audio.is_empty() {
-            return Err(format!("the audio is damaged ({error})"));
+            return Err(SourceError::Packet { message: error.to_string() });
         }
         self.audio.iter_mut().for_each(|channel| channel.fill(0.0));
         self.faults
@@ -55,7 +59,7 @@ impl Block {
         decoder: &mut dyn AudioDecoder,
         packet: &Packet,
         conceals: bool,
-    ) -> Result<(), String> {
+    ) -> Result<(), SourceError> {
         match decoder.decode(packet) {
             Ok(audio) => audio.copy_to_vecs_planar(&mut self.audio),
             Err(error) => self.fail(error, conceals)?,
@@ -66,7 +70,7 @@ impl Block {
 
 pub(super) trait Blocks: Send {
     /// Says whether there was another packet. If not, it may still add a fault.
-    fn next(&mut self, block: &mut Block) -> Result<bool, String>;
+    fn next(&mut self, block: &mut Block) -> Result<bool, SourceError>;
 }
 
 struct Buffered<B> {
@@ -78,6 +82,7 @@ struct Buffered<B> {
     sample_rate: u32,
     position: u64,
     warnings: Warnings,
+    cut_warning: Option<String>,
 }
 
 /// `first` is what has been decoded already.
@@ -90,23 +95,27 @@ pub(super) fn source(blocks: impl Blocks + 'static, first: Block, info: &Info) -
         sample_rate: info.sample_rate,
         position: 0,
         warnings: Vec::new(),
+        cut_warning: None,
     })
 }
 
 impl<B: Blocks> Buffered<B> {
-    fn advance(&mut self) -> Result<(), String> {
-        self.ended = !guarded(|| self.blocks.next(&mut self.block))?;
+    fn advance(&mut self) -> Result<(), SourceError> {
+        self.ended = !guarded(|| self.blocks.next(&mut self.block))??;
         self.offset = 0;
         let seconds = self.position as f64 / f64::from(self.sample_rate);
         let placed = self.block.faults.drain(..).map(|fault| format!("at {seconds:.2} s: {fault}"));
         self.warnings.extend(placed);
         self.warnings.truncate(MAX_WARNINGS);
+        if self.block.is_cut && self.warnings.len() < MAX_WARNINGS {
+            self.cut_warning = Some(format!("at {seconds:.2} s: {}", Fault::Cut));
+        }
         Ok(())
     }
 }
 
 impl<B: Blocks> Source for Buffered<B> {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         while !self.ended && self.block.silence == 0 && self.offset == self.block.frames() {
             self.advance()?;
         }
@@ -114,7 +123,7 @@ impl<B: Blocks> Source for Buffered<B> {
             return Ok(0);
         }
         if self.block.audio.len() != channels.len() {
-            return Err("the number of channels changes here".into());
+            return Err(SourceError::ChannelsChange);
         }
         let mut frames = planar::frames(channels);
         if self.block.silence > 0 {
@@ -134,5 +143,9 @@ impl<B: Blocks> Source for Buffered<B> {
 
     fn warnings(&self) -> Warnings {
         self.warnings.clone()
+    }
+
+    fn cut_warning(&self) -> Option<String> {
+        self.cut_warning.clone()
     }
 }

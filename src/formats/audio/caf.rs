@@ -4,16 +4,40 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::ops::Range;
 
+use super::ambix::AdaptorError;
+use super::decoded::SymphoniaError;
+use super::ffmpeg::FfmpegError;
 use super::opened::{Opened, Request};
 use super::pcm::Encoding;
 use super::tagging::Gathered;
-use super::uncompressed::Fields;
+use super::uncompressed::{ChunkError, Fields};
 use super::{Info, ambix, apple_layout, decoded, foreign, uncompressed};
 use crate::channels::Layout;
+use crate::formats::source::InfoError;
 
 /// The file's own header and its first chunk, which always describes the audio.
 const START_BYTES: u64 = 52;
 const CODEC: Range<usize> = 28..32;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CafError {
+    #[error("the CAF header is damaged")]
+    Damaged,
+    #[error("CAF format \"{codec}\" is not supported; use PCM, float or ALAC")]
+    Codec { codec: String },
+    #[error("CAF samples of {bytes} bytes are not supported")]
+    SampleSize { bytes: usize },
+    #[error(transparent)]
+    Chunk(#[from] ChunkError),
+    #[error(transparent)]
+    Info(#[from] InfoError),
+    #[error(transparent)]
+    Adaptor(#[from] AdaptorError),
+    #[error(transparent)]
+    Alac(#[from] SymphoniaError),
+    #[error(transparent)]
+    Ffmpeg(#[from] FfmpegError),
+}
 
 pub(super) fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"caff")
@@ -28,7 +52,7 @@ struct Header {
 }
 
 impl Header {
-    fn read(&mut self, file: &mut BufReader<File>, chunk: &Fields) -> Result<(), String> {
+    fn read(&mut self, file: &mut BufReader<File>, chunk: &Fields) -> Result<(), ChunkError> {
         let (id, size) = (&chunk.bytes[..4], chunk.number(4, 8));
         if !matches!(id, b"chan" | b"info" | b"uuid") || !self.gathered.has_room("chunks", size) {
             return uncompressed::skip(file, size);
@@ -55,22 +79,19 @@ impl Header {
     }
 }
 
-pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened, String> {
+pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened, CafError> {
     // Without reading on, so that ALAC can be handed over from its start.
     let start = Fields::read(&mut file.buffer(), START_BYTES, true)?;
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
     let mut info = Info::plain(start.number(44, 4) as usize, sample_rate).checked()?;
     let codec = &start.bytes[CODEC];
     match codec {
-        _ if start.bytes[8..12] != *b"desc" => return Err("the CAF header is damaged".into()),
-        b"alac" => return decoded::open(file, decoded::Kind::AlacInCaf),
+        _ if start.bytes[8..12] != *b"desc" => return Err(CafError::Damaged),
+        b"alac" => return Ok(decoded::open(file, decoded::Kind::AlacInCaf)?),
         b"lpcm" | b"ulaw" | b"alaw" => file.consume(START_BYTES as usize),
-        b"aac " | b"aach" => return foreign::Kind::new("CAF", "AAC", "caf").open(request),
-        b"ac-3" => return foreign::Kind::new("CAF", "AC-3", "caf").open(request),
-        _ => {
-            let codec = codec.escape_ascii();
-            return Err(format!("CAF format \"{codec}\" is not supported; use PCM, float or ALAC"));
-        }
+        b"aac " | b"aach" => return Ok(foreign::Kind::new("CAF", "AAC", "caf").open(request)?),
+        b"ac-3" => return Ok(foreign::Kind::new("CAF", "AC-3", "caf").open(request)?),
+        _ => return Err(CafError::Codec { codec: codec.escape_ascii().to_string() }),
     }
     let flags = start.number(32, 4);
     let bytes = start.number(36, 4) as usize / info.channels;
@@ -84,7 +105,7 @@ pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened
         (false, 4) => Encoding::Signed32,
         (true, 4) => Encoding::Float32,
         (true, 8) => Encoding::Float64,
-        _ => return Err(format!("CAF samples of {bytes} bytes are not supported")),
+        _ => return Err(CafError::SampleSize { bytes }),
     };
     let mut header = Header::default();
     let stated = loop {
@@ -106,8 +127,7 @@ pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened
     let mut container = "CAF";
     if let Some(adaptor) = adaptor {
         container = "CAF, extended AmbiX with its adaptor matrix applied";
-        (info, source) = ambix::adapt(&adaptor, info, source, &mut gathered.warnings)
-            .map_err(|error| error.to_string())?;
+        (info, source) = ambix::adapt(&adaptor, info, source, &mut gathered.warnings)?;
     }
     Ok(Opened { gathered, ..Opened::new(container, encoding.name(), info, source) })
 }

@@ -1,6 +1,7 @@
 //! AIFF, FLAC, MP3 and ALAC in CAF, through symphonia.
 
 use std::fs::File;
+use std::io;
 use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
 
 use symphonia::core::audio::Channels;
@@ -14,16 +15,32 @@ use symphonia::default::formats::{AiffReader, CafReader, FlacReader, MpaReader};
 use symphonia::default::meta::Id3v2Reader;
 
 use super::blocks::{Block, Blocks, guarded};
+use super::error::AudioError;
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
 use super::uncompressed::Fields;
 use super::{Info, apple_layout, blocks, codec_layout, foreign};
 use crate::formats::container::Fault;
+use crate::formats::source::{DecoderPanic, InfoError, SourceError};
 
 /// Far more than any encoder pads with.
 const MAX_PADDING_FRAMES: u64 = 1 << 14;
 /// Room for a description of each of 64 channels.
 const MAX_LAYOUT_BYTES: u64 = 2048;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SymphoniaError {
+    #[error("it is cut short, damaged, or not {container} ({cause})")]
+    Unreadable { container: &'static str, cause: Error },
+    #[error("its audio cannot be decoded: {cause}")]
+    NoDecoder { cause: Error },
+    #[error(transparent)]
+    Panic(#[from] DecoderPanic),
+    #[error(transparent)]
+    Container(#[from] Fault),
+    #[error(transparent)]
+    Info(#[from] InfoError),
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -57,19 +74,19 @@ impl Kind {
 pub(super) fn open_after_id3(
     mut file: BufReader<File>,
     request: Request,
-) -> Result<Opened, String> {
+) -> Result<Opened, AudioError> {
     if !request.path.is_file() {
-        return open(file, Kind::Mp3);
+        return Ok(open(file, Kind::Mp3)?);
     }
-    let start = after_id3(&mut file).map_err(|error| error.to_string())?;
-    file.rewind().map_err(|error| error.to_string())?;
+    let start = after_id3(&mut file)?;
+    file.rewind()?;
     match foreign::Kind::of(&start) {
-        Some(kind) => kind.open(request),
-        None => open(file, Kind::of(&start).unwrap_or(Kind::Mp3)),
+        Some(kind) => Ok(kind.open(request)?),
+        None => Ok(open(file, Kind::of(&start).unwrap_or(Kind::Mp3))?),
     }
 }
 
-fn after_id3(file: &mut BufReader<File>) -> std::io::Result<Vec<u8>> {
+fn after_id3(file: &mut BufReader<File>) -> io::Result<Vec<u8>> {
     const HEADER_BYTES: u64 = 10;
     let digits = file.buffer().get(6..10).unwrap_or_default();
     let size = digits.iter().fold(0, |size, digit| size << 7 | u64::from(digit & 0x7f));
@@ -80,7 +97,7 @@ fn after_id3(file: &mut BufReader<File>) -> std::io::Result<Vec<u8>> {
 }
 
 /// `file` is at its start.
-pub(super) fn open(mut file: BufReader<File>, kind: Kind) -> Result<Opened, String> {
+pub(super) fn open(mut file: BufReader<File>, kind: Kind) -> Result<Opened, SymphoniaError> {
     // Only the format that the file claims, since a probe searches all of it for any that it knows.
     let mut probe = Probe::new();
     match kind {
@@ -100,7 +117,7 @@ pub(super) fn open(mut file: BufReader<File>, kind: Kind) -> Result<Opened, Stri
         file.rewind().map_err(|_| Fault::Pipe)?;
         Box::new(file.into_inner())
     };
-    let mut opened = guarded(|| start(&probe, media, kind))?;
+    let mut opened = guarded(|| start(&probe, media, kind))??;
     if let Some(AiffLayout { body, from_ffmpeg }) = layout {
         let warnings = &mut opened.gathered.warnings;
         opened.info.layout =
@@ -133,12 +150,12 @@ fn aiff_layout(file: &mut BufReader<File>) -> Option<AiffLayout> {
     }
 }
 
-fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opened, String> {
+fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opened, SymphoniaError> {
     let container = kind.container();
     let stream = MediaSourceStream::new(media, Default::default());
     let mut format = probe
         .probe(&Default::default(), stream, Default::default(), Default::default())
-        .map_err(|error| format!("it is cut short, damaged, or not {container} ({error})"))?;
+        .map_err(|cause| SymphoniaError::Unreadable { container, cause })?;
     let comments = comments(format.as_mut(), kind);
     let track = format.default_track(TrackType::Audio).ok_or(Fault::NoAudio)?;
     let codec =
@@ -156,7 +173,7 @@ fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opene
     info.layout = layout;
     let decoder = symphonia::default::get_codecs()
         .make_audio_decoder(codec, &Default::default())
-        .map_err(|error| format!("its audio cannot be decoded: {error}"))?;
+        .map_err(|cause| SymphoniaError::NoDecoder { cause })?;
     let decoded = Decoded { format, decoder, kind, frames: 0, padding: 0 };
     let source = blocks::source(decoded, Block::default(), &info);
     let gathered = Gathered::of_comments(&comments);
@@ -208,11 +225,11 @@ struct Decoded {
 }
 
 impl Blocks for Decoded {
-    fn next(&mut self, block: &mut Block) -> Result<bool, String> {
+    fn next(&mut self, block: &mut Block) -> Result<bool, SourceError> {
         let packet = match self.format.next_packet() {
             Ok(packet) => packet,
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => None,
-            Err(error) => return Err(error.to_string()),
+            Err(error) => return Err(error.into()),
         };
         let Some(packet) = packet else {
             if self.padding > MAX_PADDING_FRAMES {
@@ -223,7 +240,7 @@ impl Blocks for Decoded {
         block.decode(self.decoder.as_mut(), &packet, self.kind == Kind::Mp3)?;
         // FLAC numbers its frames, which shows when a damaged one was passed over.
         if self.kind == Kind::Flac && packet.pts.get() != self.frames {
-            return Err("the audio is damaged here".into());
+            return Err(SourceError::FrameMissing);
         }
         self.frames += block.frames() as i64;
         self.padding = self.padding.saturating_add(packet.trim_end.get());

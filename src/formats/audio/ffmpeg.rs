@@ -4,13 +4,15 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
-use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
 use std::thread::JoinHandle;
 use std::{io, thread};
 
 use super::opened::Request;
+use super::wav_reader::WavError;
 use super::{Info, Source, wav_reader};
 use crate::formats::Warnings;
+use crate::formats::source::{FfmpegRunError, SourceError};
 
 /// Only the start of what it says is kept: a damaged film draws a line for every packet.
 const MAX_MESSAGE_BYTES: u64 = 2048;
@@ -18,23 +20,19 @@ const MAX_MESSAGE_BYTES: u64 = 2048;
 const FILL_GAPS: &str = "aresample=async=1:min_hard_comp=0.05";
 
 #[derive(Debug, thiserror::Error)]
-enum FfmpegError {
+pub(crate) enum FfmpegError {
     #[error("ffmpeg is needed to read {what}; install it, and put it on the PATH")]
     Absent { what: String },
     #[error("{what} is read through ffmpeg, which needs a file and not a pipe")]
     Pipe { what: String },
-    #[error("ffmpeg cannot be run: {cause}")]
-    Run { cause: io::Error },
     #[error("there is no audio track {number}")]
     NoTrack { number: usize },
-    #[error("ffmpeg could not decode it ({status}){}{message}", if message.is_empty() { "" } else { ": " })]
-    Failed { status: ExitStatus, message: String },
-}
-
-impl From<FfmpegError> for String {
-    fn from(error: FfmpegError) -> Self {
-        error.to_string()
-    }
+    #[error("from ffmpeg: {cause}")]
+    Output { cause: WavError },
+    #[error(transparent)]
+    Run(#[from] FfmpegRunError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
 }
 
 /// `track` counts audio tracks from 0. `what` is the reason that ffmpeg is needed.
@@ -43,36 +41,66 @@ pub(super) fn decode(
     demuxer: &str,
     track: usize,
     what: &str,
-) -> Result<(Info, Box<dyn Source>), String> {
+) -> Result<(Info, Box<dyn Source>), FfmpegError> {
     let absent = || FfmpegError::Absent { what: what.into() };
     if !request.may_run_ffmpeg {
-        return Err(absent().into());
+        return Err(absent());
     }
     if !request.path.is_file() {
-        return Err(FfmpegError::Pipe { what: what.into() }.into());
+        return Err(FfmpegError::Pipe { what: what.into() });
     }
     // Resolved here, since a name such as /dev/stdin means something else in another process.
-    let path = request.path.canonicalize().map_err(|error| error.to_string())?;
+    let path = request.path.canonicalize()?;
     let mut child = command(&path, demuxer, track).spawn().map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => absent(),
-        _ => FfmpegError::Run { cause },
+        _ => FfmpegRunError::CannotRun { cause }.into(),
     })?;
     let (output, messages) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
-    let mut process = Process { child, track, listener: None, message: String::new() };
+    let mut process = Process { child, listener: None, message: String::new() };
     let listener = thread::Builder::new().spawn(|| first_message(messages));
-    process.listener = Some(listener.map_err(|cause| FfmpegError::Run { cause })?);
+    process.listener = Some(listener.map_err(|cause| FfmpegRunError::CannotRun { cause })?);
 
     let mut output = BufReader::new(into_file(output));
-    if output.fill_buf().map_err(|cause| FfmpegError::Run { cause })?.is_empty() {
-        process.finish()?;
+    if output.fill_buf().map_err(|cause| FfmpegRunError::CannotRun { cause })?.is_empty()
+        && let Err(cause) = process.finish()
+    {
+        return Err(if lacks_track(&path, demuxer, track) {
+            FfmpegError::NoTrack { number: track + 1 }
+        } else {
+            cause.into()
+        });
     }
-    let wav = wav_reader::open(output).map_err(|cause| format!("from ffmpeg: {cause}"))?;
+    let wav = wav_reader::open(output).map_err(|cause| FfmpegError::Output { cause })?;
     // Windows can take a pipe for a file, and state a length for it.
     let info = Info { frames: None, ..wav.info };
     Ok((info, Box::new(Decoding { process, samples: wav.source })))
 }
 
+/// ffmpeg's exit status does not say why it failed. Copying tags needs no decoder, so if it can
+/// copy the file's but not the track's, the track is not there.
+fn lacks_track(path: &Path, demuxer: &str, track: usize) -> bool {
+    let copies_tags_of = |owner: &str| {
+        let mut command = reading(path, demuxer);
+        command.args(["-map_metadata:g", owner, "-f", "ffmetadata", "pipe:1"]);
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        command.status().is_ok_and(|status| status.success())
+    };
+    copies_tags_of("0:g") && !copies_tags_of(&format!("0:s:a:{track}"))
+}
+
 fn command(path: &Path, demuxer: &str, track: usize) -> Command {
+    let mut command = reading(path, demuxer);
+    command.args(["-map", &format!("0:a:{track}"), "-map_metadata", "-1"]);
+    if demuxer == "matroska" {
+        command.args(["-af", FILL_GAPS]);
+    }
+    command.args(["-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]);
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// ffmpeg with its input, and no output yet.
+fn reading(path: &Path, demuxer: &str) -> Command {
     // With this prefix no name is an option or a URL.
     let mut input = OsString::from("file:");
     input.push(path);
@@ -82,13 +110,8 @@ fn command(path: &Path, demuxer: &str, track: usize) -> Command {
     command.args(["-protocol_whitelist", "file", "-f", demuxer]);
     // Otherwise channels that say nothing would come back labelled as speakers.
     command.args(["-guess_layout_max", "0", "-i"]).arg(input);
-    command.args(["-map", &format!("0:a:{track}"), "-map_metadata", "-1"]);
-    if demuxer == "matroska" {
-        command.args(["-af", FILL_GAPS]);
-    }
-    command.args(["-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]);
     command.env("AV_LOG_FORCE_NOCOLOR", "1");
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.stdin(Stdio::null());
     #[cfg(windows)]
     {
         const CREATE_NO_WINDOW: u32 = 0x0800_0000;
@@ -120,24 +143,21 @@ fn first_message(mut messages: ChildStderr) -> String {
 /// Dropping it ends ffmpeg. If we are killed instead, the broken pipe does.
 struct Process {
     child: Child,
-    track: usize,
     listener: Option<JoinHandle<String>>,
     message: String,
 }
 
 impl Process {
     /// For when its output has ended.
-    fn finish(&mut self) -> Result<(), FfmpegError> {
-        let status = self.child.wait().map_err(|cause| FfmpegError::Run { cause })?;
+    fn finish(&mut self) -> Result<(), FfmpegRunError> {
+        let status = self.child.wait().map_err(|cause| FfmpegRunError::CannotRun { cause })?;
         if let Some(listener) = self.listener.take() {
             self.message = listener.join().unwrap_or_default();
         }
         if status.success() {
             Ok(())
-        } else if self.message.contains("matches no streams") {
-            Err(FfmpegError::NoTrack { number: self.track + 1 })
         } else {
-            Err(FfmpegError::Failed { status, message: self.message.clone() })
+            Err(FfmpegRunError::Failed { status, message: self.message.clone() })
         }
     }
 }
@@ -155,7 +175,7 @@ struct Decoding {
 }
 
 impl Source for Decoding {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let frames = self.samples.read(channels)?;
         if frames == 0 {
             self.process.finish()?;

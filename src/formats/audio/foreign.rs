@@ -1,6 +1,7 @@
 //! The kinds of file that we only recognise, and leave to ffmpeg.
 
 use super::ffmpeg;
+use super::ffmpeg::FfmpegError;
 use super::opened::{Opened, Request};
 use crate::formats::container::Wanted;
 
@@ -47,7 +48,7 @@ impl Kind {
         })
     }
 
-    pub fn open(self, request: Request) -> Result<Opened, String> {
+    pub fn open(self, request: Request) -> Result<Opened, FfmpegError> {
         let Self { container, codec, demuxer } = self;
         let index = match request.track {
             Wanted::Number(number) if codec.is_empty() => number.saturating_sub(1),

@@ -9,6 +9,7 @@ mod blocks;
 mod caf;
 mod codec_layout;
 mod decoded;
+mod error;
 mod ffmpeg;
 mod foreign;
 mod info_list;
@@ -31,6 +32,7 @@ pub(crate) use opened::Description;
 pub use pcm::Depth;
 pub(crate) use write::{Container, Conversion, Writer, write_whole};
 
+use self::error::{AudioError, FramePlace};
 use self::opened::{Opened, Request};
 pub(crate) use super::container::Listing;
 use super::container::{Fault, Wanted, matroska, mp4, ogg};
@@ -49,24 +51,24 @@ pub(super) fn recognises(start: &[u8]) -> bool {
         || [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
 }
 
-fn open_by_content(request: Request) -> Result<Opened, String> {
-    let mut file = BufReader::new(File::open(request.path).map_err(|error| error.to_string())?);
-    let start = file.fill_buf().map_err(|error| error.to_string())?;
+fn open_by_content(request: Request) -> Result<Opened, AudioError> {
+    let mut file = BufReader::new(File::open(request.path)?);
+    let start = file.fill_buf()?;
     let opened = match (foreign::Kind::of(start), decoded::Kind::of(start)) {
-        _ if start.is_empty() => return Err("the file is empty".into()),
+        _ if start.is_empty() => return Err(AudioError::Empty),
         _ if start.starts_with(ogg::MAGIC) => tracks::open_ogg(file, request),
         _ if start.starts_with(&matroska::MAGIC) => {
             tracks::open(matroska::open(file, request.track)?, request)
         }
         _ if mp4::recognises(start) => tracks::open(mp4::open(file, request.track)?, request),
-        _ if caf::recognises(start) => caf::open(file, request),
-        _ if wav_reader::recognises(start) && !foreign::is_avi(start) => wav_reader::open(file),
+        _ if caf::recognises(start) => caf::open(file, request).map_err(Into::into),
+        _ if wav_reader::recognises(start) && !foreign::is_avi(start) => {
+            wav_reader::open(file).map_err(Into::into)
+        }
         _ if start.starts_with(b"ID3") => decoded::open_after_id3(file, request),
-        (_, Some(kind)) => decoded::open(file, kind),
-        (Some(kind), _) => kind.open(request),
-        _ => Err("this is not a WAV, AIFF, CAF, FLAC, MP3, MP4, Matroska or Ogg file, nor any \
-                  other kind that we read"
-            .into()),
+        (_, Some(kind)) => decoded::open(file, kind).map_err(Into::into),
+        (Some(kind), _) => kind.open(request).map_err(Into::into),
+        _ => Err(AudioError::Unrecognised),
     }?;
     match request.track {
         Wanted::Number(wanted) if wanted != opened.description.track => {
@@ -135,7 +137,7 @@ impl Reader {
     /// was: none at the end.
     pub fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, Error> {
         let frames = (self.source.read(&mut channels[..self.info.channels]))
-            .map_err(|cause| format!("at {}: {cause}", self.place()))
+            .map_err(|cause| AudioError::Samples { place: self.place(), cause })
             .in_file(&self.path)?;
         self.position += frames as u64;
         for channel in &channels[..self.info.channels] {
@@ -185,8 +187,7 @@ impl Reader {
     fn check_length(&self, most_samples: usize) -> Result<(), Error> {
         let (channels, most) = (self.info.channels, most_samples / self.info.channels);
         if self.position.max(self.info.frames.unwrap_or(0)) > most as u64 {
-            let cause =
-                format!("it is longer than the limit of {most} frames for {channels} channels");
+            let cause = AudioError::TooLong { most, channels };
             return Err(cause).in_file(&self.path);
         }
         Ok(())
@@ -205,7 +206,7 @@ impl Reader {
         });
         let mut damage = self.source.warnings();
         // The warning that has the length says more.
-        damage.retain(|warning| cut.is_none() || !warning.ends_with(&Fault::Cut.to_string()));
+        damage.extend(self.source.cut_warning().filter(|_| cut.is_none()));
         let damage = self.header_warnings().into_iter().chain(naming(&self.path, &damage));
         damage.chain(cut).chain(self.not_finite_warning()).collect()
     }
@@ -217,9 +218,8 @@ impl Reader {
         })
     }
 
-    fn place(&self) -> String {
-        let seconds = self.position as f64 / f64::from(self.info.sample_rate);
-        format!("frame {} ({seconds:.2} s)", self.position)
+    fn place(&self) -> FramePlace {
+        FramePlace { frame: self.position, sample_rate: self.info.sample_rate }
     }
 }
 

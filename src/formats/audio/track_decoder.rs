@@ -5,12 +5,14 @@ use symphonia::core::packet::Packet as CodedPacket;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::blocks::{Block, Blocks, guarded};
+use super::error::AudioError;
 use super::pcm::Encoding;
 use super::vorbis::Vorbis;
 use super::{Info, Source, blocks, codec_layout};
 use crate::formats::container::{
     Codec, Fault, Packet, Packets, PageEnd, Timeline, Track, vorbis_comments,
 };
+use crate::formats::source::SourceError;
 
 /// Up to this rate, AAC may hide the upper band of HE-AAC, which symphonia would drop unasked.
 const MAX_AAC_CORE_RATE: u32 = 24_000;
@@ -29,7 +31,7 @@ enum Decoder {
 }
 
 impl Decoder {
-    fn decode(&mut self, mut bytes: Vec<u8>, block: &mut Block) -> Result<(), String> {
+    fn decode(&mut self, mut bytes: Vec<u8>, block: &mut Block) -> Result<(), SourceError> {
         match *self {
             Self::Pcm { encoding, big_endian, channels } => {
                 let frames = bytes.len() / (channels * encoding.bytes());
@@ -81,7 +83,7 @@ fn coded(track: &Track) -> Option<Decoder> {
     let mut parameters = AudioCodecParameters::new();
     parameters.for_codec(id).with_extra_data(setup.into());
     let codecs = symphonia::default::get_codecs();
-    let make = || Ok(codecs.make_audio_decoder(&parameters, &Default::default()).ok());
+    let make = || codecs.make_audio_decoder(&parameters, &Default::default()).ok();
     let conceals = !matches!(track.codec, Codec::Alac | Codec::Flac);
     Some(Decoder::Coded { decoder: guarded(make).ok()??, conceals })
 }
@@ -91,7 +93,7 @@ pub(super) fn open(
     track: &Track,
     comments: &[String],
     mut packets: Box<dyn Packets>,
-) -> Result<Outcome, String> {
+) -> Result<Outcome, AudioError> {
     let name = track.codec.name();
     let needs_ffmpeg = || {
         let what = match track.codec {
@@ -107,7 +109,7 @@ pub(super) fn open(
             Some(Decoder::Pcm { encoding, big_endian, channels: info.channels })
         }
         Codec::Vorbis => {
-            let vorbis = guarded(|| Ok(Vorbis::new(&track.setup)))?;
+            let vorbis = guarded(|| Vorbis::new(&track.setup))?;
             vorbis.map(|vorbis| Decoder::Vorbis(Box::new(vorbis)))
         }
         _ => coded(track),
@@ -115,7 +117,7 @@ pub(super) fn open(
     let Some(mut decoder) = decoder else { return needs_ffmpeg() };
     let Packet { bytes, time, padding, page_end } = packets.next()?.ok_or(Fault::NoAudio)?;
     let mut first = Block::default();
-    if guarded(|| decoder.decode(bytes, &mut first)).is_err() {
+    if !matches!(guarded(|| decoder.decode(bytes, &mut first)), Ok(Ok(()))) {
         return needs_ffmpeg();
     }
     let sample_rate = match &decoder {
@@ -183,12 +185,16 @@ impl Decoding {
 }
 
 impl Blocks for Decoding {
-    fn next(&mut self, block: &mut Block) -> Result<bool, String> {
+    fn next(&mut self, block: &mut Block) -> Result<bool, SourceError> {
         let mut packet = match self.packets.next() {
             Ok(Some(packet)) => packet,
             Ok(None) => return Ok(false),
-            Err(fault @ (Fault::Cut | Fault::Chained)) => {
-                block.faults.push(fault.into());
+            Err(Fault::Cut) => {
+                block.is_cut = true;
+                return Ok(false);
+            }
+            Err(fault @ Fault::Chained) => {
+                block.faults.push(fault.to_string());
                 return Ok(false);
             }
             Err(fault) => return Err(fault.into()),

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::BufReader;
 
+use super::error::AudioError;
 use super::opened::{Opened, Request};
 use super::tagging::Gathered;
 use super::track_decoder::Outcome;
@@ -10,7 +11,7 @@ use super::{apple_layout, ffmpeg, track_decoder, trimmed};
 use crate::formats::container::{Codec, Demuxed, Listing, Span, ogg};
 use crate::formats::opus;
 
-pub(super) fn open_ogg(file: BufReader<File>, request: Request) -> Result<Opened, String> {
+pub(super) fn open_ogg(file: BufReader<File>, request: Request) -> Result<Opened, AudioError> {
     let streams = ogg::audio_streams(file.buffer())?;
     let listings: Vec<Listing> = streams.iter().map(ogg::Stream::listing).collect();
     let chosen = request.track.index_in(&listings)?;
@@ -22,13 +23,16 @@ pub(super) fn open_ogg(file: BufReader<File>, request: Request) -> Result<Opened
 }
 
 /// Decodes to `sample_rate`, or else to the rate that the audio had before.
-pub(super) fn open_opus(stream: opus::Stream, sample_rate: Option<u32>) -> Result<Opened, String> {
+pub(super) fn open_opus(
+    stream: opus::Stream,
+    sample_rate: Option<u32>,
+) -> Result<Opened, AudioError> {
     let (container, gathered) = (stream.container, Gathered::of_comments(&stream.comments));
     let (info, source) = opus::open(stream, sample_rate)?;
     Ok(Opened { gathered, ..Opened::new(container, Codec::Opus.name(), info, source) })
 }
 
-pub(super) fn open(demuxed: Demuxed, request: Request) -> Result<Opened, String> {
+pub(super) fn open(demuxed: Demuxed, request: Request) -> Result<Opened, AudioError> {
     let (listings, chosen, seconds) = (demuxed.listings.clone(), demuxed.chosen, demuxed.seconds);
     let mut opened = match demuxed.track.codec {
         Codec::Opus if opus::Stream::can_follow(&demuxed.track) => {
@@ -40,7 +44,7 @@ pub(super) fn open(demuxed: Demuxed, request: Request) -> Result<Opened, String>
     Ok(opened.among(listings, chosen))
 }
 
-fn open_other(demuxed: Demuxed, request: Request) -> Result<Opened, String> {
+fn open_other(demuxed: Demuxed, request: Request) -> Result<Opened, AudioError> {
     let Demuxed { container, demuxer, chosen, track, comments, packets, .. } = demuxed;
     let mut gathered = Gathered::of_comments(&comments);
     let outcome = match track.obstacle {

@@ -3,6 +3,7 @@
 use super::{Info, Source};
 use crate::formats::Warnings;
 use crate::formats::container::Span;
+use crate::formats::source::SourceError;
 
 struct Trimmed {
     source: Box<dyn Source>,
@@ -19,7 +20,7 @@ pub(super) fn to_span(span: Span, info: Info, source: Box<dyn Source>) -> (Info,
 }
 
 impl Source for Trimmed {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         // Past the end too, since only there does a decoder tell how it went.
         while let read @ 1.. = self.source.read(channels)? {
             let start = self.to_skip.min(read as u64);
@@ -37,5 +38,9 @@ impl Source for Trimmed {
 
     fn warnings(&self) -> Warnings {
         self.source.warnings()
+    }
+
+    fn cut_warning(&self) -> Option<String> {
+        self.source.cut_warning()
     }
 }

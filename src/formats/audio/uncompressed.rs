@@ -7,8 +7,17 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use super::pcm::Encoding;
 use super::{Info, Source};
 use crate::channels::planar;
+use crate::formats::source::SourceError;
 
 const MAX_LATE_CHUNKS: usize = 256;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ChunkError {
+    #[error("the header ends before any audio")]
+    Cut,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
 
 /// The start of a chunk. Fields past its end read as zero.
 pub(super) struct Fields {
@@ -17,11 +26,11 @@ pub(super) struct Fields {
 }
 
 impl Fields {
-    pub fn read(file: &mut impl Read, length: u64, big_endian: bool) -> Result<Self, String> {
+    pub fn read(file: &mut impl Read, length: u64, big_endian: bool) -> Result<Self, ChunkError> {
         let mut bytes = vec![0; length as usize];
         file.read_exact(&mut bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => "the header ends before any audio".into(),
-            _ => error.to_string(),
+            io::ErrorKind::UnexpectedEof => ChunkError::Cut,
+            _ => ChunkError::Io(error),
         })?;
         Ok(Self { bytes, big_endian })
     }
@@ -33,8 +42,8 @@ impl Fields {
     }
 }
 
-pub(super) fn skip(file: &mut impl Read, bytes: u64) -> Result<(), String> {
-    io::copy(&mut file.take(bytes), &mut io::sink()).map(drop).map_err(|error| error.to_string())
+pub(super) fn skip(file: &mut impl Read, bytes: u64) -> Result<(), ChunkError> {
+    io::copy(&mut file.take(bytes), &mut io::sink()).map(drop).map_err(ChunkError::Io)
 }
 
 /// Lets `read_chunk` see what follows the `size` bytes of audio at which `file` stands, unless it is a
@@ -42,8 +51,8 @@ pub(super) fn skip(file: &mut impl Read, bytes: u64) -> Result<(), String> {
 pub(super) fn after_audio(
     file: &mut BufReader<File>,
     size: u64,
-    mut read_chunk: impl FnMut(&mut BufReader<File>) -> Result<(), String>,
-) -> Result<(), String> {
+    mut read_chunk: impl FnMut(&mut BufReader<File>) -> Result<(), ChunkError>,
+) -> Result<(), ChunkError> {
     let Some(length) = file_length(file) else { return Ok(()) };
     let mut visit = || {
         let start = file.stream_position()?;
@@ -55,7 +64,7 @@ pub(super) fn after_audio(
         }
         Ok(())
     };
-    visit().map_err(|error: io::Error| error.to_string())
+    visit().map_err(ChunkError::Io)
 }
 
 /// `None` for a pipe.
@@ -85,12 +94,12 @@ pub(super) fn samples(
 }
 
 impl Source for Samples {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let frame_bytes = channels.len() * self.encoding.bytes();
         self.bytes.resize(planar::frames(channels) * frame_bytes, 0);
         let mut filled = 0;
         while filled < self.bytes.len() {
-            match self.data.read(&mut self.bytes[filled..]).map_err(|error| error.to_string())? {
+            match self.data.read(&mut self.bytes[filled..])? {
                 0 => break,
                 count => filled += count,
             }

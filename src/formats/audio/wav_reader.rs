@@ -1,14 +1,16 @@
 //! Reading RIFF, RIFX, RF64, BW64 and Wave64, from a file or a pipe.
 
 use std::fs::File;
+use std::io;
 use std::io::{BufRead, BufReader};
 
 use super::opened::Opened;
 use super::pcm::Encoding;
 use super::tagging::Gathered;
-use super::uncompressed::Fields;
+use super::uncompressed::{ChunkError, Fields};
 use super::{Info, uncompressed};
 use crate::channels::Layout;
+use crate::formats::source::InfoError;
 
 pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;
@@ -25,6 +27,26 @@ const SUMMARY_LIST: &[u8; 4] = b"\xbc\x94\x5f\x92";
 const WAVE64_MAGIC: &[u8] = b"riff\x2e\x91\xcf\x11";
 /// How far below 2 or 4 GB the sizes lie that programs write when they do not know the length.
 const PLACEHOLDER_MARGIN: u64 = 1 << 17;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WavError {
+    #[error("this RIFF file is not WAV audio")]
+    NotWave,
+    #[error("the WAV file has no \"fmt\" chunk before its audio")]
+    NoFormat,
+    #[error("its header is repeated, as when sox pipes Wave64; pipe WAV instead")]
+    RepeatedHeader,
+    #[error(
+        "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or A-law"
+    )]
+    Encoding { tag: u64, bits: usize },
+    #[error(transparent)]
+    Chunk(#[from] ChunkError),
+    #[error(transparent)]
+    Info(#[from] InfoError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
 
 pub(super) fn recognises(start: &[u8]) -> bool {
     [&b"RIFF"[..], b"RIFX", b"RF64", b"BW64", WAVE64_MAGIC]
@@ -48,7 +70,7 @@ struct Header {
 }
 
 impl Header {
-    fn next_chunk(&self, file: &mut BufReader<File>) -> Result<Chunk, String> {
+    fn next_chunk(&self, file: &mut BufReader<File>) -> Result<Chunk, ChunkError> {
         // Wave64's names are GUIDs that start as RIFF's do, and its sizes count the header.
         let header = Fields::read(file, if self.is_wave64 { 24 } else { 8 }, self.big_endian)?;
         let size = if self.is_wave64 {
@@ -67,7 +89,7 @@ impl Header {
         &mut self,
         file: &mut BufReader<File>,
         Chunk { id, size }: Chunk,
-    ) -> Result<(), String> {
+    ) -> Result<(), ChunkError> {
         self.gathered.tags.unkept.extend(unkept(&id, size));
         let wanted = match &id {
             b"fmt " | b"ds64" => size.min(HEAD_BYTES),
@@ -106,11 +128,11 @@ impl Header {
     }
 }
 
-pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, String> {
+pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, WavError> {
     let mut riff = Fields::read(&mut file, 12, false)?;
     let container = match &riff.bytes[..4] {
         b"riff" => "Wave64",
-        _ if &riff.bytes[8..] != b"WAVE" => return Err("this RIFF file is not WAV audio".into()),
+        _ if &riff.bytes[8..] != b"WAVE" => return Err(WavError::NotWave),
         b"RF64" => "RF64",
         b"BW64" => "BW64",
         _ => "WAV",
@@ -132,11 +154,10 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, String> {
             chunk => header.read(&mut file, chunk)?,
         }
     };
-    let format =
-        header.format.take().ok_or("the WAV file has no \"fmt\" chunk before its audio")?;
-    let following = file.fill_buf().map_err(|error| error.to_string())?;
+    let format = header.format.take().ok_or(WavError::NoFormat)?;
+    let following = file.fill_buf()?;
     if stated == 0 && following.starts_with(WAVE64_MAGIC) {
-        return Err("its header is repeated, as when sox pipes Wave64; pipe WAV instead".into());
+        return Err(WavError::RepeatedHeader);
     }
     let (mut info, encoding) = describe(&format, following)?;
     let size = header.audio_size(stated, following, is_whole);
@@ -177,7 +198,7 @@ fn b_format(channels: usize, gathered: &mut Gathered) -> Layout {
     })
 }
 
-fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), String> {
+fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), WavError> {
     let extensible = format.number(0, 2) == u64::from(EXTENSIBLE);
     // In RIFX, writers differ on which half of the subformat's first field holds the tag.
     let tag =
@@ -201,10 +222,7 @@ fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), S
         (MU_LAW, 1) => Encoding::MuLaw,
         (A_LAW, 1) => Encoding::ALaw,
         _ => {
-            return Err(format!(
-                "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or \
-                 A-law"
-            ));
+            return Err(WavError::Encoding { tag, bits });
         }
     };
     Ok((info, encoding))

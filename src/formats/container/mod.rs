@@ -64,12 +64,6 @@ impl From<io::Error> for Fault {
     }
 }
 
-impl From<Fault> for String {
-    fn from(fault: Fault) -> Self {
-        fault.to_string()
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::formats) enum Codec {
     Aac,

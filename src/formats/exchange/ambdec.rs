@@ -1,13 +1,59 @@
 //! AmbDec presets, versions 1 to 3.
 
-use super::{Part, Parts, check_count, matrix_of};
+use super::{CountError, Part, Parts, check_count};
 use crate::channels::harmonics::{FUMA, degree};
 use crate::channels::{Channel, Speaker, harmonics};
 use crate::formats::Warnings;
-use crate::formats::lines::{Line, lines};
+use crate::formats::lines::{AtLine, Line, WordError, lines};
 use crate::math::gain::from_db;
-use crate::matrix::Labelled;
-use crate::spatial::ambisonics::Scale;
+use crate::matrix::{Labelled, Matrix, MatrixError};
+use crate::spatial::ambisonics::{Scale, ScaleError};
+
+/// That of FuMa, in whose sequence versions 1 and 2 have their columns.
+const MAX_OLD_ORDER: usize = 3;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AmbdecError {
+    #[error("it is cut short: there is no /end")]
+    NoEnd,
+    #[error("/dec/speakers is {speakers}, but a section lists {count}")]
+    SpeakerCount { speakers: usize, count: usize },
+    #[error("/dec/freq_bands is {bands}, but it has {matrices} matrices")]
+    BandCount { bands: usize, matrices: usize },
+    #[error("it has no /dec/chan_mask, nor both orders")]
+    NoChannels,
+    #[error("the {band} band has no order_gain for order {order}")]
+    NoOrderGain { band: &'static str, order: usize },
+    #[error(transparent)]
+    Line(#[from] AtLine<AmbdecLineError>),
+    #[error(transparent)]
+    Word(#[from] AtLine<WordError>),
+    #[error(transparent)]
+    Count(#[from] CountError),
+    #[error(transparent)]
+    Scale(#[from] ScaleError),
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AmbdecLineError {
+    #[error("only versions 1 to 3 can be read")]
+    Version,
+    #[error("this must come before the matrices")]
+    AfterMatrices,
+    #[error("the mask is not hexadecimal, or is past 64 channels")]
+    Mask,
+    #[error("the row has {found} gains, but the /dec settings give {wanted} channels")]
+    RowLength { found: usize, wanted: usize },
+    #[error("this is no AmbDec setting, or has the wrong number of values")]
+    UnknownSetting,
+    #[error(
+        "hor_order is {horizontal} and ver_order {vertical}; the first may be up to \
+         {MAX_OLD_ORDER}, and the second up to the first"
+    )]
+    Orders { horizontal: usize, vertical: usize },
+}
 
 #[derive(Default)]
 struct Preset<'a> {
@@ -28,9 +74,6 @@ struct Preset<'a> {
     bands: Vec<Band>,
 }
 
-/// That of FuMa, in whose sequence versions 1 and 2 have their columns.
-const MAX_OLD_ORDER: usize = 3;
-
 struct Band {
     name: &'static str,
     order_gains: Vec<f64>,
@@ -41,7 +84,7 @@ pub(super) fn recognises(text: &str) -> bool {
     lines(text).any(|line| line.text.starts_with("/dec/"))
 }
 
-pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String> {
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, AmbdecError> {
     let mut preset = Preset::parse(text)?;
     preset.bands.sort_by_key(|band| band.name);
     let uneven =
@@ -60,12 +103,12 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
     })
 }
 
-pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, String> {
+pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, AmbdecError> {
     Ok(Preset::parse(text)?.speakers)
 }
 
 impl<'a> Preset<'a> {
-    fn parse(text: &'a str) -> Result<Self, String> {
+    fn parse(text: &'a str) -> Result<Self, AmbdecError> {
         let mut preset = Self::default();
         for line in lines(text).map(|line| line.before("#")) {
             if line.text == "/end" {
@@ -73,23 +116,22 @@ impl<'a> Preset<'a> {
             }
             preset.take(&line)?;
         }
-        Err("it is cut short: there is no /end".into())
+        Err(AmbdecError::NoEnd)
     }
 
-    fn take(&mut self, line: &Line<'a>) -> Result<(), String> {
+    fn take(&mut self, line: &Line<'a>) -> Result<(), AmbdecError> {
         let band = |name| Band { name, order_gains: Vec::new(), rows: Vec::new() };
         match (&line.words()[..], self.bands.last_mut()) {
             (["/description", ..], _) => self.description = line.rest(),
             (["/version", version], _) if !["1", "2", "3"].contains(version) => {
-                return Err(line.fault("only versions 1 to 3 can be read"));
+                return Err(line.fault(AmbdecLineError::Version).into());
             }
             (["/dec/chan_mask" | "/dec/hor_order" | "/dec/ver_order", _], Some(_)) => {
-                return Err(line.fault("this must come before the matrices"));
+                return Err(line.fault(AmbdecLineError::AfterMatrices).into());
             }
             (["/dec/chan_mask", mask], _) => {
-                let mask = u64::from_str_radix(mask, 16).map_err(|_| {
-                    line.fault("the mask is not hexadecimal, or is past 64 channels")
-                })?;
+                let mask =
+                    u64::from_str_radix(mask, 16).map_err(|_| line.fault(AmbdecLineError::Mask))?;
                 self.columns = (0..64).filter(|acn| mask >> acn & 1 == 1).collect();
             }
             (["/dec/hor_order", order], _) => {
@@ -127,9 +169,7 @@ impl<'a> Preset<'a> {
             }
             (["add_row", gains @ ..], Some(_)) => {
                 let (found, wanted) = (gains.len(), self.columns.len());
-                return Err(line.fault(format!(
-                    "the row has {found} gains, but the /dec settings give {wanted} channels"
-                )));
+                return Err(line.fault(AmbdecLineError::RowLength { found, wanted }).into());
             }
             (
                 []
@@ -139,24 +179,19 @@ impl<'a> Preset<'a> {
                 _,
             ) => {}
             _ => {
-                return Err(
-                    line.fault("this is no AmbDec setting, or has the wrong number of values")
-                );
+                return Err(line.fault(AmbdecLineError::UnknownSetting).into());
             }
         }
         Ok(())
     }
 
     /// Sets the columns, once both orders are known.
-    fn take_orders(&mut self, line: &Line) -> Result<(), String> {
+    fn take_orders(&mut self, line: &Line) -> Result<(), AmbdecError> {
         let Some((horizontal, vertical)) = self.horizontal_order.zip(self.vertical_order) else {
             return Ok(());
         };
         if horizontal > MAX_OLD_ORDER || vertical > horizontal {
-            return Err(line.fault(format!(
-                "hor_order is {horizontal} and ver_order {vertical}; the first may be up to \
-                 {MAX_OLD_ORDER}, and the second up to the first"
-            )));
+            return Err(line.fault(AmbdecLineError::Orders { horizontal, vertical }).into());
         }
         let has_column = |&acn: &usize| {
             let degree = degree(acn);
@@ -168,28 +203,25 @@ impl<'a> Preset<'a> {
         Ok(())
     }
 
-    fn checked(self) -> Result<Self, String> {
+    fn checked(self) -> Result<Self, AmbdecError> {
         let speakers = self.stated_speakers;
         let bands = self.stated_bands;
         let mut counts = self.bands.iter().map(|band| band.rows.len()).chain([self.speakers.len()]);
         if let Some(count) = counts.find(|&count| count != speakers) {
-            return Err(format!("/dec/speakers is {speakers}, but a section lists {count}"));
+            return Err(AmbdecError::SpeakerCount { speakers, count });
         }
         if self.bands.len() != bands || !(1..=2).contains(&bands) {
-            return Err(format!(
-                "/dec/freq_bands is {bands}, but it has {} matrices",
-                self.bands.len()
-            ));
+            return Err(AmbdecError::BandCount { bands, matrices: self.bands.len() });
         }
         Ok(self)
     }
 
-    fn part(&self, band: &Band) -> Result<Part, String> {
+    fn part(&self, band: &Band) -> Result<Part, AmbdecError> {
         let highest = self.columns.iter().max();
-        let order = degree(*highest.ok_or("it has no /dec/chan_mask, nor both orders")?);
+        let order = degree(*highest.ok_or(AmbdecError::NoChannels)?);
         let scale = Scale::named(self.scale, order)?;
         if band.order_gains.len() <= order {
-            return Err(format!("the {} band has no order_gain for order {order}", band.name));
+            return Err(AmbdecError::NoOrderGain { band: band.name, order });
         }
         let tilt = match band.name {
             "high" => from_db(self.ratio_db / 2.0),
@@ -203,7 +235,7 @@ impl<'a> Preset<'a> {
             }
             row
         };
-        let matrix = matrix_of(&band.rows.iter().map(spread).collect::<Vec<_>>())?;
+        let matrix = Matrix::from_rows(&band.rows.iter().map(spread).collect::<Vec<_>>())?;
         let outputs = self.speakers.iter().map(|speaker| speaker.label.clone()).collect();
         let labelled = Labelled::new(matrix, harmonics::labels(order), outputs);
         let output_directions = self.speakers.iter().map(|speaker| speaker.direction).collect();

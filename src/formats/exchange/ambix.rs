@@ -1,17 +1,39 @@
 //! The `.config` presets of the ambix decoders.
 
-use super::{check_count, full_order, matrix_of};
+use super::{CountError, check_count, full_order};
 use crate::channels::harmonics;
 use crate::channels::harmonics::{FUMA, degree};
 use crate::formats::Warnings;
-use crate::formats::lines::{Line, lines};
+use crate::formats::lines::{AtLine, Line, WordError, lines};
 use crate::formats::text::quoted;
-use crate::matrix::Labelled;
-use crate::spatial::ambisonics::Scale;
+use crate::matrix::{Labelled, Matrix, MatrixError};
+use crate::spatial::ambisonics::{Scale, ScaleError};
 
 const MATRIX: &str = "#DECODERMATRIX";
 /// For each ACN channel, its place in Daniel's single index designation.
 const SID_PLACES: [usize; 16] = [0, 2, 3, 1, 5, 7, 8, 6, 4, 10, 12, 14, 15, 13, 11, 9];
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AmbixError {
+    #[error("it has no rows between {MATRIX} and an #END")]
+    NoRows,
+    #[error("coeff_seq is {}; it may be acn, or fuma or sid up to 16 columns", quoted(name))]
+    Sequence { name: String },
+    #[error(transparent)]
+    Hash(#[from] AtLine<HashInMatrix>),
+    #[error(transparent)]
+    Word(#[from] AtLine<WordError>),
+    #[error(transparent)]
+    Count(#[from] CountError),
+    #[error(transparent)]
+    Scale(#[from] ScaleError),
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("a # inside the matrix would end it early")]
+pub(crate) struct HashInMatrix;
 
 struct Globals<'a> {
     description: &'a str,
@@ -26,7 +48,7 @@ pub(super) fn recognises(text: &str) -> bool {
     lines(text).any(|line| line.text.starts_with(MATRIX) || line.text.starts_with("#GLOBAL"))
 }
 
-pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, String> {
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, AmbixError> {
     let mut globals = Globals {
         description: "",
         scale: "sn3d",
@@ -40,7 +62,7 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, Stri
     for line in lines(text) {
         if line.text.contains('#') {
             if section == Some(MATRIX) && !line.text.contains("#END") {
-                return Err(line.fault("a # inside the matrix would end it early"));
+                return Err(line.fault(HashInMatrix).into());
             }
             section =
                 ["#GLOBAL", "#HRTF", MATRIX].into_iter().find(|marker| line.text.contains(marker));
@@ -58,7 +80,7 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Labelled, Stri
         }
     }
     if rows.is_empty() || section == Some(MATRIX) {
-        return Err(format!("it has no rows between {MATRIX} and an #END"));
+        return Err(AmbixError::NoRows);
     }
     let width = check_count(rows.iter().map(Vec::len).max().unwrap_or(0), "columns")?;
     if let Some(short) = rows.iter().position(|row| row.len() < width && row[..] != [0.0]) {
@@ -90,7 +112,7 @@ pub(super) fn write(Labelled { name, matrix, .. }: &Labelled) -> String {
 }
 
 impl<'a> Globals<'a> {
-    fn take(&mut self, line: &Line<'a>) -> Result<(), String> {
+    fn take(&mut self, line: &Line<'a>) -> Result<(), AmbixError> {
         match line.words()[..] {
             ["/debug_msg", ..] => self.description = line.rest(),
             ["/coeff_scale", scale, ..] => self.scale = scale,
@@ -107,7 +129,7 @@ impl<'a> Globals<'a> {
         Ok(())
     }
 
-    fn apply(&self, rows: &[Vec<f64>], width: usize) -> Result<Labelled, String> {
+    fn apply(&self, rows: &[Vec<f64>], width: usize) -> Result<Labelled, AmbixError> {
         let order = degree(width - 1);
         let scale = Scale::named(self.scale, order)?;
         let places: Vec<usize> = match &*self.sequence {
@@ -117,10 +139,7 @@ impl<'a> Globals<'a> {
             }
             "sid" if order <= 3 => SID_PLACES[..harmonics::channels(order)].into(),
             other => {
-                return Err(format!(
-                    "coeff_seq is {}; it may be acn, or fuma or sid up to 16 columns",
-                    quoted(other)
-                ));
+                return Err(AmbixError::Sequence { name: other.into() });
             }
         };
         let reorder = |row: &Vec<f64>| {
@@ -130,7 +149,7 @@ impl<'a> Globals<'a> {
             };
             places.iter().enumerate().map(gain).collect()
         };
-        let matrix = matrix_of(&rows.iter().map(reorder).collect::<Vec<_>>())?;
+        let matrix = Matrix::from_rows(&rows.iter().map(reorder).collect::<Vec<Vec<f64>>>())?;
         let inputs = full_order(places.len()).map(harmonics::labels).unwrap_or_default();
         Ok(Labelled {
             source: self.description.into(),

@@ -1,21 +1,37 @@
 //! A matrix as a numpy array.
 
-use super::{check_count, matrix_of};
-use crate::formats::npy::Header;
-use crate::matrix::Matrix;
+use super::{CountError, check_count};
+use crate::formats::npy::{Header, NpyError};
+use crate::matrix::{Matrix, MatrixError};
 
-pub(super) fn read(mut bytes: &[u8]) -> Result<Matrix, String> {
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ArrayError {
+    #[error("its shape is {}, not (rows, columns)", header.shape_text())]
+    Shape { header: Header },
+    #[error("the array is not of integers, float32 or float64")]
+    ElementType,
+    #[error("the array is cut short")]
+    Cut,
+    #[error(transparent)]
+    Header(#[from] NpyError),
+    #[error(transparent)]
+    Count(#[from] CountError),
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+}
+
+pub(super) fn read(mut bytes: &[u8]) -> Result<Matrix, ArrayError> {
     let header = Header::read(&mut bytes)?;
     let (rows, columns) = match header.shape[..] {
         [columns] => (1, columns),
         [rows, columns] => (rows, columns),
-        _ => return Err(format!("its shape is {}, not (rows, columns)", header.shape_text())),
+        _ => return Err(ArrayError::Shape { header }),
     };
     let count = check_count(rows, "rows")? * check_count(columns, "columns")?;
     if !matches!((header.kind, header.bytes), ('f', 4 | 8) | ('i' | 'u' | 'b', 1 | 2 | 4 | 8)) {
-        return Err("the array is not of integers, float32 or float64".into());
+        return Err(ArrayError::ElementType);
     }
-    let mut data = bytes.get(..count * header.bytes).ok_or("the array is cut short")?.to_vec();
+    let mut data = bytes.get(..count * header.bytes).ok_or(ArrayError::Cut)?.to_vec();
     header.normalise(&mut data);
     let gain = |bytes: &[u8]| {
         let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
@@ -28,7 +44,7 @@ pub(super) fn read(mut bytes: &[u8]) -> Result<Matrix, String> {
         }
     };
     let row = |bytes: &[u8]| bytes.chunks(header.bytes).map(gain).collect();
-    matrix_of(&data.chunks(columns * header.bytes).map(row).collect::<Vec<_>>())
+    Ok(Matrix::from_rows(&data.chunks(columns * header.bytes).map(row).collect::<Vec<Vec<f64>>>())?)
 }
 
 pub(super) fn write(matrix: &Matrix) -> Vec<u8> {

@@ -4,11 +4,37 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Part, Parts, check_count, matrix_of, terms};
+use super::{CountError, Part, Parts, check_count, terms};
+use crate::formats::json::JsonError;
 use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
 use crate::math::gain::from_db;
-use crate::matrix::Labelled;
+use crate::matrix::{Labelled, Matrix, MatrixError};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CamillaError {
+    /// With the place, in the parser's words.
+    #[error("the YAML cannot be read: {message}")]
+    Yaml { message: String },
+    #[error("mixer {}: {cause}", quoted(name))]
+    Mixer { name: String, cause: CamillaMixerError },
+    #[error(transparent)]
+    Nesting(#[from] JsonError),
+    #[error(transparent)]
+    Count(#[from] CountError),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CamillaMixerError {
+    #[error("dest {dest} is past its {outputs} outputs, which count from 0")]
+    Destination { dest: usize, outputs: usize },
+    #[error("channel {channel} is past its {inputs} inputs, which count from 0")]
+    Channel { channel: usize, inputs: usize },
+    #[error(transparent)]
+    Count(#[from] CountError),
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+}
 
 #[derive(Deserialize)]
 struct Config {
@@ -74,11 +100,10 @@ pub(super) fn recognises(text: &str) -> bool {
     text.lines().any(is_key) || json::recognises(text) && text.contains("\"mixers\"")
 }
 
-pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String> {
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, CamillaError> {
     json::check_nesting(text)?;
-    let config: Config = serde_saphyr::from_str(text).map_err(|error| {
-        format!("the YAML cannot be read: {}", json::plainly(error.without_snippet()))
-    })?;
+    let config: Config = serde_saphyr::from_str(text)
+        .map_err(|error| CamillaError::Yaml { message: json::plainly(error.without_snippet()) })?;
     let steps = config.pipeline.unwrap_or_default();
     let (mixing, others): (Vec<&Step>, Vec<&Step>) =
         steps.iter().filter(|step| step.plays()).partition(|step| step.is_mixer());
@@ -104,7 +129,7 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, String>
             let warnings = unless_played_once(&name, &steps).into_iter().collect();
             Ok(Part { name: name.clone(), labelled: Labelled { name, ..labelled }, warnings })
         }
-        Err(cause) => Err(format!("mixer {}: {cause}", quoted(&name))),
+        Err(cause) => Err(CamillaError::Mixer { name, cause }),
     };
     Ok(Parts { kind: "mixer", parts: mixers.into_iter().map(part).collect::<Result<_, _>>()? })
 }
@@ -135,26 +160,25 @@ impl Step {
 }
 
 impl Mixer {
-    fn labelled(self) -> Result<Labelled, String> {
+    fn labelled(self) -> Result<Labelled, CamillaMixerError> {
         let inputs = check_count(self.channels.r#in, "inputs")?;
         let outputs = check_count(self.channels.out, "outputs")?;
         let mut rows = vec![vec![0.0; inputs]; outputs];
         for Mapping { dest, sources, mute } in &self.mapping {
             let row = rows
                 .get_mut(*dest)
-                .ok_or(format!("dest {dest} is past its {outputs} outputs, which count from 0"))?;
+                .ok_or(CamillaMixerError::Destination { dest: *dest, outputs })?;
             for source in sources {
                 let channel = source.channel;
-                let cell = row.get_mut(channel).ok_or(format!(
-                    "channel {channel} is past its {inputs} inputs, which count from 0"
-                ))?;
+                let cell =
+                    row.get_mut(channel).ok_or(CamillaMixerError::Channel { channel, inputs })?;
                 *cell += if *mute == Some(true) { 0.0 } else { source.gain() };
             }
         }
         let labels = self.labels.into_iter().flatten().map(Option::unwrap_or_default).collect();
         Ok(Labelled {
             source: self.description.unwrap_or_default(),
-            ..Labelled::new(matrix_of(&rows)?, Vec::new(), labels)
+            ..Labelled::new(Matrix::from_rows(&rows)?, Vec::new(), labels)
         })
     }
 }

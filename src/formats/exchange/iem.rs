@@ -3,17 +3,47 @@
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Part, Parts, check_count, full_order, matrix_of};
+use super::{CountError, Part, Parts, check_count, full_order};
 use crate::channels;
 use crate::channels::harmonics::degree;
 use crate::channels::{Direction, MAX_CHANNELS, Speaker, harmonics};
+use crate::factory::FactoryError;
+use crate::formats::json::JsonError;
 use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
-use crate::matrix::{Labelled, Matrix};
+use crate::matrix::{Labelled, Matrix, MatrixError};
 use crate::spatial::ambisonics;
-use crate::spatial::ambisonics::Scale;
+use crate::spatial::ambisonics::{Scale, ScaleError};
 
 type Rows = Vec<Vec<f64>>;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum IemError {
+    #[error("this JSON has no TransformationMatrix, Decoder or LoudspeakerLayout")]
+    NoMatrix,
+    #[error("it has no LoudspeakerLayout")]
+    NoLayout,
+    #[error("the decoder's {columns} columns are not a whole order")]
+    PartialOrder { columns: usize },
+    #[error("Routing must give a channel, counted from 1, for each of the {rows} rows")]
+    Routing { rows: usize },
+    #[error("Weights is {}, not none, maxrE or inPhase", quoted(name))]
+    Weights { name: String },
+    #[error("a loudspeaker is on channel {channel}; the range is 1 to {MAX_CHANNELS}")]
+    Channel { channel: i64 },
+    #[error("two loudspeakers are on channel {channel}")]
+    SharedChannel { channel: i64 },
+    #[error(transparent)]
+    Json(#[from] JsonError),
+    #[error(transparent)]
+    Count(#[from] CountError),
+    #[error(transparent)]
+    Encoder(#[from] FactoryError),
+    #[error(transparent)]
+    Scale(#[from] ScaleError),
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
@@ -79,7 +109,7 @@ pub(super) fn read(
     text: &str,
     input: Option<&channels::Layout>,
     warnings: &mut Warnings,
-) -> Result<Parts, String> {
+) -> Result<Parts, IemError> {
     let file: File = json::parse(text)?;
     let titled = |name: &Option<String>, description: &Option<String>, labelled| Labelled {
         name: name.clone().or(file.name.clone()).unwrap_or_default(),
@@ -88,9 +118,12 @@ pub(super) fn read(
     };
     let mut parts = Vec::new();
     if let Some(Transformation { name, description, matrix }) = &file.transformation_matrix {
-        parts.push(Part::new("matrix", titled(name, description, matrix_of(matrix)?.into())));
+        parts.push(Part::new(
+            "matrix",
+            titled(name, description, Matrix::from_rows(matrix)?.into()),
+        ));
     } else if let Some(matrix) = &file.matrix {
-        parts.push(Part::new("matrix", titled(&None, &None, matrix_of(matrix)?.into())));
+        parts.push(Part::new("matrix", titled(&None, &None, Matrix::from_rows(matrix)?.into())));
     }
     if let Some(decoder) = &file.decoder {
         let mut part = decoder.part(input.and_then(channels::Layout::order_if_sound_field))?;
@@ -121,12 +154,12 @@ pub(super) fn read(
             }
             Ok(encoders)
         }
-        None => Err("this JSON has no TransformationMatrix, Decoder or LoudspeakerLayout".into()),
+        None => Err(IemError::NoMatrix),
     }
 }
 
-pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, String> {
-    json::parse::<File>(text)?.loudspeaker_layout.ok_or("it has no LoudspeakerLayout")?.speakers()
+pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, IemError> {
+    json::parse::<File>(text)?.loudspeaker_layout.ok_or(IemError::NoLayout)?.speakers()
 }
 
 /// A matrix from AmbiX is written as a decoder too, so that SimpleDecoder loads the same file.
@@ -165,10 +198,10 @@ pub(super) fn write(labelled: &Labelled) -> String {
 
 impl Decoder {
     /// What IEM's SimpleDecoder plays for SN3D input of that order, or else of the decoder's own.
-    fn part(&self, input_order: Option<usize>) -> Result<Part, String> {
-        let raw = matrix_of(&self.matrix)?;
-        let own_order = full_order(raw.columns())
-            .ok_or(format!("the decoder's {} columns are not a whole order", raw.columns()))?;
+    fn part(&self, input_order: Option<usize>) -> Result<Part, IemError> {
+        let raw = Matrix::from_rows(&self.matrix)?;
+        let own_order =
+            full_order(raw.columns()).ok_or(IemError::PartialOrder { columns: raw.columns() })?;
         let order = input_order.map_or(own_order, |order| order.min(own_order));
         let scale = Scale::named(&self.expected_input_normalization, order)?;
         let kind = self.weights.as_deref().unwrap_or("none");
@@ -187,10 +220,7 @@ impl Decoder {
         if routing.len() != raw.rows()
             || routing.iter().any(|&channel| channel < 1.0 || channel.fract() != 0.0)
         {
-            return Err(format!(
-                "Routing must give a channel, counted from 1, for each of the {} rows",
-                raw.rows()
-            ));
+            return Err(IemError::Routing { rows: raw.rows() });
         }
         let outputs =
             routing.iter().chain(&self.subwoofer_channel).copied().fold(0.0, f64::max) as usize;
@@ -215,14 +245,14 @@ impl Decoder {
 }
 
 /// For each degree.
-fn weights(name: &str, order: usize) -> Result<Vec<f64>, String> {
+fn weights(name: &str, order: usize) -> Result<Vec<f64>, IemError> {
     let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
     let weight = |n: usize| match &*name.to_lowercase() {
         "none" => Ok(1.0),
         "maxre" => Ok(ambisonics::max_re_weight(n, order)),
         "inphase" => Ok(factorial(order) * factorial(order + 1)
             / (factorial(order + n + 1) * factorial(order - n))),
-        _ => Err(format!("Weights is {}, not none, maxrE or inPhase", quoted(name))),
+        _ => Err(IemError::Weights { name: name.into() }),
     };
     (0..=order).map(weight).collect()
 }
@@ -233,18 +263,16 @@ impl Layout {
     }
 
     /// In the order of their channels. A channel that is skipped has no direction.
-    fn speakers(&self) -> Result<Vec<Speaker>, String> {
+    fn speakers(&self) -> Result<Vec<Speaker>, IemError> {
         let mut speakers = Vec::new();
         for &Loudspeaker { azimuth, elevation, channel, radius, .. } in self.real() {
             if !(1..=MAX_CHANNELS as i64).contains(&channel) {
-                return Err(format!(
-                    "a loudspeaker is on channel {channel}; the range is 1 to {MAX_CHANNELS}"
-                ));
+                return Err(IemError::Channel { channel });
             }
             speakers.resize(speakers.len().max(channel as usize), Speaker::default());
             let speaker = Speaker { distance: radius, ..Speaker::unnamed(azimuth, elevation) };
             if std::mem::replace(&mut speakers[channel as usize - 1], speaker).direction.is_some() {
-                return Err(format!("two loudspeakers are on channel {channel}"));
+                return Err(IemError::SharedChannel { channel });
             }
         }
         Ok(speakers)

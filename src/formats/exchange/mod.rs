@@ -4,6 +4,7 @@ mod ambdec;
 mod ambix;
 mod array;
 pub(super) mod camilladsp;
+mod error;
 mod iem;
 pub(super) mod pan;
 #[cfg(test)]
@@ -11,12 +12,13 @@ mod tests;
 
 use std::path::Path;
 
-use super::text::quoted;
+pub(super) use self::error::{CountError, ExchangeError, NoSuchPart};
 use super::{Warnings, audio, directions, npy, output, table};
 use crate::channels::harmonics::MAX_ORDER;
 use crate::channels::{Layout, MAX_CHANNELS, Speaker, harmonics};
 use crate::choice::choice;
 use crate::factory;
+use crate::factory::FactoryError;
 use crate::matrix::{Labelled, Matrix};
 
 /// One of the matrices that a file holds, or one way to read it.
@@ -51,7 +53,7 @@ impl Parts {
     pub(super) fn of_speakers(
         mut speakers: Vec<Speaker>,
         warnings: &mut Warnings,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, FactoryError> {
         warnings.push("it holds speakers, which became an encoder; its decode feeds them".into());
         directions::check_distances(&mut speakers, warnings);
         let placed = speakers.iter().filter(|speaker| speaker.direction.is_some()).count();
@@ -61,7 +63,7 @@ impl Parts {
             Ok(Part::new(order, Labelled { name: String::new(), ..encoder }))
         };
         let orders = [suited].into_iter().chain((1..=MAX_ORDER).filter(|&order| order != suited));
-        Ok(Self { kind: "order", parts: orders.map(part).collect::<Result<_, String>>()? })
+        Ok(Self { kind: "order", parts: orders.map(part).collect::<Result<_, FactoryError>>()? })
     }
 
     /// Takes the part of that name; or the default, and says so if there are others.
@@ -69,21 +71,15 @@ impl Parts {
         mut self,
         name: Option<&str>,
         warnings: &mut Warnings,
-    ) -> Result<Labelled, String> {
-        const LISTED: usize = 8;
-        let list = |parts: &[Part]| {
-            let names: Vec<String> =
-                parts.iter().take(LISTED).map(|part| format!("#{}", part.name)).collect();
-            names.join(", ") + if parts.len() > LISTED { ", …" } else { "" }
-        };
+    ) -> Result<Labelled, NoSuchPart> {
+        let names = |parts: &[Part]| parts.iter().map(|part| part.name.clone()).collect::<Vec<_>>();
         let (kind, parts) = (self.kind, &self.parts);
         let index = match name {
-            Some(name) => (parts.iter().position(|part| part.name == name)).ok_or_else(|| {
-                format!("it has no {kind} {}; the choice is {}", quoted(name), list(parts))
-            })?,
+            Some(name) => (parts.iter().position(|part| part.name == name))
+                .ok_or_else(|| NoSuchPart { kind, name: name.into(), choice: names(parts) })?,
             None if parts.len() == 1 => 0,
             None => {
-                let (taken, others) = (&parts[0].name, list(&parts[1..]));
+                let (taken, others) = (&parts[0].name, list_parts(&names(&parts[1..])));
                 warnings.push(format!(
                     "{kind} {taken} was taken; for another, add {others} to the end"
                 ));
@@ -96,13 +92,18 @@ impl Parts {
     }
 }
 
+/// The first few, as they are typed after a file's name.
+fn list_parts(names: &[String]) -> String {
+    const LISTED: usize = 8;
+    let listed: Vec<String> = names.iter().take(LISTED).map(|name| format!("#{name}")).collect();
+    listed.join(", ") + if names.len() > LISTED { ", …" } else { "" }
+}
+
 /// `None` if the bytes are in no binary format that holds a matrix.
-pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, String>> {
+pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, ExchangeError>> {
     // A table may start with "FORM" or "ID3" too, but has no zero byte.
     if audio::recognises(bytes) && bytes.contains(&0) {
-        return Some(
-            Err("this is audio, not a matrix; it may be a response for the filter".into()),
-        );
+        return Some(Err(ExchangeError::Audio));
     }
     npy::recognises(bytes).then(|| Ok(Labelled::from(array::read(bytes)?).into()))
 }
@@ -112,23 +113,25 @@ pub(super) fn read_text(
     text: &str,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Option<Result<Parts, String>> {
+) -> Option<Result<Parts, ExchangeError>> {
     Some(match text {
-        _ if ambix::recognises(text) => ambix::read(text, warnings).map(Parts::from),
-        _ if ambdec::recognises(text) => ambdec::read(text, warnings),
-        _ if camilladsp::recognises(text) => camilladsp::read(text, warnings),
-        _ if iem::recognises(text) => iem::read(text, input, warnings),
-        _ if pan::recognises(text) => {
-            pan::read(text, input, warnings).map_err(|error| error.to_string())
+        _ if ambix::recognises(text) => {
+            ambix::read(text, warnings).map(Parts::from).map_err(Into::into)
         }
+        _ if ambdec::recognises(text) => ambdec::read(text, warnings).map_err(Into::into),
+        _ if camilladsp::recognises(text) => camilladsp::read(text, warnings).map_err(Into::into),
+        _ if iem::recognises(text) => iem::read(text, input, warnings).map_err(Into::into),
+        _ if pan::recognises(text) => pan::read(text, input, warnings).map_err(Into::into),
         _ => return None,
     })
 }
 
 /// The speakers of a layout or a decoder. `None` if the text is in neither format.
-pub(super) fn read_speakers(text: &str) -> Option<Result<Vec<Speaker>, String>> {
-    let from_ambdec = ambdec::recognises(text).then(|| ambdec::read_speakers(text));
-    from_ambdec.or_else(|| iem::recognises(text).then(|| iem::read_speakers(text)))
+pub(super) fn read_speakers(text: &str) -> Option<Result<Vec<Speaker>, ExchangeError>> {
+    let from_ambdec =
+        ambdec::recognises(text).then(|| ambdec::read_speakers(text).map_err(Into::into));
+    from_ambdec
+        .or_else(|| iem::recognises(text).then(|| iem::read_speakers(text).map_err(Into::into)))
 }
 
 choice! {
@@ -190,15 +193,11 @@ fn terms(row: &[f64]) -> impl Iterator<Item = (usize, f64)> {
 }
 
 /// For counts that a file states, before anything of that size is made.
-pub(super) fn check_count(count: usize, what: &str) -> Result<usize, String> {
+pub(super) fn check_count(count: usize, what: &'static str) -> Result<usize, CountError> {
     match count {
         1..=MAX_CHANNELS => Ok(count),
-        _ => Err(format!("it has {count} {what}; the range is 1 to {MAX_CHANNELS}")),
+        _ => Err(CountError { count, what }),
     }
-}
-
-pub(super) fn matrix_of(rows: &[Vec<f64>]) -> Result<Matrix, String> {
-    Matrix::from_rows(rows).map_err(|error| error.to_string())
 }
 
 /// The order of a sound field with that many channels, if it is whole.

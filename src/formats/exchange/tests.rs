@@ -1,7 +1,10 @@
 use super::*;
 use crate::formats::text;
 
-fn read(bytes: &[u8], part: Option<&str>) -> Result<(Labelled, Warnings), String> {
+fn read(
+    bytes: &[u8],
+    part: Option<&str>,
+) -> Result<(Labelled, Warnings), Box<dyn std::error::Error>> {
     let mut warnings = Vec::new();
     let parts = match read_binary(bytes) {
         Some(parts) => parts?,
@@ -51,7 +54,7 @@ fn every_format_that_we_read_comes_back_equal() {
         for (format, title, _) in Format::TABLE.into_iter().filter(|entry| entry.0 != Format::Remix)
         {
             let back = read(&format.write(&matrix.clone().into()), None);
-            assert_eq!(back.map(|read| read.0.matrix), Ok(matrix.clone()), "{title}");
+            assert_eq!(back.expect(title).0.matrix, matrix, "{title}");
         }
     }
 }
@@ -105,7 +108,7 @@ fn old_ambdec_has_its_columns_in_fuma_sequence() {
         (old(2, 1, 1, "1 2 3"), "line 12: the row has 3"),
         (old(2, 1, 0, "1 2 3\n/dec/ver_order 1"), "line 13: this must come before"),
     ] {
-        let message = read(text.as_bytes(), None).unwrap_err();
+        let message = read(text.as_bytes(), None).unwrap_err().to_string();
         assert!(message.contains(cause), "{cause}: {message}");
     }
 }
@@ -234,7 +237,7 @@ fn faults_and_limits_are_named() {
         ("pan=mono|c0=0,5*c0".into(), "\"0,5\" is not a gain"),
         ("#DECODERMATRIX\n1 2\n3".into(), "#END"),
     ] {
-        let message = read(text.as_bytes(), None).err().unwrap_or_default();
+        let message = read(text.as_bytes(), None).expect_err(cause).to_string();
         assert!(message.contains(cause), "{cause}: {message}");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::error::HeadFileError;
 use crate::channels::Direction;
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::formats::audio::Clip;
@@ -22,7 +23,7 @@ const SPEAKERS: [(f64, [usize; 2]); 7] = [
 pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> {
     let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
     if ![7, 14].contains(&channels.len()) {
-        let cause = format!("a HeSuVi file has 7 or 14 channels, and this has {}", channels.len());
+        let cause = HeadFileError::HesuviWidth { channels: channels.len() };
         return Err(cause).in_file(path);
     }
     // The second half is in the order that mirrors the first, so a file of 7 just goes round again.

@@ -1,11 +1,13 @@
 //! Heads in files: SOFA, and HeSuVi's WAV.
 
+mod error;
 mod hesuvi;
 mod sofa;
 mod variables;
 
 use std::path::{Path, PathBuf};
 
+use self::error::HeadFileError;
 use super::response::single::is_audio;
 use super::{Context, Error, Warnings, naming, text};
 use crate::spatial::binaural::head::Head;
@@ -22,7 +24,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> 
         return if is_audio(path) {
             hesuvi::read(path, warnings)
         } else {
-            Err("this is neither a SOFA file nor a HeSuVi WAV").in_file(path)
+            Err(HeadFileError::Unrecognised).in_file(path)
         };
     }
     let mut found = Vec::new();

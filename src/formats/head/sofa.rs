@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 use std::path::Path;
 
+use super::error::SofaError;
 use super::variables::{File, Variable};
 use crate::channels::Direction;
 use crate::filter::bank;
@@ -13,12 +14,13 @@ use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
 
 /// 256 MB once they are read.
-const MAX_SAMPLES: usize = 1 << 26;
-const MAX_DIRECTIONS: usize = 1 << 17;
+pub(super) const MAX_SAMPLES: usize = 1 << 26;
+pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
 
-pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, String> {
+pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, SofaError> {
     // The HDF5 reader is not ours, and no file may take the host down.
-    let (head, found) = catch_unwind(|| read_head(path)).map_err(|_| "it is damaged")??;
+    let (head, found) =
+        catch_unwind(|| read_head(path)).map_err(|_| SofaError::ReaderPanicked)??;
     warnings.extend(found);
     Ok(head)
 }
@@ -33,7 +35,7 @@ struct Shape {
 }
 
 impl Shape {
-    fn of(responses: &Variable, kind: &str) -> Result<Self, String> {
+    fn of(responses: &Variable, kind: &str) -> Result<Self, SofaError> {
         let are_emitters_last = kind == "FIR-E";
         let (measurements, receivers, emitters, taps) = match responses.shape[..] {
             [measurements, receivers, taps] => (measurements, receivers, 1, taps),
@@ -42,24 +44,18 @@ impl Shape {
             }
             [measurements, receivers, emitters, taps] => (measurements, receivers, emitters, taps),
             _ => {
-                return Err(format!(
-                    "its Data.IR has {} dimensions, not 3 or 4",
-                    responses.shape.len()
-                ));
+                return Err(SofaError::Dimensions { count: responses.shape.len() });
             }
         };
         if receivers != 2 {
-            return Err(format!("it has {receivers} receivers, but a head has two ears"));
+            return Err(SofaError::Receivers { receivers });
         }
         match responses.count() {
-            0 => Err("it has no responses".into()),
-            count if count > MAX_SAMPLES => {
-                Err(format!("it has {count} samples; the limit is {MAX_SAMPLES}"))
+            0 => Err(SofaError::Empty),
+            count if count > MAX_SAMPLES => Err(SofaError::TooManySamples { count }),
+            _ if measurements * emitters > MAX_DIRECTIONS => {
+                Err(SofaError::TooManyDirections { count: measurements * emitters })
             }
-            _ if measurements * emitters > MAX_DIRECTIONS => Err(format!(
-                "it has {} directions; the limit is {MAX_DIRECTIONS}",
-                measurements * emitters
-            )),
             _ => Ok(Self { measurements, emitters, taps, are_emitters_last }),
         }
     }
@@ -76,27 +72,24 @@ impl Shape {
     }
 }
 
-fn read_head(path: &Path) -> Result<(Head, Warnings), String> {
+fn read_head(path: &Path) -> Result<(Head, Warnings), SofaError> {
     let file = File::open(path)?;
     let kind = file.text("DataType").unwrap_or_default();
     let Some(responses) = file.variable("Data.IR")? else {
         return Err(match &*kind {
-            "" => "it is HDF5 but not SOFA, since it has no Data.IR".into(),
-            _ => format!(
-                "its data is of the type {kind:.20}, and only impulse responses (FIR) are read"
-            ),
+            "" => SofaError::NotSofa,
+            _ => SofaError::DataType { kind },
         });
     };
     let shape = Shape::of(&responses, &kind)?;
-    let rate =
-        file.variable("Data.SamplingRate")?.ok_or("it has no Data.SamplingRate")?.values()?[0];
+    let rate = file
+        .variable("Data.SamplingRate")?
+        .ok_or(SofaError::Missing { name: "Data.SamplingRate" })?
+        .values()?[0];
     let delays = file.variable("Data.Delay")?.map_or(Ok(vec![0.0]), |own| own.values())?;
     if ![1, 2, 2 * shape.emitters, 2 * shape.emitters * shape.measurements].contains(&delays.len())
     {
-        return Err(format!(
-            "its Data.Delay has {} values, which does not fit Data.IR",
-            delays.len()
-        ));
+        return Err(SofaError::DelayCount { count: delays.len() });
     }
     let sources = Geometry::read(&file, &shape)?.sources(&shape);
 
@@ -136,12 +129,12 @@ fn read_head(path: &Path) -> Result<(Head, Warnings), String> {
             shape.taps
         ));
     }
-    let head = Head::new(output::stem(path), rate.round() as u32, measurements);
-    Ok((head.map_err(|error| error.to_string())?, warnings))
+    let head = Head::new(output::stem(path), rate.round() as u32, measurements)?;
+    Ok((head, warnings))
 }
 
 /// Many older files have the ears' places swapped by mistake, so the responses must agree.
-fn is_right_ear_first(file: &File, measurements: &[Measurement]) -> Result<bool, String> {
+fn is_right_ear_first(file: &File, measurements: &[Measurement]) -> Result<bool, SofaError> {
     let ears = file.variable("ReceiverPosition")?.map(|own| points(&own, None)).transpose()?;
     let says_so = ears.is_some_and(|ears| ears.len() > 1 && ears[0].y < ears[ears.len() / 2].y);
     let leftness = |own: &Measurement| {
@@ -161,18 +154,18 @@ struct Geometry {
 }
 
 impl Geometry {
-    fn read(file: &File, shape: &Shape) -> Result<Self, String> {
+    fn read(file: &File, shape: &Shape) -> Result<Self, SofaError> {
         // ListenerUp has the coordinates of ListenerView.
         let view_kind = file.variable("ListenerView")?.and_then(|view| view.text("Type"));
         let read = |name: &'static str, each: usize, usual: Option<Vector>| {
             let Some(variable) = file.variable(name)? else {
-                return usual.map(|point| vec![point; each]).ok_or(format!("it has no {name}"));
+                return usual.map(|point| vec![point; each]).ok_or(SofaError::Missing { name });
             };
             let points = points(&variable, view_kind.as_deref().filter(|_| name == "ListenerUp"))?;
             if [each, each * shape.measurements].contains(&points.len()) {
                 Ok(points)
             } else {
-                Err(format!("its {name} has {} points, which does not fit Data.IR", points.len()))
+                Err(SofaError::PointCount { name, count: points.len() })
             }
         };
         // With one response for each source, its emitters are only the parts of one speaker.
@@ -222,7 +215,7 @@ impl Geometry {
 }
 
 /// Its second dimension is the three coordinates, and any third is the measurement.
-fn points(variable: &Variable, usual_kind: Option<&str>) -> Result<Vec<Vector>, String> {
+fn points(variable: &Variable, usual_kind: Option<&str>) -> Result<Vec<Vector>, SofaError> {
     let values = variable.values()?;
     let kind = variable.text("Type");
     let is_spherical =

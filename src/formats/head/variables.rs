@@ -5,6 +5,8 @@ use std::path::Path;
 use hdf5_reader::error::Error;
 use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
 
+use super::error::SofaError;
+
 pub(super) const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// Together with the responses themselves, these keep a read well under a gigabyte.
 const MAX_CHUNK_BYTES: usize = 96 << 20;
@@ -19,10 +21,10 @@ pub(super) struct Variable {
     dataset: Dataset,
 }
 
-fn damaged(cause: Error) -> String {
+fn damaged(cause: Error) -> SofaError {
     match cause {
-        Error::ResourceLimit { .. } => format!("it is too large to be read safely ({cause})"),
-        _ => format!("it is cut short or damaged, so get a fresh copy ({cause})"),
+        Error::ResourceLimit { .. } => SofaError::OverLimit { cause },
+        _ => SofaError::Damaged { cause },
     }
 }
 
@@ -34,7 +36,7 @@ fn is_missing(cause: &Error) -> bool {
 }
 
 impl File {
-    pub fn open(path: &Path) -> Result<Self, String> {
+    pub fn open(path: &Path) -> Result<Self, SofaError> {
         let options = OpenOptions::default()
             .with_max_chunk_bytes(MAX_CHUNK_BYTES)
             .with_max_read_bytes(8 * PART_VALUES)
@@ -42,7 +44,7 @@ impl File {
         let file = Hdf5File::open_with_options(path, options).map_err(damaged)?;
         let (found, stated) = (file.storage().len(), file.superblock().eof_address);
         if found < stated {
-            return Err(format!("it is cut short at {found} of {stated} bytes"));
+            return Err(SofaError::Cut { found, stated });
         }
         Ok(Self(file))
     }
@@ -51,7 +53,7 @@ impl File {
         self.0.root_group().ok()?.attribute(attribute).ok()?.read_string().ok()
     }
 
-    pub fn variable(&self, name: &'static str) -> Result<Option<Variable>, String> {
+    pub fn variable(&self, name: &'static str) -> Result<Option<Variable>, SofaError> {
         match self.0.dataset(name) {
             Ok(dataset) => {
                 let size = |&size: &u64| usize::try_from(size).unwrap_or(usize::MAX);
@@ -77,15 +79,15 @@ impl Variable {
     }
 
     /// For one that is small.
-    pub fn values(&self) -> Result<Vec<f64>, String> {
+    pub fn values(&self) -> Result<Vec<f64>, SofaError> {
         if !(1..=PART_VALUES / 8).contains(&self.count()) {
-            return Err(format!("its {} has {} values", self.name, self.count()));
+            return Err(SofaError::ValueCount { name: self.name, count: self.count() });
         }
         self.read(&SliceInfo::all(self.shape.len()))
     }
 
     /// Hands `take` the values for each index of the first dimension in turn.
-    pub fn for_each_row(&self, mut take: impl FnMut(usize, &[f64])) -> Result<(), String> {
+    pub fn for_each_row(&self, mut take: impl FnMut(usize, &[f64])) -> Result<(), SofaError> {
         let width = self.count() / self.shape[0];
         let step = (PART_VALUES / width).max(1);
         for start in (0..self.shape[0]).step_by(step) {
@@ -99,13 +101,13 @@ impl Variable {
         Ok(())
     }
 
-    fn read(&self, part: &SliceInfo) -> Result<Vec<f64>, String> {
+    fn read(&self, part: &SliceInfo) -> Result<Vec<f64>, SofaError> {
         match self.dataset.dtype() {
             Datatype::FloatingPoint { size: 8, .. } => self.read_as(part, |value: f64| value),
             Datatype::FloatingPoint { size: 4, .. } => self.read_as::<f32>(part, f64::from),
             Datatype::FixedPoint { size: 4, .. } => self.read_as::<i32>(part, f64::from),
             Datatype::FixedPoint { size: 8, .. } => self.read_as(part, |value: i64| value as f64),
-            _ => Err(format!("its {} is not made of numbers", self.name)),
+            _ => Err(SofaError::NotNumbers { name: self.name }),
         }
     }
 
@@ -113,7 +115,7 @@ impl Variable {
         &self,
         part: &SliceInfo,
         widen: fn(T) -> f64,
-    ) -> Result<Vec<f64>, String> {
+    ) -> Result<Vec<f64>, SofaError> {
         let values = if self.shape.is_empty() {
             self.dataset.read_array()
         } else {

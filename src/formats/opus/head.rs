@@ -1,5 +1,6 @@
 //! The identification header.
 
+use super::error::{FamilyError, OpusHeadError};
 use crate::channels::MAX_CHANNELS;
 use crate::choice::{Choice, choice};
 use crate::codec::libopus::{Demixing, Packing, RATE};
@@ -46,7 +47,7 @@ impl Family {
         [0, 1, 2, 3, 255][self.index()]
     }
 
-    pub fn check(self, channels: usize) -> Result<(), String> {
+    pub fn check(self, channels: usize) -> Result<(), FamilyError> {
         let (fits, rule) = match self {
             Self::Stereo => (channels <= 2, "1 or 2"),
             Self::Surround => (channels <= 8, "1 to 8"),
@@ -55,11 +56,7 @@ impl Family {
             }
             Self::Discrete => (true, ""),
         };
-        if fits {
-            Ok(())
-        } else {
-            Err(format!("family {self} cannot have {channels} channels, only {rule}"))
-        }
+        if fits { Ok(()) } else { Err(FamilyError { family: self, channels, rule }) }
     }
 
     /// `channels` must fit.
@@ -90,60 +87,43 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
-        let cut = "the Opus header is cut short";
+    pub(super) fn parse(bytes: &[u8]) -> Result<Self, OpusHeadError> {
         let (fixed, table) = bytes
             .strip_prefix(MAGIC)
-            .ok_or("the Opus header is missing")?
+            .ok_or(OpusHeadError::Missing)?
             .split_first_chunk::<11>()
-            .ok_or(cut)?;
+            .ok_or(OpusHeadError::Cut)?;
         let [version, channels, s0, s1, r0, r1, r2, r3, g0, g1, family] = *fixed;
         let channels = usize::from(channels);
         if version > 15 {
-            return Err(format!(
-                "the Opus header has version {version}, which is newer than any that we read"
-            ));
+            return Err(OpusHeadError::Version { version });
         }
         if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(format!(
-                "the Opus header's channel count is {channels}; the range is 1 to {MAX_CHANNELS}"
-            ));
+            return Err(OpusHeadError::ChannelCount { channels });
         }
         let known = Family::ALL.iter().find(|known| known.number() == family);
-        let family = *known.ok_or(format!(
-            "the Opus header's mapping family is {family}; we read 0, 1, 2, 3 and 255"
-        ))?;
-        family
-            .check(channels)
-            .map_err(|cause| format!("the Opus header's channel count is wrong: {cause}"))?;
+        let family = *known.ok_or(OpusHeadError::UnknownFamily { family })?;
+        family.check(channels).map_err(|cause| OpusHeadError::Family { cause })?;
 
         let stereo = [1, channels as u8 - 1, 0, 1];
         let (&[streams, coupled], table) = if family == Family::Stereo { &stereo } else { table }
             .split_first_chunk()
-            .ok_or(cut)?;
+            .ok_or(OpusHeadError::Cut)?;
         let coded = usize::from(streams) + usize::from(coupled);
         if streams == 0 || coupled > streams || coded > MAX_CHANNELS {
-            return Err(format!(
-                "the Opus header's stream count is {streams} and its coupled count {coupled}; \
-                 there must be a stream, no more coupled ones than that, and at most \
-                 {MAX_CHANNELS} coded channels"
-            ));
+            return Err(OpusHeadError::StreamCount { streams, coupled });
         }
         let (mapping, demixing) = match family {
             Family::Projection => {
-                let bytes = table
-                    .get(..2 * coded * channels)
-                    .ok_or("the Opus header's demixing matrix is cut short")?;
+                let bytes = table.get(..2 * coded * channels).ok_or(OpusHeadError::CutDemixing)?;
                 ((0..coded as u8).collect(), Some(Demixing::from_bytes(bytes, channels)))
             }
-            _ => (table.get(..channels).ok_or(cut)?.to_vec(), None),
+            _ => (table.get(..channels).ok_or(OpusHeadError::Cut)?.to_vec(), None),
         };
         if let Some(place) =
             mapping.iter().find(|&&place| place != 255 && usize::from(place) >= coded)
         {
-            return Err(format!(
-                "the Opus header's mapping names coded channel {place}, but there are {coded}"
-            ));
+            return Err(OpusHeadError::Mapping { place: *place, coded });
         }
         let pre_skip = u16::from_le_bytes([s0, s1]);
         let gain = i16::from_le_bytes([g0, g1]);
@@ -213,7 +193,7 @@ mod tests {
             demixing: None,
         };
         let bytes = head.to_bytes();
-        assert_eq!(Head::parse(&bytes), Ok(head));
+        assert_eq!(Head::parse(&bytes).unwrap(), head);
         for (place, value, cause) in [
             (9, 0, "channel count is 0"),
             (9, 9, "family 1 cannot have 9"),
@@ -225,7 +205,7 @@ mod tests {
         ] {
             let mut bytes = bytes.clone();
             bytes[place] = value;
-            assert!(Head::parse(&bytes).unwrap_err().contains(cause), "{cause}");
+            assert!(Head::parse(&bytes).unwrap_err().to_string().contains(cause), "{cause}");
         }
         let mut rng = fastrand::Rng::with_seed(70);
         for head in (0..20_000).filter_map(|_| Head::parse(&mutated(&bytes, &mut rng)).ok()) {

@@ -1,5 +1,6 @@
 //! Opus files: Ogg both ways (RFC 7845 and 8486), and WebM and MP4 to read.
 
+mod error;
 mod head;
 mod ogg_packets;
 mod reader;
@@ -11,6 +12,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
+pub(super) use error::OpusReadError;
 pub(crate) use head::{Family, Head, SURROUND};
 pub(super) use reader::open;
 pub(crate) use tags::Decode;
@@ -77,16 +79,19 @@ impl Stream {
         Self::of(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
     }
 
-    fn of(mut file: BufReader<File>) -> Result<Self, String> {
-        match file.fill_buf().map_err(|error| error.to_string())? {
-            start if !recognises(start) => Err("this is not an Ogg or WebM file".into()),
+    fn of(mut file: BufReader<File>) -> Result<Self, OpusReadError> {
+        match file.fill_buf()? {
+            start if !recognises(start) => Err(OpusReadError::Unrecognised),
             [b'O', ..] => Self::of_ogg(file, None),
             _ => Self::of_track(matroska::open(file, Wanted::Opus)?),
         }
     }
 
     /// The stream with that `serial` number, or else the first.
-    pub(super) fn of_ogg(file: BufReader<File>, serial: Option<u32>) -> Result<Self, String> {
+    pub(super) fn of_ogg(
+        file: BufReader<File>,
+        serial: Option<u32>,
+    ) -> Result<Self, OpusReadError> {
         let (head, comments, pieces) = OggPackets::open(file, serial)?;
         Ok(Self::new("Ogg", Head::parse(&head)?, comments, Box::new(pieces)))
     }
@@ -96,7 +101,7 @@ impl Stream {
         track.obstacle.is_none() && u16::try_from(in_frames(track.span.start)).is_ok()
     }
 
-    pub(super) fn of_track(demuxed: Demuxed) -> Result<Self, String> {
+    pub(super) fn of_track(demuxed: Demuxed) -> Result<Self, OpusReadError> {
         let Demuxed { container, track, comments, packets, .. } = demuxed;
         let mut head = Head::parse(&track.setup)?;
         // An edit list counts the pre-skip in what it hides.

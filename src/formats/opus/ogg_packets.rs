@@ -6,7 +6,7 @@ use std::io::{BufReader, SeekFrom};
 
 use ogg::{OggReadError, PacketReader};
 
-use super::{Piece, duration, head, tags};
+use super::{OpusReadError, Piece, duration, head, tags};
 
 /// A minute. A longer jump is more likely a wrong position than lost audio.
 const MAX_GAP: u64 = 60 * 48_000;
@@ -25,13 +25,10 @@ impl OggPackets {
     pub fn open(
         file: BufReader<File>,
         serial: Option<u32>,
-    ) -> Result<(Vec<u8>, Vec<String>, Self), String> {
+    ) -> Result<(Vec<u8>, Vec<String>, Self), OpusReadError> {
         let mut reader = PacketReader::new(file);
-        let mut next = || {
-            reader
-                .read_packet_expected()
-                .map_err(|error| format!("the Ogg headers are damaged or cut short: {error}"))
-        };
+        let mut next =
+            || reader.read_packet_expected().map_err(|cause| OpusReadError::OggHeaders { cause });
         let is_wanted = |packet: &ogg::Packet| {
             packet.data.starts_with(head::MAGIC)
                 && serial.is_none_or(|serial| serial == packet.stream_serial())
@@ -40,14 +37,14 @@ impl OggPackets {
             match next()? {
                 packet if is_wanted(&packet) => break packet,
                 packet if packet.first_in_stream() => {}
-                _ => return Err("this Ogg file holds no Opus".into()),
+                _ => return Err(OpusReadError::NoOpus),
             }
         };
         let serial = head.stream_serial();
         let comments = loop {
             let packet = next()?;
             if packet.stream_serial() == serial {
-                break tags::read(&packet.data).ok_or("the Opus comment header is damaged")?;
+                break tags::read(&packet.data).ok_or(OpusReadError::Comments)?;
             }
         };
         Ok((

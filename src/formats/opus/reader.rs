@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::{Piece, Stream, duration, note_fault};
+use super::{OpusReadError, Piece, Stream, duration, note_fault};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
 use crate::codec::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
-use crate::formats::source::{Info, Source};
+use crate::formats::source::{Info, Source, SourceError};
 use crate::matrix::mixer::{Mixer, Tile};
 
 struct Decoding {
@@ -33,7 +33,7 @@ struct Decoding {
 pub(in crate::formats) fn open(
     stream: Stream,
     sample_rate: Option<u32>,
-) -> Result<(Info, Box<dyn Source>), String> {
+) -> Result<(Info, Box<dyn Source>), OpusReadError> {
     let matrix = stream.output_matrix();
     let sample_rate = sample_rate.unwrap_or(stream.head.original_rate());
     let layout = stream.layout(matrix.rows());
@@ -123,7 +123,7 @@ impl Decoding {
 }
 
 impl Source for Decoding {
-    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, String> {
+    fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         while self.outputs[0].1.len() < planar::frames(channels) && !self.ended {
             self.advance();
         }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::error::DecodeTagError;
 use crate::formats::json;
 use crate::formats::tags::{Tag, Tags};
 use crate::matrix::Matrix;
@@ -29,13 +30,13 @@ pub(super) fn is_ours(comment: &str) -> bool {
 
 impl Decode {
     /// `comment` must be ours.
-    pub(super) fn parse(comment: &str, channels: usize) -> Result<Self, String> {
+    pub(super) fn parse(comment: &str, channels: usize) -> Result<Self, DecodeTagError> {
         let text = &comment[NAME.len()..];
         json::check_header(text, FORMAT, VERSION)?;
         let decode: Self = json::parse(text)?;
         match decode.matrix.columns() {
             columns if columns == channels => Ok(decode),
-            columns => Err(format!("it has {columns} columns for {channels} channels")),
+            columns => Err(DecodeTagError::Columns { columns, channels }),
         }
     }
 

@@ -50,7 +50,7 @@ impl Iterator for TrackPackets {
                 Ok(Some(packet)) => self.place(packet),
                 ending => {
                     self.packets = None;
-                    return ending.err().map(|fault| Piece::Fault(fault.into()));
+                    return ending.err().map(|fault| Piece::Fault(fault.to_string()));
                 }
             }
         }

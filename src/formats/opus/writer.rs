@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
+use super::error::GainTooHigh;
 use super::{Decode, Family, Head, SURROUND, tags};
 use crate::codec::libopus;
 use crate::codec::libopus::{Demixing, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
@@ -55,13 +56,12 @@ pub(crate) struct Writer {
 }
 
 /// The least output gain, in 1/256 dB, that is not below `gain` or 0 dB.
-fn gain_steps(gain: f64) -> Result<i16, &'static str> {
-    i16::try_from((256.0 * to_db(gain.max(1.0))).ceil() as i64)
-        .map_err(|_| "the decode needs more than the 128 dB of gain that Opus can state")
+fn gain_steps(gain: f64) -> Result<i16, GainTooHigh> {
+    i16::try_from((256.0 * to_db(gain.max(1.0))).ceil() as i64).map_err(|_| GainTooHigh)
 }
 
 /// Gives Q15 gains for the coded channels, the output gain that scales them, and their error.
-fn quantise(decode: &Matrix, packing: &Packing) -> Result<(Demixing, i16, f64), &'static str> {
+fn quantise(decode: &Matrix, packing: &Packing) -> Result<(Demixing, i16, f64), GainTooHigh> {
     let steps = gain_steps(decode.largest_gain() * 32768.0 / 32767.0)?;
     let outputs = decode.rows();
     let unit = libopus::linear_gain(steps) / 32768.0;

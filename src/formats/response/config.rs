@@ -9,6 +9,19 @@ use crate::filter::response::Layout;
 use crate::formats::exchange::camilladsp::{mixer, string};
 use crate::formats::{Context, Error, Warnings, audio, output};
 
+/// Why a convolver cannot be set up to play the filter.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ConfigError {
+    #[error("jconvolver cannot open a name with a tab or line break")]
+    Unquotable,
+    #[error(
+        "CamillaDSP needs a channel for each path, so the filter cannot be packed or have over 64"
+    )]
+    Packed,
+    #[error("the configuration would have the same name; end it in .wav")]
+    SameName,
+}
+
 choice! {
     pub(crate) enum Convolver {
         CamillaDsp = "camilladsp",
@@ -41,19 +54,17 @@ pub(crate) fn write(
     let config = match convolver {
         None => None,
         Some(Convolver::Jconvolver) => {
-            let name = quote(&name).ok_or("jconvolver cannot open a name with a tab or line break");
+            let name = quote(&name).ok_or(ConfigError::Unquotable);
             Some(for_jconvolver(bank, &name.in_file(path)?, packed))
         }
         Some(Convolver::CamillaDsp) if packed => {
-            return Err("CamillaDSP needs a channel for each path, so the filter cannot be \
-                        packed or have over 64")
-            .in_file(path);
+            return Err(ConfigError::Packed).in_file(path);
         }
         Some(Convolver::CamillaDsp) => Some(for_camilladsp(bank, &name, sample_rate)),
     };
     let config = convolver.map(|convolver| convolver.path_beside(path)).zip(config);
     if config.as_ref().is_some_and(|config| config.0 == path) {
-        return Err("the configuration would have the same name; end it in .wav").in_file(path);
+        return Err(ConfigError::SameName).in_file(path);
     }
     audio::write_whole(path, sample_rate, channels, true)?;
     if let Some((path, text)) = config

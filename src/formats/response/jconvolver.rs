@@ -5,17 +5,20 @@ use std::collections::hash_map::Entry;
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
+use super::error::{JconvolverError, JconvolverLineError};
 use super::quoting::split;
 use crate::channels::MAX_CHANNELS;
 use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
 use crate::formats::audio::Clip;
-use crate::formats::exchange::{check_count, matrix_of};
+use crate::formats::exchange::check_count;
 use crate::formats::lines::{Line, lines};
 use crate::formats::{Warnings, audio};
 use crate::math::windows::kaiser;
 use crate::matrix::Matrix;
+
+pub(super) const MAX_HILBERT_TAPS: usize = 1 << 16;
 
 /// An input and an output, from 0.
 type Pair = (usize, usize);
@@ -52,7 +55,7 @@ pub(super) fn read(
     text: &str,
     path: &Path,
     warnings: &mut Warnings,
-) -> Result<(Bank, Option<u32>), String> {
+) -> Result<(Bank, Option<u32>), JconvolverError> {
     let builder =
         Builder { home: Some(path.parent().unwrap_or(path).into()), ..Builder::default() };
     builder.build(text, warnings)
@@ -62,7 +65,7 @@ pub(super) fn read(
 pub(in crate::formats) fn read_matrix(
     text: &str,
     warnings: &mut Warnings,
-) -> Result<Matrix, String> {
+) -> Result<Matrix, JconvolverError> {
     let Bank { paths, inputs } = Builder::default().build(text, warnings)?.0;
     if paths.iter().any(|taps| taps.len() > 1) {
         warnings.push("its delays were left out; load it as a response to keep them".into());
@@ -71,17 +74,21 @@ pub(in crate::formats) fn read_matrix(
     let columns = paths
         .chunks(paths.len() / inputs.unwrap_or(1))
         .map(|outputs| outputs.iter().map(gain).collect());
-    Ok(matrix_of(&columns.collect::<Vec<_>>())?.transposed())
+    Ok(Matrix::from_rows(&columns.collect::<Vec<Vec<f64>>>())?.transposed())
 }
 
 impl Builder {
-    fn build(mut self, text: &str, warnings: &mut Warnings) -> Result<(Bank, Option<u32>), String> {
+    fn build(
+        mut self,
+        text: &str,
+        warnings: &mut Warnings,
+    ) -> Result<(Bank, Option<u32>), JconvolverError> {
         for line in lines(text).filter(|line| !line.text.starts_with('#')) {
             self.take(&line)?;
         }
         self.make_copies()?;
         let most = |side: fn(&Pair) -> usize| {
-            self.paths.keys().map(|pair| side(pair) + 1).max().ok_or("it has no /impulse")
+            self.paths.keys().map(|pair| side(pair) + 1).max().ok_or(JconvolverError::NoImpulse)
         };
         let [inputs, outputs, longest] =
             self.stated.unwrap_or([most(|pair| pair.0)?, most(|pair| pair.1)?, MAX_TAPS]);
@@ -96,7 +103,7 @@ impl Builder {
         Ok((Bank { paths, inputs: Some(inputs) }, self.sample_rate))
     }
 
-    fn take(&mut self, line: &Line) -> Result<(), String> {
+    fn take(&mut self, line: &Line) -> Result<(), JconvolverError> {
         let words = split(line.text);
         let outcome = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             ["/convolver/new", inputs, outputs, _, longest, ..] => {
@@ -123,9 +130,7 @@ impl Builder {
             ["/impulse/hilbert" | "/impulse/read" | "/impulse/packedmatrix", ..]
                 if self.home.is_none() =>
             {
-                Err("this is a set of responses, not a plain matrix; load it on the Filter page, \
-                     or with --convolve"
-                    .into())
+                Err(JconvolverLineError::NotPlain)
             }
             ["/impulse/hilbert", input, output, gain, delay, length] => self.add_hilbert(
                 self.pair(line, input, output)?,
@@ -159,38 +164,40 @@ impl Builder {
                 self.add_packed(check_count(line.whole(inputs)?, "inputs")?, &cut, &name.join(" "))
             }
             ["/input/name" | "/output/name" | "/jack/client" | "/jack/server", ..] => Ok(()),
-            _ => Err("this is no jconvolver command, or has the wrong number of values".into()),
+            _ => Err(JconvolverLineError::UnknownCommand),
         };
-        outcome.map_err(|cause| line.fault(cause))
+        outcome.map_err(|cause| line.fault(cause).into())
     }
 
-    fn pair(&self, line: &Line, input: &str, output: &str) -> Result<Pair, String> {
+    fn pair(&self, line: &Line, input: &str, output: &str) -> Result<Pair, JconvolverError> {
         let [inputs, outputs, _] = self.stated.unwrap_or([MAX_CHANNELS; 3]);
-        let index = |word, most: usize, what| match line.whole(word)? {
-            number if (1..=most).contains(&number) => Ok(number - 1),
-            number => Err(line.fault(format!("{what} {number} is outside 1 to {most}"))),
+        let index = |word, most: usize, what| -> Result<usize, JconvolverError> {
+            match line.whole(word)? {
+                number if (1..=most).contains(&number) => Ok(number - 1),
+                number => Err(line.fault(JconvolverLineError::Port { what, number, most }).into()),
+            }
         };
         Ok((index(input, inputs, "input")?, index(output, outputs, "output")?))
     }
 
-    fn note_copy(&mut self, line: &Line, to: Pair, from: Pair) -> Result<(), String> {
+    fn note_copy(&mut self, line: &Line, to: Pair, from: Pair) -> Result<(), JconvolverLineError> {
         if to == from {
-            return Err("a pair cannot be a copy of itself".into());
+            return Err(JconvolverLineError::CopyOfItself);
         }
         let original = self.copies.get(&from).copied().unwrap_or(from);
         if self.paths.contains_key(&original) {
             self.copies.insert(to, original);
         } else if self.early_copy.is_none() {
             let cause = "there is nothing to copy yet, so that was skipped, as in jconvolver";
-            self.early_copy = Some(line.fault(cause));
+            self.early_copy = Some(line.fault(cause).to_string());
         }
         Ok(())
     }
 
     /// Each replaces what its pair had.
-    fn make_copies(&mut self) -> Result<(), String> {
+    fn make_copies(&mut self) -> Result<(), JconvolverError> {
         self.work += self.copies.values().map(|from| self.paths[from].len()).sum::<usize>();
-        check_total(self.work).map_err(|error| error.to_string())?;
+        check_total(self.work)?;
         let copies = self.copies.iter().map(|(&to, from)| (to, self.paths[from].clone()));
         let copies: Vec<(Pair, Vec<f32>)> = copies.collect();
         self.paths.extend(copies);
@@ -201,20 +208,26 @@ impl Builder {
         Ok(())
     }
 
-    fn add(&mut self, pair: Pair, gain: f64, delay: usize, taps: &[f32]) -> Result<(), String> {
+    fn add(
+        &mut self,
+        pair: Pair,
+        gain: f64,
+        delay: usize,
+        taps: &[f32],
+    ) -> Result<(), JconvolverLineError> {
         if self.copies.contains_key(&pair) {
             self.added_to_copy = true;
             // It was still read, and the limit on work bounds the time.
             self.work += taps.len();
-            return check_total(self.work).map_err(|error| error.to_string());
+            return Ok(check_total(self.work)?);
         }
         let path = self.paths.entry(pair).or_default();
         let end = delay + taps.len();
         if end > MAX_TAPS {
-            return Err(format!("that makes {end} taps; the limit is {MAX_TAPS} on a path"));
+            return Err(JconvolverLineError::PathTooLong { end });
         }
         self.work += taps.len().max(end.saturating_sub(path.len()));
-        check_total(self.work).map_err(|error| error.to_string())?;
+        check_total(self.work)?;
         path.resize(end.max(path.len()), 0.0);
         path[delay..]
             .iter_mut()
@@ -230,12 +243,10 @@ impl Builder {
         gain: f64,
         delay: usize,
         length: usize,
-    ) -> Result<(), String> {
-        const MAX_LENGTH: usize = 1 << 16;
+    ) -> Result<(), JconvolverLineError> {
         let half = (length / 2) as i32;
-        let start = (delay.checked_sub(length / 2).filter(|_| length <= MAX_LENGTH)).ok_or(
-            format!("the length must be at most twice the delay, and at most {MAX_LENGTH}"),
-        )?;
+        let start = (delay.checked_sub(length / 2).filter(|_| length <= MAX_HILBERT_TAPS))
+            .ok_or(JconvolverLineError::HilbertLength)?;
         let tap = |n: i32| {
             if n % 2 == 0 {
                 0.0
@@ -252,22 +263,29 @@ impl Builder {
         cut: &Cut,
         name: &str,
         channel: usize,
-    ) -> Result<(), String> {
+    ) -> Result<(), JconvolverLineError> {
         let channels = &self.clip(name)?.channels;
         let taps = channels
             .get(channel.wrapping_sub(1))
-            .ok_or(format!("{name} has no channel {channel}"))?;
+            .ok_or(JconvolverLineError::NoChannel { name: name.into(), channel })?;
         let taps = cut.of(taps)?.to_vec();
         self.add(pair, cut.gain, cut.delay, &taps)
     }
 
-    fn add_packed(&mut self, inputs: usize, cut: &Cut, name: &str) -> Result<(), String> {
+    fn add_packed(
+        &mut self,
+        inputs: usize,
+        cut: &Cut,
+        name: &str,
+    ) -> Result<(), JconvolverLineError> {
         let channels = self.clip(name)?.channels.clone();
         let frames = channels[0].len();
         if frames == 0 || !frames.is_multiple_of(inputs) {
-            return Err(format!(
-                "the {frames} frames of {name} do not divide among {inputs} inputs"
-            ));
+            return Err(JconvolverLineError::FramesDoNotDivide {
+                frames,
+                name: name.into(),
+                inputs,
+            });
         }
         for (output, channel) in channels.iter().enumerate() {
             for (input, taps) in channel.chunks(frames / inputs).enumerate() {
@@ -278,7 +296,7 @@ impl Builder {
     }
 
     /// Shipped files often `/cd` to their author's folders, so the `.conf`'s own is tried too.
-    fn clip(&mut self, name: &str) -> Result<&Clip, String> {
+    fn clip(&mut self, name: &str) -> Result<&Clip, JconvolverLineError> {
         let home = self.home.clone().unwrap_or_default();
         let named = self.folder.join(name);
         let places = [
@@ -290,7 +308,7 @@ impl Builder {
         let path = places
             .into_iter()
             .find(|path| path.is_file())
-            .ok_or(format!("{} cannot be found", named.display()))?;
+            .ok_or(JconvolverLineError::NoFile { path: named })?;
         let held: usize = self.clips.values().flat_map(|clip| &clip.channels).map(Vec::len).sum();
         let place = match self.clips.entry(path) {
             Entry::Occupied(known) => return Ok(known.into_mut()),
@@ -317,7 +335,10 @@ struct Cut {
 }
 
 impl Cut {
-    fn parse(line: &Line, [gain, delay, offset, length]: [&str; 4]) -> Result<Self, String> {
+    fn parse(
+        line: &Line,
+        [gain, delay, offset, length]: [&str; 4],
+    ) -> Result<Self, JconvolverError> {
         Ok(Self {
             gain: line.number(gain)?,
             delay: line.whole(delay)?,
@@ -326,8 +347,8 @@ impl Cut {
         })
     }
 
-    fn of<'a>(&self, taps: &'a [f32]) -> Result<&'a [f32], String> {
-        let rest = taps.get(self.offset..).ok_or("the offset is past the end of the file")?;
+    fn of<'a>(&self, taps: &'a [f32]) -> Result<&'a [f32], JconvolverLineError> {
+        let rest = taps.get(self.offset..).ok_or(JconvolverLineError::Offset)?;
         Ok(rest.get(..self.length).filter(|_| self.length > 0).unwrap_or(rest))
     }
 }

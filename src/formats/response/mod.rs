@@ -1,6 +1,7 @@
 //! Impulse responses in files.
 
 pub(crate) mod config;
+mod error;
 pub(super) mod jconvolver;
 mod quoting;
 pub(crate) mod raw;
@@ -9,6 +10,8 @@ pub(crate) mod single;
 
 use std::path::{Path, PathBuf};
 
+pub(super) use self::error::JconvolverError;
+use self::error::ResponseError;
 use self::raw::RawFormat;
 use super::{Context, Error, Warnings};
 use crate::filter::response::{Layout, Response, check_total};
@@ -49,13 +52,14 @@ pub(crate) fn read(
 }
 
 /// Adds `next` as one more channel if all are mono, and otherwise as one more input.
-pub(crate) fn append(first: &Response, layout: Layout, next: &Response) -> Result<Loaded, String> {
+pub(crate) fn append(
+    first: &Response,
+    layout: Layout,
+    next: &Response,
+) -> Result<Loaded, ResponseError> {
     let (rate, width) = (first.sample_rate(), next.channels().len());
     if next.sample_rate() != rate {
-        return Err(format!(
-            "its rate is {} Hz, but that of the response before it is {rate} Hz",
-            next.sample_rate()
-        ));
+        return Err(ResponseError::RateDiffers { found: next.sample_rate(), rate });
     }
     let mut paths = first.paths(layout);
     let (inputs, outputs) =
@@ -64,15 +68,12 @@ pub(crate) fn append(first: &Response, layout: Layout, next: &Response) -> Resul
         Layout::Each if width == 1 => Layout::Each,
         _ if width == outputs => Layout::Matrix(inputs + 1),
         _ => {
-            return Err(format!(
-                "it has {width} channels, but the response before it has {outputs} outputs"
-            ));
+            return Err(ResponseError::WidthDiffers { width, outputs });
         }
     };
     paths.extend(next.paths(Layout::Each));
-    check_total(paths.iter().map(|taps| taps.len()).sum()).map_err(|error| error.to_string())?;
+    check_total(paths.iter().map(|taps| taps.len()).sum())?;
     let name = format!("{}, {}", first.name, next.name);
-    let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())
-        .map_err(|error| error.to_string())?;
+    let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;
     Ok(Loaded { response, layout: Some(layout) })
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::raw::RawFormat;
-use super::{Loaded, jconvolver, raw, rew};
+use super::{Loaded, ResponseError, jconvolver, raw, rew};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
 use crate::filter::response::{Layout, Response};
@@ -24,17 +24,13 @@ pub(crate) struct Unrated {
 impl Unrated {
     /// The `given` rate counts only if the file states none. A `.conf` of nothing but impulses runs
     /// at whatever rate is `playing`, as it does in jconvolver.
-    pub fn rated(self, given: Option<u32>, playing: Option<u32>) -> Result<Loaded, String> {
+    pub fn rated(self, given: Option<u32>, playing: Option<u32>) -> Result<Loaded, ResponseError> {
         let rate = self
             .sample_rate
             .or(given)
             .or(playing.filter(|_| self.layout.is_some()))
-            .ok_or("it does not state its sample rate; give that with --ir-rate")?;
-        Ok(Loaded {
-            response: Response::new(self.name, rate, self.channels)
-                .map_err(|error| error.to_string())?,
-            layout: self.layout,
-        })
+            .ok_or(ResponseError::NoRate)?;
+        Ok(Loaded { response: Response::new(self.name, rate, self.channels)?, layout: self.layout })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Cutting text into rows of cells.
 
+use super::error::{RowPlace, TableError};
 use crate::channels::MAX_CHANNELS;
-use crate::formats::text::quoted;
 use crate::math::gain;
 
 /// Far more than a full matrix with its title, header and labels, and quick to reach.
@@ -27,6 +27,10 @@ pub(super) struct Row {
 }
 
 impl Row {
+    pub fn place(&self) -> RowPlace {
+        RowPlace::line(self.line)
+    }
+
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
@@ -36,24 +40,21 @@ impl Row {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub fn number(&self, column: usize, parse: gain::Parser) -> Result<Option<f64>, String> {
+    pub fn number(&self, column: usize, parse: gain::Parser) -> Result<Option<f64>, TableError> {
         let cell = &self.cells[column];
         match parse(cell) {
-            None if !cell.is_empty() => {
-                let (line, column) = (self.line, column + 1);
-                Err(format!("line {line}, column {column}: {} is not a number", quoted(cell)))
-            }
+            None if !cell.is_empty() => Err(TableError::NotNumber {
+                place: self.place(),
+                column: column + 1,
+                cell: cell.clone(),
+            }),
             number => Ok(number),
         }
     }
 }
 
-pub(super) fn too_large() -> String {
-    format!("the table is over the limit of {MAX_CHANNELS} rows and {MAX_CHANNELS} columns")
-}
-
 /// Leaves out comments and empty rows.
-pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String> {
+pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, TableError> {
     let mut rows = Vec::new();
     let mut lines = text.split_inclusive('\n').zip(1..);
     let mut offset = 0;
@@ -78,7 +79,7 @@ pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String
             rows.push(row);
         }
         if rows.len() > MAX_ROWS {
-            return Err(too_large());
+            return Err(TableError::TooLarge);
         }
     }
     Ok(rows)

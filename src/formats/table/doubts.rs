@@ -82,6 +82,6 @@ mod tests {
         }
         let message =
             crate::formats::table::read("np.array([[1, 2], [3, 4]]).T", &mut Vec::new()).err();
-        assert!(message.unwrap().contains("\".T\""));
+        assert!(message.unwrap().to_string().contains("\".T\""));
     }
 }

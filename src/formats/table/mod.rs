@@ -5,13 +5,15 @@
 
 mod cells;
 mod doubts;
+mod error;
 mod printed;
 mod writer;
 
 use self::cells::{Row, Separator};
+use self::error::RowPlace;
+pub(crate) use self::error::TableError;
 pub(crate) use self::writer::write;
 use super::Warnings;
-use super::text::quoted;
 use crate::channels::MAX_CHANNELS;
 use crate::math::gain;
 use crate::matrix::{Labelled, Matrix};
@@ -31,31 +33,32 @@ pub(crate) struct Table {
 
 impl Table {
     /// Empty cells are zero.
-    pub fn into_matrix(self) -> Result<Labelled, String> {
+    pub fn into_matrix(self) -> Result<Labelled, TableError> {
         let gains = |row: &Vec<Option<f64>>| row.iter().map(|gain| gain.unwrap_or(0.0)).collect();
         let rows: Vec<Vec<f64>> = self.cells.iter().map(gains).collect();
-        let matrix = Matrix::from_rows(&rows).map_err(|error| error.to_string())?;
+        let matrix = Matrix::from_rows(&rows)?;
         Ok(Labelled::new(matrix, self.column_labels, self.row_labels))
     }
 }
 
 /// Reads rows on lines of their own, or in brackets.
-pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
+pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, TableError> {
     read_with(text, gain::parse, warnings)
 }
 
-fn read_with(text: &str, parse: gain::Parser, warnings: &mut Warnings) -> Result<Table, String> {
+fn read_with(
+    text: &str,
+    parse: gain::Parser,
+    warnings: &mut Warnings,
+) -> Result<Table, TableError> {
     if let Some(operation) = printed::operation(text) {
-        return Err(format!(
-            "{} after the array cannot be worked out; paste the result",
-            quoted(operation)
-        ));
+        return Err(TableError::Operation { text: operation.into() });
     }
     let text = printed::unwrapped(text)
         .or_else(|| printed::without_brackets(text))
         .unwrap_or_else(|| text.into());
     let mut single_column = None;
-    let mut likeliest_failure = (0, "write the decimals of a single column with a point".into());
+    let mut likeliest_failure = (0, TableError::CommasInColumn);
     for separator in Separator::ALL {
         let rows = cells::split(&text, separator)?;
         let numbers = rows.iter().flat_map(|row| &row.cells).filter(|cell| is_number(cell));
@@ -95,8 +98,8 @@ fn read_with(text: &str, parse: gain::Parser, warnings: &mut Warnings) -> Result
 }
 
 /// Reads rows separated by semicolons, as typed on a command line.
-pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, String> {
-    read(&text.replace(';', "\n"), warnings).map_err(|cause| cause.replace("line ", "row "))
+pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, TableError> {
+    read(&text.replace(';', "\n"), warnings).map_err(TableError::in_rows)
 }
 
 /// Reads the clipboard. Cells from a spreadsheet keep their places, however many are empty.
@@ -104,7 +107,7 @@ pub(crate) fn read_pasted(
     text: &str,
     parse: gain::Parser,
     warnings: &mut Warnings,
-) -> Result<Labelled, String> {
+) -> Result<Labelled, TableError> {
     let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { parse(cell) };
     let row =
         |line: &str| line.split('\t').take(MAX_CHANNELS + 1).map(gain).collect::<Option<Vec<_>>>();
@@ -135,9 +138,13 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
     numbers.len() > 1 && (counts_from(0) || counts_from(1))
 }
 
-fn interpret(rows: &[Row], parse: gain::Parser, warnings: &mut Warnings) -> Result<Table, String> {
+fn interpret(
+    rows: &[Row],
+    parse: gain::Parser,
+    warnings: &mut Warnings,
+) -> Result<Table, TableError> {
     let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));
-    let first = rows.iter().position(has_numbers).ok_or("there are no numbers in it")?;
+    let first = rows.iter().position(has_numbers).ok_or(TableError::NoNumbers)?;
     let mut header = heading_row(&rows[..first])?;
     let mut body = &rows[first..];
 
@@ -172,10 +179,10 @@ fn interpret(rows: &[Row], parse: gain::Parser, warnings: &mut Warnings) -> Resu
     let (text, numeric): (Vec<usize>, Vec<usize>) =
         (0..width).partition(|&index| width > 1 && (is_text(index) || index == 0 && has_index));
     if numeric.is_empty() {
-        return Err("there are no numbers in it".into());
+        return Err(TableError::NoNumbers);
     }
     if body.len().max(numeric.len()) > MAX_CHANNELS {
-        return Err(cells::too_large());
+        return Err(TableError::TooLarge);
     }
 
     let numbers = |row: &Row| numeric.iter().map(|&column| row.number(column, parse)).collect();
@@ -196,7 +203,7 @@ fn interpret(rows: &[Row], parse: gain::Parser, warnings: &mut Warnings) -> Resu
 }
 
 /// The last line above the numbers, unless that only gives the units of the one before.
-fn heading_row(above: &[Row]) -> Result<Option<&Row>, String> {
+fn heading_row(above: &[Row]) -> Result<Option<&Row>, TableError> {
     let is_unit = |cell: &String| {
         let unit = cell.trim_matches(['(', ')', '[', ']']).to_lowercase();
         ["", "-", "db", "deg", "degrees", "gain", "lin", "linear", "m"].contains(&&*unit)
@@ -208,10 +215,7 @@ fn heading_row(above: &[Row]) -> Result<Option<&Row>, String> {
                 .iter()
                 .any(|c| c.trim_matches(['(', ')', '[', ']']) == "dB" || c.ends_with("(dB)")) =>
         {
-            Err(format!(
-                "line {}: levels need \"dB\" after each number, not in the header",
-                row.line
-            ))
+            Err(TableError::LevelsInHeader { place: row.place() })
         }
         [.., header, units] if units.cells.iter().all(is_unit) => Ok(Some(header)),
         _ => Ok(above.last()),
@@ -223,14 +227,18 @@ fn starts_as_number(cell: &str) -> bool {
 }
 
 /// The number of columns, less any at the right that are wholly empty.
-fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, String> {
+fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, TableError> {
     let used = body.iter().map(Row::used).max().unwrap_or(0);
     if let Some(short) = body.iter().find(|row| row.cells.len() < used) {
         // A row of text among the numbers is better reported as that.
         short.number(short.cells.len() - 1, gain::parse)?;
         let long = body.iter().find(|row| row.used() == used).unwrap_or(short);
-        let (line, found) = (short.line, short.cells.len());
-        return Err(format!("line {} has {used} cells, but line {line} has {found}", long.line));
+        return Err(TableError::Uneven {
+            long: long.place(),
+            expected: used,
+            short: short.place(),
+            found: short.cells.len(),
+        });
     }
     let present = body.iter().map(|row| row.cells.len()).min().unwrap_or(0);
     Ok(used.max(header.map_or(0, Row::used).min(present)))
@@ -241,7 +249,7 @@ fn column_labels(
     columns: &[usize],
     width: usize,
     warnings: &mut Warnings,
-) -> Result<Vec<String>, String> {
+) -> Result<Vec<String>, TableError> {
     let Some(header) = header else { return Ok(Vec::new()) };
     let filled = || header.cells.iter().filter(|cell| !cell.is_empty());
     let words = |cell: &String| {
@@ -284,7 +292,7 @@ fn check_for_decimal_commas(
     rows: &[Row],
     separator: Separator,
     warnings: &mut Warnings,
-) -> Result<(), String> {
+) -> Result<(), TableError> {
     if let ([row], Separator::Byte(b';')) = (rows, separator)
         && row.cells.iter().all(|cell| cell.contains(','))
     {
@@ -301,11 +309,9 @@ fn check_for_decimal_commas(
     };
     let has_points = rows.iter().flat_map(|row| &row.cells).any(|cell| cell.contains('.'));
     match rows.iter().find(is_split_decimal) {
-        Some(row) if separator == Separator::Byte(b',') && !has_points => Err(format!(
-            "line {}: {} could be one number or two; write decimals with a point",
-            row.line,
-            quoted(&row.cells.join(","))
-        )),
+        Some(row) if separator == Separator::Byte(b',') && !has_points => {
+            Err(TableError::AmbiguousComma { place: row.place(), text: row.cells.join(",") })
+        }
         _ => Ok(()),
     }
 }
@@ -316,15 +322,13 @@ fn check_for_blank_channels(
     rows: &[Row],
     columns: usize,
     warnings: &mut Warnings,
-) -> Result<(), String> {
+) -> Result<(), TableError> {
     let is_blank =
         |line: &str| line.contains([',', ';']) && line.bytes().all(|byte| b" ,;".contains(&byte));
     if let Some((_, line)) =
         text.lines().zip(1..).skip(rows[0].line).find(|(line, _)| is_blank(line))
     {
-        return Err(format!(
-            "line {line} is blank: put a 0 in it if it is a silent output, or else remove it"
-        ));
+        return Err(TableError::Blank { place: RowPlace::line(line) });
     }
     if rows.iter().all(|row| row.cells.len() > columns) {
         warnings.push(format!(

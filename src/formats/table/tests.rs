@@ -1,6 +1,7 @@
 use super::*;
+use crate::formats::text::quoted;
 
-fn matrix(text: &str) -> Result<Labelled, String> {
+fn matrix(text: &str) -> Result<Labelled, TableError> {
     read(text, &mut Vec::new())?.into_matrix()
 }
 
@@ -89,7 +90,14 @@ fn mistakes_are_named_and_never_read_as_something_else() {
         (&wide, "limit of 64"),
         (&tall, "limit of 64"),
     ] {
-        let message = matrix(text).map(|found| found.matrix).unwrap_err();
+        let message = matrix(text).map(|found| found.matrix).unwrap_err().to_string();
         assert!(message.contains(cause), "{:?}: {message}", quoted(text));
     }
+}
+
+#[test]
+fn inline_faults_name_rows_and_quote_cells_as_typed() {
+    let message = |text| read_inline(text, &mut Vec::new()).unwrap_err().to_string();
+    assert_eq!(message("1,0,0;0,1"), "row 1 has 3 cells, but row 2 has 2");
+    assert_eq!(message("1,0;0,line x"), "row 2, column 2: \"line x\" is not a number");
 }

@@ -47,11 +47,11 @@ impl Instance {
     pub fn load(&self, state: impl Read) -> bool {
         let bytes = match text::read_at_most(state, preset::MAX_BYTES) {
             Ok(bytes) => bytes,
-            Err(cause) => return self.refuse(&cause),
+            Err(cause) => return self.refuse(&cause.to_string()),
         };
         let text = match text::decode(&bytes, &mut Vec::new()) {
             Ok(text) => text,
-            Err(cause) => return self.refuse(&cause),
+            Err(cause) => return self.refuse(&cause.to_string()),
         };
         match self.restore(&text) {
             Ok(()) => true,

@@ -5,7 +5,7 @@ use crate::formats::text::quoted;
 use crate::matrix::MatrixError;
 
 #[derive(Debug, thiserror::Error)]
-pub(in crate::formats) enum PanError {
+pub(crate) enum PanError {
     #[error("{} is not a layout such as stereo, 5.1, FL+FR or 6c", quoted(name))]
     UnknownLayout { name: String },
     #[error("it has {count} outputs; the range is 1 to {MAX_CHANNELS}")]
@@ -27,7 +27,7 @@ pub(in crate::formats) enum PanError {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(in crate::formats) enum ClauseError {
+pub(crate) enum ClauseError {
     #[error("there is no = or <")]
     NoSign,
     #[error(

@@ -8,7 +8,7 @@ mod layouts;
 mod writer;
 
 use self::clause::{Channel, Clause};
-use self::error::PanError;
+pub(super) use self::error::PanError;
 use self::graph::Graph;
 pub(super) use self::writer::write;
 use super::{Part, Parts};

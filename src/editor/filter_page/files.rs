@@ -80,7 +80,9 @@ fn take_measured(
     notes: Warnings,
     action: Option<Action>,
 ) -> Result<Sequel, String> {
-    sequel(move |model, _, _| take(model, Loaded { response, layout: None }, notes, action, true))
+    sequel(move |model, _, _| {
+        take(model, Loaded { response, layout: None, inputs: None }, notes, action, true)
+    })
 }
 
 /// Keeps the choices made for the last response, apart from those about its own samples.

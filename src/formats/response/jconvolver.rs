@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::{JconvolverError, JconvolverLineError};
 use super::quoting::split;
-use crate::channels::MAX_CHANNELS;
+use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
@@ -23,6 +23,15 @@ pub(super) const MAX_HILBERT_TAPS: usize = 1 << 16;
 /// An input and an output, from 0.
 type Pair = (usize, usize);
 
+/// What a `.conf` sets up.
+pub(super) struct Convolution {
+    pub bank: Bank,
+    /// That of its audio files, if it has any.
+    pub sample_rate: Option<u32>,
+    /// The sound field that the names of its inputs spell, if they do.
+    pub inputs: Option<Layout>,
+}
+
 #[derive(Default)]
 struct Builder {
     /// The `.conf`'s own. With none, no file may be read.
@@ -31,6 +40,8 @@ struct Builder {
     folder: PathBuf,
     /// Inputs, outputs and the longest response, if they are stated.
     stated: Option<[usize; 3]>,
+    /// By the number of the input, from 1.
+    input_names: HashMap<usize, String>,
     paths: HashMap<Pair, Vec<f32>>,
     /// The original of each copy. A copy follows later changes, so these are made last.
     copies: HashMap<Pair, Pair>,
@@ -50,12 +61,11 @@ pub(in crate::formats) fn recognises(text: &str) -> bool {
         .any(|line| line.text.starts_with("/impulse/") || line.text.starts_with("/convolver/"))
 }
 
-/// With the rate of its audio files, if it has any.
 pub(super) fn read(
     text: &str,
     path: &Path,
     warnings: &mut Warnings,
-) -> Result<(Bank, Option<u32>), JconvolverError> {
+) -> Result<Convolution, JconvolverError> {
     let builder =
         Builder { home: Some(path.parent().unwrap_or(path).into()), ..Builder::default() };
     builder.build(text, warnings)
@@ -66,7 +76,7 @@ pub(in crate::formats) fn read_matrix(
     text: &str,
     warnings: &mut Warnings,
 ) -> Result<Matrix, JconvolverError> {
-    let Bank { paths, inputs } = Builder::default().build(text, warnings)?.0;
+    let Bank { paths, inputs } = Builder::default().build(text, warnings)?.bank;
     if paths.iter().any(|taps| taps.len() > 1) {
         warnings.push("its delays were left out; load it as a response to keep them".into());
     }
@@ -82,7 +92,7 @@ impl Builder {
         mut self,
         text: &str,
         warnings: &mut Warnings,
-    ) -> Result<(Bank, Option<u32>), JconvolverError> {
+    ) -> Result<Convolution, JconvolverError> {
         for line in lines(text).filter(|line| !line.text.starts_with('#')) {
             self.take(&line)?;
         }
@@ -100,7 +110,21 @@ impl Builder {
             .map(|index| self.paths.remove(&(index / outputs, index % outputs)).unwrap_or_default())
             .collect();
         warnings.append(&mut self.warnings);
-        Ok((Bank { paths, inputs: Some(inputs) }, self.sample_rate))
+        Ok(Convolution {
+            bank: Bank { paths, inputs: Some(inputs) },
+            sample_rate: self.sample_rate,
+            inputs: self.sound_field(inputs),
+        })
+    }
+
+    fn sound_field(&self, inputs: usize) -> Option<Layout> {
+        // A port such as `In.W` is the channel `W`.
+        let label = |number| {
+            let port = self.input_names.get(&number)?;
+            port.rsplit(['.', '_', '-', ' ']).next().map(String::from)
+        };
+        let labels = (1..=inputs).map(label).collect::<Option<_>>()?;
+        Some(Layout::of_labels(labels)).filter(Layout::is_sound_field)
     }
 
     fn take(&mut self, line: &Line) -> Result<(), JconvolverError> {
@@ -162,6 +186,13 @@ impl Builder {
             {
                 let cut = Cut::parse(line, [gain, delay, offset, length])?;
                 self.add_packed(check_count(line.whole(inputs)?, "inputs")?, &cut, &name.join(" "))
+            }
+            ["/input/name", number, port, ..] => {
+                // The responses play without names, so a faulty one is no reason to refuse them.
+                if let Ok(number @ 1..=MAX_CHANNELS) = number.parse() {
+                    self.input_names.insert(number, port.into());
+                }
+                Ok(())
             }
             ["/input/name" | "/output/name" | "/jack/client" | "/jack/server", ..] => Ok(()),
             _ => Err(JconvolverLineError::UnknownCommand),
@@ -350,5 +381,27 @@ impl Cut {
     fn of<'a>(&self, taps: &'a [f32]) -> Result<&'a [f32], JconvolverLineError> {
         let rest = taps.get(self.offset..).ok_or(JconvolverLineError::Offset)?;
         Ok(rest.get(..self.length).filter(|_| self.length > 0).unwrap_or(rest))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn inputs_named(names: &[&str]) -> Option<Layout> {
+        let mut text = String::from("/convolver/new 4 2 256 1\n/impulse/dirac 1 1 1 0\n");
+        text.extend(names.iter().map(|name| format!("/input/name {name}\n")));
+        read(&text, Path::new("decoder.conf"), &mut Vec::new()).unwrap().inputs
+    }
+
+    #[test]
+    fn inputs_are_a_sound_field_only_if_all_their_names_spell_one() {
+        let fuma = Some(Layout::fuma(4).unwrap());
+        assert_eq!(inputs_named(&["1 In.W", "2 In.X", "3 In.Y", "4 In.Z"]), fuma);
+        assert_eq!(inputs_named(&["4 z", "3 \"B in Y\"", "2 a.b-X", "1 in_w system:in_1"]), fuma);
+        assert_eq!(inputs_named(&[]), None);
+        assert_eq!(inputs_named(&["1 In.W", "2 In.X", "3 In.Y"]), None);
+        assert_eq!(inputs_named(&["1 In.L", "2 In.R", "3 In.Ls", "4 In.Rs"]), None);
+        assert_eq!(inputs_named(&["0 W", "one X", "3", "99 Z"]), None);
     }
 }

@@ -14,12 +14,16 @@ pub(super) use self::error::JconvolverError;
 use self::error::ResponseError;
 use self::raw::RawFormat;
 use super::{Context, Error, Warnings};
+use crate::channels;
 use crate::filter::response::{Layout, Response, check_total};
 
 /// A response, with its layout if the files settle that.
 pub(crate) struct Loaded {
     pub response: Response,
     pub layout: Option<Layout>,
+    /// The sound field that it takes, if the file names its inputs as one.
+    #[allow(dead_code)]
+    pub inputs: Option<channels::Layout>,
 }
 
 /// What the user says of files that do not state it themselves.
@@ -75,5 +79,5 @@ pub(crate) fn append(
     check_total(paths.iter().map(|taps| taps.len()).sum())?;
     let name = format!("{}, {}", first.name, next.name);
     let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;
-    Ok(Loaded { response, layout: Some(layout) })
+    Ok(Loaded { response, layout: Some(layout), inputs: None })
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::jconvolver::Convolution;
 use super::raw::RawFormat;
 use super::{Loaded, ResponseError, jconvolver, raw, rew};
 use crate::filter::MAX_TOTAL_TAPS;
@@ -18,6 +19,7 @@ pub(crate) struct Unrated {
     name: String,
     channels: Vec<Vec<f32>>,
     layout: Option<Layout>,
+    inputs: Option<crate::channels::Layout>,
     pub sample_rate: Option<u32>,
 }
 
@@ -30,7 +32,11 @@ impl Unrated {
             .or(given)
             .or(playing.filter(|_| self.layout.is_some()))
             .ok_or(ResponseError::NoRate)?;
-        Ok(Loaded { response: Response::new(self.name, rate, self.channels)?, layout: self.layout })
+        Ok(Loaded {
+            response: Response::new(self.name, rate, self.channels)?,
+            layout: self.layout,
+            inputs: self.inputs,
+        })
     }
 }
 
@@ -41,7 +47,8 @@ pub(crate) fn read(
     warnings: &mut Warnings,
 ) -> Result<Unrated, Error> {
     let name = output::stem(path);
-    let plain = |channels, sample_rate| Unrated { name, channels, layout: None, sample_rate };
+    let plain =
+        |channels, sample_rate| Unrated { name, channels, layout: None, inputs: None, sample_rate };
     if is_audio(path) {
         let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
         return Ok(plain(channels, Some(info.sample_rate)));
@@ -54,9 +61,10 @@ pub(crate) fn read(
     };
     let unrated = match text::decode(&bytes, &mut found) {
         Ok(text) if jconvolver::recognises(&text) => {
-            let (bank, rate) = jconvolver::read(&text, path, &mut found).in_file(path)?;
+            let Convolution { bank, sample_rate, inputs } =
+                jconvolver::read(&text, path, &mut found).in_file(path)?;
             let (layout, channels) = simplified(bank);
-            Unrated { layout: Some(layout), ..plain(channels, rate) }
+            Unrated { layout: Some(layout), inputs, ..plain(channels, sample_rate) }
         }
         Ok(text) if rew::recognises(&text) || is_numbers(&text) => {
             let (samples, rate) = rew::read(&text).in_file(path)?;

@@ -7,6 +7,9 @@
 //! |---|---|
 //! | play a document in an audio callback | [`engine::Engine`] |
 //! | render a file | [`jobs::render()`] |
+//! | decode or pan to a room's speakers | [`spatial::Speakers`] |
+//! | listen on headphones | [`spatial::HeadChoice`] |
+//! | correct a room or headphones | [`correction::Correction`] |
 //! | convolve, or design an inverse | [`filter::Fir`] |
 //! | analyse with the filter bank, and invert it | [`pfb::Frames`] |
 //!
@@ -34,7 +37,7 @@
 pub mod channels;
 mod choice;
 mod codec;
-mod correction;
+pub mod correction;
 mod document;
 pub mod engine;
 mod factory;
@@ -45,40 +48,14 @@ mod math;
 pub mod matrix;
 pub mod pfb;
 mod report;
-mod spatial;
+pub mod spatial;
 
 #[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "app")]
-mod editor;
+pub mod editor;
 #[cfg(feature = "app")]
 mod plugin;
 
-/// An engine as a host's live activation makes it, for the benchmark.
-#[cfg(feature = "bench")]
-#[doc(hidden)]
-pub fn activate_live(
-    session: &std::sync::Arc<engine::Session>,
-    sample_rate: f64,
-) -> engine::Engine {
-    engine::Engine::without_waiting(session, sample_rate)
-}
-
-/// Tilts a correction's target as the Correct page does, for the benchmark.
-#[cfg(feature = "bench")]
-#[doc(hidden)]
-pub fn tilt_target(session: &engine::Session, tilt_db: f64) {
-    use document::correction::{Correction, Source};
-    let tilted = session.edit(|document| {
-        let plan = document.correction().and_then(Correction::plan).cloned();
-        let plan = correction::Plan { tilt_db, ..plan.expect("it has a measured correction") };
-        document.set_correction(Some(Correction::of(Source::Measured(plan))));
-    });
-    tilted.expect("the tilt is in range");
-}
-
 #[cfg(feature = "app")]
 pub use cli::run as run_command_line;
-#[cfg(feature = "bench")]
-#[doc(hidden)]
-pub use editor::headless::Headless as HeadlessEditor;

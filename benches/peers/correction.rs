@@ -69,6 +69,11 @@ fn design(folder: &Path) {
     );
 }
 
+fn tilt_target(session: &Session, tilt_db: f64) {
+    let tilted = session.document().correction().unwrap().with_tilt(tilt_db).unwrap();
+    session.edit(|document| document.set_correction(Some(tilted))).unwrap();
+}
+
 /// From the edit to the first sample that differs, with the callback running in real time.
 fn change_of_target(folder: &Path) {
     const BLOCK: usize = 128;
@@ -86,12 +91,12 @@ fn change_of_target(folder: &Path) {
         (0..400).for_each(|_| engines.iter_mut().for_each(|engine| drop(play(engine))));
         let tilt_db = -0.05 * f64::from(step);
         let heard_after = seconds(|| {
-            dematrix::tilt_target(&changed, tilt_db);
+            tilt_target(&changed, tilt_db);
             while play(&mut engines[0]) == play(&mut engines[1]) {
                 std::thread::sleep(std::time::Duration::from_secs_f64(BLOCK as f64 / 48_000.0));
             }
         });
-        dematrix::tilt_target(&steady, tilt_db);
+        tilt_target(&steady, tilt_db);
         heard_after
     };
     let times: Vec<f64> = (1..=20).map(one_change).collect();

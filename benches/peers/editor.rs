@@ -1,6 +1,6 @@
 //! What the editor costs: to draw, when idle, and once it is closed.
 
-use dematrix::HeadlessEditor;
+use dematrix::editor::Offscreen;
 use dematrix::engine::{Document, Engine, Mode, Session};
 
 use crate::measure::*;
@@ -38,12 +38,12 @@ fn every_stage() {
     for name in ["speakers", "headphones"] {
         let session = Session::new(open(&folder.path().join(format!("{name}.json")))).unwrap();
         let mut engine = Engine::new(&session, 48_000.0);
-        let mut editor = HeadlessEditor::open(&session);
-        let mut frame = |editor: &mut HeadlessEditor| {
+        let mut editor = Offscreen::open(&session);
+        let mut frame = |editor: &mut Offscreen| {
             engine.process(&mut noise(16, 800).chunks_mut(800).collect::<Vec<_>>());
             seconds(|| _ = editor.frame())
         };
-        let pages = (0..HeadlessEditor::PAGES).map(|page| {
+        let pages = (0..Offscreen::PAGES).map(|page| {
             let title = editor.turn_to(page);
             // Its plots are worked out on other threads first.
             for _ in 0..100 {
@@ -74,7 +74,7 @@ fn largest_matrix() {
     let mut play = player(&session);
     let mut play_unseen = player(&never_opened);
 
-    let mut editor = HeadlessEditor::open(&session);
+    let mut editor = Offscreen::open(&session);
     let repaints = (0..110).map(|_| editor.frame()).skip(10).filter(|&again| again).count();
     report(
         "Repaints asked for in 100 idle frames",

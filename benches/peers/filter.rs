@@ -128,7 +128,7 @@ fn activation(folder: &Path) {
     };
     let waiting = format!("waiting for the design: {}", time(time_one(Engine::new, &session())));
     // The first finds the latency for its rate, as loading a state does for the rate last known.
-    let twice = |session| [(); 2].map(|()| time_one(dematrix::activate_live, &session));
+    let twice = |session| [(); 2].map(|()| time_one(Engine::without_waiting, &session));
     let times: Vec<[f64; 2]> = (0..5).map(|_| twice(session())).collect();
     for (index, case) in ["at a new sample rate", "at the rate last known"].iter().enumerate() {
         let slowest = times.iter().map(|pair| pair[index]).fold(0.0, f64::max);

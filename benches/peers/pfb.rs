@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dematrix::HeadlessEditor;
+use dematrix::editor::Offscreen;
 use dematrix::engine::{Engine, Session};
 
 use crate::measure::*;
@@ -54,7 +54,7 @@ pub fn run() {
 fn live() {
     const SECONDS: usize = 30;
     let session = Session::new(dematrix::formats::open("identity:16").unwrap().0).unwrap();
-    let mut editor = HeadlessEditor::open(&session);
+    let mut editor = Offscreen::open(&session);
     editor.analyse_inputs(16);
     let mut engine = Engine::new(&session, 48_000.0);
     let times = callback_times(&mut engine, &noise(16, 64), 64, SECONDS);

@@ -2,11 +2,9 @@
 
 use std::fmt;
 
-use super::harmonics::{
-    FUMA, FUMA_SETS, MAX_ORDER, {self},
-};
+use super::harmonics::{FUMA, FUMA_SETS, MAX_ORDER};
 use super::named::NAMED;
-use super::{Channel, Direction, Position, Role};
+use super::{Channel, Direction, Position, Role, harmonics};
 
 /// What the channels are of a file, of a host's bus, or of one place in the chain.
 ///
@@ -87,6 +85,19 @@ impl Layout {
             Channel { role, direction, ..channel }
         };
         Self::of_channels(self.channels.into_iter().zip(directions).map(place).collect())
+    }
+
+    /// With the names of `other` where it has none. A room's speakers stay as they are.
+    pub(crate) fn named_after(&self, other: &Self) -> Self {
+        let is_placed = self.iter().any(|own| own.direction.is_some() && own.position.is_none());
+        if is_placed || self.iter().all(|own| !own.name.is_empty()) {
+            return self.clone();
+        }
+        let mut labels = self.labels();
+        for (label, lent) in labels.iter_mut().zip(other.iter()).filter(|(own, _)| own.is_empty()) {
+            label.clone_from(&lent.name);
+        }
+        Self::of_labels(labels)
     }
 
     /// AmbiX.
@@ -219,6 +230,11 @@ impl Layout {
         let mut channels = self.channels.clone();
         channels.sort_by_key(|channel| channel.position);
         Self::of_channels(channels)
+    }
+
+    /// What a file's channels become on their way in: speakers in WAV order, and FuMa as AmbiX.
+    pub(crate) fn as_played(&self) -> Self {
+        self.as_ambix().unwrap_or_else(|| self.in_wav_order())
     }
 
     pub(crate) fn is_sound_field(&self) -> bool {

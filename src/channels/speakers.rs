@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Channel, Direction, Layout, MAX_CHANNELS};
 
 /// In metres.
@@ -11,12 +13,15 @@ pub(crate) const DISTANCES: RangeInclusive<f64> = 0.05..=100.0;
 pub(crate) const METRES_PER_SECOND: f64 = 343.0;
 
 /// One speaker of a room, as its user states it.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Speaker {
     pub(crate) label: String,
     /// A subwoofer has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) direction: Option<Direction>,
     /// In metres.
+    #[serde(skip)]
     pub(crate) distance: Option<f64>,
 }
 

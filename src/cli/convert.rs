@@ -8,14 +8,15 @@ use super::settings::Settings;
 use super::terminal::watch;
 use super::values::one_of;
 use super::{Outcome, print, tell, values, warn};
+use crate::cli::error::OptionError;
 use crate::document::Solution;
-use crate::document::alignment::{Align, Bass};
 use crate::formats::exchange::Format;
-use crate::formats::{Context, output};
+use crate::formats::output;
 use crate::jobs::fit::{Principal, Recovered};
 use crate::math::gain::{format_db, power_to_db};
 use crate::matrix::Labelled;
 use crate::report::matrix::Report;
+use crate::report::route::left_out;
 
 #[derive(Args)]
 struct Destination {
@@ -32,21 +33,16 @@ impl Destination {
         self.output == Path::new("-")
     }
 
-    fn format(&self) -> Result<Format, String> {
+    fn format(&self) -> Outcome<Format> {
         let format =
             self.to.or(Format::of(&self.output)).or(self.is_stdout().then_some(Format::Csv));
-        Ok(format
-            .ok_or("its extension names no format; choose one with --to")
-            .in_file(&self.output)?)
+        Ok(format.ok_or_else(|| OptionError::NoFormat { path: self.output.clone() })?)
     }
 
     fn write(&self, labelled: &Labelled) -> Outcome {
         let bytes = self.format()?.write(labelled);
         if self.is_stdout() {
-            print(
-                str::from_utf8(&bytes)
-                    .map_err(|_| "that format is not text, so it needs a file")?,
-            )
+            print(str::from_utf8(&bytes).map_err(|_| OptionError::BinaryToStdout)?)
         } else {
             Ok(output::write(&self.output, &bytes)?)
         }
@@ -70,18 +66,13 @@ pub(super) struct Convert {
 impl Convert {
     pub fn run(mut self) -> Outcome {
         self.settings.matrix = Some(self.spec);
+        self.settings.is_for_matrix = true;
         let document = self.settings.document()?;
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
         let is_unused = document.decoder.solved_gains().is_some() && !self.inverse;
         warn(is_unused.then(|| "this is the encoder; --inverse writes the decoder".into()));
-        warn(document.filter().map(|_| "the filter was left out".into()));
-        let align = document.stages.get::<Align>().filter(|align| align.is_heard());
-        warn(align.map(|_| "the speakers' delays and trims were left out".into()));
-        warn(document.stages.get::<Bass>().map(|_| "the bass management was left out".into()));
-        if document.controls.gain_db != 0.0 {
-            warn(["the output gain was left out".into()]);
-        }
+        warn(left_out(&document, &document.route()));
         self.destination.write(&solution.labelled(&document, self.inverse))
     }
 }
@@ -120,7 +111,7 @@ impl Fit {
         Ok(())
     }
 
-    fn reduce(&self, streams: usize) -> Result<(Labelled, String), String> {
+    fn reduce(&self, streams: usize) -> Outcome<(Labelled, String)> {
         let principal = watch(|observer| Principal::of(&self.input, streams, observer))?;
         let losses = principal.components.losses();
         let line = |(count, loss): (usize, f64)| {
@@ -135,7 +126,7 @@ impl Fit {
         Ok((principal.matrix(streams), format!("Streams       Kept        Lost\n{table}")))
     }
 
-    fn recover(&self, target: &Path) -> Result<(Labelled, String), String> {
+    fn recover(&self, target: &Path) -> Outcome<(Labelled, String)> {
         let Recovered { labelled, offset, sample_rate, residual } =
             watch(|observer| Recovered::of(&self.input, target, self.offset, observer))?;
         let side = if offset < 0 { "early" } else { "late" };

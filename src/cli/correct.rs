@@ -79,7 +79,7 @@ impl Correct {
             convolver: self.config,
         };
         let sources = self.seat.iter().chain(&self.target).chain(&self.mic);
-        export.check(sources).map_err(|error| error.to_string())?;
+        export.check(sources)?;
         let plan = self.plan()?;
         let assessment = watch(|observer| correct::assess(&plan, observer))?;
         watch(|observer| correct::write(&plan, export, observer))?;
@@ -89,11 +89,11 @@ impl Correct {
         print_about(&self.output, &report(&plan, &assessment))
     }
 
-    fn plan(&self) -> Result<Plan, String> {
+    fn plan(&self) -> Outcome<Plan> {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
         let seats = self.seat.iter().map(|path| correct::read_seat(path, given, &mut warnings));
-        let seats = seats.collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
+        let seats = seats.collect::<Result<Vec<_>, _>>()?;
         let mut read = |path: &Option<PathBuf>| {
             path.as_ref().map(|path| curve::read(path, &mut warnings)).transpose()
         };

@@ -9,6 +9,7 @@ use super::sample_format::OUT_HELP;
 use super::terminal::watch;
 use super::values::one_of;
 use super::{Outcome, print_about, values};
+use crate::cli::error::OptionError;
 use crate::document::Document;
 use crate::filter::prepare::Action;
 use crate::filter::response::Layout;
@@ -45,7 +46,7 @@ impl Command {
         check_output(&output, config)?;
         let mut document = Document::default();
         let request = Request { action: Some(Action::Deconvolve), ..Request::default() };
-        options.load(&mut document, &responses, request, sample_rate)?;
+        options.load(&mut document, &responses, request, None, sample_rate)?;
         options.apply(&mut document)?;
         let filter = document.filter().expect("it was just loaded");
         let rate = sample_rate.unwrap_or(filter.response.sample_rate());
@@ -79,12 +80,13 @@ impl Command {
 
 fn check_output(path: &Path, config: Option<Convolver>) -> Outcome {
     let container = Container::of(path)?;
-    let cause = match config {
-        Some(_) if is_stdout(path) => "a configuration must name its filter, so OUT must be a file",
-        Some(Convolver::CamillaDsp) if container != Container::Wav => {
-            "CamillaDSP reads a filter from WAV; end the name in .wav"
+    match config {
+        Some(_) if is_stdout(path) => {
+            Err(OptionError::ConfigForStdout { path: path.into() }.into())
         }
-        _ => return Ok(()),
-    };
-    Err(format!("{}: {cause}", path.display()))
+        Some(Convolver::CamillaDsp) if container != Container::Wav => {
+            Err(OptionError::CamillaNeedsWav { path: path.into() }.into())
+        }
+        _ => Ok(()),
+    }
 }

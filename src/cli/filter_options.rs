@@ -17,6 +17,7 @@ use crate::formats::response::raw::RawFormat;
 use crate::jobs::load;
 use crate::jobs::load::{IsSweep, Request};
 use crate::math::gain::parse_number;
+use crate::{channels, formats};
 
 /// A longer delay is worth a word, since it may well be an accident of the measurement.
 const NOTABLE_DELAY_SECONDS: f64 = 0.05;
@@ -110,21 +111,24 @@ impl FilterOptions {
         document: &mut Document,
         paths: &[PathBuf],
         request: Request,
+        input: Option<&channels::Layout>,
         playing_rate: Option<u32>,
     ) -> Outcome {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
         let loaded = response::read(paths, given, playing_rate, &mut warnings)?;
         if loaded.response.is_sweep() {
-            let mistake = IsSweep { path: paths[0].clone() }.to_string();
+            let mistake = IsSweep { path: paths[0].clone() };
             // Convolving with one is an effect that someone may want.
             match request.action {
-                Some(Action::Convolve) => warnings.push(mistake),
-                _ => return Err(mistake),
+                Some(Action::Convolve) => warnings.push(mistake.to_string()),
+                _ => return Err(mistake.into()),
             }
         }
         let request = Request { layout: self.ir_layout, keep_cuts: true, ..request };
-        if let Some(layout) = load::into_document(document, loaded, request).guessed {
+        let placed = load::into_document(document, loaded, request);
+        warnings.extend(placed.doubt(document, input));
+        if let Some(layout) = placed.guessed {
             warnings.push(format!(
                 "{}: its channels were taken as --ir-layout {layout}",
                 paths[0].display()
@@ -151,7 +155,7 @@ impl FilterOptions {
             settings.delay = if let Auto::Given(samples) = delay { Some(samples) } else { None };
         }
         let name = filter.response.name.clone();
-        let named = |cause| format!("{name}: {cause}");
+        let named = |cause| formats::Error::new(&name, cause);
         filter.response.widths(filter.settings.layout).map_err(named)?;
         match self.trim {
             Some(Auto::Given(ms)) => filter.settings.trim_ms = ms,

@@ -4,19 +4,32 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::values::one_of;
 use super::{Outcome, warn};
 use crate::channels::Layout;
+use crate::cli::error::OptionError;
 use crate::document::Document;
-use crate::document::headphones::HeadChoice;
-use crate::jobs::{correct, headphones};
+use crate::document::controls::Control;
+use crate::document::route::{Route, StageId};
+use crate::factory::Fold;
+use crate::formats::Context;
+use crate::jobs::{monitor, open_correction, open_head};
 use crate::math::gain::parse_number;
+use crate::spatial::HeadChoice;
 use crate::spatial::rotation::wrapped;
-
-const NAMING: &str = "--input-layout or --speakers says what they are";
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Listening")]
 pub(super) struct ListeningOptions {
+    /// Listen on a saved monitor: its name, usual, or any preset that has one
+    #[arg(long, value_name = "NAME|FILE")]
+    monitor: Option<String>,
+    /// Fold the programme down on its way to the speakers or the head
+    #[arg(long, value_name = "LAYOUT", value_parser = one_of::<Fold>())]
+    pub check_as: Option<Fold>,
+    /// Whether a host's offline bounce, or a render of this preset, has the monitor in it [default: on]
+    #[arg(long = "monitor-in-bounces", value_name = "on|off", value_parser = ["on", "off"], hide_possible_values = true)]
+    in_bounces: Option<String>,
     /// Turn an Ambisonic scene, in degrees: a source in front goes left with yaw and up with pitch
     #[arg(long, value_name = "YAW,PITCH,ROLL", allow_hyphen_values = true, value_parser = angles)]
     rotate: Option<[f32; 3]>,
@@ -24,6 +37,9 @@ pub(super) struct ListeningOptions {
     /// none (stereo as it is)
     #[arg(long, value_name = "HEAD")]
     binaural: Option<PathBuf>,
+    /// Turn the listener's head, in degrees: to the left with yaw and up with pitch
+    #[arg(long, value_name = "YAW,PITCH,ROLL", allow_hyphen_values = true, value_parser = angles)]
+    turn_head: Option<[f32; 3]>,
     /// Switch a preset between its speakers and its headphones
     #[arg(long, value_name = "on|off", value_parser = ["on", "off"], hide_possible_values = true)]
     headphones: Option<String>,
@@ -45,74 +61,101 @@ fn angles(text: &str) -> Result<[f32; 3], String> {
 }
 
 impl ListeningOptions {
+    /// Whether any of them sets up the monitor.
+    pub fn asks_for_monitor(&self) -> bool {
+        *self
+            != Self { rotate: self.rotate, in_bounces: self.in_bounces.clone(), ..Self::default() }
+            || self.in_bounces.as_deref() == Some("on")
+    }
+
+    pub fn has_no_head(&self) -> bool {
+        self.binaural.as_deref() == Some(Path::new("none"))
+    }
+
+    /// It comes before the other options, which override it.
+    pub fn apply_monitor(&self, document: &mut Document) -> Outcome {
+        let Some(name) = &self.monitor else { return Ok(()) };
+        let mut warnings = Vec::new();
+        document.set_monitor(&monitor::read(&super::monitor::find(name)?, &mut warnings)?);
+        warn(warnings);
+        Ok(())
+    }
+
     /// `input` is the layout of the audio, if that is known.
     pub fn apply(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         self.apply_head(document)?;
-        if let Some([yaw, pitch, roll]) = self.rotate {
-            document.controls.yaw_degrees = yaw;
-            document.controls.pitch_degrees = pitch;
-            document.controls.roll_degrees = roll;
+        for (angles, controls) in [(self.rotate, Control::SCENE), (self.turn_head, Control::HEAD)] {
+            for (control, degrees) in controls.into_iter().zip(angles.into_iter().flatten()) {
+                document.controls.set(control, degrees);
+            }
         }
-        let is_turned = document.controls.angles() != Default::default();
-        if let Some(input) = input.filter(|_| is_turned || document.is_binaural()) {
-            warn(
-                headphones::name_channels(document, input)
-                    .map(|guess| guess + "; --input-layout chooses"),
-            );
+        if let Some(fold) = self.check_as {
+            document.stages.set(Some(fold));
+        }
+        if let Some(switch) = &self.in_bounces {
+            document.edit_monitor_options(|options| options.skips_bounces = switch == "off");
+        }
+        warn(input.and_then(|input| monitor::name_input(document, input)));
+        if self.turn_head.is_some() && !document.is_binaural() {
+            return Err(OptionError::NoHeadToTurn.into());
         }
         // With no file, a document that passes everything through can still be anything.
         let is_open = document.follows_bus && input.is_none();
-        if self.rotate.is_some() && is_turned && !is_open && !document.can_rotate() {
-            let found = document.input_layout();
-            return Err(format!(
-                "--rotate needs Ambisonics, but the input is {found}; if it is Ambisonics, add --input-layout ambix"
-            ));
+        if !is_open {
+            self.check_route(&document.route())?;
         }
-        if document.is_binaural() && !is_open {
-            let sources = document.sources_for_ears();
-            match headphones::unheard(&sources).map(|fault| format!("{fault}; {NAMING}")) {
-                Some(fault) if !sources.is_placeable() => return Err(fault),
-                fault => warn(fault),
-            }
-        }
-        let played = input.filter(|_| document.follows_bus).map(Layout::channels);
-        warn(headphones::beyond_stereo(document, played.unwrap_or(document.output_channels())));
         self.apply_correction(document, input)
     }
 
-    fn apply_head(&self, document: &mut Document) -> Outcome {
-        let mut warnings = Vec::new();
-        let mut read = |path: &Path| match path.to_str() {
-            Some("sphere") => Ok(HeadChoice::Sphere),
-            Some("none") => Ok(HeadChoice::None),
-            _ if !path.exists() => Err(format!(
-                "{}: there is no such file; a head is a file, sphere or none",
-                path.display()
-            )),
-            _ => headphones::read_head(path, &mut warnings).map_err(|error| error.to_string()),
-        };
-        let head = self.binaural.as_deref().map(&mut read).transpose()?;
-        warn(warnings);
-        if head.is_some() || self.headphones.as_deref() == Some("on") {
-            headphones::put_on(document, head);
+    fn check_route(&self, route: &Route) -> Result<(), OptionError> {
+        for step in route.steps.iter().filter(|step| step.is_idle()) {
+            let channels = step.input.channels();
+            return Err(match step.stage {
+                StageId::SceneTurnAfter if self.rotate.is_some() => {
+                    OptionError::NothingToRotate { found: route.input.clone() }
+                }
+                StageId::Head => OptionError::NoDirections { channels, placer: "a head" },
+                StageId::CheckAs => OptionError::NoDirections { channels, placer: "--check-as" },
+                _ => continue,
+            });
         }
-        if self.headphones.as_deref() == Some("off") {
-            headphones::take_off(document);
+        Ok(())
+    }
+
+    fn apply_head(&self, document: &mut Document) -> Outcome {
+        if let Some(path) = &self.binaural {
+            document.set_head(Some(head_named(path)?));
+        }
+        match self.headphones.as_deref() {
+            Some("on") => document.put_on_headphones(),
+            Some(_) => document.set_head(None),
+            None => {}
         }
         Ok(())
     }
 
     fn apply_correction(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         let Some(path) = &self.correction else { return Ok(()) };
-        let mut warnings = Vec::new();
-        let correction = correct::read(path, &mut warnings).map_err(|error| error.to_string())?;
+        let (correction, warnings) = open_correction(path)?;
         warn(warnings);
         document.set_correction(Some(correction));
         input.inspect(|input| document.name_channels(input));
-        if document.follows_bus && input.is_none() {
+        if document.follows_bus && input.is_none() && document.room().is_none() {
             return Ok(());
         }
-        let fits = document.check_correction(&document.played_layout());
-        fits.map_err(|error| format!("{}: {error}", path.display()))
+        Ok(document.check_correction(&document.route().output).in_file(path)?)
+    }
+}
+
+fn head_named(path: &Path) -> Outcome<HeadChoice> {
+    match path.to_str() {
+        Some("sphere") => Ok(HeadChoice::Sphere),
+        Some("none") => Ok(HeadChoice::None),
+        _ if !path.exists() => Err(OptionError::NoSuchHead { path: path.into() }.into()),
+        _ => {
+            let (head, warnings) = open_head(path)?;
+            warn(warnings);
+            Ok(head)
+        }
     }
 }

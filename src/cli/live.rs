@@ -69,6 +69,6 @@ impl Live {
             output_device: self.output_device,
             jack_sources: self.connect_jack_inputs,
         };
-        standalone::run(document, setup, source).map_err(|error| error.to_string())
+        Ok(standalone::run(document, setup, source)?)
     }
 }

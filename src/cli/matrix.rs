@@ -9,10 +9,11 @@ use super::terminal::watch;
 use super::{Outcome, SPEC_HELP, print};
 use crate::channels::speakers::LAYOUTS;
 use crate::document::{Document, Side, Solution};
-use crate::engine::Session;
+use crate::engine::chain::Chain;
+use crate::engine::designs::Designs;
 use crate::factory::{FAMILIES, Family};
 use crate::formats::json;
-use crate::jobs::designed_shape;
+use crate::jobs::design_all;
 use crate::math::gain::{format_db, format_linear, to_db};
 use crate::matrix::Matrix;
 use crate::report::headroom::Clipping;
@@ -55,6 +56,7 @@ impl Command {
             Self::Fit(command) => command.run(),
             Self::Show { spec, json, mut settings } => {
                 settings.matrix = spec.or(settings.matrix);
+                settings.is_for_matrix = true;
                 let document = settings.document()?;
                 let solution = Solution::of(&document);
                 let report = Report::of(&document, &solution);
@@ -66,11 +68,13 @@ impl Command {
 }
 
 /// At the rate of the filter's response, if there is one.
-fn worst_case_gain(document: &Document) -> Result<f64, String> {
-    let rate = document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
-    let session = Session::new(document.clone()).map_err(|error| error.to_string())?;
-    let shape = watch(|observer| designed_shape(&session, rate, observer))?;
-    Ok(shape.worst_case_gain.expect("every stage is designed"))
+fn worst_case_gain(document: &Document) -> Outcome<f64> {
+    let sample_rate =
+        document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
+    let chain =
+        Chain { document, route: &document.route(), sample_rate, designs: &Designs::default() };
+    watch(|observer| design_all(chain, observer))?;
+    Ok(chain.worst_case_gain().expect("every stage is designed"))
 }
 
 fn list() -> String {

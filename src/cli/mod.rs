@@ -4,7 +4,7 @@ mod bank;
 mod convert;
 mod correct;
 mod deconvolve;
-
+mod error;
 mod filter;
 mod filter_options;
 mod info;
@@ -12,6 +12,7 @@ mod input;
 mod listening_options;
 mod live;
 mod matrix;
+mod monitor;
 mod opus;
 mod opus_encode;
 mod pfb;
@@ -33,6 +34,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use parking_lot::Mutex;
 
+use crate::cli::error::OptionError;
 use crate::formats::output;
 
 const SPEC_HELP: &str = "A SPEC is a factory name (see `dematrix matrix list`), a file, or inline \
@@ -65,6 +67,9 @@ enum Command {
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
     Preset(preset::Preset),
+    /// Save a room or headphones by name, for --monitor and for the window
+    #[command(subcommand)]
+    Monitor(monitor::MonitorCommand),
     /// List, examine, convert and fit matrices
     #[command(subcommand)]
     Matrix(matrix::Command),
@@ -86,8 +91,7 @@ enum Command {
     Opus(opus::Command),
 }
 
-/// An error is the message for the user.
-type Outcome = Result<(), String>;
+type Outcome<T = ()> = Result<T, error::CommandError>;
 
 /// Runs the `dematrix` program on this process's arguments. The status is 1 for bad input; bad
 /// usage ends the process with 2.
@@ -98,6 +102,7 @@ pub fn run() -> ExitCode {
         Command::Render(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
+        Command::Monitor(command) => command.run(),
         Command::Matrix(command) => command.run(),
         Command::Correct(command) => command.run(),
         Command::Filter(command) => command.run(),
@@ -106,12 +111,12 @@ pub fn run() -> ExitCode {
         Command::Pfb(command) => command.run(),
         Command::Opus(command) => command.run(),
     };
-    let Err(message) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     // A reader of audio that has seen enough, such as `ffmpeg -t 10`, is no error.
-    if output::is_closed_pipe(&message) {
+    if crate::formats::is_closed_pipe(&*error) {
         return ExitCode::SUCCESS;
     }
-    tell("error", &message);
+    tell("error", &error.to_string());
     ExitCode::from(terminal::signal_status().unwrap_or(1))
 }
 
@@ -132,7 +137,9 @@ fn warn(warnings: impl IntoIterator<Item = String>) {
 /// Prints a result. A reader that has seen enough, such as `head`, is no error.
 fn print(text: &str) -> Outcome {
     match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("stdout: {error}")),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(OptionError::Stdout(error).into())
+        }
         _ => Ok(()),
     }
 }

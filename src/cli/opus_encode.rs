@@ -47,10 +47,11 @@ impl Encode {
             kbps: self.bitrate,
         };
         let reader = self.settings.layout.apply(self.reading.open(&self.input)?)?;
-        job.check_input().map_err(|error| error.to_string())?;
+        job.check_input()?;
         // Elsewhere it needs --opus, and the settings would warn of that.
         let each = self.settings.opus_bitrate.take();
-        let mut document = self.settings.document_for(Some(&reader.info))?;
+        self.settings.keeps_decode = true;
+        let mut document = self.settings.document_for_file(&reader.info)?;
         document.controls.opus_kbps = each.unwrap_or(document.controls.opus_kbps);
         let Encoded { head, streams, rounding, scale, kbps } =
             watch(|observer| job.run(reader, document, observer))?;

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::settings::Settings;
+use crate::cli::error::OptionError;
 use crate::formats::{output, preset, vstpreset};
 use crate::plugin::{WIDTHS, class_id};
 
@@ -29,14 +30,13 @@ pub(super) fn class(text: &str) -> Result<usize, String> {
 impl Preset {
     pub fn run(self) -> Outcome {
         let document = self.settings.document()?;
+        self.settings.tell_doubts(&document);
         let bytes = match &*output::extension(&self.output) {
             "json" => preset::to_json(&document).into_bytes(),
             "vstpreset" => vstpreset::to_bytes(&document, class_id(self.class)),
             _ => {
-                return Err(format!(
-                    "{}: the name must end in .json or .vstpreset",
-                    self.output.display()
-                ));
+                let endings = ".json or .vstpreset";
+                return Err(OptionError::Ending { path: self.output, endings }.into());
             }
         };
         Ok(output::write(&self.output, &bytes)?)

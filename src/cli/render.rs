@@ -33,7 +33,7 @@ pub(super) struct Render {
 impl Render {
     pub fn run(self) -> Outcome {
         let reader = self.settings.layout.apply(self.reading.open(&self.input)?)?;
-        let document = self.settings.document_for(Some(&reader.info))?;
+        let document = self.settings.document_for_file(&reader.info)?;
         let destination = self.format.at(&self.output);
         watch(|observer| from_reader(reader, destination, &document, self.tail, observer))?;
         Ok(())

@@ -12,6 +12,7 @@ use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
 use crate::channels::Layout;
 use crate::channels::stated::Stated;
+use crate::cli::error::OptionError;
 use crate::codec;
 use crate::document::controls::Control;
 use crate::document::{Decoder, Document, Mode, Side};
@@ -19,7 +20,10 @@ use crate::filter::prepare::{Action, Filter, Position};
 use crate::formats::audio::Info;
 use crate::formats::spec;
 use crate::jobs::load::Request;
+use crate::jobs::monitor;
+use crate::jobs::monitor::NAMING;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
+use crate::report::route::doubts;
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Settings")]
@@ -85,15 +89,55 @@ pub(super) struct Settings {
     speakers: SpeakerOptions,
     #[command(flatten)]
     listening: ListeningOptions,
+    /// The command shows or writes the matrix alone, so that is where speakers go.
+    #[arg(skip)]
+    pub is_for_matrix: bool,
+    /// The command stores the decode, so speakers after a matrix go there.
+    #[arg(skip)]
+    pub keeps_decode: bool,
 }
 
 impl Settings {
-    pub fn document(&self) -> Result<Document, String> {
+    pub fn document(&self) -> Outcome<Document> {
         self.document_for(None)
     }
 
+    /// For a command that writes audio. A monitor that the options ask for is never kept out of it.
+    pub fn document_for_file(&self, input: &Info) -> Outcome<Document> {
+        let mut document = self.document_for(Some(input))?;
+        if self.speakers == SpeakerOptions::default() && !self.listening.asks_for_monitor() {
+            warn(monitor::leave_out_of_bounce(&mut document));
+        }
+        document.edit_monitor_options(|options| options.skips_bounces = false);
+        Ok(document)
+    }
+
+    /// For a command that plays nothing. With no layout, what the channels are is still open.
+    pub fn tell_doubts(&self, document: &Document) {
+        if !document.follows_bus {
+            warn(doubts(document, &document.route(), NAMING).into_iter().map(|own| own.clause));
+        }
+    }
+
+    /// Whether --speakers is to be a matrix on the grid, since another option acts on it there.
+    fn puts_speakers_on_grid(&self, document: &Document) -> bool {
+        let has_matrix = !document.follows_bus;
+        let has_filter = !self.convolve.is_empty() || !self.deconvolve.is_empty();
+        let is_acted_on = self.is_for_matrix
+            || self.keeps_decode && has_matrix
+            || self.mode.is_some_and(|mode| mode != Mode::Encode || !has_matrix)
+            || self.normalize.is_some() && !has_matrix
+            || self.decode_normalize.is_some()
+            || self.max_boost.is_some()
+            || self.opus.as_deref().is_some_and(|opus| opus != "off")
+            || has_filter && self.filter_position != Some(Position::Before)
+            || self.listening.has_no_head();
+        // A fold comes before the speakers, which it can only in the monitor.
+        is_acted_on && self.listening.check_as.is_none()
+    }
+
     /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.
-    pub fn document_for(&self, input: Option<&Info>) -> Result<Document, String> {
+    pub fn document_for(&self, input: Option<&Info>) -> Outcome<Document> {
         let rate = input.map(|info| info.sample_rate);
         let stated = self.layout.input_layout.as_ref().and_then(Stated::alone);
         let layout = input.map(|info| &info.layout).or(stated.as_ref());
@@ -101,7 +145,12 @@ impl Settings {
         let mut document = Document::default();
         self.apply_matrices(&mut document, layout)?;
         self.apply_controls(&mut document);
-        self.speakers.apply_speakers(&mut document, layout)?;
+        self.listening.apply_monitor(&mut document)?;
+        if self.puts_speakers_on_grid(&document) {
+            self.speakers.apply_to_grid(&mut document, layout)?;
+        } else {
+            self.speakers.apply_to_monitor(&mut document, layout)?;
+        }
         document.controls.mode = self.mode.unwrap_or(document.controls.mode);
         if input.is_some() && self.speakers.is_unheard(&document) {
             warn(["--decoder is not heard in encode mode; add --mode decode".into()]);
@@ -116,7 +165,7 @@ impl Settings {
                     bus_channels: channels,
                     ..Request::default()
                 };
-                self.filter.load(&mut document, paths, request, rate)?;
+                self.filter.load(&mut document, paths, request, layout, rate)?;
             }
         }
         if let Some(position) = self.filter_position
@@ -128,8 +177,8 @@ impl Settings {
         document.fit_bus(channels.unwrap_or(2));
         self.speakers.apply_stages(&mut document, layout)?;
         self.listening.apply(&mut document, layout)?;
-        let checked = document.validate().and(document.check_mode()).and(document.check_filter());
-        checked.map(|()| document).map_err(|error| error.to_string())
+        document.validate().and(document.check_mode()).and(document.check_filter())?;
+        Ok(document)
     }
 
     fn apply_matrices(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
@@ -142,14 +191,17 @@ impl Settings {
         if let Some(matrix) = &self.matrix {
             match spec::resolve_for(matrix, input, &mut warnings)? {
                 content if self.preset.is_some() => {
-                    let (old, matrix) = (document.clone(), content.into_matrix());
+                    let matrix = content.into_matrix();
+                    // An encoder is given to be decoded as the preset's was.
+                    if matrix.directions.is_empty() && matrix.output_directions.is_empty() {
+                        document.lift_room();
+                    }
+                    let old = document.clone();
                     document.load(matrix);
                     if old.a.shape() == document.a.shape() {
                         document.set_morph_target(old.b.clone());
                         match old.decoder.method() {
-                            Some(method) => {
-                                document.set_method(method).map_err(|error| error.to_string())?
-                            }
+                            Some(method) => document.set_method(method)?,
                             None => document.set_decoder(old.decoder.clone()),
                         }
                         *document.side_mut(Side::Outputs) = old.side(Side::Outputs).to_vec();
@@ -163,14 +215,13 @@ impl Settings {
                 content => content.apply(document),
             }
         }
-        let mut other =
-            |spec: &Option<String>, flag: &str, input| -> Result<Option<Labelled>, String> {
-                let Some(spec) = spec else { return Ok(None) };
-                if document.follows_bus {
-                    return Err(format!("{flag} needs an encode matrix: add --matrix"));
-                }
-                Ok(Some(spec::resolve_for(spec, input, &mut warnings)?.into_matrix()))
-            };
+        let mut other = |spec: &Option<String>, flag, input| -> Outcome<Option<Labelled>> {
+            let Some(spec) = spec else { return Ok(None) };
+            if document.follows_bus {
+                return Err(OptionError::NeedsMatrix { flag }.into());
+            }
+            Ok(Some(spec::resolve_for(spec, input, &mut warnings)?.into_matrix()))
+        };
         let b = other(&self.matrix_b, "--matrix-b", input)?;
         let playback = other(&self.playback, "--playback", None)?;
         let decode = other(&self.decode_matrix, "--decode-matrix", None)?;

@@ -2,21 +2,27 @@
 
 use clap::Args;
 
+use super::error::CommandError;
 use super::values::{among, one_of, whole};
 use super::{Outcome, warn};
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Channel, Layout, MAX_CHANNELS};
+use crate::cli::error::OptionError;
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
 };
-use crate::document::room::Plan;
+use crate::document::grid_room::{Plan, RoomError};
 use crate::document::{Document, Mode, Side};
+use crate::formats;
 use crate::formats::speakers;
-use crate::matrix::{Labelled, Matrix};
-use crate::report::{counted, list};
+use crate::jobs::monitor::NAMING;
+use crate::jobs::open_speakers;
+use crate::matrix::Matrix;
+use crate::report::list;
+use crate::report::route::{guess, room_lacks};
 use crate::spatial::Method;
 
-/// What `--speakers` plays when there is no file, matrix or `--input-layout` to say.
+/// What speakers on the grid play when there is no file, matrix or `--input-layout` to say.
 const USUAL_ORDER: usize = 3;
 
 #[derive(Args, Default, PartialEq)]
@@ -62,27 +68,60 @@ fn crossover(text: &str) -> Result<Crossover, String> {
 
 impl SpeakerOptions {
     /// `input` is the layout of the audio, if that is known.
-    pub fn apply_speakers(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
-        let Some(spec) = &self.speakers else {
-            let Some(method) = self.decoder else { return Ok(()) };
-            return document.set_method(method).map_err(|error| error.to_string());
-        };
+    pub fn apply_to_monitor(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
+        let Some(spec) = &self.speakers else { return self.apply_method(document) };
+        let (room, warnings) = open_speakers(spec)?;
+        warn(warnings);
+        document.set_speakers(Some(room.with_method(self.decoder.unwrap_or(Method::Optimized))));
+        if document.follows_bus && input.is_none() {
+            return Ok(());
+        }
+        let side = document.controls.mode.sides().to;
+        let passed = input.filter(|_| {
+            document.follows_bus
+                || document.keeps_channels_apart() && document.layout(side).is_unknown()
+        });
+        let source = taken_as(passed.cloned().unwrap_or_else(|| document.layout(side)));
+        if !source.is_placeable() {
+            return Err(failure(spec, RoomError::UnknownSource { channels: source.channels() }));
+        }
+        if document.follows_bus {
+            document.name_channels(&source);
+        } else {
+            document.fill_labels(side, &source);
+        }
+        let room = document.room().expect("it was just set");
+        let order = source.as_played().order().filter(|_| room.method() != Method::Pseudoinverse);
+        warn(order.and_then(|order| idle_speakers(&room.placed(order).decoder, &room.layout())));
+        Ok(())
+    }
+
+    /// As a matrix: the decode of the one that is there, or in place of one that only passes.
+    pub fn apply_to_grid(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
+        let Some(spec) = &self.speakers else { return self.apply_method(document) };
         let mut warnings = Vec::new();
         let speakers = speakers::resolve(spec, &mut warnings)?;
-        let source = source_of(document, input, &mut warnings);
-        let plan = Plan { source, speakers, method: self.decoder.unwrap_or(Method::Optimized) };
-        let has_lfe = !plan.source.subwoofers().is_empty();
-        if has_lfe && layout_of(&plan.speakers).subwoofers().is_empty() {
-            warnings.push("the LFE is left out, since no speaker is labelled LFE or Sub".into());
-        }
         warn(warnings);
+        let room = layout_of(&speakers);
+        let source = grid_source(document, input);
+        warn(room_lacks(&source, &room));
+        let plan = Plan { source, speakers, method: self.decoder.unwrap_or(Method::Optimized) };
         let played = if document.follows_bus {
             plan.solve().map(|playback| document.play(playback))
         } else {
             document.play_streams(&plan)
         };
-        played.map_err(|error| format!("--speakers {spec}: {error}"))?;
-        warn(idle_speakers(document));
+        played.map_err(|error| failure(spec, error))?;
+        warn(document.decoder.solved_gains().and_then(|gains| idle_speakers(gains, &room)));
+        Ok(())
+    }
+
+    fn apply_method(&self, document: &mut Document) -> Outcome {
+        let Some(method) = self.decoder else { return Ok(()) };
+        match document.room().filter(|_| document.encoder_order().is_none()) {
+            Some(room) => document.stages.set(Some(room.clone().with_method(method))),
+            None => document.set_method(method)?,
+        }
         Ok(())
     }
 
@@ -90,13 +129,15 @@ impl SpeakerOptions {
         self.apply_bass(document, input)?;
         // With no file, a document that passes everything through can be as wide as is asked.
         let is_open = document.follows_bus && input.is_none();
-        let outputs = (!is_open).then(|| document.output_channels());
+        let in_room = document.room().map(|room| room.list().len());
+        let outputs = in_room.or((!is_open).then(|| document.output_channels()));
         self.apply_alignment(document, outputs)
     }
 
     /// Whether the options ask for a decoder that the mode does not play.
     pub fn is_unheard(&self, document: &Document) -> bool {
-        self.decoder.is_some() && self.speakers.is_none() && document.controls.mode == Mode::Encode
+        let is_for_matrix = self.speakers.is_none() && document.encoder_order().is_some();
+        self.decoder.is_some() && is_for_matrix && document.controls.mode == Mode::Encode
     }
 
     fn apply_bass(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
@@ -113,17 +154,13 @@ impl SpeakerOptions {
             return Ok(());
         }
         // Only the file knows which of its channels is the LFE.
-        if let Some(input) = input.map(Layout::in_wav_order).filter(|_| document.follows_bus) {
-            let passing = Matrix::identity(input.channels(), input.channels());
-            document.load(Labelled::new(passing, input.labels(), input.labels()));
+        if let Some(input) = input.filter(|_| document.follows_bus) {
+            document.set_input_layout(&input.in_wav_order());
         }
-        if document.layout(document.controls.mode.sides().to).iter().any(Channel::is_subwoofer) {
-            Ok(())
-        } else {
-            Err("--crossover and --lfe-gain need an output that is labelled LFE or Sub; \
-                  --speakers or --input-layout names the channels"
-                .into())
+        if document.speaker_layout().subwoofers().is_empty() {
+            return Err(OptionError::NoSubwoofer.into());
         }
+        Ok(())
     }
 
     fn apply_alignment(&self, document: &mut Document, outputs: Option<usize>) -> Outcome {
@@ -141,15 +178,13 @@ impl SpeakerOptions {
         if let Some((flag, list)) =
             lists.into_iter().find(|(_, list)| ![0, outputs].contains(&list.len()))
         {
-            let values = counted(list.len(), "value");
-            return Err(format!("{flag} has {values} for {}", counted(outputs, "output")));
+            return Err(OptionError::ValueCount { flag, values: list.len(), outputs }.into());
         }
         if highest_inverted > outputs {
-            return Err(format!("--invert-outputs names output {highest_inverted} of {outputs}"));
+            return Err(OptionError::NoSuchOutput { output: highest_inverted, outputs }.into());
         }
         if !document.plays_speakers() {
-            let mode = document.controls.mode;
-            return Err(format!("only speakers can be aligned, and {mode} mode plays none"));
+            return Err(OptionError::NothingToAlign { mode: document.controls.mode }.into());
         }
 
         let mut align = document.stages.get::<Align>().cloned().unwrap_or_default();
@@ -172,13 +207,17 @@ impl SpeakerOptions {
     }
 }
 
-/// What is to be played on the speakers: the input, or else the matrix's streams.
-fn source_of(document: &Document, input: Option<&Layout>, warnings: &mut Vec<String>) -> Layout {
+fn failure(spec: &str, cause: RoomError) -> CommandError {
+    formats::Error::new(format!("--speakers {spec}"), cause).into()
+}
+
+/// What speakers on the grid play: the input, or else the matrix's streams.
+fn grid_source(document: &Document, input: Option<&Layout>) -> Layout {
     let known = match (document.follows_bus, input) {
         (true, Some(input)) => input.clone(),
         (true, None) => {
             let usual = Layout::of_order(USUAL_ORDER);
-            warnings.push(format!("the input is taken as {usual}; --input-layout chooses"));
+            warn([format!("the input is taken as {usual}; {NAMING}")]);
             return usual;
         }
         (false, Some(input)) if document.controls.mode == Mode::Encode => {
@@ -186,35 +225,35 @@ fn source_of(document: &Document, input: Option<&Layout>, warnings: &mut Vec<Str
         }
         (false, _) => document.layout(Side::Streams),
     };
-    let is_open =
-        known.is_unknown() || !known.is_sound_field() && known.order_if_sound_field().is_some();
-    let are_feeds = matches!(document.placed_side(), Some((Side::Streams, _)));
-    let Some(guess) = Layout::likeliest(known.channels()).filter(|_| is_open && !are_feeds) else {
-        // Many programs mark any four channels as speakers.
-        if known.channels() == 4 && known.mask().is_some() {
-            warnings.push(format!(
-                "the input is taken as {known}; if it is Ambisonics, add --input-layout ambix"
-            ));
-        }
-        return known;
-    };
-    if guess.channels() > 2 {
-        let channels = counted(guess.channels(), "channel");
-        warnings.push(format!("the {channels} are taken as {guess}; --input-layout chooses"));
+    taken_as(known)
+}
+
+/// Says so where it guesses, or may well be misled.
+fn taken_as(known: Layout) -> Layout {
+    if let Some(taken_as) = known.guess() {
+        warn(guess(&taken_as, NAMING));
+        return taken_as;
     }
-    guess
+    // Many programs mark any four channels as speakers.
+    if known.channels() == 4 && known.mask().is_some() {
+        warn([format!(
+            "the input is taken as {known}; if it is Ambisonics, add --input-layout ambix"
+        )]);
+    }
+    known
 }
 
 /// So that nobody looks for a broken cable.
-fn idle_speakers(document: &Document) -> Option<String> {
+fn idle_speakers(decoder: &Matrix, room: &Layout) -> Option<String> {
     const IDLE_GAIN: f64 = 0.02;
-    let rows = document.decoder.solved_gains()?.iter_rows();
-    let is_idle = |(row, direction): (&[f64], &Option<_>)| {
-        direction.is_some() && row.iter().all(|gain| gain.abs() < IDLE_GAIN)
+    let is_idle = |(row, speaker): &(&[f64], &Channel)| {
+        speaker.direction.is_some() && row.iter().all(|gain| gain.abs() < IDLE_GAIN)
     };
-    let named = rows.zip(&document.directions).map(is_idle).zip(document.names(Side::Outputs));
-    let idle = list(named.filter(|&(is_idle, _)| is_idle).map(|(_, name)| name));
+    let speakers = decoder.iter_rows().zip(room.iter()).enumerate();
+    let idle = list(speakers.filter(|(_, own)| is_idle(own)).map(|(index, _)| room.name_of(index)));
     (!idle.is_empty()).then(|| {
-        format!("at this order the decoder does best without {idle}; --decoder allrad uses every speaker")
+        format!(
+            "at this order the decoder does best without {idle}; --decoder allrad uses every speaker"
+        )
     })
 }

@@ -11,12 +11,12 @@ use super::input::Input;
 use super::terminal::watch;
 use super::values::between;
 use super::{Outcome, values};
+use crate::cli::error::OptionError;
 use crate::formats::{Context, output};
 use crate::jobs::pfb::{FramedClip, FramesFile, Overrides};
 use crate::math::fft::Complex;
 use crate::pfb::{Shape, analyser};
 use crate::report::axis::{Axis, tick_text};
-use crate::report::counted;
 
 const SIZE: (usize, usize) = (1280, 720);
 /// The picture within it: left, top, width and height.
@@ -53,19 +53,14 @@ pub(super) struct Plot {
 impl Plot {
     pub fn run(self) -> Outcome {
         if output::extension(&self.output) != "png" {
-            return Err(format!("{}: the name must end in .png", self.output.display()));
+            return Err(OptionError::Ending { path: self.output, endings: ".png" }.into());
         }
         let channel = self.audio_channel - 1;
         let check = |count| {
             if channel < count {
                 Ok(())
             } else {
-                Err(format!(
-                    "it has {}, so there is no channel {}",
-                    counted(count, "audio channel"),
-                    channel + 1
-                ))
-                .in_file(&self.input)
+                Err(OptionError::NoSuchChannel { count, number: channel + 1 }).in_file(&self.input)
             }
         };
         let overrides = Overrides { no_nyquist: self.no_nyquist, ..self.bank.overrides() };

@@ -9,6 +9,7 @@ use super::terminal::watch;
 use super::values::{between, whole};
 use super::{Outcome, print_about, values};
 use crate::channels::MAX_CHANNELS;
+use crate::cli::error::OptionError;
 use crate::filter::sweep;
 use crate::formats::audio::Info;
 use crate::formats::tags::Tags;
@@ -84,10 +85,7 @@ impl Generate {
         let from = self.from;
         let to = self.to.unwrap_or(f64::min(22_000.0, 0.499 * rate));
         if from >= to || to > rate / 2.0 {
-            return Err(format!(
-                "a sweep from {from} to {to} Hz must rise, and end by {} Hz",
-                rate / 2.0
-            ));
+            return Err(OptionError::SweepRange { from, to, highest: rate / 2.0 }.into());
         }
         let gain = from_db(self.level) as f32;
         let mut samples = sweep::exponential(from, to, self.seconds, rate);

@@ -1,13 +1,13 @@
 //! Following a job: its progress and warnings on a terminal, and stopping it cleanly.
 
-use std::fmt::Display;
+use std::error::Error;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::signal;
 
-use super::warn;
+use super::{Outcome, warn};
 use crate::jobs::Observer;
 
 const BAR_STEPS: u64 = 1000;
@@ -23,10 +23,10 @@ pub(super) fn signal_status() -> Option<u8> {
 }
 
 /// Runs `job`, and leaves no progress bar behind.
-pub(super) fn watch<T, E: Display>(
+pub(super) fn watch<T, E: Error + 'static>(
     job: impl FnOnce(&mut dyn Observer) -> Result<T, E>,
-) -> Result<T, String> {
-    job(&mut Terminal::default()).map_err(|error| error.to_string())
+) -> Outcome<T> {
+    Ok(job(&mut Terminal::default())?)
 }
 
 #[derive(Default)]

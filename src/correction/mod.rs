@@ -1,7 +1,7 @@
 //! Correcting speakers and headphones for a listener, who does not sit at the microphone.
-//!
-//! A [`Plan`] holds the seats that were measured and what is wanted of them. Its [`Solution`] is the
-//! same at any sample rate, and gives the filters for each.
+
+// A plan holds the seats that were measured and what is wanted of them. Its solution is the same at
+// any sample rate, and gives the filters for each.
 
 pub(crate) mod arrival;
 pub(crate) mod assessment;
@@ -13,7 +13,9 @@ pub(crate) mod plan;
 pub(crate) mod seat;
 mod shape;
 pub(crate) mod solution;
+pub(crate) mod source;
 mod together;
 
 pub(crate) use plan::Plan;
 pub(crate) use solution::Solution;
+pub use source::{Correction, CorrectionError};

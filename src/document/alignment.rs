@@ -9,6 +9,7 @@ use super::stages::Saved;
 use crate::channels::MAX_CHANNELS;
 use crate::channels::speakers::{DISTANCES, METRES_PER_SECOND};
 use crate::correction::arrival::Arrival;
+use crate::document::stages::Part;
 use crate::math::gain::{from_db, to_db};
 
 const METRES_PER_MS: f64 = METRES_PER_SECOND / 1000.0;
@@ -96,6 +97,7 @@ impl Align {
 impl Saved for Align {
     const KEY: &'static str = "align";
     const SINCE: u64 = 2;
+    const PART: Part = Part::Monitor;
 
     fn check(&self) -> Result<(), DocumentError> {
         within("the number of aligned outputs", self.0.len() as f64, 0.0..=MAX_CHANNELS as f64)?;
@@ -129,6 +131,7 @@ impl Bass {
 impl Saved for Bass {
     const KEY: &'static str = "bass";
     const SINCE: u64 = 2;
+    const PART: Part = Part::Monitor;
 
     fn check(&self) -> Result<(), DocumentError> {
         if let Some(hz) = self.crossover_hz {

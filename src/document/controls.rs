@@ -218,6 +218,22 @@ controls! {
         title: "Roll", unit: Unit::Degrees, range: -180.0..=180.0,
         solves: Solves::Nothing, since: 3,
     }
+    /// How far the listener's head has turned to the left, from −180 to 180 degrees. It is heard
+    /// only through a head, on headphones.
+    head_yaw_degrees: f32 = 0.0, HeadYaw {
+        title: "Head yaw", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// How far the listener looks up.
+    head_pitch_degrees: f32 = 0.0, HeadPitch {
+        title: "Head pitch", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// How far the listener's left ear is raised.
+    head_roll_degrees: f32 = 0.0, HeadRoll {
+        title: "Head roll", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Stage, since: 4,
+    }
     /// Shows that one entry makes a control.
     #[cfg(test)]
     trial: f32 = 0.0, Trial {
@@ -289,6 +305,9 @@ impl<T: Choice> Value for T {
 
 impl Control {
     pub const COUNT: usize = Self::NAMED.len() + SLOTS;
+    /// Yaw, pitch and roll.
+    pub const SCENE: [Self; 3] = [Self::Yaw, Self::Pitch, Self::Roll];
+    pub const HEAD: [Self; 3] = [Self::HeadYaw, Self::HeadPitch, Self::HeadRoll];
 
     /// In the order in which hosts list them.
     pub fn all() -> impl Iterator<Item = Self> {
@@ -339,12 +358,14 @@ impl Controls {
         }
     }
 
-    pub(crate) fn angles(&self) -> Angles {
-        Angles {
-            yaw: self.yaw_degrees.into(),
-            pitch: self.pitch_degrees.into(),
-            roll: self.roll_degrees.into(),
-        }
+    /// Of [`Control::SCENE`] or [`Control::HEAD`].
+    pub(crate) fn angles(&self, controls: [Control; 3]) -> Angles {
+        let [yaw, pitch, roll] = controls.map(|control| self.get(control).into());
+        Angles { yaw, pitch, roll }
+    }
+
+    pub(crate) fn is_turned(&self, controls: [Control; 3]) -> bool {
+        self.angles(controls) != Angles::default()
     }
 
     pub(crate) fn from_fn(value: impl Fn(Control) -> f32) -> Self {

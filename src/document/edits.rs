@@ -30,11 +30,26 @@ impl Document {
         self.conform();
     }
 
+    /// Like [`Self::load`], but a room that the grid held stays, as the monitor's.
+    pub(crate) fn replace_matrix(&mut self, labelled: Labelled) {
+        if labelled.output_directions.is_empty() {
+            self.lift_room();
+        }
+        self.load(labelled);
+    }
+
     /// Replaces the matrices and all that belongs to them, mutes too. The controls and the other
-    /// stages stay, but a matrix that brings speakers of its own brings their alignment too.
+    /// stages stay. But unless the monitor has a room, one set of speakers on the grid takes the
+    /// place of another with its alignment.
     pub(crate) fn load(&mut self, labelled: Labelled) {
-        if !labelled.directions.is_empty() || !labelled.output_directions.is_empty() {
-            self.stages.set(Align::of_distances(&labelled.distances));
+        let has_speakers =
+            !labelled.directions.is_empty() || !labelled.output_directions.is_empty();
+        let align = Align::of_distances(&labelled.distances);
+        if has_speakers
+            && self.room().is_none()
+            && (align.is_some() || self.placed_side().is_some())
+        {
+            self.stages.set(align);
         }
         let Self {
             name, source, a, b, decoder, channels, directions, bindings, follows_bus, ..
@@ -79,49 +94,6 @@ impl Document {
                 channel.label = label;
             }
         }
-    }
-
-    /// Has a document that still follows its bus pass just these channels, by their names. Speakers
-    /// stand in WAV order, and FuMa is taken as AmbiX.
-    pub(crate) fn name_channels(&mut self, layout: &Layout) {
-        if self.follows_bus
-            && !layout.is_unknown()
-            && self.filter().is_none_or(|own| own.widths().is_none())
-        {
-            let labels = layout.as_ambix().unwrap_or_else(|| layout.in_wav_order()).labels();
-            let passing = Matrix::identity(labels.len(), labels.len());
-            let name = std::mem::take(&mut self.name);
-            self.load(Labelled { name, ..Labelled::new(passing, labels.clone(), labels) });
-        }
-    }
-
-    /// Whether its matrix does nothing but pass channels, so that their number is free to change.
-    pub(crate) fn only_passes(&self) -> bool {
-        let count = self.a.rows();
-        let is_plain =
-            self.b.is_none() && self.bindings.is_empty() && self.decoder == Decoder::Pseudoinverse;
-        self.follows_bus
-            || is_plain && self.placed_side().is_none() && self.a == Matrix::identity(count, count)
-    }
-
-    /// [`Self::fit_ports`], with as many outputs as inputs.
-    pub(crate) fn fit_bus(&mut self, width: usize) {
-        self.fit_ports(width, width);
-    }
-
-    /// Widens or narrows a document that still follows its bus, or the filter on that bus.
-    pub(crate) fn fit_ports(&mut self, inputs: usize, outputs: usize) {
-        if !self.follows_bus {
-            return;
-        }
-        let filtered = self.filter().and_then(|filter| filter.matrix_channels());
-        let passing = Matrix::identity(filtered.unwrap_or(outputs), filtered.unwrap_or(inputs));
-        *self = Self {
-            controls: self.controls,
-            stages: std::mem::take(&mut self.stages),
-            follows_bus: true,
-            ..Self::new(passing)
-        };
     }
 
     /// Sets a cell's gain, or that of the slot that drives it. Matrix B begins as a copy of A.

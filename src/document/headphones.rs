@@ -1,14 +1,11 @@
-//! Listening on headphones in place of the speakers, and turning the scene.
-
-use std::sync::Arc;
+//! Listening on headphones in place of the speakers.
 
 use serde::{Deserialize, Serialize};
 
+use super::Document;
 use super::stages::Saved;
-use super::{Document, DocumentError};
-use crate::channels::Layout;
-use crate::filter::prepare;
-use crate::spatial::binaural::head::Head;
+use crate::document::stages::Part;
+use crate::spatial::HeadChoice;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,46 +16,26 @@ pub(crate) struct Headphones {
     pub head: HeadChoice,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum HeadChoice {
-    /// The channels go to the headphones as they are.
-    None,
-    #[default]
-    Sphere,
-    Measured(Arc<Head>),
-}
-
-impl HeadChoice {
-    /// That of the head that plays at `sample_rate`.
-    pub fn rate_for(&self, sample_rate: f64) -> u32 {
-        match self {
-            Self::Measured(head) => head.sample_rate,
-            _ => sample_rate.clamp(8000.0, 192_000.0) as u32,
-        }
-    }
-
-    pub fn head_for(&self, sources: &Layout, sample_rate: f64) -> Arc<Head> {
-        match self {
-            Self::Measured(head) => head.clone(),
-            _ => {
-                let directions: Vec<_> = sources.directions().into_iter().flatten().collect();
-                Arc::new(Head::sphere(self.rate_for(sample_rate), &directions))
-            }
-        }
-    }
-}
-
 impl Saved for Headphones {
     const KEY: &'static str = "headphones";
     const SINCE: u64 = 3;
-
-    fn check(&self) -> Result<(), DocumentError> {
-        Ok(())
-    }
+    const PART: Part = Part::Monitor;
 }
 
 impl Document {
+    /// Listens on headphones through `head`, or with `None` on the speakers again.
+    pub fn set_head(&mut self, head: Option<HeadChoice>) {
+        match head {
+            Some(head) => self.stages.set(Some(Headphones { off: false, head })),
+            None => self.stages.get_mut::<Headphones>().into_iter().for_each(|own| own.off = true),
+        }
+    }
+
+    /// Through the last head, or else the computed one.
+    pub(crate) fn put_on_headphones(&mut self) {
+        self.set_head(Some(self.headphones().map(|own| own.head.clone()).unwrap_or_default()));
+    }
+
     pub(crate) fn headphones(&self) -> Option<&Headphones> {
         self.stages.get()
     }
@@ -70,18 +47,5 @@ impl Document {
     /// Whether its output is two ears.
     pub(crate) fn is_binaural(&self) -> bool {
         self.headphones().is_some_and(|own| !own.off && own.head != HeadChoice::None)
-    }
-
-    /// Whether a rotation acts on the input, and not on what the matrix makes of it.
-    pub(crate) fn rotates_input(&self) -> bool {
-        let sides = self.controls.mode.sides();
-        let [input, output] = [sides.from, sides.to].map(|side| self.layout(side));
-        let is_filtered_first = self.filter().is_some_and(|filter| {
-            filter.settings.position == prepare::Position::Before
-                && filter.settings.layout.inputs().is_some()
-        });
-        // Channels that are only as many as a sound field's give way to those that are named one.
-        let is_outranked = input.is_unknown() && output.order().is_some();
-        input.order_if_ambix().is_some() && !is_outranked && !is_filtered_first
     }
 }

@@ -4,8 +4,14 @@ pub(crate) mod alignment;
 pub(crate) mod controls;
 pub(crate) mod correction;
 mod edits;
+pub(crate) mod grid_room;
 pub(crate) mod headphones;
-pub(crate) mod room;
+pub(crate) mod keys;
+#[cfg(test)]
+pub(crate) mod late;
+mod monitor;
+mod passing;
+pub(crate) mod route;
 mod solution;
 pub(crate) mod stages;
 pub(crate) mod units;

@@ -12,6 +12,15 @@ use super::DocumentError;
 use crate::codec;
 use crate::filter::prepare::Filter;
 
+/// The two halves of a document.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Part {
+    /// What is delivered.
+    Programme,
+    /// Where this user listens. It takes any layout, and stays when the programme changes.
+    Monitor,
+}
+
 /// What a stage keeps in the document.
 pub(crate) trait Saved:
     Any + Clone + Debug + PartialEq + Send + Sync + Serialize + DeserializeOwned
@@ -20,13 +29,17 @@ pub(crate) trait Saved:
     const KEY: &'static str;
     /// The first version of the document that has that key.
     const SINCE: u64;
+    const PART: Part;
 
-    fn check(&self) -> Result<(), DocumentError>;
+    fn check(&self) -> Result<(), DocumentError> {
+        Ok(())
+    }
 }
 
 impl Saved for Filter {
     const KEY: &'static str = "filter";
     const SINCE: u64 = 1;
+    const PART: Part = Part::Programme;
 
     fn check(&self) -> Result<(), DocumentError> {
         self.validate().map_err(|cause| DocumentError::Filter { cause: cause.to_string() })
@@ -36,15 +49,13 @@ impl Saved for Filter {
 impl Saved for codec::Settings {
     const KEY: &'static str = "opus";
     const SINCE: u64 = 1;
-
-    fn check(&self) -> Result<(), DocumentError> {
-        Ok(())
-    }
+    const PART: Part = Part::Programme;
 }
 
 /// A [`Saved`] of any type.
 pub(crate) trait AnySaved: Any + Debug + Send + Sync {
     fn since(&self) -> u64;
+    fn part(&self) -> Part;
     fn to_json(&self) -> String;
     fn check(&self) -> Result<(), DocumentError>;
     fn boxed(&self) -> Box<dyn AnySaved>;
@@ -54,6 +65,10 @@ pub(crate) trait AnySaved: Any + Debug + Send + Sync {
 impl<T: Saved> AnySaved for T {
     fn since(&self) -> u64 {
         T::SINCE
+    }
+
+    fn part(&self) -> Part {
+        T::PART
     }
 
     fn to_json(&self) -> String {
@@ -109,6 +124,23 @@ impl Stages {
             Some(settings) => self.0.insert(T::KEY, Box::new(settings)),
             None => self.0.remove(T::KEY),
         };
+    }
+
+    pub fn by_key(&self, key: &str) -> Option<&dyn AnySaved> {
+        self.0.get(key).map(|settings| &**settings)
+    }
+
+    /// Just those of one part.
+    pub fn of(&self, part: Part) -> Self {
+        let mut stages = self.clone();
+        stages.0.retain(|_, settings| settings.part() == part);
+        stages
+    }
+
+    /// Takes that part of `other` in place of its own.
+    pub fn replace(&mut self, part: Part, other: &Self) {
+        self.0.retain(|_, settings| settings.part() != part);
+        self.0.extend(other.of(part).0);
     }
 
     pub fn is_empty(&self) -> bool {

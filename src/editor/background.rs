@@ -5,9 +5,16 @@ use std::sync::mpsc::Receiver;
 use std::thread;
 use std::thread::JoinHandle;
 
+/// The error of any job, which is shown to the user as it is.
+pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+#[derive(Debug, thiserror::Error)]
+#[error("The work stopped unexpectedly.")]
+struct Vanished;
+
 /// Runs jobs on threads of their own. Only the result of the latest counts.
 pub(super) struct Background<T> {
-    latest: Option<Receiver<Result<T, String>>>,
+    latest: Option<Receiver<Result<T, Failure>>>,
     threads: Vec<JoinHandle<()>>,
 }
 
@@ -21,7 +28,7 @@ impl<T: Send + 'static> Background<T> {
     pub fn start(
         &mut self,
         context: &egui::Context,
-        job: impl FnOnce() -> Result<T, String> + Send + 'static,
+        job: impl FnOnce() -> Result<T, Failure> + Send + 'static,
     ) {
         let (sender, receiver) = mpsc::channel();
         let context = context.clone();
@@ -39,11 +46,11 @@ impl<T: Send + 'static> Background<T> {
         self.latest.is_some()
     }
 
-    pub fn poll(&mut self) -> Option<Result<T, String>> {
+    pub fn poll(&mut self) -> Option<Result<T, Failure>> {
         let result = match self.latest.as_ref()?.try_recv() {
             Ok(result) => result,
             Err(mpsc::TryRecvError::Empty) => return None,
-            Err(mpsc::TryRecvError::Disconnected) => Err("The work stopped unexpectedly.".into()),
+            Err(mpsc::TryRecvError::Disconnected) => Err(Vanished.into()),
         };
         self.latest = None;
         Some(result)

@@ -10,7 +10,7 @@ use super::{theme, widgets};
 use crate::codec;
 use crate::codec::Settings;
 use crate::document::controls::Control;
-use crate::document::{Mode, Side};
+use crate::document::{Document, Mode, Side};
 use crate::engine::meters::Powers;
 use crate::math::gain::{format_db, power_to_db};
 
@@ -19,15 +19,22 @@ const SILENT_POWER: f32 = 1e-9;
 const FULL_BAR_DB: f32 = 48.0;
 const REFRESH: Duration = Duration::from_millis(100);
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model) {
-    widgets::card(ui, "codec", ui.max_rect(), |ui| {
-        let snapshot = model.snapshot();
-        let is_on = snapshot.document.codec().is_some();
-        let mode = snapshot.document.controls.mode;
-        let is_heard = is_on && mode.hides_streams() && !snapshot.document.controls.bypass;
-        ui.horizontal(|ui| controls(ui, model, &snapshot));
-        ui.add_space(4.0);
-        match (is_on, is_heard) {
+#[derive(Default)]
+pub(super) struct CodecPage {
+    /// Switching Opus on moves to a mode in which it is heard. Switching it off goes back to this.
+    mode_before: Option<Mode>,
+}
+
+impl CodecPage {
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
+        widgets::card(ui, "codec", ui.max_rect(), |ui| {
+            let snapshot = model.snapshot();
+            let is_on = snapshot.document.codec().is_some();
+            let mode = snapshot.document.controls.mode;
+            let is_heard = is_on && mode.hides_streams() && !snapshot.document.controls.bypass;
+            ui.horizontal(|ui| self.controls(ui, model, &snapshot));
+            ui.add_space(4.0);
+            match (is_on, is_heard) {
             (false, _) => widgets::caption(
                 ui,
                 "Switch Opus on to hear the streams, which are the encoded channels, as they would be coded, and to see what the decode does to the \
@@ -35,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
             ),
             (true, false) => ui.colored_label(
                 theme::WARNING,
-                "Opus is heard only in Round trip and Residual: choose one of those under Play. Its delay stays, so that the latency does not change.",
+                "Opus is heard only in Round trip and Residual: choose one of those under Hear. Its delay stays, so that the latency does not change.",
             ),
             (true, true) => widgets::caption(
                 ui,
@@ -43,59 +50,66 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
                  its noise, so 15 dB can sound clean.",
             ),
         };
-        ui.separator();
-        let powers = Some(&model.session.codec_powers).filter(|_| is_heard);
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outputs(ui, &snapshot, powers));
-    });
-}
-
-fn controls(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
-    let document = &snapshot.document;
-    let mut is_on = document.codec().is_some();
-    let mut paired = document.codec().is_some_and(|codec| codec.paired);
-    ui.heading("Opus");
-    if widgets::segments(
-        ui,
-        &mut is_on,
-        &[
-            (false, "Off", "No coding and no latency"),
-            (true, "On", "Code the streams with libopus"),
-        ],
-    ) {
-        model.edit(|document| {
-            document.stages.set(is_on.then_some(Settings { paired }));
-            if is_on && document.controls.mode != Mode::Residual {
-                document.controls.mode = Mode::RoundTrip;
-            }
+            ui.separator();
+            let powers = Some(&model.session.codec_powers).filter(|_| is_heard);
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outputs(ui, &snapshot, powers));
         });
     }
-    ui.add_space(12.0);
-    widgets::control_number(
-        ui,
-        model,
-        Control::OpusBitrate,
-        "Each stream",
-        "The bitrate of each stream",
-    );
-    ui.add_space(12.0);
-    let packings = [
-        (false, "Separate", "A mono Opus stream for each"),
-        (true, "In pairs", "Streams 1 and 2 share a stereo Opus stream, then 3 and 4"),
-    ];
-    if ui.add_enabled_ui(is_on, |ui| widgets::segments(ui, &mut paired, &packings)).inner {
-        model.edit(|document| document.stages.set(Some(Settings { paired })));
+
+    fn controls(&mut self, ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
+        let document = &snapshot.document;
+        let mut is_on = document.codec().is_some();
+        let mut paired = document.codec().is_some_and(|codec| codec.paired);
+        ui.heading("Opus");
+        if widgets::segments(
+            ui,
+            &mut is_on,
+            &[
+                (false, "Off", "No coding and no latency"),
+                (true, "On", "Code the streams with libopus"),
+            ],
+        ) {
+            model.edit(|document| self.switch(document, is_on.then_some(Settings { paired })));
+        }
+        ui.add_space(12.0);
+        widgets::control_number(
+            ui,
+            model,
+            Control::OpusBitrate,
+            "Each stream",
+            "The bitrate of each stream",
+        );
+        ui.add_space(12.0);
+        let packings = [
+            (false, "Separate", "A mono Opus stream for each"),
+            (true, "In pairs", "Streams 1 and 2 share a stereo Opus stream, then 3 and 4"),
+        ];
+        if ui.add_enabled_ui(is_on, |ui| widgets::segments(ui, &mut paired, &packings)).inner {
+            model.edit(|document| document.stages.set(Some(Settings { paired })));
+        }
+        ui.add_space(12.0);
+        let streams = document.count(Side::Streams);
+        let rate = model.session.sample_rate();
+        let latency = if is_on { codec::latency(rate) } else { 0 };
+        widgets::figure(
+            ui,
+            "Total",
+            &format!("{:.0} kbit/s", document.controls.opus_kbps * streams as f32),
+            "For all the streams together",
+        );
+        widgets::latency(ui, latency, rate, "Reported to the host");
     }
-    ui.add_space(12.0);
-    let streams = document.count(Side::Streams);
-    let rate = model.session.sample_rate();
-    let latency = if is_on { codec::latency(rate) } else { 0 };
-    widgets::figure(
-        ui,
-        "Total",
-        &format!("{:.0} kbit/s", document.controls.opus_kbps * streams as f32),
-        "For all the streams together",
-    );
-    widgets::latency(ui, latency, rate, "Reported to the host");
+
+    fn switch(&mut self, document: &mut Document, codec: Option<Settings>) {
+        document.stages.set(codec);
+        let mode = &mut document.controls.mode;
+        let earlier = self.mode_before.take();
+        if codec.is_some() && !mode.hides_streams() {
+            self.mode_before = Some(std::mem::replace(mode, Mode::RoundTrip));
+        } else if codec.is_none() && *mode == Mode::RoundTrip {
+            *mode = earlier.unwrap_or(*mode);
+        }
+    }
 }
 
 fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {

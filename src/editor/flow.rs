@@ -1,18 +1,17 @@
-//! The signal flow: the stages that are on, each of which leads to its page.
+//! The signal flow: the stages that are heard, each of which leads to its page.
 
 use egui::{Button, RichText, Stroke, Ui};
 
 use super::model::{Model, Snapshot};
 use super::{Page, theme, widgets};
 use crate::document::controls::Control;
+use crate::document::route::StageId;
 use crate::document::{Mode, Side};
-use crate::engine::chain;
-use crate::engine::chain::Kind;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
     let snapshot = model.snapshot();
     let is_bypassed = snapshot.document.controls.bypass;
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         ui.spacing_mut().button_padding.x = 7.0;
         let mut chip = |ui: &mut Ui, text: &str, is_heard: bool, leads_to: Page| {
@@ -23,13 +22,14 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
             };
             let chip = Button::new(RichText::new(text).size(12.5).color(colour))
                 .fill(theme::CARD)
+                .wrap_mode(egui::TextWrapMode::Extend)
                 .corner_radius(11);
             if ui.add(chip.stroke(Stroke::new(1.0, outline))).on_hover_text(tip).clicked() {
                 *page = leads_to;
             }
         };
         let arrow = |ui: &mut Ui| widgets::caption(ui, "→");
-        chip(ui, &format!("In {}", snapshot.shape.input.channels()), true, Page::Spectrum);
+        chip(ui, &format!("In {}", snapshot.route.input.channels()), true, Page::Spectrum);
         for (text, leads_to) in stages(&snapshot) {
             arrow(ui);
             chip(ui, &text, !is_bypassed, leads_to);
@@ -37,25 +37,25 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         arrow(ui);
         widgets::control_number(ui, model, Control::Gain, "Gain", "The output gain");
         arrow(ui);
-        chip(ui, &format!("Out {}", snapshot.shape.output.channels()), true, Page::Spectrum);
+        chip(ui, &format!("Out {}", snapshot.route.output.channels()), true, Page::Spectrum);
     });
 }
 
-fn stages(Snapshot { document, .. }: &Snapshot) -> Vec<(String, Page)> {
+/// The text of each chip, and the page that it leads to.
+pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<(String, Page)> {
     let mode = document.controls.mode;
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.count(side));
     let mut chips = Vec::new();
-    for kind in chain::kinds_on(document) {
+    for step in route.heard() {
         let mut add = |text: &str, page| chips.push((text.to_owned(), page));
-        match kind {
-            Kind::Rotation if document.controls.angles() == Default::default() => {}
-            Kind::Rotation => add("Rotate", Page::Binaural),
-            Kind::Filter => add("Filter", Page::Filter),
-            Kind::Matrix => {
+        match step.stage {
+            StageId::SceneTurnBefore | StageId::SceneTurnAfter => add("Rotate", Page::Binaural),
+            StageId::FilterBefore | StageId::FilterAfter => add("Filter", Page::Filter),
+            StageId::Matrix => {
                 if mode != Mode::Decode {
                     add(&format!("Encode {inputs}→{streams}"), Page::Matrix);
                 }
-                if mode.hides_streams() && document.codec().is_some() {
+                if route.hears(StageId::Codec) {
                     add("Opus", Page::Codec);
                 }
                 if mode != Mode::Encode {
@@ -63,11 +63,25 @@ fn stages(Snapshot { document, .. }: &Snapshot) -> Vec<(String, Page)> {
                 }
             }
             // It is heard inside the matrix.
-            Kind::Codec => {}
-            Kind::Bass => add("Bass", Page::Speakers),
-            Kind::Head => add("Head", Page::Binaural),
-            Kind::Correction => add("Correction", Page::Correct),
-            Kind::Alignment => add("Align", Page::Speakers),
+            StageId::Codec | StageId::CodingNoise => {}
+            #[cfg(test)]
+            StageId::Late => {}
+            StageId::HeadTurn => add("Turn", Page::Binaural),
+            StageId::CheckAs => {
+                add(&format!("As {}", document.check_as().unwrap_or_default()), Page::Speakers)
+            }
+            StageId::Speakers => {
+                add(
+                    &format!("Speakers {}→{}", step.input.channels(), step.output.channels()),
+                    Page::Speakers,
+                );
+            }
+            StageId::Bass => add("Bass", Page::Speakers),
+            StageId::RoomCorrection | StageId::HeadphoneCorrection => {
+                add("Correction", Page::Correct)
+            }
+            StageId::Align => add("Align", Page::Speakers),
+            StageId::Head => add("Head", Page::Binaural),
         }
     }
     chips

@@ -7,7 +7,7 @@ use egui::{Painter, Rect, Stroke, lerp};
 use super::theme;
 use crate::channels::MAX_CHANNELS;
 use crate::document::Side;
-use crate::engine::meters::{FLOOR, Meters};
+use crate::engine::meters::{FLOOR, MeterPoint, Meters};
 
 const FALL_DB_PER_SECOND: f32 = 36.0;
 const REDRAW: Duration = Duration::from_millis(30);
@@ -20,14 +20,14 @@ pub(super) struct Level {
 }
 
 pub(super) struct Levels {
-    sides: [[Level; MAX_CHANNELS]; 3],
-    /// Each side's highest peak since the clip lights were cleared.
-    highest: [f32; 3],
+    rows: [[Level; MAX_CHANNELS]; MeterPoint::ALL.len()],
+    /// Since the clip lights were cleared.
+    highest_output: f32,
 }
 
 impl Default for Levels {
     fn default() -> Self {
-        Self { sides: [[Level::default(); _]; _], highest: [0.0; _] }
+        Self { rows: [[Level::default(); _]; _], highest_output: 0.0 }
     }
 }
 
@@ -36,46 +36,48 @@ impl Levels {
     pub fn update(&mut self, meters: &Meters, context: &egui::Context) {
         let seconds = context.input(|input| input.unstable_dt).min(0.25);
         let fall = 10f32.powf(-FALL_DB_PER_SECOND * seconds / 20.0);
-        for (side, levels) in Side::ALL.into_iter().zip(&mut self.sides) {
+        for (point, levels) in MeterPoint::ALL.into_iter().zip(&mut self.rows) {
             for (channel, level) in levels.iter_mut().enumerate() {
-                let peak = meters.take(side, channel).max(level.peak * fall);
-                self.highest[side as usize] = self.highest[side as usize].max(peak);
+                let peak = meters.take(point, channel).max(level.peak * fall);
+                if point == MeterPoint::Output {
+                    self.highest_output = self.highest_output.max(peak);
+                }
                 *level = Level {
                     peak: if peak > FLOOR { peak } else { 0.0 },
                     clipped: level.clipped || peak > 1.0,
                 };
             }
         }
-        if self.sides.as_flattened().iter().any(|level| level.peak > 0.0) {
+        if self.rows.as_flattened().iter().any(|level| level.peak > 0.0) {
             context.request_repaint_after(REDRAW);
         }
     }
 
     /// Drops the peaks from before a pause in the drawing. The clip lights stay.
     pub fn forget_peaks(&mut self, meters: &Meters) {
-        for (side, levels) in Side::ALL.into_iter().zip(&mut self.sides) {
+        for (point, levels) in MeterPoint::ALL.into_iter().zip(&mut self.rows) {
             for (channel, level) in levels.iter_mut().enumerate() {
-                level.clipped |= meters.take(side, channel) > 1.0;
+                level.clipped |= meters.take(point, channel) > 1.0;
                 level.peak = 0.0;
             }
         }
     }
 
     pub fn get(&self, side: Side, channel: usize) -> Level {
-        self.sides[side as usize][channel]
+        self.row(side.into())[channel]
     }
 
-    pub fn side(&self, side: Side) -> &[Level] {
-        &self.sides[side as usize]
+    pub fn row(&self, point: MeterPoint) -> &[Level] {
+        &self.rows[point.index()]
     }
 
-    pub fn highest(&self, side: Side) -> f32 {
-        self.highest[side as usize]
+    pub fn highest_output(&self) -> f32 {
+        self.highest_output
     }
 
     pub fn clear_clips(&mut self) {
-        self.highest = [0.0; _];
-        for level in self.sides.as_flattened_mut() {
+        self.highest_output = 0.0;
+        for level in self.rows.as_flattened_mut() {
             *level = Level { peak: level.peak.min(1.0), clipped: false };
         }
     }

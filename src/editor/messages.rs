@@ -29,10 +29,11 @@ pub(super) fn show(ui: &Ui, model: &mut Model, free: Rect) {
                     WIDTH - 110.0,
                     egui::TextStyle::Body,
                 ));
-                match ui.button("Dismiss").clicked() {
-                    true if notice.is_some() => model.session.set_notice(None),
-                    true => model.message = None,
-                    false => {}
+                let is_dismissed = ui.button("Dismiss").clicked();
+                if is_dismissed && notice.is_some() {
+                    model.session.set_notice(None);
+                } else if is_dismissed {
+                    model.message = None;
                 }
             });
         });

@@ -1,5 +1,5 @@
-//! The editor: egui views of a [`Session`]. It knows nothing of windows or plugin formats, so tests
-//! drive it as it is.
+//! The editor: egui views of a [`Session`]. It knows nothing of windows or plugin formats, so it can
+//! also be drawn [`Offscreen`].
 
 mod background;
 mod binaural_page;
@@ -10,14 +10,15 @@ mod filter_page;
 mod flow;
 pub(crate) mod folders;
 mod grid;
-#[cfg(feature = "bench")]
-pub(crate) mod headless;
 mod history;
+mod input_menu;
 pub(crate) mod keys;
 mod levels;
 mod matrix_page;
 mod messages;
 mod model;
+mod monitor_menu;
+mod offscreen;
 mod output_bar;
 pub(crate) mod plot;
 mod speakers_page;
@@ -36,18 +37,20 @@ use std::sync::Arc;
 use egui::{CentralPanel, Event, Key, Margin, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
 
 use self::binaural_page::BinauralPage;
+use self::codec_page::CodecPage;
 use self::correct_page::CorrectPage;
 use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
 use self::keys::Focus;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
+pub use self::offscreen::Offscreen;
 use self::output_bar::OutputBar;
 use self::speakers_page::SpeakersPage;
 use self::spectrum_page::SpectrumPage;
 use self::studio::Studio;
-use crate::document::controls::Control;
 use crate::engine::Session;
+use crate::engine::gestures::EditListener;
 use crate::formats::preset::View;
 
 /// In points, before the zoom.
@@ -56,24 +59,13 @@ pub(crate) const MAX_SIZE: Vec2 = vec2(7680.0, 4320.0);
 pub(crate) const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// What the editor needs from whatever runs it.
-pub(crate) trait Host: Send + Sync {
-    fn gesture(&self, control: Control, gesture: Gesture);
-    /// The project now has unsaved changes.
-    fn mark_dirty(&self);
+pub(crate) trait Host: EditListener {
     fn view(&self) -> View;
     fn set_view(&self, view: View);
     /// Only the standalone has one.
     fn studio(&self) -> Option<Arc<Studio>> {
         None
     }
-}
-
-/// Hosts record automation between a beginning and an end.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Gesture {
-    Begin,
-    Set(f32),
-    End,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,6 +102,7 @@ pub(crate) struct Editor {
     matrix: MatrixPage,
     filter: FilterPage,
     spectrum: SpectrumPage,
+    codec: CodecPage,
     speakers: SpeakersPage,
     correct: CorrectPage,
     binaural: BinauralPage,
@@ -125,17 +118,19 @@ impl Editor {
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
+            codec: CodecPage::default(),
             speakers: SpeakersPage::default(),
             correct: CorrectPage::default(),
             binaural: BinauralPage::default(),
             output: OutputBar::default(),
-            dialogs: Dialogs::new(folders::presets()),
+            dialogs: Dialogs::new(folders::UserFolders::of_user()),
         }
     }
 
     pub fn open(&mut self) {
         self.model.levels.forget_peaks(&self.model.session.meters);
         self.model.session.meters.switch(true);
+        self.dialogs.look_for_usual_monitor();
     }
 
     /// Leaves nothing running that could not be seen or stopped.
@@ -202,6 +197,7 @@ impl Editor {
             matrix,
             filter,
             spectrum,
+            codec,
             speakers,
             correct,
             binaural,
@@ -232,7 +228,7 @@ impl Editor {
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),
             Page::Spectrum => spectrum.show(ui, model),
-            Page::Codec => codec_page::show(ui, model),
+            Page::Codec => codec.show(ui, model),
             Page::Speakers => speakers.show(ui, model, dialogs),
             Page::Correct => correct.show(ui, model, dialogs),
         });

@@ -2,34 +2,38 @@
 
 use std::sync::Arc;
 
+use super::Host;
 use super::history::{History, Step};
 use super::levels::Levels;
 use super::studio::Studio;
-use super::{Gesture, Host};
-use crate::channels::{Bus, Layout};
+use crate::channels::Bus;
 use crate::document::controls::Control;
+use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Ends, Side, Solution};
-use crate::engine::chain::Shape;
+use crate::engine::Session;
+use crate::engine::gestures::EditListener;
 use crate::engine::stages::matrix::MatrixRecipe;
-use crate::engine::{Session, chain};
 use crate::formats::preset::View;
-use crate::jobs::playback::Source;
 use crate::report::matrix::Report;
+use crate::report::route::doubts;
+use crate::report::sentence;
 use crate::report::verdict::Case;
 
 /// One revision of the session, solved by the same code that the sound comes from.
 pub(super) struct Snapshot {
-    /// With the host's speaker names where the user gave no label.
+    /// With the route's names where the user gave no label.
     pub document: Document,
     pub solution: Solution,
     pub report: Report,
     /// Its Ambisonic decoder, if it has one whose speakers are known.
     pub case: Option<Case>,
-    pub shape: Shape,
+    pub route: Route,
+    /// `None` until every stage is designed.
+    pub worst_case_gain: Option<f64>,
     /// `None` if no host has said.
     pub bus: Option<Bus>,
     pub revision: u64,
-    /// How many slow designs were finished when the shape was worked out.
+    /// How many slow designs were finished when the worst case was worked out.
     designed: u64,
 }
 
@@ -38,25 +42,39 @@ impl Snapshot {
     pub fn bus_channels(&self, side: Side) -> Option<usize> {
         let Ends { from, to } = self.document.controls.mode.sides();
         let bus = self.bus.as_ref()?;
-        let met = [(from, &bus.input), (to, &bus.output)].into_iter().find(|&(end, _)| end == side);
-        met.map(|(_, layout)| layout.channels())
+        if side == from {
+            return Some(bus.input.channels());
+        }
+        (side == to && !self.document.places_channels()).then(|| bus.output.channels())
+    }
+
+    /// What the route has to say of the `chosen` stages, as sentences.
+    pub fn doubts(&self, chosen: impl Fn(StageId) -> bool) -> Vec<String> {
+        let doubts = doubts(&self.document, &self.route, "the Input menu says what they are");
+        doubts
+            .iter()
+            .filter(|doubt| chosen(doubt.stage))
+            .map(|doubt| sentence(&doubt.clause))
+            .collect()
     }
 
     fn of(session: &Session) -> Self {
-        let (revision, bus) = (session.revision(), session.bus());
+        let revision = session.revision();
         let mut document = session.document();
-        let Ends { from, to } = document.controls.mode.sides();
-        if let Some(bus) = &bus {
-            document.fill_labels(from, &bus.input);
-            document.fill_labels(to, &bus.output);
-        }
+        let bus = session.bus_for(&document);
+        let route = Route::of(&document, bus.as_ref());
         let designed = session.designs.slow_count();
+        let worst_case_gain = session.chain(&document, &route).worst_case_gain();
+        let Ends { from, to } = document.controls.mode.sides();
+        document.fill_labels(from, &route.input);
+        document.fill_labels(to, &route.programme);
         let matrices = session.designs.get(&MatrixRecipe::of(&document), &mut |_| true);
         let solution = matrices.expect("a valid document has a solution").solution.clone();
         Self {
             report: Report::of(&document, &solution),
             case: Case::of(&document, &solution),
-            shape: chain::shape(&document, session.sample_rate(), &session.designs),
+            route,
+            worst_case_gain,
             designed,
             document,
             solution,
@@ -91,6 +109,8 @@ pub(super) struct Model {
 
 impl Model {
     pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
+        let listener: Arc<dyn EditListener> = host.clone();
+        session.gestures.listen(Arc::downgrade(&listener));
         Self {
             snapshot: Arc::new(Snapshot::of(&session)),
             loads: session.loads(),
@@ -126,7 +146,7 @@ impl Model {
     /// The document is now as some file, project or factory matrix has it.
     pub fn mark_saved(&mut self) {
         self.saved = self.session.document();
-        self.has_arrival = !self.saved.is_unused();
+        self.has_arrival = !self.saved.programme().is_unused();
     }
 
     pub fn take_arrival(&mut self) -> bool {
@@ -144,17 +164,6 @@ impl Model {
 
     pub fn studio(&self) -> Option<Arc<Studio>> {
         self.host.studio()
-    }
-
-    /// What is being played, as far as the file or the host says.
-    pub fn input_layout(&self) -> Layout {
-        let played = self.studio().and_then(|studio| {
-            // With no input, the scene is what the Play button will bring.
-            let idle = (!studio.sound.lock().has_input).then_some(Source::Scene);
-            Some(studio.playback.source()).filter(|own| *own != Source::Input).or(idle)?.layout()
-        });
-        let connected = || self.snapshot.bus.as_ref().map(|bus| bus.input.clone());
-        played.or_else(connected).unwrap_or_else(|| self.snapshot.shape.input.clone())
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {
@@ -187,9 +196,12 @@ impl Model {
     }
 
     pub fn replace(&mut self, replacement: Document) {
-        self.apply(|session, watch| {
-            session.replace(|document| watch.run(document, |old| *old = replacement))
-        });
+        self.rework(|document| *document = replacement);
+    }
+
+    /// Like [`Self::edit`], but whether the document follows the bus is up to `change`.
+    pub fn rework(&mut self, change: impl FnOnce(&mut Document)) {
+        self.apply(|session, watch| session.replace(|document| watch.run(document, change)));
     }
 
     /// As saving does. It is no step of undo, and so leaves what can be redone.
@@ -207,19 +219,15 @@ impl Model {
 
     fn apply(&mut self, update: impl FnOnce(&Session, &mut Watch) -> Result<(), DocumentError>) {
         let mut watch = Watch::default();
+        self.session.gestures.hold();
         if let Err(error) = update(&self.session, &mut watch) {
             return self.fail(format!("Nothing was changed: {error}."));
         }
         let Some(before) = watch.before else { return };
         self.message = None;
         let step = self.gesture.get_or_insert(Step { document: before, controls: Vec::new() });
-        for (control, value) in watch.moved {
-            if !step.controls.contains(&control) {
-                step.controls.push(control);
-                self.host.gesture(control, Gesture::Begin);
-            }
-            self.host.gesture(control, Gesture::Set(value));
-        }
+        watch.moved.retain(|control| !step.controls.contains(control));
+        step.controls.extend(watch.moved);
         self.refresh();
     }
 
@@ -232,10 +240,8 @@ impl Model {
     }
 
     fn finish(&mut self) -> Option<Step> {
-        let step = self.gesture.take()?;
-        step.controls.iter().for_each(|&control| self.host.gesture(control, Gesture::End));
-        self.host.mark_dirty();
-        Some(step)
+        self.session.gestures.release();
+        self.gesture.take()
     }
 
     pub fn can_undo(&self) -> bool {
@@ -273,8 +279,8 @@ impl Model {
         self.host.mark_dirty();
     }
 
-    pub fn fail(&mut self, message: impl Into<String>) {
-        self.message = Some(Message::Error(message.into()));
+    pub fn fail(&mut self, message: impl ToString) {
+        self.message = Some(Message::Error(message.to_string()));
     }
 
     /// Shows what was guessed or left out, unless there is an error to show.
@@ -294,15 +300,14 @@ impl Model {
 struct Watch {
     /// Set if anything changed.
     before: Option<Document>,
-    moved: Vec<(Control, f32)>,
+    moved: Vec<Control>,
 }
 
 impl Watch {
     fn run(&mut self, document: &mut Document, change: impl FnOnce(&mut Document)) {
         let before = document.clone();
         change(document);
-        let moved = before.controls.differences(document.controls);
-        self.moved = moved.map(|control| (control, document.controls.get(control))).collect();
+        self.moved = before.controls.differences(document.controls).collect();
         self.before = (before != *document).then_some(before);
     }
 }

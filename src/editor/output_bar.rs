@@ -9,11 +9,10 @@ use super::background::Background;
 use super::levels::Level;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
-use crate::channels::label_or_number;
+use crate::correction::Correction;
 use crate::document::Document;
 use crate::document::controls::Control;
-use crate::document::correction::Correction;
-use crate::engine::chain;
+use crate::engine::meters::MeterPoint;
 use crate::math::gain::{format_db, to_db};
 use crate::report::headroom;
 use crate::report::headroom::Clipping;
@@ -46,7 +45,7 @@ impl OutputBar {
         ui.horizontal(|ui| {
             meter(ui, model, &snapshot);
             ui.separator();
-            let is_current = snapshot.shape.worst_case_gain.is_some();
+            let is_current = snapshot.worst_case_gain.is_some();
             match self.worst_case_gain.filter(|_| is_current || self.is_busy()) {
                 Some(gain) => worst_case(ui, model, gain, is_current),
                 None if self.is_busy() => drop(widgets::caption(ui, "Working out the peak gain…")),
@@ -60,7 +59,7 @@ impl OutputBar {
         if self.work.poll().is_some() {
             ui.ctx().request_repaint();
         }
-        if let Some(gain) = snapshot.shape.worst_case_gain {
+        if let Some(gain) = snapshot.worst_case_gain {
             self.worst_case_gain = Some(gain);
             return;
         }
@@ -74,17 +73,16 @@ impl OutputBar {
         let asked = self.asked.clone();
         self.work.start(ui.ctx(), move || {
             let mut is_wanted = |_| asked.load(Ordering::Relaxed) == number;
-            let rate = session.sample_rate();
-            chain::design(&snapshot.document, rate, &session.designs, &mut is_wanted)
-                .map_err(|error| error.to_string())
+            // The engine tells of a design that fails.
+            let _ = session.chain(&snapshot.document, &snapshot.route).design(&mut is_wanted);
+            Ok(())
         });
     }
 }
 
 /// The loudest of the output's channels, and a light that stays on after any has clipped.
 fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
-    let side = snapshot.document.controls.mode.sides().to;
-    let levels = model.levels.side(side);
+    let levels = model.levels.row(MeterPoint::Output);
     let connected = snapshot.bus.as_ref().map_or(levels.len(), |bus| bus.output.channels());
     let levels = &levels[..connected.min(levels.len())];
     let peak = levels.iter().map(|level| level.peak).fold(0.0, f32::max);
@@ -101,7 +99,7 @@ fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
         ui.add_enabled(false, light).on_disabled_hover_text("No output has passed full scale");
         return;
     };
-    let name = label_or_number(&snapshot.shape.output.labels(), first);
+    let name = snapshot.route.output.name_of(first);
     let others = match clipped.len() {
         1 => String::new(),
         count => format!(" and {} more", count - 1),
@@ -136,7 +134,7 @@ fn worst_case(ui: &mut Ui, model: &mut Model, gain: f64, is_current: bool) {
 fn real_peak(ui: &mut Ui, model: &mut Model, document: &Document) {
     /// One decibel.
     const MARGIN: f64 = 1.122;
-    let highest = f64::from(model.levels.highest(document.controls.mode.sides().to));
+    let highest = f64::from(model.levels.highest_output());
     let clipping = Clipping::of(MARGIN * highest).filter(|_| highest > 1.0);
     let Some(safe) = clipping.and_then(|own| own.safe_gain_db(document.controls.gain_db)) else {
         return;

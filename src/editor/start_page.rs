@@ -4,16 +4,16 @@ use egui::{
     Align2, CursorIcon, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
 };
 
-use super::dialogs::{Dialogs, Target, sequel};
+use super::dialogs::{Dialogs, Target, sequel, take_room};
 use super::model::Model;
 use super::theme::GAP;
-use super::{Page, binaural_page, filter_page, theme};
+use super::{Page, filter_page, theme};
+use crate::channels::speakers;
 use crate::channels::speakers::LAYOUTS;
-use crate::channels::{Layout, speakers};
-use crate::document::room::Plan;
+use crate::document::Document;
+use crate::document::route::StageId;
 use crate::filter::prepare::Action;
-use crate::jobs::headphones;
-use crate::spatial::Method;
+use crate::spatial::Speakers;
 
 const WIDTH: f32 = 620.0;
 const HEIGHT: f32 = 62.0;
@@ -29,6 +29,14 @@ struct Job {
     begin: fn(&egui::Context, &mut Model, &mut Dialogs),
 }
 
+/// For a user who has saved one, while none is set up.
+const USUAL_MONITOR: Job = Job {
+    title: "Use my usual monitor",
+    detail: "Listen on the speakers or headphones that you saved, whatever you do next",
+    page: Page::Start,
+    begin: |context, _, dialogs| dialogs.take_usual_monitor(context),
+};
+
 const JOBS: [Job; 5] = [
     Job {
         title: "Route or downmix channels",
@@ -40,13 +48,18 @@ const JOBS: [Job; 5] = [
         title: "Decode to my speakers",
         detail: "Play Ambisonics or surround on the speakers that you have",
         page: Page::Speakers,
-        begin: |_, model, dialogs| decode(model, dialogs),
+        begin: |_, model, dialogs| {
+            model.edit(|document| document.set_head(None));
+            if !model.snapshot().route.hears(StageId::Speakers) {
+                ask_for_room(dialogs);
+            }
+        },
     },
     Job {
         title: "Listen on headphones",
         detail: "Hear surround or Ambisonics without the speakers",
         page: Page::Binaural,
-        begin: |_, model, _| binaural_page::switch(model, None),
+        begin: |_, model, _| model.edit(Document::put_on_headphones),
     },
     Job {
         title: "Correct my room",
@@ -54,7 +67,7 @@ const JOBS: [Job; 5] = [
         page: Page::Correct,
         begin: |_, model, _| {
             model.session.measuring.set_input_muted(true);
-            model.edit(headphones::take_off);
+            model.edit(|document| document.set_head(None));
         },
     },
     Job {
@@ -66,7 +79,9 @@ const JOBS: [Job; 5] = [
 ];
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
-    let size = vec2(WIDTH, TITLE_HEIGHT + JOBS.len() as f32 * (HEIGHT + GAP));
+    let offers_usual = dialogs.has_usual_monitor() && !model.snapshot().document.has_monitor();
+    let jobs: Vec<&Job> = offers_usual.then_some(&USUAL_MONITOR).into_iter().chain(&JOBS).collect();
+    let size = vec2(WIDTH, TITLE_HEIGHT + jobs.len() as f32 * (HEIGHT + GAP));
     let area = Rect::from_center_size(ui.max_rect().center(), size);
     let painter = ui.painter().clone();
     painter.text(
@@ -76,7 +91,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
         FontId::proportional(22.0),
         theme::TEXT,
     );
-    for (index, job) in JOBS.iter().enumerate() {
+    for (index, job) in jobs.into_iter().enumerate() {
         let corner = area.left_top() + vec2(0.0, TITLE_HEIGHT + index as f32 * (HEIGHT + GAP));
         let rect = Rect::from_min_size(corner, vec2(WIDTH, HEIGHT));
         let response = ui.interact(rect, ui.make_persistent_id(job.title), Sense::click());
@@ -109,20 +124,12 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
     }
 }
 
-fn decode(model: &Model, dialogs: &mut Dialogs) {
-    let input = model.input_layout();
-    let guess = Layout::likeliest(input.channels()).filter(|_| input.channels() > 2);
-    // A new track is often stereo, and is widened afterwards.
-    let known = Some(input).filter(|own| !own.is_discrete() && own.channels() > 2);
-    let source = known.or(guess).unwrap_or(Layout::of_order(3));
+fn ask_for_room(dialogs: &mut Dialogs) {
     let options = LAYOUTS[..ROOMS].iter().chain([&FROM_A_FILE]).map(|name| name.to_string());
     dialogs.ask("Which speakers do you have?", options, move |index| {
-        let Some(speakers) = LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::named(name))
-        else {
-            return sequel(|_, dialogs, context| dialogs.open(context, Target::A));
-        };
-        let playback = Plan { source, speakers, method: Method::Optimized }.solve();
-        let playback = playback.map_err(|error| error.to_string())?;
-        sequel(move |model, _, _| model.edit(|document| document.play(playback)))
+        match LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::named(name)) {
+            Some(speakers) => take_room(Speakers::new(speakers)?, Vec::new()),
+            None => sequel(|_, dialogs, context| dialogs.open(context, Target::A)),
+        }
     });
 }

@@ -6,11 +6,10 @@ use egui::{Button, PopupCloseBehavior, RichText, Ui, vec2};
 use super::dialogs::{Dialogs, Target};
 use super::model::Model;
 use super::widgets::{action, lamp};
-use super::{Page, ZOOMS, binaural_page, theme, widgets};
+use super::{Page, ZOOMS, theme, widgets};
 use crate::document::controls::Control;
 use crate::document::{Document, Mode};
 use crate::engine::test_signal::{Channels, Waveform};
-use crate::jobs;
 
 const MODES: [(Mode, &str, &str); 4] = [
     (Mode::Encode, "Encode", "Play what the encode matrix makes of the input"),
@@ -44,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mu
             RichText::new("DEMATRIX").size(14.0).extra_letter_spacing(1.5).color(theme::ACCENT),
         );
         ui.add_space(6.0);
-        headphones(ui, model);
+        super::monitor_menu::show(ui, model, dialogs);
         muted_input(ui, model);
         widgets::from_right(ui, |ui| {
             let bypass = model.snapshot().document.controls.bypass;
@@ -77,16 +76,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mu
             library(ui, model, dialogs);
         });
     });
-}
-
-fn headphones(ui: &mut Ui, model: &mut Model) {
-    let is_on = model.snapshot().document.is_on_headphones();
-    let tip = "Listen through a head, without the speakers' alignment, crossover and correction";
-    match ui.add(Button::new("Headphones").selected(is_on)).on_hover_text(tip).clicked() {
-        true if is_on => model.edit(jobs::headphones::take_off),
-        true => binaural_page::switch(model, None),
-        false => {}
-    }
 }
 
 fn muted_input(ui: &mut Ui, model: &Model) {
@@ -128,9 +117,14 @@ fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
 }
 
 fn file_menu(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {
-    if action(ui, "New", "Start again from a matrix that passes every channel through") {
-        model.replace(Document::default());
+    if action(
+        ui,
+        "New",
+        "Start again from a matrix that passes every channel through. The monitor stays.",
+    ) {
+        model.rework(|document| document.set_programme(Document::default()));
         model.mark_saved();
+        model.levels.clear_clips();
         *page = Page::Start;
     }
     if action(ui, "Open…", "Open a preset or a matrix file") {
@@ -141,7 +135,11 @@ fn file_menu(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dial
         "Save…",
         "Save everything as a preset. Those in the presets folder appear in the library.",
     ) {
-        dialogs.save(ui.ctx(), model);
+        dialogs.save(ui.ctx(), model, Document::clone);
+    }
+    if action(ui, "Save the programme…", "Save a preset without the monitor, to open in any room")
+    {
+        dialogs.save(ui.ctx(), model, Document::programme);
     }
     ui.separator();
     for (label, decode) in [("Export the encode…", false), ("Export the decode…", true)] {

@@ -9,13 +9,14 @@ use egui::{Button, Slider, Ui, vec2};
 use super::dialogs::{Dialogs, sequel};
 use super::model::Model;
 use super::studio::{Request, Studio};
+use super::widgets;
 use super::widgets::{action, lamp};
-use super::{binaural_page, widgets};
+use crate::document::stages::Part;
 use crate::formats::output;
 use crate::jobs;
+use crate::jobs::RenderOptions;
 use crate::jobs::observer::Collector;
 use crate::jobs::playback::{Playback, Source};
-use crate::jobs::{RenderOptions, headphones};
 
 const REDRAW: Duration = Duration::from_millis(100);
 
@@ -34,12 +35,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
         };
         let button =
             ui.add(Button::new(text).selected(!playback.is_playing()).min_size(vec2(58.0, 0.0)));
-        match button.on_hover_text(tip).clicked() {
-            true if source == Source::Input => playback.choose(Source::Scene),
-            true => playback.set_playing(!playback.is_playing()),
-            false => {}
+        let is_clicked = button.on_hover_text(tip).clicked();
+        if is_clicked && source == Source::Input {
+            playback.choose(Source::Scene);
+        } else if is_clicked {
+            playback.set_playing(!playback.is_playing());
         }
-        sources(ui, model, dialogs, studio, &source);
+        sources(ui, dialogs, studio, &source);
         widgets::from_right(ui, |ui| {
             let has_sound = studio.sound.lock().running.is_some();
             let device = lamp(if has_sound { "Audio device…" } else { "No sound…" }, !has_sound);
@@ -62,13 +64,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
     });
 }
 
-fn sources(
-    ui: &mut Ui,
-    model: &Model,
-    dialogs: &mut Dialogs,
-    studio: &Arc<Studio>,
-    source: &Source,
-) {
+fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Source) {
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space(4.0);
     for (own, name, tip) in [
@@ -87,27 +83,23 @@ fn sources(
     };
     let button = Button::new(name).selected(matches!(source, Source::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
-        let (studio, session) = (studio.clone(), model.session.clone());
+        let studio = studio.clone();
         dialogs.choose(ui.ctx(), "Play a file", None, move |path| {
             let source = Source::open(&path)?;
-            let plan = source.layout().and_then(|layout| session.document().plan_for(&layout));
-            let playback = plan.and_then(|plan| plan.solve().ok());
-            sequel(move |model, _, _| {
-                playback.into_iter().for_each(|own| model.edit(|document| document.play(own)));
-                play_file(model, &studio, source);
-            })
+            sequel(move |model, _, _| play_file(model, &studio, source))
         });
     }
     ui.spacing_mut().item_spacing.x = 6.0;
 }
 
 fn play_file(model: &mut Model, studio: &Studio, source: Source) {
-    let mut guess = None;
-    if let Source::File { info, .. } = &source {
-        model.edit(|document| guess = headphones::follow_file(document, &info.layout));
+    if let Some(layout) = source.layout() {
+        model.rework(|document| document.follow_source(&layout));
     }
-    binaural_page::tell_guess(model, guess);
     studio.playback.choose(source);
+    model.refresh();
+    let doubts = model.snapshot().doubts(|stage| stage.part() == Part::Monitor);
+    model.add_notes(doubts);
     // It may need more channels.
     studio.ask(Request::Attend);
 }
@@ -157,7 +149,7 @@ fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
                     &RenderOptions::for_path(&path),
                     &mut collector,
                 );
-                rendered.map_err(|error| error.to_string())?;
+                rendered?;
                 let notes =
                     [vec![format!("Saved {}", path.display())], collector.warnings].concat();
                 sequel(move |model, _, _| model.add_notes(notes))

@@ -59,7 +59,7 @@ pub(crate) struct Request {
 }
 
 #[derive(Default)]
-pub(crate) struct Monitor {
+pub(crate) struct Analysis {
     request: Mutex<Request>,
     /// Left here by the solver for the editor.
     pub feed: Mutex<Option<Feed>>,
@@ -68,7 +68,7 @@ pub(crate) struct Monitor {
     inverted: AtomicBool,
 }
 
-impl Monitor {
+impl Analysis {
     /// Says whether it differs from the last.
     pub(super) fn ask(&self, request: Request) -> bool {
         let mut asked = self.request.lock();
@@ -142,8 +142,8 @@ impl Builder {
     }
 
     /// `width` is that of the output. Says whether the editor has a new feed.
-    pub fn follow(&mut self, monitor: &Monitor, width: impl Fn() -> usize) -> bool {
-        let Request { view, listen } = monitor.request.lock().clone();
+    pub fn follow(&mut self, analysis: &Analysis, width: impl Fn() -> usize) -> bool {
+        let Request { view, listen } = analysis.request.lock().clone();
         let listening =
             listen.map(|bank_channels| Listening { bank_channels, audio_channels: width() });
         if listening != self.listening {
@@ -157,7 +157,7 @@ impl Builder {
         self.view = view.clone();
         let (scope, feed) = view.map(|view| self.scope(view)).unzip();
         self.scopes.publish(scope);
-        *monitor.feed.lock() = feed;
+        *analysis.feed.lock() = feed;
         true
     }
 

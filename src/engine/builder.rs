@@ -3,18 +3,19 @@
 use std::time::{Duration, Instant};
 
 use super::boost::Boost;
-use super::chain;
-use super::chain::CHAIN;
 use super::crossfade::Publisher;
 use super::delay::Delay;
 use super::designs::StageError;
-use super::link::{AnyRecipe, Link};
+use super::link::AnyRecipe;
 use super::ramp::fade_frames;
 use super::session::Session;
 use super::slot::Running;
 use super::stage::{Place, Processor, Purpose};
 use super::workspace::Workspace;
-use crate::document::Document;
+use crate::channels::MAX_CHANNELS;
+use crate::document::route::StageId;
+use crate::document::stages::Part;
+use crate::engine::chain::{Chain, link_of};
 use crate::math::Progress;
 
 /// While a control keeps moving, designs are given up for newer ones for this long, and then one
@@ -25,59 +26,85 @@ const LONGEST_CHASE: Duration = Duration::from_millis(150);
 #[derive(PartialEq)]
 struct Request {
     setup: AnyRecipe,
-    recipe: AnyRecipe,
+    /// `None` for a stage that is idle.
+    recipe: Option<AnyRecipe>,
     inputs: usize,
     outputs: usize,
     latency: usize,
     /// How many channels the bypass has to delay.
     dry_width: usize,
+    /// How many a bounce has to, if the stage is kept out of those.
+    detour_width: Option<usize>,
+    feeds_speakers: bool,
     sample_rate: f64,
 }
 
 impl Request {
-    fn of(link: &dyn Link, place: &Place, session: &Session) -> Self {
-        let latency = link.timing(place, &session.designs).latency;
-        let bypassed = || session.bus_width().max(place.document.input_channels());
-        Self {
-            setup: link.setup(place),
-            recipe: link.recipe(place),
+    /// `None` for a stage that is not on the route.
+    fn of(stage: StageId, chain: Chain, session: &Session) -> Option<Self> {
+        let Chain { document, route, sample_rate, designs } = chain;
+        let link = link_of(stage);
+        let place = chain.place(route.step(stage)?);
+        let latency = link.timing(&place, designs).latency;
+        let delayed = |width: usize| if latency > 0 { width } else { 0 };
+        let skips_bounces =
+            stage.part() == Part::Monitor && document.monitor_options().skips_bounces;
+        Some(Self {
+            setup: link.setup(&place),
+            recipe: (!place.step.is_idle()).then(|| link.recipe(&place)),
             inputs: place.inputs(),
             outputs: place.outputs(),
             latency,
-            dry_width: if latency > 0 { bypassed() } else { 0 },
-            sample_rate: place.sample_rate,
-        }
+            dry_width: delayed(session.bus_width().max(route.input.channels())),
+            detour_width: skips_bounces.then(|| delayed(route.programme.channels())),
+            feeds_speakers: route.feeds_speakers() == stage,
+            sample_rate,
+        })
     }
 
     fn running(&self, processor: Box<dyn Processor>, largest_gain: f64) -> Running {
-        let Self { inputs, outputs, latency, dry_width, .. } = *self;
-        let latency = latency + processor.lag();
-        let dry = Delay::new(dry_width, latency);
-        let boost = Boost::new(largest_gain, self.sample_rate);
-        Running { processor, dry, boost, is_stand_in: false, latency, inputs, outputs }
+        let latency = self.latency + processor.lag();
+        Running {
+            processor,
+            dry: Delay::new(self.dry_width, latency),
+            detour: self.detour_width.map(|width| Delay::new(width, latency)),
+            feeds_speakers: self.feeds_speakers,
+            is_stand_in: false,
+            boost: Boost::new(largest_gain, self.sample_rate),
+            latency,
+            inputs: self.inputs,
+            outputs: self.outputs,
+        }
     }
 
-    fn stand_in(&self) -> Running {
+    /// Only the stage's delay.
+    fn passing(&self, warm_up: usize) -> Running {
         let channels = self.inputs.min(self.outputs);
         let delay = Delay::new(channels, self.latency);
-        let stand_in = StandIn { delay, channels, warm_up: fade_frames(self.sample_rate) };
-        Running { is_stand_in: true, ..self.running(Box::new(stand_in), 1.0) }
+        // With all its channels it leaves the block alone, as a stage that is not there would.
+        let kept = if self.inputs == self.outputs { MAX_CHANNELS } else { channels };
+        self.running(Box::new(Passing { delay, kept, warm_up }), 1.0)
+    }
+
+    /// It warms up for long enough that the boosts are held back first.
+    fn stand_in(&self) -> Running {
+        Running { is_stand_in: true, ..self.passing(fade_frames(self.sample_rate)) }
     }
 }
 
-/// Takes a stage's place until it is ready, so that the latency that is reported is the one that
-/// plays.
-struct StandIn {
+/// Takes the place of a stage that is idle or not yet ready, so that the latency that is reported
+/// is the one that plays.
+struct Passing {
     delay: Delay,
-    channels: usize,
-    /// Time for the boosts to be held back first.
+    /// The channels past these are silenced.
+    kept: usize,
     warm_up: usize,
 }
 
-impl Processor for StandIn {
+impl Processor for Passing {
     fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
         self.delay.process(channels);
-        channels.iter_mut().skip(self.channels).for_each(|channel| channel.fill(0.0));
+        channels.iter_mut().skip(self.kept).for_each(|channel| channel.fill(0.0));
     }
 
     fn reset(&mut self) {
@@ -91,8 +118,7 @@ impl Processor for StandIn {
 
 /// The solver's end of one slot.
 struct Feeder {
-    /// Its place in the chain.
-    index: usize,
+    stage: StageId,
     publisher: Publisher<Option<Running>>,
     /// The request that was last dealt with; `None` for a stage that is off.
     answered: Option<Request>,
@@ -139,14 +165,14 @@ impl Builder {
         Self { sample_rate, purpose, feeders: Vec::new(), chase_start: None }
     }
 
-    pub fn serve(&mut self, index: usize, publisher: Publisher<Option<Running>>) {
-        let feeder = Feeder { index, publisher, answered: None, latency: 0, has_stand_in: false };
+    pub fn serve(&mut self, stage: StageId, publisher: Publisher<Option<Running>>) {
+        let feeder = Feeder { stage, publisher, answered: None, latency: 0, has_stand_in: false };
         self.feeders.push(feeder);
     }
 
     /// Gives every stage that is on a stand-in, at once.
     pub fn cover(&mut self, session: &Session) {
-        let requests = self.requests(&session.document(), session);
+        let requests = self.latest_requests(session);
         for (feeder, request) in self.feeders.iter_mut().zip(requests) {
             feeder.cover(request.as_ref());
         }
@@ -157,25 +183,27 @@ impl Builder {
     pub fn follow(&mut self, session: &Session, stopping: &dyn Fn() -> bool) -> bool {
         let revision = session.solve_revision();
         let document = session.document();
-        let requests = self.requests(&document, session);
+        let route = session.route_of(&document);
+        let chain = Chain { sample_rate: self.sample_rate, ..session.chain(&document, &route) };
+        let requests = self.requests(chain, session);
         for (feeder, request) in self.feeders.iter_mut().zip(&requests) {
             let latency = request.as_ref().map_or(0, |request| request.latency);
-            if CHAIN[feeder.index].is_slow() && latency != feeder.latency {
+            if link_of(feeder.stage).is_slow() && latency != feeder.latency {
                 feeder.cover(request.as_ref());
             }
         }
 
-        let places = chain::places(&document, self.sample_rate);
         let mut changes = Vec::new();
         for (position, request) in requests.into_iter().enumerate() {
             let feeder = &self.feeders[position];
             if feeder.is_up_to_date(&request) {
                 continue;
             }
-            let Some((place, wanted)) = places[feeder.index].as_ref().zip(request.as_ref()) else {
+            let Some((step, wanted)) = route.step(feeder.stage).zip(request.as_ref()) else {
                 changes.push((position, None, Answer::Play(None)));
                 continue;
             };
+            let place = &chain.place(step);
             let mut seen = revision;
             let mut is_wanted = |_| {
                 let now = session.solve_revision();
@@ -204,16 +232,19 @@ impl Builder {
     }
 
     /// One for each feeder.
-    fn requests(&self, document: &Document, session: &Session) -> Vec<Option<Request>> {
-        let places = chain::places(document, self.sample_rate);
-        let request = |feeder: &Feeder| {
-            Some(Request::of(CHAIN[feeder.index], places[feeder.index].as_ref()?, session))
-        };
-        self.feeders.iter().map(request).collect()
+    fn requests(&self, chain: Chain, session: &Session) -> Vec<Option<Request>> {
+        self.feeders.iter().map(|feeder| Request::of(feeder.stage, chain, session)).collect()
+    }
+
+    fn latest_requests(&self, session: &Session) -> Vec<Option<Request>> {
+        let document = session.document();
+        let route = session.route_of(&document);
+        let chain = Chain { sample_rate: self.sample_rate, ..session.chain(&document, &route) };
+        self.requests(chain, session)
     }
 
     fn still_wants(&self, position: usize, building: &Request, session: &Session) -> bool {
-        let Some(latest) = self.requests(&session.document(), session).swap_remove(position) else {
+        let Some(latest) = self.latest_requests(session).swap_remove(position) else {
             return false;
         };
         let is_overdue = self.chase_start.is_some_and(|start| start.elapsed() > LONGEST_CHASE);
@@ -230,7 +261,10 @@ fn build(
     session: &Session,
     progress: Progress,
 ) -> Option<Answer> {
-    let link = CHAIN[feeder.index];
+    if place.step.is_idle() {
+        return Some(Answer::Play(Some(request.passing(0))));
+    }
+    let link = link_of(feeder.stage);
     let cause = match link.processor(place, purpose, &session.designs, progress) {
         Ok(processor) => {
             // A slow stage is what the others wait for, and is never held back itself.
@@ -246,6 +280,9 @@ fn build(
     } else {
         ("is not heard", Answer::Play(Some(request.stand_in())))
     };
-    session.set_notice(Some(format!("{} {outcome}: {cause}.", link.name())));
+    session.set_notice(Some(format!(
+        "After the last change, {} {outcome}: {cause}.",
+        feeder.stage.noun()
+    )));
     Some(answer)
 }

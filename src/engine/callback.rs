@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use super::analyser::Tap;
 use super::boost::Hold;
 use super::builder::Builder;
-use super::chain::{AFTER_MATRIX, CHAIN};
 use super::crossfade::Crossfade;
 use super::measuring::Sweeper;
 use super::output::Output;
@@ -19,9 +18,9 @@ use super::workspace::{Workspace, chunk_buffer};
 use super::{CHUNK_FRAMES, analyser, denormals};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
-use crate::choice::Choice;
-use crate::document::Mode;
-use crate::document::controls::Control;
+use crate::document::route::StageId;
+use crate::engine::chain::link_of;
+use crate::engine::meters::MeterPoint;
 use crate::pfb::listen::Listener;
 
 /// A host's activation waits this long for the slow stages, so that a small filter is there from
@@ -85,10 +84,10 @@ impl Engine {
     }
 
     /// For a session that does not change. It is offline, may use every core, and may be later
-    /// than the chain's shape says.
+    /// than the chain's totals say.
     pub(crate) fn for_file(session: &Arc<Session>, sample_rate: f64) -> Self {
         let document = session.document();
-        // A lag would move the codec's frames, and the bypass makes up only for the shape's.
+        // A lag would move the codec's frames, and the bypass makes up only for the totals.
         let may_lag = document.codec().is_none() && !document.controls.bypass;
         let purpose = if may_lag { Purpose::File } else { Purpose::Callback };
         let mut engine = Self::start(session, sample_rate, purpose, true);
@@ -96,9 +95,9 @@ impl Engine {
         engine
     }
 
-    /// Leaves the slow stages to their solver. Until they are ready their input passes, as late as
+    /// For a host that must not be kept waiting. It leaves the slow designs to their thread. Until they are ready their input passes, as late as
     /// their output will be; but an offline block waits for them.
-    pub(crate) fn without_waiting(session: &Arc<Session>, sample_rate: f64) -> Self {
+    pub fn without_waiting(session: &Arc<Session>, sample_rate: f64) -> Self {
         let start = Instant::now();
         let mut engine = Self::start(session, sample_rate, Purpose::Callback, false);
         for group in &engine.groups {
@@ -124,20 +123,21 @@ impl Engine {
         let mut quick = Builder::new(sample_rate, purpose);
         let mut slow = Builder::new(sample_rate, purpose);
         let mut slots = Vec::new();
-        for (index, link) in CHAIN.iter().enumerate() {
+        for &stage in StageId::ALL {
+            let link = link_of(stage);
             let (publisher, slot) = Slot::new(link.is_slow(), sample_rate);
             let builder = if link.is_slow() { &mut slow } else { &mut quick };
-            builder.serve(index, publisher);
+            builder.serve(stage, publisher);
             slots.push(slot);
         }
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
-        let mut monitors = analyser::Builder::new(scopes, listeners, sample_rate);
+        let mut analysers = analyser::Builder::new(scopes, listeners, sample_rate);
         let (mut dispatcher, sweeper) = Sweeper::new(&session.measuring, sample_rate);
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
             dispatcher.follow(&session.measuring);
-            let width = || session.document().output_channels().max(session.bus_width());
-            if monitors.follow(&session.monitor, width) {
+            let width = || session.route().output.channels().max(session.bus_width());
+            if analysers.follow(&session.analysis, width) {
                 session.notify();
             }
             quick.follow(session, stopping)
@@ -166,7 +166,7 @@ impl Engine {
                 workspace: Workspace::new(session, scope),
                 spare: chunk_buffer(),
                 surplus: chunk_buffer(),
-                generator: Generator::new(Point::AfterMatrix, sample_rate),
+                generator: Generator::new(Point::Speakers, sample_rate),
             },
             output: Output::new(sample_rate),
             listener,
@@ -182,11 +182,15 @@ impl Engine {
     }
 
     /// Offline, [`Self::process`] waits for the solver, so that a render is the same every time.
+    /// A monitor that is kept out of bounces is then not heard.
     pub fn set_offline(&mut self, offline: bool) {
-        self.pace = if offline { Pace::Offline } else { Pace::Live };
+        self.set_pace(if offline { Pace::Offline } else { Pace::Live });
     }
 
     pub(crate) fn set_pace(&mut self, pace: Pace) {
+        if (pace == Pace::Offline) != (self.pace == Pace::Offline) {
+            self.stages.slots.iter_mut().for_each(Slot::change_ways);
+        }
         self.pace = pace;
     }
 
@@ -229,12 +233,11 @@ impl Engine {
         self.follow_levels();
         let may_change = self.fresh || self.output.falling() == 0;
         let [quick, slow] = &mut self.groups;
-        // The speakers are never without their trims and their crossover, which are quick stages:
-        // those go only once the head is heard, and are back before it goes.
-        let [to_headphones, to_speakers] = self.session.rerouted();
+        // What guards the speakers is quick. It comes before the slow stages change, and goes after.
+        let [unguarded, guarded] = self.session.guard_changes();
         let is_at_once = self.fresh || self.pace == Pace::Offline;
-        let slow_waits = !is_at_once && to_speakers > to_headphones && quick.heard < to_speakers;
-        let quick_waits = !is_at_once && to_headphones > to_speakers && slow.heard < to_headphones;
+        let slow_waits = !is_at_once && guarded > unguarded && quick.heard < guarded;
+        let quick_waits = !is_at_once && unguarded > guarded && slow.heard < unguarded;
         slow.follow(&mut self.stages.slots, revision, self.pace, may_change && !slow_waits);
         quick.follow(&mut self.stages.slots, revision, self.pace, may_change && !quick_waits);
         // A bounce must not begin with the end of a stand-in.
@@ -260,10 +263,12 @@ impl Engine {
         let [quick, slow] = self.groups.each_mut().map(|group| group.heard(&self.stages.slots));
         let is_missing = self.stages.audible().any(|running| running.is_stand_in);
         self.output.follow(&self.session, quick.min(slow), is_missing);
-        let hold = match is_missing {
-            true => Hold::Everything,
-            false if slow < self.session.refiltered() => Hold::Newcomers,
-            false => Hold::Nothing,
+        let hold = if is_missing {
+            Hold::Everything
+        } else if slow < self.session.redesigned() {
+            Hold::Newcomers
+        } else {
+            Hold::Nothing
         };
         self.stages.slots.iter_mut().for_each(|slot| slot.hold_boost(hold, self.fresh));
     }
@@ -296,14 +301,13 @@ impl Engine {
 
         self.sweeper.play(channels);
 
-        let mode = Mode::from_index(self.session.control(Control::Mode) as usize);
-        self.stages.workspace.taps.meter(mode.sides().to, channels);
+        self.stages.workspace.taps.meter(MeterPoint::Output, channels);
         self.stages.workspace.taps.analyse(Tap::Output, channels);
         // Nor must the band monitor.
         if self.pace != Pace::Offline {
             self.listener.blend(channels, &mut self.stages.spare, |listener, channels, _| {
                 if let Some(listener) = listener {
-                    listener.process(channels, &self.session.monitor.mask(listener.bins()));
+                    listener.process(channels, &self.session.analysis.mask(listener.bins()));
                 }
             });
             self.listener.pass(frames);
@@ -362,14 +366,17 @@ impl Stages {
     fn process(&mut self, channels: &mut [&mut [f32]], dry: &mut [&mut [f32]], pace: Pace) {
         let widest = self.audible().map(|running| running.inputs.max(running.outputs)).max();
         let lacking = widest.unwrap_or(0).saturating_sub(channels.len());
+        let is_bounce = pace == Pace::Offline;
+        let feeds_speakers = |slot: &Slot| slot.current().is_some_and(|own| own.feeds_speakers);
+        let feeding_speakers = self.slots.iter().rposition(feeds_speakers);
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
             for (index, slot) in self.slots.iter_mut().enumerate() {
-                if index == AFTER_MATRIX && pace != Pace::Offline {
+                slot.process(channels, dry, &mut self.spare, &mut self.workspace, is_bounce);
+                if Some(index) == feeding_speakers && !is_bounce {
                     let asked = &self.workspace.session.test_signal;
                     self.generator.process(asked, channels, channels.len());
                 }
-                slot.process(channels, dry, &mut self.spare, &mut self.workspace);
             }
         };
         if lacking == 0 {

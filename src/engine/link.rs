@@ -1,29 +1,16 @@
 //! A stage of any type, as the chain holds it.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::marker::PhantomData;
 
-use serde_json::Value;
-
 use super::designs::{Designs, Recipe, StageError};
-use super::stage::{Kind, Layouts, Place, Processor, Purpose, Settings, Stage, Timing};
-use crate::channels::Layout;
-use crate::document::Document;
-use crate::document::stages::Stages;
+use super::stage::{Place, Processor, Purpose, Settings, Stage, Timing};
 use crate::math::Progress;
 use crate::matrix::Matrix;
 
-/// The methods that take a [`Place`] are only for a stage that is on.
 pub(super) trait Link: Sync {
-    fn stage(&self) -> TypeId;
-    fn kind(&self) -> Kind;
-    fn name(&self) -> &'static str;
     fn is_slow(&self) -> bool;
     fn key(&self) -> Option<&'static str>;
-    fn since(&self) -> u64;
-    fn restore(&self, json: Value, stages: &mut Stages) -> serde_json::Result<()>;
-    /// `None` while it is off.
-    fn layouts(&self, document: &Document, input: &Layout) -> Option<Layouts>;
     fn timing(&self, place: &Place, designs: &Designs) -> Timing;
     /// Changes with its settings, but not with any control.
     fn setup(&self, place: &Place) -> AnyRecipe;
@@ -84,36 +71,12 @@ impl<S: Stage> Typed<S> {
 }
 
 impl<S: Stage> Link for Typed<S> {
-    fn stage(&self) -> TypeId {
-        TypeId::of::<S>()
-    }
-
-    fn kind(&self) -> Kind {
-        S::KIND
-    }
-
-    fn name(&self) -> &'static str {
-        S::NAME
-    }
-
     fn is_slow(&self) -> bool {
         S::Recipe::IS_SLOW
     }
 
     fn key(&self) -> Option<&'static str> {
         S::Settings::KEY
-    }
-
-    fn since(&self) -> u64 {
-        S::Settings::SINCE
-    }
-
-    fn restore(&self, json: Value, stages: &mut Stages) -> serde_json::Result<()> {
-        S::Settings::restore(json, stages)
-    }
-
-    fn layouts(&self, document: &Document, input: &Layout) -> Option<Layouts> {
-        S::layouts(S::Settings::of(document)?, document, input)
     }
 
     fn timing(&self, place: &Place, designs: &Designs) -> Timing {

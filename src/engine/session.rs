@@ -7,14 +7,18 @@ use std::thread::Thread;
 use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
-use super::analyser::{Monitor, Request};
+use super::analyser::{Analysis, Request};
 use super::designs::Designs;
 use super::measuring::{Measuring, Run};
 use super::meters::{Meters, Powers};
 use super::test_signal::TestSignal;
-use crate::channels::Bus;
+use crate::channels::{Bus, Layout};
 use crate::document::controls::{Control, Controls};
+use crate::document::route::Route;
 use crate::document::{Document, DocumentError};
+use crate::engine::chain;
+use crate::engine::chain::{Chain, Totals};
+use crate::engine::gestures::Gestures;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -29,17 +33,19 @@ pub struct Session {
     solve_revision: AtomicU64,
     /// That of the last edit that changed the gain or the bypass together with a stage.
     rebalanced: AtomicU64,
-    /// That of the last edit that changed the filter.
-    refiltered: AtomicU64,
-    /// Those of the last edits that went to the headphones, and back to the speakers.
-    to_headphones: AtomicU64,
-    to_speakers: AtomicU64,
+    /// That of the last edit that changed the settings of a slow stage.
+    redesigned: AtomicU64,
+    /// Those of the last edits that took away a stage that guards the speakers, and that added one.
+    unguarded: AtomicU64,
+    guarded: AtomicU64,
     /// Raised when the user changes the document; automation and the bus do not count.
     edits: AtomicU64,
     /// Raised when the host replaces the whole document.
     loads: AtomicU64,
     /// `None` until a host has said.
     bus: Mutex<Option<Bus>>,
+    /// What plays in place of the bus's input.
+    source: Mutex<Option<Layout>>,
     /// Something that went wrong where nobody could be told at once.
     notice: Mutex<Option<String>>,
     /// Those of the latest engine, and its rate.
@@ -48,8 +54,9 @@ pub struct Session {
     pub(crate) designs: Designs,
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    pub(crate) gestures: Gestures,
     pub(crate) meters: Meters,
-    pub(crate) monitor: Monitor,
+    pub(crate) analysis: Analysis,
     pub(crate) codec_powers: Powers,
     pub(crate) test_signal: TestSignal,
     pub(crate) measuring: Measuring,
@@ -66,19 +73,21 @@ impl Session {
             revision: AtomicU64::new(0),
             solve_revision: AtomicU64::new(0),
             rebalanced: AtomicU64::new(0),
-            refiltered: AtomicU64::new(0),
-            to_headphones: AtomicU64::new(0),
-            to_speakers: AtomicU64::new(0),
+            redesigned: AtomicU64::new(0),
+            unguarded: AtomicU64::new(0),
+            guarded: AtomicU64::new(0),
             edits: AtomicU64::new(0),
             loads: AtomicU64::new(0),
             bus: Mutex::default(),
+            source: Mutex::default(),
+            gestures: Gestures::default(),
             notice: Mutex::default(),
             solvers: Mutex::default(),
             sample_rate: AtomicF64::new(48_000.0),
             designs: Designs::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
-            monitor: Monitor::default(),
+            analysis: Analysis::default(),
             codec_powers: Powers::default(),
             test_signal: TestSignal::default(),
             measuring: Measuring::default(),
@@ -90,8 +99,9 @@ impl Session {
         self.with_live_controls(&self.document.lock())
     }
 
-    /// Changes the document in one step, or not at all if the result is not valid. It locks and
-    /// allocates, so it is not for the audio thread.
+    /// Changes the document in one step, or not at all if the result is not valid. Engines play the
+    /// change, an editor shows it, and a host is told. It locks and allocates, so it is not for the
+    /// audio thread.
     pub fn edit(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
         self.replace(|document| {
             let before = document.clone();
@@ -114,25 +124,31 @@ impl Session {
 
     /// Like [`Self::edit`], but whether the document follows the bus is up to `change`.
     pub(crate) fn replace(&self, change: impl FnOnce(&mut Document)) -> Result<(), DocumentError> {
-        let is_changed = self.update(change)?;
-        self.edits.fetch_add(is_changed.into(), Ordering::Relaxed);
+        if let Some(moved) = self.update(change)? {
+            self.edits.fetch_add(1, Ordering::Relaxed);
+            self.gestures.tell(&moved);
+        }
         Ok(())
     }
 
-    /// Says whether anything changed.
-    fn update(&self, change: impl FnOnce(&mut Document)) -> Result<bool, DocumentError> {
+    /// Gives the controls that moved, or `None` if nothing at all changed.
+    fn update(
+        &self,
+        change: impl FnOnce(&mut Document),
+    ) -> Result<Option<Vec<(Control, f32)>>, DocumentError> {
         let mut stored = self.document.lock();
         let mut document = self.with_live_controls(&stored);
         let before = document.controls;
         change(&mut document);
-        if let Some(bus) = self.bus() {
+        if let Some(bus) = self.bus_for(&document) {
             document.fit_ports(bus.input.channels(), bus.output.channels());
         }
         document.validate()?;
 
         let moved: Vec<Control> = before.differences(document.controls).collect();
         stored.controls = document.controls;
-        let needs_solve = *stored != document || moved.iter().any(|control| control.needs_solve());
+        let is_changed = *stored != document;
+        let needs_solve = is_changed || moved.iter().any(|control| control.needs_solve());
         let moves_level = moved.contains(&Control::Gain) || moved.contains(&Control::Bypass);
         let rebalances = needs_solve && moves_level;
         if rebalances {
@@ -143,17 +159,10 @@ impl Session {
         for &control in &moved {
             self.controls[control.index()].store(document.controls.get(control), Ordering::Release);
         }
-        let is_refiltered = stored.filter() != document.filter()
-            || stored.correction() != document.correction()
-            || stored.headphones() != document.headphones();
-        if is_refiltered {
-            self.refiltered.store(self.solve_revision() + 1, Ordering::Release);
+        if is_changed {
+            self.order_changes(&stored, &document);
         }
-        if stored.is_on_headphones() != document.is_on_headphones() {
-            let way =
-                if document.is_on_headphones() { &self.to_headphones } else { &self.to_speakers };
-            way.store(self.solve_revision() + 1, Ordering::Release);
-        }
+        let controls = document.controls;
         *stored = document;
         if needs_solve {
             self.wake();
@@ -163,7 +172,22 @@ impl Session {
         }
         drop(stored);
         self.changed();
-        Ok(needs_solve || !moved.is_empty())
+        let moved: Vec<_> =
+            moved.into_iter().map(|control| (control, controls.get(control))).collect();
+        Ok((is_changed || !moved.is_empty()).then_some(moved))
+    }
+
+    /// Tells the callback in which order the stages may change, before the solvers are woken.
+    fn order_changes(&self, old: &Document, new: &Document) {
+        let revision = self.solve_revision() + 1;
+        if chain::differ_in_slow_stage(old, new) {
+            self.redesigned.store(revision, Ordering::Release);
+        }
+        let [before, after] = [old, new].map(|document| self.route_of(document).guards());
+        if before != after {
+            let change = if after < before { &self.unguarded } else { &self.guarded };
+            change.store(revision, Ordering::Release);
+        }
     }
 
     /// Has the solvers look again.
@@ -191,8 +215,8 @@ impl Session {
         self.controls[control.index()].load(Ordering::Acquire)
     }
 
-    pub(crate) fn request_monitor(&self, request: Request) {
-        if self.monitor.ask(request) {
+    pub(crate) fn request_analysis(&self, request: Request) {
+        if self.analysis.ask(request) {
             self.wake();
         }
     }
@@ -222,13 +246,13 @@ impl Session {
         self.solve_revision.load(Ordering::Acquire)
     }
 
-    pub(super) fn refiltered(&self) -> u64 {
-        self.refiltered.load(Ordering::Acquire)
+    pub(super) fn redesigned(&self) -> u64 {
+        self.redesigned.load(Ordering::Acquire)
     }
 
-    /// To the headphones, and to the speakers.
-    pub(super) fn rerouted(&self) -> [u64; 2] {
-        [&self.to_headphones, &self.to_speakers].map(|way| way.load(Ordering::Acquire))
+    /// The last that took a guard away, and the last that added one.
+    pub(super) fn guard_changes(&self) -> [u64; 2] {
+        [&self.unguarded, &self.guarded].map(|way| way.load(Ordering::Acquire))
     }
 
     pub(super) fn rebalanced(&self) -> u64 {
@@ -247,6 +271,30 @@ impl Session {
         self.bus.lock().clone()
     }
 
+    /// A monitor that places channels is told what is played, where that is not the bus's input.
+    pub(crate) fn bus_for(&self, document: &Document) -> Option<Bus> {
+        let Bus { input, output } = self.bus()?;
+        let source = self.source.lock().clone().filter(|_| document.places_channels());
+        Some(Bus { input: source.unwrap_or(input), output })
+    }
+
+    pub(crate) fn route_of(&self, document: &Document) -> Route {
+        Route::of(document, self.bus_for(document).as_ref())
+    }
+
+    pub(crate) fn route(&self) -> Route {
+        self.route_of(&self.document())
+    }
+
+    pub(crate) fn chain<'a>(&'a self, document: &'a Document, route: &'a Route) -> Chain<'a> {
+        Chain { document, route, sample_rate: self.sample_rate(), designs: &self.designs }
+    }
+
+    pub(crate) fn totals(&self) -> Totals {
+        let document = self.document();
+        self.chain(&document, &self.route_of(&document)).totals()
+    }
+
     /// That of its wider side; zero if there is none.
     pub(crate) fn bus_width(&self) -> usize {
         let bus = self.bus.lock();
@@ -258,6 +306,16 @@ impl Session {
             return;
         }
         *self.bus.lock() = Some(bus);
+        self.refit();
+    }
+
+    /// Says what plays in place of the bus's input, such as a file.
+    pub(crate) fn set_source(&self, source: Option<Layout>) {
+        *self.source.lock() = source;
+        self.refit();
+    }
+
+    fn refit(&self) {
         self.update(|_| {}).expect("fitting the bus keeps a document valid");
         self.wake();
     }

@@ -13,6 +13,10 @@ pub(super) struct Running {
     pub processor: Box<dyn Processor>,
     /// Keeps the bypassed signal as late as the processed one.
     pub dry: Delay,
+    /// Takes the processor's place in an offline bounce, for a stage that is kept out of those.
+    pub detour: Option<Delay>,
+    /// After it each channel is one speaker's own, so a test signal for one speaker goes in there.
+    pub feeds_speakers: bool,
     /// It only passes its input, as late as the stage will.
     pub is_stand_in: bool,
     pub boost: Boost,
@@ -71,6 +75,14 @@ impl Slot {
         if let Some(running) = &mut self.fade.current {
             running.processor.reset();
             running.dry.reset();
+            running.detour.iter_mut().for_each(Delay::reset);
+        }
+    }
+
+    /// A bounce begins or ends, so what stood by meanwhile holds old audio.
+    pub fn change_ways(&mut self) {
+        if self.current().is_some_and(|running| running.detour.is_some()) {
+            self.reset();
         }
     }
 
@@ -81,6 +93,7 @@ impl Slot {
         dry: &mut [&mut [f32]],
         spare: &mut Planar,
         workspace: &mut Workspace,
+        is_bounce: bool,
     ) {
         if !dry.is_empty() {
             self.fade.blend(dry, spare, |running, dry, _| {
@@ -89,12 +102,14 @@ impl Slot {
                 }
             });
         }
-        self.fade.blend(channels, spare, |running, channels, share| {
-            if let Some(running) = running {
+        self.fade.blend(channels, spare, |running, channels, share| match running {
+            Some(Running { detour: Some(detour), .. }) if is_bounce => detour.process(channels),
+            Some(running) => {
                 workspace.share = share;
                 running.processor.process(channels, workspace);
                 running.boost.process(channels);
             }
+            None => {}
         });
         if self.remaining() > 0 {
             self.fade.pass(planar::frames(channels));

@@ -1,26 +1,18 @@
 //! What a stage has to say for itself. The chain does the rest.
 
-use serde_json::Value;
-
 use super::designs::{Recipe, StageError};
 use super::workspace::Workspace;
-use crate::channels::Layout;
 use crate::document::Document;
-use crate::document::stages::{Saved, Stages};
+use crate::document::route::RouteStep;
+use crate::document::stages::Saved;
 use crate::matrix::Matrix;
 
 pub(super) type Design<S> = <<S as Stage>::Recipe as Recipe>::Design;
 
 pub(super) trait Stage: 'static {
-    /// The stage is on while the document holds these.
+    /// The document holds these whenever the stage is on its route.
     type Settings: Settings;
     type Recipe: Recipe;
-    /// As the subject of a sentence.
-    const NAME: &'static str;
-    const KIND: Kind;
-
-    /// `None` if the stage is not heard at this place, or with this input.
-    fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts>;
 
     /// It is given no controls, so that automation can never change the latency.
     fn timing(settings: &Self::Settings, sample_rate: f64) -> Timing;
@@ -41,19 +33,6 @@ pub(super) trait Stage: 'static {
     ) -> Result<Box<dyn Processor>, StageError> {
         Self::processor(design, inputs)
     }
-}
-
-/// What a stage does, wherever it stands.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Rotation,
-    Filter,
-    Matrix,
-    Codec,
-    Bass,
-    Head,
-    Correction,
-    Alignment,
 }
 
 /// What an engine's processors are built for.
@@ -83,19 +62,6 @@ pub(super) trait Processor: Send {
     }
 }
 
-/// What a stage takes, and what it gives.
-#[derive(Clone)]
-pub(crate) struct Layouts {
-    pub input: Layout,
-    pub output: Layout,
-}
-
-impl Layouts {
-    pub fn unchanged(input: &Layout) -> Self {
-        Self { input: input.clone(), output: input.clone() }
-    }
-}
-
 /// In frames.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Timing {
@@ -107,17 +73,17 @@ pub(super) struct Timing {
 /// Where a stage stands.
 pub(super) struct Place<'a> {
     pub document: &'a Document,
-    pub layouts: Layouts,
+    pub step: &'a RouteStep,
     pub sample_rate: f64,
 }
 
 impl Place<'_> {
     pub fn inputs(&self) -> usize {
-        self.layouts.input.channels()
+        self.step.input.channels()
     }
 
     pub fn outputs(&self) -> usize {
-        self.layouts.output.channels()
+        self.step.output.channels()
     }
 
     /// The peak gains of a stage that changes no level.
@@ -126,38 +92,25 @@ impl Place<'_> {
     }
 }
 
-/// Anything [`Saved`], or `()` for a stage that is always on.
+/// Anything [`Saved`], or `()` for a stage that has only controls.
 pub(super) trait Settings: Clone + PartialEq + Send + Sync + 'static {
     const KEY: Option<&'static str>;
-    const SINCE: u64;
 
     fn of(document: &Document) -> Option<&Self>;
-    fn restore(json: Value, stages: &mut Stages) -> serde_json::Result<()>;
 }
 
 impl<T: Saved> Settings for T {
     const KEY: Option<&'static str> = Some(<T as Saved>::KEY);
-    const SINCE: u64 = <T as Saved>::SINCE;
 
     fn of(document: &Document) -> Option<&Self> {
         document.stages.get()
-    }
-
-    fn restore(json: Value, stages: &mut Stages) -> serde_json::Result<()> {
-        stages.set::<T>(serde_json::from_value(json)?);
-        Ok(())
     }
 }
 
 impl Settings for () {
     const KEY: Option<&'static str> = None;
-    const SINCE: u64 = 1;
 
     fn of(_: &Document) -> Option<&Self> {
         Some(&())
-    }
-
-    fn restore(_: Value, _: &mut Stages) -> serde_json::Result<()> {
-        Ok(())
     }
 }

@@ -48,7 +48,7 @@ pub(crate) struct TestSignal {
 /// Where the signal comes from, if not from one input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Spot {
-    /// One output of the matrix.
+    /// One of the room's speakers, or else one output of the matrix.
     Speaker(usize),
     /// A source in an AmbiX input, in whole degrees.
     Source { azimuth: i16, elevation: i16 },
@@ -146,7 +146,7 @@ impl Voice {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Point {
     Input,
-    AfterMatrix,
+    Speakers,
 }
 
 pub(super) struct Generator {
@@ -183,7 +183,7 @@ impl Generator {
 
     pub fn process(&mut self, asked: &TestSignal, channels: &mut [&mut [f32]], inputs: usize) {
         let spot = asked.spot();
-        let is_here = matches!(spot, Some(Spot::Speaker(_))) == (self.point == Point::AfterMatrix);
+        let is_here = matches!(spot, Some(Spot::Speaker(_))) == (self.point == Point::Speakers);
         let waveform = if is_here { asked.waveform() } else { Waveform::Off };
         if self.takeover == 0.0 && self.level == 0.0 && waveform == Waveform::Off {
             self.clock = 0;

@@ -4,12 +4,13 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::chain::CHAIN;
+use super::chain::Chain;
 use super::designs::Designs;
 use super::slot::Slot;
-use super::stages::late::Late;
-use super::{chain, *};
+use super::*;
 use crate::document::controls::Control;
+use crate::document::late::Late;
+use crate::document::route::StageId;
 use crate::filter::prepare::{Action, Filter, Position, Settings};
 use crate::filter::response::{Layout, Response};
 use crate::formats::preset;
@@ -52,10 +53,17 @@ fn tone(frames: usize) -> Vec<f32> {
     (0..frames).map(|n| (std::f64::consts::TAU * n as f64 / 480.0).sin() as f32).collect()
 }
 
+/// With no design at hand.
+fn with_chain<T>(document: &Document, read: impl FnOnce(Chain) -> T) -> T {
+    let (route, designs) = (document.route(), Designs::default());
+    read(Chain { document, route: &route, sample_rate: RATE, designs: &designs })
+}
+
 fn worst_case(document: &Document) -> f64 {
-    let designs = Designs::default();
-    chain::design(document, RATE, &designs, &mut |_| true).unwrap();
-    chain::shape(document, RATE, &designs).worst_case_gain.unwrap()
+    with_chain(document, |chain| {
+        assert!(chain.design(&mut |_| true).is_ok());
+        chain.worst_case_gain().unwrap()
+    })
 }
 
 #[test]
@@ -72,8 +80,8 @@ fn a_new_stage_or_control_is_saved_and_only_then_raises_the_version() {
 
 #[test]
 fn a_new_stage_has_its_latency_when_playing_and_when_bypassed() {
-    let shape = chain::shape(&late(700), RATE, &Designs::default());
-    assert_eq!((shape.latency, shape.tail, shape.worst_case_gain), (700, 700, Some(0.5)));
+    let totals = with_chain(&late(700), |chain| chain.totals());
+    assert_eq!((totals.latency, totals.tail, worst_case(&late(700))), (700, 700, 0.5));
     let (session, mut engine) = start(late(700));
     assert_eq!(engine.latency(), 700);
     let input = tone(6000);
@@ -149,7 +157,7 @@ fn the_worst_case_counts_the_whole_chain_and_some_input_reaches_it() {
         document.controls.filter_mix = mix;
         let reached = play(&mut start(document.clone()).1, &[1.0, -1.0, 1.0])[2].abs();
         assert!((worst_case(&document) - f64::from(reached)).abs() < 1e-5);
-        assert_eq!(chain::shape(&document, RATE, &Designs::default()).worst_case_gain, None);
+        assert_eq!(with_chain(&document, |chain| chain.worst_case_gain()), None);
     }
 }
 
@@ -169,8 +177,8 @@ fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
     for (control, finishes) in [(Control::Regularize, false), (Control::Morph, true)] {
         let session = Session::new(filtered(gain_of(1.0), &[&taps], settings)).unwrap();
         let mut builder = Builder::new(RATE, super::stage::Purpose::Callback);
-        for index in 0..CHAIN.len() {
-            builder.serve(index, Slot::new(true, RATE).0);
+        for &stage in StageId::ALL {
+            builder.serve(stage, Slot::new(true, RATE).0);
         }
         let polls = Cell::new(0);
         let finished = builder.follow(&session, &|| {

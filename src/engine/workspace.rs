@@ -8,7 +8,7 @@ use super::crossfade::{Crossfade, Share};
 use super::session::Session;
 use crate::channels::planar::Planar;
 use crate::channels::{MAX_CHANNELS, planar};
-use crate::document::Side;
+use crate::engine::meters::MeterPoint;
 use crate::matrix::mixer::Tile;
 
 pub(super) struct Workspace {
@@ -89,8 +89,8 @@ impl Taps {
         self.session.meters.are_on()
     }
 
-    pub fn meter(&self, side: Side, channels: &[&mut [f32]]) {
-        if self.session.meters.measure(side, channels) {
+    pub fn meter(&self, point: MeterPoint, channels: &[&mut [f32]]) {
+        if self.session.meters.measure(point, channels) {
             self.session.notify();
         }
     }

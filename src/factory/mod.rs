@@ -1,12 +1,14 @@
 //! The matrices that come with Dematrix, by name: `mid-side`, `hadamard:8`, `ambisonic:3:7.1.4`.
 
 mod error;
+mod fold;
 mod sound_field;
 mod surround;
 
 use std::ops::RangeInclusive;
 
 pub(crate) use error::FactoryError;
+pub(crate) use fold::Fold;
 pub(crate) use sound_field::{encoder, parse_order, speakers};
 
 use crate::channels::MAX_CHANNELS;

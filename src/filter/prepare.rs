@@ -144,6 +144,11 @@ impl Filter {
         })
     }
 
+    /// Whether an input can reach another output than its own.
+    pub fn mixes(&self) -> bool {
+        self.settings.layout.inputs().is_some()
+    }
+
     /// How many channels it exchanges with the matrix, if that is fixed.
     pub fn matrix_channels(&self) -> Option<usize> {
         let widths = self.widths()?;

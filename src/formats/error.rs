@@ -10,7 +10,18 @@ use std::path::Path;
 #[non_exhaustive]
 pub struct Error {
     message: String,
-    is_closed_pipe: bool,
+    #[source]
+    closed_pipe: Option<ClosedPipe>,
+}
+
+/// The reader of a pipe has seen enough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the pipe was closed")]
+struct ClosedPipe;
+
+/// Whether that is all that happened, whatever errors have been wrapped round it.
+pub(crate) fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
+    std::iter::successors(Some(error), |error| error.source()).any(|own| own.is::<ClosedPipe>())
 }
 
 /// What was guessed or left out while reading.
@@ -26,19 +37,13 @@ impl Error {
         let cause = cause.to_string();
         // The number that std appends to the system's message says nothing more.
         let cause = cause.split(" (os error ").next().unwrap_or_default();
-        Self { message: format!("{subject}: {cause}"), is_closed_pipe: false }
+        Self { message: format!("{subject}: {cause}"), closed_pipe: None }
     }
 
     /// For a write to an output that may be a pipe.
     pub(super) fn of_write(path: &Path, cause: io::Error) -> Self {
-        let is_closed_pipe = cause.kind() == io::ErrorKind::BrokenPipe;
-        Self { is_closed_pipe, ..Self::new(path.display(), cause) }
-    }
-
-    /// Whether all that happened is that the reader of a pipe has seen enough.
-    #[allow(dead_code)]
-    pub(crate) fn is_closed_pipe(&self) -> bool {
-        self.is_closed_pipe
+        let closed_pipe = (cause.kind() == io::ErrorKind::BrokenPipe).then_some(ClosedPipe);
+        Self { closed_pipe, ..Self::new(path.display(), cause) }
     }
 }
 
@@ -69,8 +74,8 @@ mod tests {
     fn a_closed_pipe_is_told_by_its_kind_and_not_its_words() {
         let of =
             |kind| Error::of_write(Path::new("-"), io::Error::new(kind, "the pipe was closed"));
-        assert!(of(io::ErrorKind::BrokenPipe).is_closed_pipe());
-        assert!(!of(io::ErrorKind::StorageFull).is_closed_pipe());
+        assert!(is_closed_pipe(&of(io::ErrorKind::BrokenPipe)));
+        assert!(!is_closed_pipe(&of(io::ErrorKind::StorageFull)));
     }
 
     #[test]

@@ -30,5 +30,5 @@ pub(crate) mod text;
 pub(crate) mod vstpreset;
 
 pub use error::Error;
-pub(crate) use error::{Context, Warnings, naming};
+pub(crate) use error::{Context, Warnings, is_closed_pipe, naming};
 pub use spec::open;

@@ -111,11 +111,6 @@ pub(crate) fn stdout_is_terminal() -> bool {
     io::stdout().is_terminal()
 }
 
-/// Whether an error's message says only that the reader of a pipe has seen enough.
-pub(crate) fn is_closed_pipe(message: &str) -> bool {
-    message.ends_with(CLOSED_PIPE)
-}
-
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let mut output = Output::create(path).in_file(path)?;
     output.file.write_all(bytes).in_file(path)?;

@@ -8,8 +8,7 @@ use serde_json::{Map, Value};
 use super::{Error, json};
 use crate::channels::Direction;
 use crate::document::controls::Control;
-use crate::document::{Cell, Controls, Decoder, Document, DocumentError, Sheet, Side, Strip};
-use crate::engine::chain;
+use crate::document::{Cell, Controls, Decoder, Document, DocumentError, Sheet, Side, Strip, keys};
 use crate::matrix::Matrix;
 
 const FORMAT: &str = "dematrix";
@@ -147,7 +146,7 @@ fn version_needed(document: &Document) -> u64 {
 }
 
 fn newest_version() -> u64 {
-    Control::all().map(|control| control.spec().since).fold(chain::newest_version(), u64::max)
+    Control::all().map(|control| control.spec().since).fold(keys::newest_version(), u64::max)
 }
 
 /// A control that version 1 lacks is left out while it is at its default.
@@ -189,7 +188,7 @@ pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), PresetError> 
         }
     }
     for (key, settings) in stored.stages {
-        match chain::restore(&key, settings, &mut document.stages) {
+        match keys::restore(&key, settings, &mut document.stages) {
             Some(Ok(())) => {}
             Some(Err(cause)) => return Err(PresetError::Stage { key, cause }),
             None => return Err(PresetError::UnknownKey { key }),

@@ -27,11 +27,11 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    /// A document replaces all of `document`; a matrix leaves its controls alone.
+    /// A document replaces all of `document`; a matrix leaves its controls and its monitor alone.
     pub fn apply(self, document: &mut Document) {
         match self {
             Self::Document(whole) => *document = *whole,
-            Self::Matrix(labelled) => document.load(labelled),
+            Self::Matrix(labelled) => document.replace_matrix(labelled),
         }
     }
 

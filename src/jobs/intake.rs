@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::Observer;
 use crate::channels::{Channel, Layout, LayoutKind};
+use crate::document::route::Route;
 use crate::document::{Document, Mode};
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
@@ -17,26 +18,27 @@ pub(crate) struct Intake {
 }
 
 impl Intake {
-    /// For a chain that wants `document`'s input.
-    pub fn for_document(
+    /// For `document` on that `route`.
+    pub fn for_route(
         path: &Path,
         stored: &Layout,
         document: &Document,
+        route: &Route,
         observer: &mut dyn Observer,
     ) -> Self {
-        let wanted = document.input_layout();
-        if let Some(intake) = Self::at_lower_order(path, stored, document, observer) {
+        let wanted = &route.input;
+        if let Some(intake) = Self::at_lower_order(path, stored, wanted, document, observer) {
             return intake;
         }
         let layout = match stored.kind() {
-            _ if converts_by_hand(document, stored) => stored.clone(),
+            _ if wanted.is_unknown() && converts_by_hand(document, stored) => stored.clone(),
             // A WAV mask says which speakers there are, and can say no order but this one.
             LayoutKind::Speakers(speakers) if speakers.is_sorted() => stored.clone(),
             LayoutKind::Speakers(_) | LayoutKind::Discrete
-                if let Some(sources) = stored.sources_of(&wanted) =>
+                if let Some(sources) = stored.sources_of(wanted) =>
             {
                 observer.warn_all(
-                    unknown_labels(stored, &sources, &wanted).map(|text| naming(path, &text)),
+                    unknown_labels(stored, &sources, wanted).map(|text| naming(path, &text)),
                 );
                 wanted.clone()
             }
@@ -46,7 +48,7 @@ impl Intake {
             _ => stored.in_wav_order(),
         };
         let intake = Self::into_layout(path, stored, layout, observer);
-        observer.warn_all(intake.doubt(document).map(|doubt| naming(path, &doubt)));
+        observer.warn_all(intake.doubt(wanted, document).map(|doubt| naming(path, &doubt)));
         intake
     }
 
@@ -54,10 +56,11 @@ impl Intake {
     fn at_lower_order(
         path: &Path,
         stored: &Layout,
+        wanted: &Layout,
         document: &Document,
         observer: &mut dyn Observer,
     ) -> Option<Self> {
-        let layout = document.input_layout();
+        let layout = wanted.clone();
         let own = layout.order()?;
         let order = stored.order_if_sound_field().filter(|&order| order != own)?;
         let is_decoder = (document.plays_speakers() || document.is_binaural())
@@ -114,13 +117,12 @@ impl Intake {
         Self { layout, conversion: matrix.map(|matrix| (Mixer::new(&matrix), Tile::new())) }
     }
 
-    fn doubt(&self, document: &Document) -> Option<String> {
+    fn doubt(&self, wanted: &Layout, document: &Document) -> Option<String> {
         let Self { layout, .. } = self;
-        let wanted = document.input_layout();
         if layout.channels() != wanted.channels() {
             return None;
         }
-        if layout.contradicts(&wanted) {
+        if layout.contradicts(wanted) {
             return Some(format!(
                 "it is marked as {layout}, but the matrix takes {wanted}; its channels are taken \
                  by position. If the mark is wrong, --input-layout corrects it"
@@ -156,9 +158,8 @@ fn unknown_labels(stored: &Layout, sources: &[usize], wanted: &Layout) -> Option
 
 /// Whether the matrix is the very reordering or conversion that would otherwise come before it.
 fn converts_by_hand(document: &Document, stored: &Layout) -> bool {
-    let target = stored.as_ambix().unwrap_or_else(|| stored.in_wav_order());
+    let target = stored.as_played();
     document.controls.mode == Mode::Encode
-        && document.input_layout().is_unknown()
         && stored.conversion_to(&target).as_ref() == Some(&document.a)
 }
 

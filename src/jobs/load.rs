@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::channels;
 use crate::document::Document;
 use crate::filter::FilterError;
 use crate::filter::prepare::{Action, Filter, Position, Settings};
@@ -29,6 +30,8 @@ pub(crate) struct Placed {
     channels: Option<usize>,
     /// The layout, if nothing stated it and it is not the plain one.
     pub guessed: Option<Layout>,
+    /// The sound field that its file says that it takes.
+    takes: Option<channels::Layout>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -69,7 +72,7 @@ pub(crate) fn into_document(document: &mut Document, loaded: Loaded, request: Re
     filter.settings.layout = layout;
     document.stages.set(Some(filter.clone()));
     let is_guessed = stated.is_none() && layout != Layout::Each;
-    Placed { filter, channels, guessed: is_guessed.then_some(layout) }
+    Placed { filter, channels, guessed: is_guessed.then_some(layout), takes: loaded.inputs }
 }
 
 /// One response for each channel if that fits; or else a matrix, as four are for true stereo.
@@ -90,6 +93,21 @@ fn fits(filter: &Filter, channels: usize) -> bool {
 }
 
 impl Placed {
+    /// Says so if it is made for FuMa, and is given anything else. `input` is that of the document.
+    pub fn doubt(&self, document: &Document, input: Option<&channels::Layout>) -> Option<String> {
+        let takes = self.takes.as_ref()?;
+        let order = takes.as_ambix()?.order()?;
+        let labelled = document.layout(document.filter_side(self.filter.settings.position));
+        let given = input.filter(|_| labelled.is_unknown()).unwrap_or(&labelled);
+        (given != takes).then(|| {
+            format!(
+                "{}: its inputs are {takes}, and it is given {given}; for AmbiX, put the matrix \
+                 ambix-to-fuma:{order} before it",
+                self.filter.response.name
+            )
+        })
+    }
+
     /// A response in several files need not fit the channels until its last file is added.
     pub fn check(&self, must_fit: bool) -> Result<(), LoadError> {
         let response = &self.filter.response;

@@ -8,11 +8,13 @@ pub(crate) mod correct;
 pub(crate) mod deconvolve;
 pub(crate) mod design;
 pub(crate) mod fit;
-pub(crate) mod headphones;
+pub(crate) mod head;
 pub(crate) mod intake;
 pub(crate) mod load;
 pub(crate) mod measure;
+pub(crate) mod monitor;
 pub(crate) mod observer;
+mod open;
 pub(crate) mod opus;
 pub(crate) mod pfb;
 pub(crate) mod playback;
@@ -22,8 +24,9 @@ pub(crate) mod seat;
 pub(crate) mod sink;
 
 pub use observer::{Observer, Stopped};
+pub use open::{OpenError, open_correction, open_head, open_speakers};
 pub use player::RenderError;
-pub(crate) use player::designed_shape;
+pub(crate) use player::design_all;
 pub use render::{RenderOptions, render};
 pub use sink::Written;
 

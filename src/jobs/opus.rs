@@ -9,11 +9,14 @@ use super::{Observer, render};
 use crate::channels::{Layout, LayoutKind};
 use crate::codec::KBPS;
 use crate::codec::libopus::RATE;
+use crate::document::route::StageId;
 use crate::document::{Document, Mode, Side, Solution};
+use crate::filter::prepare::Filter;
 use crate::formats::audio::{Info, Reader};
 use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
 use crate::formats::tags::{Change, mask};
 use crate::formats::{Context, output};
+use crate::matrix::Matrix;
 use crate::report::counted;
 use crate::report::matrix::Report;
 use crate::{codec, formats};
@@ -76,6 +79,14 @@ pub(crate) struct Encoding<'a> {
     pub kbps: Option<f64>,
 }
 
+/// What the document says of the coding.
+#[derive(Clone, Copy)]
+struct Programme {
+    /// What is coded is the streams of a matrix, which its decode undoes.
+    has_matrix: bool,
+    is_paired: bool,
+}
+
 pub(crate) struct Encoded {
     pub head: Head,
     /// Without the silent ones that make up the header's number.
@@ -106,7 +117,8 @@ impl Encoding<'_> {
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
         document.stages.set::<codec::Settings>(None);
         // A room's decoder is chosen for its speaker feeds, so those are what is coded.
-        if document.controls.mode == Mode::Decode && document.decoder.solved_gains().is_some() {
+        let has_room = document.has_solved_room();
+        if has_room && document.controls.mode == Mode::Decode {
             document.adopt_decode();
             document.controls.mode = Mode::Encode;
         }
@@ -127,7 +139,9 @@ impl Encoding<'_> {
         let layout = intake.layout.clone();
         let info = Info { channels: layout.channels(), layout, ..reader.info };
         let mut player = Player::new(&document, reader, intake, false, observer)?;
-        let mut coding = self.plan(&document, &info, is_paired, observer)?;
+        let has_matrix = !has_room && codes_streams(&document, observer);
+        let mut coding =
+            self.plan(&document, &info, Programme { has_matrix, is_paired }, observer)?;
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == Family::Discrete;
 
@@ -152,7 +166,7 @@ impl Encoding<'_> {
                 counted(streams, "stream")
             ));
         }
-        if !document.follows_bus && !carries_decode(family) {
+        if has_matrix && !carries_decode(family) {
             observer.warn(format!("family {family} holds the streams alone, with no decode"));
         }
         Ok(Encoded { head, streams, rounding, scale, kbps })
@@ -166,12 +180,12 @@ impl Encoding<'_> {
         observer: &mut dyn Observer,
     ) -> Intake {
         let is_field = self.family.map_or(document.follows_bus, holds_sound_field);
-        if is_field && stored.as_ambix().is_some() && document.input_layout().is_unknown() {
+        if is_field && stored.as_ambix().is_some() && document.route().input.is_unknown() {
             let intake = Intake::as_ambix(self.input, stored, observer);
             document.fit_bus(intake.layout.channels());
             return intake;
         }
-        Intake::for_document(self.input, stored, document, observer)
+        Intake::for_route(self.input, stored, document, &document.route(), observer)
     }
 
     /// All but the scale, which is known only once the audio has been heard.
@@ -179,11 +193,10 @@ impl Encoding<'_> {
         &self,
         document: &Document,
         info: &Info,
-        is_paired: bool,
+        Programme { has_matrix, is_paired }: Programme,
         observer: &mut dyn Observer,
     ) -> Result<Coding, OpusError> {
         let streams = document.output_channels();
-        let has_matrix = !document.follows_bus;
         let layout = document.output_layout(&info.layout);
         let family = match self.family {
             Some(family) => family,
@@ -191,7 +204,9 @@ impl Encoding<'_> {
             None => self.likeliest_family(&layout, observer),
         };
         let has_decode = family == Family::Projection || family == Family::Discrete && has_matrix;
-        let decode = has_decode.then(|| decode_of(document, info, observer));
+        let decode = has_decode.then(|| {
+            if has_matrix { decode_of(document, info, observer) } else { unchanged(&layout) }
+        });
 
         let channels = match &decode {
             Some(decode) if family == Family::Projection => decode.matrix.rows(),
@@ -269,6 +284,31 @@ impl Encoding<'_> {
         }
         Ok(kbps)
     }
+}
+
+/// Whether the document's output is the streams of a matrix of the user's. Says so if a later stage
+/// makes something else of them.
+fn codes_streams(document: &Document, observer: &mut dyn Observer) -> bool {
+    let route = document.route();
+    let others = || route.heard().map(|step| step.stage).filter(|&stage| stage != StageId::Matrix);
+    // Such a matrix is there only to name the channels for another stage.
+    let is_named = !route.input.is_unknown();
+    if document.follows_bus || document.only_passes() && is_named && others().next().is_some() {
+        return false;
+    }
+    let is_tone_alone =
+        |stage| stage == StageId::FilterAfter && !document.filter().is_some_and(Filter::mixes);
+    let later = others().find(|&stage| stage > StageId::Matrix && !is_tone_alone(stage));
+    observer.warn_all(later.map(|stage| {
+        format!("no decode is stored, since {} comes after the matrix", stage.noun())
+    }));
+    later.is_none()
+}
+
+/// Family 3 needs a decode even where there is nothing to undo.
+fn unchanged(layout: &Layout) -> Decode {
+    let matrix = Matrix::identity(layout.channels(), layout.channels());
+    Decode { matrix, labels: layout.labels(), mask: layout.wav_mask() }
 }
 
 fn holds_sound_field(family: Family) -> bool {

@@ -5,19 +5,21 @@ use std::sync::Arc;
 
 use super::intake::Intake;
 use super::{Observer, Stopped, conveyor};
-use crate::channels::{Layout, planar};
-use crate::document::correction::Source;
+use crate::channels::planar;
+use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Mode, Solution};
-use crate::engine::chain::Shape;
+use crate::engine::chain::{Chain, Totals, Undesigned};
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
-use crate::engine::{Engine, Session, chain};
+use crate::engine::{Engine, Session};
 use crate::filter::prepare::Position;
 use crate::formats;
 use crate::formats::audio::{Info, Reader};
+use crate::jobs::monitor::NAMING;
+use crate::report::counted;
 use crate::report::matrix::Report;
+use crate::report::route::doubts;
 use crate::report::verdict::Case;
-use crate::report::{counted, list};
 use crate::spatial::Method;
 
 /// Why a file could not be played through a document.
@@ -60,37 +62,38 @@ fn mode_hint(would_fit: Option<Mode>) -> &'static str {
     }
 }
 
-/// The chain's shape, with every stage designed here, where that can show progress and fail. An
-/// engine on the same session then finds the designs ready.
-pub(crate) fn designed_shape(
-    session: &Session,
-    rate: f64,
-    observer: &mut dyn Observer,
-) -> Result<Shape, RenderError> {
-    let document = session.document();
-    let designs = &session.designs;
-    observer.step("Designing", |progress| {
-        match chain::design(&document, rate, designs, progress) {
-            Ok(()) => Ok(Some(())),
-            Err(StageError::Stopped) => Ok(None),
-            Err(StageError::Failed(cause)) => {
-                let name = document.filter().map_or(&document.name, |filter| &filter.response.name);
-                Err(RenderError::Design { name: name.clone(), cause: Box::new(cause) })
-            }
+/// Designs every stage here, where that can show progress and fail. An engine on the same session
+/// then finds the designs ready.
+pub(crate) fn design_all(chain: Chain, observer: &mut dyn Observer) -> Result<(), RenderError> {
+    let Chain { document, sample_rate, designs, .. } = chain;
+    observer.step("Designing", |progress| match chain.design(progress) {
+        Ok(()) => Ok(Some(())),
+        Err(Undesigned { cause: StageError::Stopped, .. }) => Ok(None),
+        Err(Undesigned { stage, cause: StageError::Failed(cause) }) => {
+            Err(RenderError::Design { name: name_of(stage, document), cause: Box::new(cause) })
         }
     })?;
-    let recipe = document.filter().map(|filter| FilterRecipe::of(filter, &document, rate));
+    let recipe = document.filter().map(|filter| FilterRecipe::of(filter, document, sample_rate));
     if let Some(Ok(design)) = recipe.and_then(|recipe| designs.at_hand(&recipe)) {
         observer.warn_all(design.prepared.warnings());
     }
-    Ok(chain::shape(&document, rate, designs))
+    Ok(())
+}
+
+/// A filter goes by its response.
+fn name_of(stage: StageId, document: &Document) -> String {
+    let is_filter = matches!(stage, StageId::FilterBefore | StageId::FilterAfter);
+    let filter = document.filter().filter(|_| is_filter);
+    filter.map_or(stage.noun(), |filter| &filter.response.name).into()
 }
 
 pub(crate) struct Player {
     reader: Reader,
     intake: Intake,
     session: Arc<Session>,
-    shape: Shape,
+    /// The most channels that go in or come out.
+    width: usize,
+    totals: Totals,
     keep_tail: bool,
 }
 
@@ -103,22 +106,22 @@ impl Player {
         observer: &mut dyn Observer,
     ) -> Result<Self, RenderError> {
         check_fit(document, &reader.path, intake.layout.channels())?;
-        let outputs = document.played_layout();
-        document.check_correction(&outputs)?;
-        observer.warn_all(unheard_correction(document, &outputs));
+        let route = document.route();
+        document.check_correction(&route.output)?;
+        observer.warn_all(doubts(document, &route, NAMING).into_iter().map(|doubt| doubt.clause));
         let session = Session::new(document.clone())?;
         let mode = document.controls.mode;
         let solution = Solution::of(document);
         if mode != Mode::Encode {
             observer.warn_all(Report::of(document, &solution).limiting);
         }
-        observer.warn_all(poor_pseudoinverse(document, &solution));
-        if document.codec().is_some() && !mode.hides_streams() {
-            observer.warn("Opus is heard only in round-trip and residual modes".into());
-        }
-        let rate = f64::from(reader.info.sample_rate);
-        let shape = designed_shape(&session, rate, observer)?;
-        Ok(Self { reader, intake, session, shape, keep_tail })
+        observer.warn_all(poor_pseudoinverse(document, &route, &solution));
+        session.set_sample_rate(reader.info.sample_rate.into());
+        let chain = session.chain(document, &route);
+        design_all(chain, observer)?;
+        let totals = chain.totals();
+        let width = route.input.channels().max(route.output.channels()).max(reader.info.channels);
+        Ok(Self { reader, intake, session, width, totals, keep_tail })
     }
 
     /// Goes back to the start of the file, and keeps the filter that is already designed.
@@ -134,13 +137,12 @@ impl Player {
         observer: &mut dyn Observer,
         take: impl FnMut(&mut [&mut [f32]]) -> Result<(), formats::Error> + Send,
     ) -> Result<(), RenderError> {
-        let Self { reader, intake, session, shape, keep_tail } = self;
+        let Self { reader, intake, session, width, totals, keep_tail } = self;
         let Info { sample_rate, frames: total, .. } = reader.info;
-        let width = shape.input.channels().max(shape.output.channels()).max(reader.info.channels);
         observer.begin(step);
         let mut engine = Engine::for_file(session, sample_rate.into());
         let latency = engine.latency();
-        let ring_out = if *keep_tail { shape.tail - shape.latency } else { 0 };
+        let ring_out = if *keep_tail { totals.tail - totals.latency } else { 0 };
 
         let mut silence = latency + ring_out;
         let read = |block: &mut [&mut [f32]]| {
@@ -162,33 +164,18 @@ impl Player {
             played += frames;
             Ok::<_, RenderError>(early)
         };
-        conveyor::run(width, read, process, take)?;
+        conveyor::run(*width, read, process, take)?;
         observer.warn_all(self.reader.warnings());
         Ok(())
     }
 }
 
-/// Says what of a correction does not reach these `outputs`.
-pub(crate) fn unheard_correction(document: &Document, outputs: &Layout) -> Option<String> {
-    let correction = document.correction().filter(|correction| correction.is_heard())?;
-    if outputs.is_sound_field() {
-        return Some("The correction is not heard, since the output is Ambisonics. Decode it to speakers or headphones first.".into());
-    }
-    let Source::Equalizer(equalizer) = &correction.source else { return None };
-    let name = &equalizer.name;
-    let missing = list(equalizer.missing_channels(outputs).into_iter());
-    (!missing.is_empty()).then(|| {
-        format!(
-            "{name}: the outputs have no channel {missing}, so what it sets there is not heard."
-        )
-    })
-}
-
 /// Any other decoder is one that the user chose.
-fn poor_pseudoinverse(document: &Document, solution: &Solution) -> Option<String> {
-    let is_default = |case: &Case| case.method == Some(Method::Pseudoinverse);
-    let case = Case::of(document, solution).filter(is_default)?;
-    let verdict = (document.controls.mode == Mode::Decode).then(|| case.judge())??;
+fn poor_pseudoinverse(document: &Document, route: &Route, solution: &Solution) -> Option<String> {
+    let on_grid = Case::of(document, solution).filter(|_| document.controls.mode == Mode::Decode);
+    let is_pseudoinverse = |case: &Case| case.method == Some(Method::Pseudoinverse);
+    let verdict =
+        on_grid.or_else(|| Case::of_room(document, route)).filter(is_pseudoinverse)?.judge()?;
     Some(format!("{} {} Add --decoder optimized.", verdict.quality.sentence(), verdict.advice?))
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::intake::Intake;
 use super::player::{Player, RenderError};
 use super::sink::{Destination, Sink, Written};
-use super::{Observer, headphones};
+use super::{Observer, monitor};
 use crate::document::Document;
 use crate::formats::audio::{Container, Depth, Info, Reader};
 use crate::formats::tags::Change;
@@ -68,9 +68,8 @@ pub fn render(
     let reader = Reader::open(input.as_ref())?;
     let mut document = document.clone();
     document.fit_bus(reader.info.channels);
-    if document.is_binaural() {
-        observer.warn_all(headphones::name_channels(&mut document, &reader.info.layout));
-    }
+    observer.warn_all(monitor::leave_out_of_bounce(&mut document));
+    observer.warn_all(monitor::name_input(&mut document, &reader.info.layout));
     document.validate()?;
     document.check_mode()?;
     document.check_filter()?;
@@ -88,7 +87,8 @@ pub(crate) fn from_reader(
     observer: &mut dyn Observer,
 ) -> Result<Written, RenderError> {
     let source = reader.path.clone();
-    let intake = Intake::for_document(&source, &reader.info.layout, document, observer);
+    let intake =
+        Intake::for_route(&source, &reader.info.layout, document, &document.route(), observer);
     let layout = document.output_layout(&intake.layout);
     let info = Info { channels: layout.channels(), layout, ..reader.info };
     destination.check(&info)?;

@@ -2,13 +2,13 @@
 
 use super::measure::{NOISE_PEAK_DB, TRUSTED_SNR_DB, deconvolve_in_step, on_one_clock};
 use crate::channels::Layout;
-use crate::correction::Plan;
 use crate::correction::arrival::Arrival;
 use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
+use crate::correction::source::Source;
+use crate::correction::{Correction, Plan};
 use crate::document::Document;
 use crate::document::alignment::Align;
-use crate::document::correction::{Correction, Source};
 use crate::engine::measuring::Run;
 use crate::filter::bank::median;
 use crate::filter::response::Response;
@@ -143,7 +143,7 @@ pub(crate) fn add(document: &mut Document, seat: Seat) -> Result<(), PlanError> 
 /// One for each speaker of the `plan`.
 fn trims(document: &Document, plan: &Plan) -> Vec<f64> {
     let align = document.stages.get::<Align>().filter(|_| !document.is_on_headphones());
-    let outputs = Source::Measured(plan.clone()).outputs(&document.played_layout());
+    let outputs = Source::Measured(plan.clone()).outputs(&document.route().output);
     let trim_db = |output: usize| Some(align?.0.get(output)?.trim_db);
     outputs.into_iter().flatten().map_while(trim_db).collect()
 }

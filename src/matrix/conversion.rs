@@ -94,7 +94,7 @@ mod tests {
         assert_eq!(sources("L C R Ls Rs Boom"), Some(vec![0, 2, 1, 5, 3, 4]));
         assert_eq!(sources("L C R a b LFE"), Some(vec![0, 2, 1, 5, 3, 4]));
         assert_eq!(sources("L C R Ls Rs Cs"), None);
-        assert_eq!(sources("a b c d e f"), None);
+        assert_eq!(sources("1 2 3 4 5 6"), None);
     }
 
     #[test]

@@ -2,10 +2,9 @@
 
 use super::list;
 use super::losses::losses;
-use crate::channels::{Bus, Layout};
-use crate::document::{Decoder, Document, Ends, Mode, Side, Solution};
-use crate::engine::chain::Shape;
+use crate::document::{Decoder, Document, Side, Solution};
 use crate::math::gain::{format_db, format_linear, power_to_db, to_db};
+use crate::matrix::Matrix;
 
 pub(crate) struct Report {
     /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.
@@ -26,7 +25,10 @@ impl Report {
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
-        let survival: Vec<f64> = (0..encode.columns()).map(|input| trip[(input, input)]).collect();
+        let dropped =
+            if document.decoder.method().is_none() { dropped_inputs(solution) } else { Vec::new() };
+        let comes_back = |input| if dropped.contains(&input) { 0.0 } else { trip[(input, input)] };
+        let survival: Vec<f64> = (0..encode.columns()).map(comes_back).collect();
         let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
         let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
 
@@ -41,17 +43,42 @@ impl Report {
             0 => "every input comes back whole".into(),
             _ => "the streams hold every input, but some only faintly".into(),
         };
+        let scope = scope(document, &dropped);
         let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
         let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
         Self {
             survival,
             noise_gain_db,
-            summary: format!("Rank {rank} of {inputs}: {losses}. {}.", noise(noise_gain_db)),
+            summary: format!("Rank {rank} of {inputs}: {losses}. {}.{scope}", noise(noise_gain_db)),
             limiting: (solution.limited > 0 && !unlinked).then(|| {
                 format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
             }),
         }
     }
+}
+
+/// Those that the streams hold, and that no output gets.
+fn dropped_inputs(solution: &Solution) -> Vec<usize> {
+    let round_trip = solution.round_trip();
+    let is_silent = |matrix: &Matrix, input| matrix.column(input).all(|gain| gain == 0.0);
+    let is_dropped =
+        |&input: &usize| is_silent(&round_trip, input) && !is_silent(&solution.encode, input);
+    (0..round_trip.columns()).filter(is_dropped).collect()
+}
+
+/// What the figures say of a decode that the user gave.
+fn scope(document: &Document, dropped: &[usize]) -> String {
+    let mut scope = String::new();
+    if !dropped.is_empty() {
+        let inputs = document.layout(Side::Inputs);
+        scope +=
+            &format!(" The decode drops {}.", list(dropped.iter().map(|&own| inputs.name_of(own))));
+    }
+    if !document.has_residual() {
+        scope += " The outputs are not the inputs again, so there is no residual, and the survival \
+                  of what reaches them judges the encode alone.";
+    }
+    scope
 }
 
 fn noise(gain_db: f64) -> String {
@@ -62,37 +89,6 @@ fn noise(gain_db: f64) -> String {
         0.0.. => format!("Decoding raises noise by {size} dB"),
         _ => format!("Decoding lowers noise by {size} dB"),
     }
-}
-
-/// Says which channels the chain needs and the bus lacks.
-pub(crate) fn missing_channels(mode: Mode, shape: &Shape, bus: &Bus) -> Option<String> {
-    let beyond = |side: Side, needed: &Layout, present: &Layout| {
-        let (count, width, noun) = (needed.channels(), present.channels(), side.noun());
-        let labels = needed.labels().into_iter().skip(width).filter(|label| !label.is_empty());
-        let labels = match list(labels) {
-            none if none.is_empty() => none,
-            some => format!(" ({some})"),
-        };
-        match count.saturating_sub(width) {
-            0 => None,
-            1 => Some(format!("{noun} {count}{labels}")),
-            _ => Some(format!("{noun}s {} to {count}{labels}", width + 1)),
-        }
-    };
-    let Ends { from, to } = mode.sides();
-    let missing = [beyond(from, &shape.input, &bus.input), beyond(to, &shape.output, &bus.output)];
-    let missing = list(missing.into_iter().flatten());
-    let widths = |input: &Layout, output: &Layout| {
-        format!("{} in and {} out", input.channels(), output.channels())
-    };
-    (!missing.is_empty()).then(|| {
-        format!(
-            "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: widen \
-             the track, or choose more channels under Audio device.",
-            widths(&bus.input, &bus.output),
-            widths(&shape.input, &shape.output),
-        )
-    })
 }
 
 #[cfg(test)]
@@ -156,11 +152,29 @@ mod tests {
     }
 
     #[test]
+    fn a_decode_that_drops_an_input_says_so_and_says_what_is_judged() {
+        let mut document = document("smpte-to-film:5.1");
+        let pair = Matrix::from_fn(2, 6, |row, column| f64::from(column == 2 * row));
+        document.set_decoder(Decoder::Unlinked(pair));
+        let report = report(&document);
+        assert_eq!(report.survival, [1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+        assert!(
+            report.summary.contains("The decode drops C, LFE, Ls and Rs."),
+            "{}",
+            report.summary
+        );
+        assert!(report.summary.contains("judges the encode alone"), "{}", report.summary);
+    }
+
+    #[test]
     fn a_narrow_bus_is_told_what_it_lacks() {
-        let downmix = document("5.1-to-stereo");
-        let shape = crate::engine::chain::shape(&downmix, 48_000.0, &Default::default());
-        assert_eq!(missing_channels(Mode::Encode, &shape, &Bus::unlabelled(6, 2)), None);
-        let message = missing_channels(Mode::Encode, &shape, &Bus::unlabelled(1, 1)).unwrap();
+        use crate::channels::Bus;
+        use crate::document::Mode;
+        use crate::report::route::missing_channels;
+
+        let route = document("5.1-to-stereo").route();
+        assert_eq!(missing_channels(Mode::Encode, &route, &Bus::unlabelled(6, 2)), None);
+        let message = missing_channels(Mode::Encode, &route, &Bus::unlabelled(1, 1)).unwrap();
         assert!(message.contains("inputs 2 to 6 (R, C, LFE, Ls and Rs) and stream 2 (R)"));
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod axis;
 pub(crate) mod headroom;
 mod losses;
 pub(crate) mod matrix;
+pub(crate) mod route;
 pub(crate) mod verdict;
 
 /// Lists in a sentence stop here and count the rest.
@@ -22,6 +23,13 @@ pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
         Some((last, others)) => format!("{} and {last}", others.join(", ")),
         None => String::new(),
     }
+}
+
+/// A clause as a sentence of its own.
+pub(crate) fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).chain(['.']).collect()
 }
 
 /// "1 channel", "2 channels".

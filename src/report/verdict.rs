@@ -1,5 +1,6 @@
 //! How an Ambisonic decoder sounds on its speakers, in plain words.
 
+use crate::document::route::{Route, StageId};
 use crate::document::{Document, Side, Solution};
 use crate::spatial::Method;
 use crate::spatial::quality::{Placed, Quality};
@@ -31,6 +32,13 @@ impl Case {
             method: document.decoder.method().filter(|_| is_solved),
             is_heard: document.controls.mode.sides().to == side,
         })
+    }
+
+    /// `None` unless the monitor decodes AmbiX to its room.
+    pub fn of_room(document: &Document, route: &Route) -> Option<Self> {
+        let room = document.room()?;
+        let order = route.step(StageId::Speakers)?.input.order()?;
+        Some(Self { placed: room.placed(order), method: Some(room.method()), is_heard: true })
     }
 
     pub fn judge(&self) -> Option<Verdict> {

@@ -1,5 +1,5 @@
 //! Playing sound from a direction on the speakers that a room has: panning, Ambisonic decoders,
-//! and how good those are.
+//! and how good those are. On headphones a head takes their place.
 
 mod allrad;
 pub(crate) mod ambisonics;
@@ -10,21 +10,28 @@ mod panning;
 pub(crate) mod quality;
 mod room;
 pub(crate) mod rotation;
+mod speakers;
 pub(crate) mod sphere;
 mod symmetry;
 #[cfg(test)]
 mod tests;
 
+pub use self::binaural::choice::HeadChoice;
+pub use self::binaural::head::Head;
 use self::room::Room;
+pub use self::speakers::{Speakers, SpeakersError};
 use crate::channels::{Direction, harmonics};
 use crate::choice::choice;
 use crate::matrix::Matrix;
 
 choice! {
     /// How the decoder for a set of speakers is found.
-    pub(crate) enum Method {
+    pub enum Method {
+        /// Exact on an even sphere of speakers, and uneven on others.
         Pseudoinverse = "pseudoinverse",
+        /// All-round panning with max-rE weights.
         Allrad = "allrad",
+        /// Errs least in loudness and direction on these very speakers.
         Optimized = "optimized",
     }
 }

@@ -29,9 +29,17 @@ pub(crate) struct Angles {
 
 impl Angles {
     pub fn turn(self, source: &Vector) -> Vector {
-        let Self { yaw, pitch, roll } = self;
-        let [yaw, pitch, roll] = [yaw, pitch, roll].map(f64::to_radians);
-        nalgebra::Rotation3::from_euler_angles(roll, -pitch, yaw) * source
+        self.rotation() * source
+    }
+
+    /// Where a `source` lies for a head that has turned by these.
+    pub fn turn_back(self, source: &Vector) -> Vector {
+        self.rotation().inverse() * source
+    }
+
+    fn rotation(self) -> nalgebra::Rotation3<f64> {
+        let [yaw, pitch, roll] = [self.yaw, self.pitch, self.roll].map(f64::to_radians);
+        nalgebra::Rotation3::from_euler_angles(roll, -pitch, yaw)
     }
 }
 
@@ -43,6 +51,17 @@ pub(crate) fn degrees(order: usize) -> impl Iterator<Item = Range<usize>> {
 /// How many gains the blocks have.
 pub(crate) fn gain_count(order: usize) -> usize {
     degrees(order).map(|channels| channels.len().pow(2)).sum()
+}
+
+/// Makes the blocks of a rotation those of its inverse, which are their transposes.
+pub(crate) fn invert(order: usize, mut gains: &mut [f32]) {
+    for width in degrees(order).map(|channels| channels.len()) {
+        let (block, rest) = std::mem::take(&mut gains).split_at_mut(width * width);
+        for row in 0..width {
+            (0..row).for_each(|column| block.swap(row * width + column, column * width + row));
+        }
+        gains = rest;
+    }
 }
 
 #[derive(Clone)]

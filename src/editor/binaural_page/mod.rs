@@ -12,11 +12,8 @@ use super::plot::{Axis, Plot};
 use super::theme::GAP;
 use super::{Page, theme, widgets};
 use crate::channels::Layout;
-use crate::document::headphones::HeadChoice;
-use crate::spatial::binaural;
 use crate::spatial::binaural::fit::Faithfulness;
-
-pub(super) use self::settings::{switch, tell_guess};
+use crate::spatial::{HeadChoice, binaural};
 
 /// Nearer than this, a speaker has the response of its own direction.
 const EXACT_DEGREES: f64 = 0.05;
@@ -80,8 +77,7 @@ impl BinauralPage {
         let main = widgets::sidebar(ui, |ui| settings::show(ui, model, dialogs, page));
         let snapshot = model.snapshot();
         let document = &snapshot.document;
-        // As the engine has it, without the names that the host's bus lends.
-        let sources = model.session.document().sources_for_ears();
+        let sources = snapshot.route.placed_channels().clone();
         let (upper, lower) = main.split_top_bottom_at_fraction(0.56);
         widgets::card(ui, "head", upper, |ui| picture::show(ui, model, &sources));
         widgets::card(ui, "fit", lower.with_min_y(lower.top() + GAP), |ui| {

@@ -1,4 +1,4 @@
-//! The listener from above, among the speakers or in the scene, which can be dragged round.
+//! The listener from above, among the speakers or in the scene, with a head that can be dragged round.
 
 use egui::{Align2, CursorIcon, Painter, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 
@@ -22,7 +22,14 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
         |place, anchor, text| painter.text(place, anchor, text, theme::small(), theme::DIM);
     painter.circle(centre, radius, theme::WELL, Stroke::new(1.0, theme::LINE));
     caption(area.left_top(), Align2::LEFT_TOP, "From above");
-    head(&painter, centre, 0.17 * radius);
+    let controls = &snapshot.document.controls;
+    let is_binaural = snapshot.document.is_binaural();
+    head(
+        &painter,
+        centre,
+        0.17 * radius,
+        if is_binaural { controls.head_yaw_degrees } else { 0.0 },
+    );
 
     for (index, channel) in sources.iter().enumerate() {
         if let Some(direction) = channel.direction {
@@ -34,23 +41,33 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
             );
         }
     }
-    if !snapshot.document.can_rotate() {
+    if snapshot.route.can_turn_scene() {
+        let marks = [
+            ("Left", Vector::y()),
+            ("Right", -Vector::y()),
+            ("Back", -Vector::x()),
+            ("Front", Vector::x()),
+        ];
+        // Clear of any speakers.
+        let reach = if sources.directions().iter().any(Option::is_some) { 0.45 } else { 1.0 };
+        for (name, unit) in marks {
+            let colour = if name == "Front" { theme::ACCENT } else { theme::DIM };
+            spot(
+                &painter,
+                place(&(reach * controls.angles(Control::SCENE).turn(&unit))),
+                name,
+                colour,
+            );
+        }
+    }
+    let (control, hint) = if is_binaural {
+        (Control::HeadYaw, "Drag to turn your head")
+    } else if snapshot.route.can_turn_scene() {
+        (Control::Yaw, "Drag to turn the scene")
+    } else {
         return;
-    }
-    caption(area.right_top(), Align2::RIGHT_TOP, "Drag to turn the scene");
-    let angles = snapshot.document.controls.angles();
-    let marks = [
-        ("Left", Vector::y()),
-        ("Right", -Vector::y()),
-        ("Back", -Vector::x()),
-        ("Front", Vector::x()),
-    ];
-    // Clear of any speakers.
-    let reach = if sources.is_sound_field() { 1.0 } else { 0.45 };
-    for (name, unit) in marks {
-        let colour = if name == "Front" { theme::ACCENT } else { theme::DIM };
-        spot(&painter, place(&(reach * angles.turn(&unit))), name, colour);
-    }
+    };
+    caption(area.right_top(), Align2::RIGHT_TOP, hint);
     let circle = egui::Rect::from_center_size(centre, Vec2::splat(2.0 * (radius + MARGIN)));
     let response = ui.interact(circle, ui.make_persistent_id("scene"), Sense::DRAG);
     let response = widgets::named(response, "Scene").on_hover_cursor(CursorIcon::Grab);
@@ -58,8 +75,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
         response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
     {
         let azimuth = |place: Pos2| (centre.x - place.x).atan2(centre.y - place.y).to_degrees();
-        let yaw = angles.yaw as f32 + azimuth(pointer) - azimuth(pointer - response.drag_delta());
-        model.set_control(Control::Yaw, wrapped(yaw.into()) as f32);
+        let yaw =
+            controls.get(control) + azimuth(pointer) - azimuth(pointer - response.drag_delta());
+        model.set_control(control, wrapped(yaw.into()) as f32);
     }
 }
 
@@ -68,9 +86,10 @@ fn spot(painter: &Painter, place: Pos2, name: &str, colour: egui::Color32) {
     painter.text(place - vec2(0.0, 7.0), Align2::CENTER_BOTTOM, name, theme::small(), colour);
 }
 
-fn head(painter: &Painter, centre: Pos2, size: f32) {
+fn head(painter: &Painter, centre: Pos2, size: f32, yaw_degrees: f32) {
+    let turn = egui::emath::Rot2::from_angle(-yaw_degrees.to_radians());
     for part in [vec2(-1.0, 0.05), vec2(1.0, 0.05), vec2(0.0, -1.0)] {
-        painter.circle_filled(centre + size * part, 0.22 * size, theme::DIM);
+        painter.circle_filled(centre + size * (turn * part), 0.22 * size, theme::DIM);
     }
     painter.circle(centre, size, theme::RAISED, Stroke::new(1.0, theme::DIM));
 }

@@ -5,44 +5,23 @@ use std::sync::LazyLock;
 
 use egui::{Button, Label, RichText, Ui};
 
-use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::controls::Control;
-use crate::document::headphones::HeadChoice;
+use crate::document::route::StageId;
+use crate::editor::background::Failure;
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
 use crate::editor::widgets::{action, row};
-use crate::editor::{Page, theme, widgets};
+use crate::editor::{Page, input_menu, theme, widgets};
 use crate::formats::{head, output};
-use crate::jobs::headphones;
+use crate::jobs::head::read_head;
+use crate::spatial::HeadChoice;
 
-/// Switches the headphones on, with another `head` if one is given.
-pub(in crate::editor) fn switch(model: &mut Model, head: Option<HeadChoice>) {
-    let input = model.input_layout();
-    let mut guess = None;
-    model.edit(|document| {
-        headphones::put_on(document, head);
-        if document.is_binaural() {
-            guess = headphones::name_channels(document, &input);
-        }
-    });
-    tell_guess(model, guess);
-}
-
-/// `guess` is what the channels were taken for.
-pub(in crate::editor) fn tell_guess(model: &mut Model, guess: Option<String>) {
-    if let Some(guess) = guess {
-        model.note(format!(
-            "Note that {guess}. If that is wrong, choose the input on the Binaural page."
-        ));
-    }
-}
-
-fn read(path: &Path) -> Result<Sequel, String> {
+fn read(path: &Path) -> Result<Sequel, Failure> {
     let mut warnings = Vec::new();
-    let head = headphones::read_head(path, &mut warnings)?;
+    let head = read_head(path, &mut warnings)?;
     sequel(move |model, _, _| {
-        switch(model, Some(head));
+        model.edit(|document| document.set_head(Some(head)));
         model.add_notes(warnings);
     })
 }
@@ -64,12 +43,25 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
     ui.separator();
     input(ui, model);
     ui.separator();
-    rotation(ui, model, document);
+    let tips = ["Turns your head to the left", "Looks up", "Raises your left ear"];
+    angles(ui, model, "Turn the head", Control::HEAD, tips, document.is_binaural());
+    ui.weak(
+        "Only the headphones follow it. A host can automate it, or drive it from a head tracker.",
+    );
+    ui.separator();
+    let can_turn = snapshot.route.can_turn_scene();
+    let tips = ["Turns the scene to the left", "Turns its front up", "Turns its left side up"];
+    angles(ui, model, "Turn the scene", Control::SCENE, tips, can_turn);
+    ui.weak(if can_turn {
+        "This is part of the programme, so it is heard on speakers too."
+    } else {
+        "Only Ambisonics can be turned."
+    });
     ui.separator();
     ui.heading("Correction");
     ui.weak("Your headphones have a correction of their own, which is kept beside that of the speakers.");
     if action(ui, "Correct the headphones", "Load AutoEq's file for your model, or a measurement") {
-        switch(model, None);
+        model.edit(Document::put_on_headphones);
         *page = Page::Correct;
     }
 }
@@ -88,7 +80,7 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
                 .on_hover_text(tip)
                 .clicked()
             {
-                switch(model, Some(head));
+                model.edit(|document| document.set_head(Some(head)));
             }
         }
         let Some(path) = &*SYSTEM else { return };
@@ -119,61 +111,47 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
 }
 
 fn input(ui: &mut Ui, model: &mut Model) {
-    let document = model.session.document();
-    let side = document.controls.mode.sides().to;
-    let now = document.layout(side);
-    let can_choose = document.placed_side().is_none();
-    row(ui, "Input", |ui| {
-        let name = match now.short_name() {
-            Some(name) => name,
-            None if can_choose => "Not known".into(),
-            None => format!("Your {} speakers", now.channels()),
-        };
-        let fits = |layout: &Layout| document.only_passes() || layout.channels() == now.channels();
-        let offers: Vec<Layout> = Layout::usual().filter(fits).collect();
-        ui.add_enabled_ui(can_choose && !offers.is_empty(), |ui| {
-            let menu = ui.menu_button(name, |ui| {
-                for layout in offers {
-                    let name = layout.short_name().unwrap_or_default();
-                    if ui.add(Button::selectable(layout == now, name)).clicked() {
-                        model.edit(|document| headphones::say_what_channels_are(document, &layout));
-                    }
-                }
-            });
-            menu.response.on_hover_text("What the channels are that go to the head");
-        });
-    });
-    if let Some(fault) =
-        headphones::unheard(&document.sources_for_ears()).filter(|_| document.is_binaural())
-    {
-        let text =
-            format!("Note that {fault}. Choose the input above, or a layout on the Speakers page.");
-        ui.colored_label(theme::WARNING, text);
-    }
-    if let Some(fault) = headphones::beyond_stereo(&document, document.output_channels()) {
-        ui.colored_label(theme::WARNING, format!("Note that {fault}."));
+    row(ui, "Input", |ui| input_menu::show(ui, model));
+    let is_heard_here = |stage| {
+        matches!(stage, StageId::HeadTurn | StageId::CheckAs | StageId::Speakers | StageId::Head)
+    };
+    for doubt in model.snapshot().doubts(is_heard_here) {
+        ui.colored_label(theme::WARNING, doubt);
     }
 }
 
-fn rotation(ui: &mut Ui, model: &mut Model, document: &Document) {
-    let is_turned = document.controls.angles() != Default::default();
+fn angles(
+    ui: &mut Ui,
+    model: &mut Model,
+    title: &str,
+    controls: [Control; 3],
+    tips: [&str; 3],
+    is_heard: bool,
+) {
+    let is_turned = model.snapshot().document.controls.is_turned(controls);
     ui.horizontal(|ui| {
-        ui.heading("Rotation");
+        ui.heading(title);
         if is_turned && widgets::from_right(ui, |ui| action(ui, "Reset", "Face the front again")) {
-            let controls = [Control::Yaw, Control::Pitch, Control::Roll];
             model.edit(|document| {
                 controls.into_iter().for_each(|own| document.controls.set(own, 0.0))
             });
         }
     });
-    ui.add_enabled_ui(document.can_rotate(), |ui| {
-        for (control, tip) in [
-            (Control::Yaw, "Turns the scene to the left"),
-            (Control::Pitch, "Turns its front up"),
-            (Control::Roll, "Turns its left side up"),
-        ] {
-            widgets::control_row(ui, model, control, &control.title(), tip);
-        }
+    ui.add_enabled_ui(is_heard, |ui| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            for ((control, tip), name) in
+                controls.into_iter().zip(tips).zip(["yaw", "pitch", "roll"])
+            {
+                ui.vertical(|ui| {
+                    ui.spacing_mut().item_spacing.y = 0.0;
+                    ui.label(RichText::new(name).small().weak());
+                    widgets::named(
+                        widgets::control_field(ui, model, control, tip),
+                        control.title(),
+                    );
+                });
+            }
+        });
     });
-    ui.weak(if document.can_rotate() { "These also turn the scene on speakers. A host can automate them, or drive them from a head tracker." } else { "Only Ambisonics can be turned." });
 }

@@ -4,13 +4,19 @@ use egui::Context;
 
 use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
+use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
+use crate::editor::background::Failure;
 use crate::editor::dialogs::sweep::ask_for_sweep;
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::formats::response::Given;
 use crate::formats::{Warnings, curve};
 use crate::jobs::correct::{CorrectError, Export};
 use crate::jobs::{correct, seat};
+
+#[derive(Debug, thiserror::Error)]
+#[error("The seat was not added: {0}.")]
+struct SeatNotAdded(PlanError);
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "Add a seat: a response, or a curve as text", None, |path| {
@@ -20,16 +26,14 @@ pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
             Err(CorrectError::Sweep(_)) => ask_for_sweep(path, |response, notes| {
                 take_seat(Seat::new(Measured::Responses(response)), notes)
             }),
-            Err(error) => Err(error.to_string()),
+            Err(error) => Err(error.into()),
         }
     });
 }
 
-fn take_seat(new: Seat, notes: Warnings) -> Result<Sequel, String> {
+fn take_seat(new: Seat, notes: Warnings) -> Result<Sequel, Failure> {
     sequel(move |model, _, _| {
-        model.try_edit(|document| {
-            seat::add(document, new).map_err(|cause| format!("The seat was not added: {cause}."))
-        });
+        model.try_edit(|document| seat::add(document, new).map_err(SeatNotAdded));
         model.add_notes(notes);
     })
 }
@@ -61,8 +65,7 @@ pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
         None,
         |path| {
             let mut warnings = Vec::new();
-            let correction =
-                correct::read(&path, &mut warnings).map_err(|error| error.to_string())?;
+            let correction = correct::read(&path, &mut warnings)?;
             sequel(move |model, _, _| {
                 model.edit(|document| document.set_correction(Some(correction)));
                 model.add_notes(warnings);
@@ -75,7 +78,7 @@ pub(super) fn export(context: &Context, dialogs: &mut Dialogs, plan: Plan, name:
     dialogs.choose(context, "Export the correction", Some(name.into()), move |path| {
         let mut notes = vec![format!("Saved {}", path.display())];
         let export = Export { path: &path, class_id: None, convolver: None };
-        correct::write(&plan, export, &mut notes).map_err(|error| error.to_string())?;
+        correct::write(&plan, export, &mut notes)?;
         sequel(move |model, _, _| model.add_notes(notes))
     });
 }

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use egui::{DragValue, Key, ProgressBar, Sense, Ui, vec2};
 
-use crate::channels::label_or_number;
 use crate::correction::seat::Seat;
 use crate::editor::background::Background;
 use crate::editor::levels::Level;
@@ -78,7 +77,7 @@ impl Measuring {
             self.analysis.start(ui.ctx(), move || {
                 let mut warnings = Vec::new();
                 let seat = seat::of_run(&run, name, &names, &mut warnings);
-                Ok((seat.map_err(|error| error.to_string())?, warnings))
+                Ok((seat?, warnings))
             });
         } else if self.run.take_if(|run| run.is_stopped()).is_some() {
             model.fail(INTERRUPTED);
@@ -97,7 +96,7 @@ impl Measuring {
     pub(super) fn show(&mut self, ui: &mut Ui, model: &mut Model) {
         let snapshot = model.snapshot();
         let asked = &model.session.measuring;
-        let inputs = snapshot.bus.as_ref().map_or(1, |bus| bus.input.channels()).max(1);
+        let inputs = model.session.bus().map_or(1, |bus| bus.input.channels()).max(1);
         self.input = self.input.min(inputs);
         asked.watch(self.input - 1);
         self.microphone.peak = asked.take_peak().max(FALL * self.microphone.peak);
@@ -148,7 +147,7 @@ impl Measuring {
     }
 
     fn start(&mut self, model: &mut Model, snapshot: &Snapshot) {
-        let Snapshot { document, shape, bus, .. } = snapshot;
+        let Snapshot { document, route, bus, .. } = snapshot;
         if model.studio().is_some_and(|studio| !studio.sound.lock().has_input) {
             return model.fail(NO_MICROPHONE);
         }
@@ -158,7 +157,7 @@ impl Measuring {
             connected: bus.as_ref().map_or(usize::MAX, |bus| bus.output.channels()),
             sample_rate: model.session.sample_rate(),
         };
-        let run = match seat::next_run(document, &shape.output, setup) {
+        let run = match seat::next_run(document, &route.output, setup) {
             Ok(run) => Arc::new(run),
             Err(cause) => return model.fail(cause.to_string()),
         };
@@ -175,5 +174,5 @@ fn purpose(model: &mut Model) -> (u64, bool) {
 }
 
 fn output_name(snapshot: &Snapshot, output: usize) -> String {
-    format!("output {}", label_or_number(&snapshot.shape.output.labels(), output))
+    format!("output {}", snapshot.route.output.name_of(output))
 }

@@ -15,12 +15,10 @@ use super::dialogs::Dialogs;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::channels::label_or_number;
-use crate::correction::Plan;
 use crate::correction::assessment::{Change, Outcome};
-use crate::document::correction::Correction;
-use crate::engine::chain;
+use crate::correction::{Correction, Plan};
+use crate::document::route::StageId;
 use crate::jobs::correct;
-use crate::jobs::player::unheard_correction;
 use crate::report::counted;
 
 const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat.\n\
@@ -65,9 +63,9 @@ impl CorrectPage {
         self.speaker = self.speaker.min(names.len() - 1);
         let rate = model.session.sample_rate();
         if let Some(filters) =
-            chain::correction_filters(&snapshot.document, rate, &model.session.designs)
+            model.session.chain(&snapshot.document, &snapshot.route).correction_filters()
         {
-            let outputs = correction.and_then(|own| own.source.outputs(&snapshot.shape.output));
+            let outputs = correction.and_then(|own| own.source.outputs(&snapshot.route.output));
             let output = outputs.and_then(|outputs| outputs.get(self.speaker).copied());
             let question = Question {
                 filters,
@@ -108,14 +106,14 @@ impl CorrectPage {
 }
 
 /// One for each filter of the correction.
-fn speaker_names(Snapshot { document, shape, .. }: &Snapshot) -> Vec<String> {
-    let labels = shape.output.labels();
+fn speaker_names(Snapshot { document, route, .. }: &Snapshot) -> Vec<String> {
+    let labels = route.output.labels();
     let correction = document.correction();
     let measured = correction.and_then(Correction::plan).map(Plan::speakers);
     if measured == Some(1) && labels.len() > 1 {
         return vec!["All".into()];
     }
-    let outputs = correction.and_then(|own| own.source.outputs(&shape.output));
+    let outputs = correction.and_then(|own| own.source.outputs(&route.output));
     let count = correction.and_then(|own| own.source.speakers()).unwrap_or(labels.len());
     let outputs = outputs.unwrap_or_else(|| (0..count).collect());
     outputs.into_iter().map(|output| label_or_number(&labels, output)).collect()
@@ -136,11 +134,15 @@ fn figures(ui: &mut Ui, outcome: &Outcome) {
 }
 
 fn warnings(snapshot: &Snapshot, study: Option<&Study>, names: &[String]) -> Vec<String> {
-    let Snapshot { document, shape, .. } = snapshot;
+    let Snapshot { document, route, .. } = snapshot;
     let mut warnings = study.map_or(Vec::new(), |own| correct::doubts(&own.assessment, names));
-    warnings.extend(unheard_correction(document, &shape.output));
-    if document.check_correction(&shape.output).is_err() {
-        let outputs = counted(shape.output.channels(), "output");
+    warnings.extend(
+        snapshot.doubts(|stage| {
+            matches!(stage, StageId::RoomCorrection | StageId::HeadphoneCorrection)
+        }),
+    );
+    if document.check_correction(&route.output).is_err() {
+        let outputs = counted(route.output.channels(), "output");
         warnings.push(format!(
             "This correction is for {} speakers, but you have {outputs}, so it may not be on the \
              right ones. Remove it and measure again.",

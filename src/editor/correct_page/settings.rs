@@ -5,11 +5,11 @@ use egui::{Label, RichText, Ui};
 use super::files;
 use super::study::Study;
 use crate::channels::Layout;
-use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
 use crate::correction::plan::{BASS_DB, TILTS_DB};
+use crate::correction::source::Source;
+use crate::correction::{Correction, Plan};
 use crate::document::alignment::{Align, Alignment};
-use crate::document::correction::{Correction, Source};
 use crate::editor::dialogs::Dialogs;
 use crate::editor::model::Model;
 use crate::editor::widgets::{action, number, number_row, row};
@@ -138,7 +138,7 @@ fn seats(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
 
 fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[String]) {
     let snapshot = model.snapshot();
-    if snapshot.document.is_on_headphones() || found.0.len() != snapshot.shape.output.channels() {
+    if snapshot.document.is_on_headphones() || found.0.len() != snapshot.route.output.channels() {
         return;
     }
     let line = |(name, own): (&String, &Alignment)| {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Button, Key, RichText, ScrollArea, TextEdit, Ui};
 
+use crate::editor::background::Failure;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
 use crate::formats::Context;
@@ -18,8 +19,8 @@ pub(super) struct Listing {
     pub entries: Vec<(String, bool)>,
 }
 
-/// The presets folder is made only when the first preset is saved, so it `may_be_missing`.
-pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<Listing, String> {
+/// Our own folders are made only when the first file is saved, so one `may_be_missing`.
+pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<Listing, Failure> {
     let found = match std::fs::read_dir(&folder) {
         Err(error) if may_be_missing && error.kind() == ErrorKind::NotFound => None,
         found => Some(found.in_file(&folder)?),
@@ -81,7 +82,7 @@ impl Browser {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        news: Option<Result<Listing, String>>,
+        news: Option<Result<Listing, Failure>>,
         reading: bool,
     ) -> Option<Request> {
         match news {
@@ -90,7 +91,7 @@ impl Browser {
                 self.error = None;
                 self.listing = listing;
             }
-            Some(Err(error)) => (self.error, self.pending) = (Some(error), false),
+            Some(Err(error)) => (self.error, self.pending) = (Some(error.to_string()), false),
             None => {}
         }
         let go_to = self.places(ui);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::Context;
 
 use super::{Dialogs, Sequel, Target, sequel};
+use crate::editor::background::Failure;
 use crate::editor::model::Model;
 use crate::formats::exchange::Format;
 use crate::formats::output;
@@ -13,6 +14,8 @@ use crate::jobs::fit::{Principal, Recovered};
 use crate::jobs::observer::Collector;
 use crate::math::Progress;
 use crate::math::gain::{format_db, power_to_db};
+use crate::report::route::left_out;
+use crate::report::sentence;
 
 const READING: &str = "Reading the recording…";
 
@@ -20,6 +23,7 @@ impl Dialogs {
     pub fn export(&mut self, model: &Model, decode: bool) {
         let snapshot = model.snapshot();
         let labelled = snapshot.solution.labelled(&snapshot.document, decode);
+        let left_out = left_out(&snapshot.document, &snapshot.route);
         self.ask(
             if decode { "Export the decode as" } else { "Export the encode as" },
             Format::TABLE.map(|entry| entry.1.to_string()),
@@ -32,7 +36,10 @@ impl Dialogs {
                 sequel(move |_, dialogs, context| {
                     dialogs.choose(context, "Export", Some(name), move |path| {
                         output::write(&path, &format.write(&labelled))?;
-                        sequel(move |model, _, _| model.note(format!("Saved {}", path.display())))
+                        let saved = [format!("Saved {}", path.display())].into_iter();
+                        let notes =
+                            saved.chain(left_out.iter().map(|clause| sentence(clause))).collect();
+                        sequel(move |model, _, _| model.add_notes(notes))
                     });
                 })
             },
@@ -69,10 +76,9 @@ impl Dialogs {
     }
 }
 
-fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
+fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, Failure> {
     let mut collector = Collector::new(progress);
-    let principal =
-        Principal::of(recording, 1, &mut collector).map_err(|error| error.to_string())?;
+    let principal = Principal::of(recording, 1, &mut collector)?;
     let notes = collector.warnings;
     let option = |(count, loss): (usize, f64)| format!("{count}: {:.2} %", 100.0 * (1.0 - loss));
     let options: Vec<String> = (1..).zip(principal.components.losses()).map(option).collect();
@@ -85,10 +91,10 @@ fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, String> {
     })
 }
 
-fn recover(master: &Path, mix: &Path, progress: Progress) -> Result<Sequel, String> {
+fn recover(master: &Path, mix: &Path, progress: Progress) -> Result<Sequel, Failure> {
     let mut collector = Collector::new(progress);
     let Recovered { labelled, offset, residual, .. } =
-        Recovered::of(master, mix, None, &mut collector).map_err(|error| error.to_string())?;
+        Recovered::of(master, mix, None, &mut collector)?;
     let mut notes = collector.warnings;
     let side = if offset < 0 { "early" } else { "late" };
     notes.push(format!(

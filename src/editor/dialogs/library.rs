@@ -6,6 +6,7 @@ use egui::{Button, ScrollArea, Ui, vec2};
 
 use super::Target;
 use super::browser::Listing;
+use crate::editor::background::Failure;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
 use crate::factory;
@@ -26,7 +27,7 @@ pub(super) enum Pick {
 pub(super) struct Library {
     /// An index into the groups of the factory, or past them for the presets.
     group: usize,
-    presets: Option<Result<Listing, String>>,
+    presets: Option<Result<Listing, Failure>>,
 }
 
 impl Library {
@@ -39,7 +40,7 @@ impl Library {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        presets: Option<Result<Listing, String>>,
+        presets: Option<Result<Listing, Failure>>,
         target: Target,
     ) -> Option<Pick> {
         self.presets = presets.or(self.presets.take());
@@ -84,7 +85,7 @@ impl Library {
         let Listing { folder, entries } = match self.presets.as_ref()? {
             Ok(listing) => listing,
             Err(error) => {
-                ui.colored_label(theme::ERROR, error);
+                ui.colored_label(theme::ERROR, error.to_string());
                 return None;
             }
         };

@@ -4,52 +4,45 @@
 mod browser;
 mod exchange;
 mod library;
+mod monitors;
 mod neighbour;
+mod presets;
 mod progress;
 mod sound;
 mod speakers;
 pub(super) mod sweep;
+mod target;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::{Button, Context, Id, Label, Modal, RichText, Ui, vec2};
 
 use self::browser::Browser;
 use self::library::{Library, Pick};
+pub(super) use self::monitors::take_room;
 use self::progress::Progress;
 use self::speakers::SpeakerTable;
+pub(super) use self::target::Target;
 use super::background::Background;
+use super::folders::UserFolders;
 use super::model::Model;
 use super::studio::Studio;
 use super::{studio, theme, widgets};
-use crate::document::controls::Control;
-use crate::document::room::Playback;
-use crate::document::{Controls, Decoder, Document, Mode};
-use crate::formats::spec::{Content, Found};
-use crate::formats::{Context as _, Warnings, output, preset, spec};
+use crate::editor::background::Failure;
+use crate::formats::Context as _;
 use crate::math;
-use crate::matrix::{Labelled, Normalize};
-use crate::spatial::Method;
-
-/// Where a matrix from the library or a file goes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Target {
-    A,
-    B,
-    Playback,
-}
 
 /// Reads or writes a chosen file, on another thread.
-type Job = Box<dyn FnOnce(PathBuf) -> Result<Sequel, String> + Send>;
+type Job = Box<dyn FnOnce(PathBuf) -> Result<Sequel, Failure> + Send>;
 /// Acts on the answer to a question, on another thread.
-type Answer = Box<dyn FnOnce(usize) -> Result<Sequel, String> + Send>;
+type Answer = Box<dyn FnOnce(usize) -> Result<Sequel, Failure> + Send>;
 /// What a job leaves to be done in the next frame.
 pub(super) type Sequel = Box<dyn FnOnce(&mut Model, &mut Dialogs, &Context) + Send>;
 
 pub(super) fn sequel(
     then: impl FnOnce(&mut Model, &mut Dialogs, &Context) + Send + 'static,
-) -> Result<Sequel, String> {
+) -> Result<Sequel, Failure> {
     Ok(Box::new(then))
 }
 
@@ -67,7 +60,8 @@ pub(super) struct Dialogs {
     was_open: bool,
     /// Kept when it closes, so that a stray click loses nothing.
     speaker_table: Option<SpeakerTable>,
-    presets: PathBuf,
+    folders: UserFolders,
+    has_usual_monitor: bool,
     /// Where the user last chose a file.
     folder: PathBuf,
     listing: Background<browser::Listing>,
@@ -84,13 +78,14 @@ impl Drop for Dialogs {
 }
 
 impl Dialogs {
-    pub fn new(presets: PathBuf) -> Self {
+    pub fn new(folders: UserFolders) -> Self {
         Self {
             open: None,
             was_open: false,
             speaker_table: None,
-            folder: presets.clone(),
-            presets,
+            folder: folders.presets(),
+            has_usual_monitor: false,
+            folders,
             listing: Background::default(),
             work: Background::default(),
             progress: None,
@@ -107,27 +102,17 @@ impl Dialogs {
     }
 
     pub fn library(&mut self, context: &Context, target: Target) {
-        self.list(context, self.presets.clone());
+        self.list(context, self.folders.presets());
         self.open = Some(Dialog::Library(Library::default(), target));
     }
 
     pub fn downmixes(&mut self, context: &Context) {
-        self.list(context, self.presets.clone());
+        self.list(context, self.folders.presets());
         self.open = Some(Dialog::Library(Library::of_downmixes(), Target::A));
     }
 
     pub fn open(&mut self, context: &Context, target: Target) {
         self.choose(context, "Open", None, move |path| target.read(&path));
-    }
-
-    pub fn save(&mut self, context: &Context, model: &Model) {
-        let session = model.session.clone();
-        let name = model.snapshot().document.name.clone();
-        let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
-        self.folder = self.presets.clone();
-        self.choose(context, "Save", Some(name), move |path| {
-            save_preset(&path, session.document())
-        });
     }
 
     pub fn speakers(&mut self, model: &Model) {
@@ -141,12 +126,23 @@ impl Dialogs {
         context: &Context,
         title: &'static str,
         name: Option<String>,
-        job: impl FnOnce(PathBuf) -> Result<Sequel, String> + Send + 'static,
+        job: impl FnOnce(PathBuf) -> Result<Sequel, Failure> + Send + 'static,
     ) {
-        self.list(context, self.folder.clone());
+        self.choose_in(context, self.folder.clone(), title, name, job);
+    }
+
+    fn choose_in(
+        &mut self,
+        context: &Context,
+        folder: PathBuf,
+        title: &'static str,
+        name: Option<String>,
+        job: impl FnOnce(PathBuf) -> Result<Sequel, Failure> + Send + 'static,
+    ) {
+        self.list(context, folder.clone());
         let browser = Browser::new(
-            &self.folder,
-            &self.presets,
+            &folder,
+            &self.folders.presets(),
             name.map(|name| name.replace(['/', '\\', ':'], " ")),
         );
         self.open = Some(Dialog::Files { title, browser, job: Some(Box::new(job)) });
@@ -157,7 +153,7 @@ impl Dialogs {
         &mut self,
         text: &str,
         options: impl IntoIterator<Item = String>,
-        answer: impl FnOnce(usize) -> Result<Sequel, String> + Send + 'static,
+        answer: impl FnOnce(usize) -> Result<Sequel, Failure> + Send + 'static,
     ) {
         self.open = Some(Dialog::Question {
             text: text.into(),
@@ -169,7 +165,7 @@ impl Dialogs {
     pub fn work(
         &mut self,
         context: &Context,
-        job: impl FnOnce() -> Result<Sequel, String> + Send + 'static,
+        job: impl FnOnce() -> Result<Sequel, Failure> + Send + 'static,
     ) {
         self.work.start(context, job);
     }
@@ -184,15 +180,15 @@ impl Dialogs {
         &mut self,
         context: &Context,
         title: &'static str,
-        job: impl FnOnce(math::Progress) -> Result<Sequel, String> + Send + 'static,
+        job: impl FnOnce(math::Progress) -> Result<Sequel, Failure> + Send + 'static,
     ) {
         let progress = self.progress.insert(Arc::new(Progress::new(title))).clone();
         self.work.start(context, move || job(&mut |share| progress.report(share)));
     }
 
     fn list(&mut self, context: &Context, folder: PathBuf) {
-        let is_presets = folder == self.presets;
-        self.listing.start(context, move || browser::list(folder, is_presets));
+        let is_ours = self.folders.is_ours(&folder);
+        self.listing.start(context, move || browser::list(folder, is_ours));
     }
 
     pub fn show(&mut self, context: &Context, model: &mut Model) {
@@ -262,9 +258,7 @@ impl Dialogs {
                 );
                 let Some(pick) = library.show(ui, listing, *target) else { return };
                 match pick {
-                    Pick::Factory(labelled) => {
-                        target.take(Content::Matrix(*labelled), Vec::new(), model)
-                    }
+                    Pick::Factory(labelled) => target.take(*labelled, Vec::new(), model),
                     Pick::Preset(path) => {
                         let target = *target;
                         self.work.start(context, move || target.read(&path));
@@ -280,13 +274,16 @@ impl Dialogs {
                     None => {}
                     Some(browser::Request::List(folder)) => self.list(context, folder),
                     Some(browser::Request::Use(path)) => {
-                        self.folder = path.parent().unwrap_or(&self.presets).into();
+                        let folder =
+                            path.parent().map_or_else(|| self.folders.presets(), PathBuf::from);
+                        if folder != self.folders.monitors() {
+                            self.folder.clone_from(&folder);
+                        }
                         if let Some(job) = job.take() {
-                            let presets = self.presets.clone();
-                            let saving = browser.is_saving();
+                            let makes_folder = browser.is_saving() && self.folders.is_ours(&folder);
                             self.work.start(context, move || {
-                                if saving && path.starts_with(&presets) {
-                                    std::fs::create_dir_all(&presets).in_file(&presets)?;
+                                if makes_folder {
+                                    std::fs::create_dir_all(&folder).in_file(&folder)?;
                                 }
                                 job(path)
                             });
@@ -297,97 +294,6 @@ impl Dialogs {
             }
         }
     }
-}
-
-fn save_preset(path: &Path, document: Document) -> Result<Sequel, String> {
-    let name = output::stem(path);
-    output::write(path, preset::to_json(&Document { name: name.clone(), ..document }).as_bytes())?;
-    let note = format!("Saved {}", path.display());
-    sequel(move |model, _, _| {
-        model.rename(name);
-        model.mark_saved();
-        model.note(note);
-    })
-}
-
-impl Target {
-    fn read(self, path: &Path) -> Result<Sequel, String> {
-        let mut warnings = Vec::new();
-        let parts = match spec::read_all_parts(path, &mut warnings)? {
-            Found::Document(document) => return self.give(Content::Document(document), warnings),
-            Found::Parts(parts) => parts,
-        };
-        let names: Vec<String> = parts.parts.iter().map(|part| part.name.clone()).collect();
-        let question = format!(
-            "{1} has more than one {0}. Which should play? The first is the usual one.",
-            parts.kind,
-            output::stem(path)
-        );
-        let answer = move |index| {
-            let part = parts.parts.into_iter().nth(index).ok_or("there is no such part")?;
-            let warnings = [warnings, part.warnings].concat();
-            if self != Self::A || part.labelled.directions.is_empty() {
-                return self.give(Content::Matrix(part.labelled), warnings);
-            }
-            // A file of speakers is opened to be played on.
-            let playback = Playback::decoding(part.labelled, Method::Optimized);
-            sequel(move |model, _, _| {
-                model.edit(|document| document.play(playback));
-                model.add_notes(warnings);
-            })
-        };
-        match names.len() {
-            1 => answer(0),
-            _ => sequel(move |_, dialogs, _| dialogs.ask(&question, names, answer)),
-        }
-    }
-
-    fn give(self, content: Content, warnings: Warnings) -> Result<Sequel, String> {
-        sequel(move |model, _, _| self.take(content, warnings, model))
-    }
-
-    fn take(self, content: Content, mut warnings: Warnings, model: &mut Model) {
-        if let (Self::A, Content::Matrix(labelled)) = (self, &content) {
-            warnings.extend(surprises(labelled, model.snapshot().document.controls));
-        }
-        match (self, content) {
-            (Self::A, Content::Document(document)) => model.replace(*document),
-            (Self::A, content) => model.edit(|document| content.apply(document)),
-            (Self::B, content) => {
-                model.edit(|document| document.set_morph_target(Some(content.into_matrix().matrix)))
-            }
-            (Self::Playback, content) => {
-                model.edit(|document| {
-                    document.set_labelled_decoder(Decoder::Playback, content.into_matrix())
-                });
-            }
-        }
-        if self == Self::A {
-            model.mark_saved();
-        }
-        model.add_notes(warnings);
-    }
-}
-
-/// The controls outlast a matrix, and some make the next one play otherwise than it reads.
-fn surprises(labelled: &Labelled, Controls { normalize, mode, gain_db, .. }: Controls) -> Warnings {
-    let mut surprises = Vec::new();
-    if gain_db != 0.0 {
-        let gain = Control::Gain.format(gain_db);
-        surprises.push(format!(
-            "The output gain is still {gain}. Set it to 0 to hear this matrix at its own level."
-        ));
-    }
-    if normalize != Normalize::None {
-        surprises.push(format!(
-            "Normalise is still \"{normalize}\", so these gains do not play as they are written. Set it to none if they should."
-        ));
-    }
-    // An Ambisonic encoder is mostly loaded for its decode.
-    if mode == Mode::Decode && labelled.directions.is_empty() {
-        surprises.push("Play is still Decode, so you hear the inverse of this matrix. Choose Encode to hear it.".into());
-    }
-    surprises
 }
 
 fn title(ui: &mut Ui, text: &str) {

@@ -15,7 +15,7 @@ impl Dialogs {
     /// else among the user's.
     pub fn open_neighbour(&mut self, context: &Context, model: &Model, forward: bool) {
         let name = model.snapshot().document.name.clone();
-        let folder = self.presets.clone();
+        let folder = self.folders.presets();
         self.work(context, move || {
             let entries = browser::list(folder.clone(), true)?.entries.into_iter();
             let files =

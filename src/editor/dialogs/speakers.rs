@@ -8,16 +8,16 @@ use egui::{Align2, DragValue, Grid, ScrollArea, Sense, Stroke, TextEdit, Ui, Vec
 use super::Target;
 use crate::channels::harmonics::MAX_ORDER;
 use crate::channels::speakers::LAYOUTS;
-use crate::channels::{Direction, MAX_CHANNELS, Speaker, harmonics, speakers};
-use crate::document::room::Playback;
+use crate::channels::{Direction, Layout, MAX_CHANNELS, Speaker, harmonics, speakers};
+use crate::document::alignment::Align;
 use crate::document::{Document, Mode};
+use crate::editor::background::Failure;
 use crate::editor::model::Model;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
 use crate::factory;
-use crate::formats::spec::Content;
 use crate::formats::{Warnings, directions, text};
-use crate::spatial::Method;
+use crate::spatial::Speakers;
 
 const HEIGHT: f32 = 330.0;
 
@@ -29,11 +29,21 @@ struct Draft {
 
 impl Draft {
     fn of(document: &Document) -> Self {
-        let speakers = document.encoder_order().map(|_| document.speakers()).unwrap_or_default();
-        if speakers.is_empty() {
-            Self { order: 1, speakers: speakers::named("quad").unwrap_or_default() }
-        } else {
-            Self { order: harmonics::degree(document.a.rows() - 1).max(1), speakers }
+        match (document.encoder_order(), document.room()) {
+            (Some(order), _) => Self { order, speakers: document.speakers() },
+            (None, Some(room)) => {
+                let distances =
+                    document.stages.get::<Align>().into_iter().flat_map(|align| &align.0);
+                let mut speakers = room.list().to_vec();
+                speakers
+                    .iter_mut()
+                    .zip(distances)
+                    .for_each(|(speaker, own)| speaker.distance = own.distance);
+                Self { order: document.route().programme.order().unwrap_or(1), speakers }
+            }
+            (None, None) => {
+                Self { order: 1, speakers: speakers::named("quad").unwrap_or_default() }
+            }
         }
     }
 }
@@ -136,19 +146,28 @@ impl SpeakerTable {
     }
 
     fn apply(&mut self, ui: &Ui, model: &mut Model, mode: Mode) {
-        match factory::encoder(self.draft.order, self.draft.speakers.clone()) {
+        let applied = if mode == Mode::Decode { self.decode(model) } else { self.encode(model) };
+        match applied {
+            Ok(()) => ui.close(),
             Err(cause) => self.error = Some(cause.to_string()),
-            Ok(encoder) if mode == Mode::Decode => {
-                let playback = Playback::decoding(encoder, Method::Optimized);
-                model.edit(|document| document.play(playback));
-                ui.close();
-            }
-            Ok(encoder) => {
-                model.edit(|document| document.controls.mode = mode);
-                Target::A.take(Content::Matrix(encoder), Vec::new(), model);
-                ui.close();
-            }
         }
+    }
+
+    fn decode(&self, model: &mut Model) -> Result<(), Failure> {
+        let room = Speakers::new(self.draft.speakers.clone())?;
+        model.edit(|document| {
+            document.set_speakers(Some(room));
+            document.say_what_channels_are(&Layout::of_order(self.draft.order));
+        });
+        Ok(())
+    }
+
+    fn encode(&self, model: &mut Model) -> Result<(), Failure> {
+        let encoder = factory::encoder(self.draft.order, self.draft.speakers.clone())?;
+        Target::A.take(encoder, Vec::new(), model);
+        model.edit(|document| document.controls.mode = Mode::Encode);
+        model.mark_saved();
+        Ok(())
     }
 
     fn take_paste(&mut self, ui: &Ui) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use egui::Context;
 
+use crate::editor::background::Failure;
 use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
 use crate::editor::dialogs::{Dialogs, Sequel, sequel};
 use crate::editor::model::Model;
@@ -45,8 +46,8 @@ pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
 /// Asks for the sample rate if the file states none.
 fn read(
     path: PathBuf,
-    then: impl FnOnce(Loaded, Warnings) -> Result<Sequel, String> + Send + 'static,
-) -> Result<Sequel, String> {
+    then: impl FnOnce(Loaded, Warnings) -> Result<Sequel, Failure> + Send + 'static,
+) -> Result<Sequel, Failure> {
     let mut warnings = Vec::new();
     let unrated = response::single::read(&path, None, &mut warnings)?;
     let is_stated = unrated.sample_rate.is_some();
@@ -79,7 +80,7 @@ fn take_measured(
     response: Response,
     notes: Warnings,
     action: Option<Action>,
-) -> Result<Sequel, String> {
+) -> Result<Sequel, Failure> {
     sequel(move |model, _, _| {
         take(model, Loaded { response, layout: None, inputs: None }, notes, action, true)
     })
@@ -89,7 +90,7 @@ fn take_measured(
 fn take(
     model: &mut Model,
     loaded: Loaded,
-    notes: Warnings,
+    mut notes: Warnings,
     action: Option<Action>,
     must_fit: bool,
 ) {
@@ -98,7 +99,11 @@ fn take(
     let side = snapshot.document.filter_side(position.unwrap_or_default());
     let request =
         Request { action, bus_channels: snapshot.bus_channels(side), ..Request::default() };
-    model.try_edit(|document| jobs::load::into_document(document, loaded, request).check(must_fit));
+    model.try_edit(|document| {
+        let placed = jobs::load::into_document(document, loaded, request);
+        notes.extend(placed.doubt(document, Some(&snapshot.route.input)));
+        placed.check(must_fit)
+    });
     model.add_notes(notes);
 }
 
@@ -119,7 +124,7 @@ pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepare
             Export { path: &path, layout: filter.settings.layout, convolver, sources: &[] };
         let mut warnings = Vec::new();
         let written = jobs::design::export(&prepared, export, &mut warnings);
-        let layout = match written.map_err(|error| error.to_string())? {
+        let layout = match written? {
             Layout::Each => String::new(),
             layout => format!(", in the layout {layout}"),
         };

@@ -17,6 +17,7 @@ use super::model::Model;
 use super::plot::{Axis, Plot};
 use super::theme::GAP;
 use super::{plot, theme, widgets};
+use crate::editor::background::Failure;
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
 use crate::math::gain::{format_db, to_db};
@@ -33,7 +34,7 @@ pub(super) struct FilterPage {
     /// Raised to abandon the work in progress.
     request: Arc<AtomicU64>,
     work: Background<Option<Curves>>,
-    curves: Option<Result<Curves, String>>,
+    curves: Option<Result<Curves, Failure>>,
     frequency_zoom: Option<Axis>,
     time_zoom: Option<Axis>,
 }
@@ -94,7 +95,7 @@ impl FilterPage {
                 match session.designs.get(&recipe, &mut is_wanted) {
                     Ok(design) => Ok(Some(Curves::of(design.prepared.clone(), path))),
                     Err(StageError::Stopped) => Ok(None),
-                    Err(StageError::Failed(cause)) => Err(cause.to_string()),
+                    Err(StageError::Failed(cause)) => Err(cause.into()),
                 }
             });
             self.asked = wanted;

@@ -4,9 +4,14 @@ use super::selection::Selection;
 use super::{Grid, Scene, Unit};
 use crate::channels::MAX_CHANNELS;
 use crate::document::{Cell, Sheet};
+use crate::editor::background::Failure;
 use crate::formats::{Warnings, spec, text};
 use crate::math::gain;
 use crate::matrix::{Labelled, Matrix};
+
+#[derive(Debug, thiserror::Error)]
+#[error("from this cell it would pass the limit of {MAX_CHANNELS} channels")]
+struct PastTheEdge;
 
 impl Grid {
     pub(super) fn copy(&self, gains: &Matrix, unit: Unit) -> String {
@@ -38,14 +43,12 @@ impl Grid {
     }
 
     /// A table starts at the selection's corner, and enlarges the matrix if it must.
-    fn place(&mut self, pasted: Labelled, sheet: Sheet, scene: &mut Scene) -> Result<(), String> {
+    fn place(&mut self, pasted: Labelled, sheet: Sheet, scene: &mut Scene) -> Result<(), Failure> {
         let (rows, columns) = pasted.matrix.shape();
         let (top, left) = self.selection.first();
         let area = Selection { anchor: (top + rows - 1, left + columns - 1), cursor: (top, left) };
         if area.anchor.0.max(area.anchor.1) >= MAX_CHANNELS {
-            return Err(format!(
-                "from this cell it would pass the limit of {MAX_CHANNELS} channels"
-            ));
+            return Err(PastTheEdge.into());
         }
         let (row_side, column_side) = sheet.sides();
         scene.model.edit(|document| {
@@ -72,14 +75,12 @@ impl Grid {
 
 /// Plain numbers are in the view's unit, as when they are typed. But a table of gains would be
 /// deafening as levels, with every zero at 0 dB, so one that looks like gains stays gains.
-fn read(text: &str, unit: Unit, warnings: &mut Warnings) -> Result<Labelled, String> {
-    let as_gains =
-        spec::read_pasted(text, gain::parse, warnings).map_err(|error| error.to_string())?;
+fn read(text: &str, unit: Unit, warnings: &mut Warnings) -> Result<Labelled, Failure> {
+    let as_gains = spec::read_pasted(text, gain::parse, warnings)?;
     if unit == Unit::Linear {
         return Ok(as_gains);
     }
-    let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())
-        .map_err(|error| error.to_string())?;
+    let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())?;
     let (gains, levels) = (&as_gains.matrix, &as_levels.matrix);
     if gains == levels {
         return Ok(as_gains);

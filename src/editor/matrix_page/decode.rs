@@ -3,7 +3,7 @@
 use egui::{FontId, Ui};
 
 use crate::document::controls::Control;
-use crate::document::room::RoomError;
+use crate::document::grid_room::RoomError;
 use crate::document::{Decoder, Document, Sheet, Side};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};

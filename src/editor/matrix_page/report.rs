@@ -3,10 +3,11 @@
 use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, remap_clamp};
 
 use crate::document::Side;
+use crate::document::stages::Part;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
 use crate::math::gain::{format_db, format_linear, to_db};
-use crate::report::matrix::missing_channels;
+use crate::report::route::missing_channels;
 use crate::report::verdict::Verdict;
 use crate::spatial::Method;
 
@@ -82,8 +83,9 @@ fn judgement(ui: &mut Ui, model: &mut Model, Verdict { quality, advice }: &Verdi
 }
 
 /// None has a fix to click, since each fix would make the output louder.
-fn warnings(ui: &mut Ui, Snapshot { document, report, shape, bus, .. }: &Snapshot) {
-    let missing = bus.as_ref().and_then(|bus| missing_channels(document.controls.mode, shape, bus));
+fn warnings(ui: &mut Ui, snapshot: &Snapshot) {
+    let Snapshot { document, report, route, bus, .. } = snapshot;
+    let missing = bus.as_ref().and_then(|bus| missing_channels(document.controls.mode, route, bus));
     let silent = (document.check_mode().err())
         .map(|error| format!("The output is silent: {error}. Choose another mode to play."));
     let unfiltered = document
@@ -93,7 +95,8 @@ fn warnings(ui: &mut Ui, Snapshot { document, report, shape, bus, .. }: &Snapsho
     let limited = report.limiting.as_ref().map(|limiting| {
         format!("{limiting} Leave it unless you need the exact decode, since raising it raises noise and stray sound by as much.")
     });
-    for warning in [missing, silent, unfiltered, limited].into_iter().flatten() {
+    let of_monitor = snapshot.doubts(|stage| stage.part() == Part::Monitor);
+    for warning in [missing, silent, unfiltered, limited].into_iter().flatten().chain(of_monitor) {
         ui.colored_label(theme::WARNING, warning);
     }
 }

@@ -1,15 +1,15 @@
 //! The row above the room: which speakers, what they play, and the bass.
 
-use egui::{Button, DragValue, Ui, vec2};
+use egui::{DragValue, Ui, vec2};
 
 use super::setup::Setup;
-use crate::channels::Layout;
 use crate::channels::speakers::{LAYOUTS, layout_of};
+use crate::document::Document;
 use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::model::Model;
-use crate::editor::widgets;
 use crate::editor::widgets::action;
+use crate::editor::{input_menu, widgets};
 
 const USUAL_CROSSOVER_HZ: f64 = 80.0;
 
@@ -22,32 +22,24 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
                 }
             }
         });
-        menu.response.on_hover_text("Start from a standard layout, in place of the matrix");
+        menu.response.on_hover_text("Start from a standard layout. The matrix stays, and plays on it.");
         if action(ui, "Open…", "A table of speakers, or a layout or decoder from IEM or AmbDec") {
             dialogs.open(ui.ctx(), Target::A);
         }
+        let has_room = model.snapshot().document.room().is_some();
+        let tip = "With their alignment, crossover and correction. The matrix then goes straight to the outputs.";
+        if has_room && action(ui, "Remove", tip) {
+            model.edit(Document::remove_room);
+        }
         ui.add_space(8.0);
-        ui.add_enabled_ui(setup.has_directions(), |ui| source(ui, setup));
+        widgets::caption(ui, "Input");
+        input_menu::show(ui, model);
         let has_subwoofer = !layout_of(&setup.plan.speakers).subwoofers().is_empty();
         widgets::from_right(ui, |ui| {
             let controls = ui.add_enabled_ui(has_subwoofer, |ui| bass(ui, model));
             controls.response.on_disabled_hover_text("Name a speaker LFE or Sub first");
         });
     });
-}
-
-fn source(ui: &mut Ui, setup: &mut Setup) {
-    let name = |layout: &Layout| layout.short_name().unwrap_or("speaker feeds".into());
-    widgets::caption(ui, "Input");
-    let menu = ui.menu_button(name(&setup.plan.source), |ui| {
-        for layout in Layout::usual() {
-            if ui.add(Button::selectable(layout == setup.plan.source, name(&layout))).clicked() {
-                setup.plan.source = layout;
-                setup.has_own_gains = false;
-            }
-        }
-    });
-    menu.response.on_hover_text("Ambisonics is decoded, and speaker feeds are panned");
 }
 
 /// From the right.

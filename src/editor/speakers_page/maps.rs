@@ -167,7 +167,7 @@ impl Map {
         let (direction, heard) = at(pointer, rect, study);
         let [azimuth, elevation] =
             [direction.azimuth, direction.elevation].map(|angle| angle.round() as i16);
-        if response.clicked() && model.snapshot().shape.input.order().is_some() {
+        if response.clicked() && model.snapshot().route.input.order_if_ambix().is_some() {
             let is_on_source = source.is_some_and(|source| source.distance(pointer) < 8.0);
             toggle_noise(
                 model,

@@ -17,6 +17,7 @@ use super::model::Model;
 use super::theme::GAP;
 use super::widgets;
 use crate::engine::test_signal::{Spot, Waveform};
+use crate::report::verdict::Case;
 use crate::spatial::quality::Placed;
 
 const BAR_HEIGHT: f32 = 44.0;
@@ -51,8 +52,14 @@ impl SpeakersPage {
         let snapshot = model.snapshot();
         let stored = Setup::of(&snapshot);
         let mut setup = self.draft.clone().unwrap_or_else(|| stored.clone());
-        self.designs.follow(ui.ctx(), &Question::of(&setup, &snapshot), Designs::of);
-        if let Some(case) = &snapshot.case {
+        self.designs.follow(ui.ctx(), &Question::of(&setup), Designs::of);
+        let in_room = Case::of_room(&snapshot.document, &snapshot.route);
+        let case = if snapshot.document.room().is_some() {
+            in_room.as_ref()
+        } else {
+            snapshot.case.as_ref()
+        };
+        if let Some(case) = case {
             self.playing.follow(ui.ctx(), &case.placed, Study::of);
         }
 
@@ -68,7 +75,7 @@ impl SpeakersPage {
         let designs = self.designs.latest();
         let shown = match &self.draft {
             Some(draft) => designs.and_then(|designs| designs.study(draft.plan.method)),
-            None => snapshot.case.as_ref().and(self.playing.latest()).and_then(Option::as_ref),
+            None => case.and(self.playing.latest()).and_then(Option::as_ref),
         };
         let _map = widgets::card(ui, "maps", bottom.with_min_y(bottom.top() + GAP), |ui| {
             maps::show(ui, model, &mut setup, shown, designs)
@@ -95,12 +102,12 @@ impl SpeakersPage {
 
     fn finish_draft(&mut self, ui: &Ui, model: &mut Model) {
         let Some(draft) = &self.draft else { return };
-        let question = Question::of(draft, &model.snapshot());
+        let question = Question::of(draft);
         self.designs.follow(ui.ctx(), &question, Designs::of);
         let is_held = ui.input(|input| input.pointer.any_down());
         let Some(designs) = self.designs.answer_to(&question).filter(|_| !is_held) else { return };
-        match designs.playback(draft.plan.method) {
-            Ok(playback) => model.edit(|document| draft.play(playback, document)),
+        match designs.room(draft.plan.method) {
+            Ok(room) => model.edit(|document| draft.play(room, document)),
             Err(cause) => model.fail(format!("Nothing was changed: {cause}.")),
         }
         self.draft = None;

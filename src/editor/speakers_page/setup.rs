@@ -2,10 +2,11 @@
 
 use crate::channels::{Layout, Speaker, speakers};
 use crate::document::alignment::{Align, Alignment};
-use crate::document::room::{Plan, Playback};
+use crate::document::grid_room::Plan;
+use crate::document::route::StageId;
 use crate::document::{Document, Side};
 use crate::editor::model::Snapshot;
-use crate::spatial::Method;
+use crate::spatial::{Method, Speakers};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Setup {
@@ -21,37 +22,42 @@ fn side_of(document: &Document) -> Side {
     document.placed_side().map_or(document.controls.mode.sides().to, |(side, _)| side)
 }
 
+/// The matrix's outputs as speakers, and whether their gains are the user's own.
+fn on_grid(Snapshot { document, case, route, .. }: &Snapshot) -> (Plan, bool) {
+    let side = side_of(document);
+    let labels = document.owned_labels(side);
+    let directions = match (document.placed_side(), case) {
+        (Some((_, directions)), _) => directions,
+        (None, Some(case)) if case.is_heard => case.placed.directions.clone(),
+        _ => vec![None; labels.len()],
+    };
+    let source = match case {
+        Some(case) => Layout::of_order(case.placed.order()),
+        None if document.has_room_on_grid() => route.input.clone(),
+        None => route.programme.guess().unwrap_or_else(|| route.programme.as_played()),
+    };
+    let method = case.as_ref().and_then(|case| case.method);
+    let speaker = |(label, direction)| Speaker { label, direction, distance: None };
+    let speakers = labels.into_iter().zip(directions).map(speaker).collect();
+    let plan = Plan { source, speakers, method: method.unwrap_or(Method::Optimized) };
+    (plan, method.is_none() && !document.has_solved_room())
+}
+
 impl Setup {
-    pub fn of(Snapshot { document, case, shape, .. }: &Snapshot) -> Self {
-        let side = side_of(document);
-        let labels = document.owned_labels(side);
-        let directions = match (document.placed_side(), case) {
-            (Some((_, directions)), _) => directions,
-            (None, Some(case)) if case.is_heard => case.placed.directions.clone(),
-            _ => vec![None; labels.len()],
-        };
-        let feeds = document.layout(Side::Inputs);
-        let is_panned = side == Side::Streams
-            && feeds.positions().is_some()
-            && directions.iter().any(Option::is_some);
-        let source = match (case, &shape.input) {
-            (Some(case), _) => Layout::of_order(case.placed.order()),
-            _ if is_panned => feeds,
-            (_, all) if all.is_discrete() => {
-                Layout::likeliest(all.channels()).unwrap_or(Layout::of_order(3))
+    pub fn of(snapshot: &Snapshot) -> Self {
+        let Snapshot { document, route, .. } = snapshot;
+        let (plan, has_own_gains) = match document.room() {
+            Some(room) => {
+                let source =
+                    route.step(StageId::Speakers).map_or(&route.programme, |step| &step.input);
+                let speakers = room.list().to_vec();
+                (Plan { source: source.as_played(), speakers, method: room.method() }, false)
             }
-            (_, known) => known.as_ambix().unwrap_or_else(|| known.clone()),
+            None => on_grid(snapshot),
         };
-        let method = case.as_ref().and_then(|case| case.method);
-        let speaker = |(label, direction)| Speaker { label, direction, distance: None };
-        let speakers: Vec<_> = labels.into_iter().zip(directions).map(speaker).collect();
         let mut alignments = document.stages.get::<Align>().cloned().unwrap_or_default().0;
-        alignments.resize(speakers.len(), Alignment::default());
-        Self {
-            plan: Plan { source, speakers, method: method.unwrap_or(Method::Optimized) },
-            alignments,
-            has_own_gains: method.is_none() && !is_panned,
-        }
+        alignments.resize(plan.speakers.len(), Alignment::default());
+        Self { plan, alignments, has_own_gains }
     }
 
     pub fn has_directions(&self) -> bool {
@@ -59,9 +65,8 @@ impl Setup {
     }
 
     pub fn needs_solving(&self, stored: &Self) -> bool {
-        let is_as_stored = self.plan.source == stored.plan.source
-            && self.plan.directions() == stored.plan.directions()
-            && (self.plan.method == stored.plan.method || !self.plan.source.is_sound_field())
+        let is_as_stored = self.plan.directions() == stored.plan.directions()
+            && self.plan.method == stored.plan.method
             && self.has_own_gains == stored.has_own_gains;
         !is_as_stored
     }
@@ -90,20 +95,16 @@ impl Setup {
 
     pub fn set_names_and_alignment(&self, document: &mut Document) {
         let labels = self.plan.speakers.iter().map(|speaker| speaker.label.clone());
-        document.set_labels(side_of(document), labels);
+        match document.stages.get_mut::<Speakers>() {
+            Some(room) => room.set_labels(labels),
+            None => document.set_labels(side_of(document), labels),
+        }
         document.stages.set(Align(self.alignments.clone()).if_used());
     }
 
-    /// Moving a speaker changes neither the document's name nor its mode.
-    pub fn play(&self, playback: Playback, document: &mut Document) {
-        let before = document.clone();
-        document.play(playback);
-        if before.a.shape() == document.a.shape()
-            && before.encoder_order() == document.encoder_order()
-        {
-            document.name = before.name;
-            document.controls.mode = before.controls.mode;
-        }
+    /// `room` has these directions. From now on the monitor holds it, even if the grid did.
+    pub fn play(&self, room: Speakers, document: &mut Document) {
+        document.set_speakers(Some(room));
         self.set_names_and_alignment(document);
     }
 }

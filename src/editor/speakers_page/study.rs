@@ -1,12 +1,10 @@
 //! What is worked out for the page on another thread: each decoder, with its maps and figures.
 
 use super::setup::Setup;
-use crate::channels::Direction;
+use crate::channels::{Direction, Speaker};
 use crate::choice::Choice;
-use crate::document::room::{Plan, Playback};
-use crate::editor::model::Snapshot;
-use crate::spatial::Method;
 use crate::spatial::quality::{Heard, Placed, Quality};
+use crate::spatial::{Method, Speakers, SpeakersError};
 
 /// The points of a map, 5° apart with both edges.
 pub(super) const MAP_COLUMNS: usize = 73;
@@ -38,44 +36,40 @@ impl Study {
 /// All that decides the designs.
 #[derive(Clone, PartialEq)]
 pub(super) struct Question {
-    plan: Plan,
-    max_boost_db: Option<f32>,
+    directions: Vec<Option<Direction>>,
+    /// `None` unless a sound field plays.
+    order: Option<usize>,
 }
 
 impl Question {
-    pub fn of(setup: &Setup, snapshot: &Snapshot) -> Self {
-        let mut plan = Plan { method: Method::default(), ..setup.plan.clone() };
-        if plan.source.is_sound_field() {
-            plan.speakers.iter_mut().for_each(|speaker| speaker.label.clear());
-        }
-        Self { plan, max_boost_db: snapshot.document.controls.max_boost_db }
+    pub fn of(setup: &Setup) -> Self {
+        Self { directions: setup.plan.directions(), order: setup.plan.source.order() }
     }
 }
 
 struct Design {
-    playback: Playback,
+    /// With its decoder solved, but with no names.
+    room: Speakers,
     /// Only for a sound field.
     study: Option<Study>,
 }
 
 /// One for each method.
-pub(super) struct Designs(Result<Vec<Design>, String>);
+pub(super) struct Designs(Result<Vec<Design>, SpeakersError>);
 
 impl Designs {
-    pub fn of(Question { plan, max_boost_db }: &Question) -> Self {
+    pub fn of(Question { directions, order }: &Question) -> Self {
+        let speaker = |&direction| Speaker { direction, ..Speaker::default() };
         let design = |&method: &Method| {
-            let playback =
-                Plan { method, ..plan.clone() }.solve().map_err(|error| error.to_string())?;
-            let placed =
-                Placed { decoder: playback.gains(*max_boost_db), directions: plan.directions() };
-            let study = plan.source.is_sound_field().then(|| Study::of(&placed)).flatten();
-            Ok(Design { playback, study })
+            let room = Speakers::new(directions.iter().map(speaker).collect())?.with_method(method);
+            let study = order.and_then(|order| Study::of(&room.placed(order)));
+            Ok(Design { room, study })
         };
         Self(Method::ALL.iter().map(design).collect())
     }
 
-    pub fn playback(&self, method: Method) -> Result<Playback, String> {
-        Ok(self.0.as_ref()?[method.index()].playback.clone())
+    pub fn room(&self, method: Method) -> Result<Speakers, &SpeakersError> {
+        Ok(self.0.as_ref()?[method.index()].room.clone())
     }
 
     pub fn study(&self, method: Method) -> Option<&Study> {

@@ -8,10 +8,12 @@ use super::setup::Setup;
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{MAX_CHANNELS, Speaker};
 use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
+use crate::document::route::StageId;
 use crate::document::{Mode, Side};
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::math::gain::parse_number;
+use crate::report::route::missing_channels;
 
 const USUAL_DISTANCE: f64 = 2.0;
 
@@ -98,22 +100,32 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut Setup) {
 }
 
 fn unheard_warning(ui: &mut Ui, model: &Model) {
-    let document = &model.snapshot().document;
+    let snapshot = model.snapshot();
+    let document = &snapshot.document;
+    let is_set_here = |stage| matches!(stage, StageId::CheckAs | StageId::Speakers | StageId::Bass);
+    let mut warnings = snapshot.doubts(is_set_here);
+    warnings.extend(
+        snapshot
+            .bus
+            .as_ref()
+            .filter(|_| document.room().is_some())
+            .and_then(|bus| missing_channels(document.controls.mode, &snapshot.route, bus)),
+    );
     if document.is_on_headphones() {
-        let text = "You are on headphones, so the delays, trims and crossover are not heard. Switch Headphones off to hear them.";
-        ui.colored_label(theme::WARNING, text);
+        warnings.push("You are on headphones, so the delays, trims and crossover are not heard. Switch Headphones off to hear them.".into());
     }
-    if document.plays_speakers() {
-        return;
+    if !document.plays_speakers() {
+        warnings.push(match document.placed_side() {
+            Some((side, _)) => {
+                let mode = if side == Side::Streams { Mode::Encode } else { Mode::Decode };
+                format!("These speakers are not heard: choose {mode} under Hear.")
+            }
+            None => "The output is a sound field, which has no speakers to align. Choose a layout to decode it.".into(),
+        });
     }
-    let text = match document.placed_side() {
-        Some((side, _)) => {
-            let mode = if side == Side::Streams { Mode::Encode } else { Mode::Decode };
-            format!("These speakers are not heard: choose {mode} under Play to hear them.")
-        }
-        None => "The output is a sound field, which has no speakers to align. Choose a layout to decode it.".into(),
-    };
-    ui.colored_label(theme::WARNING, text);
+    for warning in warnings {
+        ui.colored_label(theme::WARNING, warning);
+    }
 }
 
 /// Giving a speaker another's output swaps the two.

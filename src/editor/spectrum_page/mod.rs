@@ -62,7 +62,7 @@ impl SpectrumPage {
     /// Stops the analysis and the listening.
     pub fn leave(&mut self, model: &Model) {
         self.band = None;
-        model.session.request_monitor(Request::default());
+        model.session.request_analysis(Request::default());
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
@@ -79,13 +79,13 @@ impl SpectrumPage {
         });
         let nyquist = model.session.sample_rate() / 2.0;
         if let Some((a, b)) = self.band {
-            model.session.monitor.set_band(
+            model.session.analysis.set_band(
                 (a.min(b) / nyquist) as f32,
                 (a.max(b) / nyquist) as f32,
                 self.all_but_band,
             );
         }
-        model.session.request_monitor(Request {
+        model.session.request_analysis(Request {
             view: Some(self.view.clone()),
             listen: self.band.map(|_| self.view.shape.channels),
         });

@@ -51,7 +51,7 @@ impl Traces {
 
     /// Says whether there is a new picture of the first trace, which paces the spectrogram.
     pub(super) fn update(&mut self, context: &Context, session: &Session, look: Look) -> bool {
-        if let Some(feed) = session.monitor.feed.lock().take() {
+        if let Some(feed) = session.analysis.feed.lock().take() {
             let count = feed.pictures.len();
             *self =
                 Self { traces: vec![Trace::default(); count], feed: Some(feed), ..Self::default() };

@@ -214,7 +214,7 @@ fn a_matrix_that_is_loaded_under_a_normalisation_or_as_a_decode_says_so() {
     rig.assert_shows("Normalise is still \"rows\"");
     rig.set_mode("Decode");
     rig.click("Library… > identity:2");
-    rig.assert_shows("Play is still Decode");
+    rig.assert_shows("Hear is still Decode");
     rig.click("Library…");
     assert_eq!(rig.editor().model.message, None);
 }

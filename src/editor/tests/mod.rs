@@ -19,11 +19,13 @@ use egui_kittest::{Harness, Node};
 use parking_lot::Mutex;
 
 use super::dialogs::Dialogs;
+use super::folders::UserFolders;
 use super::model::Message;
-use super::{Editor, Gesture, Host};
+use super::{Editor, Host};
 use crate::channels::Bus;
 use crate::document::controls::Control;
 use crate::document::{Document, Sheet};
+use crate::engine::gestures::{EditListener, Gesture};
 use crate::engine::{Engine, Session};
 use crate::formats::preset::View;
 use crate::matrix::Matrix;
@@ -35,7 +37,7 @@ struct Recorder {
     view: Mutex<View>,
 }
 
-impl Host for Recorder {
+impl EditListener for Recorder {
     fn gesture(&self, control: Control, gesture: Gesture) {
         self.gestures.lock().push((control, gesture));
     }
@@ -43,7 +45,9 @@ impl Host for Recorder {
     fn mark_dirty(&self) {
         *self.dirty.lock() += 1;
     }
+}
 
+impl Host for Recorder {
     fn view(&self) -> View {
         *self.view.lock()
     }
@@ -77,7 +81,7 @@ impl Rig {
         let mut editor = Editor::new(session.clone(), host.clone());
         editor.page = super::Page::Matrix;
         let folder = tempfile::tempdir().unwrap();
-        editor.dialogs = Dialogs::new(folder.path().join("Presets"));
+        editor.dialogs = Dialogs::new(UserFolders { root: folder.path().into() });
         session.meters.switch(true);
         let builder = Harness::builder()
             .with_size(View::default().size)

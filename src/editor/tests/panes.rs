@@ -3,6 +3,7 @@
 use super::*;
 use crate::document::{Mode, Side};
 use crate::editor::Page;
+use crate::engine::meters::MeterPoint;
 use crate::engine::test_signal::Waveform;
 use crate::filter::prepare::Filter;
 use crate::filter::response::Response;
@@ -248,7 +249,7 @@ fn meters_follow_each_side_hold_a_clip_and_then_let_the_editor_rest() {
 
     rig.ui.state_mut().close();
     rig.play(&mut [vec![0.5; 64], vec![0.0; 64]]);
-    assert_eq!(rig.session.meters.take(Side::Inputs, 0), 0.0);
+    assert_eq!(rig.session.meters.take(MeterPoint::Grid(Side::Inputs), 0), 0.0);
 }
 
 #[test]

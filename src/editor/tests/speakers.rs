@@ -1,7 +1,8 @@
 use super::*;
 use crate::document::alignment::{Align, Bass};
-use crate::document::{Decoder, Mode, Solution};
+use crate::document::{Decoder, Solution};
 use crate::engine::test_signal::Waveform;
+use crate::spatial::Method;
 
 fn on_page(layout: &str) -> Rig {
     let mut rig = Rig::with(Document::default());
@@ -29,24 +30,22 @@ fn powers(rig: &mut Rig) -> Vec<f32> {
 fn a_layout_plays_its_optimized_decoder_and_a_dragged_speaker_is_one_step_of_undo() {
     let mut rig = on_page("5.1");
     let first = rig.document();
-    assert!(matches!(first.decoder, Decoder::Optimized(_)));
-    assert_eq!(
-        (first.controls.mode, first.input_channels(), first.output_channels()),
-        (Mode::Decode, 16, 6)
-    );
+    assert_eq!(first.room().unwrap().method(), Method::Optimized);
+    assert_eq!((first.input_channels(), first.output_channels()), (16, 6));
 
     let places = rig.editor().speakers.places.speakers.clone();
     rig.drag(places[0], places[4].lerp(places[0], 0.1), Modifiers::NONE);
     let moved = rig.document();
-    assert!((95.0..110.0).contains(&moved.directions[0].unwrap().azimuth));
-    assert_ne!(Solution::of(&moved).decode, Solution::of(&first).decode);
+    assert!((95.0..110.0).contains(&moved.room().unwrap().list()[0].direction.unwrap().azimuth));
+    let decoder = |document: &Document| document.room().unwrap().placed(3).decoder;
+    assert_ne!(decoder(&moved), decoder(&first));
     rig.undo();
     assert_eq!(rig.document(), first);
 
     rig.click("AllRAD");
-    assert!(matches!(rig.document().decoder, Decoder::Allrad(_)));
+    assert_eq!(rig.document().room().unwrap().method(), Method::Allrad);
     rig.click("Ambisonics, order 3 > 7.1");
-    assert_eq!((rig.document().controls.mode, rig.document().a.shape()), (Mode::Encode, (6, 8)));
+    assert_eq!((rig.document().input_channels(), rig.document().output_channels()), (8, 6));
 }
 
 #[test]
@@ -60,7 +59,7 @@ fn distances_fill_the_alignment_which_outlasts_a_new_decoder() {
     assert_eq!((left.gain(), left.delay_ms, right.gain()), (1.0, 0.0, -1.0));
     assert!((centre.delay_ms - 5.0).abs() < 1e-9 && (centre.gain() - 0.5).abs() < 1e-9);
     assert_eq!(document.stages.get::<Bass>().unwrap().crossover_hz, Some(80.0));
-    assert_eq!(document.decoder, Decoder::Pseudoinverse);
+    assert_eq!(document.room().unwrap().method(), Method::Pseudoinverse);
 }
 
 #[test]
@@ -99,9 +98,8 @@ fn opening_a_table_of_speakers_plays_their_decoder() {
     let path = rig.folder.path().join("Presets/room.csv");
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
     std::fs::write(&path, "x,y,z\n2,2,0\n2,-2,0\n-1,1,0\n-1,-1,0\n").unwrap();
-    rig.click("File > Open… > room.csv > Open > 1");
+    rig.click("File > Open… > room.csv > Open");
     let document = rig.document();
-    assert!(matches!(document.decoder, Decoder::Optimized(_)));
-    assert_eq!((document.controls.mode, &*document.name), (Mode::Decode, "room"));
+    assert_eq!(document.room().unwrap().list().len(), 4);
     assert!((document.stages.get::<Align>().unwrap().0[2].gain() - 0.5).abs() < 1e-9);
 }

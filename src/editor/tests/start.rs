@@ -1,10 +1,10 @@
 use super::*;
 use crate::channels::Layout;
-use crate::document::{Decoder, Mode};
 use crate::editor::Page;
 use crate::engine::test_signal::Waveform;
 use crate::filter::prepare::Action;
 use crate::formats::audio;
+use crate::spatial::Method;
 
 fn on_bus(width: usize) -> Rig {
     let mut rig = Rig::with(Document::default());
@@ -34,9 +34,7 @@ fn each_job_lands_ready_to_play() {
     let mut rig = on_bus(9);
     rig.click("Decode to my speakers > 7.1");
     let document = rig.document();
-    assert!(
-        matches!(document.decoder, Decoder::Optimized(_)) && document.controls.mode == Mode::Decode
-    );
+    assert_eq!(document.room().unwrap().method(), Method::Optimized);
     assert_eq!((document.input_channels(), document.output_channels()), (9, 8));
 
     let mut rig = on_bus(2);
@@ -51,11 +49,11 @@ fn each_job_lands_ready_to_play() {
 fn the_headphones_job_names_the_input_and_its_switch_goes_back_to_the_speakers() {
     let mut rig = on_bus(16);
     rig.click("Listen on headphones");
-    assert_eq!(rig.document().input_layout(), Layout::of_order(3));
+    assert_eq!(rig.session.route().programme, Layout::of_order(3));
     rig.assert_shows("Level error at order 3");
-    rig.fill("Yaw", "90");
-    assert_eq!(rig.session.control(Control::Yaw), 90.0);
-    rig.click("Matrix > Rotate > Ambisonics, order 3 > 5.1");
+    rig.fill("Head yaw", "90");
+    assert_eq!(rig.session.control(Control::HeadYaw), 90.0);
+    rig.click("Matrix > Turn > Ambisonics, order 3 > 5.1");
     assert_eq!((rig.document().input_channels(), rig.document().output_channels()), (6, 2));
     rig.click("Headphones");
     rig.assert_plays("identity:6");
@@ -122,14 +120,15 @@ fn on_headphones_only_a_real_peak_is_warned_of_and_the_room_job_goes_back_to_the
 }
 
 #[test]
-fn a_decoder_for_a_room_can_follow_a_file_and_a_matrix_of_the_users_does_not() {
+fn a_room_follows_each_file_and_a_matrix_of_the_users_does_not() {
     let mut rig = on_bus(16);
     rig.click("Decode to my speakers > 7.1");
-    let mut document = rig.document();
-    for channels in [6, 9] {
-        let plan = document.plan_for(&Layout::unlabelled(channels)).unwrap();
-        document.play(plan.solve().unwrap());
-        assert_eq!((document.input_channels(), document.output_channels()), (channels, 8));
+    for (file, layout) in [(12, "7.1.4"), (2, "stereo"), (9, "ambix:2")] {
+        rig.session.set_source(Some(Layout::unlabelled(file)));
+        let route = rig.session.route();
+        assert_eq!((route.programme, route.output.channels()), (layout.parse().unwrap(), 8));
     }
-    assert!(Rig::new("5.1-to-stereo").document().plan_for(&Layout::unlabelled(8)).is_none());
+    let mut downmix = Rig::new("5.1-to-stereo").document();
+    downmix.follow_source(&Layout::unlabelled(8));
+    assert_eq!(downmix.input_channels(), 6);
 }

@@ -1,10 +1,9 @@
 //! A delay, a trim and a polarity for each output.
 
-use crate::channels::{Layout, planar};
-use crate::document::Document;
+use crate::channels::planar;
 use crate::document::alignment::{Align, Alignment};
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::fractional::FractionalDelay;
 use crate::math::Progress;
@@ -44,13 +43,6 @@ pub(in crate::engine) struct Aligning {
 impl Stage for Aligning {
     type Settings = Align;
     type Recipe = AlignRecipe;
-    const NAME: &'static str = "The alignment";
-    const KIND: Kind = Kind::Alignment;
-
-    fn layouts(align: &Align, document: &Document, input: &Layout) -> Option<Layouts> {
-        (align.is_heard() && document.plays_speakers() && !document.is_on_headphones())
-            .then(|| Layouts::unchanged(input))
-    }
 
     /// The delays are meant to be heard, so they are no latency.
     fn timing(align: &Align, sample_rate: f64) -> Timing {

@@ -1,11 +1,10 @@
 //! Bass management: a crossover from the other speakers to the subwoofers, and the LFE's gain.
 
 use crate::channels::{Channel, Layout, planar};
-use crate::document::Document;
 use crate::document::alignment::Bass;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::crossover::{Band, LinkwitzRiley};
 use crate::math::Progress;
@@ -70,14 +69,6 @@ fn subwoofers(layout: &Layout) -> Vec<bool> {
 impl Stage for Managing {
     type Settings = Bass;
     type Recipe = BassRecipe;
-    const NAME: &'static str = "The crossover";
-    const KIND: Kind = Kind::Bass;
-
-    /// With no subwoofer it is off, or the bass would be lost.
-    fn layouts(_: &Bass, document: &Document, input: &Layout) -> Option<Layouts> {
-        (subwoofers(input).contains(&true) && !document.is_on_headphones())
-            .then(|| Layouts::unchanged(input))
-    }
 
     fn timing(bass: &Bass, sample_rate: f64) -> Timing {
         let ringing = |hz| LinkwitzRiley::new(Band::Low, hz, sample_rate).length();
@@ -85,7 +76,7 @@ impl Stage for Managing {
     }
 
     fn recipe(bass: &Bass, place: &Place) -> BassRecipe {
-        let is_subwoofer = subwoofers(&place.layouts.input);
+        let is_subwoofer = subwoofers(&place.step.input);
         BassRecipe { bass: *bass, is_subwoofer, sample_rate: place.sample_rate }
     }
 

@@ -2,23 +2,16 @@
 
 use super::convolving::Filters;
 use crate::channels::Layout;
-use crate::document::Document;
-use crate::document::headphones::{HeadChoice, Headphones};
+use crate::document::headphones::Headphones;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Purpose, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Purpose, Stage, Timing};
 use crate::filter::resample;
 use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::spatial::binaural;
+use crate::spatial::{HeadChoice, binaural};
 
 /// Longer than any response of the computed head.
 const SPHERE_SECONDS: f64 = 0.005;
-
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "it is not known where its channels stand. Name them on the Binaural page, or with --input-layout"
-)]
-struct NoDirections;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Binaural {
@@ -38,9 +31,6 @@ impl Recipe for Binaural {
 
     fn design(&self, progress: Progress) -> Result<Filters, StageError> {
         let Self { head, sources, sample_rate } = self;
-        if !sources.is_placeable() {
-            return Err(NoDirections.into());
-        }
         let bank = binaural::filters(&head.head_for(sources, *sample_rate), sources, progress);
         let mut bank = bank.ok_or(StageError::Stopped)?;
         let ratio = ratio(head, *sample_rate);
@@ -55,13 +45,6 @@ impl Recipe for Binaural {
 impl Stage for Binaural {
     type Settings = Headphones;
     type Recipe = Self;
-    const NAME: &'static str = "The head";
-    const KIND: Kind = Kind::Head;
-
-    fn layouts(_: &Headphones, document: &Document, input: &Layout) -> Option<Layouts> {
-        let output = Layout::named("stereo").expect("it is a layout");
-        document.is_binaural().then(|| Layouts { input: input.clone(), output })
-    }
 
     /// The time that sound takes to reach an ear is meant to be heard, so it is no latency.
     fn timing(Headphones { head, .. }: &Headphones, sample_rate: f64) -> Timing {
@@ -75,7 +58,7 @@ impl Stage for Binaural {
     }
 
     fn recipe(headphones: &Headphones, place: &Place) -> Self {
-        let sources = place.layouts.input.clone();
+        let sources = place.step.input.clone();
         Self { head: headphones.head.clone(), sources, sample_rate: place.sample_rate }
     }
 

@@ -3,10 +3,10 @@
 use super::convolving::Filters;
 use crate::channels::Layout;
 use crate::correction::Solution;
-use crate::document::Document;
-use crate::document::correction::{CorrectionFor, Source, as_filter, latency_seconds};
+use crate::correction::source::{Source, as_filter, latency_seconds};
+use crate::document::correction::CorrectionFor;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Purpose, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Purpose, Stage, Timing};
 use crate::filter::bank;
 use crate::filter::bank::Bank;
 use crate::filter::design::Weights;
@@ -81,20 +81,13 @@ impl<const HEADPHONES: bool> Recipe for Correcting<HEADPHONES> {
 impl<const HEADPHONES: bool> Stage for Correcting<HEADPHONES> {
     type Settings = CorrectionFor<HEADPHONES>;
     type Recipe = Self;
-    const NAME: &'static str = "The correction";
-    const KIND: Kind = Kind::Correction;
-
-    fn layouts(settings: &Self::Settings, document: &Document, input: &Layout) -> Option<Layouts> {
-        let is_played = document.is_on_headphones() == HEADPHONES && !input.is_sound_field();
-        (settings.0.is_heard() && is_played).then(|| Layouts::unchanged(input))
-    }
 
     fn timing(settings: &Self::Settings, sample_rate: f64) -> Timing {
         timing(&settings.0.source, sample_rate)
     }
 
     fn recipe(settings: &Self::Settings, place: &Place) -> Self {
-        let layout = place.layouts.input.clone();
+        let layout = place.step.input.clone();
         Self { source: settings.0.source.clone(), layout, sample_rate: place.sample_rate }
     }
 

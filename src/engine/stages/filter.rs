@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::convolving::{is_worth_batching, settling};
-use crate::channels::{Layout, planar};
+use crate::channels::planar;
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::ramp::Ramp;
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
@@ -60,31 +60,9 @@ impl Recipe for FilterRecipe {
     }
 }
 
-pub(in crate::engine) struct FilterAt<const IS_BEFORE: bool>;
-pub(in crate::engine) type Before = FilterAt<true>;
-pub(in crate::engine) type After = FilterAt<false>;
-
-impl<const IS_BEFORE: bool> Stage for FilterAt<IS_BEFORE> {
+impl Stage for FilterRecipe {
     type Settings = Filter;
     type Recipe = FilterRecipe;
-    const NAME: &'static str = "The filter";
-    const KIND: Kind = Kind::Filter;
-
-    fn layouts(filter: &Filter, _: &Document, input: &Layout) -> Option<Layouts> {
-        if (filter.settings.position == Position::Before) != IS_BEFORE {
-            return None;
-        }
-        let Some(widths) = filter.widths() else { return Some(Layouts::unchanged(input)) };
-        let keeps_channels_apart = filter.settings.layout.inputs().is_none();
-        Some(if keeps_channels_apart && widths.inputs == input.channels() {
-            Layouts::unchanged(input)
-        } else {
-            Layouts {
-                input: Layout::unlabelled(widths.inputs),
-                output: Layout::unlabelled(widths.outputs),
-            }
-        })
-    }
 
     fn timing(filter: &Filter, sample_rate: f64) -> Timing {
         let latency = filter.latency(sample_rate);

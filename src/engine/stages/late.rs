@@ -1,31 +1,12 @@
-//! A delay that exists only in tests, to show that a stage needs nothing but its own file.
+//! A delay that exists only in tests, as the smallest example of a stage.
 
-use serde::{Deserialize, Serialize};
-
-use crate::channels::Layout;
-use crate::document::stages::Saved;
-use crate::document::{Document, DocumentError};
+use crate::document::late::Late;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
 use crate::matrix::Matrix;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Late {
-    pub frames: usize,
-}
-
-impl Saved for Late {
-    const KEY: &'static str = "late";
-    const SINCE: u64 = 800;
-
-    fn check(&self) -> Result<(), DocumentError> {
-        Ok(())
-    }
-}
 
 impl Recipe for Late {
     type Design = usize;
@@ -49,12 +30,6 @@ impl Processor for Delay {
 impl Stage for Late {
     type Settings = Self;
     type Recipe = Self;
-    const NAME: &'static str = "The delay";
-    const KIND: Kind = Kind::Alignment;
-
-    fn layouts(_: &Self, _: &Document, input: &Layout) -> Option<Layouts> {
-        Some(Layouts::unchanged(input))
-    }
 
     fn timing(settings: &Self, _: f64) -> Timing {
         Timing { latency: settings.frames, tail: settings.frames }

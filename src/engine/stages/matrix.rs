@@ -1,11 +1,11 @@
 //! The matrix: whatever the mode plays, as one pass of the mixer.
 
+use crate::channels::planar;
 use crate::channels::planar::Planar;
-use crate::channels::{Layout, planar};
-use crate::document::{Document, Mode, Side, Solution};
+use crate::document::{Document, Ends, Mode, Side, Solution};
 use crate::engine::analyser::Tap;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
 use crate::matrix::Matrix;
@@ -66,7 +66,8 @@ impl Recipe for MatrixRecipe {
 
 pub(in crate::engine) struct Mix {
     transfer: Mixer,
-    input_side: Side,
+    ends: Ends,
+    outputs: usize,
     streams: Probe,
     residual: Probe,
     /// The streams lie inside the one matrix that plays.
@@ -77,13 +78,6 @@ pub(in crate::engine) struct Mix {
 impl Stage for Mix {
     type Settings = ();
     type Recipe = MatrixRecipe;
-    const NAME: &'static str = "The matrix";
-    const KIND: Kind = Kind::Matrix;
-
-    fn layouts(_: &(), document: &Document, _: &Layout) -> Option<Layouts> {
-        let sides = document.controls.mode.sides();
-        Some(Layouts { input: document.layout(sides.from), output: document.layout(sides.to) })
-    }
 
     fn timing(_: &(), _: f64) -> Timing {
         Timing::default()
@@ -101,7 +95,8 @@ impl Stage for Mix {
         let hides_streams = matrices.mode.hides_streams();
         Ok(Box::new(Self {
             transfer: Mixer::new(&matrices.transfer),
-            input_side: matrices.mode.sides().from,
+            ends: matrices.mode.sides(),
+            outputs: matrices.transfer.rows(),
             streams: Probe::of(&matrices.streams),
             residual: Probe::of(matrices.residual.as_ref().unwrap_or(&Matrix::zeros(1, 1))),
             hides_streams,
@@ -117,7 +112,7 @@ impl Processor for Mix {
         let meters_streams = is_shown && self.hides_streams && taps.are_metered();
         let analyses_streams = is_shown && taps.is_analysed(Tap::Streams);
         if is_shown {
-            taps.meter(self.input_side, channels);
+            taps.meter(self.ends.from.into(), channels);
         }
         if self.feeds_codec || meters_streams || analyses_streams {
             self.streams.run(channels, scratch, tile, |streams| {
@@ -125,7 +120,7 @@ impl Processor for Mix {
                     to_codec.add(streams, *share);
                 }
                 if meters_streams {
-                    taps.meter(Side::Streams, streams);
+                    taps.meter(Side::Streams.into(), streams);
                 }
                 if analyses_streams {
                     taps.analyse(Tap::Streams, streams);
@@ -136,6 +131,9 @@ impl Processor for Mix {
             self.residual.run(channels, scratch, tile, |lost| taps.analyse(Tap::Residual, lost));
         }
         self.transfer.process(channels, tile);
+        if is_shown {
+            taps.meter(self.ends.to.into(), &channels[..self.outputs]);
+        }
     }
 
     fn reset(&mut self) {}

@@ -1,4 +1,4 @@
-//! The stages, a file for each. [`chain`](super::chain) puts them in order.
+//! The stages, a file for each. The route puts them in order.
 
 pub(super) mod align;
 pub(super) mod bass;
@@ -10,4 +10,5 @@ pub(crate) mod filter;
 pub(super) mod late;
 pub(crate) mod matrix;
 pub(super) mod opus;
+pub(super) mod placing;
 pub(super) mod rotate;

@@ -10,26 +10,22 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 
 use super::matrix::{Matrices, MatrixRecipe};
+use crate::channels::planar;
 use crate::channels::planar::Planar;
-use crate::channels::{Layout, planar};
 use crate::codec;
 use crate::codec::{Lane, Settings};
 use crate::document::controls::Control;
-use crate::document::{Document, Mode, Side};
+use crate::document::{Mode, Side};
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
 use crate::matrix::Matrix;
 use crate::matrix::mixer::Mixer;
 
 const AVERAGING_SECONDS: f64 = 0.5;
-
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct LibopusError(crate::codec::libopus::CoderError);
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Coding {
@@ -58,12 +54,6 @@ pub(in crate::engine) struct Codec {
 impl Stage for Codec {
     type Settings = Settings;
     type Recipe = Coding;
-    const NAME: &'static str = "The codec";
-    const KIND: Kind = Kind::Codec;
-
-    fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
-        Some(Layouts::unchanged(input))
-    }
 
     fn timing(_: &Settings, sample_rate: f64) -> Timing {
         let latency = codec::latency(sample_rate);
@@ -82,7 +72,7 @@ impl Stage for Codec {
     fn processor(coding: &Coding, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
         let Coding { settings, streams, sample_rate } = *coding;
         Ok(Box::new(Self {
-            lanes: Lane::all(streams, settings, sample_rate).map_err(LibopusError)?,
+            lanes: Lane::all(streams, settings, sample_rate)?,
             streams,
             noise: Planar::new(streams, CHUNK_FRAMES),
             delay: Delay::new(inputs, codec::latency(sample_rate)),
@@ -125,12 +115,6 @@ pub(in crate::engine) struct NoiseReturn {
 impl Stage for NoiseReturn {
     type Settings = Settings;
     type Recipe = MatrixRecipe;
-    const NAME: &'static str = "The codec's noise";
-    const KIND: Kind = Kind::Codec;
-
-    fn layouts(_: &Settings, _: &Document, input: &Layout) -> Option<Layouts> {
-        Some(Layouts::unchanged(input))
-    }
 
     fn timing(_: &Settings, _: f64) -> Timing {
         Timing::default()

@@ -1,13 +1,12 @@
-//! Turning an Ambisonic scene, where it enters or else where the matrix has made it.
+//! Turning an Ambisonic scene, by its own angles or against those of the listener's head.
 
 use crate::channels::harmonics::degree;
-use crate::channels::{Layout, planar};
-use crate::document::Document;
+use crate::channels::planar;
 use crate::document::controls::Control;
 use crate::engine::Session;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::ramp::fade_frames;
-use crate::engine::stage::{Kind, Layouts, Place, Processor, Stage, Timing};
+use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
 use crate::matrix::Matrix;
@@ -20,12 +19,12 @@ const STEP_FRAMES: usize = 32;
 const MAX_STEP_DEGREES: f64 = 4.0;
 
 #[derive(Clone, PartialEq)]
-pub(in crate::engine) struct RotateAt<const IS_FIRST: bool> {
+pub(in crate::engine) struct Turn<const IS_HEAD: bool> {
     order: usize,
     sample_rate: f64,
 }
 
-impl<const IS_FIRST: bool> Recipe for RotateAt<IS_FIRST> {
+impl<const IS_HEAD: bool> Recipe for Turn<IS_HEAD> {
     type Design = Rotating;
     const IS_SLOW: bool = false;
 
@@ -33,6 +32,7 @@ impl<const IS_FIRST: bool> Recipe for RotateAt<IS_FIRST> {
         let gains = vec![0.0; rotation::gain_count(self.order)];
         Ok(Rotating {
             order: self.order,
+            is_head: IS_HEAD,
             rotator: Rotator::new(self.order),
             glide_steps: fade_frames(self.sample_rate).div_ceil(STEP_FRAMES),
             angles: None,
@@ -45,17 +45,9 @@ impl<const IS_FIRST: bool> Recipe for RotateAt<IS_FIRST> {
     }
 }
 
-impl<const IS_FIRST: bool> Stage for RotateAt<IS_FIRST> {
+impl<const IS_HEAD: bool> Stage for Turn<IS_HEAD> {
     type Settings = ();
     type Recipe = Self;
-    const NAME: &'static str = "The rotation";
-    const KIND: Kind = Kind::Rotation;
-
-    /// It is always on, since a host may turn it at any time. At rest it changes no bit.
-    fn layouts(_: &(), document: &Document, input: &Layout) -> Option<Layouts> {
-        let is_here = document.rotates_input() == IS_FIRST && input.order_if_ambix().is_some();
-        is_here.then(|| Layouts::unchanged(input))
-    }
 
     fn timing(_: &(), _: f64) -> Timing {
         Timing::default()
@@ -66,11 +58,12 @@ impl<const IS_FIRST: bool> Stage for RotateAt<IS_FIRST> {
     }
 
     fn peak_gains(design: &Rotating, place: &Place) -> Matrix {
-        if place.document.controls.angles() == Angles::default() {
+        let angles = place.document.controls.angles(design.controls());
+        if angles == Angles::default() {
             return place.unity();
         }
         let mut blocks = design.to.clone();
-        design.rotator.fill(place.document.controls.angles(), &mut blocks);
+        design.fill(angles, &mut blocks);
         let mut blocks = blocks.into_iter();
         let mut gains = place.unity();
         for channels in rotation::degrees(design.order) {
@@ -89,6 +82,7 @@ impl<const IS_FIRST: bool> Stage for RotateAt<IS_FIRST> {
 #[derive(Clone)]
 pub(in crate::engine) struct Rotating {
     order: usize,
+    is_head: bool,
     rotator: Rotator,
     glide_steps: usize,
     /// Those of `to`. `None` until it has played, when there is nothing to glide from.
@@ -101,18 +95,35 @@ pub(in crate::engine) struct Rotating {
     to: Vec<f32>,
 }
 
-fn asked(session: &Session) -> Angles {
-    let [yaw, pitch, roll] =
-        [Control::Yaw, Control::Pitch, Control::Roll].map(|own| session.control(own).into());
-    Angles { yaw, pitch, roll }
-}
-
 impl Rotating {
+    fn controls(&self) -> [Control; 3] {
+        if self.is_head { Control::HEAD } else { Control::SCENE }
+    }
+
+    fn asked(&self, session: &Session) -> Angles {
+        let [yaw, pitch, roll] = self.controls().map(|own| session.control(own).into());
+        Angles { yaw, pitch, roll }
+    }
+
+    fn fill(&self, angles: Angles, gains: &mut [f32]) {
+        self.rotator.fill(angles, gains);
+        if self.is_head {
+            rotation::invert(self.order, gains);
+        }
+    }
+
+    /// The next step ends at `angles`.
+    fn aim(&mut self, angles: Angles) {
+        let mut gains = std::mem::take(&mut self.to);
+        self.fill(angles, &mut gains);
+        self.to = gains;
+        self.angles = Some(angles);
+    }
+
     /// Starts the next step, unless it has arrived.
     fn follow(&mut self, asked: Angles) {
         let Some(now) = self.angles else {
-            self.rotator.fill(asked, &mut self.to);
-            self.angles = Some(asked);
+            self.aim(asked);
             self.target = asked;
             return;
         };
@@ -133,8 +144,7 @@ impl Rotating {
         self.steps_left -= 1;
         let next = if self.steps_left == 0 { asked } else { nearer };
         std::mem::swap(&mut self.from, &mut self.to);
-        self.rotator.fill(next, &mut self.to);
-        self.angles = Some(next);
+        self.aim(next);
         self.frames_left = STEP_FRAMES;
     }
 
@@ -166,7 +176,7 @@ impl Processor for Rotating {
         let mut start = 0;
         while start < frames {
             if self.frames_left == 0 {
-                self.follow(asked(&workspace.session));
+                self.follow(self.asked(&workspace.session));
             }
             if self.frames_left == 0 && self.angles == Some(Angles::default()) {
                 return;

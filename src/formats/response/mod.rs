@@ -22,7 +22,6 @@ pub(crate) struct Loaded {
     pub response: Response,
     pub layout: Option<Layout>,
     /// The sound field that it takes, if the file names its inputs as one.
-    #[allow(dead_code)]
     pub inputs: Option<channels::Layout>,
 }
 

@@ -39,10 +39,14 @@ pub(crate) enum Source {
     },
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("only a file can be played, since it may be read again")]
+struct NotAFile;
+
 impl Source {
     pub fn open(path: &Path) -> Result<Self, formats::Error> {
         if path.exists() && !path.is_file() {
-            return Err("only a file can be played, since it may be read again").in_file(path);
+            return Err(NotAFile).in_file(path);
         }
         Ok(Self::File { path: path.into(), info: Reader::open(path)?.info })
     }
@@ -52,7 +56,7 @@ impl Source {
         match self {
             Self::Input => None,
             Self::Scene => Some(Layout::of_order(3)),
-            Self::File { info, .. } => Some(info.layout.clone()),
+            Self::File { info, .. } => Some(info.layout.as_played()),
         }
     }
 }
@@ -102,6 +106,8 @@ pub(crate) struct Playback {
     session: Arc<Session>,
     /// The input was muted until a source took its place, and must be again when it comes back.
     owes_mute: AtomicBool,
+    /// Whether anything can reach the audio system's inputs.
+    has_input: AtomicBool,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -125,7 +131,16 @@ impl Playback {
         };
         let thread = thread::Builder::new().name("dematrix playback".into()).spawn(read).ok();
         let feed = Feed::new(state.clone(), session.clone(), consumer);
-        (Self { state, session: session.clone(), owes_mute: false.into(), thread }, feed)
+        (
+            Self {
+                state,
+                session: session.clone(),
+                owes_mute: false.into(),
+                has_input: true.into(),
+                thread,
+            },
+            feed,
+        )
     }
 
     pub fn source(&self) -> Source {
@@ -141,9 +156,21 @@ impl Playback {
         if source != self.source() {
             self.state.length_seconds.store(0.0, Relaxed);
         }
+        self.tell_session(&source);
         self.state.cue(Some(source), 0.0);
         self.state.replaces_input.store(replaces_input, Relaxed);
         self.set_playing(replaces_input);
+    }
+
+    pub fn set_has_input(&self, has_input: bool) {
+        self.has_input.store(has_input, Relaxed);
+        self.tell_session(&self.source());
+    }
+
+    fn tell_session(&self, source: &Source) {
+        // With no input, the scene is what the Play button will bring.
+        let next = || Source::Scene.layout().filter(|_| !self.has_input.load(Relaxed));
+        self.session.set_source(source.layout().or_else(next));
     }
 
     pub fn is_playing(&self) -> bool {

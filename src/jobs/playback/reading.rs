@@ -12,6 +12,7 @@ use crate::channels::planar::Planar;
 use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::codec::resampler::Resampler;
 use crate::document::Document;
+use crate::document::route::Route;
 use crate::engine::Session;
 use crate::formats;
 use crate::formats::audio::Reader;
@@ -41,18 +42,17 @@ pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>)
             seen = Some(now);
             let (source, seconds) = state.cue.lock().clone();
             let document = session.document();
-            let latest = Wanted {
-                source,
-                layout: document.input_layout(),
-                sample_rate: session.sample_rate(),
-            };
+            let route = session.route_of(&document);
+            let latest =
+                Wanted { source, layout: route.input.clone(), sample_rate: session.sample_rate() };
             if wanted.as_ref() != Some(&latest) && !is_cued {
                 // What is waiting was made for other channels, or for another rate.
                 state.cue(None, state.seconds.load(Relaxed));
                 continue;
             }
             if wanted.as_ref() != Some(&latest) || is_cued && tape.is_none() {
-                tape = report(state, session, Tape::open(&latest, &document, state)).flatten();
+                tape =
+                    report(state, session, Tape::open(&latest, &document, &route, state)).flatten();
                 wanted = Some(latest);
             }
             if let Some(own) = tape.as_mut().filter(|_| is_cued) {
@@ -98,6 +98,7 @@ impl Tape {
     fn open(
         wanted: &Wanted,
         document: &Document,
+        route: &Route,
         state: &State,
     ) -> Result<Option<Self>, formats::Error> {
         let Wanted { source, layout, sample_rate } = wanted;
@@ -110,7 +111,8 @@ impl Tape {
             }
             Source::File { path, info } => {
                 let mut notes = Vec::new();
-                let file = File::open(Reader::open(path)?, document, *sample_rate, &mut notes);
+                let file =
+                    File::open(Reader::open(path)?, document, route, *sample_rate, &mut notes);
                 *state.notes.lock() = notes;
                 let seconds = info.frames.unwrap_or(0) as f64 / f64::from(info.sample_rate);
                 let width = file.waiting.len();
@@ -183,12 +185,13 @@ impl File {
     fn open(
         reader: Reader,
         document: &Document,
+        route: &Route,
         sample_rate: f64,
         notes: &mut Vec<String>,
     ) -> Self {
         let name = output::stem(&reader.path);
-        let intake = Intake::for_document(name.as_ref(), &reader.info.layout, document, notes);
-        let (width, taken) = (intake.layout.channels(), document.input_channels());
+        let intake = Intake::for_route(name.as_ref(), &reader.info.layout, document, route, notes);
+        let (width, taken) = (intake.layout.channels(), route.input.channels());
         if width != taken && !document.follows_bus {
             notes.push(format!(
                 "{name} has {}, but the matrix takes {taken}, so they go to its inputs by number, and may be misplaced. Choose a \

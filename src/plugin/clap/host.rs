@@ -15,7 +15,7 @@ use parking_lot::Mutex;
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::document::controls::Control;
-use crate::editor::Gesture;
+use crate::engine::gestures::Gesture;
 use crate::plugin::geometry::HostSize;
 use crate::plugin::instance::HostLink;
 

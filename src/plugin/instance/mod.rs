@@ -17,9 +17,9 @@ use crate::channels::{Bus, MAX_CHANNELS};
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::editor;
-use crate::editor::Gesture;
 use crate::editor::studio::Studio;
-use crate::engine::{CHUNK_FRAMES, Engine, Pace, Session, chain};
+use crate::engine::gestures::{EditListener, Gesture};
+use crate::engine::{CHUNK_FRAMES, Engine, Pace, Session};
 use crate::formats::preset::View;
 
 mod state;
@@ -29,7 +29,7 @@ pub(super) trait HostLink: Send + Sync {
     /// From any thread but the audio thread. The adapter is to call [`Instance::tell_host`] soon,
     /// on the main thread.
     fn wake_main_thread(&self);
-    /// From the editor's thread. The adapter passes it on where its format allows.
+    /// From the thread that edits. The adapter passes it on where its format allows.
     fn gesture(&self, _: Control, _: Gesture) {}
     /// From any thread but the audio thread. The test signal needs callbacks, silent input or not.
     fn editor_shown(&self) {}
@@ -58,7 +58,7 @@ pub(super) struct Instance {
     /// The callback only ever tries this lock, and finds it taken only if the host breaks its
     /// contract by activating and processing at once.
     active: Mutex<Option<Active>>,
-    /// The editor has made a change that the host has not heard of.
+    /// There is an edit that the host has not heard of.
     is_dirty: AtomicBool,
     newer_state: Mutex<Option<NewerState>>,
     latency: AtomicU32,
@@ -70,7 +70,7 @@ impl Instance {
     pub fn new(bus: Bus, host: Arc<dyn HostLink>) -> Arc<Self> {
         let session = Session::new(Document::default()).expect("the default document is valid");
         session.set_bus(bus);
-        Arc::new(Self {
+        let instance = Arc::new(Self {
             parameters: Parameters::new(&session),
             session,
             geometry: Mutex::default(),
@@ -80,7 +80,10 @@ impl Instance {
             latency: AtomicU32::new(0),
             tail: AtomicU32::new(0),
             host,
-        })
+        });
+        let listener: Arc<dyn EditListener> = instance.clone();
+        instance.session.gestures.listen(Arc::downgrade(&listener));
+        instance
     }
 
     /// Some hosts read the latency once they have named the rate, and not again after activating.
@@ -112,14 +115,13 @@ impl Instance {
     /// Says whether the latency changed. Nothing that a host automates can change it, so it is
     /// enough to call this at activation, after a state load and after an edit.
     fn update_timing(&self) -> bool {
-        let session = &self.session;
-        let shape = chain::shape(&session.document(), session.sample_rate(), &session.designs);
-        self.tail.store(shape.tail as u32, Relaxed);
-        let old = self.latency.swap(shape.latency as u32, Relaxed);
-        old != shape.latency as u32
+        let totals = self.session.totals();
+        self.tail.store(totals.tail as u32, Relaxed);
+        let old = self.latency.swap(totals.latency as u32, Relaxed);
+        old != totals.latency as u32
     }
 
-    /// On the main thread: passes on what the editor has changed.
+    /// On the main thread: passes on what has been edited.
     pub fn tell_host(&self) {
         if self.is_dirty.swap(false, Relaxed) {
             self.forget_newer_state_if_edited();
@@ -179,7 +181,7 @@ impl Active {
     }
 }
 
-impl editor::Host for Instance {
+impl EditListener for Instance {
     fn gesture(&self, control: Control, gesture: Gesture) {
         if let Gesture::Set(value) = gesture {
             self.parameters.set(control, value);
@@ -191,7 +193,9 @@ impl editor::Host for Instance {
         self.is_dirty.store(true, Relaxed);
         self.host.wake_main_thread();
     }
+}
 
+impl editor::Host for Instance {
     fn studio(&self) -> Option<Arc<Studio>> {
         self.host.studio()
     }

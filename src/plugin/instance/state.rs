@@ -124,6 +124,7 @@ mod tests {
     use super::*;
     use crate::channels::Bus;
     use crate::document::controls::Control;
+    use crate::engine::gestures::EditListener;
     use crate::plugin::instance::HostLink;
 
     struct Deaf;

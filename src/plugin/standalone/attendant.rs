@@ -30,6 +30,8 @@ pub(super) struct Attendant {
     playing: Option<Playing>,
     /// The audio system that has gone, and is tried again and again.
     lost: Option<Backend>,
+    /// It is withdrawn when that is back, unless something else has been said since.
+    notice_of_loss: Option<String>,
     /// As it was asked for. A device may have fewer channels.
     bus: Bus,
     last_pulse: Instant,
@@ -45,6 +47,7 @@ impl Attendant {
             setup,
             playing: None,
             lost: None,
+            notice_of_loss: None,
             bus,
             last_pulse: Instant::now(),
         };
@@ -94,6 +97,7 @@ impl Attendant {
             (Some(backend), _) if is_silent => self.try_again(backend),
             (None, Some(backend)) if is_silent => {
                 complain(&self.deck.instance, STOPPED);
+                self.notice_of_loss = self.deck.instance.session.notice();
                 self.lost = Some(backend);
                 self.stop();
             }
@@ -116,9 +120,7 @@ impl Attendant {
 
     fn try_again(&mut self, backend: Backend) {
         let session = self.deck.instance.session.clone();
-        if self.connect(backend).is_ok()
-            && session.notice().is_some_and(|own| own.ends_with(STOPPED))
-        {
+        if self.connect(backend).is_ok() && session.notice() == self.notice_of_loss.take() {
             session.set_notice(None);
         }
     }
@@ -164,6 +166,7 @@ impl Attendant {
         sound.running = is_wanted.then(|| playing.name.clone());
         sound.has_input = playing.backend == Backend::Jack
             || playing.backend == Backend::Device && setup.input_device.is_some();
+        self.studio.playback.set_has_input(sound.has_input);
         self.playing = Some(playing);
         self.lost = None;
         self.last_pulse = Instant::now();
@@ -175,18 +178,22 @@ impl Attendant {
             Source::File { info, .. } => info.channels,
             _ => 0,
         };
-        let needed = channels_needed(&self.deck.instance.session.document()).max(played);
-        Bus::unlabelled(self.setup.inputs.unwrap_or(needed), self.setup.outputs.unwrap_or(needed))
+        let document = self.deck.instance.session.document();
+        let inputs = channels_needed(&document).max(played);
+        let outputs = document.room().map_or(0, |room| room.list().len()).max(inputs);
+        Bus::unlabelled(self.setup.inputs.unwrap_or(inputs), self.setup.outputs.unwrap_or(outputs))
     }
 }
 
-/// Enough for every mode. One that follows the bus needs none in particular.
+/// Enough for the programme in every mode. One that follows the bus needs none in particular.
 fn channels_needed(document: &Document) -> usize {
     if document.follows_bus && document.filter().is_none() {
-        return document.correction().and_then(|own| own.source.speakers()).unwrap_or(2);
+        let corrected = document.correction().filter(|_| document.room().is_none());
+        return corrected.and_then(|own| own.source.speakers()).unwrap_or(2);
     }
     let sides = Side::ALL.map(|side| document.count(side));
-    let ends = [document.input_channels(), document.output_channels()];
+    let route = document.route();
+    let ends = [route.input.channels(), route.programme.channels()];
     sides.into_iter().chain(ends).fold(2, usize::max)
 }
 

@@ -28,7 +28,6 @@ use crate::editor::folders;
 use crate::editor::studio::{Choice, Request, Studio};
 use crate::formats;
 use crate::formats::{Context, json, output};
-use crate::jobs::headphones;
 use crate::jobs::playback::{Playback, Source};
 
 const DOCUMENT: &str = "last.json";
@@ -89,9 +88,7 @@ pub(crate) fn run(
     let instance = Instance::new(Bus::unlabelled(2, 2), bell.clone());
     recall(&instance, &folders::data().join(DOCUMENT), document)?;
     if let Source::File { info, .. } = &source {
-        instance
-            .session
-            .replace(|document| drop(headphones::follow_file(document, &info.layout)))?;
+        instance.session.replace(|document| document.follow_source(&info.layout))?;
     }
     let (playback, feed) = Playback::start(&instance.session);
     playback.choose(source);

@@ -12,7 +12,7 @@ use vst3::{ComPtr, ComRef};
 
 use super::main_thread::Waker;
 use crate::document::controls::Control;
-use crate::editor::Gesture;
+use crate::engine::gestures::Gesture;
 use crate::plugin::instance::HostLink;
 use crate::plugin::params::Parameters;
 

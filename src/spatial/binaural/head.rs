@@ -78,16 +78,17 @@ fn delayed(taps: &[f32], delay: f64) -> Vec<f32> {
     (0..taps.len() + delay as usize + REACH).map(sample).collect()
 }
 
+/// The responses of two ears to sound from many directions.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Head {
-    pub name: String,
-    pub sample_rate: u32,
+pub struct Head {
+    pub(crate) name: String,
+    pub(crate) sample_rate: u32,
     /// The core comes first.
     pub(super) measurements: Vec<Measurement>,
     /// How many stand for the whole sphere. A sound field is played by those alone, so that it
     /// sounds the same in a project, which keeps few of the others.
     pub(super) core: usize,
-    pub is_room: bool,
+    pub(crate) is_room: bool,
 }
 
 /// With no NaN it is a true equivalence, which lets `Arc` compare by address first.
@@ -95,7 +96,7 @@ impl Eq for Head {}
 
 impl Head {
     /// Responses that are longer than [`MAX_TAPS`] are faded out there.
-    pub fn new(
+    pub(crate) fn new(
         name: String,
         sample_rate: u32,
         mut measurements: Vec<Measurement>,
@@ -168,7 +169,7 @@ impl Head {
     }
 
     /// That of pink noise from 200 Hz to 5 kHz, on average over the directions and the ears.
-    pub fn level_db(&self) -> f64 {
+    pub(crate) fn level_db(&self) -> f64 {
         let mut fft = Fft::at_least(self.length().max(1024));
         let bin = |hz: f64| (hz / f64::from(self.sample_rate) * fft.len() as f64) as usize;
         let bins = bin(200.0).max(1)..bin(5000.0).clamp(2, fft.len() / 2);
@@ -181,16 +182,16 @@ impl Head {
         power_to_db(power / weight)
     }
 
-    pub fn scale(&mut self, gain: f32) {
+    pub(crate) fn scale(&mut self, gain: f32) {
         let taps = self.measurements.iter_mut().flat_map(|own| &mut own.taps).flatten();
         taps.for_each(|tap| *tap *= gain);
     }
 
-    pub fn directions(&self) -> usize {
+    pub(crate) fn directions(&self) -> usize {
         self.measurements.len()
     }
 
-    pub fn core(&self) -> &[Measurement] {
+    pub(crate) fn core(&self) -> &[Measurement] {
         &self.measurements[..self.core]
     }
 
@@ -199,7 +200,7 @@ impl Head {
     }
 
     /// Whether a sound field can be fitted to it.
-    pub fn is_dense(&self) -> bool {
+    pub(crate) fn is_dense(&self) -> bool {
         self.core >= DENSE && !self.is_room
     }
 
@@ -208,14 +209,14 @@ impl Head {
     }
 
     /// No filter that is made of it is longer.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         let of_ear = |own: &Measurement, ear: usize| own.taps[ear].len() + own.delays[ear] as usize;
         let lengths = self.measurements.iter().flat_map(|own| [of_ear(own, 0), of_ear(own, 1)]);
         lengths.max().unwrap_or(0) + REACH
     }
 
     /// With its distance, in degrees.
-    pub fn nearest(&self, direction: Direction) -> (&Measurement, f64) {
+    pub(crate) fn nearest(&self, direction: Direction) -> (&Measurement, f64) {
         let wanted = sphere::unit(direction);
         let units = units(&self.measurements);
         let index = nearest(&units, &wanted);
@@ -239,7 +240,7 @@ impl Head {
     }
 
     /// All that it takes to play a sound field of any order, and speakers in these `directions`.
-    pub fn reduced(&self, directions: &[Direction]) -> Self {
+    pub(crate) fn reduced(&self, directions: &[Direction]) -> Self {
         let units = units(&self.measurements);
         let used: BTreeSet<usize> =
             directions.iter().map(|&own| nearest(&units, &sphere::unit(own))).collect();

@@ -1,5 +1,6 @@
 //! From a sound field or from speaker feeds to two ears.
 
+pub(crate) mod choice;
 pub(crate) mod fit;
 pub(crate) mod head;
 mod sphere;

@@ -22,7 +22,7 @@ const ARRIVAL_SECONDS: f64 = 0.0007;
 
 impl Head {
     /// With a response of its own for each of `directions`.
-    pub fn sphere(sample_rate: u32, directions: &[Direction]) -> Self {
+    pub(crate) fn sphere(sample_rate: u32, directions: &[Direction]) -> Self {
         let rate = f64::from(sample_rate);
         let length = (SECONDS * rate) as usize;
         let mut fft = Fft::at_least(length);

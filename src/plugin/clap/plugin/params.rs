@@ -11,7 +11,7 @@ use clap_sys::plugin::clap_plugin;
 
 use super::Plugin;
 use crate::document::controls::Control;
-use crate::editor::Gesture;
+use crate::engine::gestures::Gesture;
 use crate::plugin::clap::{fixed_text, write_text};
 use crate::plugin::params::{Parameter, Parameters, SLOT_GROUP};
 

@@ -1,13 +1,16 @@
-//! The speakers that a document plays on, and giving it others.
+//! A room that the grid holds, as the matrix or as its decode, and moving it to the monitor.
 
 use super::alignment::Align;
 use super::{Decoder, Document, Mode, Side, Solution};
 use crate::channels::harmonics::degree;
 use crate::channels::{Direction, Layout, LayoutKind, Speaker, harmonics, speakers};
+use crate::document::alignment::Bass;
+use crate::document::correction::CorrectionFor;
+use crate::factory::FactoryError;
 use crate::matrix::inverse::Inverse;
-use crate::matrix::{Labelled, Matrix};
+use crate::matrix::{Labelled, Matrix, Normalize};
 use crate::spatial::quality::Placed;
-use crate::spatial::{Method, feeds};
+use crate::spatial::{Method, Speakers, feeds};
 use crate::{factory, spatial};
 
 #[derive(Debug, thiserror::Error)]
@@ -21,8 +24,8 @@ pub(crate) enum RoomError {
     UnknownSource { channels: usize },
     #[error("none of the speakers has a direction")]
     NoSpeakers,
-    #[error("{cause}")]
-    Speakers { cause: String },
+    #[error(transparent)]
+    Speakers(#[from] FactoryError),
 }
 
 const PANNING: &str = "Vector-base amplitude panning";
@@ -55,10 +58,7 @@ impl Plan {
         if directions.iter().all(Option::is_none) {
             return Err(RoomError::NoSpeakers);
         }
-        let encoder = |order| {
-            factory::encoder(order, self.speakers.clone())
-                .map_err(|cause| RoomError::Speakers { cause: cause.to_string() })
-        };
+        let encoder = |order| factory::encoder(order, self.speakers.clone());
         let source = self.source.as_ambix().unwrap_or_else(|| self.source.clone());
         match source.kind() {
             &LayoutKind::Ambix { order } => {
@@ -88,7 +88,7 @@ impl Plan {
 }
 
 impl Playback {
-    pub fn decoding(encoder: Labelled, method: Method) -> Self {
+    fn decoding(encoder: Labelled, method: Method) -> Self {
         let order = degree(encoder.matrix.rows() - 1);
         let decoder = Decoder::solved(method, order, &encoder.directions);
         Self { matrix: encoder, decoder, mode: Mode::Decode }
@@ -115,26 +115,64 @@ impl Decoder {
 }
 
 impl Document {
-    /// The same speakers, for a `source` with another number of channels. `None` unless the matrix
-    /// does nothing but play on speakers.
-    pub(crate) fn plan_for(&self, source: &Layout) -> Option<Plan> {
-        let method = match (&self.decoder, self.controls.mode) {
-            (Decoder::Allrad(_), Mode::Decode) => Method::Allrad,
-            (Decoder::Optimized(_), Mode::Decode) => Method::Optimized,
-            (_, Mode::Encode) if self.source == PANNING => Method::Optimized,
-            _ => return None,
-        };
-        let source = if source.is_unknown() {
-            Layout::likeliest(source.channels())?
-        } else {
-            source.clone()
-        };
-        let is_other = source.channels() != self.input_channels();
-        is_other.then(|| Plan { source, speakers: self.speakers(), method })
+    /// Whether the matrix, in this mode, plays on speakers that have directions.
+    pub(crate) fn has_room_on_grid(&self) -> bool {
+        let mode = self.controls.mode;
+        mode != Mode::Residual
+            && self.placed_side().is_some_and(|(side, _)| side == mode.sides().to)
     }
 
-    /// In place of its matrices.
+    /// Whether its gains for those follow from their directions alone.
+    pub(crate) fn has_solved_room(&self) -> bool {
+        let is_solved = match self.controls.mode {
+            Mode::Encode => self.source == PANNING,
+            mode => mode == Mode::Decode && self.decoder.solved_gains().is_some(),
+        };
+        is_solved && self.has_room_on_grid()
+    }
+
+    /// Makes a room on the grid the monitor's, if it is one that the user listens in.
+    pub(crate) fn lift_room(&mut self) {
+        let is_fitted = self.stages.get::<Align>().is_some()
+            || self.stages.get::<Bass>().is_some()
+            || self.stages.get::<CorrectionFor<false>>().is_some();
+        let is_decode_of_streams = matches!(self.decoder, Decoder::Unlinked(_));
+        let is_room = self.has_solved_room()
+            || self.has_room_on_grid() && (is_fitted || is_decode_of_streams);
+        if !is_room || self.room().is_some() {
+            return;
+        }
+        let Ok(mut room) = Speakers::new(self.speakers()) else { return };
+        room.take_distances();
+        if let Some(method) = self.decoder.method().filter(|_| self.encoder_order().is_some()) {
+            room = room.with_method(method);
+        }
+        if let Some(gains) = self.decoder.solved_gains() {
+            // Gains that do not fit are solved again.
+            let _ = room.adopt(gains.clone());
+        }
+        self.unhook_room();
+        self.stages.set(Some(room));
+    }
+
+    /// Takes a room off the grid, and leaves there what fed it.
+    pub(crate) fn unhook_room(&mut self) {
+        if !self.has_room_on_grid() || self.room().is_some() {
+            return;
+        }
+        let mode = std::mem::replace(&mut self.controls.mode, Mode::Encode);
+        if mode == Mode::RoundTrip {
+            return self.set_decoder(Decoder::Pseudoinverse);
+        }
+        let labels = self.owned_labels(mode.sides().from);
+        let passing = Matrix::identity(labels.len(), labels.len());
+        self.load(Labelled::new(passing, labels.clone(), labels));
+        self.controls.normalize = Normalize::None;
+    }
+
+    /// In place of its matrices, and of any room of the monitor.
     pub(crate) fn play(&mut self, playback: Playback) {
+        self.stages.set::<Speakers>(None);
         self.load(playback.matrix);
         self.set_decoder(playback.decoder);
         self.controls.mode = playback.mode;
@@ -146,6 +184,7 @@ impl Document {
         if let Some(ambix) = plan.source.as_ambix() {
             gains = gains.after(&plan.source.conversion_to(&ambix).expect("FuMa has its AmbiX"));
         }
+        self.stages.set::<Speakers>(None);
         self.fill_labels(Side::Streams, &plan.source);
         self.set_decoder(Decoder::Unlinked(gains));
         self.set_labels(Side::Outputs, plan.speakers.iter().map(|speaker| speaker.label.clone()));
@@ -189,10 +228,11 @@ impl Document {
         .find(|(_, directions)| directions.iter().any(Option::is_some))
     }
 
-    /// Whether what the matrix gives in this mode is meant for speakers.
+    /// Whether what it gives in this mode is meant for speakers.
     pub(crate) fn plays_speakers(&self) -> bool {
         let to = self.controls.mode.sides().to;
         match self.placed_side() {
+            _ if self.room().is_some() => true,
             Some((side, _)) => side == to,
             None => !self.layout(to).is_sound_field(),
         }

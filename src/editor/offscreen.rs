@@ -1,20 +1,24 @@
-//! The editor without a window, for the benchmark.
+//! The editor without a window.
 
 use std::sync::Arc;
 
 use egui::{Context, Pos2, RawInput, Rect};
 
-use super::{Editor, Gesture, Host, Page};
+use super::{Editor, Host, Page};
 use crate::document::controls::Control;
 use crate::engine::analyser::{Request, Tap};
+use crate::engine::gestures::{EditListener, Gesture};
 use crate::engine::{Session, analyser};
 use crate::formats::preset::View;
 
 struct NoHost;
 
-impl Host for NoHost {
+impl EditListener for NoHost {
     fn gesture(&self, _: Control, _: Gesture) {}
     fn mark_dirty(&self) {}
+}
+
+impl Host for NoHost {
     fn set_view(&self, _: View) {}
 
     fn view(&self) -> View {
@@ -22,11 +26,26 @@ impl Host for NoHost {
     }
 }
 
-/// An editor that is open until it is dropped.
-pub struct Headless(Editor, Context);
+/// An editor that is open until it is dropped, and lays out its frames with no window to show them.
+/// It costs the engine what a window would, so it is the way to measure that.
+///
+/// ```
+/// use dematrix::editor::Offscreen;
+/// use dematrix::engine::{Document, Session};
+///
+/// let mut editor = Offscreen::open(&Session::new(Document::default())?);
+/// assert_eq!(editor.turn_to(0), "Matrix");
+/// // With no sound, it soon stops asking for frames.
+/// assert!((0..100).any(|_| !editor.frame()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Offscreen {
+    editor: Editor,
+    context: Context,
+}
 
-impl Headless {
-    /// How many there are.
+impl Offscreen {
+    /// How many pages there are.
     pub const PAGES: usize = Page::ALL.len();
 
     /// Opens at the default size.
@@ -35,13 +54,13 @@ impl Headless {
         let context = Context::default();
         super::set_up(&context);
         editor.open();
-        Self(editor, context)
+        Self { editor, context }
     }
 
-    /// Gives the page's title.
+    /// Gives the page's title. The `index` is less than [`Self::PAGES`].
     pub fn turn_to(&mut self, index: usize) -> &'static str {
         let (page, title, _) = Page::ALL[index];
-        self.0.page = page;
+        self.editor.page = page;
         title
     }
 
@@ -49,22 +68,23 @@ impl Headless {
     pub fn analyse_inputs(&mut self, count: usize) {
         let traces = (0..count).map(|channel| (Tap::Input, channel)).collect();
         let view = Some(analyser::View { traces, ..Default::default() });
-        self.0.model.session.request_monitor(Request { view, listen: None });
+        self.editor.model.session.request_analysis(Request { view, listen: None });
     }
 
     /// Whether every trace has a new picture.
     pub fn has_spectra(&self) -> bool {
-        let feed = self.0.model.session.monitor.feed.lock();
+        let feed = self.editor.model.session.analysis.feed.lock();
         feed.as_ref().is_some_and(|feed| feed.pictures.iter().all(|picture| picture.updated()))
     }
 
     /// Lays out and tessellates one frame, and says whether the editor asks for another.
     pub fn frame(&mut self) -> bool {
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, View::default().size.into()));
-        let mut output =
-            self.1.run_ui(RawInput { screen_rect, ..RawInput::default() }, |ui| self.0.ui(ui));
+        let mut output = self
+            .context
+            .run_ui(RawInput { screen_rect, ..RawInput::default() }, |ui| self.editor.ui(ui));
         output.textures_delta.clear();
-        std::hint::black_box(self.1.tessellate(output.shapes, output.pixels_per_point));
+        std::hint::black_box(self.context.tessellate(output.shapes, output.pixels_per_point));
         output
             .viewport_output
             .values()
@@ -72,8 +92,8 @@ impl Headless {
     }
 }
 
-impl Drop for Headless {
+impl Drop for Offscreen {
     fn drop(&mut self) {
-        self.0.close();
+        self.editor.close();
     }
 }

@@ -1,0 +1,67 @@
+//! Why the options of a command cannot be followed.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::channels::Layout;
+use crate::document::Mode;
+use crate::report::counted;
+
+/// The error of any job, which is shown to the user as it is.
+pub(super) type CommandError = Box<dyn std::error::Error>;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum OptionError {
+    #[error("{flag} needs an encode matrix: add --matrix")]
+    NeedsMatrix { flag: &'static str },
+    #[error(
+        "--crossover and --lfe-gain need an output that is labelled LFE or Sub; --speakers or \
+         --input-layout names the channels"
+    )]
+    NoSubwoofer,
+    #[error("{flag} has {} for {}", counted(*values, "value"), counted(*outputs, "output"))]
+    ValueCount { flag: &'static str, values: usize, outputs: usize },
+    #[error("--invert-outputs names output {output} of {outputs}")]
+    NoSuchOutput { output: usize, outputs: usize },
+    #[error("only speakers can be aligned, and {mode} mode plays none")]
+    NothingToAlign { mode: Mode },
+    #[error(
+        "--rotate needs Ambisonics, but the input is {found}; if it is Ambisonics, add \
+         --input-layout ambix"
+    )]
+    NothingToRotate { found: Layout },
+    #[error(
+        "none of the {} has a direction, so {placer} cannot place them; --input-layout or \
+         --speakers says what they are",
+        counted(*channels, "channel")
+    )]
+    NoDirections { channels: usize, placer: &'static str },
+    #[error("--turn-head needs a head: add --binaural")]
+    NoHeadToTurn,
+    #[error("{path}: there is no such file; a head is a file, sphere or none")]
+    NoSuchHead { path: PathBuf },
+    #[error(
+        "{name}: there is no such file or saved monitor; `dematrix monitor list` shows the names"
+    )]
+    NoSuchMonitor { name: String },
+    #[error(
+        "\"{name}\" cannot name a monitor: it must be a plain name, with no folder, and not \"usual\""
+    )]
+    MonitorName { name: String },
+    #[error("{path}: the name must end in {endings}")]
+    Ending { path: PathBuf, endings: &'static str },
+    #[error("{path}: its extension names no format; choose one with --to")]
+    NoFormat { path: PathBuf },
+    #[error("that format is not text, so it needs a file")]
+    BinaryToStdout,
+    #[error("{path}: a configuration must name its filter, so OUT must be a file")]
+    ConfigForStdout { path: PathBuf },
+    #[error("{path}: CamillaDSP reads a filter from WAV; end the name in .wav")]
+    CamillaNeedsWav { path: PathBuf },
+    #[error("a sweep from {from} to {to} Hz must rise, and end by {highest} Hz")]
+    SweepRange { from: f64, to: f64, highest: f64 },
+    #[error("it has {}, so there is no channel {number}", counted(*count, "audio channel"))]
+    NoSuchChannel { count: usize, number: usize },
+    #[error("stdout: {0}")]
+    Stdout(io::Error),
+}

@@ -1,0 +1,71 @@
+//! `dematrix monitor`
+
+use std::path::{Path, PathBuf};
+
+use clap::Subcommand;
+
+use super::error::OptionError;
+use super::settings::Settings;
+use super::{Outcome, print};
+use crate::editor::folders::UserFolders;
+use crate::formats::output;
+use crate::jobs::monitor;
+
+const USUAL: &str = "usual";
+
+#[derive(Subcommand)]
+pub(super) enum MonitorCommand {
+    /// List the saved monitors
+    List,
+    /// Save the speakers, the headphones and their corrections that the settings give
+    Save {
+        /// A monitor of the same name is replaced
+        name: String,
+        /// Also make it the usual one, which a new window offers
+        #[arg(long)]
+        usual: bool,
+        #[command(flatten)]
+        settings: Box<Settings>,
+    },
+}
+
+impl MonitorCommand {
+    pub fn run(self) -> Outcome {
+        let folders = UserFolders::of_user();
+        let Self::Save { name, usual, settings } = self else { return print(&list(&folders)) };
+        if name.trim().is_empty()
+            || name.contains(['/', '\\', ':'])
+            || name.starts_with('.')
+            || name == USUAL
+        {
+            return Err(OptionError::MonitorName { name }.into());
+        }
+        let document = settings.document()?;
+        let path = folders.monitor(&name);
+        monitor::write(&path, &document, &name)?;
+        if usual {
+            monitor::write(&folders.usual_monitor(), &document, &name)?;
+        }
+        print(&format!("Saved {}\n", path.display()))
+    }
+}
+
+/// A saved monitor wins over a file of the same name, which `./` in front reaches.
+pub(super) fn find(name: &str) -> Result<PathBuf, OptionError> {
+    let folders = UserFolders::of_user();
+    let is_plain = Path::new(name).file_name().is_some_and(|own| own == name);
+    let saved = if name == USUAL { folders.usual_monitor() } else { folders.monitor(name) };
+    let mut places = is_plain.then_some(saved).into_iter().chain([name.into()]);
+    places
+        .find(|path| path.is_file())
+        .ok_or_else(|| OptionError::NoSuchMonitor { name: name.into() })
+}
+
+fn list(folders: &UserFolders) -> String {
+    let files = std::fs::read_dir(folders.monitors()).into_iter().flatten().flatten();
+    let saved = files.map(|file| file.path()).filter(|path| output::extension(path) == "json");
+    let mut names: Vec<String> = saved.map(|path| output::stem(&path)).collect();
+    names.sort_by_key(|name| name.to_lowercase());
+    names.extend(folders.usual_monitor().is_file().then(|| USUAL.into()));
+    names.into_iter().map(|name| name + "\n").collect()
+}

@@ -1,0 +1,80 @@
+//! The programme's part of the route.
+
+use super::{Obstacle, Route, StageId, Standing};
+use crate::channels::{Bus, Layout};
+use crate::document::controls::Control;
+use crate::document::{Document, Ends};
+use crate::filter::prepare::{Filter, Position};
+
+impl Route {
+    pub(super) fn through_programme(document: &Document) -> Self {
+        let Ends { from, to } = document.controls.mode.sides();
+        let (taken, given) = (document.layout(from), document.layout(to));
+        let filter_at =
+            |position| document.filter().filter(|own| own.settings.position == position);
+        let turn = Standing::heard_if(document.controls.is_turned(Control::SCENE));
+        let turns_input = turns_input(&taken, &given, filter_at(Position::Before));
+        let mut route = Self {
+            steps: Vec::new(),
+            input: taken.clone(),
+            programme: given.clone(),
+            is_guessed: false,
+            output: taken.clone(),
+        };
+
+        if turns_input {
+            route.pass(StageId::SceneTurnBefore, turn);
+        }
+        if let Some(filter) = filter_at(Position::Before) {
+            route.add_filter(StageId::FilterBefore, filter);
+        }
+        route.add(StageId::Matrix, taken, given, Standing::Heard);
+        if document.codec().is_some() {
+            let standing = Standing::heard_if(document.controls.mode.hides_streams());
+            route.pass(StageId::Codec, standing);
+            route.pass(StageId::CodingNoise, standing);
+        }
+        if let Some(filter) = filter_at(Position::After) {
+            route.add_filter(StageId::FilterAfter, filter);
+        }
+        if !turns_input && route.output.order_if_ambix().is_some() {
+            route.pass(StageId::SceneTurnAfter, turn);
+        } else if !turns_input && turn == Standing::Heard {
+            route.pass(StageId::SceneTurnAfter, Standing::Idle(Obstacle::NotAmbix));
+        }
+        #[cfg(test)]
+        if document.stages.get::<crate::document::late::Late>().is_some() {
+            route.pass(StageId::Late, Standing::Heard);
+        }
+        route.input = route.steps[0].input.clone();
+        route
+    }
+
+    fn add_filter(&mut self, stage: StageId, filter: &Filter) {
+        let Some(widths) = filter.widths() else { return self.pass(stage, Standing::Heard) };
+        let count = self.output.channels();
+        // A matrix of filters from a room's speakers to as many still feeds those speakers.
+        let keeps_channels = !filter.mixes() || self.output.is_unnamed() && widths.outputs == count;
+        if keeps_channels && widths.inputs == count {
+            return self.pass(stage, Standing::Heard);
+        }
+        let [input, output] = [widths.inputs, widths.outputs].map(Layout::unlabelled);
+        self.add(stage, input, output, Standing::Heard);
+    }
+
+    pub(super) fn borrow_names(&mut self, document: &Document, bus: &Bus) {
+        self.input = self.input.named_after(&bus.input);
+        if !document.places_channels() {
+            self.output = self.output.named_after(&bus.output);
+        } else if document.keeps_channels_apart() {
+            self.output = self.output.named_after(&self.input);
+        }
+    }
+}
+
+/// Whether the scene is turned as it comes in, and not once the matrix has made it.
+fn turns_input(taken: &Layout, given: &Layout, filter_before: Option<&Filter>) -> bool {
+    // Channels that are only as many as a sound field's give way to those that are named one.
+    let is_outranked = taken.is_unknown() && given.order().is_some();
+    taken.order_if_ambix().is_some() && !is_outranked && !filter_before.is_some_and(Filter::mixes)
+}

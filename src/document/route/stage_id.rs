@@ -1,0 +1,80 @@
+//! The stages, in their order.
+
+use crate::document::stages::Part;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum StageId {
+    SceneTurnBefore,
+    FilterBefore,
+    Matrix,
+    Codec,
+    CodingNoise,
+    FilterAfter,
+    SceneTurnAfter,
+    #[cfg(test)]
+    Late,
+    HeadTurn,
+    CheckAs,
+    Speakers,
+    Bass,
+    RoomCorrection,
+    Align,
+    Head,
+    HeadphoneCorrection,
+}
+
+impl StageId {
+    /// From input to output. The output gain and the bypass come after these.
+    pub const ALL: &[Self] = &[
+        Self::SceneTurnBefore,
+        Self::FilterBefore,
+        Self::Matrix,
+        Self::Codec,
+        Self::CodingNoise,
+        Self::FilterAfter,
+        Self::SceneTurnAfter,
+        #[cfg(test)]
+        Self::Late,
+        Self::HeadTurn,
+        Self::CheckAs,
+        Self::Speakers,
+        Self::Bass,
+        Self::RoomCorrection,
+        Self::Align,
+        Self::Head,
+        Self::HeadphoneCorrection,
+    ];
+
+    pub fn part(self) -> Part {
+        if self < Self::HeadTurn { Part::Programme } else { Part::Monitor }
+    }
+
+    /// As a sentence has it.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::SceneTurnBefore | Self::SceneTurnAfter => "the rotation",
+            Self::FilterBefore | Self::FilterAfter => "the filter",
+            Self::Matrix => "the matrix",
+            Self::Codec | Self::CodingNoise => "the codec",
+            #[cfg(test)]
+            Self::Late => "the delay",
+            Self::HeadTurn => "the turn of the head",
+            Self::CheckAs => "the fold of \"check as\"",
+            Self::Speakers => "the room",
+            Self::Bass => "the bass management",
+            Self::RoomCorrection | Self::HeadphoneCorrection => "the correction",
+            Self::Align => "the alignment",
+            Self::Head => "the head",
+        }
+    }
+
+    /// Whether it decides what each speaker is given.
+    pub(super) fn mixes(self) -> bool {
+        matches!(self, Self::Matrix | Self::CodingNoise | Self::CheckAs | Self::Speakers)
+    }
+
+    /// Whether a speaker could be harmed in a moment without it.
+    pub(super) fn guards_speakers(self) -> bool {
+        matches!(self, Self::Bass | Self::Align)
+    }
+}

@@ -1,0 +1,60 @@
+//! Saving a preset, and opening one without losing the monitor.
+
+use egui::Context;
+
+use super::{Dialogs, Sequel, sequel};
+use crate::document::Document;
+use crate::editor::background::Failure;
+use crate::editor::model::Model;
+use crate::formats::{Warnings, output, preset};
+
+impl Dialogs {
+    /// `part` is what is saved of the document.
+    pub fn save(&mut self, context: &Context, model: &Model, part: fn(&Document) -> Document) {
+        let session = model.session.clone();
+        let name = model.snapshot().document.name.clone();
+        let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
+        self.folder = self.folders.presets();
+        self.choose(context, "Save", Some(name), move |path| {
+            let name = output::stem(&path);
+            let document = Document { name: name.clone(), ..part(&session.document()) };
+            output::write(&path, preset::to_json(&document).as_bytes())?;
+            sequel(move |model, _, _| {
+                model.rename(name);
+                model.mark_saved();
+                model.note(format!("Saved {}", path.display()));
+            })
+        });
+    }
+}
+
+/// Asks first if it would bring another monitor than the user's.
+pub(super) fn take_preset(preset: Document, warnings: Warnings) -> Result<Sequel, Failure> {
+    sequel(move |model, dialogs, _| {
+        let current = model.session.document();
+        let has_own = preset.has_monitor();
+        if !has_own || !current.has_monitor() || current.monitor() == preset.monitor() {
+            return open(model, preset, has_own, warnings);
+        }
+        let options = ["Keep my monitor", "Take the preset's"].map(String::from);
+        dialogs.ask("This preset has other speakers or headphones than yours.", options, |index| {
+            sequel(move |model, _, _| open(model, preset, index == 1, warnings))
+        });
+    })
+}
+
+fn open(model: &mut Model, preset: Document, with_monitor: bool, mut warnings: Warnings) {
+    let gain_db = preset.controls.gain_db;
+    if with_monitor {
+        model.replace(preset);
+    } else {
+        model.rework(|document| document.set_programme(preset));
+    }
+    if model.snapshot().document.controls.gain_db < gain_db {
+        warnings.push(
+            "The output gain stays lower than the preset's, as you had it for your monitor.".into(),
+        );
+    }
+    model.mark_saved();
+    model.add_notes(warnings);
+}

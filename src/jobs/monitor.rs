@@ -1,0 +1,66 @@
+//! Saving a monitor and loading it, and what it does for a file.
+
+use std::fs;
+use std::path::Path;
+
+use crate::channels::Layout;
+use crate::document::Document;
+use crate::document::controls::Control;
+use crate::document::route::RouteStep;
+use crate::document::stages::Part;
+use crate::formats::spec::{self, Content};
+use crate::formats::{self, Context, Warnings, output, preset};
+use crate::report::route::guess;
+
+/// How the user of a file says what its channels are.
+pub(crate) const NAMING: &str = "--input-layout chooses";
+
+#[derive(Debug, thiserror::Error)]
+#[error("it holds no monitor: no speakers, headphones or correction")]
+struct NoMonitor;
+
+/// From a saved monitor, or from any preset that has one.
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Document, formats::Error> {
+    match spec::read_file(path, warnings)? {
+        Content::Document(document) if document.has_monitor() => Ok(document.monitor()),
+        _ => Err(NoMonitor).in_file(path),
+    }
+}
+
+/// The monitor of `document`, under that `name`.
+pub(crate) fn write(path: &Path, document: &Document, name: &str) -> Result<(), formats::Error> {
+    if !document.has_monitor() {
+        return Err(NoMonitor).in_file(path);
+    }
+    let mut monitor = document.monitor();
+    monitor.edit_monitor_options(|options| options.name = name.into());
+    if let Some(folder) = path.parent().filter(|folder| *folder != Path::new("")) {
+        fs::create_dir_all(folder).in_file(folder)?;
+    }
+    output::write(path, preset::to_json(&monitor).as_bytes())
+}
+
+/// Tells a document what the channels of its `input` are, where a stage needs to know. Says so if
+/// that had to be guessed.
+pub(crate) fn name_input(document: &mut Document, input: &Layout) -> Option<String> {
+    if document.places_channels() || document.controls.is_turned(Control::SCENE) {
+        return guess(&document.name_after_input(input)?, NAMING);
+    }
+    let route = document.route();
+    let is_hindered = route.steps.iter().any(RouteStep::is_idle);
+    if is_hindered || document.check_correction(&route.output).is_err() {
+        document.name_channels(input);
+    }
+    None
+}
+
+/// Takes out a monitor that is kept out of bounces, and says so.
+pub(crate) fn leave_out_of_bounce(document: &mut Document) -> Option<String> {
+    if !document.monitor_options().skips_bounces {
+        return None;
+    }
+    let was_heard = document.route().hears_monitor();
+    document.stages = document.stages.of(Part::Programme);
+    Control::HEAD.into_iter().for_each(|angle| document.controls.set(angle, 0.0));
+    was_heard.then(|| "the monitor is kept out of bounces, so this is the programme alone".into())
+}

@@ -8,7 +8,7 @@
 //! | play a document in an audio callback | [`engine::Engine`] |
 //! | render a file | [`jobs::render()`] |
 //! | decode or pan to a room's speakers | [`spatial::Speakers`] |
-//! | listen on headphones | [`spatial::HeadChoice`] |
+//! | listen on headphones | [`spatial::Head`] |
 //! | correct a room or headphones | [`correction::Correction`] |
 //! | convolve, or design an inverse | [`filter::Fir`] |
 //! | analyse with the filter bank, and invert it | [`pfb::Frames`] |

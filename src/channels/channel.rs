@@ -93,7 +93,7 @@ impl Company<'_> {
         if !is_angle || !self.has(Position::BOTTOM[0]) {
             return position;
         }
-        let side = |pair: [Position; 2]| pair.iter().position(|&own| own == position);
+        let side = |pair: [Position; 2]| pair.iter().position(|&member| member == position);
         let front = side(Position::WIDES).map(|side| Position::FRONT[side]);
         front.or(side(Position::FRONT).map(|side| Position::SCREEN[side])).unwrap_or(position)
     }
@@ -103,7 +103,8 @@ impl Company<'_> {
     }
 
     fn has_one_subwoofer(&self) -> bool {
-        let count = self.meanings.iter().filter(|&&own| own == Some(Meaning::Subwoofer)).count();
+        let count =
+            self.meanings.iter().filter(|&&meaning| meaning == Some(Meaning::Subwoofer)).count();
         count == 1 && !Position::LFE.iter().any(|&lfe| self.has(lfe))
     }
 }

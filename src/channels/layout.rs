@@ -59,7 +59,10 @@ impl Layout {
     /// Where all are speakers or all are of one sound field, they get their usual spelling.
     pub(crate) fn of_labels(labels: Vec<String>) -> Self {
         let is_spelled = |field: &Self| {
-            field.iter().zip(&labels).all(|(own, label)| own.name.eq_ignore_ascii_case(label))
+            field
+                .iter()
+                .zip(&labels)
+                .all(|(channel, label)| channel.name.eq_ignore_ascii_case(label))
         };
         let fields = [Self::ambix, Self::fuma].into_iter().filter_map(|of| of(labels.len()));
         if let Some(field) = fields.into_iter().find(is_spelled) {
@@ -70,7 +73,8 @@ impl Layout {
     }
 
     pub(super) fn of_channels(channels: Vec<Channel>) -> Self {
-        let positions: Option<Vec<Position>> = channels.iter().map(|own| own.position).collect();
+        let positions: Option<Vec<Position>> =
+            channels.iter().map(|channel| channel.position).collect();
         let are_different = |all: &Vec<_>| (1..all.len()).all(|at| !all[..at].contains(&all[at]));
         let kind =
             positions.filter(are_different).map_or(LayoutKind::Discrete, LayoutKind::Speakers);
@@ -89,12 +93,15 @@ impl Layout {
 
     /// With the names of `other` where it has none. A room's speakers stay as they are.
     pub(crate) fn named_after(&self, other: &Self) -> Self {
-        let is_placed = self.iter().any(|own| own.direction.is_some() && own.position.is_none());
-        if is_placed || self.iter().all(|own| !own.name.is_empty()) {
+        let is_placed =
+            self.iter().any(|channel| channel.direction.is_some() && channel.position.is_none());
+        if is_placed || self.iter().all(|channel| !channel.name.is_empty()) {
             return self.clone();
         }
         let mut labels = self.labels();
-        for (label, lent) in labels.iter_mut().zip(other.iter()).filter(|(own, _)| own.is_empty()) {
+        for (label, lent) in
+            labels.iter_mut().zip(other.iter()).filter(|(label, _)| label.is_empty())
+        {
             label.clone_from(&lent.name);
         }
         Self::of_labels(labels)
@@ -134,8 +141,9 @@ impl Layout {
     /// What that many channels most often are, if nothing is known of them.
     pub(crate) fn likeliest(channels: usize) -> Option<Self> {
         let names = ["mono", "stereo", "5.0", "5.1", "7.1", "5.1.4", "7.1.4", "22.2"];
-        let surround =
-            || names.into_iter().filter_map(Self::named).find(|own| own.channels() == channels);
+        let surround = || {
+            names.into_iter().filter_map(Self::named).find(|layout| layout.channels() == channels)
+        };
         Self::ambix(channels).or_else(surround)
     }
 
@@ -192,7 +200,8 @@ impl Layout {
 
     /// A channel's name, or its number from 1 if it has none.
     pub(crate) fn name_of(&self, index: usize) -> String {
-        let name = self.channels.get(index).map(|own| &own.name).filter(|name| !name.is_empty());
+        let name =
+            self.channels.get(index).map(|channel| &channel.name).filter(|name| !name.is_empty());
         name.cloned().unwrap_or_else(|| (index + 1).to_string())
     }
 
@@ -218,7 +227,9 @@ impl Layout {
 
     /// Zero unless a WAV file can say all of it.
     pub(crate) fn wav_mask(&self) -> u32 {
-        let fits = self.positions().is_some_and(|all| all.iter().all(|own| own.is_in_wav_masks()));
+        let fits = self
+            .positions()
+            .is_some_and(|all| all.iter().all(|position| position.is_in_wav_masks()));
         self.mask().filter(|_| fits).unwrap_or(0) as u32
     }
 

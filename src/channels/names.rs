@@ -97,7 +97,8 @@ impl Meaning {
     }
 
     fn by_prefix(label: &str) -> Option<Self> {
-        let starts_with = |prefixes: &[&str]| prefixes.iter().any(|own| label.starts_with(own));
+        let starts_with =
+            |prefixes: &[&str]| prefixes.iter().any(|prefix| label.starts_with(prefix));
         let is_word = |word: &str| {
             label.strip_prefix(word).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
         };

@@ -91,7 +91,7 @@ fn split(text: &str, separators: &[char]) -> Vec<String> {
         };
         if is_one_name { vec![piece.into()] } else { split(piece, later) }
     };
-    text.split(separator).map(str::trim).filter(|own| !own.is_empty()).flat_map(piece).collect()
+    text.split(separator).map(str::trim).filter(|word| !word.is_empty()).flat_map(piece).collect()
 }
 
 impl FromStr for Layout {

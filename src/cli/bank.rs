@@ -8,7 +8,7 @@ use crate::pfb::{CHANNELS, TAPS, Window};
 
 #[derive(Args)]
 #[command(next_help_heading = "The bank")]
-pub(super) struct Bank {
+pub(super) struct BankOptions {
     /// Frequency channels; there is one more bin [default: 512]
     #[arg(long, value_name = "C", value_parser = whole(1, *CHANNELS.end()))]
     channels: Option<usize>,
@@ -23,7 +23,7 @@ pub(super) struct Bank {
     no_pad: bool,
 }
 
-impl Bank {
+impl BankOptions {
     pub fn overrides(&self) -> Overrides {
         let Self { channels, taps, window, no_pad } = *self;
         Overrides { channels, taps, window, no_pad, no_nyquist: false }

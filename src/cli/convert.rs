@@ -10,7 +10,7 @@ use super::values::one_of;
 use super::{Outcome, print, tell, values, warn};
 use crate::cli::error::OptionError;
 use crate::document::Solution;
-use crate::formats::exchange::Format;
+use crate::formats::exchange::MatrixFormat;
 use crate::formats::output;
 use crate::jobs::fit::{Principal, Recovered};
 use crate::math::gain::{format_db, power_to_db};
@@ -19,23 +19,25 @@ use crate::report::matrix::Report;
 use crate::report::route::left_out;
 
 #[derive(Args)]
-struct Destination {
+struct DestinationArgs {
     /// The file to write, or - to print it
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The format [default: by extension: csv, npy, json, config, yml, pan, remix]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>())]
-    to: Option<Format>,
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<MatrixFormat>())]
+    to: Option<MatrixFormat>,
 }
 
-impl Destination {
+impl DestinationArgs {
     fn is_stdout(&self) -> bool {
         self.output == Path::new("-")
     }
 
-    fn format(&self) -> Outcome<Format> {
-        let format =
-            self.to.or(Format::of(&self.output)).or(self.is_stdout().then_some(Format::Csv));
+    fn format(&self) -> Outcome<MatrixFormat> {
+        let format = self
+            .to
+            .or(MatrixFormat::of(&self.output))
+            .or(self.is_stdout().then_some(MatrixFormat::Csv));
         Ok(format.ok_or_else(|| OptionError::NoFormat { path: self.output.clone() })?)
     }
 
@@ -55,7 +57,7 @@ pub(super) struct Convert {
     #[arg(allow_hyphen_values = true, conflicts_with = "matrix")]
     spec: String,
     #[command(flatten)]
-    destination: Destination,
+    destination: DestinationArgs,
     /// Write the decode
     #[arg(long)]
     inverse: bool,
@@ -79,12 +81,12 @@ impl Convert {
 
 #[derive(Args)]
 #[command(group = clap::ArgGroup::new("aim").required(true))]
-pub(super) struct Fit {
+pub(super) struct FitArgs {
     /// The recording
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
-    destination: Destination,
+    destination: DestinationArgs,
     /// Keep the most of IN in this many streams
     #[arg(long, value_name = "K", group = "aim", value_parser = values::channels)]
     streams: Option<usize>,
@@ -96,7 +98,7 @@ pub(super) struct Fit {
     offset: Option<i64>,
 }
 
-impl Fit {
+impl FitArgs {
     pub fn run(self) -> Outcome {
         self.destination.format()?;
         let (labelled, report) = match (&self.target, self.streams) {

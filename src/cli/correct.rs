@@ -9,16 +9,16 @@ use super::terminal::watch;
 use super::values::{among, boost, one_of};
 use super::{Outcome, print_about, warn};
 use crate::correction::Plan;
-use crate::correction::assessment::{Assessment, Change};
+use crate::correction::assessment::{Assessment, BeforeAfter};
 use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
 use crate::document::alignment::Align;
 use crate::document::controls::Control;
 use crate::filter::prepare::Phase;
 use crate::formats::curve;
 use crate::formats::response::Given;
-use crate::formats::response::config::Convolver;
+use crate::formats::response::config::ConvolverProgram;
 use crate::formats::response::raw::RawFormat;
-use crate::jobs::correct::Export;
+use crate::jobs::correct::CorrectionExport;
 use crate::jobs::{correct, seat};
 use crate::plugin::class_id;
 use crate::report::counted;
@@ -58,8 +58,8 @@ pub(super) struct Correct {
     #[arg(long)]
     together: bool,
     /// Also write this convolver's configuration, beside a .wav
-    #[arg(long, value_name = "FOR", value_parser = one_of::<Convolver>())]
-    config: Option<Convolver>,
+    #[arg(long, value_name = "FOR", value_parser = one_of::<ConvolverProgram>())]
+    config: Option<ConvolverProgram>,
     /// Which plugin a .vstpreset is for: 2 is "Dematrix", 16 is "Dematrix 16", and so on
     #[arg(long, value_name = "2|16|36|64", default_value = "2", value_parser = super::preset::class)]
     class: usize,
@@ -73,7 +73,7 @@ pub(super) struct Correct {
 
 impl Correct {
     pub fn run(self) -> Outcome {
-        let export = Export {
+        let export = CorrectionExport {
             path: &self.output,
             class_id: Some(class_id(self.class)),
             convolver: self.config,
@@ -116,7 +116,7 @@ impl Correct {
 }
 
 fn report(plan: &Plan, assessment: &Assessment) -> String {
-    let change = |Change { before, after }: Change<f64>| {
+    let change = |BeforeAfter { before, after }: BeforeAfter<f64>| {
         format!("{before:.2} dB before, {after:.2} dB after")
     };
     let rate = correct::sample_rate(plan);
@@ -151,8 +151,9 @@ fn report(plan: &Plan, assessment: &Assessment) -> String {
 
 /// The filters see to the levels, but not to the distances. `None` if there is nothing to do.
 fn aligning_options(Align(speakers): &Align) -> Option<String> {
-    let delays: Vec<_> = speakers.iter().map(|own| format!("{:.2}", own.delay_ms)).collect();
-    let inverted = (1..).zip(speakers).filter(|(_, own)| own.invert);
+    let delays: Vec<_> =
+        speakers.iter().map(|alignment| format!("{:.2}", alignment.delay_ms)).collect();
+    let inverted = (1..).zip(speakers).filter(|(_, alignment)| alignment.invert);
     let inverted: Vec<_> = inverted.map(|(number, _)| format!("{number}")).collect();
     let mut options = String::new();
     if delays.iter().any(|delay| delay != "0.00") {

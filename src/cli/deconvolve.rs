@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::{Input, InputLayout};
-use super::sample_format::{Format, OUT_HELP};
+use super::input::{InputLayout, InputOptions};
+use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::terminal::watch;
 use super::values::{between, one_of};
 use super::{Outcome, print_about};
 use crate::formats::response::Given;
 use crate::formats::response::raw::RawFormat;
-use crate::jobs::deconvolve::Deconvolution;
+use crate::jobs::deconvolve::DeconvolveJob;
 use crate::math::gain::{format_db, power_to_db};
 use crate::report::counted;
 
@@ -35,16 +35,16 @@ pub(super) struct Deconvolve {
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
     layout: InputLayout,
     #[command(flatten)]
-    format: Format,
+    format: SampleFormatOption,
 }
 
 impl Deconvolve {
     pub fn run(self) -> Outcome {
-        let job = Deconvolution {
+        let job = DeconvolveJob {
             input: &self.input,
             responses: &self.ir,
             given: Given { sample_rate: self.ir_rate, format: self.ir_format },

@@ -12,16 +12,16 @@ use super::{Outcome, print_about, values};
 use crate::cli::error::OptionError;
 use crate::document::Document;
 use crate::filter::prepare::Action;
-use crate::filter::response::Layout;
+use crate::filter::response::ResponseLayout;
 use crate::formats::audio::Container;
 use crate::formats::output::is_stdout;
-use crate::formats::response::config::Convolver;
-use crate::jobs::design::{Export, design, export};
-use crate::jobs::load::Request;
+use crate::formats::response::config::ConvolverProgram;
+use crate::jobs::design::{FilterExport, design, export};
+use crate::jobs::load::LoadRequest;
 use crate::math::gain::format_db;
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum FilterCommand {
     /// Design the filter that undoes a response, and write it as audio
     Design {
         /// The response; or a mono file for each channel, or a file for each input
@@ -33,19 +33,19 @@ pub(super) enum Command {
         #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]
         sample_rate: Option<u32>,
         /// Also write this convolver's configuration, beside OUT
-        #[arg(long, value_name = "FOR", value_parser = one_of::<Convolver>())]
-        config: Option<Convolver>,
+        #[arg(long, value_name = "FOR", value_parser = one_of::<ConvolverProgram>())]
+        config: Option<ConvolverProgram>,
         #[command(flatten)]
         options: FilterOptions,
     },
 }
 
-impl Command {
+impl FilterCommand {
     pub fn run(self) -> Outcome {
         let Self::Design { responses, output, sample_rate, config, options } = self;
         check_output(&output, config)?;
         let mut document = Document::default();
-        let request = Request { action: Some(Action::Deconvolve), ..Request::default() };
+        let request = LoadRequest { action: Some(Action::Deconvolve), ..LoadRequest::default() };
         options.load(&mut document, &responses, request, None, sample_rate)?;
         options.apply(&mut document)?;
         let filter = document.filter().expect("it was just loaded");
@@ -54,7 +54,7 @@ impl Command {
         let prepared = watch(|observer| design(filter, &weights, rate, observer))?;
         let (inverse, quality) = prepared.inverse.as_ref().expect("the action was to deconvolve");
 
-        let target = Export {
+        let target = FilterExport {
             path: &output,
             layout: filter.settings.layout,
             convolver: config,
@@ -62,8 +62,11 @@ impl Command {
         };
         let layout = watch(|observer| export(&prepared, target, observer))?;
         let (latency, taps) = (prepared.latency, inverse.length());
-        let layout =
-            if layout == Layout::Each { String::new() } else { format!("Layout       {layout}\n") };
+        let layout = if layout == ResponseLayout::Each {
+            String::new()
+        } else {
+            format!("Layout       {layout}\n")
+        };
         print_about(
             &output,
             &format!(
@@ -78,13 +81,13 @@ impl Command {
     }
 }
 
-fn check_output(path: &Path, config: Option<Convolver>) -> Outcome {
+fn check_output(path: &Path, config: Option<ConvolverProgram>) -> Outcome {
     let container = Container::of(path)?;
     match config {
         Some(_) if is_stdout(path) => {
             Err(OptionError::ConfigForStdout { path: path.into() }.into())
         }
-        Some(Convolver::CamillaDsp) if container != Container::Wav => {
+        Some(ConvolverProgram::CamillaDsp) if container != Container::Wav => {
             Err(OptionError::CamillaNeedsWav { path: path.into() }.into())
         }
         _ => Ok(()),

@@ -10,12 +10,12 @@ use crate::document::Document;
 use crate::document::controls::Control;
 use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase};
-use crate::filter::response::Layout;
+use crate::filter::response::ResponseLayout;
 use crate::formats::response;
 use crate::formats::response::Given;
 use crate::formats::response::raw::RawFormat;
 use crate::jobs::load;
-use crate::jobs::load::{IsSweep, Request};
+use crate::jobs::load::{IsSweep, LoadRequest};
 use crate::math::gain::parse_number;
 use crate::{channels, formats};
 
@@ -63,7 +63,7 @@ pub(super) struct FilterOptions {
     fade: Option<f64>,
     /// What the response's channels are: each, true-stereo, matrix:INPUTS or packed:INPUTS
     #[arg(long, value_name = "LAYOUT")]
-    ir_layout: Option<Layout>,
+    ir_layout: Option<ResponseLayout>,
     /// The sample rate of a response whose file states none, such as raw 32-bit floats
     #[arg(long, value_name = "HZ")]
     ir_rate: Option<u32>,
@@ -110,7 +110,7 @@ impl FilterOptions {
         &self,
         document: &mut Document,
         paths: &[PathBuf],
-        request: Request,
+        request: LoadRequest,
         input: Option<&channels::Layout>,
         playing_rate: Option<u32>,
     ) -> Outcome {
@@ -125,7 +125,7 @@ impl FilterOptions {
                 _ => return Err(mistake.into()),
             }
         }
-        let request = Request { layout: self.ir_layout, keep_cuts: true, ..request };
+        let request = LoadRequest { layout: self.ir_layout, keep_cuts: true, ..request };
         let placed = load::into_document(document, loaded, request);
         warnings.extend(placed.doubt(document, input));
         if let Some(layout) = placed.guessed {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::input::{Input, InputLayout};
+use super::input::{InputLayout, InputOptions};
 use super::{Outcome, print, warn};
 use crate::channels::{Layout, LayoutKind};
 use crate::formats::Error;
-use crate::formats::audio::{Description, Listing, Reader};
+use crate::formats::audio::{AudioReader, Description, TrackListing};
 use crate::formats::tags::Tags;
 
 const MAX_TEXT_CHARACTERS: usize = 100;
@@ -17,19 +17,19 @@ const MAX_TEXT_CHARACTERS: usize = 100;
 const TIME_REFERENCE_OFFSET: usize = 338;
 
 #[derive(Args)]
-pub(super) struct Info {
+pub(super) struct InfoArgs {
     /// An audio or video file
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
     layout: InputLayout,
 }
 
-impl Info {
+impl InfoArgs {
     pub fn run(self) -> Outcome {
         let mut reader = self.layout.apply(self.reading.open(&self.file)?)?;
         warn(reader.header_warnings());
@@ -46,7 +46,7 @@ struct Length {
 
 impl Length {
     /// Reads to the end if the file states none.
-    fn of(reader: &mut Reader) -> Result<Self, Error> {
+    fn of(reader: &mut AudioReader) -> Result<Self, Error> {
         let frames = match (reader.info.frames, reader.description.seconds) {
             (Some(frames), _) => frames,
             (None, Some(seconds)) => return Ok(Self { frames: None, seconds }),
@@ -70,9 +70,9 @@ fn time_reference(tags: &Tags) -> Option<u64> {
     Some(u64::from_le_bytes(*field.first_chunk()?))
 }
 
-fn as_json(reader: &Reader, length: &Length) -> String {
-    let Reader { info, tags, description, .. } = reader;
-    let track = |Listing { codec, language, title, is_default }: &Listing| json!({ "codec": codec, "language": language, "title": title, "default": is_default });
+fn as_json(reader: &AudioReader, length: &Length) -> String {
+    let AudioReader { info, tags, description, .. } = reader;
+    let track = |TrackListing { codec, language, title, is_default }: &TrackListing| json!({ "codec": codec, "language": language, "title": title, "default": is_default });
     let kind = match info.layout.kind() {
         LayoutKind::Speakers(_) => "speakers",
         LayoutKind::Ambix { .. } => "ambix",
@@ -98,8 +98,8 @@ fn as_json(reader: &Reader, length: &Length) -> String {
     format!("{report:#}\n")
 }
 
-fn as_text(reader: &Reader, &Length { frames, seconds }: &Length) -> String {
-    let Reader { info, tags, description, .. } = reader;
+fn as_text(reader: &AudioReader, &Length { frames, seconds }: &Length) -> String {
+    let AudioReader { info, tags, description, .. } = reader;
     let mut text = String::new();
     let mut row = |name: &str, value: &str| text += &format!("{name:<12} {value}\n");
     row("Container", description.container);
@@ -136,7 +136,7 @@ fn codec(Description { codec, uses_ffmpeg, .. }: &Description) -> String {
     }
 }
 
-fn summary(track: &Listing, is_read: bool) -> String {
+fn summary(track: &TrackListing, is_read: bool) -> String {
     let title = track.title.as_ref().map(|title| format!("\"{}\"", printable(title)));
     let parts = [
         Some(printable(&track.codec)),

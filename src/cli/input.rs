@@ -6,11 +6,11 @@ use std::path::Path;
 use clap::Args;
 
 use crate::channels::stated::Stated;
-use crate::formats::audio::Reader;
+use crate::formats::audio::AudioReader;
 use crate::formats::{Context, Error};
 
 #[derive(Args)]
-pub(super) struct Input {
+pub(super) struct InputOptions {
     /// Which audio track to read, from 1; `dematrix info` lists them [default: the one that the
     /// file marks as its default]
     #[arg(long, value_name = "N")]
@@ -25,14 +25,14 @@ pub(super) struct InputLayout {
     pub input_layout: Option<Stated>,
 }
 
-impl Input {
-    pub fn open(&self, path: &Path) -> Result<Reader, Error> {
-        Reader::open_track(path, self.track.map(NonZeroUsize::get))
+impl InputOptions {
+    pub fn open(&self, path: &Path) -> Result<AudioReader, Error> {
+        AudioReader::open_track(path, self.track.map(NonZeroUsize::get))
     }
 }
 
 impl InputLayout {
-    pub fn apply(&self, mut reader: Reader) -> Result<Reader, Error> {
+    pub fn apply(&self, mut reader: AudioReader) -> Result<AudioReader, Error> {
         if let Some(stated) = &self.input_layout {
             reader.info.layout = stated.for_channels(reader.info.channels).in_file(&reader.path)?;
         }

@@ -15,7 +15,7 @@ use crate::factory::Fold;
 use crate::formats::Context;
 use crate::jobs::{monitor, open_correction, open_head};
 use crate::math::gain::parse_number;
-use crate::spatial::HeadChoice;
+use crate::spatial::Head;
 use crate::spatial::rotation::wrapped;
 
 #[derive(Args, Default, PartialEq)]
@@ -52,7 +52,7 @@ pub(super) struct ListeningOptions {
 /// Any that are left out at the end are zero.
 fn angles(text: &str) -> Result<[f32; 3], String> {
     let given: Option<Vec<f64>> =
-        text.split(',').map(|own| parse_number(own.trim_end_matches('°'))).collect();
+        text.split(',').map(|angle| parse_number(angle.trim_end_matches('°'))).collect();
     let given = given
         .filter(|given| given.len() <= 3)
         .ok_or("it must be three angles in degrees, such as 90,0,0")?;
@@ -147,10 +147,10 @@ impl ListeningOptions {
     }
 }
 
-fn head_named(path: &Path) -> Outcome<HeadChoice> {
+fn head_named(path: &Path) -> Outcome<Head> {
     match path.to_str() {
-        Some("sphere") => Ok(HeadChoice::Sphere),
-        Some("none") => Ok(HeadChoice::None),
+        Some("sphere") => Ok(Head::Sphere),
+        Some("none") => Ok(Head::None),
         _ if !path.exists() => Err(OptionError::NoSuchHead { path: path.into() }.into()),
         _ => {
             let (head, warnings) = open_head(path)?;

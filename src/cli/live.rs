@@ -7,9 +7,9 @@ use clap::Args;
 use super::settings::Settings;
 use super::values::{one_of, whole};
 use super::{Outcome, values};
-use crate::jobs::playback::Source;
+use crate::jobs::playback::PlaybackSource;
 use crate::plugin::standalone;
-use crate::plugin::standalone::{Backend, Setup};
+use crate::plugin::standalone::{AudioSetup, Backend};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]
@@ -53,13 +53,13 @@ impl Live {
         // Settings mean the same here as for `render`, so they do not build on the last document.
         let is_given = self.settings != Settings::default();
         let source = match &self.play {
-            None => Source::Input,
-            Some(path) if path.as_os_str() == "scene" => Source::Scene,
-            Some(path) => Source::open(path)?,
+            None => PlaybackSource::Input,
+            Some(path) if path.as_os_str() == "scene" => PlaybackSource::Scene,
+            Some(path) => PlaybackSource::open(path)?,
         };
-        let info = if let Source::File { info, .. } = &source { Some(info) } else { None };
+        let info = if let PlaybackSource::File { info, .. } = &source { Some(info) } else { None };
         let document = is_given.then(|| self.settings.document_for(info)).transpose()?;
-        let setup = Setup {
+        let setup = AudioSetup {
             backend: self.backend,
             inputs: self.inputs.or(self.channels),
             outputs: self.outputs.or(self.channels),

@@ -3,7 +3,7 @@
 use clap::Subcommand;
 use serde_json::json;
 
-use super::convert::{Convert, Fit};
+use super::convert::{Convert, FitArgs};
 use super::settings::Settings;
 use super::terminal::watch;
 use super::{Outcome, SPEC_HELP, print};
@@ -22,7 +22,7 @@ use crate::report::verdict::{Case, Verdict};
 use crate::report::{counted, headroom};
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum MatrixCommand {
     /// List the factory matrices
     List,
     /// Print a matrix, its decode, and what the round trip loses
@@ -45,10 +45,10 @@ pub(super) enum Command {
     #[command(after_help = SPEC_HELP, mut_arg("matrix", |matrix| matrix.hide(true)))]
     Convert(Convert),
     /// Find the matrix that keeps the most of a recording, or that turns it into another
-    Fit(Fit),
+    Fit(FitArgs),
 }
 
-impl Command {
+impl MatrixCommand {
     pub fn run(self) -> Outcome {
         match self {
             Self::List => print(&list()),

@@ -63,32 +63,32 @@ enum Command {
     #[command(after_help = SPEC_HELP)]
     Render(render::Render),
     /// Say what an audio file holds, and how its channels are taken
-    Info(info::Info),
+    Info(info::InfoArgs),
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
-    Preset(preset::Preset),
+    Preset(preset::PresetArgs),
     /// Save a room or headphones by name, for --monitor and for the window
     #[command(subcommand)]
     Monitor(monitor::MonitorCommand),
     /// List, examine, convert and fit matrices
     #[command(subcommand)]
-    Matrix(matrix::Command),
+    Matrix(matrix::MatrixCommand),
     /// Correct speakers or headphones from measurements, so that it holds where people sit
     Correct(correct::Correct),
     /// Design exact inverse filters
     #[command(subcommand)]
-    Filter(filter::Command),
+    Filter(filter::FilterCommand),
     /// Undo a convolution over a whole file, by least squares
     Deconvolve(deconvolve::Deconvolve),
     /// Measure an impulse response
     #[command(subcommand)]
-    Sweep(sweep::Command),
+    Sweep(sweep::SweepCommand),
     /// Analyse with a polyphase filter bank, invert it, or plot it
     #[command(subcommand)]
-    Pfb(pfb::Command),
+    Pfb(pfb::PfbCommand),
     /// Carry a matrix through Opus, and decode or examine Opus files
     #[command(subcommand)]
-    Opus(opus::Command),
+    Opus(opus::OpusCommand),
 }
 
 type Outcome<T = ()> = Result<T, error::CommandError>;

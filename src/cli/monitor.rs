@@ -53,7 +53,7 @@ impl MonitorCommand {
 /// A saved monitor wins over a file of the same name, which `./` in front reaches.
 pub(super) fn find(name: &str) -> Result<PathBuf, OptionError> {
     let folders = UserFolders::of_user();
-    let is_plain = Path::new(name).file_name().is_some_and(|own| own == name);
+    let is_plain = Path::new(name).file_name().is_some_and(|file| file == name);
     let saved = if name == USUAL { folders.usual_monitor() } else { folders.monitor(name) };
     let mut places = is_plain.then_some(saved).into_iter().chain([name.into()]);
     places

@@ -6,17 +6,17 @@ use clap::Subcommand;
 
 use super::matrix::grid;
 use super::opus_encode::{Encode, describe};
-use super::sample_format::{Format, OUT_HELP};
+use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::terminal::watch;
 use super::{Outcome, SPEC_HELP, print, values, warn};
 use crate::channels::label_or_number;
 use crate::codec::libopus::RATE;
 use crate::formats::naming;
-use crate::formats::opus::{Extent, Stream};
+use crate::formats::opus::{Extent, OpusStream};
 use crate::jobs::opus::decode;
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum OpusCommand {
     /// Code a file as Ogg Opus; with a matrix, code its streams and carry its decode
     #[command(after_help = SPEC_HELP)]
     Encode(Box<Encode>),
@@ -30,7 +30,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "HZ", value_parser = values::sample_rate)]
         sample_rate: Option<u32>,
         #[command(flatten)]
-        format: Format,
+        format: SampleFormatOption,
     },
     /// Print the header of an Opus file, its length and its matrix
     Info {
@@ -39,7 +39,7 @@ pub(super) enum Command {
     },
 }
 
-impl Command {
+impl OpusCommand {
     pub fn run(self) -> Outcome {
         match self {
             Self::Encode(command) => command.run(),
@@ -53,7 +53,7 @@ impl Command {
 
 fn info(path: &Path) -> Outcome {
     const MAX_COMMENT_CHARACTERS: usize = 100;
-    let mut stream = Stream::open(path)?;
+    let mut stream = OpusStream::open(path)?;
     let Extent { frames, coded, bytes } = stream.measure();
     warn(naming(path, &stream.warnings));
     let seconds = frames as f64 / f64::from(RATE);

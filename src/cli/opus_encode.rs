@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::Input;
+use super::input::InputOptions;
 use super::settings::Settings;
 use super::terminal::watch;
 use super::values::one_of;
 use super::{Outcome, print, values};
-use crate::formats::opus::{Family, Head};
-use crate::jobs::opus::{Encoded, Encoding};
+use crate::formats::opus::{MappingFamily, OpusHead};
+use crate::jobs::opus::{Encoded, OpusEncodeJob};
 use crate::math::gain::{format_db, power_to_db, to_db};
 
 #[derive(Args)]
@@ -25,21 +25,21 @@ pub(super) struct Encode {
     /// 0 stereo, 1 surround, 2 Ambisonics, 3 Ambisonics with the decode in the header, 255
     /// discrete with the decode in a tag [default: 255 with a matrix, and else by the
     /// channels]
-    #[arg(long, value_name = "F", value_parser = one_of::<Family>())]
-    family: Option<Family>,
+    #[arg(long, value_name = "F", value_parser = one_of::<MappingFamily>())]
+    family: Option<MappingFamily>,
     /// The streams that share stereo Opus streams in families 3 and 255, as in 1+2,5+6 [default:
     /// none]
     #[arg(long, value_name = "LIST|all|none")]
     pairs: Option<String>,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
     settings: Settings,
 }
 
 impl Encode {
     pub fn run(mut self) -> Outcome {
-        let job = Encoding {
+        let job = OpusEncodeJob {
             input: &self.input,
             output: &self.output,
             family: self.family,
@@ -80,7 +80,7 @@ impl Encode {
     }
 }
 
-pub(super) fn describe(Head { channels, family, packing, gain, .. }: &Head) -> String {
+pub(super) fn describe(OpusHead { channels, family, packing, gain, .. }: &OpusHead) -> String {
     format!(
         "Family       {family}: {}\nChannels     {channels}, in {} mono and {} stereo Opus \
          streams\nOutput gain  {} dB\n",

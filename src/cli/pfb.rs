@@ -5,27 +5,27 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::Outcome;
-use super::bank::Bank;
-use super::input::Input;
-use super::sample_format::{Format, OUT_HELP};
-use super::spectrogram::Plot;
+use super::bank::BankOptions;
+use super::input::InputOptions;
+use super::sample_format::{OUT_HELP, SampleFormatOption};
+use super::spectrogram::PlotArgs;
 use super::terminal::watch;
 use super::values::{between, one_of};
 use crate::jobs::pfb::{FramesFile, Overrides, analyse};
 use crate::pfb::{Inversion, Method, NOISE_DB};
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum PfbCommand {
     /// Write a file's frames as a numpy array of (audio channel, frame, bin), with JSON beside it
-    Analyze(Analyze),
+    Analyze(PfbAnalyzeArgs),
     /// Turn frames back into audio
     Invert(Invert),
     /// Draw a spectrogram of an audio file or of frames
-    Plot(Plot),
+    Plot(PlotArgs),
 }
 
 #[derive(Args)]
-pub(super) struct Analyze {
+pub(super) struct PfbAnalyzeArgs {
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[arg(value_name = "OUT.npy")]
@@ -34,9 +34,9 @@ pub(super) struct Analyze {
     #[arg(long)]
     double: bool,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
-    bank: Bank,
+    bank: BankOptions,
 }
 
 #[derive(Args)]
@@ -58,12 +58,12 @@ pub(super) struct Invert {
     #[arg(long)]
     no_nyquist: bool,
     #[command(flatten)]
-    format: Format,
+    format: SampleFormatOption,
     #[command(flatten)]
-    bank: Bank,
+    bank: BankOptions,
 }
 
-impl Command {
+impl PfbCommand {
     pub fn run(self) -> Outcome {
         match self {
             Self::Invert(command) => command.run(),
@@ -73,7 +73,7 @@ impl Command {
     }
 }
 
-impl Analyze {
+impl PfbAnalyzeArgs {
     fn run(self) -> Outcome {
         let overrides = self.bank.overrides();
         let reader = self.reading.open(&self.input)?;

@@ -11,7 +11,7 @@ use crate::formats::{output, preset, vstpreset};
 use crate::plugin::{WIDTHS, class_id};
 
 #[derive(Args)]
-pub(super) struct Preset {
+pub(super) struct PresetArgs {
     /// A name that ends in .json, or in .vstpreset for a VST3 host
     #[arg(value_name = "OUT")]
     output: PathBuf,
@@ -27,7 +27,7 @@ pub(super) fn class(text: &str) -> Result<usize, String> {
     width.ok_or_else(|| format!("it must be one of {WIDTHS:?}"))
 }
 
-impl Preset {
+impl PresetArgs {
     pub fn run(self) -> Outcome {
         let document = self.settings.document()?;
         self.settings.tell_doubts(&document);

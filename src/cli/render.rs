@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Outcome;
-use super::input::Input;
-use super::sample_format::Format;
+use super::input::InputOptions;
+use super::sample_format::SampleFormatOption;
 use super::settings::Settings;
 use super::terminal::watch;
 use crate::jobs::render::from_reader;
@@ -23,9 +23,9 @@ pub(super) struct Render {
     #[arg(long)]
     tail: bool,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
-    format: Format,
+    format: SampleFormatOption,
     #[command(flatten)]
     settings: Settings,
 }

@@ -12,7 +12,7 @@ pub(super) const OUT_HELP: &str =
     "The audio to write: .wav, .flac, .w64, .caf or .amb, or - for WAV on stdout";
 
 #[derive(Args, Default)]
-pub(super) struct Format {
+pub(super) struct SampleFormatOption {
     /// The sample format of OUT [default: float, or 24 for FLAC]
     #[arg(long, value_parser = one_of::<Depth>())]
     bits: Option<Depth>,
@@ -21,7 +21,7 @@ pub(super) struct Format {
     dither: bool,
 }
 
-impl Format {
+impl SampleFormatOption {
     pub fn at<'a>(&self, path: &'a Path) -> Destination<'a> {
         // An ending that names no container is refused when the destination is checked.
         let finest = Container::of(path).map(Container::finest_depth).unwrap_or_default();

@@ -16,10 +16,10 @@ use crate::cli::error::OptionError;
 use crate::codec;
 use crate::document::controls::Control;
 use crate::document::{Decoder, Document, Mode, Side};
-use crate::filter::prepare::{Action, Filter, Position};
-use crate::formats::audio::Info;
+use crate::filter::prepare::{Action, Filter, FilterPosition};
+use crate::formats::audio::AudioInfo;
 use crate::formats::spec;
-use crate::jobs::load::Request;
+use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
 use crate::jobs::monitor::NAMING;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
@@ -70,8 +70,8 @@ pub(super) struct Settings {
     #[arg(long, value_name = "IR", conflicts_with = "convolve")]
     deconvolve: Vec<PathBuf>,
     /// Where the filter stands against the matrix [default: after]
-    #[arg(long, value_name = "WHERE", value_parser = one_of::<Position>())]
-    filter_position: Option<Position>,
+    #[arg(long, value_name = "WHERE", value_parser = one_of::<FilterPosition>())]
+    filter_position: Option<FilterPosition>,
     /// From dry at 0 to wet at 1 [default: 1]
     #[arg(long, value_name = "AMOUNT", value_parser = share)]
     filter_mix: Option<f32>,
@@ -103,7 +103,7 @@ impl Settings {
     }
 
     /// For a command that writes audio. A monitor that the options ask for is never kept out of it.
-    pub fn document_for_file(&self, input: &Info) -> Outcome<Document> {
+    pub fn document_for_file(&self, input: &AudioInfo) -> Outcome<Document> {
         let mut document = self.document_for(Some(input))?;
         if self.speakers == SpeakerOptions::default() && !self.listening.asks_for_monitor() {
             warn(monitor::leave_out_of_bounce(&mut document));
@@ -115,7 +115,7 @@ impl Settings {
     /// For a command that plays nothing. With no layout, what the channels are is still open.
     pub fn tell_doubts(&self, document: &Document) {
         if !document.follows_bus {
-            warn(doubts(document, &document.route(), NAMING).into_iter().map(|own| own.clause));
+            warn(doubts(document, &document.route(), NAMING).into_iter().map(|doubt| doubt.clause));
         }
     }
 
@@ -130,14 +130,14 @@ impl Settings {
             || self.decode_normalize.is_some()
             || self.max_boost.is_some()
             || self.opus.as_deref().is_some_and(|opus| opus != "off")
-            || has_filter && self.filter_position != Some(Position::Before)
+            || has_filter && self.filter_position != Some(FilterPosition::Before)
             || self.listening.has_no_head();
         // A fold comes before the speakers, which it can only in the monitor.
         is_acted_on && self.listening.check_as.is_none()
     }
 
     /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.
-    pub fn document_for(&self, input: Option<&Info>) -> Outcome<Document> {
+    pub fn document_for(&self, input: Option<&AudioInfo>) -> Outcome<Document> {
         let rate = input.map(|info| info.sample_rate);
         let stated = self.layout.input_layout.as_ref().and_then(Stated::alone);
         let layout = input.map(|info| &info.layout).or(stated.as_ref());
@@ -159,11 +159,11 @@ impl Settings {
             [(&self.convolve, Action::Convolve), (&self.deconvolve, Action::Deconvolve)]
         {
             if !paths.is_empty() {
-                let request = Request {
+                let request = LoadRequest {
                     action: Some(action),
                     position: self.filter_position,
                     bus_channels: channels,
-                    ..Request::default()
+                    ..LoadRequest::default()
                 };
                 self.filter.load(&mut document, paths, request, layout, rate)?;
             }
@@ -245,7 +245,7 @@ impl Settings {
         if let Some(opus) = self.opus.as_deref() {
             document
                 .stages
-                .set((opus != "off").then_some(codec::Settings { paired: opus == "paired" }));
+                .set((opus != "off").then_some(codec::CodecSettings { paired: opus == "paired" }));
         }
         if self.opus_bitrate.is_some() && document.codec().is_none() {
             warn(["without --opus, only `opus encode` uses --opus-bitrate".into()]);

@@ -11,7 +11,7 @@ use crate::cli::error::OptionError;
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
 };
-use crate::document::grid_room::{Plan, RoomError};
+use crate::document::grid_room::{RoomError, RoomPlan};
 use crate::document::{Document, Mode, Side};
 use crate::formats;
 use crate::formats::speakers;
@@ -20,7 +20,7 @@ use crate::jobs::open_speakers;
 use crate::matrix::Matrix;
 use crate::report::list;
 use crate::report::route::{guess, room_lacks};
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 /// What speakers on the grid play when there is no file, matrix or `--input-layout` to say.
 const USUAL_ORDER: usize = 3;
@@ -34,11 +34,11 @@ pub(super) struct SpeakerOptions {
     speakers: Option<String>,
     /// The decode of a matrix that has directions [default: pseudoinverse; with --speakers,
     /// optimized]
-    #[arg(long, value_name = "HOW", value_parser = one_of::<Method>(), conflicts_with_all = ["playback", "decode_matrix"])]
-    decoder: Option<Method>,
+    #[arg(long, value_name = "HOW", value_parser = one_of::<DecoderMethod>(), conflicts_with_all = ["playback", "decode_matrix"])]
+    decoder: Option<DecoderMethod>,
     /// Send the bass of the other speakers to those labelled LFE or Sub [default: off]
     #[arg(long, value_name = "HZ|off", value_parser = crossover)]
-    crossover: Option<Crossover>,
+    crossover: Option<CrossoverOption>,
     /// The gain of the LFE, from -24 to +10 dB [default: 0]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = among(LFE_GAINS_DB))]
     lfe_gain: Option<f64>,
@@ -57,13 +57,13 @@ pub(super) struct SpeakerOptions {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Crossover {
+struct CrossoverOption {
     hz: Option<f64>,
 }
 
-fn crossover(text: &str) -> Result<Crossover, String> {
+fn crossover(text: &str) -> Result<CrossoverOption, String> {
     let hz = (text != "off").then(|| among(CROSSOVERS_HZ)(text)).transpose();
-    Ok(Crossover { hz: hz.map_err(|range| range + " Hz, or off")? })
+    Ok(CrossoverOption { hz: hz.map_err(|range| range + " Hz, or off")? })
 }
 
 impl SpeakerOptions {
@@ -72,7 +72,8 @@ impl SpeakerOptions {
         let Some(spec) = &self.speakers else { return self.apply_method(document) };
         let (room, warnings) = open_speakers(spec)?;
         warn(warnings);
-        document.set_speakers(Some(room.with_method(self.decoder.unwrap_or(Method::Optimized))));
+        document
+            .set_speakers(Some(room.with_method(self.decoder.unwrap_or(DecoderMethod::Optimized))));
         if document.follows_bus && input.is_none() {
             return Ok(());
         }
@@ -91,7 +92,8 @@ impl SpeakerOptions {
             document.fill_labels(side, &source);
         }
         let room = document.room().expect("it was just set");
-        let order = source.as_played().order().filter(|_| room.method() != Method::Pseudoinverse);
+        let order =
+            source.as_played().order().filter(|_| room.method() != DecoderMethod::Pseudoinverse);
         warn(order.and_then(|order| idle_speakers(&room.placed(order).decoder, &room.layout())));
         Ok(())
     }
@@ -105,7 +107,8 @@ impl SpeakerOptions {
         let room = layout_of(&speakers);
         let source = grid_source(document, input);
         warn(room_lacks(&source, &room));
-        let plan = Plan { source, speakers, method: self.decoder.unwrap_or(Method::Optimized) };
+        let plan =
+            RoomPlan { source, speakers, method: self.decoder.unwrap_or(DecoderMethod::Optimized) };
         let played = if document.follows_bus {
             plan.solve().map(|playback| document.play(playback))
         } else {
@@ -250,7 +253,9 @@ fn idle_speakers(decoder: &Matrix, room: &Layout) -> Option<String> {
         speaker.direction.is_some() && row.iter().all(|gain| gain.abs() < IDLE_GAIN)
     };
     let speakers = decoder.iter_rows().zip(room.iter()).enumerate();
-    let idle = list(speakers.filter(|(_, own)| is_idle(own)).map(|(index, _)| room.name_of(index)));
+    let idle = list(
+        speakers.filter(|(_, speaker)| is_idle(speaker)).map(|(index, _)| room.name_of(index)),
+    );
     (!idle.is_empty()).then(|| {
         format!(
             "at this order the decoder does best without {idle}; --decoder allrad uses every speaker"

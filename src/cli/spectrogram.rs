@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use ab_glyph::{Font, FontRef, ScaleFont, point};
 use clap::Args;
 
-use super::bank::Bank;
-use super::input::Input;
+use super::bank::BankOptions;
+use super::input::InputOptions;
 use super::terminal::watch;
 use super::values::between;
 use super::{Outcome, values};
@@ -15,7 +15,7 @@ use crate::cli::error::OptionError;
 use crate::formats::{Context, output};
 use crate::jobs::pfb::{FramedClip, FramesFile, Overrides};
 use crate::math::fft::Complex;
-use crate::pfb::{Shape, analyser};
+use crate::pfb::{BankSize, analyser};
 use crate::report::axis::{Axis, tick_text};
 
 const SIZE: (usize, usize) = (1280, 720);
@@ -25,7 +25,7 @@ const BACKGROUND: [u8; 3] = [0x13, 0x16, 0x1b];
 const INK: [u8; 3] = [0xe6, 0xe9, 0xef];
 
 #[derive(Args)]
-pub(super) struct Plot {
+pub(super) struct PlotArgs {
     /// Audio, or frames from `pfb analyze`. For audio the bank is 1024 channels of flat-top, 8
     /// taps
     #[arg(value_name = "IN")]
@@ -45,12 +45,12 @@ pub(super) struct Plot {
     #[arg(long)]
     no_nyquist: bool,
     #[command(flatten)]
-    reading: Input,
+    reading: InputOptions,
     #[command(flatten)]
-    bank: Bank,
+    bank: BankOptions,
 }
 
-impl Plot {
+impl PlotArgs {
     pub fn run(self) -> Outcome {
         if output::extension(&self.output) != "png" {
             return Err(OptionError::Ending { path: self.output, endings: ".png" }.into());
@@ -80,7 +80,7 @@ impl Plot {
                 }
             }
         } else {
-            let shape = Shape { channels: 1024, ..analyser::DEFAULT_SHAPE };
+            let shape = BankSize { channels: 1024, ..analyser::DEFAULT_SHAPE };
             let reader = self.reading.open(&self.input)?;
             let audio = watch(|observer| FramedClip::read(reader, shape, overrides, observer))?;
             let clip = audio.clip;
@@ -94,7 +94,7 @@ impl Plot {
             });
         }
 
-        let Shape { channels, taps, window } = framing.shape;
+        let BankSize { channels, taps, window } = framing.shape;
         let nyquist = f64::from(rate) / 2.0;
         let block_seconds = framing.shape.block() as f64 / f64::from(rate);
         // A frame stands at the middle of its window.
@@ -128,7 +128,7 @@ struct Peaks {
 }
 
 impl Peaks {
-    fn new(frames: usize, shape: Shape) -> Self {
+    fn new(frames: usize, shape: BankSize) -> Self {
         let scale = (2.0 / shape.weights().iter().sum::<f64>()).powi(2);
         Self { columns: vec![vec![0.0; shape.bins()]; frames.min(AREA.2)], scale, frames, added: 0 }
     }

@@ -4,26 +4,26 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::sample_format::{Format, OUT_HELP};
+use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::terminal::watch;
 use super::values::{between, whole};
 use super::{Outcome, print_about, values};
 use crate::channels::MAX_CHANNELS;
 use crate::cli::error::OptionError;
 use crate::filter::sweep;
-use crate::formats::audio::Info;
+use crate::formats::audio::AudioInfo;
 use crate::formats::tags::Tags;
 use crate::formats::{audio, output};
-use crate::jobs::measure::{Measured, Request, measure};
+use crate::jobs::measure::{MeasureRequest, MeasuredTakes, measure};
 use crate::jobs::sink::Sink;
 use crate::math::gain::{format_db, format_linear, from_db};
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum SweepCommand {
     /// Write an exponential sweep, to play and record
     Generate(Generate),
     /// Turn a recording of a stimulus into an impulse response
-    Analyze(Analyze),
+    Analyze(SweepAnalyzeArgs),
 }
 
 #[derive(Args)]
@@ -46,11 +46,11 @@ pub(super) struct Generate {
     #[arg(long, value_name = "HZ", default_value = "48000", value_parser = values::sample_rate)]
     sample_rate: u32,
     #[command(flatten)]
-    format: Format,
+    format: SampleFormatOption,
 }
 
 #[derive(Args)]
-pub(super) struct Analyze {
+pub(super) struct SweepAnalyzeArgs {
     /// It can have a channel for each microphone
     recording: PathBuf,
     #[arg(value_name = "OUT", help = OUT_HELP)]
@@ -70,7 +70,7 @@ pub(super) struct Analyze {
     no_trim: bool,
 }
 
-impl Command {
+impl SweepCommand {
     pub fn run(self) -> Outcome {
         match self {
             Self::Generate(command) => command.run(),
@@ -92,7 +92,7 @@ impl Generate {
         sweep::mark::add(&mut samples, from, to, rate);
         samples.iter_mut().for_each(|sample| *sample *= gain);
         samples.resize(samples.len() + (self.silence * rate) as usize, 0.0);
-        let info = Info::plain(1, self.sample_rate);
+        let info = AudioInfo::plain(1, self.sample_rate);
         watch(|observer| {
             let sink =
                 Sink::create(self.format.at(&self.output), info, &Tags::default(), None, observer)?;
@@ -102,14 +102,14 @@ impl Generate {
     }
 }
 
-impl Analyze {
+impl SweepAnalyzeArgs {
     fn run(self) -> Outcome {
         audio::Container::of(&self.output)?;
         let channel = self.channel.map(|number| number - 1);
-        let request = Request { sweeps: self.sweeps, untrimmed: self.no_trim, channel };
+        let request = MeasureRequest { sweeps: self.sweeps, untrimmed: self.no_trim, channel };
         let measured = watch(|observer| measure(&self.recording, &self.sweep, request, observer))?;
         let delay_ms = measured.delay_ms();
-        let Measured { channels, sample_rate, delay, snr_db, drift } = measured;
+        let MeasuredTakes { channels, sample_rate, delay, snr_db, drift } = measured;
         let ratios: Vec<String> = snr_db.into_iter().map(format_db).collect();
         let mut report = format!(
             "Delay             {delay} samples ({delay_ms:.2} ms)\nSignal to noise   {} dB\n",

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use self::resampler::Resampler;
 use crate::codec::libopus::{
-    CoderError, Decoder, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES,
+    CoderError, FRAME, LOOKAHEAD, OpusDecoder, OpusEncoder, Packing, RATE, STREAM_BYTES,
 };
 
 /// For each stream.
@@ -21,7 +21,7 @@ const MAX_SAMPLE: f32 = 1e4;
 /// The live audition, while it is switched on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Settings {
+pub(crate) struct CodecSettings {
     /// Streams 1 and 2 share a stereo Opus stream, then 3 and 4, and so on.
     pub paired: bool,
 }
@@ -39,9 +39,9 @@ fn whole(sample_rate: f64) -> u32 {
 
 /// One mono or stereo Opus stream.
 pub(crate) struct Lane {
-    encoder: Encoder,
-    decoder: Decoder,
-    channels: Vec<Channel>,
+    encoder: OpusEncoder,
+    decoder: OpusDecoder,
+    channels: Vec<LaneResamplers>,
     /// Interleaved.
     frame: Vec<f32>,
     packet: Vec<u8>,
@@ -53,7 +53,7 @@ pub(crate) struct Lane {
     latency: usize,
 }
 
-struct Channel {
+struct LaneResamplers {
     up: Resampler,
     down: Resampler,
     /// At 48 kHz.
@@ -67,7 +67,7 @@ impl Lane {
     /// Enough for that many streams.
     pub fn all(
         streams: usize,
-        settings: Settings,
+        settings: CodecSettings,
         sample_rate: f64,
     ) -> Result<Vec<Self>, CoderError> {
         let rate = whole(sample_rate);
@@ -75,7 +75,7 @@ impl Lane {
         let step = if settings.paired { 2 } else { 1 };
         let up = Resampler::new(rate, RATE);
         let down = Resampler::new(RATE, rate);
-        let channel = |_| Channel {
+        let channel = |_| LaneResamplers {
             up: up.clone(),
             down: down.clone(),
             waiting: VecDeque::with_capacity(2 * FRAME),
@@ -86,8 +86,8 @@ impl Lane {
             let width = step.min(streams - first);
             let packing = Packing::new(width, &[[0, 1]][..width - 1]);
             let mut lane = Self {
-                encoder: Encoder::new(&packing)?,
-                decoder: Decoder::new(&packing)?,
+                encoder: OpusEncoder::new(&packing)?,
+                decoder: OpusDecoder::new(&packing)?,
                 channels: (0..width).map(channel).collect(),
                 frame: vec![0.0; width * FRAME],
                 packet: vec![0; STREAM_BYTES],
@@ -109,7 +109,7 @@ impl Lane {
         self.encoder.reset();
         self.decoder.reset();
         self.skip = LOOKAHEAD + self.head_start;
-        for Channel { up, down, waiting, coded, dry } in &mut self.channels {
+        for LaneResamplers { up, down, waiting, coded, dry } in &mut self.channels {
             up.reset();
             down.reset();
             for (queue, silence) in
@@ -124,7 +124,7 @@ impl Lane {
     /// Delays `streams` in place by the [`latency`], and gives what coding added to them.
     pub fn process(&mut self, streams: &mut [&mut [f32]], noise: &mut [&mut [f32]], kbps: f32) {
         for time in 0..streams[0].len() {
-            for (Channel { up, waiting, dry, .. }, stream) in
+            for (LaneResamplers { up, waiting, dry, .. }, stream) in
                 self.channels.iter_mut().zip(&*streams)
             {
                 let x = if stream[time].abs() < MAX_SAMPLE { stream[time] } else { 0.0 };
@@ -159,7 +159,7 @@ impl Lane {
         }
         let skipped = self.skip.min(FRAME);
         self.skip -= skipped;
-        for (index, Channel { down, coded, .. }) in self.channels.iter_mut().enumerate() {
+        for (index, LaneResamplers { down, coded, .. }) in self.channels.iter_mut().enumerate() {
             for &x in self.frame[index..].iter().step_by(width).skip(skipped) {
                 down.push(x, |x| coded.push_back(x));
             }

@@ -3,7 +3,7 @@
 use super::levels::hz_of;
 use super::plan::Plan;
 use super::seat::Seat;
-use super::shape::Shape;
+use super::shape::GainCurve;
 use crate::filter::bank;
 use crate::filter::resample::{REACH, kernel};
 
@@ -27,7 +27,7 @@ impl Arrival {
     pub fn of(seat: &Seat, speaker: usize, plan: &Plan) -> Option<Self> {
         let (taps, sample_rate) = seat.response(speaker)?;
         let shape =
-            Shape::of(&[seat.spectrum(speaker)?], &plan.microphone_levels(), &Plan::default());
+            GainCurve::of(&[seat.spectrum(speaker)?], &plan.microphone_levels(), &Plan::default());
         let start = bank::onset(&[taps], DIRECT_SHARE);
         let polarity = taps[start].signum();
         let rising =

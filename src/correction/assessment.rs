@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::levels::{Levels, deviation, mean, points_between};
 use super::plan::Plan;
 use super::seat::{BAND_OCTAVES, Seat};
-use super::solution::Solution;
-use super::together::Group;
+use super::solution::CorrectionSolution;
+use super::together::SpeakerGroup;
 use crate::math::Progress;
 
 /// With fewer, leaving one out says too little.
@@ -16,26 +16,26 @@ const BASS_HZ: Range<f64> = 30.0..100.0;
 const BASS_BAND_OCTAVES: f64 = 1.0 / 12.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Change<T> {
+pub(crate) struct BeforeAfter<T> {
     pub before: T,
     pub after: T,
 }
 
 /// For one speaker, or for those that play together.
-pub(crate) struct Outcome {
+pub(crate) struct SpeakerOutcome {
     pub speakers: Vec<usize>,
     /// Over [`BAND_OCTAVES`], and on the scale of the target. `None` where it was not heard.
-    pub seats: Vec<Option<Change<Levels>>>,
+    pub seats: Vec<Option<BeforeAfter<Levels>>>,
     /// The standard deviation from the target in dB, as a mean over the seats.
-    pub colour: Change<f64>,
+    pub colour: BeforeAfter<f64>,
     /// The same, each by a design that has not seen that seat.
-    pub colour_left_out: Option<Change<f64>>,
+    pub colour_left_out: Option<BeforeAfter<f64>>,
     /// For subwoofers together, the standard deviation between the seats.
-    pub spread: Option<Change<f64>>,
+    pub spread: Option<BeforeAfter<f64>>,
 }
 
 pub(crate) struct Assessment {
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<SpeakerOutcome>,
     pub target: Levels,
     pub headroom_db: f64,
     /// The speakers that are left as they are.
@@ -45,11 +45,11 @@ pub(crate) struct Assessment {
 impl Assessment {
     /// Gives `None` if `progress` stops it.
     pub fn of(plan: &Plan, progress: Progress) -> Option<Self> {
-        let solution = Solution::of_levels(plan);
+        let solution = CorrectionSolution::of_levels(plan);
         let mut without_each = Vec::new();
         for seat in (0..plan.seats.len()).filter(|_| plan.seats.len() >= FEWEST_TO_LEAVE_OUT) {
             progress(seat as f64 / plan.seats.len() as f64).then_some(())?;
-            without_each.push(Solution::of_levels(&plan.without(seat)));
+            without_each.push(CorrectionSolution::of_levels(&plan.without(seat)));
         }
         let (heard, unheard): (Vec<_>, _) =
             (0..plan.speakers()).partition(|&speaker| solution.speakers[speaker].is_some());
@@ -57,7 +57,7 @@ impl Assessment {
             |speaker: &usize| solution.joint.is_some() && plan.together.contains(speaker);
         let (joint, alone): (Vec<_>, Vec<_>) = heard.into_iter().partition(is_joint);
         let units = alone.into_iter().map(|speaker| vec![speaker]).chain([joint]);
-        let outcome = |speakers| Outcome::of(speakers, plan, &solution, &without_each);
+        let outcome = |speakers| SpeakerOutcome::of(speakers, plan, &solution, &without_each);
         Some(Self {
             outcomes: units.filter(|speakers| !speakers.is_empty()).map(outcome).collect(),
             target: plan.target_levels(),
@@ -67,24 +67,27 @@ impl Assessment {
     }
 }
 
-impl Outcome {
+impl SpeakerOutcome {
     fn of(
         speakers: Vec<usize>,
         plan: &Plan,
-        solution: &Solution,
-        without_each: &[Solution],
+        solution: &CorrectionSolution,
+        without_each: &[CorrectionSolution],
     ) -> Self {
-        let at = |seat: &Seat, solution: &Solution| fine_levels(&speakers, seat, plan, solution);
+        let at = |seat: &Seat, solution: &CorrectionSolution| {
+            fine_levels(&speakers, seat, plan, solution)
+        };
         let fine: Vec<_> = plan.seats.iter().map(|seat| at(seat, solution)).collect();
-        let left_out = plan.seats.iter().zip(without_each).filter_map(|(seat, own)| at(seat, own));
+        let left_out =
+            plan.seats.iter().zip(without_each).filter_map(|(seat, solved)| at(seat, solved));
         let left_out: Vec<_> =
-            left_out.map(|own| own.map(|levels| levels.in_bands(BAND_OCTAVES))).collect();
-        let in_bands = |seat: &Option<Change<Levels>>| {
+            left_out.map(|seat| seat.map(|levels| levels.in_bands(BAND_OCTAVES))).collect();
+        let in_bands = |seat: &Option<BeforeAfter<Levels>>| {
             Some(seat.as_ref()?.map(|levels| levels.in_bands(BAND_OCTAVES)))
         };
         let seats: Vec<_> = fine.iter().map(in_bands).collect();
 
-        let range = solution.speakers[speakers[0]].as_ref().map(|own| own.range.clone());
+        let range = solution.speakers[speakers[0]].as_ref().map(|speaker| speaker.range.clone());
         let judged = judged_points(&range.expect("it was heard"), speakers.len() > 1);
         let target = plan.target_levels();
         let colour = |seats: &[&Levels]| {
@@ -92,9 +95,10 @@ impl Outcome {
             mean(&seats.iter().map(one).collect::<Vec<_>>())
         };
         Self {
-            colour: Change::over(seats.iter().flatten(), colour),
-            colour_left_out: (!left_out.is_empty()).then(|| Change::over(left_out.iter(), colour)),
-            spread: (speakers.len() > 1).then(|| Change::over(fine.iter().flatten(), spread)),
+            colour: BeforeAfter::over(seats.iter().flatten(), colour),
+            colour_left_out: (!left_out.is_empty())
+                .then(|| BeforeAfter::over(left_out.iter(), colour)),
+            spread: (speakers.len() > 1).then(|| BeforeAfter::over(fine.iter().flatten(), spread)),
             speakers,
             seats,
         }
@@ -107,15 +111,15 @@ impl Outcome {
     }
 }
 
-impl<T> Change<T> {
-    fn map<U>(&self, change: impl Fn(&T) -> U) -> Change<U> {
-        Change { before: change(&self.before), after: change(&self.after) }
+impl<T> BeforeAfter<T> {
+    fn map<U>(&self, change: impl Fn(&T) -> U) -> BeforeAfter<U> {
+        BeforeAfter { before: change(&self.before), after: change(&self.after) }
     }
 }
 
-impl Change<f64> {
+impl BeforeAfter<f64> {
     fn over<'a>(
-        seats: impl Iterator<Item = &'a Change<Levels>>,
+        seats: impl Iterator<Item = &'a BeforeAfter<Levels>>,
         measure: impl Fn(&[&Levels]) -> f64,
     ) -> Self {
         let (before, after): (Vec<_>, Vec<_>) =
@@ -129,19 +133,19 @@ fn fine_levels(
     speakers: &[usize],
     seat: &Seat,
     plan: &Plan,
-    solution: &Solution,
-) -> Option<Change<Levels>> {
+    solution: &CorrectionSolution,
+) -> Option<BeforeAfter<Levels>> {
     let first = solution.speakers[speakers[0]].as_ref()?;
     let change = match speakers {
         &[speaker] => {
             let before = seat.spectrum(speaker)?.fine.minus(&plan.measuring_error(speaker));
-            Change { after: before.plus(&first.gain), before }
+            BeforeAfter { after: before.plus(&first.gain), before }
         }
         _ => {
-            let group = Group::of(std::slice::from_ref(seat), plan)?;
+            let group = SpeakerGroup::of(std::slice::from_ref(seat), plan)?;
             let after = group.heard_through(solution.joint.as_ref()?).remove(0);
             let after = after.map(|db| db + first.offset_db);
-            let measured = Change { before: group.sums[0].fine.clone(), after };
+            let measured = BeforeAfter { before: group.sums[0].fine.clone(), after };
             measured.map(|levels| levels.minus(&plan.microphone_levels()))
         }
     };
@@ -152,10 +156,12 @@ fn fine_levels(
 fn judged_points(range: &Range<usize>, is_together: bool) -> Range<usize> {
     let usual = points_between(COLOUR_HZ.start, COLOUR_HZ.end);
     let covered = range.start.max(usual.start)..range.end.min(usual.end);
-    match 2 * covered.len() > usual.len() {
-        _ if is_together => points_between(BASS_HZ.start, BASS_HZ.end),
-        true => usual,
-        false => range.clone(),
+    if is_together {
+        points_between(BASS_HZ.start, BASS_HZ.end)
+    } else if 2 * covered.len() > usual.len() {
+        usual
+    } else {
+        range.clone()
     }
 }
 

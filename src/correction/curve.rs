@@ -14,34 +14,34 @@ pub(crate) struct CurveError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[f64; 2]", into = "[f64; 2]")]
-pub(crate) struct Point {
+pub(crate) struct CurvePoint {
     pub hz: f64,
     pub db: f64,
 }
 
-impl From<[f64; 2]> for Point {
+impl From<[f64; 2]> for CurvePoint {
     fn from([hz, db]: [f64; 2]) -> Self {
         Self { hz, db }
     }
 }
 
-impl From<Point> for [f64; 2] {
-    fn from(point: Point) -> Self {
+impl From<CurvePoint> for [f64; 2] {
+    fn from(point: CurvePoint) -> Self {
         [point.hz, point.db]
     }
 }
 
 /// Straight between its points on a scale of octaves, and level beyond them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Point>", into = "Vec<Point>")]
-pub(crate) struct Curve(Vec<Point>);
+#[serde(try_from = "Vec<CurvePoint>", into = "Vec<CurvePoint>")]
+pub(crate) struct Curve(Vec<CurvePoint>);
 
-impl TryFrom<Vec<Point>> for Curve {
+impl TryFrom<Vec<CurvePoint>> for Curve {
     type Error = CurveError;
 
-    fn try_from(points: Vec<Point>) -> Result<Self, CurveError> {
+    fn try_from(points: Vec<CurvePoint>) -> Result<Self, CurveError> {
         let is_sound =
-            |point: &Point| point.hz > 0.0 && point.hz <= MAX_HZ && point.db.abs() <= MAX_DB;
+            |point: &CurvePoint| point.hz > 0.0 && point.hz <= MAX_HZ && point.db.abs() <= MAX_DB;
         let rises = points.is_sorted_by(|a, b| a.hz <= b.hz);
         if !points.is_empty() && points.iter().all(is_sound) && rises {
             Ok(Self(points))
@@ -51,7 +51,7 @@ impl TryFrom<Vec<Point>> for Curve {
     }
 }
 
-impl From<Curve> for Vec<Point> {
+impl From<Curve> for Vec<CurvePoint> {
     fn from(curve: Curve) -> Self {
         curve.0
     }
@@ -78,8 +78,8 @@ impl Curve {
 
     /// With the mean power in place of points that are closer than a design can tell apart.
     pub fn thinned(&self) -> Self {
-        let cell = |point: &Point| (point.hz.log2() * PER_OCTAVE).floor();
-        let merge = |points: &[Point]| {
+        let cell = |point: &CurvePoint| (point.hz.log2() * PER_OCTAVE).floor();
+        let merge = |points: &[CurvePoint]| {
             if let [only] = points {
                 return *only;
             }
@@ -87,7 +87,7 @@ impl Curve {
             let power: f64 = points.iter().map(|point| power_from_db(point.db)).sum();
             let hz = points.iter().map(|point| point.hz).sum::<f64>() / count;
             let hz = hz.clamp(points[0].hz, points[points.len() - 1].hz);
-            Point { hz, db: power_to_db(power / count).clamp(-MAX_DB, MAX_DB) }
+            CurvePoint { hz, db: power_to_db(power / count).clamp(-MAX_DB, MAX_DB) }
         };
         Self(self.0.chunk_by(|a, b| cell(a) == cell(b)).map(merge).collect())
     }

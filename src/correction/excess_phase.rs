@@ -51,9 +51,9 @@ impl Section {
     fn nudged(self, factor: f64) -> impl Iterator<Item = Self> {
         let moves = [(factor, 1.0), (1.0 / factor, 1.0), (1.0, factor), (1.0, 1.0 / factor)];
         let moved =
-            move |(hz, q): (f64, f64)| Self { hz: self.hz * hz, q: self.q.map(|own| own * q) };
-        let is_allowed = |own: &Self| {
-            SECTION_HZ.contains(&own.hz) && own.q.is_none_or(|q| SECTION_Q.contains(&q))
+            move |(hz, q): (f64, f64)| Self { hz: self.hz * hz, q: self.q.map(|old| old * q) };
+        let is_allowed = |section: &Self| {
+            SECTION_HZ.contains(&section.hz) && section.q.is_none_or(|q| SECTION_Q.contains(&q))
         };
         moves.into_iter().map(moved).filter(is_allowed)
     }

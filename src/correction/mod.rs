@@ -17,5 +17,5 @@ pub(crate) mod source;
 mod together;
 
 pub(crate) use plan::Plan;
-pub(crate) use solution::Solution;
+pub(crate) use solution::CorrectionSolution;
 pub use source::{Correction, CorrectionError};

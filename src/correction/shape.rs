@@ -29,7 +29,7 @@ const DIP_DB: Range<f64> = 4.0..6.0;
 /// Treble moves with every turn of the head. In hertz, and octaves of smoothing there.
 const SMOOTHING: [(f64, f64); 3] = [(200.0, 0.02), (5000.0, 1.0 / 6.0), (12_000.0, 0.5)];
 
-pub(super) struct Shape {
+pub(super) struct GainCurve {
     /// It takes the speaker to the target, at its own level.
     pub gain: Levels,
     /// That of the speaker over the target's.
@@ -48,7 +48,7 @@ struct End {
     beyond_db: f64,
 }
 
-impl Shape {
+impl GainCurve {
     /// `seats` is not empty. `error` is what they have that the listener will not hear.
     pub fn of(seats: &[&Spectrum], error: &Levels, plan: &Plan) -> Self {
         let target = plan.target_levels();

@@ -8,8 +8,8 @@ use super::excess_phase::Section;
 use super::levels::{Levels, POINTS, hz_of, points_between};
 use super::plan::Plan;
 use super::seat::Spectrum;
-use super::shape::Shape;
-use super::together::{Group, Joint};
+use super::shape::GainCurve;
+use super::together::{Joint, SpeakerGroup};
 use crate::filter::bank;
 use crate::filter::bank::{Bank, median};
 use crate::filter::prepare::Phase;
@@ -20,16 +20,16 @@ use crate::math::gain::{from_db, power_from_db, power_to_db};
 /// A speaker this far below the others is more likely unplugged than quiet.
 const MISSING_DB: f64 = 20.0;
 
-pub(crate) struct Solution {
+pub(crate) struct CorrectionSolution {
     /// `None` for one that was not heard, and is left as it is.
-    pub speakers: Vec<Option<Speaker>>,
+    pub speakers: Vec<Option<CorrectedSpeaker>>,
     pub(super) joint: Option<Joint>,
     /// That of the target, on the scale of the measurements.
     pub level_db: f64,
 }
 
 #[derive(Clone)]
-pub(crate) struct Speaker {
+pub(crate) struct CorrectedSpeaker {
     /// Of its filter.
     pub gain: Levels,
     /// The part of that which only takes it to the common level.
@@ -40,12 +40,12 @@ pub(crate) struct Speaker {
 }
 
 /// What is corrected as one: a speaker, or those that play together.
-struct Unit {
+struct CorrectedUnit {
     speakers: Vec<usize>,
-    shape: Shape,
+    shape: GainCurve,
 }
 
-impl Solution {
+impl CorrectionSolution {
     /// Gives `None` if `progress` stops it.
     pub fn of(plan: &Plan, progress: Progress) -> Option<Self> {
         let mut solution = Self::of_levels(plan);
@@ -54,7 +54,7 @@ impl Solution {
             progress(index as f64 / count as f64).then_some(())?;
             if let Some(speaker) = speaker.as_mut().filter(|_| plan.phase == Phase::Mixed) {
                 let seats: Vec<_> =
-                    plan.seats.iter().filter_map(|own| own.response(index)).collect();
+                    plan.seats.iter().filter_map(|seat| seat.response(index)).collect();
                 speaker.sections = excess_phase::shared(&seats, &speaker.range);
             }
         }
@@ -63,22 +63,24 @@ impl Solution {
 
     /// Without the excess phase, which changes no level.
     pub(super) fn of_levels(plan: &Plan) -> Self {
-        let group = (!plan.together.is_empty()).then(|| Group::of(&plan.seats, plan)).flatten();
+        let group =
+            (!plan.together.is_empty()).then(|| SpeakerGroup::of(&plan.seats, plan)).flatten();
         let units = units(plan, group.as_ref());
         let level_db = common_level(&units);
         let mut speakers = vec![None; plan.speakers()];
         let mut joint = None;
-        for Unit { speakers: members, shape } in &units {
+        for CorrectedUnit { speakers: members, shape } in &units {
             let offset_db = (level_db - shape.level_db).min(plan.max_boost_db);
             if let Some(group) = group.as_ref().filter(|_| *members == plan.together) {
                 joint = Some(group.solve(shape, offset_db, plan));
             }
             for (member, &speaker) in members.iter().enumerate() {
                 let jointly = joint.as_ref().filter(|_| members.len() > 1);
-                let own = jointly.map_or_else(|| shape.gain.clone(), |joint| joint.gain(member));
-                let gain = own.map(|db| (db + offset_db).min(plan.max_boost_db));
+                let shaped = jointly.map_or_else(|| shape.gain.clone(), |joint| joint.gain(member));
+                let gain = shaped.map(|db| (db + offset_db).min(plan.max_boost_db));
                 let range = shape.range.clone();
-                speakers[speaker] = Some(Speaker { gain, offset_db, range, sections: Vec::new() });
+                speakers[speaker] =
+                    Some(CorrectedSpeaker { gain, offset_db, range, sections: Vec::new() });
             }
         }
         Self { speakers, joint, level_db }
@@ -86,7 +88,11 @@ impl Solution {
 
     /// The highest gain of any filter at any frequency, or zero if none boosts.
     pub fn headroom_db(&self) -> f64 {
-        self.speakers.iter().flatten().map(|own| own.gain.highest(0..POINTS)).fold(0.0, f64::max)
+        self.speakers
+            .iter()
+            .flatten()
+            .map(|speaker| speaker.gain.highest(0..POINTS))
+            .fold(0.0, f64::max)
     }
 
     /// One for each speaker, late by the plan's latency.
@@ -106,9 +112,9 @@ impl Solution {
         if let Some(joint) = &self.joint {
             let members = 0..plan.together.len();
             let mut filters: Vec<_> =
-                members.map(|own| joint.filter(own, latency, length, sample_rate)).collect();
+                members.map(|member| joint.filter(member, latency, length, sample_rate)).collect();
             let offset_db =
-                self.speakers[plan.together[0]].as_ref().map_or(0.0, |own| own.offset_db);
+                self.speakers[plan.together[0]].as_ref().map_or(0.0, |speaker| speaker.offset_db);
             // Their peaks are narrow enough to fall between the bins of the other transform.
             let mut fine = Fft::at_least(8 * length);
             scale_within(&mut fine, &mut filters, offset_db, plan.max_boost_db);
@@ -126,7 +132,7 @@ fn scale_within(fft: &mut Fft, filters: &mut [Vec<f32>], gain_db: f64, max_boost
     filters.iter_mut().flatten().for_each(|tap| *tap *= gain);
 }
 
-impl Speaker {
+impl CorrectedSpeaker {
     fn filter(&self, fft: &mut Fft, latency: usize, length: usize, sample_rate: f64) -> Vec<f32> {
         let bin_hz = sample_rate / fft.len() as f64;
         let mut spectrum =
@@ -145,19 +151,20 @@ impl Speaker {
 }
 
 /// Those that were heard.
-fn units(plan: &Plan, group: Option<&Group>) -> Vec<Unit> {
+fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
     let alone = |speaker: usize| {
         let seats: Vec<&Spectrum> =
-            plan.seats.iter().filter_map(|own| own.spectrum(speaker)).collect();
-        let shape = || Shape::of(&seats, &plan.measuring_error(speaker), plan);
-        (!seats.is_empty()).then(|| Unit { speakers: vec![speaker], shape: shape() })
+            plan.seats.iter().filter_map(|seat| seat.spectrum(speaker)).collect();
+        let shape = || GainCurve::of(&seats, &plan.measuring_error(speaker), plan);
+        (!seats.is_empty()).then(|| CorrectedUnit { speakers: vec![speaker], shape: shape() })
     };
     let is_alone = |speaker: &usize| group.is_none() || !plan.together.contains(speaker);
-    let mut units: Vec<Unit> = (0..plan.speakers()).filter(is_alone).filter_map(alone).collect();
+    let mut units: Vec<CorrectedUnit> =
+        (0..plan.speakers()).filter(is_alone).filter_map(alone).collect();
     units.extend(group.map(|group| {
         let sums: Vec<&Spectrum> = group.sums.iter().collect();
-        let shape = Shape::of(&sums, &plan.microphone_levels(), plan);
-        Unit { speakers: plan.together.clone(), shape }
+        let shape = GainCurve::of(&sums, &plan.microphone_levels(), plan);
+        CorrectedUnit { speakers: plan.together.clone(), shape }
     }));
     let levels: Vec<f64> = units.iter().map(|unit| unit.shape.level_db).collect();
     units.retain(|unit| unit.shape.level_db > median(&levels) - MISSING_DB);
@@ -165,9 +172,9 @@ fn units(plan: &Plan, group: Option<&Group>) -> Vec<Unit> {
 }
 
 /// The level at which pink noise on all the speakers is as loud as it was.
-fn common_level(units: &[Unit]) -> f64 {
+fn common_level(units: &[CorrectedUnit]) -> f64 {
     let before: f64 = units.iter().map(|unit| loudness(&unit.shape.heard)).sum();
-    let at_zero = |Unit { shape, .. }: &Unit| {
+    let at_zero = |CorrectedUnit { shape, .. }: &CorrectedUnit| {
         loudness(&shape.heard.plus(&shape.gain).map(|db| db - shape.level_db))
     };
     let after: f64 = units.iter().map(at_zero).sum();

@@ -9,7 +9,7 @@ use super::equalizer::{Equalizer, EqualizerError};
 use super::plan::PlanError;
 use super::seat::{Measured, Seat};
 use crate::channels::Layout;
-use crate::filter::prepare::{Filter, Settings};
+use crate::filter::prepare::{Filter, FilterSettings};
 use crate::filter::response::Response;
 use crate::filter::{FilterError, bank, response};
 
@@ -42,7 +42,7 @@ pub struct Correction {
     /// Kept, but not heard.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) off: bool,
-    pub(crate) source: Source,
+    pub(crate) source: CorrectionSource,
 }
 
 /// Why a [`Correction`] cannot be made.
@@ -80,16 +80,16 @@ impl Correction {
     }
 
     fn of_plan(plan: Plan) -> Result<Self, CorrectionError> {
-        let correction = Self::of(Source::Measured(plan));
+        let correction = Self::of(CorrectionSource::Measured(plan));
         correction.validate().map(|()| correction)
     }
 
-    pub(crate) fn of(source: Source) -> Self {
+    pub(crate) fn of(source: CorrectionSource) -> Self {
         Self { off: false, source }
     }
 
     pub(crate) fn plan(&self) -> Option<&Plan> {
-        if let Source::Measured(plan) = &self.source { Some(plan) } else { None }
+        if let CorrectionSource::Measured(plan) = &self.source { Some(plan) } else { None }
     }
 
     pub(crate) fn is_heard(&self) -> bool {
@@ -98,10 +98,10 @@ impl Correction {
 
     pub(crate) fn validate(&self) -> Result<(), CorrectionError> {
         let checked = match &self.source {
-            Source::Measured(plan) => plan.validate().map_err(Flaw::from),
-            Source::Equalizer(equalizer) => equalizer.validate().map_err(Flaw::from),
-            Source::Filters(own) => {
-                own.widths(response::Layout::Each).map(drop).map_err(Flaw::from)
+            CorrectionSource::Measured(plan) => plan.validate().map_err(Flaw::from),
+            CorrectionSource::Equalizer(equalizer) => equalizer.validate().map_err(Flaw::from),
+            CorrectionSource::Filters(filters) => {
+                filters.widths(response::ResponseLayout::Each).map(drop).map_err(Flaw::from)
             }
         };
         Ok(checked?)
@@ -111,14 +111,14 @@ impl Correction {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[expect(clippy::large_enum_variant, reason = "a document holds two at most")]
-pub(crate) enum Source {
+pub(crate) enum CorrectionSource {
     Measured(Plan),
     /// One for each speaker, or one for all.
     Filters(Arc<Response>),
     Equalizer(Arc<Equalizer>),
 }
 
-impl Source {
+impl CorrectionSource {
     /// How many speakers it has a filter for. `None` if it serves any number.
     pub fn speakers(&self) -> Option<usize> {
         match self {
@@ -148,7 +148,7 @@ impl Source {
 
 /// Ready-made filters, as something that resamples.
 pub(crate) fn as_filter(response: &Arc<Response>) -> Filter {
-    Filter { response: response.clone(), settings: Settings::default() }
+    Filter { response: response.clone(), settings: FilterSettings::default() }
 }
 
 /// That of ready-made filters, apart from any that resampling adds.

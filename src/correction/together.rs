@@ -9,9 +9,9 @@ use nalgebra::DMatrix;
 use super::levels::{Levels, hz_of, points_between};
 use super::plan::{Plan, TOGETHER_LEAD_SECONDS, TOGETHER_RINGING_SECONDS};
 use super::seat::{BAND_OCTAVES, Seat, Spectrum};
-use super::shape::{Shape, band_share};
+use super::shape::{GainCurve, band_share};
 use crate::filter::bank::ease;
-use crate::filter::magnitudes::Solver;
+use crate::filter::magnitudes::MagnitudeSolver;
 use crate::math::fft::{Complex, Fft};
 use crate::math::gain::from_db;
 
@@ -35,7 +35,7 @@ const COUPLING: f64 = 0.1;
 const FLATTENING: f64 = 0.05;
 
 /// The speakers' spectra at each seat that heard them all.
-pub(super) struct Group {
+pub(super) struct SpeakerGroup {
     /// For each bin, a row for each seat and a column for each speaker.
     plants: Vec<DMatrix<Complex>>,
     /// At each seat, with the signal shared equally and no filter.
@@ -46,14 +46,15 @@ pub(super) struct Group {
 #[derive(Clone, Debug)]
 pub(crate) struct Joint(Vec<Vec<Complex>>);
 
-impl Group {
+impl SpeakerGroup {
     /// `None` if no seat heard them all.
     pub fn of(seats: &[Seat], plan: &Plan) -> Option<Self> {
         let share = (plan.together.len() as f32).recip();
         let mut spectra = Vec::new();
         let mut sums = Vec::new();
         for seat in seats {
-            let all: Option<Vec<_>> = plan.together.iter().map(|&own| seat.response(own)).collect();
+            let all: Option<Vec<_>> =
+                plan.together.iter().map(|&speaker| seat.response(speaker)).collect();
             let Some(responses) = all else { continue };
             let sample_rate = responses[0].1;
             let mut fft = Fft::new((PERIOD_SECONDS * sample_rate).round() as usize);
@@ -74,17 +75,19 @@ impl Group {
         }
         let speakers = plan.together.len();
         let plant = |bin: usize| {
-            DMatrix::from_fn(sums.len(), speakers, |seat, own| spectra[seat * speakers + own][bin])
+            DMatrix::from_fn(sums.len(), speakers, |seat, speaker| {
+                spectra[seat * speakers + speaker][bin]
+            })
         };
         let plants = (0..BINS).map(plant).collect();
         (!sums.is_empty()).then_some(Self { plants, sums })
     }
 
     /// `sum` is the shape of [`Self::sums`], and `offset_db` takes it to the common level.
-    pub fn solve(&self, sum: &Shape, offset_db: f64, plan: &Plan) -> Joint {
+    pub fn solve(&self, sum: &GainCurve, offset_db: f64, plan: &Plan) -> Joint {
         let (seats, speakers) = self.plants[0].shape();
         let measured =
-            Levels::mean_of(&self.sums.iter().map(|own| own.heard.clone()).collect::<Vec<_>>());
+            Levels::mean_of(&self.sums.iter().map(|sum| sum.heard.clone()).collect::<Vec<_>>());
         let unheard = measured.minus(&sum.heard);
         let wanted = plan.target_levels().plus(&unheard).map(|db| db + sum.level_db);
         let mut bins: Vec<Bin> = (0..BINS)
@@ -123,7 +126,7 @@ impl Group {
             let power = |bin: usize| {
                 let parts = joint.0.iter().enumerate();
                 parts
-                    .map(|(own, gains)| self.plants[bin][(seat, own)] * gains[bin])
+                    .map(|(speaker, gains)| self.plants[bin][(seat, speaker)] * gains[bin])
                     .sum::<Complex>()
                     .norm_sqr()
             };
@@ -138,7 +141,7 @@ impl Group {
 }
 
 /// From 1 where the seats are evened out, to 0 where the signal passes.
-fn solved_share(sum: &Shape, plan: &Plan, hz: f64) -> f64 {
+fn solved_share(sum: &GainCurve, plan: &Plan, hz: f64) -> f64 {
     let hz = hz.max(f64::MIN_POSITIVE);
     // A range that ends in the bass may only be a mode's dip, which is what is to be filled.
     let lowest_hz = hz_of(sum.range.start).min(30.0) * (-BAND_OCTAVES).exp2();
@@ -158,7 +161,7 @@ fn keep_short(fft: &mut Fft, spectrum: &mut [Complex]) {
 
 /// One frequency. Each list has a gain for each speaker.
 struct Bin {
-    solver: Solver,
+    solver: MagnitudeSolver,
     /// The magnitude that stands for the target.
     target: f64,
     /// The weight on passing the signal, as a share of all that holds the gains back.
@@ -179,7 +182,7 @@ impl Bin {
         let stiffness = EFFORT * share + passing + COUPLING;
         let unity = vec![Complex::ONE; speakers];
         Self {
-            solver: Solver::new(&plant, stiffness / speakers as f64),
+            solver: MagnitudeSolver::new(&plant, stiffness / speakers as f64),
             target,
             passing: passing / stiffness,
             coupling: COUPLING / stiffness,
@@ -199,7 +202,7 @@ impl Bin {
         if self.target == 0.0 {
             return self.fitted.copy_from_slice(&self.anchor);
         }
-        let magnitudes = self.solver.results(&self.playable).map(|own| own.norm_sqr().sqrt());
+        let magnitudes = self.solver.results(&self.playable).map(|sum| sum.norm_sqr().sqrt());
         let mean = magnitudes.sum::<f64>() / self.seats as f64;
         let wanted = FLATTENING * self.target + (1.0 - FLATTENING) * mean;
         if in_phase {

@@ -60,21 +60,26 @@ impl Align {
     /// that disagree with most. One that was not heard stays as it is.
     pub fn of_arrivals(arrivals: &[Option<Arrival>]) -> Self {
         let heard = || arrivals.iter().flatten();
-        let latest_ms = heard().map(|own| own.ms).fold(0.0, f64::max);
-        let full_range = || heard().filter(|own| !own.is_subwoofer);
-        let quietest_db = full_range().map(|own| own.level_db).reduce(f64::min);
-        let inverted = full_range().filter(|own| own.is_inverted).count();
-        let first_is_inverted = full_range().next().is_some_and(|own| own.is_inverted);
+        let latest_ms = heard().map(|arrival| arrival.ms).fold(0.0, f64::max);
+        let full_range = || heard().filter(|arrival| !arrival.is_subwoofer);
+        let quietest_db = full_range().map(|arrival| arrival.level_db).reduce(f64::min);
+        let inverted = full_range().filter(|arrival| arrival.is_inverted).count();
+        let first_is_inverted = full_range().next().is_some_and(|arrival| arrival.is_inverted);
         // The microphone may be what inverts.
         let usually_inverted = 2 * inverted + usize::from(first_is_inverted) > full_range().count();
-        let alignment = |own: &Arrival| Alignment {
-            delay_ms: (latest_ms - own.ms).min(*DELAYS_MS.end()),
+        let alignment = |arrival: &Arrival| Alignment {
+            delay_ms: (latest_ms - arrival.ms).min(*DELAYS_MS.end()),
             trim_db: quietest_db
-                .map_or(0.0, |db| (db - own.level_db).clamp(*TRIMS_DB.start(), 0.0)),
-            invert: own.is_inverted != usually_inverted && !own.is_subwoofer,
+                .map_or(0.0, |db| (db - arrival.level_db).clamp(*TRIMS_DB.start(), 0.0)),
+            invert: arrival.is_inverted != usually_inverted && !arrival.is_subwoofer,
             distance: None,
         };
-        Self(arrivals.iter().map(|own| own.as_ref().map(alignment).unwrap_or_default()).collect())
+        Self(
+            arrivals
+                .iter()
+                .map(|arrival| arrival.as_ref().map(alignment).unwrap_or_default())
+                .collect(),
+        )
     }
 
     /// `None` if the distances are all alike.

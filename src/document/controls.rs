@@ -100,11 +100,11 @@ macro_rules! controls {
 
             /// Its place among a host's parameters.
             pub fn index(self) -> usize {
-                enum Entry {
+                enum NamedControl {
                     $($(#[cfg($condition)])? $variant,)+
                 }
                 let entry = match self {
-                    $($(#[cfg($condition)])? Self::$variant => Entry::$variant as usize,)+
+                    $($(#[cfg($condition)])? Self::$variant => NamedControl::$variant as usize,)+
                     Self::Slot(slot) => return BEFORE_SLOTS + slot,
                 };
                 if entry < BEFORE_SLOTS { entry } else { entry + SLOTS }

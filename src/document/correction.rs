@@ -26,9 +26,9 @@ impl Document {
     /// That of the speakers or of the headphones, whichever are listened on.
     pub fn correction(&self) -> Option<&Correction> {
         if self.is_on_headphones() {
-            self.stages.get::<CorrectionFor<true>>().map(|own| &own.0)
+            self.stages.get::<CorrectionFor<true>>().map(|stored| &stored.0)
         } else {
-            self.stages.get::<CorrectionFor<false>>().map(|own| &own.0)
+            self.stages.get::<CorrectionFor<false>>().map(|stored| &stored.0)
         }
     }
 

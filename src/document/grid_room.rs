@@ -7,10 +7,10 @@ use crate::channels::{Direction, Layout, LayoutKind, Speaker, harmonics, speaker
 use crate::document::alignment::Bass;
 use crate::document::correction::CorrectionFor;
 use crate::factory::FactoryError;
-use crate::matrix::inverse::Inverse;
+use crate::matrix::inverse::Pseudoinverse;
 use crate::matrix::{Labelled, Matrix, Normalize};
-use crate::spatial::quality::Placed;
-use crate::spatial::{Method, Speakers, feeds};
+use crate::spatial::quality::PlacedDecoder;
+use crate::spatial::{DecoderMethod, Speakers, feeds};
 use crate::{factory, spatial};
 
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,7 @@ pub(crate) enum RoomError {
         "the {method} decoder needs a matrix that has directions, such as ambisonic:3:7.1.4 or a \
          file of speakers"
     )]
-    NoDirections { method: Method },
+    NoDirections { method: DecoderMethod },
     #[error("it is not known what the {channels} channels are for; --input-layout says so")]
     UnknownSource { channels: usize },
     #[error("none of the speakers has a direction")]
@@ -32,28 +32,28 @@ const PANNING: &str = "Vector-base amplitude panning";
 
 /// What is to be played, on which speakers, and how.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Plan {
+pub(crate) struct RoomPlan {
     pub source: Layout,
     pub speakers: Vec<Speaker>,
     /// For a sound field.
-    pub method: Method,
+    pub method: DecoderMethod,
 }
 
-/// A [`Plan`] that is solved, which may have taken a while.
+/// A [`RoomPlan`] that is solved, which may have taken a while.
 #[derive(Clone)]
-pub(crate) struct Playback {
+pub(crate) struct GridRoom {
     /// The panning for speaker feeds. For a sound field, the encoder whose decode plays.
     matrix: Labelled,
     decoder: Decoder,
     mode: Mode,
 }
 
-impl Plan {
+impl RoomPlan {
     pub fn directions(&self) -> Vec<Option<Direction>> {
         self.speakers.iter().map(|speaker| speaker.direction).collect()
     }
 
-    pub fn solve(&self) -> Result<Playback, RoomError> {
+    pub fn solve(&self) -> Result<GridRoom, RoomError> {
         let directions = self.directions();
         if directions.iter().all(Option::is_none) {
             return Err(RoomError::NoSpeakers);
@@ -63,7 +63,7 @@ impl Plan {
         match source.kind() {
             &LayoutKind::Ambix { order } => {
                 let name = format!("Order {order} to {} speakers", directions.len());
-                Ok(Playback::decoding(Labelled { name, ..encoder(order)? }, self.method))
+                Ok(GridRoom::decoding(Labelled { name, ..encoder(order)? }, self.method))
             }
             LayoutKind::Speakers(_) => {
                 let Labelled { inputs: labels, distances, .. } = encoder(1)?;
@@ -80,15 +80,15 @@ impl Plan {
                     distances,
                     ..Labelled::new(panning, feeds, labels)
                 };
-                Ok(Playback { matrix, decoder: Decoder::Pseudoinverse, mode: Mode::Encode })
+                Ok(GridRoom { matrix, decoder: Decoder::Pseudoinverse, mode: Mode::Encode })
             }
             _ => Err(RoomError::UnknownSource { channels: source.channels() }),
         }
     }
 }
 
-impl Playback {
-    fn decoding(encoder: Labelled, method: Method) -> Self {
+impl GridRoom {
+    fn decoding(encoder: Labelled, method: DecoderMethod) -> Self {
         let order = degree(encoder.matrix.rows() - 1);
         let decoder = Decoder::solved(method, order, &encoder.directions);
         Self { matrix: encoder, decoder, mode: Mode::Decode }
@@ -99,15 +99,15 @@ impl Playback {
         match (self.mode, self.decoder.solved_gains()) {
             (Mode::Encode, _) => self.matrix.matrix.clone(),
             (_, Some(gains)) => gains.clone(),
-            (_, None) => Inverse::of(&self.matrix.matrix, max_boost_db.map(f64::from)).matrix,
+            (_, None) => Pseudoinverse::of(&self.matrix.matrix, max_boost_db.map(f64::from)).matrix,
         }
     }
 }
 
 impl Decoder {
-    fn solved(method: Method, order: usize, directions: &[Option<Direction>]) -> Self {
+    fn solved(method: DecoderMethod, order: usize, directions: &[Option<Direction>]) -> Self {
         match (method, spatial::decoder(method, order, directions)) {
-            (Method::Allrad, Some(gains)) => Self::Allrad(gains),
+            (DecoderMethod::Allrad, Some(gains)) => Self::Allrad(gains),
             (_, Some(gains)) => Self::Optimized(gains),
             (_, None) => Self::Pseudoinverse,
         }
@@ -171,7 +171,7 @@ impl Document {
     }
 
     /// In place of its matrices, and of any room of the monitor.
-    pub(crate) fn play(&mut self, playback: Playback) {
+    pub(crate) fn play(&mut self, playback: GridRoom) {
         self.stages.set::<Speakers>(None);
         self.load(playback.matrix);
         self.set_decoder(playback.decoder);
@@ -179,7 +179,7 @@ impl Document {
     }
 
     /// After its encode matrix, whose streams are the plan's source.
-    pub(crate) fn play_streams(&mut self, plan: &Plan) -> Result<(), RoomError> {
+    pub(crate) fn play_streams(&mut self, plan: &RoomPlan) -> Result<(), RoomError> {
         let mut gains = plan.solve()?.gains(self.controls.max_boost_db);
         if let Some(ambix) = plan.source.as_ambix() {
             gains = gains.after(&plan.source.conversion_to(&ambix).expect("FuMa has its AmbiX"));
@@ -203,9 +203,9 @@ impl Document {
         self.directions.iter().any(Option::is_some).then_some(order)
     }
 
-    pub(crate) fn set_method(&mut self, method: Method) -> Result<(), RoomError> {
+    pub(crate) fn set_method(&mut self, method: DecoderMethod) -> Result<(), RoomError> {
         let decoder = match (method, self.encoder_order()) {
-            (Method::Pseudoinverse, _) => Decoder::Pseudoinverse,
+            (DecoderMethod::Pseudoinverse, _) => Decoder::Pseudoinverse,
             (_, Some(order)) => Decoder::solved(method, order, &self.directions),
             (_, None) => return Err(RoomError::NoDirections { method }),
         };
@@ -215,8 +215,9 @@ impl Document {
 
     /// The side whose channels have directions, with those.
     pub(crate) fn placed_side(&self) -> Option<(Side, Vec<Option<Direction>>)> {
-        let on =
-            |side: Side| -> Vec<_> { self.side(side).iter().map(|own| own.direction).collect() };
+        let on = |side: Side| -> Vec<_> {
+            self.side(side).iter().map(|strip| strip.direction).collect()
+        };
         let returns_inputs = self.has_residual() && !matches!(self.decoder, Decoder::Playback(_));
         let of_inputs = if returns_inputs { self.directions.clone() } else { Vec::new() };
         [
@@ -252,7 +253,7 @@ impl Document {
 
     /// The Ambisonic decoder among its matrices, and the side that it feeds, if the speakers are
     /// known by their directions or by standard names.
-    pub(crate) fn placed_decoder(&self, solution: &Solution) -> Option<(Side, Placed)> {
+    pub(crate) fn placed_decoder(&self, solution: &Solution) -> Option<(Side, PlacedDecoder)> {
         let by_name = |side: Side| {
             let layout = self.layout(side);
             layout.positions().map(|_| (side, layout.directions()))
@@ -267,6 +268,6 @@ impl Document {
         };
         let is_ambix = self.layout(from).order().is_some()
             || from == Side::Streams && self.encoder_order().is_some();
-        is_ambix.then(|| (side, Placed { decoder: decoder.clone(), directions }))
+        is_ambix.then(|| (side, PlacedDecoder { decoder: decoder.clone(), directions }))
     }
 }

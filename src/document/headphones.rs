@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Document;
 use super::stages::Saved;
 use crate::document::stages::Part;
-use crate::spatial::HeadChoice;
+use crate::spatial::Head;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -13,7 +13,7 @@ pub(crate) struct Headphones {
     /// The speakers are listened to, and the head is only kept.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub off: bool,
-    pub head: HeadChoice,
+    pub head: Head,
 }
 
 impl Saved for Headphones {
@@ -24,16 +24,22 @@ impl Saved for Headphones {
 
 impl Document {
     /// Listens on headphones through `head`, or with `None` on the speakers again.
-    pub fn set_head(&mut self, head: Option<HeadChoice>) {
+    pub fn set_head(&mut self, head: Option<Head>) {
         match head {
             Some(head) => self.stages.set(Some(Headphones { off: false, head })),
-            None => self.stages.get_mut::<Headphones>().into_iter().for_each(|own| own.off = true),
+            None => self
+                .stages
+                .get_mut::<Headphones>()
+                .into_iter()
+                .for_each(|headphones| headphones.off = true),
         }
     }
 
     /// Through the last head, or else the computed one.
     pub(crate) fn put_on_headphones(&mut self) {
-        self.set_head(Some(self.headphones().map(|own| own.head.clone()).unwrap_or_default()));
+        self.set_head(Some(
+            self.headphones().map(|headphones| headphones.head.clone()).unwrap_or_default(),
+        ));
     }
 
     pub(crate) fn headphones(&self) -> Option<&Headphones> {
@@ -46,6 +52,6 @@ impl Document {
 
     /// Whether its output is two ears.
     pub(crate) fn is_binaural(&self) -> bool {
-        self.headphones().is_some_and(|own| !own.off && own.head != HeadChoice::None)
+        self.headphones().is_some_and(|headphones| !headphones.off && headphones.head != Head::None)
     }
 }

@@ -20,7 +20,7 @@ struct StageKey {
 
 const KEYS: &[StageKey] = &[
     key::<Filter>(),
-    key::<codec::Settings>(),
+    key::<codec::CodecSettings>(),
     key::<MonitorOptions>(),
     key::<Fold>(),
     key::<Speakers>(),
@@ -37,7 +37,9 @@ const fn key<T: Saved>() -> StageKey {
     StageKey {
         name: T::KEY,
         since: T::SINCE,
-        restore: |json, stages| serde_json::from_value(json).map(|own| stages.set::<T>(own)),
+        restore: |json, stages| {
+            serde_json::from_value(json).map(|settings| stages.set::<T>(settings))
+        },
     }
 }
 

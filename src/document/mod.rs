@@ -27,9 +27,9 @@ use self::stages::Stages;
 use crate::channels::{Direction, Layout};
 use crate::choice::Choice;
 use crate::codec;
-use crate::filter::prepare::{Filter, Position};
+use crate::filter::prepare::{Filter, FilterPosition};
 use crate::matrix::{Matrix, MatrixError};
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 /// Matrices, labels and settings. [`formats::preset`](crate::formats::preset) reads and writes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,11 +83,11 @@ impl Decoder {
     }
 
     /// `None` where the user gave gains.
-    pub(crate) fn method(&self) -> Option<Method> {
+    pub(crate) fn method(&self) -> Option<DecoderMethod> {
         match self {
-            Self::Pseudoinverse => Some(Method::Pseudoinverse),
-            Self::Allrad(_) => Some(Method::Allrad),
-            Self::Optimized(_) => Some(Method::Optimized),
+            Self::Pseudoinverse => Some(DecoderMethod::Pseudoinverse),
+            Self::Allrad(_) => Some(DecoderMethod::Allrad),
+            Self::Optimized(_) => Some(DecoderMethod::Optimized),
             Self::Playback(_) | Self::Unlinked(_) => None,
         }
     }
@@ -264,14 +264,14 @@ impl Document {
         self.stages.get()
     }
 
-    pub(crate) fn codec(&self) -> Option<codec::Settings> {
+    pub(crate) fn codec(&self) -> Option<codec::CodecSettings> {
         self.stages.get().copied()
     }
 
     /// The side of the matrix that a filter at `position` meets.
-    pub(crate) fn filter_side(&self, position: Position) -> Side {
+    pub(crate) fn filter_side(&self, position: FilterPosition) -> Side {
         let Ends { from, to } = self.controls.mode.sides();
-        if position == Position::Before { from } else { to }
+        if position == FilterPosition::Before { from } else { to }
     }
 
     pub(crate) fn count(&self, side: Side) -> usize {

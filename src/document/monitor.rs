@@ -81,7 +81,7 @@ impl Document {
     pub(crate) fn edit_monitor_options(&mut self, change: impl FnOnce(&mut MonitorOptions)) {
         let mut options = self.monitor_options();
         change(&mut options);
-        self.stages.set(Some(options).filter(|own| *own != MonitorOptions::default()));
+        self.stages.set(Some(options).filter(|options| *options != MonitorOptions::default()));
     }
 
     /// Whether its monitor plays channels by what they are, and so gives others than it takes.

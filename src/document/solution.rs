@@ -1,7 +1,7 @@
 //! The matrices that a document implies. The sound, the editor and the report all come from here.
 
 use super::{Document, Sheet, Side};
-use crate::matrix::inverse::Inverse;
+use crate::matrix::inverse::Pseudoinverse;
 use crate::matrix::{Labelled, Matrix};
 
 /// A document's encode and decode matrices.
@@ -25,7 +25,7 @@ impl Solution {
     pub fn of(document: &Document) -> Self {
         let controls = &document.controls;
         let encode = encode_of(document);
-        let inverse = Inverse::of(&encode, controls.max_boost_db.map(f64::from));
+        let inverse = Pseudoinverse::of(&encode, controls.max_boost_db.map(f64::from));
         let decode = match (document.typed(Sheet::Unlinked), document.typed(Sheet::Playback)) {
             (Some(unlinked), _) => unlinked,
             (_, Some(playback)) => playback.after_without_dust(&inverse.matrix),

@@ -46,7 +46,7 @@ impl Saved for Filter {
     }
 }
 
-impl Saved for codec::Settings {
+impl Saved for codec::CodecSettings {
     const KEY: &'static str = "opus";
     const SINCE: u64 = 1;
     const PART: Part = Part::Programme;

@@ -8,7 +8,7 @@ use egui::{Grid, RichText, ScrollArea, Sense, Ui, vec2};
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::codec;
-use crate::codec::Settings;
+use crate::codec::CodecSettings;
 use crate::document::controls::Control;
 use crate::document::{Document, Mode, Side};
 use crate::engine::meters::Powers;
@@ -69,7 +69,7 @@ impl CodecPage {
                 (true, "On", "Code the streams with libopus"),
             ],
         ) {
-            model.edit(|document| self.switch(document, is_on.then_some(Settings { paired })));
+            model.edit(|document| self.switch(document, is_on.then_some(CodecSettings { paired })));
         }
         ui.add_space(12.0);
         widgets::control_number(
@@ -85,7 +85,7 @@ impl CodecPage {
             (true, "In pairs", "Streams 1 and 2 share a stereo Opus stream, then 3 and 4"),
         ];
         if ui.add_enabled_ui(is_on, |ui| widgets::segments(ui, &mut paired, &packings)).inner {
-            model.edit(|document| document.stages.set(Some(Settings { paired })));
+            model.edit(|document| document.stages.set(Some(CodecSettings { paired })));
         }
         ui.add_space(12.0);
         let streams = document.count(Side::Streams);
@@ -100,7 +100,7 @@ impl CodecPage {
         widgets::latency(ui, latency, rate, "Reported to the host");
     }
 
-    fn switch(&mut self, document: &mut Document, codec: Option<Settings>) {
+    fn switch(&mut self, document: &mut Document, codec: Option<CodecSettings>) {
         document.stages.set(codec);
         let mode = &mut document.controls.mode;
         let earlier = self.mode_before.take();

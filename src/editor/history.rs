@@ -9,13 +9,13 @@ use crate::document::controls::Control;
 const MAX_STEPS: usize = 200;
 
 /// The document on the far side of one gesture.
-pub(super) struct Step {
+pub(super) struct UndoStep {
     pub document: Document,
     /// The controls that the gesture moved. The others belong to the host's automation.
     pub controls: Vec<Control>,
 }
 
-impl Step {
+impl UndoStep {
     /// `now`, with this step's part of it put back.
     pub fn restore(&self, now: &Document) -> Document {
         let mut controls = now.controls;
@@ -28,12 +28,12 @@ impl Step {
 
 #[derive(Default)]
 pub(super) struct History {
-    pub past: VecDeque<Step>,
-    pub future: VecDeque<Step>,
+    pub past: VecDeque<UndoStep>,
+    pub future: VecDeque<UndoStep>,
 }
 
 impl History {
-    pub fn record(&mut self, step: Step) {
+    pub fn record(&mut self, step: UndoStep) {
         self.future.clear();
         if self.past.len() == MAX_STEPS {
             self.past.pop_front();
@@ -54,7 +54,7 @@ impl History {
         let (from, to) = if back { (past, future) } else { (future, past) };
         let step = from.pop_back()?;
         let there = step.restore(&now);
-        to.push_back(Step { document: now, ..step });
+        to.push_back(UndoStep { document: now, ..step });
         Some(there)
     }
 }

@@ -13,25 +13,25 @@ const FALL_DB_PER_SECOND: f32 = 36.0;
 const REDRAW: Duration = Duration::from_millis(30);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Level {
+pub(super) struct MeterLevel {
     pub peak: f32,
     /// Has been above full scale since the user last cleared it.
     pub clipped: bool,
 }
 
-pub(super) struct Levels {
-    rows: [[Level; MAX_CHANNELS]; MeterPoint::ALL.len()],
+pub(super) struct MeterLevels {
+    rows: [[MeterLevel; MAX_CHANNELS]; MeterPoint::ALL.len()],
     /// Since the clip lights were cleared.
     highest_output: f32,
 }
 
-impl Default for Levels {
+impl Default for MeterLevels {
     fn default() -> Self {
-        Self { rows: [[Level::default(); _]; _], highest_output: 0.0 }
+        Self { rows: [[MeterLevel::default(); _]; _], highest_output: 0.0 }
     }
 }
 
-impl Levels {
+impl MeterLevels {
     /// Asks for another frame only while a meter is still falling.
     pub fn update(&mut self, meters: &Meters, context: &egui::Context) {
         let seconds = context.input(|input| input.unstable_dt).min(0.25);
@@ -42,7 +42,7 @@ impl Levels {
                 if point == MeterPoint::Output {
                     self.highest_output = self.highest_output.max(peak);
                 }
-                *level = Level {
+                *level = MeterLevel {
                     peak: if peak > FLOOR { peak } else { 0.0 },
                     clipped: level.clipped || peak > 1.0,
                 };
@@ -63,11 +63,11 @@ impl Levels {
         }
     }
 
-    pub fn get(&self, side: Side, channel: usize) -> Level {
+    pub fn get(&self, side: Side, channel: usize) -> MeterLevel {
         self.row(side.into())[channel]
     }
 
-    pub fn row(&self, point: MeterPoint) -> &[Level] {
+    pub fn row(&self, point: MeterPoint) -> &[MeterLevel] {
         &self.rows[point.index()]
     }
 
@@ -78,12 +78,12 @@ impl Levels {
     pub fn clear_clips(&mut self) {
         self.highest_output = 0.0;
         for level in self.rows.as_flattened_mut() {
-            *level = Level { peak: level.peak.min(1.0), clipped: false };
+            *level = MeterLevel { peak: level.peak.min(1.0), clipped: false };
         }
     }
 }
 
-impl Level {
+impl MeterLevel {
     /// Of the scale, which is even in decibels and ends at full scale.
     fn share(self) -> f32 {
         (1.0 - self.peak.ln() / FLOOR.ln()).clamp(0.0, 1.0)

@@ -59,7 +59,7 @@ pub(crate) const MAX_SIZE: Vec2 = vec2(7680.0, 4320.0);
 pub(crate) const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// What the editor needs from whatever runs it.
-pub(crate) trait Host: EditListener {
+pub(crate) trait EditorHost: EditListener {
     fn view(&self) -> View;
     fn set_view(&self, view: View);
     /// Only the standalone has one.
@@ -111,7 +111,7 @@ pub(crate) struct Editor {
 }
 
 impl Editor {
-    pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
+    pub fn new(session: Arc<Session>, host: Arc<dyn EditorHost>) -> Self {
         Self {
             page: if session.document().is_unused() { Page::Start } else { Page::Matrix },
             model: Model::new(session, host),

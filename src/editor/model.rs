@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Host;
-use super::history::{History, Step};
-use super::levels::Levels;
+use super::EditorHost;
+use super::history::{History, UndoStep};
+use super::levels::MeterLevels;
 use super::studio::Studio;
 use crate::channels::Bus;
 use crate::document::controls::Control;
@@ -94,12 +94,12 @@ pub(super) enum Message {
 /// beginning and end for the host. An edit by key is a gesture of its own.
 pub(super) struct Model {
     pub session: Arc<Session>,
-    pub levels: Levels,
+    pub levels: MeterLevels,
     pub message: Option<Message>,
-    host: Arc<dyn Host>,
+    host: Arc<dyn EditorHost>,
     snapshot: Arc<Snapshot>,
     history: History,
-    gesture: Option<Step>,
+    gesture: Option<UndoStep>,
     loads: u64,
     /// The document as it was last opened or saved.
     saved: Document,
@@ -108,7 +108,7 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn new(session: Arc<Session>, host: Arc<dyn Host>) -> Self {
+    pub fn new(session: Arc<Session>, host: Arc<dyn EditorHost>) -> Self {
         let listener: Arc<dyn EditListener> = host.clone();
         session.gestures.listen(Arc::downgrade(&listener));
         Self {
@@ -117,7 +117,7 @@ impl Model {
             saved: session.document(),
             has_arrival: false,
             session,
-            levels: Levels::default(),
+            levels: MeterLevels::default(),
             message: None,
             host,
             history: History::default(),
@@ -217,15 +217,18 @@ impl Model {
         self.edit(|document| document.controls.set(control, value));
     }
 
-    fn apply(&mut self, update: impl FnOnce(&Session, &mut Watch) -> Result<(), DocumentError>) {
-        let mut watch = Watch::default();
+    fn apply(
+        &mut self,
+        update: impl FnOnce(&Session, &mut EditWatch) -> Result<(), DocumentError>,
+    ) {
+        let mut watch = EditWatch::default();
         self.session.gestures.hold();
         if let Err(error) = update(&self.session, &mut watch) {
             return self.fail(format!("Nothing was changed: {error}."));
         }
         let Some(before) = watch.before else { return };
         self.message = None;
-        let step = self.gesture.get_or_insert(Step { document: before, controls: Vec::new() });
+        let step = self.gesture.get_or_insert(UndoStep { document: before, controls: Vec::new() });
         watch.moved.retain(|control| !step.controls.contains(control));
         step.controls.extend(watch.moved);
         self.refresh();
@@ -239,7 +242,7 @@ impl Model {
         }
     }
 
-    fn finish(&mut self) -> Option<Step> {
+    fn finish(&mut self) -> Option<UndoStep> {
         self.session.gestures.release();
         self.gesture.take()
     }
@@ -297,13 +300,13 @@ impl Model {
 
 /// Sees what a change does from inside the session's lock, where automation cannot confuse it.
 #[derive(Default)]
-struct Watch {
+struct EditWatch {
     /// Set if anything changed.
     before: Option<Document>,
     moved: Vec<Control>,
 }
 
-impl Watch {
+impl EditWatch {
     fn run(&mut self, document: &mut Document, change: impl FnOnce(&mut Document)) {
         let before = document.clone();
         change(document);

@@ -64,7 +64,7 @@ fn monitors(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         .changed()
     {
         model.edit(|document| {
-            document.edit_monitor_options(|own| own.skips_bounces = skips_bounces)
+            document.edit_monitor_options(|options| options.skips_bounces = skips_bounces)
         });
     }
 }

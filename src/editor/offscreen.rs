@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use egui::{Context, Pos2, RawInput, Rect};
 
-use super::{Editor, Host, Page};
+use super::{Editor, EditorHost, Page};
 use crate::document::controls::Control;
-use crate::engine::analyser::{Request, Tap};
+use crate::engine::analyser::{AnalyserRequest, Tap};
 use crate::engine::gestures::{EditListener, Gesture};
 use crate::engine::{Session, analyser};
 use crate::formats::preset::View;
@@ -18,7 +18,7 @@ impl EditListener for NoHost {
     fn mark_dirty(&self) {}
 }
 
-impl Host for NoHost {
+impl EditorHost for NoHost {
     fn set_view(&self, _: View) {}
 
     fn view(&self) -> View {
@@ -67,8 +67,8 @@ impl Offscreen {
     /// Starts the analyser on the first `count` inputs, as the Spectrum page does.
     pub fn analyse_inputs(&mut self, count: usize) {
         let traces = (0..count).map(|channel| (Tap::Input, channel)).collect();
-        let view = Some(analyser::View { traces, ..Default::default() });
-        self.editor.model.session.request_analysis(Request { view, listen: None });
+        let view = Some(analyser::AnalyserView { traces, ..Default::default() });
+        self.editor.model.session.request_analysis(AnalyserRequest { view, listen: None });
     }
 
     /// Whether every trace has a new picture.

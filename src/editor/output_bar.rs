@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use egui::{Button, Label, RichText, Sense, Ui, vec2};
 
 use super::background::Background;
-use super::levels::Level;
+use super::levels::MeterLevel;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::correction::Correction;
@@ -90,7 +90,7 @@ fn meter(ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
 
     widgets::caption(ui, "Output");
     let (rect, _) = ui.allocate_exact_size(vec2(METER_WIDTH, 8.0), Sense::hover());
-    Level { peak, clipped: false }.paint_scale(ui.painter(), rect);
+    MeterLevel { peak, clipped: false }.paint_scale(ui.painter(), rect);
     let reading = if peak > 0.0 { format_db(to_db(peak.into())) } else { "–".into() };
     ui.monospace(format!("{reading:>5} dB")).on_hover_text("The peak of the loudest output");
 
@@ -136,7 +136,8 @@ fn real_peak(ui: &mut Ui, model: &mut Model, document: &Document) {
     const MARGIN: f64 = 1.122;
     let highest = f64::from(model.levels.highest_output());
     let clipping = Clipping::of(MARGIN * highest).filter(|_| highest > 1.0);
-    let Some(safe) = clipping.and_then(|own| own.safe_gain_db(document.controls.gain_db)) else {
+    let Some(safe) = clipping.and_then(|clipping| clipping.safe_gain_db(document.controls.gain_db))
+    else {
         return;
     };
     ui.colored_label(theme::WARNING, format!("It peaked at {} dB.", format_db(to_db(highest))));

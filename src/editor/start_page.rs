@@ -4,7 +4,7 @@ use egui::{
     Align2, CursorIcon, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
 };
 
-use super::dialogs::{Dialogs, Target, sequel, take_room};
+use super::dialogs::{Dialogs, Target, follow_up, take_room};
 use super::model::Model;
 use super::theme::GAP;
 use super::{Page, filter_page, theme};
@@ -129,7 +129,7 @@ fn ask_for_room(dialogs: &mut Dialogs) {
     dialogs.ask("Which speakers do you have?", options, move |index| {
         match LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::named(name)) {
             Some(speakers) => take_room(Speakers::new(speakers)?, Vec::new()),
-            None => sequel(|_, dialogs, context| dialogs.open(context, Target::A)),
+            None => follow_up(|_, dialogs, context| dialogs.open(context, Target::A)),
         }
     });
 }

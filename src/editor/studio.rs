@@ -10,21 +10,21 @@ use crate::jobs::playback::Playback;
 pub(crate) struct Studio {
     pub playback: Playback,
     pub sound: Mutex<Sound>,
-    pub requests: Sender<Request>,
+    pub requests: Sender<StudioRequest>,
 }
 
 /// Of whoever keeps the audio running.
-pub(crate) enum Request {
+pub(crate) enum StudioRequest {
     ListDevices,
     /// It connects again, even if nothing has changed.
-    Use(Choice),
+    Use(AudioChoice),
     /// The document has changed.
     Attend,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Sound {
-    pub choice: Choice,
+    pub choice: AudioChoice,
     /// What plays, or `None` while nothing does.
     pub running: Option<String>,
     /// Whether anything can reach the inputs.
@@ -42,8 +42,8 @@ pub(crate) struct Device {
 /// What is `None` is left to the program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Choice {
-    pub output: Output,
+pub(crate) struct AudioChoice {
+    pub output: AudioOutput,
     /// It is never remembered, since a microphone could feed back.
     #[serde(skip)]
     pub input: Option<String>,
@@ -53,7 +53,7 @@ pub(crate) struct Choice {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Output {
+pub(crate) enum AudioOutput {
     /// The first of the next two that starts.
     #[default]
     Automatic,
@@ -64,7 +64,7 @@ pub(crate) enum Output {
 }
 
 impl Studio {
-    pub fn ask(&self, request: Request) {
+    pub fn ask(&self, request: StudioRequest) {
         // Nobody listens once the window is closing.
         let _ = self.requests.send(request);
     }

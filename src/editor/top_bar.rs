@@ -9,7 +9,7 @@ use super::widgets::{action, lamp};
 use super::{Page, ZOOMS, theme, widgets};
 use crate::document::controls::Control;
 use crate::document::{Document, Mode};
-use crate::engine::test_signal::{Channels, Waveform};
+use crate::engine::test_signal::{TestChannels, Waveform};
 
 const MODES: [(Mode, &str, &str); 4] = [
     (Mode::Encode, "Encode", "Play what the encode matrix makes of the input"),
@@ -211,12 +211,12 @@ fn test_signal(ui: &mut Ui, model: &Model) {
             }
         };
         ui.horizontal(|ui| {
-            choose(ui, Channels::Stepping, "Step through the channels");
-            choose(ui, Channels::All, "All at once");
+            choose(ui, TestChannels::Stepping, "Step through the channels");
+            choose(ui, TestChannels::All, "All at once");
         });
         ui.horizontal_wrapped(|ui| {
             for (index, name) in names.iter().enumerate() {
-                choose(ui, Channels::One(index), name);
+                choose(ui, TestChannels::One(index), name);
             }
         });
         signal.set_channel(channel);

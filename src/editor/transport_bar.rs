@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use egui::{Button, Slider, Ui, vec2};
 
-use super::dialogs::{Dialogs, sequel};
+use super::dialogs::{Dialogs, follow_up};
 use super::model::Model;
-use super::studio::{Request, Studio};
+use super::studio::{Studio, StudioRequest};
 use super::widgets;
 use super::widgets::{action, lamp};
 use crate::document::stages::Part;
@@ -16,7 +16,7 @@ use crate::formats::output;
 use crate::jobs;
 use crate::jobs::RenderOptions;
 use crate::jobs::observer::Collector;
-use crate::jobs::playback::{Playback, Source};
+use crate::jobs::playback::{Playback, PlaybackSource};
 
 const REDRAW: Duration = Duration::from_millis(100);
 
@@ -30,14 +30,14 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
     ui.horizontal(|ui| {
         let (text, tip) = match (&source, playback.is_playing()) {
             (_, true) => ("Pause", "Stop here"),
-            (Source::Input, _) => ("Play", "Play the built-in scene"),
+            (PlaybackSource::Input, _) => ("Play", "Play the built-in scene"),
             _ => ("Play", "Play from here"),
         };
         let button =
             ui.add(Button::new(text).selected(!playback.is_playing()).min_size(vec2(58.0, 0.0)));
         let is_clicked = button.on_hover_text(tip).clicked();
-        if is_clicked && source == Source::Input {
-            playback.choose(Source::Scene);
+        if is_clicked && source == PlaybackSource::Input {
+            playback.choose(PlaybackSource::Scene);
         } else if is_clicked {
             playback.set_playing(!playback.is_playing());
         }
@@ -52,47 +52,47 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
             {
                 dialogs.sound(studio);
             }
-            if let Source::File { path, .. } = &source
+            if let PlaybackSource::File { path, .. } = &source
                 && action(ui, "Render…", "Write the whole file as you hear it")
             {
                 render(ui, model, dialogs, path.clone());
             }
-            if source != Source::Input {
+            if source != PlaybackSource::Input {
                 position(ui, playback);
             }
         });
     });
 }
 
-fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Source) {
+fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &PlaybackSource) {
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space(4.0);
-    for (own, name, tip) in [
-        (Source::Input, "Input", "Play what comes from the audio device or from JACK"),
-        (Source::Scene, "Scene", "A note from each channel or direction in turn"),
+    for (offered, name, tip) in [
+        (PlaybackSource::Input, "Input", "Play what comes from the audio device or from JACK"),
+        (PlaybackSource::Scene, "Scene", "A note from each channel or direction in turn"),
     ] {
-        if ui.add(Button::new(name).selected(*source == own)).on_hover_text(tip).clicked() {
-            studio.playback.choose(own);
+        if ui.add(Button::new(name).selected(*source == offered)).on_hover_text(tip).clicked() {
+            studio.playback.choose(offered);
         }
     }
     let name = match source {
-        Source::File { path, .. } => {
+        PlaybackSource::File { path, .. } => {
             path.file_name().unwrap_or_default().to_string_lossy().chars().take(28).collect()
         }
         _ => "Audio file…".to_owned(),
     };
-    let button = Button::new(name).selected(matches!(source, Source::File { .. }));
+    let button = Button::new(name).selected(matches!(source, PlaybackSource::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
         let studio = studio.clone();
         dialogs.choose(ui.ctx(), "Play a file", None, move |path| {
-            let source = Source::open(&path)?;
-            sequel(move |model, _, _| play_file(model, &studio, source))
+            let source = PlaybackSource::open(&path)?;
+            follow_up(move |model, _, _| play_file(model, &studio, source))
         });
     }
     ui.spacing_mut().item_spacing.x = 6.0;
 }
 
-fn play_file(model: &mut Model, studio: &Studio, source: Source) {
+fn play_file(model: &mut Model, studio: &Studio, source: PlaybackSource) {
     if let Some(layout) = source.layout() {
         model.rework(|document| document.follow_source(&layout));
     }
@@ -101,7 +101,7 @@ fn play_file(model: &mut Model, studio: &Studio, source: Source) {
     let doubts = model.snapshot().doubts(|stage| stage.part() == Part::Monitor);
     model.add_notes(doubts);
     // It may need more channels.
-    studio.ask(Request::Attend);
+    studio.ask(StudioRequest::Attend);
 }
 
 /// From the right.
@@ -139,7 +139,7 @@ fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
     let document = model.session.document();
     let name = format!("{} rendered.wav", output::stem(&input));
     dialogs.choose(ui.ctx(), "Render to a file", Some(name), move |path| {
-        sequel(move |_, dialogs, context| {
+        follow_up(move |_, dialogs, context| {
             dialogs.work_long(context, "Rendering…", move |progress| {
                 let mut collector = Collector::new(progress);
                 let rendered = jobs::render(
@@ -152,7 +152,7 @@ fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
                 rendered?;
                 let notes =
                     [vec![format!("Saved {}", path.display())], collector.warnings].concat();
-                sequel(move |model, _, _| model.add_notes(notes))
+                follow_up(move |model, _, _| model.add_notes(notes))
             });
         })
     });

@@ -12,8 +12,8 @@ use super::crossfade::Publisher;
 use crate::channels::planar;
 use crate::choice::choice;
 use crate::pfb::analyser::{Analyser, Picture};
-use crate::pfb::listen::{Listener, Mask};
-use crate::pfb::{Shape, analyser};
+use crate::pfb::listen::{BandListener, Mask};
+use crate::pfb::{BankSize, analyser};
 
 choice! {
     /// Where in the chain a trace listens.
@@ -27,14 +27,14 @@ choice! {
 
 /// What the analyser is asked for.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct View {
-    pub shape: Shape,
+pub(crate) struct AnalyserView {
+    pub shape: BankSize,
     pub with_plain_fft: bool,
     /// A tap and a channel for each.
     pub traces: Vec<(Tap, usize)>,
 }
 
-impl Default for View {
+impl Default for AnalyserView {
     fn default() -> Self {
         Self {
             shape: analyser::DEFAULT_SHAPE,
@@ -45,32 +45,32 @@ impl Default for View {
 }
 
 /// The editor's end of an analyser, with what it shows.
-pub(crate) struct Feed {
-    pub view: View,
+pub(crate) struct AnalyserFeed {
+    pub view: AnalyserView,
     pub sample_rate: f64,
     pub pictures: Vec<Output<Picture>>,
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Request {
-    pub view: Option<View>,
+pub(crate) struct AnalyserRequest {
+    pub view: Option<AnalyserView>,
     /// The number of channels of the bank to listen through.
     pub listen: Option<usize>,
 }
 
 #[derive(Default)]
-pub(crate) struct Analysis {
-    request: Mutex<Request>,
+pub(crate) struct AnalyserState {
+    request: Mutex<AnalyserRequest>,
     /// Left here by the solver for the editor.
-    pub feed: Mutex<Option<Feed>>,
+    pub feed: Mutex<Option<AnalyserFeed>>,
     /// As shares of half the sample rate.
     band: [AtomicF32; 2],
     inverted: AtomicBool,
 }
 
-impl Analysis {
+impl AnalyserState {
     /// Says whether it differs from the last.
-    pub(super) fn ask(&self, request: Request) -> bool {
+    pub(super) fn ask(&self, request: AnalyserRequest) -> bool {
         let mut asked = self.request.lock();
         let is_new = *asked != request;
         *asked = request;
@@ -95,7 +95,7 @@ impl Analysis {
 /// An analyser with the source of each trace.
 pub(super) struct Scope {
     analyser: Analyser,
-    view: View,
+    view: AnalyserView,
 }
 
 impl Scope {
@@ -124,31 +124,31 @@ struct Listening {
 }
 
 /// Builds what the editor asks for, on the solver's thread.
-pub(super) struct Builder {
+pub(super) struct AnalyserBuilder {
     scopes: Publisher<Option<Scope>>,
-    listeners: Publisher<Option<Listener>>,
+    listeners: Publisher<Option<BandListener>>,
     sample_rate: f64,
-    view: Option<View>,
+    view: Option<AnalyserView>,
     listening: Option<Listening>,
 }
 
-impl Builder {
+impl AnalyserBuilder {
     pub fn new(
         scopes: Publisher<Option<Scope>>,
-        listeners: Publisher<Option<Listener>>,
+        listeners: Publisher<Option<BandListener>>,
         sample_rate: f64,
     ) -> Self {
         Self { scopes, listeners, sample_rate, view: None, listening: None }
     }
 
     /// `width` is that of the output. Says whether the editor has a new feed.
-    pub fn follow(&mut self, analysis: &Analysis, width: impl Fn() -> usize) -> bool {
-        let Request { view, listen } = analysis.request.lock().clone();
+    pub fn follow(&mut self, analysis: &AnalyserState, width: impl Fn() -> usize) -> bool {
+        let AnalyserRequest { view, listen } = analysis.request.lock().clone();
         let listening =
             listen.map(|bank_channels| Listening { bank_channels, audio_channels: width() });
         if listening != self.listening {
             self.listening = listening;
-            let listener = |to: Listening| Listener::new(to.bank_channels, to.audio_channels);
+            let listener = |to: Listening| BandListener::new(to.bank_channels, to.audio_channels);
             self.listeners.publish(listening.map(listener));
         }
         if view == self.view {
@@ -161,10 +161,10 @@ impl Builder {
         true
     }
 
-    fn scope(&self, view: View) -> (Scope, Feed) {
+    fn scope(&self, view: AnalyserView) -> (Scope, AnalyserFeed) {
         let sample_rate = self.sample_rate;
         let (analyser, pictures) =
             Analyser::new(view.shape, view.with_plain_fft, view.traces.len(), sample_rate);
-        (Scope { analyser, view: view.clone() }, Feed { view, sample_rate, pictures })
+        (Scope { analyser, view: view.clone() }, AnalyserFeed { view, sample_rate, pictures })
     }
 }

@@ -24,7 +24,7 @@ const LONGEST_CHASE: Duration = Duration::from_millis(150);
 
 /// All that decides what a slot runs. An equal request is not built again.
 #[derive(PartialEq)]
-struct Request {
+struct SlotRequest {
     setup: AnyRecipe,
     /// `None` for a stage that is idle.
     recipe: Option<AnyRecipe>,
@@ -39,7 +39,7 @@ struct Request {
     sample_rate: f64,
 }
 
-impl Request {
+impl SlotRequest {
     /// `None` for a stage that is not on the route.
     fn of(stage: StageId, chain: Chain, session: &Session) -> Option<Self> {
         let Chain { document, route, sample_rate, designs } = chain;
@@ -117,17 +117,17 @@ impl Processor for Passing {
 }
 
 /// The solver's end of one slot.
-struct Feeder {
+struct SlotSupply {
     stage: StageId,
     publisher: Publisher<Option<Running>>,
     /// The request that was last dealt with; `None` for a stage that is off.
-    answered: Option<Request>,
+    answered: Option<SlotRequest>,
     /// That of what was last published.
     latency: usize,
     has_stand_in: bool,
 }
 
-impl Feeder {
+impl SlotSupply {
     fn publish(&mut self, running: Option<Running>) {
         let without_lag = |running: &Running| running.latency - running.processor.lag();
         self.latency = running.as_ref().map_or(0, without_lag);
@@ -135,46 +135,47 @@ impl Feeder {
         self.publisher.publish(running);
     }
 
-    fn cover(&mut self, request: Option<&Request>) {
-        self.publish(request.map(Request::stand_in));
+    fn cover(&mut self, request: Option<&SlotRequest>) {
+        self.publish(request.map(SlotRequest::stand_in));
         self.answered = None;
     }
 
-    fn is_up_to_date(&self, request: &Option<Request>) -> bool {
+    fn is_up_to_date(&self, request: &Option<SlotRequest>) -> bool {
         *request == self.answered && (request.is_some() || !self.has_stand_in)
     }
 }
 
 /// What a request leads to.
-enum Answer {
+enum Built {
     Play(Option<Running>),
     KeepPlaying,
 }
 
 /// Serves the slots of one solver.
-pub(super) struct Builder {
+pub(super) struct SlotBuilder {
     sample_rate: f64,
     purpose: Purpose,
-    feeders: Vec<Feeder>,
+    supplies: Vec<SlotSupply>,
     /// When the first design was given up since one was last finished.
     chase_start: Option<Instant>,
 }
 
-impl Builder {
+impl SlotBuilder {
     pub fn new(sample_rate: f64, purpose: Purpose) -> Self {
-        Self { sample_rate, purpose, feeders: Vec::new(), chase_start: None }
+        Self { sample_rate, purpose, supplies: Vec::new(), chase_start: None }
     }
 
     pub fn serve(&mut self, stage: StageId, publisher: Publisher<Option<Running>>) {
-        let feeder = Feeder { stage, publisher, answered: None, latency: 0, has_stand_in: false };
-        self.feeders.push(feeder);
+        let supply =
+            SlotSupply { stage, publisher, answered: None, latency: 0, has_stand_in: false };
+        self.supplies.push(supply);
     }
 
     /// Gives every stage that is on a stand-in, at once.
     pub fn cover(&mut self, session: &Session) {
         let requests = self.latest_requests(session);
-        for (feeder, request) in self.feeders.iter_mut().zip(requests) {
-            feeder.cover(request.as_ref());
+        for (supply, request) in self.supplies.iter_mut().zip(requests) {
+            supply.cover(request.as_ref());
         }
     }
 
@@ -186,21 +187,21 @@ impl Builder {
         let route = session.route_of(&document);
         let chain = Chain { sample_rate: self.sample_rate, ..session.chain(&document, &route) };
         let requests = self.requests(chain, session);
-        for (feeder, request) in self.feeders.iter_mut().zip(&requests) {
+        for (supply, request) in self.supplies.iter_mut().zip(&requests) {
             let latency = request.as_ref().map_or(0, |request| request.latency);
-            if link_of(feeder.stage).is_slow() && latency != feeder.latency {
-                feeder.cover(request.as_ref());
+            if link_of(supply.stage).is_slow() && latency != supply.latency {
+                supply.cover(request.as_ref());
             }
         }
 
         let mut changes = Vec::new();
         for (position, request) in requests.into_iter().enumerate() {
-            let feeder = &self.feeders[position];
-            if feeder.is_up_to_date(&request) {
+            let supply = &self.supplies[position];
+            if supply.is_up_to_date(&request) {
                 continue;
             }
-            let Some((step, wanted)) = route.step(feeder.stage).zip(request.as_ref()) else {
-                changes.push((position, None, Answer::Play(None)));
+            let Some((step, wanted)) = route.step(supply.stage).zip(request.as_ref()) else {
+                changes.push((position, None, Built::Play(None)));
                 continue;
             };
             let place = &chain.place(step);
@@ -211,7 +212,7 @@ impl Builder {
                 seen = now;
                 !stopping() && (is_unchanged || self.still_wants(position, wanted, session))
             };
-            let Some(answer) = build(feeder, place, self.purpose, wanted, session, &mut is_wanted)
+            let Some(answer) = build(supply, place, self.purpose, wanted, session, &mut is_wanted)
             else {
                 self.chase_start.get_or_insert_with(Instant::now);
                 return false;
@@ -221,29 +222,29 @@ impl Builder {
 
         // Only now, so that stages that changed together are heard together.
         for (position, request, answer) in changes {
-            let feeder = &mut self.feeders[position];
-            if let Answer::Play(running) = answer {
-                feeder.publish(running);
+            let supply = &mut self.supplies[position];
+            if let Built::Play(running) = answer {
+                supply.publish(running);
             }
-            feeder.answered = request;
+            supply.answered = request;
         }
         self.chase_start = None;
         true
     }
 
-    /// One for each feeder.
-    fn requests(&self, chain: Chain, session: &Session) -> Vec<Option<Request>> {
-        self.feeders.iter().map(|feeder| Request::of(feeder.stage, chain, session)).collect()
+    /// One for each supply.
+    fn requests(&self, chain: Chain, session: &Session) -> Vec<Option<SlotRequest>> {
+        self.supplies.iter().map(|supply| SlotRequest::of(supply.stage, chain, session)).collect()
     }
 
-    fn latest_requests(&self, session: &Session) -> Vec<Option<Request>> {
+    fn latest_requests(&self, session: &Session) -> Vec<Option<SlotRequest>> {
         let document = session.document();
         let route = session.route_of(&document);
         let chain = Chain { sample_rate: self.sample_rate, ..session.chain(&document, &route) };
         self.requests(chain, session)
     }
 
-    fn still_wants(&self, position: usize, building: &Request, session: &Session) -> bool {
+    fn still_wants(&self, position: usize, building: &SlotRequest, session: &Session) -> bool {
         let Some(latest) = self.latest_requests(session).swap_remove(position) else {
             return false;
         };
@@ -254,35 +255,35 @@ impl Builder {
 
 /// `None` if `progress` stops it.
 fn build(
-    feeder: &Feeder,
+    supply: &SlotSupply,
     place: &Place,
     purpose: Purpose,
-    request: &Request,
+    request: &SlotRequest,
     session: &Session,
     progress: Progress,
-) -> Option<Answer> {
+) -> Option<Built> {
     if place.step.is_idle() {
-        return Some(Answer::Play(Some(request.passing(0))));
+        return Some(Built::Play(Some(request.passing(0))));
     }
-    let link = link_of(feeder.stage);
+    let link = link_of(supply.stage);
     let cause = match link.processor(place, purpose, &session.designs, progress) {
         Ok(processor) => {
             // A slow stage is what the others wait for, and is never held back itself.
             let gains = (!link.is_slow()).then(|| link.peak_gains(place, &session.designs));
             let largest_gain = gains.flatten().map_or(1.0, |gains| gains.largest_gain());
-            return Some(Answer::Play(Some(request.running(processor, largest_gain))));
+            return Some(Built::Play(Some(request.running(processor, largest_gain))));
         }
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,
     };
-    let (outcome, answer) = if feeder.latency == request.latency && !feeder.has_stand_in {
-        ("is as it was", Answer::KeepPlaying)
+    let (outcome, answer) = if supply.latency == request.latency && !supply.has_stand_in {
+        ("is as it was", Built::KeepPlaying)
     } else {
-        ("is not heard", Answer::Play(Some(request.stand_in())))
+        ("is not heard", Built::Play(Some(request.stand_in())))
     };
     session.set_notice(Some(format!(
         "After the last change, {} {outcome}: {cause}.",
-        feeder.stage.noun()
+        supply.stage.noun()
     )));
     Some(answer)
 }

@@ -5,15 +5,15 @@ use std::time::{Duration, Instant};
 
 use super::analyser::Tap;
 use super::boost::Hold;
-use super::builder::Builder;
+use super::builder::SlotBuilder;
 use super::crossfade::Crossfade;
 use super::measuring::Sweeper;
-use super::output::Output;
+use super::output::OutputLevel;
 use super::session::Session;
 use super::slot::{Running, Slot};
 use super::solver::Solver;
 use super::stage::Purpose;
-use super::test_signal::{Generator, Point};
+use super::test_signal::{Generator, InjectionPoint};
 use super::workspace::{Workspace, chunk_buffer};
 use super::{CHUNK_FRAMES, analyser, denormals};
 use crate::channels::planar;
@@ -21,7 +21,7 @@ use crate::channels::planar::Planar;
 use crate::document::route::StageId;
 use crate::engine::chain::link_of;
 use crate::engine::meters::MeterPoint;
-use crate::pfb::listen::Listener;
+use crate::pfb::listen::BandListener;
 
 /// A host's activation waits this long for the slow stages, so that a small filter is there from
 /// the first sample.
@@ -43,10 +43,10 @@ pub(crate) enum Pace {
 /// in an audio callback, unless the engine is [offline](Self::set_offline).
 pub struct Engine {
     session: Arc<Session>,
-    groups: [Group; 2],
-    stages: Stages,
-    output: Output,
-    listener: Crossfade<Option<Listener>>,
+    groups: [SlotGroup; 2],
+    stages: Slots,
+    output: OutputLevel,
+    listener: Crossfade<Option<BandListener>>,
     generator: Generator,
     sweeper: Sweeper,
     /// The input, for the bypass.
@@ -57,7 +57,7 @@ pub struct Engine {
 }
 
 /// The quick stages or the slow ones, which share a solver and change together.
-struct Group {
+struct SlotGroup {
     is_slow: bool,
     solver: Solver,
     /// The revision that its slots are fading to, and the last that they reached.
@@ -66,7 +66,7 @@ struct Group {
 }
 
 /// A slot for each link of the chain, and what they work in.
-struct Stages {
+struct Slots {
     slots: Vec<Slot>,
     workspace: Workspace,
     /// For what is fading out.
@@ -120,8 +120,8 @@ impl Engine {
         let earlier = session.solve_revision();
         session.wake();
         let revision = session.solve_revision();
-        let mut quick = Builder::new(sample_rate, purpose);
-        let mut slow = Builder::new(sample_rate, purpose);
+        let mut quick = SlotBuilder::new(sample_rate, purpose);
+        let mut slow = SlotBuilder::new(sample_rate, purpose);
         let mut slots = Vec::new();
         for &stage in StageId::ALL {
             let link = link_of(stage);
@@ -132,7 +132,7 @@ impl Engine {
         }
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
-        let mut analysers = analyser::Builder::new(scopes, listeners, sample_rate);
+        let mut analysers = analyser::AnalyserBuilder::new(scopes, listeners, sample_rate);
         let (mut dispatcher, sweeper) = Sweeper::new(&session.measuring, sample_rate);
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
             dispatcher.follow(&session.measuring);
@@ -158,19 +158,19 @@ impl Engine {
         let mut engine = Self {
             session: session.clone(),
             groups: [
-                Group::start(false, session, revision, solve_quick),
-                Group::start(true, session, slow_revision, solve_slow),
+                SlotGroup::start(false, session, revision, solve_quick),
+                SlotGroup::start(true, session, slow_revision, solve_slow),
             ],
-            stages: Stages {
+            stages: Slots {
                 slots,
                 workspace: Workspace::new(session, scope),
                 spare: chunk_buffer(),
                 surplus: chunk_buffer(),
-                generator: Generator::new(Point::Speakers, sample_rate),
+                generator: Generator::new(InjectionPoint::Speakers, sample_rate),
             },
-            output: Output::new(sample_rate),
+            output: OutputLevel::new(sample_rate),
             listener,
-            generator: Generator::new(Point::Input, sample_rate),
+            generator: Generator::new(InjectionPoint::Input, sample_rate),
             sweeper,
             dry: chunk_buffer(),
             pace: Pace::Live,
@@ -202,7 +202,7 @@ impl Engine {
     /// Forgets all earlier audio.
     pub fn reset(&mut self) {
         self.stages.slots.iter_mut().for_each(Slot::reset);
-        self.listener.current.iter_mut().for_each(Listener::reset);
+        self.listener.current.iter_mut().for_each(BandListener::reset);
         self.fresh = true;
     }
 
@@ -315,7 +315,7 @@ impl Engine {
     }
 }
 
-impl Group {
+impl SlotGroup {
     /// `revision` has been solved already.
     fn start(
         is_slow: bool,
@@ -354,7 +354,7 @@ impl Group {
     }
 }
 
-impl Stages {
+impl Slots {
     fn current(&self) -> impl Iterator<Item = &Running> {
         self.slots.iter().filter_map(Slot::current)
     }
@@ -367,7 +367,8 @@ impl Stages {
         let widest = self.audible().map(|running| running.inputs.max(running.outputs)).max();
         let lacking = widest.unwrap_or(0).saturating_sub(channels.len());
         let is_bounce = pace == Pace::Offline;
-        let feeds_speakers = |slot: &Slot| slot.current().is_some_and(|own| own.feeds_speakers);
+        let feeds_speakers =
+            |slot: &Slot| slot.current().is_some_and(|running| running.feeds_speakers);
         let feeding_speakers = self.slots.iter().rposition(feeds_speakers);
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
@@ -384,9 +385,9 @@ impl Stages {
         }
         self.surplus.with(lacking, channels[0].len(), |surplus| {
             planar::copy(&[], surplus);
-            let own = channels.iter_mut().map(|channel| &mut **channel);
+            let given = channels.iter_mut().map(|channel| &mut **channel);
             let added = surplus.iter_mut().map(|channel| &mut **channel);
-            planar::lend(own.chain(added), run);
+            planar::lend(given.chain(added), run);
         });
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::designs::{Designs, StageError};
 use super::link::{Link, link};
-use super::stage::{Design, Place, Settings, Stage};
+use super::stage::{Design, Place, Stage, StageSettings};
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
 use super::stages::{align, bass, binaural, filter, matrix, opus, placing, rotate};
@@ -19,7 +19,7 @@ pub(super) fn link_of(stage: StageId) -> &'static dyn Link {
         StageId::SceneTurnBefore | StageId::SceneTurnAfter => link::<rotate::Turn<false>>(),
         StageId::FilterBefore | StageId::FilterAfter => link::<filter::FilterRecipe>(),
         StageId::Matrix => link::<matrix::Mix>(),
-        StageId::Codec => link::<opus::Codec>(),
+        StageId::Codec => link::<opus::CodecStage>(),
         StageId::CodingNoise => link::<opus::NoiseReturn>(),
         #[cfg(test)]
         StageId::Late => link::<crate::document::late::Late>(),

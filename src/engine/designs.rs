@@ -48,7 +48,7 @@ impl fmt::Display for StageError {
     }
 }
 
-type Outcome<R> = Result<Arc<<R as Recipe>::Design>, StageError>;
+type DesignResult<R> = Result<Arc<<R as Recipe>::Design>, StageError>;
 
 /// The latest design of each kind.
 #[derive(Default)]
@@ -66,12 +66,12 @@ struct Latest<R: Recipe> {
 
 struct Finished<R: Recipe> {
     recipe: R,
-    outcome: Outcome<R>,
+    outcome: DesignResult<R>,
 }
 
 impl Designs {
     /// Waits for anyone who is making a design of this kind already.
-    pub fn get<R: Recipe>(&self, recipe: &R, progress: Progress) -> Outcome<R> {
+    pub fn get<R: Recipe>(&self, recipe: &R, progress: Progress) -> DesignResult<R> {
         let latest = self.latest::<R>();
         let _designing = loop {
             match latest.designing.try_lock_for(PATIENCE) {
@@ -93,7 +93,7 @@ impl Designs {
     }
 
     /// Makes a quick design, but never waits for a slow one.
-    pub fn at_hand<R: Recipe>(&self, recipe: &R) -> Option<Outcome<R>> {
+    pub fn at_hand<R: Recipe>(&self, recipe: &R) -> Option<DesignResult<R>> {
         if R::IS_SLOW { self.find(recipe) } else { Some(self.get(recipe, &mut |_| true)) }
     }
 
@@ -102,7 +102,7 @@ impl Designs {
         self.slow_count.load(Ordering::Acquire)
     }
 
-    fn find<R: Recipe>(&self, recipe: &R) -> Option<Outcome<R>> {
+    fn find<R: Recipe>(&self, recipe: &R) -> Option<DesignResult<R>> {
         let latest = self.latest::<R>();
         let finished = latest.finished.lock();
         let matching = finished.as_ref().filter(|finished| finished.recipe == *recipe)?;

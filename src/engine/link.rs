@@ -4,7 +4,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use super::designs::{Designs, Recipe, StageError};
-use super::stage::{Place, Processor, Purpose, Settings, Stage, Timing};
+use super::stage::{Place, Processor, Purpose, Stage, StageSettings, Timing};
 use crate::math::Progress;
 use crate::matrix::Matrix;
 

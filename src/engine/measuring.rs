@@ -25,7 +25,7 @@ const PAUSE_SECONDS: f64 = 1.5;
 const HUSH_SECONDS: f64 = 0.3;
 
 /// One seat's sweeps, shared between the callback that plays them and the editor that watches.
-pub(crate) struct Run {
+pub(crate) struct SweepRun {
     pub sweep: Vec<f32>,
     pub sample_rate: f64,
     pub outputs: usize,
@@ -37,7 +37,7 @@ pub(crate) struct Run {
     is_stopped: AtomicBool,
 }
 
-impl Run {
+impl SweepRun {
     pub fn new(input: usize, outputs: usize, level_db: f64, sample_rate: f64) -> Self {
         let gain = from_db(level_db) as f32;
         let to_hz = TO_HZ.min(0.48 * sample_rate);
@@ -79,7 +79,10 @@ impl Run {
 
     #[cfg(test)]
     pub fn fill_recording(&self, samples: &[f32]) {
-        self.recording.iter().zip(samples).for_each(|(place, &own)| place.store(own, Relaxed));
+        self.recording
+            .iter()
+            .zip(samples)
+            .for_each(|(place, &sample)| place.store(sample, Relaxed));
     }
 
     /// What the input had during that output's turn.
@@ -92,7 +95,7 @@ impl Run {
 /// What the user has asked for.
 #[derive(Default)]
 pub(crate) struct Measuring {
-    run: Mutex<Option<Arc<Run>>>,
+    run: Mutex<Option<Arc<SweepRun>>>,
     is_input_muted: AtomicBool,
     /// The input whose level is shown while muted, and its highest since that was last taken.
     watched: AtomicUsize,
@@ -101,7 +104,7 @@ pub(crate) struct Measuring {
 
 impl Measuring {
     /// The solver has to be woken next.
-    pub(super) fn start(&self, run: Arc<Run>) {
+    pub(super) fn start(&self, run: Arc<SweepRun>) {
         self.stop();
         self.set_input_muted(true);
         *self.run.lock() = Some(run);
@@ -134,8 +137,8 @@ impl Measuring {
 
 /// Hands each run to the callback, on the solver's thread.
 pub(super) struct Dispatcher {
-    publisher: Publisher<Option<Arc<Run>>>,
-    sent: Option<Arc<Run>>,
+    publisher: Publisher<Option<Arc<SweepRun>>>,
+    sent: Option<Arc<SweepRun>>,
 }
 
 impl Dispatcher {
@@ -150,7 +153,7 @@ impl Dispatcher {
 
 /// The callback's end.
 pub(super) struct Sweeper {
-    run: Crossfade<Option<Arc<Run>>>,
+    run: Crossfade<Option<Arc<SweepRun>>>,
     /// How much of the input goes on to the chain.
     input: Ramp,
     /// How much of the output is the run's.
@@ -199,7 +202,7 @@ impl Sweeper {
             let early = run.hush().saturating_sub(self.position);
             let places = run.recording.iter().skip(self.position.saturating_sub(run.hush()));
             for (place, &sample) in places
-                .zip(channels.get(run.input).into_iter().flat_map(|own| own.iter().skip(early)))
+                .zip(channels.get(run.input).into_iter().flat_map(|input| input.iter().skip(early)))
             {
                 place.store(if sample.is_finite() { sample } else { 0.0 }, Relaxed);
             }

@@ -11,7 +11,7 @@ use crate::math::gain::from_db;
 /// But one edit can trade level between these and a stage, as a preset with a louder matrix and a
 /// lower gain does. Fading both together would overshoot, so then a level falls before the stages
 /// change, and rises only after them.
-pub(super) struct Output {
+pub(super) struct OutputLevel {
     gain: Ramp,
     /// What `gain` was last worked out from, and the result.
     gain_db: f32,
@@ -24,7 +24,7 @@ pub(super) struct Output {
     falling: usize,
 }
 
-impl Output {
+impl OutputLevel {
     pub fn new(sample_rate: f64) -> Self {
         Self {
             gain: Ramp::new(1.0, sample_rate),

@@ -7,9 +7,9 @@ use std::thread::Thread;
 use atomic_float::{AtomicF32, AtomicF64};
 use parking_lot::Mutex;
 
-use super::analyser::{Analysis, Request};
+use super::analyser::{AnalyserRequest, AnalyserState};
 use super::designs::Designs;
-use super::measuring::{Measuring, Run};
+use super::measuring::{Measuring, SweepRun};
 use super::meters::{Meters, Powers};
 use super::test_signal::TestSignal;
 use crate::channels::{Bus, Layout};
@@ -56,7 +56,7 @@ pub struct Session {
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) gestures: Gestures,
     pub(crate) meters: Meters,
-    pub(crate) analysis: Analysis,
+    pub(crate) analysis: AnalyserState,
     pub(crate) codec_powers: Powers,
     pub(crate) test_signal: TestSignal,
     pub(crate) measuring: Measuring,
@@ -87,7 +87,7 @@ impl Session {
             designs: Designs::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
-            analysis: Analysis::default(),
+            analysis: AnalyserState::default(),
             codec_powers: Powers::default(),
             test_signal: TestSignal::default(),
             measuring: Measuring::default(),
@@ -215,13 +215,13 @@ impl Session {
         self.controls[control.index()].load(Ordering::Acquire)
     }
 
-    pub(crate) fn request_analysis(&self, request: Request) {
+    pub(crate) fn request_analysis(&self, request: AnalyserRequest) {
         if self.analysis.ask(request) {
             self.wake();
         }
     }
 
-    pub(crate) fn start_measuring(&self, run: Arc<Run>) {
+    pub(crate) fn start_measuring(&self, run: Arc<SweepRun>) {
         self.test_signal.stop();
         self.measuring.start(run);
         self.wake();

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use super::session::Session;
 
-struct Progress {
+struct SolverProgress {
     /// The session's revision when the last finished solve began.
     solved: AtomicU64,
     stop: AtomicBool,
@@ -20,7 +20,7 @@ struct Progress {
 
 /// Owns the thread, and ends it when dropped.
 pub(super) struct Solver {
-    progress: Arc<Progress>,
+    progress: Arc<SolverProgress>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -32,7 +32,7 @@ impl Solver {
         solved: u64,
         solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool + Send + 'static,
     ) -> Self {
-        let progress = Arc::new(Progress {
+        let progress = Arc::new(SolverProgress {
             solved: AtomicU64::new(solved),
             stop: AtomicBool::new(false),
             news: Default::default(),
@@ -83,7 +83,7 @@ impl Solver {
 
 fn run(
     session: &Session,
-    progress: &Progress,
+    progress: &SolverProgress,
     mut solve: impl FnMut(&Session, &dyn Fn() -> bool) -> bool,
 ) {
     let stopping = || progress.stop.load(Ordering::Relaxed);

@@ -11,7 +11,7 @@ pub(super) type Design<S> = <<S as Stage>::Recipe as Recipe>::Design;
 
 pub(super) trait Stage: 'static {
     /// The document holds these whenever the stage is on its route.
-    type Settings: Settings;
+    type Settings: StageSettings;
     type Recipe: Recipe;
 
     /// It is given no controls, so that automation can never change the latency.
@@ -93,13 +93,13 @@ impl Place<'_> {
 }
 
 /// Anything [`Saved`], or `()` for a stage that has only controls.
-pub(super) trait Settings: Clone + PartialEq + Send + Sync + 'static {
+pub(super) trait StageSettings: Clone + PartialEq + Send + Sync + 'static {
     const KEY: Option<&'static str>;
 
     fn of(document: &Document) -> Option<&Self>;
 }
 
-impl<T: Saved> Settings for T {
+impl<T: Saved> StageSettings for T {
     const KEY: Option<&'static str> = Some(<T as Saved>::KEY);
 
     fn of(document: &Document) -> Option<&Self> {
@@ -107,7 +107,7 @@ impl<T: Saved> Settings for T {
     }
 }
 
-impl Settings for () {
+impl StageSettings for () {
     const KEY: Option<&'static str> = None;
 
     fn of(_: &Document) -> Option<&Self> {

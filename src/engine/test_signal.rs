@@ -28,7 +28,7 @@ choice! {
 
 /// The inputs that it plays on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Channels {
+pub(crate) enum TestChannels {
     One(usize),
     Stepping,
     /// They share the power of one, and each has its own noise.
@@ -95,19 +95,19 @@ impl TestSignal {
         self.spot.store(spot.map_or(0, Spot::to_bits), Relaxed);
     }
 
-    pub fn channel(&self) -> Channels {
+    pub fn channel(&self) -> TestChannels {
         match self.channel.load(Relaxed) {
-            STEPPING => Channels::Stepping,
-            ALL => Channels::All,
-            channel => Channels::One(channel),
+            STEPPING => TestChannels::Stepping,
+            ALL => TestChannels::All,
+            channel => TestChannels::One(channel),
         }
     }
 
-    pub fn set_channel(&self, channels: Channels) {
+    pub fn set_channel(&self, channels: TestChannels) {
         let number = match channels {
-            Channels::One(channel) => channel,
-            Channels::Stepping => STEPPING,
-            Channels::All => ALL,
+            TestChannels::One(channel) => channel,
+            TestChannels::Stepping => STEPPING,
+            TestChannels::All => ALL,
         };
         self.channel.store(number, Relaxed);
     }
@@ -144,13 +144,13 @@ impl Voice {
 
 /// Where in the chain a generator stands.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Point {
+pub(super) enum InjectionPoint {
     Input,
     Speakers,
 }
 
 pub(super) struct Generator {
-    point: Point,
+    point: InjectionPoint,
     /// The voice's, on each channel.
     gains: [f32; MAX_CHANNELS],
     sample_rate: f64,
@@ -167,7 +167,7 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    pub fn new(point: Point, sample_rate: f64) -> Self {
+    pub fn new(point: InjectionPoint, sample_rate: f64) -> Self {
         Self {
             point,
             gains: [0.0; MAX_CHANNELS],
@@ -183,7 +183,8 @@ impl Generator {
 
     pub fn process(&mut self, asked: &TestSignal, channels: &mut [&mut [f32]], inputs: usize) {
         let spot = asked.spot();
-        let is_here = matches!(spot, Some(Spot::Speaker(_))) == (self.point == Point::Speakers);
+        let is_here =
+            matches!(spot, Some(Spot::Speaker(_))) == (self.point == InjectionPoint::Speakers);
         let waveform = if is_here { asked.waveform() } else { Waveform::Off };
         if self.takeover == 0.0 && self.level == 0.0 && waveform == Waveform::Off {
             self.clock = 0;
@@ -193,9 +194,9 @@ impl Generator {
         let step = (self.clock as f64 / self.sample_rate / STEP_SECONDS) as usize;
         let channel = match asked.channel() {
             _ if spot.is_some() => 0,
-            Channels::One(channel) => channel.min(count - 1),
-            Channels::Stepping => step % count,
-            Channels::All => ALL,
+            TestChannels::One(channel) => channel.min(count - 1),
+            TestChannels::Stepping => step % count,
+            TestChannels::All => ALL,
         };
         let wanted = Voice { waveform, channel, count, spot };
         let on = wanted.waveform != Waveform::Off;

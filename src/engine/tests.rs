@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::builder::Builder;
+use super::builder::SlotBuilder;
 use super::chain::Chain;
 use super::designs::Designs;
 use super::slot::Slot;
@@ -11,8 +11,8 @@ use super::*;
 use crate::document::controls::Control;
 use crate::document::late::Late;
 use crate::document::route::StageId;
-use crate::filter::prepare::{Action, Filter, Position, Settings};
-use crate::filter::response::{Layout, Response};
+use crate::filter::prepare::{Action, Filter, FilterPosition, FilterSettings};
+use crate::filter::response::{Response, ResponseLayout};
 use crate::formats::preset;
 use crate::matrix::Matrix;
 
@@ -29,7 +29,7 @@ fn late(frames: usize) -> Document {
     document
 }
 
-fn filtered(mut document: Document, channels: &[&[f32]], settings: Settings) -> Document {
+fn filtered(mut document: Document, channels: &[&[f32]], settings: FilterSettings) -> Document {
     let channels = channels.iter().map(|taps| taps.to_vec()).collect();
     let response = Response::new(String::new(), 48_000, channels).unwrap().into();
     document.stages.set(Some(Filter { response, settings }));
@@ -116,7 +116,7 @@ fn a_new_stage_fades_in_changes_and_fades_out_without_a_click_bypassed_or_not() 
 
 #[test]
 fn gain_bypass_and_mix_are_heard_with_no_solve() {
-    let (session, mut engine) = start(filtered(gain_of(0.5), &[&[0.5]], Settings::default()));
+    let (session, mut engine) = start(filtered(gain_of(0.5), &[&[0.5]], FilterSettings::default()));
     let revision = session.solve_revision();
     let mut settled = || play(&mut engine, &[1.0; FADE])[FADE - 1];
     assert_eq!(settled(), 0.25);
@@ -135,7 +135,7 @@ fn gain_bypass_and_mix_are_heard_with_no_solve() {
 fn an_edit_that_trades_level_with_the_output_gain_never_overshoots() {
     let mut loud_matrix = gain_of(100.0);
     loud_matrix.controls.gain_db = -40.0;
-    let mut loud_filter = filtered(gain_of(1.0), &[&[50.0, 50.0]], Settings::default());
+    let mut loud_filter = filtered(gain_of(1.0), &[&[50.0, 50.0]], FilterSettings::default());
     loud_filter.controls.gain_db = -40.0;
     let (session, mut engine) = start(gain_of(1.0));
     play(&mut engine, &[1.0; 100]);
@@ -150,8 +150,8 @@ fn an_edit_that_trades_level_with_the_output_gain_never_overshoots() {
 #[test]
 fn the_worst_case_counts_the_whole_chain_and_some_input_reaches_it() {
     let taps = [0.5, -2.0, 1.0];
-    for (position, mix) in [(Position::After, 1.0), (Position::Before, 0.25)] {
-        let settings = Settings { position, ..Settings::default() };
+    for (position, mix) in [(FilterPosition::After, 1.0), (FilterPosition::Before, 0.25)] {
+        let settings = FilterSettings { position, ..FilterSettings::default() };
         let mut document = filtered(gain_of(-3.0), &[&taps], settings);
         document.controls.gain_db = -6.0;
         document.controls.filter_mix = mix;
@@ -164,7 +164,8 @@ fn the_worst_case_counts_the_whole_chain_and_some_input_reaches_it() {
 #[test]
 fn a_chain_may_be_wider_inside_than_its_block() {
     let spread = Document::new(Matrix::from_rows(&[[1.0], [2.0], [4.0]]).unwrap());
-    let settings = Settings { layout: Layout::Matrix(3), ..Settings::default() };
+    let settings =
+        FilterSettings { layout: ResponseLayout::Matrix(3), ..FilterSettings::default() };
     let document = filtered(spread, &[&[1.0], &[1.0], &[1.0]], settings);
     assert_eq!((document.input_channels(), document.output_channels()), (1, 1));
     assert_eq!(play(&mut start(document).1, &[1.0]), [7.0]);
@@ -173,10 +174,11 @@ fn a_chain_may_be_wider_inside_than_its_block() {
 #[test]
 fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
     let taps: Vec<f32> = (0..500).map(|n| (n as f32).powi(2).sin()).collect();
-    let settings = Settings { action: Action::Deconvolve, taps: 512, ..Settings::default() };
+    let settings =
+        FilterSettings { action: Action::Deconvolve, taps: 512, ..FilterSettings::default() };
     for (control, finishes) in [(Control::Regularize, false), (Control::Morph, true)] {
         let session = Session::new(filtered(gain_of(1.0), &[&taps], settings)).unwrap();
-        let mut builder = Builder::new(RATE, super::stage::Purpose::Callback);
+        let mut builder = SlotBuilder::new(RATE, super::stage::Purpose::Callback);
         for &stage in StageId::ALL {
             builder.serve(stage, Slot::new(true, RATE).0);
         }
@@ -196,7 +198,8 @@ fn a_design_is_abandoned_for_a_newer_filter_but_not_for_another_change() {
 fn until_a_slow_stage_is_ready_its_input_is_as_late_and_is_not_boosted() {
     let taps: Vec<f32> = (0..100_000).map(|n| (n as f32).powi(2).sin()).collect();
     let action = Action::Deconvolve;
-    let settings = Settings { action, taps: 1 << 19, delay: Some(300), ..Settings::default() };
+    let settings =
+        FilterSettings { action, taps: 1 << 19, delay: Some(300), ..FilterSettings::default() };
     let mut document = filtered(gain_of(0.5), &[&taps], settings);
     document.controls.gain_db = 20.0;
     let session = Session::new(document).unwrap();
@@ -210,7 +213,8 @@ fn loud_matrix_with_quiet_filter(delay: usize) -> Document {
     let mut taps: Vec<f32> = (0..20_000).map(|n| 0.01 * (n as f32).powi(2).sin()).collect();
     taps[0] = 100.0;
     let action = Action::Deconvolve;
-    let settings = Settings { action, taps: 1 << 15, delay: Some(delay), ..Settings::default() };
+    let settings =
+        FilterSettings { action, taps: 1 << 15, delay: Some(delay), ..FilterSettings::default() };
     filtered(gain_of(30.0), &[&taps], settings)
 }
 

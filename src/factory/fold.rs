@@ -6,7 +6,7 @@ use super::surround;
 use crate::channels::{Layout, Position, speakers};
 use crate::choice::choice;
 use crate::matrix::{Labelled, Matrix};
-use crate::spatial::{Method, Speakers};
+use crate::spatial::{DecoderMethod, Speakers};
 
 /// A feed from above this elevation is a height.
 const HEIGHT_DEGREES: f64 = 20.0;
@@ -27,11 +27,14 @@ impl Fold {
 
     /// Whether `source` has nothing that this lacks.
     pub fn holds(self, source: &Layout) -> bool {
-        let own = self.layout();
+        let folded = self.layout();
         let is_mono = source.positions() == Some(&[Position::CENTRE]);
-        let has = |position: Position| own.iter().any(|own| own.position == Some(position));
+        let has =
+            |position: Position| folded.iter().any(|channel| channel.position == Some(position));
         is_mono
-            || source.positions().is_some_and(|all| all.iter().all(|own| has(own.plays_as(all))))
+            || source
+                .positions()
+                .is_some_and(|all| all.iter().all(|position| has(position.plays_as(all))))
     }
 
     /// By ITU-R BS.775, through 5.1.
@@ -51,12 +54,13 @@ fn to_5_1(source: &Layout) -> Matrix {
     let known = Layout::of_labels(standard.inputs);
     let room =
         Speakers::new(speakers::for_layout(&Fold::Surround.layout())).expect("5.1 is a room");
-    let placed = room.with_method(Method::Allrad).gains(source);
+    let placed = room.with_method(DecoderMethod::Allrad).gains(source);
     let channels: Vec<_> = source.iter().collect();
     placed.map(|row, column, gain| {
         let channel = channels[column];
-        let is_height = channel.direction.is_some_and(|own| own.elevation > HEIGHT_DEGREES);
-        match known.iter().position(|own| own.position == channel.position) {
+        let is_height =
+            channel.direction.is_some_and(|direction| direction.elevation > HEIGHT_DEGREES);
+        match known.iter().position(|input| input.position == channel.position) {
             Some(input) => standard.matrix[(row, input)],
             None if is_height => MINUS_3_DB * gain,
             None => gain,

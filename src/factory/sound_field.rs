@@ -5,12 +5,12 @@ use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels};
 use crate::channels::{MAX_CHANNELS, Speaker, speakers};
 use crate::codec::libopus;
 use crate::math::gain;
-use crate::matrix::inverse::Inverse;
+use crate::matrix::inverse::Pseudoinverse;
 use crate::matrix::{Labelled, Matrix};
 use crate::spatial::ambisonics;
-use crate::spatial::ambisonics::Scale;
+use crate::spatial::ambisonics::HarmonicScale;
 
-type Built = Result<Labelled, FactoryError>;
+type FieldMatrix = Result<Labelled, FactoryError>;
 
 pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
 
@@ -21,7 +21,7 @@ pub(crate) fn parse_order(text: &str) -> Result<usize, FactoryError> {
 }
 
 /// The matrix that places each of `speakers` in a sound field.
-pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
+pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> FieldMatrix {
     let count = speakers.len();
     if !(1..=MAX_CHANNELS).contains(&count) {
         return Err(FactoryError::DirectionCount { count });
@@ -42,7 +42,7 @@ pub(crate) fn encoder(order: usize, speakers: Vec<Speaker>) -> Built {
     })
 }
 
-pub(super) fn ambisonic(argument: &str) -> Built {
+pub(super) fn ambisonic(argument: &str) -> FieldMatrix {
     let (order, layout) = argument.split_once(':').ok_or(FactoryError::NoLayout)?;
     let order = parse_order(order)?;
     let built = encoder(order, speakers(layout)?)?;
@@ -72,7 +72,7 @@ fn listed_speaker(text: &str) -> Option<Speaker> {
     }
 }
 
-pub(super) fn a_to_b(_: &str) -> Built {
+pub(super) fn a_to_b(_: &str) -> FieldMatrix {
     // A cardioid facing u hears (1 + u·s)/2, so the four sum to 2W, and their differences to
     // 2/√3 of Y, Z and X.
     let signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]];
@@ -81,7 +81,7 @@ pub(super) fn a_to_b(_: &str) -> Built {
     Ok(Labelled::new(matrix, words("FLU FRD BLD BRU"), labels(1)))
 }
 
-pub(super) fn fuma_to_ambix(order: &str) -> Built {
+pub(super) fn fuma_to_ambix(order: &str) -> FieldMatrix {
     let order = whole_number(order, "the order of FuMa", 1..=3)?;
     let size = channels(order);
     let matrix = Matrix::from_fn(size, size, |acn, fuma| {
@@ -90,28 +90,28 @@ pub(super) fn fuma_to_ambix(order: &str) -> Built {
     Ok(Labelled::new(matrix, words(FUMA_LABELS)[..size].into(), labels(order)))
 }
 
-pub(super) fn sn3d_to_n3d(order: &str) -> Built {
+pub(super) fn sn3d_to_n3d(order: &str) -> FieldMatrix {
     let order = parse_order(order)?;
     let identity = Matrix::identity(channels(order), channels(order));
-    let matrix = identity.map(|acn, _, gain| gain * Scale::N3d.over_sn3d(acn));
+    let matrix = identity.map(|acn, _, gain| gain * HarmonicScale::N3d.over_sn3d(acn));
     Ok(Labelled::new(matrix, labels(order), labels(order)))
 }
 
-pub(super) fn ambix_to_fuma(order: &str) -> Built {
+pub(super) fn ambix_to_fuma(order: &str) -> FieldMatrix {
     fuma_to_ambix(order).map(reversed)
 }
 
-pub(super) fn n3d_to_sn3d(order: &str) -> Built {
+pub(super) fn n3d_to_sn3d(order: &str) -> FieldMatrix {
     sn3d_to_n3d(order).map(reversed)
 }
 
 /// libopus tells only its demixing matrix, so that is this one's decode.
-pub(super) fn opus_projection(order: &str) -> Built {
+pub(super) fn opus_projection(order: &str) -> FieldMatrix {
     let order = whole_number(order, "the order", 1..=5)?;
     let (demixing, gain) = libopus::projection(channels(order))?;
     let decode =
         Matrix::from_fn(channels(order), channels(order), |acn, stream| demixing.gain(acn, stream));
-    let encode = Inverse::of(&decode.scaled(libopus::linear_gain(gain)), None).matrix;
+    let encode = Pseudoinverse::of(&decode.scaled(libopus::linear_gain(gain)), None).matrix;
     Ok(Labelled::new(encode, labels(order), Vec::new()))
 }
 

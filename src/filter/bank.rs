@@ -15,7 +15,7 @@ pub(crate) struct Bank {
 
 /// One filter's place.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Route {
+pub(crate) struct Connection {
     pub input: usize,
     pub output: usize,
     pub path: usize,
@@ -29,7 +29,7 @@ pub(crate) struct Widths {
 }
 
 impl Widths {
-    pub fn of(routes: &[Route]) -> Self {
+    pub fn of(routes: &[Connection]) -> Self {
         Self {
             inputs: routes.iter().map(|route| route.input + 1).max().unwrap_or(0),
             outputs: routes.iter().map(|route| route.output + 1).max().unwrap_or(0),
@@ -43,15 +43,15 @@ impl Bank {
     }
 
     /// A single path is used for all of `channels`.
-    pub fn routes(&self, channels: usize) -> Vec<Route> {
+    pub fn routes(&self, channels: usize) -> Vec<Connection> {
         let count = self.paths.len();
         let route = |index| match self.inputs {
-            Some(inputs) => Route {
+            Some(inputs) => Connection {
                 input: index / (count / inputs),
                 output: index % (count / inputs),
                 path: index,
             },
-            None => Route { input: index, output: index, path: index % count },
+            None => Connection { input: index, output: index, path: index % count },
         };
         (0..if self.inputs.is_none() && count == 1 { channels } else { count }).map(route).collect()
     }

@@ -5,12 +5,12 @@ use crate::math::gain::power_to_db;
 
 const BLOCK_SECONDS: f64 = 0.002;
 
-pub(crate) struct Decay {
+pub(crate) struct DecayCurve {
     /// In milliseconds from its peak, and in dB against its strongest block.
     pub points: Vec<(f64, f64)>,
 }
 
-impl Decay {
+impl DecayCurve {
     pub fn of(taps: &[f32], sample_rate: f64) -> Self {
         let block = ((BLOCK_SECONDS * sample_rate) as usize).max(2);
         let peak = bank::peak(taps).0;

@@ -7,8 +7,8 @@ use super::FilterError;
 use super::bank::Bank;
 use super::convolver::{Convolve, Convolver};
 use super::design::Weights;
-use super::prepare::{Action, Filter, Phase, Settings};
-use super::response::{Layout, Response};
+use super::prepare::{Action, Filter, FilterSettings, Phase};
+use super::response::{Response, ResponseLayout};
 use crate::channels::{MAX_CHANNELS, planar};
 
 /// FIR filters between channels: a measured response, or its inverse.
@@ -17,7 +17,7 @@ use crate::channels::{MAX_CHANNELS, planar};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fir {
     response: Arc<Response>,
-    layout: Layout,
+    layout: ResponseLayout,
 }
 
 /// What [`Fir::inverse`] aims for. The defaults are those of `dematrix filter design`.
@@ -46,7 +46,7 @@ impl Default for InverseSettings {
     fn default() -> Self {
         let weights = Weights::DEFAULT;
         Self {
-            taps: Settings::default().taps,
+            taps: FilterSettings::default().taps,
             delay: None,
             minimum_phase: false,
             smoothing_octaves: weights.smoothing_octaves as f32,
@@ -107,7 +107,7 @@ pub struct Inverse {
 impl Fir {
     /// One path for each channel; or a single one, which serves any number of channels.
     pub fn per_channel(sample_rate: u32, paths: Vec<Vec<f32>>) -> Result<Self, FilterError> {
-        Self::new(sample_rate, Layout::Each, paths)
+        Self::new(sample_rate, ResponseLayout::Each, paths)
     }
 
     /// A path from each of `inputs` to each output. All those of the first input come first, so
@@ -118,10 +118,14 @@ impl Fir {
         paths: Vec<Vec<f32>>,
     ) -> Result<Self, FilterError> {
         check_width(inputs)?;
-        Self::new(sample_rate, Layout::Matrix(inputs), paths)
+        Self::new(sample_rate, ResponseLayout::Matrix(inputs), paths)
     }
 
-    fn new(sample_rate: u32, layout: Layout, paths: Vec<Vec<f32>>) -> Result<Self, FilterError> {
+    fn new(
+        sample_rate: u32,
+        layout: ResponseLayout,
+        paths: Vec<Vec<f32>>,
+    ) -> Result<Self, FilterError> {
         let response = Response::new(String::new(), sample_rate, paths)?;
         response.widths(layout)?;
         Ok(Self { response: Arc::new(response), layout })
@@ -203,20 +207,20 @@ impl Fir {
     /// ```
     pub fn inverse(&self, settings: &InverseSettings) -> Result<Inverse, FilterError> {
         let weights = settings.weights()?;
-        let settings = Settings {
+        let settings = FilterSettings {
             action: Action::Deconvolve,
             layout: self.layout,
             phase: if settings.minimum_phase { Phase::Minimum } else { Phase::Mixed },
             taps: settings.taps,
             delay: settings.delay,
-            ..Settings::default()
+            ..FilterSettings::default()
         };
         let filter = Filter { response: self.response.clone(), settings };
         filter.validate()?;
         let prepared = filter.prepare(&weights, self.sample_rate().into(), &mut |_| true)?;
         let prepared = prepared.expect("nothing stops it");
         let (bank, quality) = prepared.inverse.expect("the action was to deconvolve");
-        let layout = bank.inputs.map_or(Layout::Each, Layout::Matrix);
+        let layout = bank.inputs.map_or(ResponseLayout::Each, ResponseLayout::Matrix);
         Ok(Inverse {
             filter: Self::new(self.sample_rate(), layout, bank.paths)?,
             delay: prepared.latency,

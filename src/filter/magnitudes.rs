@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use crate::math::fft::Complex;
 
 /// Minimises ‖A g − y‖² + stiffness ‖g − anchor‖² for a plant A, by rows.
-pub(crate) struct Solver {
+pub(crate) struct MagnitudeSolver {
     gains: usize,
     /// A, row by row.
     plant: Vec<Complex>,
@@ -18,7 +18,7 @@ pub(crate) struct Solver {
     heard: Vec<Complex>,
 }
 
-impl Solver {
+impl MagnitudeSolver {
     /// `stiffness` is above zero.
     pub fn new(plant: &DMatrix<Complex>, stiffness: f64) -> Self {
         let (rows, gains) = plant.shape();

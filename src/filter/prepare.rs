@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::bank::{Bank, Widths};
-use super::design::{Quality, Weights};
-use super::response::{Layout, Response};
+use super::design::{InverseQuality, Weights};
+use super::response::{Response, ResponseLayout};
 use super::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS, bank, design, resample};
 use crate::choice::choice;
 use crate::math::Progress;
@@ -28,7 +28,7 @@ choice! {
 
 choice! {
     /// Against the matrix.
-    pub(crate) enum Position {
+    pub(crate) enum FilterPosition {
         After = "after",
         Before = "before",
     }
@@ -46,10 +46,10 @@ choice! {
 /// The choices that can change the latency, and that a host therefore cannot automate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Settings {
+pub(crate) struct FilterSettings {
     pub action: Action,
-    pub position: Position,
-    pub layout: Layout,
+    pub position: FilterPosition,
+    pub layout: ResponseLayout,
     /// Cut from the start of the response.
     pub trim_ms: f64,
     /// What is kept after that.
@@ -62,12 +62,12 @@ pub(crate) struct Settings {
     pub delay: Option<usize>,
 }
 
-impl Default for Settings {
+impl Default for FilterSettings {
     fn default() -> Self {
         Self {
             action: Action::Convolve,
-            position: Position::After,
-            layout: Layout::Each,
+            position: FilterPosition::After,
+            layout: ResponseLayout::Each,
             trim_ms: 0.0,
             length_ms: None,
             fade_ms: 0.0,
@@ -82,7 +82,7 @@ impl Default for Settings {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Filter {
     pub response: Arc<Response>,
-    pub settings: Settings,
+    pub settings: FilterSettings,
 }
 
 /// Everything is at the rate that plays.
@@ -90,7 +90,7 @@ pub(crate) struct Prepared {
     pub sample_rate: f64,
     /// Trimmed, and late by any room that resampling needed in front.
     pub response: Bank,
-    pub inverse: Option<(Bank, Quality)>,
+    pub inverse: Option<(Bank, InverseQuality)>,
     pub latency: usize,
 }
 
@@ -153,13 +153,13 @@ impl Filter {
     pub fn matrix_channels(&self) -> Option<usize> {
         let widths = self.widths()?;
         Some(match self.settings.position {
-            Position::After => widths.inputs,
-            Position::Before => widths.outputs,
+            FilterPosition::After => widths.inputs,
+            FilterPosition::Before => widths.outputs,
         })
     }
 
     pub fn validate(&self) -> Result<(), FilterError> {
-        let Settings { layout, trim_ms, length_ms, fade_ms, taps, phase, delay, .. } =
+        let FilterSettings { layout, trim_ms, length_ms, fade_ms, taps, phase, delay, .. } =
             self.settings;
         self.response.widths(layout)?;
         if [trim_ms, length_ms.unwrap_or(0.0), fade_ms].iter().any(|ms| !(0.0..=1e7).contains(ms)) {
@@ -232,7 +232,7 @@ impl Filter {
     /// It does not depend on the weights, so automating those never restarts the plugin; and it is
     /// far quicker to find than the inverse.
     pub fn latency(&self, sample_rate: f64) -> usize {
-        let Settings { action, phase, delay, taps, .. } = self.settings;
+        let FilterSettings { action, phase, delay, taps, .. } = self.settings;
         let ratio = self.ratio(sample_rate);
         match (action, phase, delay) {
             (Action::Convolve, ..) => self.lead(sample_rate),
@@ -283,7 +283,7 @@ impl Filter {
                 return Ok(None);
             }
         }
-        let Settings { action, phase, taps, .. } = self.settings;
+        let FilterSettings { action, phase, taps, .. } = self.settings;
         let latency = self.latency(sample_rate);
         let inverse = match (action, phase) {
             (Action::Convolve, _) => None,

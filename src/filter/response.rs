@@ -68,21 +68,21 @@ impl Response {
     }
 
     /// `None` for one response that serves any number of channels.
-    pub fn widths(&self, layout: Layout) -> Result<Option<Widths>, FilterError> {
+    pub fn widths(&self, layout: ResponseLayout) -> Result<Option<Widths>, FilterError> {
         let channels = self.channels.len();
         let frames = self.frames();
         let (widths, taps) = match layout {
-            Layout::Each => (Widths { inputs: channels, outputs: channels }, frames),
-            Layout::Matrix(inputs) if channels.is_multiple_of(inputs) => {
+            ResponseLayout::Each => (Widths { inputs: channels, outputs: channels }, frames),
+            ResponseLayout::Matrix(inputs) if channels.is_multiple_of(inputs) => {
                 (Widths { inputs, outputs: channels / inputs }, frames)
             }
-            Layout::Matrix(inputs) => {
+            ResponseLayout::Matrix(inputs) => {
                 return Err(FilterError::ChannelsDoNotDivide { inputs, channels });
             }
-            Layout::Packed(inputs) if frames.is_multiple_of(inputs) => {
+            ResponseLayout::Packed(inputs) if frames.is_multiple_of(inputs) => {
                 (Widths { inputs, outputs: channels }, frames / inputs)
             }
-            Layout::Packed(inputs) => {
+            ResponseLayout::Packed(inputs) => {
                 return Err(FilterError::FramesDoNotDivide { inputs, frames });
             }
         };
@@ -92,13 +92,13 @@ impl Response {
         if widths.outputs > MAX_CHANNELS {
             return Err(FilterError::TooManyOutputs { outputs: widths.outputs });
         }
-        let serves_any = layout == Layout::Each && channels == 1;
+        let serves_any = layout == ResponseLayout::Each && channels == 1;
         Ok((!serves_any).then_some(widths))
     }
 
     /// The taps of each path, in the order of a [`Bank`]. The layout must fit.
-    pub fn paths(&self, layout: Layout) -> Vec<&[f32]> {
-        let Layout::Packed(inputs) = layout else {
+    pub fn paths(&self, layout: ResponseLayout) -> Vec<&[f32]> {
+        let ResponseLayout::Packed(inputs) = layout else {
             return self.channels.iter().map(Vec::as_slice).collect();
         };
         let length = self.frames() / inputs;
@@ -116,7 +116,7 @@ pub(crate) fn check_total(taps: usize) -> Result<(), FilterError> {
 /// What the channels of a response's file are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub(crate) enum Layout {
+pub(crate) enum ResponseLayout {
     /// One for each audio channel, or a single one for all.
     #[default]
     Each,
@@ -126,7 +126,7 @@ pub(crate) enum Layout {
     Packed(usize),
 }
 
-impl Layout {
+impl ResponseLayout {
     pub fn inputs(self) -> Option<usize> {
         match self {
             Self::Each => None,
@@ -154,7 +154,7 @@ impl Layout {
     }
 }
 
-impl FromStr for Layout {
+impl FromStr for ResponseLayout {
     type Err = FilterError;
 
     fn from_str(text: &str) -> Result<Self, FilterError> {
@@ -169,7 +169,7 @@ impl FromStr for Layout {
     }
 }
 
-impl fmt::Display for Layout {
+impl fmt::Display for ResponseLayout {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Each => write!(f, "each"),
@@ -179,7 +179,7 @@ impl fmt::Display for Layout {
     }
 }
 
-impl TryFrom<String> for Layout {
+impl TryFrom<String> for ResponseLayout {
     type Error = FilterError;
 
     fn try_from(text: String) -> Result<Self, FilterError> {
@@ -187,8 +187,8 @@ impl TryFrom<String> for Layout {
     }
 }
 
-impl From<Layout> for String {
-    fn from(layout: Layout) -> Self {
+impl From<ResponseLayout> for String {
+    fn from(layout: ResponseLayout) -> Self {
         layout.to_string()
     }
 }

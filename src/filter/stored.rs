@@ -4,14 +4,14 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde::{Deserialize, Serialize};
 
 use super::FilterError;
-use super::prepare::{Filter, Settings};
+use super::prepare::{Filter, FilterSettings};
 use super::response::Response;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct StoredFilter {
     #[serde(default)]
-    settings: Settings,
+    settings: FilterSettings,
     #[serde(default)]
     name: String,
     sample_rate: u32,
@@ -21,7 +21,7 @@ struct Stored {
 
 impl Serialize for Filter {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let stored = Stored {
+        let stored = StoredFilter {
             settings: self.settings,
             name: self.response.name.clone(),
             sample_rate: self.response.sample_rate(),
@@ -33,7 +33,7 @@ impl Serialize for Filter {
 
 impl<'de> Deserialize<'de> for Filter {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        restore(Stored::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+        restore(StoredFilter::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
 }
 
@@ -66,8 +66,8 @@ impl StoredResponse {
     }
 }
 
-fn restore(stored: Stored) -> Result<Filter, FilterError> {
-    let Stored { settings, name, sample_rate, channels } = stored;
+fn restore(stored: StoredFilter) -> Result<Filter, FilterError> {
+    let StoredFilter { settings, name, sample_rate, channels } = stored;
     let response = StoredResponse { name, sample_rate, channels }.restore()?;
     Ok(Filter { response: response.into(), settings })
 }

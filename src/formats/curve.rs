@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::lines::{AtLine, Line, lines};
 use super::{Context, Error, Warnings, naming, output, text};
-use crate::correction::curve::{Curve, CurveError, MAX_DB, MAX_HZ, NamedCurve, Point};
+use crate::correction::curve::{Curve, CurveError, CurvePoint, MAX_DB, MAX_HZ, NamedCurve};
 use crate::math::gain::parse_number;
 
 /// REW writes 15 MB for a long sweep with no smoothing.
@@ -47,27 +47,28 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<NamedCurve, E
 pub(crate) fn is_curve(path: &Path) -> bool {
     let start = text::peek(path, 1 << 14);
     let text = text::decode(&start[..start.len() & !1], &mut Vec::new()).unwrap_or_default();
-    let separator = Separator::of(&text);
-    let rows: Vec<_> = lines(&text).filter_map(|line| Row::of(&line, separator)).collect();
+    let separator = CurveSeparator::of(&text);
+    let rows: Vec<_> = lines(&text).filter_map(|line| CurveRow::of(&line, separator)).collect();
     // Samples with decimal commas look like pairs of numbers, but do not rise.
     let rises = rows.windows(2).filter(|pair| pair[0].hz != pair[1].hz).count();
     2 * rises > rows.len().saturating_sub(1) && rows.iter().any(|row| row.hz > 2.0)
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Separator {
+enum CurveSeparator {
     Mark(char),
     Space,
 }
 
-impl Separator {
+impl CurveSeparator {
     /// The one by which most lines are a frequency and a level. A comma comes last, since beside
     /// any other it is a decimal one.
     fn of(text: &str) -> Self {
         let choices =
             [Self::Mark(','), Self::Space, Self::Mark('|'), Self::Mark('\t'), Self::Mark(';')];
-        let rows =
-            |&own: &Self| lines(text).take(300).filter_map(|line| Row::of(&line, own)).count();
+        let rows = |&separator: &Self| {
+            lines(text).take(300).filter_map(|line| CurveRow::of(&line, separator)).count()
+        };
         choices.into_iter().max_by_key(rows).expect("there are choices")
     }
 
@@ -94,15 +95,15 @@ fn is_unit(word: &str) -> bool {
     ["hz", "db"].iter().any(|unit| word.eq_ignore_ascii_case(unit))
 }
 
-struct Row {
+struct CurveRow {
     hz: f64,
     db: f64,
     /// The frequency has three digits after a lone point or comma, which may part thousands.
     may_be_thousands: bool,
 }
 
-impl Row {
-    fn of(line: &Line, separator: Separator) -> Option<Self> {
+impl CurveRow {
+    fn of(line: &Line, separator: CurveSeparator) -> Option<Self> {
         let cells = separator.cells(line.text);
         let [hz, db, ..] = &cells[..] else { return None };
         let decimals = hz.trim().split_once(['.', ',']).map(|(_, decimals)| decimals);
@@ -137,13 +138,13 @@ fn number(cell: &str) -> Option<f64> {
 }
 
 fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
-    let separator = Separator::of(text);
-    let mut points: Vec<Point> = Vec::new();
+    let separator = CurveSeparator::of(text);
+    let mut points: Vec<CurvePoint> = Vec::new();
     let mut is_rising = None;
     let mut damaged = 0;
     for line in lines(text).filter(|line| !line.text.starts_with(MARKS_OF_COMMENTS)) {
         let line = line.before("//").before("#");
-        let Some(Row { mut hz, db, may_be_thousands }) = Row::of(&line, separator) else {
+        let Some(CurveRow { mut hz, db, may_be_thousands }) = CurveRow::of(&line, separator) else {
             let cells = separator.cells(line.text);
             let is_damaged = cells.first().is_some_and(|cell| number(cell).is_some())
                 || cells.get(1).is_some_and(|cell| number(cell).is_some());
@@ -174,7 +175,7 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
         {
             return Err(line.fault(PointError::OutOfOrder { hz, last }).into());
         }
-        points.push(Point { hz, db });
+        points.push(CurvePoint { hz, db });
     }
     if damaged > MAX_NAMED {
         warnings.push(format!("{} more lines were left out", damaged - MAX_NAMED));
@@ -197,7 +198,7 @@ mod tests {
 
     #[test]
     fn a_curve_reads_the_same_however_it_was_saved() {
-        let expected = [[20.0, -1.5], [900.0, 0.0], [12_500.0, 3.25]].map(Point::from);
+        let expected = [[20.0, -1.5], [900.0, 0.0], [12_500.0, 3.25]].map(CurvePoint::from);
         for text in [
             "* Freq(Hz) SPL(dB) Phase\n20.0 -1.5 10\n900 0 -3\n12500 3.25 4\n",
             "frequency,raw\n20,-1.5\n900,0\n12500,3.25\n",

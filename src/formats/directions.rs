@@ -59,12 +59,12 @@ fn unit(word: &str) -> Option<f64> {
 }
 
 /// How a table says where its speakers are.
-enum Columns {
+enum CoordinateColumns {
     Polar { azimuth: Column, elevation: Option<Column>, distance: Option<Column> },
     Cartesian([Column; 3]),
 }
 
-impl Columns {
+impl CoordinateColumns {
     fn headed(table: &Table) -> Option<Self> {
         let starting = |start: &str| Column::headed(table, |word| word.starts_with(start));
         let named = |name: &str| Column::headed(table, |word| word == name);
@@ -123,12 +123,13 @@ pub(super) fn recognises(text: &str) -> bool {
         return false;
     }
     let Ok(table) = read_table(text, &mut Vec::new()) else { return is_toolbox_table(text) };
-    match Columns::headed(&table) {
-        Some(Columns::Polar { .. }) => true,
+    match CoordinateColumns::headed(&table) {
+        Some(CoordinateColumns::Polar { .. }) => true,
         // X, Y and Z also head the gains of a B-format matrix.
-        Some(Columns::Cartesian(columns)) => {
-            let is_far =
-                |row: &Vec<_>| columns.iter().any(|own| own.of(row).is_some_and(|x| x.abs() > 1.0));
+        Some(CoordinateColumns::Cartesian(columns)) => {
+            let is_far = |row: &Vec<_>| {
+                columns.iter().any(|column| column.of(row).is_some_and(|x| x.abs() > 1.0))
+            };
             let has_w = Column::headed(&table, |word| word == "w").is_some();
             !has_w && (columns[0].scale.is_some() || table.cells.iter().any(is_far))
         }
@@ -150,9 +151,9 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
         warnings.push("each line was taken as an azimuth and an elevation".into());
         read_table(&text.replace(',', "\t"), warnings)
     })?;
-    let columns =
-        Columns::headed(&table).map_or_else(|| Columns::unheaded(&table, warnings), Ok)?;
-    if matches!(columns, Columns::Cartesian(_)) {
+    let columns = CoordinateColumns::headed(&table)
+        .map_or_else(|| CoordinateColumns::unheaded(&table, warnings), Ok)?;
+    if matches!(columns, CoordinateColumns::Cartesian(_)) {
         let axes = "x was taken to the front, y to the left and z up, from the listener's head";
         warnings.push(axes.into());
     }

@@ -1,7 +1,7 @@
 //! The ways in which files store uncompressed samples.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Encoding {
+pub(super) enum SampleEncoding {
     Unsigned8,
     Signed8,
     Signed16,
@@ -15,7 +15,7 @@ pub(super) enum Encoding {
     ALaw,
 }
 
-impl Encoding {
+impl SampleEncoding {
     pub fn name(self) -> &'static str {
         match self {
             Self::Unsigned8 | Self::Signed8 => "8-bit PCM",

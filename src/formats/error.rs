@@ -21,7 +21,7 @@ struct ClosedPipe;
 
 /// Whether that is all that happened, whatever errors have been wrapped round it.
 pub(crate) fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
-    std::iter::successors(Some(error), |error| error.source()).any(|own| own.is::<ClosedPipe>())
+    std::iter::successors(Some(error), |error| error.source()).any(|cause| cause.is::<ClosedPipe>())
 }
 
 /// What was guessed or left out while reading.

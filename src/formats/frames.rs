@@ -8,14 +8,14 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::json::JsonError;
-use super::npy::Header;
-use super::output::Output;
+use super::npy::NpyHeader;
+use super::output::OutputFile;
 use super::text::TextError;
 use super::{Context, Error, json, output, text};
 use crate::channels::MAX_CHANNELS;
 use crate::math::fft::Complex;
 use crate::pfb::offline::Framing;
-use crate::pfb::{Shape, Window};
+use crate::pfb::{BankSize, Window};
 
 const FORMAT: &str = "dematrix-pfb";
 const VERSION: u64 = 1;
@@ -51,7 +51,7 @@ pub(crate) enum FrameFileError {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct StoredFramesSettings {
     format: String,
     version: u64,
     channels: usize,
@@ -67,35 +67,35 @@ fn settings_path(frames: &Path) -> PathBuf {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Settings {
+pub(crate) struct FramesSettings {
     pub framing: Framing,
     pub sample_rate: u32,
 }
 
 /// `None` if there is no JSON file beside `frames`.
-pub(crate) fn read_settings(frames: &Path) -> Result<Option<Settings>, Error> {
+pub(crate) fn read_settings(frames: &Path) -> Result<Option<FramesSettings>, Error> {
     let path = settings_path(frames);
     let read = || {
         let text = text::decode(&text::read_limited(&path, 1 << 20)?, &mut Vec::new())?;
         json::check_header(&text, FORMAT, VERSION)?;
-        let Stored { channels, taps, window, padded, length, sample_rate, .. } =
+        let StoredFramesSettings { channels, taps, window, padded, length, sample_rate, .. } =
             json::parse(&text)?;
-        let framing = Framing { shape: Shape { channels, taps, window }, padded, length };
-        Ok::<_, FrameFileError>(Settings { framing, sample_rate })
+        let framing = Framing { shape: BankSize { channels, taps, window }, padded, length };
+        Ok::<_, FrameFileError>(FramesSettings { framing, sample_rate })
     };
     path.exists().then(read).transpose().in_file(&path)
 }
 
-pub(crate) struct Writer {
+pub(crate) struct FramesWriter {
     path: PathBuf,
-    output: Output,
+    output: OutputFile,
     file: BufWriter<File>,
     /// Of one complex number.
     element_bytes: usize,
     bytes: Vec<u8>,
 }
 
-impl Writer {
+impl FramesWriter {
     /// Of complex128 if `double`, and else of complex64.
     pub fn create(path: &Path, double: bool) -> Result<Self, Error> {
         if output::extension(path) != "npy" {
@@ -104,7 +104,7 @@ impl Writer {
         if read_settings(path).is_err() {
             return Err(FrameFileError::ForeignSettings).in_file(&settings_path(path));
         }
-        let output = Output::create(path).in_file(path)?;
+        let output = OutputFile::create(path).in_file(path)?;
         let mut file =
             BufWriter::with_capacity(BUFFER_BYTES, output.file.try_clone().in_file(path)?);
         file.write_all(&[0; HEADER_BYTES]).in_file(path)?;
@@ -134,26 +134,34 @@ impl Writer {
         sample_rate: u32,
     ) -> Result<(), Error> {
         let shape = vec![audio_channels, framing.frames(), framing.shape.bins()];
-        let header = Header::new('c', self.element_bytes, shape).to_bytes();
+        let header = NpyHeader::new('c', self.element_bytes, shape).to_bytes();
         assert_eq!(header.len(), HEADER_BYTES);
         self.file.rewind().and_then(|()| self.file.write_all(&header)).in_file(&self.path)?;
         drop(self.file.into_inner().in_file(&self.path)?);
 
-        let Framing { shape: Shape { channels, taps, window }, padded, length } = framing;
+        let Framing { shape: BankSize { channels, taps, window }, padded, length } = framing;
         let (format, version) = (FORMAT.into(), VERSION);
-        let stored =
-            Stored { format, version, channels, taps, window, padded, length, sample_rate };
+        let stored = StoredFramesSettings {
+            format,
+            version,
+            channels,
+            taps,
+            window,
+            padded,
+            length,
+            sample_rate,
+        };
         let path = settings_path(&self.path);
-        let mut settings = Output::create(&path).in_file(&path)?;
+        let mut settings = OutputFile::create(&path).in_file(&path)?;
         settings.file.write_all(json::to_text(&stored).as_bytes()).in_file(&path)?;
         self.output.commit(false).in_file(&self.path)?;
         settings.commit(false).in_file(&path)
     }
 }
 
-pub(crate) struct Reader {
+pub(crate) struct FramesReader {
     path: PathBuf,
-    header: Header,
+    header: NpyHeader,
     data: Box<dyn Read>,
     bytes: Vec<u8>,
     /// Frames read, over all audio channels.
@@ -163,13 +171,13 @@ pub(crate) struct Reader {
     pub bins: usize,
 }
 
-impl Reader {
+impl FramesReader {
     /// An array of (frame, bin) is one audio channel.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let file = File::open(path).in_file(path)?;
         let size = file.metadata().in_file(path)?.len();
         let mut file = BufReader::with_capacity(BUFFER_BYTES, file);
-        let mut header = Header::read(&mut file).in_file(path)?;
+        let mut header = NpyHeader::read(&mut file).in_file(path)?;
         let shape = header.shape_text();
         let [audio_channels, frames, bins] = match header.shape[..] {
             _ if header.kind != 'c' || ![8, 16].contains(&header.bytes) => {
@@ -191,7 +199,7 @@ impl Reader {
             data.read_exact(&mut whole).in_file(path)?;
             header.normalise(&mut whole);
             data = Box::new(Cursor::new(whole));
-            header = Header::new('c', header.bytes, header.shape);
+            header = NpyHeader::new('c', header.bytes, header.shape);
         }
         Ok(Self {
             path: path.into(),

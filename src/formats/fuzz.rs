@@ -102,13 +102,13 @@ fn head(path: &Path) -> bool {
 }
 
 fn audio(path: &Path) -> bool {
-    let Ok(mut reader) = audio::Reader::open_without_ffmpeg(path) else { return false };
+    let Ok(mut reader) = audio::AudioReader::open_without_ffmpeg(path) else { return false };
     assert_eq!(reader.info.layout.channels(), reader.info.channels);
     reader.stream(1 << 14, |_| Ok::<_, super::Error>(())).is_ok()
 }
 
 fn frames(path: &Path) -> bool {
-    frames::Reader::open(path)
+    frames::FramesReader::open(path)
         .and_then(|mut reader| reader.next(&mut vec![0.0.into(); reader.bins]))
         .is_ok()
 }

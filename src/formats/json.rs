@@ -113,11 +113,11 @@ pub(crate) fn check_header(
     version: u64,
 ) -> Result<(), JsonError> {
     #[derive(Deserialize)]
-    struct Header {
+    struct VersionHeader {
         format: Option<String>,
         version: Option<u64>,
     }
-    let header: Header = parse(text)?;
+    let header: VersionHeader = parse(text)?;
     match header.version.filter(|_| header.format.as_deref() == Some(format)) {
         Some(newer) if newer > version => Err(JsonError::Newer { newer, version }),
         Some(1..) => Ok(()),

@@ -22,7 +22,7 @@ pub(crate) fn recognises(start: &[u8]) -> bool {
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct Header {
+pub(crate) struct NpyHeader {
     /// numpy's letter: `f`, `c`, `i`, `u` or `b`.
     pub kind: char,
     /// Of one element.
@@ -33,7 +33,7 @@ pub(crate) struct Header {
     pub shape: Vec<usize>,
 }
 
-impl Header {
+impl NpyHeader {
     pub fn new(kind: char, bytes: usize, shape: Vec<usize>) -> Self {
         Self { kind, bytes, big_endian: false, column_major: false, shape }
     }

@@ -14,14 +14,14 @@ use super::{Context, Error};
 const CLOSED_PIPE: &str = "the pipe was closed";
 
 /// Written beside its destination under another name, which goes away if this is dropped.
-pub(crate) struct Output {
+pub(crate) struct OutputFile {
     pub file: File,
     flusher: Option<Flusher>,
     /// The temporary name and the final one. A device such as `/dev/null` is written directly.
     names: Option<(TempPath, PathBuf)>,
 }
 
-impl Output {
+impl OutputFile {
     pub fn create(path: &Path) -> io::Result<Self> {
         if path == Path::new("-") {
             return Err(io::Error::other("the output must be a file, not stdout"));
@@ -112,7 +112,7 @@ pub(crate) fn stdout_is_terminal() -> bool {
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let mut output = Output::create(path).in_file(path)?;
+    let mut output = OutputFile::create(path).in_file(path)?;
     output.file.write_all(bytes).in_file(path)?;
     output.commit(true).in_file(path)
 }

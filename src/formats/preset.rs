@@ -32,7 +32,7 @@ impl Default for View {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Stored<C> {
+struct StoredDocument<C> {
     format: String,
     version: u64,
     #[serde(default)]
@@ -118,7 +118,7 @@ pub(crate) fn write(document: &Document, view: Option<View>) -> String {
         row: cell.row + 1,
         column: cell.column + 1,
     };
-    json::to_text(&Stored {
+    json::to_text(&StoredDocument {
         format: FORMAT.into(),
         version: version_needed(document),
         name,
@@ -176,7 +176,7 @@ pub(crate) fn is_newer(text: &str) -> bool {
 
 pub(crate) fn read(text: &str) -> Result<(Document, Option<View>), PresetError> {
     json::check_header(text, FORMAT, newest_version()).map_err(PresetError::Json)?;
-    let stored: Stored<Controls> = json::parse(text).map_err(PresetError::Json)?;
+    let stored: StoredDocument<Controls> = json::parse(text).map_err(PresetError::Json)?;
     let mut document = Document::new(stored.a);
     document.set_morph_target(stored.b);
     document.set_decoder(stored.decoder);

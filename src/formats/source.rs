@@ -56,7 +56,7 @@ pub(crate) enum FfmpegRunError {
 pub(crate) struct DecoderPanic;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Info {
+pub(crate) struct AudioInfo {
     pub channels: usize,
     pub sample_rate: u32,
     /// As the header states it, if it does.
@@ -66,7 +66,7 @@ pub(crate) struct Info {
     pub layout: Layout,
 }
 
-impl Info {
+impl AudioInfo {
     /// For audio of which nothing else is known.
     pub fn plain(channels: usize, sample_rate: u32) -> Self {
         // A header may state any number, and `checked` refuses it only later.
@@ -89,7 +89,7 @@ impl Info {
     }
 }
 
-pub(super) trait Source: Send {
+pub(super) trait SampleSource: Send {
     /// What was wrong but did not stop it.
     fn warnings(&self) -> Warnings {
         Vec::new()

@@ -5,7 +5,7 @@ mod error;
 use std::path::Path;
 
 use self::error::SpecError;
-use super::exchange::{Parts, pan};
+use super::exchange::{FileParts, pan};
 use super::output::stem;
 use super::response::{jconvolver, rew};
 use super::text::quoted;
@@ -129,7 +129,7 @@ fn unknown(spec: &str) -> SpecError {
 /// What a file holds, before any choice among its parts.
 pub(crate) enum Found {
     Document(Box<Document>),
-    Parts(Parts),
+    Parts(FileParts),
 }
 
 /// Takes the default part.
@@ -165,7 +165,7 @@ fn find<T>(
             take(recognise(bytes, path, input, warnings)?, warnings)
         });
     }
-    let stream = opus::Stream::open(path)?;
+    let stream = opus::OpusStream::open(path)?;
     let absent = match stream.warnings.first() {
         Some(warning) => SpecError::UnusableOpusMatrix { warning: warning.clone() },
         None => SpecError::NoOpusMatrix { family: stream.head.family },
@@ -178,7 +178,7 @@ fn find<T>(
 /// Text from the clipboard: cells, which `parse` reads, or any other tool's matrix.
 pub(crate) fn read_pasted(
     text: &str,
-    parse: gain::Parser,
+    parse: gain::GainParser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, SpecError> {
     match read_foreign(text, None, warnings) {
@@ -192,7 +192,7 @@ pub(super) fn read_foreign(
     text: &str,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Option<Result<Parts, SpecError>> {
+) -> Option<Result<FileParts, SpecError>> {
     if let Some(parts) = exchange::read_text(text, input, warnings) {
         return Some(parts.map_err(Into::into));
     }
@@ -226,7 +226,7 @@ fn recognise(
                     return Ok(Found::Document(Box::new(preset::read(&text)?.0)));
                 }
                 None if directions::recognises(&text) => {
-                    Parts::of_speakers(directions::read(&text, warnings)?, warnings)?
+                    FileParts::of_speakers(directions::read(&text, warnings)?, warnings)?
                 }
                 None => table::read(&text, warnings)?.into_matrix()?.into(),
             }

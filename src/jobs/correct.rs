@@ -9,13 +9,13 @@ use crate::correction::assessment::Assessment;
 use crate::correction::levels::Levels;
 use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
-use crate::correction::source::Source;
-use crate::correction::{Correction, Plan, Solution};
+use crate::correction::source::CorrectionSource;
+use crate::correction::{Correction, CorrectionSolution, Plan};
 use crate::document::Document;
 use crate::filter::prepare::Phase;
-use crate::filter::response::{Layout, Response};
+use crate::filter::response::{Response, ResponseLayout};
 use crate::formats;
-use crate::formats::response::config::Convolver;
+use crate::formats::response::config::ConvolverProgram;
 use crate::formats::response::{Given, config, single};
 use crate::formats::spec::Content;
 use crate::formats::{
@@ -75,7 +75,7 @@ fn read_responses(
     warnings: &mut Warnings,
 ) -> Result<Response, CorrectError> {
     let loaded = response::read(&[path.into()], given, None, warnings)?;
-    if loaded.layout.is_some_and(|layout| layout != Layout::Each) {
+    if loaded.layout.is_some_and(|layout| layout != ResponseLayout::Each) {
         return Err(CorrectError::Matrix { path: path.into() });
     }
     if loaded.response.is_sweep() {
@@ -91,11 +91,13 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, C
         || text::decode(&start, &mut Vec::new()).is_ok_and(|text| json::recognises(&text));
     let source = if single::is_audio(path) {
         let filters = read_responses(path, Given::default(), warnings)?;
-        filters.widths(Layout::Each).in_file(path)?;
-        Source::Filters(Arc::new(filters))
+        filters.widths(ResponseLayout::Each).in_file(path)?;
+        CorrectionSource::Filters(Arc::new(filters))
     } else if is_preset {
         let found = match spec::read_file(path, warnings)? {
-            Content::Document(document) => document.correction().map(|own| own.source.clone()),
+            Content::Document(document) => {
+                document.correction().map(|correction| correction.source.clone())
+            }
             Content::Matrix(_) => None,
         };
         found.ok_or(CorrectError::NoneInPreset { path: path.into() })?
@@ -106,7 +108,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, C
         // So that filters that would blow up are refused here, by the name of their file.
         let stereo = crate::channels::Layout::unlabelled(2);
         equalizer.filters(&stereo, USUAL_RATE.into(), &mut |_| true).in_file(path)?;
-        Source::Equalizer(Arc::new(equalizer))
+        CorrectionSource::Equalizer(Arc::new(equalizer))
     };
     Ok(Correction::of(source))
 }
@@ -140,16 +142,16 @@ pub(crate) fn sample_rate(plan: &Plan) -> u32 {
     plan.seats.iter().find_map(Seat::responses).map_or(USUAL_RATE, Response::sample_rate)
 }
 
-pub(crate) struct Export<'a> {
+pub(crate) struct CorrectionExport<'a> {
     /// Audio, `.json`, `.vstpreset` or `.txt`.
     pub path: &'a Path,
     /// Without it there is no `.vstpreset`.
     pub class_id: Option<[u8; 16]>,
     /// Whose configuration goes beside audio.
-    pub convolver: Option<Convolver>,
+    pub convolver: Option<ConvolverProgram>,
 }
 
-impl Export<'_> {
+impl CorrectionExport<'_> {
     /// Before the work. `sources` are the files that the plan is read from.
     pub fn check<'a>(
         &self,
@@ -168,14 +170,16 @@ impl Export<'_> {
 
 pub(crate) fn write(
     plan: &Plan,
-    export: Export,
+    export: CorrectionExport,
     observer: &mut dyn Observer,
 ) -> Result<(), CorrectError> {
-    let Export { path, class_id, convolver } = export;
+    let CorrectionExport { path, class_id, convolver } = export;
     let mut document = Document::default();
-    document.set_correction(Some(Correction::of(Source::Measured(plan.clone()))));
-    let mut solve =
-        || observer.step("Designing", |progress| Ok::<_, Stopped>(Solution::of(plan, progress)));
+    document.set_correction(Some(Correction::of(CorrectionSource::Measured(plan.clone()))));
+    let mut solve = || {
+        observer
+            .step("Designing", |progress| Ok::<_, Stopped>(CorrectionSolution::of(plan, progress)))
+    };
     let bytes = match &*output::extension(path) {
         "json" => preset::to_json(&document).into_bytes(),
         "vstpreset" if let Some(class_id) = class_id => vstpreset::to_bytes(&document, class_id),
@@ -184,15 +188,16 @@ pub(crate) fn write(
         }
         "txt" => {
             let speakers = solve()?.speakers.into_iter();
-            let gains: Vec<Levels> =
-                speakers.map(|own| own.map_or(Levels::flat(0.0), |own| own.gain)).collect();
+            let gains: Vec<Levels> = speakers
+                .map(|speaker| speaker.map_or(Levels::flat(0.0), |speaker| speaker.gain))
+                .collect();
             apo::write(&gains).into_bytes()
         }
         _ => {
             let rate = sample_rate(plan);
             let filters = solve()?.filters(plan, rate.into());
             let mut warnings = Vec::new();
-            config::write(path, &filters, Layout::Each, rate, convolver, &mut warnings)?;
+            config::write(path, &filters, ResponseLayout::Each, rate, convolver, &mut warnings)?;
             observer.warn_all(warnings);
             return Ok(());
         }

@@ -6,11 +6,11 @@ use super::intake::Intake;
 use super::sink::{Destination, Sink};
 use super::{Observer, Stopped};
 use crate::channels::planar;
-use crate::filter::response::Layout;
+use crate::filter::response::ResponseLayout;
 use crate::formats;
 use crate::formats::audio::Clip;
 use crate::formats::response::Loaded;
-use crate::formats::tags::Change;
+use crate::formats::tags::AudioChange;
 use crate::formats::{Warnings, audio, response};
 use crate::math::toeplitz::Deconvolver;
 use crate::math::{Progress, dot};
@@ -47,7 +47,7 @@ pub(crate) enum DeconvolveError {
     Unsolvable { response: PathBuf, input: PathBuf, channel: usize },
 }
 
-pub(crate) struct Deconvolution<'a> {
+pub(crate) struct DeconvolveJob<'a> {
     /// The whole convolution, with its ring-out.
     pub input: &'a Path,
     /// At least one file.
@@ -64,10 +64,10 @@ pub(crate) struct Solve {
     pub steps: usize,
 }
 
-impl Deconvolution<'_> {
+impl DeconvolveJob<'_> {
     pub fn run(
         &self,
-        reader: audio::Reader,
+        reader: audio::AudioReader,
         destination: Destination,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Solve>, DeconvolveError> {
@@ -80,7 +80,7 @@ impl Deconvolution<'_> {
         self.check(&loaded, &clip)?;
         let mut intake = Intake::in_wav_order(self.input, &clip.info.layout, observer);
         let keeps_channels = intake.layout == clip.info.layout;
-        let tags = tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
+        let tags = tags.after(AudioChange { keeps_channels, ..AudioChange::SAMPLES_ONLY });
         let channels = clip.channels.iter_mut().map(Vec::as_mut_slice);
         planar::lend(channels, |channels| intake.convert(channels));
         clip.info.layout = intake.layout;
@@ -99,7 +99,7 @@ impl Deconvolution<'_> {
         let paths = loaded.response.channels();
 
         let (found, expected) = (paths.len(), clip.info.channels);
-        let is_matrix = loaded.layout.unwrap_or_default() != Layout::Each;
+        let is_matrix = loaded.layout.unwrap_or_default() != ResponseLayout::Each;
         if is_matrix || found != 1 && found != expected {
             return Err(DeconvolveError::Channels { response, input, found, expected });
         }

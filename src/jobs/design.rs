@@ -6,11 +6,11 @@ use super::{Observer, Stopped};
 use crate::filter::FilterError;
 use crate::filter::design::Weights;
 use crate::filter::prepare::{Filter, Prepared};
-use crate::filter::response::Layout;
+use crate::filter::response::ResponseLayout;
 use crate::formats;
 use crate::formats::output;
 use crate::formats::response::config;
-use crate::formats::response::config::Convolver;
+use crate::formats::response::config::ConvolverProgram;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DesignError {
@@ -39,12 +39,12 @@ pub(crate) fn design(
     Ok(prepared)
 }
 
-pub(crate) struct Export<'a> {
+pub(crate) struct FilterExport<'a> {
     pub path: &'a Path,
     /// That of the response, which the file follows if it can.
-    pub layout: Layout,
+    pub layout: ResponseLayout,
     /// Whose configuration goes beside the file.
-    pub convolver: Option<Convolver>,
+    pub convolver: Option<ConvolverProgram>,
     /// The response's files. The user did not name the configuration, so it may not replace one.
     pub sources: &'a [PathBuf],
 }
@@ -52,10 +52,10 @@ pub(crate) struct Export<'a> {
 /// Writes what plays as WAV, and gives the layout that the file has.
 pub(crate) fn export(
     prepared: &Prepared,
-    export: Export,
+    export: FilterExport,
     observer: &mut dyn Observer,
-) -> Result<Layout, DesignError> {
-    let Export { path, layout, convolver, sources } = export;
+) -> Result<ResponseLayout, DesignError> {
+    let FilterExport { path, layout, convolver, sources } = export;
     if let Some(convolver) = convolver {
         let beside = convolver.path_beside(path);
         if sources.iter().any(|source| output::is_same_file(source, &beside)) {

@@ -6,7 +6,7 @@ use super::{Observer, Stopped};
 use crate::filter::offset;
 use crate::filter::offset::OffsetFinder;
 use crate::formats;
-use crate::formats::audio::Reader;
+use crate::formats::audio::AudioReader;
 use crate::formats::output::stem;
 use crate::formats::{Context, Warnings};
 use crate::math::Progress;
@@ -44,7 +44,7 @@ pub(crate) struct Principal {
 impl Principal {
     /// Refuses a recording with fewer channels than `streams`.
     pub fn of(path: &Path, streams: usize, observer: &mut dyn Observer) -> Result<Self, FitError> {
-        let mut readers = [Reader::open(path)?];
+        let mut readers = [AudioReader::open(path)?];
         let covariance =
             observer.step("Fitting", |progress| covariance(&mut readers, progress).map(Some))?;
         let components = covariance.components().ok_or(FitError::Silent { path: path.into() })?;
@@ -139,8 +139,8 @@ struct Trial {
 }
 
 impl Recordings<'_> {
-    fn open(&self) -> Result<[Reader; 2], formats::Error> {
-        Ok([Reader::open(self.input)?, Reader::open(self.target)?])
+    fn open(&self) -> Result<[AudioReader; 2], formats::Error> {
+        Ok([AudioReader::open(self.input)?, AudioReader::open(self.target)?])
     }
 
     fn best_trial(&self, given: Option<i64>, progress: Progress) -> Result<Trial, FitError> {
@@ -170,18 +170,18 @@ impl Recordings<'_> {
         let inputs = input.info.channels;
         let mut readers = [input, target];
         let regression = covariance(&mut readers, progress)?.regression(inputs);
-        let warnings = readers.iter().flat_map(Reader::not_finite_warning).collect();
+        let warnings = readers.iter().flat_map(AudioReader::not_finite_warning).collect();
         Ok(regression.map(|regression| Trial { offset, regression, warnings }))
     }
 }
 
-fn covariance(readers: &mut [Reader], progress: Progress) -> Result<Covariance, FitError> {
+fn covariance(readers: &mut [AudioReader], progress: Progress) -> Result<Covariance, FitError> {
     let mut covariance = Covariance::new(readers.iter().map(|reader| reader.info.channels).sum());
     for_blocks(readers, progress, |channels| covariance.add(channels))?;
     Ok(covariance)
 }
 
-fn find_offset(readers: &mut [Reader; 2], progress: Progress) -> Result<i64, FitError> {
+fn find_offset(readers: &mut [AudioReader; 2], progress: Progress) -> Result<i64, FitError> {
     let mut finder = OffsetFinder::new();
     let inputs = readers[0].info.channels;
     for_blocks(readers, progress, |channels| finder.add(&channels[..inputs], &channels[inputs..]))?;
@@ -190,7 +190,7 @@ fn find_offset(readers: &mut [Reader; 2], progress: Progress) -> Result<i64, Fit
 
 /// Hands over the channels of all `readers` side by side, until the last frame of the shortest.
 fn for_blocks(
-    readers: &mut [Reader],
+    readers: &mut [AudioReader],
     progress: Progress,
     mut take: impl FnMut(&[Vec<f32>]),
 ) -> Result<(), FitError> {
@@ -213,7 +213,7 @@ fn for_blocks(
     Ok(())
 }
 
-fn skip(reader: &mut Reader, mut frames: u64) -> Result<(), FitError> {
+fn skip(reader: &mut AudioReader, mut frames: u64) -> Result<(), FitError> {
     while let read @ 1.. = reader.read_block(frames.min(BLOCK_FRAMES as u64) as usize)?[0].len() {
         frames -= read as u64;
     }

@@ -8,26 +8,23 @@ use crate::formats;
 use crate::formats::{Warnings, head, naming};
 use crate::math::gain::from_db;
 use crate::report::list;
-use crate::spatial::HeadChoice;
-use crate::spatial::binaural::head::Head;
+use crate::spatial::Head;
+use crate::spatial::binaural::head::MeasuredHead;
 
 /// A head's level, against that of its input.
 const UNUSUAL_DB: f64 = 9.0;
 const HARMFUL_DB: f64 = 24.0;
 const COVERED_DEGREES: f64 = 50.0;
 
-pub(crate) fn read_head(
-    path: &Path,
-    warnings: &mut Warnings,
-) -> Result<HeadChoice, formats::Error> {
+pub(crate) fn read_head(path: &Path, warnings: &mut Warnings) -> Result<Head, formats::Error> {
     let mut head = head::read(path, warnings)?;
     let doubts: Vec<String> = tame_level(&mut head).into_iter().chain(uncovered(&head)).collect();
     warnings.extend(naming(path, &doubts));
-    Ok(HeadChoice::Measured(Arc::new(head)))
+    Ok(Head::Measured(Arc::new(head)))
 }
 
 /// A head plays at its own level, unless that could hurt. Says so if it is unusual.
-fn tame_level(head: &mut Head) -> Option<String> {
+fn tame_level(head: &mut MeasuredHead) -> Option<String> {
     let db = head.level_db();
     if db > HARMFUL_DB {
         head.scale(from_db(-db) as f32);
@@ -44,7 +41,7 @@ fn tame_level(head: &mut Head) -> Option<String> {
         .then(|| format!("it plays {:.0} dB {how} than its input; {advice}", db.abs()))
 }
 
-fn uncovered(head: &Head) -> Option<String> {
+fn uncovered(head: &MeasuredHead) -> Option<String> {
     let is_missing = |&(_, azimuth): &(&str, f64)| {
         head.nearest(Direction { azimuth, elevation: 0.0 }).1 > COVERED_DEGREES
     };

@@ -61,25 +61,25 @@ impl Intake {
         observer: &mut dyn Observer,
     ) -> Option<Self> {
         let layout = wanted.clone();
-        let own = layout.order()?;
-        let order = stored.order_if_sound_field().filter(|&order| order != own)?;
+        let decoded = layout.order()?;
+        let order = stored.order_if_sound_field().filter(|&order| order != decoded)?;
         let is_decoder = (document.plays_speakers() || document.is_binaural())
             && !document.controls.mode.hides_streams();
         if !is_decoder {
             return None;
         }
-        let played = order.min(own);
+        let played = order.min(decoded);
         let as_ambix = stored.conversion_to(&Layout::of_order(order));
         let as_ambix = as_ambix.unwrap_or(Matrix::identity(stored.channels(), stored.channels()));
         let matrix = as_ambix.resized(layout.channels(), stored.channels());
         let matrix = matrix.scaled(if document.plays_speakers() {
-            ambisonics::lower_order_gain(played, own)
+            ambisonics::lower_order_gain(played, decoded)
         } else {
             1.0
         });
         let kind = if stored.as_ambix().is_some() { "FuMa" } else { "AmbiX" };
         let change = format!(
-            "it is taken as {kind} of order {order}, and the decoder is of order {own}, so it plays \
+            "it is taken as {kind} of order {order}, and the decoder is of order {decoded}, so it plays \
              at order {played}"
         );
         observer.warn(naming(path, &change));

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use crate::channels;
 use crate::document::Document;
 use crate::filter::FilterError;
-use crate::filter::prepare::{Action, Filter, Position, Settings};
-use crate::filter::response::Layout;
+use crate::filter::prepare::{Action, Filter, FilterPosition, FilterSettings};
+use crate::filter::response::ResponseLayout;
 use crate::formats::response::Loaded;
 
 /// What the caller knows. A setting that it leaves open stays as the last response had it, apart
 /// from the layout, which is guessed.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Request {
-    pub layout: Option<Layout>,
+pub(crate) struct LoadRequest {
+    pub layout: Option<ResponseLayout>,
     pub action: Option<Action>,
-    pub position: Option<Position>,
+    pub position: Option<FilterPosition>,
     /// The width of the audio, for a document that has no matrix of its own.
     pub bus_channels: Option<usize>,
     /// Keep the trim, length and fade too, which were chosen for the last response's samples.
@@ -24,12 +24,12 @@ pub(crate) struct Request {
 }
 
 /// The filter that the document now has.
-pub(crate) struct Placed {
+pub(crate) struct LoadedFilter {
     filter: Filter,
     /// How many channels it meets, if that is known.
     channels: Option<usize>,
     /// The layout, if nothing stated it and it is not the plain one.
-    pub guessed: Option<Layout>,
+    pub guessed: Option<ResponseLayout>,
     /// The sound field that its file says that it takes.
     takes: Option<channels::Layout>,
 }
@@ -54,12 +54,16 @@ pub(crate) struct IsSweep {
 }
 
 /// The result is not checked, since settings that follow may yet mend it.
-pub(crate) fn into_document(document: &mut Document, loaded: Loaded, request: Request) -> Placed {
+pub(crate) fn into_document(
+    document: &mut Document,
+    loaded: Loaded,
+    request: LoadRequest,
+) -> LoadedFilter {
     let mut settings = document.filter().map(|filter| filter.settings).unwrap_or_default();
     settings.action = request.action.unwrap_or(settings.action);
     settings.position = request.position.unwrap_or(settings.position);
     if !request.keep_cuts {
-        settings = Settings { trim_ms: 0.0, length_ms: None, fade_ms: 0.0, ..settings };
+        settings = FilterSettings { trim_ms: 0.0, length_ms: None, fade_ms: 0.0, ..settings };
     }
     let channels = if document.follows_bus {
         request.bus_channels
@@ -71,20 +75,21 @@ pub(crate) fn into_document(document: &mut Document, loaded: Loaded, request: Re
     let layout = stated.unwrap_or_else(|| guess_layout(&filter, channels));
     filter.settings.layout = layout;
     document.stages.set(Some(filter.clone()));
-    let is_guessed = stated.is_none() && layout != Layout::Each;
-    Placed { filter, channels, guessed: is_guessed.then_some(layout), takes: loaded.inputs }
+    let is_guessed = stated.is_none() && layout != ResponseLayout::Each;
+    LoadedFilter { filter, channels, guessed: is_guessed.then_some(layout), takes: loaded.inputs }
 }
 
 /// One response for each channel if that fits; or else a matrix, as four are for true stereo.
-fn guess_layout(filter: &Filter, channels: Option<usize>) -> Layout {
-    let Some(channels) = channels else { return Layout::Each };
-    let suits = |&layout: &Layout| {
+fn guess_layout(filter: &Filter, channels: Option<usize>) -> ResponseLayout {
+    let Some(channels) = channels else { return ResponseLayout::Each };
+    let suits = |&layout: &ResponseLayout| {
         let mut trial = filter.clone();
         trial.settings.layout = layout;
         trial.response.widths(layout).is_ok() && fits(&trial, channels)
     };
     // One input to all outputs is also how the first of several files begins.
-    let layouts = [Layout::Each, Layout::Matrix(channels), Layout::Matrix(1)];
+    let layouts =
+        [ResponseLayout::Each, ResponseLayout::Matrix(channels), ResponseLayout::Matrix(1)];
     layouts.into_iter().find(suits).unwrap_or_default()
 }
 
@@ -92,7 +97,7 @@ fn fits(filter: &Filter, channels: usize) -> bool {
     filter.matrix_channels().is_none_or(|needed| needed == channels)
 }
 
-impl Placed {
+impl LoadedFilter {
     /// Says so if it is made for FuMa, and is given anything else. `input` is that of the document.
     pub fn doubt(&self, document: &Document, input: Option<&channels::Layout>) -> Option<String> {
         let takes = self.takes.as_ref()?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Observer;
 use crate::channels::MAX_CHANNELS;
 use crate::filter::resample::resample_signal;
-use crate::filter::sweep::{Deconvolution, Take, is_clipped, mark};
+use crate::filter::sweep::{SweepResponses, Take, is_clipped, mark};
 use crate::filter::{SAMPLE_RATES, bank};
 use crate::formats;
 use crate::formats::audio::Clip;
@@ -45,7 +45,7 @@ pub(crate) enum MeasureError {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Request {
+pub(crate) struct MeasureRequest {
     /// How often the stimulus was played, if that is known.
     pub sweeps: Option<usize>,
     /// Keep the delay before each response and the noise after it.
@@ -54,7 +54,7 @@ pub(crate) struct Request {
     pub channel: Option<usize>,
 }
 
-pub(crate) struct Measured {
+pub(crate) struct MeasuredTakes {
     /// Those of the first sweep, then those of the next. All are equally long.
     pub channels: Vec<Vec<f32>>,
     pub sample_rate: u32,
@@ -65,7 +65,7 @@ pub(crate) struct Measured {
     pub drift: Option<f64>,
 }
 
-impl Measured {
+impl MeasuredTakes {
     pub fn delay_ms(&self) -> f64 {
         1000.0 * self.delay as f64 / f64::from(self.sample_rate)
     }
@@ -75,9 +75,9 @@ impl Measured {
 pub(crate) fn measure(
     recording: &Path,
     stimulus: &Path,
-    request: Request,
+    request: MeasureRequest,
     observer: &mut dyn Observer,
-) -> Result<Measured, MeasureError> {
+) -> Result<MeasuredTakes, MeasureError> {
     let mut warnings = Vec::new();
     let mut heard = read(recording, &mut warnings)?;
     if let Some(channel) = request.channel {
@@ -131,7 +131,7 @@ pub(crate) fn measure(
     }
     let period = signal.len() as f64 * (1.0 + drift.unwrap_or(0.0));
     let channels = side_by_side(&whole, &takes, period, request.untrimmed, sample_rate.into());
-    Ok(Measured { channels, sample_rate, delay: takes[0].delay, snr_db, drift })
+    Ok(MeasuredTakes { channels, sample_rate, delay: takes[0].delay, snr_db, drift })
 }
 
 fn read_stimulus(
@@ -163,8 +163,8 @@ pub(super) fn deconvolve_in_step(
     recording: &[Vec<f32>],
     signal: &[f32],
     sample_rate: f64,
-) -> (Deconvolution, Option<f64>) {
-    let whole = Deconvolution::of(recording, signal, sample_rate);
+) -> (SweepResponses, Option<f64>) {
+    let whole = SweepResponses::of(recording, signal, sample_rate);
     let peaks = whole.peaks();
     let take = Take::at(&whole, peaks[0], &peaks);
     let clearest = (0..recording.len()).max_by(|&a, &b| take.snr_db[a].total_cmp(&take.snr_db[b]));
@@ -173,7 +173,7 @@ pub(super) fn deconvolve_in_step(
     match mark::drift(signal, &recording[channel], response, lag, sample_rate) {
         Some(drift) if drift.abs() > NOTABLE_DRIFT => {
             let as_recorded = resample_signal(signal, 1.0 + drift);
-            (Deconvolution::of(recording, &as_recorded, sample_rate), Some(drift))
+            (SweepResponses::of(recording, &as_recorded, sample_rate), Some(drift))
         }
         drift => (whole, drift),
     }
@@ -181,7 +181,7 @@ pub(super) fn deconvolve_in_step(
 
 /// In the order in which they were played. The error is how many there are, if too few.
 fn chosen_takes(
-    whole: &Deconvolution,
+    whole: &SweepResponses,
     sweeps: Option<usize>,
     warn: &mut dyn FnMut(String),
 ) -> Result<Vec<Take>, usize> {
@@ -214,7 +214,7 @@ fn chosen_takes(
 /// If the stimulus was played end to end, every `period`, the differences in delay are real and are
 /// kept. Otherwise each response starts with its own sound.
 fn side_by_side(
-    whole: &Deconvolution,
+    whole: &SweepResponses,
     takes: &[Take],
     period: f64,
     untrimmed: bool,
@@ -242,7 +242,8 @@ fn side_by_side(
 
 /// Each part is some channels, with the delay of their first sample. The earliest starts at once.
 pub(super) fn on_one_clock(parts: Vec<(Vec<Vec<f32>>, i64)>) -> Vec<Vec<f32>> {
-    let is_heard = |channels: &[Vec<f32>]| channels.iter().any(|own| bank::power(own) > 0.0);
+    let is_heard =
+        |channels: &[Vec<f32>]| channels.iter().any(|channel| bank::power(channel) > 0.0);
     let starts = parts.iter().filter(|(channels, _)| is_heard(channels)).map(|&(_, start)| start);
     let earliest = starts.min().unwrap_or(0);
     let mut all = Vec::new();

@@ -6,7 +6,7 @@ use super::correct::{self, CorrectError};
 use super::head::read_head;
 use crate::correction::Correction;
 use crate::formats::{self, speakers};
-use crate::spatial::{HeadChoice, Speakers};
+use crate::spatial::{Head, Speakers};
 
 /// Why a file gave no speakers, head or correction. The message names the file.
 #[derive(Debug, thiserror::Error)]
@@ -40,7 +40,7 @@ pub fn open_speakers(spec: &str) -> Result<(Speakers, Vec<String>), OpenError> {
 }
 
 /// Reads a SOFA file or a HeSuVi WAV. One that is loud enough to hurt is lowered, with a warning.
-pub fn open_head(path: impl AsRef<Path>) -> Result<(HeadChoice, Vec<String>), OpenError> {
+pub fn open_head(path: impl AsRef<Path>) -> Result<(Head, Vec<String>), OpenError> {
     let mut warnings = Vec::new();
     Ok((read_head(path.as_ref(), &mut warnings)?, warnings))
 }

@@ -12,9 +12,9 @@ use crate::codec::libopus::RATE;
 use crate::document::route::StageId;
 use crate::document::{Document, Mode, Side, Solution};
 use crate::filter::prepare::Filter;
-use crate::formats::audio::{Info, Reader};
-use crate::formats::opus::{Coding, Decode, Family, Head, SURROUND, Writer};
-use crate::formats::tags::{Change, mask};
+use crate::formats::audio::{AudioInfo, AudioReader};
+use crate::formats::opus::{Coding, Decode, MappingFamily, OpusHead, OpusWriter, SURROUND};
+use crate::formats::tags::{AudioChange, mask};
 use crate::formats::{Context, output};
 use crate::matrix::Matrix;
 use crate::report::counted;
@@ -43,7 +43,7 @@ pub(crate) enum OpusError {
     )]
     Bitrate { streams: usize, least: f64, most: f64 },
     #[error("family {family} fixes its own pairs; --pairs needs --family 3 or 255")]
-    FixedPairs { family: Family },
+    FixedPairs { family: MappingFamily },
     #[error(
         "--pairs must be all, none, or a list such as 1+2,3+4 that names each of streams 1 to \
          {streams} at most once"
@@ -58,21 +58,22 @@ pub(crate) fn decode(
     sample_rate: Option<u32>,
     observer: &mut dyn Observer,
 ) -> Result<(), RenderError> {
-    let mut reader = Reader::open_opus(input, sample_rate)?;
+    let mut reader = AudioReader::open_opus(input, sample_rate)?;
     let mut document = Document::default();
     document.fit_bus(reader.info.channels);
     if sample_rate.is_some() {
-        reader.tags = reader.tags.after(Change { keeps_rate: false, ..Change::SAMPLES_ONLY });
+        reader.tags =
+            reader.tags.after(AudioChange { keeps_rate: false, ..AudioChange::SAMPLES_ONLY });
     }
     render::from_reader(reader, destination, &document, false, observer)?;
     Ok(())
 }
 
 /// What is left open follows from the document and the input.
-pub(crate) struct Encoding<'a> {
+pub(crate) struct OpusEncodeJob<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
-    pub family: Option<Family>,
+    pub family: Option<MappingFamily>,
     /// `all`, `none`, or a list such as `1+2,5+6`.
     pub pairs: Option<&'a str>,
     /// For all streams together.
@@ -88,7 +89,7 @@ struct Programme {
 }
 
 pub(crate) struct Encoded {
-    pub head: Head,
+    pub head: OpusHead,
     /// Without the silent ones that make up the header's number.
     pub streams: usize,
     /// How far the header's matrix is from the decode, as a share of its power.
@@ -98,7 +99,7 @@ pub(crate) struct Encoded {
     pub kbps: f64,
 }
 
-impl Encoding<'_> {
+impl OpusEncodeJob<'_> {
     /// The input is read more than once.
     pub fn check_input(&self) -> Result<(), OpusError> {
         if !self.input.is_file() {
@@ -110,12 +111,12 @@ impl Encoding<'_> {
     /// Codes the streams of the document's encode matrix. [`Self::check_input`] comes first.
     pub fn run(
         &self,
-        reader: Reader,
+        reader: AudioReader,
         mut document: Document,
         observer: &mut dyn Observer,
     ) -> Result<Encoded, OpusError> {
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
-        document.stages.set::<codec::Settings>(None);
+        document.stages.set::<codec::CodecSettings>(None);
         // A room's decoder is chosen for its speaker feeds, so those are what is coded.
         let has_room = document.has_solved_room();
         if has_room && document.controls.mode == Mode::Decode {
@@ -134,16 +135,16 @@ impl Encoding<'_> {
         }
         // Other decoders give 48 kHz, and the streams in an order of their own.
         let keeps_rate = reader.info.sample_rate == RATE;
-        let mut tags = reader.tags.after(Change { keeps_channels: false, keeps_rate });
+        let mut tags = reader.tags.after(AudioChange { keeps_channels: false, keeps_rate });
         let intake = self.intake(&reader.info.layout, &mut document, observer);
         let layout = intake.layout.clone();
-        let info = Info { channels: layout.channels(), layout, ..reader.info };
+        let info = AudioInfo { channels: layout.channels(), layout, ..reader.info };
         let mut player = Player::new(&document, reader, intake, false, observer)?;
         let has_matrix = !has_room && codes_streams(&document, observer);
         let mut coding =
             self.plan(&document, &info, Programme { has_matrix, is_paired }, observer)?;
         let Coding { family, streams, .. } = coding;
-        let is_tagged = coding.decode.is_some() && family == Family::Discrete;
+        let is_tagged = coding.decode.is_some() && family == MappingFamily::Discrete;
 
         let mask = document.output_layout(&info.layout).wav_mask();
         if coding.decode.is_none() && mask != 0 && !family.implies(streams, mask) {
@@ -153,7 +154,7 @@ impl Encoding<'_> {
         let peak = measure_peak(&mut player, streams, observer)?;
         let scale = if peak > 1.0 { SAFE_PEAK / f64::from(peak) } else { 1.0 };
         coding.scale = scale;
-        let mut writer = Writer::create(self.output, coding, tags)?;
+        let mut writer = OpusWriter::create(self.output, coding, tags)?;
         player.rewind()?;
         player.play("Encoding", observer, |block| writer.write(block))?;
         let head = writer.head.clone();
@@ -192,7 +193,7 @@ impl Encoding<'_> {
     fn plan(
         &self,
         document: &Document,
-        info: &Info,
+        info: &AudioInfo,
         Programme { has_matrix, is_paired }: Programme,
         observer: &mut dyn Observer,
     ) -> Result<Coding, OpusError> {
@@ -200,16 +201,17 @@ impl Encoding<'_> {
         let layout = document.output_layout(&info.layout);
         let family = match self.family {
             Some(family) => family,
-            None if has_matrix => Family::Discrete,
+            None if has_matrix => MappingFamily::Discrete,
             None => self.likeliest_family(&layout, observer),
         };
-        let has_decode = family == Family::Projection || family == Family::Discrete && has_matrix;
+        let has_decode =
+            family == MappingFamily::Projection || family == MappingFamily::Discrete && has_matrix;
         let decode = has_decode.then(|| {
             if has_matrix { decode_of(document, info, observer) } else { unchanged(&layout) }
         });
 
         let channels = match &decode {
-            Some(decode) if family == Family::Projection => decode.matrix.rows(),
+            Some(decode) if family == MappingFamily::Projection => decode.matrix.rows(),
             _ => streams,
         };
         family.check(channels).in_file(self.output)?;
@@ -241,26 +243,26 @@ impl Encoding<'_> {
         })
     }
 
-    fn likeliest_family(&self, layout: &Layout, observer: &mut dyn Observer) -> Family {
+    fn likeliest_family(&self, layout: &Layout, observer: &mut dyn Observer) -> MappingFamily {
         let channels = layout.channels();
         let mask = layout.wav_mask();
         let surround = SURROUND.get(channels - 1);
         let is_surround = surround.is_some_and(|(_, masks, _)| masks.contains(&mask));
         let family = match (layout.kind(), channels) {
-            (_, ..=2) => return Family::Stereo,
-            (LayoutKind::Ambix { .. }, _) => return Family::Ambisonic,
+            (_, ..=2) => return MappingFamily::Stereo,
+            (LayoutKind::Ambix { .. }, _) => return MappingFamily::Ambisonic,
             // Many tools label any four channels as quad.
-            (_, 4) if is_surround => Family::Surround,
-            _ if is_surround => return Family::Surround,
-            (LayoutKind::Discrete, _) if !layout.is_unknown() => return Family::Discrete,
-            (LayoutKind::Discrete, 4 | 9..) if Family::Ambisonic.check(channels).is_ok() => {
-                Family::Ambisonic
+            (_, 4) if is_surround => MappingFamily::Surround,
+            _ if is_surround => return MappingFamily::Surround,
+            (LayoutKind::Discrete, _) if !layout.is_unknown() => return MappingFamily::Discrete,
+            (LayoutKind::Discrete, 4 | 9..) if MappingFamily::Ambisonic.check(channels).is_ok() => {
+                MappingFamily::Ambisonic
             }
-            (LayoutKind::Discrete, ..=8) => Family::Surround,
-            _ => Family::Discrete,
+            (LayoutKind::Discrete, ..=8) => MappingFamily::Surround,
+            _ => MappingFamily::Discrete,
         };
         let advice = match (family, channels) {
-            (Family::Surround, 6..) => {
+            (MappingFamily::Surround, 6..) => {
                 ", so the fourth is an LFE and loses all but its bass; --family 255 keeps every \
                  channel whole"
             }
@@ -311,13 +313,13 @@ fn unchanged(layout: &Layout) -> Decode {
     Decode { matrix, labels: layout.labels(), mask: layout.wav_mask() }
 }
 
-fn holds_sound_field(family: Family) -> bool {
-    matches!(family, Family::Ambisonic | Family::Projection)
+fn holds_sound_field(family: MappingFamily) -> bool {
+    matches!(family, MappingFamily::Ambisonic | MappingFamily::Projection)
 }
 
 /// These are also the families whose streams can be paired at will.
-fn carries_decode(family: Family) -> bool {
-    matches!(family, Family::Projection | Family::Discrete)
+fn carries_decode(family: MappingFamily) -> bool {
+    matches!(family, MappingFamily::Projection | MappingFamily::Discrete)
 }
 
 fn measure_peak(
@@ -353,7 +355,7 @@ fn parse_pairs(text: &str, streams: usize) -> Option<Vec<[usize; 2]>> {
     is_distinct.then_some(pairs)
 }
 
-fn decode_of(document: &Document, input: &Info, observer: &mut dyn Observer) -> Decode {
+fn decode_of(document: &Document, input: &AudioInfo, observer: &mut dyn Observer) -> Decode {
     let mut round_trip = document.clone();
     round_trip.controls.mode = Mode::RoundTrip;
     let solution = Solution::of(&round_trip);

@@ -6,14 +6,14 @@ use super::sink::{Destination, Sink};
 use super::{Observer, Stopped};
 use crate::channels::planar;
 use crate::formats;
-use crate::formats::audio::{Clip, Info, Reader};
+use crate::formats::audio::{AudioInfo, AudioReader, Clip};
 use crate::formats::tags::Tags;
 use crate::formats::{Context, audio, frames};
 use crate::math::Progress;
 use crate::math::fft::Complex;
 use crate::pfb::framer::Framer;
 use crate::pfb::offline::Framing;
-use crate::pfb::{DEFAULT_SHAPE, Inversion, Shape, Window};
+use crate::pfb::{BankSize, DEFAULT_SHAPE, Inversion, Window};
 
 /// Over all audio channels: 4 GB, or three hours of stereo.
 const MAX_SAMPLES: usize = 1 << 30;
@@ -59,7 +59,7 @@ pub(crate) struct Overrides {
 
 impl Overrides {
     fn over(self, Framing { shape, padded, length }: Framing) -> Framing {
-        let shape = Shape {
+        let shape = BankSize {
             channels: self.channels.unwrap_or(shape.channels),
             taps: self.taps.unwrap_or(shape.taps),
             window: self.window.unwrap_or(shape.window),
@@ -67,7 +67,7 @@ impl Overrides {
         Framing { shape, padded: padded && !self.no_pad, length }
     }
 
-    fn framing(self, shape: Shape, length: usize) -> Framing {
+    fn framing(self, shape: BankSize, length: usize) -> Framing {
         self.over(Framing { shape, padded: true, length })
     }
 }
@@ -81,8 +81,8 @@ pub(crate) struct FramedClip {
 impl FramedClip {
     /// What `overrides` leave open is taken from `shape`.
     pub fn read(
-        reader: Reader,
-        shape: Shape,
+        reader: AudioReader,
+        shape: BankSize,
         overrides: Overrides,
         observer: &mut dyn Observer,
     ) -> Result<Self, FramesError> {
@@ -116,20 +116,20 @@ fn check_audio(
 ///
 /// The first channel is analysed as it is read. The others come after it in the array, so they wait.
 pub(crate) fn analyse(
-    mut reader: Reader,
+    mut reader: AudioReader,
     output: &Path,
     overrides: Overrides,
     double: bool,
     observer: &mut dyn Observer,
 ) -> Result<(), FramesError> {
     let input = &reader.path.clone();
-    let Info { channels: width, sample_rate, frames: stated, .. } = reader.info;
+    let AudioInfo { channels: width, sample_rate, frames: stated, .. } = reader.info;
     let total = stated.map(|length| {
         let length = length.min(MAX_SAMPLES as u64) as usize;
         (overrides.framing(DEFAULT_SHAPE, length).frames() * width) as u64
     });
     observer.begin("Analysing");
-    let mut writer = frames::Writer::create(output, double)?;
+    let mut writer = frames::FramesWriter::create(output, double)?;
     let mut done = 0;
     let mut write = |frame: &[Complex], observer: &mut dyn Observer| {
         done += 1;
@@ -160,7 +160,7 @@ pub(crate) fn analyse(
 /// An open array of frames, with settings that fit it.
 pub(crate) struct FramesFile {
     path: PathBuf,
-    pub reader: frames::Reader,
+    pub reader: frames::FramesReader,
     pub framing: Framing,
     pub sample_rate: u32,
 }
@@ -173,7 +173,7 @@ impl FramesFile {
         sample_rate: Option<u32>,
         observer: &mut dyn Observer,
     ) -> Result<Self, FramesError> {
-        let mut reader = frames::Reader::open(path)?;
+        let mut reader = frames::FramesReader::open(path)?;
         if overrides.no_nyquist {
             reader.add_nyquist_bin();
         }
@@ -181,14 +181,14 @@ impl FramesFile {
         let framing = match stored {
             Some(stored) => overrides.over(stored.framing),
             None => {
-                let shape = Shape { channels: reader.bins - 1, ..DEFAULT_SHAPE };
+                let shape = BankSize { channels: reader.bins - 1, ..DEFAULT_SHAPE };
                 overrides.framing(shape, 0).with_frames(reader.frames)
             }
         };
         let rate = sample_rate.or(stored.map(|stored| stored.sample_rate)).unwrap_or(48_000);
 
         let name = path.display();
-        let Shape { channels, taps, window } = framing.shape;
+        let BankSize { channels, taps, window } = framing.shape;
         let is_all_given =
             overrides.taps.is_some() && overrides.window.is_some() && sample_rate.is_some();
         match stored {
@@ -207,17 +207,17 @@ impl FramesFile {
         Ok(file)
     }
 
-    fn info(&self) -> Info {
+    fn info(&self) -> AudioInfo {
         let channels = self.reader.audio_channels;
-        Info::plain(channels, self.sample_rate)
+        AudioInfo::plain(channels, self.sample_rate)
     }
 
     /// Whether the array is what the framing would give.
     fn check(&self) -> Result<(), FramesError> {
         let path = self.path.clone();
         let framing = self.framing;
-        let frames::Reader { frames, bins, .. } = self.reader;
-        let Shape { channels, taps, .. } = framing.shape;
+        let frames::FramesReader { frames, bins, .. } = self.reader;
+        let BankSize { channels, taps, .. } = framing.shape;
         if framing.length == 0 && frames < taps {
             return Err(FramesError::TooFewFrames { path, frames, taps });
         }

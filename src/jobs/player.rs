@@ -12,15 +12,15 @@ use crate::engine::chain::{Chain, Totals, Undesigned};
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
 use crate::engine::{Engine, Session};
-use crate::filter::prepare::Position;
+use crate::filter::prepare::FilterPosition;
 use crate::formats;
-use crate::formats::audio::{Info, Reader};
+use crate::formats::audio::{AudioInfo, AudioReader};
 use crate::jobs::monitor::NAMING;
 use crate::report::counted;
 use crate::report::matrix::Report;
 use crate::report::route::doubts;
 use crate::report::verdict::Case;
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 /// Why a file could not be played through a document.
 #[derive(Debug, thiserror::Error)]
@@ -88,7 +88,7 @@ fn name_of(stage: StageId, document: &Document) -> String {
 }
 
 pub(crate) struct Player {
-    reader: Reader,
+    reader: AudioReader,
     intake: Intake,
     session: Arc<Session>,
     /// The most channels that go in or come out.
@@ -100,7 +100,7 @@ pub(crate) struct Player {
 impl Player {
     pub fn new(
         document: &Document,
-        reader: Reader,
+        reader: AudioReader,
         intake: Intake,
         keep_tail: bool,
         observer: &mut dyn Observer,
@@ -138,7 +138,7 @@ impl Player {
         take: impl FnMut(&mut [&mut [f32]]) -> Result<(), formats::Error> + Send,
     ) -> Result<(), RenderError> {
         let Self { reader, intake, session, width, totals, keep_tail } = self;
-        let Info { sample_rate, frames: total, .. } = reader.info;
+        let AudioInfo { sample_rate, frames: total, .. } = reader.info;
         observer.begin(step);
         let mut engine = Engine::for_file(session, sample_rate.into());
         let latency = engine.latency();
@@ -173,7 +173,7 @@ impl Player {
 /// Any other decoder is one that the user chose.
 fn poor_pseudoinverse(document: &Document, route: &Route, solution: &Solution) -> Option<String> {
     let on_grid = Case::of(document, solution).filter(|_| document.controls.mode == Mode::Decode);
-    let is_pseudoinverse = |case: &Case| case.method == Some(Method::Pseudoinverse);
+    let is_pseudoinverse = |case: &Case| case.method == Some(DecoderMethod::Pseudoinverse);
     let verdict =
         on_grid.or_else(|| Case::of_room(document, route)).filter(is_pseudoinverse)?.judge()?;
     Some(format!("{} {} Add --decoder optimized.", verdict.quality.sentence(), verdict.advice?))
@@ -187,7 +187,7 @@ fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), Rende
     let path = path.to_owned();
     if let Some(filter) = document.filter()
         && filter.widths().is_some()
-        && (document.follows_bus || filter.settings.position == Position::Before)
+        && (document.follows_bus || filter.settings.position == FilterPosition::Before)
     {
         let name = filter.response.name.clone();
         return Err(RenderError::FilterChannels { path, found, expected, name });

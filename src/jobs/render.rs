@@ -7,8 +7,8 @@ use super::player::{Player, RenderError};
 use super::sink::{Destination, Sink, Written};
 use super::{Observer, monitor};
 use crate::document::Document;
-use crate::formats::audio::{Container, Depth, Info, Reader};
-use crate::formats::tags::Change;
+use crate::formats::audio::{AudioInfo, AudioReader, Container, Depth};
+use crate::formats::tags::AudioChange;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,7 +65,7 @@ pub fn render(
     options: &RenderOptions,
     observer: &mut dyn Observer,
 ) -> Result<Written, RenderError> {
-    let reader = Reader::open(input.as_ref())?;
+    let reader = AudioReader::open(input.as_ref())?;
     let mut document = document.clone();
     document.fit_bus(reader.info.channels);
     observer.warn_all(monitor::leave_out_of_bounce(&mut document));
@@ -80,7 +80,7 @@ pub fn render(
 
 /// For a caller that opened the input to build the document: a pipe can be opened only once.
 pub(crate) fn from_reader(
-    reader: Reader,
+    reader: AudioReader,
     destination: Destination,
     document: &Document,
     keep_tail: bool,
@@ -90,12 +90,12 @@ pub(crate) fn from_reader(
     let intake =
         Intake::for_route(&source, &reader.info.layout, document, &document.route(), observer);
     let layout = document.output_layout(&intake.layout);
-    let info = Info { channels: layout.channels(), layout, ..reader.info };
+    let info = AudioInfo { channels: layout.channels(), layout, ..reader.info };
     destination.check(&info)?;
     let stored = &reader.info.layout;
     let is_as_stored = intake.layout == *stored && info.channels == stored.channels();
     let keeps_channels = document.gives_inputs_back() && is_as_stored;
-    let tags = reader.tags.after(Change { keeps_channels, ..Change::SAMPLES_ONLY });
+    let tags = reader.tags.after(AudioChange { keeps_channels, ..AudioChange::SAMPLES_ONLY });
     let mut player = Player::new(document, reader, intake, keep_tail, observer)?;
     let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
     player.play("Rendering", observer, |block| sink.write(block))?;

@@ -5,11 +5,11 @@ use crate::channels::Layout;
 use crate::correction::arrival::Arrival;
 use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
-use crate::correction::source::Source;
+use crate::correction::source::CorrectionSource;
 use crate::correction::{Correction, Plan};
 use crate::document::Document;
 use crate::document::alignment::Align;
-use crate::engine::measuring::Run;
+use crate::engine::measuring::SweepRun;
 use crate::filter::bank::median;
 use crate::filter::response::Response;
 use crate::filter::sweep::{Take, is_clipped};
@@ -40,7 +40,7 @@ pub(crate) enum SeatError {
 
 /// What the user chose for a measurement.
 #[derive(Clone, Copy)]
-pub(crate) struct Setup {
+pub(crate) struct MeasurementSetup {
     /// From 0.
     pub microphone: usize,
     pub level_db: f64,
@@ -53,8 +53,8 @@ pub(crate) struct Setup {
 pub(crate) fn next_run(
     document: &Document,
     played: &Layout,
-    setup: Setup,
-) -> Result<Run, SeatError> {
+    setup: MeasurementSetup,
+) -> Result<SweepRun, SeatError> {
     let outputs = played.channels().min(setup.connected);
     let earlier = plan_of(document).speakers();
     if played.is_sound_field() {
@@ -65,7 +65,7 @@ pub(crate) fn next_run(
     }
     // The output gain may be all the volume control that there is.
     let level_db = setup.level_db + f64::from(document.controls.gain_db.min(0.0));
-    Ok(Run::new(setup.microphone, outputs, level_db, setup.sample_rate))
+    Ok(SweepRun::new(setup.microphone, outputs, level_db, setup.sample_rate))
 }
 
 pub(crate) fn next_name(document: &Document) -> String {
@@ -76,7 +76,7 @@ pub(crate) fn next_name(document: &Document) -> String {
 
 /// `run` is finished. `speakers` are the names of its outputs.
 pub(crate) fn of_run(
-    run: &Run,
+    run: &SweepRun,
     name: String,
     speakers: &[String],
     warnings: &mut Warnings,
@@ -126,7 +126,9 @@ pub(crate) fn plan_of(document: &Document) -> Plan {
 pub(crate) fn set_plan(document: &mut Document, plan: Plan) {
     let off = document.correction().is_some_and(|correction| correction.off);
     let is_used = plan != Plan::default();
-    document.set_correction(is_used.then_some(Correction { off, source: Source::Measured(plan) }));
+    document.set_correction(
+        is_used.then_some(Correction { off, source: CorrectionSource::Measured(plan) }),
+    );
 }
 
 pub(crate) fn add(document: &mut Document, seat: Seat) -> Result<(), PlanError> {
@@ -143,7 +145,7 @@ pub(crate) fn add(document: &mut Document, seat: Seat) -> Result<(), PlanError> 
 /// One for each speaker of the `plan`.
 fn trims(document: &Document, plan: &Plan) -> Vec<f64> {
     let align = document.stages.get::<Align>().filter(|_| !document.is_on_headphones());
-    let outputs = Source::Measured(plan.clone()).outputs(&document.route().output);
+    let outputs = CorrectionSource::Measured(plan.clone()).outputs(&document.route().output);
     let trim_db = |output: usize| Some(align?.0.get(output)?.trim_db);
     outputs.into_iter().flatten().map_while(trim_db).collect()
 }
@@ -176,12 +178,12 @@ mod tests {
 
     #[test]
     fn a_microphone_with_a_fast_clock_finds_equal_distances_equal() {
-        let run = Run::new(0, 4, -20.0, 48_000.0);
+        let run = SweepRun::new(0, 4, -20.0, 48_000.0);
         let played = [vec![0.0; 2000], run.sweep.repeat(4)].concat();
         run.fill_recording(&resample_signal(&played, 1.0 + 100e-6));
         let seat = of_run(&run, "Seat".into(), &[], &mut Vec::new()).unwrap();
         let align = alignment(&Plan { seats: vec![seat], ..Plan::default() }).unwrap();
         // Left alone, the drift would come to 1.35 ms.
-        assert!(align.0.iter().all(|own| own.delay_ms < 0.04), "{align:?}");
+        assert!(align.0.iter().all(|alignment| alignment.delay_ms < 0.04), "{align:?}");
     }
 }

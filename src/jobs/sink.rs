@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Observer;
-use crate::formats::audio::{Container, Conversion, Depth, Info, Writer};
-use crate::formats::tags::{Change, Tags};
+use crate::formats::audio::{AudioInfo, AudioWriter, Container, Conversion, Depth};
+use crate::formats::tags::{AudioChange, Tags};
 use crate::formats::{Context, Error, output};
 use crate::math::gain::{format_db, to_db};
 use crate::report::counted;
@@ -19,12 +19,12 @@ pub(crate) struct Destination<'a> {
 
 impl Destination<'_> {
     /// Refuses what [`Sink::create`] would for its format, so that a job can ask before it works.
-    pub fn check(&self, info: &Info) -> Result<(), Error> {
+    pub fn check(&self, info: &AudioInfo) -> Result<(), Error> {
         self.plan(info).map(drop)
     }
 
     /// What the file will hold, and how the audio gets there if not as it is.
-    fn plan(&self, info: &Info) -> Result<(Info, Option<Conversion>), Error> {
+    fn plan(&self, info: &AudioInfo) -> Result<(AudioInfo, Option<Conversion>), Error> {
         let container = Container::of(self.path)?;
         let conversion = Conversion::needed(&info.layout, container);
         let mut stored = info.clone();
@@ -58,7 +58,7 @@ struct Peak {
 pub(crate) struct Sink {
     path: PathBuf,
     conversion: Option<Conversion>,
-    writer: Writer,
+    writer: AudioWriter,
     depth: Depth,
     replaces_source: bool,
     written: Written,
@@ -69,7 +69,7 @@ impl Sink {
     /// `source` is the file that the audio comes from, which this one may replace.
     pub fn create(
         destination: Destination,
-        info: Info,
+        info: AudioInfo,
         tags: &Tags,
         source: Option<&Path>,
         observer: &mut dyn Observer,
@@ -78,12 +78,12 @@ impl Sink {
         let (stored, conversion) = destination.plan(&info)?;
         let mut tags = tags.clone();
         if conversion.is_some() {
-            tags = tags.after(Change { keeps_channels: false, ..Change::SAMPLES_ONLY });
+            tags = tags.after(AudioChange { keeps_channels: false, ..AudioChange::SAMPLES_ONLY });
             let (path, from, to) = (path.display(), &info.layout, &stored.layout);
             observer.warn(format!("{path}: {from} is converted to {to}, which this format holds"));
         }
         let written = Written { channels: stored.channels, frames: 0, overs: 0 };
-        let mut writer = Writer::create(path, stored, depth, &tags)?;
+        let mut writer = AudioWriter::create(path, stored, depth, &tags)?;
         observer.warn_all(writer.warnings());
         let replaces_source = source.is_some_and(|source| output::is_same_file(path, source));
         if replaces_source {
@@ -188,7 +188,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
         let destination = Destination { path: &path, depth: Depth::Float, dither: false };
-        let info = Info { layout, ..Info::plain(frame.len(), 48_000) };
+        let info = AudioInfo { layout, ..AudioInfo::plain(frame.len(), 48_000) };
         let mut warnings = Vec::new();
         let sink = Sink::create(destination, info, &Tags::default(), None, &mut warnings)?;
         let mut channels: Vec<_> = frame.iter().map(|&x| vec![x]).collect();
@@ -261,7 +261,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.flac");
         let destination = Destination { path: &path, depth: Depth::Bits16, dither: false };
-        let info = Info::plain(1, 48_000);
+        let info = AudioInfo::plain(1, 48_000);
         let mut sink =
             Sink::create(destination, info, &Tags::default(), None, &mut Vec::new()).unwrap();
         std::thread::spawn(move || sink.write(&[&mut [0.5; 10]])).join().unwrap().unwrap();

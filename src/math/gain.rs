@@ -60,7 +60,7 @@ pub(crate) fn parse_level(text: &str) -> Option<f64> {
 }
 
 /// [`parse`] or [`parse_level`].
-pub(crate) type Parser = fn(&str) -> Option<f64>;
+pub(crate) type GainParser = fn(&str) -> Option<f64>;
 
 /// A level with its sign and a true minus, such as `+3.0` or `−∞`.
 pub(crate) fn format_db(db: f64) -> String {

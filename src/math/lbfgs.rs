@@ -4,41 +4,41 @@ use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
 
-type Point = DMatrix<f64>;
+type Iterate = DMatrix<f64>;
 
 const MEMORY: usize = 8;
-/// A step must bring this share of the fall that its slope promises.
+/// A step must bring this alpha of the fall that its current promises.
 const SUFFICIENT_FALL: f64 = 1e-4;
 /// A step this short finds only rounding.
 const SHORTEST_STEP: f64 = 1e-4;
 
-pub(crate) struct Slope {
+pub(crate) struct Evaluation {
     pub cost: f64,
-    pub gradient: Point,
+    pub gradient: Iterate,
 }
 
 /// What one step showed of the curvature.
-struct Lesson {
-    step: Point,
-    gradient_change: Point,
+struct CurvaturePair {
+    step: Iterate,
+    gradient_change: Iterate,
     /// The product of the two.
     curvature: f64,
 }
 
-/// Goes downhill from `point`, and calls `slope_at` no more than `most_calls` times.
+/// Goes downhill from `point`, and calls `evaluate` no more than `most_calls` times.
 pub(crate) fn minimise(
-    mut point: Point,
+    mut point: Iterate,
     most_calls: usize,
-    mut slope_at: impl FnMut(&Point) -> Slope,
-) -> Point {
-    let mut lessons = VecDeque::new();
-    let mut slope = slope_at(&point);
-    let mut heading = descent(&slope.gradient, &lessons);
+    mut evaluate: impl FnMut(&Iterate) -> Evaluation,
+) -> Iterate {
+    let mut history = VecDeque::new();
+    let mut current = evaluate(&point);
+    let mut direction = descent(&current.gradient, &history);
     let mut length = 1.0;
     for _ in 1..most_calls {
-        let step = &heading * length;
-        let next = slope_at(&(&point + &step));
-        let is_enough = next.cost < slope.cost + SUFFICIENT_FALL * slope.gradient.dot(&step);
+        let step = &direction * length;
+        let next = evaluate(&(&point + &step));
+        let is_enough = next.cost < current.cost + SUFFICIENT_FALL * current.gradient.dot(&step);
         if !is_enough {
             length *= 0.3;
             if length < SHORTEST_STEP {
@@ -47,33 +47,33 @@ pub(crate) fn minimise(
             continue;
         }
         point += &step;
-        let gradient_change = &next.gradient - &slope.gradient;
+        let gradient_change = &next.gradient - &current.gradient;
         let curvature = step.dot(&gradient_change);
         if curvature > 0.0 {
-            lessons.truncate(MEMORY - 1);
-            lessons.push_front(Lesson { step, gradient_change, curvature });
+            history.truncate(MEMORY - 1);
+            history.push_front(CurvaturePair { step, gradient_change, curvature });
         }
-        slope = next;
-        heading = descent(&slope.gradient, &lessons);
+        current = next;
+        direction = descent(&current.gradient, &history);
         length = 1.0;
     }
     point
 }
 
-/// The two-loop recursion. The newest lesson comes first.
-fn descent(gradient: &Point, lessons: &VecDeque<Lesson>) -> Point {
-    let mut heading = -gradient;
-    let mut shares = Vec::new();
-    for lesson in lessons {
-        let share = lesson.step.dot(&heading) / lesson.curvature;
-        heading.zip_apply(&lesson.gradient_change, |sum, change| *sum -= share * change);
-        shares.push(share);
+/// The two-loop recursion. The newest pair comes first.
+fn descent(gradient: &Iterate, history: &VecDeque<CurvaturePair>) -> Iterate {
+    let mut direction = -gradient;
+    let mut alphas = Vec::new();
+    for pair in history {
+        let alpha = pair.step.dot(&direction) / pair.curvature;
+        direction.zip_apply(&pair.gradient_change, |sum, change| *sum -= alpha * change);
+        alphas.push(alpha);
     }
-    let scale = |lesson: &Lesson| lesson.curvature / lesson.gradient_change.norm_squared();
-    heading *= lessons.front().map_or(0.1, scale);
-    for (lesson, share) in lessons.iter().zip(shares).rev() {
-        let share = share - lesson.gradient_change.dot(&heading) / lesson.curvature;
-        heading.zip_apply(&lesson.step, |sum, step| *sum += share * step);
+    let scale = |pair: &CurvaturePair| pair.curvature / pair.gradient_change.norm_squared();
+    direction *= history.front().map_or(0.1, scale);
+    for (pair, alpha) in history.iter().zip(alphas).rev() {
+        let beta = pair.gradient_change.dot(&direction) / pair.curvature;
+        direction.zip_apply(&pair.step, |sum, step| *sum += (alpha - beta) * step);
     }
-    heading
+    direction
 }

@@ -27,7 +27,8 @@ impl Layout {
         let (from, to) = (self.parts(), target.parts());
         let mut left: Vec<usize> = (0..from.len()).collect();
         let mut take = |wanted: &Option<Position>| {
-            let place = left.iter().position(|&own| wanted.is_some() && from[own] == *wanted)?;
+            let place =
+                left.iter().position(|&input| wanted.is_some() && from[input] == *wanted)?;
             Some(left.remove(place))
         };
         let by_name: Vec<Option<usize>> = to.iter().map(&mut take).collect();
@@ -36,7 +37,8 @@ impl Layout {
         }
         let mut source = |(found, wanted): (Option<usize>, &Option<Position>)| {
             found.or_else(|| {
-                let place = left.iter().position(|&own| wanted.is_none() || from[own].is_none())?;
+                let place =
+                    left.iter().position(|&input| wanted.is_none() || from[input].is_none())?;
                 Some(left.remove(place))
             })
         };
@@ -49,7 +51,7 @@ impl Layout {
         if self.is_sound_field() || other.is_sound_field() {
             return !self.is_discrete() && !other.is_discrete() && self != other;
         }
-        let differ = |pair| matches!(pair, (Some(own), Some(theirs)) if own != theirs);
+        let differ = |pair| matches!(pair, (Some(ours), Some(theirs)) if ours != theirs);
         self.channels() > 1 && self.parts().into_iter().zip(other.parts()).any(differ)
     }
 

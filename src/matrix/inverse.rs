@@ -5,7 +5,7 @@ use super::svd::Svd;
 use crate::math::gain::{SILENCE, from_db};
 
 /// A pseudoinverse, with what its decomposition showed.
-pub(crate) struct Inverse {
+pub(crate) struct Pseudoinverse {
     pub matrix: Matrix,
     /// Largest first; exactly zero past the rank.
     pub singular_values: Vec<f64>,
@@ -13,7 +13,7 @@ pub(crate) struct Inverse {
     pub limited: usize,
 }
 
-impl Inverse {
+impl Pseudoinverse {
     /// Inverts each singular value σ as σ / max(σ², 1/L²), where L is the boost limit. That is
     /// exact for a healthy matrix and continuous through a singular one.
     pub fn of(matrix: &Matrix, max_boost_db: Option<f64>) -> Self {
@@ -43,7 +43,7 @@ mod tests {
     use crate::factory;
 
     fn penrose_error(a: &Matrix) -> f64 {
-        let x = Inverse::of(a, None).matrix;
+        let x = Pseudoinverse::of(a, None).matrix;
         let (ax, xa) = (a.after(&x), x.after(a));
         [
             ax.after(a).distance(a),
@@ -67,7 +67,7 @@ mod tests {
             let rank = rng.usize(1..=shape.0.min(shape.1));
             let narrow = Matrix::random(&mut rng, (rank, shape.1), 1.0);
             let deficient = Matrix::random(&mut rng, (shape.0, rank), 1.0).after(&narrow);
-            let values = Inverse::of(&deficient, None).singular_values;
+            let values = Pseudoinverse::of(&deficient, None).singular_values;
             assert_eq!(values.iter().filter(|&&s| s > 0.0).count(), rank, "{case}");
             let error = penrose_error(&deficient);
             assert!(error < 1e-10, "case {case}: rank {rank} of {shape:?}: {error}");
@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn the_zero_matrix_decodes_to_zero() {
         for limit in [None, Some(24.0)] {
-            let inverse = Inverse::of(&Matrix::zeros(3, 5), limit);
+            let inverse = Pseudoinverse::of(&Matrix::zeros(3, 5), limit);
             assert_eq!(inverse.matrix, Matrix::zeros(5, 3));
             assert_eq!(inverse.limited, 0);
         }
@@ -106,7 +106,7 @@ mod tests {
     fn the_boost_limit_is_bounded_and_continuous_through_a_singular_matrix() {
         let decode = |x| {
             let matrix = Matrix::from_rows(&[[1.0, 1.0], [1.0, x]]).unwrap();
-            Inverse::of(&matrix, Some(20.0))
+            Pseudoinverse::of(&matrix, Some(20.0))
         };
         let mut previous = decode(0.5).matrix;
         for step in 1..=1000 {

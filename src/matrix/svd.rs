@@ -16,7 +16,7 @@ const LANES: usize = 8;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct Run([f64; LANES]);
+struct RowRun([f64; LANES]);
 
 /// The matrix is Σ values[i] · left[i]ᵀ · right[i], over the rows of `left` and `right`.
 pub(crate) struct Svd {
@@ -27,9 +27,9 @@ pub(crate) struct Svd {
 }
 
 /// A row of the matrix, and the same row of an identity that is rotated along with it.
-struct Row {
-    gains: Vec<Run>,
-    recipe: Vec<Run>,
+struct WorkingRow {
+    gains: Vec<RowRun>,
+    recipe: Vec<RowRun>,
     power: f64,
 }
 
@@ -42,12 +42,12 @@ impl Svd {
         }
         // At unit scale no square can overflow, and none that matters can underflow.
         let scale = matrix.largest_gain().max(f64::MIN_POSITIVE);
-        let row = |r| Row {
+        let row = |r| WorkingRow {
             gains: padded(length, |c| matrix[(r, c)] / scale),
             recipe: padded(count, |c| f64::from(c == r)),
             power: 0.0,
         };
-        let mut rows: Vec<Row> = (0..count).map(row).collect();
+        let mut rows: Vec<WorkingRow> = (0..count).map(row).collect();
         Arch::new().dispatch(Orthogonalise(&mut rows));
 
         let norm = |i: usize| rows[i].power.sqrt();
@@ -62,14 +62,14 @@ impl Svd {
     }
 }
 
-fn padded(length: usize, value: impl Fn(usize) -> f64) -> Vec<Run> {
+fn padded(length: usize, value: impl Fn(usize) -> f64) -> Vec<RowRun> {
     let value = |i| if i < length { value(i) } else { 0.0 };
-    let run = |first| Run(std::array::from_fn(|lane| value(first + lane)));
+    let run = |first| RowRun(std::array::from_fn(|lane| value(first + lane)));
     (0..length).step_by(LANES).map(run).collect()
 }
 
 /// Rotates pairs of rows until all are orthogonal, and leaves them longest first.
-struct Orthogonalise<'a>(&'a mut [Row]);
+struct Orthogonalise<'a>(&'a mut [WorkingRow]);
 
 impl WithSimd for Orthogonalise<'_> {
     type Output = ();
@@ -97,7 +97,9 @@ impl WithSimd for Orthogonalise<'_> {
                 }
                 let earlier = turns.len();
                 turns.extend(
-                    pairs.iter().filter_map(|&(a, b, overlap)| Turn::between(rows, a, b, overlap)),
+                    pairs.iter().filter_map(|&(a, b, overlap)| {
+                        JacobiRotation::between(rows, a, b, overlap)
+                    }),
                 );
                 for turn in &turns[earlier..] {
                     let (a, b) = turn.pair(rows);
@@ -117,7 +119,7 @@ impl WithSimd for Orthogonalise<'_> {
 }
 
 /// The rotation that makes row `a` orthogonal to the later row `b`.
-struct Turn {
+struct JacobiRotation {
     a: usize,
     b: usize,
     sine: f64,
@@ -126,9 +128,9 @@ struct Turn {
     shift: f64,
 }
 
-impl Turn {
+impl JacobiRotation {
     #[inline(always)]
-    fn between(rows: &[Row], a: usize, b: usize, overlap: f64) -> Option<Self> {
+    fn between(rows: &[WorkingRow], a: usize, b: usize, overlap: f64) -> Option<Self> {
         const TOLERANCE: f64 = 4.0 * f64::EPSILON;
         /// Far below any rank tolerance: such a row is rounding, and points nowhere.
         const NEGLIGIBLE_POWER: f64 = 1e-40;
@@ -145,13 +147,13 @@ impl Turn {
     }
 
     #[inline(always)]
-    fn pair<'a>(&self, rows: &'a mut [Row]) -> (&'a mut Row, &'a mut Row) {
+    fn pair<'a>(&self, rows: &'a mut [WorkingRow]) -> (&'a mut WorkingRow, &'a mut WorkingRow) {
         let (upper, lower) = rows.split_at_mut(self.b);
         (&mut upper[self.a], &mut lower[0])
     }
 
     #[inline(always)]
-    fn rotate<S: Simd>(&self, simd: S, a: &mut [Run], b: &mut [Run]) {
+    fn rotate<S: Simd>(&self, simd: S, a: &mut [RowRun], b: &mut [RowRun]) {
         let (sine, cosine) = (simd.splat_f64s(self.sine), simd.splat_f64s(self.cosine));
         for (x, y) in cast_slice_mut::<_, S::f64s>(a).iter_mut().zip(cast_slice_mut(b)) {
             (*x, *y) = (
@@ -163,7 +165,7 @@ impl Turn {
 }
 
 #[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[Run], b: &[Run]) -> f64 {
+fn dot<S: Simd>(simd: S, a: &[RowRun], b: &[RowRun]) -> f64 {
     let mut sum = simd.splat_f64s(0.0);
     for (&a, &b) in cast_slice::<_, S::f64s>(a).iter().zip(cast_slice(b)) {
         sum = simd.mul_add_e_f64s(a, b, sum);

@@ -6,10 +6,11 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 use triple_buffer::{Input, Output, triple_buffer};
 
-use super::{RingWindow, Shape, Window};
+use super::{BankSize, RingWindow, Window};
 
 /// At 48 kHz its bins are under 6 Hz apart. Finer ones would lag the sound by over a second.
-pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 4096, taps: 8, window: Window::FlatTop };
+pub(crate) const DEFAULT_SHAPE: BankSize =
+    BankSize { channels: 4096, taps: 8, window: Window::FlatTop };
 
 pub(crate) const MAX_TRACES: usize = 16;
 const PICTURES_PER_SECOND: f64 = 40.0;
@@ -24,7 +25,7 @@ pub(crate) struct Picture {
     pub plain: Vec<f32>,
 }
 
-struct Trace {
+struct TraceHistory {
     ring: Vec<f32>,
     oldest: usize,
     /// Samples until the next frame.
@@ -35,7 +36,7 @@ struct Trace {
 }
 
 pub(crate) struct Analyser {
-    traces: Vec<Trace>,
+    traces: Vec<TraceHistory>,
     bank: RingWindow,
     /// Hann over the newest block, and zero before it.
     plain: Option<RingWindow>,
@@ -51,7 +52,7 @@ pub(crate) struct Analyser {
 impl Analyser {
     /// Gives the editor's end of each trace too.
     pub fn new(
-        shape: Shape,
+        shape: BankSize,
         with_plain: bool,
         traces: usize,
         sample_rate: f64,
@@ -70,7 +71,7 @@ impl Analyser {
             // A window that is not yet full would show a click. After that the traces take turns,
             // so that no callback has all the work.
             (
-                Trace {
+                TraceHistory {
                     ring: vec![0.0; length],
                     oldest: 0,
                     countdown: length + index * hop / traces,
@@ -104,7 +105,7 @@ impl Analyser {
     pub fn feed(&mut self, trace: usize, mut samples: &[f32]) -> bool {
         let mut news = false;
         while !samples.is_empty() {
-            let Trace { ring, oldest, countdown, .. } = &mut self.traces[trace];
+            let TraceHistory { ring, oldest, countdown, .. } = &mut self.traces[trace];
             let (now, later) =
                 samples.split_at(samples.len().min(*countdown).min(ring.len() - *oldest));
             ring[*oldest..]

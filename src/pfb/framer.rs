@@ -1,6 +1,6 @@
 //! Cutting a signal into frames as it arrives.
 
-use super::Shape;
+use super::BankSize;
 use super::sample::Sample;
 use crate::math::fft::{Complex, Fft};
 
@@ -16,7 +16,7 @@ pub(crate) struct Framer<T> {
 }
 
 impl<T: Sample> Framer<T> {
-    pub fn new(shape: Shape, padded: bool) -> Self {
+    pub fn new(shape: BankSize, padded: bool) -> Self {
         let padding = padded.then_some((shape.taps - 1) * shape.block());
         Self {
             weights: shape.weights(),

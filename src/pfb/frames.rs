@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::offline::{Framing, Method};
-use super::{DEFAULT_SHAPE, NOISE_DB, PfbError, Shape, Window};
+use super::{BankSize, DEFAULT_SHAPE, NOISE_DB, PfbError, Window};
 use crate::channels::planar;
 use crate::math::fft::Complex;
 
@@ -23,7 +23,7 @@ pub struct Analysis {
 
 impl Default for Analysis {
     fn default() -> Self {
-        let Shape { channels, taps, window } = DEFAULT_SHAPE;
+        let BankSize { channels, taps, window } = DEFAULT_SHAPE;
         Self { frequency_channels: channels, taps, window, padded: true }
     }
 }
@@ -65,7 +65,7 @@ impl Frames {
     /// ```
     pub fn analyse(signal: &[f32], analysis: &Analysis) -> Result<Self, PfbError> {
         let Analysis { frequency_channels: channels, taps, window, padded } = *analysis;
-        let shape = Shape { channels, taps, window };
+        let shape = BankSize { channels, taps, window };
         let framing = Framing { shape, padded, length: signal.len() };
         framing.validate()?;
         let mut signal = signal.to_vec();

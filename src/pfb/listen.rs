@@ -9,9 +9,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::{RingWindow, Shape, Window};
+use super::{BankSize, RingWindow, Window};
 use crate::matrix::Matrix;
-use crate::matrix::inverse::Inverse;
+use crate::matrix::inverse::Pseudoinverse;
 
 const OVERSAMPLING: usize = 4;
 /// Enough to reject a tone two bins away, at half the delay of the default view.
@@ -24,7 +24,7 @@ pub(crate) struct Mask {
     pub inverted: bool,
 }
 
-struct Channel {
+struct Resynthesis {
     input: Vec<f32>,
     /// Sums of frames, which are complete when `oldest` reaches them.
     output: Vec<f32>,
@@ -32,8 +32,8 @@ struct Channel {
     countdown: usize,
 }
 
-pub(crate) struct Listener {
-    channels: Vec<Channel>,
+pub(crate) struct BandListener {
+    channels: Vec<Resynthesis>,
     analysis: RingWindow,
     synthesis: RingWindow,
     forward: Arc<dyn RealToComplex<f32>>,
@@ -43,14 +43,14 @@ pub(crate) struct Listener {
     scratch: Vec<Complex32>,
 }
 
-impl Listener {
+impl BandListener {
     /// With as many bins as a bank of `bank_channels` has.
     pub fn new(bank_channels: usize, audio_channels: usize) -> Self {
-        let shape = Shape { channels: bank_channels, taps: TAPS, window: Window::FlatTop };
+        let shape = BankSize { channels: bank_channels, taps: TAPS, window: Window::FlatTop };
         let (block, weights) = (shape.block(), shape.weights());
         let hop = block / OVERSAMPLING;
         // The channels take turns, so that no callback has all the work.
-        let channel = |index: usize| Channel {
+        let channel = |index: usize| Resynthesis {
             input: vec![0.0; weights.len()],
             output: vec![0.0; weights.len()],
             oldest: 0,
@@ -77,7 +77,7 @@ impl Listener {
     }
 
     pub fn reset(&mut self) {
-        for Channel { input, output, .. } in &mut self.channels {
+        for Resynthesis { input, output, .. } in &mut self.channels {
             input.fill(0.0);
             output.fill(0.0);
         }
@@ -97,7 +97,7 @@ impl Listener {
         for (index, channel) in channels.iter_mut().enumerate().take(self.channels.len()) {
             let mut rest = &mut **channel;
             while !rest.is_empty() {
-                let Channel { input, output, oldest, countdown } = &mut self.channels[index];
+                let Resynthesis { input, output, oldest, countdown } = &mut self.channels[index];
                 let (now, later) =
                     rest.split_at_mut(rest.len().min(*countdown).min(input.len() - *oldest));
                 for ((x, input), output) in
@@ -116,7 +116,7 @@ impl Listener {
     }
 
     fn frame(&mut self, channel: usize, mask: &Mask) {
-        let Channel { input, output, oldest, countdown } = &mut self.channels[channel];
+        let Resynthesis { input, output, oldest, countdown } = &mut self.channels[channel];
         let block = self.sum.len();
         *countdown = block / OVERSAMPLING;
         self.analysis.fold(input, *oldest, &mut self.sum);
@@ -152,7 +152,7 @@ fn dual(weights: &[f64], block: usize, hop: usize) -> Vec<f64> {
             let place = (phase + index * hop + shift * block).checked_sub((TAPS - 1) * block);
             place.and_then(|place| weights.get(place)).copied().unwrap_or(0.0)
         };
-        let solution = Inverse::of(&Matrix::from_fn(shifts, count, weight), None).matrix;
+        let solution = Pseudoinverse::of(&Matrix::from_fn(shifts, count, weight), None).matrix;
         solution
             .column(TAPS - 1)
             .enumerate()

@@ -29,7 +29,8 @@ use crate::math::windows::{kaiser, sinc};
 pub(crate) const CHANNELS: RangeInclusive<usize> = 1..=65_536;
 pub(crate) const TAPS: RangeInclusive<usize> = 1..=16;
 pub(crate) const NOISE_DB: RangeInclusive<f64> = -300.0..=60.0;
-pub(crate) const DEFAULT_SHAPE: Shape = Shape { channels: 512, taps: 4, window: Window::SincHann };
+pub(crate) const DEFAULT_SHAPE: BankSize =
+    BankSize { channels: 512, taps: 4, window: Window::SincHann };
 
 choice! {
     /// A sinc one block wide, under a taper.
@@ -47,13 +48,13 @@ choice! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Shape {
+pub(crate) struct BankSize {
     pub channels: usize,
     pub taps: usize,
     pub window: Window,
 }
 
-impl Shape {
+impl BankSize {
     /// M
     pub fn block(self) -> usize {
         2 * self.channels

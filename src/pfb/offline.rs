@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::framer::Framer;
 use super::phases::{LANES, Phases};
 use super::sample::Sample;
-use super::{CHANNELS, PfbError, Shape, TAPS};
+use super::{BankSize, CHANNELS, PfbError, TAPS};
 use crate::choice::choice;
 use crate::math::fft::{Complex, Fft};
 use crate::math::gain::power_from_db;
@@ -27,7 +27,7 @@ choice! {
 /// How a signal was cut into frames.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Framing {
-    pub shape: Shape,
+    pub shape: BankSize,
     /// With r − 1 blocks of zeros at both ends, so that every sample is in r frames.
     pub padded: bool,
     /// In samples.
@@ -36,7 +36,7 @@ pub(crate) struct Framing {
 
 impl Framing {
     pub fn validate(&self) -> Result<(), PfbError> {
-        let Shape { channels, taps, .. } = self.shape;
+        let BankSize { channels, taps, .. } = self.shape;
         if !CHANNELS.contains(&channels) || !TAPS.contains(&taps) {
             return Err(PfbError::Shape { channels, taps });
         }
@@ -99,7 +99,7 @@ impl Framing {
         noise_db: Option<f64>,
         progress: Progress,
     ) -> Result<Option<Vec<T>>, E> {
-        let Shape { taps, .. } = self.shape;
+        let BankSize { taps, .. } = self.shape;
         let block = self.shape.block();
         let frames = self.frames();
         let rows = frames.max(self.blocks()).max(self.length.div_ceil(block));
@@ -115,7 +115,7 @@ impl Framing {
         let mean_power = dot(&weights, &weights) / block as f64;
         let damping = noise_db.map_or(0.0, |db| power_from_db(db) * mean_power);
         let mut circle = None;
-        let mut solver = banded::Deconvolver::<LANES>::default();
+        let mut solver = banded::BandedDeconvolver::<LANES>::default();
         let mut lanes = Vec::new();
         for first in (0..block).step_by(LANES) {
             if !progress(first as f64 / block as f64) {

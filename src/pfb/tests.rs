@@ -4,12 +4,12 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 
 use super::analyser::Analyser;
-use super::listen::{Listener, Mask};
+use super::listen::{BandListener, Mask};
 use super::offline::{Framing, Method};
 use super::*;
 use crate::math::fft::Complex;
 
-const TRIAL: Shape = Shape { channels: 512, taps: 4, window: Window::SincHann };
+const TRIAL: BankSize = BankSize { channels: 512, taps: 4, window: Window::SincHann };
 
 fn noise(length: usize) -> Vec<f64> {
     let mut rng = fastrand::Rng::with_seed(length as u64);
@@ -65,7 +65,7 @@ fn frames_equal_the_explicit_product() {
         });
         let found = frames(
             Framing {
-                shape: Shape { channels, taps, ..TRIAL },
+                shape: BankSize { channels, taps, ..TRIAL },
                 padded: false,
                 length: signal.len(),
             },
@@ -83,7 +83,7 @@ fn frames_equal_the_explicit_product() {
 fn padded_least_squares_returns_every_sample_at_any_length_and_shape() {
     let odd =
         [(3, 2, Window::SincHamming), (20, 8, Window::FlatTop), (64, 16, Window::SincBlackman)];
-    let shapes = odd.map(|(channels, taps, window)| (Shape { channels, taps, window }, 5000));
+    let shapes = odd.map(|(channels, taps, window)| (BankSize { channels, taps, window }, 5000));
     for (shape, length) in
         [480_000, 4095, 4096, 4097, 1].map(|length| (TRIAL, length)).into_iter().chain(shapes)
     {
@@ -159,7 +159,7 @@ fn the_default_view_reads_a_sine_right_at_every_size_and_leaks_almost_nothing() 
     let mut worst_leak = f32::MIN;
     let mut plain_level = 0f32;
     for channels in [128, 256, 512, 1024, 2048, 4096, 8192] {
-        let shape = Shape { channels, ..analyser::DEFAULT_SHAPE };
+        let shape = BankSize { channels, ..analyser::DEFAULT_SHAPE };
         let (mut analyser, mut readers) = Analyser::new(shape, true, 1, 48_000.0);
         for offset in (0..=10).map(|step| 50.0 + f64::from(step) / 10.0) {
             assert!(analyser.feed(0, &tone(offset, channels, 16 * channels + 3000)));
@@ -188,7 +188,7 @@ fn the_default_view_reads_a_sine_right_at_every_size_and_leaks_almost_nothing() 
 fn pictures_come_at_least_30_times_a_second_at_every_size() {
     for (channels, taps) in [(128, 1), (8192, 16)] {
         let (mut analyser, _readers) =
-            Analyser::new(Shape { channels, taps, ..TRIAL }, false, 16, 44_100.0);
+            Analyser::new(BankSize { channels, taps, ..TRIAL }, false, 16, 44_100.0);
         analyser.feed(15, &tone(9.0, channels, 2 * channels * taps));
         let pictures =
             tone(9.0, channels, 88_200).chunks(64).filter(|block| analyser.feed(15, block)).count();
@@ -200,7 +200,7 @@ fn pictures_come_at_least_30_times_a_second_at_every_size() {
 fn listening_to_every_bin_nulls_and_a_tone_three_bins_away_is_gone() {
     for channels in [128, 2048] {
         let hear = |signal: &[f32], bins, inverted| {
-            let mut listener = Listener::new(channels, 3);
+            let mut listener = BandListener::new(channels, 3);
             let mut audio = [signal.to_vec(), signal.to_vec()];
             for start in (0..signal.len()).step_by(735) {
                 let mut block = audio

@@ -10,7 +10,7 @@ pub(super) struct HostSize {
     pub height: u32,
 }
 
-pub(super) struct Geometry {
+pub(super) struct WindowGeometry {
     /// As it is now, and as the project saves it.
     view: View,
     /// What the open window should become.
@@ -20,13 +20,13 @@ pub(super) struct Geometry {
     pub is_open: bool,
 }
 
-impl Default for Geometry {
+impl Default for WindowGeometry {
     fn default() -> Self {
         Self { view: View::default(), wish: None, scale: 1.0, is_open: false }
     }
 }
 
-impl Geometry {
+impl WindowGeometry {
     pub fn view(&self) -> View {
         self.view
     }

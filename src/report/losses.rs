@@ -11,12 +11,12 @@ use crate::matrix::Matrix;
 /// A part of a column smaller than this share of it is rounding.
 const NEGLIGIBLE: f64 = 1e-9;
 
-type Inputs = BTreeSet<usize>;
+type InputSet = BTreeSet<usize>;
 
 /// Some inputs that equal a mix of `sources`, which survive better, or of each other.
 struct Blend {
-    inputs: Inputs,
-    sources: Inputs,
+    inputs: InputSet,
+    sources: InputSet,
     is_mutual: bool,
 }
 
@@ -25,14 +25,14 @@ pub(super) fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> Stri
         "" => format!("input {}", input + 1),
         label => label.into(),
     };
-    let named = |inputs: &Inputs| list(inputs.iter().map(name));
+    let named = |inputs: &InputSet| list(inputs.iter().map(name));
     // Rounded, so that equals stay in the order of their channels.
     let grade = |input: usize| (survival[input] * 1e6).round() as i64;
     let mut order: Vec<usize> = (0..labels.len()).collect();
     order.sort_by_key(|&input| Reverse(grade(input)));
     let (lost, blended): (Vec<_>, Vec<_>) =
         dependents(encode, &order).into_iter().partition(|(_, sources)| sources.is_empty());
-    let lost: Inputs = lost.into_iter().map(|(input, _)| input).collect();
+    let lost: InputSet = lost.into_iter().map(|(input, _)| input).collect();
     let mut clauses = match lost.len() {
         0 => Vec::new(),
         1 => vec![format!("{} is lost", named(&lost))],
@@ -43,9 +43,10 @@ pub(super) fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> Stri
     let grade_of = |blend: &Blend| blend.inputs.iter().map(|&input| grade(input)).max();
     let mut told: Vec<&Blend> = Vec::new();
     for blend in &blends {
-        let alike: Vec<_> = blends.iter().filter(|own| grade_of(own) == grade_of(blend)).collect();
-        let is_brief = |own: &&Blend| own.sources.len().max(own.inputs.len()) <= MOST_NAMED;
-        let is_new = told.iter().all(|own| grade_of(own) != grade_of(blend));
+        let alike: Vec<_> =
+            blends.iter().filter(|other| grade_of(other) == grade_of(blend)).collect();
+        let is_brief = |other: &&Blend| other.sources.len().max(other.inputs.len()) <= MOST_NAMED;
+        let is_new = told.iter().all(|other| grade_of(other) != grade_of(blend));
         if is_new && alike.iter().all(is_brief) && told.len() + alike.len() <= MOST_NAMED {
             told.extend(alike);
         }
@@ -79,15 +80,15 @@ pub(super) fn losses(encode: &Matrix, survival: &[f64], labels: &[&str]) -> Stri
 fn blends(dependents: Vec<(usize, Vec<usize>)>, grade: impl Fn(usize) -> i64) -> Vec<Blend> {
     let mut blends: Vec<Blend> = Vec::new();
     for (input, sources) in dependents {
-        let (mut inputs, mut sources): (Inputs, Inputs) =
-            sources.into_iter().partition(|&own| grade(own) == grade(input));
+        let (mut inputs, mut sources): (InputSet, InputSet) =
+            sources.into_iter().partition(|&other| grade(other) == grade(input));
         let is_mutual = !inputs.is_empty();
         inputs.insert(input);
-        let belongs = |own: &mut Blend| {
+        let belongs = |other: &mut Blend| {
             if is_mutual {
-                !own.inputs.is_disjoint(&inputs)
+                !other.inputs.is_disjoint(&inputs)
             } else {
-                !own.is_mutual && own.sources == sources
+                !other.is_mutual && other.sources == sources
             }
         };
         for other in blends.extract_if(.., belongs).collect::<Vec<_>>() {
@@ -96,10 +97,10 @@ fn blends(dependents: Vec<(usize, Vec<usize>)>, grade: impl Fn(usize) -> i64) ->
         }
         blends.push(Blend { inputs, sources, is_mutual });
     }
-    let groups: Vec<Inputs> =
-        blends.iter().filter(|own| own.is_mutual).map(|own| own.inputs.clone()).collect();
+    let groups: Vec<InputSet> =
+        blends.iter().filter(|blend| blend.is_mutual).map(|blend| blend.inputs.clone()).collect();
     for (blend, group) in
-        (0..blends.len()).flat_map(|blend| groups.iter().map(move |own| (blend, own)))
+        (0..blends.len()).flat_map(|blend| groups.iter().map(move |group| (blend, group)))
     {
         if !blends[blend].sources.is_disjoint(group) {
             blends[blend].sources.extend(group);

@@ -71,8 +71,10 @@ fn scope(document: &Document, dropped: &[usize]) -> String {
     let mut scope = String::new();
     if !dropped.is_empty() {
         let inputs = document.layout(Side::Inputs);
-        scope +=
-            &format!(" The decode drops {}.", list(dropped.iter().map(|&own| inputs.name_of(own))));
+        scope += &format!(
+            " The decode drops {}.",
+            list(dropped.iter().map(|&input| inputs.name_of(input)))
+        );
     }
     if !document.has_residual() {
         scope += " The outputs are not the inputs again, so there is no residual, and the survival \

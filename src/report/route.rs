@@ -2,7 +2,7 @@
 
 use super::{counted, list};
 use crate::channels::{Bus, Layout, Role};
-use crate::correction::source::Source;
+use crate::correction::source::CorrectionSource;
 use crate::document::route::{Obstacle, Route, RouteStep, StageId, Standing};
 use crate::document::{Document, Ends, Mode, Side};
 
@@ -111,7 +111,9 @@ fn unplaced(step: &RouteStep, naming: &str) -> Option<String> {
 }
 
 fn unequalised(document: &Document, outputs: &Layout) -> Option<String> {
-    let Source::Equalizer(equalizer) = &document.correction()?.source else { return None };
+    let CorrectionSource::Equalizer(equalizer) = &document.correction()?.source else {
+        return None;
+    };
     let name = &equalizer.name;
     let missing = list(equalizer.missing_channels(outputs).into_iter());
     (!missing.is_empty()).then(|| {

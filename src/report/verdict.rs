@@ -2,22 +2,22 @@
 
 use crate::document::route::{Route, StageId};
 use crate::document::{Document, Side, Solution};
-use crate::spatial::Method;
-use crate::spatial::quality::{Placed, Quality};
+use crate::spatial::DecoderMethod;
+use crate::spatial::quality::{DecoderQuality, PlacedDecoder};
 
 /// A document's decoder, before it is judged, which takes some milliseconds.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Case {
-    pub placed: Placed,
+    pub placed: PlacedDecoder,
     /// `None` for gains that were imported or typed.
-    pub method: Option<Method>,
+    pub method: Option<DecoderMethod>,
     /// The document's mode plays it.
     pub is_heard: bool,
 }
 
 #[derive(Clone)]
 pub(crate) struct Verdict {
-    pub quality: Quality,
+    pub quality: DecoderQuality,
     /// Set if another decoder would do clearly better.
     pub advice: Option<&'static str>,
 }
@@ -45,10 +45,10 @@ impl Case {
         let quality = self.placed.quality()?;
         let advice = match self.method {
             _ if !quality.is_poor() => None,
-            Some(Method::Pseudoinverse) => Some(
+            Some(DecoderMethod::Pseudoinverse) => Some(
                 "The pseudoinverse is poor on these speakers; the optimized decoder is made for them.",
             ),
-            Some(Method::Optimized) => None,
+            Some(DecoderMethod::Optimized) => None,
             _ => Some(
                 "This decoder is uneven on these speakers; an optimized one is likely to do better.",
             ),

@@ -13,13 +13,13 @@ pub(crate) struct ScaleError {
 
 /// How a format scales the harmonics.
 #[derive(Clone, Copy)]
-pub(crate) enum Scale {
+pub(crate) enum HarmonicScale {
     Sn3d,
     N3d,
     Fuma,
 }
 
-impl Scale {
+impl HarmonicScale {
     pub fn named(name: &str, order: usize) -> Result<Self, ScaleError> {
         match &*name.to_lowercase() {
             "sn3d" => Ok(Self::Sn3d),
@@ -62,8 +62,8 @@ pub(crate) fn max_re_weight(n: usize, order: usize) -> f64 {
 }
 
 /// What IEM's decoders make up for when they play a lower order than their own.
-pub(crate) fn lower_order_gain(played: usize, own: usize) -> f64 {
-    ((own + 1) as f64 / (played + 1) as f64).powf(0.25)
+pub(crate) fn lower_order_gain(played: usize, designed: usize) -> f64 {
+    ((designed + 1) as f64 / (played + 1) as f64).powf(0.25)
 }
 
 /// The associated Legendre function Pₙᵐ(sin elevation), by upward recurrence in the degree.

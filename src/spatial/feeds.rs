@@ -20,8 +20,8 @@ pub(crate) fn pan(feeds: &Layout, speakers: &Layout) -> Matrix {
     let column = |(feed, name): (&Channel, Option<&str>)| -> Vec<f64> {
         let all = 0..speakers.channels();
         let namesake = names.iter().position(|&other| name.is_some() && other == name);
-        if let Some(own) = own_speaker(feed, namesake, speakers) {
-            return all.map(|speaker| f64::from(speaker == own)).collect();
+        if let Some(chosen) = own_speaker(feed, namesake, speakers) {
+            return all.map(|speaker| f64::from(speaker == chosen)).collect();
         }
         if let Some((direction, room)) = feed.direction.zip(room.as_ref()) {
             let gains = room.panner.pan(&sphere::unit(direction));
@@ -39,10 +39,12 @@ fn own_speaker(feed: &Channel, namesake: Option<usize>, speakers: &Layout) -> Op
     let Some(wanted) = feed.direction.map(sphere::unit) else { return namesake };
     let directions = speakers.directions();
     let is_within = |limit: f64, speaker: usize| {
-        directions[speaker].is_some_and(|own| degrees_between(&sphere::unit(own), &wanted) < limit)
+        directions[speaker]
+            .is_some_and(|direction| degrees_between(&sphere::unit(direction), &wanted) < limit)
     };
     let namesake_within = |limit| namesake.filter(|&speaker| is_within(limit, speaker));
-    let in_its_place = || (0..directions.len()).find(|&own| is_within(SAME_PLACE_DEGREES, own));
+    let in_its_place =
+        || (0..directions.len()).find(|&speaker| is_within(SAME_PLACE_DEGREES, speaker));
     namesake_within(SAME_PLACE_DEGREES).or_else(in_its_place).or(namesake_within(SAME_NAME_DEGREES))
 }
 

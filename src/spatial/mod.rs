@@ -16,8 +16,8 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 
-pub use self::binaural::choice::HeadChoice;
-pub use self::binaural::head::Head;
+pub use self::binaural::choice::Head;
+pub use self::binaural::head::MeasuredHead;
 use self::room::Room;
 pub use self::speakers::{Speakers, SpeakersError};
 use crate::channels::{Direction, harmonics};
@@ -26,7 +26,7 @@ use crate::matrix::Matrix;
 
 choice! {
     /// How the decoder for a set of speakers is found.
-    pub enum Method {
+    pub enum DecoderMethod {
         /// Exact on an even sphere of speakers, and uneven on others.
         Pseudoinverse = "pseudoinverse",
         /// All-round panning with max-rE weights.
@@ -39,14 +39,14 @@ choice! {
 /// From AmbiX to speakers, with a silent row for each that has no direction. A source has unit
 /// energy on average. `None` for the pseudoinverse, which follows from the encoder instead.
 pub(crate) fn decoder(
-    method: Method,
+    method: DecoderMethod,
     order: usize,
     directions: &[Option<Direction>],
 ) -> Option<Matrix> {
     let solve = match method {
-        Method::Pseudoinverse => return None,
-        Method::Allrad => allrad::solve,
-        Method::Optimized => optimized::solve,
+        DecoderMethod::Pseudoinverse => return None,
+        DecoderMethod::Allrad => allrad::solve,
+        DecoderMethod::Optimized => optimized::solve,
     };
     let silent = || Matrix::zeros(directions.len(), harmonics::channels(order));
     Some(Room::of(directions).map_or_else(silent, |room| room.decoder(&solve(&room, order))))

@@ -9,8 +9,8 @@ use super::room::{Columns, Room, Sources};
 use super::symmetry::Symmetries;
 use super::{allrad, sphere};
 use crate::math::lbfgs;
-use crate::math::lbfgs::Slope;
-use crate::spatial::ambisonics::Scale;
+use crate::math::lbfgs::Evaluation;
+use crate::spatial::ambisonics::HarmonicScale;
 
 /// The weight of (ln E)².
 const LOUDNESS: f32 = 2.0;
@@ -40,10 +40,10 @@ pub(super) fn solve(room: &Room, order: usize) -> Columns {
     // In N3D every gain matters alike, and the descent is quickest.
     let start = rescaled(allrad::solve(room, order), -1);
     let best = lbfgs::minimise(start.clone(), MOST_EVALUATIONS, |columns| {
-        let Slope { cost, gradient } = cost.at(columns);
+        let Evaluation { cost, gradient } = cost.at(columns);
         let drift = columns - &start;
         let cost = cost + ANCHOR * drift.norm_squared();
-        Slope { cost, gradient: symmetries.impose(&(gradient + 2.0 * ANCHOR * drift)) }
+        Evaluation { cost, gradient: symmetries.impose(&(gradient + 2.0 * ANCHOR * drift)) }
     });
     rescaled(best, 1)
 }
@@ -51,7 +51,7 @@ pub(super) fn solve(room: &Room, order: usize) -> Columns {
 /// Multiplies each row by a power of N3D over SN3D.
 fn rescaled(mut rows: DMatrix<f64>, power: i32) -> DMatrix<f64> {
     for (acn, mut row) in rows.row_iter_mut().enumerate() {
-        row *= Scale::N3d.over_sn3d(acn).powi(power);
+        row *= HarmonicScale::N3d.over_sn3d(acn).powi(power);
     }
     rows
 }
@@ -91,7 +91,7 @@ impl Cost {
         }
     }
 
-    fn at(&mut self, columns: &Columns) -> Slope {
+    fn at(&mut self, columns: &Columns) -> Evaluation {
         self.by_source.mul_to(&columns.map(|gain| gain as f32), &mut self.gains);
         let cost = pulp::Arch::new().dispatch(
             #[inline(always)]
@@ -102,7 +102,7 @@ impl Cost {
                 cost
             },
         );
-        Slope { cost, gradient: (&self.by_channel * &self.gains).cast() }
+        Evaluation { cost, gradient: (&self.by_channel * &self.gains).cast() }
     }
 
     #[inline(always)]

@@ -37,7 +37,7 @@ impl Heard {
 
 /// Over the directions that the speakers cover.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Quality {
+pub(crate) struct DecoderQuality {
     pub loudest_db: f64,
     /// From the quietest direction to the loudest.
     pub spread_db: f64,
@@ -49,12 +49,12 @@ pub(crate) struct Quality {
 
 /// A matrix from AmbiX of a whole order, with the direction of each of its outputs.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Placed {
+pub(crate) struct PlacedDecoder {
     pub decoder: Matrix,
     pub directions: Vec<Option<Direction>>,
 }
 
-impl Placed {
+impl PlacedDecoder {
     pub fn order(&self) -> usize {
         degree(self.decoder.columns() - 1)
     }
@@ -83,12 +83,12 @@ impl Placed {
     }
 
     /// `None` if no speaker has a direction.
-    pub fn quality(&self) -> Option<Quality> {
+    pub fn quality(&self) -> Option<DecoderQuality> {
         let heard = self.hear_from(&Room::of(&self.directions)?.sources(SOURCES, 0.0).covered);
         let most = |of: fn(&Heard) -> f64| heard.iter().map(of).fold(f64::MIN, f64::max);
         let mean = |of: fn(&Heard) -> f64| heard.iter().map(of).sum::<f64>() / heard.len() as f64;
         let loudest_db = most(|heard| heard.loudness_db);
-        Some(Quality {
+        Some(DecoderQuality {
             loudest_db,
             spread_db: loudest_db + most(|heard| -heard.loudness_db),
             mean_loudness_db: mean(|heard| heard.loudness_db),
@@ -99,7 +99,7 @@ impl Placed {
     }
 }
 
-impl Quality {
+impl DecoderQuality {
     pub fn is_poor(&self) -> bool {
         self.spread_db > POOR_SPREAD_DB || self.mean_angle > POOR_ANGLE_DEGREES
     }

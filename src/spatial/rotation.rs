@@ -74,7 +74,7 @@ impl Rotator {
     pub fn new(order: usize) -> Self {
         let sources = sphere::even(4 * WIDEST);
         let cycled: Vec<Vector> =
-            sources.iter().map(|own| Vector::new(own.y, own.z, own.x)).collect();
+            sources.iter().map(|unit| Vector::new(unit.y, unit.z, unit.x)).collect();
         let [from, to] = [sources, cycled].map(|sources| sphere::harmonics(&sources, order));
         let block = |channels: Range<usize>| {
             let [from, to] = [&from, &to].map(|all| all.columns_range(channels.clone()));

@@ -4,13 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::quality::Placed;
-use super::{Method, ambisonics, feeds};
+use super::quality::PlacedDecoder;
+use super::{DecoderMethod, ambisonics, feeds};
 use crate::channels::harmonics::MAX_ORDER;
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Direction, Layout, MAX_CHANNELS, Speaker, harmonics};
 use crate::matrix::Matrix;
-use crate::matrix::inverse::Inverse;
+use crate::matrix::inverse::Pseudoinverse;
 
 /// The most that the pseudoinverse may boost. The control of that name is the programme's.
 const BOOST_LIMIT_DB: f64 = 24.0;
@@ -20,10 +20,10 @@ const BOOST_LIMIT_DB: f64 = 24.0;
 ///
 /// ```
 /// use dematrix::channels::Speaker;
-/// use dematrix::spatial::{Method, Speakers};
+/// use dematrix::spatial::{DecoderMethod, Speakers};
 ///
 /// let corners = [45.0, -45.0, 135.0, -135.0].map(|azimuth| Speaker::new("", azimuth, 0.0));
-/// let room = Speakers::new(corners.into())?.with_method(Method::Allrad);
+/// let room = Speakers::new(corners.into())?.with_method(DecoderMethod::Allrad);
 ///
 /// // A centre channel plays from the front two, each at −3 dB.
 /// let panning = room.gains(&"mono".parse()?);
@@ -38,7 +38,7 @@ const BOOST_LIMIT_DB: f64 = 24.0;
 #[serde(try_from = "StoredSpeakers", into = "StoredSpeakers")]
 pub struct Speakers {
     speakers: Vec<Speaker>,
-    method: Method,
+    method: DecoderMethod,
     /// From order 1 up. Each is solved when it is first played, and is saved from then on, so that
     /// a better method never changes a project's sound.
     decoders: Arc<[OnceLock<Matrix>; MAX_ORDER]>,
@@ -66,7 +66,7 @@ pub enum SpeakersError {
 }
 
 impl Speakers {
-    /// Their decoder is the [optimized](Method::Optimized) one.
+    /// Their decoder is the [optimized](DecoderMethod::Optimized) one.
     pub fn new(speakers: Vec<Speaker>) -> Result<Self, SpeakersError> {
         if !(1..=MAX_CHANNELS).contains(&speakers.len()) {
             return Err(SpeakersError::Count { count: speakers.len() });
@@ -75,12 +75,12 @@ impl Speakers {
             return Err(SpeakersError::NoDirections);
         }
         (1..).zip(&speakers).try_for_each(|(number, speaker)| check(number, speaker))?;
-        Ok(Self { speakers, method: Method::Optimized, decoders: Arc::default() })
+        Ok(Self { speakers, method: DecoderMethod::Optimized, decoders: Arc::default() })
     }
 
     /// The same speakers, with another decoder for Ambisonics.
     #[must_use]
-    pub fn with_method(self, method: Method) -> Self {
+    pub fn with_method(self, method: DecoderMethod) -> Self {
         if method == self.method { self } else { Self { method, decoders: Arc::default(), ..self } }
     }
 
@@ -106,13 +106,13 @@ impl Speakers {
         &self.speakers
     }
 
-    pub(crate) fn method(&self) -> Method {
+    pub(crate) fn method(&self) -> DecoderMethod {
         self.method
     }
 
     /// Its decoder of that order, to be judged.
-    pub(crate) fn placed(&self, order: usize) -> Placed {
-        Placed { decoder: self.decoder(order).clone(), directions: self.directions() }
+    pub(crate) fn placed(&self, order: usize) -> PlacedDecoder {
+        PlacedDecoder { decoder: self.decoder(order).clone(), directions: self.directions() }
     }
 
     /// Takes gains that were solved before, if they fit.
@@ -142,7 +142,8 @@ impl Speakers {
         self.decoders[order - 1].get_or_init(|| {
             let directions = self.directions();
             super::decoder(self.method, order, &directions).unwrap_or_else(|| {
-                Inverse::of(&ambisonics::encoder(order, &directions), Some(BOOST_LIMIT_DB)).matrix
+                Pseudoinverse::of(&ambisonics::encoder(order, &directions), Some(BOOST_LIMIT_DB))
+                    .matrix
             })
         })
     }
@@ -168,8 +169,8 @@ fn check(
 /// A decoder that only one of the two has solved so far is no difference.
 impl PartialEq for Speakers {
     fn eq(&self, other: &Self) -> bool {
-        let agree = |(own, theirs): (&OnceLock<Matrix>, &OnceLock<Matrix>)| {
-            own.get().zip(theirs.get()).is_none_or(|(own, theirs)| own == theirs)
+        let agree = |(ours, theirs): (&OnceLock<Matrix>, &OnceLock<Matrix>)| {
+            ours.get().zip(theirs.get()).is_none_or(|(ours, theirs)| ours == theirs)
         };
         self.speakers == other.speakers
             && self.method == other.method
@@ -181,7 +182,7 @@ impl PartialEq for Speakers {
 #[serde(deny_unknown_fields)]
 struct StoredSpeakers {
     outputs: Vec<Speaker>,
-    method: Method,
+    method: DecoderMethod,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     decoders: Vec<Matrix>,
 }

@@ -1,4 +1,4 @@
-use super::quality::Placed;
+use super::quality::PlacedDecoder;
 use super::*;
 use crate::channels::speakers::{layout_of, named};
 use crate::channels::{Channel, harmonics};
@@ -19,7 +19,7 @@ fn gains(decoder: &Matrix, azimuth: f64, elevation: f64) -> Vec<f64> {
 
 #[test]
 fn a_mirrored_or_turned_source_plays_on_the_mirrored_or_turned_speakers() {
-    for method in [Method::Allrad, Method::Optimized] {
+    for method in [DecoderMethod::Allrad, DecoderMethod::Optimized] {
         let dome = decoder(method, 3, &directions("7.1.4")).unwrap();
         let [left, right] = [50.0, -50.0].map(|azimuth| gains(&dome, azimuth, 20.0));
         for (speaker, mirror) in [1, 0, 2, 3, 5, 4, 7, 6, 9, 8, 11, 10].into_iter().enumerate() {
@@ -56,11 +56,14 @@ fn odd_rooms_get_no_large_gain_and_lose_nothing_that_they_cover() {
     ];
     let everywhere: Vec<_> = directions("sphere-64").into_iter().flatten().collect();
     for room in rooms {
-        for (method, order) in [(Method::Allrad, 3), (Method::Optimized, 1), (Method::Optimized, 3)]
-        {
+        for (method, order) in [
+            (DecoderMethod::Allrad, 3),
+            (DecoderMethod::Optimized, 1),
+            (DecoderMethod::Optimized, 3),
+        ] {
             let directions = at(&room);
             let decoder = decoder(method, order, &directions).unwrap();
-            let placed = Placed { decoder, directions };
+            let placed = PlacedDecoder { decoder, directions };
             let quality = placed.quality().unwrap();
             assert!(quality.mean_loudness_db.abs() < 1.5, "{method} {room:?} {quality:?}");
             for heard in placed.hear(&everywhere) {
@@ -68,7 +71,7 @@ fn odd_rooms_get_no_large_gain_and_lose_nothing_that_they_cover() {
             }
         }
     }
-    assert_eq!(decoder(Method::Optimized, 1, &[None]), Some(Matrix::zeros(1, 4)));
+    assert_eq!(decoder(DecoderMethod::Optimized, 1, &[None]), Some(Matrix::zeros(1, 4)));
 }
 
 #[test]
@@ -83,8 +86,9 @@ fn a_feed_keeps_its_energy_and_side_and_passes_untouched_where_its_speaker_is() 
             let energy: f64 = matrix.column(index).map(|gain| gain * gain).sum();
             let is_lost = feed.is_subwoofer() && !speakers.iter().any(Channel::is_subwoofer);
             assert!((energy - f64::from(!is_lost)).abs() < 1e-12, "{name} {}", feed.name);
-            let leftwards =
-                |speaker: &Channel| speaker.direction.map_or(0.0, |own| sphere::unit(own).y);
+            let leftwards = |speaker: &Channel| {
+                speaker.direction.map_or(0.0, |direction| sphere::unit(direction).y)
+            };
             let heard: f64 = matrix
                 .column(index)
                 .zip(speakers.iter())

@@ -137,3 +137,25 @@ fn no_siblings_need_each_other() {
     }
     assert!(circular.is_empty(), "these imports are part of a circle: {circular:#?}");
 }
+
+#[test]
+fn a_name_belongs_to_one_type() {
+    // Of each of these, a build has only the one for its platform or its features.
+    const VARIANTS: [&str; 4] = ["CoderError", "OpusDecoder", "OpusEncoder", "Watch"];
+    let mut homes: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for (module, code) in modules() {
+        for line in code.lines().filter(|line| !line.starts_with(' ')) {
+            let line = line.strip_prefix("pub ").unwrap_or(line);
+            let restricted = line.strip_prefix("pub(").and_then(|rest| rest.split_once(") "));
+            let line = restricted.map_or(line, |(_, rest)| rest);
+            let mut words = line.split([' ', '<', '(', ';', ':']);
+            if words.next().is_some_and(|word| ["struct", "enum", "trait", "type"].contains(&word))
+            {
+                homes.entry(words.next().unwrap().into()).or_default().push(module.join("::"));
+            }
+        }
+    }
+    assert_eq!(homes["Route"], ["document::route"]);
+    homes.retain(|name, homes| homes.len() > 1 && !VARIANTS.contains(&&**name));
+    assert!(homes.is_empty(), "{homes:#?}");
+}

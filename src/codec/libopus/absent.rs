@@ -6,10 +6,10 @@ use super::{Demixing, Packing};
 #[error("this build of Dematrix has no Opus")]
 pub(crate) struct CoderError;
 
-pub(crate) enum Encoder {}
-pub(crate) enum Decoder {}
+pub(crate) enum OpusEncoder {}
+pub(crate) enum OpusDecoder {}
 
-impl Encoder {
+impl OpusEncoder {
     pub fn new(_: &Packing) -> Result<Self, CoderError> {
         Err(CoderError)
     }
@@ -26,7 +26,7 @@ impl Encoder {
     }
 }
 
-impl Decoder {
+impl OpusDecoder {
     pub fn new(_: &Packing) -> Result<Self, CoderError> {
         Err(CoderError)
     }

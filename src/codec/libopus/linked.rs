@@ -43,15 +43,15 @@ fn count(result: c_int) -> Result<usize, CoderError> {
     usize::try_from(result).map_err(|_| CoderError { code: result })
 }
 
-pub(crate) struct Encoder {
+pub(crate) struct OpusEncoder {
     state: NonNull<OpusMSEncoder>,
     channels: usize,
 }
 
 // SAFETY: the state is plain memory that only this value uses.
-unsafe impl Send for Encoder {}
+unsafe impl Send for OpusEncoder {}
 
-impl Encoder {
+impl OpusEncoder {
     pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, CoderError> {
         let (channels, mut error) = (mapping.len(), 0);
         // SAFETY: the mapping has an entry for each channel, and libopus checks the rest.
@@ -142,22 +142,22 @@ impl Encoder {
     }
 }
 
-impl Drop for Encoder {
+impl Drop for OpusEncoder {
     fn drop(&mut self) {
         // SAFETY: libopus made the state, and nothing uses it after this.
         unsafe { opus_multistream_encoder_destroy(self.state.as_ptr()) }
     }
 }
 
-pub(crate) struct Decoder {
+pub(crate) struct OpusDecoder {
     state: NonNull<OpusMSDecoder>,
     channels: usize,
 }
 
 // SAFETY: the state is plain memory that only this value uses.
-unsafe impl Send for Decoder {}
+unsafe impl Send for OpusDecoder {}
 
-impl Decoder {
+impl OpusDecoder {
     pub fn new(Packing { streams, coupled, mapping }: &Packing) -> Result<Self, CoderError> {
         let (channels, mut error) = (mapping.len(), 0);
         // SAFETY: the mapping has an entry for each channel, and libopus checks the rest.
@@ -198,7 +198,7 @@ impl Decoder {
     }
 }
 
-impl Drop for Decoder {
+impl Drop for OpusDecoder {
     fn drop(&mut self) {
         // SAFETY: libopus made the state, and nothing uses it after this.
         unsafe { opus_multistream_decoder_destroy(self.state.as_ptr()) }
@@ -245,7 +245,7 @@ mod tests {
 
     #[test]
     fn the_lookahead_is_the_librarys() {
-        let encoder = Encoder::new(&Packing::new(3, &[[2, 0]])).unwrap();
+        let encoder = OpusEncoder::new(&Packing::new(3, &[[2, 0]])).unwrap();
         let mut lookahead = 0i32;
         // SAFETY: the state is live, and the request takes a pointer to an integer.
         unsafe {

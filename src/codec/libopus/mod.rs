@@ -4,7 +4,7 @@
 #[cfg_attr(not(feature = "opus"), path = "absent.rs")]
 mod library;
 
-pub(crate) use library::{CoderError, Decoder, Encoder, projection};
+pub(crate) use library::{CoderError, OpusDecoder, OpusEncoder, projection};
 
 pub(crate) const RATE: u32 = 48_000;
 /// 20 ms, at which Opus is most efficient.

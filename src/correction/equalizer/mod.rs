@@ -9,8 +9,8 @@ use std::f64::consts::LN_10;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::biquad::{Biquad, Kind, Width};
-use self::names::Names;
+pub(crate) use self::biquad::{Biquad, BiquadKind, Width};
+use self::names::EqualizerNames;
 use super::curve::Curve;
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
@@ -45,12 +45,12 @@ pub(crate) enum EqualizerError {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Equalizer {
     pub name: String,
-    pub steps: Vec<Step>,
+    pub steps: Vec<EqualizerStep>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Step {
+pub(crate) enum EqualizerStep {
     /// By name or by number from 1. `None` is all.
     Channels(Option<Vec<String>>),
     Gain(f64),
@@ -64,18 +64,18 @@ pub(crate) enum Step {
     DelayMs(f64),
     DelaySamples(u32),
     /// All at once, whatever channels are chosen.
-    Copy(Vec<Sum>),
+    Copy(Vec<ChannelCopy>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Sum {
+pub(crate) struct ChannelCopy {
     pub to: String,
     /// Each with its gain.
     pub from: Vec<(String, f64)>,
 }
 
-impl Step {
+impl EqualizerStep {
     fn delay(&self, sample_rate: f64) -> usize {
         match *self {
             Self::DelayMs(ms) => (ms * sample_rate / 1000.0).round() as usize,
@@ -87,14 +87,14 @@ impl Step {
 
 /// What a channel holds by now: a response from each input, which is empty if it has none of it.
 #[derive(Clone)]
-struct Channel {
+struct ChannelPaths {
     paths: Vec<Vec<f32>>,
     is_chosen: bool,
 }
 
 impl Equalizer {
     pub fn validate(&self) -> Result<(), EqualizerError> {
-        let is_brief = |step: &Step| step.delay(48_000.0) as f64 <= 48.0 * MAX_DELAY_MS;
+        let is_brief = |step: &EqualizerStep| step.delay(48_000.0) as f64 <= 48.0 * MAX_DELAY_MS;
         if self.steps.len() <= MAX_STEPS && self.steps.iter().all(is_brief) {
             Ok(())
         } else {
@@ -111,15 +111,17 @@ impl Equalizer {
 
     /// The channels that it names and `layout` lacks.
     pub fn missing_channels(&self, layout: &Layout) -> Vec<String> {
-        let mut names = Names::of(layout);
+        let mut names = EqualizerNames::of(layout);
         let mut missing = Vec::new();
         for step in &self.steps {
             match step {
-                Step::Channels(Some(chosen)) => {
+                EqualizerStep::Channels(Some(chosen)) => {
                     missing
                         .extend(chosen.iter().filter(|name| names.find(name).is_none()).cloned());
                 }
-                Step::Copy(sums) => names.own.extend(sums.iter().map(|sum| sum.to.clone())),
+                EqualizerStep::Copy(sums) => {
+                    names.created.extend(sums.iter().map(|sum| sum.to.clone()))
+                }
                 _ => {}
             }
         }
@@ -137,20 +139,20 @@ impl Equalizer {
     ) -> Result<Option<Bank>, EqualizerError> {
         let inputs = layout.channels();
         let length = self.length(sample_rate);
-        let mut names = Names::of(layout);
-        let passing = |own: usize| Channel {
+        let mut names = EqualizerNames::of(layout);
+        let passing = |output: usize| ChannelPaths {
             paths: (0..inputs)
-                .map(|input| if input == own { vec![1.0] } else { Vec::new() })
+                .map(|input| if input == output { vec![1.0] } else { Vec::new() })
                 .collect(),
             is_chosen: true,
         };
-        let mut channels: Vec<Channel> = (0..inputs).map(passing).collect();
+        let mut channels: Vec<ChannelPaths> = (0..inputs).map(passing).collect();
         for (index, step) in self.steps.iter().enumerate() {
             if !progress(index as f64 / self.steps.len() as f64) {
                 return Ok(None);
             }
             match step {
-                Step::Channels(chosen) => {
+                EqualizerStep::Channels(chosen) => {
                     for (index, channel) in channels.iter_mut().enumerate() {
                         let is_named = |chosen: &Vec<String>| {
                             chosen.iter().any(|name| names.find(name) == Some(index))
@@ -158,12 +160,12 @@ impl Equalizer {
                         channel.is_chosen = chosen.as_ref().is_none_or(is_named);
                     }
                 }
-                Step::Copy(sums) => copy(sums, &mut names, &mut channels)?,
+                EqualizerStep::Copy(sums) => copy(sums, &mut names, &mut channels)?,
                 _ => {
                     let paths = channels
                         .iter_mut()
-                        .filter(|own| own.is_chosen)
-                        .flat_map(|own| &mut own.paths);
+                        .filter(|channel| channel.is_chosen)
+                        .flat_map(|channel| &mut channel.paths);
                     let paths: Vec<_> = paths.filter(|taps| !taps.is_empty()).collect();
                     check_total(paths.len() * length)?;
                     filter_each(step, paths, length, sample_rate)?;
@@ -175,27 +177,27 @@ impl Equalizer {
 }
 
 fn filter_each(
-    step: &Step,
+    step: &EqualizerStep,
     paths: Vec<&mut Vec<f32>>,
     length: usize,
     sample_rate: f64,
 ) -> Result<(), EqualizerError> {
-    let graphic = if let Step::Graphic(curve) = step {
+    let graphic = if let EqualizerStep::Graphic(curve) = step {
         minimum_phase(curve, sample_rate)
     } else {
         Vec::new()
     };
     for taps in paths {
         match step {
-            Step::Gain(gain) => taps.iter_mut().for_each(|tap| *tap *= *gain as f32),
-            Step::Biquad(biquad) => {
+            EqualizerStep::Gain(gain) => taps.iter_mut().for_each(|tap| *tap *= *gain as f32),
+            EqualizerStep::Biquad(biquad) => {
                 let [numerator, denominator] = biquad.coefficients(sample_rate);
                 recurse(taps, &numerator, &denominator, length);
             }
-            Step::Recursive { numerator, denominator } => {
+            EqualizerStep::Recursive { numerator, denominator } => {
                 recurse(taps, numerator, denominator, length)
             }
-            Step::Graphic(_) => *taps = convolve(taps, &graphic),
+            EqualizerStep::Graphic(_) => *taps = convolve(taps, &graphic),
             _ => drop(taps.splice(..0, std::iter::repeat_n(0.0, step.delay(sample_rate)))),
         }
         taps.truncate(length);
@@ -244,13 +246,14 @@ fn minimum_phase(curve: &Curve, sample_rate: f64) -> Vec<f32> {
 }
 
 fn copy(
-    sums: &[Sum],
-    names: &mut Names,
-    channels: &mut Vec<Channel>,
+    sums: &[ChannelCopy],
+    names: &mut EqualizerNames,
+    channels: &mut Vec<ChannelPaths>,
 ) -> Result<(), EqualizerError> {
-    let silent = Channel { paths: vec![Vec::new(); channels[0].paths.len()], is_chosen: false };
+    let silent =
+        ChannelPaths { paths: vec![Vec::new(); channels[0].paths.len()], is_chosen: false };
     let before = channels.clone();
-    for Sum { to, from } in sums {
+    for ChannelCopy { to, from } in sums {
         let mut paths = silent.paths.clone();
         for (name, gain) in from {
             let Some(source) = names.find(name).and_then(|index| before.get(index)) else {
@@ -263,26 +266,26 @@ fn copy(
         }
         paths.iter().try_for_each(|taps| check_stable(taps))?;
         if names.find(to).is_none() {
-            if names.own.len() == MAX_CHANNELS {
+            if names.created.len() == MAX_CHANNELS {
                 return Err(EqualizerError::TooManyChannels);
             }
-            names.own.push(to.clone());
+            names.created.push(to.clone());
             channels.push(silent.clone());
         }
         channels[names.find(to).expect("it was just added")].paths = paths;
-        check_total(channels.iter().flat_map(|own| &own.paths).map(Vec::len).sum())?;
+        check_total(channels.iter().flat_map(|channel| &channel.paths).map(Vec::len).sum())?;
     }
     Ok(())
 }
 
 /// With a path for each channel, unless any is copied to another.
-fn bank_of(outputs: &[Channel]) -> Bank {
+fn bank_of(outputs: &[ChannelPaths]) -> Bank {
     let count = outputs.len();
-    let crosses = |(output, own): (usize, &Channel)| {
-        own.paths.iter().enumerate().any(|(input, taps)| input != output && !taps.is_empty())
+    let crosses = |(output, channel): (usize, &ChannelPaths)| {
+        channel.paths.iter().enumerate().any(|(input, taps)| input != output && !taps.is_empty())
     };
     if !outputs.iter().enumerate().any(crosses) {
-        let paths = outputs.iter().enumerate().map(|(index, own)| own.paths[index].clone());
+        let paths = outputs.iter().enumerate().map(|(index, channel)| channel.paths[index].clone());
         return Bank { paths: paths.collect(), inputs: None };
     }
     let path = |index: usize| outputs[index % count].paths[index / count].clone();

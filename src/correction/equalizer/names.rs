@@ -5,13 +5,13 @@ use crate::channels::{Layout, Position};
 /// The order of a Windows device's channels.
 const USUAL_LABELS: [&str; 8] = ["L", "R", "C", "LFE", "BL", "BR", "SL", "SR"];
 
-pub(super) struct Names {
+pub(super) struct EqualizerNames {
     speakers: Vec<Option<Position>>,
     /// Those that a copy has made, which come after the real ones.
-    pub own: Vec<String>,
+    pub created: Vec<String>,
 }
 
-impl Names {
+impl EqualizerNames {
     pub fn of(layout: &Layout) -> Self {
         let usual = |index: usize| match layout.channels() {
             4 if index >= 2 => Position::named(USUAL_LABELS[index + 2]),
@@ -21,7 +21,7 @@ impl Names {
             named if layout.channels() > 1 && named.iter().any(Option::is_some) => named,
             _ => (0..layout.channels()).map(usual).collect(),
         };
-        Self { speakers, own: Vec::new() }
+        Self { speakers, created: Vec::new() }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -39,11 +39,11 @@ impl Names {
         };
         let place = |label: &&str| {
             let wanted = Position::named(label)?;
-            self.speakers.iter().position(|&own| own == Some(wanted))
+            self.speakers.iter().position(|&position| position == Some(wanted))
         };
-        let own = || self.own.iter().position(|own| own.eq_ignore_ascii_case(name));
+        let created = || self.created.iter().position(|known| known.eq_ignore_ascii_case(name));
         let real =
             by_number.map(|number: usize| number - 1).or_else(|| labels.iter().find_map(place));
-        real.or_else(|| Some(count + own()?))
+        real.or_else(|| Some(count + created()?))
     }
 }

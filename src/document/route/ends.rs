@@ -8,7 +8,7 @@ use crate::choice::Choice;
 use crate::document::headphones::Headphones;
 use crate::document::{Decoder, Document, Mode};
 use crate::filter::prepare::Filter;
-use crate::spatial::HeadChoice;
+use crate::spatial::Head;
 
 impl Document {
     /// With no host to lend it names.
@@ -59,8 +59,7 @@ impl Document {
             sources.for_each(|step| drop(room.gains(&step.input)));
         }
         let mut reduced = self.clone();
-        if let Some(Headphones { head: HeadChoice::Measured(head), .. }) = reduced.stages.get_mut()
-        {
+        if let Some(Headphones { head: Head::Measured(head), .. }) = reduced.stages.get_mut() {
             *head = Arc::new(head.reduced(&self.directions_to_keep(&routes)));
         }
         reduced
@@ -69,7 +68,7 @@ impl Document {
     /// A host may switch the mode at any time. The one that plays comes first.
     fn routes_within_reach(&self) -> Vec<Route> {
         let mut document = self.clone();
-        if self.headphones().is_some_and(|own| own.head != HeadChoice::None) {
+        if self.headphones().is_some_and(|headphones| headphones.head != Head::None) {
             document.put_on_headphones();
         }
         let in_mode = |mode| {

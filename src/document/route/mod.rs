@@ -102,7 +102,8 @@ impl Route {
 
     /// Whether it has a sound field that the scene's angles would turn.
     pub fn can_turn_scene(&self) -> bool {
-        let turns = [StageId::SceneTurnBefore, StageId::SceneTurnAfter].map(|own| self.step(own));
+        let turns =
+            [StageId::SceneTurnBefore, StageId::SceneTurnAfter].map(|stage| self.step(stage));
         turns.into_iter().flatten().any(|step| !step.is_idle())
     }
 

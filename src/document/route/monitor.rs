@@ -66,9 +66,9 @@ impl Route {
             return None;
         }
         let connected = bus.map(|bus| bus.output.guess().unwrap_or_else(|| bus.output.clone()));
-        let fits = |own: &Layout| {
-            let is_speakers = own.directions().iter().any(Option::is_some);
-            is_speakers && connected.as_ref().is_none_or(|all| own.channels() <= all.channels())
+        let fits = |layout: &Layout| {
+            let is_speakers = layout.directions().iter().any(Option::is_some);
+            is_speakers && connected.as_ref().is_none_or(|all| layout.channels() <= all.channels())
         };
         [Some(self.output.clone()), connected.clone()].into_iter().flatten().find(fits)
     }
@@ -82,7 +82,7 @@ impl Route {
                 Standing::heard_unless(lacks_subwoofer, Obstacle::NoSubwoofer),
             );
         }
-        if document.correction().is_some_and(|own| own.is_heard()) {
+        if document.correction().is_some_and(|correction| correction.is_heard()) {
             self.pass(
                 StageId::RoomCorrection,
                 Standing::heard_unless(is_field, Obstacle::NotSpeakers),
@@ -104,7 +104,7 @@ impl Route {
             let standing = Standing::heard_unless(!sources.is_placeable(), Obstacle::NoDirections);
             self.add(StageId::Head, sources, Layout::stereo(), standing);
         }
-        if document.correction().is_some_and(|own| own.is_heard()) {
+        if document.correction().is_some_and(|correction| correction.is_heard()) {
             let is_field = is_field && !document.is_binaural();
             let standing = Standing::heard_unless(is_field, Obstacle::NotSpeakers);
             self.pass(StageId::HeadphoneCorrection, standing);
@@ -118,8 +118,9 @@ impl Route {
             self.steps.sort_by_key(|step| step.stage);
             return self.output.clone();
         }
-        let turned = |own: Direction| sphere::direction(&head.turn_back(&sphere::unit(own)));
-        let directions: Vec<_> = self.output.iter().map(|own| own.direction.map(turned)).collect();
+        let turned = |source: Direction| sphere::direction(&head.turn_back(&sphere::unit(source)));
+        let directions: Vec<_> =
+            self.output.iter().map(|channel| channel.direction.map(turned)).collect();
         self.output.clone().placed(&directions)
     }
 }

@@ -4,16 +4,16 @@ use super::{Obstacle, Route, StageId, Standing};
 use crate::channels::{Bus, Layout};
 use crate::document::controls::Control;
 use crate::document::{Document, Ends};
-use crate::filter::prepare::{Filter, Position};
+use crate::filter::prepare::{Filter, FilterPosition};
 
 impl Route {
     pub(super) fn through_programme(document: &Document) -> Self {
         let Ends { from, to } = document.controls.mode.sides();
         let (taken, given) = (document.layout(from), document.layout(to));
         let filter_at =
-            |position| document.filter().filter(|own| own.settings.position == position);
+            |position| document.filter().filter(|filter| filter.settings.position == position);
         let turn = Standing::heard_if(document.controls.is_turned(Control::SCENE));
-        let turns_input = turns_input(&taken, &given, filter_at(Position::Before));
+        let turns_input = turns_input(&taken, &given, filter_at(FilterPosition::Before));
         let mut route = Self {
             steps: Vec::new(),
             input: taken.clone(),
@@ -25,7 +25,7 @@ impl Route {
         if turns_input {
             route.pass(StageId::SceneTurnBefore, turn);
         }
-        if let Some(filter) = filter_at(Position::Before) {
+        if let Some(filter) = filter_at(FilterPosition::Before) {
             route.add_filter(StageId::FilterBefore, filter);
         }
         route.add(StageId::Matrix, taken, given, Standing::Heard);
@@ -34,7 +34,7 @@ impl Route {
             route.pass(StageId::Codec, standing);
             route.pass(StageId::CodingNoise, standing);
         }
-        if let Some(filter) = filter_at(Position::After) {
+        if let Some(filter) = filter_at(FilterPosition::After) {
             route.add_filter(StageId::FilterAfter, filter);
         }
         if !turns_input && route.output.order_if_ambix().is_some() {

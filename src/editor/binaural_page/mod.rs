@@ -13,30 +13,30 @@ use super::theme::GAP;
 use super::{Page, theme, widgets};
 use crate::channels::Layout;
 use crate::spatial::binaural::fit::Faithfulness;
-use crate::spatial::{HeadChoice, binaural};
+use crate::spatial::{Head, binaural};
 
 /// Nearer than this, a speaker has the response of its own direction.
 const EXACT_DEGREES: f64 = 0.05;
 
 #[derive(Default)]
 pub(super) struct BinauralPage {
-    fit: Follower<Question, Fit>,
+    fit: Follower<HeadQuestion, HeadFit>,
 }
 
 #[derive(Clone, PartialEq)]
-struct Question {
-    head: HeadChoice,
+struct HeadQuestion {
+    head: Head,
     sources: Layout,
     sample_rate: f64,
 }
 
-enum Fit {
+enum HeadFit {
     Field { order: usize, faithfulness: Faithfulness },
     Words(String),
 }
 
-impl Fit {
-    fn of(Question { head, sources, sample_rate }: &Question) -> Self {
+impl HeadFit {
+    fn of(HeadQuestion { head, sources, sample_rate }: &HeadQuestion) -> Self {
         let head = head.head_for(sources, *sample_rate);
         let speakers = match sources.order_if_sound_field().filter(|_| sources.is_sound_field()) {
             None => sources,
@@ -55,7 +55,7 @@ impl Fit {
         let gaps = speakers
             .iter()
             .enumerate()
-            .filter_map(|(index, own)| Some((index, head.nearest(own.direction?).1)));
+            .filter_map(|(index, channel)| Some((index, head.nearest(channel.direction?).1)));
         Self::Words(match gaps.max_by(|a, b| a.1.total_cmp(&b.1)) {
             None => String::new(),
             Some((_, ..EXACT_DEGREES)) => "Each speaker plays through the head's own response for its direction, so there is nothing to fit.".into(),
@@ -90,14 +90,14 @@ impl BinauralPage {
                 ui.centered_and_justified(|ui| ui.weak(text));
                 return;
             };
-            let question = Question {
+            let question = HeadQuestion {
                 head: headphones.head.clone(),
                 sources,
                 sample_rate: model.session.sample_rate(),
             };
-            self.fit.follow(ui.ctx(), &question, Fit::of);
+            self.fit.follow(ui.ctx(), &question, HeadFit::of);
             match self.fit.latest() {
-                Some(Fit::Field { order, faithfulness }) => {
+                Some(HeadFit::Field { order, faithfulness }) => {
                     ui.horizontal(|ui| {
                         let tip = "How far a source's level at the ears is from this head's own, over all directions. A higher order comes closer.";
                         let figure = format!("{:.1} dB", faithfulness.overall_db());
@@ -105,7 +105,7 @@ impl BinauralPage {
                     });
                     plot(ui, ui.available_rect_before_wrap(), faithfulness);
                 }
-                Some(Fit::Words(text)) => drop(ui.centered_and_justified(|ui| ui.weak(text))),
+                Some(HeadFit::Words(text)) => drop(ui.centered_and_justified(|ui| ui.weak(text))),
                 None => drop(ui.centered_and_justified(|ui| ui.weak("Working…"))),
             }
         });

@@ -17,7 +17,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
     let area = ui.max_rect();
     let (centre, radius) = (area.center(), area.height() / 2.0 - MARGIN);
     let painter = ui.painter().clone();
-    let place = |own: &Vector| centre - radius * vec2(own.y as f32, own.x as f32);
+    let place = |unit: &Vector| centre - radius * vec2(unit.y as f32, unit.x as f32);
     let caption =
         |place, anchor, text| painter.text(place, anchor, text, theme::small(), theme::DIM);
     painter.circle(centre, radius, theme::WELL, Stroke::new(1.0, theme::LINE));

@@ -9,18 +9,18 @@ use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::editor::background::Failure;
-use crate::editor::dialogs::{Dialogs, Sequel, sequel};
+use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::editor::model::Model;
 use crate::editor::widgets::{action, row};
 use crate::editor::{Page, input_menu, theme, widgets};
 use crate::formats::{head, output};
 use crate::jobs::head::read_head;
-use crate::spatial::HeadChoice;
+use crate::spatial::Head;
 
-fn read(path: &Path) -> Result<Sequel, Failure> {
+fn read(path: &Path) -> Result<FollowUp, Failure> {
     let mut warnings = Vec::new();
     let head = read_head(path, &mut warnings)?;
-    sequel(move |model, _, _| {
+    follow_up(move |model, _, _| {
         model.edit(|document| document.set_head(Some(head)));
         model.add_notes(warnings);
     })
@@ -71,8 +71,8 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
     let chosen = document.headphones().map(|headphones| &headphones.head);
     ui.horizontal(|ui| {
         let offers = [
-            (HeadChoice::Sphere, "Sphere", "A computed head, which needs no file"),
-            (HeadChoice::None, "None", "Plain stereo, with only the correction of the headphones"),
+            (Head::Sphere, "Sphere", "A computed head, which needs no file"),
+            (Head::None, "None", "Plain stereo, with only the correction of the headphones"),
         ];
         for (head, name, tip) in offers {
             if ui
@@ -85,14 +85,14 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
         }
         let Some(path) = &*SYSTEM else { return };
         let is_chosen =
-            matches!(chosen, Some(HeadChoice::Measured(head)) if head.name == output::stem(path));
+            matches!(chosen, Some(Head::Measured(head)) if head.name == output::stem(path));
         let button = ui.add(Button::new("The system's").selected(is_chosen));
         if button.on_hover_text(path.display().to_string()).clicked() {
             dialogs.work(ui.ctx(), || read(path));
         }
     });
     match chosen {
-        Some(HeadChoice::Measured(head)) => {
+        Some(Head::Measured(head)) => {
             ui.add(Label::new(RichText::new(&head.name).color(theme::ACCENT)).truncate());
             let place = if head.is_room { "in a room" } else { "without a room" };
             ui.weak(format!(
@@ -101,7 +101,7 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
                 head.sample_rate
             ));
         }
-        Some(HeadChoice::Sphere) => {
+        Some(Head::Sphere) => {
             ui.weak(
                 "It has no outer ears, so front and back sound alike. A measured head does better.",
             );
@@ -133,7 +133,7 @@ fn angles(
         ui.heading(title);
         if is_turned && widgets::from_right(ui, |ui| action(ui, "Reset", "Face the front again")) {
             model.edit(|document| {
-                controls.into_iter().for_each(|own| document.controls.set(own, 0.0))
+                controls.into_iter().for_each(|angle| document.controls.set(angle, 0.0))
             });
         }
     });

@@ -8,10 +8,10 @@ use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
 use crate::editor::background::Failure;
 use crate::editor::dialogs::sweep::ask_for_sweep;
-use crate::editor::dialogs::{Dialogs, Sequel, sequel};
+use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::formats::response::Given;
 use crate::formats::{Warnings, curve};
-use crate::jobs::correct::{CorrectError, Export};
+use crate::jobs::correct::{CorrectError, CorrectionExport};
 use crate::jobs::{correct, seat};
 
 #[derive(Debug, thiserror::Error)]
@@ -31,8 +31,8 @@ pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     });
 }
 
-fn take_seat(new: Seat, notes: Warnings) -> Result<Sequel, Failure> {
-    sequel(move |model, _, _| {
+fn take_seat(new: Seat, notes: Warnings) -> Result<FollowUp, Failure> {
+    follow_up(move |model, _, _| {
         model.try_edit(|document| seat::add(document, new).map_err(SeatNotAdded));
         model.add_notes(notes);
     })
@@ -47,7 +47,7 @@ pub(super) fn load_curve(
     dialogs.choose(context, title, None, move |path| {
         let mut warnings = Vec::new();
         let curve = curve::read(&path, &mut warnings)?;
-        sequel(move |model, _, _| {
+        follow_up(move |model, _, _| {
             model.edit(|document| {
                 let mut plan = seat::plan_of(document);
                 *place(&mut plan) = Some(curve);
@@ -66,7 +66,7 @@ pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
         |path| {
             let mut warnings = Vec::new();
             let correction = correct::read(&path, &mut warnings)?;
-            sequel(move |model, _, _| {
+            follow_up(move |model, _, _| {
                 model.edit(|document| document.set_correction(Some(correction)));
                 model.add_notes(warnings);
             })
@@ -77,8 +77,8 @@ pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
 pub(super) fn export(context: &Context, dialogs: &mut Dialogs, plan: Plan, name: &str) {
     dialogs.choose(context, "Export the correction", Some(name.into()), move |path| {
         let mut notes = vec![format!("Saved {}", path.display())];
-        let export = Export { path: &path, class_id: None, convolver: None };
+        let export = CorrectionExport { path: &path, class_id: None, convolver: None };
         correct::write(&plan, export, &mut notes)?;
-        sequel(move |model, _, _| model.add_notes(notes))
+        follow_up(move |model, _, _| model.add_notes(notes))
     });
 }

@@ -8,10 +8,10 @@ use egui::{DragValue, Key, ProgressBar, Sense, Ui, vec2};
 
 use crate::correction::seat::Seat;
 use crate::editor::background::Background;
-use crate::editor::levels::Level;
+use crate::editor::levels::MeterLevel;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
-use crate::engine::measuring::Run;
+use crate::engine::measuring::SweepRun;
 use crate::formats::Warnings;
 use crate::jobs::seat;
 
@@ -24,22 +24,22 @@ const NO_MICROPHONE: &str =
     "There is no microphone yet. Choose its input under Audio device, at the bottom right.";
 const INTERRUPTED: &str = "The measurement was interrupted, and no seat was added. Measure again.";
 
-pub(in crate::editor) struct Measuring {
+pub(in crate::editor) struct MeasuringPane {
     /// From 1.
     input: usize,
     level_db: f64,
-    microphone: Level,
-    run: Option<Arc<Run>>,
+    microphone: MeterLevel,
+    run: Option<Arc<SweepRun>>,
     purpose: (u64, bool),
     analysis: Background<(Seat, Warnings)>,
 }
 
-impl Default for Measuring {
+impl Default for MeasuringPane {
     fn default() -> Self {
         Self {
             input: 1,
             level_db: FIRST_LEVEL_DB,
-            microphone: Level::default(),
+            microphone: MeterLevel::default(),
             run: None,
             purpose: Default::default(),
             analysis: Background::default(),
@@ -47,7 +47,7 @@ impl Default for Measuring {
     }
 }
 
-impl Measuring {
+impl MeasuringPane {
     pub fn is_running(&self) -> bool {
         self.run.is_some()
     }
@@ -73,7 +73,7 @@ impl Measuring {
             let snapshot = model.snapshot();
             let name = seat::next_name(&snapshot.document);
             let names: Vec<String> =
-                (0..run.outputs).map(|own| output_name(&snapshot, own)).collect();
+                (0..run.outputs).map(|output| output_name(&snapshot, output)).collect();
             self.analysis.start(ui.ctx(), move || {
                 let mut warnings = Vec::new();
                 let seat = seat::of_run(&run, name, &names, &mut warnings);
@@ -151,7 +151,7 @@ impl Measuring {
         if model.studio().is_some_and(|studio| !studio.sound.lock().has_input) {
             return model.fail(NO_MICROPHONE);
         }
-        let setup = seat::Setup {
+        let setup = seat::MeasurementSetup {
             microphone: self.input - 1,
             level_db: self.level_db,
             connected: bus.as_ref().map_or(usize::MAX, |bus| bus.output.channels()),

@@ -8,14 +8,14 @@ mod study;
 
 use egui::{RichText, Ui};
 
-use self::measuring::Measuring;
-use self::study::{Detail, Question, Study};
+use self::measuring::MeasuringPane;
+use self::study::{CorrectionQuestion, CorrectionStudy, Detail};
 use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::channels::label_or_number;
-use crate::correction::assessment::{Change, Outcome};
+use crate::correction::assessment::{BeforeAfter, SpeakerOutcome};
 use crate::correction::{Correction, Plan};
 use crate::document::route::StageId;
 use crate::jobs::correct;
@@ -27,11 +27,11 @@ const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat
 
 #[derive(Default)]
 pub(super) struct CorrectPage {
-    pub(super) measuring: Measuring,
+    pub(super) measuring: MeasuringPane,
     /// The speaker that is shown.
     speaker: usize,
-    study: Follower<Plan, Study>,
-    detail: Follower<Question, Detail>,
+    study: Follower<Plan, CorrectionStudy>,
+    detail: Follower<CorrectionQuestion, Detail>,
 }
 
 impl CorrectPage {
@@ -44,9 +44,9 @@ impl CorrectPage {
         let snapshot = model.snapshot();
         let correction = snapshot.document.correction();
         let plan = correction.and_then(Correction::plan).filter(|plan| !plan.seats.is_empty());
-        plan.inspect(|plan| self.study.follow(ui.ctx(), plan, Study::of));
-        let study =
-            plan.and_then(|plan| self.study.latest().filter(|own| own.speakers == plan.speakers()));
+        plan.inspect(|plan| self.study.follow(ui.ctx(), plan, CorrectionStudy::of));
+        let study = plan
+            .and_then(|plan| self.study.latest().filter(|study| study.speakers == plan.speakers()));
         let names = speaker_names(&snapshot);
         let main = widgets::sidebar(ui, |ui| {
             settings::heading(ui, model, dialogs);
@@ -54,8 +54,8 @@ impl CorrectPage {
             settings::show(ui, model, dialogs, study, &names);
         });
 
-        let is_empty =
-            correction.is_none_or(|own| own.plan().is_some_and(|plan| plan.seats.is_empty()));
+        let is_empty = correction
+            .is_none_or(|correction| correction.plan().is_some_and(|plan| plan.seats.is_empty()));
         if is_empty {
             let hint = |ui: &mut Ui| drop(ui.centered_and_justified(|ui| ui.weak(EMPTY)));
             return widgets::card(ui, "plots", main, hint);
@@ -65,9 +65,10 @@ impl CorrectPage {
         if let Some(filters) =
             model.session.chain(&snapshot.document, &snapshot.route).correction_filters()
         {
-            let outputs = correction.and_then(|own| own.source.outputs(&snapshot.route.output));
+            let outputs =
+                correction.and_then(|correction| correction.source.outputs(&snapshot.route.output));
             let output = outputs.and_then(|outputs| outputs.get(self.speaker).copied());
-            let question = Question {
+            let question = CorrectionQuestion {
                 filters,
                 output: output.unwrap_or(self.speaker),
                 speaker: self.speaker,
@@ -89,10 +90,11 @@ impl CorrectPage {
                 widgets::segments(ui, &mut self.speaker, &options);
             });
             let outcomes = study.iter().flat_map(|study| &study.assessment.outcomes);
-            let outcome = outcomes.into_iter().find(|own| own.speakers.contains(&self.speaker));
+            let outcome =
+                outcomes.into_iter().find(|outcome| outcome.speakers.contains(&self.speaker));
             ui.horizontal_wrapped(|ui| {
                 outcome.inspect(|outcome| figures(ui, outcome));
-                if let Some(db) = study.map(|own| own.assessment.headroom_db).or(detail.map(|own| own.headroom_db)) {
+                if let Some(db) = study.map(|found| found.assessment.headroom_db).or(detail.map(|found| found.headroom_db)) {
                     let tip = "The filters' highest gain. Lower the output gain by this much if the output clips.";
                     widgets::figure(ui, "Headroom needed", &format!("{db:.1} dB"), tip);
                 }
@@ -113,15 +115,16 @@ fn speaker_names(Snapshot { document, route, .. }: &Snapshot) -> Vec<String> {
     if measured == Some(1) && labels.len() > 1 {
         return vec!["All".into()];
     }
-    let outputs = correction.and_then(|own| own.source.outputs(&route.output));
-    let count = correction.and_then(|own| own.source.speakers()).unwrap_or(labels.len());
+    let outputs = correction.and_then(|correction| correction.source.outputs(&route.output));
+    let count =
+        correction.and_then(|correction| correction.source.speakers()).unwrap_or(labels.len());
     let outputs = outputs.unwrap_or_else(|| (0..count).collect());
     outputs.into_iter().map(|output| label_or_number(&labels, output)).collect()
 }
 
-fn figures(ui: &mut Ui, outcome: &Outcome) {
-    let mut figure = |name: &str, change: Option<Change<f64>>, tip: &str| {
-        if let Some(Change { before, after }) = change {
+fn figures(ui: &mut Ui, outcome: &SpeakerOutcome) {
+    let mut figure = |name: &str, change: Option<BeforeAfter<f64>>, tip: &str| {
+        if let Some(BeforeAfter { before, after }) = change {
             widgets::figure(ui, name, &format!("{before:.1} → {after:.1} dB"), tip);
         }
     };
@@ -133,9 +136,9 @@ fn figures(ui: &mut Ui, outcome: &Outcome) {
     figure("Seat to seat", outcome.spread, "How much the bass differs between the seats");
 }
 
-fn warnings(snapshot: &Snapshot, study: Option<&Study>, names: &[String]) -> Vec<String> {
+fn warnings(snapshot: &Snapshot, study: Option<&CorrectionStudy>, names: &[String]) -> Vec<String> {
     let Snapshot { document, route, .. } = snapshot;
-    let mut warnings = study.map_or(Vec::new(), |own| correct::doubts(&own.assessment, names));
+    let mut warnings = study.map_or(Vec::new(), |study| correct::doubts(&study.assessment, names));
     warnings.extend(
         snapshot.doubts(|stage| {
             matches!(stage, StageId::RoomCorrection | StageId::HeadphoneCorrection)

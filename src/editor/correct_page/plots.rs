@@ -2,8 +2,8 @@
 
 use egui::{Color32, Rect, Stroke, Ui};
 
-use super::study::{Detail, Study};
-use crate::correction::assessment::Outcome;
+use super::study::{CorrectionStudy, Detail};
+use crate::correction::assessment::SpeakerOutcome;
 use crate::correction::levels::{Levels, POINTS, hz_of, points_between};
 use crate::editor::plot::{Axis, Plot};
 use crate::editor::theme::GAP;
@@ -15,7 +15,11 @@ const TARGET: Color32 = theme::TEXT;
 const FILTER: Color32 = theme::NEGATIVE;
 const DECAY_FLOOR_DB: f64 = -80.0;
 
-pub(super) fn show(ui: &mut Ui, measured: Option<(&Study, &Outcome)>, detail: Option<&Detail>) {
+pub(super) fn show(
+    ui: &mut Ui,
+    measured: Option<(&CorrectionStudy, &SpeakerOutcome)>,
+    detail: Option<&Detail>,
+) {
     let curves = [("Before", BEFORE), ("After", AFTER), ("Target", TARGET), ("Filter", FILTER)];
     let first = if measured.is_some() { 0 } else { curves.len() - 1 };
     ui.horizontal(|ui| plot::legend(ui, &curves[first..]));
@@ -24,9 +28,14 @@ pub(super) fn show(ui: &mut Ui, measured: Option<(&Study, &Outcome)>, detail: Op
     detail.inspect(|detail| decay(ui, lower.with_min_y(lower.top() + GAP), detail));
 }
 
-fn frequency(ui: &Ui, area: Rect, measured: Option<(&Study, &Outcome)>, detail: Option<&Detail>) {
+fn frequency(
+    ui: &Ui,
+    area: Rect,
+    measured: Option<(&CorrectionStudy, &SpeakerOutcome)>,
+    detail: Option<&Detail>,
+) {
     let seats = || measured.iter().flat_map(|(_, outcome)| outcome.seats.iter().flatten());
-    let shown = seats().map(|seat| &seat.before).chain(detail.map(|own| &own.gain));
+    let shown = seats().map(|seat| &seat.before).chain(detail.map(|detail| &detail.gain));
     let highest =
         shown.map(|levels| levels.highest(points_between(20.0, 20_000.0))).fold(7.0, f64::max);
     let top = ((highest + 3.0) / 5.0).ceil() * 5.0;
@@ -57,7 +66,7 @@ fn decay(ui: &Ui, area: Rect, Detail { before, after, .. }: &Detail) {
         None => ("Decay of the filter, dB", FILTER),
     };
     plot.paint_axes(ui.painter(), "ms", title);
-    for (decay, colour) in before.iter().map(|own| (own, BEFORE)).chain([(after, colour)]) {
+    for (decay, colour) in before.iter().map(|decay| (decay, BEFORE)).chain([(after, colour)]) {
         let points = decay.points.iter().copied().take_while(|&(ms, _)| ms < 1.1 * end_ms);
         plot.paint_line(ui.painter(), points, Stroke::new(1.1, colour));
     }

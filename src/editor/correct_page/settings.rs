@@ -3,11 +3,11 @@
 use egui::{Label, RichText, Ui};
 
 use super::files;
-use super::study::Study;
+use super::study::CorrectionStudy;
 use crate::channels::Layout;
 use crate::correction::curve::NamedCurve;
 use crate::correction::plan::{BASS_DB, TILTS_DB};
-use crate::correction::source::Source;
+use crate::correction::source::CorrectionSource;
 use crate::correction::{Correction, Plan};
 use crate::document::alignment::{Align, Alignment};
 use crate::editor::dialogs::Dialogs;
@@ -79,14 +79,14 @@ pub(super) fn show(
     ui: &mut Ui,
     model: &mut Model,
     dialogs: &mut Dialogs,
-    study: Option<&Study>,
+    study: Option<&CorrectionStudy>,
     names: &[String],
 ) {
     let snapshot = model.snapshot();
     ui.separator();
     let loaded = match snapshot.document.correction().map(|correction| &correction.source) {
-        Some(Source::Filters(filters)) => Some(&filters.name),
-        Some(Source::Equalizer(equalizer)) => Some(&equalizer.name),
+        Some(CorrectionSource::Filters(filters)) => Some(&filters.name),
+        Some(CorrectionSource::Equalizer(equalizer)) => Some(&equalizer.name),
         _ => None,
     };
     if let Some(name) = loaded {
@@ -141,16 +141,20 @@ fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[String]) {
     if snapshot.document.is_on_headphones() || found.0.len() != snapshot.route.output.channels() {
         return;
     }
-    let line = |(name, own): (&String, &Alignment)| {
-        let polarity = if own.invert { ", inverted" } else { "" };
-        format!("{name}: {:.2} ms, {} dB{polarity}", own.delay_ms, format_db(own.trim_db))
+    let line = |(name, alignment): (&String, &Alignment)| {
+        let polarity = if alignment.invert { ", inverted" } else { "" };
+        format!(
+            "{name}: {:.2} ms, {} dB{polarity}",
+            alignment.delay_ms,
+            format_db(alignment.trim_db)
+        )
     };
     let table = names.iter().zip(&found.0).map(line).collect::<Vec<_>>().join("\n");
-    let latest = found.0.iter().map(|own| own.delay_ms).fold(0.0, f64::max);
-    let lowest = found.0.iter().map(|own| -own.trim_db).fold(0.0, f64::max);
+    let latest = found.0.iter().map(|alignment| alignment.delay_ms).fold(0.0, f64::max);
+    let lowest = found.0.iter().map(|alignment| -alignment.trim_db).fold(0.0, f64::max);
     let mut summary =
         format!("At the first seat the speakers differ by {latest:.1} ms and {lowest:.1} dB.");
-    for (name, _) in names.iter().zip(&found.0).filter(|(_, own)| own.invert) {
+    for (name, _) in names.iter().zip(&found.0).filter(|(_, alignment)| alignment.invert) {
         summary += &format!(" Speaker {name} is inverted.");
     }
     ui.weak(summary).on_hover_text(&table);
@@ -171,7 +175,7 @@ fn target(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
             row(ui, title, |ui| {
                 let held = place(plan);
                 let name: String =
-                    held.as_ref().map_or(none, |own| &*own.name).chars().take(22).collect();
+                    held.as_ref().map_or(none, |curve| &*curve.name).chars().take(22).collect();
                 let button =
                     ui.button(format!("{name}…")).on_hover_text("Load lines of hertz and dB");
                 if widgets::named(button, ask).clicked() {

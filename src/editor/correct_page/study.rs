@@ -8,18 +8,18 @@ use crate::correction::levels::{Levels, POINTS};
 use crate::correction::seat::Seat;
 use crate::document::alignment::Align;
 use crate::engine::stages::convolving::Filters;
-use crate::filter::decay::Decay;
+use crate::filter::decay::DecayCurve;
 use crate::filter::resample::resample;
 use crate::jobs;
 use crate::math::fft::convolve;
 
-pub(super) struct Study {
+pub(super) struct CorrectionStudy {
     pub speakers: usize,
     pub assessment: Assessment,
     pub alignment: Option<Align>,
 }
 
-impl Study {
+impl CorrectionStudy {
     pub fn of(plan: &Plan) -> Self {
         Self {
             speakers: plan.speakers(),
@@ -31,7 +31,7 @@ impl Study {
 
 /// One speaker, through the filter that plays.
 #[derive(Clone)]
-pub(super) struct Question {
+pub(super) struct CorrectionQuestion {
     pub filters: Arc<Filters>,
     pub output: usize,
     pub speaker: usize,
@@ -39,7 +39,7 @@ pub(super) struct Question {
     pub sample_rate: f64,
 }
 
-impl PartialEq for Question {
+impl PartialEq for CorrectionQuestion {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.filters, &other.filters) && self.speaker == other.speaker
     }
@@ -49,16 +49,18 @@ pub(super) struct Detail {
     pub gain: Levels,
     pub headroom_db: f64,
     /// `None` unless the seat is a response.
-    pub before: Option<Decay>,
+    pub before: Option<DecayCurve>,
     /// Of the filter alone, if it is not.
-    pub after: Decay,
+    pub after: DecayCurve,
 }
 
 impl Detail {
-    pub fn of(Question { filters, output, speaker, seat, sample_rate }: &Question) -> Self {
+    pub fn of(
+        CorrectionQuestion { filters, output, speaker, seat, sample_rate }: &CorrectionQuestion,
+    ) -> Self {
         let bank = &filters.bank;
         let own_paths =
-            bank.routes(bank.paths.len()).into_iter().filter(|own| own.input == own.output);
+            bank.routes(bank.paths.len()).into_iter().filter(|route| route.input == route.output);
         let paths: Vec<&[f32]> = own_paths.map(|route| &bank.paths[route.path][..]).collect();
         let gain = |taps: &&[f32]| Levels::of_response(taps, *sample_rate);
         let filter = paths.get(*output).copied().filter(|taps| !taps.is_empty()).unwrap_or(&[0.0]);
@@ -67,13 +69,13 @@ impl Detail {
         let after = response.as_ref().map_or(filter.to_vec(), |taps| convolve(taps, filter));
         let headroom_db = match seat {
             Some(_) => 0.0,
-            None => paths.iter().map(|own| gain(own).highest(0..POINTS)).fold(0.0, f64::max),
+            None => paths.iter().map(|taps| gain(taps).highest(0..POINTS)).fold(0.0, f64::max),
         };
         Self {
             gain: gain(&filter),
             headroom_db,
-            before: response.map(|taps| Decay::of(&taps, *sample_rate)),
-            after: Decay::of(&after, *sample_rate),
+            before: response.map(|taps| DecayCurve::of(&taps, *sample_rate)),
+            after: DecayCurve::of(&after, *sample_rate),
         }
     }
 }

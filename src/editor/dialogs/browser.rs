@@ -13,14 +13,14 @@ use crate::formats::Context;
 const LIST_HEIGHT: f32 = 330.0;
 
 #[derive(Default)]
-pub(super) struct Listing {
+pub(super) struct FolderListing {
     pub folder: PathBuf,
     /// (name, whether it is a folder): folders first, each kind in alphabetical order.
     pub entries: Vec<(String, bool)>,
 }
 
 /// Our own folders are made only when the first file is saved, so one `may_be_missing`.
-pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<Listing, Failure> {
+pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<FolderListing, Failure> {
     let found = match std::fs::read_dir(&folder) {
         Err(error) if may_be_missing && error.kind() == ErrorKind::NotFound => None,
         found => Some(found.in_file(&folder)?),
@@ -31,16 +31,16 @@ pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<Listing, Fai
     let mut entries: Vec<_> = found.into_iter().flatten().flatten().filter_map(entry).collect();
     entries.retain(|(name, _)| !name.starts_with('.'));
     entries.sort_by_cached_key(|(name, is_folder)| (!is_folder, name.to_lowercase()));
-    Ok(Listing { folder, entries })
+    Ok(FolderListing { folder, entries })
 }
 
-pub(super) enum Request {
+pub(super) enum BrowserRequest {
     List(PathBuf),
     Use(PathBuf),
 }
 
 pub(super) struct Browser {
-    listing: Listing,
+    listing: FolderListing,
     presets: PathBuf,
     /// The folder's path, as it is being typed.
     location: String,
@@ -62,7 +62,7 @@ impl Browser {
     /// With a `suggested` name, it is for saving.
     pub fn new(folder: &Path, presets: &Path, suggested: Option<String>) -> Self {
         Self {
-            listing: Listing { folder: folder.into(), entries: Vec::new() },
+            listing: FolderListing { folder: folder.into(), entries: Vec::new() },
             presets: presets.into(),
             location: folder.display().to_string(),
             extension: suggested.as_ref().and_then(|name| Some(name.rsplit_once('.')?.1.into())),
@@ -82,9 +82,9 @@ impl Browser {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        news: Option<Result<Listing, Failure>>,
+        news: Option<Result<FolderListing, Failure>>,
         reading: bool,
-    ) -> Option<Request> {
+    ) -> Option<BrowserRequest> {
         match news {
             Some(Ok(listing)) => {
                 self.location = listing.folder.display().to_string();
@@ -101,7 +101,7 @@ impl Browser {
             ui.colored_label(theme::ERROR, error);
         }
         match go_to.or(enter) {
-            Some(folder) => Some(Request::List(folder)),
+            Some(folder) => Some(BrowserRequest::List(folder)),
             None if self.pending && !reading => {
                 ui.ctx().request_repaint();
                 self.resolve()
@@ -139,7 +139,7 @@ impl Browser {
     /// Gives a folder to enter.
     fn entries(&mut self, ui: &mut Ui, reading: bool) -> Option<PathBuf> {
         let mut enter = None;
-        let Listing { folder, entries } = &self.listing;
+        let FolderListing { folder, entries } = &self.listing;
         theme::card().fill(theme::WELL).inner_margin(4).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             let area = ScrollArea::vertical()
@@ -207,7 +207,7 @@ impl Browser {
     }
 
     /// The name may be a whole path. Only listings say what exists: asking the disk could block.
-    fn resolve(&mut self) -> Option<Request> {
+    fn resolve(&mut self) -> Option<BrowserRequest> {
         self.pending = false;
         let path = self.listing.folder.join(expand(&self.name));
         let folder = path.parent().filter(|_| !self.name.trim().is_empty())?;
@@ -215,11 +215,11 @@ impl Browser {
         self.name = name.to_string_lossy().into();
         if !std::mem::take(&mut self.is_fresh) || folder != self.listing.folder {
             (self.pending, self.is_fresh) = (true, true);
-            return Some(Request::List(folder.into()));
+            return Some(BrowserRequest::List(folder.into()));
         }
         if self.listing.entries.contains(&(self.name.clone(), true)) {
             self.name.clear();
-            return Some(Request::List(path));
+            return Some(BrowserRequest::List(path));
         }
         let has_extension = path.extension().is_some_and(|e| {
             e.len() <= 6 && e.to_string_lossy().chars().all(|c| c.is_ascii_alphabetic())
@@ -241,7 +241,7 @@ impl Browser {
             self.wants_focus = true;
             return None;
         }
-        Some(Request::Use(folder.join(&self.name)))
+        Some(BrowserRequest::Use(folder.join(&self.name)))
     }
 }
 

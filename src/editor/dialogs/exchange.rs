@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use egui::Context;
 
-use super::{Dialogs, Sequel, Target, sequel};
+use super::{Dialogs, FollowUp, Target, follow_up};
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
-use crate::formats::exchange::Format;
+use crate::formats::exchange::MatrixFormat;
 use crate::formats::output;
 use crate::formats::spec::Content;
 use crate::jobs::fit::{Principal, Recovered};
@@ -26,20 +26,20 @@ impl Dialogs {
         let left_out = left_out(&snapshot.document, &snapshot.route);
         self.ask(
             if decode { "Export the decode as" } else { "Export the encode as" },
-            Format::TABLE.map(|entry| entry.1.to_string()),
+            MatrixFormat::TABLE.map(|entry| entry.1.to_string()),
             move |index| {
-                let (format, _, extension) = Format::TABLE[index];
+                let (format, _, extension) = MatrixFormat::TABLE[index];
                 let name = format!(
                     "{}.{extension}",
                     if labelled.name.is_empty() { "Untitled" } else { &labelled.name }
                 );
-                sequel(move |_, dialogs, context| {
+                follow_up(move |_, dialogs, context| {
                     dialogs.choose(context, "Export", Some(name), move |path| {
                         output::write(&path, &format.write(&labelled))?;
                         let saved = [format!("Saved {}", path.display())].into_iter();
                         let notes =
                             saved.chain(left_out.iter().map(|clause| sentence(clause))).collect();
-                        sequel(move |model, _, _| model.add_notes(notes))
+                        follow_up(move |model, _, _| model.add_notes(notes))
                     });
                 })
             },
@@ -48,7 +48,7 @@ impl Dialogs {
 
     pub fn fit_streams(&mut self, context: &Context) {
         self.choose(context, "Fit to a recording", None, |path| {
-            sequel(|_, dialogs, context| {
+            follow_up(|_, dialogs, context| {
                 dialogs.work_long(context, READING, move |progress| reduce(&path, progress));
             })
         });
@@ -56,7 +56,7 @@ impl Dialogs {
 
     pub fn fit_target(&mut self, context: &Context) {
         self.choose(context, "Recover a downmix: first, the master recording", None, |master| {
-            sequel(|_, dialogs, context| dialogs.choose_mix(context, master))
+            follow_up(|_, dialogs, context| dialogs.choose_mix(context, master))
         });
     }
 
@@ -66,7 +66,7 @@ impl Dialogs {
             "Recover a downmix: now, the mix that was made from it",
             None,
             |mix| {
-                sequel(|_, dialogs, context| {
+                follow_up(|_, dialogs, context| {
                     dialogs.work_long(context, READING, move |progress| {
                         recover(&master, &mix, progress)
                     });
@@ -76,13 +76,13 @@ impl Dialogs {
     }
 }
 
-fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, Failure> {
+fn reduce(recording: &Path, progress: Progress) -> Result<FollowUp, Failure> {
     let mut collector = Collector::new(progress);
     let principal = Principal::of(recording, 1, &mut collector)?;
     let notes = collector.warnings;
     let option = |(count, loss): (usize, f64)| format!("{count}: {:.2} %", 100.0 * (1.0 - loss));
     let options: Vec<String> = (1..).zip(principal.components.losses()).map(option).collect();
-    sequel(move |_, dialogs, _| {
+    follow_up(move |_, dialogs, _| {
         dialogs.ask(
             "How many streams? Each keeps this much of the recording's energy.",
             options,
@@ -91,7 +91,7 @@ fn reduce(recording: &Path, progress: Progress) -> Result<Sequel, Failure> {
     })
 }
 
-fn recover(master: &Path, mix: &Path, progress: Progress) -> Result<Sequel, Failure> {
+fn recover(master: &Path, mix: &Path, progress: Progress) -> Result<FollowUp, Failure> {
     let mut collector = Collector::new(progress);
     let Recovered { labelled, offset, residual, .. } =
         Recovered::of(master, mix, None, &mut collector)?;

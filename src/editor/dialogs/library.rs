@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, ScrollArea, Ui, vec2};
 
 use super::Target;
-use super::browser::Listing;
+use super::browser::FolderListing;
 use crate::editor::background::Failure;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
@@ -27,7 +27,7 @@ pub(super) enum Pick {
 pub(super) struct Library {
     /// An index into the groups of the factory, or past them for the presets.
     group: usize,
-    presets: Option<Result<Listing, Failure>>,
+    presets: Option<Result<FolderListing, Failure>>,
 }
 
 impl Library {
@@ -40,7 +40,7 @@ impl Library {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        presets: Option<Result<Listing, Failure>>,
+        presets: Option<Result<FolderListing, Failure>>,
         target: Target,
     ) -> Option<Pick> {
         self.presets = presets.or(self.presets.take());
@@ -82,7 +82,7 @@ impl Library {
     }
 
     fn show_presets(&self, ui: &mut Ui) -> Option<Pick> {
-        let Listing { folder, entries } = match self.presets.as_ref()? {
+        let FolderListing { folder, entries } = match self.presets.as_ref()? {
             Ok(listing) => listing,
             Err(error) => {
                 ui.colored_label(theme::ERROR, error.to_string());

@@ -21,7 +21,7 @@ use egui::{Button, Context, Id, Label, Modal, RichText, Ui, vec2};
 use self::browser::Browser;
 use self::library::{Library, Pick};
 pub(super) use self::monitors::take_room;
-use self::progress::Progress;
+use self::progress::JobProgress;
 use self::speakers::SpeakerTable;
 pub(super) use self::target::Target;
 use super::background::Background;
@@ -34,24 +34,24 @@ use crate::formats::Context as _;
 use crate::math;
 
 /// Reads or writes a chosen file, on another thread.
-type Job = Box<dyn FnOnce(PathBuf) -> Result<Sequel, Failure> + Send>;
+type FileJob = Box<dyn FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send>;
 /// Acts on the answer to a question, on another thread.
-type Answer = Box<dyn FnOnce(usize) -> Result<Sequel, Failure> + Send>;
+type OnAnswer = Box<dyn FnOnce(usize) -> Result<FollowUp, Failure> + Send>;
 /// What a job leaves to be done in the next frame.
-pub(super) type Sequel = Box<dyn FnOnce(&mut Model, &mut Dialogs, &Context) + Send>;
+pub(super) type FollowUp = Box<dyn FnOnce(&mut Model, &mut Dialogs, &Context) + Send>;
 
-pub(super) fn sequel(
+pub(super) fn follow_up(
     then: impl FnOnce(&mut Model, &mut Dialogs, &Context) + Send + 'static,
-) -> Result<Sequel, Failure> {
+) -> Result<FollowUp, Failure> {
     Ok(Box::new(then))
 }
 
 enum Dialog {
     Library(Library, Target),
-    Files { title: &'static str, browser: Browser, job: Option<Job> },
+    Files { title: &'static str, browser: Browser, job: Option<FileJob> },
     Speakers(SpeakerTable),
     Sound(Arc<Studio>),
-    Question { text: String, options: Vec<String>, answer: Option<Answer> },
+    Question { text: String, options: Vec<String>, answer: Option<OnAnswer> },
 }
 
 pub(super) struct Dialogs {
@@ -64,10 +64,10 @@ pub(super) struct Dialogs {
     has_usual_monitor: bool,
     /// Where the user last chose a file.
     folder: PathBuf,
-    listing: Background<browser::Listing>,
-    work: Background<Sequel>,
+    listing: Background<browser::FolderListing>,
+    work: Background<FollowUp>,
     /// Set while the work is of a kind that can take long.
-    progress: Option<Arc<Progress>>,
+    progress: Option<Arc<JobProgress>>,
 }
 
 impl Drop for Dialogs {
@@ -126,7 +126,7 @@ impl Dialogs {
         context: &Context,
         title: &'static str,
         name: Option<String>,
-        job: impl FnOnce(PathBuf) -> Result<Sequel, Failure> + Send + 'static,
+        job: impl FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send + 'static,
     ) {
         self.choose_in(context, self.folder.clone(), title, name, job);
     }
@@ -137,7 +137,7 @@ impl Dialogs {
         folder: PathBuf,
         title: &'static str,
         name: Option<String>,
-        job: impl FnOnce(PathBuf) -> Result<Sequel, Failure> + Send + 'static,
+        job: impl FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send + 'static,
     ) {
         self.list(context, folder.clone());
         let browser = Browser::new(
@@ -153,7 +153,7 @@ impl Dialogs {
         &mut self,
         text: &str,
         options: impl IntoIterator<Item = String>,
-        answer: impl FnOnce(usize) -> Result<Sequel, Failure> + Send + 'static,
+        answer: impl FnOnce(usize) -> Result<FollowUp, Failure> + Send + 'static,
     ) {
         self.open = Some(Dialog::Question {
             text: text.into(),
@@ -165,13 +165,13 @@ impl Dialogs {
     pub fn work(
         &mut self,
         context: &Context,
-        job: impl FnOnce() -> Result<Sequel, Failure> + Send + 'static,
+        job: impl FnOnce() -> Result<FollowUp, Failure> + Send + 'static,
     ) {
         self.work.start(context, job);
     }
 
     pub fn sound(&mut self, studio: &Arc<Studio>) {
-        studio.ask(studio::Request::ListDevices);
+        studio.ask(studio::StudioRequest::ListDevices);
         self.open = Some(Dialog::Sound(studio.clone()));
     }
 
@@ -180,9 +180,9 @@ impl Dialogs {
         &mut self,
         context: &Context,
         title: &'static str,
-        job: impl FnOnce(math::Progress) -> Result<Sequel, Failure> + Send + 'static,
+        job: impl FnOnce(math::Progress) -> Result<FollowUp, Failure> + Send + 'static,
     ) {
-        let progress = self.progress.insert(Arc::new(Progress::new(title))).clone();
+        let progress = self.progress.insert(Arc::new(JobProgress::new(title))).clone();
         self.work.start(context, move || job(&mut |share| progress.report(share)));
     }
 
@@ -198,7 +198,7 @@ impl Dialogs {
             let is_cancelled = self.progress.take().is_some_and(|progress| progress.is_stopped());
             match result {
                 _ if is_cancelled => {}
-                Ok(sequel) => sequel(model, self, context),
+                Ok(follow_up) => follow_up(model, self, context),
                 Err(message) => model.fail(message),
             }
         }
@@ -272,8 +272,8 @@ impl Dialogs {
                 title(ui, text);
                 match browser.show(ui, listing, self.listing.is_busy()) {
                     None => {}
-                    Some(browser::Request::List(folder)) => self.list(context, folder),
-                    Some(browser::Request::Use(path)) => {
+                    Some(browser::BrowserRequest::List(folder)) => self.list(context, folder),
+                    Some(browser::BrowserRequest::Use(path)) => {
                         let folder =
                             path.parent().map_or_else(|| self.folders.presets(), PathBuf::from);
                         if folder != self.folders.monitors() {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use egui::Context;
 
-use super::{Dialogs, Sequel, sequel};
+use super::{Dialogs, FollowUp, follow_up};
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
 use crate::formats::{Warnings, output};
@@ -44,7 +44,7 @@ impl Dialogs {
             move |path| {
                 let name = output::stem(&path);
                 monitor::write(&path, &document, &name)?;
-                sequel(move |model, _, _| {
+                follow_up(move |model, _, _| {
                     model.edit(|document| {
                         document.edit_monitor_options(|options| options.name = name)
                     });
@@ -59,7 +59,7 @@ impl Dialogs {
         let path = self.folders.usual_monitor();
         self.work(context, move || {
             monitor::write(&path, &document, &document.monitor_options().name)?;
-            sequel(|model, dialogs, _| {
+            follow_up(|model, dialogs, _| {
                 dialogs.has_usual_monitor = true;
                 model.note("This is now your usual monitor. Each new window offers it.");
             })
@@ -67,10 +67,10 @@ impl Dialogs {
     }
 }
 
-fn take_monitor(path: &Path) -> Result<Sequel, Failure> {
+fn take_monitor(path: &Path) -> Result<FollowUp, Failure> {
     let mut warnings = Vec::new();
     let monitor = monitor::read(path, &mut warnings)?;
-    sequel(move |model, _, _| {
+    follow_up(move |model, _, _| {
         model.edit(|document| document.set_monitor(&monitor));
         let route = &model.snapshot().route;
         let place = match monitor.room() {
@@ -83,8 +83,11 @@ fn take_monitor(path: &Path) -> Result<Sequel, Failure> {
     })
 }
 
-pub(in crate::editor) fn take_room(room: Speakers, warnings: Warnings) -> Result<Sequel, Failure> {
-    sequel(move |model, _, _| {
+pub(in crate::editor) fn take_room(
+    room: Speakers,
+    warnings: Warnings,
+) -> Result<FollowUp, Failure> {
+    follow_up(move |model, _, _| {
         model.edit(|document| document.set_speakers(Some(room)));
         model.add_notes(warnings);
     })

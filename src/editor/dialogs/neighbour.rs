@@ -24,10 +24,10 @@ impl Dialogs {
             let specs = FAMILIES.iter().flat_map(|family| family.examples);
             let mut built: Vec<Labelled> =
                 specs.filter_map(|spec| factory::build(spec)?.ok()).collect();
-            let own = presets.iter().position(|path| output::stem(path) == name);
+            let current = presets.iter().position(|path| output::stem(path) == name);
             let made = built.iter().position(|labelled| labelled.name == name);
-            if own.is_some() || made.is_none() && !presets.is_empty() {
-                return Target::A.read(&presets[step(own, presets.len(), forward)]);
+            if current.is_some() || made.is_none() && !presets.is_empty() {
+                return Target::A.read(&presets[step(current, presets.len(), forward)]);
             }
             let next = built.swap_remove(step(made, built.len(), forward));
             Target::A.give(Content::Matrix(next), Vec::new())

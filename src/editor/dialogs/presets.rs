@@ -2,7 +2,7 @@
 
 use egui::Context;
 
-use super::{Dialogs, Sequel, sequel};
+use super::{Dialogs, FollowUp, follow_up};
 use crate::document::Document;
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
@@ -19,7 +19,7 @@ impl Dialogs {
             let name = output::stem(&path);
             let document = Document { name: name.clone(), ..part(&session.document()) };
             output::write(&path, preset::to_json(&document).as_bytes())?;
-            sequel(move |model, _, _| {
+            follow_up(move |model, _, _| {
                 model.rename(name);
                 model.mark_saved();
                 model.note(format!("Saved {}", path.display()));
@@ -29,8 +29,8 @@ impl Dialogs {
 }
 
 /// Asks first if it would bring another monitor than the user's.
-pub(super) fn take_preset(preset: Document, warnings: Warnings) -> Result<Sequel, Failure> {
-    sequel(move |model, dialogs, _| {
+pub(super) fn take_preset(preset: Document, warnings: Warnings) -> Result<FollowUp, Failure> {
+    follow_up(move |model, dialogs, _| {
         let current = model.session.document();
         let has_own = preset.has_monitor();
         if !has_own || !current.has_monitor() || current.monitor() == preset.monitor() {
@@ -38,7 +38,7 @@ pub(super) fn take_preset(preset: Document, warnings: Warnings) -> Result<Sequel
         }
         let options = ["Keep my monitor", "Take the preset's"].map(String::from);
         dialogs.ask("This preset has other speakers or headphones than yours.", options, |index| {
-            sequel(move |model, _, _| open(model, preset, index == 1, warnings))
+            follow_up(move |model, _, _| open(model, preset, index == 1, warnings))
         });
     })
 }

@@ -12,13 +12,13 @@ use crate::editor::theme;
 const REDRAW: Duration = Duration::from_millis(100);
 
 /// Shared between a job and the dialog that shows it.
-pub(super) struct Progress {
+pub(super) struct JobProgress {
     title: &'static str,
     share: AtomicF32,
     stopped: AtomicBool,
 }
 
-impl Progress {
+impl JobProgress {
     pub fn new(title: &'static str) -> Self {
         Self { title, share: AtomicF32::new(0.0), stopped: AtomicBool::new(false) }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::Ui;
 
 use crate::editor::model::Model;
-use crate::editor::studio::{Output, Request, Sound, Studio};
+use crate::editor::studio::{AudioOutput, Sound, Studio, StudioRequest};
 use crate::editor::widgets::{COMMON_RATES, action};
 use crate::editor::{theme, widgets};
 
@@ -17,17 +17,18 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
     let Sound { choice: before, running, outputs, inputs, .. } = studio.sound.lock().clone();
     let mut choice = before.clone();
     let fixed = [
-        (Output::Automatic, "Automatic"),
-        (Output::Jack, "JACK"),
-        (Output::Device(None), "The system's default"),
+        (AudioOutput::Automatic, "Automatic"),
+        (AudioOutput::Jack, "JACK"),
+        (AudioOutput::Device(None), "The system's default"),
     ];
-    let devices = outputs.into_iter().map(|own| (Output::Device(Some(own.id)), own.name));
-    let all = fixed.into_iter().map(|(own, name)| (own, name.into())).chain(devices);
-    menu(ui, "Output", &mut choice.output, all.chain([(Output::Nothing, "None".into())]));
+    let devices =
+        outputs.into_iter().map(|device| (AudioOutput::Device(Some(device.id)), device.name));
+    let all = fixed.into_iter().map(|(output, name)| (output, name.into())).chain(devices);
+    menu(ui, "Output", &mut choice.output, all.chain([(AudioOutput::Nothing, "None".into())]));
 
     let is_on_jack = running.as_deref() == Some("JACK");
-    ui.add_enabled_ui(!matches!(choice.output, Output::Jack | Output::Nothing), |ui| {
-        let devices = inputs.into_iter().map(|own| (Some(own.id), own.name));
+    ui.add_enabled_ui(!matches!(choice.output, AudioOutput::Jack | AudioOutput::Nothing), |ui| {
+        let devices = inputs.into_iter().map(|device| (Some(device.id), device.name));
         let none = if is_on_jack { "JACK's ports" } else { "None" };
         menu(ui, "Input", &mut choice.input, [(None, none.into())].into_iter().chain(devices));
     });
@@ -65,7 +66,7 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
     }
     if reconnects.inner || choice != before {
         studio.sound.lock().choice = choice.clone();
-        studio.ask(Request::Use(choice));
+        studio.ask(StudioRequest::Use(choice));
     }
 }
 
@@ -79,7 +80,7 @@ fn menu<T: Clone + PartialEq>(
     let mut options: Vec<_> =
         names.iter().enumerate().map(|(index, name)| (index, &**name, "")).collect();
     // One from the command line, or one that has been unplugged.
-    let mut chosen = values.iter().position(|own| own == value).unwrap_or(values.len());
+    let mut chosen = values.iter().position(|offered| offered == value).unwrap_or(values.len());
     options.extend((chosen == values.len()).then_some((chosen, "As it was set", "")));
     ui.horizontal(|ui| {
         let label = widgets::column_caption(ui, title);

@@ -38,7 +38,7 @@ impl Draft {
                 speakers
                     .iter_mut()
                     .zip(distances)
-                    .for_each(|(speaker, own)| speaker.distance = own.distance);
+                    .for_each(|(speaker, alignment)| speaker.distance = alignment.distance);
                 Self { order: document.route().programme.order().unwrap_or(1), speakers }
             }
             (None, None) => {

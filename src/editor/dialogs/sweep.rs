@@ -2,27 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Sequel, sequel};
+use super::{FollowUp, follow_up};
 use crate::editor::background::Failure;
 use crate::filter::response::Response;
 use crate::formats::{Context, Warnings, output};
-use crate::jobs::measure::{Request, measure};
+use crate::jobs::measure::{MeasureRequest, measure};
 
 /// Is given the response, and what the user should know of it.
 pub(in crate::editor) trait Then:
-    FnOnce(Response, Warnings) -> Result<Sequel, Failure> + Send + 'static
+    FnOnce(Response, Warnings) -> Result<FollowUp, Failure> + Send + 'static
 {
 }
 
-impl<T: FnOnce(Response, Warnings) -> Result<Sequel, Failure> + Send + 'static> Then for T {}
+impl<T: FnOnce(Response, Warnings) -> Result<FollowUp, Failure> + Send + 'static> Then for T {}
 
 /// For a recording that was chosen where a response was expected.
 pub(in crate::editor) fn ask_for_sweep(
     recording: PathBuf,
     then: impl Then,
-) -> Result<Sequel, Failure> {
+) -> Result<FollowUp, Failure> {
     const TITLE: &str = "That is a recording of a sweep. Choose the sweep that was played";
-    sequel(move |_, dialogs, context| {
+    follow_up(move |_, dialogs, context| {
         dialogs.choose(context, TITLE, None, move |stimulus| analyse(&recording, &stimulus, then));
     })
 }
@@ -31,9 +31,9 @@ pub(in crate::editor) fn analyse(
     recording: &Path,
     stimulus: &Path,
     then: impl Then,
-) -> Result<Sequel, Failure> {
+) -> Result<FollowUp, Failure> {
     let mut notes = Vec::new();
-    let measured = measure(recording, stimulus, Request::default(), &mut notes)?;
+    let measured = measure(recording, stimulus, MeasureRequest::default(), &mut notes)?;
     let snr_db = measured.snr_db.iter().copied().fold(f64::INFINITY, f64::min);
     notes.push(format!(
         "A delay of {:.1} ms was removed. The signal-to-noise ratio is {snr_db:.0} dB.",

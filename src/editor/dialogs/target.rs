@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::monitors::take_room;
 use super::presets::take_preset;
-use super::{Sequel, sequel};
+use super::{FollowUp, follow_up};
 use crate::channels::Speaker;
 use crate::document::controls::Control;
 use crate::document::{Controls, Decoder, Mode};
@@ -24,7 +24,7 @@ pub(in crate::editor) enum Target {
 }
 
 impl Target {
-    pub(super) fn read(self, path: &Path) -> Result<Sequel, Failure> {
+    pub(super) fn read(self, path: &Path) -> Result<FollowUp, Failure> {
         let mut warnings = Vec::new();
         let mut parts = match spec::read_all_parts(path, &mut warnings)? {
             Found::Document(document) => return self.give(Content::Document(document), warnings),
@@ -51,14 +51,14 @@ impl Target {
         if names.len() == 1 || is_room {
             return answer(0);
         }
-        sequel(move |_, dialogs, _| dialogs.ask(&question, names, answer))
+        follow_up(move |_, dialogs, _| dialogs.ask(&question, names, answer))
     }
 
-    pub(super) fn give(self, content: Content, warnings: Warnings) -> Result<Sequel, Failure> {
+    pub(super) fn give(self, content: Content, warnings: Warnings) -> Result<FollowUp, Failure> {
         match (self, content) {
             (Self::A, Content::Document(preset)) => take_preset(*preset, warnings),
             (_, content) => {
-                sequel(move |model, _, _| self.take(content.into_matrix(), warnings, model))
+                follow_up(move |model, _, _| self.take(content.into_matrix(), warnings, model))
             }
         }
     }

@@ -16,12 +16,12 @@ const SMOOTHING_OCTAVES: f64 = 1.0 / 24.0;
 
 /// Of the response. With a path for each channel, only `input` counts.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Path {
+pub(super) struct ShownPath {
     input: usize,
     output: usize,
 }
 
-impl Path {
+impl ShownPath {
     pub fn choose(&mut self, ui: &mut Ui, response: &Bank) {
         let count = response.paths.len();
         let mut pick = |title, index: &mut usize, count: usize| {
@@ -43,7 +43,7 @@ impl Path {
     }
 }
 
-pub(super) struct Trace {
+pub(super) struct ResponseTrace {
     /// Against the peak.
     pub taps_db: Vec<f32>,
     pub peak: f32,
@@ -55,7 +55,7 @@ pub(super) struct Trace {
 pub(super) struct Curves {
     pub prepared: Arc<Prepared>,
     /// The response and, if there is one, its inverse and the corrected result.
-    pub traces: Vec<Trace>,
+    pub traces: Vec<ResponseTrace>,
     pub bin_hz: f64,
     pub highest_db: f32,
     pub pre_echo_db: Option<f64>,
@@ -63,7 +63,7 @@ pub(super) struct Curves {
 }
 
 impl Curves {
-    pub fn of(prepared: Arc<Prepared>, Path { input, output }: Path) -> Self {
+    pub fn of(prepared: Arc<Prepared>, ShownPath { input, output }: ShownPath) -> Self {
         let response = &prepared.response;
         let length = response.length()
             + prepared.inverse.as_ref().map_or(0, |(inverse, _)| inverse.length());
@@ -102,9 +102,9 @@ impl Curves {
             let peak = bank::peak(&taps).1.abs();
             let taps_db =
                 taps.iter().map(|tap| 20.0 * (tap.abs() / peak).max(1e-9).log10()).collect();
-            Trace { peak, taps_db, levels_db, typical_db }
+            ResponseTrace { peak, taps_db, levels_db, typical_db }
         };
-        let traces: Vec<Trace> = signals.into_iter().map(trace).collect();
+        let traces: Vec<ResponseTrace> = signals.into_iter().map(trace).collect();
         let highest_db = traces
             .iter()
             .flat_map(|trace| &trace.levels_db[(10.0 / bin_hz) as usize..])

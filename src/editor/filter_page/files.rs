@@ -7,17 +7,17 @@ use egui::Context;
 
 use crate::editor::background::Failure;
 use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
-use crate::editor::dialogs::{Dialogs, Sequel, sequel};
+use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::editor::model::Model;
 use crate::editor::widgets::COMMON_RATES;
 use crate::filter::prepare::{Action, Filter, Prepared};
-use crate::filter::response::{Layout, Response};
+use crate::filter::response::{Response, ResponseLayout};
 use crate::formats::response::Loaded;
-use crate::formats::response::config::Convolver;
+use crate::formats::response::config::ConvolverProgram;
 use crate::formats::{Context as _, Warnings, response};
 use crate::jobs;
-use crate::jobs::design::Export;
-use crate::jobs::load::Request;
+use crate::jobs::design::FilterExport;
+use crate::jobs::load::LoadRequest;
 
 /// With no `action` it stays as it is.
 pub(in crate::editor) fn load(context: &Context, dialogs: &mut Dialogs, action: Option<Action>) {
@@ -26,7 +26,7 @@ pub(in crate::editor) fn load(context: &Context, dialogs: &mut Dialogs, action: 
             if loaded.response.is_sweep() {
                 ask_for_sweep(path, move |response, notes| take_measured(response, notes, action))
             } else {
-                sequel(move |model, _, _| take(model, loaded, warnings, action, true))
+                follow_up(move |model, _, _| take(model, loaded, warnings, action, true))
             }
         })
     });
@@ -38,7 +38,7 @@ pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
         read(path.clone(), move |next, warnings| {
             let loaded = response::append(&first.response, first.settings.layout, &next.response)
                 .in_file(&path)?;
-            sequel(move |model, _, _| take(model, loaded, warnings, None, false))
+            follow_up(move |model, _, _| take(model, loaded, warnings, None, false))
         })
     });
 }
@@ -46,8 +46,8 @@ pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
 /// Asks for the sample rate if the file states none.
 fn read(
     path: PathBuf,
-    then: impl FnOnce(Loaded, Warnings) -> Result<Sequel, Failure> + Send + 'static,
-) -> Result<Sequel, Failure> {
+    then: impl FnOnce(Loaded, Warnings) -> Result<FollowUp, Failure> + Send + 'static,
+) -> Result<FollowUp, Failure> {
     let mut warnings = Vec::new();
     let unrated = response::single::read(&path, None, &mut warnings)?;
     let is_stated = unrated.sample_rate.is_some();
@@ -55,7 +55,7 @@ fn read(
     if is_stated {
         return finish(None);
     }
-    sequel(|_, dialogs, _| {
+    follow_up(|_, dialogs, _| {
         dialogs.ask(
             "What is its sample rate?",
             COMMON_RATES.map(|rate| format!("{rate} Hz")),
@@ -66,7 +66,7 @@ fn read(
 
 pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(context, "First, the sweep that was played", None, |stimulus| {
-        sequel(|_, dialogs, context| {
+        follow_up(|_, dialogs, context| {
             dialogs.choose(context, "Now, the recording of it", None, move |recording| {
                 analyse(&recording, &stimulus, |response, notes| {
                     take_measured(response, notes, None)
@@ -80,8 +80,8 @@ fn take_measured(
     response: Response,
     notes: Warnings,
     action: Option<Action>,
-) -> Result<Sequel, Failure> {
-    sequel(move |model, _, _| {
+) -> Result<FollowUp, Failure> {
+    follow_up(move |model, _, _| {
         take(model, Loaded { response, layout: None, inputs: None }, notes, action, true)
     })
 }
@@ -98,7 +98,7 @@ fn take(
     let position = snapshot.document.filter().map(|filter| filter.settings.position);
     let side = snapshot.document.filter_side(position.unwrap_or_default());
     let request =
-        Request { action, bus_channels: snapshot.bus_channels(side), ..Request::default() };
+        LoadRequest { action, bus_channels: snapshot.bus_channels(side), ..LoadRequest::default() };
     model.try_edit(|document| {
         let placed = jobs::load::into_document(document, loaded, request);
         notes.extend(placed.doubt(document, Some(&snapshot.route.input)));
@@ -116,23 +116,23 @@ pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepare
     );
     let options = [
         ("WAV alone", None),
-        ("With a CamillaDSP config", Some(Convolver::CamillaDsp)),
-        ("With a jconvolver config", Some(Convolver::Jconvolver)),
+        ("With a CamillaDSP config", Some(ConvolverProgram::CamillaDsp)),
+        ("With a jconvolver config", Some(ConvolverProgram::Jconvolver)),
     ];
     let save = move |path: PathBuf, convolver| {
         let export =
-            Export { path: &path, layout: filter.settings.layout, convolver, sources: &[] };
+            FilterExport { path: &path, layout: filter.settings.layout, convolver, sources: &[] };
         let mut warnings = Vec::new();
         let written = jobs::design::export(&prepared, export, &mut warnings);
         let layout = match written? {
-            Layout::Each => String::new(),
+            ResponseLayout::Each => String::new(),
             layout => format!(", in the layout {layout}"),
         };
         warnings.insert(0, format!("Saved {}{layout}", path.display()));
-        sequel(move |model, _, _| model.note(warnings.join("; ")))
+        follow_up(move |model, _, _| model.note(warnings.join("; ")))
     };
     dialogs.ask("Export the filter", options.map(|option| option.0.to_string()), move |index| {
-        sequel(move |_, dialogs, context| {
+        follow_up(move |_, dialogs, context| {
             dialogs.choose(context, "Export the filter", Some(name), move |path| {
                 save(path, options[index].1)
             });

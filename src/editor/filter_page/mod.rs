@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use egui::{Align2, Rect, RichText, Sense, Stroke, Ui, vec2};
 
-use self::curves::{Curves, Path};
+use self::curves::{Curves, ShownPath};
 pub(super) use self::files::load;
 use super::background::Background;
 use super::dialogs::Dialogs;
@@ -28,9 +28,9 @@ const TRACES: [(&str, egui::Color32); 3] =
 
 #[derive(Default)]
 pub(super) struct FilterPage {
-    path: Path,
+    path: ShownPath,
     /// What `curves` shows, or will once the work is done.
-    asked: Option<(FilterRecipe, Path)>,
+    asked: Option<(FilterRecipe, ShownPath)>,
     /// Raised to abandon the work in progress.
     request: Arc<AtomicU64>,
     work: Background<Option<Curves>>,
@@ -185,7 +185,7 @@ impl FilterPage {
             Some(plot::zoom(&response, &plot, whole, true)).filter(|&axis| axis != whole);
         if let Some(pointer) = response.hover_pos() {
             let hz = plot.x_at(pointer.x);
-            let level = |trace: &curves::Trace| {
+            let level = |trace: &curves::ResponseTrace| {
                 trace
                     .levels_db
                     .get((hz / curves.bin_hz).round() as usize)

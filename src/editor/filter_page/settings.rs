@@ -10,17 +10,17 @@ use crate::editor::model::Model;
 use crate::editor::widgets::{action, control_row, row};
 use crate::editor::{theme, widgets};
 use crate::filter::MAX_TAPS;
-use crate::filter::prepare::{Action, Filter, Phase, Position, Settings};
-use crate::filter::response::Layout;
+use crate::filter::prepare::{Action, Filter, FilterPosition, FilterSettings, Phase};
+use crate::filter::response::ResponseLayout;
 use crate::math::gain::{format_linear, parse_number};
 
 const ACTIONS: [(Action, &str, &str); 2] = [
     (Action::Convolve, "Convolve", "Play the response"),
     (Action::Deconvolve, "Deconvolve", "Play its inverse, which undoes it"),
 ];
-const POSITIONS: [(Position, &str, &str); 2] = [
-    (Position::Before, "Before", "Filter the input, before the matrix"),
-    (Position::After, "After", "Filter the output, after the matrix"),
+const POSITIONS: [(FilterPosition, &str, &str); 2] = [
+    (FilterPosition::Before, "Before", "Filter the input, before the matrix"),
+    (FilterPosition::After, "After", "Filter the output, after the matrix"),
 ];
 const PHASES: [(Phase, &str, &str); 2] = [
     (Phase::Mixed, "Least squares", "Undo magnitude and phase, at the price of latency"),
@@ -104,19 +104,23 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     }
 }
 
-fn layout(ui: &mut Ui, layout: &mut Layout, channels: usize) {
+fn layout(ui: &mut Ui, layout: &mut ResponseLayout, channels: usize) {
     // A count that always divides, so that every kind can be chosen.
     let inputs = layout.inputs().unwrap_or(1);
     let square = Some(channels.isqrt()).filter(|root| root * root == channels).unwrap_or(1);
     let options = [
-        (Layout::Each, "each", "One response for each channel, or a single one for all"),
+        (ResponseLayout::Each, "each", "One response for each channel, or a single one for all"),
         (
-            if let Layout::Matrix(_) = layout { *layout } else { Layout::Matrix(square) },
+            if let ResponseLayout::Matrix(_) = layout {
+                *layout
+            } else {
+                ResponseLayout::Matrix(square)
+            },
             "matrix",
             "All outputs of the first input, then of the second. True stereo has two inputs.",
         ),
         (
-            Layout::Packed(if let Layout::Packed(_) = layout { inputs } else { 1 }),
+            ResponseLayout::Packed(if let ResponseLayout::Packed(_) = layout { inputs } else { 1 }),
             "packed",
             "One channel for each output, with the inputs' responses end to end",
         ),
@@ -124,7 +128,7 @@ fn layout(ui: &mut Ui, layout: &mut Layout, channels: usize) {
     ui.horizontal(|ui| {
         let label = widgets::column_caption(ui, "Layout");
         widgets::menu_after(ui, &label, layout, &options);
-        if let Layout::Matrix(inputs) | Layout::Packed(inputs) = layout {
+        if let ResponseLayout::Matrix(inputs) | ResponseLayout::Packed(inputs) = layout {
             *inputs = widgets::count(
                 ui,
                 *inputs,
@@ -137,7 +141,7 @@ fn layout(ui: &mut Ui, layout: &mut Layout, channels: usize) {
     });
 }
 
-fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut Settings) {
+fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut FilterSettings) {
     let sample_ms = 1000.0 / f64::from(filter.response.sample_rate());
     let whole = filter
         .response
@@ -183,7 +187,7 @@ fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut Settings) {
     });
 }
 
-fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut Settings) {
+fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
     ui.horizontal(|ui| widgets::segments(ui, &mut settings.phase, &PHASES));
     let samples = |ui: &mut Ui, title, value: &mut usize, least: usize, tip| {
         let label = widgets::column_caption(ui, title);

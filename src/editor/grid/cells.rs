@@ -4,8 +4,8 @@ use egui::emath::GuiRounding;
 use egui::layers::ShapeIdx;
 use egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Ui, vec2};
 
-use super::selection::{Position, Selection};
-use super::{Geometry, Scene};
+use super::selection::{GridPosition, Selection};
+use super::{GridFrame, GridGeometry};
 use crate::editor::theme;
 
 /// The advance of the monospace face, in units of its size.
@@ -16,12 +16,12 @@ const SMALLEST_FONT: f32 = 9.0;
 pub(super) fn paint(
     ui: &Ui,
     background: ShapeIdx,
-    geometry: &Geometry,
-    scene: &Scene,
-    pointed: Option<Position>,
+    geometry: &GridGeometry,
+    scene: &GridFrame,
+    pointed: Option<GridPosition>,
     selection: Option<Selection>,
 ) {
-    let Scene { model, subject, tools } = scene;
+    let GridFrame { model, subject, tools } = scene;
     let snapshot = model.snapshot();
     let painter = ui.painter().with_clip_rect(geometry.body.expand(0.5));
     let heard = [subject.rows, subject.columns].map(|side| snapshot.document.audible(side));
@@ -102,7 +102,7 @@ pub(super) fn paint(
 }
 
 /// How many fit in a cell. It is the same for all, though rounding makes some a pixel wider.
-fn characters(geometry: &Geometry, font_size: f32) -> usize {
+fn characters(geometry: &GridGeometry, font_size: f32) -> usize {
     ((geometry.cell.x - 2.0) / (DIGIT_WIDTH * font_size)) as usize
 }
 
@@ -115,7 +115,7 @@ struct Typeface {
 }
 
 impl Typeface {
-    fn fitting(geometry: &Geometry, two_parts: bool) -> Self {
+    fn fitting(geometry: &GridGeometry, two_parts: bool) -> Self {
         let split = match geometry.cell.y {
             _ if !two_parts => 1.0,
             12.5..20.0 => 0.8,

@@ -1,7 +1,7 @@
 //! Cells to and from a spreadsheet.
 
 use super::selection::Selection;
-use super::{Grid, Scene, Unit};
+use super::{GainUnit, Grid, GridFrame};
 use crate::channels::MAX_CHANNELS;
 use crate::document::{Cell, Sheet};
 use crate::editor::background::Failure;
@@ -14,7 +14,7 @@ use crate::matrix::{Labelled, Matrix};
 struct PastTheEdge;
 
 impl Grid {
-    pub(super) fn copy(&self, gains: &Matrix, unit: Unit) -> String {
+    pub(super) fn copy(&self, gains: &Matrix, unit: GainUnit) -> String {
         let line = |row| {
             let cells = self.selection.columns().map(|column| unit.exact(gains[(row, column)]));
             cells.collect::<Vec<_>>().join("\t") + "\n"
@@ -23,7 +23,7 @@ impl Grid {
     }
 
     /// One value fills the selection.
-    pub(super) fn paste(&mut self, text: &str, scene: &mut Scene) {
+    pub(super) fn paste(&mut self, text: &str, scene: &mut GridFrame) {
         let Some(sheet) = scene.sheet() else { return };
         let mut warnings = Vec::new();
         let pasted = read(&text::unix_lines(text), scene.tools.unit, &mut warnings);
@@ -43,7 +43,12 @@ impl Grid {
     }
 
     /// A table starts at the selection's corner, and enlarges the matrix if it must.
-    fn place(&mut self, pasted: Labelled, sheet: Sheet, scene: &mut Scene) -> Result<(), Failure> {
+    fn place(
+        &mut self,
+        pasted: Labelled,
+        sheet: Sheet,
+        scene: &mut GridFrame,
+    ) -> Result<(), Failure> {
         let (rows, columns) = pasted.matrix.shape();
         let (top, left) = self.selection.first();
         let area = Selection { anchor: (top + rows - 1, left + columns - 1), cursor: (top, left) };
@@ -75,9 +80,9 @@ impl Grid {
 
 /// Plain numbers are in the view's unit, as when they are typed. But a table of gains would be
 /// deafening as levels, with every zero at 0 dB, so one that looks like gains stays gains.
-fn read(text: &str, unit: Unit, warnings: &mut Warnings) -> Result<Labelled, Failure> {
+fn read(text: &str, unit: GainUnit, warnings: &mut Warnings) -> Result<Labelled, Failure> {
     let as_gains = spec::read_pasted(text, gain::parse, warnings)?;
-    if unit == Unit::Linear {
+    if unit == GainUnit::Linear {
         return Ok(as_gains);
     }
     let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())?;

@@ -4,13 +4,13 @@ use egui::{Button, Context, Ui};
 
 use super::entry::Field;
 use super::headers::Switch;
-use super::selection::Position;
-use super::{Access, Grid, Scene};
+use super::selection::GridPosition;
+use super::{Access, Grid, GridFrame};
 use crate::document::controls::MAX_SLOT_GAIN;
 use crate::document::{Cell, Sheet};
 
 #[derive(Clone, Copy)]
-pub(super) enum Command<'a> {
+pub(super) enum GridCommand<'a> {
     Type,
     Toggle,
     Invert,
@@ -25,7 +25,7 @@ pub(super) enum Command<'a> {
     Rename { row: bool },
 }
 
-impl Scene<'_> {
+impl GridFrame<'_> {
     /// The sheet to edit. If there is none, the user is told why.
     pub(super) fn sheet(&mut self) -> Option<Sheet> {
         match self.subject.access {
@@ -37,7 +37,7 @@ impl Scene<'_> {
         }
     }
 
-    pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (Position, f64)>) {
+    pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (GridPosition, f64)>) {
         let Some(sheet) = self.sheet() else { return };
         let mut limited = false;
         self.model.edit(|document| {
@@ -54,7 +54,7 @@ impl Scene<'_> {
 }
 
 impl Grid {
-    pub(super) fn run(&mut self, command: Command, context: &Context, scene: &mut Scene) {
+    pub(super) fn run(&mut self, command: GridCommand, context: &Context, scene: &mut GridFrame) {
         let selection = self.selection;
         let subject = scene.subject;
         let unit = scene.tools.unit;
@@ -68,34 +68,34 @@ impl Grid {
             scene.set_gains(selection.positions().map(|p| (p, new(gains[p]))))
         };
         match command {
-            Command::Toggle => {
+            GridCommand::Toggle => {
                 let all_off = selection.positions().all(|position| gains[position] == 0.0);
                 change(&|_| all_off.into());
             }
-            Command::Invert => change(&|gain| -gain),
-            Command::Clear => change(&|_| 0.0),
-            Command::Nudge { points } => change(&|gain| unit.dragged(gain, points, true)),
-            Command::Copy => context.copy_text(self.copy(&gains, unit)),
-            Command::Cut => [Command::Copy, Command::Clear]
+            GridCommand::Invert => change(&|gain| -gain),
+            GridCommand::Clear => change(&|_| 0.0),
+            GridCommand::Nudge { points } => change(&|gain| unit.dragged(gain, points, true)),
+            GridCommand::Copy => context.copy_text(self.copy(&gains, unit)),
+            GridCommand::Cut => [GridCommand::Copy, GridCommand::Clear]
                 .into_iter()
                 .for_each(|part| self.run(part, context, scene)),
-            Command::Paste(text) => self.paste(text, scene),
-            Command::Type if scene.sheet().is_some() => {
+            GridCommand::Paste(text) => self.paste(text, scene),
+            GridCommand::Type if scene.sheet().is_some() => {
                 self.begin_entry(
                     Field::Gain,
                     self.geometry.rect(selection.cursor),
                     unit.text(gains[selection.cursor]),
                 );
             }
-            Command::Type => {}
-            Command::Automate => self.automate(scene),
-            Command::SwitchRows(switch) => {
+            GridCommand::Type => {}
+            GridCommand::Automate => self.automate(scene),
+            GridCommand::SwitchRows(switch) => {
                 scene.model.edit(|d| switch.toggle(d, subject.rows, selection.rows()))
             }
-            Command::SwitchColumns(switch) => {
+            GridCommand::SwitchColumns(switch) => {
                 scene.model.edit(|d| switch.toggle(d, subject.columns, selection.columns()))
             }
-            Command::Rename { row } => {
+            GridCommand::Rename { row } => {
                 let (side, index) = if row {
                     (subject.rows, selection.cursor.0)
                 } else {
@@ -118,7 +118,7 @@ impl Grid {
         }
     }
 
-    fn is_automated(&self, scene: &Scene) -> bool {
+    fn is_automated(&self, scene: &GridFrame) -> bool {
         let snapshot = scene.model.snapshot();
         let is_bound = |position| {
             scene.subject.cell(position).and_then(|cell| snapshot.document.slot_of(cell)).is_some()
@@ -127,7 +127,7 @@ impl Grid {
     }
 
     /// Binds the selected cells to slots, or frees them if all have one.
-    fn automate(&self, scene: &mut Scene) {
+    fn automate(&self, scene: &mut GridFrame) {
         let (Some(sheet), selection) = (scene.sheet(), self.selection) else { return };
         if self.is_automated(scene) {
             let chosen =
@@ -139,7 +139,7 @@ impl Grid {
         }
     }
 
-    pub(super) fn menu(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub(super) fn menu(&mut self, ui: &mut Ui, scene: &mut GridFrame) {
         let several = self.selection.anchor != self.selection.cursor;
         let automate = match (self.is_automated(scene), several) {
             (true, _) => "Stop automating",
@@ -148,15 +148,15 @@ impl Grid {
         };
         let editable = matches!(scene.subject.access, Access::Edit(_));
         for (text, keys, command) in [
-            ("Type a gain", "Enter", Command::Type),
-            ("Switch on or off", "T, Ctrl-click", Command::Toggle),
-            ("Invert polarity", "I, Alt-click", Command::Invert),
-            ("Set to zero", "Delete", Command::Clear),
-            (automate, "A", Command::Automate),
-            ("Cut", "Ctrl+X", Command::Cut),
-            ("Copy", "Ctrl+C", Command::Copy),
+            ("Type a gain", "Enter", GridCommand::Type),
+            ("Switch on or off", "T, Ctrl-click", GridCommand::Toggle),
+            ("Invert polarity", "I, Alt-click", GridCommand::Invert),
+            ("Set to zero", "Delete", GridCommand::Clear),
+            (automate, "A", GridCommand::Automate),
+            ("Cut", "Ctrl+X", GridCommand::Cut),
+            ("Copy", "Ctrl+C", GridCommand::Copy),
         ] {
-            let enabled = editable || matches!(command, Command::Copy);
+            let enabled = editable || matches!(command, GridCommand::Copy);
             if ui.add_enabled(enabled, Button::new(text).shortcut_text(keys)).clicked() {
                 self.run(command, ui.ctx(), scene);
                 self.wants_focus = self.entry.is_none();

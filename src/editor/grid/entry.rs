@@ -3,7 +3,7 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Rect, Response, TextEdit, Ui, vec2};
 
-use super::{Grid, Scene, Unit};
+use super::{GainUnit, Grid, GridFrame};
 use crate::document::Side;
 use crate::editor::{theme, widgets};
 use crate::formats::text::quoted;
@@ -19,7 +19,7 @@ pub(super) enum Field {
     Label(Side, usize),
 }
 
-pub(super) struct Entry {
+pub(super) struct TextEntry {
     field: Field,
     over: Rect,
     text: String,
@@ -32,7 +32,7 @@ pub(super) struct Entry {
 
 impl Grid {
     pub(super) fn begin_entry(&mut self, field: Field, over: Rect, text: String) {
-        self.entry = Some(Entry {
+        self.entry = Some(TextEntry {
             field,
             over,
             original: text.clone(),
@@ -47,7 +47,7 @@ impl Grid {
         &mut self,
         ui: &mut Ui,
         grid: &Response,
-        scene: &mut Scene,
+        scene: &mut GridFrame,
     ) -> Option<String> {
         let mut entry = self.entry.take()?;
         let field = entry.show(ui, grid);
@@ -62,7 +62,7 @@ impl Grid {
         if step.is_none() && field.has_focus() {
             let preview = match gain {
                 Some(gain) => {
-                    format!("= {} ({})", format_linear(gain, 4), Unit::Decibels.text(gain))
+                    format!("= {} ({})", format_linear(gain, 4), GainUnit::Decibels.text(gain))
                 }
                 None => format!("Type a gain such as {EXAMPLES}"),
             };
@@ -100,7 +100,7 @@ impl Grid {
     }
 }
 
-impl Entry {
+impl TextEntry {
     fn show(&mut self, ui: &mut Ui, grid: &Response) -> Response {
         let id = grid.id.with("entry");
         if self.is_new {

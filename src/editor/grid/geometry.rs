@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use egui::{Pos2, Rect, Vec2, Vec2b, vec2};
 
-use super::selection::Position;
+use super::selection::GridPosition;
 
 pub(super) const MAX_CELL: Vec2 = vec2(132.0, 96.0);
 /// A mute or solo button, and so the smallest cell that has them in its headers.
@@ -18,7 +18,7 @@ const CAPTION: f32 = 16.0;
 const ZOOMED_ASPECT: f32 = 1.4;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::editor) struct Geometry {
+pub(in crate::editor) struct GridGeometry {
     pub shape: (usize, usize),
     /// The part of the screen that shows cells.
     pub body: Rect,
@@ -38,13 +38,13 @@ pub(in crate::editor) struct Geometry {
     pub upright: bool,
 }
 
-impl Default for Geometry {
+impl Default for GridGeometry {
     fn default() -> Self {
         Self::new(Rect::ZERO, &[vec![String::new()], vec![String::new()]], None)
     }
 }
 
-impl Geometry {
+impl GridGeometry {
     /// `names` are those of the rows and of the columns.
     pub fn new(area: Rect, names: &[Vec<String>; 2], zoom: Option<f32>) -> Self {
         let shape = (names[0].len(), names[1].len());
@@ -117,12 +117,12 @@ impl Geometry {
         Vec2b::new(excess.x > 0.5, excess.y > 0.5)
     }
 
-    pub fn rect(&self, (row, column): Position) -> Rect {
+    pub fn rect(&self, (row, column): GridPosition) -> Rect {
         Rect::from_min_size(self.origin + self.cell * vec2(column as f32, row as f32), self.cell)
     }
 
     /// The nearest cell.
-    pub fn position_at(&self, point: Pos2) -> Position {
+    pub fn position_at(&self, point: Pos2) -> GridPosition {
         let place = (point - self.origin) / self.cell;
         ((place.y as usize).min(self.shape.0 - 1), (place.x as usize).min(self.shape.1 - 1))
     }
@@ -135,7 +135,7 @@ impl Geometry {
     }
 
     /// The scroll offset that brings a cell into view with the least movement.
-    pub fn offset_showing(&self, position: Position) -> Vec2 {
+    pub fn offset_showing(&self, position: GridPosition) -> Vec2 {
         let cell = self.rect(position).translate(-self.origin.to_vec2());
         (self.body.min - self.origin)
             .max(cell.max.to_vec2() - self.body.size())

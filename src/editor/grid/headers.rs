@@ -9,8 +9,8 @@ use egui::{
 
 use super::entry::Field;
 use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
-use super::selection::{Position, Selection};
-use super::{Geometry, Grid, Scene};
+use super::selection::{GridPosition, Selection};
+use super::{Grid, GridFrame, GridGeometry};
 use crate::document::{Document, Side, Strip};
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Waveform;
@@ -44,16 +44,16 @@ impl Switch {
 }
 
 /// The parts of one channel's header.
-struct Parts {
+struct HeaderParts {
     whole: Rect,
     label: Rect,
     buttons: [Rect; 2],
     meter: Rect,
 }
 
-impl Parts {
-    fn of(geometry: &Geometry, is_row: bool, index: usize) -> Self {
-        let Geometry { body, header, label, meter, .. } = *geometry;
+impl HeaderParts {
+    fn of(geometry: &GridGeometry, is_row: bool, index: usize) -> Self {
+        let GridGeometry { body, header, label, meter, .. } = *geometry;
         let square = |centre| Rect::from_center_size(centre, Vec2::splat(BUTTON - 1.0));
         if is_row {
             let whole = Rect::from_x_y_ranges(
@@ -105,11 +105,11 @@ impl Grid {
         &mut self,
         ui: &mut Ui,
         grid: &Response,
-        scene: &mut Scene,
+        scene: &mut GridFrame,
         names: &[Vec<String>; 2],
-        pointed: Option<Position>,
+        pointed: Option<GridPosition>,
     ) {
-        let Geometry { body, header, cell, has_buttons, upright, .. } = self.geometry;
+        let GridGeometry { body, header, cell, has_buttons, upright, .. } = self.geometry;
         let (rows, columns) = self.geometry.visible();
         let strips = [
             (
@@ -136,7 +136,7 @@ impl Grid {
             ui.shrink_clip_rect(strip.expand(overhang));
             let lit = pointed.map(|(row, column)| if is_row { row } else { column });
             for index in visible {
-                let parts = Parts::of(&self.geometry, is_row, index);
+                let parts = HeaderParts::of(&self.geometry, is_row, index);
                 let crowded_out = lit.is_some_and(|lit| lit.abs_diff(index) < every);
                 let in_view = strip.expand(1.0).contains(parts.whole.center())
                     && (is_row || upright || strip.expand(0.25 * pitch).contains_rect(parts.whole));
@@ -175,9 +175,9 @@ impl Grid {
         &mut self,
         header: &Response,
         grid: &Response,
-        scene: &mut Scene,
+        scene: &mut GridFrame,
         (side, index, is_row): (Side, usize, bool),
-        parts: &Parts,
+        parts: &HeaderParts,
         name: &str,
     ) {
         header.widget_info(|| {
@@ -222,7 +222,7 @@ impl Grid {
 }
 
 /// Warns of a channel that the bus lacks, and marks the one that has the test signal.
-fn label_colour(scene: &Scene, side: Side, index: usize, lit: bool) -> Color32 {
+fn label_colour(scene: &GridFrame, side: Side, index: usize, lit: bool) -> Color32 {
     let snapshot = scene.model.snapshot();
     let signal = &scene.model.session.test_signal;
     let from = snapshot.document.controls.mode.sides().from;
@@ -279,7 +279,7 @@ fn label(painter: &Painter, rect: Rect, name: &str, colour: Color32, is_row: boo
 
 fn button(
     ui: &Ui,
-    scene: &mut Scene,
+    scene: &mut GridFrame,
     rect: Rect,
     switch: Switch,
     (side, index): (Side, usize),

@@ -2,18 +2,18 @@
 
 use egui::{Event, EventFilter, Key, Modifiers, Response, Ui};
 
-use super::commands::Command;
+use super::commands::GridCommand;
 use super::entry::Field;
 use super::headers::Switch;
 use super::selection::Selection;
-use super::{Grid, Scene};
+use super::{Grid, GridFrame};
 use crate::editor::keys::starts_gain;
 
 /// A step by key is as large as a drag of this many points: 0.025 or 1 dB.
 const NUDGE_POINTS: f64 = 5.0;
 
 impl Grid {
-    pub(super) fn follow_keys(&mut self, ui: &Ui, response: &Response, scene: &mut Scene) {
+    pub(super) fn follow_keys(&mut self, ui: &Ui, response: &Response, scene: &mut GridFrame) {
         if !response.has_focus() {
             return;
         }
@@ -31,21 +31,21 @@ impl Grid {
     }
 
     /// Says whether the event was used up.
-    fn follow_event(&mut self, event: &Event, ui: &Ui, scene: &mut Scene) -> bool {
+    fn follow_event(&mut self, event: &Event, ui: &Ui, scene: &mut GridFrame) -> bool {
         let command = match event {
-            Event::Copy => Command::Copy,
-            Event::Cut => Command::Cut,
-            Event::Paste(text) => Command::Paste(text),
+            Event::Copy => GridCommand::Copy,
+            Event::Cut => GridCommand::Cut,
+            Event::Paste(text) => GridCommand::Paste(text),
             Event::Text(text) => match &**text {
-                "t" | "T" => Command::Toggle,
-                "i" | "I" => Command::Invert,
-                "a" | "A" => Command::Automate,
-                "m" => Command::SwitchRows(Switch::Mute),
-                "s" => Command::SwitchRows(Switch::Solo),
-                "M" => Command::SwitchColumns(Switch::Mute),
-                "S" => Command::SwitchColumns(Switch::Solo),
-                "r" => Command::Rename { row: true },
-                "R" => Command::Rename { row: false },
+                "t" | "T" => GridCommand::Toggle,
+                "i" | "I" => GridCommand::Invert,
+                "a" | "A" => GridCommand::Automate,
+                "m" => GridCommand::SwitchRows(Switch::Mute),
+                "s" => GridCommand::SwitchRows(Switch::Solo),
+                "M" => GridCommand::SwitchColumns(Switch::Mute),
+                "S" => GridCommand::SwitchColumns(Switch::Solo),
+                "r" => GridCommand::Rename { row: true },
+                "R" => GridCommand::Rename { row: false },
                 _ if text.starts_with(starts_gain) => {
                     if scene.sheet().is_some() {
                         self.begin_entry(
@@ -59,11 +59,13 @@ impl Grid {
                 _ => return false,
             },
             Event::Key { key, pressed: true, modifiers, .. } => match key {
-                Key::Enter | Key::F2 => Command::Type,
-                Key::Delete | Key::Backspace => Command::Clear,
+                Key::Enter | Key::F2 => GridCommand::Type,
+                Key::Delete | Key::Backspace => GridCommand::Clear,
                 Key::ArrowUp | Key::ArrowDown if modifiers.alt => {
                     let points = if *key == Key::ArrowUp { NUDGE_POINTS } else { -NUDGE_POINTS };
-                    Command::Nudge { points: if modifiers.shift { points / 10.0 } else { points } }
+                    GridCommand::Nudge {
+                        points: if modifiers.shift { points / 10.0 } else { points },
+                    }
                 }
                 _ => return self.navigate(*key, *modifiers),
             },

@@ -13,10 +13,10 @@ mod unit;
 
 use egui::{Response, Role, ScrollArea, Sense, Shape, Ui, UiBuilder, Vec2, WidgetInfo};
 
-use self::entry::Entry;
-pub(super) use self::geometry::Geometry;
-use self::selection::{Position, Selection};
-pub(super) use self::unit::Unit;
+use self::entry::TextEntry;
+pub(super) use self::geometry::GridGeometry;
+use self::selection::{GridPosition, Selection};
+pub(super) use self::unit::GainUnit;
 use super::model::Model;
 use crate::document::{Cell, Sheet, Side};
 use crate::math::gain::{format_linear, to_db};
@@ -59,7 +59,7 @@ impl Subject {
         matches!(self.access, Access::Edit(Sheet::Playback))
     }
 
-    fn cell(&self, (row, column): Position) -> Option<Cell> {
+    fn cell(&self, (row, column): GridPosition) -> Option<Cell> {
         match self.access {
             Access::Edit(sheet) => Some(Cell { sheet, row, column }),
             Access::Follows(_) => None,
@@ -79,12 +79,12 @@ pub(super) enum Tool {
 pub(super) struct Tools {
     pub tool: Tool,
     pub brush: f64,
-    pub unit: Unit,
+    pub unit: GainUnit,
 }
 
 impl Default for Tools {
     fn default() -> Self {
-        Self { tool: Tool::default(), brush: 1.0, unit: Unit::Linear }
+        Self { tool: Tool::default(), brush: 1.0, unit: GainUnit::Linear }
     }
 }
 
@@ -98,7 +98,7 @@ pub(super) struct Grid {
     /// The cells have changed size, so the cursor may have left the view.
     is_rezoomed: bool,
     drag: Option<pointer::Drag>,
-    entry: Option<Entry>,
+    entry: Option<TextEntry>,
     /// The cells to select in the next frame.
     pasted: Option<Selection>,
     /// A menu or a text field has just closed.
@@ -110,11 +110,11 @@ pub(super) struct Grid {
     /// A key was used since the pointer last moved.
     keyed: bool,
     /// As last drawn.
-    pub geometry: Geometry,
+    pub geometry: GridGeometry,
 }
 
 /// All that one frame of a grid works with.
-struct Scene<'a> {
+struct GridFrame<'a> {
     model: &'a mut Model,
     subject: &'a Subject,
     tools: &'a Tools,
@@ -136,7 +136,7 @@ impl Grid {
         if self.geometry.shape != subject.gains.shape() {
             (self.zoom, self.entry) = (None, None);
         }
-        let mut geometry = Geometry::new(ui.available_rect_before_wrap(), &names, self.zoom);
+        let mut geometry = GridGeometry::new(ui.available_rect_before_wrap(), &names, self.zoom);
         let under_scroll_bars = ui.painter().add(Shape::Noop);
         let response = self.body(ui, &mut geometry, subject.name);
         let is_resized = geometry.body.size() != self.geometry.body.size() && self.zoom.is_some();
@@ -145,7 +145,7 @@ impl Grid {
             self.scroll_to = Some(geometry.offset_showing(self.selection.cursor));
         }
 
-        let scene = &mut Scene { model, subject, tools };
+        let scene = &mut GridFrame { model, subject, tools };
         self.keyed &=
             ui.input(|input| input.pointer.delta() == Vec2::ZERO && !input.pointer.any_pressed());
         self.follow_pointer(&response, scene);
@@ -188,7 +188,7 @@ impl Grid {
             .map(|position| readout(scene, &names, position)))
     }
 
-    fn body(&mut self, ui: &mut Ui, geometry: &mut Geometry, name: &str) -> Response {
+    fn body(&mut self, ui: &mut Ui, geometry: &mut GridGeometry, name: &str) -> Response {
         let mut area = ScrollArea::new(geometry.overflows())
             .id_salt("cells")
             .auto_shrink(false)
@@ -233,7 +233,7 @@ impl Grid {
     }
 
     fn zoom_about(&mut self, anchor: egui::Pos2, factor: f32) {
-        let Geometry { cell, origin, body, fitted, .. } = self.geometry;
+        let GridGeometry { cell, origin, body, fitted, .. } = self.geometry;
         let height = (self.zoom.unwrap_or(cell.y) * factor).min(geometry::MAX_CELL.y);
         self.zoom = (height > fitted + 0.01).then_some(height);
         self.scroll_to = Some((anchor - origin) * (height / cell.y) - (anchor - body.min));
@@ -241,13 +241,17 @@ impl Grid {
 }
 
 fn readout(
-    Scene { model, subject, .. }: &Scene,
+    GridFrame { model, subject, .. }: &GridFrame,
     [rows, columns]: &[Vec<String>; 2],
-    position: Position,
+    position: GridPosition,
 ) -> String {
     let both = |gain: f64| {
         if to_db(gain).is_finite() {
-            format!("{} ({})", format_linear(gain, 4).replace('-', "−"), Unit::Decibels.text(gain))
+            format!(
+                "{} ({})",
+                format_linear(gain, 4).replace('-', "−"),
+                GainUnit::Decibels.text(gain)
+            )
         } else {
             "0".into()
         }

@@ -2,9 +2,9 @@
 
 use egui::{CursorIcon, PointerButton, Pos2, Response};
 
-use super::commands::Command;
+use super::commands::GridCommand;
 use super::selection::Selection;
-use super::{Access, Grid, Scene, Tool};
+use super::{Access, Grid, GridFrame, Tool};
 use crate::matrix::Matrix;
 
 pub(super) enum Drag {
@@ -22,7 +22,7 @@ pub(super) enum Drag {
 }
 
 impl Grid {
-    pub(super) fn follow_pointer(&mut self, response: &Response, scene: &mut Scene) {
+    pub(super) fn follow_pointer(&mut self, response: &Response, scene: &mut GridFrame) {
         let (modifiers, zoom, pressed) = response.ctx.input(|input| {
             let pressed = input.pointer.press_origin().or(input.pointer.interact_pos());
             (input.modifiers, input.zoom_delta(), pressed)
@@ -69,11 +69,11 @@ impl Grid {
                 _ => Drag::Select,
             });
         } else if response.clicked() && modifiers.command {
-            self.run(Command::Toggle, &response.ctx, scene);
+            self.run(GridCommand::Toggle, &response.ctx, scene);
         } else if response.clicked() && modifiers.alt {
-            self.run(Command::Invert, &response.ctx, scene);
+            self.run(GridCommand::Invert, &response.ctx, scene);
         } else if (response.double_clicked() || response.triple_clicked()) && !modifiers.any() {
-            self.run(Command::Type, &response.ctx, scene);
+            self.run(GridCommand::Type, &response.ctx, scene);
         }
         self.drag_to(pointer, modifiers.shift, scene);
         if !response.dragged() {
@@ -81,7 +81,7 @@ impl Grid {
         }
     }
 
-    fn drag_to(&mut self, pointer: Pos2, fine: bool, scene: &mut Scene) {
+    fn drag_to(&mut self, pointer: Pos2, fine: bool, scene: &mut GridFrame) {
         let geometry = self.geometry;
         match &mut self.drag {
             None => {}

@@ -3,17 +3,17 @@
 use std::ops::RangeInclusive;
 
 /// (row, column)
-pub(super) type Position = (usize, usize);
+pub(super) type GridPosition = (usize, usize);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Selection {
     /// The corner that stays when the range is extended.
-    pub anchor: Position,
-    pub cursor: Position,
+    pub anchor: GridPosition,
+    pub cursor: GridPosition,
 }
 
 impl Selection {
-    pub fn go_to(&mut self, position: Position, extend: bool) {
+    pub fn go_to(&mut self, position: GridPosition, extend: bool) {
         self.cursor = position;
         if !extend {
             self.anchor = position;
@@ -26,11 +26,11 @@ impl Selection {
         }
     }
 
-    pub fn first(self) -> Position {
+    pub fn first(self) -> GridPosition {
         (self.anchor.0.min(self.cursor.0), self.anchor.1.min(self.cursor.1))
     }
 
-    pub fn last(self) -> Position {
+    pub fn last(self) -> GridPosition {
         (self.anchor.0.max(self.cursor.0), self.anchor.1.max(self.cursor.1))
     }
 
@@ -42,11 +42,11 @@ impl Selection {
         self.first().1..=self.last().1
     }
 
-    pub fn contains(self, (row, column): Position) -> bool {
+    pub fn contains(self, (row, column): GridPosition) -> bool {
         self.rows().contains(&row) && self.columns().contains(&column)
     }
 
-    pub fn positions(self) -> impl Iterator<Item = Position> {
+    pub fn positions(self) -> impl Iterator<Item = GridPosition> {
         self.rows().flat_map(move |row| self.columns().map(move |column| (row, column)))
     }
 }

@@ -7,12 +7,12 @@ use crate::math::gain::{format_db, format_linear, from_db, to_db};
 const LOWEST_DB: f64 = -60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::editor) enum Unit {
+pub(in crate::editor) enum GainUnit {
     Linear,
     Decibels,
 }
 
-impl Unit {
+impl GainUnit {
     /// In full, as for a text field.
     pub fn text(self, gain: f64) -> String {
         match self {
@@ -33,11 +33,8 @@ impl Unit {
 
     /// The most exact text that fits in `room` characters, if any does.
     pub fn brief(self, gain: f64, room: usize) -> Option<String> {
-        let polarity = match gain < 0.0 {
-            true if room > 6 => "ø ",
-            true => "ø",
-            false => "",
-        };
+        let inverted = if room > 6 { "ø " } else { "ø" };
+        let polarity = if gain < 0.0 { inverted } else { "" };
         let forms = match self {
             Self::Linear if gain.abs() >= 99.9995 => {
                 [format!("{gain:.0}"), format!("{gain:.0e}"), format!("{gain:.0e}")]

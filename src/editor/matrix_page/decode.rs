@@ -9,7 +9,7 @@ use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;
 use crate::matrix::Matrix;
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Tab {
@@ -25,32 +25,32 @@ const TABS: [(Tab, &str, &str); 3] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Source {
-    Solved(Method),
+enum DecodeSource {
+    Solved(DecoderMethod),
     /// The sheet that the user types into.
     Typed(Sheet),
 }
 
 /// The last two need directions.
-const SOURCES: [(Source, &str, &str); 5] = [
+const SOURCES: [(DecodeSource, &str, &str); 5] = [
     (
-        Source::Solved(Method::Pseudoinverse),
+        DecodeSource::Solved(DecoderMethod::Pseudoinverse),
         "pseudoinverse",
         "The least-squares inverse of the encode, which it follows",
     ),
     (
-        Source::Typed(Sheet::Playback),
+        DecodeSource::Typed(Sheet::Playback),
         "playback",
         "For other speakers: the pseudoinverse, then a playback matrix",
     ),
     (
-        Source::Typed(Sheet::Unlinked),
+        DecodeSource::Typed(Sheet::Unlinked),
         "unlinked",
         "A matrix of your own, starting from the decode as it is now",
     ),
-    (Source::Solved(Method::Allrad), "allrad", "All-round panning onto the speakers"),
+    (DecodeSource::Solved(DecoderMethod::Allrad), "allrad", "All-round panning onto the speakers"),
     (
-        Source::Solved(Method::Optimized),
+        DecodeSource::Solved(DecoderMethod::Optimized),
         "optimized",
         "Errs least in loudness and direction on these speakers",
     ),
@@ -109,19 +109,22 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
         });
         ui.add_space(4.0);
         let mut source =
-            own_sheet.map_or(Source::Solved(method.unwrap_or_default()), Source::Typed);
+            own_sheet.map_or(DecodeSource::Solved(method.unwrap_or_default()), DecodeSource::Typed);
         let has_directions = snapshot.document.encoder_order().is_some();
         if widgets::menu(ui, "Source", &mut source, &SOURCES[..if has_directions { 5 } else { 3 }])
         {
             model.try_edit(|document| set_source(document, source));
-            *tab =
-                if source == Source::Typed(Sheet::Playback) { Tab::Playback } else { Tab::Decode };
+            *tab = if source == DecodeSource::Typed(Sheet::Playback) {
+                Tab::Playback
+            } else {
+                Tab::Decode
+            };
         }
     });
     ui.horizontal(|ui| {
         widgets::control_menu(ui, model, Control::DecodeNormalize, "Normalise", &NORMALIZE_TIPS);
         ui.add_space(4.0);
-        if own_sheet == Some(Sheet::Playback) || method == Some(Method::Pseudoinverse) {
+        if own_sheet == Some(Sheet::Playback) || method == Some(DecoderMethod::Pseudoinverse) {
             let tip = "The most that the decode may raise any part of the signal. Past +120 dB it \
                        is off.";
             widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", tip);
@@ -133,11 +136,11 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
 }
 
 /// Each change of source starts out sounding the same, as far as it can.
-fn set_source(document: &mut Document, source: Source) -> Result<(), RoomError> {
+fn set_source(document: &mut Document, source: DecodeSource) -> Result<(), RoomError> {
     match source {
-        Source::Solved(method) => document.set_method(method)?,
-        Source::Typed(Sheet::Unlinked) => document.unlink(),
-        Source::Typed(_) => {
+        DecodeSource::Solved(method) => document.set_method(method)?,
+        DecodeSource::Typed(Sheet::Unlinked) => document.unlink(),
+        DecodeSource::Typed(_) => {
             let labels = document.owned_labels(Side::Inputs);
             document.set_decoder(Decoder::Playback(Matrix::identity(labels.len(), labels.len())));
             document.set_labels(Side::Outputs, labels);

@@ -10,7 +10,7 @@ use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
 use self::divider::{Divider, Shown};
 use super::background::Follower;
 use super::dialogs::Dialogs;
-use super::grid::{Grid, Tool, Tools, Unit};
+use super::grid::{GainUnit, Grid, Tool, Tools};
 use super::model::Model;
 use super::theme::GAP;
 use super::widgets::action;
@@ -72,7 +72,7 @@ impl MatrixPage {
         let (above, report) = page.split_top_bottom_at_y(page.bottom() - self.report_height);
         let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
         let [left, right] = self.divider.panes(ui, grids);
-        self.tools.unit = if model.view().decibels { Unit::Decibels } else { Unit::Linear };
+        self.tools.unit = if model.view().decibels { GainUnit::Decibels } else { GainUnit::Linear };
 
         let was_left = self.left.is_current;
         let encode = left.and_then(|pane| {
@@ -169,11 +169,11 @@ impl MatrixPage {
             }
             widgets::from_right(ui, |ui| {
                 let units = [
-                    (Unit::Linear, "Linear", "Show gains as factors"),
-                    (Unit::Decibels, "dB", "Show gains as levels; ø marks inverted polarity"),
+                    (GainUnit::Linear, "Linear", "Show gains as factors"),
+                    (GainUnit::Decibels, "dB", "Show gains as levels; ø marks inverted polarity"),
                 ];
                 if widgets::segments(ui, &mut self.tools.unit, &units) {
-                    model.set_view(|view| view.decibels = self.tools.unit == Unit::Decibels);
+                    model.set_view(|view| view.decibels = self.tools.unit == GainUnit::Decibels);
                 }
                 ui.add_space(GAP);
                 let zooms = [

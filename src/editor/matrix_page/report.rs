@@ -9,7 +9,7 @@ use crate::editor::{theme, widgets};
 use crate::math::gain::{format_db, format_linear, to_db};
 use crate::report::route::missing_channels;
 use crate::report::verdict::Verdict;
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 const AXIS_WIDTH: f32 = 30.0;
 const CAPTION_HEIGHT: f32 = 18.0;
@@ -78,7 +78,7 @@ fn judgement(ui: &mut Ui, model: &mut Model, Verdict { quality, advice }: &Verdi
     if is_safe
         && widgets::action(ui, "Use the optimized decoder", "The Speakers page compares them")
     {
-        model.try_edit(|document| document.set_method(Method::Optimized));
+        model.try_edit(|document| document.set_method(DecoderMethod::Optimized));
     }
 }
 

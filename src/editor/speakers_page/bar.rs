@@ -2,7 +2,7 @@
 
 use egui::{DragValue, Ui, vec2};
 
-use super::setup::Setup;
+use super::setup::RoomSetup;
 use crate::channels::speakers::{LAYOUTS, layout_of};
 use crate::document::Document;
 use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
@@ -13,7 +13,7 @@ use crate::editor::{input_menu, widgets};
 
 const USUAL_CROSSOVER_HZ: f64 = 80.0;
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut Setup) {
+pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut RoomSetup) {
     ui.horizontal_centered(|ui| {
         let menu = ui.menu_button("Layout", |ui| {
             for &name in LAYOUTS {

@@ -4,34 +4,42 @@ use egui::{
     Align2, Button, Color32, Grid, Mesh, Pos2, Rect, RichText, Sense, Stroke, Ui, UiBuilder, vec2,
 };
 
-use super::setup::Setup;
-use super::study::{Designs, MAP_COLUMNS, MAP_ROWS, Study, direction_at};
+use super::setup::RoomSetup;
+use super::study::{DecoderDesigns, DecoderStudy, MAP_COLUMNS, MAP_ROWS, direction_at};
 use super::toggle_noise;
 use crate::channels::Direction;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::engine::test_signal::Spot;
-use crate::spatial::Method;
-use crate::spatial::quality::{Heard, Quality};
+use crate::spatial::DecoderMethod;
+use crate::spatial::quality::{DecoderQuality, Heard};
 
 const COMPARISON_WIDTH: f32 = 310.0;
 const TITLE_HEIGHT: f32 = 18.0;
 const LOUDNESS_REACH_DB: f64 = 6.0;
 
-const METHODS: [(Method, &str, &str); 3] = [
+const METHODS: [(DecoderMethod, &str, &str); 3] = [
     (
-        Method::Pseudoinverse,
+        DecoderMethod::Pseudoinverse,
         "Pseudoinverse",
         "Exact on an even sphere of speakers, and uneven on others",
     ),
-    (Method::Allrad, "AllRAD", "All-round panning with max-rE weights, as IEM's decoder has it"),
-    (Method::Optimized, "Optimized", "Errs least in loudness and direction on these very speakers"),
+    (
+        DecoderMethod::Allrad,
+        "AllRAD",
+        "All-round panning with max-rE weights, as IEM's decoder has it",
+    ),
+    (
+        DecoderMethod::Optimized,
+        "Optimized",
+        "Errs least in loudness and direction on these very speakers",
+    ),
 ];
 
 struct Map {
     title: &'static str,
     unit: &'static str,
-    value: fn(&Heard, &Quality) -> f64,
+    value: fn(&Heard, &DecoderQuality) -> f64,
     /// The value that has the full colour.
     reach: f64,
 }
@@ -51,9 +59,9 @@ const MAPS: [Map; 3] = [
 pub(super) fn show(
     ui: &mut Ui,
     model: &Model,
-    setup: &mut Setup,
-    shown: Option<&Study>,
-    designs: Option<&Designs>,
+    setup: &mut RoomSetup,
+    shown: Option<&DecoderStudy>,
+    designs: Option<&DecoderDesigns>,
 ) -> Option<Rect> {
     if !setup.has_directions() || !setup.plan.source.is_sound_field() {
         let text = if setup.has_directions() {
@@ -92,9 +100,14 @@ pub(super) fn show(
     Some(place(0))
 }
 
-fn comparison(ui: &mut Ui, setup: &mut Setup, shown: Option<&Study>, designs: Option<&Designs>) {
-    let figures = |ui: &mut Ui, study: Option<&Study>| {
-        if let Some(Study { quality, .. }) = study {
+fn comparison(
+    ui: &mut Ui,
+    setup: &mut RoomSetup,
+    shown: Option<&DecoderStudy>,
+    designs: Option<&DecoderDesigns>,
+) {
+    let figures = |ui: &mut Ui, study: Option<&DecoderStudy>| {
+        if let Some(DecoderStudy { quality, .. }) = study {
             let colour = if quality.is_poor() { theme::WARNING } else { theme::TEXT };
             let spread = format!("{:>4.1} dB", quality.spread_db);
             let angle = format!("{:>4.1}°", quality.mean_angle);
@@ -132,7 +145,7 @@ fn comparison(ui: &mut Ui, setup: &mut Setup, shown: Option<&Study>, designs: Op
 }
 
 impl Map {
-    fn show(&self, ui: &Ui, rect: Rect, model: &Model, setup: &Setup, study: &Study) {
+    fn show(&self, ui: &Ui, rect: Rect, model: &Model, setup: &RoomSetup, study: &DecoderStudy) {
         let painter = ui.painter();
         painter.text(
             rect.left_top() - vec2(0.0, 3.0),
@@ -181,7 +194,7 @@ impl Map {
         ));
     }
 
-    fn mesh(&self, rect: Rect, study: &Study) -> Mesh {
+    fn mesh(&self, rect: Rect, study: &DecoderStudy) -> Mesh {
         let mut mesh = Mesh::default();
         for (index, heard) in study.map.iter().enumerate() {
             let (row, column) = (index / MAP_COLUMNS, index % MAP_COLUMNS);
@@ -201,7 +214,7 @@ impl Map {
     }
 }
 
-fn at(pointer: Pos2, rect: Rect, study: &Study) -> (Direction, &Heard) {
+fn at(pointer: Pos2, rect: Rect, study: &DecoderStudy) -> (Direction, &Heard) {
     let shares = (rect.clamp(pointer) - rect.min) / rect.size();
     let column = (shares.x * (MAP_COLUMNS - 1) as f32).round() as usize;
     let row = (shares.y * (MAP_ROWS - 1) as f32).round() as usize;

@@ -9,8 +9,8 @@ mod table;
 
 use egui::Ui;
 
-use self::setup::Setup;
-use self::study::{Designs, Question, Study};
+use self::setup::RoomSetup;
+use self::study::{DecoderDesigns, DecoderQuestion, DecoderStudy};
 use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::model::Model;
@@ -18,7 +18,7 @@ use super::theme::GAP;
 use super::widgets;
 use crate::engine::test_signal::{Spot, Waveform};
 use crate::report::verdict::Case;
-use crate::spatial::quality::Placed;
+use crate::spatial::quality::PlacedDecoder;
 
 const BAR_HEIGHT: f32 = 44.0;
 /// Of the height under the bar.
@@ -27,9 +27,9 @@ const ROOM_SHARE: f32 = 0.58;
 #[derive(Default)]
 pub(super) struct SpeakersPage {
     /// A change that needs a new decoder. It plays once that is solved and the pointer has let go.
-    draft: Option<Setup>,
-    designs: Follower<Question, Designs>,
-    playing: Follower<Placed, Option<Study>>,
+    draft: Option<RoomSetup>,
+    designs: Follower<DecoderQuestion, DecoderDesigns>,
+    playing: Follower<PlacedDecoder, Option<DecoderStudy>>,
     #[cfg(test)]
     pub(super) places: Places,
 }
@@ -50,9 +50,9 @@ impl SpeakersPage {
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         let snapshot = model.snapshot();
-        let stored = Setup::of(&snapshot);
+        let stored = RoomSetup::of(&snapshot);
         let mut setup = self.draft.clone().unwrap_or_else(|| stored.clone());
-        self.designs.follow(ui.ctx(), &Question::of(&setup), Designs::of);
+        self.designs.follow(ui.ctx(), &DecoderQuestion::of(&setup), DecoderDesigns::of);
         let in_room = Case::of_room(&snapshot.document, &snapshot.route);
         let case = if snapshot.document.room().is_some() {
             in_room.as_ref()
@@ -60,7 +60,7 @@ impl SpeakersPage {
             snapshot.case.as_ref()
         };
         if let Some(case) = case {
-            self.playing.follow(ui.ctx(), &case.placed, Study::of);
+            self.playing.follow(ui.ctx(), &case.placed, DecoderStudy::of);
         }
 
         let (top, rest) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + BAR_HEIGHT);
@@ -102,8 +102,8 @@ impl SpeakersPage {
 
     fn finish_draft(&mut self, ui: &Ui, model: &mut Model) {
         let Some(draft) = &self.draft else { return };
-        let question = Question::of(draft);
-        self.designs.follow(ui.ctx(), &question, Designs::of);
+        let question = DecoderQuestion::of(draft);
+        self.designs.follow(ui.ctx(), &question, DecoderDesigns::of);
         let is_held = ui.input(|input| input.pointer.any_down());
         let Some(designs) = self.designs.answer_to(&question).filter(|_| !is_held) else { return };
         match designs.room(draft.plan.method) {

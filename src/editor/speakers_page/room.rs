@@ -2,7 +2,7 @@
 
 use egui::{Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 
-use super::setup::Setup;
+use super::setup::RoomSetup;
 use super::toggle_noise;
 use crate::channels::{Direction, label_or_number};
 use crate::editor::model::Model;
@@ -14,12 +14,12 @@ const SPEAKER_RADIUS: f32 = 9.0;
 const FLOOR: f32 = 0.3;
 
 /// Overhead is the middle, ear height the circle, and what is lower lies outside it.
-struct View {
+struct RoomView {
     centre: Pos2,
     radius: f32,
 }
 
-impl View {
+impl RoomView {
     fn place(&self, Direction { azimuth, elevation }: Direction) -> Pos2 {
         let height = elevation as f32 / 90.0;
         let reach = if height < 0.0 { 1.0 + FLOOR * (-height).sqrt() } else { 1.0 - height };
@@ -39,9 +39,9 @@ impl View {
 }
 
 /// Gives where each speaker is drawn.
-pub(super) fn show(ui: &mut Ui, model: &Model, setup: &mut Setup) -> Vec<Pos2> {
+pub(super) fn show(ui: &mut Ui, model: &Model, setup: &mut RoomSetup) -> Vec<Pos2> {
     let area = ui.max_rect();
-    let view = View {
+    let view = RoomView {
         centre: area.center(),
         radius: (area.height() / 2.0 - SPEAKER_RADIUS) / (1.0 + 0.7 * FLOOR),
     };

@@ -2,15 +2,15 @@
 
 use crate::channels::{Layout, Speaker, speakers};
 use crate::document::alignment::{Align, Alignment};
-use crate::document::grid_room::Plan;
+use crate::document::grid_room::RoomPlan;
 use crate::document::route::StageId;
 use crate::document::{Document, Side};
 use crate::editor::model::Snapshot;
-use crate::spatial::{Method, Speakers};
+use crate::spatial::{DecoderMethod, Speakers};
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Setup {
-    pub plan: Plan,
+pub(super) struct RoomSetup {
+    pub plan: RoomPlan,
     /// For each speaker, with its distance.
     pub alignments: Vec<Alignment>,
     /// The gains were typed or imported, and do not follow from the plan.
@@ -23,7 +23,7 @@ fn side_of(document: &Document) -> Side {
 }
 
 /// The matrix's outputs as speakers, and whether their gains are the user's own.
-fn on_grid(Snapshot { document, case, route, .. }: &Snapshot) -> (Plan, bool) {
+fn on_grid(Snapshot { document, case, route, .. }: &Snapshot) -> (RoomPlan, bool) {
     let side = side_of(document);
     let labels = document.owned_labels(side);
     let directions = match (document.placed_side(), case) {
@@ -39,11 +39,11 @@ fn on_grid(Snapshot { document, case, route, .. }: &Snapshot) -> (Plan, bool) {
     let method = case.as_ref().and_then(|case| case.method);
     let speaker = |(label, direction)| Speaker { label, direction, distance: None };
     let speakers = labels.into_iter().zip(directions).map(speaker).collect();
-    let plan = Plan { source, speakers, method: method.unwrap_or(Method::Optimized) };
+    let plan = RoomPlan { source, speakers, method: method.unwrap_or(DecoderMethod::Optimized) };
     (plan, method.is_none() && !document.has_solved_room())
 }
 
-impl Setup {
+impl RoomSetup {
     pub fn of(snapshot: &Snapshot) -> Self {
         let Snapshot { document, route, .. } = snapshot;
         let (plan, has_own_gains) = match document.room() {
@@ -51,7 +51,7 @@ impl Setup {
                 let source =
                     route.step(StageId::Speakers).map_or(&route.programme, |step| &step.input);
                 let speakers = room.list().to_vec();
-                (Plan { source: source.as_played(), speakers, method: room.method() }, false)
+                (RoomPlan { source: source.as_played(), speakers, method: room.method() }, false)
             }
             None => on_grid(snapshot),
         };
@@ -81,7 +81,7 @@ impl Setup {
     pub fn set_distance(&mut self, index: usize, distance: f64) {
         // A lone distance would be the farthest, so those that are not known start out the same.
         let mut distances: Vec<_> =
-            self.alignments.iter().map(|own| own.distance.or(Some(distance))).collect();
+            self.alignments.iter().map(|alignment| alignment.distance.or(Some(distance))).collect();
         distances[index] = Some(distance);
         let mut align = Align(std::mem::take(&mut self.alignments));
         align.set_distances(&distances);

@@ -1,10 +1,10 @@
 //! What is worked out for the page on another thread: each decoder, with its maps and figures.
 
-use super::setup::Setup;
+use super::setup::RoomSetup;
 use crate::channels::{Direction, Speaker};
 use crate::choice::Choice;
-use crate::spatial::quality::{Heard, Placed, Quality};
-use crate::spatial::{Method, Speakers, SpeakersError};
+use crate::spatial::quality::{DecoderQuality, Heard, PlacedDecoder};
+use crate::spatial::{DecoderMethod, Speakers, SpeakersError};
 
 /// The points of a map, 5° apart with both edges.
 pub(super) const MAP_COLUMNS: usize = 73;
@@ -15,15 +15,15 @@ pub(super) fn direction_at(across: f64, down: f64) -> Direction {
     Direction { azimuth: 180.0 - 360.0 * across, elevation: 90.0 - 180.0 * down }
 }
 
-pub(super) struct Study {
-    pub quality: Quality,
+pub(super) struct DecoderStudy {
+    pub quality: DecoderQuality,
     /// Row after row.
     pub map: Vec<Heard>,
 }
 
-impl Study {
+impl DecoderStudy {
     /// `None` if no speaker has a direction.
-    pub fn of(placed: &Placed) -> Option<Self> {
+    pub fn of(placed: &PlacedDecoder) -> Option<Self> {
         let point = |index: usize| {
             let across = (index % MAP_COLUMNS) as f64 / (MAP_COLUMNS - 1) as f64;
             direction_at(across, (index / MAP_COLUMNS) as f64 / (MAP_ROWS - 1) as f64)
@@ -35,44 +35,44 @@ impl Study {
 
 /// All that decides the designs.
 #[derive(Clone, PartialEq)]
-pub(super) struct Question {
+pub(super) struct DecoderQuestion {
     directions: Vec<Option<Direction>>,
     /// `None` unless a sound field plays.
     order: Option<usize>,
 }
 
-impl Question {
-    pub fn of(setup: &Setup) -> Self {
+impl DecoderQuestion {
+    pub fn of(setup: &RoomSetup) -> Self {
         Self { directions: setup.plan.directions(), order: setup.plan.source.order() }
     }
 }
 
-struct Design {
+struct DecoderDesign {
     /// With its decoder solved, but with no names.
     room: Speakers,
     /// Only for a sound field.
-    study: Option<Study>,
+    study: Option<DecoderStudy>,
 }
 
 /// One for each method.
-pub(super) struct Designs(Result<Vec<Design>, SpeakersError>);
+pub(super) struct DecoderDesigns(Result<Vec<DecoderDesign>, SpeakersError>);
 
-impl Designs {
-    pub fn of(Question { directions, order }: &Question) -> Self {
+impl DecoderDesigns {
+    pub fn of(DecoderQuestion { directions, order }: &DecoderQuestion) -> Self {
         let speaker = |&direction| Speaker { direction, ..Speaker::default() };
-        let design = |&method: &Method| {
+        let design = |&method: &DecoderMethod| {
             let room = Speakers::new(directions.iter().map(speaker).collect())?.with_method(method);
-            let study = order.and_then(|order| Study::of(&room.placed(order)));
-            Ok(Design { room, study })
+            let study = order.and_then(|order| DecoderStudy::of(&room.placed(order)));
+            Ok(DecoderDesign { room, study })
         };
-        Self(Method::ALL.iter().map(design).collect())
+        Self(DecoderMethod::ALL.iter().map(design).collect())
     }
 
-    pub fn room(&self, method: Method) -> Result<Speakers, &SpeakersError> {
+    pub fn room(&self, method: DecoderMethod) -> Result<Speakers, &SpeakersError> {
         Ok(self.0.as_ref()?[method.index()].room.clone())
     }
 
-    pub fn study(&self, method: Method) -> Option<&Study> {
+    pub fn study(&self, method: DecoderMethod) -> Option<&DecoderStudy> {
         self.0.as_ref().ok()?[method.index()].study.as_ref()
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::{Button, DragValue, Grid, Response, ScrollArea, TextEdit, Ui, vec2};
 
-use super::setup::Setup;
+use super::setup::RoomSetup;
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{MAX_CHANNELS, Speaker};
 use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
@@ -61,7 +61,7 @@ impl Quantity {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut Setup) {
+pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) {
     unheard_warning(ui, model);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 19.0;
@@ -129,7 +129,7 @@ fn unheard_warning(ui: &mut Ui, model: &Model) {
 }
 
 /// Giving a speaker another's output swaps the two.
-fn output(ui: &mut Ui, setup: &mut Setup, index: usize) {
+fn output(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
     ui.add_enabled_ui(!setup.has_own_gains, |ui| {
         let menu = ui.menu_button(format!("{:>2}", index + 1), |ui| {
             ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
@@ -149,9 +149,9 @@ fn output(ui: &mut Ui, setup: &mut Setup, index: usize) {
     });
 }
 
-fn place(ui: &mut Ui, setup: &mut Setup, index: usize) {
+fn place(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
     let is_subwoofer =
-        |setup: &Setup| layout_of(&setup.plan.speakers).subwoofers().contains(&index);
+        |setup: &RoomSetup| layout_of(&setup.plan.speakers).subwoofers().contains(&index);
     let was_subwoofer = is_subwoofer(setup);
     let speaker = &mut setup.plan.speakers[index];
     let name = ui.add_sized(vec2(64.0, 19.0), TextEdit::singleline(&mut speaker.label));
@@ -180,7 +180,7 @@ fn place(ui: &mut Ui, setup: &mut Setup, index: usize) {
     }
 }
 
-fn alignment(ui: &mut Ui, setup: &mut Setup, index: usize) {
+fn alignment(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
     let [.., distance, delay, trim] = &QUANTITIES;
     let known = setup.alignments[index].distance;
     let mut metres = known.unwrap_or(USUAL_DISTANCE);

@@ -11,7 +11,7 @@ use self::waterfall::Waterfall;
 use super::model::Model;
 use super::plot::{Axis, Plot};
 use super::{plot, theme, widgets};
-use crate::engine::analyser::{Request, View};
+use crate::engine::analyser::{AnalyserRequest, AnalyserView};
 use crate::math::gain::format_db;
 
 const TOP_DB: f64 = 6.0;
@@ -44,7 +44,7 @@ impl Default for Look {
 
 #[derive(Default)]
 pub(super) struct SpectrumPage {
-    view: View,
+    view: AnalyserView,
     look: Look,
     /// The trace that the spectrogram and the cursor follow.
     chosen: usize,
@@ -62,7 +62,7 @@ impl SpectrumPage {
     /// Stops the analysis and the listening.
     pub fn leave(&mut self, model: &Model) {
         self.band = None;
-        model.session.request_analysis(Request::default());
+        model.session.request_analysis(AnalyserRequest::default());
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
@@ -85,7 +85,7 @@ impl SpectrumPage {
                 self.all_but_band,
             );
         }
-        model.session.request_analysis(Request {
+        model.session.request_analysis(AnalyserRequest {
             view: Some(self.view.clone()),
             listen: self.band.map(|_| self.view.shape.channels),
         });

@@ -8,7 +8,7 @@ use super::Look;
 use crate::editor::plot::Plot;
 use crate::editor::theme;
 use crate::engine::Session;
-use crate::engine::analyser::Feed;
+use crate::engine::analyser::AnalyserFeed;
 use crate::pfb::analyser::SILENT_POWER;
 
 const REDRAW: Duration = Duration::from_millis(20);
@@ -26,7 +26,7 @@ pub(super) fn colour(trace: usize) -> Color32 {
 
 /// Powers, one for each bin.
 #[derive(Clone, Default)]
-struct Trace {
+struct SpectrumTrace {
     latest: Vec<f32>,
     average: Vec<f32>,
     plain_average: Vec<f32>,
@@ -37,8 +37,8 @@ struct Trace {
 
 #[derive(Default)]
 pub(in crate::editor) struct Traces {
-    feed: Option<Feed>,
-    traces: Vec<Trace>,
+    feed: Option<AnalyserFeed>,
+    traces: Vec<SpectrumTrace>,
     tilt_db_per_octave: f32,
     /// The tilt at each bin.
     tilt_db: Vec<f32>,
@@ -53,8 +53,11 @@ impl Traces {
     pub(super) fn update(&mut self, context: &Context, session: &Session, look: Look) -> bool {
         if let Some(feed) = session.analysis.feed.lock().take() {
             let count = feed.pictures.len();
-            *self =
-                Self { traces: vec![Trace::default(); count], feed: Some(feed), ..Self::default() };
+            *self = Self {
+                traces: vec![SpectrumTrace::default(); count],
+                feed: Some(feed),
+                ..Self::default()
+            };
         }
         let bin_hz = self.bin_hz() as f32;
         let now = context.input(|input| input.time);

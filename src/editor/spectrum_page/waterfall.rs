@@ -19,7 +19,7 @@ static COLOURS: LazyLock<[Color32; 256]> = LazyLock::new(|| {
     })
 });
 
-struct Row {
+struct WaterfallRow {
     /// By bin, so that a zoom can draw them again.
     levels_db: Vec<f32>,
     /// When it arrived, in seconds. A slow window skips pictures, so rows need not be even.
@@ -29,7 +29,7 @@ struct Row {
 #[derive(Default)]
 pub(super) struct Waterfall {
     /// Newest first.
-    rows: VecDeque<Row>,
+    rows: VecDeque<WaterfallRow>,
     /// How many of them the texture lacks.
     undrawn: usize,
     /// A ring, whose newest row is `top`, with what it was drawn for.
@@ -43,7 +43,7 @@ impl Waterfall {
             *self = Self::default();
         }
         self.rows.truncate(ROWS - 1);
-        self.rows.push_front(Row { levels_db, time });
+        self.rows.push_front(WaterfallRow { levels_db, time });
         self.undrawn += 1;
         self.top = (self.top + ROWS - 1) % ROWS;
     }

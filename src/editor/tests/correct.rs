@@ -38,7 +38,9 @@ impl Room {
     }
 
     fn has_been_silent(&self, blocks: usize) -> bool {
-        self.played.iter().all(|own| own[own.len() - blocks * BLOCK..].iter().all(|&x| x == 0.0))
+        self.played
+            .iter()
+            .all(|channel| channel[channel.len() - blocks * BLOCK..].iter().all(|&x| x == 0.0))
     }
 }
 

@@ -21,7 +21,7 @@ use parking_lot::Mutex;
 use super::dialogs::Dialogs;
 use super::folders::UserFolders;
 use super::model::Message;
-use super::{Editor, Host};
+use super::{Editor, EditorHost};
 use crate::channels::Bus;
 use crate::document::controls::Control;
 use crate::document::{Document, Sheet};
@@ -47,7 +47,7 @@ impl EditListener for Recorder {
     }
 }
 
-impl Host for Recorder {
+impl EditorHost for Recorder {
     fn view(&self) -> View {
         *self.view.lock()
     }

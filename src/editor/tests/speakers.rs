@@ -2,7 +2,7 @@ use super::*;
 use crate::document::alignment::{Align, Bass};
 use crate::document::{Decoder, Solution};
 use crate::engine::test_signal::Waveform;
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 fn on_page(layout: &str) -> Rig {
     let mut rig = Rig::with(Document::default());
@@ -30,7 +30,7 @@ fn powers(rig: &mut Rig) -> Vec<f32> {
 fn a_layout_plays_its_optimized_decoder_and_a_dragged_speaker_is_one_step_of_undo() {
     let mut rig = on_page("5.1");
     let first = rig.document();
-    assert_eq!(first.room().unwrap().method(), Method::Optimized);
+    assert_eq!(first.room().unwrap().method(), DecoderMethod::Optimized);
     assert_eq!((first.input_channels(), first.output_channels()), (16, 6));
 
     let places = rig.editor().speakers.places.speakers.clone();
@@ -43,7 +43,7 @@ fn a_layout_plays_its_optimized_decoder_and_a_dragged_speaker_is_one_step_of_und
     assert_eq!(rig.document(), first);
 
     rig.click("AllRAD");
-    assert_eq!(rig.document().room().unwrap().method(), Method::Allrad);
+    assert_eq!(rig.document().room().unwrap().method(), DecoderMethod::Allrad);
     rig.click("Ambisonics, order 3 > 7.1");
     assert_eq!((rig.document().input_channels(), rig.document().output_channels()), (8, 6));
 }
@@ -59,7 +59,7 @@ fn distances_fill_the_alignment_which_outlasts_a_new_decoder() {
     assert_eq!((left.gain(), left.delay_ms, right.gain()), (1.0, 0.0, -1.0));
     assert!((centre.delay_ms - 5.0).abs() < 1e-9 && (centre.gain() - 0.5).abs() < 1e-9);
     assert_eq!(document.stages.get::<Bass>().unwrap().crossover_hz, Some(80.0));
-    assert_eq!(document.room().unwrap().method(), Method::Pseudoinverse);
+    assert_eq!(document.room().unwrap().method(), DecoderMethod::Pseudoinverse);
 }
 
 #[test]

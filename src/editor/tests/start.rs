@@ -4,7 +4,7 @@ use crate::editor::Page;
 use crate::engine::test_signal::Waveform;
 use crate::filter::prepare::Action;
 use crate::formats::audio;
-use crate::spatial::Method;
+use crate::spatial::DecoderMethod;
 
 fn on_bus(width: usize) -> Rig {
     let mut rig = Rig::with(Document::default());
@@ -34,7 +34,7 @@ fn each_job_lands_ready_to_play() {
     let mut rig = on_bus(9);
     rig.click("Decode to my speakers > 7.1");
     let document = rig.document();
-    assert_eq!(document.room().unwrap().method(), Method::Optimized);
+    assert_eq!(document.room().unwrap().method(), DecoderMethod::Optimized);
     assert_eq!((document.input_channels(), document.output_channels()), (9, 8));
 
     let mut rig = on_bus(2);
@@ -102,7 +102,7 @@ fn noise_on_all_channels_is_each_ones_own_and_as_loud_as_one() {
     rig.play(&mut audio);
     let product =
         |a: usize, b: usize| audio[a].iter().zip(&audio[b]).map(|(x, y)| x * y).sum::<f32>() / 96e3;
-    assert!((0..4).all(|own| (product(own, own) / 0.00125 - 1.0).abs() < 0.15));
+    assert!((0..4).all(|channel| (product(channel, channel) / 0.00125 - 1.0).abs() < 0.15));
     assert!(product(0, 3).abs() < 1e-4);
 }
 

@@ -11,26 +11,26 @@ use crate::matrix::Matrix;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct AlignRecipe {
-    paths: Vec<Path>,
+    paths: Vec<DelayAndGain>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::engine) struct Path {
+pub(in crate::engine) struct DelayAndGain {
     frames: f64,
     gain: f64,
 }
 
-impl Path {
+impl DelayAndGain {
     fn of(alignment: &Alignment, sample_rate: f64) -> Self {
         Self { frames: alignment.delay_ms * sample_rate / 1000.0, gain: alignment.gain() }
     }
 }
 
 impl Recipe for AlignRecipe {
-    type Design = Vec<Path>;
+    type Design = Vec<DelayAndGain>;
     const IS_SLOW: bool = false;
 
-    fn design(&self, _: Progress) -> Result<Vec<Path>, StageError> {
+    fn design(&self, _: Progress) -> Result<Vec<DelayAndGain>, StageError> {
         Ok(self.paths.clone())
     }
 }
@@ -46,16 +46,21 @@ impl Stage for Aligning {
 
     /// The delays are meant to be heard, so they are no latency.
     fn timing(align: &Align, sample_rate: f64) -> Timing {
-        let length = |alignment| FractionalDelay::length(Path::of(alignment, sample_rate).frames);
+        let length =
+            |alignment| FractionalDelay::length(DelayAndGain::of(alignment, sample_rate).frames);
         Timing { latency: 0, tail: align.0.iter().map(length).max().unwrap_or(0) }
     }
 
     fn recipe(align: &Align, place: &Place) -> AlignRecipe {
         let alignments = align.0.iter().take(place.inputs());
-        AlignRecipe { paths: alignments.map(|own| Path::of(own, place.sample_rate)).collect() }
+        AlignRecipe {
+            paths: alignments
+                .map(|alignment| DelayAndGain::of(alignment, place.sample_rate))
+                .collect(),
+        }
     }
 
-    fn peak_gains(paths: &Vec<Path>, place: &Place) -> Matrix {
+    fn peak_gains(paths: &Vec<DelayAndGain>, place: &Place) -> Matrix {
         let mut gains = place.unity();
         for (output, path) in paths.iter().enumerate() {
             gains[(output, output)] = path.gain.abs() * FractionalDelay::peak_gain(path.frames);
@@ -63,8 +68,8 @@ impl Stage for Aligning {
         gains
     }
 
-    fn processor(paths: &Vec<Path>, _: usize) -> Result<Box<dyn Processor>, StageError> {
-        let output = |path: &Path| (FractionalDelay::new(path.frames), path.gain as f32);
+    fn processor(paths: &Vec<DelayAndGain>, _: usize) -> Result<Box<dyn Processor>, StageError> {
+        let output = |path: &DelayAndGain| (FractionalDelay::new(path.frames), path.gain as f32);
         let lengths = paths.iter().map(|path| FractionalDelay::length(path.frames));
         let longest = lengths.max().unwrap_or(0);
         Ok(Box::new(Self { outputs: paths.iter().map(output).collect(), longest }))

@@ -8,20 +8,20 @@ use crate::engine::stage::{Place, Processor, Purpose, Stage, Timing};
 use crate::filter::resample;
 use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::spatial::{HeadChoice, binaural};
+use crate::spatial::{Head, binaural};
 
 /// Longer than any response of the computed head.
 const SPHERE_SECONDS: f64 = 0.005;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Binaural {
-    head: HeadChoice,
+    head: Head,
     sources: Layout,
     sample_rate: f64,
 }
 
 /// Of the rate that plays to the head's.
-fn ratio(head: &HeadChoice, sample_rate: f64) -> f64 {
+fn ratio(head: &Head, sample_rate: f64) -> f64 {
     sample_rate / f64::from(head.rate_for(sample_rate))
 }
 
@@ -51,7 +51,7 @@ impl Stage for Binaural {
         let ratio = ratio(head, sample_rate);
         let latency = resample::lead(0, ratio);
         let taps = match head {
-            HeadChoice::Measured(head) => head.length(),
+            Head::Measured(head) => head.length(),
             _ => (SPHERE_SECONDS * sample_rate / ratio) as usize,
         };
         Timing { latency, tail: resample::length(taps, ratio, latency) }

@@ -2,8 +2,8 @@
 
 use super::convolving::Filters;
 use crate::channels::Layout;
-use crate::correction::Solution;
-use crate::correction::source::{Source, as_filter, latency_seconds};
+use crate::correction::CorrectionSolution;
+use crate::correction::source::{CorrectionSource, as_filter, latency_seconds};
 use crate::document::correction::CorrectionFor;
 use crate::engine::designs::{Recipe, StageError};
 use crate::engine::stage::{Place, Processor, Purpose, Stage, Timing};
@@ -16,23 +16,23 @@ use crate::matrix::Matrix;
 /// Each of the two keeps its own design, so that switching between them needs no new one.
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct Correcting<const HEADPHONES: bool> {
-    source: Source,
+    source: CorrectionSource,
     layout: Layout,
     sample_rate: f64,
 }
 
-fn timing(source: &Source, sample_rate: f64) -> Timing {
+fn timing(source: &CorrectionSource, sample_rate: f64) -> Timing {
     match source {
-        Source::Measured(plan) => {
+        CorrectionSource::Measured(plan) => {
             Timing { latency: plan.latency(sample_rate), tail: plan.taps(sample_rate) - 1 }
         }
-        Source::Equalizer(equalizer) => {
+        CorrectionSource::Equalizer(equalizer) => {
             Timing { latency: 0, tail: equalizer.length(sample_rate) - 1 }
         }
-        Source::Filters(response) => {
+        CorrectionSource::Filters(response) => {
             let filter = as_filter(response);
-            let own = (latency_seconds(response) * sample_rate).round() as usize;
-            let latency = filter.latency(sample_rate) + own;
+            let built_in = (latency_seconds(response) * sample_rate).round() as usize;
+            let latency = filter.latency(sample_rate) + built_in;
             Timing { latency, tail: filter.tail(sample_rate).max(latency) }
         }
     }
@@ -45,8 +45,8 @@ impl<const HEADPHONES: bool> Recipe for Correcting<HEADPHONES> {
     fn design(&self, progress: Progress) -> Result<Filters, StageError> {
         let Self { source, layout, sample_rate } = self;
         let mut together: &[usize] = &[];
-        let own = match source {
-            Source::Equalizer(equalizer) => {
+        let designed = match source {
+            CorrectionSource::Equalizer(equalizer) => {
                 let bank = equalizer.filters(layout, *sample_rate, progress)?;
                 return Ok(Filters::new(
                     bank.ok_or(StageError::Stopped)?,
@@ -54,23 +54,24 @@ impl<const HEADPHONES: bool> Recipe for Correcting<HEADPHONES> {
                     *sample_rate,
                 ));
             }
-            Source::Filters(response) => {
+            CorrectionSource::Filters(response) => {
                 let prepared =
                     as_filter(response).prepare(&Weights::DEFAULT, *sample_rate, progress)?;
                 prepared.map(|prepared| prepared.response)
             }
-            Source::Measured(plan) => {
+            CorrectionSource::Measured(plan) => {
                 together = &plan.together;
-                Solution::of(plan, progress).map(|solution| solution.filters(plan, *sample_rate))
+                CorrectionSolution::of(plan, progress)
+                    .map(|solution| solution.filters(plan, *sample_rate))
             }
         };
-        let own = own.ok_or(StageError::Stopped)?.paths;
+        let designed = designed.ok_or(StageError::Stopped)?.paths;
         // Where it does not fit, which the editor says, the first outputs get the first filters.
         let outputs = source.outputs(layout).unwrap_or_else(|| (0..layout.channels()).collect());
         let mut paths =
             vec![bank::impulse(timing(source, *sample_rate).latency); layout.channels()];
-        let serves = if own.len() == 1 { outputs.len() } else { own.len() };
-        for (&output, taps) in outputs.iter().zip(own.iter().cycle().take(serves)) {
+        let serves = if designed.len() == 1 { outputs.len() } else { designed.len() };
+        for (&output, taps) in outputs.iter().zip(designed.iter().cycle().take(serves)) {
             paths[output].clone_from(taps);
         }
         let pooled = together.iter().filter_map(|&speaker| outputs.get(speaker).copied()).collect();

@@ -14,7 +14,7 @@ use crate::engine::workspace::Workspace;
 use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
 use crate::filter::design::Weights;
-use crate::filter::prepare::{Action, Filter, Position, Prepared};
+use crate::filter::prepare::{Action, Filter, FilterPosition, Prepared};
 use crate::math::Progress;
 use crate::matrix::Matrix;
 
@@ -36,7 +36,7 @@ impl FilterRecipe {
         };
         let mut filter = filter.clone();
         // Moving it needs no new design.
-        filter.settings.position = Position::default();
+        filter.settings.position = FilterPosition::default();
         Self { filter, weights, sample_rate }
     }
 }

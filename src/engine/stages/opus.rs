@@ -1,7 +1,7 @@
 //! Opus between the encode and the decode.
 //!
 //! The decode is linear, so D (s + noise) is what plays anyway, delayed, plus D times the noise.
-//! [`Codec`] makes the delay and the noise, and [`NoiseReturn`] adds the noise. They are two stages
+//! [`CodecStage`] makes the delay and the noise, and [`NoiseReturn`] adds the noise. They are two stages
 //! so that the codec runs on while the matrix changes. In the modes that have no codec the delay
 //! stays, so automation never changes the latency.
 
@@ -13,7 +13,7 @@ use super::matrix::{Matrices, MatrixRecipe};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
 use crate::codec;
-use crate::codec::{Lane, Settings};
+use crate::codec::{CodecSettings, Lane};
 use crate::document::controls::Control;
 use crate::document::{Mode, Side};
 use crate::engine::CHUNK_FRAMES;
@@ -28,14 +28,14 @@ use crate::matrix::mixer::Mixer;
 const AVERAGING_SECONDS: f64 = 0.5;
 
 #[derive(Clone, PartialEq)]
-pub(in crate::engine) struct Coding {
-    settings: Settings,
+pub(in crate::engine) struct CodecRecipe {
+    settings: CodecSettings,
     streams: usize,
     sample_rate: f64,
 }
 
 /// Encoders hold state, so there is nothing to make ahead and share.
-impl Recipe for Coding {
+impl Recipe for CodecRecipe {
     type Design = Self;
     const IS_SLOW: bool = false;
 
@@ -44,33 +44,33 @@ impl Recipe for Coding {
     }
 }
 
-pub(in crate::engine) struct Codec {
+pub(in crate::engine) struct CodecStage {
     lanes: Vec<Lane>,
     streams: usize,
     noise: Planar,
     delay: Delay,
 }
 
-impl Stage for Codec {
-    type Settings = Settings;
-    type Recipe = Coding;
+impl Stage for CodecStage {
+    type Settings = CodecSettings;
+    type Recipe = CodecRecipe;
 
-    fn timing(_: &Settings, sample_rate: f64) -> Timing {
+    fn timing(_: &CodecSettings, sample_rate: f64) -> Timing {
         let latency = codec::latency(sample_rate);
         Timing { latency, tail: latency }
     }
 
-    fn recipe(&settings: &Settings, place: &Place) -> Coding {
+    fn recipe(&settings: &CodecSettings, place: &Place) -> CodecRecipe {
         let streams = place.document.count(Side::Streams);
-        Coding { settings, streams, sample_rate: place.sample_rate }
+        CodecRecipe { settings, streams, sample_rate: place.sample_rate }
     }
 
-    fn peak_gains(_: &Coding, place: &Place) -> Matrix {
+    fn peak_gains(_: &CodecRecipe, place: &Place) -> Matrix {
         place.unity()
     }
 
-    fn processor(coding: &Coding, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
-        let Coding { settings, streams, sample_rate } = *coding;
+    fn processor(coding: &CodecRecipe, inputs: usize) -> Result<Box<dyn Processor>, StageError> {
+        let CodecRecipe { settings, streams, sample_rate } = *coding;
         Ok(Box::new(Self {
             lanes: Lane::all(streams, settings, sample_rate)?,
             streams,
@@ -80,7 +80,7 @@ impl Stage for Codec {
     }
 }
 
-impl Processor for Codec {
+impl Processor for CodecStage {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         let frames = planar::frames(channels);
         let kbps = workspace.session.control(Control::OpusBitrate);
@@ -113,14 +113,14 @@ pub(in crate::engine) struct NoiseReturn {
 }
 
 impl Stage for NoiseReturn {
-    type Settings = Settings;
+    type Settings = CodecSettings;
     type Recipe = MatrixRecipe;
 
-    fn timing(_: &Settings, _: f64) -> Timing {
+    fn timing(_: &CodecSettings, _: f64) -> Timing {
         Timing::default()
     }
 
-    fn recipe(_: &Settings, place: &Place) -> MatrixRecipe {
+    fn recipe(_: &CodecSettings, place: &Place) -> MatrixRecipe {
         MatrixRecipe::of(place.document)
     }
 

@@ -101,7 +101,7 @@ impl Rotating {
     }
 
     fn asked(&self, session: &Session) -> Angles {
-        let [yaw, pitch, roll] = self.controls().map(|own| session.control(own).into());
+        let [yaw, pitch, roll] = self.controls().map(|angle| session.control(angle).into());
         Angles { yaw, pitch, roll }
     }
 

@@ -10,10 +10,10 @@ use pulp::{Arch, c32};
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::kernels::Spectrum;
+use super::kernels::PaddedSpectrum;
 use super::{Convolve, kernels};
 use crate::channels::planar;
-use crate::filter::bank::{Bank, Route, Widths};
+use crate::filter::bank::{Bank, Connection, Widths};
 
 /// Longer transforms no longer fit the second-level cache, and shorter ones gain nothing.
 const SIZES: RangeInclusive<usize> = 1024..=8192;
@@ -28,10 +28,10 @@ pub(crate) struct BatchConvolver {
     arch: Arch,
     transform: Transform,
     /// For each output.
-    rows: Vec<Row>,
-    inputs: Vec<Input>,
+    rows: Vec<OutputSum>,
+    inputs: Vec<InputHistory>,
     /// For each band of bins, a sum for each block of each output.
-    bands: Vec<Vec<Spectrum>>,
+    bands: Vec<Vec<PaddedSpectrum>>,
     /// The result of the last batch.
     outputs: Vec<Vec<f32>>,
     /// Frames of the next batch that have come.
@@ -39,26 +39,26 @@ pub(crate) struct BatchConvolver {
 }
 
 /// All that is summed into one output, but for the partitions that are silent.
-struct Row {
-    terms: Vec<Term>,
+struct OutputSum {
+    terms: Vec<PartitionTerm>,
     /// For each band, that band of every term's partition. They are read in just this order, which
     /// the processor can foresee.
-    bands: Vec<Spectrum>,
+    bands: Vec<PaddedSpectrum>,
 }
 
 #[derive(Clone, Copy)]
-struct Term {
+struct PartitionTerm {
     input: usize,
     /// By how many blocks the partition lies from the filter's start.
     age: usize,
 }
 
 #[derive(Clone)]
-struct Input {
+struct InputHistory {
     /// The last block of the batch before, and then this batch.
     samples: Vec<f32>,
     /// The oldest first. The last [`BLOCKS`] are of this batch.
-    spectra: Vec<Spectrum>,
+    spectra: Vec<PaddedSpectrum>,
 }
 
 struct Transform {
@@ -93,7 +93,7 @@ impl Transform {
     }
 
     /// Uses up the scratch's samples.
-    fn analyse(&self, scratch: &mut Scratch, spectrum: &mut Spectrum) {
+    fn analyse(&self, scratch: &mut Scratch, spectrum: &mut PaddedSpectrum) {
         self.forward
             .process_with_scratch(&mut scratch.samples, spectrum.bins_mut(), &mut scratch.inner)
             .expect("the lengths are the plan's");
@@ -118,25 +118,27 @@ impl Transform {
     }
 }
 
-impl Row {
+impl OutputSum {
     /// Scaled so that the inverse transform needs no scaling.
     fn new<'a>(
         bank: &Bank,
-        routes: impl Iterator<Item = &'a Route>,
+        routes: impl Iterator<Item = &'a Connection>,
         transform: &Transform,
     ) -> Self {
-        let cut = |&Route { input, path, .. }: &Route| {
+        let cut = |&Connection { input, path, .. }: &Connection| {
             let partitions = bank.paths[path].chunks(transform.size).enumerate();
-            partitions.map(move |(age, taps)| (Term { input, age }, taps))
+            partitions.map(move |(age, taps)| (PartitionTerm { input, age }, taps))
         };
-        let is_heard = |(_, taps): &(Term, &[f32])| taps.iter().any(|&tap| tap != 0.0);
-        let (terms, partitions): (Vec<Term>, Vec<_>) =
+        let is_heard = |(_, taps): &(PartitionTerm, &[f32])| taps.iter().any(|&tap| tap != 0.0);
+        let (terms, partitions): (Vec<PartitionTerm>, Vec<_>) =
             routes.flat_map(cut).filter(is_heard).unzip();
 
-        let band = |(_, bins): (usize, usize)| Spectrum::new(terms.len() * Spectrum::padded(bins));
-        let mut bands: Vec<Spectrum> = transform.bands().map(band).collect();
+        let band = |(_, bins): (usize, usize)| {
+            PaddedSpectrum::new(terms.len() * PaddedSpectrum::padded(bins))
+        };
+        let mut bands: Vec<PaddedSpectrum> = transform.bands().map(band).collect();
         let mut scratch = transform.scratch();
-        let mut spectrum = Spectrum::new(transform.size + 1);
+        let mut spectrum = PaddedSpectrum::new(transform.size + 1);
         let scale = (2.0 * transform.size as f32).recip();
         for (index, taps) in partitions.into_iter().enumerate() {
             let (head, padding) = scratch.samples.split_at_mut(taps.len());
@@ -144,7 +146,7 @@ impl Row {
             padding.fill(0.0);
             transform.analyse(&mut scratch, &mut spectrum);
             for (band, bins) in bands.iter_mut().zip(spectrum.bins().chunks(BAND_BINS)) {
-                let first = index * Spectrum::padded(bins.len());
+                let first = index * PaddedSpectrum::padded(bins.len());
                 band.bins_mut()[first..][..bins.len()].copy_from_slice(bins);
             }
         }
@@ -161,14 +163,14 @@ impl BatchConvolver {
         let routes = bank.routes(channels);
         let Widths { inputs, outputs } = Widths::of(&routes);
         let row = |output| {
-            Row::new(bank, routes.iter().filter(|route| route.output == output), &transform)
+            OutputSum::new(bank, routes.iter().filter(|route| route.output == output), &transform)
         };
         let earlier_blocks = bank.length().saturating_sub(1) / size;
-        let input = Input {
+        let input = InputHistory {
             samples: vec![0.0; (1 + BLOCKS) * size],
-            spectra: vec![Spectrum::new(size + 1); earlier_blocks + BLOCKS],
+            spectra: vec![PaddedSpectrum::new(size + 1); earlier_blocks + BLOCKS],
         };
-        let sums = |(_, bins)| vec![Spectrum::new(bins); outputs * BLOCKS];
+        let sums = |(_, bins)| vec![PaddedSpectrum::new(bins); outputs * BLOCKS];
         Self {
             arch: Arch::new(),
             rows: (0..outputs).into_par_iter().map(row).collect(),
@@ -198,7 +200,7 @@ impl BatchConvolver {
     fn analyse(&mut self) {
         let transform = &self.transform;
         let size = transform.size;
-        let analyse = |scratch: &mut Scratch, input: &mut Input| {
+        let analyse = |scratch: &mut Scratch, input: &mut InputHistory| {
             input.spectra.rotate_left(BLOCKS);
             let earlier = input.spectra.len() - BLOCKS;
             for (block, spectrum) in input.spectra[earlier..].iter_mut().enumerate() {
@@ -213,9 +215,9 @@ impl BatchConvolver {
     fn multiply(&mut self) {
         self.bands.par_iter_mut().enumerate().for_each(|(band, sums)| {
             for (row, sums) in self.rows.iter().zip(sums.as_chunks_mut::<BLOCKS>().0) {
-                sums.iter_mut().for_each(Spectrum::clear);
-                let length = Spectrum::padded(sums[0].bins().len());
-                for (index, &Term { input, age }) in row.terms.iter().enumerate() {
+                sums.iter_mut().for_each(PaddedSpectrum::clear);
+                let length = PaddedSpectrum::padded(sums[0].bins().len());
+                for (index, &PartitionTerm { input, age }) in row.terms.iter().enumerate() {
                     let spectra = &self.inputs[input].spectra;
                     let blocks = &spectra[spectra.len() - BLOCKS - age..];
                     let blocks =
@@ -257,7 +259,7 @@ impl Convolve for BatchConvolver {
     fn reset(&mut self) {
         for input in &mut self.inputs {
             input.samples.fill(0.0);
-            input.spectra.iter_mut().for_each(Spectrum::clear);
+            input.spectra.iter_mut().for_each(PaddedSpectrum::clear);
         }
         self.outputs.iter_mut().for_each(|output| output.fill(0.0));
         self.filled = 0;

@@ -6,22 +6,22 @@ use pulp::{Arch, Simd, WithSimd, c32};
 /// One cache line, and the widest vector.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct Line([f32; 2 * LINE_BINS]);
+struct CacheLine([f32; 2 * LINE_BINS]);
 
 const LINE_BINS: usize = 8;
 
 /// Aligned, and padded with zeros to whole vectors.
 #[derive(Clone)]
-pub(super) struct Spectrum {
-    lines: Vec<Line>,
+pub(super) struct PaddedSpectrum {
+    lines: Vec<CacheLine>,
     bins: usize,
 }
 
-impl Spectrum {
+impl PaddedSpectrum {
     pub fn new(bins: usize) -> Self {
         let mut spectrum = Self { lines: Vec::new(), bins };
         // Written now, so that the callback does not take the page faults.
-        spectrum.lines.resize(bins.div_ceil(LINE_BINS), Line::zeroed());
+        spectrum.lines.resize(bins.div_ceil(LINE_BINS), CacheLine::zeroed());
         spectrum
     }
 
@@ -44,15 +44,20 @@ impl Spectrum {
     }
 
     pub fn clear(&mut self) {
-        self.lines.fill(Line::zeroed());
+        self.lines.fill(CacheLine::zeroed());
     }
 }
 
-pub(super) fn add_product(arch: Arch, a: &Spectrum, b: &Spectrum, sum: &mut Spectrum) {
+pub(super) fn add_product(
+    arch: Arch,
+    a: &PaddedSpectrum,
+    b: &PaddedSpectrum,
+    sum: &mut PaddedSpectrum,
+) {
     arch.dispatch(Product(&a.lines, &b.lines, &mut sum.lines));
 }
 
-struct Product<'a>(&'a [Line], &'a [Line], &'a mut [Line]);
+struct Product<'a>(&'a [CacheLine], &'a [CacheLine], &'a mut [CacheLine]);
 
 impl WithSimd for Product<'_> {
     type Output = ();
@@ -69,16 +74,16 @@ impl WithSimd for Product<'_> {
     }
 }
 
-/// The rest of a [`Spectrum`].
+/// The rest of a [`PaddedSpectrum`].
 #[derive(Clone, Copy)]
-pub(super) struct Bins<'a>(&'a [Line]);
+pub(super) struct Bins<'a>(&'a [CacheLine]);
 
 /// Adds `shared` times each of `factors` to each of `sums`, for as many bins as those have.
 pub(super) fn add_products<const N: usize>(
     arch: Arch,
     shared: Bins,
     factors: [Bins; N],
-    sums: &mut [Spectrum; N],
+    sums: &mut [PaddedSpectrum; N],
 ) {
     arch.dispatch(Products { shared, factors, sums });
 }
@@ -86,7 +91,7 @@ pub(super) fn add_products<const N: usize>(
 struct Products<'a, const N: usize> {
     shared: Bins<'a>,
     factors: [Bins<'a>; N],
-    sums: &'a mut [Spectrum; N],
+    sums: &'a mut [PaddedSpectrum; N],
 }
 
 impl<const N: usize> WithSimd for Products<'_, N> {

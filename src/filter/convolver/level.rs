@@ -6,13 +6,13 @@ use std::sync::Arc;
 use pulp::{Arch, c32};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::kernels::Spectrum;
+use super::kernels::PaddedSpectrum;
 use super::partitions::transform_cost;
 use super::{Ring, TICK, kernels, partitions};
-use crate::filter::bank::{Bank, Route, Widths};
+use crate::filter::bank::{Bank, Connection, Widths};
 
 #[derive(Clone, Copy)]
-enum Job {
+enum Task {
     Transform {
         input: usize,
     },
@@ -28,23 +28,23 @@ enum Job {
     },
 }
 
-pub(super) struct Level {
+pub(super) struct PartitionLevel {
     size: usize,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
     /// Scaled so that the inverse transform needs no scaling. Silent ones are left out.
-    partitions: Vec<Spectrum>,
+    partitions: Vec<PaddedSpectrum>,
     /// For each input, a ring of spectra.
-    history: Vec<Vec<Spectrum>>,
+    history: Vec<Vec<PaddedSpectrum>>,
     /// The work for one block, in a share for each tick.
-    schedule: Vec<Vec<Job>>,
-    sum: Spectrum,
+    schedule: Vec<Vec<Task>>,
+    sum: PaddedSpectrum,
     samples: Vec<f32>,
     scratch: Vec<c32>,
 }
 
-impl Level {
-    pub fn new(bank: &Bank, routes: &[Route], size: usize, count: usize) -> Self {
+impl PartitionLevel {
+    pub fn new(bank: &Bank, routes: &[Connection], size: usize, count: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(2 * size);
         let inverse = planner.plan_fft_inverse(2 * size);
@@ -55,24 +55,26 @@ impl Level {
             forward,
             inverse,
             partitions: Vec::new(),
-            history: vec![vec![Spectrum::new(size + 1); count]; inputs],
+            history: vec![vec![PaddedSpectrum::new(size + 1); count]; inputs],
             schedule: Vec::new(),
-            sum: Spectrum::new(size + 1),
+            sum: PaddedSpectrum::new(size + 1),
             samples: vec![0.0; 2 * size],
         };
         let by_path: Vec<_> =
             bank.paths.iter().map(|taps| level.add_partitions(taps, count)).collect();
-        let mut jobs: Vec<Job> = (0..inputs).map(|input| Job::Transform { input }).collect();
+        let mut jobs: Vec<Task> = (0..inputs).map(|input| Task::Transform { input }).collect();
         for output in 0..outputs {
-            for &Route { input, path, .. } in routes.iter().filter(|route| route.output == output) {
-                jobs.extend(by_path[path].iter().map(|&(age, partition)| Job::Multiply {
+            for &Connection { input, path, .. } in
+                routes.iter().filter(|route| route.output == output)
+            {
+                jobs.extend(by_path[path].iter().map(|&(age, partition)| Task::Multiply {
                     input,
                     age,
                     partition,
                 }));
             }
-            if let Some(Job::Multiply { .. }) = jobs.last() {
-                jobs.push(Job::Deliver { output });
+            if let Some(Task::Multiply { .. }) = jobs.last() {
+                jobs.push(Task::Deliver { output });
             }
         }
         level.schedule = deal(&jobs, size);
@@ -94,7 +96,7 @@ impl Level {
                 .iter_mut()
                 .zip(part)
                 .for_each(|(sample, tap)| *sample = tap / (2 * self.size) as f32);
-            let mut spectrum = Spectrum::new(self.size + 1);
+            let mut spectrum = PaddedSpectrum::new(self.size + 1);
             (self.forward.process(&mut self.samples, spectrum.bins_mut()))
                 .expect("the lengths are the transform's own");
             added.push((age, self.partitions.len()));
@@ -104,19 +106,20 @@ impl Level {
     }
 
     pub fn reset(&mut self) {
-        self.history.iter_mut().flatten().chain([&mut self.sum]).for_each(Spectrum::clear);
+        self.history.iter_mut().flatten().chain([&mut self.sum]).for_each(PaddedSpectrum::clear);
     }
 
     /// Does the share of the tick that begins at `time`.
     pub fn work(&mut self, arch: Arch, time: usize, inputs: &mut [Ring], outputs: &mut [Ring]) {
         let (size, block) = (self.size, time / self.size);
-        let slot =
-            |history: &Vec<Spectrum>, age: usize| (block + history.len() - age) % history.len();
+        let slot = |history: &Vec<PaddedSpectrum>, age: usize| {
+            (block + history.len() - age) % history.len()
+        };
         // The transforms can fail only on a wrong length, or on rounding in a part that they
         // ignore.
         for &job in &self.schedule[time % size / TICK] {
             match job {
-                Job::Transform { input } => {
+                Task::Transform { input } => {
                     let start = (block * size).wrapping_sub(2 * size);
                     for (tick, samples) in self.samples.chunks_exact_mut(TICK).enumerate() {
                         samples
@@ -130,7 +133,7 @@ impl Level {
                         &mut self.scratch,
                     );
                 }
-                Job::Multiply { input, age, partition } => {
+                Task::Multiply { input, age, partition } => {
                     let history = &self.history[input];
                     kernels::add_product(
                         arch,
@@ -139,7 +142,7 @@ impl Level {
                         &mut self.sum,
                     );
                 }
-                Job::Deliver { output } => {
+                Task::Deliver { output } => {
                     let _ = self.inverse.process_with_scratch(
                         self.sum.bins_mut(),
                         &mut self.samples,
@@ -161,8 +164,9 @@ impl Level {
 }
 
 /// Shares `jobs` among the ticks of one block, in order and by cost.
-fn deal(jobs: &[Job], size: usize) -> Vec<Vec<Job>> {
-    let cost = |job: &Job| if let Job::Multiply { .. } = job { 1.0 } else { transform_cost(size) };
+fn deal(jobs: &[Task], size: usize) -> Vec<Vec<Task>> {
+    let cost =
+        |job: &Task| if let Task::Multiply { .. } = job { 1.0 } else { transform_cost(size) };
     let ticks = size / TICK;
     let total = jobs.iter().map(cost).sum::<f64>();
     let (mut schedule, mut done) = (vec![Vec::new(); ticks], 0.0);

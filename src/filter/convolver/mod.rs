@@ -16,9 +16,9 @@ mod tests;
 use pulp::Arch;
 
 pub(crate) use self::batch::BatchConvolver;
-use self::level::Level;
+use self::level::PartitionLevel;
 pub(crate) use self::short::ShortConvolver;
-use super::bank::{Bank, Route, Widths};
+use super::bank::{Bank, Connection, Widths};
 
 /// The smallest partition, and the step by which all work is timed.
 const TICK: usize = 64;
@@ -50,8 +50,8 @@ pub(crate) trait Convolve: Send {
 pub(crate) struct Convolver {
     arch: Arch,
     /// (route, its first taps) for each route that has any.
-    heads: Vec<(Route, Vec<f32>)>,
-    levels: Vec<Level>,
+    heads: Vec<(Connection, Vec<f32>)>,
+    levels: Vec<PartitionLevel>,
     /// For each input, the previous tick and then the present one.
     recent: Vec<[f32; 2 * TICK]>,
     inputs: Vec<Ring>,
@@ -67,9 +67,9 @@ impl Convolver {
         Self::with_sizes(bank, &routes, &partitions::cheapest(bank.length(), &routes))
     }
 
-    fn with_sizes(bank: &Bank, routes: &[Route], sizes: &[usize]) -> Self {
+    fn with_sizes(bank: &Bank, routes: &[Connection], sizes: &[usize]) -> Self {
         let Widths { inputs, outputs } = Widths::of(routes);
-        let head = |route: &Route| {
+        let head = |route: &Connection| {
             let taps = &bank.paths[route.path];
             let last = taps.iter().take(TICK).rposition(|&tap| tap != 0.0)?;
             Some((*route, taps[..=last].to_vec()))
@@ -80,7 +80,9 @@ impl Convolver {
         Self {
             arch: Arch::new(),
             heads: routes.iter().filter_map(head).collect(),
-            levels: spans.map(|(size, count)| Level::new(bank, routes, size, count)).collect(),
+            levels: spans
+                .map(|(size, count)| PartitionLevel::new(bank, routes, size, count))
+                .collect(),
             recent: vec![[0.0; 2 * TICK]; inputs],
             inputs: rings(inputs, 4 * largest),
             outputs: rings(outputs, 2 * largest),
@@ -113,7 +115,7 @@ impl Convolve for Convolver {
         if std::mem::take(&mut self.time) > 0 {
             self.recent.fill([0.0; _]);
             self.inputs.iter_mut().chain(&mut self.outputs).for_each(|ring| ring.0.fill(0.0));
-            self.levels.iter_mut().for_each(Level::reset);
+            self.levels.iter_mut().for_each(PartitionLevel::reset);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Choosing the sizes of the partitions.
 
 use super::TICK;
-use crate::filter::bank::{Route, Widths};
+use crate::filter::bank::{Connection, Widths};
 
 /// One transform for a larger partition would take too much of a 64-frame callback.
 const LARGEST: usize = 16_384;
@@ -37,7 +37,7 @@ pub(super) fn all() -> impl Iterator<Item = Vec<usize>> {
 
 /// More levels mean fewer multiplications but more transforms, so a matrix wants more than
 /// separate channels do.
-pub(super) fn cheapest(taps: usize, routes: &[Route]) -> Vec<usize> {
+pub(super) fn cheapest(taps: usize, routes: &[Connection]) -> Vec<usize> {
     let Widths { inputs, outputs } = Widths::of(routes);
     let cost = |sizes: &Vec<usize>| -> f64 {
         let level = |(size, count)| {

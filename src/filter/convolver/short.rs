@@ -16,7 +16,7 @@ const VECTORS: usize = 4;
 /// A whole number of runs of the widest vectors.
 const PART_FRAMES: usize = 256;
 
-struct Input {
+struct ShortInput {
     /// For the two outputs, the last tap first.
     taps: Vec<[f32; 2]>,
     /// What the taps reach back to, and then room for a part.
@@ -25,7 +25,7 @@ struct Input {
 
 pub(crate) struct ShortConvolver {
     pub(super) arch: Arch,
-    inputs: Vec<Input>,
+    inputs: Vec<ShortInput>,
     sums: Box<[[f32; PART_FRAMES]; 2]>,
 }
 
@@ -38,7 +38,7 @@ impl ShortConvolver {
             let length = pair[0].len().max(pair[1].len()).max(1);
             let tap = |index| pair.each_ref().map(|taps| taps.get(index).copied().unwrap_or(0.0));
             let taps = (0..length).rev().map(tap).collect();
-            Input { taps, samples: vec![0.0; length - 1 + PART_FRAMES] }
+            ShortInput { taps, samples: vec![0.0; length - 1 + PART_FRAMES] }
         };
         (is_to_two && bank.length() <= MAX_TAPS).then(|| Self {
             arch: Arch::new(),
@@ -72,7 +72,7 @@ impl Convolve for ShortConvolver {
                     None => place.fill(0.0),
                 }
             }
-            self.arch.dispatch(Sum { inputs: &self.inputs, sums: &mut self.sums, frames });
+            self.arch.dispatch(DirectSum { inputs: &self.inputs, sums: &mut self.sums, frames });
             for input in &mut self.inputs {
                 input.samples.copy_within(frames..frames + input.taps.len() - 1, 0);
             }
@@ -87,13 +87,13 @@ impl Convolve for ShortConvolver {
 }
 
 /// It works in whole runs, and so may fill more of `sums` than the `frames` that are wanted.
-struct Sum<'a> {
-    inputs: &'a [Input],
+struct DirectSum<'a> {
+    inputs: &'a [ShortInput],
     sums: &'a mut [[f32; PART_FRAMES]; 2],
     frames: usize,
 }
 
-impl WithSimd for Sum<'_> {
+impl WithSimd for DirectSum<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -101,7 +101,7 @@ impl WithSimd for Sum<'_> {
         let run = VECTORS * S::F32_LANES;
         for start in (0..self.frames).step_by(run) {
             let mut totals = [[simd.splat_f32s(0.0); VECTORS]; 2];
-            for Input { taps, samples } in self.inputs {
+            for ShortInput { taps, samples } in self.inputs {
                 for (pair, window) in taps.iter().zip(samples[start..].windows(run)) {
                     let [left, right] = [simd.splat_f32s(pair[0]), simd.splat_f32s(pair[1])];
                     for (index, &samples) in S::as_simd_f32s(window).0.iter().enumerate() {

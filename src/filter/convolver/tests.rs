@@ -139,7 +139,8 @@ fn short_filters_to_two_outputs_match_on_every_instruction_set_and_blocks_change
         convolver.arch = arch;
         let whole = play(&mut convolver, &input, || 2000);
         for (ear, found) in whole.iter().enumerate().take(2) {
-            let [a, b] = [0, 2].map(|own| direct(&bank.paths[2 * own + ear], &input[own], &times));
+            let [a, b] =
+                [0, 2].map(|source| direct(&bank.paths[2 * source + ear], &input[source], &times));
             let expected: Vec<f64> = a.iter().zip(b).map(|(a, b)| a + b).collect();
             assert!(error_db(found, &expected, &times) < -120.0);
         }

@@ -6,7 +6,7 @@ use std::thread;
 use nalgebra::DMatrix;
 
 use super::penalty::{Gains, Penalty};
-use super::{Quality, Weights};
+use super::{InverseQuality, Weights};
 use crate::filter::bank::Bank;
 use crate::filter::{FilterError, bank};
 use crate::math::Progress;
@@ -30,21 +30,23 @@ pub(crate) fn least_squares(
     weights: &Weights,
     sample_rate: f64,
     progress: Progress,
-) -> Result<Option<(Bank, Quality)>, FilterError> {
+) -> Result<Option<(Bank, InverseQuality)>, FilterError> {
     let reach = taps + response.length() - 2;
     if delay > reach {
         return Err(FilterError::DelayOutOfReach { delay, taps, most: reach });
     }
     let Some(inputs) = response.inputs else {
         let mut paths = Vec::new();
-        let mut quality = Quality::PERFECT;
+        let mut quality = InverseQuality::PERFECT;
         let count = response.paths.len() as f64;
         for path in &response.paths {
             let mut share = |done| progress((paths.len() as f64 + done) / count);
             let plant = Plant::new(std::slice::from_ref(path), 1, taps, weights, sample_rate);
-            let Some((inverse, own)) = plant.invert(delay, &mut share) else { return Ok(None) };
+            let Some((inverse, achieved)) = plant.invert(delay, &mut share) else {
+                return Ok(None);
+            };
             paths.extend(inverse);
-            quality = quality.worst(own);
+            quality = quality.worst(achieved);
         }
         return Ok(Some((Bank { paths, inputs: None }, quality)));
     };
@@ -158,7 +160,11 @@ impl<'a> Plant<'a> {
     }
 
     /// The inverse's paths, in the order of a [`Bank`].
-    fn invert(mut self, delay: usize, progress: Progress) -> Option<(Vec<Vec<f32>>, Quality)> {
+    fn invert(
+        mut self,
+        delay: usize,
+        progress: Progress,
+    ) -> Option<(Vec<Vec<f32>>, InverseQuality)> {
         let inputs = self.inputs;
         let outputs = self.outputs;
         let taps = self.taps;
@@ -213,7 +219,7 @@ impl<'a> Plant<'a> {
                 .sum::<f64>()
                 / outputs as f64
         };
-        let quality = Quality {
+        let quality = InverseQuality {
             error_db: self.penalty.error_db(error),
             peak_boost_db: to_db(scale * peak),
             level_db: to_db(self.penalty.level),

@@ -1,7 +1,7 @@
 //! A filter that corrects the smoothed magnitude alone, and so needs no delay.
 
 use super::penalty::{Gains, Penalty};
-use super::{Quality, Weights};
+use super::{InverseQuality, Weights};
 use crate::filter::bank;
 use crate::filter::bank::Bank;
 use crate::filter::smoothing::smooth;
@@ -16,10 +16,10 @@ pub(crate) fn minimum_phase(
     weights: &Weights,
     sample_rate: f64,
     progress: Progress,
-) -> Option<(Bank, Quality)> {
+) -> Option<(Bank, InverseQuality)> {
     // The cepstrum is endless, so it needs room not to wrap round.
     let mut fft = Fft::at_least((4 * taps).max(2 * response.length()).max(1 << 16));
-    let (mut paths, mut quality) = (Vec::new(), Quality::PERFECT);
+    let (mut paths, mut quality) = (Vec::new(), InverseQuality::PERFECT);
     for path in &response.paths {
         progress(paths.len() as f64 / response.paths.len() as f64).then_some(())?;
         let power: Vec<f64> = fft.forward(path).iter().map(Complex::norm_sqr).collect();
@@ -47,7 +47,7 @@ pub(crate) fn minimum_phase(
         let peak = spectrum.iter().map(|bin| bin.norm_sqr()).fold(0.0, f64::max).sqrt();
         let scale = penalty.max_boost.map_or(1.0, |most| (most / peak).min(1.0));
         inverse.iter_mut().for_each(|tap| *tap *= scale as f32);
-        quality = quality.worst(Quality {
+        quality = quality.worst(InverseQuality {
             error_db: penalty.error_db(|bin| {
                 (scale * spectrum[bin].norm() * heard[bin] - penalty.level).powi(2)
             }),

@@ -43,7 +43,7 @@ impl Weights {
 
 /// How a design came out. Over several channels, each figure is that of the worst.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Quality {
+pub(crate) struct InverseQuality {
     /// The mean-square error in the band, against the corrected level.
     pub error_db: f64,
     /// The filter's highest gain at any frequency.
@@ -53,7 +53,7 @@ pub(crate) struct Quality {
     pub converged: bool,
 }
 
-impl Quality {
+impl InverseQuality {
     const PERFECT: Self = Self {
         error_db: f64::NEG_INFINITY,
         peak_boost_db: f64::NEG_INFINITY,

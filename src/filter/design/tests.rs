@@ -16,7 +16,7 @@ const PLAIN: Weights = Weights {
     smoothing_octaves: 0.0,
 };
 
-fn design(response: &Bank, taps: usize, delay: usize, weights: Weights) -> (Bank, Quality) {
+fn design(response: &Bank, taps: usize, delay: usize, weights: Weights) -> (Bank, InverseQuality) {
     least_squares(response, taps, delay, &weights, 48_000.0, &mut |_| true).unwrap().unwrap()
 }
 

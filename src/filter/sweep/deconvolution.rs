@@ -25,7 +25,7 @@ const FURTHER_DB: f64 = 30.0;
 /// Room for the ringing of a band's edge before the earliest response.
 const SPARE_SECONDS: f64 = 0.3;
 
-pub(crate) struct Deconvolution {
+pub(crate) struct SweepResponses {
     /// Each starts `zero` samples before no delay, for a recording that began late.
     pub(super) channels: Vec<Vec<f32>>,
     /// The same below [`BASS_HZ`].
@@ -40,7 +40,7 @@ pub(crate) struct Deconvolution {
     pub(super) sample_rate: f64,
 }
 
-impl Deconvolution {
+impl SweepResponses {
     /// The stimulus can be any signal. Where it has no energy, the response is left at zero.
     pub fn of(recording: &[Vec<f32>], stimulus: &[f32], sample_rate: f64) -> Self {
         let frames = recording[0].len();
@@ -104,8 +104,9 @@ impl Deconvolution {
 
     /// Of the loudest channel in each block.
     fn powers(&self, channels: &[Vec<f32>]) -> Vec<f64> {
-        let each: Vec<_> = channels.iter().map(|own| block_powers(own, self.block())).collect();
-        let loudest = |block: usize| each.iter().map(|own| own[block]).fold(0.0, f64::max);
+        let each: Vec<_> =
+            channels.iter().map(|channel| block_powers(channel, self.block())).collect();
+        let loudest = |block: usize| each.iter().map(|powers| powers[block]).fold(0.0, f64::max);
         (0..each[0].len()).map(loudest).collect()
     }
 

@@ -6,7 +6,7 @@ mod take;
 
 use std::f64::consts::TAU;
 
-pub(crate) use self::deconvolution::Deconvolution;
+pub(crate) use self::deconvolution::SweepResponses;
 pub(crate) use self::take::Take;
 use super::bank;
 use crate::math::fft::Fft;

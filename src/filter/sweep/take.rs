@@ -1,6 +1,6 @@
 //! One response in a deconvolution: where it starts and ends, and how clear it is.
 
-use super::deconvolution::{Deconvolution, block_powers};
+use super::deconvolution::{SweepResponses, block_powers};
 use crate::filter::bank;
 use crate::filter::bank::{ONSET_SHARE, median};
 use crate::filter::smoothing::smooth;
@@ -38,14 +38,14 @@ pub(crate) struct Take {
 }
 
 /// From a response's peak on.
-struct Decay {
+struct RingOut {
     frames: usize,
     noise_power: f64,
 }
 
 impl Take {
     /// `peaks` are those of all the responses.
-    pub fn at(whole: &Deconvolution, peak: usize, peaks: &[usize]) -> Self {
+    pub fn at(whole: &SweepResponses, peak: usize, peaks: &[usize]) -> Self {
         let block = whole.block();
         let frames = whole.channels[0].len();
         let next = peaks.iter().copied().filter(|&other| other > peak).min();
@@ -53,9 +53,9 @@ impl Take {
         // Later than this the stimulus was not heard to its end, or the next one was.
         let heard_until = next.unwrap_or(frames).saturating_sub(whole.sounding.end);
         let heard_until = heard_until.max(peak + 30 * block).min(limit);
-        let decay_of = |channel: &Vec<f32>| Decay::of(&channel[peak..heard_until], block);
+        let decay_of = |channel: &Vec<f32>| RingOut::of(&channel[peak..heard_until], block);
         let longest =
-            whole.channels.iter().chain(&whole.bass).map(|own| decay_of(own).frames).max();
+            whole.channels.iter().chain(&whole.bass).map(|channel| decay_of(channel).frames).max();
 
         let clearest = whole.clearest();
         // Noise must not pass for the onset, so that is sought only shortly before the peak.
@@ -84,23 +84,23 @@ impl Take {
     }
 
     /// One channel from a little before its sound on, and the delay of that place.
-    pub fn start_of<'a>(&self, whole: &'a Deconvolution, channel: usize) -> (&'a [f32], i64) {
+    pub fn start_of<'a>(&self, whole: &'a SweepResponses, channel: usize) -> (&'a [f32], i64) {
         let start = self.onset.saturating_sub(whole.block() / 2);
         (&whole.channels[channel][start..self.limit], start as i64 - whole.zero as i64)
     }
 
     /// From 0 to 1, which is the same sound at the same level. The treble is left out, since two
     /// takes need not line up to the sample.
-    pub fn likeness(&self, other: &Self, whole: &Deconvolution) -> f64 {
+    pub fn likeness(&self, other: &Self, whole: &SweepResponses) -> f64 {
         let mut fft = Fft::at_least(20 * whole.block());
         let top = (2000.0 / whole.sample_rate * fft.len() as f64) as usize;
         let (mut shared, mut total) = (0.0, 0.0);
         for channel in &whole.channels {
-            let [own, others] = [self, other].map(|take| {
+            let [ours, others] = [self, other].map(|take| {
                 let start = take.peak.saturating_sub(whole.block());
                 fft.forward(&channel[start..take.limit.min(start + fft.len())])
             });
-            for (a, b) in own.iter().zip(&others).take(top) {
+            for (a, b) in ours.iter().zip(&others).take(top) {
                 shared += 2.0 * (a * b.conj()).re;
                 total += a.norm_sqr() + b.norm_sqr();
             }
@@ -109,7 +109,7 @@ impl Take {
     }
 
     /// From `origin`, which is a delay, with all of the noise.
-    pub fn untrimmed(&self, whole: &Deconvolution, origin: i64) -> Vec<Vec<f32>> {
+    pub fn untrimmed(&self, whole: &SweepResponses, origin: i64) -> Vec<Vec<f32>> {
         let origin = (origin + whole.zero as i64) as usize;
         let start = if origin > self.onset {
             self.onset - self.pre_roll(whole, &whole.channels)
@@ -121,9 +121,9 @@ impl Take {
 
     /// Without the delay before it and the noise after it. All channels are cut alike. Also gives
     /// the delay of its first sample.
-    pub fn trimmed(&self, whole: &Deconvolution) -> (Vec<Vec<f32>>, i64) {
+    pub fn trimmed(&self, whole: &SweepResponses) -> (Vec<Vec<f32>>, i64) {
         let filled: Vec<Vec<f32>> =
-            whole.channels.iter().map(|own| self.with_bass_filled(whole, own)).collect();
+            whole.channels.iter().map(|channel| self.with_bass_filled(whole, channel)).collect();
         let pre_roll = self.pre_roll(whole, &filled);
         let channels = filled.iter().map(|channel| self.cut(channel, pre_roll)).collect();
         (channels, self.onset_delay() - pre_roll as i64)
@@ -135,7 +135,7 @@ impl Take {
         taps
     }
 
-    fn pre_roll(&self, whole: &Deconvolution, channels: &[Vec<f32>]) -> usize {
+    fn pre_roll(&self, whole: &SweepResponses, channels: &[Vec<f32>]) -> usize {
         let choices = PRE_ROLL_SECONDS
             .map(|seconds| ((seconds * whole.sample_rate) as usize).min(self.onset));
         let longest = choices[choices.len() - 1];
@@ -173,7 +173,7 @@ impl Take {
 
     /// A cable passes the subsonic bass that a sweep lacks, and its lack rings for long before the
     /// sound. This adds as much of it as leaves the least ringing.
-    fn with_bass_filled(&self, whole: &Deconvolution, channel: &[f32]) -> Vec<f32> {
+    fn with_bass_filled(&self, whole: &SweepResponses, channel: &[f32]) -> Vec<f32> {
         let mut filled = channel[..self.end].to_vec();
         let reach = whole.missing_bass.len() / 2;
         if whole.band_hz.start > SUBSONIC_HZ || self.peak < reach {
@@ -197,7 +197,7 @@ impl Take {
     }
 }
 
-impl Decay {
+impl RingOut {
     fn of(response: &[f32], block: usize) -> Self {
         let powers = block_powers(response, block);
         let late = &powers[powers.len() * 3 / 4..];

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::MAX_GAIN_DB;
 use super::error::ApoLineError;
-use crate::correction::equalizer::{Biquad, Kind, Step, Width};
+use crate::correction::equalizer::{Biquad, BiquadKind, EqualizerStep, Width};
 use crate::formats::lines::{number, numbers, whole};
 
 /// What Equalizer APO takes where a line does not say.
@@ -13,7 +13,7 @@ const USUAL_NOTCH_Q: f64 = 30.0;
 pub(super) const MAX_ORDER: usize = 16;
 
 pub(super) enum Read {
-    Step(Step),
+    Step(EqualizerStep),
     Off,
     Unknown,
 }
@@ -26,14 +26,14 @@ pub(super) fn read(text: &str) -> Result<Read, ApoLineError> {
     let kind = match (state, name.trim_end_matches("6db").trim_end_matches("12db")) {
         ("off", _) | (_, "none") => return Ok(Read::Off),
         ("on", "iir") => return recursive(&text).map(Read::Step),
-        ("on", "pk" | "peq" | "modal") => Kind::Peak,
-        ("on", "ls" | "lsc" | "lsq") => Kind::LowShelf,
-        ("on", "hs" | "hsc" | "hsq") => Kind::HighShelf,
-        ("on", "lp" | "lpq") => Kind::LowPass,
-        ("on", "hp" | "hpq") => Kind::HighPass,
-        ("on", "bp") => Kind::BandPass,
-        ("on", "no") => Kind::Notch,
-        ("on", "ap") => Kind::AllPass,
+        ("on", "pk" | "peq" | "modal") => BiquadKind::Peak,
+        ("on", "ls" | "lsc" | "lsq") => BiquadKind::LowShelf,
+        ("on", "hs" | "hsc" | "hsq") => BiquadKind::HighShelf,
+        ("on", "lp" | "lpq") => BiquadKind::LowPass,
+        ("on", "hp" | "hpq") => BiquadKind::HighPass,
+        ("on", "bp") => BiquadKind::BandPass,
+        ("on", "no") => BiquadKind::Notch,
+        ("on", "ap") => BiquadKind::AllPass,
         _ => return Ok(Read::Unknown),
     };
     let value = |key: &str| word_after(&text, key).map(number).transpose();
@@ -41,9 +41,9 @@ pub(super) fn read(text: &str) -> Result<Read, ApoLineError> {
     if text.contains("khz") {
         hz *= 1000.0;
     }
-    let is_shelf = matches!(kind, Kind::LowShelf | Kind::HighShelf);
+    let is_shelf = matches!(kind, BiquadKind::LowShelf | BiquadKind::HighShelf);
     let gain_db = match value("gain")? {
-        None if is_shelf || kind == Kind::Peak => return Err(ApoLineError::NoGain),
+        None if is_shelf || kind == BiquadKind::Peak => return Err(ApoLineError::NoGain),
         gain_db => gain_db.unwrap_or(0.0),
     };
     let slope = if is_shelf {
@@ -56,21 +56,21 @@ pub(super) fn read(text: &str) -> Result<Read, ApoLineError> {
         (.., Some(db_per_octave), _) => Width::Slope(db_per_octave / 12.0),
         (_, Some(octaves), ..) if !is_shelf => Width::Octaves(octaves),
         (Some(q), ..) => Width::Q(q),
-        (.., Kind::Peak | Kind::AllPass) => return Err(ApoLineError::NoWidth),
-        (.., Kind::Notch) => Width::Q(USUAL_NOTCH_Q),
+        (.., BiquadKind::Peak | BiquadKind::AllPass) => return Err(ApoLineError::NoWidth),
+        (.., BiquadKind::Notch) => Width::Q(USUAL_NOTCH_Q),
         _ if is_shelf => Width::Slope(USUAL_SLOPE),
         _ => Width::Q(FRAC_1_SQRT_2),
     };
     // With a slope, LS and HS name the corner. With a Q they are AutoEq's, and name the middle.
     if let Some(db_per_octave) = slope.filter(|_| !name.ends_with('c')) {
         let factor = 10f64.powf(gain_db.abs() / 80.0 * 12.0 / db_per_octave);
-        hz = if kind == Kind::LowShelf { hz * factor } else { hz / factor };
+        hz = if kind == BiquadKind::LowShelf { hz * factor } else { hz / factor };
     }
     let biquad = Biquad { kind, hz, gain_db, width };
     let (Width::Q(size) | Width::Octaves(size) | Width::Slope(size)) = width;
     let is_finite = biquad.coefficients(48_000.0).iter().flatten().all(|x| x.is_finite());
     if hz > 0.0 && hz < 1e6 && size > 0.0 && gain_db.abs() <= MAX_GAIN_DB && is_finite {
-        Ok(Read::Step(Step::Biquad(biquad)))
+        Ok(Read::Step(EqualizerStep::Biquad(biquad)))
     } else {
         Err(ApoLineError::FilterOutOfRange)
     }
@@ -100,7 +100,7 @@ fn frequency(word: &str) -> Result<f64, ApoLineError> {
 }
 
 /// Such as `ON IIR Order 1 Coefficients b0 b1 a0 a1`.
-fn recursive(text: &str) -> Result<Step, ApoLineError> {
+fn recursive(text: &str) -> Result<EqualizerStep, ApoLineError> {
     let (_, list) = text.split_once("coefficients").unwrap_or_default();
     let mut numerator = numbers(&list.split_whitespace().take(4 * MAX_ORDER).collect::<Vec<_>>())?;
     let order = word_after(text, "order").map_or(Ok(0), whole)?;
@@ -108,5 +108,5 @@ fn recursive(text: &str) -> Result<Step, ApoLineError> {
         return Err(ApoLineError::Coefficients);
     }
     let denominator = numerator.split_off(order + 1);
-    Ok(Step::Recursive { numerator, denominator })
+    Ok(EqualizerStep::Recursive { numerator, denominator })
 }

@@ -9,8 +9,10 @@ use self::error::{ApoLineError, NoApoFilter};
 use super::lines::{Line, lines, number, numbers};
 use super::text::quoted;
 use super::{Context, Error, Warnings, naming, output, text};
-use crate::correction::curve::{Curve, Point};
-use crate::correction::equalizer::{Equalizer, MAX_DELAY_MS, MAX_STEPS, Step, Sum};
+use crate::correction::curve::{Curve, CurvePoint};
+use crate::correction::equalizer::{
+    ChannelCopy, Equalizer, EqualizerStep, MAX_DELAY_MS, MAX_STEPS,
+};
 use crate::correction::levels::{Levels, POINTS, hz_of};
 use crate::math::gain::{format_linear, from_db, parse_number};
 
@@ -22,9 +24,9 @@ const REMARKS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Error> {
     let mut reader =
-        Reader { steps: Vec::new(), open: Vec::new(), includes: 0, device: None, warnings };
+        ApoReader { steps: Vec::new(), open: Vec::new(), includes: 0, device: None, warnings };
     reader.read(path)?;
-    if reader.steps.iter().all(|step| matches!(step, Step::Channels(_))) {
+    if reader.steps.iter().all(|step| matches!(step, EqualizerStep::Channels(_))) {
         return Err(NoApoFilter { left_out: reader.warnings.last().cloned() }).in_file(path);
     }
     Ok(Equalizer { name: output::stem(path), steps: reader.steps })
@@ -48,8 +50,8 @@ pub(crate) fn write(gains: &[Levels]) -> String {
     (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n" + &advice
 }
 
-struct Reader<'a> {
-    steps: Vec<Step>,
+struct ApoReader<'a> {
+    steps: Vec<EqualizerStep>,
     /// The files that are being read, each included by the one before.
     open: Vec<PathBuf>,
     includes: usize,
@@ -58,7 +60,7 @@ struct Reader<'a> {
     warnings: &'a mut Warnings,
 }
 
-impl Reader<'_> {
+impl ApoReader<'_> {
     fn read(&mut self, path: &Path) -> Result<(), Error> {
         let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
         let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
@@ -127,12 +129,12 @@ impl Reader<'_> {
         if self.includes > MAX_INCLUDES {
             return refuse(ApoLineError::TooManyIncludes);
         }
-        let is_choice = |step: &&Step| matches!(step, Step::Channels(_));
+        let is_choice = |step: &&EqualizerStep| matches!(step, EqualizerStep::Channels(_));
         let chosen = self.steps.iter().rfind(is_choice).cloned();
         self.read(&path)?;
         // What an included file chooses ends with it.
         if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
-            self.steps.push(chosen.unwrap_or(Step::Channels(None)));
+            self.steps.push(chosen.unwrap_or(EqualizerStep::Channels(None)));
         }
         Ok(())
     }
@@ -145,11 +147,13 @@ impl Reader<'_> {
                 filter::Read::Off => return Ok(true),
                 filter::Read::Unknown => return Ok(false),
             },
-            "preamp" => Step::Gain(from_db(decibels(rest)?)),
+            "preamp" => EqualizerStep::Gain(from_db(decibels(rest)?)),
             "channel" => channels(rest),
-            "graphiceq" => Step::Graphic(graphic(rest)?),
+            "graphiceq" => EqualizerStep::Graphic(graphic(rest)?),
             "delay" => delay(rest)?,
-            "copy" => Step::Copy(rest.split_whitespace().map(copy).collect::<Result<_, _>>()?),
+            "copy" => {
+                EqualizerStep::Copy(rest.split_whitespace().map(copy).collect::<Result<_, _>>()?)
+            }
             _ => return Ok(false),
         };
         self.steps.push(step);
@@ -166,10 +170,10 @@ fn decibels(text: &str) -> Result<f64, ApoLineError> {
     if db.abs() > MAX_GAIN_DB { Err(ApoLineError::GainOutOfRange { db }) } else { Ok(db) }
 }
 
-fn channels(text: &str) -> Step {
+fn channels(text: &str) -> EqualizerStep {
     let names = text.split([' ', '\t', ',']).filter(|name| !name.is_empty());
     let names: Vec<String> = names.take(256).map(str::to_uppercase).collect();
-    Step::Channels(Some(names).filter(|names| !names.iter().any(|name| name == "ALL")))
+    EqualizerStep::Channels(Some(names).filter(|names| !names.iter().any(|name| name == "ALL")))
 }
 
 fn graphic(text: &str) -> Result<Curve, ApoLineError> {
@@ -178,27 +182,29 @@ fn graphic(text: &str) -> Result<Curve, ApoLineError> {
     let (pairs, []) = numbers.as_chunks() else {
         return Err(ApoLineError::UnpairedFrequency);
     };
-    let mut points: Vec<Point> =
-        pairs.iter().map(|&[hz, db]| Point { hz: if hz == 0.0 { 0.1 } else { hz }, db }).collect();
+    let mut points: Vec<CurvePoint> = pairs
+        .iter()
+        .map(|&[hz, db]| CurvePoint { hz: if hz == 0.0 { 0.1 } else { hz }, db })
+        .collect();
     points.sort_by(|a, b| a.hz.total_cmp(&b.hz));
     Ok(Curve::try_from(points)?)
 }
 
-fn delay(text: &str) -> Result<Step, ApoLineError> {
+fn delay(text: &str) -> Result<EqualizerStep, ApoLineError> {
     let text = text.to_lowercase();
     let (amount, unit) = text.split_at(text.find(['m', 's']).unwrap_or(text.len()));
     let amount = number(amount.trim())?;
     match unit {
-        "ms" if (0.0..=MAX_DELAY_MS).contains(&amount) => Ok(Step::DelayMs(amount)),
+        "ms" if (0.0..=MAX_DELAY_MS).contains(&amount) => Ok(EqualizerStep::DelayMs(amount)),
         "samples" if (0.0..=48.0 * MAX_DELAY_MS).contains(&amount) => {
-            Ok(Step::DelaySamples(amount.round() as u32))
+            Ok(EqualizerStep::DelaySamples(amount.round() as u32))
         }
         _ => Err(ApoLineError::Delay),
     }
 }
 
 /// Such as `L=0.5*L+-6dB*R`.
-fn copy(text: &str) -> Result<Sum, ApoLineError> {
+fn copy(text: &str) -> Result<ChannelCopy, ApoLineError> {
     let fault = || ApoLineError::Copy { text: text.into() };
     let (to, terms) = text.split_once('=').filter(|(to, _)| !to.is_empty()).ok_or_else(fault)?;
     let mut from = Vec::new();
@@ -214,5 +220,5 @@ fn copy(text: &str) -> Result<Sum, ApoLineError> {
             None => from.push((term.to_uppercase(), 1.0)),
         }
     }
-    Ok(Sum { to: to.to_uppercase(), from })
+    Ok(ChannelCopy { to: to.to_uppercase(), from })
 }

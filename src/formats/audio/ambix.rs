@@ -1,6 +1,6 @@
 //! Extended AmbiX: a CAF file that stores fewer or other channels, and a matrix to restore the set.
 
-use super::{Info, Source};
+use super::{AudioInfo, SampleSource};
 use crate::channels::planar::Planar;
 use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::formats::Warnings;
@@ -47,10 +47,10 @@ fn matrix(chunk: &[u8], channels: usize) -> Result<Matrix, AdaptorError> {
 /// Gives the full set in place of the stored channels.
 pub(super) fn adapt(
     chunk: &[u8],
-    stored: Info,
-    source: Box<dyn Source>,
+    stored: AudioInfo,
+    source: Box<dyn SampleSource>,
     warnings: &mut Warnings,
-) -> Result<(Info, Box<dyn Source>), AdaptorError> {
+) -> Result<(AudioInfo, Box<dyn SampleSource>), AdaptorError> {
     let matrix = matrix(chunk, stored.channels)?;
     let (rows, columns) = matrix.shape();
     if columns < stored.channels {
@@ -67,18 +67,18 @@ pub(super) fn adapt(
         block: Planar::new(width, BLOCK_FRAMES),
     };
     let layout = Layout::ambix(rows).unwrap_or(Layout::unlabelled(rows));
-    Ok((Info { channels: rows, layout, ..stored }, Box::new(adapted)))
+    Ok((AudioInfo { channels: rows, layout, ..stored }, Box::new(adapted)))
 }
 
 struct Adapted {
-    source: Box<dyn Source>,
+    source: Box<dyn SampleSource>,
     stored: usize,
     mixer: Mixer,
     tile: Box<Tile>,
     block: Planar,
 }
 
-impl Source for Adapted {
+impl SampleSource for Adapted {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let room = planar::frames(channels).min(BLOCK_FRAMES);
         self.block.with(self.stored.max(channels.len()), room, |block| {

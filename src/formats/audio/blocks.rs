@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::packet::Packet;
 
-use super::{Info, Source};
+use super::{AudioInfo, SampleSource};
 use crate::channels::planar;
 use crate::formats::Warnings;
 use crate::formats::container::Fault;
@@ -86,7 +86,11 @@ struct Buffered<B> {
 }
 
 /// `first` is what has been decoded already.
-pub(super) fn source(blocks: impl Blocks + 'static, first: Block, info: &Info) -> Box<dyn Source> {
+pub(super) fn source(
+    blocks: impl Blocks + 'static,
+    first: Block,
+    info: &AudioInfo,
+) -> Box<dyn SampleSource> {
     Box::new(Buffered {
         blocks,
         block: first,
@@ -114,7 +118,7 @@ impl<B: Blocks> Buffered<B> {
     }
 }
 
-impl<B: Blocks> Source for Buffered<B> {
+impl<B: Blocks> SampleSource for Buffered<B> {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         while !self.ended && self.block.silence == 0 && self.offset == self.block.frames() {
             self.advance()?;

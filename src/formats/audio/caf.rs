@@ -7,11 +7,11 @@ use std::ops::Range;
 use super::ambix::AdaptorError;
 use super::decoded::SymphoniaError;
 use super::ffmpeg::FfmpegError;
-use super::opened::{Opened, Request};
-use super::pcm::Encoding;
+use super::opened::{OpenRequest, OpenedAudio};
+use super::pcm::SampleEncoding;
 use super::tagging::Gathered;
 use super::uncompressed::{ChunkError, Fields};
-use super::{Info, ambix, apple_layout, decoded, foreign, uncompressed};
+use super::{AudioInfo, ambix, apple_layout, decoded, foreign, uncompressed};
 use crate::channels::Layout;
 use crate::formats::source::InfoError;
 
@@ -45,13 +45,13 @@ pub(super) fn recognises(start: &[u8]) -> bool {
 
 /// What the chunks around the audio say.
 #[derive(Default)]
-struct Header {
+struct CafHeader {
     layout: Option<Vec<u8>>,
     adaptor: Option<Vec<u8>>,
     gathered: Gathered,
 }
 
-impl Header {
+impl CafHeader {
     fn read(&mut self, file: &mut BufReader<File>, chunk: &Fields) -> Result<(), ChunkError> {
         let (id, size) = (&chunk.bytes[..4], chunk.number(4, 8));
         if !matches!(id, b"chan" | b"info" | b"uuid") || !self.gathered.has_room("chunks", size) {
@@ -79,35 +79,40 @@ impl Header {
     }
 }
 
-pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened, CafError> {
+pub(super) fn open(
+    mut file: BufReader<File>,
+    request: OpenRequest,
+) -> Result<OpenedAudio, CafError> {
     // Without reading on, so that ALAC can be handed over from its start.
     let start = Fields::read(&mut file.buffer(), START_BYTES, true)?;
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
-    let mut info = Info::plain(start.number(44, 4) as usize, sample_rate).checked()?;
+    let mut info = AudioInfo::plain(start.number(44, 4) as usize, sample_rate).checked()?;
     let codec = &start.bytes[CODEC];
     match codec {
         _ if start.bytes[8..12] != *b"desc" => return Err(CafError::Damaged),
-        b"alac" => return Ok(decoded::open(file, decoded::Kind::AlacInCaf)?),
+        b"alac" => return Ok(decoded::open(file, decoded::DecodedKind::AlacInCaf)?),
         b"lpcm" | b"ulaw" | b"alaw" => file.consume(START_BYTES as usize),
-        b"aac " | b"aach" => return Ok(foreign::Kind::new("CAF", "AAC", "caf").open(request)?),
-        b"ac-3" => return Ok(foreign::Kind::new("CAF", "AC-3", "caf").open(request)?),
+        b"aac " | b"aach" => {
+            return Ok(foreign::ForeignKind::new("CAF", "AAC", "caf").open(request)?);
+        }
+        b"ac-3" => return Ok(foreign::ForeignKind::new("CAF", "AC-3", "caf").open(request)?),
         _ => return Err(CafError::Codec { codec: codec.escape_ascii().to_string() }),
     }
     let flags = start.number(32, 4);
     let bytes = start.number(36, 4) as usize / info.channels;
     let (is_float, big_endian) = (flags & 1 != 0, flags & 2 == 0);
     let encoding = match (is_float, bytes) {
-        _ if codec == b"ulaw" => Encoding::MuLaw,
-        _ if codec == b"alaw" => Encoding::ALaw,
-        (false, 1) => Encoding::Signed8,
-        (false, 2) => Encoding::Signed16,
-        (false, 3) => Encoding::Signed24,
-        (false, 4) => Encoding::Signed32,
-        (true, 4) => Encoding::Float32,
-        (true, 8) => Encoding::Float64,
+        _ if codec == b"ulaw" => SampleEncoding::MuLaw,
+        _ if codec == b"alaw" => SampleEncoding::ALaw,
+        (false, 1) => SampleEncoding::Signed8,
+        (false, 2) => SampleEncoding::Signed16,
+        (false, 3) => SampleEncoding::Signed24,
+        (false, 4) => SampleEncoding::Signed32,
+        (true, 4) => SampleEncoding::Float32,
+        (true, 8) => SampleEncoding::Float64,
         _ => return Err(CafError::SampleSize { bytes }),
     };
-    let mut header = Header::default();
+    let mut header = CafHeader::default();
     let stated = loop {
         match Fields::read(&mut file, 12, true)? {
             chunk if chunk.bytes.starts_with(b"data") => break chunk.number(4, 8),
@@ -123,11 +128,11 @@ pub(super) fn open(mut file: BufReader<File>, request: Request) -> Result<Opened
     })?;
     info.layout = header.layout(info.channels);
     let (mut info, mut source) = uncompressed::samples(file, size, info, encoding, big_endian);
-    let Header { adaptor, mut gathered, .. } = header;
+    let CafHeader { adaptor, mut gathered, .. } = header;
     let mut container = "CAF";
     if let Some(adaptor) = adaptor {
         container = "CAF, extended AmbiX with its adaptor matrix applied";
         (info, source) = ambix::adapt(&adaptor, info, source, &mut gathered.warnings)?;
     }
-    Ok(Opened { gathered, ..Opened::new(container, encoding.name(), info, source) })
+    Ok(OpenedAudio { gathered, ..OpenedAudio::new(container, encoding.name(), info, source) })
 }

@@ -16,10 +16,10 @@ use symphonia::default::meta::Id3v2Reader;
 
 use super::blocks::{Block, Blocks, guarded};
 use super::error::AudioError;
-use super::opened::{Opened, Request};
+use super::opened::{OpenRequest, OpenedAudio};
 use super::tagging::Gathered;
 use super::uncompressed::Fields;
-use super::{Info, apple_layout, blocks, codec_layout, foreign};
+use super::{AudioInfo, apple_layout, blocks, codec_layout, foreign};
 use crate::formats::container::Fault;
 use crate::formats::source::{DecoderPanic, InfoError, SourceError};
 
@@ -43,14 +43,14 @@ pub(crate) enum SymphoniaError {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum DecodedKind {
     Aiff,
     AlacInCaf,
     Flac,
     Mp3,
 }
 
-impl Kind {
+impl DecodedKind {
     pub fn of(start: &[u8]) -> Option<Self> {
         match start {
             _ if start.starts_with(b"FORM") => Some(Self::Aiff),
@@ -73,16 +73,16 @@ impl Kind {
 /// An ID3 tag can stand before several kinds of file.
 pub(super) fn open_after_id3(
     mut file: BufReader<File>,
-    request: Request,
-) -> Result<Opened, AudioError> {
+    request: OpenRequest,
+) -> Result<OpenedAudio, AudioError> {
     if !request.path.is_file() {
-        return Ok(open(file, Kind::Mp3)?);
+        return Ok(open(file, DecodedKind::Mp3)?);
     }
     let start = after_id3(&mut file)?;
     file.rewind()?;
-    match foreign::Kind::of(&start) {
+    match foreign::ForeignKind::of(&start) {
         Some(kind) => Ok(kind.open(request)?),
-        None => Ok(open(file, Kind::of(&start).unwrap_or(Kind::Mp3))?),
+        None => Ok(open(file, DecodedKind::of(&start).unwrap_or(DecodedKind::Mp3))?),
     }
 }
 
@@ -97,20 +97,23 @@ fn after_id3(file: &mut BufReader<File>) -> io::Result<Vec<u8>> {
 }
 
 /// `file` is at its start.
-pub(super) fn open(mut file: BufReader<File>, kind: Kind) -> Result<Opened, SymphoniaError> {
+pub(super) fn open(
+    mut file: BufReader<File>,
+    kind: DecodedKind,
+) -> Result<OpenedAudio, SymphoniaError> {
     // Only the format that the file claims, since a probe searches all of it for any that it knows.
     let mut probe = Probe::new();
     match kind {
-        Kind::Aiff => probe.register_format::<AiffReader>(),
-        Kind::AlacInCaf => probe.register_format::<CafReader>(),
-        Kind::Flac => probe.register_format::<FlacReader>(),
-        Kind::Mp3 => probe.register_format::<MpaReader>(),
+        DecodedKind::Aiff => probe.register_format::<AiffReader>(),
+        DecodedKind::AlacInCaf => probe.register_format::<CafReader>(),
+        DecodedKind::Flac => probe.register_format::<FlacReader>(),
+        DecodedKind::Mp3 => probe.register_format::<MpaReader>(),
     }
-    if matches!(kind, Kind::Flac | Kind::Mp3) {
+    if matches!(kind, DecodedKind::Flac | DecodedKind::Mp3) {
         probe.register_metadata::<Id3v2Reader>();
     }
-    let layout = if kind == Kind::Aiff { aiff_layout(&mut file) } else { None };
-    let media: Box<dyn MediaSource> = if kind == Kind::Mp3 {
+    let layout = if kind == DecodedKind::Aiff { aiff_layout(&mut file) } else { None };
+    let media: Box<dyn MediaSource> = if kind == DecodedKind::Mp3 {
         // If it could seek, symphonia would guess a length and cut the audio to that.
         Box::new(ReadOnlySource::new(file))
     } else {
@@ -150,7 +153,11 @@ fn aiff_layout(file: &mut BufReader<File>) -> Option<AiffLayout> {
     }
 }
 
-fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opened, SymphoniaError> {
+fn start(
+    probe: &Probe,
+    media: Box<dyn MediaSource>,
+    kind: DecodedKind,
+) -> Result<OpenedAudio, SymphoniaError> {
     let container = kind.container();
     let stream = MediaSourceStream::new(media, Default::default());
     let mut format = probe
@@ -161,14 +168,14 @@ fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opene
     let codec =
         track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Fault::NoAudio)?;
     let channels = codec.channels.as_ref().map_or(0, Channels::count);
-    let mut info = Info::plain(channels, codec.sample_rate.unwrap_or(0)).checked()?;
+    let mut info = AudioInfo::plain(channels, codec.sample_rate.unwrap_or(0)).checked()?;
     // Some writers count ALAC in whole packets.
-    info.frames = track.num_frames.filter(|_| kind != Kind::AlacInCaf);
+    info.frames = track.num_frames.filter(|_| kind != DecodedKind::AlacInCaf);
     let (name, layout) = match kind {
-        Kind::Aiff => ("PCM", info.layout),
-        Kind::AlacInCaf => ("ALAC", codec_layout::alac(channels)),
-        Kind::Flac => ("FLAC", codec_layout::flac(channels, &comments)),
-        Kind::Mp3 => ("MP3", codec_layout::by_count(channels)),
+        DecodedKind::Aiff => ("PCM", info.layout),
+        DecodedKind::AlacInCaf => ("ALAC", codec_layout::alac(channels)),
+        DecodedKind::Flac => ("FLAC", codec_layout::flac(channels, &comments)),
+        DecodedKind::Mp3 => ("MP3", codec_layout::by_count(channels)),
     };
     info.layout = layout;
     let decoder = symphonia::default::get_codecs()
@@ -177,13 +184,15 @@ fn start(probe: &Probe, media: Box<dyn MediaSource>, kind: Kind) -> Result<Opene
     let decoded = Decoded { format, decoder, kind, frames: 0, padding: 0 };
     let source = blocks::source(decoded, Block::default(), &info);
     let gathered = Gathered::of_comments(&comments);
-    Ok(Opened { gathered, ..Opened::new(container, name, info, source) })
+    Ok(OpenedAudio { gathered, ..OpenedAudio::new(container, name, info, source) })
 }
 
 /// As `NAME=text`.
-fn comments(format: &mut dyn FormatReader, kind: Kind) -> Vec<String> {
+fn comments(format: &mut dyn FormatReader, kind: DecodedKind) -> Vec<String> {
     let comment = |tag: &Tag| match &tag.raw.value {
-        RawValue::String(value) if kind == Kind::Flac => Some(format!("{}={value}", tag.raw.key)),
+        RawValue::String(value) if kind == DecodedKind::Flac => {
+            Some(format!("{}={value}", tag.raw.key))
+        }
         _ => standard_comment(tag.std.as_ref()?),
     };
     let mut metadata = format.metadata();
@@ -218,7 +227,7 @@ fn standard_comment(tag: &StandardTag) -> Option<String> {
 struct Decoded {
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
-    kind: Kind,
+    kind: DecodedKind,
     frames: i64,
     /// The frames past the length that the header states.
     padding: u64,
@@ -237,9 +246,9 @@ impl Blocks for Decoded {
             }
             return Ok(false);
         };
-        block.decode(self.decoder.as_mut(), &packet, self.kind == Kind::Mp3)?;
+        block.decode(self.decoder.as_mut(), &packet, self.kind == DecodedKind::Mp3)?;
         // FLAC numbers its frames, which shows when a damaged one was passed over.
-        if self.kind == Kind::Flac && packet.pts.get() != self.frames {
+        if self.kind == DecodedKind::Flac && packet.pts.get() != self.frames {
             return Err(SourceError::FrameMissing);
         }
         self.frames += block.frames() as i64;

@@ -8,9 +8,9 @@ use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
 use std::thread::JoinHandle;
 use std::{io, thread};
 
-use super::opened::Request;
+use super::opened::OpenRequest;
 use super::wav_reader::WavError;
-use super::{Info, Source, wav_reader};
+use super::{AudioInfo, SampleSource, wav_reader};
 use crate::formats::Warnings;
 use crate::formats::source::{FfmpegRunError, SourceError};
 
@@ -37,11 +37,11 @@ pub(crate) enum FfmpegError {
 
 /// `track` counts audio tracks from 0. `what` is the reason that ffmpeg is needed.
 pub(super) fn decode(
-    request: Request,
+    request: OpenRequest,
     demuxer: &str,
     track: usize,
     what: &str,
-) -> Result<(Info, Box<dyn Source>), FfmpegError> {
+) -> Result<(AudioInfo, Box<dyn SampleSource>), FfmpegError> {
     let absent = || FfmpegError::Absent { what: what.into() };
     if !request.may_run_ffmpeg {
         return Err(absent());
@@ -72,8 +72,8 @@ pub(super) fn decode(
     }
     let wav = wav_reader::open(output).map_err(|cause| FfmpegError::Output { cause })?;
     // Windows can take a pipe for a file, and state a length for it.
-    let info = Info { frames: None, ..wav.info };
-    Ok((info, Box::new(Decoding { process, samples: wav.source })))
+    let info = AudioInfo { frames: None, ..wav.info };
+    Ok((info, Box::new(FfmpegDecoding { process, samples: wav.source })))
 }
 
 /// ffmpeg's exit status does not say why it failed. Copying tags needs no decoder, so if it can
@@ -169,12 +169,12 @@ impl Drop for Process {
     }
 }
 
-struct Decoding {
+struct FfmpegDecoding {
     process: Process,
-    samples: Box<dyn Source>,
+    samples: Box<dyn SampleSource>,
 }
 
-impl Source for Decoding {
+impl SampleSource for FfmpegDecoding {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let frames = self.samples.read(channels)?;
         if frames == 0 {

@@ -2,15 +2,15 @@
 
 use super::ffmpeg;
 use super::ffmpeg::FfmpegError;
-use super::opened::{Opened, Request};
-use crate::formats::container::Wanted;
+use super::opened::{OpenRequest, OpenedAudio};
+use crate::formats::container::WantedTrack;
 
 pub(super) fn is_avi(start: &[u8]) -> bool {
     start.starts_with(b"RIFF") && start.get(8..12) == Some(b"AVI ")
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Kind {
+pub(super) struct ForeignKind {
     container: &'static str,
     /// Empty for a container that can hold any.
     codec: &'static str,
@@ -18,7 +18,7 @@ pub(super) struct Kind {
     demuxer: &'static str,
 }
 
-impl Kind {
+impl ForeignKind {
     pub const fn new(container: &'static str, codec: &'static str, demuxer: &'static str) -> Self {
         Self { container, codec, demuxer }
     }
@@ -48,15 +48,15 @@ impl Kind {
         })
     }
 
-    pub fn open(self, request: Request) -> Result<Opened, FfmpegError> {
+    pub fn open(self, request: OpenRequest) -> Result<OpenedAudio, FfmpegError> {
         let Self { container, codec, demuxer } = self;
         let index = match request.track {
-            Wanted::Number(number) if codec.is_empty() => number.saturating_sub(1),
+            WantedTrack::Number(number) if codec.is_empty() => number.saturating_sub(1),
             _ => 0,
         };
         let what = if codec.is_empty() { container } else { codec };
         let (info, source) = ffmpeg::decode(request, demuxer, index, what)?;
-        let mut opened = Opened::new(container, codec, info, source).among(Vec::new(), index);
+        let mut opened = OpenedAudio::new(container, codec, info, source).among(Vec::new(), index);
         opened.description.uses_ffmpeg = true;
         Ok(opened)
     }

@@ -30,14 +30,14 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use opened::Description;
 pub use pcm::Depth;
-pub(crate) use write::{Container, Conversion, Writer, write_whole};
+pub(crate) use write::{AudioWriter, Container, Conversion, write_whole};
 
 use self::error::{AudioError, FramePlace};
-use self::opened::{Opened, Request};
-pub(crate) use super::container::Listing;
-use super::container::{Fault, Wanted, matroska, mp4, ogg};
-pub(crate) use super::source::Info;
-use super::source::Source;
+use self::opened::{OpenRequest, OpenedAudio};
+pub(crate) use super::container::TrackListing;
+use super::container::{Fault, WantedTrack, matroska, mp4, ogg};
+pub(crate) use super::source::AudioInfo;
+use super::source::SampleSource;
 use super::tags::Tags;
 use super::{Context, Error, Warnings, naming, opus};
 use crate::channels::planar;
@@ -51,10 +51,10 @@ pub(super) fn recognises(start: &[u8]) -> bool {
         || [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
 }
 
-fn open_by_content(request: Request) -> Result<Opened, AudioError> {
+fn open_by_content(request: OpenRequest) -> Result<OpenedAudio, AudioError> {
     let mut file = BufReader::new(File::open(request.path)?);
     let start = file.fill_buf()?;
-    let opened = match (foreign::Kind::of(start), decoded::Kind::of(start)) {
+    let opened = match (foreign::ForeignKind::of(start), decoded::DecodedKind::of(start)) {
         _ if start.is_empty() => return Err(AudioError::Empty),
         _ if start.starts_with(ogg::MAGIC) => tracks::open_ogg(file, request),
         _ if start.starts_with(&matroska::MAGIC) => {
@@ -71,25 +71,25 @@ fn open_by_content(request: Request) -> Result<Opened, AudioError> {
         _ => Err(AudioError::Unrecognised),
     }?;
     match request.track {
-        Wanted::Number(wanted) if wanted != opened.description.track => {
+        WantedTrack::Number(wanted) if wanted != opened.description.track => {
             Err(Fault::NoTrack { wanted, count: 1 }.into())
         }
         _ => Ok(opened),
     }
 }
 
-pub(crate) struct Reader {
-    pub info: Info,
+pub(crate) struct AudioReader {
+    pub info: AudioInfo,
     pub tags: Tags,
     pub description: Description,
     pub path: PathBuf,
-    source: Box<dyn Source>,
+    source: Box<dyn SampleSource>,
     header_warnings: Warnings,
     position: u64,
     not_finite: u64,
 }
 
-impl Reader {
+impl AudioReader {
     /// Recognises the format by content, and takes the default track.
     pub fn open(path: &Path) -> Result<Self, Error> {
         Self::open_track(path, None)
@@ -97,8 +97,8 @@ impl Reader {
 
     /// `track` counts the audio tracks from 1.
     pub fn open_track(path: &Path, track: Option<usize>) -> Result<Self, Error> {
-        let track = track.map_or(Wanted::Default, Wanted::Number);
-        let opened = open_by_content(Request { path, track, may_run_ffmpeg: true });
+        let track = track.map_or(WantedTrack::Default, WantedTrack::Number);
+        let opened = open_by_content(OpenRequest { path, track, may_run_ffmpeg: true });
         Ok(Self::of(path, opened.in_file(path)?))
     }
 
@@ -110,17 +110,17 @@ impl Reader {
     /// For fuzzing, which tests our own code alone.
     #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
     pub(super) fn open_without_ffmpeg(path: &Path) -> Result<Self, Error> {
-        let request = Request { path, track: Wanted::Default, may_run_ffmpeg: false };
+        let request = OpenRequest { path, track: WantedTrack::Default, may_run_ffmpeg: false };
         Ok(Self::of(path, open_by_content(request).in_file(path)?))
     }
 
     /// Decodes to `sample_rate`, or else to the rate that the audio had before.
     pub fn open_opus(path: &Path, sample_rate: Option<u32>) -> Result<Self, Error> {
-        let opened = tracks::open_opus(opus::Stream::open(path)?, sample_rate);
+        let opened = tracks::open_opus(opus::OpusStream::open(path)?, sample_rate);
         Ok(Self::of(path, opened.in_file(path)?))
     }
 
-    fn of(path: &Path, Opened { info, source, description, gathered }: Opened) -> Self {
+    fn of(path: &Path, OpenedAudio { info, source, description, gathered }: OpenedAudio) -> Self {
         Self {
             info,
             tags: gathered.tags,
@@ -225,18 +225,18 @@ impl Reader {
 
 /// A whole file in memory.
 pub(crate) struct Clip {
-    pub info: Info,
+    pub info: AudioInfo,
     pub channels: Vec<Vec<f32>>,
 }
 
 /// Refuses a file with more than `most` samples over all its channels, by its header if it can.
 pub(crate) fn read_whole(path: &Path, most: usize, warnings: &mut Warnings) -> Result<Clip, Error> {
-    read_rest(Reader::open(path)?, most, warnings)
+    read_rest(AudioReader::open(path)?, most, warnings)
 }
 
 /// [`read_whole`], for a file that is open.
 pub(crate) fn read_rest(
-    mut reader: Reader,
+    mut reader: AudioReader,
     most: usize,
     warnings: &mut Warnings,
 ) -> Result<Clip, Error> {

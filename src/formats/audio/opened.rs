@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::tagging::Gathered;
-use super::{Info, Source};
-use crate::formats::container::{Listing, Wanted};
+use super::{AudioInfo, SampleSource};
+use crate::formats::container::{TrackListing, WantedTrack};
 
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(super) struct OpenRequest<'a> {
     pub path: &'a Path,
-    pub track: Wanted,
+    pub track: WantedTrack,
     pub may_run_ffmpeg: bool,
 }
 
@@ -21,22 +21,27 @@ pub(crate) struct Description {
     pub codec: String,
     pub uses_ffmpeg: bool,
     /// Of a container that lists its audio tracks.
-    pub tracks: Vec<Listing>,
+    pub tracks: Vec<TrackListing>,
     /// The one that is read, from 1.
     pub track: usize,
     /// A rough length, where the container gives no exact one.
     pub seconds: Option<f64>,
 }
 
-pub(super) struct Opened {
-    pub info: Info,
-    pub source: Box<dyn Source>,
+pub(super) struct OpenedAudio {
+    pub info: AudioInfo,
+    pub source: Box<dyn SampleSource>,
     pub description: Description,
     pub gathered: Gathered,
 }
 
-impl Opened {
-    pub fn new(container: &'static str, codec: &str, info: Info, source: Box<dyn Source>) -> Self {
+impl OpenedAudio {
+    pub fn new(
+        container: &'static str,
+        codec: &str,
+        info: AudioInfo,
+        source: Box<dyn SampleSource>,
+    ) -> Self {
         let description = Description {
             container,
             codec: codec.into(),
@@ -48,7 +53,7 @@ impl Opened {
         Self { info, source, description, gathered: Gathered::default() }
     }
 
-    pub fn among(mut self, tracks: Vec<Listing>, chosen: usize) -> Self {
+    pub fn among(mut self, tracks: Vec<TrackListing>, chosen: usize) -> Self {
         self.description.tracks = tracks;
         self.description.track = chosen + 1;
         self

@@ -1,12 +1,12 @@
 //! Between interleaved bytes and planar floats.
 
 use crate::choice::choice;
-pub(super) use crate::formats::encoding::Encoding;
+pub(super) use crate::formats::encoding::SampleEncoding;
 
 /// Frames per pass over the channels, so that their bytes stay in the first-level cache.
 const PASS_FRAMES: usize = 64;
 
-impl Encoding {
+impl SampleEncoding {
     /// `bytes` are little-endian, and whole frames.
     pub(in crate::formats) fn decode(self, bytes: &[u8], to: &mut [&mut [f32]]) {
         let top = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;

@@ -6,9 +6,9 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::blocks::{Block, Blocks, guarded};
 use super::error::AudioError;
-use super::pcm::Encoding;
+use super::pcm::SampleEncoding;
 use super::vorbis::Vorbis;
-use super::{Info, Source, blocks, codec_layout};
+use super::{AudioInfo, SampleSource, blocks, codec_layout};
 use crate::formats::container::{
     Codec, Fault, Packet, Packets, PageEnd, Timeline, Track, vorbis_comments,
 };
@@ -19,18 +19,18 @@ const MAX_AAC_CORE_RATE: u32 = 24_000;
 const FLAC_STREAM_INFO: u8 = 0;
 const FLAC_COMMENTS: u8 = 4;
 
-pub(super) enum Outcome {
-    Decoding { info: Info, source: Box<dyn Source> },
+pub(super) enum OpenedTrack {
+    Decoding { info: AudioInfo, source: Box<dyn SampleSource> },
     NeedsFfmpeg { what: String },
 }
 
-enum Decoder {
-    Pcm { encoding: Encoding, big_endian: bool, channels: usize },
+enum PacketDecoder {
+    Pcm { encoding: SampleEncoding, big_endian: bool, channels: usize },
     Coded { decoder: Box<dyn AudioDecoder>, conceals: bool },
     Vorbis(Box<Vorbis>),
 }
 
-impl Decoder {
+impl PacketDecoder {
     fn decode(&mut self, mut bytes: Vec<u8>, block: &mut Block) -> Result<(), SourceError> {
         match *self {
             Self::Pcm { encoding, big_endian, channels } => {
@@ -72,7 +72,7 @@ fn flac_block(setup: &[u8], wanted: u8) -> Option<&[u8]> {
     }
 }
 
-fn coded(track: &Track) -> Option<Decoder> {
+fn coded(track: &Track) -> Option<PacketDecoder> {
     let (id, setup) = match track.codec {
         Codec::Aac => (well_known::CODEC_ID_AAC, &track.setup[..]),
         Codec::Alac => (well_known::CODEC_ID_ALAC, &track.setup[..]),
@@ -85,7 +85,7 @@ fn coded(track: &Track) -> Option<Decoder> {
     let codecs = symphonia::default::get_codecs();
     let make = || codecs.make_audio_decoder(&parameters, &Default::default()).ok();
     let conceals = !matches!(track.codec, Codec::Alac | Codec::Flac);
-    Some(Decoder::Coded { decoder: guarded(make).ok()??, conceals })
+    Some(PacketDecoder::Coded { decoder: guarded(make).ok()??, conceals })
 }
 
 /// The first packet shows whether the decoder can cope, and what the audio really is.
@@ -93,7 +93,7 @@ pub(super) fn open(
     track: &Track,
     comments: &[String],
     mut packets: Box<dyn Packets>,
-) -> Result<Outcome, AudioError> {
+) -> Result<OpenedTrack, AudioError> {
     let name = track.codec.name();
     let needs_ffmpeg = || {
         let what = match track.codec {
@@ -101,16 +101,16 @@ pub(super) fn open(
             Codec::Aac => "AAC other than mono or stereo AAC-LC above 24 kHz".into(),
             _ => format!("this {name}, which is unusual or damaged"),
         };
-        Ok(Outcome::NeedsFfmpeg { what })
+        Ok(OpenedTrack::NeedsFfmpeg { what })
     };
     let decoder = match track.codec {
         Codec::Pcm { encoding, big_endian } => {
-            let info = Info::plain(track.channels, track.sample_rate).checked()?;
-            Some(Decoder::Pcm { encoding, big_endian, channels: info.channels })
+            let info = AudioInfo::plain(track.channels, track.sample_rate).checked()?;
+            Some(PacketDecoder::Pcm { encoding, big_endian, channels: info.channels })
         }
         Codec::Vorbis => {
             let vorbis = guarded(|| Vorbis::new(&track.setup))?;
-            vorbis.map(|vorbis| Decoder::Vorbis(Box::new(vorbis)))
+            vorbis.map(|vorbis| PacketDecoder::Vorbis(Box::new(vorbis)))
         }
         _ => coded(track),
     };
@@ -121,22 +121,25 @@ pub(super) fn open(
         return needs_ffmpeg();
     }
     let sample_rate = match &decoder {
-        Decoder::Pcm { .. } => track.sample_rate,
-        Decoder::Coded { decoder, .. } => decoder.last_decoded().spec().rate(),
-        Decoder::Vorbis(vorbis) => vorbis.sample_rate(),
+        PacketDecoder::Pcm { .. } => track.sample_rate,
+        PacketDecoder::Coded { decoder, .. } => decoder.last_decoded().spec().rate(),
+        PacketDecoder::Vorbis(vorbis) => vorbis.sample_rate(),
     };
-    let mut info = Info::plain(first.audio.len(), sample_rate).checked()?;
+    let mut info = AudioInfo::plain(first.audio.len(), sample_rate).checked()?;
     info.layout = match track.codec {
         Codec::Aac if info.sample_rate <= MAX_AAC_CORE_RATE => return needs_ffmpeg(),
         Codec::Pcm { .. } => info.layout,
         Codec::Alac => codec_layout::alac(info.channels),
         Codec::Flac => {
-            let own = flac_block(&track.setup, FLAC_COMMENTS).unwrap_or_default();
-            codec_layout::flac(info.channels, &[&vorbis_comments::read(own), comments].concat())
+            let in_setup = flac_block(&track.setup, FLAC_COMMENTS).unwrap_or_default();
+            codec_layout::flac(
+                info.channels,
+                &[&vorbis_comments::read(in_setup), comments].concat(),
+            )
         }
         _ => codec_layout::by_count(info.channels),
     };
-    let mut decoding = Decoding {
+    let mut decoding = TrackDecoding {
         packets,
         decoder,
         sample_rate: info.sample_rate.into(),
@@ -145,12 +148,12 @@ pub(super) fn open(
         page_lead: None,
     };
     decoding.place(Packet { bytes: Vec::new(), time, padding, page_end }, &mut first);
-    Ok(Outcome::Decoding { source: blocks::source(decoding, first, &info), info })
+    Ok(OpenedTrack::Decoding { source: blocks::source(decoding, first, &info), info })
 }
 
-struct Decoding {
+struct TrackDecoding {
     packets: Box<dyn Packets>,
-    decoder: Decoder,
+    decoder: PacketDecoder,
     sample_rate: f64,
     timeline: Timeline,
     decoded: i64,
@@ -158,7 +161,7 @@ struct Decoding {
     page_lead: Option<i64>,
 }
 
-impl Decoding {
+impl TrackDecoding {
     /// Fits the audio of `packet` to what the container says of its time.
     fn place(&mut self, packet: Packet, block: &mut Block) {
         let frames = block.frames();
@@ -184,7 +187,7 @@ impl Decoding {
     }
 }
 
-impl Blocks for Decoding {
+impl Blocks for TrackDecoding {
     fn next(&mut self, block: &mut Block) -> Result<bool, SourceError> {
         let mut packet = match self.packets.next() {
             Ok(Some(packet)) => packet,

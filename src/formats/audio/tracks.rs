@@ -4,39 +4,42 @@ use std::fs::File;
 use std::io::BufReader;
 
 use super::error::AudioError;
-use super::opened::{Opened, Request};
+use super::opened::{OpenRequest, OpenedAudio};
 use super::tagging::Gathered;
-use super::track_decoder::Outcome;
+use super::track_decoder::OpenedTrack;
 use super::{apple_layout, ffmpeg, track_decoder, trimmed};
-use crate::formats::container::{Codec, Demuxed, Listing, Span, ogg};
+use crate::formats::container::{Codec, Demuxed, Span, TrackListing, ogg};
 use crate::formats::opus;
 
-pub(super) fn open_ogg(file: BufReader<File>, request: Request) -> Result<Opened, AudioError> {
+pub(super) fn open_ogg(
+    file: BufReader<File>,
+    request: OpenRequest,
+) -> Result<OpenedAudio, AudioError> {
     let streams = ogg::audio_streams(file.buffer())?;
-    let listings: Vec<Listing> = streams.iter().map(ogg::Stream::listing).collect();
+    let listings: Vec<TrackListing> = streams.iter().map(ogg::OggStream::listing).collect();
     let chosen = request.track.index_in(&listings)?;
     if streams[chosen].codec != Codec::Opus {
         return open(ogg::open(file, &streams, chosen)?, request);
     }
-    let stream = opus::Stream::of_ogg(file, Some(streams[chosen].serial))?;
+    let stream = opus::OpusStream::of_ogg(file, Some(streams[chosen].serial))?;
     Ok(open_opus(stream, None)?.among(listings, chosen))
 }
 
 /// Decodes to `sample_rate`, or else to the rate that the audio had before.
 pub(super) fn open_opus(
-    stream: opus::Stream,
+    stream: opus::OpusStream,
     sample_rate: Option<u32>,
-) -> Result<Opened, AudioError> {
+) -> Result<OpenedAudio, AudioError> {
     let (container, gathered) = (stream.container, Gathered::of_comments(&stream.comments));
     let (info, source) = opus::open(stream, sample_rate)?;
-    Ok(Opened { gathered, ..Opened::new(container, Codec::Opus.name(), info, source) })
+    Ok(OpenedAudio { gathered, ..OpenedAudio::new(container, Codec::Opus.name(), info, source) })
 }
 
-pub(super) fn open(demuxed: Demuxed, request: Request) -> Result<Opened, AudioError> {
+pub(super) fn open(demuxed: Demuxed, request: OpenRequest) -> Result<OpenedAudio, AudioError> {
     let (listings, chosen, seconds) = (demuxed.listings.clone(), demuxed.chosen, demuxed.seconds);
     let mut opened = match demuxed.track.codec {
-        Codec::Opus if opus::Stream::can_follow(&demuxed.track) => {
-            open_opus(opus::Stream::of_track(demuxed)?, None)?
+        Codec::Opus if opus::OpusStream::can_follow(&demuxed.track) => {
+            open_opus(opus::OpusStream::of_track(demuxed)?, None)?
         }
         _ => open_other(demuxed, request)?,
     };
@@ -44,16 +47,16 @@ pub(super) fn open(demuxed: Demuxed, request: Request) -> Result<Opened, AudioEr
     Ok(opened.among(listings, chosen))
 }
 
-fn open_other(demuxed: Demuxed, request: Request) -> Result<Opened, AudioError> {
+fn open_other(demuxed: Demuxed, request: OpenRequest) -> Result<OpenedAudio, AudioError> {
     let Demuxed { container, demuxer, chosen, track, comments, packets, .. } = demuxed;
     let mut gathered = Gathered::of_comments(&comments);
     let outcome = match track.obstacle {
-        Some(what) => Outcome::NeedsFfmpeg { what: what.into() },
+        Some(what) => OpenedTrack::NeedsFfmpeg { what: what.into() },
         None => track_decoder::open(&track, &comments, packets)?,
     };
-    let uses_ffmpeg = matches!(outcome, Outcome::NeedsFfmpeg { .. });
+    let uses_ffmpeg = matches!(outcome, OpenedTrack::NeedsFfmpeg { .. });
     let (info, source) = match outcome {
-        Outcome::Decoding { mut info, source } => {
+        OpenedTrack::Decoding { mut info, source } => {
             if let (Codec::Pcm { .. }, Some(layout)) = (&track.codec, &track.apple_layout) {
                 let from_ffmpeg = gathered.is_from_ffmpeg();
                 info.layout =
@@ -61,14 +64,14 @@ fn open_other(demuxed: Demuxed, request: Request) -> Result<Opened, AudioError> 
             }
             trimmed::to_span(track.span, info, source)
         }
-        Outcome::NeedsFfmpeg { what } => {
+        OpenedTrack::NeedsFfmpeg { what } => {
             let (info, source) = ffmpeg::decode(request, demuxer, chosen, &what)?;
             // ffmpeg leaves out the delay, but not always the padding.
             trimmed::to_span(Span { start: 0.0, ..track.span }, info, source)
         }
     };
     let mut opened =
-        Opened { gathered, ..Opened::new(container, track.codec.name(), info, source) };
+        OpenedAudio { gathered, ..OpenedAudio::new(container, track.codec.name(), info, source) };
     opened.description.uses_ffmpeg = uses_ffmpeg;
     Ok(opened)
 }

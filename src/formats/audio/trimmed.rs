@@ -1,25 +1,29 @@
 //! Leaving out an encoder's delay and padding, and what an edit list hides.
 
-use super::{Info, Source};
+use super::{AudioInfo, SampleSource};
 use crate::formats::Warnings;
 use crate::formats::container::Span;
 use crate::formats::source::SourceError;
 
 struct Trimmed {
-    source: Box<dyn Source>,
+    source: Box<dyn SampleSource>,
     to_skip: u64,
     to_give: u64,
 }
 
-pub(super) fn to_span(span: Span, info: Info, source: Box<dyn Source>) -> (Info, Box<dyn Source>) {
+pub(super) fn to_span(
+    span: Span,
+    info: AudioInfo,
+    source: Box<dyn SampleSource>,
+) -> (AudioInfo, Box<dyn SampleSource>) {
     let in_frames = |seconds: f64| (seconds * f64::from(info.sample_rate)).round() as u64;
     let frames = span.length.map(in_frames);
     let trimmed =
         Trimmed { source, to_skip: in_frames(span.start), to_give: frames.unwrap_or(u64::MAX) };
-    (Info { frames, ..info }, Box::new(trimmed))
+    (AudioInfo { frames, ..info }, Box::new(trimmed))
 }
 
-impl Source for Trimmed {
+impl SampleSource for Trimmed {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         // Past the end too, since only there does a decoder tell how it went.
         while let read @ 1.. = self.source.read(channels)? {

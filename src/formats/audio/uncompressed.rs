@@ -4,8 +4,8 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
-use super::pcm::Encoding;
-use super::{Info, Source};
+use super::pcm::SampleEncoding;
+use super::{AudioInfo, SampleSource};
 use crate::channels::planar;
 use crate::formats::source::SourceError;
 
@@ -72,9 +72,9 @@ pub(super) fn file_length(file: &BufReader<File>) -> Option<u64> {
     file.get_ref().metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len())
 }
 
-struct Samples {
+struct PcmSource {
     data: io::Take<BufReader<File>>,
-    encoding: Encoding,
+    encoding: SampleEncoding,
     big_endian: bool,
     bytes: Vec<u8>,
 }
@@ -83,17 +83,20 @@ struct Samples {
 pub(super) fn samples(
     mut file: BufReader<File>,
     size: Option<u64>,
-    info: Info,
-    encoding: Encoding,
+    info: AudioInfo,
+    encoding: SampleEncoding,
     big_endian: bool,
-) -> (Info, Box<dyn Source>) {
+) -> (AudioInfo, Box<dyn SampleSource>) {
     let rest = || file_length(&file)?.checked_sub(file.stream_position().ok()?);
     let frames = size.or_else(rest).map(|size| size / (info.channels * encoding.bytes()) as u64);
     let data = file.take(size.unwrap_or(u64::MAX));
-    (Info { frames, ..info }, Box::new(Samples { data, encoding, big_endian, bytes: Vec::new() }))
+    (
+        AudioInfo { frames, ..info },
+        Box::new(PcmSource { data, encoding, big_endian, bytes: Vec::new() }),
+    )
 }
 
-impl Source for Samples {
+impl SampleSource for PcmSource {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let frame_bytes = channels.len() * self.encoding.bytes();
         self.bytes.resize(planar::frames(channels) * frame_bytes, 0);

@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io;
 use std::io::{BufRead, BufReader};
 
-use super::opened::Opened;
-use super::pcm::Encoding;
+use super::opened::OpenedAudio;
+use super::pcm::SampleEncoding;
 use super::tagging::Gathered;
 use super::uncompressed::{ChunkError, Fields};
-use super::{Info, uncompressed};
+use super::{AudioInfo, uncompressed};
 use crate::channels::Layout;
 use crate::formats::source::InfoError;
 
@@ -61,7 +61,7 @@ struct Chunk {
 
 /// What the chunks around the audio say.
 #[derive(Default)]
-struct Header {
+struct WavHeader {
     big_endian: bool,
     is_wave64: bool,
     format: Option<Fields>,
@@ -69,7 +69,7 @@ struct Header {
     gathered: Gathered,
 }
 
-impl Header {
+impl WavHeader {
     fn next_chunk(&self, file: &mut BufReader<File>) -> Result<Chunk, ChunkError> {
         // Wave64's names are GUIDs that start as RIFF's do, and its sizes count the header.
         let header = Fields::read(file, if self.is_wave64 { 24 } else { 8 }, self.big_endian)?;
@@ -128,7 +128,7 @@ impl Header {
     }
 }
 
-pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, WavError> {
+pub(super) fn open(mut file: BufReader<File>) -> Result<OpenedAudio, WavError> {
     let mut riff = Fields::read(&mut file, 12, false)?;
     let container = match &riff.bytes[..4] {
         b"riff" => "Wave64",
@@ -147,7 +147,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, WavError> {
         // The rest of a GUID, a size and another GUID.
         uncompressed::skip(&mut file, 28)?;
     }
-    let mut header = Header { big_endian, is_wave64, ..Header::default() };
+    let mut header = WavHeader { big_endian, is_wave64, ..WavHeader::default() };
     let stated = loop {
         match header.next_chunk(&mut file)? {
             Chunk { id, size } if &id == b"data" => break size,
@@ -171,9 +171,9 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<Opened, WavError> {
         })?;
     }
     let (info, source) = uncompressed::samples(file, size, info, encoding, big_endian);
-    Ok(Opened {
+    Ok(OpenedAudio {
         gathered: header.gathered,
-        ..Opened::new(container, encoding.name(), info, source)
+        ..OpenedAudio::new(container, encoding.name(), info, source)
     })
 }
 
@@ -198,13 +198,16 @@ fn b_format(channels: usize, gathered: &mut Gathered) -> Layout {
     })
 }
 
-fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), WavError> {
+fn describe(
+    format: &Fields,
+    first_samples: &[u8],
+) -> Result<(AudioInfo, SampleEncoding), WavError> {
     let extensible = format.number(0, 2) == u64::from(EXTENSIBLE);
     // In RIFX, writers differ on which half of the subformat's first field holds the tag.
     let tag =
         if extensible { format.number(24, 2) | format.number(26, 2) } else { format.number(0, 2) };
     let mask = if extensible { format.number(20, 4) } else { 0 };
-    let info = Info::plain(format.number(2, 2) as usize, format.number(4, 4) as u32)
+    let info = AudioInfo::plain(format.number(2, 2) as usize, format.number(4, 4) as u32)
         .with_mask(mask)
         .checked()?;
     let frame_bytes = format.number(12, 2) as usize;
@@ -212,15 +215,17 @@ fn describe(format: &Fields, first_samples: &[u8]) -> Result<(Info, Encoding), W
     let valid_bits = if extensible { format.number(18, 2) as usize } else { bits };
     let bytes = bits.div_ceil(8).max(frame_bytes / info.channels);
     let encoding = match (tag as u16, bytes) {
-        (PCM, 1) => Encoding::Unsigned8,
-        (PCM, 2) => Encoding::Signed16,
-        (PCM, 3) => Encoding::Signed24,
-        (PCM, 4) if valid_bits == 24 && is_bottom_aligned(first_samples) => Encoding::Low24In32,
-        (PCM, 4) => Encoding::Signed32,
-        (FLOAT, 4) => Encoding::Float32,
-        (FLOAT, 8) => Encoding::Float64,
-        (MU_LAW, 1) => Encoding::MuLaw,
-        (A_LAW, 1) => Encoding::ALaw,
+        (PCM, 1) => SampleEncoding::Unsigned8,
+        (PCM, 2) => SampleEncoding::Signed16,
+        (PCM, 3) => SampleEncoding::Signed24,
+        (PCM, 4) if valid_bits == 24 && is_bottom_aligned(first_samples) => {
+            SampleEncoding::Low24In32
+        }
+        (PCM, 4) => SampleEncoding::Signed32,
+        (FLOAT, 4) => SampleEncoding::Float32,
+        (FLOAT, 8) => SampleEncoding::Float64,
+        (MU_LAW, 1) => SampleEncoding::MuLaw,
+        (A_LAW, 1) => SampleEncoding::ALaw,
         _ => {
             return Err(WavError::Encoding { tag, bits });
         }

@@ -10,8 +10,8 @@ use std::io::BufReader;
 use super::cursor::Cursor;
 use super::ebml::{float, unlace, variable};
 use super::{
-    Codec, Demuxed, Encoding, Fault, Listing, MAX_PACKET_BYTES, MAX_TRACKS, Packet, Packets, Span,
-    Track, Wanted, big_endian, text,
+    Codec, Demuxed, Fault, MAX_PACKET_BYTES, MAX_TRACKS, Packet, Packets, SampleEncoding, Span,
+    Track, TrackListing, WantedTrack, big_endian, text,
 };
 use crate::formats::tags;
 
@@ -68,7 +68,7 @@ const PARENTS: [u64; 14] = [
 const AUDIO_TYPE: u64 = 2;
 const NANOSECOND: f64 = 1e-9;
 
-struct Element {
+struct EbmlElement {
     id: u64,
     /// Of a body that is still to be read or skipped: none for a parent, whose children follow.
     size: u64,
@@ -81,7 +81,7 @@ struct Elements {
 }
 
 impl Elements {
-    fn next(&mut self) -> Result<Option<Element>, Fault> {
+    fn next(&mut self) -> Result<Option<EbmlElement>, Fault> {
         if self.cursor.is_at_end()? {
             return if self.cursor.position < self.stated_end { Err(Fault::Cut) } else { Ok(None) };
         }
@@ -89,13 +89,13 @@ impl Elements {
         let (size, size_bytes) = self.variable()?;
         let id = id | 1 << (7 * id_bytes);
         if !PARENTS.contains(&id) {
-            return Ok(Some(Element { id, size }));
+            return Ok(Some(EbmlElement { id, size }));
         }
         let is_unknown = size + 1 == 1 << (7 * size_bytes);
         if !is_unknown {
             self.stated_end = self.stated_end.max(self.cursor.position + size);
         }
-        Ok(Some(Element { id, size: 0 }))
+        Ok(Some(EbmlElement { id, size: 0 }))
     }
 
     fn variable(&mut self) -> Result<(u64, u32), Fault> {
@@ -125,11 +125,11 @@ impl Elements {
 }
 
 #[derive(Default)]
-struct Entry {
+struct TrackEntry {
     number: u64,
     uid: u64,
     kind: u64,
-    listing: Listing,
+    listing: TrackListing,
     codec_id: String,
     setup: Vec<u8>,
     delay: f64,
@@ -139,13 +139,17 @@ struct Entry {
     bits: u64,
 }
 
-impl Entry {
+impl TrackEntry {
     fn new() -> Self {
-        let listing = Listing { is_default: true, ..Listing::default() };
+        let listing = TrackListing { is_default: true, ..TrackListing::default() };
         Self { listing, sample_rate: 8000, channels: 1, ..Self::default() }
     }
 
-    fn read(&mut self, Element { id, size }: Element, from: &mut Elements) -> Result<(), Fault> {
+    fn read(
+        &mut self,
+        EbmlElement { id, size }: EbmlElement,
+        from: &mut Elements,
+    ) -> Result<(), Fault> {
         match id {
             TRACK_NUMBER => self.number = from.number(size)?,
             TRACK_UID => self.uid = from.number(size)?,
@@ -174,7 +178,7 @@ impl Entry {
             "A_OPUS" => Codec::Opus,
             "A_VORBIS" => Codec::Vorbis,
             "A_PCM/INT/LIT" | "A_PCM/INT/BIG" if self.bits == 8 => {
-                Codec::bytewise(Encoding::Unsigned8)
+                Codec::bytewise(SampleEncoding::Unsigned8)
             }
             "A_PCM/INT/LIT" => Codec::signed(self.bits, false),
             "A_PCM/INT/BIG" => Codec::signed(self.bits, true),
@@ -219,25 +223,25 @@ struct Comment {
 }
 
 #[derive(Default)]
-struct Header {
+struct SegmentHeader {
     is_webm: bool,
     segment_start: u64,
     nanoseconds_per_tick: Option<u64>,
     ticks: Option<f64>,
-    entries: Vec<Entry>,
+    entries: Vec<TrackEntry>,
     comments: Vec<Comment>,
     comment_bytes: usize,
     /// From the start of the segment.
     tags_offset: Option<u64>,
 }
 
-impl Header {
+impl SegmentHeader {
     /// Reads up to the next cluster.
     fn read(&mut self, from: &mut Elements) -> Result<(), Fault> {
         let mut sought = 0;
         let mut target = 0;
         let mut name = String::new();
-        while let Some(Element { id, size }) = from.next()? {
+        while let Some(EbmlElement { id, size }) = from.next()? {
             match id {
                 CLUSTER => break,
                 DOC_TYPE => self.is_webm = from.text(size)? == "webm",
@@ -248,7 +252,7 @@ impl Header {
                 DURATION => self.ticks = Some(float(&from.body(size)?)),
                 TITLE => self.add_comment(0, "TITLE", &from.text(size)?),
                 TRACK if self.entries.len() == MAX_TRACKS => return Err(Fault::TooManyTracks),
-                TRACK => self.entries.push(Entry::new()),
+                TRACK => self.entries.push(TrackEntry::new()),
                 TAG => target = 0,
                 TAG_TRACK_UID | TAG_CHAPTER_UID | TAG_ATTACHMENT_UID => {
                     target = from.number(size)?
@@ -256,7 +260,7 @@ impl Header {
                 TAG_NAME => name = from.text(size)?,
                 TAG_STRING => self.add_comment(target, &name, &from.text(size)?),
                 _ => match self.entries.last_mut() {
-                    Some(entry) => entry.read(Element { id, size }, from)?,
+                    Some(entry) => entry.read(EbmlElement { id, size }, from)?,
                     None => from.cursor.skip(size)?,
                 },
             }
@@ -288,20 +292,25 @@ impl Header {
     }
 }
 
-pub(in crate::formats) fn open(file: BufReader<File>, wanted: Wanted) -> Result<Demuxed, Fault> {
+pub(in crate::formats) fn open(
+    file: BufReader<File>,
+    wanted: WantedTrack,
+) -> Result<Demuxed, Fault> {
     let mut elements = Elements { cursor: Cursor::new(file)?, stated_end: 0 };
-    let mut header = Header::default();
+    let mut header = SegmentHeader::default();
     header.read(&mut elements).map_err(Fault::in_header)?;
     header.read_late_tags(&mut elements)?;
     header.entries.retain(|entry| entry.kind == AUDIO_TYPE);
-    let listing =
-        |entry: &Entry| Listing { codec: entry.codec().name().into(), ..entry.listing.clone() };
-    let listings: Vec<Listing> = header.entries.iter().map(listing).collect();
+    let listing = |entry: &TrackEntry| TrackListing {
+        codec: entry.codec().name().into(),
+        ..entry.listing.clone()
+    };
+    let listings: Vec<TrackListing> = header.entries.iter().map(listing).collect();
     let chosen = wanted.index_in(&listings)?;
     let entry = header.entries.swap_remove(chosen);
     header.comments.retain(|comment| [0, entry.uid].contains(&comment.target));
     let tick = header.nanoseconds_per_tick.unwrap_or(1_000_000) as f64 * NANOSECOND;
-    let blocks = Blocks {
+    let blocks = MatroskaBlocks {
         elements,
         track: entry.number,
         tick,
@@ -322,7 +331,7 @@ pub(in crate::formats) fn open(file: BufReader<File>, wanted: Wanted) -> Result<
     })
 }
 
-struct Blocks {
+struct MatroskaBlocks {
     elements: Elements,
     track: u64,
     /// In seconds.
@@ -335,10 +344,10 @@ struct Blocks {
     end: Option<Result<(), Fault>>,
 }
 
-impl Blocks {
+impl MatroskaBlocks {
     /// Says whether there was one.
     fn read_element(&mut self) -> Result<bool, Fault> {
-        let Some(Element { id, size }) = self.elements.next()? else { return Ok(false) };
+        let Some(EbmlElement { id, size }) = self.elements.next()? else { return Ok(false) };
         match id {
             TIMESTAMP => self.cluster_ticks = self.elements.number(size)?,
             BLOCK | SIMPLE_BLOCK => self.read_block(size)?,
@@ -376,7 +385,7 @@ impl Blocks {
     }
 }
 
-impl Packets for Blocks {
+impl Packets for MatroskaBlocks {
     fn next(&mut self) -> Result<Option<Packet>, Fault> {
         while self.ready.len() < 2 && self.end.is_none() {
             match self.read_element() {

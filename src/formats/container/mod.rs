@@ -17,7 +17,7 @@ pub mod vorbis_comments;
 use std::io;
 
 pub use self::timeline::Timeline;
-use super::encoding::Encoding;
+use super::encoding::SampleEncoding;
 
 /// No packet of audio comes near this.
 const MAX_PACKET_BYTES: u64 = 16 << 20;
@@ -72,7 +72,7 @@ pub(in crate::formats) enum Codec {
     Mp3,
     Opus,
     Vorbis,
-    Pcm { encoding: Encoding, big_endian: bool },
+    Pcm { encoding: SampleEncoding, big_endian: bool },
     Other { name: String },
 }
 
@@ -83,10 +83,10 @@ impl Codec {
 
     fn signed(bits: u64, big_endian: bool) -> Self {
         let encoding = match bits {
-            8 => Encoding::Signed8,
-            16 => Encoding::Signed16,
-            24 => Encoding::Signed24,
-            32 => Encoding::Signed32,
+            8 => SampleEncoding::Signed8,
+            16 => SampleEncoding::Signed16,
+            24 => SampleEncoding::Signed24,
+            32 => SampleEncoding::Signed32,
             _ => return Self::other(&format!("{bits}-bit PCM")),
         };
         Self::Pcm { encoding, big_endian }
@@ -94,13 +94,13 @@ impl Codec {
 
     fn float(bits: u64, big_endian: bool) -> Self {
         match bits {
-            32 => Self::Pcm { encoding: Encoding::Float32, big_endian },
-            64 => Self::Pcm { encoding: Encoding::Float64, big_endian },
+            32 => Self::Pcm { encoding: SampleEncoding::Float32, big_endian },
+            64 => Self::Pcm { encoding: SampleEncoding::Float64, big_endian },
             _ => Self::other(&format!("{bits}-bit float")),
         }
     }
 
-    fn bytewise(encoding: Encoding) -> Self {
+    fn bytewise(encoding: SampleEncoding) -> Self {
         Self::Pcm { encoding, big_endian: false }
     }
 
@@ -120,7 +120,7 @@ impl Codec {
 
 /// What people choose an audio track by.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Listing {
+pub struct TrackListing {
     pub codec: String,
     pub language: Option<String>,
     pub title: Option<String>,
@@ -128,17 +128,17 @@ pub struct Listing {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Wanted {
+pub enum WantedTrack {
     Default,
     /// From 1, among the audio tracks.
     Number(usize),
     Opus,
 }
 
-impl Wanted {
-    pub fn index_in(self, tracks: &[Listing]) -> Result<usize, Fault> {
+impl WantedTrack {
+    pub fn index_in(self, tracks: &[TrackListing]) -> Result<usize, Fault> {
         let count = tracks.len();
-        let fits = |track: &Listing| self != Self::Opus || track.codec == Codec::Opus.name();
+        let fits = |track: &TrackListing| self != Self::Opus || track.codec == Codec::Opus.name();
         match self {
             _ if count == 0 => Err(Fault::NoAudio),
             Self::Number(number) if (1..=count).contains(&number) => Ok(number - 1),
@@ -207,7 +207,7 @@ pub(in crate::formats) struct Demuxed {
     pub container: &'static str,
     /// ffmpeg's name for the container.
     pub demuxer: &'static str,
-    pub listings: Vec<Listing>,
+    pub listings: Vec<TrackListing>,
     pub chosen: usize,
     pub track: Track,
     /// As `NAME=text`.

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::BufReader;
 
 use super::cursor::Cursor;
-use super::mp4_boxes::Body;
-use super::mp4_samples::Samples;
+use super::mp4_boxes::BoxBody;
+use super::mp4_samples::SampleTable;
 use super::{
-    Codec, Demuxed, Fault, Listing, MAX_TRACKS, Span, Track, Wanted, big_endian, mp4_entry, text,
+    Codec, Demuxed, Fault, MAX_TRACKS, Span, Track, TrackListing, WantedTrack, big_endian,
+    mp4_entry, text,
 };
 
 /// A long film's is a tenth of this.
@@ -37,20 +38,23 @@ pub fn recognises(start: &[u8]) -> bool {
     matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
 }
 
-pub(in crate::formats) fn open(file: BufReader<File>, wanted: Wanted) -> Result<Demuxed, Fault> {
+pub(in crate::formats) fn open(
+    file: BufReader<File>,
+    wanted: WantedTrack,
+) -> Result<Demuxed, Fault> {
     let mut cursor = Cursor::new(file)?;
     let index = match read_index(&mut cursor) {
         Err(Fault::Cut) => return Err(Fault::NoIndex),
         index => index?,
     };
-    let movie = Body(&index);
-    let is_sound = |trak: &Body| trak.at(&[b"mdia", b"hdlr"]).after(8).0.starts_with(b"soun");
+    let movie = BoxBody(&index);
+    let is_sound = |trak: &BoxBody| trak.at(&[b"mdia", b"hdlr"]).after(8).0.starts_with(b"soun");
     let all = movie.children().filter(|(kind, _)| kind == b"trak").map(|(_, trak)| trak);
-    let sounds: Vec<Body> = all.filter(is_sound).take(MAX_TRACKS + 1).collect();
+    let sounds: Vec<BoxBody> = all.filter(is_sound).take(MAX_TRACKS + 1).collect();
     if sounds.len() > MAX_TRACKS {
         return Err(Fault::TooManyTracks);
     }
-    let listings: Vec<Listing> = sounds.iter().copied().map(listing).collect();
+    let listings: Vec<TrackListing> = sounds.iter().copied().map(listing).collect();
     let chosen = wanted.index_in(&listings)?;
     let trak = sounds[chosen];
     let comments = comments(movie.at(&[b"udta"]));
@@ -66,7 +70,7 @@ pub(in crate::formats) fn open(file: BufReader<File>, wanted: Wanted) -> Result<
         Codec::Pcm { encoding, .. } => Some(encoding.bytes() as u64 * track.channels as u64),
         _ => None,
     };
-    let packets = Box::new(Samples::new(cursor, trak.at(&SAMPLE_TABLE), frame_bytes));
+    let packets = Box::new(SampleTable::new(cursor, trak.at(&SAMPLE_TABLE), frame_bytes));
     let (container, demuxer) = ("MP4 or QuickTime", "mov");
     Ok(Demuxed { container, demuxer, listings, chosen, track, comments, seconds: None, packets })
 }
@@ -89,23 +93,23 @@ fn read_index(cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
 }
 
 /// Ticks in a second, from the header of a movie or of a track's media.
-fn timescale(header: Body) -> u64 {
+fn timescale(header: BoxBody) -> u64 {
     header.number(4 + 2 * header.time_bytes(), 4).max(1)
 }
 
-fn described(trak: Body) -> Track {
+fn described(trak: BoxBody) -> Track {
     let descriptions = trak.at(&SAMPLE_TABLE).at(&[b"stsd"]).after(8);
-    let (kind, entry) = descriptions.children().next().unwrap_or((b"unknown", Body::default()));
+    let (kind, entry) = descriptions.children().next().unwrap_or((b"unknown", BoxBody::default()));
     mp4_entry::track(kind, entry, timescale(trak.at(&[b"mdia", b"mdhd"])))
 }
 
-fn listing(trak: Body) -> Listing {
+fn listing(trak: BoxBody) -> TrackListing {
     let media = trak.at(&[b"mdia", b"mdhd"]);
     // Three letters of five bits each. QuickTime's own numbers make no letters.
     let packed = media.number(8 + 3 * media.time_bytes(), 2);
     let letters = [10, 5, 0].map(|shift| 0x60 + (packed >> shift & 31) as u8);
     let is_language = letters.iter().all(u8::is_ascii_lowercase) && &letters != b"und";
-    Listing {
+    TrackListing {
         codec: described(trak).codec.name().into(),
         language: is_language.then(|| text(&letters)),
         title: trak.at(&[b"udta"]).child(b"name").map(|name| text(name.0)),
@@ -114,7 +118,7 @@ fn listing(trak: Body) -> Listing {
 }
 
 /// `None` if the track is pieced together from several edits.
-fn span(movie: Body, trak: Body, comments: &[String]) -> Option<Span> {
+fn span(movie: BoxBody, trak: BoxBody, comments: &[String]) -> Option<Span> {
     let media_scale = timescale(trak.at(&[b"mdia", b"mdhd"])) as f64;
     let movie_scale = timescale(movie.at(&[b"mvhd"])) as f64;
     let durations = trak.at(&SAMPLE_TABLE).at(&[b"stts"]).rows(8);
@@ -146,7 +150,7 @@ fn gapless_span(comment: &str, media_scale: f64) -> Option<Span> {
     Some(Span { start: seconds(1)?, length: seconds(3).filter(|&length| length > 0.0) })
 }
 
-fn comments(user_data: Body) -> Vec<String> {
+fn comments(user_data: BoxBody) -> Vec<String> {
     let name = |kind: &[u8]| TAG_NAMES.iter().find(|known| known.0 == kind).map(|known| known.1);
     let quicktime = user_data.children().filter_map(|(kind, body)| {
         let value = body.after(4).0.get(..body.number(0, 2) as usize)?;

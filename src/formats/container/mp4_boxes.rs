@@ -4,9 +4,9 @@ use super::big_endian;
 
 /// The body of a box. What lies past its end reads as zero, or as empty.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Body<'a>(pub &'a [u8]);
+pub(super) struct BoxBody<'a>(pub &'a [u8]);
 
-impl<'a> Body<'a> {
+impl<'a> BoxBody<'a> {
     pub fn number(self, offset: usize, length: usize) -> u64 {
         big_endian(self.after(offset).0.get(..length).unwrap_or_default())
     }

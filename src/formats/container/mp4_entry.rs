@@ -1,10 +1,10 @@
 //! The sample description of an MP4 or QuickTime sound track.
 
-use super::mp4_boxes::Body;
-use super::{Codec, Encoding, Track};
+use super::mp4_boxes::BoxBody;
+use super::{Codec, SampleEncoding, Track};
 
 /// `timescale` stands in for a rate that is too high for its field.
-pub(super) fn track(kind: &[u8], entry: Body, timescale: u64) -> Track {
+pub(super) fn track(kind: &[u8], entry: BoxBody, timescale: u64) -> Track {
     let version = entry.number(8, 2);
     let (channels, bits, sample_rate) = match version {
         2 => {
@@ -44,9 +44,9 @@ pub(super) fn track(kind: &[u8], entry: Body, timescale: u64) -> Track {
             Codec::Opus
         }
         b".mp3" => Codec::Mp3,
-        b"raw " if bits == 8 => Codec::bytewise(Encoding::Unsigned8),
-        b"ulaw" => Codec::bytewise(Encoding::MuLaw),
-        b"alaw" => Codec::bytewise(Encoding::ALaw),
+        b"raw " if bits == 8 => Codec::bytewise(SampleEncoding::Unsigned8),
+        b"ulaw" => Codec::bytewise(SampleEncoding::MuLaw),
+        b"alaw" => Codec::bytewise(SampleEncoding::ALaw),
         b"sowt" => Codec::signed(bits, false),
         b"twos" => Codec::signed(bits, true),
         b"in24" => Codec::signed(24, big_endian),
@@ -86,7 +86,7 @@ fn mpeg_codec(object_type: u64) -> Codec {
 }
 
 /// The object type and the decoder's header, from three nested descriptors (ISO 14496-1).
-fn mpeg_config(esds: Body<'_>) -> Option<(u64, Body<'_>)> {
+fn mpeg_config(esds: BoxBody<'_>) -> Option<(u64, BoxBody<'_>)> {
     let stream = descriptor(esds.after(4), 3)?;
     let flags = stream.number(2, 1);
     let optional = |flag, bytes| if flags & flag == 0 { 0 } else { bytes };
@@ -96,16 +96,16 @@ fn mpeg_config(esds: Body<'_>) -> Option<(u64, Body<'_>)> {
     Some((decoder.number(0, 1), descriptor(decoder.after(13), 5).unwrap_or_default()))
 }
 
-fn descriptor(bytes: Body<'_>, tag: u8) -> Option<Body<'_>> {
+fn descriptor(bytes: BoxBody<'_>, tag: u8) -> Option<BoxBody<'_>> {
     let rest = bytes.0.strip_prefix(&[tag])?;
     let last = rest.iter().take(4).position(|byte| byte & 0x80 == 0)?;
     let (size, body) = rest.split_at(last + 1);
     let size = size.iter().fold(0, |size, byte| size << 7 | usize::from(byte & 0x7f));
-    Some(Body(body.get(..size).unwrap_or(body)))
+    Some(BoxBody(body.get(..size).unwrap_or(body)))
 }
 
 /// MP4 has Ogg's fields, big-endian.
-fn opus_head(fields: Body) -> Vec<u8> {
+fn opus_head(fields: BoxBody) -> Vec<u8> {
     let mut fields = fields.0.to_vec();
     for number in [2..4, 4..8, 8..10] {
         fields.get_mut(number).unwrap_or_default().reverse();

@@ -1,14 +1,14 @@
 //! Finding the packets of an MP4 track by its sample table.
 
 use super::cursor::Cursor;
-use super::mp4_boxes::Body;
+use super::mp4_boxes::BoxBody;
 use super::{Fault, MAX_PACKET_BYTES, Packet, Packets};
 
 /// PCM has a sample for each frame, and this many of them make a packet.
 const PCM_PACKET_FRAMES: u64 = 2048;
 
 /// Chunks that have the same number of samples.
-struct Run {
+struct ChunkRun {
     /// From 1.
     first_chunk: usize,
     samples: u64,
@@ -20,22 +20,24 @@ enum Sizes {
     Listed(std::vec::IntoIter<u32>),
 }
 
-pub(super) struct Samples {
+pub(super) struct SampleTable {
     cursor: Cursor,
     chunk_offsets: Vec<u64>,
-    runs: Vec<Run>,
+    runs: Vec<ChunkRun>,
     sizes: Sizes,
     chunks_begun: usize,
     left_in_chunk: u64,
     left: u64,
 }
 
-impl Samples {
+impl SampleTable {
     /// `frame_bytes` is for PCM, whose sizes QuickTime gives as 1.
-    pub fn new(cursor: Cursor, table: Body, frame_bytes: Option<u64>) -> Self {
+    pub fn new(cursor: Cursor, table: BoxBody, frame_bytes: Option<u64>) -> Self {
         let offsets = |kind, bytes| table.at(&[kind]).rows(bytes).map(move |r| r.number(0, bytes));
-        let run =
-            |row: Body| Run { first_chunk: row.number(0, 4) as usize, samples: row.number(4, 4) };
+        let run = |row: BoxBody| ChunkRun {
+            first_chunk: row.number(0, 4) as usize,
+            samples: row.number(4, 4),
+        };
         let stated = table.at(&[b"stsz"]);
         let sizes = match (frame_bytes, stated.number(4, 4)) {
             (Some(bytes), _) => Sizes::Frames { bytes },
@@ -57,7 +59,7 @@ impl Samples {
     }
 }
 
-impl Packets for Samples {
+impl Packets for SampleTable {
     fn next(&mut self) -> Result<Option<Packet>, Fault> {
         let damaged = || Fault::Damaged { part: "the MP4 sample table" };
         if self.left == 0 {

@@ -5,25 +5,27 @@ use std::io::BufReader;
 
 use ogg::{OggReadError, PacketReader};
 
-use super::{Codec, Demuxed, Fault, Listing, Packet, Packets, PageEnd, Track, vorbis_comments};
+use super::{
+    Codec, Demuxed, Fault, Packet, Packets, PageEnd, Track, TrackListing, vorbis_comments,
+};
 
 pub const MAGIC: &[u8] = b"OggS";
 /// What comes before the native FLAC header in the first packet.
 const FLAC_PREFIX_BYTES: usize = 9;
 
-pub(in crate::formats) struct Stream {
+pub(in crate::formats) struct OggStream {
     pub serial: u32,
     pub codec: Codec,
 }
 
-impl Stream {
-    pub fn listing(&self) -> Listing {
-        Listing { codec: self.codec.name().into(), ..Listing::default() }
+impl OggStream {
+    pub fn listing(&self) -> TrackListing {
+        TrackListing { codec: self.codec.name().into(), ..TrackListing::default() }
     }
 }
 
 /// From the start of a file, where each stream has a page to itself.
-pub(in crate::formats) fn audio_streams(mut start: &[u8]) -> Result<Vec<Stream>, Fault> {
+pub(in crate::formats) fn audio_streams(mut start: &[u8]) -> Result<Vec<OggStream>, Fault> {
     let mut streams = Vec::new();
     let mut is_whole = false;
     while let Some((serial, packet)) = opening_page(&mut start) {
@@ -35,7 +37,7 @@ pub(in crate::formats) fn audio_streams(mut start: &[u8]) -> Result<Vec<Stream>,
             _ if packet.starts_with(b"Speex") => Codec::other("Speex"),
             _ => continue,
         };
-        streams.push(Stream { serial, codec });
+        streams.push(OggStream { serial, codec });
     }
     if is_whole { Ok(streams) } else { Err(Fault::Damaged { part: "the first Ogg page" }) }
 }
@@ -52,10 +54,10 @@ fn opening_page<'a>(rest: &mut &'a [u8]) -> Option<(u32, &'a [u8])> {
 
 pub(in crate::formats) fn open(
     file: BufReader<File>,
-    streams: &[Stream],
+    streams: &[OggStream],
     chosen: usize,
 ) -> Result<Demuxed, Fault> {
-    let Stream { serial, ref codec } = streams[chosen];
+    let OggStream { serial, ref codec } = streams[chosen];
     let mut pages = Pages { reader: PacketReader::new(file), serial, ended: false, held: None };
     let mut header = || match pages.next().map_err(Fault::in_header)? {
         Some(packet) => Ok(packet),
@@ -81,7 +83,7 @@ pub(in crate::formats) fn open(
     Ok(Demuxed {
         container: "Ogg",
         demuxer: "ogg",
-        listings: streams.iter().map(Stream::listing).collect(),
+        listings: streams.iter().map(OggStream::listing).collect(),
         chosen,
         track: Track::of(codec.clone(), setup),
         comments: vorbis_comments::read(comment_packet.get(comment_offset..).unwrap_or(&[])),

@@ -1,13 +1,13 @@
 //! AmbDec presets, versions 1 to 3.
 
-use super::{CountError, Part, Parts, check_count};
+use super::{CountError, FilePart, FileParts, check_count};
 use crate::channels::harmonics::{FUMA, degree};
 use crate::channels::{Channel, Speaker, harmonics};
 use crate::formats::Warnings;
 use crate::formats::lines::{AtLine, Line, WordError, lines};
 use crate::math::gain::from_db;
 use crate::matrix::{Labelled, Matrix, MatrixError};
-use crate::spatial::ambisonics::{Scale, ScaleError};
+use crate::spatial::ambisonics::{HarmonicScale, ScaleError};
 
 /// That of FuMa, in whose sequence versions 1 and 2 have their columns.
 const MAX_OLD_ORDER: usize = 3;
@@ -56,7 +56,7 @@ pub(crate) enum AmbdecLineError {
 }
 
 #[derive(Default)]
-struct Preset<'a> {
+struct AmbDecPreset<'a> {
     description: &'a str,
     /// The ACN channel of each column.
     columns: Vec<usize>,
@@ -71,10 +71,10 @@ struct Preset<'a> {
     ratio_db: f64,
     near_field: bool,
     evens_distances: bool,
-    bands: Vec<Band>,
+    bands: Vec<DecoderBand>,
 }
 
-struct Band {
+struct DecoderBand {
     name: &'static str,
     order_gains: Vec<f64>,
     rows: Vec<Vec<f64>>,
@@ -84,8 +84,8 @@ pub(super) fn recognises(text: &str) -> bool {
     lines(text).any(|line| line.text.starts_with("/dec/"))
 }
 
-pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, AmbdecError> {
-    let mut preset = Preset::parse(text)?;
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<FileParts, AmbdecError> {
+    let mut preset = AmbDecPreset::parse(text)?;
     preset.bands.sort_by_key(|band| band.name);
     let uneven =
         preset.speakers.iter().any(|speaker| speaker.distance != preset.speakers[0].distance);
@@ -97,17 +97,17 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, AmbdecE
     warnings.extend(
         left_out.iter().filter(|entry| entry.0).map(|entry| format!("{} was left out", entry.1)),
     );
-    Ok(Parts {
+    Ok(FileParts {
         kind: "band",
         parts: preset.bands.iter().map(|band| preset.part(band)).collect::<Result<_, _>>()?,
     })
 }
 
 pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, AmbdecError> {
-    Ok(Preset::parse(text)?.speakers)
+    Ok(AmbDecPreset::parse(text)?.speakers)
 }
 
-impl<'a> Preset<'a> {
+impl<'a> AmbDecPreset<'a> {
     fn parse(text: &'a str) -> Result<Self, AmbdecError> {
         let mut preset = Self::default();
         for line in lines(text).map(|line| line.before("#")) {
@@ -120,7 +120,7 @@ impl<'a> Preset<'a> {
     }
 
     fn take(&mut self, line: &Line<'a>) -> Result<(), AmbdecError> {
-        let band = |name| Band { name, order_gains: Vec::new(), rows: Vec::new() };
+        let band = |name| DecoderBand { name, order_gains: Vec::new(), rows: Vec::new() };
         match (&line.words()[..], self.bands.last_mut()) {
             (["/description", ..], _) => self.description = line.rest(),
             (["/version", version], _) if !["1", "2", "3"].contains(version) => {
@@ -216,10 +216,10 @@ impl<'a> Preset<'a> {
         Ok(self)
     }
 
-    fn part(&self, band: &Band) -> Result<Part, AmbdecError> {
+    fn part(&self, band: &DecoderBand) -> Result<FilePart, AmbdecError> {
         let highest = self.columns.iter().max();
         let order = degree(*highest.ok_or(AmbdecError::NoChannels)?);
-        let scale = Scale::named(self.scale, order)?;
+        let scale = HarmonicScale::named(self.scale, order)?;
         if band.order_gains.len() <= order {
             return Err(AmbdecError::NoOrderGain { band: band.name, order });
         }
@@ -240,6 +240,6 @@ impl<'a> Preset<'a> {
         let labelled = Labelled::new(matrix, harmonics::labels(order), outputs);
         let output_directions = self.speakers.iter().map(|speaker| speaker.direction).collect();
         let source = self.description.into();
-        Ok(Part::new(band.name, Labelled { source, output_directions, ..labelled }))
+        Ok(FilePart::new(band.name, Labelled { source, output_directions, ..labelled }))
     }
 }

@@ -7,7 +7,7 @@ use crate::formats::Warnings;
 use crate::formats::lines::{AtLine, Line, WordError, lines};
 use crate::formats::text::quoted;
 use crate::matrix::{Labelled, Matrix, MatrixError};
-use crate::spatial::ambisonics::{Scale, ScaleError};
+use crate::spatial::ambisonics::{HarmonicScale, ScaleError};
 
 const MATRIX: &str = "#DECODERMATRIX";
 /// For each ACN channel, its place in Daniel's single index designation.
@@ -131,7 +131,7 @@ impl<'a> Globals<'a> {
 
     fn apply(&self, rows: &[Vec<f64>], width: usize) -> Result<Labelled, AmbixError> {
         let order = degree(width - 1);
-        let scale = Scale::named(self.scale, order)?;
+        let scale = HarmonicScale::named(self.scale, order)?;
         let places: Vec<usize> = match &*self.sequence {
             "acn" => (0..width).collect(),
             "fuma" if order <= 3 => {

@@ -1,13 +1,13 @@
 //! A matrix as a numpy array.
 
 use super::{CountError, check_count};
-use crate::formats::npy::{Header, NpyError};
+use crate::formats::npy::{NpyError, NpyHeader};
 use crate::matrix::{Matrix, MatrixError};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ArrayError {
     #[error("its shape is {}, not (rows, columns)", header.shape_text())]
-    Shape { header: Header },
+    Shape { header: NpyHeader },
     #[error("the array is not of integers, float32 or float64")]
     ElementType,
     #[error("the array is cut short")]
@@ -21,7 +21,7 @@ pub(crate) enum ArrayError {
 }
 
 pub(super) fn read(mut bytes: &[u8]) -> Result<Matrix, ArrayError> {
-    let header = Header::read(&mut bytes)?;
+    let header = NpyHeader::read(&mut bytes)?;
     let (rows, columns) = match header.shape[..] {
         [columns] => (1, columns),
         [rows, columns] => (rows, columns),
@@ -48,7 +48,7 @@ pub(super) fn read(mut bytes: &[u8]) -> Result<Matrix, ArrayError> {
 }
 
 pub(super) fn write(matrix: &Matrix) -> Vec<u8> {
-    let mut bytes = Header::new('f', 8, vec![matrix.rows(), matrix.columns()]).to_bytes();
+    let mut bytes = NpyHeader::new('f', 8, vec![matrix.rows(), matrix.columns()]).to_bytes();
     bytes.extend(matrix.iter_rows().flatten().flat_map(|gain| gain.to_le_bytes()));
     bytes
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{CountError, Part, Parts, check_count, terms};
+use super::{CountError, FilePart, FileParts, check_count, terms};
 use crate::formats::json::JsonError;
 use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
@@ -38,21 +38,21 @@ pub(crate) enum CamillaMixerError {
 
 #[derive(Deserialize)]
 struct Config {
-    mixers: Option<BTreeMap<String, Mixer>>,
-    pipeline: Option<Vec<Step>>,
+    mixers: Option<BTreeMap<String, CamillaMixer>>,
+    pipeline: Option<Vec<PipelineStep>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Mixer {
-    channels: Channels,
+struct CamillaMixer {
+    channels: MixerChannels,
     mapping: Vec<Mapping>,
     description: Option<String>,
     labels: Option<Vec<Option<String>>>,
 }
 
 #[derive(Deserialize)]
-struct Channels {
+struct MixerChannels {
     r#in: usize,
     out: usize,
 }
@@ -61,22 +61,22 @@ struct Channels {
 #[serde(deny_unknown_fields)]
 struct Mapping {
     dest: usize,
-    sources: Vec<Source>,
+    sources: Vec<MixerSource>,
     mute: Option<bool>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Source {
+struct MixerSource {
     channel: usize,
     gain: Option<f64>,
-    scale: Option<Scale>,
+    scale: Option<GainScale>,
     inverted: Option<bool>,
     mute: Option<bool>,
 }
 
 #[derive(Deserialize, PartialEq)]
-enum Scale {
+enum GainScale {
     #[serde(rename = "dB")]
     Decibels,
     #[serde(rename = "linear")]
@@ -84,7 +84,7 @@ enum Scale {
 }
 
 #[derive(Deserialize)]
-struct Step {
+struct PipelineStep {
     r#type: String,
     name: Option<String>,
     names: Option<Vec<String>>,
@@ -100,12 +100,12 @@ pub(super) fn recognises(text: &str) -> bool {
     text.lines().any(is_key) || json::recognises(text) && text.contains("\"mixers\"")
 }
 
-pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, CamillaError> {
+pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<FileParts, CamillaError> {
     json::check_nesting(text)?;
     let config: Config = serde_saphyr::from_str(text)
         .map_err(|error| CamillaError::Yaml { message: json::plainly(error.without_snippet()) })?;
     let steps = config.pipeline.unwrap_or_default();
-    let (mixing, others): (Vec<&Step>, Vec<&Step>) =
+    let (mixing, others): (Vec<&PipelineStep>, Vec<&PipelineStep>) =
         steps.iter().filter(|step| step.plays()).partition(|step| step.is_mixer());
     let mut left_out: Vec<&str> = others
         .iter()
@@ -119,26 +119,26 @@ pub(super) fn read(text: &str, warnings: &mut Warnings) -> Result<Parts, Camilla
             .push(format!("these steps of its pipeline were left out: {}", left_out.join(", ")));
     }
 
-    let mut mixers: Vec<(String, Mixer)> = config.mixers.into_iter().flatten().collect();
+    let mut mixers: Vec<(String, CamillaMixer)> = config.mixers.into_iter().flatten().collect();
     check_count(mixers.len(), "mixers")?;
     mixers.sort_by_cached_key(|(name, _)| {
         mixing.iter().position(|step| step.name.as_ref() == Some(name)).unwrap_or(usize::MAX)
     });
-    let part = |(name, mixer): (String, Mixer)| match mixer.labelled() {
+    let part = |(name, mixer): (String, CamillaMixer)| match mixer.labelled() {
         Ok(labelled) => {
             let warnings = unless_played_once(&name, &steps).into_iter().collect();
-            Ok(Part { name: name.clone(), labelled: Labelled { name, ..labelled }, warnings })
+            Ok(FilePart { name: name.clone(), labelled: Labelled { name, ..labelled }, warnings })
         }
         Err(cause) => Err(CamillaError::Mixer { name, cause }),
     };
-    Ok(Parts { kind: "mixer", parts: mixers.into_iter().map(part).collect::<Result<_, _>>()? })
+    Ok(FileParts { kind: "mixer", parts: mixers.into_iter().map(part).collect::<Result<_, _>>()? })
 }
 
 /// A warning if the pipeline does not play this mixer as we do. A file with no pipeline is only a
 /// piece of a configuration.
-fn unless_played_once(name: &str, steps: &[Step]) -> Option<String> {
-    let is_use = |step: &&Step| step.is_mixer() && step.name.as_deref() == Some(name);
-    let uses: Vec<&Step> = steps.iter().filter(is_use).collect();
+fn unless_played_once(name: &str, steps: &[PipelineStep]) -> Option<String> {
+    let is_use = |step: &&PipelineStep| step.is_mixer() && step.name.as_deref() == Some(name);
+    let uses: Vec<&PipelineStep> = steps.iter().filter(is_use).collect();
     let fate = match uses.iter().filter(|step| step.plays()).count() {
         1 => return None,
         0 if steps.is_empty() => return None,
@@ -149,7 +149,7 @@ fn unless_played_once(name: &str, steps: &[Step]) -> Option<String> {
     Some(format!("mixer {} {fate}, but is applied once here", quoted(name)))
 }
 
-impl Step {
+impl PipelineStep {
     fn is_mixer(&self) -> bool {
         self.r#type == "Mixer"
     }
@@ -159,7 +159,7 @@ impl Step {
     }
 }
 
-impl Mixer {
+impl CamillaMixer {
     fn labelled(self) -> Result<Labelled, CamillaMixerError> {
         let inputs = check_count(self.channels.r#in, "inputs")?;
         let outputs = check_count(self.channels.out, "outputs")?;
@@ -183,10 +183,10 @@ impl Mixer {
     }
 }
 
-impl Source {
+impl MixerSource {
     fn gain(&self) -> f64 {
         let stated = self.gain.unwrap_or(0.0);
-        let gain = if self.scale == Some(Scale::Linear) { stated } else { from_db(stated) };
+        let gain = if self.scale == Some(GainScale::Linear) { stated } else { from_db(stated) };
         match (self.mute, self.inverted) {
             (Some(true), _) => 0.0,
             (_, Some(true)) => -gain,

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{CountError, Part, Parts, check_count, full_order};
+use super::{CountError, FilePart, FileParts, check_count, full_order};
 use crate::channels;
 use crate::channels::harmonics::degree;
 use crate::channels::{Direction, MAX_CHANNELS, Speaker, harmonics};
@@ -13,9 +13,9 @@ use crate::formats::text::quoted;
 use crate::formats::{Warnings, json};
 use crate::matrix::{Labelled, Matrix, MatrixError};
 use crate::spatial::ambisonics;
-use crate::spatial::ambisonics::{Scale, ScaleError};
+use crate::spatial::ambisonics::{HarmonicScale, ScaleError};
 
-type Rows = Vec<Vec<f64>>;
+type IemRows = Vec<Vec<f64>>;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum IemError {
@@ -47,14 +47,14 @@ pub(crate) enum IemError {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
-struct File {
+struct IemFile {
     name: Option<String>,
     description: Option<String>,
-    matrix: Option<Rows>,
+    matrix: Option<IemRows>,
     transformation_matrix: Option<Transformation>,
-    decoder: Option<Decoder>,
+    decoder: Option<IemDecoder>,
     #[serde(alias = "GenericLayout")]
-    loudspeaker_layout: Option<Layout>,
+    loudspeaker_layout: Option<IemLayout>,
 }
 
 #[derive(Deserialize)]
@@ -62,15 +62,15 @@ struct File {
 struct Transformation {
     name: Option<String>,
     description: Option<String>,
-    matrix: Rows,
+    matrix: IemRows,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
-struct Decoder {
+struct IemDecoder {
     name: Option<String>,
     description: Option<String>,
-    matrix: Rows,
+    matrix: IemRows,
     expected_input_normalization: String,
     weights: Option<String>,
     #[serde(default)]
@@ -82,7 +82,7 @@ struct Decoder {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
-struct Layout {
+struct IemLayout {
     #[serde(alias = "Elements")]
     loudspeakers: Vec<Loudspeaker>,
 }
@@ -109,8 +109,8 @@ pub(super) fn read(
     text: &str,
     input: Option<&channels::Layout>,
     warnings: &mut Warnings,
-) -> Result<Parts, IemError> {
-    let file: File = json::parse(text)?;
+) -> Result<FileParts, IemError> {
+    let file: IemFile = json::parse(text)?;
     let titled = |name: &Option<String>, description: &Option<String>, labelled| Labelled {
         name: name.clone().or(file.name.clone()).unwrap_or_default(),
         source: description.clone().or(file.description.clone()).unwrap_or_default(),
@@ -118,18 +118,20 @@ pub(super) fn read(
     };
     let mut parts = Vec::new();
     if let Some(Transformation { name, description, matrix }) = &file.transformation_matrix {
-        parts.push(Part::new(
+        parts.push(FilePart::new(
             "matrix",
             titled(name, description, Matrix::from_rows(matrix)?.into()),
         ));
     } else if let Some(matrix) = &file.matrix {
-        parts.push(Part::new("matrix", titled(&None, &None, Matrix::from_rows(matrix)?.into())));
+        parts
+            .push(FilePart::new("matrix", titled(&None, &None, Matrix::from_rows(matrix)?.into())));
     }
     if let Some(decoder) = &file.decoder {
         let mut part = decoder.part(input.and_then(channels::Layout::order_if_sound_field))?;
         part.labelled = titled(&decoder.name, &decoder.description, part.labelled);
-        if let Some(Ok(speakers)) = file.loudspeaker_layout.as_ref().map(Layout::speakers) {
-            let direction = |output| speakers.get(output).and_then(|own: &Speaker| own.direction);
+        if let Some(Ok(speakers)) = file.loudspeaker_layout.as_ref().map(IemLayout::speakers) {
+            let direction =
+                |output| speakers.get(output).and_then(|speaker: &Speaker| speaker.direction);
             part.labelled.output_directions =
                 (0..part.labelled.matrix.rows()).map(direction).collect();
         }
@@ -143,9 +145,9 @@ pub(super) fn read(
         parts.push(part);
     }
     match &file.loudspeaker_layout {
-        _ if !parts.is_empty() => Ok(Parts { kind: "part", parts }),
+        _ if !parts.is_empty() => Ok(FileParts { kind: "part", parts }),
         Some(layout) => {
-            let mut encoders = Parts::of_speakers(layout.speakers()?, warnings)?;
+            let mut encoders = FileParts::of_speakers(layout.speakers()?, warnings)?;
             if layout.real().any(|speaker| speaker.gain.is_some_and(|gain| gain != 1.0)) {
                 warnings.push("the speakers' gains were left out".into());
             }
@@ -159,7 +161,7 @@ pub(super) fn read(
 }
 
 pub(super) fn read_speakers(text: &str) -> Result<Vec<Speaker>, IemError> {
-    json::parse::<File>(text)?.loudspeaker_layout.ok_or(IemError::NoLayout)?.speakers()
+    json::parse::<IemFile>(text)?.loudspeaker_layout.ok_or(IemError::NoLayout)?.speakers()
 }
 
 /// A matrix from AmbiX is written as a decoder too, so that SimpleDecoder loads the same file.
@@ -196,14 +198,14 @@ pub(super) fn write(labelled: &Labelled) -> String {
     json::to_text(&file)
 }
 
-impl Decoder {
+impl IemDecoder {
     /// What IEM's SimpleDecoder plays for SN3D input of that order, or else of the decoder's own.
-    fn part(&self, input_order: Option<usize>) -> Result<Part, IemError> {
+    fn part(&self, input_order: Option<usize>) -> Result<FilePart, IemError> {
         let raw = Matrix::from_rows(&self.matrix)?;
         let own_order =
             full_order(raw.columns()).ok_or(IemError::PartialOrder { columns: raw.columns() })?;
         let order = input_order.map_or(own_order, |order| order.min(own_order));
-        let scale = Scale::named(&self.expected_input_normalization, order)?;
+        let scale = HarmonicScale::named(&self.expected_input_normalization, order)?;
         let kind = self.weights.as_deref().unwrap_or("none");
         let own_weights = weights(kind, own_order)?;
         let weights = weights(kind, order)?;
@@ -233,7 +235,7 @@ impl Decoder {
             },
         );
         let mut part =
-            Part::new("decoder", Labelled::new(matrix, harmonics::labels(order), Vec::new()));
+            FilePart::new("decoder", Labelled::new(matrix, harmonics::labels(order), Vec::new()));
         if order < own_order {
             part.warnings.push(format!(
                 "the decoder is of order {own_order}, and plays at the input's order {order}, \
@@ -257,7 +259,7 @@ fn weights(name: &str, order: usize) -> Result<Vec<f64>, IemError> {
     (0..=order).map(weight).collect()
 }
 
-impl Layout {
+impl IemLayout {
     fn real(&self) -> impl Iterator<Item = &Loudspeaker> {
         self.loudspeakers.iter().filter(|speaker| !speaker.is_imaginary)
     }

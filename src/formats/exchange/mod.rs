@@ -22,33 +22,33 @@ use crate::factory::FactoryError;
 use crate::matrix::{Labelled, Matrix};
 
 /// One of the matrices that a file holds, or one way to read it.
-pub(crate) struct Part {
+pub(crate) struct FilePart {
     pub name: String,
     pub labelled: Labelled,
     /// What this part leaves out.
     pub warnings: Warnings,
 }
 
-impl Part {
+impl FilePart {
     fn new(name: impl ToString, labelled: Labelled) -> Self {
         Self { name: name.to_string(), labelled, warnings: Vec::new() }
     }
 }
 
 /// What a file holds. There is at least one part, and the first is the default.
-pub(crate) struct Parts {
+pub(crate) struct FileParts {
     /// What a part is: "band", "mixer".
     pub kind: &'static str,
-    pub parts: Vec<Part>,
+    pub parts: Vec<FilePart>,
 }
 
-impl From<Labelled> for Parts {
+impl From<Labelled> for FileParts {
     fn from(labelled: Labelled) -> Self {
-        Self { kind: "matrix", parts: vec![Part::new("matrix", labelled)] }
+        Self { kind: "matrix", parts: vec![FilePart::new("matrix", labelled)] }
     }
 }
 
-impl Parts {
+impl FileParts {
     /// An encoder for each order, starting with the highest that there are enough speakers for.
     pub(super) fn of_speakers(
         mut speakers: Vec<Speaker>,
@@ -60,7 +60,7 @@ impl Parts {
         let suited = (placed.isqrt().max(2) - 1).min(MAX_ORDER);
         let part = |order| {
             let encoder = factory::encoder(order, speakers.clone())?;
-            Ok(Part::new(order, Labelled { name: String::new(), ..encoder }))
+            Ok(FilePart::new(order, Labelled { name: String::new(), ..encoder }))
         };
         let orders = [suited].into_iter().chain((1..=MAX_ORDER).filter(|&order| order != suited));
         Ok(Self { kind: "order", parts: orders.map(part).collect::<Result<_, FactoryError>>()? })
@@ -72,7 +72,8 @@ impl Parts {
         name: Option<&str>,
         warnings: &mut Warnings,
     ) -> Result<Labelled, NoSuchPart> {
-        let names = |parts: &[Part]| parts.iter().map(|part| part.name.clone()).collect::<Vec<_>>();
+        let names =
+            |parts: &[FilePart]| parts.iter().map(|part| part.name.clone()).collect::<Vec<_>>();
         let (kind, parts) = (self.kind, &self.parts);
         let index = match name {
             Some(name) => (parts.iter().position(|part| part.name == name))
@@ -100,7 +101,7 @@ fn list_parts(names: &[String]) -> String {
 }
 
 /// `None` if the bytes are in no binary format that holds a matrix.
-pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<Parts, ExchangeError>> {
+pub(super) fn read_binary(bytes: &[u8]) -> Option<Result<FileParts, ExchangeError>> {
     // A table may start with "FORM" or "ID3" too, but has no zero byte.
     if audio::recognises(bytes) && bytes.contains(&0) {
         return Some(Err(ExchangeError::Audio));
@@ -113,10 +114,10 @@ pub(super) fn read_text(
     text: &str,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Option<Result<Parts, ExchangeError>> {
+) -> Option<Result<FileParts, ExchangeError>> {
     Some(match text {
         _ if ambix::recognises(text) => {
-            ambix::read(text, warnings).map(Parts::from).map_err(Into::into)
+            ambix::read(text, warnings).map(FileParts::from).map_err(Into::into)
         }
         _ if ambdec::recognises(text) => ambdec::read(text, warnings).map_err(Into::into),
         _ if camilladsp::recognises(text) => camilladsp::read(text, warnings).map_err(Into::into),
@@ -136,7 +137,7 @@ pub(super) fn read_speakers(text: &str) -> Option<Result<Vec<Speaker>, ExchangeE
 
 choice! {
     /// What a matrix can be written as.
-    pub(crate) enum Format {
+    pub(crate) enum MatrixFormat {
         Csv = "csv",
         Npy = "npy",
         Iem = "iem",
@@ -147,7 +148,7 @@ choice! {
     }
 }
 
-impl Format {
+impl MatrixFormat {
     /// Each with its title and its extension.
     pub const TABLE: [(Self, &str, &str); 7] = [
         (Self::Csv, "CSV", "csv"),

@@ -7,7 +7,7 @@ use crate::channels::Direction;
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::formats::audio::Clip;
 use crate::formats::{Context, Error, Warnings, audio, output};
-use crate::spatial::binaural::head::{Head, Measurement};
+use crate::spatial::binaural::head::{MeasuredHead, Measurement};
 
 /// Each speaker's azimuth, and the channels of its left ear and its right.
 const SPEAKERS: [(f64, [usize; 2]); 7] = [
@@ -20,7 +20,7 @@ const SPEAKERS: [(f64, [usize; 2]); 7] = [
     (-135.0, [12, 11]),
 ];
 
-pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> {
+pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, Error> {
     let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
     if ![7, 14].contains(&channels.len()) {
         let cause = HeadFileError::HesuviWidth { channels: channels.len() };
@@ -32,5 +32,6 @@ pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> 
         delays: [0.0; 2],
         taps: ears.map(|channel| channels[channel % channels.len()].clone()),
     };
-    Head::new(output::stem(path), info.sample_rate, SPEAKERS.map(measurement).into()).in_file(path)
+    MeasuredHead::new(output::stem(path), info.sample_rate, SPEAKERS.map(measurement).into())
+        .in_file(path)
 }

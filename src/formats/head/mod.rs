@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use self::error::HeadFileError;
 use super::response::single::is_audio;
 use super::{Context, Error, Warnings, naming, text};
-use crate::spatial::binaural::head::Head;
+use crate::spatial::binaural::head::MeasuredHead;
 
 /// Where libmysofa puts the head that it comes with.
 const SYSTEM_HEADS: [&str; 3] = [
@@ -19,7 +19,7 @@ const SYSTEM_HEADS: [&str; 3] = [
     "/opt/homebrew/share/libmysofa/default.sofa",
 ];
 
-pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, Error> {
+pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, Error> {
     if !text::peek(path, 8).starts_with(variables::MAGIC) {
         return if is_audio(path) {
             hesuvi::read(path, warnings)

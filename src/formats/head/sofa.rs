@@ -5,11 +5,11 @@ use std::panic::catch_unwind;
 use std::path::Path;
 
 use super::error::SofaError;
-use super::variables::{File, Variable};
+use super::variables::{SofaFile, Variable};
 use crate::channels::Direction;
 use crate::filter::bank;
 use crate::formats::{Warnings, output};
-use crate::spatial::binaural::head::{Head, MAX_TAPS, Measurement};
+use crate::spatial::binaural::head::{MAX_TAPS, MeasuredHead, Measurement};
 use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
 
@@ -17,7 +17,7 @@ use crate::spatial::sphere::Vector;
 pub(super) const MAX_SAMPLES: usize = 1 << 26;
 pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
 
-pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, SofaError> {
+pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, SofaError> {
     // The HDF5 reader is not ours, and no file may take the host down.
     let (head, found) =
         catch_unwind(|| read_head(path)).map_err(|_| SofaError::ReaderPanicked)??;
@@ -26,7 +26,7 @@ pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<Head, SofaErr
 }
 
 /// How `Data.IR` is laid out, after its measurements and its two receivers.
-struct Shape {
+struct IrDimensions {
     measurements: usize,
     emitters: usize,
     taps: usize,
@@ -34,7 +34,7 @@ struct Shape {
     are_emitters_last: bool,
 }
 
-impl Shape {
+impl IrDimensions {
     fn of(responses: &Variable, kind: &str) -> Result<Self, SofaError> {
         let are_emitters_last = kind == "FIR-E";
         let (measurements, receivers, emitters, taps) = match responses.shape[..] {
@@ -67,13 +67,13 @@ impl Shape {
         } else {
             (emitter * self.taps, 1)
         };
-        let own = &values[ear * self.emitters * self.taps + start..];
-        own.iter().step_by(stride).take(self.taps).map(|&tap| tap as f32).collect()
+        let taps = &values[ear * self.emitters * self.taps + start..];
+        taps.iter().step_by(stride).take(self.taps).map(|&tap| tap as f32).collect()
     }
 }
 
-fn read_head(path: &Path) -> Result<(Head, Warnings), SofaError> {
-    let file = File::open(path)?;
+fn read_head(path: &Path) -> Result<(MeasuredHead, Warnings), SofaError> {
+    let file = SofaFile::open(path)?;
     let kind = file.text("DataType").unwrap_or_default();
     let Some(responses) = file.variable("Data.IR")? else {
         return Err(match &*kind {
@@ -81,17 +81,17 @@ fn read_head(path: &Path) -> Result<(Head, Warnings), SofaError> {
             _ => SofaError::DataType { kind },
         });
     };
-    let shape = Shape::of(&responses, &kind)?;
+    let shape = IrDimensions::of(&responses, &kind)?;
     let rate = file
         .variable("Data.SamplingRate")?
         .ok_or(SofaError::Missing { name: "Data.SamplingRate" })?
         .values()?[0];
-    let delays = file.variable("Data.Delay")?.map_or(Ok(vec![0.0]), |own| own.values())?;
+    let delays = file.variable("Data.Delay")?.map_or(Ok(vec![0.0]), |delays| delays.values())?;
     if ![1, 2, 2 * shape.emitters, 2 * shape.emitters * shape.measurements].contains(&delays.len())
     {
         return Err(SofaError::DelayCount { count: delays.len() });
     }
-    let sources = Geometry::read(&file, &shape)?.sources(&shape);
+    let sources = SofaPositions::read(&file, &shape)?.sources(&shape);
 
     let mut measurements = Vec::new();
     responses.for_each_row(|index, values| {
@@ -109,10 +109,11 @@ fn read_head(path: &Path) -> Result<(Head, Warnings), SofaError> {
         }
     })?;
     // Some files give each ear's delay against the middle of the head.
-    let earliest = measurements.iter().flat_map(|own| own.delays).fold(0.0, f32::min);
+    let earliest =
+        measurements.iter().flat_map(|measurement| measurement.delays).fold(0.0, f32::min);
     measurements
         .iter_mut()
-        .flat_map(|own| &mut own.delays)
+        .flat_map(|measurement| &mut measurement.delays)
         .for_each(|delay| *delay -= earliest.floor());
 
     let mut warnings = Vec::new();
@@ -129,22 +130,24 @@ fn read_head(path: &Path) -> Result<(Head, Warnings), SofaError> {
             shape.taps
         ));
     }
-    let head = Head::new(output::stem(path), rate.round() as u32, measurements)?;
+    let head = MeasuredHead::new(output::stem(path), rate.round() as u32, measurements)?;
     Ok((head, warnings))
 }
 
 /// Many older files have the ears' places swapped by mistake, so the responses must agree.
-fn is_right_ear_first(file: &File, measurements: &[Measurement]) -> Result<bool, SofaError> {
-    let ears = file.variable("ReceiverPosition")?.map(|own| points(&own, None)).transpose()?;
+fn is_right_ear_first(file: &SofaFile, measurements: &[Measurement]) -> Result<bool, SofaError> {
+    let ears =
+        file.variable("ReceiverPosition")?.map(|variable| points(&variable, None)).transpose()?;
     let says_so = ears.is_some_and(|ears| ears.len() > 1 && ears[0].y < ears[ears.len() / 2].y);
-    let leftness = |own: &Measurement| {
-        sphere::unit(own.direction).y * (bank::power(&own.taps[0]) - bank::power(&own.taps[1]))
+    let leftness = |measurement: &Measurement| {
+        sphere::unit(measurement.direction).y
+            * (bank::power(&measurement.taps[0]) - bank::power(&measurement.taps[1]))
     };
     Ok(says_so && measurements.iter().map(leftness).sum::<f64>() < 0.0)
 }
 
 /// Each list has a point for every measurement, or one for all.
-struct Geometry {
+struct SofaPositions {
     sources: Vec<Vector>,
     /// From the source. Those of the first emitter come first.
     emitters: Vec<Vector>,
@@ -153,8 +156,8 @@ struct Geometry {
     ups: Vec<Vector>,
 }
 
-impl Geometry {
-    fn read(file: &File, shape: &Shape) -> Result<Self, SofaError> {
+impl SofaPositions {
+    fn read(file: &SofaFile, shape: &IrDimensions) -> Result<Self, SofaError> {
         // ListenerUp has the coordinates of ListenerView.
         let view_kind = file.variable("ListenerView")?.and_then(|view| view.text("Type"));
         let read = |name: &'static str, each: usize, usual: Option<Vector>| {
@@ -183,7 +186,7 @@ impl Geometry {
     }
 
     /// The direction of each measurement and emitter that is worth keeping, as the listener has it.
-    fn sources(&self, shape: &Shape) -> BTreeMap<(usize, usize), Direction> {
+    fn sources(&self, shape: &IrDimensions) -> BTreeMap<(usize, usize), Direction> {
         let at = |points: &[Vector], index: usize| points[index % points.len()];
         let front = |index: usize| at(&self.views, index).try_normalize(0.0).unwrap_or(Vector::x());
         // Speakers in a room were also measured with the head turned, which would turn the room.
@@ -219,19 +222,19 @@ fn points(variable: &Variable, usual_kind: Option<&str>) -> Result<Vec<Vector>, 
     let values = variable.values()?;
     let kind = variable.text("Type");
     let is_spherical =
-        kind.as_deref().or(usual_kind).is_some_and(|own| own.eq_ignore_ascii_case("spherical"));
+        kind.as_deref().or(usual_kind).is_some_and(|kind| kind.eq_ignore_ascii_case("spherical"));
     let stride = variable.shape.get(2).copied().unwrap_or(1);
     let point = |block: &[f64], index: usize| {
         let [first, second, third] = [0, 1, 2].map(|coordinate| block[coordinate * stride + index]);
         // A distance that was not noted must not take the direction with it.
         let distance = if third > 0.0 { third } else { 1.0 };
         let is_unturned_up = usual_kind.is_some() && kind.is_none() && [first, second] == [0.0; 2];
-        match is_spherical && !is_unturned_up {
-            _ if is_spherical && [first, second, third] == [0.0; 3] && variable.count() == 3 => {
-                Vector::zeros()
-            }
-            true => distance * sphere::unit(Direction { azimuth: first, elevation: second }),
-            false => Vector::new(first, second, third),
+        if is_spherical && [first, second, third] == [0.0; 3] && variable.count() == 3 {
+            Vector::zeros()
+        } else if is_spherical && !is_unturned_up {
+            distance * sphere::unit(Direction { azimuth: first, elevation: second })
+        } else {
+            Vector::new(first, second, third)
         }
     };
     let blocks = values.chunks_exact(3 * stride);

@@ -13,7 +13,7 @@ const MAX_CHUNK_BYTES: usize = 96 << 20;
 const PART_VALUES: usize = 1 << 23;
 const MAX_HEADER_BYTES: usize = 4 << 20;
 
-pub(super) struct File(Hdf5File);
+pub(super) struct SofaFile(Hdf5File);
 
 pub(super) struct Variable {
     name: &'static str,
@@ -35,7 +35,7 @@ fn is_missing(cause: &Error) -> bool {
     }
 }
 
-impl File {
+impl SofaFile {
     pub fn open(path: &Path) -> Result<Self, SofaError> {
         let options = OpenOptions::default()
             .with_max_chunk_bytes(MAX_CHUNK_BYTES)

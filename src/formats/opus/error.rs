@@ -4,7 +4,7 @@ use std::io;
 
 use ogg::OggReadError;
 
-use super::Family;
+use super::MappingFamily;
 use crate::channels::MAX_CHANNELS;
 use crate::codec::libopus::CoderError;
 use crate::formats::container::Fault;
@@ -28,7 +28,7 @@ pub(crate) enum OpusReadError {
     #[error(transparent)]
     Info(#[from] InfoError),
     #[error(transparent)]
-    Decoder(#[from] CoderError),
+    OpusDecoder(#[from] CoderError),
     #[error(transparent)]
     Io(#[from] io::Error),
 }
@@ -61,7 +61,7 @@ pub(crate) enum OpusHeadError {
 #[derive(Debug, thiserror::Error)]
 #[error("family {family} cannot have {channels} channels, only {rule}")]
 pub(crate) struct FamilyError {
-    pub(super) family: Family,
+    pub(super) family: MappingFamily,
     pub(super) channels: usize,
     pub(super) rule: &'static str,
 }

@@ -10,7 +10,7 @@ pub(super) const MAGIC: &[u8] = b"OpusHead";
 
 choice! {
     /// What the channels of a file are.
-    pub(crate) enum Family {
+    pub(crate) enum MappingFamily {
         Stereo = "0",
         Surround = "1",
         Ambisonic = "2",
@@ -33,7 +33,7 @@ pub(crate) const SURROUND: [(&str, &[u32], &[usize]); 8] = [
     ("7.1", &[0x63f], &[0, 2, 1, 6, 7, 4, 5, 3]),
 ];
 
-impl Family {
+impl MappingFamily {
     /// Whether the family alone settles what channels with this WAV mask are taken for.
     pub fn implies(self, channels: usize, mask: u32) -> bool {
         match self {
@@ -73,20 +73,20 @@ impl Family {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Head {
+pub(crate) struct OpusHead {
     pub channels: usize,
     pub pre_skip: u16,
     /// Of the audio that was encoded; zero if unknown.
     pub input_rate: u32,
     /// In 1/256 dB.
     pub gain: i16,
-    pub family: Family,
+    pub family: MappingFamily,
     /// In family 3, its mapping gives each coded channel as it is.
     pub packing: Packing,
     pub demixing: Option<Demixing>,
 }
 
-impl Head {
+impl OpusHead {
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, OpusHeadError> {
         let (fixed, table) = bytes
             .strip_prefix(MAGIC)
@@ -101,20 +101,21 @@ impl Head {
         if !(1..=MAX_CHANNELS).contains(&channels) {
             return Err(OpusHeadError::ChannelCount { channels });
         }
-        let known = Family::ALL.iter().find(|known| known.number() == family);
+        let known = MappingFamily::ALL.iter().find(|known| known.number() == family);
         let family = *known.ok_or(OpusHeadError::UnknownFamily { family })?;
         family.check(channels).map_err(|cause| OpusHeadError::Family { cause })?;
 
         let stereo = [1, channels as u8 - 1, 0, 1];
-        let (&[streams, coupled], table) = if family == Family::Stereo { &stereo } else { table }
-            .split_first_chunk()
-            .ok_or(OpusHeadError::Cut)?;
+        let (&[streams, coupled], table) =
+            if family == MappingFamily::Stereo { &stereo } else { table }
+                .split_first_chunk()
+                .ok_or(OpusHeadError::Cut)?;
         let coded = usize::from(streams) + usize::from(coupled);
         if streams == 0 || coupled > streams || coded > MAX_CHANNELS {
             return Err(OpusHeadError::StreamCount { streams, coupled });
         }
         let (mapping, demixing) = match family {
-            Family::Projection => {
+            MappingFamily::Projection => {
                 let bytes = table.get(..2 * coded * channels).ok_or(OpusHeadError::CutDemixing)?;
                 ((0..coded as u8).collect(), Some(Demixing::from_bytes(bytes, channels)))
             }
@@ -143,7 +144,7 @@ impl Head {
             &[family.number()],
         ]
         .concat();
-        if *family != Family::Stereo {
+        if *family != MappingFamily::Stereo {
             bytes.extend([packing.streams, packing.coupled]);
             match demixing {
                 Some(demixing) => {
@@ -165,7 +166,7 @@ impl Head {
         Matrix::from_fn(self.channels, self.packing.mapping.len(), |output, channel| {
             match &self.demixing {
                 Some(demixing) => demixing.gain(output, channel),
-                None if self.family == Family::Surround => {
+                None if self.family == MappingFamily::Surround => {
                     f64::from(SURROUND[self.channels - 1].2[channel] == output)
                 }
                 None => f64::from(channel == output),
@@ -182,8 +183,8 @@ mod tests {
     #[test]
     fn impossible_counts_are_named_and_mutants_do_no_harm() {
         let packing = Packing::new(4, &[[1, 3]]);
-        let family = Family::Surround;
-        let head = Head {
+        let family = MappingFamily::Surround;
+        let head = OpusHead {
             channels: 4,
             pre_skip: 312,
             input_rate: 44_100,
@@ -193,7 +194,7 @@ mod tests {
             demixing: None,
         };
         let bytes = head.to_bytes();
-        assert_eq!(Head::parse(&bytes).unwrap(), head);
+        assert_eq!(OpusHead::parse(&bytes).unwrap(), head);
         for (place, value, cause) in [
             (9, 0, "channel count is 0"),
             (9, 9, "family 1 cannot have 9"),
@@ -205,10 +206,10 @@ mod tests {
         ] {
             let mut bytes = bytes.clone();
             bytes[place] = value;
-            assert!(Head::parse(&bytes).unwrap_err().to_string().contains(cause), "{cause}");
+            assert!(OpusHead::parse(&bytes).unwrap_err().to_string().contains(cause), "{cause}");
         }
         let mut rng = fastrand::Rng::with_seed(70);
-        for head in (0..20_000).filter_map(|_| Head::parse(&mutated(&bytes, &mut rng)).ok()) {
+        for head in (0..20_000).filter_map(|_| OpusHead::parse(&mutated(&bytes, &mut rng)).ok()) {
             assert_eq!(head.matrix().rows(), head.channels);
         }
     }

@@ -13,14 +13,14 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 pub(super) use error::OpusReadError;
-pub(crate) use head::{Family, Head, SURROUND};
+pub(crate) use head::{MappingFamily, OpusHead, SURROUND};
 pub(super) use reader::open;
 pub(crate) use tags::Decode;
-pub(crate) use writer::{Coding, Writer};
+pub(crate) use writer::{Coding, OpusWriter};
 
 use self::ogg_packets::OggPackets;
 use self::track_packets::{TrackPackets, in_frames};
-use super::container::{Demuxed, Track, Wanted, matroska};
+use super::container::{Demuxed, Track, WantedTrack, matroska};
 use super::{Context, Error, Warnings};
 use crate::channels::Layout;
 use crate::codec::libopus;
@@ -55,9 +55,9 @@ fn duration(packet: &[u8]) -> usize {
 }
 
 /// A file whose headers have been read.
-pub(crate) struct Stream {
+pub(crate) struct OpusStream {
     pub container: &'static str,
-    pub head: Head,
+    pub head: OpusHead,
     /// From our tag.
     pub decode: Option<Decode>,
     /// Other comments, as `NAME=text`.
@@ -74,7 +74,7 @@ pub(crate) struct Extent {
     pub bytes: u64,
 }
 
-impl Stream {
+impl OpusStream {
     pub fn open(path: &Path) -> Result<Self, Error> {
         Self::of(BufReader::new(File::open(path).in_file(path)?)).in_file(path)
     }
@@ -83,7 +83,7 @@ impl Stream {
         match file.fill_buf()? {
             start if !recognises(start) => Err(OpusReadError::Unrecognised),
             [b'O', ..] => Self::of_ogg(file, None),
-            _ => Self::of_track(matroska::open(file, Wanted::Opus)?),
+            _ => Self::of_track(matroska::open(file, WantedTrack::Opus)?),
         }
     }
 
@@ -93,7 +93,7 @@ impl Stream {
         serial: Option<u32>,
     ) -> Result<Self, OpusReadError> {
         let (head, comments, pieces) = OggPackets::open(file, serial)?;
-        Ok(Self::new("Ogg", Head::parse(&head)?, comments, Box::new(pieces)))
+        Ok(Self::new("Ogg", OpusHead::parse(&head)?, comments, Box::new(pieces)))
     }
 
     /// Whether [`Self::of_track`] gives the track as its container means it.
@@ -103,7 +103,7 @@ impl Stream {
 
     pub(super) fn of_track(demuxed: Demuxed) -> Result<Self, OpusReadError> {
         let Demuxed { container, track, comments, packets, .. } = demuxed;
-        let mut head = Head::parse(&track.setup)?;
+        let mut head = OpusHead::parse(&track.setup)?;
         // An edit list counts the pre-skip in what it hides.
         let start = in_frames(track.span.start);
         head.pre_skip = head.pre_skip.max(start as u16);
@@ -113,7 +113,7 @@ impl Stream {
 
     fn new(
         container: &'static str,
-        head: Head,
+        head: OpusHead,
         comments: Vec<String>,
         pieces: Box<dyn Iterator<Item = Piece> + Send>,
     ) -> Self {
@@ -150,14 +150,16 @@ impl Stream {
         }
         let stated = mask::find(&self.comments);
         match self.head.family {
-            Family::Ambisonic | Family::Projection => Layout::ambix(channels).unwrap_or(of_mask(0)),
+            MappingFamily::Ambisonic | MappingFamily::Projection => {
+                Layout::ambix(channels).unwrap_or(of_mask(0))
+            }
             // The family fixes the order, so the comment can only choose between side and back.
-            Family::Stereo | Family::Surround => {
+            MappingFamily::Stereo | MappingFamily::Surround => {
                 let (_, masks, _) = SURROUND[channels - 1];
                 let known = masks.iter().find(|&&mask| Some(mask.into()) == stated);
                 of_mask((*known.unwrap_or(&masks[0])).into())
             }
-            Family::Discrete => of_mask(stated.unwrap_or(0)),
+            MappingFamily::Discrete => of_mask(stated.unwrap_or(0)),
         }
     }
 
@@ -191,7 +193,7 @@ impl Stream {
 }
 
 /// The first few, since after one fault a file often has nothing else.
-fn note_fault(warnings: &mut Warnings, position: u64, head: &Head, cause: &str) {
+fn note_fault(warnings: &mut Warnings, position: u64, head: &OpusHead, cause: &str) {
     let seconds = position.saturating_sub(head.pre_skip.into()) as f64 / f64::from(libopus::RATE);
     let warning = format!("at {seconds:.2} s: {cause}");
     if warnings.len() < 10 && !warnings.contains(&warning) {

@@ -2,18 +2,18 @@
 
 use std::collections::VecDeque;
 
-use super::{OpusReadError, Piece, Stream, duration, note_fault};
+use super::{OpusReadError, OpusStream, Piece, duration, note_fault};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
-use crate::codec::libopus::{Decoder, MAX_PACKET_FRAMES, RATE};
+use crate::codec::libopus::{MAX_PACKET_FRAMES, OpusDecoder, RATE};
 use crate::codec::resampler::Resampler;
 use crate::formats::Warnings;
-use crate::formats::source::{Info, Source, SourceError};
+use crate::formats::source::{AudioInfo, SampleSource, SourceError};
 use crate::matrix::mixer::{Mixer, Tile};
 
-struct Decoding {
-    stream: Stream,
-    decoder: Decoder,
+struct OpusDecoding {
+    stream: OpusStream,
+    decoder: OpusDecoder,
     mixer: Mixer,
     tile: Box<Tile>,
     interleaved: Vec<f32>,
@@ -31,14 +31,14 @@ struct Decoding {
 
 /// At `sample_rate`, if one is given.
 pub(in crate::formats) fn open(
-    stream: Stream,
+    stream: OpusStream,
     sample_rate: Option<u32>,
-) -> Result<(Info, Box<dyn Source>), OpusReadError> {
+) -> Result<(AudioInfo, Box<dyn SampleSource>), OpusReadError> {
     let matrix = stream.output_matrix();
     let sample_rate = sample_rate.unwrap_or(stream.head.original_rate());
     let layout = stream.layout(matrix.rows());
-    let decoding = Decoding {
-        decoder: Decoder::new(&stream.head.packing)?,
+    let decoding = OpusDecoding {
+        decoder: OpusDecoder::new(&stream.head.packing)?,
         mixer: Mixer::new(&matrix),
         tile: Tile::new(),
         interleaved: vec![0.0; matrix.columns() * MAX_PACKET_FRAMES],
@@ -51,11 +51,11 @@ pub(in crate::formats) fn open(
         given: 0,
         ended: false,
     };
-    let info = Info { layout, ..Info::plain(matrix.rows(), sample_rate) }.checked()?;
+    let info = AudioInfo { layout, ..AudioInfo::plain(matrix.rows(), sample_rate) }.checked()?;
     Ok((info, Box::new(decoding)))
 }
 
-impl Decoding {
+impl OpusDecoding {
     fn advance(&mut self) {
         if self.silence > 0 {
             let frames = self.silence.min(MAX_PACKET_FRAMES);
@@ -122,7 +122,7 @@ impl Decoding {
     }
 }
 
-impl Source for Decoding {
+impl SampleSource for OpusDecoding {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         while self.outputs[0].1.len() < planar::frames(channels) && !self.ended {
             self.advance();

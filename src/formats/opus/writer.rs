@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
 use super::error::GainTooHigh;
-use super::{Decode, Family, Head, SURROUND, tags};
+use super::{Decode, MappingFamily, OpusHead, SURROUND, tags};
 use crate::codec::libopus;
-use crate::codec::libopus::{Demixing, Encoder, FRAME, LOOKAHEAD, Packing, RATE, STREAM_BYTES};
+use crate::codec::libopus::{Demixing, FRAME, LOOKAHEAD, OpusEncoder, Packing, RATE, STREAM_BYTES};
 use crate::codec::resampler::Resampler;
-use crate::formats::output::Output;
+use crate::formats::output::OutputFile;
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error};
 use crate::math::gain::to_db;
@@ -24,7 +24,7 @@ const SERIAL: u32 = u32::from_le_bytes(*b"Dmtx");
 const PACKETS_PER_PAGE: u64 = 25;
 
 pub(crate) struct Coding {
-    pub family: Family,
+    pub family: MappingFamily,
     pub streams: usize,
     /// The streams that share stereo Opus streams, in families 3 and 255.
     pub pairs: Vec<[usize; 2]>,
@@ -37,12 +37,12 @@ pub(crate) struct Coding {
     pub sample_rate: u32,
 }
 
-pub(crate) struct Writer {
+pub(crate) struct OpusWriter {
     path: PathBuf,
-    output: Output,
+    output: OutputFile,
     ogg: PacketWriter<'static, BufWriter<File>>,
-    encoder: Encoder,
-    pub head: Head,
+    encoder: OpusEncoder,
+    pub head: OpusHead,
     /// How far the header's matrix is from the one asked for, as a share of its power.
     pub rounding: Option<f64>,
     /// For each stream: its place in a frame, and what waits for one.
@@ -76,7 +76,7 @@ fn quantise(decode: &Matrix, packing: &Packing) -> Result<(Demixing, i16, f64), 
     Ok((Demixing { gains, outputs }, steps, error / decode.power().max(f64::MIN_POSITIVE)))
 }
 
-impl Writer {
+impl OpusWriter {
     pub fn create(path: &Path, coding: Coding, tags: Tags) -> Result<Self, Error> {
         let Coding { family, streams, pairs, kbps, mut scale, decode, sample_rate } = coding;
         let mut decode =
@@ -84,20 +84,20 @@ impl Writer {
         // libopus refuses fewer coded channels than outputs, so silent ones make up the number.
         let channels = decode
             .as_ref()
-            .filter(|_| family == Family::Projection)
+            .filter(|_| family == MappingFamily::Projection)
             .map_or(streams, |decode| decode.matrix.rows());
         let (mut encoder, packing) = match family {
-            Family::Projection | Family::Discrete => {
+            MappingFamily::Projection | MappingFamily::Discrete => {
                 let packing = Packing::new(channels, &pairs);
-                Encoder::new(&packing).map(|encoder| (encoder, packing))
+                OpusEncoder::new(&packing).map(|encoder| (encoder, packing))
             }
-            _ => Encoder::for_family(family.number(), channels),
+            _ => OpusEncoder::for_family(family.number(), channels),
         }
         .in_file(path)?;
         // It shares the bits evenly, and the silent channels leave theirs unspent.
         encoder.set_bitrate(kbps * channels as f64 / streams as f64);
 
-        let mut head = Head {
+        let mut head = OpusHead {
             channels,
             pre_skip: LOOKAHEAD as u16,
             input_rate: sample_rate,
@@ -107,7 +107,7 @@ impl Writer {
             demixing: None,
         };
         let mut rounding = None;
-        if let Some(decode) = decode.take_if(|_| family == Family::Projection) {
+        if let Some(decode) = decode.take_if(|_| family == MappingFamily::Projection) {
             let (demixing, gain, error) = quantise(&decode.matrix, &head.packing).in_file(path)?;
             head.demixing = Some(demixing);
             head.gain = gain;
@@ -119,14 +119,14 @@ impl Writer {
             scale = libopus::linear_gain(head.gain).recip();
         }
 
-        let output = Output::create(path).in_file(path)?;
+        let output = OutputFile::create(path).in_file(path)?;
         let mut ogg = PacketWriter::new(BufWriter::new(output.file.try_clone().in_file(path)?));
         for header in [head.to_bytes(), tags::write(decode.as_ref(), tags)] {
             ogg.write_packet(header, SERIAL, PacketWriteEndInfo::EndPage, 0).in_file(path)?;
         }
         let resampler = Resampler::new(sample_rate, RATE);
         let place = |stream: usize| match family {
-            Family::Surround => {
+            MappingFamily::Surround => {
                 SURROUND[streams - 1].2.iter().take_while(|&&other| other != stream).count()
             }
             _ => stream,
@@ -166,7 +166,7 @@ impl Writer {
         Ok(())
     }
 
-    /// Gives the mean bitrate of the packets, in kbit/s. For `flush`, see [`Output::commit`].
+    /// Gives the mean bitrate of the packets, in kbit/s. For `flush`, see [`OutputFile::commit`].
     pub fn finish(mut self, flush: bool) -> Result<f64, Error> {
         let end =
             LOOKAHEAD as u64 + (self.taken * u64::from(RATE)).div_ceil(self.head.input_rate.into());

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::quoting::quote;
 use crate::choice::choice;
-use crate::filter::bank::{Bank, Route, Widths};
-use crate::filter::response::Layout;
+use crate::filter::bank::{Bank, Connection, Widths};
+use crate::filter::response::ResponseLayout;
 use crate::formats::exchange::camilladsp::{mixer, string};
 use crate::formats::{Context, Error, Warnings, audio, output};
 
@@ -23,13 +23,13 @@ pub(crate) enum ConfigError {
 }
 
 choice! {
-    pub(crate) enum Convolver {
+    pub(crate) enum ConvolverProgram {
         CamillaDsp = "camilladsp",
         Jconvolver = "jconvolver",
     }
 }
 
-impl Convolver {
+impl ConvolverProgram {
     pub fn path_beside(self, filter: &Path) -> PathBuf {
         filter.with_extension(if self == Self::Jconvolver { "conf" } else { "yml" })
     }
@@ -43,24 +43,24 @@ const STEREO: usize = 2;
 pub(crate) fn write(
     path: &Path,
     bank: &Bank,
-    layout: Layout,
+    layout: ResponseLayout,
     sample_rate: u32,
-    convolver: Option<Convolver>,
+    convolver: Option<ConvolverProgram>,
     warnings: &mut Warnings,
-) -> Result<Layout, Error> {
+) -> Result<ResponseLayout, Error> {
     let (layout, channels) = layout.store(bank);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let packed = matches!(layout, Layout::Packed(_));
+    let packed = matches!(layout, ResponseLayout::Packed(_));
     let config = match convolver {
         None => None,
-        Some(Convolver::Jconvolver) => {
+        Some(ConvolverProgram::Jconvolver) => {
             let name = quote(&name).ok_or(ConfigError::Unquotable);
             Some(for_jconvolver(bank, &name.in_file(path)?, packed))
         }
-        Some(Convolver::CamillaDsp) if packed => {
+        Some(ConvolverProgram::CamillaDsp) if packed => {
             return Err(ConfigError::Packed).in_file(path);
         }
-        Some(Convolver::CamillaDsp) => Some(for_camilladsp(bank, &name, sample_rate)),
+        Some(ConvolverProgram::CamillaDsp) => Some(for_camilladsp(bank, &name, sample_rate)),
     };
     let config = convolver.map(|convolver| convolver.path_beside(path)).zip(config);
     if config.as_ref().is_some_and(|config| config.0 == path) {
@@ -79,7 +79,7 @@ fn for_jconvolver(bank: &Bank, quoted_name: &str, packed: bool) -> String {
     let routes = bank.routes(STEREO);
     let Widths { inputs, outputs } = Widths::of(&routes);
     let taps = bank.length();
-    let line = |&Route { input, output, path }: &Route| {
+    let line = |&Connection { input, output, path }: &Connection| {
         let (offset, channel) = if packed { (input * taps, output) } else { (0, path) };
         format!(
             "/impulse/read {} {} 1 0 {offset} {taps} {} {quoted_name}\n",
@@ -109,7 +109,7 @@ fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
             string(name)
         );
     }
-    let step = |(channel, route): (usize, &Route)| {
+    let step = |(channel, route): (usize, &Connection)| {
         format!("  - {{ type: Filter, channels: [{channel}], names: [path_{}] }}\n", route.path)
     };
     let steps: String = routes.iter().enumerate().map(step).collect();

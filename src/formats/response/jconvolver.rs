@@ -33,7 +33,7 @@ pub(super) struct Convolution {
 }
 
 #[derive(Default)]
-struct Builder {
+struct ConfReader {
     /// The `.conf`'s own. With none, no file may be read.
     home: Option<PathBuf>,
     /// As `/cd` set it.
@@ -67,7 +67,7 @@ pub(super) fn read(
     warnings: &mut Warnings,
 ) -> Result<Convolution, JconvolverError> {
     let builder =
-        Builder { home: Some(path.parent().unwrap_or(path).into()), ..Builder::default() };
+        ConfReader { home: Some(path.parent().unwrap_or(path).into()), ..ConfReader::default() };
     builder.build(text, warnings)
 }
 
@@ -76,7 +76,7 @@ pub(in crate::formats) fn read_matrix(
     text: &str,
     warnings: &mut Warnings,
 ) -> Result<Matrix, JconvolverError> {
-    let Bank { paths, inputs } = Builder::default().build(text, warnings)?.bank;
+    let Bank { paths, inputs } = ConfReader::default().build(text, warnings)?.bank;
     if paths.iter().any(|taps| taps.len() > 1) {
         warnings.push("its delays were left out; load it as a response to keep them".into());
     }
@@ -87,7 +87,7 @@ pub(in crate::formats) fn read_matrix(
     Ok(Matrix::from_rows(&columns.collect::<Vec<Vec<f64>>>())?.transposed())
 }
 
-impl Builder {
+impl ConfReader {
     fn build(
         mut self,
         text: &str,
@@ -346,11 +346,12 @@ impl Builder {
             Entry::Vacant(place) => place,
         };
         let clip = audio::read_whole(place.key(), 2 * MAX_TOTAL_TAPS - held, &mut self.warnings)?;
-        let own = clip.info.sample_rate;
+        let file_rate = clip.info.sample_rate;
         let rate = *self.sample_rate.get_or_insert(clip.info.sample_rate);
-        if own != rate {
-            self.warnings
-                .push(format!("{name} is at {own} Hz, but was taken at {rate} Hz like the first"));
+        if file_rate != rate {
+            self.warnings.push(format!(
+                "{name} is at {file_rate} Hz, but was taken at {rate} Hz like the first"
+            ));
         }
         Ok(place.insert(clip))
     }

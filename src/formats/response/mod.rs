@@ -15,12 +15,12 @@ use self::error::ResponseError;
 use self::raw::RawFormat;
 use super::{Context, Error, Warnings};
 use crate::channels;
-use crate::filter::response::{Layout, Response, check_total};
+use crate::filter::response::{Response, ResponseLayout, check_total};
 
 /// A response, with its layout if the files settle that.
 pub(crate) struct Loaded {
     pub response: Response,
-    pub layout: Option<Layout>,
+    pub layout: Option<ResponseLayout>,
     /// The sound field that it takes, if the file names its inputs as one.
     pub inputs: Option<channels::Layout>,
 }
@@ -57,7 +57,7 @@ pub(crate) fn read(
 /// Adds `next` as one more channel if all are mono, and otherwise as one more input.
 pub(crate) fn append(
     first: &Response,
-    layout: Layout,
+    layout: ResponseLayout,
     next: &Response,
 ) -> Result<Loaded, ResponseError> {
     let (rate, width) = (first.sample_rate(), next.channels().len());
@@ -68,13 +68,13 @@ pub(crate) fn append(
     let (inputs, outputs) =
         layout.inputs().map_or((1, paths.len()), |inputs| (inputs, paths.len() / inputs));
     let layout = match layout {
-        Layout::Each if width == 1 => Layout::Each,
-        _ if width == outputs => Layout::Matrix(inputs + 1),
+        ResponseLayout::Each if width == 1 => ResponseLayout::Each,
+        _ if width == outputs => ResponseLayout::Matrix(inputs + 1),
         _ => {
             return Err(ResponseError::WidthDiffers { width, outputs });
         }
     };
-    paths.extend(next.paths(Layout::Each));
+    paths.extend(next.paths(ResponseLayout::Each));
     check_total(paths.iter().map(|taps| taps.len()).sum())?;
     let name = format!("{}, {}", first.name, next.name);
     let response = Response::new(name, rate, paths.into_iter().map(<[f32]>::to_vec).collect())?;

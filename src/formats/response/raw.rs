@@ -2,7 +2,7 @@
 
 use crate::choice::choice;
 use crate::filter::MAX_TAPS;
-use crate::formats::encoding::Encoding;
+use crate::formats::encoding::SampleEncoding;
 
 /// Raw samples have no mark, but other bytes seldom all make floats below this.
 const LARGEST_SAMPLE: f32 = 1e6;
@@ -50,14 +50,14 @@ pub(super) fn read(bytes: &[u8], format: Option<RawFormat>) -> Result<Vec<f32>, 
 }
 
 impl RawFormat {
-    fn encoding(self) -> Encoding {
+    fn encoding(self) -> SampleEncoding {
         match self {
-            Self::Float32 => Encoding::Float32,
-            Self::Float64 => Encoding::Float64,
-            Self::Signed16 => Encoding::Signed16,
-            Self::Signed24 => Encoding::Signed24,
-            Self::Signed24In32 => Encoding::Low24In32,
-            Self::Signed32 => Encoding::Signed32,
+            Self::Float32 => SampleEncoding::Float32,
+            Self::Float64 => SampleEncoding::Float64,
+            Self::Signed16 => SampleEncoding::Signed16,
+            Self::Signed24 => SampleEncoding::Signed24,
+            Self::Signed24In32 => SampleEncoding::Low24In32,
+            Self::Signed32 => SampleEncoding::Signed32,
         }
     }
 

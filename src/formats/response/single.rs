@@ -7,7 +7,7 @@ use super::raw::RawFormat;
 use super::{Loaded, ResponseError, jconvolver, raw, rew};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::bank::Bank;
-use crate::filter::response::{Layout, Response};
+use crate::filter::response::{Response, ResponseLayout};
 use crate::formats::audio::Clip;
 use crate::formats::{Context, Error, Warnings, audio, naming, output, text};
 
@@ -18,7 +18,7 @@ const MAX_TEXT_BYTES: u64 = 64 << 20;
 pub(crate) struct Unrated {
     name: String,
     channels: Vec<Vec<f32>>,
-    layout: Option<Layout>,
+    layout: Option<ResponseLayout>,
     inputs: Option<crate::channels::Layout>,
     pub sample_rate: Option<u32>,
 }
@@ -83,13 +83,13 @@ pub(crate) fn is_audio(path: &Path) -> bool {
 }
 
 /// A square matrix with no cross paths is one response for each channel.
-fn simplified(Bank { paths, inputs }: Bank) -> (Layout, Vec<Vec<f32>>) {
+fn simplified(Bank { paths, inputs }: Bank) -> (ResponseLayout, Vec<Vec<f32>>) {
     let inputs = inputs.unwrap_or(1);
     let is_diagonal =
         paths.iter().enumerate().all(|(index, taps)| taps.is_empty() || index % (inputs + 1) == 0);
     if paths.len() == inputs * inputs && is_diagonal {
-        (Layout::Each, paths.into_iter().step_by(inputs + 1).collect())
+        (ResponseLayout::Each, paths.into_iter().step_by(inputs + 1).collect())
     } else {
-        (Layout::Matrix(inputs), paths)
+        (ResponseLayout::Matrix(inputs), paths)
     }
 }

@@ -3,7 +3,7 @@
 use crate::factory::FactoryError;
 use crate::formats::directions::DirectionsError;
 use crate::formats::exchange::{ExchangeError, NoSuchPart};
-use crate::formats::opus::Family;
+use crate::formats::opus::MappingFamily;
 use crate::formats::preset::PresetError;
 use crate::formats::response::JconvolverError;
 use crate::formats::table::TableError;
@@ -21,7 +21,7 @@ pub(crate) enum SpecError {
     #[error("this is a measurement from REW, not a matrix")]
     Measurement,
     #[error("it is of family {family}, and carries no matrix")]
-    NoOpusMatrix { family: Family },
+    NoOpusMatrix { family: MappingFamily },
     /// The file still plays, so its reader gives the cause only as a warning.
     #[error("{warning}")]
     UnusableOpusMatrix { warning: String },

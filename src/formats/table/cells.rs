@@ -40,7 +40,11 @@ impl Row {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub fn number(&self, column: usize, parse: gain::Parser) -> Result<Option<f64>, TableError> {
+    pub fn number(
+        &self,
+        column: usize,
+        parse: gain::GainParser,
+    ) -> Result<Option<f64>, TableError> {
         let cell = &self.cells[column];
         match parse(cell) {
             None if !cell.is_empty() => Err(TableError::NotNumber {

@@ -48,7 +48,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, TableEr
 
 fn read_with(
     text: &str,
-    parse: gain::Parser,
+    parse: gain::GainParser,
     warnings: &mut Warnings,
 ) -> Result<Table, TableError> {
     if let Some(operation) = printed::operation(text) {
@@ -105,7 +105,7 @@ pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, 
 /// Reads the clipboard. Cells from a spreadsheet keep their places, however many are empty.
 pub(crate) fn read_pasted(
     text: &str,
-    parse: gain::Parser,
+    parse: gain::GainParser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, TableError> {
     let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { parse(cell) };
@@ -140,7 +140,7 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
 
 fn interpret(
     rows: &[Row],
-    parse: gain::Parser,
+    parse: gain::GainParser,
     warnings: &mut Warnings,
 ) -> Result<Table, TableError> {
     let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));

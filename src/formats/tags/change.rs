@@ -55,20 +55,20 @@ const STALE_ELEMENTS: &[&str] = &[
 
 /// What a job does to audio, besides changing its samples.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
+pub(crate) struct AudioChange {
     /// Each channel is still what it was, and where it was.
     pub keeps_channels: bool,
     /// If not, a time in samples no longer holds.
     pub keeps_rate: bool,
 }
 
-impl Change {
+impl AudioChange {
     pub const SAMPLES_ONLY: Self = Self { keeps_channels: true, keeps_rate: true };
 }
 
 impl Tags {
     /// These, less whatever `change` makes false.
-    pub fn after(&self, change: Change) -> Self {
+    pub fn after(&self, change: AudioChange) -> Self {
         let mut tags = self.clone();
         tags.text.retain(|tag| !is_stale(&tag.key));
         tags.edit_bext(Bext::forget_umid_and_loudness);

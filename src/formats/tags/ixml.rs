@@ -5,7 +5,7 @@ use std::ops::Range;
 /// Between these marks is text, however much it looks like an element.
 const QUOTES: [(&[u8], &[u8]); 2] = [(b"<!--", b"-->"), (b"<![CDATA[", b"]]>")];
 
-struct Element {
+struct XmlElement {
     whole: Range<usize>,
     /// `None` for `<NAME/>`.
     content: Option<Range<usize>>,
@@ -14,7 +14,7 @@ struct Element {
 pub(super) fn remove(xml: &mut Vec<u8>, name: &str) {
     let mut kept = Vec::new();
     let mut rest = &xml[..];
-    while let Some(Element { whole, .. }) = element(rest, name) {
+    while let Some(XmlElement { whole, .. }) = element(rest, name) {
         kept.extend(&rest[..whole.start]);
         rest = &rest[whole.end..];
     }
@@ -24,18 +24,21 @@ pub(super) fn remove(xml: &mut Vec<u8>, name: &str) {
 
 /// Changes the first such element, and adds none.
 pub(super) fn set(xml: &mut Vec<u8>, name: &str, value: &str) {
-    if let Some(Element { content: Some(content), .. }) = element(xml, name) {
+    if let Some(XmlElement { content: Some(content), .. }) = element(xml, name) {
         xml.splice(content, value.bytes());
     }
 }
 
-fn element(xml: &[u8], name: &str) -> Option<Element> {
+fn element(xml: &[u8], name: &str) -> Option<XmlElement> {
     let opening = tag(xml, 0, &format!("<{name}"))?;
     if xml[opening.clone()].ends_with(b"/>") {
-        return Some(Element { whole: opening, content: None });
+        return Some(XmlElement { whole: opening, content: None });
     }
     let closing = tag(xml, opening.end, &format!("</{name}"))?;
-    Some(Element { whole: opening.start..closing.end, content: Some(opening.end..closing.start) })
+    Some(XmlElement {
+        whole: opening.start..closing.end,
+        content: Some(opening.end..closing.start),
+    })
 }
 
 /// The next tag that has `start` before its attributes.

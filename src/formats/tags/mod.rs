@@ -8,7 +8,7 @@ pub(crate) mod mask;
 
 use std::collections::BTreeSet;
 
-pub(crate) use self::change::Change;
+pub(crate) use self::change::AudioChange;
 
 /// The text tag that holds iXML where there is no chunk for it.
 const IXML_KEY: &str = "IXML";

@@ -5,15 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rtrb::Consumer;
 
-use super::{Block, State};
+use super::{PlaybackState, ReadAhead};
 use crate::channels::planar;
 use crate::engine::Session;
 use crate::engine::ramp::Ramp;
 
-pub(crate) struct Feed {
-    state: Arc<State>,
+pub(crate) struct PlaybackFeed {
+    state: Arc<PlaybackState>,
     session: Arc<Session>,
-    blocks: Consumer<Block>,
+    blocks: Consumer<ReadAhead>,
     /// The frames of the first block that have been played.
     used: usize,
     /// Of the blocks, and of the audio system's input, which waits until the blocks have gone.
@@ -22,8 +22,12 @@ pub(crate) struct Feed {
     is_measuring: bool,
 }
 
-impl Feed {
-    pub(super) fn new(state: Arc<State>, session: Arc<Session>, blocks: Consumer<Block>) -> Self {
+impl PlaybackFeed {
+    pub(super) fn new(
+        state: Arc<PlaybackState>,
+        session: Arc<Session>,
+        blocks: Consumer<ReadAhead>,
+    ) -> Self {
         let [level, input] = [0.0, 1.0].map(|level| Ramp::new(level, session.sample_rate()));
         Self { state, session, blocks, used: 0, level, input, is_measuring: false }
     }

@@ -1,6 +1,6 @@
 //! Playing a file or the built-in scene in place of the standalone's input.
 //!
-//! A thread reads ahead into a ring of blocks, and the callback's [`Feed`] takes them from there.
+//! A thread reads ahead into a ring of blocks, and the callback's [`PlaybackFeed`] takes them from there.
 
 mod feed;
 mod reading;
@@ -17,25 +17,25 @@ use atomic_float::AtomicF64;
 use parking_lot::Mutex;
 use rtrb::RingBuffer;
 
-pub(crate) use self::feed::Feed;
+pub(crate) use self::feed::PlaybackFeed;
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::engine::Session;
 use crate::formats;
 use crate::formats::Context;
-use crate::formats::audio::{Info, Reader};
+use crate::formats::audio::{AudioInfo, AudioReader};
 
 const BLOCK_FRAMES: usize = 128;
 /// More than the longest period.
 const BLOCKS: usize = 192;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum PlaybackSource {
     /// Whatever the audio system brings.
     Input,
     Scene,
     File {
         path: PathBuf,
-        info: Info,
+        info: AudioInfo,
     },
 }
 
@@ -43,12 +43,12 @@ pub(crate) enum Source {
 #[error("only a file can be played, since it may be read again")]
 struct NotAFile;
 
-impl Source {
+impl PlaybackSource {
     pub fn open(path: &Path) -> Result<Self, formats::Error> {
         if path.exists() && !path.is_file() {
             return Err(NotAFile).in_file(path);
         }
-        Ok(Self::File { path: path.into(), info: Reader::open(path)?.info })
+        Ok(Self::File { path: path.into(), info: AudioReader::open(path)?.info })
     }
 
     /// `None` for the input. The scene can be anything, and is best as Ambisonics.
@@ -61,8 +61,8 @@ impl Source {
     }
 }
 
-struct Block {
-    /// The [`State::epoch`] that it was read for.
+struct ReadAhead {
+    /// The [`PlaybackState::epoch`] that it was read for.
     epoch: u64,
     /// Of its start, within the source.
     seconds: f64,
@@ -73,9 +73,9 @@ struct Block {
 }
 
 /// Shared by the window, the reading thread and the callback.
-struct State {
+struct PlaybackState {
     /// The source, and where in it the latest epoch starts.
-    cue: Mutex<(Source, f64)>,
+    cue: Mutex<(PlaybackSource, f64)>,
     /// Raised by whatever outdates the blocks that are waiting.
     epoch: AtomicU64,
     replaces_input: AtomicBool,
@@ -89,8 +89,8 @@ struct State {
     notes: Mutex<Vec<String>>,
 }
 
-impl State {
-    fn cue(&self, source: Option<Source>, seconds: f64) {
+impl PlaybackState {
+    fn cue(&self, source: Option<PlaybackSource>, seconds: f64) {
         let mut cue = self.cue.lock();
         if let Some(source) = source {
             cue.0 = source;
@@ -102,7 +102,7 @@ impl State {
 }
 
 pub(crate) struct Playback {
-    state: Arc<State>,
+    state: Arc<PlaybackState>,
     session: Arc<Session>,
     /// The input was muted until a source took its place, and must be again when it comes back.
     owes_mute: AtomicBool,
@@ -112,9 +112,9 @@ pub(crate) struct Playback {
 }
 
 impl Playback {
-    pub fn start(session: &Arc<Session>) -> (Self, Feed) {
-        let state = Arc::new(State {
-            cue: Mutex::new((Source::Input, 0.0)),
+    pub fn start(session: &Arc<Session>) -> (Self, PlaybackFeed) {
+        let state = Arc::new(PlaybackState {
+            cue: Mutex::new((PlaybackSource::Input, 0.0)),
             epoch: AtomicU64::new(0),
             replaces_input: AtomicBool::new(false),
             is_playing: AtomicBool::new(false),
@@ -130,7 +130,7 @@ impl Playback {
             move || reading::run(&state, &session, producer)
         };
         let thread = thread::Builder::new().name("dematrix playback".into()).spawn(read).ok();
-        let feed = Feed::new(state.clone(), session.clone(), consumer);
+        let feed = PlaybackFeed::new(state.clone(), session.clone(), consumer);
         (
             Self {
                 state,
@@ -143,13 +143,13 @@ impl Playback {
         )
     }
 
-    pub fn source(&self) -> Source {
+    pub fn source(&self) -> PlaybackSource {
         self.state.cue.lock().0.clone()
     }
 
     /// It plays from its start.
-    pub fn choose(&self, source: Source) {
-        let replaces_input = source != Source::Input;
+    pub fn choose(&self, source: PlaybackSource) {
+        let replaces_input = source != PlaybackSource::Input;
         if !replaces_input && self.owes_mute.swap(false, Relaxed) {
             self.session.measuring.set_input_muted(true);
         }
@@ -167,9 +167,9 @@ impl Playback {
         self.tell_session(&self.source());
     }
 
-    fn tell_session(&self, source: &Source) {
+    fn tell_session(&self, source: &PlaybackSource) {
         // With no input, the scene is what the Play button will bring.
-        let next = || Source::Scene.layout().filter(|_| !self.has_input.load(Relaxed));
+        let next = || PlaybackSource::Scene.layout().filter(|_| !self.has_input.load(Relaxed));
         self.session.set_source(source.layout().or_else(next));
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rtrb::Producer;
 
 use super::scene::Scene;
-use super::{BLOCK_FRAMES, Block, Source, State};
+use super::{BLOCK_FRAMES, PlaybackSource, PlaybackState, ReadAhead};
 use crate::channels::planar::Planar;
 use crate::channels::{Layout, MAX_CHANNELS, planar};
 use crate::codec::resampler::Resampler;
@@ -15,7 +15,7 @@ use crate::document::Document;
 use crate::document::route::Route;
 use crate::engine::Session;
 use crate::formats;
-use crate::formats::audio::Reader;
+use crate::formats::audio::AudioReader;
 use crate::formats::output;
 use crate::jobs::intake::Intake;
 use crate::report::counted;
@@ -25,13 +25,13 @@ const READ_FRAMES: usize = 2048;
 
 /// All that decides what the blocks hold, apart from the place.
 #[derive(PartialEq)]
-struct Wanted {
-    source: Source,
+struct ReadSettings {
+    source: PlaybackSource,
     layout: Layout,
     sample_rate: f64,
 }
 
-pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>) {
+pub(super) fn run(state: &PlaybackState, session: &Session, mut blocks: Producer<ReadAhead>) {
     let mut wanted = None;
     let mut tape: Option<Tape> = None;
     let mut seen = None;
@@ -43,8 +43,11 @@ pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>)
             let (source, seconds) = state.cue.lock().clone();
             let document = session.document();
             let route = session.route_of(&document);
-            let latest =
-                Wanted { source, layout: route.input.clone(), sample_rate: session.sample_rate() };
+            let latest = ReadSettings {
+                source,
+                layout: route.input.clone(),
+                sample_rate: session.sample_rate(),
+            };
             if wanted.as_ref() != Some(&latest) && !is_cued {
                 // What is waiting was made for other channels, or for another rate.
                 state.cue(None, state.seconds.load(Relaxed));
@@ -55,14 +58,14 @@ pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>)
                     report(state, session, Tape::open(&latest, &document, &route, state)).flatten();
                 wanted = Some(latest);
             }
-            if let Some(own) = tape.as_mut().filter(|_| is_cued) {
+            if let Some(tape) = tape.as_mut().filter(|_| is_cued) {
                 let is_wanted =
                     || state.epoch.load(Relaxed) == now.0 && !state.is_closing.load(Relaxed);
-                report(state, session, own.seek(seconds, is_wanted));
+                report(state, session, tape.seek(seconds, is_wanted));
             }
         }
         match tape.as_mut().filter(|_| !blocks.is_full()) {
-            Some(own) => match report(state, session, own.next_block(now.0, state)) {
+            Some(playing) => match report(state, session, playing.next_block(now.0, state)) {
                 Some(block) => drop(blocks.push(block)),
                 None => tape = None,
             },
@@ -72,7 +75,11 @@ pub(super) fn run(state: &State, session: &Session, mut blocks: Producer<Block>)
 }
 
 /// A failure stops the playing.
-fn report<T>(state: &State, session: &Session, outcome: Result<T, formats::Error>) -> Option<T> {
+fn report<T>(
+    state: &PlaybackState,
+    session: &Session,
+    outcome: Result<T, formats::Error>,
+) -> Option<T> {
     if let Err(error) = &outcome {
         state.is_playing.store(false, Relaxed);
         session.set_notice(Some(format!("The playing has stopped. {error}")));
@@ -91,28 +98,33 @@ struct Tape {
 
 enum Material {
     Scene(Scene),
-    File(Box<File>),
+    File(Box<OpenFile>),
 }
 
 impl Tape {
     fn open(
-        wanted: &Wanted,
+        wanted: &ReadSettings,
         document: &Document,
         route: &Route,
-        state: &State,
+        state: &PlaybackState,
     ) -> Result<Option<Self>, formats::Error> {
-        let Wanted { source, layout, sample_rate } = wanted;
+        let ReadSettings { source, layout, sample_rate } = wanted;
         let (material, width, seconds) = match source {
-            Source::Input => return Ok(None),
-            Source::Scene => {
+            PlaybackSource::Input => return Ok(None),
+            PlaybackSource::Scene => {
                 let scene = Scene::new(layout, *sample_rate);
                 let seconds = scene.frames() as f64 / sample_rate;
                 (Material::Scene(scene), layout.channels(), seconds)
             }
-            Source::File { path, info } => {
+            PlaybackSource::File { path, info } => {
                 let mut notes = Vec::new();
-                let file =
-                    File::open(Reader::open(path)?, document, route, *sample_rate, &mut notes);
+                let file = OpenFile::open(
+                    AudioReader::open(path)?,
+                    document,
+                    route,
+                    *sample_rate,
+                    &mut notes,
+                );
                 *state.notes.lock() = notes;
                 let seconds = info.frames.unwrap_or(0) as f64 / f64::from(info.sample_rate);
                 let width = file.waiting.len();
@@ -132,9 +144,13 @@ impl Tape {
     }
 
     /// After the end it starts again, with an empty block between unless it loops.
-    fn next_block(&mut self, epoch: u64, state: &State) -> Result<Block, formats::Error> {
+    fn next_block(
+        &mut self,
+        epoch: u64,
+        state: &PlaybackState,
+    ) -> Result<ReadAhead, formats::Error> {
         let channels = [[0.0; BLOCK_FRAMES]; MAX_CHANNELS];
-        let mut block = Block { epoch, seconds: 0.0, frames: 0, width: self.width, channels };
+        let mut block = ReadAhead { epoch, seconds: 0.0, frames: 0, width: self.width, channels };
         for _ in 0..2 {
             block.seconds = self.position as f64 / self.sample_rate;
             let lanes = block.channels.iter_mut().take(self.width).map(|lane| &mut lane[..]);
@@ -170,8 +186,8 @@ impl Tape {
     }
 }
 
-struct File {
-    reader: Reader,
+struct OpenFile {
+    reader: AudioReader,
     /// The frames that have been read.
     read: usize,
     intake: Intake,
@@ -181,9 +197,9 @@ struct File {
     waiting: Vec<VecDeque<f32>>,
 }
 
-impl File {
+impl OpenFile {
     fn open(
-        reader: Reader,
+        reader: AudioReader,
         document: &Document,
         route: &Route,
         sample_rate: f64,
@@ -229,7 +245,7 @@ impl File {
             let frames = READ_FRAMES.min(frame - self.read);
             match self
                 .buffer
-                .with(self.reader.info.channels, frames, |own| self.reader.read(own))?
+                .with(self.reader.info.channels, frames, |block| self.reader.read(block))?
             {
                 0 => break,
                 read => self.read += read,
@@ -253,9 +269,9 @@ impl File {
                 for ((channel, resampler), waiting) in
                     block.iter().zip(&mut *resamplers).zip(&mut *waiting)
                 {
-                    channel
-                        .iter()
-                        .for_each(|&sample| resampler.push(sample, |own| waiting.push_back(own)));
+                    channel.iter().for_each(|&sample| {
+                        resampler.push(sample, |sample| waiting.push_back(sample))
+                    });
                 }
             });
         }

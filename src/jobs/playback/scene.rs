@@ -40,14 +40,16 @@ impl Scene {
             } else {
                 channel % SEMITONES.len()
             };
-            (note, (0..count).map(|own| f32::from(own == channel)).collect())
+            (note, (0..count).map(|output| f32::from(output == channel)).collect())
         };
         let places = match layout.kind() {
             LayoutKind::Ambix { .. } => (0..SEMITONES.len()).map(around).collect(),
             _ => (0..count).map(alone).collect(),
         };
-        let pitches =
-            SEMITONES.into_iter().chain([-24.0]).map(|own| MIDDLE_C_HZ * (own / 12.0).exp2());
+        let pitches = SEMITONES
+            .into_iter()
+            .chain([-24.0])
+            .map(|semitones| MIDDLE_C_HZ * (semitones / 12.0).exp2());
         Self { places, notes: pitches.map(|hz| pluck(hz, sample_rate)).collect(), sample_rate }
     }
 
@@ -80,8 +82,8 @@ impl Scene {
 /// Bright at first, which is what the ear finds a direction by.
 fn pluck(hz: f64, sample_rate: f64) -> Vec<f32> {
     let mut note = vec![0.0; (NOTE_SECONDS * sample_rate) as usize];
-    let harmonics = (1..=HARMONICS).map(|own| own as f64);
-    for harmonic in harmonics.filter(|own| own * hz < 0.45 * sample_rate) {
+    let harmonics = (1..=HARMONICS).map(|number| number as f64);
+    for harmonic in harmonics.filter(|number| number * hz < 0.45 * sample_rate) {
         let decay = (-(2.5 + 0.9 * harmonic) / sample_rate).exp();
         let step = Complex::from_polar(decay, TAU * hz * harmonic / sample_rate);
         let mut turn = step * AMPLITUDE / harmonic;

@@ -5,7 +5,7 @@ use crate::document::Document;
 use crate::formats::audio;
 
 /// Mono, as the callback gives it over an input of ones, with time for the reader to keep up.
-fn play(feed: &mut Feed, frames: usize) -> Vec<f32> {
+fn play(feed: &mut PlaybackFeed, frames: usize) -> Vec<f32> {
     let mut heard = vec![1.0; frames];
     for block in heard.chunks_mut(480) {
         std::thread::sleep(Duration::from_millis(4));
@@ -14,7 +14,7 @@ fn play(feed: &mut Feed, frames: usize) -> Vec<f32> {
     heard
 }
 
-fn until_heard(feed: &mut Feed) {
+fn until_heard(feed: &mut PlaybackFeed) {
     assert!((0..2000).any(|_| play(feed, 480).iter().any(|&sample| sample < -1e-3)));
     play(feed, 1920);
 }
@@ -30,7 +30,7 @@ fn a_file_plays_at_the_devices_rate_and_loops_seeks_pauses_and_ends() {
     let (playback, mut feed) = Playback::start(&Session::new(Document::default()).unwrap());
     assert!(feed.is_idle());
 
-    playback.choose(Source::open(&path).unwrap());
+    playback.choose(PlaybackSource::open(&path).unwrap());
     until_heard(&mut feed);
     let heard = play(&mut feed, 4800);
     assert!((seconds(heard[4799]) - seconds(heard[0]) - 0.1).abs() < 1e-3);
@@ -49,7 +49,7 @@ fn a_file_plays_at_the_devices_rate_and_loops_seeks_pauses_and_ends() {
     playback.seek(0.9);
     playback.set_playing(true);
     assert!((0..2000).any(|_| play(&mut feed, 480)[0] == 0.0 && !playback.is_playing()));
-    playback.choose(Source::Input);
+    playback.choose(PlaybackSource::Input);
     assert_eq!(play(&mut feed, 2400)[2399], 1.0);
 }
 
@@ -57,12 +57,12 @@ fn a_file_plays_at_the_devices_rate_and_loops_seeks_pauses_and_ends() {
 fn playing_after_a_measurement_lets_none_of_the_microphone_through() {
     let session = Session::new(Document::default()).unwrap();
     let (playback, mut feed) = Playback::start(&session);
-    playback.choose(Source::Scene);
+    playback.choose(PlaybackSource::Scene);
     session.measuring.set_input_muted(true);
     assert_eq!(play(&mut feed, 2400)[2399], 1.0);
     playback.set_playing(true);
     assert!(play(&mut feed, 2400).iter().all(|sample| sample.abs() < 0.2));
     until_heard(&mut feed);
-    playback.choose(Source::Input);
+    playback.choose(PlaybackSource::Input);
     assert!(session.measuring.is_input_muted());
 }

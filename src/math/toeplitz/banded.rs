@@ -9,7 +9,7 @@ type Lanes<const N: usize> = [f64; N];
 /// Minimises ‖h∗x − y‖² + damping · ‖x‖², through the factors L D Lᵀ of the normal equations.
 /// It keeps its memory from one problem to the next.
 #[derive(Default)]
-pub(crate) struct Deconvolver<const N: usize> {
+pub(crate) struct BandedDeconvolver<const N: usize> {
     width: usize,
     /// For each row: the `width` − 1 entries of L before the diagonal, then 1/D. Rows approach a
     /// limit, and once they reach it the last stands for all the rest.
@@ -32,7 +32,7 @@ fn dot<'a, const N: usize>(a: impl IntoIterator<Item = &'a Lanes<N>>, b: &[Lanes
     sum
 }
 
-impl<const N: usize> Deconvolver<N> {
+impl<const N: usize> BandedDeconvolver<N> {
     /// Turns the full convolution y, ends included, into x = (HᵀH + damping)⁻¹ Hᵀ y. Says whether
     /// rounding left the equations regular; if not, what could not be told is zero.
     ///
@@ -127,7 +127,7 @@ impl<const N: usize> Deconvolver<N> {
 
 /// Not a closure, because one this large is not inlined, and so misses the wider vectors.
 struct Tall<'a, const N: usize> {
-    solver: &'a mut Deconvolver<N>,
+    solver: &'a mut BandedDeconvolver<N>,
     h: &'a [Lanes<N>],
     damping: f64,
     y: &'a mut Vec<Lanes<N>>,

@@ -23,7 +23,12 @@ impl Deconvolver<'_> {
         let size = y.len() + 1 - self.response.len();
         if h.len() <= MAX_DIRECT_TAPS && h.len() * size <= MAX_DIRECT_ENTRIES {
             let mut x = y.as_chunks::<1>().0.to_vec();
-            if banded::Deconvolver::default().tall(h.as_chunks().0, self.damping, &mut x, true) {
+            if banded::BandedDeconvolver::default().tall(
+                h.as_chunks().0,
+                self.damping,
+                &mut x,
+                true,
+            ) {
                 return Some(Solved { x: x.into_flattened(), steps: 1, converged: true });
             }
         }
@@ -108,7 +113,7 @@ mod tests {
 
             if taps <= MAX_DIRECT_TAPS {
                 let mut x = y[..size].as_chunks::<1>().0.to_vec();
-                banded::Deconvolver::default().wide(h.as_chunks().0, solver.damping, &mut x);
+                banded::BandedDeconvolver::default().wide(h.as_chunks().0, solver.damping, &mut x);
                 let wide = DMatrix::from_fn(size, y.len(), |r, c| {
                     h.get((r + taps - 1).wrapping_sub(c)).copied().unwrap_or(0.0)
                 });

@@ -11,7 +11,7 @@ use clap_sys::plugin_features::*;
 use clap_sys::version::CLAP_VERSION;
 
 use super::is;
-use super::plugin::Plugin;
+use super::plugin::ClapPlugin;
 use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION};
 
 const FEATURES: &[*const c_char] = &[
@@ -89,7 +89,7 @@ unsafe extern "C" fn create(
     unsafe {
         match CLASSES.iter().position(|class| is(id, class.clap_id)) {
             Some(index) if !host.is_null() => {
-                Plugin::create(host, &DESCRIPTORS[index], CLASSES[index].width)
+                ClapPlugin::create(host, &DESCRIPTORS[index], CLASSES[index].width)
             }
             _ => null(),
         }

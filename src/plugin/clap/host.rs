@@ -22,7 +22,7 @@ use crate::plugin::instance::HostLink;
 /// Many seconds of dragging every slot, should the host be slow to fetch them.
 const GESTURES: usize = 1 << 13;
 
-pub(super) type Gestures = Consumer<(Control, Gesture)>;
+pub(super) type GestureQueue = Consumer<(Control, Gesture)>;
 
 /// Copies of the host's tables, which may be asked for only once the plugin is initialised.
 struct Extensions {
@@ -33,7 +33,7 @@ struct Extensions {
     tail: Option<clap_host_tail>,
 }
 
-pub(super) struct Host {
+pub(super) struct ClapHost {
     raw: *const clap_host,
     extensions: OnceLock<Extensions>,
     gestures: Mutex<Producer<(Control, Gesture)>>,
@@ -41,9 +41,9 @@ pub(super) struct Host {
 }
 
 // SAFETY: the pointer is only followed on the threads that CLAP allows for each call.
-unsafe impl Send for Host {}
+unsafe impl Send for ClapHost {}
 // SAFETY: as for `Send`.
-unsafe impl Sync for Host {}
+unsafe impl Sync for ClapHost {}
 
 /// Calls a function of the host or of one of its extensions, if it has that.
 macro_rules! call {
@@ -54,12 +54,12 @@ macro_rules! call {
     }};
 }
 
-impl Host {
+impl ClapHost {
     /// Also gives the end from which the editor's gestures are to be sent.
     ///
     /// # Safety
     /// `raw` outlives the result.
-    pub unsafe fn new(raw: *const clap_host) -> (Self, Gestures) {
+    pub unsafe fn new(raw: *const clap_host) -> (Self, GestureQueue) {
         let (producer, consumer) = RingBuffer::new(GESTURES);
         let gestures = Mutex::new(producer);
         (Self { raw, extensions: OnceLock::new(), gestures, is_active: false.into() }, consumer)
@@ -110,7 +110,7 @@ impl Host {
     }
 }
 
-impl HostLink for Host {
+impl HostLink for ClapHost {
     fn wake_main_thread(&self) {
         call!(self, self.core(), request_callback);
     }

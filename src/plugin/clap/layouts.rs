@@ -16,7 +16,7 @@ const UNEQUAL: [[usize; 2]; 10] =
     [[1, 2], [2, 1], [2, 6], [4, 2], [6, 2], [8, 2], [8, 6], [12, 2], [16, 2], [16, 12]];
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum PortKind {
     Plain,
     /// A speaker for each channel, numbered as the bits of a WAV mask are.
     Surround(Vec<u8>),
@@ -29,31 +29,31 @@ pub(super) enum Kind {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Port {
     pub channels: usize,
-    pub kind: Kind,
+    pub kind: PortKind,
 }
 
 impl Port {
     fn plain(channels: usize) -> Self {
-        Self { channels, kind: Kind::Plain }
+        Self { channels, kind: PortKind::Plain }
     }
 
     pub fn type_name(&self) -> Option<&'static CStr> {
         match (&self.kind, self.channels) {
-            (Kind::Plain, 1) => Some(CLAP_PORT_MONO),
-            (Kind::Plain, 2) => Some(CLAP_PORT_STEREO),
-            (Kind::Plain, _) => None,
-            (Kind::Surround(_), _) => Some(CLAP_PORT_SURROUND),
-            (Kind::Ambisonic { .. }, _) => Some(CLAP_PORT_AMBISONIC),
+            (PortKind::Plain, 1) => Some(CLAP_PORT_MONO),
+            (PortKind::Plain, 2) => Some(CLAP_PORT_STEREO),
+            (PortKind::Plain, _) => None,
+            (PortKind::Surround(_), _) => Some(CLAP_PORT_SURROUND),
+            (PortKind::Ambisonic { .. }, _) => Some(CLAP_PORT_AMBISONIC),
         }
     }
 
     fn layout(&self) -> Layout {
         match &self.kind {
-            Kind::Plain if self.channels == 2 => Layout::stereo(),
-            Kind::Surround(speakers) => {
+            PortKind::Plain if self.channels == 2 => Layout::stereo(),
+            PortKind::Surround(speakers) => {
                 Layout::of_positions(speakers.iter().copied().map(position))
             }
-            Kind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
+            PortKind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
                 Layout::of_labels((0..self.channels).map(|acn| format!("ACN{acn}")).collect())
             }
             _ => Layout::unlabelled(self.channels),
@@ -113,7 +113,7 @@ mod tests {
     #[test]
     fn a_surround_map_names_the_channels_in_its_own_order() {
         assert_eq!(
-            Port { channels: 7, kind: Kind::Surround(vec![0, 2, 1, 9, 4, 3, 200]) }
+            Port { channels: 7, kind: PortKind::Surround(vec![0, 2, 1, 9, 4, 3, 200]) }
                 .layout()
                 .labels(),
             ["L", "C", "R", "Lss", "Lrs", "LFE", ""]

@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use self::state::NewerState;
 use super::audio::HostAudio;
-use super::geometry::Geometry;
+use super::geometry::WindowGeometry;
 use super::params::Parameters;
 use crate::channels::planar::Planar;
 use crate::channels::{Bus, MAX_CHANNELS};
@@ -54,7 +54,7 @@ struct Active {
 pub(super) struct Instance {
     pub session: Arc<Session>,
     pub parameters: Parameters,
-    pub geometry: Mutex<Geometry>,
+    pub geometry: Mutex<WindowGeometry>,
     /// The callback only ever tries this lock, and finds it taken only if the host breaks its
     /// contract by activating and processing at once.
     active: Mutex<Option<Active>>,
@@ -195,7 +195,7 @@ impl EditListener for Instance {
     }
 }
 
-impl editor::Host for Instance {
+impl editor::EditorHost for Instance {
     fn studio(&self) -> Option<Arc<Studio>> {
         self.host.studio()
     }

@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 
 use super::Instance;
 use crate::document::{Document, DocumentError};
-use crate::editor::Host as _;
+use crate::editor::EditorHost as _;
 use crate::formats::preset::PresetError;
 use crate::formats::{preset, text};
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::sound::{Backend, Deck, Playing, Setup, SoundError};
+use super::sound::{AudioSetup, Backend, Playing, SoundError, StandaloneProcessor};
 use super::{device, jack_client, sound};
 use crate::channels::Bus;
 use crate::document::{Document, Side};
-use crate::editor::studio::{Choice, Studio};
-use crate::jobs::playback::Source;
+use crate::editor::studio::{AudioChoice, Studio};
+use crate::jobs::playback::PlaybackSource;
 use crate::plugin::instance::Instance;
 
 /// Longer than the longest period, 16,384 frames at 8 kHz.
@@ -24,9 +24,9 @@ const STOPPED: &str = "The sound has stopped: the JACK server or the audio devic
                        will start again when that is back, or you can choose another.";
 
 pub(super) struct Attendant {
-    deck: Arc<Deck>,
+    processor: Arc<StandaloneProcessor>,
     studio: Arc<Studio>,
-    setup: Setup,
+    setup: AudioSetup,
     playing: Option<Playing>,
     /// The audio system that has gone, and is tried again and again.
     lost: Option<Backend>,
@@ -38,11 +38,15 @@ pub(super) struct Attendant {
 }
 
 impl Attendant {
-    pub fn start(deck: Arc<Deck>, studio: Arc<Studio>, setup: Setup) -> Result<Self, SoundError> {
+    pub fn start(
+        processor: Arc<StandaloneProcessor>,
+        studio: Arc<Studio>,
+        setup: AudioSetup,
+    ) -> Result<Self, SoundError> {
         studio.sound.lock().choice = setup.choice();
         let bus = Bus::unlabelled(0, 0);
         let mut attendant = Self {
-            deck,
+            processor,
             studio,
             setup,
             playing: None,
@@ -54,7 +58,7 @@ impl Attendant {
         match attendant.connect(attendant.setup.backend) {
             Err(cause) if attendant.setup.backend == Backend::Auto => {
                 let _ = writeln!(stderr(), "warning: {cause}");
-                complain(&attendant.deck.instance, ABSENT);
+                complain(&attendant.processor.instance, ABSENT);
                 attendant.connect(Backend::Dummy)?;
             }
             outcome => outcome?,
@@ -75,18 +79,18 @@ impl Attendant {
     }
 
     /// Says whether it plays.
-    pub fn take(&mut self, choice: Choice) -> bool {
+    pub fn take(&mut self, choice: AudioChoice) -> bool {
         self.setup.take(choice);
-        self.deck.instance.session.set_notice(None);
+        self.processor.instance.session.set_notice(None);
         self.reconnect(self.setup.backend)
     }
 
     /// From time to time, and after each edit.
     pub fn attend(&mut self) {
-        if self.deck.has_lost_input.swap(false, Relaxed) {
-            complain(&self.deck.instance, INPUT_GONE);
+        if self.processor.has_lost_input.swap(false, Relaxed) {
+            complain(&self.processor.instance, INPUT_GONE);
         }
-        if self.deck.take_pulse() {
+        if self.processor.take_pulse() {
             self.last_pulse = Instant::now();
         }
         let is_silent = self.last_pulse.elapsed() > PATIENCE;
@@ -96,8 +100,8 @@ impl Attendant {
         match (self.lost, self.playing.as_ref().map(|playing| playing.backend)) {
             (Some(backend), _) if is_silent => self.try_again(backend),
             (None, Some(backend)) if is_silent => {
-                complain(&self.deck.instance, STOPPED);
-                self.notice_of_loss = self.deck.instance.session.notice();
+                complain(&self.processor.instance, STOPPED);
+                self.notice_of_loss = self.processor.instance.session.notice();
                 self.lost = Some(backend);
                 self.stop();
             }
@@ -109,9 +113,9 @@ impl Attendant {
     /// Stops the audio. A system that has only just gone must not hold that up.
     pub fn finish(&mut self) {
         let backend = self.playing.as_ref().map(|playing| playing.backend);
-        self.deck.take_pulse();
+        self.processor.take_pulse();
         let start = Instant::now();
-        while backend == Some(Backend::Jack) && !self.is_lost() && !self.deck.take_pulse() {
+        while backend == Some(Backend::Jack) && !self.is_lost() && !self.processor.take_pulse() {
             self.lost = backend.filter(|_| start.elapsed() > PATIENCE);
             std::thread::sleep(Duration::from_millis(5));
         }
@@ -119,7 +123,7 @@ impl Attendant {
     }
 
     fn try_again(&mut self, backend: Backend) {
-        let session = self.deck.instance.session.clone();
+        let session = self.processor.instance.session.clone();
         if self.connect(backend).is_ok() && session.notice() == self.notice_of_loss.take() {
             session.set_notice(None);
         }
@@ -129,7 +133,7 @@ impl Attendant {
     fn reconnect(&mut self, backend: Backend) -> bool {
         let Err(cause) = self.connect(backend) else { return true };
         complain(
-            &self.deck.instance,
+            &self.processor.instance,
             &format!("There is no sound: {cause}. Choose another audio device."),
         );
         self.connect(Backend::Dummy).expect("it needs no device");
@@ -151,15 +155,14 @@ impl Attendant {
         self.stop();
         self.last_pulse = Instant::now();
         self.bus = self.wanted_bus();
-        let Self { deck, setup, .. } = self;
-        deck.instance.session.set_bus(self.bus.clone());
+        let Self { processor, setup, .. } = self;
+        processor.instance.session.set_bus(self.bus.clone());
         let playing = match backend {
-            Backend::Jack => jack_client::start(deck, setup, &wiring)?,
-            Backend::Device => device::start(deck, setup)?,
-            Backend::Dummy => sound::start_dummy(deck, setup),
-            Backend::Auto => {
-                jack_client::start(deck, setup, &wiring).or_else(|_| device::start(deck, setup))?
-            }
+            Backend::Jack => jack_client::start(processor, setup, &wiring)?,
+            Backend::Device => device::start(processor, setup)?,
+            Backend::Dummy => sound::start_dummy(processor, setup),
+            Backend::Auto => jack_client::start(processor, setup, &wiring)
+                .or_else(|_| device::start(processor, setup))?,
         };
         let mut sound = self.studio.sound.lock();
         let is_wanted = playing.backend != Backend::Dummy || setup.backend == Backend::Dummy;
@@ -175,10 +178,10 @@ impl Attendant {
 
     fn wanted_bus(&self) -> Bus {
         let played = match self.studio.playback.source() {
-            Source::File { info, .. } => info.channels,
+            PlaybackSource::File { info, .. } => info.channels,
             _ => 0,
         };
-        let document = self.deck.instance.session.document();
+        let document = self.processor.instance.session.document();
         let inputs = channels_needed(&document).max(played);
         let outputs = document.room().map_or(0, |room| room.list().len()).max(inputs);
         Bus::unlabelled(self.setup.inputs.unwrap_or(inputs), self.setup.outputs.unwrap_or(outputs))
@@ -189,7 +192,7 @@ impl Attendant {
 fn channels_needed(document: &Document) -> usize {
     if document.follows_bus && document.filter().is_none() {
         let corrected = document.correction().filter(|_| document.room().is_none());
-        return corrected.and_then(|own| own.source.speakers()).unwrap_or(2);
+        return corrected.and_then(|correction| correction.source.speakers()).unwrap_or(2);
     }
     let sides = Side::ALL.map(|side| document.count(side));
     let route = document.route();

@@ -12,7 +12,10 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::sound::{Backend, DEFAULT_PERIOD, DEFAULT_RATE, Deck, Kept, Playing, Setup, SoundError};
+use super::sound::{
+    AudioSetup, Backend, DEFAULT_PERIOD, DEFAULT_RATE, Kept, Playing, SoundError,
+    StandaloneProcessor,
+};
 use crate::channels::Bus;
 use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
@@ -37,15 +40,15 @@ macro_rules! in_format {
 }
 
 /// How a device is opened.
-struct Opened {
+struct DeviceConfig {
     device: Device,
     config: StreamConfig,
     format: SampleFormat,
 }
 
 /// What the output's callback works with.
-struct Player {
-    deck: Arc<Deck>,
+struct DevicePlayer {
+    processor: Arc<StandaloneProcessor>,
     /// Interleaved, and only ever whole frames.
     recorded: Consumer<f32>,
     block: Interleaved,
@@ -85,9 +88,12 @@ impl HostAudio for Interleaved {
     }
 }
 
-pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundError> {
+pub(super) fn start(
+    processor: &Arc<StandaloneProcessor>,
+    setup: &AudioSetup,
+) -> Result<Playing, SoundError> {
     let host = cpal::default_host();
-    let bus = deck.instance.session.bus().expect("the standalone sets its bus first");
+    let bus = processor.instance.session.bus().expect("the standalone sets its bus first");
     let (inputs, outputs) = (bus.input.channels(), bus.output.channels());
     let period = setup.period.unwrap_or(DEFAULT_PERIOD);
 
@@ -101,20 +107,20 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
         None if offers.iter().any(|offer| has_rate(offer, DEFAULT_RATE)) => DEFAULT_RATE,
         None => device.default_output_config()?.sample_rate(),
     };
-    let output = Opened::best(device, &offers, outputs, sample_rate, period)
+    let output = DeviceConfig::best(device, &offers, outputs, sample_rate, period)
         .ok_or(SoundError::Unsupported { side: "output", sample_rate })?;
     let mut input = None;
     if let Some(name) = &setup.input_device {
         let device = find(host.input_devices()?, name)?;
         let offers: Vec<_> = device.supported_input_configs()?.collect();
-        let opened = Opened::best(device, &offers, inputs, sample_rate, period);
+        let opened = DeviceConfig::best(device, &offers, inputs, sample_rate, period);
         input = Some(opened.ok_or(SoundError::Unsupported { side: "input", sample_rate })?);
     }
 
     // The editor then names the channels that a narrow device lacks.
     let inputs = input.as_ref().map_or(inputs, |input| inputs.min(input.config.channels.into()));
     let outputs = outputs.min(output.config.channels.into());
-    deck.instance.session.set_bus(Bus::unlabelled(inputs, outputs));
+    processor.instance.session.set_bus(Bus::unlabelled(inputs, outputs));
 
     let input_stride = input.as_ref().map_or(1, |input| input.config.channels.into());
     let output_stride = output.config.channels.into();
@@ -131,14 +137,17 @@ pub(super) fn start(deck: &Arc<Deck>, setup: &Setup) -> Result<Playing, SoundErr
         output_stride,
         outputs,
     };
-    deck.activate(sample_rate.into());
-    let player = Player { deck: deck.clone(), recorded, block };
+    processor.activate(sample_rate.into());
+    let player = DevicePlayer { processor: processor.clone(), recorded, block };
     let mut streams = vec![in_format!(output.format, play(&output, player))?];
     if let Some(input) = input {
-        streams.push(in_format!(input.format, record(&input, recorder, deck.clone()))?);
+        streams.push(in_format!(input.format, record(&input, recorder, processor.clone()))?);
     }
     streams.iter().try_for_each(Stream::play)?;
-    let name = output.device.description().map_or("the device".into(), |own| own.name().into());
+    let name = output
+        .device
+        .description()
+        .map_or("the device".into(), |description| description.name().into());
     Ok(Playing { backend: Backend::Device, name, streams: Box::new(Kept(streams)) })
 }
 
@@ -173,7 +182,7 @@ fn has_rate(offer: &SupportedStreamConfigRange, rate: u32) -> bool {
     (offer.min_sample_rate()..=offer.max_sample_rate()).contains(&rate)
 }
 
-impl Opened {
+impl DeviceConfig {
     /// With the fewest channels that are enough, or else with the most.
     fn best(
         device: Device,
@@ -202,18 +211,18 @@ impl Opened {
 
 /// A stream that fails stops calling, which is noticed elsewhere.
 fn play<T: SizedSample + FromSample<f32>>(
-    output: &Opened,
-    mut player: Player,
+    output: &DeviceConfig,
+    mut player: DevicePlayer,
 ) -> Result<Stream, cpal::Error> {
     let callback = move |samples: &mut [T], _: &_| {
-        let Player { deck, recorded, block } = &mut player;
+        let DevicePlayer { processor, recorded, block } = &mut player;
         for chunk in samples.chunks_mut(block.output.len()) {
             let frames = chunk.len() / block.output_stride;
             let input = &mut block.input[..frames * block.input_stride];
             if recorded.pop_entire_slice(input).is_err() {
                 input.fill(0.0);
             }
-            deck.play(block, frames);
+            processor.play(block, frames);
             for (to, &sample) in chunk.iter_mut().zip(&block.output) {
                 // Whole numbers would wrap round, and 24 bits have no room for 1.
                 *to = T::from_sample(sample.clamp(-1.0, 1.0 - f32::EPSILON));
@@ -224,9 +233,9 @@ fn play<T: SizedSample + FromSample<f32>>(
 }
 
 fn record<T: SizedSample>(
-    input: &Opened,
+    input: &DeviceConfig,
     mut recorder: Producer<f32>,
-    deck: Arc<Deck>,
+    processor: Arc<StandaloneProcessor>,
 ) -> Result<Stream, cpal::Error>
 where
     f32: FromSample<T>,
@@ -239,7 +248,7 @@ where
     };
     let complain = move |error: cpal::Error| {
         if error.kind() == ErrorKind::DeviceNotAvailable {
-            deck.has_lost_input.store(true, Relaxed);
+            processor.has_lost_input.store(true, Relaxed);
         }
     };
     input.device.build_input_stream(input.config, callback, complain, None)

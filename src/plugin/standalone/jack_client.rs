@@ -8,16 +8,18 @@ use jack::{
     AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortSpec, ProcessScope,
 };
 
-use super::sound::{Backend, Deck, Playing, Setup, SoundError, Streams, Wiring};
+use super::sound::{
+    AudioSetup, Backend, Playing, SoundError, StandaloneProcessor, Streams, Wiring,
+};
 use crate::plugin::audio::HostAudio;
 
-struct Block<'a> {
+struct JackCycle<'a> {
     scope: &'a ProcessScope,
     inputs: &'a [Port<AudioIn>],
     outputs: &'a mut [Port<AudioOut>],
 }
 
-impl HostAudio for Block<'_> {
+impl HostAudio for JackCycle<'_> {
     fn inputs(&self) -> usize {
         self.inputs.len()
     }
@@ -37,13 +39,13 @@ impl HostAudio for Block<'_> {
     }
 }
 
-struct Running<P> {
+struct ActiveClient<P> {
     client: AsyncClient<(), P>,
     inputs: Vec<String>,
     outputs: Vec<String>,
 }
 
-impl<P: Send> Streams for Running<P> {
+impl<P: Send> Streams for ActiveClient<P> {
     fn wiring(&self) -> Option<Wiring> {
         let connections = |name: &String| {
             let port = self.client.as_client().port_by_name(name);
@@ -57,22 +59,22 @@ impl<P: Send> Streams for Running<P> {
 
 /// Ports that were there `before` are connected as they were.
 pub(super) fn start(
-    deck: &Arc<Deck>,
-    setup: &Setup,
+    processor: &Arc<StandaloneProcessor>,
+    setup: &AudioSetup,
     before: &Wiring,
 ) -> Result<Playing, SoundError> {
     let (client, _) = Client::new("dematrix", ClientOptions::NO_START_SERVER)?;
-    let bus = deck.instance.session.bus().expect("the standalone sets its bus first");
+    let bus = processor.instance.session.bus().expect("the standalone sets its bus first");
     let inputs = register::<AudioIn>(&client, "input", bus.input.channels())?;
     let mut outputs = register::<AudioOut>(&client, "output", bus.output.channels())?;
     let input_names = names(&inputs)?;
     let output_names = names(&outputs)?;
 
-    deck.activate(client.sample_rate().into());
-    let deck = deck.clone();
+    processor.activate(client.sample_rate().into());
+    let processor = processor.clone();
     let process = move |_: &Client, scope: &ProcessScope| {
-        let mut block = Block { scope, inputs: &inputs, outputs: &mut outputs };
-        deck.play(&mut block, scope.n_frames() as usize);
+        let mut block = JackCycle { scope, inputs: &inputs, outputs: &mut outputs };
+        processor.play(&mut block, scope.n_frames() as usize);
         Control::Continue
     };
     let running = client.activate_async((), ClosureProcessHandler::new(process))?;
@@ -96,7 +98,7 @@ pub(super) fn start(
             let _ = writeln!(stderr(), "warning: {source} could not be connected to {input}");
         }
     }
-    let running = Running { client: running, inputs: input_names, outputs: output_names };
+    let running = ActiveClient { client: running, inputs: input_names, outputs: output_names };
     Ok(Playing { backend: Backend::Jack, name: "JACK".into(), streams: Box::new(running) })
 }
 

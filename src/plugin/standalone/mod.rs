@@ -18,17 +18,17 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
 use self::attendant::{Attendant, complain};
-pub(crate) use self::sound::{Backend, Setup};
-use self::sound::{Deck, SoundError};
+pub(crate) use self::sound::{AudioSetup, Backend};
+use self::sound::{SoundError, StandaloneProcessor};
 use super::instance::{HostLink, Instance};
-use super::window::{EditorWindow, Seat};
+use super::window::{EditorWindow, WindowHolder};
 use crate::channels::{Bus, MAX_CHANNELS};
 use crate::document::{Document, DocumentError};
 use crate::editor::folders;
-use crate::editor::studio::{Choice, Request, Studio};
+use crate::editor::studio::{AudioChoice, Studio, StudioRequest};
 use crate::formats;
 use crate::formats::{Context, json, output};
-use crate::jobs::playback::{Playback, Source};
+use crate::jobs::playback::{Playback, PlaybackSource};
 
 const DOCUMENT: &str = "last.json";
 const AUDIO: &str = "audio.json";
@@ -60,7 +60,7 @@ struct Bell(OnceLock<Arc<Studio>>);
 
 impl HostLink for Bell {
     fn wake_main_thread(&self) {
-        self.0.get().inspect(|studio| studio.ask(Request::Attend));
+        self.0.get().inspect(|studio| studio.ask(StudioRequest::Attend));
     }
 
     fn studio(&self) -> Option<Arc<Studio>> {
@@ -74,8 +74,8 @@ impl HostLink for Bell {
 /// The audio device is the remembered one too, unless `setup` says anything about it.
 pub(crate) fn run(
     document: Option<Document>,
-    mut setup: Setup,
-    source: Source,
+    mut setup: AudioSetup,
+    source: PlaybackSource,
 ) -> Result<(), StandaloneError> {
     let has_display = std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());
     if cfg!(target_os = "linux") && !has_display {
@@ -87,7 +87,7 @@ pub(crate) fn run(
     let bell = Arc::new(Bell::default());
     let instance = Instance::new(Bus::unlabelled(2, 2), bell.clone());
     recall(&instance, &folders::data().join(DOCUMENT), document)?;
-    if let Source::File { info, .. } = &source {
+    if let PlaybackSource::File { info, .. } = &source {
         instance.session.replace(|document| document.follow_source(&info.layout))?;
     }
     let (playback, feed) = Playback::start(&instance.session);
@@ -96,11 +96,12 @@ pub(crate) fn run(
     let studio = Arc::new(Studio { playback, sound: Default::default(), requests });
     bell.0.get_or_init(|| studio.clone());
 
-    let remembered = remembered_choice().filter(|_| setup.choice() == Choice::default());
-    let deck = Arc::new(Deck::new(instance.clone(), feed));
-    let start = |setup: &Setup| Attendant::start(deck.clone(), studio.clone(), setup.clone());
+    let remembered = remembered_choice().filter(|_| setup.choice() == AudioChoice::default());
+    let processor = Arc::new(StandaloneProcessor::new(instance.clone(), feed));
+    let start =
+        |setup: &AudioSetup| Attendant::start(processor.clone(), studio.clone(), setup.clone());
     let plain = setup.clone();
-    remembered.as_ref().inspect(|choice| setup.take(Choice::clone(choice)));
+    remembered.as_ref().inspect(|choice| setup.take(AudioChoice::clone(choice)));
     // A remembered device may be gone, which is no reason not to start.
     let mut attendant = start(&setup)
         .or_else(|error| if remembered.is_some() { start(&plain) } else { Err(error) })?;
@@ -109,7 +110,7 @@ pub(crate) fn run(
     let shown = thread::scope(|scope| {
         let (attendant, instance, is_closed) = (&mut attendant, &instance, &is_closed);
         scope.spawn(move || serve(attendant, instance, &asked, is_closed));
-        let window = EditorWindow::open(&Seat::new(instance), None);
+        let window = EditorWindow::open(&WindowHolder::new(instance), None);
         let shown = window.and_then(EditorWindow::run_until_closed);
         is_closed.store(true, Relaxed);
         instance.host().wake_main_thread();
@@ -146,7 +147,7 @@ fn recall(
 fn serve(
     attendant: &mut Attendant,
     instance: &Instance,
-    asked: &Receiver<Request>,
+    asked: &Receiver<StudioRequest>,
     is_closed: &AtomicBool,
 ) {
     loop {
@@ -155,9 +156,9 @@ fn serve(
         let mut is_edited = is_last;
         for request in first.into_iter().chain(asked.try_iter()) {
             match request {
-                Request::Attend => is_edited = true,
-                Request::ListDevices => attendant.list_devices(),
-                Request::Use(choice) => {
+                StudioRequest::Attend => is_edited = true,
+                StudioRequest::ListDevices => attendant.list_devices(),
+                StudioRequest::Use(choice) => {
                     let saved = json::to_text(&choice);
                     if attendant.take(choice) {
                         remember(instance, AUDIO, saved.as_bytes());
@@ -175,8 +176,8 @@ fn serve(
     }
 }
 
-fn remembered_choice() -> Option<Choice> {
-    let choice: Choice =
+fn remembered_choice() -> Option<AudioChoice> {
+    let choice: AudioChoice =
         serde_json::from_slice(&fs::read(folders::data().join(AUDIO)).ok()?).ok()?;
     let is_sound = choice.channels.is_none_or(|count| (1..=MAX_CHANNELS).contains(&count))
         && choice.sample_rate.is_none_or(|rate| (8000..=768_000).contains(&rate));

@@ -13,9 +13,9 @@ use crate::channels::MAX_CHANNELS;
 use crate::channels::planar::Planar;
 use crate::choice::Choice;
 use crate::editor::studio;
-use crate::editor::studio::Output;
+use crate::editor::studio::AudioOutput;
 use crate::engine::{CHUNK_FRAMES, Pace};
-use crate::jobs::playback::Feed;
+use crate::jobs::playback::PlaybackFeed;
 use crate::plugin::audio::HostAudio;
 use crate::plugin::instance::Instance;
 
@@ -47,7 +47,7 @@ const SYSTEM: &str = if cfg!(target_os = "macos") {
 
 /// What the user asked of the audio.
 #[derive(Clone)]
-pub(crate) struct Setup {
+pub(crate) struct AudioSetup {
     pub backend: Backend,
     pub inputs: Option<usize>,
     pub outputs: Option<usize>,
@@ -60,31 +60,31 @@ pub(crate) struct Setup {
     pub jack_sources: Vec<String>,
 }
 
-impl Setup {
+impl AudioSetup {
     /// The part of it that the window can change.
-    pub(super) fn choice(&self) -> studio::Choice {
+    pub(super) fn choice(&self) -> studio::AudioChoice {
         let output = match self.backend {
-            Backend::Auto if self.output_device.is_none() => Output::Automatic,
-            Backend::Auto | Backend::Device => Output::Device(self.output_device.clone()),
-            Backend::Jack => Output::Jack,
-            Backend::Dummy => Output::Nothing,
+            Backend::Auto if self.output_device.is_none() => AudioOutput::Automatic,
+            Backend::Auto | Backend::Device => AudioOutput::Device(self.output_device.clone()),
+            Backend::Jack => AudioOutput::Jack,
+            Backend::Dummy => AudioOutput::Nothing,
         };
         let input = self.input_device.clone();
-        studio::Choice { output, input, sample_rate: self.sample_rate, channels: self.outputs }
+        studio::AudioChoice { output, input, sample_rate: self.sample_rate, channels: self.outputs }
     }
 
-    pub(super) fn take(&mut self, choice: studio::Choice) {
+    pub(super) fn take(&mut self, choice: studio::AudioChoice) {
         if choice.channels != self.outputs {
             self.inputs = choice.channels;
             self.outputs = choice.channels;
         }
         (self.backend, self.output_device) = match choice.output {
             // JACK has no use for an input device.
-            Output::Automatic if choice.input.is_some() => (Backend::Device, None),
-            Output::Automatic => (Backend::Auto, None),
-            Output::Jack => (Backend::Jack, None),
-            Output::Device(id) => (Backend::Device, id),
-            Output::Nothing => (Backend::Dummy, None),
+            AudioOutput::Automatic if choice.input.is_some() => (Backend::Device, None),
+            AudioOutput::Automatic => (Backend::Auto, None),
+            AudioOutput::Jack => (Backend::Jack, None),
+            AudioOutput::Device(id) => (Backend::Device, id),
+            AudioOutput::Nothing => (Backend::Dummy, None),
         };
         self.input_device = choice.input;
         self.sample_rate = choice.sample_rate;
@@ -133,17 +133,17 @@ pub(super) struct Wiring {
 }
 
 /// The instance, as an audio system plays it.
-pub(super) struct Deck {
+pub(super) struct StandaloneProcessor {
     pub instance: Arc<Instance>,
     /// The callback only ever tries this lock, which is otherwise taken only between streams.
-    feed: Mutex<(Feed, Planar)>,
+    feed: Mutex<(PlaybackFeed, Planar)>,
     pulse: AtomicBool,
     /// Set on the input's audio thread, for the attendant to tell the user.
     pub has_lost_input: AtomicBool,
 }
 
-impl Deck {
-    pub fn new(instance: Arc<Instance>, feed: Feed) -> Self {
+impl StandaloneProcessor {
+    pub fn new(instance: Arc<Instance>, feed: PlaybackFeed) -> Self {
         let feed = Mutex::new((feed, Planar::new(MAX_CHANNELS, CHUNK_FRAMES)));
         Self { instance, feed, pulse: false.into(), has_lost_input: false.into() }
     }
@@ -229,19 +229,19 @@ impl HostAudio for Silence {
 }
 
 /// Plays to nowhere in real time, so that the test signal still moves the meters.
-pub(super) fn start_dummy(deck: &Arc<Deck>, setup: &Setup) -> Playing {
+pub(super) fn start_dummy(processor: &Arc<StandaloneProcessor>, setup: &AudioSetup) -> Playing {
     let rate = f64::from(setup.sample_rate.unwrap_or(DEFAULT_RATE));
     let frames = setup.period.unwrap_or(DEFAULT_PERIOD);
     let period = Duration::from_secs_f64(frames as f64 / rate);
-    let mut silence = Silence { channels: deck.instance.session.bus_width() };
-    deck.activate(rate);
+    let mut silence = Silence { channels: processor.instance.session.bus_width() };
+    processor.activate(rate);
     let (running, ended) = mpsc::channel::<()>();
-    let deck = deck.clone();
+    let processor = processor.clone();
     thread::spawn(move || {
         let mut rest = Duration::ZERO;
         while ended.recv_timeout(rest) == Err(RecvTimeoutError::Timeout) {
             let start = Instant::now();
-            deck.play(&mut silence, frames);
+            processor.play(&mut silence, frames);
             rest = period.saturating_sub(start.elapsed());
         }
     });

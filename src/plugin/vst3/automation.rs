@@ -14,31 +14,31 @@ const STEP_FRAMES: isize = 16;
 const SOLVED_STEP_FRAMES: isize = 256;
 
 #[derive(Clone, Copy)]
-struct Point {
+struct AutomationPoint {
     frame: isize,
     value: f64,
 }
 
 /// One parameter's changes.
-struct Lane<'a> {
+struct ParameterQueue<'a> {
     queue: ComRef<'a, IParamValueQueue>,
     parameter: &'a Parameter,
     /// The last point that was reached.
-    from: Point,
+    from: AutomationPoint,
     next_index: int32,
     /// The frame at which it next has something to do.
     due: isize,
 }
 
-impl Lane<'_> {
-    fn next_point(&self) -> Option<Point> {
+impl ParameterQueue<'_> {
+    fn next_point(&self) -> Option<AutomationPoint> {
         let (mut frame, mut value) = (0, 0.0);
         // SAFETY: the host keeps the queue alive during the block.
         let exists = unsafe {
             self.next_index < self.queue.getPointCount()
                 && self.queue.getPoint(self.next_index, &mut frame, &mut value) == kResultOk
         };
-        exists.then_some(Point { frame: frame.max(0) as isize, value })
+        exists.then_some(AutomationPoint { frame: frame.max(0) as isize, value })
     }
 
     /// Sets the value that the line has at the end of the step that starts at `frame`.
@@ -73,7 +73,7 @@ impl Lane<'_> {
 
 pub(super) struct Automation<'a> {
     parameters: &'a Parameters,
-    lanes: [Option<Lane<'a>>; Control::COUNT],
+    lanes: [Option<ParameterQueue<'a>>; Control::COUNT],
 }
 
 impl<'a> Automation<'a> {
@@ -90,8 +90,8 @@ impl<'a> Automation<'a> {
                 if let Some(queue) = ComRef::from_raw(changes.getParameterData(index))
                     && let Some(parameter) = parameters.with_id(queue.getParameterId())
                 {
-                    let from = Point { frame: -1, value: parameter.normalized() };
-                    let lane = Lane { queue, parameter, from, next_index: 0, due: 0 };
+                    let from = AutomationPoint { frame: -1, value: parameter.normalized() };
+                    let lane = ParameterQueue { queue, parameter, from, next_index: 0, due: 0 };
                     lanes[parameter.control.index()] = Some(lane);
                 }
             }

@@ -8,7 +8,7 @@ use vst3::Steinberg::Vst::ComponentFlags_::kSimpleModeSupported;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper};
 
-use super::plugin::Plugin;
+use super::plugin::Vst3Plugin;
 use super::text::{narrow, wide};
 use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION, class_id};
 
@@ -79,7 +79,7 @@ impl IPluginFactoryTrait for Factory {
         let cid = unsafe { cid.cast::<TUID>().as_ref() };
         let class = CLASSES.iter().find(|class| Some(&platform_id(class)) == cid);
         let create =
-            |class: &Class| ComWrapper::new(Plugin::new(class.width)).to_com_ptr::<FUnknown>();
+            |class: &Class| ComWrapper::new(Vst3Plugin::new(class.width)).to_com_ptr::<FUnknown>();
         match class.filter(|_| !iid.is_null() && !to.is_null()).and_then(create) {
             // SAFETY: the object is live, and the query takes a reference of its own for the host.
             Some(object) => unsafe {

@@ -29,16 +29,16 @@ mod run_loop {
 
     use super::Waker;
 
-    struct Listener {
+    struct SocketListener {
         socket: UnixStream,
         call: Box<dyn Fn()>,
     }
 
-    impl vst3::Class for Listener {
+    impl vst3::Class for SocketListener {
         type Interfaces = (IEventHandler,);
     }
 
-    impl IEventHandlerTrait for Listener {
+    impl IEventHandlerTrait for SocketListener {
         unsafe fn onFDIsSet(&self, _: FileDescriptor) {
             while let Ok(1..) = (&self.socket).read(&mut [0; 64]) {}
             (self.call)();
@@ -59,7 +59,7 @@ mod run_loop {
         socket.set_nonblocking(true).ok()?;
         bell.set_nonblocking(true).ok()?;
         let descriptor = socket.as_raw_fd();
-        let listener = ComWrapper::new(Listener { socket, call }).to_com_ptr()?;
+        let listener = ComWrapper::new(SocketListener { socket, call }).to_com_ptr()?;
         // SAFETY: the listener is live, and owns the descriptor.
         if unsafe { run_loop.registerEventHandler(listener.as_ptr(), descriptor) } != kResultOk {
             return None;

@@ -66,7 +66,7 @@ fn position(bit: u8) -> Option<Position> {
     let other = OTHERS.iter().find(|&&(speaker, _)| speaker == 1 << bit);
     other
         .map(|&(_, position)| position)
-        .or(Position::of_bit(bit).filter(|own| own.is_in_wav_masks()))
+        .or(Position::of_bit(bit).filter(|position| position.is_in_wav_masks()))
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ use super::handler::Handler;
 use super::main_thread::Subscription;
 use super::{main_thread, result};
 use crate::plugin::geometry::HostSize;
-use crate::plugin::window::{EditorWindow, Parent, Seat};
+use crate::plugin::window::{EditorWindow, Parent, WindowHolder};
 
 const PLATFORM: FIDString = if cfg!(windows) {
     kPlatformTypeHWND
@@ -24,47 +24,47 @@ const PLATFORM: FIDString = if cfg!(windows) {
     kPlatformTypeX11EmbedWindowID
 };
 
-pub(super) struct View(Rc<State>);
+pub(super) struct PlugView(Rc<ViewState>);
 
 /// Hosts call back while we call them, so nothing here stays borrowed across a call.
-struct State {
-    seat: Arc<Seat>,
+struct ViewState {
+    seat: Arc<WindowHolder>,
     handler: Arc<Handler>,
     /// The host's pointer to this view. It holds no reference, or the view would never go.
-    own: Cell<*mut IPlugView>,
+    interface: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     window: RefCell<Option<Rc<EditorWindow>>>,
     subscription: RefCell<Option<Subscription>>,
 }
 
-impl vst3::Class for View {
+impl vst3::Class for PlugView {
     type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
 }
 
-impl View {
+impl PlugView {
     /// With one reference, which is the host's.
-    pub fn create(seat: &Arc<Seat>, handler: &Arc<Handler>) -> *mut IPlugView {
-        let state = Rc::new(State {
+    pub fn create(seat: &Arc<WindowHolder>, handler: &Arc<Handler>) -> *mut IPlugView {
+        let state = Rc::new(ViewState {
             seat: seat.clone(),
             handler: handler.clone(),
-            own: Cell::new(null_mut()),
+            interface: Cell::new(null_mut()),
             frame: RefCell::default(),
             window: RefCell::default(),
             subscription: RefCell::default(),
         });
         let view = ComWrapper::new(Self(state.clone())).to_com_ptr::<IPlugView>();
-        state.own.set(view.map_or(null_mut(), ComPtr::into_raw));
-        state.own.get()
+        state.interface.set(view.map_or(null_mut(), ComPtr::into_raw));
+        state.interface.get()
     }
 }
 
-impl Drop for View {
+impl Drop for PlugView {
     fn drop(&mut self) {
         self.0.close();
     }
 }
 
-impl State {
+impl ViewState {
     fn window(&self) -> Option<Rc<EditorWindow>> {
         self.window.borrow().clone()
     }
@@ -100,7 +100,8 @@ impl State {
         let frame = self.frame.borrow().clone();
         if let Some((window, frame)) = self.window().zip(frame) {
             // SAFETY: we hold a reference to the frame, and the view is live while it has a window.
-            let resize = |size| unsafe { frame.resizeView(self.own.get(), &mut rectangle(size)) };
+            let resize =
+                |size| unsafe { frame.resizeView(self.interface.get(), &mut rectangle(size)) };
             window.follow_editor(|size| resize(size) == kResultOk);
         }
         instance.tell_host();
@@ -126,7 +127,7 @@ fn size_of(rectangle: &ViewRect) -> HostSize {
     HostSize { width: length(left, right), height: length(top, bottom) }
 }
 
-impl IPlugViewTrait for View {
+impl IPlugViewTrait for PlugView {
     unsafe fn isPlatformTypeSupported(&self, kind: FIDString) -> tresult {
         // SAFETY: both are C strings.
         result(!kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(PLATFORM) })
@@ -207,7 +208,7 @@ impl IPlugViewTrait for View {
     }
 }
 
-impl IPlugViewContentScaleSupportTrait for View {
+impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
         result(self.0.seat.set_scale(self.0.window().as_deref(), scale.into()))
     }

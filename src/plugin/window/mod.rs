@@ -29,7 +29,7 @@ use self::app::App;
 #[cfg(target_os = "macos")]
 use self::macos as platform;
 use self::opening::Opening;
-pub(super) use self::opening::Seat;
+pub(super) use self::opening::WindowHolder;
 #[cfg(windows)]
 use self::windows as platform;
 #[cfg(target_os = "linux")]
@@ -66,7 +66,7 @@ pub(super) struct EditorWindow {
 
 impl EditorWindow {
     /// It starts hidden. Without a parent it is the standalone's own.
-    pub fn open(seat: &Arc<Seat>, parent: Option<Parent>) -> Result<Self, baseview::Error> {
+    pub fn open(seat: &Arc<WindowHolder>, parent: Option<Parent>) -> Result<Self, baseview::Error> {
         #[cfg(target_os = "linux")]
         graphics_library::keep_loaded();
         let geometry = &seat.instance.geometry;
@@ -162,7 +162,7 @@ impl EditorWindow {
 }
 
 /// A host may give a size or a scale before there is a window, or after.
-impl Seat {
+impl WindowHolder {
     pub fn set_size(&self, window: Option<&EditorWindow>, size: HostSize) -> bool {
         if size.width == 0 || size.height == 0 {
             return false;

@@ -12,7 +12,7 @@ use crate::editor::keys::{Focus, Keystroke};
 use crate::plugin::instance::Instance;
 
 /// What outlives each opening.
-pub(in crate::plugin) struct Seat {
+pub(in crate::plugin) struct WindowHolder {
     pub instance: Arc<Instance>,
     /// Kept for its undo history.
     editor: Mutex<Option<Editor>>,
@@ -21,7 +21,7 @@ pub(in crate::plugin) struct Seat {
     is_shown: Arc<AtomicBool>,
 }
 
-impl Seat {
+impl WindowHolder {
     pub fn new(instance: &Arc<Instance>) -> Arc<Self> {
         let repaint = RepaintNotifier::new();
         let is_shown = Arc::new(AtomicBool::new(false));
@@ -48,7 +48,7 @@ impl Visibility {
 }
 
 pub(super) struct Opening {
-    seat: Arc<Seat>,
+    seat: Arc<WindowHolder>,
     pub is_hosted: bool,
     /// Held while a frame is drawn, so that none is drawn after the editor has closed.
     visibility: Mutex<Visibility>,
@@ -57,7 +57,7 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    pub fn new(seat: Arc<Seat>, is_hosted: bool) -> Self {
+    pub fn new(seat: Arc<WindowHolder>, is_hosted: bool) -> Self {
         Self { seat, is_hosted, visibility: Mutex::default(), focus: Mutex::default() }
     }
 

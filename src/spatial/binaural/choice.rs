@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::head::Head;
+use super::head::MeasuredHead;
 use crate::channels::Layout;
 
 /// What turns channels into the sound at two ears. [`open_head`](crate::jobs::open_head) reads a
@@ -12,11 +12,11 @@ use crate::channels::Layout;
 ///
 /// ```
 /// use dematrix::engine::{Document, Engine, Session};
-/// use dematrix::spatial::HeadChoice;
+/// use dematrix::spatial::Head;
 ///
 /// let mut document = Document::default();
 /// document.set_input_layout(&"5.1".parse()?);
-/// document.set_head(Some(HeadChoice::Sphere));
+/// document.set_head(Some(Head::Sphere));
 /// let mut engine = Engine::new(&Session::new(document)?, 48_000.0);
 ///
 /// // A click from the left surround is louder at the left ear.
@@ -30,17 +30,17 @@ use crate::channels::Layout;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum HeadChoice {
+pub enum Head {
     /// The channels go to the headphones as they are.
     None,
     /// A computed head, which has no outer ears.
     #[default]
     Sphere,
     /// From a SOFA file or a HeSuVi WAV.
-    Measured(Arc<Head>),
+    Measured(Arc<MeasuredHead>),
 }
 
-impl HeadChoice {
+impl Head {
     /// That of the head that plays at `sample_rate`.
     pub(crate) fn rate_for(&self, sample_rate: f64) -> u32 {
         match self {
@@ -49,11 +49,11 @@ impl HeadChoice {
         }
     }
 
-    pub(crate) fn head_for(&self, sources: &Layout, sample_rate: f64) -> Arc<Head> {
+    pub(crate) fn head_for(&self, sources: &Layout, sample_rate: f64) -> Arc<MeasuredHead> {
         if let Self::Measured(head) = self {
             return head.clone();
         }
         let directions: Vec<_> = sources.directions().into_iter().flatten().collect();
-        Arc::new(Head::sphere(self.rate_for(sample_rate), &directions))
+        Arc::new(MeasuredHead::sphere(self.rate_for(sample_rate), &directions))
     }
 }

@@ -7,12 +7,12 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::head::{Ears, Head, ONSET_SHARE};
+use super::head::{Ears, MeasuredHead, ONSET_SHARE};
 use super::{head, mixed};
 use crate::channels::harmonics;
 use crate::filter::bank;
 use crate::filter::bank::median;
-use crate::filter::magnitudes::Solver;
+use crate::filter::magnitudes::MagnitudeSolver;
 use crate::math::Progress;
 use crate::math::fft::{Complex, Fft};
 use crate::math::gain::power_to_db;
@@ -36,13 +36,13 @@ const LEAD_SECONDS: f64 = 0.001;
 
 /// For each channel of AmbiX. Gives `None` if `progress` stops it.
 pub(super) fn magnitude_least_squares(
-    head: &Head,
+    head: &MeasuredHead,
     order: usize,
     progress: Progress,
 ) -> Option<Vec<Ears>> {
     let rate = f64::from(head.sample_rate);
     let ears = head.core_ears();
-    let onset = ears.iter().map(|own| bank::onset(own, ONSET_SHARE)).min().unwrap_or(0);
+    let onset = ears.iter().map(|taps| bank::onset(taps, ONSET_SHARE)).min().unwrap_or(0);
     let start = onset.saturating_sub((LEAD_SECONDS * rate) as usize);
     let longest = ears.iter().flatten().map(Vec::len).max().unwrap_or(0);
     let length = (longest - start).min(head.direct_taps());
@@ -59,7 +59,7 @@ pub(super) fn magnitude_least_squares(
     let mut filters = vec![Ears::default(); harmonics::channels(order)];
     for ear in 0..2 {
         let spectra: Vec<Vec<Complex>> =
-            ears.iter().map(|own| fft.forward(&kept(&own[ear]))).collect();
+            ears.iter().map(|pair| fft.forward(&kept(&pair[ear]))).collect();
         let mut gains = vec![Complex::ZERO; filters.len()];
         let mut bins = Vec::new();
         let at = |bin: usize, row: usize| weights[row] * spectra[measured[row]][bin];
@@ -93,11 +93,11 @@ struct Rows {
     /// Which of the head's core each one has.
     measured: Vec<usize>,
     weights: Vec<f64>,
-    solver: Solver,
+    solver: MagnitudeSolver,
 }
 
 impl Rows {
-    fn of(head: &Head, order: usize) -> Self {
+    fn of(head: &MeasuredHead, order: usize) -> Self {
         let units = head::units(head.core());
         let mut sources = sphere::even(DIRECTIONS);
         let measured: Vec<usize> = sources.iter().map(|own| head::nearest(&units, own)).collect();
@@ -110,7 +110,11 @@ impl Rows {
         }
         let harmonics = sphere::harmonics(&sources, order);
         let plant = harmonics.map_with_location(|row, _, gain| Complex::from(weights[row] * gain));
-        Self { measured, weights, solver: Solver::new(&plant, STIFFNESS * DIRECTIONS as f64) }
+        Self {
+            measured,
+            weights,
+            solver: MagnitudeSolver::new(&plant, STIFFNESS * DIRECTIONS as f64),
+        }
     }
 }
 
@@ -122,7 +126,7 @@ pub(crate) struct Faithfulness {
 
 impl Faithfulness {
     /// `field` is what each channel of AmbiX sounds like.
-    pub fn of(head: &Head, field: &[Ears]) -> Self {
+    pub fn of(head: &MeasuredHead, field: &[Ears]) -> Self {
         let order = harmonics::degree(field.len() - 1);
         let mut fft = Fft::at_least((2 * head.length()).max(head.sample_rate as usize / 24));
         let bin_hz = f64::from(head.sample_rate) / fft.len() as f64;
@@ -143,8 +147,8 @@ impl Faithfulness {
         let mut squares = vec![0.0; middles.len()];
         for measurement in head.core() {
             let played = mixed(field, &encoder(order, &[Some(measurement.direction)])).remove(0);
-            for (played, own) in played.iter().zip(measurement.ears()) {
-                let errors = levels(played).into_iter().zip(levels(&own)).map(|(a, b)| a - b);
+            for (played, measured) in played.iter().zip(measurement.ears()) {
+                let errors = levels(played).into_iter().zip(levels(&measured)).map(|(a, b)| a - b);
                 squares.iter_mut().zip(errors).for_each(|(sum, error)| *sum += error * error);
             }
         }

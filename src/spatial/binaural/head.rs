@@ -80,7 +80,7 @@ fn delayed(taps: &[f32], delay: f64) -> Vec<f32> {
 
 /// The responses of two ears to sound from many directions.
 #[derive(Debug, PartialEq)]
-pub struct Head {
+pub struct MeasuredHead {
     pub(crate) name: String,
     pub(crate) sample_rate: u32,
     /// The core comes first.
@@ -92,17 +92,19 @@ pub struct Head {
 }
 
 /// With no NaN it is a true equivalence, which lets `Arc` compare by address first.
-impl Eq for Head {}
+impl Eq for MeasuredHead {}
 
-impl Head {
+impl MeasuredHead {
     /// Responses that are longer than [`MAX_TAPS`] are faded out there.
     pub(crate) fn new(
         name: String,
         sample_rate: u32,
         mut measurements: Vec<Measurement>,
     ) -> Result<Self, HeadError> {
-        for taps in
-            measurements.iter_mut().flat_map(|own| &mut own.taps).filter(|own| own.len() > MAX_TAPS)
+        for taps in measurements
+            .iter_mut()
+            .flat_map(|measurement| &mut measurement.taps)
+            .filter(|taps| taps.len() > MAX_TAPS)
         {
             taps.truncate(MAX_TAPS);
             bank::fade(taps, 0, MAX_TAPS / 8);
@@ -119,7 +121,13 @@ impl Head {
         }
         head.is_room = late > REVERBERANT_SHARE * whole;
         head.choose_core();
-        if head.core().iter().flat_map(|own| &own.taps).flatten().all(|tap| tap.abs() < 1e-12) {
+        if head
+            .core()
+            .iter()
+            .flat_map(|measurement| &measurement.taps)
+            .flatten()
+            .all(|tap| tap.abs() < 1e-12)
+        {
             return Err(HeadError::Silent);
         }
         Ok(head)
@@ -130,14 +138,15 @@ impl Head {
             return Err(HeadError::SampleRate { rate: self.sample_rate });
         }
         let delays = 0.0..=(MAX_DELAY_SECONDS * f64::from(self.sample_rate)) as f32;
-        let is_sound = |own: &Measurement| {
-            (own.direction.azimuth + own.direction.elevation).is_finite()
-                && own.delays.iter().all(|delay| delays.contains(delay))
-                && own.taps.iter().all(|taps| {
+        let is_sound = |measurement: &Measurement| {
+            (measurement.direction.azimuth + measurement.direction.elevation).is_finite()
+                && measurement.delays.iter().all(|delay| delays.contains(delay))
+                && measurement.taps.iter().all(|taps| {
                     taps.len() <= MAX_TAPS && taps.iter().all(|tap| tap.abs() <= MAX_TAP)
                 })
         };
-        if let Some(index) = self.measurements.iter().position(|own| !is_sound(own)) {
+        if let Some(index) = self.measurements.iter().position(|measurement| !is_sound(measurement))
+        {
             return Err(HeadError::Range { number: index + 1 });
         }
         if self.measurements.is_empty() {
@@ -162,7 +171,7 @@ impl Head {
         let chosen: BTreeSet<usize> = if units.len() <= count {
             (0..units.len()).collect()
         } else {
-            sphere::even(count).iter().map(|own| nearest(&units, own)).collect()
+            sphere::even(count).iter().map(|measurement| nearest(&units, measurement)).collect()
         };
         chosen.iter().enumerate().for_each(|(place, &index)| self.measurements.swap(place, index));
         self.core = chosen.len();
@@ -174,7 +183,7 @@ impl Head {
         let bin = |hz: f64| (hz / f64::from(self.sample_rate) * fft.len() as f64) as usize;
         let bins = bin(200.0).max(1)..bin(5000.0).clamp(2, fft.len() / 2);
         let (mut power, mut weight) = (0.0, 0.0);
-        for taps in self.core().iter().flat_map(|own| &own.taps) {
+        for taps in self.core().iter().flat_map(|measurement| &measurement.taps) {
             let spectrum = fft.forward(taps);
             power += bins.clone().map(|bin| spectrum[bin].norm_sqr() / bin as f64).sum::<f64>();
             weight += bins.clone().map(|bin| 1.0 / bin as f64).sum::<f64>();
@@ -183,7 +192,8 @@ impl Head {
     }
 
     pub(crate) fn scale(&mut self, gain: f32) {
-        let taps = self.measurements.iter_mut().flat_map(|own| &mut own.taps).flatten();
+        let taps =
+            self.measurements.iter_mut().flat_map(|measurement| &mut measurement.taps).flatten();
         taps.for_each(|tap| *tap *= gain);
     }
 
@@ -210,8 +220,13 @@ impl Head {
 
     /// No filter that is made of it is longer.
     pub(crate) fn length(&self) -> usize {
-        let of_ear = |own: &Measurement, ear: usize| own.taps[ear].len() + own.delays[ear] as usize;
-        let lengths = self.measurements.iter().flat_map(|own| [of_ear(own, 0), of_ear(own, 1)]);
+        let of_ear = |measurement: &Measurement, ear: usize| {
+            measurement.taps[ear].len() + measurement.delays[ear] as usize
+        };
+        let lengths = self
+            .measurements
+            .iter()
+            .flat_map(|measurement| [of_ear(measurement, 0), of_ear(measurement, 1)]);
         lengths.max().unwrap_or(0) + REACH
     }
 
@@ -231,8 +246,11 @@ impl Head {
         let bin = |hz: f64| (hz / f64::from(self.sample_rate) * fft.len() as f64) as usize;
         let bins = bin(150.0)..bin(400.0) + 1;
         let spectra = front.each_ref().map(|taps| fft.forward(taps));
-        let power: f64 =
-            spectra.iter().flat_map(|own| &own[bins.clone()]).map(|bin| bin.norm_sqr()).sum();
+        let power: f64 = spectra
+            .iter()
+            .flat_map(|spectrum| &spectrum[bins.clone()])
+            .map(|bin| bin.norm_sqr())
+            .sum();
         let gain = (power / (2 * bins.len()) as f64).sqrt() as f32;
         let taps: Vec<f32> =
             bank::impulse(bank::peak(&front[0]).0).iter().map(|tap| gain * tap).collect();
@@ -243,14 +261,15 @@ impl Head {
     pub(crate) fn reduced(&self, directions: &[Direction]) -> Self {
         let units = units(&self.measurements);
         let used: BTreeSet<usize> =
-            directions.iter().map(|&own| nearest(&units, &sphere::unit(own))).collect();
-        let kept = |(index, own): (usize, &Measurement)| {
-            let mut own = (index < self.core || used.contains(&index)).then(|| own.clone())?;
+            directions.iter().map(|&direction| nearest(&units, &sphere::unit(direction))).collect();
+        let kept = |(index, measurement): (usize, &Measurement)| {
+            let mut measurement =
+                (index < self.core || used.contains(&index)).then(|| measurement.clone())?;
             if self.is_dense() && !used.contains(&index) {
-                let end = own.onset() + 2 * self.direct_taps();
-                own.taps.iter_mut().for_each(|taps| taps.truncate(end));
+                let end = measurement.onset() + 2 * self.direct_taps();
+                measurement.taps.iter_mut().for_each(|taps| taps.truncate(end));
             }
-            Some(own)
+            Some(measurement)
         };
         let measurements = self.measurements.iter().enumerate().filter_map(kept).collect();
         Self { name: self.name.clone(), measurements, ..*self }
@@ -258,13 +277,13 @@ impl Head {
 }
 
 pub(super) fn units(measurements: &[Measurement]) -> Vec<Vector> {
-    measurements.iter().map(|own| sphere::unit(own.direction)).collect()
+    measurements.iter().map(|measurement| sphere::unit(measurement.direction)).collect()
 }
 
 /// `units` is not empty.
 pub(super) fn nearest(units: &[Vector], wanted: &Vector) -> usize {
-    let closeness = units.iter().map(|own| own.dot(wanted)).enumerate();
-    closeness.fold((0, f64::MIN), |best, own| if own.1 > best.1 { own } else { best }).0
+    let closeness = units.iter().map(|unit| unit.dot(wanted)).enumerate();
+    closeness.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
 }
 
 /// What each column of `gains` sounds like, if its rows sound like `parts`.

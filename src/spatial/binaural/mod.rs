@@ -7,7 +7,7 @@ mod sphere;
 mod stored;
 mod virtual_speakers;
 
-use self::head::{Ears, Head, mixed};
+use self::head::{Ears, MeasuredHead, mixed};
 use crate::channels::{Channel, Layout};
 use crate::filter::bank::Bank;
 use crate::math::Progress;
@@ -18,7 +18,7 @@ const NEAR_DEGREES: f64 = 25.0;
 
 /// At the rate of the head: each input's left ear, then its right. A feed that has no place is
 /// silent. Gives `None` if `progress` stops it.
-pub(crate) fn filters(head: &Head, sources: &Layout, progress: Progress) -> Option<Bank> {
+pub(crate) fn filters(head: &MeasuredHead, sources: &Layout, progress: Progress) -> Option<Bank> {
     let inputs: Vec<Ears> = match (sources.order(), sources.as_ambix()) {
         (Some(order), _) => of_field(head, order, progress)?,
         (None, Some(ambix)) => {
@@ -30,7 +30,7 @@ pub(crate) fn filters(head: &Head, sources: &Layout, progress: Progress) -> Opti
 }
 
 /// For each channel of AmbiX.
-pub(crate) fn of_field(head: &Head, order: usize, progress: Progress) -> Option<Vec<Ears>> {
+pub(crate) fn of_field(head: &MeasuredHead, order: usize, progress: Progress) -> Option<Vec<Ears>> {
     if head.is_dense() {
         return fit::magnitude_least_squares(head, order, progress);
     }
@@ -38,7 +38,7 @@ pub(crate) fn of_field(head: &Head, order: usize, progress: Progress) -> Option<
     Some(virtual_speakers::filters(head, order))
 }
 
-fn of_speaker(head: &Head, speaker: &Channel) -> Ears {
+fn of_speaker(head: &MeasuredHead, speaker: &Channel) -> Ears {
     let Some(direction) = speaker.direction else {
         return if speaker.is_subwoofer() { head.for_subwoofer() } else { Ears::default() };
     };
@@ -46,7 +46,8 @@ fn of_speaker(head: &Head, speaker: &Channel) -> Ears {
     if head.is_dense() || degrees <= NEAR_DEGREES {
         return nearest.ears();
     }
-    let measured: Vec<_> = head.core().iter().map(|own| Some(own.direction)).collect();
+    let measured: Vec<_> =
+        head.core().iter().map(|measurement| Some(measurement.direction)).collect();
     let placed = |directions: &[_]| Layout::unlabelled(directions.len()).placed(directions);
     mixed(&head.core_ears(), &feeds::pan(&placed(&[Some(direction)]), &placed(&measured))).remove(0)
 }

@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use super::head::{Head, Measurement};
+use super::head::{MeasuredHead, Measurement};
 use crate::channels::Direction;
 use crate::channels::speakers::METRES_PER_SECOND;
 use crate::filter::bank;
@@ -20,7 +20,7 @@ const SECONDS: f64 = 0.004;
 /// When the sound would reach the middle of the ball.
 const ARRIVAL_SECONDS: f64 = 0.0007;
 
-impl Head {
+impl MeasuredHead {
     /// With a response of its own for each of `directions`.
     pub(crate) fn sphere(sample_rate: u32, directions: &[Direction]) -> Self {
         let rate = f64::from(sample_rate);

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::head::{Head, HeadError, Measurement};
+use super::head::{HeadError, MeasuredHead, Measurement};
 use crate::channels::Direction;
 use crate::filter::response::Response;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct StoredHead {
     is_room: bool,
     core: usize,
     /// Azimuth, elevation, and the delay of each ear.
@@ -17,13 +17,14 @@ struct Stored {
     responses: Response,
 }
 
-impl Serialize for Head {
+impl Serialize for MeasuredHead {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let place = |Measurement { direction, delays, .. }: &Measurement| {
             [direction.azimuth, direction.elevation, delays[0].into(), delays[1].into()]
         };
-        let channels = self.measurements.iter().flat_map(|own| own.taps.clone()).collect();
-        let stored = Stored {
+        let channels =
+            self.measurements.iter().flat_map(|measurement| measurement.taps.clone()).collect();
+        let stored = StoredHead {
             is_room: self.is_room,
             core: self.core,
             places: self.measurements.iter().map(place).collect(),
@@ -34,14 +35,14 @@ impl Serialize for Head {
     }
 }
 
-impl<'de> Deserialize<'de> for Head {
+impl<'de> Deserialize<'de> for MeasuredHead {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.restore().map_err(serde::de::Error::custom)
+        StoredHead::deserialize(deserializer)?.restore().map_err(serde::de::Error::custom)
     }
 }
 
-impl Stored {
-    fn restore(self) -> Result<Head, HeadError> {
+impl StoredHead {
+    fn restore(self) -> Result<MeasuredHead, HeadError> {
         let Self { is_room, core, places, responses } = self;
         let (pairs, odd) = responses.channels().as_chunks();
         if pairs.len() != places.len() || !odd.is_empty() {
@@ -55,7 +56,7 @@ impl Stored {
             };
         let measurements = places.into_iter().zip(pairs).map(measurement).collect();
         let sample_rate = responses.sample_rate();
-        let head = Head { name: responses.name, sample_rate, measurements, core, is_room };
+        let head = MeasuredHead { name: responses.name, sample_rate, measurements, core, is_room };
         head.validate().map(|()| head)
     }
 }

@@ -1,11 +1,11 @@
 //! A sound field for a head that cannot be fitted: decoded to its directions, as if to speakers.
 
-use super::head::{Ears, Head, mixed};
+use super::head::{Ears, MeasuredHead, mixed};
 use crate::filter::bank;
 use crate::filter::smoothing::smooth;
 use crate::math::fft::Fft;
 use crate::spatial;
-use crate::spatial::{Method, ambisonics};
+use crate::spatial::{DecoderMethod, ambisonics};
 
 const SMOOTHING_OCTAVES: f64 = 1.0;
 /// The most that the equaliser changes the power, either way: 15 dB.
@@ -16,9 +16,11 @@ const BIN_HZ: usize = 10;
 ///
 /// At an ear the speakers add up in step in the bass and at random in the treble, which booms. So
 /// one equaliser for all gives a source at a speaker the tone of that speaker alone, on average.
-pub(super) fn filters(head: &Head, order: usize) -> Vec<Ears> {
-    let directions: Vec<_> = head.core().iter().map(|own| Some(own.direction)).collect();
-    let decoder = spatial::decoder(Method::Optimized, order, &directions).expect("it has gains");
+pub(super) fn filters(head: &MeasuredHead, order: usize) -> Vec<Ears> {
+    let directions: Vec<_> =
+        head.core().iter().map(|measurement| Some(measurement.direction)).collect();
+    let decoder =
+        spatial::decoder(DecoderMethod::Optimized, order, &directions).expect("it has gains");
     let speakers = head.core_ears();
     let sources = mixed(&speakers, &decoder.after(&ambisonics::encoder(order, &directions)));
 

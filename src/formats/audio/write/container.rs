@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::flac;
 use crate::channels::Layout;
-use crate::formats::audio::{Depth, Info, info_list};
+use crate::formats::audio::{AudioInfo, Depth, info_list};
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error, output, tags};
 use crate::math::gain::{format_db, to_db};
@@ -89,8 +89,8 @@ impl Container {
     }
 
     /// Whether it can hold such audio as it is.
-    pub fn check(self, info: &Info, depth: Depth) -> Result<(), Refusal> {
-        let Info { channels, sample_rate, .. } = *info;
+    pub fn check(self, info: &AudioInfo, depth: Depth) -> Result<(), Refusal> {
+        let AudioInfo { channels, sample_rate, .. } = *info;
         match self {
             Self::Flac if channels > flac::MAX_CHANNELS => Err(Refusal::FlacWidth { channels }),
             Self::Flac if depth == Depth::Float => Err(Refusal::FlacFloat),

@@ -19,12 +19,12 @@ pub(super) const MAX_SAMPLE_RATE: u32 = (1 << 20) - 1;
 /// differ on whether the surrounds are at the back or the sides.
 const DEFAULT_MASKS: [u32; 6] = [0x4, 0x3, 0x7, 0x33, 0x70f, 0x63f];
 
-pub(super) struct Encoder {
-    writer: FlacByteWriter<Buffered, LittleEndian>,
+pub(super) struct FlacEncoder {
+    writer: FlacByteWriter<SeekBuffer, LittleEndian>,
     is_empty: bool,
 }
 
-impl Encoder {
+impl FlacEncoder {
     pub fn new(file: &File, contents: &Contents) -> io::Result<Self> {
         let Contents { info, depth, tags } = contents;
         let mut fields: Vec<String> = tags.text.iter().filter_map(Tag::to_comment).collect();
@@ -33,7 +33,7 @@ impl Encoder {
         }
         let vendor_string = concat!("Dematrix ", env!("CARGO_PKG_VERSION")).into();
         let options = Options::default().comment(VorbisComment { vendor_string, fields });
-        let file = Buffered { file: BufWriter::new(file.try_clone()?), is_rewound: false };
+        let file = SeekBuffer { file: BufWriter::new(file.try_clone()?), is_rewound: false };
         let bits = 8 * depth.bytes() as u32;
         let channels = info.channels as u8;
         let writer = FlacByteWriter::new(file, options, info.sample_rate, bits, channels, None)?;
@@ -64,12 +64,12 @@ fn stated_mask(layout: &Layout) -> Option<u32> {
 
 /// Buffered until the encoder goes back to complete the header. It never flushes that, and a
 /// buffer that is dropped keeps its errors to itself.
-struct Buffered {
+struct SeekBuffer {
     file: BufWriter<File>,
     is_rewound: bool,
 }
 
-impl Write for Buffered {
+impl Write for SeekBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.is_rewound { self.file.get_mut().write(bytes) } else { self.file.write(bytes) }
     }
@@ -79,7 +79,7 @@ impl Write for Buffered {
     }
 }
 
-impl Seek for Buffered {
+impl Seek for SeekBuffer {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let place = self.file.seek(to)?;
         self.is_rewound |= matches!(to, SeekFrom::Start(_));

@@ -14,15 +14,15 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::b_format::Conversion;
 pub(crate) use self::container::Container;
 use self::container::Refusal;
-use super::{Depth, Info};
+use super::{AudioInfo, Depth};
 use crate::channels::planar;
-use crate::formats::output::Output;
+use crate::formats::output::OutputFile;
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error, Warnings};
 
 /// All that a header says, but for the length.
 struct Contents {
-    info: Info,
+    info: AudioInfo,
     depth: Depth,
     /// Only those that the container has a place for.
     tags: Tags,
@@ -35,23 +35,23 @@ impl Contents {
 }
 
 /// What stands around uncompressed samples.
-struct Framing {
+struct Wrapper {
     /// Equally long for any number of frames. `None` is for a stream, whose length is never told.
     header: fn(&Contents, Option<u64>) -> Vec<u8>,
     /// The samples are padded to a multiple of this many bytes.
     alignment: u64,
 }
 
-enum Body {
-    Uncompressed(Framing),
-    Flac(Box<flac::Encoder>),
+enum Payload {
+    Uncompressed(Wrapper),
+    Flac(Box<flac::FlacEncoder>),
 }
 
-pub(crate) struct Writer {
+pub(crate) struct AudioWriter {
     path: PathBuf,
     /// Before `output`, so that it lets go of an unfinished file before that is removed.
-    body: Body,
-    output: Output,
+    body: Payload,
+    output: OutputFile,
     contents: Contents,
     warnings: Warnings,
     dither: Option<fastrand::Rng>,
@@ -59,10 +59,10 @@ pub(crate) struct Writer {
     bytes: Vec<u8>,
 }
 
-impl Writer {
+impl AudioWriter {
     /// The samples are stored as they come; see [`Conversion`]. `info.frames` is not needed: the
     /// header is completed by [`Self::finish`].
-    pub fn create(path: &Path, info: Info, depth: Depth, tags: &Tags) -> Result<Self, Error> {
+    pub fn create(path: &Path, info: AudioInfo, depth: Depth, tags: &Tags) -> Result<Self, Error> {
         let container = Container::of(path)?;
         container.check(&info, depth).in_file(path)?;
         let mut tags = tags.stored_as(info.sample_rate, 8 * depth.bytes());
@@ -77,7 +77,7 @@ impl Writer {
         }
         let contents = Contents { info, depth, tags };
 
-        let mut output = Output::create_or_stdout(path).in_file(path)?;
+        let mut output = OutputFile::create_or_stdout(path).in_file(path)?;
         if output.is_terminal() {
             return Err(Refusal::Terminal).in_file(path);
         }
@@ -85,15 +85,15 @@ impl Writer {
             return Err(Refusal::Stream { container }).in_file(path);
         }
         let body = match container {
-            Container::Wav => Body::Uncompressed(wav::WAV),
-            Container::Amb => Body::Uncompressed(wav::AMB),
-            Container::W64 => Body::Uncompressed(w64::W64),
-            Container::Caf => Body::Uncompressed(caf::CAF),
-            Container::Flac => {
-                Body::Flac(Box::new(flac::Encoder::new(&output.file, &contents).in_file(path)?))
-            }
+            Container::Wav => Payload::Uncompressed(wav::WAV),
+            Container::Amb => Payload::Uncompressed(wav::AMB),
+            Container::W64 => Payload::Uncompressed(w64::W64),
+            Container::Caf => Payload::Uncompressed(caf::CAF),
+            Container::Flac => Payload::Flac(Box::new(
+                flac::FlacEncoder::new(&output.file, &contents).in_file(path)?,
+            )),
         };
-        if let Body::Uncompressed(framing) = &body {
+        if let Payload::Uncompressed(framing) = &body {
             let frames = (!output.is_stream()).then_some(0);
             let header = (framing.header)(&contents, frames);
             output.write_all(&header).map_err(|cause| Error::of_write(path, cause))?;
@@ -137,18 +137,18 @@ impl Writer {
         }
         self.frames += frames as u64;
         match &mut self.body {
-            Body::Uncompressed(_) => self.output.write_all(&self.bytes),
-            Body::Flac(encoder) => encoder.write(&self.bytes),
+            Payload::Uncompressed(_) => self.output.write_all(&self.bytes),
+            Payload::Flac(encoder) => encoder.write(&self.bytes),
         }
         .map_err(|cause| Error::of_write(&self.path, cause))
     }
 
-    /// Only now does the file appear. For `flush`, see [`Output::commit`].
+    /// Only now does the file appear. For `flush`, see [`OutputFile::commit`].
     pub fn finish(mut self, flush: bool) -> Result<(), Error> {
         match self.body {
-            Body::Flac(encoder) => encoder.finish(),
-            Body::Uncompressed(_) if self.output.is_stream() => Ok(()),
-            Body::Uncompressed(framing) => {
+            Payload::Flac(encoder) => encoder.finish(),
+            Payload::Uncompressed(_) if self.output.is_stream() => Ok(()),
+            Payload::Uncompressed(framing) => {
                 framing.complete(&mut self.output, &self.contents, self.frames)
             }
         }
@@ -157,8 +157,13 @@ impl Writer {
     }
 }
 
-impl Framing {
-    fn complete(&self, output: &mut Output, contents: &Contents, frames: u64) -> io::Result<()> {
+impl Wrapper {
+    fn complete(
+        &self,
+        output: &mut OutputFile,
+        contents: &Contents,
+        frames: u64,
+    ) -> io::Result<()> {
         let data_bytes = frames * contents.frame_bytes();
         let padding = data_bytes.next_multiple_of(self.alignment) - data_bytes;
         output.file.write_all(&vec![0; padding as usize])?;
@@ -168,7 +173,7 @@ impl Framing {
 }
 
 /// Writes channels that are no speakers, as suits a response: as floats, or in FLAC as 24 bits.
-/// For `flush`, see [`Writer::finish`].
+/// For `flush`, see [`AudioWriter::finish`].
 pub(crate) fn write_whole(
     path: &Path,
     sample_rate: u32,
@@ -182,8 +187,8 @@ pub(crate) fn write_whole(
     if depth != Depth::Float && peak > 1.0 {
         return Err(Refusal::WouldClip { container, peak }).in_file(path);
     }
-    let info = Info::plain(channels.len(), sample_rate);
-    let mut writer = Writer::create(path, info, depth, &Tags::default())?;
+    let info = AudioInfo::plain(channels.len(), sample_rate);
+    let mut writer = AudioWriter::create(path, info, depth, &Tags::default())?;
     writer.write(&channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
     writer.finish(flush)
 }

@@ -1,12 +1,12 @@
 //! Writing WAV, which becomes RF64 if it grows past 4 GB.
 
-use super::{Contents, Framing};
+use super::{Contents, Wrapper};
 use crate::formats::audio::wav_reader::{EXTENSIBLE, FLOAT, PCM};
-use crate::formats::audio::{Depth, Info, info_list};
+use crate::formats::audio::{AudioInfo, Depth, info_list};
 use crate::formats::tags::{Tag, Tags};
 
-pub(super) const WAV: Framing = Framing { header: wav_header, alignment: 2 };
-pub(super) const AMB: Framing = Framing { header: amb_header, alignment: 2 };
+pub(super) const WAV: Wrapper = Wrapper { header: wav_header, alignment: 2 };
+pub(super) const AMB: Wrapper = Wrapper { header: amb_header, alignment: 2 };
 
 /// In place of a size that is in RF64's own chunk, or that a stream does not know.
 const OPEN_SIZE: u32 = u32::MAX;
@@ -40,7 +40,7 @@ fn amb_header(contents: &Contents, frames: Option<u64>) -> Vec<u8> {
 }
 
 /// These get the plain form, which is all that some programs read.
-pub(super) fn is_mono_or_stereo(info: &Info) -> bool {
+pub(super) fn is_mono_or_stereo(info: &AudioInfo) -> bool {
     matches!((info.channels, info.layout.wav_mask()), (1, 0 | 0x4) | (2, 0 | 0x3))
 }
 
@@ -132,7 +132,7 @@ mod tests {
     use std::process::Command;
 
     use super::*;
-    use crate::formats::audio::Reader;
+    use crate::formats::audio::AudioReader;
 
     /// The files are sparse, so they take no room.
     #[test]
@@ -142,7 +142,7 @@ mod tests {
         for (frames, magic) in
             [((1 << 26) - 10, b"RIFF"), (1 << 26, b"RF64"), (100_000_000, b"RF64")]
         {
-            let info = Info { frames: Some(frames), ..Info::plain(16, 48_000) };
+            let info = AudioInfo { frames: Some(frames), ..AudioInfo::plain(16, 48_000) };
             let contents =
                 Contents { info: info.clone(), depth: Depth::Float, tags: Tags::default() };
             let header = wav_header(&contents, Some(frames));
@@ -151,7 +151,7 @@ mod tests {
             let file = std::fs::File::options().write(true).open(&path).unwrap();
             file.set_len(header.len() as u64 + frames * 64).unwrap();
 
-            assert_eq!(Reader::open(&path).unwrap().info, info);
+            assert_eq!(AudioReader::open(&path).unwrap().info, info);
             let probe = ["-v", "error", "-show_entries", "stream=duration_ts", "-of", "csv=p=0"];
             let output = Command::new("ffprobe").args(probe).arg(&path).output().unwrap();
             assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), frames.to_string());

@@ -6,24 +6,24 @@ use super::error::ClauseError;
 use crate::channels::{Layout, MAX_CHANNELS, Position};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Channel {
+pub(super) enum PanChannel {
     Numbered(usize),
     Named(Position),
 }
 
-pub(super) struct Term {
+pub(super) struct PanTerm {
     pub gain: f64,
-    pub channel: Channel,
+    pub channel: PanChannel,
 }
 
 pub(super) struct Clause {
     pub output: usize,
     /// Written with `<`.
     pub is_normalised: bool,
-    pub terms: Vec<Term>,
+    pub terms: Vec<PanTerm>,
 }
 
-impl Channel {
+impl PanChannel {
     /// `name` is in upper case.
     fn parse(name: &str) -> Result<Self, ClauseError> {
         if let Some(position) = Position::named(name).filter(|known| known.ffmpeg_name() == name) {
@@ -46,7 +46,7 @@ impl Channel {
     }
 }
 
-impl fmt::Display for Channel {
+impl fmt::Display for PanChannel {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Numbered(index) => write!(f, "c{index}"),
@@ -60,7 +60,7 @@ impl Clause {
     pub fn parse(text: &str, layout: &Layout, earlier: &[Self]) -> Result<Self, ClauseError> {
         let text = text.to_uppercase();
         let (name, sum) = text.split_once(['=', '<']).ok_or(ClauseError::NoSign)?;
-        let channel = Channel::parse(name)?;
+        let channel = PanChannel::parse(name)?;
         let Some(output) = channel.place_in(layout) else {
             let name = channel.to_string();
             return Err(ClauseError::AbsentOutput { output: layout.clone(), name });
@@ -72,19 +72,19 @@ impl Clause {
     }
 }
 
-fn parse_sum(mut rest: &str) -> Result<Vec<Term>, ClauseError> {
+fn parse_sum(mut rest: &str) -> Result<Vec<PanTerm>, ClauseError> {
     // No channel's name starts with the E of an exponent.
     let starts_name = |c: char| c.is_alphabetic() && c != 'E';
-    let mut terms: Vec<Term> = Vec::new();
+    let mut terms: Vec<PanTerm> = Vec::new();
     while terms.is_empty() || !rest.is_empty() {
         let (gain, after) = rest.split_at(rest.find(starts_name).unwrap_or(rest.len()));
         let (name, after) = after.split_at(after.find(['+', '-']).unwrap_or(after.len()));
         let gain = parse_gain(gain)?;
-        let channel = Channel::parse(name)?;
+        let channel = PanChannel::parse(name)?;
         if terms.iter().any(|term| term.channel == channel) {
             return Err(ClauseError::RepeatedInput { name: channel.to_string() });
         }
-        terms.push(Term { gain, channel });
+        terms.push(PanTerm { gain, channel });
         rest = after;
     }
     Ok(terms)

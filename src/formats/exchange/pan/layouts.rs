@@ -14,7 +14,7 @@ const NEWER_NAMES: [&str; 6] = ["cube", "3.1.2", "5.1.2", "5.1.4", "7.1.2", "7.1
 pub(super) fn parse(name: &str) -> Result<Layout, PanError> {
     let listed = || {
         Some(Layout::of_positions(name.split('+').map(Position::named)))
-            .filter(|own| !own.is_discrete())
+            .filter(|layout| !layout.is_discrete())
     };
     let masked = || {
         let mask = u64::from_str_radix(name.strip_prefix("0x")?, 16).ok()?;

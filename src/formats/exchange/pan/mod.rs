@@ -7,11 +7,11 @@ mod graph;
 mod layouts;
 mod writer;
 
-use self::clause::{Channel, Clause};
+use self::clause::{Clause, PanChannel};
 pub(super) use self::error::PanError;
 use self::graph::Graph;
 pub(super) use self::writer::write;
-use super::{Part, Parts};
+use super::{FilePart, FileParts};
 use crate::channels::{Layout, MAX_CHANNELS, Position};
 use crate::formats::Warnings;
 use crate::formats::text::quoted;
@@ -26,7 +26,7 @@ struct Pan {
 }
 
 /// How the terms refer to the input.
-enum Inputs {
+enum PanInputs {
     Named(Vec<Position>),
     Numbered { at_least: usize },
 }
@@ -40,7 +40,7 @@ pub(in crate::formats) fn read(
     text: &str,
     input: Option<&Layout>,
     warnings: &mut Warnings,
-) -> Result<Parts, PanError> {
+) -> Result<FileParts, PanError> {
     let graph = Graph::find(text).ok_or(PanError::NoOutput)?;
     let pan = Pan::parse(graph.argument)?;
     for (place, filters) in [("before", graph.before), ("after", graph.after)] {
@@ -49,15 +49,17 @@ pub(in crate::formats) fn read(
         }
     }
     let inputs = match (input, pan.inputs()?) {
-        (Some(input), Inputs::Named(named)) => vec![layouts::as_speakers(input, &named, warnings)?],
-        (Some(input), Inputs::Numbered { .. }) => vec![input.clone()],
-        (None, Inputs::Named(named)) => layouts::by_likelihood(&named),
-        (None, Inputs::Numbered { at_least }) => {
+        (Some(input), PanInputs::Named(named)) => {
+            vec![layouts::as_speakers(input, &named, warnings)?]
+        }
+        (Some(input), PanInputs::Numbered { .. }) => vec![input.clone()],
+        (None, PanInputs::Named(named)) => layouts::by_likelihood(&named),
+        (None, PanInputs::Numbered { at_least }) => {
             (at_least..=MAX_CHANNELS).map(Layout::unlabelled).collect()
         }
     };
     let parts = inputs.iter().map(|input| pan.part(input)).collect::<Result<_, _>>()?;
-    Ok(Parts { kind: "input layout", parts })
+    Ok(FileParts { kind: "input layout", parts })
 }
 
 impl Pan {
@@ -75,27 +77,27 @@ impl Pan {
         Ok(Self { output, clauses })
     }
 
-    fn inputs(&self) -> Result<Inputs, PanError> {
+    fn inputs(&self) -> Result<PanInputs, PanError> {
         let mut named = Vec::new();
         let mut at_least = 0;
         for term in self.clauses.iter().flat_map(|clause| &clause.terms) {
             match term.channel {
-                Channel::Named(position) => named.push(position),
-                Channel::Numbered(index) => at_least = at_least.max(index + 1),
+                PanChannel::Named(position) => named.push(position),
+                PanChannel::Numbered(index) => at_least = at_least.max(index + 1),
             }
         }
         named.sort();
         named.dedup();
         match (named.is_empty(), at_least) {
             (true, 0) => Err(PanError::NoOutput),
-            (true, _) => Ok(Inputs::Numbered { at_least }),
-            (false, 0) => Ok(Inputs::Named(named)),
+            (true, _) => Ok(PanInputs::Numbered { at_least }),
+            (false, 0) => Ok(PanInputs::Named(named)),
             (false, _) => Err(PanError::MixedInputs),
         }
     }
 
     /// As in ffmpeg, a channel that `input` lacks is dropped before its row is renormalised.
-    fn part(&self, input: &Layout) -> Result<Part, PanError> {
+    fn part(&self, input: &Layout) -> Result<FilePart, PanError> {
         let mut rows = vec![vec![0.0; input.channels()]; self.output.channels()];
         let mut absent = Vec::new();
         for clause in &self.clauses {
@@ -113,11 +115,11 @@ impl Pan {
         }
         let matrix = Matrix::from_rows(&rows)?;
         let labelled = Labelled::new(matrix, input.labels(), self.output.labels());
-        let mut part = Part::new(layouts::part_name(input), labelled);
+        let mut part = FilePart::new(layouts::part_name(input), labelled);
         absent.sort();
         absent.dedup();
         if !absent.is_empty() {
-            let names: Vec<String> = absent.iter().map(Channel::to_string).collect();
+            let names: Vec<String> = absent.iter().map(PanChannel::to_string).collect();
             let names = names.join(" or ");
             part.warnings.push(format!("the input, {input}, has no {names}, so that was left out"));
         }

@@ -9,7 +9,7 @@ use clap_sys::ext::tail::clap_plugin_tail;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::*;
 
-use super::{Plugin, params};
+use super::{ClapPlugin, params};
 use crate::engine::{Pace, SAMPLE_RATES};
 use crate::plugin::audio::{PointerList, Pointers};
 
@@ -22,12 +22,12 @@ pub(super) static RENDER: clap_plugin_render = clap_plugin_render {
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.announced_latency.load(Relaxed)
+    unsafe { ClapPlugin::of(plugin) }.announced_latency.load(Relaxed)
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.instance.tail()
+    unsafe { ClapPlugin::of(plugin) }.instance.tail()
 }
 
 extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
@@ -39,7 +39,7 @@ unsafe extern "C" fn set_render_mode(
     mode: clap_plugin_render_mode,
 ) -> bool {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.is_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    unsafe { ClapPlugin::of(plugin) }.is_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
     true
 }
 
@@ -50,7 +50,7 @@ pub(super) unsafe extern "C" fn activate(
     _: u32,
 ) -> bool {
     // SAFETY: the plugin is ours.
-    let Plugin { host, instance, announced_latency, .. } = unsafe { Plugin::of(plugin) };
+    let ClapPlugin { host, instance, announced_latency, .. } = unsafe { ClapPlugin::of(plugin) };
     if !SAMPLE_RATES.contains(&rate) {
         return false;
     }
@@ -65,7 +65,7 @@ pub(super) unsafe extern "C" fn activate(
 
 pub(super) unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     plugin.host.is_active.store(false, Relaxed);
     plugin.instance.deactivate();
 }
@@ -78,7 +78,7 @@ pub(super) extern "C" fn stop_processing(_: *const clap_plugin) {}
 
 pub(super) unsafe extern "C" fn reset(plugin: *const clap_plugin) {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.instance.reset();
+    unsafe { ClapPlugin::of(plugin) }.instance.reset();
 }
 
 pub(super) unsafe extern "C" fn process(
@@ -87,7 +87,7 @@ pub(super) unsafe extern "C" fn process(
 ) -> clap_process_status {
     // SAFETY: the plugin is ours, and the host lends the block, with all that it points to.
     unsafe {
-        let plugin = Plugin::of(plugin);
+        let plugin = ClapPlugin::of(plugin);
         let Some(block) = block.as_ref() else { return CLAP_PROCESS_ERROR };
         let frames = block.frames_count as usize;
         let inputs = main_port(block.audio_inputs, block.audio_inputs_count);
@@ -111,7 +111,7 @@ pub(super) unsafe extern "C" fn process(
     }
 }
 
-fn status(plugin: &Plugin) -> clap_process_status {
+fn status(plugin: &ClapPlugin) -> clap_process_status {
     let tail = plugin.instance.tail();
     let announced = plugin.announced_tail.swap(tail, Relaxed);
     if announced != tail {

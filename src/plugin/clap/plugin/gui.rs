@@ -6,7 +6,7 @@ use std::rc::Rc;
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;
 
-use super::Plugin;
+use super::ClapPlugin;
 use crate::plugin::clap::is;
 use crate::plugin::geometry::HostSize;
 use crate::plugin::window::{EditorWindow, Parent};
@@ -63,12 +63,12 @@ unsafe extern "C" fn preferred_api(
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.window.take();
+    unsafe { ClapPlugin::of(plugin) }.window.take();
 }
 
 unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     plugin.seat.set_scale(plugin.window().as_deref(), scale)
 }
 
@@ -77,7 +77,7 @@ unsafe extern "C" fn size(plugin: *const clap_plugin, width: *mut u32, height: *
     unsafe {
         let Some((width, height)) = width.as_mut().zip(height.as_mut()) else { return false };
         HostSize { width: *width, height: *height } =
-            Plugin::of(plugin).instance.geometry.lock().size();
+            ClapPlugin::of(plugin).instance.geometry.lock().size();
     }
     true
 }
@@ -109,14 +109,14 @@ unsafe extern "C" fn adjust_size(
         let Some((width, height)) = width.as_mut().zip(height.as_mut()) else { return false };
         let asked = HostSize { width: *width, height: *height };
         HostSize { width: *width, height: *height } =
-            Plugin::of(plugin).instance.geometry.lock().allowed(asked);
+            ClapPlugin::of(plugin).instance.geometry.lock().allowed(asked);
     }
     true
 }
 
 unsafe extern "C" fn set_size(plugin: *const clap_plugin, width: u32, height: u32) -> bool {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     plugin.seat.set_size(plugin.window().as_deref(), HostSize { width, height })
 }
 
@@ -125,7 +125,7 @@ unsafe extern "C" fn set_parent(plugin: *const clap_plugin, parent: *const clap_
     // that have it, and the host keeps its window until it has destroyed ours.
     let (plugin, parent) = unsafe {
         let parent = parent.as_ref().filter(|parent| is(parent.api, API));
-        (Plugin::of(plugin), parent.and_then(|parent| Parent::new(parent.specific.ptr)))
+        (ClapPlugin::of(plugin), parent.and_then(|parent| Parent::new(parent.specific.ptr)))
     };
     if parent.is_none() {
         return false;
@@ -145,10 +145,10 @@ extern "C" fn suggest_title(_: *const clap_plugin, _: *const c_char) {}
 
 unsafe extern "C" fn show(plugin: *const clap_plugin) -> bool {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.window().is_some_and(|window| window.set_shown(true))
+    unsafe { ClapPlugin::of(plugin) }.window().is_some_and(|window| window.set_shown(true))
 }
 
 unsafe extern "C" fn hide(plugin: *const clap_plugin) -> bool {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.window().is_some_and(|window| window.set_shown(false))
+    unsafe { ClapPlugin::of(plugin) }.window().is_some_and(|window| window.set_shown(false))
 }

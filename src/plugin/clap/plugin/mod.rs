@@ -30,21 +30,21 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use parking_lot::Mutex;
 
-use super::host::{Gestures, Host};
+use super::host::{ClapHost, GestureQueue};
 use super::is;
 use super::layouts::Ports;
 use crate::plugin::instance::Instance;
-use crate::plugin::window::{EditorWindow, Seat};
+use crate::plugin::window::{EditorWindow, WindowHolder};
 
-pub(super) struct Plugin {
+pub(super) struct ClapPlugin {
     table: clap_plugin,
-    host: Arc<Host>,
+    host: Arc<ClapHost>,
     instance: Arc<Instance>,
-    seat: Arc<Seat>,
+    seat: Arc<WindowHolder>,
     default_width: usize,
     ports: Mutex<Ports>,
     /// Only ever tried, and never by two threads at once in a host that keeps to CLAP.
-    gestures: Mutex<Gestures>,
+    gestures: Mutex<GestureQueue>,
     is_offline: AtomicBool,
     announced_latency: AtomicU32,
     announced_tail: AtomicU32,
@@ -52,7 +52,7 @@ pub(super) struct Plugin {
     window: RefCell<Option<Rc<EditorWindow>>>,
 }
 
-impl Plugin {
+impl ClapPlugin {
     /// # Safety
     /// `host` outlives the plugin.
     pub unsafe fn create(
@@ -61,7 +61,7 @@ impl Plugin {
         default_width: usize,
     ) -> *const clap_plugin {
         // SAFETY: as promised by the caller.
-        let (host, gestures) = unsafe { Host::new(host) };
+        let (host, gestures) = unsafe { ClapHost::new(host) };
         let host = Arc::new(host);
         let ports = Ports::listed(default_width).next().expect("the default comes first");
         let instance = Instance::new(ports.bus(), host.clone());
@@ -82,7 +82,7 @@ impl Plugin {
         let plugin = Box::into_raw(Box::new(Self {
             table,
             host,
-            seat: Seat::new(&instance),
+            seat: WindowHolder::new(&instance),
             instance,
             default_width,
             ports: Mutex::new(ports),
@@ -114,13 +114,13 @@ impl Plugin {
 
 unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
     // SAFETY: the plugin is ours.
-    unsafe { Plugin::of(plugin) }.host.find_extensions();
+    unsafe { ClapPlugin::of(plugin) }.host.find_extensions();
     true
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: `create` boxed it, and the host makes no further call.
-    let plugin = unsafe { Box::from_raw((*plugin).plugin_data.cast::<Plugin>()) };
+    let plugin = unsafe { Box::from_raw((*plugin).plugin_data.cast::<ClapPlugin>()) };
     plugin.window.take();
     // A window's thread can keep the instance for a moment longer, but not its solvers.
     plugin.instance.deactivate();
@@ -128,7 +128,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     if let Some(window) = plugin.window() {
         window.follow_editor(|size| plugin.host.request_resize(size));
     }

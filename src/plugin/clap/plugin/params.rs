@@ -9,7 +9,7 @@ use clap_sys::ext::params::*;
 use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
 
-use super::Plugin;
+use super::ClapPlugin;
 use crate::document::controls::Control;
 use crate::engine::gestures::Gesture;
 use crate::plugin::clap::{fixed_text, write_text};
@@ -45,7 +45,7 @@ unsafe extern "C" fn describe(
     to: *mut clap_param_info,
 ) -> bool {
     // SAFETY: the plugin is ours.
-    let parameters = &unsafe { Plugin::of(plugin) }.instance.parameters;
+    let parameters = &unsafe { ClapPlugin::of(plugin) }.instance.parameters;
     let Some(parameter) = parameters.at(index).filter(|_| !to.is_null()) else { return false };
     let mut flags = CLAP_PARAM_IS_AUTOMATABLE | CLAP_PARAM_IS_MODULATABLE;
     if parameter.step_count().is_some() {
@@ -81,7 +81,7 @@ unsafe fn answer(
 ) -> bool {
     // SAFETY: as promised by the caller.
     unsafe {
-        let Some(parameter) = Plugin::of(plugin).instance.parameters.with_id(id) else {
+        let Some(parameter) = ClapPlugin::of(plugin).instance.parameters.with_id(id) else {
             return false;
         };
         let Some(value) = normalized(parameter).filter(|_| !to.is_null()) else { return false };
@@ -117,7 +117,7 @@ unsafe extern "C" fn value_to_text(
 ) -> bool {
     // SAFETY: the plugin is ours, and the host lends room for `capacity` bytes.
     unsafe {
-        let parameter = Plugin::of(plugin).instance.parameters.with_id(id);
+        let parameter = ClapPlugin::of(plugin).instance.parameters.with_id(id);
         let Some(parameter) = parameter.filter(|_| !to.is_null()) else { return false };
         let text = parameter.text(value / highest(parameter));
         write_text(&text, slice::from_raw_parts_mut(to, capacity as usize));
@@ -132,7 +132,7 @@ unsafe extern "C" fn flush(
 ) {
     // SAFETY: the plugin is ours, and the host lends both lists.
     unsafe {
-        let plugin = Plugin::of(plugin);
+        let plugin = ClapPlugin::of(plugin);
         let parameters = &plugin.instance.parameters;
         changes(parameters, incoming).for_each(|change| change.apply(parameters));
         send_gestures(plugin, outgoing);
@@ -140,14 +140,14 @@ unsafe extern "C" fn flush(
 }
 
 /// A new value from the host, or a new modulation.
-pub(super) struct Change<'a> {
+pub(super) struct ParamEvent<'a> {
     pub frame: usize,
     parameter: &'a Parameter,
     amount: f64,
     is_modulation: bool,
 }
 
-impl Change<'_> {
+impl ParamEvent<'_> {
     pub fn apply(&self, parameters: &Parameters) {
         let normalized = self.amount / highest(self.parameter);
         if self.is_modulation {
@@ -163,7 +163,7 @@ impl Change<'_> {
 pub(super) unsafe fn changes(
     parameters: &Parameters,
     events: *const clap_input_events,
-) -> impl Iterator<Item = Change<'_>> {
+) -> impl Iterator<Item = ParamEvent<'_>> {
     // SAFETY: as promised by the caller. An event's header says which structure it begins.
     unsafe {
         let count = events.as_ref().and_then(|list| list.size).map_or(0, |size| size(events));
@@ -182,7 +182,7 @@ pub(super) unsafe fn changes(
                 }
                 _ => return None,
             };
-            Some(Change {
+            Some(ParamEvent {
                 frame: header.time as usize,
                 parameter: parameters.with_id(id)?,
                 amount,
@@ -196,7 +196,7 @@ pub(super) unsafe fn changes(
 ///
 /// # Safety
 /// `events` is null or live.
-pub(super) unsafe fn send_gestures(plugin: &Plugin, events: *const clap_output_events) {
+pub(super) unsafe fn send_gestures(plugin: &ClapPlugin, events: *const clap_output_events) {
     // SAFETY: as promised by the caller.
     let push = unsafe { events.as_ref() }.and_then(|list| list.try_push);
     let Some((push, mut gestures)) = push.zip(plugin.gestures.try_lock()) else { return };

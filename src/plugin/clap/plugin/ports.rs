@@ -12,12 +12,12 @@ use clap_sys::ext::surround::*;
 use clap_sys::id::{CLAP_INVALID_ID, clap_id};
 use clap_sys::plugin::clap_plugin;
 
-use super::Plugin;
+use super::ClapPlugin;
 use crate::channels::MAX_CHANNELS;
-use crate::plugin::clap::layouts::{Kind, Port, Ports};
+use crate::plugin::clap::layouts::{Port, PortKind, Ports};
 use crate::plugin::clap::{fixed_text, is};
 
-type Request = clap_audio_port_configuration_request;
+type PortRequest = clap_audio_port_configuration_request;
 
 pub(super) static PORTS: clap_plugin_audio_ports =
     clap_plugin_audio_ports { count: Some(count), get: Some(describe) };
@@ -40,7 +40,7 @@ pub(super) static AMBISONIC: clap_plugin_ambisonic = clap_plugin_ambisonic {
     get_config: Some(convention),
 };
 
-impl Plugin {
+impl ClapPlugin {
     fn port(&self, is_input: bool, index: u32) -> Option<Port> {
         (index == 0).then(|| self.ports.lock().side(is_input).clone())
     }
@@ -61,7 +61,7 @@ impl Plugin {
     ///
     /// # Safety
     /// `requests` is null or points to `count` valid requests.
-    unsafe fn requested(&self, requests: *const Request, count: u32) -> Option<Ports> {
+    unsafe fn requested(&self, requests: *const PortRequest, count: u32) -> Option<Ports> {
         let mut ports = self.ports.lock().clone();
         if requests.is_null() {
             return (count == 0).then_some(ports);
@@ -78,8 +78,8 @@ impl Plugin {
 
 /// # Safety
 /// The request's details are null, or what CLAP prescribes for its type.
-unsafe fn requested_port(request: &Request) -> Option<Port> {
-    let Request { port_type, port_details: details, .. } = *request;
+unsafe fn requested_port(request: &PortRequest) -> Option<Port> {
+    let PortRequest { port_type, port_details: details, .. } = *request;
     let channels = request.channel_count as usize;
     if request.port_index != 0 || !(1..=MAX_CHANNELS).contains(&channels) {
         return None;
@@ -87,14 +87,14 @@ unsafe fn requested_port(request: &Request) -> Option<Port> {
     // SAFETY: as promised by the caller.
     let kind = unsafe {
         if details.is_null() {
-            Kind::Plain
+            PortKind::Plain
         } else if is(port_type, CLAP_PORT_SURROUND) {
-            Kind::Surround(slice::from_raw_parts(details.cast(), channels).into())
+            PortKind::Surround(slice::from_raw_parts(details.cast(), channels).into())
         } else if is(port_type, CLAP_PORT_AMBISONIC) {
             let clap_ambisonic_config { ordering, normalization } = *details.cast();
-            Kind::Ambisonic { ordering, normalization }
+            PortKind::Ambisonic { ordering, normalization }
         } else {
-            Kind::Plain
+            PortKind::Plain
         }
     };
     Some(Port { channels, kind })
@@ -111,7 +111,7 @@ unsafe extern "C" fn describe(
     to: *mut clap_audio_port_info,
 ) -> bool {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     let Some(port) = plugin.port(is_input, index).filter(|_| !to.is_null()) else { return false };
     let id = |is_input: bool| clap_id::from(!is_input);
     let is_like_the_other = plugin.port(!is_input, 0).as_ref() == Some(&port);
@@ -130,7 +130,7 @@ unsafe extern "C" fn describe(
 
 unsafe extern "C" fn count_listed(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the plugin is ours.
-    Ports::listed(unsafe { Plugin::of(plugin) }.default_width).count() as u32
+    Ports::listed(unsafe { ClapPlugin::of(plugin) }.default_width).count() as u32
 }
 
 unsafe extern "C" fn describe_listed(
@@ -139,7 +139,7 @@ unsafe extern "C" fn describe_listed(
     to: *mut clap_audio_ports_config,
 ) -> bool {
     // SAFETY: the plugin is ours.
-    let ports = unsafe { Plugin::of(plugin) }.listed(index);
+    let ports = unsafe { ClapPlugin::of(plugin) }.listed(index);
     let Some(ports) = ports.filter(|_| !to.is_null()) else { return false };
     let config = clap_audio_ports_config {
         id: index,
@@ -160,27 +160,27 @@ unsafe extern "C" fn describe_listed(
 
 unsafe extern "C" fn select(plugin: *const clap_plugin, id: clap_id) -> bool {
     // SAFETY: the plugin is ours.
-    let plugin = unsafe { Plugin::of(plugin) };
+    let plugin = unsafe { ClapPlugin::of(plugin) };
     plugin.take_ports(plugin.listed(id))
 }
 
 unsafe extern "C" fn can_apply(
     plugin: *const clap_plugin,
-    requests: *const Request,
+    requests: *const PortRequest,
     count: u32,
 ) -> bool {
     // SAFETY: the plugin is ours, and the host lends the requests.
-    unsafe { Plugin::of(plugin).requested(requests, count) }.is_some()
+    unsafe { ClapPlugin::of(plugin).requested(requests, count) }.is_some()
 }
 
 unsafe extern "C" fn apply(
     plugin: *const clap_plugin,
-    requests: *const Request,
+    requests: *const PortRequest,
     count: u32,
 ) -> bool {
     // SAFETY: the plugin is ours, and the host lends the requests.
     unsafe {
-        let plugin = Plugin::of(plugin);
+        let plugin = ClapPlugin::of(plugin);
         plugin.take_ports(plugin.requested(requests, count))
     }
 }
@@ -198,8 +198,8 @@ unsafe extern "C" fn channel_map(
 ) -> u32 {
     // SAFETY: the plugin is ours, and the host lends room for `capacity` speakers.
     unsafe {
-        let port = Plugin::of(plugin).port(is_input, index).filter(|_| !map.is_null());
-        let Some(Port { kind: Kind::Surround(speakers), .. }) = port else { return 0 };
+        let port = ClapPlugin::of(plugin).port(is_input, index).filter(|_| !map.is_null());
+        let Some(Port { kind: PortKind::Surround(speakers), .. }) = port else { return 0 };
         let count = speakers.len().min(capacity as usize);
         map.copy_from(speakers.as_ptr(), count);
         count as u32
@@ -218,8 +218,8 @@ unsafe extern "C" fn convention(
 ) -> bool {
     // SAFETY: the plugin is ours, and the host lends the place.
     unsafe {
-        let port = Plugin::of(plugin).port(is_input, index).filter(|_| !to.is_null());
-        let Some(Port { kind: Kind::Ambisonic { ordering, normalization }, .. }) = port else {
+        let port = ClapPlugin::of(plugin).port(is_input, index).filter(|_| !to.is_null());
+        let Some(Port { kind: PortKind::Ambisonic { ordering, normalization }, .. }) = port else {
             return false;
         };
         to.write(clap_ambisonic_config { ordering, normalization });

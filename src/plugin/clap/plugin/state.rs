@@ -4,8 +4,8 @@ use clap_sys::ext::state::clap_plugin_state;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::{clap_istream, clap_ostream};
 
-use super::Plugin;
-use crate::plugin::stream::Stream;
+use super::ClapPlugin;
+use crate::plugin::stream::HostStream;
 
 pub(super) static STATE: clap_plugin_state =
     clap_plugin_state { save: Some(save), load: Some(load) };
@@ -15,7 +15,7 @@ unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostrea
     unsafe {
         let Some(write) = stream.as_ref().and_then(|stream| stream.write) else { return false };
         let write = |buffer: *const u8, length| write(stream, buffer.cast(), length as u64);
-        Plugin::of(plugin).instance.save_to(Stream(write))
+        ClapPlugin::of(plugin).instance.save_to(HostStream(write))
     }
 }
 
@@ -24,6 +24,6 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
     unsafe {
         let Some(read) = stream.as_ref().and_then(|stream| stream.read) else { return false };
         let read = |buffer: *mut u8, length| read(stream, buffer.cast(), length as u64);
-        Plugin::of(plugin).instance.load(Stream(read))
+        ClapPlugin::of(plugin).instance.load(HostStream(read))
     }
 }

@@ -8,12 +8,12 @@ use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsByp
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::Plugin;
+use super::Vst3Plugin;
 use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::plugin::params::{Parameter, SLOT_GROUP};
 use crate::plugin::vst3::text;
-use crate::plugin::vst3::view::View;
+use crate::plugin::vst3::view::PlugView;
 
 /// A unit's id is its place here.
 const UNITS: [&str; 2] = ["Root", SLOT_GROUP];
@@ -27,7 +27,7 @@ pub(super) struct Told {
     moves: u32,
 }
 
-impl Plugin {
+impl Vst3Plugin {
     fn parameter(&self, id: ParamID) -> Option<&Parameter> {
         self.instance.parameters.with_id(id)
     }
@@ -61,7 +61,7 @@ fn describe(parameter: &Parameter) -> ParameterInfo {
     }
 }
 
-impl IEditControllerTrait for Plugin {
+impl IEditControllerTrait for Vst3Plugin {
     /// The component is this same object, and has read it.
     unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
         kResultOk
@@ -148,7 +148,7 @@ impl IEditControllerTrait for Plugin {
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
         // SAFETY: the host passes a C string.
         let is_editor = name.is_null() || unsafe { std::ffi::CStr::from_ptr(name) } == c"editor";
-        if is_editor { View::create(&self.seat, &self.handler) } else { null_mut() }
+        if is_editor { PlugView::create(&self.seat, &self.handler) } else { null_mut() }
     }
 }
 
@@ -161,7 +161,7 @@ macro_rules! without_programs {
     )+};
 }
 
-impl IUnitInfoTrait for Plugin {
+impl IUnitInfoTrait for Vst3Plugin {
     unsafe fn getUnitCount(&self) -> int32 {
         UNITS.len() as int32
     }

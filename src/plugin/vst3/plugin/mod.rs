@@ -19,16 +19,16 @@ use super::speakers::Masks;
 use super::{result, text};
 use crate::document::controls::Control;
 use crate::plugin::instance::Instance;
-use crate::plugin::stream::Stream;
-use crate::plugin::window::Seat;
+use crate::plugin::stream::HostStream;
+use crate::plugin::window::WindowHolder;
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 
-pub(super) struct Plugin {
+pub(super) struct Vst3Plugin {
     instance: Arc<Instance>,
-    seat: Arc<Seat>,
+    seat: Arc<WindowHolder>,
     handler: Arc<Handler>,
     /// As last accepted.
     masks: Mutex<Masks>,
@@ -37,18 +37,18 @@ pub(super) struct Plugin {
     processing: AtomicBool,
 }
 
-impl vst3::Class for Plugin {
+impl vst3::Class for Vst3Plugin {
     type Interfaces =
         (IComponent, IAudioProcessor, IProcessContextRequirements, IEditController, IUnitInfo);
 }
 
-impl Plugin {
+impl Vst3Plugin {
     pub fn new(width: usize) -> Self {
         let masks = Masks::of_class(width);
         let handler = Arc::new(Handler::default());
         let instance = Instance::new(masks.bus(false), handler.clone());
         Self {
-            seat: Seat::new(&instance),
+            seat: WindowHolder::new(&instance),
             instance,
             handler,
             masks: Mutex::new(masks),
@@ -69,7 +69,7 @@ impl Plugin {
     }
 }
 
-impl IPluginBaseTrait for Plugin {
+impl IPluginBaseTrait for Vst3Plugin {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host lends its context for this call.
         unsafe { self.handler.meet(context) };
@@ -87,7 +87,7 @@ fn clamped(length: usize) -> int32 {
     length.try_into().unwrap_or(int32::MAX)
 }
 
-impl IComponentTrait for Plugin {
+impl IComponentTrait for Vst3Plugin {
     /// The controller is this same object.
     unsafe fn getControllerClassId(&self, _: *mut TUID) -> tresult {
         kNoInterface
@@ -154,7 +154,7 @@ impl IComponentTrait for Plugin {
         // SAFETY: the host lends the stream for this call.
         let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
         *self.told.lock() = [None; _];
-        result(self.instance.load(Stream(|buffer: *mut u8, length| {
+        result(self.instance.load(HostStream(|buffer: *mut u8, length| {
             // Some hosts call a short read a failure, so only the count is believed.
             let mut count = 0;
             // SAFETY: `Stream` passes a buffer of this length.
@@ -166,7 +166,7 @@ impl IComponentTrait for Plugin {
     unsafe fn getState(&self, state: *mut IBStream) -> tresult {
         // SAFETY: the host lends the stream for this call.
         let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
-        result(self.instance.save_to(Stream(|buffer: *const u8, length| {
+        result(self.instance.save_to(HostStream(|buffer: *const u8, length| {
             let mut count = 0;
             // SAFETY: `Stream` passes a buffer of this length, and the host only reads it.
             unsafe { state.write(buffer.cast_mut().cast(), clamped(length), &mut count) };

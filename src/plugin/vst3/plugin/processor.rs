@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::Plugin;
+use super::Vst3Plugin;
 use crate::engine::{Pace, SAMPLE_RATES};
 use crate::plugin::audio::{PointerList, Pointers};
 use crate::plugin::vst3::automation::Automation;
@@ -16,7 +16,7 @@ const OFFLINE: int32 = ProcessModes_::kOffline as int32;
 const PREFETCH: int32 = ProcessModes_::kPrefetch as int32;
 const FLOATS: int32 = SymbolicSampleSizes_::kSample32 as int32;
 
-impl Plugin {
+impl Vst3Plugin {
     /// Hosts differ in whether they name the mode in the setup or in the block.
     fn pace(&self, block: &ProcessData) -> Pace {
         match block.processMode {
@@ -28,7 +28,7 @@ impl Plugin {
     }
 }
 
-impl IAudioProcessorTrait for Plugin {
+impl IAudioProcessorTrait for Vst3Plugin {
     unsafe fn setBusArrangements(
         &self,
         inputs: *mut SpeakerArrangement,
@@ -124,7 +124,7 @@ impl IAudioProcessorTrait for Plugin {
     }
 }
 
-impl IProcessContextRequirementsTrait for Plugin {
+impl IProcessContextRequirementsTrait for Vst3Plugin {
     unsafe fn getProcessContextRequirements(&self) -> uint32 {
         0
     }

@@ -9,7 +9,7 @@ use super::terminal::watch;
 use super::values::one_of;
 use super::{Outcome, print, tell, values, warn};
 use crate::cli::error::OptionError;
-use crate::document::Solution;
+use crate::document::{Side, Solution};
 use crate::formats::exchange::MatrixFormat;
 use crate::formats::output;
 use crate::jobs::fit::{Principal, Recovered};
@@ -72,8 +72,11 @@ impl Convert {
         let document = self.settings.document()?;
         let solution = Solution::of(&document);
         warn(Report::of(&document, &solution).limiting.filter(|_| self.inverse));
-        let is_unused = document.decoder.solved_gains().is_some() && !self.inverse;
-        warn(is_unused.then(|| "this is the encoder; --inverse writes the decoder".into()));
+        let decodes_to_speakers = document.decoder.solved_gains().is_some()
+            || document.side(Side::Outputs).iter().any(|output| output.direction.is_some());
+        if decodes_to_speakers && !self.inverse {
+            warn(["this is the encoder; --inverse writes the decoder for the speakers".into()]);
+        }
         warn(left_out(&document, &document.route()));
         self.destination.write(&solution.labelled(&document, self.inverse))
     }

@@ -11,12 +11,16 @@ use crate::cli::error::OptionError;
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::route::{Route, StageId};
+use crate::editor::folders::UserFolders;
 use crate::factory::Fold;
 use crate::formats::Context;
 use crate::jobs::{monitor, open_correction, open_head};
 use crate::math::gain::parse_number;
 use crate::spatial::Head;
 use crate::spatial::rotation::wrapped;
+
+/// What `--monitor` calls the user's usual one.
+pub(super) const USUAL: &str = "usual";
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Listening")]
@@ -32,7 +36,7 @@ pub(super) struct ListeningOptions {
     in_bounces: Option<String>,
     /// Turn an Ambisonic scene, in degrees: a source in front goes left with yaw and up with pitch
     #[arg(long, value_name = "YAW,PITCH,ROLL", allow_hyphen_values = true, value_parser = angles)]
-    rotate: Option<[f32; 3]>,
+    pub rotate: Option<[f32; 3]>,
     /// Play on headphones, through this head: a SOFA file, a HeSuVi WAV, sphere (a computed head), or
     /// none (stereo as it is)
     #[arg(long, value_name = "HEAD")]
@@ -76,7 +80,7 @@ impl ListeningOptions {
     pub fn apply_monitor(&self, document: &mut Document) -> Outcome {
         let Some(name) = &self.monitor else { return Ok(()) };
         let mut warnings = Vec::new();
-        document.set_monitor(&monitor::read(&super::monitor::find(name)?, &mut warnings)?);
+        document.set_monitor(&monitor::read(&monitor_named(name)?, &mut warnings)?);
         warn(warnings);
         Ok(())
     }
@@ -158,4 +162,15 @@ fn head_named(path: &Path) -> Outcome<Head> {
             Ok(head)
         }
     }
+}
+
+/// A saved monitor wins over a file of the same name, which `./` in front reaches.
+fn monitor_named(name: &str) -> Result<PathBuf, OptionError> {
+    let folders = UserFolders::of_user();
+    let is_plain = Path::new(name).file_name().is_some_and(|file| file == name);
+    let saved = if name == USUAL { folders.usual_monitor() } else { folders.monitor(name) };
+    let mut places = is_plain.then_some(saved).into_iter().chain([name.into()]);
+    places
+        .find(|path| path.is_file())
+        .ok_or_else(|| OptionError::NoSuchMonitor { name: name.into() })
 }

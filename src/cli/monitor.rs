@@ -1,17 +1,14 @@
 //! `dematrix monitor`
 
-use std::path::{Path, PathBuf};
-
 use clap::Subcommand;
 
 use super::error::OptionError;
+use super::listening_options::USUAL;
 use super::settings::Settings;
 use super::{Outcome, print};
 use crate::editor::folders::UserFolders;
 use crate::formats::output;
 use crate::jobs::monitor;
-
-const USUAL: &str = "usual";
 
 #[derive(Subcommand)]
 pub(super) enum MonitorCommand {
@@ -48,17 +45,6 @@ impl MonitorCommand {
         }
         print(&format!("Saved {}\n", path.display()))
     }
-}
-
-/// A saved monitor wins over a file of the same name, which `./` in front reaches.
-pub(super) fn find(name: &str) -> Result<PathBuf, OptionError> {
-    let folders = UserFolders::of_user();
-    let is_plain = Path::new(name).file_name().is_some_and(|file| file == name);
-    let saved = if name == USUAL { folders.usual_monitor() } else { folders.monitor(name) };
-    let mut places = is_plain.then_some(saved).into_iter().chain([name.into()]);
-    places
-        .find(|path| path.is_file())
-        .ok_or_else(|| OptionError::NoSuchMonitor { name: name.into() })
 }
 
 fn list(folders: &UserFolders) -> String {

@@ -132,8 +132,12 @@ impl Settings {
             || self.opus.as_deref().is_some_and(|opus| opus != "off")
             || has_filter && self.filter_position != Some(FilterPosition::Before)
             || self.listening.has_no_head();
-        // A fold comes before the speakers, which it can only in the monitor.
-        is_acted_on && self.listening.check_as.is_none()
+        let turns_streams = self.listening.rotate.is_some()
+            && has_matrix
+            && document.controls.mode == Mode::Encode
+            && document.layout(Side::Inputs).order_if_ambix().is_none();
+        // Only in the monitor can anything come between the matrix and the speakers.
+        is_acted_on && self.listening.check_as.is_none() && !turns_streams
     }
 
     /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.

@@ -81,7 +81,12 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<(String
                 add("Correction", Page::Correct)
             }
             StageId::Align => add("Align", Page::Speakers),
-            StageId::Head => add("Head", Page::Binaural),
+            StageId::Head => {
+                if route.turns_feeds {
+                    add("Turn", Page::Binaural);
+                }
+                add("Head", Page::Binaural);
+            }
         }
     }
     chips

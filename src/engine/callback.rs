@@ -19,7 +19,7 @@ use super::{CHUNK_FRAMES, analyser, denormals};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
 use crate::document::route::StageId;
-use crate::engine::chain::link_of;
+use crate::engine::chain::{link_of, slow_keys};
 use crate::engine::meters::MeterPoint;
 use crate::pfb::listen::BandListener;
 
@@ -116,7 +116,7 @@ impl Engine {
         purpose: Purpose,
         solves_slow: bool,
     ) -> Self {
-        session.attach_engine(sample_rate);
+        session.attach_engine(sample_rate, slow_keys());
         let earlier = session.solve_revision();
         session.wake();
         let revision = session.solve_revision();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::designs::{Designs, StageError};
 use super::link::{Link, link};
+use super::session::Session;
 use super::stage::{Design, Place, Stage, StageSettings};
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
@@ -34,10 +35,21 @@ pub(super) fn link_of(stage: StageId) -> &'static dyn Link {
     }
 }
 
-/// Whether a slow stage has other settings in the two.
-pub(super) fn differ_in_slow_stage(old: &Document, new: &Document) -> bool {
+/// Those under which a document keeps the settings of the slow stages.
+pub(super) fn slow_keys() -> Vec<&'static str> {
     let slow = StageId::ALL.iter().map(|&stage| link_of(stage)).filter(|link| link.is_slow());
-    slow.filter_map(Link::key).any(|key| old.stages.by_key(key) != new.stages.by_key(key))
+    slow.filter_map(Link::key).collect()
+}
+
+impl Session {
+    pub(crate) fn chain<'a>(&'a self, document: &'a Document, route: &'a Route) -> Chain<'a> {
+        Chain { document, route, sample_rate: self.sample_rate(), designs: &self.designs }
+    }
+
+    pub(crate) fn totals(&self) -> Totals {
+        let document = self.document();
+        self.chain(&document, &self.route_of(&document)).totals()
+    }
 }
 
 /// A document on its route, at one sample rate.

@@ -16,8 +16,6 @@ use crate::channels::{Bus, Layout};
 use crate::document::controls::{Control, Controls};
 use crate::document::route::Route;
 use crate::document::{Document, DocumentError};
-use crate::engine::chain;
-use crate::engine::chain::{Chain, Totals};
 use crate::engine::gestures::Gestures;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
@@ -51,6 +49,8 @@ pub struct Session {
     /// Those of the latest engine, and its rate.
     solvers: Mutex<Vec<Thread>>,
     sample_rate: AtomicF64,
+    /// Those of the settings whose stages are slow, once an engine has said.
+    slow_keys: OnceLock<Vec<&'static str>>,
     pub(crate) designs: Designs,
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
@@ -84,6 +84,7 @@ impl Session {
             notice: Mutex::default(),
             solvers: Mutex::default(),
             sample_rate: AtomicF64::new(48_000.0),
+            slow_keys: OnceLock::new(),
             designs: Designs::default(),
             observer: OnceLock::new(),
             meters: Meters::default(),
@@ -180,7 +181,8 @@ impl Session {
     /// Tells the callback in which order the stages may change, before the solvers are woken.
     fn order_changes(&self, old: &Document, new: &Document) {
         let revision = self.solve_revision() + 1;
-        if chain::differ_in_slow_stage(old, new) {
+        let differs = |key: &&str| old.stages.by_key(key) != new.stages.by_key(key);
+        if self.slow_keys.get().is_some_and(|keys| keys.iter().any(differs)) {
             self.redesigned.store(revision, Ordering::Release);
         }
         let [before, after] = [old, new].map(|document| self.route_of(document).guards());
@@ -286,15 +288,6 @@ impl Session {
         self.route_of(&self.document())
     }
 
-    pub(crate) fn chain<'a>(&'a self, document: &'a Document, route: &'a Route) -> Chain<'a> {
-        Chain { document, route, sample_rate: self.sample_rate(), designs: &self.designs }
-    }
-
-    pub(crate) fn totals(&self) -> Totals {
-        let document = self.document();
-        self.chain(&document, &self.route_of(&document)).totals()
-    }
-
     /// That of its wider side; zero if there is none.
     pub(crate) fn bus_width(&self) -> usize {
         let bus = self.bus.lock();
@@ -329,7 +322,8 @@ impl Session {
         self.notify();
     }
 
-    pub(super) fn attach_engine(&self, sample_rate: f64) {
+    pub(super) fn attach_engine(&self, sample_rate: f64, slow_keys: Vec<&'static str>) {
+        self.slow_keys.get_or_init(|| slow_keys);
         self.solvers.lock().clear();
         self.set_sample_rate(sample_rate);
         self.changed();

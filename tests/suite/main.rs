@@ -15,6 +15,7 @@ mod hosts;
 mod jack;
 mod layers;
 mod library;
+mod monitor;
 mod opus;
 mod pfb;
 mod reading;

@@ -86,7 +86,7 @@ const SCENES: &[Scene] = &[
     },
     Scene {
         name: "binaural",
-        settings: "--input-layout ambix:3 --binaural sphere --rotate 30",
+        settings: "--input-layout ambix:3 --binaural sphere --turn-head -30",
         tab: tab::BINAURAL,
         signal: Signal::BuiltInScene,
         in_manual: true,

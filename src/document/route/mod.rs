@@ -20,6 +20,8 @@ pub(crate) struct Route {
     pub programme: Layout,
     /// The monitor needs to know what that is, and has only its number of channels to go by.
     pub is_guessed: bool,
+    /// The head is turned, and has no field to turn: it is given the feeds from where they now are.
+    pub turns_feeds: bool,
     pub output: Layout,
 }
 

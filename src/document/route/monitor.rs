@@ -118,6 +118,7 @@ impl Route {
             self.steps.sort_by_key(|step| step.stage);
             return self.output.clone();
         }
+        self.turns_feeds = true;
         let turned = |source: Direction| sphere::direction(&head.turn_back(&sphere::unit(source)));
         let directions: Vec<_> =
             self.output.iter().map(|channel| channel.direction.map(turned)).collect();

@@ -19,6 +19,7 @@ impl Route {
             input: taken.clone(),
             programme: given.clone(),
             is_guessed: false,
+            turns_feeds: false,
             output: taken.clone(),
         };
 

@@ -80,10 +80,10 @@ fn the_speaker_table_builds_an_encoder_and_its_decoder() {
     assert_eq!(rig.find("Azimuth 1").value().unwrap(), "90.0°");
     rig.paste("Front\t0\t0\nLeft\t90\t0\nBack\t180\t0\nRight\t-90\t0\nSpare\t1\t1\n");
     rig.click("Remove speaker 5 > Decode to these speakers");
-    assert!(matches!(rig.document().decoder, crate::document::Decoder::Optimized(_)));
-    rig.click("Source > pseudoinverse");
-    rig.assert_plays("0.25 0 0 0.5; 0.25 0.5 0 0; 0.25 0 0 -0.5; 0.25 -0.5 0 0");
-    assert_eq!(rig.document().names(Side::Outputs)[1], "Left");
+    rig.click("Speakers > Pseudoinverse");
+    // The encoder stays, so its left, overhead and front inputs play on the new room.
+    rig.assert_plays("0.25 0.25 0.75; 0.75 0.25 0.25; 0.25 0.25 -0.25; -0.25 0.25 0.25");
+    assert_eq!(rig.document().route().output.labels()[1], "Left");
 }
 
 #[test]

@@ -132,6 +132,6 @@ fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
     assert_eq!([audio[0][4999], audio[1][4999]], [0.25, 0.5]);
     rig.settle();
     assert_eq!(rig.engine.latency(), rig.session.totals().latency);
-    rig.assert_shows("The filter is not heard");
+    rig.assert_shows("the filter is not heard");
     rig.assert_shows("limit");
 }

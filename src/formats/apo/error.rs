@@ -1,7 +1,6 @@
 //! What can be wrong with Equalizer APO's configuration.
 
-use super::MAX_INCLUDES;
-use super::filter::MAX_ORDER;
+use super::{MAX_INCLUDES, MAX_ORDER};
 use crate::correction::curve::CurveError;
 use crate::correction::equalizer::{MAX_DELAY_MS, MAX_STEPS};
 use crate::formats::lines::WordError;

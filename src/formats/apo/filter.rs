@@ -2,15 +2,14 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::MAX_GAIN_DB;
 use super::error::ApoLineError;
+use super::{MAX_GAIN_DB, MAX_ORDER};
 use crate::correction::equalizer::{Biquad, BiquadKind, EqualizerStep, Width};
 use crate::formats::lines::{number, numbers, whole};
 
 /// What Equalizer APO takes where a line does not say.
 const USUAL_SLOPE: f64 = 0.9;
 const USUAL_NOTCH_Q: f64 = 30.0;
-pub(super) const MAX_ORDER: usize = 16;
 
 pub(super) enum Read {
     Step(EqualizerStep),

@@ -18,6 +18,7 @@ use crate::math::gain::{format_linear, from_db, parse_number};
 
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_INCLUDES: usize = 64;
+const MAX_ORDER: usize = 16;
 const MAX_GAIN_DB: f64 = 200.0;
 /// What REW writes above its filters.
 const REMARKS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];

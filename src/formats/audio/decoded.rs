@@ -1,8 +1,7 @@
 //! AIFF, FLAC, MP3 and ALAC in CAF, through symphonia.
 
 use std::fs::File;
-use std::io;
-use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{BufReader, ErrorKind, Seek, SeekFrom};
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -15,11 +14,10 @@ use symphonia::default::formats::{AiffReader, CafReader, FlacReader, MpaReader};
 use symphonia::default::meta::Id3v2Reader;
 
 use super::blocks::{Block, Blocks, guarded};
-use super::error::AudioError;
-use super::opened::{OpenRequest, OpenedAudio};
+use super::opened::OpenedAudio;
 use super::tagging::Gathered;
 use super::uncompressed::Fields;
-use super::{AudioInfo, apple_layout, blocks, codec_layout, foreign};
+use super::{AudioInfo, apple_layout, blocks, codec_layout};
 use crate::formats::container::Fault;
 use crate::formats::source::{DecoderPanic, InfoError, SourceError};
 
@@ -68,32 +66,6 @@ impl DecodedKind {
             Self::Mp3 => "MP3",
         }
     }
-}
-
-/// An ID3 tag can stand before several kinds of file.
-pub(super) fn open_after_id3(
-    mut file: BufReader<File>,
-    request: OpenRequest,
-) -> Result<OpenedAudio, AudioError> {
-    if !request.path.is_file() {
-        return Ok(open(file, DecodedKind::Mp3)?);
-    }
-    let start = after_id3(&mut file)?;
-    file.rewind()?;
-    match foreign::ForeignKind::of(&start) {
-        Some(kind) => Ok(kind.open(request)?),
-        None => Ok(open(file, DecodedKind::of(&start).unwrap_or(DecodedKind::Mp3))?),
-    }
-}
-
-fn after_id3(file: &mut BufReader<File>) -> io::Result<Vec<u8>> {
-    const HEADER_BYTES: u64 = 10;
-    let digits = file.buffer().get(6..10).unwrap_or_default();
-    let size = digits.iter().fold(0, |size, digit| size << 7 | u64::from(digit & 0x7f));
-    file.seek(SeekFrom::Start(HEADER_BYTES + size))?;
-    let mut start = Vec::new();
-    file.take(16).read_to_end(&mut start)?;
-    Ok(start)
 }
 
 /// `file` is at its start.

@@ -12,6 +12,7 @@ mod decoded;
 mod error;
 mod ffmpeg;
 mod foreign;
+mod id3;
 mod info_list;
 mod opened;
 mod pcm;
@@ -65,7 +66,7 @@ fn open_by_content(request: OpenRequest) -> Result<OpenedAudio, AudioError> {
         _ if wav_reader::recognises(start) && !foreign::is_avi(start) => {
             wav_reader::open(file).map_err(Into::into)
         }
-        _ if start.starts_with(b"ID3") => decoded::open_after_id3(file, request),
+        _ if start.starts_with(b"ID3") => id3::open(file, request),
         (_, Some(kind)) => decoded::open(file, kind).map_err(Into::into),
         (Some(kind), _) => kind.open(request).map_err(Into::into),
         _ => Err(AudioError::Unrecognised),

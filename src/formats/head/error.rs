@@ -1,7 +1,10 @@
 //! Why a file gives no head.
 
-use super::sofa::{MAX_DIRECTIONS, MAX_SAMPLES};
 use crate::spatial::binaural::head::HeadError;
+
+pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
+/// 256 MB once they are read.
+pub(super) const MAX_SAMPLES: usize = 1 << 26;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum HeadFileError {

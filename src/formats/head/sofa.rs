@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 use std::path::Path;
 
-use super::error::SofaError;
+use super::error::{MAX_DIRECTIONS, MAX_SAMPLES, SofaError};
 use super::variables::{SofaFile, Variable};
 use crate::channels::Direction;
 use crate::filter::bank;
@@ -12,10 +12,6 @@ use crate::formats::{Warnings, output};
 use crate::spatial::binaural::head::{MAX_TAPS, MeasuredHead, Measurement};
 use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
-
-/// 256 MB once they are read.
-pub(super) const MAX_SAMPLES: usize = 1 << 26;
-pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
 
 pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, SofaError> {
     // The HDF5 reader is not ours, and no file may take the host down.

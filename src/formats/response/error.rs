@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::jconvolver::MAX_HILBERT_TAPS;
 use crate::filter::{FilterError, MAX_TAPS};
 use crate::formats::Error;
 use crate::formats::exchange::CountError;
 use crate::formats::lines::{AtLine, WordError};
 use crate::matrix::MatrixError;
+
+pub(super) const MAX_HILBERT_TAPS: usize = 1 << 16;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ResponseError {

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
-use super::error::{JconvolverError, JconvolverLineError};
+use super::error::{JconvolverError, JconvolverLineError, MAX_HILBERT_TAPS};
 use super::quoting::split;
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
@@ -17,8 +17,6 @@ use crate::formats::lines::{Line, lines};
 use crate::formats::{Warnings, audio};
 use crate::math::windows::kaiser;
 use crate::matrix::Matrix;
-
-pub(super) const MAX_HILBERT_TAPS: usize = 1 << 16;
 
 /// An input and an output, from 0.
 type Pair = (usize, usize);

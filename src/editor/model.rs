@@ -50,7 +50,8 @@ impl Snapshot {
 
     /// What the route has to say of the `chosen` stages, as sentences.
     pub fn doubts(&self, chosen: impl Fn(StageId) -> bool) -> Vec<String> {
-        let doubts = doubts(&self.document, &self.route, "the Input menu says what they are");
+        let doubts =
+            doubts(&self.document, &self.route, "Input, on the Speakers page, says what they are");
         doubts
             .iter()
             .filter(|doubt| chosen(doubt.stage))

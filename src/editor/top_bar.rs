@@ -25,6 +25,8 @@ pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
         widgets::segments(ui, page, &[(Page::Start, "Start", "Choose a job")]);
         ui.add_space(4.0);
         widgets::segments(ui, page, &Page::ALL);
+        ui.add_space(4.0);
+        muted_input(ui, model);
         if *page == Page::Start {
             return;
         }
@@ -44,7 +46,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mu
         );
         ui.add_space(6.0);
         super::monitor_menu::show(ui, model, dialogs);
-        muted_input(ui, model);
         widgets::from_right(ui, |ui| {
             let bypass = model.snapshot().document.controls.bypass;
             if ui

@@ -11,10 +11,12 @@ use crate::hosts::playing::automated_state;
 use crate::hosts::{BUNDLES, Plugin, Size};
 use crate::support::Folder;
 use crate::support::display::Display;
-use crate::support::screen::{ONE_DRAWING_THREAD, Point, Screen};
+use crate::support::screen::{ONE_DRAWING_THREAD, Point, Screen, drawing_done};
 use crate::support::waiting::wait_for;
 
 pub const DEFAULT_SIZE: Size = (1180, 760);
+/// A step that the window does not see draws none.
+const LONGEST_FRAME: Duration = Duration::from_secs(3);
 const CHILD: &str = "DEMATRIX_TEST_DISPLAY";
 
 /// A plugin finds its display in the environment, so the test runs again in a process of its own.
@@ -158,6 +160,15 @@ impl Desk {
     pub fn drag(&self, plugin: &mut dyn Plugin, from: Point, by: Point) {
         let [start, middle, end] = [0, 1, 2]
             .map(|halves| self.move_to((from.0 + by.0 * halves / 2, from.1 + by.1 * halves / 2)));
-        self.perform(plugin, &format!("{start}; mousedown 1; {middle}; {end}; mouseup 1"));
+        // Steps that a busy machine lets fall into one frame would make no drag.
+        for step in [&*start, "mousedown 1", &middle, &end, "mouseup 1"] {
+            let drawn = drawing_done(std::process::id());
+            self.perform(plugin, step);
+            let deadline = Instant::now() + LONGEST_FRAME;
+            until(plugin, "a frame", |_| {
+                drawing_done(std::process::id()) != drawn || Instant::now() > deadline
+            });
+            pause(plugin);
+        }
     }
 }

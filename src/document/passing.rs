@@ -13,12 +13,13 @@ impl Document {
         self.load(Labelled::new(passing, layout.labels(), layout.labels()));
     }
 
-    /// Has a document that still follows its bus pass just the channels of a file. Speakers stand in
-    /// WAV order, and FuMa is taken as AmbiX.
+    /// Has a document that still follows its bus pass just the channels of a file. FuMa is taken as
+    /// AmbiX, and speakers stand in WAV order unless the monitor places them.
     pub(crate) fn name_channels(&mut self, layout: &Layout) {
         if self.follows_bus && !layout.is_unknown() && self.takes_any_width() {
             let name = std::mem::take(&mut self.name);
-            self.set_input_layout(&layout.as_played());
+            let keeps_order = self.places_channels() && !layout.is_sound_field();
+            self.set_input_layout(&if keeps_order { layout.clone() } else { layout.as_played() });
             self.name = name;
         }
     }

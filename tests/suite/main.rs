@@ -22,6 +22,7 @@ mod reading;
 mod recipes;
 mod released;
 mod released_api;
+mod released_api_2;
 mod render;
 mod responses;
 mod speakers;

@@ -80,6 +80,16 @@ fn the_spellings_of_other_tools_keep_the_dialogue_in_the_middle() {
 }
 
 #[test]
+fn a_preset_keeps_the_order_that_was_stated_for_its_track() {
+    let folder = Folder::new();
+    for monitor in ["--speakers stereo", "--binaural sphere"] {
+        folder.run(&format!("dematrix preset film.json --input-layout L,C,R,Ls,Rs,LFE {monitor}"));
+        let heard = powers_for(&folder, 1, 6, "--preset film.json");
+        assert!((heard[0] / heard[1] - 1.0).abs() < 1e-4, "{monitor}: {heard:?}");
+    }
+}
+
+#[test]
 fn a_named_layout_is_the_same_as_an_input_and_as_a_room() {
     let folder = Folder::new();
     for (name, channels) in [("5.1.2", 8), ("7.1.2", 10), ("9.1.6", 16), ("22.2", 24)] {

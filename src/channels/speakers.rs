@@ -55,6 +55,29 @@ pub(crate) fn layout_of(speakers: &[Speaker]) -> Layout {
     Layout::of_channels(Channel::all_named(labels)).placed(&directions)
 }
 
+/// Which of the `old` speakers each of the `new` ones is: by name and place, or else by either, or
+/// else, in a list of the same length, by number.
+pub(crate) fn origins(old: &[Speaker], new: &[Speaker]) -> Vec<Option<usize>> {
+    let has_name =
+        |from: usize, to: usize| !new[to].label.is_empty() && old[from].label == new[to].label;
+    let has_place = |from: usize, to: usize| old[from].direction == new[to].direction;
+    let tests: [&dyn Fn(usize, usize) -> bool; 4] = [
+        &|from, to| has_name(from, to) && has_place(from, to),
+        &has_name,
+        &has_place,
+        &|from, to| from == to && old.len() == new.len(),
+    ];
+    let mut origins = vec![None; new.len()];
+    for is_same in tests {
+        for to in 0..new.len() {
+            let mut free = (0..old.len()).filter(|&from| !origins.contains(&Some(from)));
+            let found = free.find(|&from| is_same(from, to));
+            origins[to] = origins[to].or(found);
+        }
+    }
+    origins
+}
+
 /// A speaker for each channel, where that stands.
 pub(crate) fn for_layout(layout: &Layout) -> Vec<Speaker> {
     let speaker = |Channel { name, direction, .. }: &Channel| Speaker {

@@ -41,11 +41,11 @@ pub(super) enum OptionError {
     #[error("{path}: there is no such file; a head is a file, sphere or none")]
     NoSuchHead { path: PathBuf },
     #[error(
-        "{name}: there is no such file or saved monitor; `dematrix monitor list` shows the names"
+        "{name}: there is no such file or saved monitor; `dematrix monitor list` shows the names, and `monitor save --usual` makes the usual one"
     )]
     NoSuchMonitor { name: String },
     #[error(
-        "\"{name}\" cannot name a monitor: it must be a plain name, with no folder, and not \"usual\""
+        "\"{name}\" cannot name a monitor: it must be one that any file can have, and not \"usual\""
     )]
     MonitorName { name: String },
     #[error("{path}: the name must end in {endings}")]

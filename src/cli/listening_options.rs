@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 
-use super::values::one_of;
 use super::{Outcome, warn};
 use crate::channels::Layout;
+use crate::choice::Choice;
 use crate::cli::error::OptionError;
 use crate::document::Document;
 use crate::document::controls::Control;
-use crate::document::route::{Route, StageId};
+use crate::document::route::{Obstacle, Route, StageId, Standing};
 use crate::editor::folders::UserFolders;
 use crate::factory::Fold;
 use crate::formats::Context;
@@ -29,8 +30,8 @@ pub(super) struct ListeningOptions {
     #[arg(long, value_name = "NAME|FILE")]
     monitor: Option<String>,
     /// Fold the programme down on its way to the speakers or the head
-    #[arg(long, value_name = "LAYOUT", value_parser = one_of::<Fold>())]
-    pub check_as: Option<Fold>,
+    #[arg(long, value_name = "LAYOUT", value_parser = PossibleValuesParser::new(Fold::NAMES.iter().chain(&["off"])))]
+    check_as: Option<String>,
     /// Whether a host's offline bounce, or a render of this preset, has the monitor in it [default: on]
     #[arg(long = "monitor-in-bounces", value_name = "on|off", value_parser = ["on", "off"], hide_possible_values = true)]
     in_bounces: Option<String>,
@@ -72,6 +73,14 @@ impl ListeningOptions {
             || self.in_bounces.as_deref() == Some("on")
     }
 
+    pub fn keeps_monitor_out(&self) -> bool {
+        self.in_bounces.as_deref() == Some("off")
+    }
+
+    pub fn folds(&self) -> bool {
+        self.check_as.as_ref().is_some_and(|name| name != "off")
+    }
+
     pub fn has_no_head(&self) -> bool {
         self.binaural.as_deref() == Some(Path::new("none"))
     }
@@ -93,8 +102,8 @@ impl ListeningOptions {
                 document.controls.set(control, degrees);
             }
         }
-        if let Some(fold) = self.check_as {
-            document.stages.set(Some(fold));
+        if let Some(name) = &self.check_as {
+            document.stages.set(Fold::ALL.iter().copied().find(|fold| fold.name() == name));
         }
         if let Some(switch) = &self.in_bounces {
             document.edit_monitor_options(|options| options.skips_bounces = switch == "off");
@@ -108,7 +117,12 @@ impl ListeningOptions {
         if !is_open {
             self.check_route(&document.route())?;
         }
-        self.apply_correction(document, input)
+        self.apply_correction(document, input)?;
+        // Only now, so that a correction that comes with a head is that head's.
+        if self.headphones.as_deref() == Some("off") {
+            document.set_head(None);
+        }
+        Ok(())
     }
 
     fn check_route(&self, route: &Route) -> Result<(), OptionError> {
@@ -118,7 +132,9 @@ impl ListeningOptions {
                 StageId::SceneTurnAfter if self.rotate.is_some() => {
                     OptionError::NothingToRotate { found: route.input.clone() }
                 }
-                StageId::Head => OptionError::NoDirections { channels, placer: "a head" },
+                StageId::Head if step.standing == Standing::Idle(Obstacle::NoDirections) => {
+                    OptionError::NoDirections { channels, placer: "a head" }
+                }
                 StageId::CheckAs => OptionError::NoDirections { channels, placer: "--check-as" },
                 _ => continue,
             });
@@ -132,8 +148,8 @@ impl ListeningOptions {
         }
         match self.headphones.as_deref() {
             Some("on") => document.put_on_headphones(),
-            Some(_) => document.set_head(None),
-            None => {}
+            Some(_) if self.binaural.is_none() => document.set_head(None),
+            _ => {}
         }
         Ok(())
     }

@@ -5,10 +5,11 @@ use clap::Subcommand;
 use super::error::OptionError;
 use super::listening_options::USUAL;
 use super::settings::Settings;
-use super::{Outcome, print};
+use super::{Outcome, print, warn};
 use crate::editor::folders::UserFolders;
 use crate::formats::output;
 use crate::jobs::monitor;
+use crate::report::route::left_out_of_monitor;
 
 #[derive(Subcommand)]
 pub(super) enum MonitorCommand {
@@ -31,19 +32,21 @@ impl MonitorCommand {
         let folders = UserFolders::of_user();
         let Self::Save { name, usual, settings } = self else { return print(&list(&folders)) };
         if name.trim().is_empty()
-            || name.contains(['/', '\\', ':'])
+            || name.contains(['/', '\\', ':', '*', '?', '"', '<', '>', '|'])
             || name.starts_with('.')
-            || name == USUAL
+            || name.eq_ignore_ascii_case(USUAL)
         {
             return Err(OptionError::MonitorName { name }.into());
         }
         let document = settings.document()?;
         let path = folders.monitor(&name);
-        monitor::write(&path, &document, &name)?;
+        let verb = if path.exists() { "Replaced" } else { "Saved" };
+        folders.save_monitor(&path, &document, &name)?;
+        warn(left_out_of_monitor(&document));
         if usual {
             monitor::write(&folders.usual_monitor(), &document, &name)?;
         }
-        print(&format!("Saved {}\n", path.display()))
+        print(&format!("{verb} {}\n", path.display()))
     }
 }
 

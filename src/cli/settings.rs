@@ -21,7 +21,6 @@ use crate::formats::audio::AudioInfo;
 use crate::formats::spec;
 use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
-use crate::jobs::monitor::NAMING;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
 use crate::report::route::doubts;
 
@@ -102,10 +101,15 @@ impl Settings {
         self.document_for(None)
     }
 
-    /// For a command that writes audio. A monitor that the options ask for is never kept out of it.
+    /// For a command that writes audio. A preset cannot keep out a monitor that the options ask for.
     pub fn document_for_file(&self, input: &AudioInfo) -> Outcome<Document> {
         let mut document = self.document_for(Some(input))?;
-        if self.speakers == SpeakerOptions::default() && !self.listening.asks_for_monitor() {
+        if document.controls.bypass {
+            warn(["the preset was saved in Bypass, so the input passes as it is".into()]);
+        }
+        let is_asked_for =
+            self.speakers != SpeakerOptions::default() || self.listening.asks_for_monitor();
+        if !is_asked_for || self.listening.keeps_monitor_out() {
             warn(monitor::leave_out_of_bounce(&mut document));
         }
         document.edit_monitor_options(|options| options.skips_bounces = false);
@@ -115,7 +119,11 @@ impl Settings {
     /// For a command that plays nothing. With no layout, what the channels are is still open.
     pub fn tell_doubts(&self, document: &Document) {
         if !document.follows_bus {
-            warn(doubts(document, &document.route(), NAMING).into_iter().map(|doubt| doubt.clause));
+            warn(
+                doubts(document, &document.route(), monitor::naming(document))
+                    .into_iter()
+                    .map(|doubt| doubt.clause),
+            );
         }
     }
 
@@ -137,7 +145,7 @@ impl Settings {
             && document.controls.mode == Mode::Encode
             && document.layout(Side::Inputs).order_if_ambix().is_none();
         // Only in the monitor can anything come between the matrix and the speakers.
-        is_acted_on && self.listening.check_as.is_none() && !turns_streams
+        is_acted_on && !self.listening.folds() && !turns_streams
     }
 
     /// Knowing the `input` helps to tell what the channels of a response or a `pan` string are.

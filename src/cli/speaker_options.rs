@@ -20,7 +20,7 @@ use crate::jobs::open_speakers;
 use crate::matrix::Matrix;
 use crate::report::list;
 use crate::report::route::{guess, room_lacks};
-use crate::spatial::DecoderMethod;
+use crate::spatial::{DecoderMethod, Speakers};
 
 /// What speakers on the grid play when there is no file, matrix or `--input-layout` to say.
 const USUAL_ORDER: usize = 3;
@@ -72,6 +72,10 @@ impl SpeakerOptions {
         let Some(spec) = &self.speakers else { return self.apply_method(document) };
         let (room, warnings) = open_speakers(spec)?;
         warn(warnings);
+        let is_corrected = document.correction().is_some_and(|old| old.source.speakers().is_some());
+        if is_corrected && document.room().is_some_and(|old| old.layout() != room.layout()) {
+            warn(["the correction was made for other speakers; each filter goes to the one of the same name, place or number".into()]);
+        }
         document
             .set_speakers(Some(room.with_method(self.decoder.unwrap_or(DecoderMethod::Optimized))));
         if document.follows_bus && input.is_none() {
@@ -105,6 +109,7 @@ impl SpeakerOptions {
         let speakers = speakers::resolve(spec, &mut warnings)?;
         warn(warnings);
         let room = layout_of(&speakers);
+        document.stages.set::<Speakers>(None);
         let source = grid_source(document, input);
         warn(room_lacks(&source, &room));
         let plan =

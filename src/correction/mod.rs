@@ -10,6 +10,7 @@ pub(crate) mod equalizer;
 mod excess_phase;
 pub(crate) mod levels;
 pub(crate) mod plan;
+mod rearrange;
 pub(crate) mod seat;
 mod shape;
 pub(crate) mod solution;

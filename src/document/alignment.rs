@@ -89,6 +89,12 @@ impl Align {
         align.is_heard().then_some(align)
     }
 
+    /// For speakers that were at these [`origins`](crate::channels::speakers::origins).
+    pub fn rearranged(&self, origins: &[Option<usize>]) -> Self {
+        let old = |origin: &Option<usize>| self.0.get((*origin)?).copied();
+        Self(origins.iter().map(|origin| old(origin).unwrap_or_default()).collect())
+    }
+
     pub fn is_heard(&self) -> bool {
         self.0.iter().any(|alignment| alignment.delay_ms != 0.0 || alignment.gain() != 1.0)
     }

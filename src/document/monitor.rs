@@ -8,6 +8,7 @@ use super::correction::CorrectionFor;
 use super::stages::{Part, Saved};
 use super::{Controls, Document};
 use crate::channels::Layout;
+use crate::channels::speakers::origins;
 use crate::factory::Fold;
 use crate::spatial::Speakers;
 
@@ -39,12 +40,26 @@ impl Saved for Speakers {
 }
 
 impl Document {
-    /// Plays whatever the programme gives on these speakers, and makes up for their distances.
+    /// Plays whatever the programme gives on these speakers, and makes up for their distances. One
+    /// that was there before keeps its polarity and its correction, and unless there are new
+    /// distances, its delay and its trim.
     pub fn set_speakers(&mut self, mut speakers: Option<Speakers>) {
         let distances = speakers.as_mut().map(Speakers::take_distances).unwrap_or_default();
+        self.lift_room();
         self.unhook_room();
+        let mut align = Align::default();
+        if let Some((old, new)) = self.room().cloned().zip(speakers.as_ref()) {
+            let origins = origins(old.list(), new.list());
+            align = self.stages.get::<Align>().unwrap_or(&align).rearranged(&origins);
+            if let Some(CorrectionFor(correction)) = self.stages.get_mut::<CorrectionFor<false>>() {
+                correction.rearrange(&old.layout(), &origins);
+            }
+        }
+        if distances.iter().any(Option::is_some) {
+            align.set_distances(&distances);
+        }
         self.stages.set(speakers);
-        self.stages.set(Align::of_distances(&distances));
+        self.stages.set(align.is_heard().then_some(align));
     }
 
     /// Sends what is below `hz` from the other speakers to the subwoofers.
@@ -86,8 +101,7 @@ impl Document {
 
     /// Whether its monitor plays channels by what they are, and so gives others than it takes.
     pub(crate) fn places_channels(&self) -> bool {
-        let plays_room = self.room().is_some() && !self.is_on_headphones();
-        plays_room || self.is_binaural() || self.check_as().is_some()
+        self.room().is_some() || self.is_binaural() || self.check_as().is_some()
     }
 
     /// Its room and headphones, in a document that passes any programme to them.
@@ -107,12 +121,15 @@ impl Document {
         !stages.is_empty()
     }
 
-    /// Takes the [monitor](Self::monitor) of `other` in place of its own.
+    /// Takes the [monitor](Self::monitor) of `other` in place of its own. If either was kept out of
+    /// bounces, so is this.
     pub(crate) fn set_monitor(&mut self, other: &Self) {
         let check_as = self.check_as();
+        let skips_bounces = self.monitor_options().skips_bounces;
         self.lift_room();
         self.stages.replace(Part::Monitor, &other.monitor().stages);
         self.stages.set(check_as);
+        self.edit_monitor_options(|options| options.skips_bounces |= skips_bounces);
     }
 
     /// What is delivered.
@@ -121,6 +138,7 @@ impl Document {
         programme.lift_room();
         programme.stages = programme.stages.of(Part::Programme);
         programme.take_head_angles(&Controls::default());
+        programme.controls.bypass = false;
         programme
     }
 
@@ -132,9 +150,15 @@ impl Document {
         }
         other.stages.replace(Part::Monitor, &self.stages);
         other.take_head_angles(&self.controls);
-        // The gain may be what keeps a correction from clipping, or all the volume control there is.
+        self.give_way_to(other);
+    }
+
+    /// Takes all of `other`, but with a monitor it gets no louder. The gain may be what keeps a
+    /// correction from clipping, or all the volume control there is, and the bypass skips both.
+    pub(crate) fn give_way_to(&mut self, mut other: Self) {
         if self.has_monitor() {
             other.controls.gain_db = other.controls.gain_db.min(self.controls.gain_db);
+            other.controls.bypass &= self.controls.bypass;
         }
         *self = other;
     }

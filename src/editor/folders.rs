@@ -2,6 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::document::Document;
+use crate::formats;
+use crate::jobs::monitor;
+
 pub(crate) fn data() -> PathBuf {
     dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("Dematrix")
 }
@@ -31,6 +35,21 @@ impl UserFolders {
 
     pub fn usual_monitor(&self) -> PathBuf {
         self.root.join("usual-monitor.json")
+    }
+
+    /// The usual monitor is a copy, which follows a saved one of its name.
+    pub fn save_monitor(
+        &self,
+        path: &Path,
+        document: &Document,
+        name: &str,
+    ) -> Result<(), formats::Error> {
+        monitor::write(path, document, name)?;
+        let usual = monitor::read(&self.usual_monitor(), &mut Vec::new());
+        if usual.is_ok_and(|usual| usual.monitor_options().name == name) {
+            monitor::write(&self.usual_monitor(), document, name)?;
+        }
+        Ok(())
     }
 
     pub fn is_ours(&self, folder: &Path) -> bool {

@@ -10,7 +10,7 @@ use crate::document::route::RouteStep;
 use crate::document::stages::Part;
 use crate::formats::spec::{self, Content};
 use crate::formats::{self, Context, Warnings, output, preset};
-use crate::report::route::guess;
+use crate::report::route::{guess, left_in_bounce};
 
 /// How the user of a file says what its channels are.
 pub(crate) const NAMING: &str = "--input-layout chooses";
@@ -55,12 +55,24 @@ pub(crate) fn name_input(document: &mut Document, input: &Layout) -> Option<Stri
 }
 
 /// Takes out a monitor that is kept out of bounces, and says so.
-pub(crate) fn leave_out_of_bounce(document: &mut Document) -> Option<String> {
+pub(crate) fn leave_out_of_bounce(document: &mut Document) -> Warnings {
     if !document.monitor_options().skips_bounces {
-        return None;
+        return Vec::new();
     }
     let was_heard = document.route().hears_monitor();
+    let left_in = left_in_bounce(document);
     document.stages = document.stages.of(Part::Programme);
     Control::HEAD.into_iter().for_each(|angle| document.controls.set(angle, 0.0));
-    was_heard.then(|| "the monitor is kept out of bounces, so this is the programme alone".into())
+    let left_out =
+        was_heard.then(|| "the monitor is kept out of bounces, and so out of this".into());
+    left_out.into_iter().chain(left_in).collect()
+}
+
+/// How the user of a file says what the channels are that the programme gives.
+pub(crate) fn naming(document: &Document) -> &'static str {
+    if document.keeps_channels_apart() {
+        NAMING
+    } else {
+        "labels on the matrix, such as L or Ls, say what they are"
+    }
 }

@@ -15,7 +15,7 @@ use crate::engine::{Engine, Session};
 use crate::filter::prepare::FilterPosition;
 use crate::formats;
 use crate::formats::audio::{AudioInfo, AudioReader};
-use crate::jobs::monitor::NAMING;
+use crate::jobs::monitor::naming;
 use crate::report::counted;
 use crate::report::matrix::Report;
 use crate::report::route::doubts;
@@ -108,7 +108,9 @@ impl Player {
         check_fit(document, &reader.path, intake.layout.channels())?;
         let route = document.route();
         document.check_correction(&route.output)?;
-        observer.warn_all(doubts(document, &route, NAMING).into_iter().map(|doubt| doubt.clause));
+        observer.warn_all(
+            doubts(document, &route, naming(document)).into_iter().map(|doubt| doubt.clause),
+        );
         let session = Session::new(document.clone())?;
         let mode = document.controls.mode;
         let solution = Solution::of(document);

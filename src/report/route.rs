@@ -3,6 +3,7 @@
 use super::{counted, list};
 use crate::channels::{Bus, Layout, Role};
 use crate::correction::source::CorrectionSource;
+use crate::document::controls::Control;
 use crate::document::route::{Obstacle, Route, RouteStep, StageId, Standing};
 use crate::document::{Document, Ends, Mode, Side};
 
@@ -23,6 +24,9 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
             clauses.extend(guess(&route.programme, naming));
         }
         match (step.standing, step.stage) {
+            (Standing::Idle(Obstacle::NoHead), StageId::Head) => {
+                clauses.push(first_two(step.input.channels()));
+            }
             (Standing::Idle(obstacle), _) => clauses.push(unheard(step, obstacle, naming)),
             (Standing::Resting, StageId::Codec) => {
                 clauses.push("Opus is heard only in round-trip and residual modes".into());
@@ -39,6 +43,8 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
         doubts.extend(clauses.into_iter().map(|clause| Doubt { stage: step.stage, clause }));
     }
     doubts.extend(beyond_stereo(document, route));
+    doubts
+        .extend(left_in_bounce(document).map(|clause| Doubt { stage: StageId::Speakers, clause }));
     doubts
 }
 
@@ -123,13 +129,26 @@ fn unequalised(document: &Document, outputs: &Layout) -> Option<String> {
 
 fn beyond_stereo(document: &Document, route: &Route) -> Option<Doubt> {
     let count = route.output.channels();
-    (document.is_on_headphones() && count > 2).then(|| Doubt {
-        stage: StageId::Head,
-        clause: format!(
-            "with no head, only the first two of {count} channels reach the headphones; choose a \
-             head, or a downmix"
-        ),
-    })
+    let clause = format!("{}; the others go to their outputs as they are", first_two(count));
+    (document.is_on_headphones() && count > 2).then_some(Doubt { stage: StageId::Head, clause })
+}
+
+fn first_two(count: usize) -> String {
+    format!(
+        "with no head, only the first two of {count} channels reach the headphones; choose a head, \
+         or a downmix"
+    )
+}
+
+/// What an offline bounce still has of the listening, where the monitor is kept out of it.
+pub(crate) fn left_in_bounce(document: &Document) -> Option<String> {
+    let gain_db = document.controls.gain_db;
+    let gain =
+        (gain_db != 0.0).then(|| format!("the output gain of {}", Control::Gain.format(gain_db)));
+    let room = document.has_solved_room().then(|| "the speakers that are on the grid".into());
+    let left = list(room.into_iter().chain(gain));
+    let is_told = document.monitor_options().skips_bounces && !left.is_empty();
+    is_told.then(|| format!("a bounce without the monitor still has {left}"))
 }
 
 /// What an export of the matrix alone does not hold.
@@ -148,6 +167,21 @@ pub(crate) fn left_out(document: &Document, route: &Route) -> Vec<String> {
         names.push("the output gain was left out".into());
     }
     names
+}
+
+/// What a saved monitor does not hold.
+pub(crate) fn left_out_of_monitor(document: &Document) -> Option<String> {
+    let is_left_out = |stage: &StageId| match stage {
+        StageId::Matrix => !document.only_passes() && !document.has_room_on_grid(),
+        StageId::CodingNoise | StageId::HeadTurn => false,
+        stage => *stage <= StageId::CheckAs,
+    };
+    let route = document.route();
+    let stages = route.heard().map(|step| step.stage).filter(is_left_out);
+    let turn = document.controls.is_turned(Control::HEAD).then_some(StageId::HeadTurn);
+    let gain = (document.controls.gain_db != 0.0).then_some("the output gain");
+    let names = list(stages.chain(turn).map(StageId::noun).chain(gain).map(String::from));
+    (!names.is_empty()).then(|| format!("a monitor is saved without {names}"))
 }
 
 /// Says which channels the chain needs and the bus lacks.

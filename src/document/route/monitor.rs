@@ -28,7 +28,7 @@ impl Route {
         let turns_field = self.output.order().is_some() && document.check_as().is_none();
         if document.is_binaural() && turns_field {
             self.pass(StageId::HeadTurn, Standing::heard_if(is_turned));
-        } else if is_turned && !document.is_binaural() {
+        } else if is_turned && document.is_on_headphones() && !document.is_binaural() {
             self.pass(StageId::HeadTurn, Standing::Idle(Obstacle::NoHead));
         }
         if let Some(fold) = document.check_as() {
@@ -103,6 +103,10 @@ impl Route {
             }
             let standing = Standing::heard_unless(!sources.is_placeable(), Obstacle::NoDirections);
             self.add(StageId::Head, sources, Layout::stereo(), standing);
+        } else if document.room().is_some() && self.output.channels() > 2 {
+            // The other outputs lead to speakers, which nothing guards now.
+            let standing = Standing::Idle(Obstacle::NoHead);
+            self.add(StageId::Head, self.output.clone(), Layout::stereo(), standing);
         }
         if document.correction().is_some_and(|correction| correction.is_heard()) {
             let is_field = is_field && !document.is_binaural();

@@ -34,6 +34,7 @@ impl Dialogs {
 
     pub fn save_monitor(&mut self, context: &Context, model: &Model) {
         let document = model.session.document();
+        let folders = self.folders.clone();
         let name = document.monitor_options().name;
         let name = format!("{}.json", if name.is_empty() { "My room" } else { &name });
         self.choose_in(
@@ -43,7 +44,7 @@ impl Dialogs {
             Some(name),
             move |path| {
                 let name = output::stem(&path);
-                monitor::write(&path, &document, &name)?;
+                folders.save_monitor(&path, &document, &name)?;
                 follow_up(move |model, _, _| {
                     model.edit(|document| {
                         document.edit_monitor_options(|options| options.name = name)
@@ -57,13 +58,19 @@ impl Dialogs {
     pub fn save_usual_monitor(&mut self, context: &Context, model: &Model) {
         let document = model.session.document();
         let path = self.folders.usual_monitor();
-        self.work(context, move || {
+        let save = move || {
             monitor::write(&path, &document, &document.monitor_options().name)?;
             follow_up(|model, dialogs, _| {
                 dialogs.has_usual_monitor = true;
                 model.note("This is now your usual monitor. Each new window offers it.");
             })
-        });
+        };
+        self.look_for_usual_monitor();
+        if self.has_usual_monitor {
+            self.ask("You already have a usual monitor.", ["Replace it".into()], move |_| save());
+        } else {
+            self.work(context, save);
+        }
     }
 }
 

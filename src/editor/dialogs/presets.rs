@@ -3,7 +3,8 @@
 use egui::Context;
 
 use super::{Dialogs, FollowUp, follow_up};
-use crate::document::Document;
+use crate::document::controls::Control;
+use crate::document::{Controls, Document};
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
 use crate::formats::{Warnings, output, preset};
@@ -19,10 +20,13 @@ impl Dialogs {
             let name = output::stem(&path);
             let document = Document { name: name.clone(), ..part(&session.document()) };
             output::write(&path, preset::to_json(&document).as_bytes())?;
+            let gain = Some(document.controls.gain_db).filter(|&db| db != 0.0);
+            let gain =
+                gain.map(|db| format!(", with an output gain of {}", Control::Gain.format(db)));
             follow_up(move |model, _, _| {
                 model.rename(name);
                 model.mark_saved();
-                model.note(format!("Saved {}", path.display()));
+                model.note(format!("Saved {}{}", path.display(), gain.unwrap_or_default()));
             })
         });
     }
@@ -44,15 +48,21 @@ pub(super) fn take_preset(preset: Document, warnings: Warnings) -> Result<Follow
 }
 
 fn open(model: &mut Model, preset: Document, with_monitor: bool, mut warnings: Warnings) {
-    let gain_db = preset.controls.gain_db;
+    let Controls { gain_db, bypass, .. } = preset.controls;
     if with_monitor {
-        model.replace(preset);
+        model.rework(|document| document.give_way_to(preset));
     } else {
         model.rework(|document| document.set_programme(preset));
     }
     if model.snapshot().document.controls.gain_db < gain_db {
         warnings.push(
             "The output gain stays lower than the preset's, as you had it for your monitor.".into(),
+        );
+    }
+    if bypass && !model.snapshot().document.controls.bypass {
+        warnings.push(
+            "The preset was saved in Bypass. That stays off, since it would skip your monitor."
+                .into(),
         );
     }
     model.mark_saved();

@@ -72,8 +72,10 @@ impl RoomSetup {
     }
 
     pub fn take_layout(&mut self, name: &str) {
-        self.plan.speakers = speakers::named(name).unwrap_or_default();
-        self.alignments = vec![Alignment::default(); self.plan.speakers.len()];
+        let speakers = speakers::named(name).unwrap_or_default();
+        let origins = speakers::origins(&self.plan.speakers, &speakers);
+        self.alignments = Align(std::mem::take(&mut self.alignments)).rearranged(&origins).0;
+        self.plan.speakers = speakers;
         self.has_own_gains = false;
     }
 

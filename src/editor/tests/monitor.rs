@@ -206,3 +206,38 @@ fn an_edit_from_elsewhere_is_heard_shown_and_told_to_the_host() {
     assert_eq!(of_gain, [Gesture::Begin, Gesture::Set(-20.0), Gesture::End]);
     assert_eq!(*rig.host.dirty.lock(), 1);
 }
+
+#[test]
+fn no_preset_makes_a_room_louder_and_no_monitor_gets_into_a_bounce_unasked() {
+    let mut rig = on_bus(room(), Bus::unlabelled(16, 16));
+    rig.click("Monitor > Make this my usual > Monitor > Keep it out of offline bounces");
+    rig.fill("Gain", "-30");
+    let mut preset = crate::formats::open("7.1-to-5.1").unwrap().0;
+    preset.set_crossover(Some(120.0));
+    preset.controls.bypass = true;
+    let folder = rig.folder.path().join("Presets");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("loud.json"), preset::to_json(&preset)).unwrap();
+
+    rig.click("Monitor > Use my usual monitor");
+    assert!(rig.document().monitor_options().skips_bounces);
+    rig.assert_shows("still has the output gain of -30");
+    for answer in ["Keep my monitor", "Take the preset's"] {
+        rig.click(&format!("File > Open… > loud.json > Open > {answer}"));
+        let controls = rig.document().controls;
+        assert_eq!((controls.gain_db, controls.bypass), (-30.0, false), "{answer}");
+    }
+}
+
+#[test]
+fn a_measured_correction_follows_the_speakers_that_are_left() {
+    let mut document = Document::default();
+    document.set_speakers(Some(crate::jobs::open_speakers("quad").unwrap().0));
+    let seat = [0.1, 0.2, 0.3, 0.4].map(|gain| vec![gain]).into();
+    document.set_correction(Some(Correction::measured(48_000, vec![seat]).unwrap()));
+    let mut rig = on_bus(document, Bus::unlabelled(4, 4));
+    rig.click("Speakers > Remove speaker 2");
+    let document = rig.document();
+    let seat = &document.correction().unwrap().plan().unwrap().seats[0];
+    assert_eq!(seat.responses().unwrap().channels(), [[0.1], [0.3], [0.4]]);
+}

@@ -161,3 +161,53 @@ fn the_stage_that_fails_is_the_one_that_is_named() {
     assert_eq!(failure.status, Some(1));
     assert!(failure.stderr.contains("error: the correction"), "{}", failure.stderr);
 }
+
+#[test]
+fn a_speaker_keeps_its_trim_and_its_filter_in_a_new_list() {
+    let folder = Folder::new();
+    folder.write("filters.wav", &[0.9, 0.8, 0.7, 0.6, 0.5, 0.4].map(|gain| vec![gain]).into());
+    let care = "--output-trims 0,0,0,0,-20,0 --invert-outputs 5 --correction filters.wav";
+    folder.run(&format!("dematrix monitor save Old --speakers 5.1 {care}"));
+    let input = source(&[0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+    let expected = mix(&[[0.0, 0.0, 0.0, 0.0, -0.05, 0.0]], &input);
+    for (room, left_surround) in [("5.1", 4), ("quad", 2), ("5.1.2", 4)] {
+        let output = folder.render(&input, &format!("--monitor Old --speakers {room}"));
+        assert_within(-120.0, &output[left_surround..][..1], &expected, room);
+    }
+}
+
+#[test]
+fn headphones_with_no_head_leave_the_speakers_of_a_room_silent() {
+    let folder = Folder::new();
+    folder.run("dematrix monitor save Room --speakers 5.1 --output-trims -20,-20,-20,-20,-20,-20");
+    let input = noise(6, 100);
+    assert!(folder.render(&input, "--monitor Room --binaural none") == input[..2]);
+}
+
+#[test]
+fn a_monitor_can_hold_both_corrections_and_says_what_it_does_not_hold() {
+    let folder = Folder::new();
+    folder.write("room.wav", &vec![vec![0.5]]);
+    folder.write("cans.wav", &vec![vec![0.25]]);
+    folder.run("dematrix monitor save Both --usual --speakers stereo --correction room.wav");
+    let cans = "--binaural none --correction cans.wav --headphones off --gain -3 --check-as mono";
+    let saved = folder.run(&format!("dematrix monitor save Both --monitor Both {cans}"));
+    assert!(saved.stdout.starts_with("Replaced"));
+    assert!(saved.stderr.contains("output gain") && saved.stderr.contains("check as"));
+    let input = noise(2, 100);
+    for (switch, gain) in [("off", 0.5), ("on", 0.25)] {
+        let output = folder.render(&input, &format!("--monitor usual --headphones {switch}"));
+        assert_within(-130.0, &output, &mix(&[[gain, 0.0], [0.0, gain]], &input), switch);
+    }
+}
+
+#[test]
+fn a_render_without_the_monitor_says_what_it_still_has() {
+    let folder = Folder::new();
+    let input = noise(6, 100);
+    folder.run("dematrix preset mono.json --speakers 7.1 --check-as mono --gain -20");
+    assert_eq!(folder.render(&input, "--preset mono.json --monitor-in-bounces off").len(), 6);
+    let bounce = "dematrix render in.wav out.wav --preset mono.json --monitor-in-bounces off";
+    assert!(folder.run(bounce).stderr.contains("still has the output gain of -20"));
+    assert!(powers(&folder.render(&input, "--preset mono.json --check-as off"))[0] > 0.0);
+}

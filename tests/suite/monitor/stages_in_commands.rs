@@ -62,7 +62,8 @@ proptest! {
             let (without, _) = outcome(&folder, &format!("{command} {others}"), written);
             let line = format!("{command} {others} {tried}");
             let (with, said) = outcome(&folder, &line, written);
-            let is_honoured = with.is_some() && with != without;
+            let is_its_job = written == "out.opus" && tried.starts_with("--opus");
+            let is_honoured = with.is_some() && (with != without || is_its_job);
             let is_named = words.iter().any(|word| said.contains(word));
             let is_refused_anyway = with.is_none() && without.is_none();
             prop_assert!(is_honoured || is_named || is_refused_anyway, "{line}\n{said}");

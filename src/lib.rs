@@ -31,8 +31,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Much of the engine's crate-private surface serves only the editor and the command line.
-#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
+// Much that is private to the crate serves only the editor, the command line and our wrappers.
+#![cfg_attr(any(not(feature = "app"), feature = "framework"), allow(dead_code, unused_imports))]
 
 pub mod channels;
 mod choice;

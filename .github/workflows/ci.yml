@@ -21,7 +21,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt
       - run: rustup default 1.95
       - if: runner.os == 'Linux'
@@ -31,7 +31,7 @@ jobs:
         run: cargo test --locked --lib
       - if: runner.os != 'Linux'
         run: cargo xtask bundle dematrix --release
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dematrix-${{ runner.os }}
           path: target/bundled

@@ -12,20 +12,28 @@ jobs:
     strategy:
       matrix:
         include:
-          # The build needs a glibc as new as its builder's, so that is an old one.
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
+          # The build needs a glibc as new as its builder's, so it runs in an old system.
+          - { os: ubuntu-latest, container: "ubuntu:22.04", target: x86_64-unknown-linux-gnu }
           # With MinGW, as `cargo xtask cross` tests it.
-          - { os: ubuntu-22.04, target: x86_64-pc-windows-gnu }
+          - { os: ubuntu-latest, target: x86_64-pc-windows-gnu }
           - { os: macos-latest, target: aarch64-apple-darwin }
           - { os: macos-latest, target: x86_64-apple-darwin }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - if: matrix.container
+        name: Give the container what a runner has
+        run: |
+          apt-get update
+          apt-get install --yes --no-install-recommends ca-certificates curl gcc git libc6-dev
+          curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --default-toolchain none
+          echo "$HOME/.cargo/bin" >> "$GITHUB_PATH"
+      - uses: actions/checkout@v7
       - run: rustup toolchain install 1.95 --profile minimal --target ${{ matrix.target }}
       - run: rustup default 1.95
       - run: cargo xtask dist --target ${{ matrix.target }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.target }}
           path: target/dist/*
@@ -40,7 +48,7 @@ jobs:
       GH_TOKEN: ${{ github.token }}
       GH_REPO: ${{ github.repository }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true

@@ -91,14 +91,31 @@ fn largest_matrix() {
     };
     report_frames("A frame at 64×64 with meters", (0..500).map(&mut frame).collect());
 
-    let [open] = race(51, 20, [&mut play]);
+    // A frame after every third block, as in a window, so that the editor takes what it is sent.
+    let mut round = |_| {
+        editor.frame();
+        play_unseen();
+        [seconds(|| (0..3).for_each(|_| play_unseen())), seconds(|| (0..3).for_each(|_| play()))]
+    };
+    let rounds: Vec<[f64; 2]> = (0..501).map(&mut round).collect();
+    let [unseen, open] =
+        [0, 1].map(|side| percentile(rounds.iter().map(|round| round[side] / 3.0).collect(), 50.0));
+    let peer = format!("never opened: {}", time(unseen));
+    report(
+        "Callback with the editor open",
+        &time(open),
+        &peer,
+        open / unseen,
+        "×",
+        Target::AtMost(1.5),
+    );
+
     drop(editor);
     let [closed, unseen] = race(201, 20, [&mut play, &mut play_unseen]);
-    let ours = format!("{} (open: {})", time(closed), time(open));
     let peer = format!("never opened: {}", time(unseen));
     report(
         "Callback once the editor is closed",
-        &ours,
+        &time(closed),
         &peer,
         closed / unseen,
         "×",

@@ -12,7 +12,7 @@ const FRAMES: usize = 512;
 
 pub fn run() {
     let blas = OpenBlas::load();
-    for size in [64, 16] {
+    for (size, target) in [(64, 1.25), (16, 1.0)] {
         // Dense and orthogonal, so that mixing one block over and over keeps its level.
         let (document, _) = dematrix::formats::open(&format!("hadamard:{size}")).unwrap();
         let gains = noise(size, size);
@@ -29,7 +29,7 @@ pub fn run() {
             &peer_text,
             ours / peer,
             "×",
-            Target::AtMost(1.25),
+            Target::AtMost(target),
         );
     }
 

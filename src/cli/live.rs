@@ -7,6 +7,7 @@ use clap::Args;
 use super::settings::Settings;
 use super::values::{one_of, whole};
 use super::{Outcome, values};
+use crate::channels::stated::{LayoutError, Stated};
 use crate::jobs::playback::PlaybackSource;
 use crate::plugin::standalone;
 use crate::plugin::standalone::{AudioSetup, Backend};
@@ -41,11 +42,19 @@ pub(super) struct Live {
     /// An unknown name lists the devices
     #[arg(long, value_name = "NAME")]
     output_device: Option<String>,
+    /// What the output device's channels are, such as L,R,Ls,Rs,C,LFE, or discrete to go by number
+    /// [default: as the device says]
+    #[arg(long, value_name = "LAYOUT", value_parser = layout)]
+    device_order: Option<String>,
     /// JACK ports to take the inputs from, separated by commas
     #[arg(long, value_name = "PORTS", value_delimiter = ',')]
     connect_jack_inputs: Vec<String>,
     #[command(flatten)]
     settings: Settings,
+}
+
+fn layout(text: &str) -> Result<String, LayoutError> {
+    text.parse::<Stated>().map(|_| text.into())
 }
 
 impl Live {
@@ -67,6 +76,7 @@ impl Live {
             period: self.period_size,
             input_device: self.input_device,
             output_device: self.output_device,
+            device_order: self.device_order,
             jack_sources: self.connect_jack_inputs,
         };
         Ok(standalone::run(document, setup, source)?)

@@ -33,6 +33,10 @@ impl UserFolders {
         self.monitors().join(format!("{name}.json"))
     }
 
+    pub fn last_folders(&self) -> PathBuf {
+        self.root.join("folders.json")
+    }
+
     pub fn usual_monitor(&self) -> PathBuf {
         self.root.join("usual-monitor.json")
     }

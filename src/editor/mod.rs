@@ -62,6 +62,10 @@ pub(crate) const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 pub(crate) trait EditorHost: EditListener {
     fn view(&self) -> View;
     fn set_view(&self, view: View);
+    /// What the user can do to get that many channels, as a clause.
+    fn how_to_widen(&self, _needed: usize) -> String {
+        "widen the track".into()
+    }
     /// Only the standalone has one.
     fn studio(&self) -> Option<Arc<Studio>> {
         None
@@ -166,7 +170,7 @@ impl Editor {
         if self.model.take_arrival() && self.page == Page::Start {
             self.page = Page::Matrix;
         }
-        self.model.levels.update(&self.model.session.meters, ui.ctx());
+        self.model.update_levels(ui.ctx());
         let revision = self.model.session.revision();
         self.shortcuts(ui);
         self.correct.measuring.follow(ui, &mut self.model);

@@ -15,7 +15,7 @@ use crate::engine::gestures::EditListener;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
 use crate::report::matrix::Report;
-use crate::report::route::doubts;
+use crate::report::route::{doubts, missing_channels};
 use crate::report::sentence;
 use crate::report::verdict::Case;
 
@@ -144,6 +144,12 @@ impl Model {
         }
     }
 
+    pub fn update_levels(&mut self, context: &egui::Context) {
+        let Snapshot { document, solution, .. } = &*self.snapshot;
+        self.session.meters.measure_streams(|| solution.heard_encode(document));
+        self.levels.update(&self.session.meters, context);
+    }
+
     /// The document is now as some file, project or factory matrix has it.
     pub fn mark_saved(&mut self) {
         self.saved = self.session.document();
@@ -165,6 +171,13 @@ impl Model {
 
     pub fn studio(&self) -> Option<Arc<Studio>> {
         self.host.studio()
+    }
+
+    /// What the chain needs and the bus lacks, as a sentence.
+    pub fn missing_channels(&self) -> Option<String> {
+        let Snapshot { document, route, bus, .. } = &*self.snapshot;
+        let advice = self.host.how_to_widen(route.input.channels().max(route.output.channels()));
+        missing_channels(document.controls.mode, route, bus.as_ref()?, &advice)
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {

@@ -1,4 +1,7 @@
 //! Drawing axes, and curves with far more points than the screen has pixels.
+//!
+//! egui_plot has no logarithmic axis, and draws every point that it is given, where a response has
+//! up to a million. These axes also serve the waterfall and the command line's pictures.
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, pos2, vec2};
 

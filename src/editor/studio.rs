@@ -47,6 +47,8 @@ pub(crate) struct AudioChoice {
     /// It is never remembered, since a microphone could feed back.
     #[serde(skip)]
     pub input: Option<String>,
+    /// The output device's channels, as a layout is stated.
+    pub order: Option<String>,
     pub sample_rate: Option<u32>,
     pub channels: Option<usize>,
 }

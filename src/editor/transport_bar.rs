@@ -12,6 +12,7 @@ use super::studio::{Studio, StudioRequest};
 use super::widgets;
 use super::widgets::{action, lamp};
 use crate::document::stages::Part;
+use crate::editor::dialogs::FileKind;
 use crate::formats::output;
 use crate::jobs;
 use crate::jobs::RenderOptions;
@@ -84,7 +85,7 @@ fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Pl
     let button = Button::new(name).selected(matches!(source, PlaybackSource::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
         let studio = studio.clone();
-        dialogs.choose(ui.ctx(), "Play a file", None, move |path| {
+        dialogs.choose(ui.ctx(), FileKind::Audio, "Play a file", None, move |path| {
             let source = PlaybackSource::open(&path)?;
             follow_up(move |model, _, _| play_file(model, &studio, source))
         });
@@ -138,7 +139,7 @@ fn position(ui: &mut Ui, playback: &Playback) {
 fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
     let document = model.session.document();
     let name = format!("{} rendered.wav", output::stem(&input));
-    dialogs.choose(ui.ctx(), "Render to a file", Some(name), move |path| {
+    dialogs.choose(ui.ctx(), FileKind::Audio, "Render to a file", Some(name), move |path| {
         follow_up(move |_, dialogs, context| {
             dialogs.work_long(context, "Rendering…", move |progress| {
                 let mut collector = Collector::new(progress);

@@ -3,9 +3,12 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use atomic_float::AtomicF32;
+use parking_lot::Mutex;
 
+use super::stream_meters::{self, InputReceiver, InputSender};
 use crate::channels::MAX_CHANNELS;
 use crate::document::Side;
+use crate::matrix::Matrix;
 
 /// −72 dB: the bottom of a meter. Quieter audio is not worth waking the editor for.
 pub(crate) const FLOOR: f32 = 0.000_25;
@@ -44,11 +47,17 @@ pub(crate) struct Meters {
     on: AtomicBool,
     /// The bits of the highest magnitude since the last reading; they sort as the numbers do.
     peaks: [[AtomicU32; MAX_CHANNELS]; MeterPoint::ALL.len()],
+    /// From the latest engine. The callback never takes this lock.
+    unmixed: Mutex<Option<InputReceiver>>,
 }
 
 impl Default for Meters {
     fn default() -> Self {
-        Self { on: AtomicBool::new(false), peaks: [const { [const { AtomicU32::new(0) }; _] }; _] }
+        Self {
+            on: AtomicBool::new(false),
+            peaks: [const { [const { AtomicU32::new(0) }; _] }; _],
+            unmixed: Mutex::default(),
+        }
     }
 }
 
@@ -68,12 +77,35 @@ impl Meters {
             return false;
         }
         let mut loudest = 0;
-        for (peak, channel) in self.peaks[point.index()].iter().zip(channels) {
-            let highest = highest_bits(channel);
-            peak.fetch_max(highest, Ordering::Relaxed);
-            loudest = loudest.max(highest);
-        }
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (peak, channel) in self.peaks[point.index()].iter().zip(channels) {
+                    let highest = highest_bits(channel);
+                    // Most chunks set no new peak, and reading is far cheaper than an atomic change.
+                    if highest > peak.load(Ordering::Relaxed) {
+                        peak.fetch_max(highest, Ordering::Relaxed);
+                    }
+                    loudest = loudest.max(highest);
+                }
+            },
+        );
         f32::from_bits(loudest) > FLOOR
+    }
+
+    /// For a new engine.
+    pub(super) fn input_sender(&self) -> InputSender {
+        let (sender, receiver) = stream_meters::channel();
+        *self.unmixed.lock() = Some(receiver);
+        sender
+    }
+
+    /// Measures the streams that the callback has left to the editor, if there are any.
+    pub fn measure_streams(&self, encode: impl FnOnce() -> Matrix) {
+        if let Some(receiver) = self.unmixed.lock().as_mut().filter(|receiver| !receiver.is_empty())
+        {
+            receiver.mix(&encode(), |streams| _ = self.measure(Side::Streams.into(), streams));
+        }
     }
 
     /// The peak since the last call.
@@ -82,12 +114,13 @@ impl Meters {
     }
 }
 
+/// Of the samples that are finite. The others sort above those, and are seldom there.
+#[inline(always)]
 fn highest_bits(samples: &[f32]) -> u32 {
-    let bits = |x: &f32| if x.is_finite() { x.abs().to_bits() as i32 } else { 0 };
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || samples.iter().map(bits).fold(0, i32::max) as u32,
-    )
+    let magnitudes = samples.iter().map(|sample| sample.abs().to_bits());
+    let is_finite = |&bits: &u32| bits < f32::INFINITY.to_bits();
+    let highest = magnitudes.clone().fold(0, u32::max);
+    if is_finite(&highest) { highest } else { magnitudes.filter(is_finite).fold(0, u32::max) }
 }
 
 /// Mean powers around the codec.

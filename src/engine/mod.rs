@@ -24,6 +24,7 @@ mod slot;
 mod solver;
 mod stage;
 pub(crate) mod stages;
+mod stream_meters;
 pub(crate) mod test_signal;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use super::CHUNK_FRAMES;
 use super::analyser::{Scope, Tap};
 use super::crossfade::{Crossfade, Share};
 use super::session::Session;
+use super::stream_meters::InputSender;
 use crate::channels::planar::Planar;
 use crate::channels::{MAX_CHANNELS, planar};
 use crate::engine::meters::MeterPoint;
@@ -34,7 +35,7 @@ impl Workspace {
             scratch: chunk_buffer(),
             streams: SideBus::new(),
             coding_noise: SideBus::new(),
-            taps: Taps { session: session.clone(), scope },
+            taps: Taps { session: session.clone(), scope, unmixed: session.meters.input_sender() },
         }
     }
 
@@ -82,6 +83,8 @@ impl SideBus {
 pub(super) struct Taps {
     session: Arc<Session>,
     pub scope: Crossfade<Option<Scope>>,
+    /// The matrix's input, where the editor has to mix the streams to meter them.
+    pub unmixed: InputSender,
 }
 
 impl Taps {

@@ -1,11 +1,12 @@
 //! The mixing kernel: a matrix compiled for playing in place on planar audio.
 //!
-//! Audio is cut into strips a few vectors long. Each strip of every input is copied to a tile that
-//! stays in the first-level cache, which also frees the host's buffers to take the outputs. Every
-//! sample is summed in the same order wherever it falls, so block sizes never change the result.
+//! Audio is cut into strips a few vectors long. A panel of those from every input is copied to a
+//! tile that stays in the first-level cache, which also frees the host's buffers to take the outputs.
+//! Every sample is summed in the same order wherever it falls, so block sizes never change the result.
 
 use std::ops::Range;
 
+use bytemuck::Pod;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Matrix;
@@ -14,11 +15,14 @@ use crate::channels::MAX_CHANNELS;
 /// Outputs that share each load of an input. With four vectors to a strip, their sums fill half
 /// of the registers of AVX-512 or NEON.
 const GROUP: usize = 4;
-const MAX_STRIP_FRAMES: usize = 64;
+/// Half of a first-level cache, and one strip of AVX-512 for each of the most channels.
+const TILE_SAMPLES: usize = MAX_CHANNELS * 64;
+/// In place of a channel that is missing.
+static SILENCE: [f32; TILE_SAMPLES] = [0.0; _];
 
 /// Working memory for [`Mixer::process`].
 #[repr(align(64))]
-pub(crate) struct Tile([f32; MAX_CHANNELS * MAX_STRIP_FRAMES]);
+pub(crate) struct Tile([f32; TILE_SAMPLES]);
 
 impl Tile {
     pub fn new() -> Box<Self> {
@@ -26,19 +30,44 @@ impl Tile {
     }
 }
 
-/// Consecutive outputs, from `first`, with a gain for each from every input that feeds any.
+/// Consecutive outputs, with a gain for each from consecutive inputs.
 #[derive(Clone)]
-struct Sums<const ROWS: usize> {
-    first: usize,
-    terms: Vec<(usize, [f32; ROWS])>,
+struct DenseRows {
+    first_output: usize,
+    first_input: usize,
+    gains: Vec<[f32; GROUP]>,
 }
 
-impl<const ROWS: usize> Sums<ROWS> {
-    fn of(matrix: &Matrix, first: usize) -> Self {
-        let gains = |input| std::array::from_fn(|row| matrix[(first + row, input)] as f32);
-        let mut terms: Vec<_> = (0..matrix.columns()).map(|input| (input, gains(input))).collect();
-        terms.retain(|(_, gains)| *gains != [0.0; ROWS]);
-        Self { first, terms }
+impl DenseRows {
+    /// `None` unless those `rows` are a whole group, and most of the gains that they span are used.
+    fn of(matrix: &Matrix, rows: &[SparseRow]) -> Option<Self> {
+        let inputs = || rows.iter().flat_map(|row| &row.terms).map(|&(input, _)| input);
+        let (first_input, last_input, used) = (inputs().min()?, inputs().max()?, inputs().count());
+        let span = last_input + 1 - first_input;
+        if rows.len() < GROUP || used <= GROUP || 2 * used <= GROUP * span {
+            return None;
+        }
+        let first_output = rows[0].output;
+        let gains = |input| std::array::from_fn(|row| matrix[(first_output + row, input)] as f32);
+        Some(Self {
+            first_output,
+            first_input,
+            gains: (first_input..=last_input).map(gains).collect(),
+        })
+    }
+}
+
+/// One output, with each input that feeds it and the gain.
+#[derive(Clone)]
+struct SparseRow {
+    output: usize,
+    terms: Vec<(usize, f32)>,
+}
+
+impl SparseRow {
+    fn of(matrix: &Matrix, output: usize) -> Self {
+        let terms = (0..matrix.columns()).map(|input| (input, matrix[(output, input)] as f32));
+        Self { output, terms: terms.filter(|&(_, gain)| gain != 0.0).collect() }
     }
 }
 
@@ -48,8 +77,8 @@ pub(crate) struct Mixer {
     arch: Arch,
     inputs: usize,
     outputs: usize,
-    groups: Vec<Sums<GROUP>>,
-    rows: Vec<Sums<1>>,
+    groups: Vec<DenseRows>,
+    rows: Vec<SparseRow>,
     /// (output, input) at unity. Copying keeps every bit, which multiplying would not.
     copies: Vec<(usize, usize)>,
 }
@@ -66,20 +95,18 @@ impl Mixer {
         };
         for first in (0..matrix.rows()).step_by(GROUP) {
             let outputs = first..matrix.rows().min(first + GROUP);
-            let rows: Vec<Sums<1>> = outputs.map(|row| Sums::of(matrix, row)).collect();
-            let gains: usize = rows.iter().map(|row| row.terms.len()).sum();
-            let group = (rows.len() == GROUP && gains > GROUP).then(|| Sums::of(matrix, first));
-            match group.filter(|group| 2 * gains > GROUP * group.terms.len()) {
-                Some(mostly_filled) => mixer.groups.push(mostly_filled),
+            let rows: Vec<SparseRow> = outputs.map(|row| SparseRow::of(matrix, row)).collect();
+            match DenseRows::of(matrix, &rows) {
+                Some(group) => mixer.groups.push(group),
                 None => rows.into_iter().for_each(|row| mixer.add_row(row)),
             }
         }
         mixer
     }
 
-    fn add_row(&mut self, row: Sums<1>) {
+    fn add_row(&mut self, row: SparseRow) {
         match row.terms[..] {
-            [(input, [1.0])] => self.copies.push((row.first, input)),
+            [(input, 1.0)] => self.copies.push((row.output, input)),
             _ => self.rows.push(row),
         }
     }
@@ -119,7 +146,7 @@ impl WithSimd for Pass<'_, '_> {
         }
         self.whole_strips::<S, 1>(simd);
         if !self.frames.is_empty() {
-            self.strip::<S, 1>(simd, self.frames.start, self.frames.len());
+            self.panel::<S, 1>(simd, self.frames.clone(), self.frames.len());
         }
     }
 }
@@ -131,82 +158,119 @@ impl Pass<'_, '_> {
     #[inline(always)]
     fn whole_strips<S: Simd, const VECTORS: usize>(&mut self, simd: S) {
         let length = VECTORS * S::F32_LANES;
+        let most = TILE_SAMPLES / (length * self.mixer.inputs);
         while self.frames.len() >= length {
-            self.strip::<S, VECTORS>(simd, self.frames.start, length);
-            self.frames.start += length;
+            let frames = most.min(self.frames.len() / length) * length;
+            self.panel::<S, VECTORS>(simd, self.frames.start..self.frames.start + frames, length);
+            self.frames.start += frames;
         }
     }
 
+    /// `frames` are whole strips of `length`, which only the last frames of a block leave unfilled.
     #[inline(always)]
-    fn strip<S: Simd, const VECTORS: usize>(&mut self, simd: S, start: usize, length: usize) {
+    fn panel<S: Simd, const VECTORS: usize>(
+        &mut self,
+        simd: S,
+        frames: Range<usize>,
+        length: usize,
+    ) {
+        let inputs = self.mixer.inputs;
         let (tile, _) = S::as_mut_simd_f32s(&mut self.tile.0).0.as_chunks_mut::<VECTORS>();
-        let tile = &mut tile[..self.mixer.inputs];
+        let tile = &mut tile[..inputs * (frames.len() / length)];
         let zero = simd.splat_f32s(0.0);
         let infinity = simd.splat_f32s(f32::INFINITY);
 
-        for (input, strip) in tile.iter_mut().enumerate() {
-            let mut samples = [zero; VECTORS];
-            if let Some(channel) = self.channels.get(input) {
-                bytemuck::cast_slice_mut(&mut samples)[..length]
-                    .copy_from_slice(&channel[start..][..length]);
-            }
-            for v in 0..VECTORS {
-                let finite = simd.less_than_f32s(simd.abs_f32s(samples[v]), infinity);
-                strip[v] = simd.select_f32s(finite, samples[v], zero);
+        for input in 0..inputs {
+            let channel = self
+                .channels
+                .get(input)
+                .map_or(&SILENCE[..frames.len()], |channel| &channel[frames.clone()]);
+            for (strip, source) in channel.chunks_exact(length).enumerate() {
+                let mut samples = [zero; VECTORS];
+                bytemuck::cast_slice_mut(&mut samples)[..length].copy_from_slice(source);
+                let place = &mut tile[strip * inputs + input];
+                for v in 0..VECTORS {
+                    let finite = simd.less_than_f32s(simd.abs_f32s(samples[v]), infinity);
+                    place[v] = simd.select_f32s(finite, samples[v], zero);
+                }
             }
         }
 
-        let mut outputs = Outputs { channels: self.channels, start, length };
+        let mut panel = Panel { channels: self.channels, tile, inputs, frames, length };
         for group in &self.mixer.groups {
-            outputs.sum(simd, group, tile);
+            let DenseRows { first_output, first_input, gains } = group;
+            panel.sum(simd, *first_output, |strips| {
+                strips[*first_input..].iter().zip(gains.iter().copied())
+            });
         }
         for row in &self.mixer.rows {
-            outputs.sum(simd, row, tile);
+            panel.sum(simd, row.output, |strips| {
+                row.terms.iter().map(|&(input, gain)| (&strips[input], [gain]))
+            });
         }
         for &(output, input) in &self.mixer.copies {
-            outputs.store::<S, VECTORS>(output, tile[input]);
+            panel.copy(output, input);
         }
     }
 }
 
-/// Where one strip of results goes.
-struct Outputs<'a, 'audio> {
+/// Some strips of every input, and the channels that their mix goes to.
+struct Panel<'a, 'audio, Strip> {
     channels: &'a mut [&'audio mut [f32]],
-    start: usize,
+    /// The first strip of each input, then the second, and so on.
+    tile: &'a [Strip],
+    inputs: usize,
+    frames: Range<usize>,
     length: usize,
 }
 
 #[allow(clippy::needless_range_loop)]
-impl Outputs<'_, '_> {
+impl<'a, Vector: Pod, const VECTORS: usize> Panel<'a, '_, [Vector; VECTORS]> {
+    /// From one strip of each input, `terms` takes those that feed the outputs, with their gains.
     #[inline(always)]
-    fn sum<S: Simd, const VECTORS: usize, const ROWS: usize>(
+    fn sum<S, Terms, const ROWS: usize>(
         &mut self,
         simd: S,
-        sums: &Sums<ROWS>,
-        tile: &[[S::f32s; VECTORS]],
-    ) {
-        let mut totals = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
-        for (input, gains) in &sums.terms {
-            let samples = tile[*input];
-            for row in 0..ROWS {
-                let gain = simd.splat_f32s(gains[row]);
-                for v in 0..VECTORS {
-                    totals[row][v] = simd.mul_add_e_f32s(gain, samples[v], totals[row][v]);
+        first_output: usize,
+        terms: impl Fn(&'a [[Vector; VECTORS]]) -> Terms,
+    ) where
+        S: Simd<f32s = Vector>,
+        Terms: Iterator<Item = (&'a [Vector; VECTORS], [f32; ROWS])>,
+    {
+        let mut start = self.frames.start;
+        for strips in self.tile.chunks_exact(self.inputs) {
+            let mut totals = [[simd.splat_f32s(0.0); VECTORS]; ROWS];
+            for (&samples, gains) in terms(strips) {
+                for row in 0..ROWS {
+                    let gain = simd.splat_f32s(gains[row]);
+                    for v in 0..VECTORS {
+                        totals[row][v] = simd.mul_add_e_f32s(gain, samples[v], totals[row][v]);
+                    }
                 }
             }
-        }
-        for row in 0..ROWS {
-            self.store::<S, VECTORS>(sums.first + row, totals[row]);
+            for row in 0..ROWS {
+                if let Some(channel) = self.channels.get_mut(first_output + row) {
+                    store(totals[row], &mut channel[start..][..self.length]);
+                }
+            }
+            start += self.length;
         }
     }
 
     #[inline(always)]
-    fn store<S: Simd, const VECTORS: usize>(&mut self, output: usize, strip: [S::f32s; VECTORS]) {
-        if let Some(channel) = self.channels.get_mut(output) {
-            channel[self.start..][..self.length]
-                .copy_from_slice(&bytemuck::cast_slice(&strip)[..self.length]);
+    fn copy(&mut self, output: usize, input: usize) {
+        let Some(channel) = self.channels.get_mut(output) else { return };
+        for (strip, target) in
+            channel[self.frames.clone()].chunks_exact_mut(self.length).enumerate()
+        {
+            store(self.tile[strip * self.inputs + input], target);
         }
     }
+}
+
+#[inline(always)]
+fn store<Vector: Pod, const VECTORS: usize>(strip: [Vector; VECTORS], target: &mut [f32]) {
+    target.copy_from_slice(&bytemuck::cast_slice(&strip)[..target.len()]);
 }
 
 /// Every instruction set that this machine can run.

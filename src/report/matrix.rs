@@ -175,8 +175,12 @@ mod tests {
         use crate::report::route::missing_channels;
 
         let route = document("5.1-to-stereo").route();
-        assert_eq!(missing_channels(Mode::Encode, &route, &Bus::unlabelled(6, 2)), None);
-        let message = missing_channels(Mode::Encode, &route, &Bus::unlabelled(1, 1)).unwrap();
+        assert_eq!(
+            missing_channels(Mode::Encode, &route, &Bus::unlabelled(6, 2), "widen it"),
+            None
+        );
+        let message =
+            missing_channels(Mode::Encode, &route, &Bus::unlabelled(1, 1), "widen it").unwrap();
         assert!(message.contains("inputs 2 to 6 (R, C, LFE, Ls and Rs) and stream 2 (R)"));
     }
 }

@@ -185,7 +185,12 @@ pub(crate) fn left_out_of_monitor(document: &Document) -> Option<String> {
 }
 
 /// Says which channels the chain needs and the bus lacks.
-pub(crate) fn missing_channels(mode: Mode, route: &Route, bus: &Bus) -> Option<String> {
+pub(crate) fn missing_channels(
+    mode: Mode,
+    route: &Route,
+    bus: &Bus,
+    advice: &str,
+) -> Option<String> {
     let beyond = |side: Side, needed: &Layout, present: &Layout| {
         let (count, width, noun) = (needed.channels(), present.channels(), side.noun());
         let labels = needed.labels().into_iter().skip(width).filter(|label| !label.is_empty());
@@ -208,8 +213,7 @@ pub(crate) fn missing_channels(mode: Mode, route: &Route, bus: &Bus) -> Option<S
     };
     (!missing.is_empty()).then(|| {
         format!(
-            "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: widen \
-             the track, or choose more channels under Audio device.",
+            "Missing on this bus of {}: {missing}. The matrix is kept whole, and needs {}: {advice}.",
             widths(&bus.input, &bus.output),
             widths(&route.input, &route.output),
         )

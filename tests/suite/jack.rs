@@ -157,3 +157,31 @@ fn when_the_server_goes_it_says_so_and_can_still_be_closed() {
     close(&display, &window);
     assert_eq!(exit_status(program), Some(1));
 }
+
+#[test]
+fn the_users_connections_return_with_the_server() {
+    let (folder, display) = (Folder::new(), Display::start());
+    let server = format!("dematrix-test-back-{}", std::process::id());
+    let jack = |line: &str| {
+        folder.attempt(&format!("env JACK_DEFAULT_SERVER={server} JACK_NO_START_SERVER=1 {line}"))
+    };
+    let connections = |port: &str| jack(&format!("jack_lsp --connections dematrix:{port}")).stdout;
+    let wait_for_cable = |port: &str, other: &str| {
+        wait_for(port, || connections(port).contains(other).then_some(()));
+    };
+    let first = start_server(&folder, &server);
+    let _program = open_on(&folder, &display, &server);
+    wait_for_cable("output_2", "system:playback_2");
+    jack("jack_disconnect dematrix:output_1 system:playback_1");
+    jack("jack_connect dematrix:output_1 system:playback_2");
+    jack("jack_connect system:capture_2 dematrix:input_1");
+    // It looks twice a second, and believes a look at the next.
+    std::thread::sleep(std::time::Duration::from_secs(5));
+    drop(first);
+    wait_to_hear(&folder, "The sound has stopped");
+
+    let _second = start_server(&folder, &server);
+    wait_for_cable("input_1", "system:capture_2");
+    wait_for_cable("output_1", "system:playback_2");
+    assert!(!connections("output_1").contains("system:playback_1"));
+}

@@ -1,6 +1,8 @@
 //! Tests from outside: the library, the program and the built bundles. They share one executable,
 //! which links once.
 
+#[cfg(target_os = "linux")]
+mod alsa;
 mod channels;
 mod command_line;
 mod correct;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use crate::toolchain::{Toolchain, WINDOWS};
-use crate::{imports, packages, shell};
+use crate::{imports, macos, packages, shell};
 
 /// `arguments` go to `cargo build`. Gives the folder that holds the three.
 pub fn run(arguments: &[String]) -> Result<PathBuf> {
@@ -15,6 +15,7 @@ pub fn run(arguments: &[String]) -> Result<PathBuf> {
         packages::install(&[packages::BUILD])?;
         shell::run(shell::cargo("build --locked --package dematrix").args(arguments))?;
         nice_plug_xtask::bundle(&shell::target()?, "dematrix", arguments, false)?;
+        macos::describe_bundles(&shell::bundled()?)?;
         return shell::bundled();
     };
 
@@ -24,6 +25,7 @@ pub fn run(arguments: &[String]) -> Result<PathBuf> {
     let folder = shell::target()?.join(format!("bundled-{target}"));
     shell::remove_folder(&folder)?;
     fs::rename(toolchain.folder().join("bundled"), &folder)?;
+    macos::describe_bundles(&folder)?;
     if target == WINDOWS {
         imports::check(&folder)?;
     }

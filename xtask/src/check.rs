@@ -5,14 +5,15 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::install;
 use crate::packages::{self, BENCH, BUILD, FUZZ, TEST, VIRTUAL_DISPLAY, WINDOW};
 use crate::shell::{self, cargo, run};
+use crate::{bundle, install};
 
 pub fn test(arguments: &[String]) -> Result<()> {
     let python = install_tools()?;
     if arguments.is_empty() {
         lint(&python)?;
+        run(&mut cargo("test --locked --package xtask"))?;
     }
     if !shell::root().join("../shared/data").is_dir() {
         eprintln!("Tests on real recordings will be skipped: there is no ../shared/data.");
@@ -25,6 +26,18 @@ pub fn ardour() -> Result<()> {
     packages::install(&[&["ardour", "openbox"]])?;
     // One Ardour at a time, since each keeps a core busy.
     run(&mut on_bundles("--test suite ardour -- --ignored --nocapture --test-threads 1")?)
+}
+
+/// Plays the build that has nice-plug's own wrappers.
+pub fn framework() -> Result<()> {
+    install_tools()?;
+    let built = bundle::run(&["--release", "--lib", "--features", "framework"].map(String::from))?;
+    // It is moved away, so that it can never be taken for the one that is shipped.
+    let folder = shell::target()?.join("bundled-framework");
+    shell::remove_folder(&folder)?;
+    std::fs::rename(built, &folder)?;
+    run(cargo("test --locked --test suite hosts::framework -- --ignored")
+        .env("DEMATRIX_BUNDLES", folder))
 }
 
 pub fn abuse(seconds: &str) -> Result<()> {
@@ -55,7 +68,10 @@ fn lint(python: &Path) -> Result<()> {
         run(Command::new("rustup").args(["component", "add", "rustfmt", "clippy"]))?;
     }
     run(&mut cargo("fmt --all --check"))?;
-    run(&mut cargo("clippy --locked --workspace --all-targets --all-features -- -D warnings"))?;
+    run(&mut cargo(
+        "clippy --locked --workspace --all-targets --features bench,fuzz -- -D warnings",
+    ))?;
+    run(&mut cargo("clippy --locked --features framework -- -D warnings"))?;
     run(&mut cargo("clippy --locked --no-default-features -- -D warnings"))?;
     for tool in [
         "ruff check --no-cache .",

@@ -10,6 +10,7 @@ mod dist;
 mod fuzz;
 mod imports;
 mod install;
+mod macos;
 mod notices;
 mod packages;
 mod quick;
@@ -29,6 +30,7 @@ const USAGE: &str = "Usage: cargo xtask COMMAND
                      lints
   quick [PATH...]             the format, and the tests of the changed modules or of those named
   ardour                      install Ardour, and test the VST3 in its exports and its window
+  framework                   build it with nice-plug's own wrappers, and play that in our hosts
   abuse [SECONDS]             random use of each plugin format, for that much audio [3600]
   fuzz [SECONDS] [PARSER...]  libFuzzer on each parser, or on those named, for that long [600]
   bundle dematrix --release   build the VST3, the CLAP and the standalone into target/bundled
@@ -48,6 +50,7 @@ fn main() -> Result<()> {
         "test" => check::test(rest),
         "quick" => quick::check(rest),
         "ardour" => check::ardour(),
+        "framework" => check::framework(),
         "abuse" => check::abuse(rest.first().map_or("3600", |seconds| seconds)),
         "fuzz" => fuzz::run(
             rest.first().map_or("600", |seconds| seconds),

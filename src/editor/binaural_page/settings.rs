@@ -9,6 +9,7 @@ use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::editor::background::Failure;
+use crate::editor::dialogs::FileKind;
 use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::editor::model::Model;
 use crate::editor::widgets::{action, row};
@@ -34,9 +35,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
         if widgets::from_right(ui, |ui| {
             action(ui, "Load…", "A SOFA file or a HeSuVi WAV. The project keeps what it needs.")
         }) {
-            dialogs.choose(ui.ctx(), "Load a head: a SOFA file or a HeSuVi WAV", None, |path| {
-                read(&path)
-            });
+            dialogs.choose(
+                ui.ctx(),
+                FileKind::Head,
+                "Load a head: a SOFA file or a HeSuVi WAV",
+                None,
+                |path| read(&path),
+            );
         }
     });
     heads(ui, model, dialogs, document);

@@ -1,5 +1,7 @@
 //! Seats, curves and corrections from files, and the correction to one.
 
+use std::path::PathBuf;
+
 use egui::Context;
 
 use crate::correction::Plan;
@@ -7,6 +9,7 @@ use crate::correction::curve::NamedCurve;
 use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
 use crate::editor::background::Failure;
+use crate::editor::dialogs::FileKind;
 use crate::editor::dialogs::sweep::ask_for_sweep;
 use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::formats::response::Given;
@@ -15,25 +18,31 @@ use crate::jobs::correct::{CorrectError, CorrectionExport};
 use crate::jobs::{correct, seat};
 
 #[derive(Debug, thiserror::Error)]
-#[error("The seat was not added: {0}.")]
+#[error("Nothing was added: {0}.")]
 struct SeatNotAdded(PlanError);
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
-    dialogs.choose(context, "Add a seat: a response, or a curve as text", None, |path| {
+    let title = "Add seats: responses, or curves as text";
+    dialogs.choose_several(context, FileKind::Response, title, |mut paths| {
         let mut warnings = Vec::new();
-        match correct::read_seat(&path, Given::default(), &mut warnings) {
-            Ok(seat) => take_seat(seat, warnings),
-            Err(CorrectError::Sweep(_)) => ask_for_sweep(path, |response, notes| {
-                take_seat(Seat::new(Measured::Responses(response)), notes)
-            }),
+        let read = |path: &PathBuf| correct::read_seat(path, Given::default(), &mut warnings);
+        match paths.iter().map(read).collect() {
+            Ok(seats) => take_seats(seats, warnings),
+            Err(CorrectError::Sweep(_)) if paths.len() == 1 => {
+                ask_for_sweep(paths.remove(0), |response, notes| {
+                    take_seats(vec![Seat::new(Measured::Responses(response))], notes)
+                })
+            }
             Err(error) => Err(error.into()),
         }
     });
 }
 
-fn take_seat(new: Seat, notes: Warnings) -> Result<FollowUp, Failure> {
+fn take_seats(seats: Vec<Seat>, notes: Warnings) -> Result<FollowUp, Failure> {
     follow_up(move |model, _, _| {
-        model.try_edit(|document| seat::add(document, new).map_err(SeatNotAdded));
+        model.try_edit(|document| {
+            seats.into_iter().try_for_each(|new| seat::add(document, new)).map_err(SeatNotAdded)
+        });
         model.add_notes(notes);
     })
 }
@@ -44,7 +53,7 @@ pub(super) fn load_curve(
     title: &'static str,
     place: fn(&mut Plan) -> &mut Option<NamedCurve>,
 ) {
-    dialogs.choose(context, title, None, move |path| {
+    dialogs.choose(context, FileKind::Curve, title, None, move |path| {
         let mut warnings = Vec::new();
         let curve = curve::read(&path, &mut warnings)?;
         follow_up(move |model, _, _| {
@@ -61,6 +70,7 @@ pub(super) fn load_curve(
 pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
     dialogs.choose(
         context,
+        FileKind::Correction,
         "Load a correction: Equalizer APO, filters as audio, or a preset",
         None,
         |path| {
@@ -75,10 +85,16 @@ pub(super) fn load(context: &Context, dialogs: &mut Dialogs) {
 }
 
 pub(super) fn export(context: &Context, dialogs: &mut Dialogs, plan: Plan, name: &str) {
-    dialogs.choose(context, "Export the correction", Some(name.into()), move |path| {
-        let mut notes = vec![format!("Saved {}", path.display())];
-        let export = CorrectionExport { path: &path, class_id: None, convolver: None };
-        correct::write(&plan, export, &mut notes)?;
-        follow_up(move |model, _, _| model.add_notes(notes))
-    });
+    dialogs.choose(
+        context,
+        FileKind::Correction,
+        "Export the correction",
+        Some(name.into()),
+        move |path| {
+            let mut notes = vec![format!("Saved {}", path.display())];
+            let export = CorrectionExport { path: &path, class_id: None, convolver: None };
+            correct::write(&plan, export, &mut notes)?;
+            follow_up(move |model, _, _| model.add_notes(notes))
+        },
+    );
 }

@@ -1,16 +1,21 @@
 //! Choosing a file.
+//!
+//! No crate does this as well inside a host's window. egui-file-dialog has no release for our egui.
+//! rfd opens a window of the system's, which on Linux needs a desktop portal and can fall behind
+//! the host's.
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use egui::{Button, Key, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Button, Key, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 
+use super::file_kind::FileKind;
 use crate::editor::background::Failure;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
 use crate::formats::Context;
 
-const LIST_HEIGHT: f32 = 330.0;
+const LIST_HEIGHT: f32 = 310.0;
 
 #[derive(Default)]
 pub(super) struct FolderListing {
@@ -36,12 +41,24 @@ pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<FolderListin
 
 pub(super) enum BrowserRequest {
     List(PathBuf),
-    Use(PathBuf),
+    Use(Vec<PathBuf>),
+}
+
+pub(super) enum Wish {
+    One,
+    Several,
+    /// With a name to suggest.
+    Save(String),
 }
 
 pub(super) struct Browser {
     listing: FolderListing,
     presets: PathBuf,
+    kind: FileKind,
+    shows_all: bool,
+    takes_several: bool,
+    /// The files that were clicked, in that order.
+    marked: Vec<String>,
     /// The folder's path, as it is being typed.
     location: String,
     name: String,
@@ -59,12 +76,18 @@ pub(super) struct Browser {
 }
 
 impl Browser {
-    /// With a `suggested` name, it is for saving.
-    pub fn new(folder: &Path, presets: &Path, suggested: Option<String>) -> Self {
+    /// Its first listing says where it begins.
+    pub fn new(presets: &Path, kind: FileKind, wish: Wish) -> Self {
+        let takes_several = matches!(wish, Wish::Several);
+        let suggested = if let Wish::Save(name) = wish { Some(name) } else { None };
         Self {
-            listing: FolderListing { folder: folder.into(), entries: Vec::new() },
+            listing: FolderListing { folder: presets.into(), entries: Vec::new() },
+            kind,
+            shows_all: false,
+            takes_several,
+            marked: Vec::new(),
             presets: presets.into(),
-            location: folder.display().to_string(),
+            location: String::new(),
             extension: suggested.as_ref().and_then(|name| Some(name.rsplit_once('.')?.1.into())),
             name: suggested.unwrap_or_default(),
             pending: false,
@@ -89,6 +112,9 @@ impl Browser {
             Some(Ok(listing)) => {
                 self.location = listing.folder.display().to_string();
                 self.error = None;
+                if listing.folder != self.listing.folder {
+                    self.marked.clear();
+                }
                 self.listing = listing;
             }
             Some(Err(error)) => (self.error, self.pending) = (Some(error.to_string()), false),
@@ -96,6 +122,7 @@ impl Browser {
         }
         let go_to = self.places(ui);
         let enter = self.entries(ui, reading);
+        self.options(ui);
         self.name_row(ui);
         if let Some(error) = &self.error {
             ui.colored_label(theme::ERROR, error);
@@ -139,7 +166,12 @@ impl Browser {
     /// Gives a folder to enter.
     fn entries(&mut self, ui: &mut Ui, reading: bool) -> Option<PathBuf> {
         let mut enter = None;
-        let FolderListing { folder, entries } = &self.listing;
+        let mut clicked = None;
+        let FolderListing { folder, entries: all } = &self.listing;
+        let is_listed = |(name, is_folder): &&(String, bool)| {
+            *is_folder || self.shows_all || self.kind.fits(name)
+        };
+        let entries: Vec<(String, bool)> = all.iter().filter(is_listed).cloned().collect();
         theme::card().fill(theme::WELL).inner_margin(4).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             let area = ScrollArea::vertical()
@@ -148,7 +180,12 @@ impl Browser {
                 .min_scrolled_height(LIST_HEIGHT);
             area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), |ui, visible| {
                 if entries.is_empty() {
-                    ui.weak(if reading { "  Reading…" } else { "  This folder is empty." });
+                    let nothing = if all.is_empty() {
+                        "  This folder is empty."
+                    } else {
+                        "  No file here is of this kind."
+                    };
+                    ui.weak(if reading { "  Reading…" } else { nothing });
                 }
                 for (name, is_folder) in &entries[visible] {
                     let text = if *is_folder {
@@ -156,19 +193,58 @@ impl Browser {
                     } else {
                         name.into()
                     };
-                    let row =
-                        Button::selectable(*name == self.name, text).right_text("").truncate();
+                    let place = self.marked.iter().position(|marked| marked == name);
+                    let number = place
+                        .filter(|_| self.marked.len() > 1)
+                        .map_or(String::new(), |place| (place + 1).to_string());
+                    let row = Button::selectable(place.is_some() || *name == self.name, text)
+                        .right_text(number)
+                        .truncate();
                     let row = ui.add(row.min_size(egui::vec2(ui.available_width(), 0.0)));
                     if row.clicked() && *is_folder {
                         enter = Some(folder.join(name));
                     } else if row.clicked() {
                         self.pending = row.double_clicked() && self.name == *name;
-                        self.name = name.clone();
+                        clicked = Some(name.clone());
                     }
                 }
             });
         });
+        if let Some(name) = clicked {
+            let modifiers = ui.input(|input| input.modifiers);
+            self.mark(name, &entries, if self.takes_several { modifiers } else { Modifiers::NONE });
+        }
         enter
+    }
+
+    /// Ctrl adds a file or takes it away, and Shift adds all from the last one.
+    fn mark(&mut self, name: String, listed: &[(String, bool)], modifiers: Modifiers) {
+        let place = |wanted: &String| listed.iter().position(|(name, _)| name == wanted);
+        match (self.marked.last().and_then(place), place(&name)) {
+            (Some(from), Some(to)) if modifiers.shift => {
+                let between = listed[from.min(to)..=from.max(to)].iter().map(|(name, _)| name);
+                let added: Vec<String> =
+                    between.filter(|name| !self.marked.contains(name)).cloned().collect();
+                self.marked.extend(added);
+            }
+            _ if !modifiers.command => self.marked = vec![name],
+            _ if self.marked.contains(&name) => self.marked.retain(|marked| *marked != name),
+            _ => self.marked.push(name),
+        }
+        self.name = self.marked.first().cloned().unwrap_or_default();
+    }
+
+    fn options(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.shows_all, "Show all files").on_hover_text(
+                "A file is read by its content, so one with another ending may open too",
+            );
+            if self.takes_several {
+                widgets::from_right(ui, |ui| {
+                    ui.weak("Ctrl or Shift marks several, in the order that you click them.")
+                });
+            }
+        });
     }
 
     fn name_row(&mut self, ui: &mut Ui) {
@@ -180,6 +256,8 @@ impl Browser {
                     "Replace"
                 } else if self.is_saving() {
                     "Save"
+                } else if self.marked.len() > 1 {
+                    &format!("Open {} files", self.marked.len())
                 } else {
                     "Open"
                 };
@@ -197,6 +275,9 @@ impl Browser {
                     field.response.request_focus();
                 }
                 let field = field.response.response.labelled_by(label.id);
+                if field.changed() {
+                    self.marked.clear();
+                }
                 self.pending |=
                     chosen || field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             });
@@ -209,6 +290,10 @@ impl Browser {
     /// The name may be a whole path. Only listings say what exists: asking the disk could block.
     fn resolve(&mut self) -> Option<BrowserRequest> {
         self.pending = false;
+        if self.marked.len() > 1 {
+            let paths = self.marked.iter().map(|name| self.listing.folder.join(name));
+            return Some(BrowserRequest::Use(paths.collect()));
+        }
         let path = self.listing.folder.join(expand(&self.name));
         let folder = path.parent().filter(|_| !self.name.trim().is_empty())?;
         let name = path.file_name()?;
@@ -241,7 +326,7 @@ impl Browser {
             self.wants_focus = true;
             return None;
         }
-        Some(BrowserRequest::Use(folder.join(&self.name)))
+        Some(BrowserRequest::Use(vec![folder.join(&self.name)]))
     }
 }
 

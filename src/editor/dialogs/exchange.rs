@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::Context;
 
+use super::FileKind;
 use super::{Dialogs, FollowUp, Target, follow_up};
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
@@ -34,7 +35,7 @@ impl Dialogs {
                     if labelled.name.is_empty() { "Untitled" } else { &labelled.name }
                 );
                 follow_up(move |_, dialogs, context| {
-                    dialogs.choose(context, "Export", Some(name), move |path| {
+                    dialogs.choose(context, FileKind::Matrix, "Export", Some(name), move |path| {
                         output::write(&path, &format.write(&labelled))?;
                         let saved = [format!("Saved {}", path.display())].into_iter();
                         let notes =
@@ -47,7 +48,7 @@ impl Dialogs {
     }
 
     pub fn fit_streams(&mut self, context: &Context) {
-        self.choose(context, "Fit to a recording", None, |path| {
+        self.choose(context, FileKind::Audio, "Fit to a recording", None, |path| {
             follow_up(|_, dialogs, context| {
                 dialogs.work_long(context, READING, move |progress| reduce(&path, progress));
             })
@@ -55,14 +56,19 @@ impl Dialogs {
     }
 
     pub fn fit_target(&mut self, context: &Context) {
-        self.choose(context, "Recover a downmix: first, the master recording", None, |master| {
-            follow_up(|_, dialogs, context| dialogs.choose_mix(context, master))
-        });
+        self.choose(
+            context,
+            FileKind::Audio,
+            "Recover a downmix: first, the master recording",
+            None,
+            |master| follow_up(|_, dialogs, context| dialogs.choose_mix(context, master)),
+        );
     }
 
     fn choose_mix(&mut self, context: &Context, master: PathBuf) {
         self.choose(
             context,
+            FileKind::Audio,
             "Recover a downmix: now, the mix that was made from it",
             None,
             |mix| {

@@ -3,6 +3,8 @@
 
 mod browser;
 mod exchange;
+mod file_kind;
+mod files;
 mod library;
 mod monitors;
 mod neighbour;
@@ -18,7 +20,8 @@ use std::sync::Arc;
 
 use egui::{Button, Context, Id, Label, Modal, RichText, Ui, vec2};
 
-use self::browser::Browser;
+pub(super) use self::file_kind::FileKind;
+use self::files::FileDialog;
 use self::library::{Library, Pick};
 pub(super) use self::monitors::take_room;
 use self::progress::JobProgress;
@@ -30,11 +33,8 @@ use super::model::Model;
 use super::studio::Studio;
 use super::{studio, theme, widgets};
 use crate::editor::background::Failure;
-use crate::formats::Context as _;
 use crate::math;
 
-/// Reads or writes a chosen file, on another thread.
-type FileJob = Box<dyn FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send>;
 /// Acts on the answer to a question, on another thread.
 type OnAnswer = Box<dyn FnOnce(usize) -> Result<FollowUp, Failure> + Send>;
 /// What a job leaves to be done in the next frame.
@@ -48,7 +48,7 @@ pub(super) fn follow_up(
 
 enum Dialog {
     Library(Library, Target),
-    Files { title: &'static str, browser: Browser, job: Option<FileJob> },
+    Files(FileDialog),
     Speakers(SpeakerTable),
     Sound(Arc<Studio>),
     Question { text: String, options: Vec<String>, answer: Option<OnAnswer> },
@@ -62,8 +62,6 @@ pub(super) struct Dialogs {
     speaker_table: Option<SpeakerTable>,
     folders: UserFolders,
     has_usual_monitor: bool,
-    /// Where the user last chose a file.
-    folder: PathBuf,
     listing: Background<browser::FolderListing>,
     work: Background<FollowUp>,
     /// Set while the work is of a kind that can take long.
@@ -83,7 +81,6 @@ impl Dialogs {
             open: None,
             was_open: false,
             speaker_table: None,
-            folder: folders.presets(),
             has_usual_monitor: false,
             folders,
             listing: Background::default(),
@@ -112,40 +109,12 @@ impl Dialogs {
     }
 
     pub fn open(&mut self, context: &Context, target: Target) {
-        self.choose(context, "Open", None, move |path| target.read(&path));
+        self.choose(context, FileKind::Matrix, "Open", None, move |path| target.read(&path));
     }
 
     pub fn speakers(&mut self, model: &Model) {
         let table = SpeakerTable::of(&model.snapshot().document, self.speaker_table.take());
         self.open = Some(Dialog::Speakers(table));
-    }
-
-    /// Asks for a file and gives it to `job`. With a `name` to suggest, it is one to save.
-    pub fn choose(
-        &mut self,
-        context: &Context,
-        title: &'static str,
-        name: Option<String>,
-        job: impl FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send + 'static,
-    ) {
-        self.choose_in(context, self.folder.clone(), title, name, job);
-    }
-
-    fn choose_in(
-        &mut self,
-        context: &Context,
-        folder: PathBuf,
-        title: &'static str,
-        name: Option<String>,
-        job: impl FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send + 'static,
-    ) {
-        self.list(context, folder.clone());
-        let browser = Browser::new(
-            &folder,
-            &self.folders.presets(),
-            name.map(|name| name.replace(['/', '\\', ':'], " ")),
-        );
-        self.open = Some(Dialog::Files { title, browser, job: Some(Box::new(job)) });
     }
 
     /// Gives `answer` the index of the option that is chosen.
@@ -268,29 +237,9 @@ impl Dialogs {
                 }
                 ui.close();
             }
-            Dialog::Files { title: text, browser, job } => {
-                title(ui, text);
-                match browser.show(ui, listing, self.listing.is_busy()) {
-                    None => {}
-                    Some(browser::BrowserRequest::List(folder)) => self.list(context, folder),
-                    Some(browser::BrowserRequest::Use(path)) => {
-                        let folder =
-                            path.parent().map_or_else(|| self.folders.presets(), PathBuf::from);
-                        if folder != self.folders.monitors() {
-                            self.folder.clone_from(&folder);
-                        }
-                        if let Some(job) = job.take() {
-                            let makes_folder = browser.is_saving() && self.folders.is_ours(&folder);
-                            self.work.start(context, move || {
-                                if makes_folder {
-                                    std::fs::create_dir_all(&folder).in_file(&folder)?;
-                                }
-                                job(path)
-                            });
-                        }
-                        ui.close();
-                    }
-                }
+            Dialog::Files(dialog) => {
+                title(ui, dialog.title);
+                self.show_files(ui, dialog, listing);
             }
         }
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use egui::Context;
 
-use super::{Dialogs, FollowUp, follow_up};
+use super::{Dialogs, FileKind, FollowUp, follow_up};
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
 use crate::formats::{Warnings, output};
@@ -27,9 +27,7 @@ impl Dialogs {
     }
 
     pub fn open_monitor(&mut self, context: &Context) {
-        self.choose_in(context, self.folders.monitors(), "Load a monitor", None, |path| {
-            take_monitor(&path)
-        });
+        self.choose(context, FileKind::Monitor, "Load a monitor", None, |path| take_monitor(&path));
     }
 
     pub fn save_monitor(&mut self, context: &Context, model: &Model) {
@@ -37,22 +35,14 @@ impl Dialogs {
         let folders = self.folders.clone();
         let name = document.monitor_options().name;
         let name = format!("{}.json", if name.is_empty() { "My room" } else { &name });
-        self.choose_in(
-            context,
-            self.folders.monitors(),
-            "Save this monitor",
-            Some(name),
-            move |path| {
-                let name = output::stem(&path);
-                folders.save_monitor(&path, &document, &name)?;
-                follow_up(move |model, _, _| {
-                    model.edit(|document| {
-                        document.edit_monitor_options(|options| options.name = name)
-                    });
-                    model.note(format!("Saved {}", path.display()));
-                })
-            },
-        );
+        self.choose(context, FileKind::Monitor, "Save this monitor", Some(name), move |path| {
+            let name = output::stem(&path);
+            folders.save_monitor(&path, &document, &name)?;
+            follow_up(move |model, _, _| {
+                model.edit(|document| document.edit_monitor_options(|options| options.name = name));
+                model.note(format!("Saved {}", path.display()));
+            })
+        });
     }
 
     pub fn save_usual_monitor(&mut self, context: &Context, model: &Model) {

@@ -2,6 +2,7 @@
 
 use egui::Context;
 
+use super::FileKind;
 use super::{Dialogs, FollowUp, follow_up};
 use crate::document::controls::Control;
 use crate::document::{Controls, Document};
@@ -15,8 +16,7 @@ impl Dialogs {
         let session = model.session.clone();
         let name = model.snapshot().document.name.clone();
         let name = format!("{}.json", if name.is_empty() { "Untitled" } else { &name });
-        self.folder = self.folders.presets();
-        self.choose(context, "Save", Some(name), move |path| {
+        self.choose(context, FileKind::Matrix, "Save", Some(name), move |path| {
             let name = output::stem(&path);
             let document = Document { name: name.clone(), ..part(&session.document()) };
             output::write(&path, preset::to_json(&document).as_bytes())?;
@@ -29,6 +29,7 @@ impl Dialogs {
                 model.note(format!("Saved {}{}", path.display(), gain.unwrap_or_default()));
             })
         });
+        self.list(context, self.folders.presets());
     }
 }
 

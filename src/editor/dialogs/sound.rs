@@ -10,6 +10,15 @@ use crate::editor::widgets::{COMMON_RATES, action};
 use crate::editor::{theme, widgets};
 
 const CHANNELS: [usize; 11] = [1, 2, 4, 6, 8, 12, 16, 24, 32, 36, 64];
+const ORDERS: [(Option<&str>, &str); 7] = [
+    (None, "As the device says"),
+    (Some("discrete"), "By number"),
+    (Some("L,R,Ls,Rs,C,LFE"), "L R Ls Rs C LFE"),
+    (Some("L,R,Lrs,Rrs,C,LFE,Lss,Rss"), "L R Lrs Rrs C LFE Lss Rss"),
+    (Some("L,C,R,Ls,Rs,LFE"), "L C R Ls Rs LFE"),
+    (Some("5.1"), "L R C LFE Ls Rs"),
+    (Some("7.1"), "L R C LFE Lrs Rrs Lss Rss"),
+];
 
 pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
     // The devices are listed and opened on another thread.
@@ -46,6 +55,10 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
         &mut choice.channels,
         [(None, "As many as are needed".into())].into_iter().chain(counts),
     );
+    ui.add_enabled_ui(!is_on_jack, |ui| {
+        let orders = ORDERS.map(|(order, name)| (order.map(String::from), name.into()));
+        menu(ui, "Speaker order", &mut choice.order, orders.into_iter());
+    });
     ui.weak("JACK sets its own rate, and its ports are connected in JACK.");
 
     ui.separator();
@@ -61,6 +74,10 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
         };
         widgets::from_right(ui, |ui| action(ui, "Reconnect", "Open the device again"))
     });
+    // An order is one device's own.
+    if choice.output != before.output {
+        choice.order = None;
+    }
     if choice.input.is_some() && choice.input != before.input {
         model.session.measuring.set_input_muted(true);
     }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::FileKind;
 use super::{FollowUp, follow_up};
 use crate::editor::background::Failure;
 use crate::filter::response::Response;
@@ -23,7 +24,9 @@ pub(in crate::editor) fn ask_for_sweep(
 ) -> Result<FollowUp, Failure> {
     const TITLE: &str = "That is a recording of a sweep. Choose the sweep that was played";
     follow_up(move |_, dialogs, context| {
-        dialogs.choose(context, TITLE, None, move |stimulus| analyse(&recording, &stimulus, then));
+        dialogs.choose(context, FileKind::Audio, TITLE, None, move |stimulus| {
+            analyse(&recording, &stimulus, then)
+        });
     })
 }
 

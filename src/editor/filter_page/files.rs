@@ -6,6 +6,7 @@ use std::sync::Arc;
 use egui::Context;
 
 use crate::editor::background::Failure;
+use crate::editor::dialogs::FileKind;
 use crate::editor::dialogs::sweep::{analyse, ask_for_sweep};
 use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::editor::model::Model;
@@ -21,26 +22,49 @@ use crate::jobs::load::LoadRequest;
 
 /// With no `action` it stays as it is.
 pub(in crate::editor) fn load(context: &Context, dialogs: &mut Dialogs, action: Option<Action>) {
-    dialogs.choose(context, "Load a response", None, move |path| {
-        read(path.clone(), move |loaded, warnings| {
-            if loaded.response.is_sweep() {
-                ask_for_sweep(path, move |response, notes| take_measured(response, notes, action))
-            } else {
-                follow_up(move |model, _, _| take(model, loaded, warnings, action, true))
+    let title = "Load a response, or a file for each channel";
+    dialogs.choose_several(context, FileKind::Response, title, move |mut paths| {
+        let first = paths.remove(0);
+        read(first.clone(), move |loaded, mut warnings| {
+            if loaded.response.is_sweep() && paths.is_empty() {
+                return ask_for_sweep(first, move |response, notes| {
+                    take_measured(response, notes, action)
+                });
             }
+            let loaded = append(loaded, &paths, &mut warnings)?;
+            follow_up(move |model, _, _| take(model, loaded, warnings, action, true))
         })
     });
 }
 
 /// The response need not fit the channels until its last file is added.
 pub(super) fn add(context: &Context, dialogs: &mut Dialogs, first: Filter) {
-    dialogs.choose(context, "Add a file for the next channel or input", None, move |path| {
-        read(path.clone(), move |next, warnings| {
+    let title = "Add files for the next channels or inputs";
+    dialogs.choose_several(context, FileKind::Response, title, move |mut paths| {
+        let path = paths.remove(0);
+        read(path.clone(), move |next, mut warnings| {
             let loaded = response::append(&first.response, first.settings.layout, &next.response)
                 .in_file(&path)?;
+            let loaded = append(loaded, &paths, &mut warnings)?;
             follow_up(move |model, _, _| take(model, loaded, warnings, None, false))
         })
     });
+}
+
+/// A file that states no sample rate has that of the first.
+fn append(
+    mut loaded: Loaded,
+    paths: &[PathBuf],
+    warnings: &mut Warnings,
+) -> Result<Loaded, Failure> {
+    for path in paths {
+        let unrated = response::single::read(path, None, warnings)?;
+        let rate = unrated.sample_rate.is_none().then(|| loaded.response.sample_rate());
+        let next = unrated.rated(rate, None).in_file(path)?;
+        let layout = loaded.layout.unwrap_or(ResponseLayout::Each);
+        loaded = response::append(&loaded.response, layout, &next.response).in_file(path)?;
+    }
+    Ok(loaded)
 }
 
 /// Asks for the sample rate if the file states none.
@@ -65,15 +89,27 @@ fn read(
 }
 
 pub(super) fn measure(context: &Context, dialogs: &mut Dialogs) {
-    dialogs.choose(context, "First, the sweep that was played", None, |stimulus| {
-        follow_up(|_, dialogs, context| {
-            dialogs.choose(context, "Now, the recording of it", None, move |recording| {
-                analyse(&recording, &stimulus, |response, notes| {
-                    take_measured(response, notes, None)
-                })
-            });
-        })
-    });
+    dialogs.choose(
+        context,
+        FileKind::Audio,
+        "First, the sweep that was played",
+        None,
+        |stimulus| {
+            follow_up(|_, dialogs, context| {
+                dialogs.choose(
+                    context,
+                    FileKind::Audio,
+                    "Now, the recording of it",
+                    None,
+                    move |recording| {
+                        analyse(&recording, &stimulus, |response, notes| {
+                            take_measured(response, notes, None)
+                        })
+                    },
+                );
+            })
+        },
+    );
 }
 
 fn take_measured(
@@ -133,9 +169,13 @@ pub(super) fn export(model: &Model, dialogs: &mut Dialogs, prepared: Arc<Prepare
     };
     dialogs.ask("Export the filter", options.map(|option| option.0.to_string()), move |index| {
         follow_up(move |_, dialogs, context| {
-            dialogs.choose(context, "Export the filter", Some(name), move |path| {
-                save(path, options[index].1)
-            });
+            dialogs.choose(
+                context,
+                FileKind::Response,
+                "Export the filter",
+                Some(name),
+                move |path| save(path, options[index].1),
+            );
         })
     });
 }

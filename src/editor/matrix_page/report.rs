@@ -7,7 +7,6 @@ use crate::document::stages::Part;
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
 use crate::math::gain::{format_db, format_linear, to_db};
-use crate::report::route::missing_channels;
 use crate::report::verdict::Verdict;
 use crate::spatial::DecoderMethod;
 
@@ -36,7 +35,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, verdict: Option<&Verdict>) ->
             if let Some(verdict) = verdict {
                 judgement(ui, model, verdict);
             }
-            warnings(ui, &snapshot);
+            warnings(ui, &snapshot, model.missing_channels());
         })
     });
     singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
@@ -83,9 +82,8 @@ fn judgement(ui: &mut Ui, model: &mut Model, Verdict { quality, advice }: &Verdi
 }
 
 /// None has a fix to click, since each fix would make the output louder.
-fn warnings(ui: &mut Ui, snapshot: &Snapshot) {
-    let Snapshot { document, report, route, bus, .. } = snapshot;
-    let missing = bus.as_ref().and_then(|bus| missing_channels(document.controls.mode, route, bus));
+fn warnings(ui: &mut Ui, snapshot: &Snapshot, missing: Option<String>) {
+    let Snapshot { document, report, .. } = snapshot;
     let silent = (document.check_mode().err())
         .map(|error| format!("The output is silent: {error}. Choose another mode to play."));
     let unfiltered = document

@@ -13,7 +13,6 @@ use crate::document::{Mode, Side};
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
 use crate::math::gain::parse_number;
-use crate::report::route::missing_channels;
 
 const USUAL_DISTANCE: f64 = 2.0;
 
@@ -104,13 +103,7 @@ fn unheard_warning(ui: &mut Ui, model: &Model) {
     let document = &snapshot.document;
     let is_set_here = |stage| matches!(stage, StageId::CheckAs | StageId::Speakers | StageId::Bass);
     let mut warnings = snapshot.doubts(is_set_here);
-    warnings.extend(
-        snapshot
-            .bus
-            .as_ref()
-            .filter(|_| document.room().is_some())
-            .and_then(|bus| missing_channels(document.controls.mode, &snapshot.route, bus)),
-    );
+    warnings.extend(model.missing_channels().filter(|_| document.room().is_some()));
     if document.is_on_headphones() {
         warnings.push("You are on headphones, so the delays, trims and crossover are not heard. Switch Headphones off to hear them.".into());
     }

@@ -218,3 +218,40 @@ fn a_matrix_that_is_loaded_under_a_normalisation_or_as_a_decode_says_so() {
     rig.click("Library…");
     assert_eq!(rig.editor().model.message, None);
 }
+
+#[test]
+fn the_dialog_lists_what_fits_and_a_new_window_remembers_each_kinds_folder() {
+    let mut rig = Rig::new("1");
+    for (folder, name) in [("mixes", "half.csv"), ("mixes", "notes.pdf"), ("rooms", "hall.txt")] {
+        std::fs::create_dir_all(rig.folder.path().join(folder)).unwrap();
+        std::fs::write(rig.folder.path().join(folder).join(name), "0.5\n").unwrap();
+    }
+    rig.click("File > Open… > Up > mixes/");
+    assert!(rig.ui.query_by_label_contains("notes.pdf").is_none());
+    rig.click("Show all files > notes.pdf > half.csv > Open");
+    rig.assert_is("0.5");
+    rig.click("Start > Undo a response > Up > rooms/ > hall.txt > Open > Close");
+
+    rig.ui.state_mut().dialogs = Dialogs::new(UserFolders { root: rig.folder.path().into() });
+    rig.click("File > Open…");
+    rig.assert_shows("half.csv");
+    rig.click("Close > Start > Undo a response");
+    rig.assert_shows("hall.txt");
+}
+
+#[test]
+fn several_files_make_one_response_in_the_order_that_they_were_marked() {
+    let mut rig = Rig::new("identity:3");
+    let folder = rig.folder.path().join("Presets");
+    std::fs::create_dir_all(&folder).unwrap();
+    for (name, gain) in [("a.wav", 0.1), ("b.wav", 0.2), ("c.wav", 0.3)] {
+        crate::formats::audio::write_whole(&folder.join(name), 48_000, vec![vec![gain]], false)
+            .unwrap();
+    }
+    rig.click("Start > Undo a response > c.wav");
+    for (name, modifiers) in [("a.wav", Modifiers::COMMAND), ("b.wav", Modifiers::SHIFT)] {
+        rig.clicks(rig.find(name).rect().center(), PointerButton::Primary, 1, modifiers);
+    }
+    rig.click("Open 3 files");
+    assert_eq!(rig.document().filter().unwrap().response.channels(), [[0.3], [0.1], [0.2]]);
+}

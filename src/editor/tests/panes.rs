@@ -324,3 +324,16 @@ fn the_report_grows_to_show_every_warning_in_the_smallest_window() {
     rig.settle();
     assert!(rig.find("The boost limit of").rect().bottom() <= rig.find("Condition").rect().top());
 }
+
+#[test]
+fn the_streams_of_a_round_trip_are_metered_to_the_sample() {
+    let mut rig = Rig::new("1 1; 0.25 0");
+    rig.set_mode("Round trip");
+    rig.engine.set_offline(true);
+    let mut audio = [vec![0.0; 3000], vec![0.0; 3000]];
+    (audio[0][2999], audio[1][2999]) = (0.8, 0.7);
+    rig.play(&mut audio);
+    rig.ui.step();
+    let streams = [0, 1].map(|stream| rig.editor().model.levels.get(Side::Streams, stream));
+    assert_eq!(streams.map(|level| (level.peak, level.clipped)), [(1.5, true), (0.2, false)]);
+}

@@ -67,6 +67,7 @@ impl Recipe for MatrixRecipe {
 pub(in crate::engine) struct Mix {
     transfer: Mixer,
     ends: Ends,
+    inputs: usize,
     outputs: usize,
     streams: Probe,
     residual: Probe,
@@ -96,6 +97,7 @@ impl Stage for Mix {
         Ok(Box::new(Self {
             transfer: Mixer::new(&matrices.transfer),
             ends: matrices.mode.sides(),
+            inputs: matrices.streams.columns(),
             outputs: matrices.transfer.rows(),
             streams: Probe::of(&matrices.streams),
             residual: Probe::of(matrices.residual.as_ref().unwrap_or(&Matrix::zeros(1, 1))),
@@ -114,7 +116,7 @@ impl Processor for Mix {
         if is_shown {
             taps.meter(self.ends.from.into(), channels);
         }
-        if self.feeds_codec || meters_streams || analyses_streams {
+        if self.feeds_codec || analyses_streams {
             self.streams.run(channels, scratch, tile, |streams| {
                 if self.feeds_codec {
                     to_codec.add(streams, *share);
@@ -126,6 +128,8 @@ impl Processor for Mix {
                     taps.analyse(Tap::Streams, streams);
                 }
             });
+        } else if meters_streams {
+            taps.unmixed.send(&channels[..self.inputs.min(channels.len())]);
         }
         if is_shown && taps.is_analysed(Tap::Residual) {
             self.residual.run(channels, scratch, tile, |lost| taps.analyse(Tap::Residual, lost));

@@ -1,97 +1,90 @@
-//! The module's entry point and its list of plugins.
+//! The module's entry point, its list of plugins, and their extensions.
 
-use std::ffi::{c_char, c_void};
-use std::ptr::{from_ref, null};
+use std::ffi::CStr;
 
-use clap_sys::entry::clap_plugin_entry;
-use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
-use clap_sys::host::clap_host;
-use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
-use clap_sys::plugin_features::*;
-use clap_sys::version::CLAP_VERSION;
+use clack_extensions::ambisonic::PluginAmbisonic;
+use clack_extensions::audio_ports::PluginAudioPorts;
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::configurable_audio_ports::PluginConfigurableAudioPorts;
+use clack_extensions::gui::PluginGui;
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::PluginParams;
+use clack_extensions::render::PluginRender;
+use clack_extensions::surround::PluginSurround;
+use clack_plugin::entry::prelude::*;
+use clack_plugin::plugin::features::*;
+use clack_plugin::prelude::*;
+use nice_plug_core::plugin::Plugin as _;
 
-use super::is;
-use super::plugin::ClapPlugin;
-use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION};
+use super::audio::ClapAudio;
+use super::plugin::{ClapMainThread, ClapShared};
+use super::raw::{StateExtension, TailExtension};
+use crate::plugin::classes::{CLASSES, Class, DESCRIPTION};
+use crate::plugin::dematrix::Dematrix;
 
-const FEATURES: &[*const c_char] = &[
-    CLAP_PLUGIN_FEATURE_AUDIO_EFFECT.as_ptr(),
-    CLAP_PLUGIN_FEATURE_UTILITY.as_ptr(),
-    CLAP_PLUGIN_FEATURE_MONO.as_ptr(),
-    CLAP_PLUGIN_FEATURE_STEREO.as_ptr(),
-    CLAP_PLUGIN_FEATURE_SURROUND.as_ptr(),
-    CLAP_PLUGIN_FEATURE_AMBISONIC.as_ptr(),
-    null(),
-];
+clack_export_entry!(ClapEntry);
 
-const fn descriptor(class: &Class) -> clap_plugin_descriptor {
-    clap_plugin_descriptor {
-        clap_version: CLAP_VERSION,
-        id: class.clap_id.as_ptr(),
-        name: class.name.as_ptr(),
-        vendor: VENDOR.as_ptr(),
-        url: c"".as_ptr(),
-        manual_url: null(),
-        support_url: null(),
-        version: VERSION.as_ptr(),
-        description: c"A channel matrix and its least-squares inverse".as_ptr(),
-        features: FEATURES.as_ptr(),
+struct ClapEntry(PluginFactoryWrapper<ClapFactory>);
+
+impl Entry for ClapEntry {
+    fn new(_: Option<&CStr>) -> Result<Self, EntryLoadError> {
+        Ok(Self(PluginFactoryWrapper::new(ClapFactory(CLASSES.each_ref().map(descriptor)))))
+    }
+
+    fn declare_factories<'a>(&'a self, factories: &mut EntryFactories<'a>) {
+        factories.register_factory(&self.0);
     }
 }
 
-static DESCRIPTORS: [clap_plugin_descriptor; CLASSES.len()] = [
-    descriptor(&CLASSES[0]),
-    descriptor(&CLASSES[1]),
-    descriptor(&CLASSES[2]),
-    descriptor(&CLASSES[3]),
-];
-
-#[unsafe(no_mangle)]
-#[allow(non_upper_case_globals)]
-static clap_entry: clap_plugin_entry = clap_plugin_entry {
-    clap_version: CLAP_VERSION,
-    init: Some(init),
-    deinit: Some(deinit),
-    get_factory: Some(get_factory),
-};
-
-static FACTORY: clap_plugin_factory = clap_plugin_factory {
-    get_plugin_count: Some(count),
-    get_plugin_descriptor: Some(describe),
-    create_plugin: Some(create),
-};
-
-extern "C" fn init(_path: *const c_char) -> bool {
-    true
+fn descriptor(class: &Class) -> PluginDescriptor {
+    PluginDescriptor::new(class.clap_id, class.name)
+        .with_vendor(Dematrix::VENDOR)
+        .with_version(Dematrix::VERSION)
+        .with_description(DESCRIPTION)
+        .with_features([AUDIO_EFFECT, UTILITY, MONO, STEREO, SURROUND, AMBISONIC])
 }
 
-extern "C" fn deinit() {}
+struct ClapFactory([PluginDescriptor; CLASSES.len()]);
 
-unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
-    // SAFETY: the host passes a C string.
-    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } { (&raw const FACTORY).cast() } else { null() }
+impl PluginFactoryImpl for ClapFactory {
+    fn plugin_count(&self) -> u32 {
+        CLASSES.len() as u32
+    }
+
+    fn plugin_descriptor(&self, index: u32) -> Option<&PluginDescriptor> {
+        self.0.get(index as usize)
+    }
+
+    fn create_plugin<'a>(&'a self, host: HostInfo<'a>, id: &CStr) -> Option<PluginInstance<'a>> {
+        let index = self.0.iter().position(|descriptor| descriptor.id() == Some(id))?;
+        Some(PluginInstance::new::<ClapWrapper>(
+            host,
+            &self.0[index],
+            move |host| Ok(ClapShared::new(host, CLASSES[index].width)),
+            |host, shared| Ok(ClapMainThread::new(host, shared)),
+        ))
+    }
 }
 
-extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
-    CLASSES.len() as u32
-}
+struct ClapWrapper;
 
-extern "C" fn describe(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
-    DESCRIPTORS.get(index as usize).map_or(null(), from_ref)
-}
+impl Plugin for ClapWrapper {
+    type AudioProcessor<'a> = ClapAudio<'a>;
+    type Shared<'a> = ClapShared;
+    type MainThread<'a> = ClapMainThread<'a>;
 
-unsafe extern "C" fn create(
-    _: *const clap_plugin_factory,
-    host: *const clap_host,
-    id: *const c_char,
-) -> *const clap_plugin {
-    // SAFETY: the host passes a C string, and itself, which outlives the plugin.
-    unsafe {
-        match CLASSES.iter().position(|class| is(id, class.clap_id)) {
-            Some(index) if !host.is_null() => {
-                ClapPlugin::create(host, &DESCRIPTORS[index], CLASSES[index].width)
-            }
-            _ => null(),
-        }
+    fn declare_extensions(extensions: &mut PluginExtensions<Self>, _: Option<&ClapShared>) {
+        extensions
+            .register::<StateExtension>()
+            .register::<PluginParams>()
+            .register::<PluginGui>()
+            .register::<PluginLatency>()
+            .register::<TailExtension>()
+            .register::<PluginRender>()
+            .register::<PluginAudioPorts>()
+            .register::<PluginAudioPortsConfig>()
+            .register::<PluginConfigurableAudioPorts>()
+            .register::<PluginSurround>()
+            .register::<PluginAmbisonic>();
     }
 }

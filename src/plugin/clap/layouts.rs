@@ -1,15 +1,15 @@
 //! What a CLAP host can make of the two ports.
 //!
-//! A matrix takes whatever it is given, so every surround map and Ambisonic convention is accepted.
-//! They are reported back, and name the channels in the editor.
+//! Any surround map is accepted, reported back, and names the channels. Of the Ambisonic conventions
+//! only AmbiX is: a room or a head would play any other wrongly. A plain port takes those.
 
-use std::ffi::CStr;
-
-use clap_sys::ext::ambisonic::{CLAP_AMBISONIC_ORDERING_ACN, CLAP_PORT_AMBISONIC};
-use clap_sys::ext::audio_ports::{CLAP_PORT_MONO, CLAP_PORT_STEREO};
-use clap_sys::ext::surround::CLAP_PORT_SURROUND;
+use clack_extensions::ambisonic::{AmbisonicConfig, AmbisonicNormalization, AmbisonicOrdering};
+use clack_extensions::audio_ports::AudioPortType;
 
 use crate::channels::{Bus, Layout, MAX_CHANNELS, Position};
+
+pub(super) const AMBIX: AmbisonicConfig =
+    AmbisonicConfig::new(AmbisonicOrdering::ACN, AmbisonicNormalization::SN3D);
 
 /// Inputs and outputs, for hosts that can only choose from a list.
 const UNEQUAL: [[usize; 2]; 10] =
@@ -20,10 +20,7 @@ pub(super) enum PortKind {
     Plain,
     /// A speaker for each channel, numbered as the bits of a WAV mask are.
     Surround(Vec<u8>),
-    Ambisonic {
-        ordering: u32,
-        normalization: u32,
-    },
+    Ambix,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,13 +34,13 @@ impl Port {
         Self { channels, kind: PortKind::Plain }
     }
 
-    pub fn type_name(&self) -> Option<&'static CStr> {
+    pub fn port_type(&self) -> Option<AudioPortType<'static>> {
         match (&self.kind, self.channels) {
-            (PortKind::Plain, 1) => Some(CLAP_PORT_MONO),
-            (PortKind::Plain, 2) => Some(CLAP_PORT_STEREO),
+            (PortKind::Plain, 1) => Some(AudioPortType::MONO),
+            (PortKind::Plain, 2) => Some(AudioPortType::STEREO),
             (PortKind::Plain, _) => None,
-            (PortKind::Surround(_), _) => Some(CLAP_PORT_SURROUND),
-            (PortKind::Ambisonic { .. }, _) => Some(CLAP_PORT_AMBISONIC),
+            (PortKind::Surround(_), _) => Some(AudioPortType::SURROUND),
+            (PortKind::Ambix, _) => Some(AudioPortType::AMBISONIC),
         }
     }
 
@@ -53,7 +50,7 @@ impl Port {
             PortKind::Surround(speakers) => {
                 Layout::of_positions(speakers.iter().copied().map(position))
             }
-            PortKind::Ambisonic { ordering: CLAP_AMBISONIC_ORDERING_ACN, .. } => {
+            PortKind::Ambix => {
                 Layout::of_labels((0..self.channels).map(|acn| format!("ACN{acn}")).collect())
             }
             _ => Layout::unlabelled(self.channels),
@@ -76,6 +73,10 @@ pub(super) struct Ports {
 }
 
 impl Ports {
+    pub fn of_class(width: usize) -> Self {
+        Self { input: Port::plain(width), output: Port::plain(width) }
+    }
+
     /// The class's default, the other equal widths in rising order, then some unequal ones. Hosts
     /// store a place in this list, so its order is permanent.
     pub fn listed(default_width: usize) -> impl Iterator<Item = Self> {
@@ -113,10 +114,10 @@ mod tests {
     #[test]
     fn a_surround_map_names_the_channels_in_its_own_order() {
         assert_eq!(
-            Port { channels: 7, kind: PortKind::Surround(vec![0, 2, 1, 9, 4, 3, 200]) }
+            Port { channels: 9, kind: PortKind::Surround(vec![0, 2, 1, 9, 4, 3, 200, 18, 19]) }
                 .layout()
                 .labels(),
-            ["L", "C", "R", "Lss", "Lrs", "LFE", ""]
+            ["L", "C", "R", "Lss", "Lrs", "LFE", "", "Lts", "Rts"]
         );
     }
 }

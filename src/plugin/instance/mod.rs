@@ -1,107 +1,135 @@
-//! One running plugin, whatever its format.
+//! What the host, the editor and the audio share of one plugin.
 
-use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
-
-use parking_lot::Mutex;
-
-use self::state::NewerState;
-use super::audio::HostAudio;
-use super::geometry::WindowGeometry;
-use super::params::Parameters;
-use crate::channels::planar::Planar;
-use crate::channels::{Bus, MAX_CHANNELS};
-use crate::document::Document;
-use crate::document::controls::Control;
-use crate::editor;
-use crate::editor::studio::Studio;
-use crate::engine::gestures::{EditListener, Gesture};
-use crate::engine::{CHUNK_FRAMES, Engine, Pace, Session};
-use crate::formats::preset::View;
+#![allow(unsafe_code)]
 
 mod state;
 
-/// What an adapter can tell its host.
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, OnceLock};
+
+use nice_plug_core::context::gui::GuiContext;
+use nice_plug_core::params::Params;
+use nice_plug_core::params::internals::ParamPtr;
+use parking_lot::Mutex;
+
+use self::state::NewerState;
+use super::classes::wider_class;
+use super::geometry::WindowGeometry;
+use super::params::{Parameter, Parameters};
+use crate::channels::Bus;
+use crate::document::Document;
+use crate::document::controls::Control;
+use crate::editor::EditorHost;
+use crate::editor::studio::Studio;
+use crate::engine::Session;
+use crate::engine::gestures::{EditListener, Gesture};
+use crate::formats::preset::View;
+
+/// The key of the document among the fields that the framework saves.
+const DOCUMENT_FIELD: &str = "document";
+
+/// A parameter's move as a host records it, from 0 to 1.
+#[derive(Clone, Copy)]
+pub(super) enum HostGesture {
+    Begin,
+    Set(f64),
+    End,
+}
+
+/// What our wrappers can tell a host, from any thread but the audio thread.
 pub(super) trait HostLink: Send + Sync {
-    /// From any thread but the audio thread. The adapter is to call [`Instance::tell_host`] soon,
-    /// on the main thread.
+    /// The wrapper is to call [`Instance::tell_host`] soon, on the main thread.
     fn wake_main_thread(&self);
-    /// From the thread that edits. The adapter passes it on where its format allows.
-    fn gesture(&self, _: Control, _: Gesture) {}
-    /// From any thread but the audio thread. The test signal needs callbacks, silent input or not.
+    /// The wrapper passes it on where its format allows.
+    fn gesture(&self, _: &Parameter, _: HostGesture) {}
+    /// The test signal needs callbacks, silent input or not.
     fn editor_shown(&self) {}
+    fn request_restart(&self) {}
 
     fn studio(&self) -> Option<Arc<Studio>> {
         None
     }
+}
 
-    // The rest are called on the main thread.
-    fn mark_dirty(&self);
+/// What they can tell it only on the main thread. `()` is a host that need not be told.
+pub(super) trait MainThreadHost {
+    fn mark_dirty(&self) {}
     /// A state has loaded, so the host must read the parameters again.
     fn parameters_changed(&self) {}
     fn latency_changed(&self) {}
 }
 
-/// The engine works in place, so a host's audio passes through `buffer`.
-struct Active {
-    engine: Engine,
-    buffer: Planar,
-}
+impl MainThreadHost for () {}
 
 pub(super) struct Instance {
     pub session: Arc<Session>,
     pub parameters: Parameters,
     pub geometry: Mutex<WindowGeometry>,
-    /// The callback only ever tries this lock, and finds it taken only if the host breaks its
-    /// contract by activating and processing at once.
-    active: Mutex<Option<Active>>,
+    /// The framework's way to the host's parameters. Its own wrappers give one with the first window.
+    gui_context: OnceLock<GuiContext>,
+    /// For what the framework has no way. Its own wrappers give none.
+    link: OnceLock<Arc<dyn HostLink>>,
     /// There is an edit that the host has not heard of.
     is_dirty: AtomicBool,
     newer_state: Mutex<Option<NewerState>>,
     latency: AtomicU32,
     tail: AtomicU32,
-    host: Arc<dyn HostLink>,
 }
 
 impl Instance {
-    pub fn new(bus: Bus, host: Arc<dyn HostLink>) -> Arc<Self> {
+    pub fn new() -> Arc<Self> {
         let session = Session::new(Document::default()).expect("the default document is valid");
-        session.set_bus(bus);
         let instance = Arc::new(Self {
             parameters: Parameters::new(&session),
             session,
             geometry: Mutex::default(),
-            active: Mutex::default(),
+            gui_context: OnceLock::new(),
+            link: OnceLock::new(),
             is_dirty: AtomicBool::new(false),
             newer_state: Mutex::default(),
             latency: AtomicU32::new(0),
             tail: AtomicU32::new(0),
-            host,
         });
         let listener: Arc<dyn EditListener> = instance.clone();
         instance.session.gestures.listen(Arc::downgrade(&listener));
         instance
     }
 
+    /// Only the first counts, as for the link.
+    pub fn set_gui_context(&self, context: GuiContext) {
+        self.gui_context.get_or_init(|| context);
+    }
+
+    pub fn set_link(&self, link: Arc<dyn HostLink>) {
+        self.link.get_or_init(|| link);
+    }
+
+    pub fn link(&self) -> Option<&dyn HostLink> {
+        self.link.get().map(Arc::as_ref)
+    }
+
+    pub fn wake_main_thread(&self) {
+        match self.link() {
+            Some(link) => link.wake_main_thread(),
+            // The callback then finds any new latency.
+            None => self.tell_host(&()),
+        }
+    }
+
+    /// A bus of those widths keeps the names that it has been given.
+    pub fn expect_widths(&self, [inputs, outputs]: [usize; 2]) {
+        let fits = |bus: Bus| bus.input.channels() == inputs && bus.output.channels() == outputs;
+        if !self.session.bus().is_some_and(fits) {
+            self.session.set_bus(Bus::unlabelled(inputs, outputs));
+        }
+    }
+
     /// Some hosts read the latency once they have named the rate, and not again after activating.
-    pub fn expect_rate(&self, sample_rate: f64) {
-        self.session.set_sample_rate(sample_rate);
+    pub fn expect_rate(&self, sample_rate: f32) {
+        self.session.set_sample_rate(sample_rate.into());
         self.update_timing();
-    }
-
-    pub fn activate(&self, sample_rate: f64) {
-        self.deactivate();
-        let engine = Engine::without_waiting(&self.session, sample_rate);
-        let buffer = Planar::new(MAX_CHANNELS, CHUNK_FRAMES);
-        *self.active.lock() = Some(Active { engine, buffer });
-        self.update_timing();
-    }
-
-    pub fn deactivate(&self) {
-        *self.active.lock() = None;
     }
 
     pub fn latency(&self) -> u32 {
@@ -114,70 +142,48 @@ impl Instance {
 
     /// Says whether the latency changed. Nothing that a host automates can change it, so it is
     /// enough to call this at activation, after a state load and after an edit.
-    fn update_timing(&self) -> bool {
+    pub fn update_timing(&self) -> bool {
         let totals = self.session.totals();
         self.tail.store(totals.tail as u32, Relaxed);
         let old = self.latency.swap(totals.latency as u32, Relaxed);
         old != totals.latency as u32
     }
 
-    /// On the main thread: passes on what has been edited.
-    pub fn tell_host(&self) {
+    /// Passes on what has been edited.
+    pub fn tell_host(&self, host: &dyn MainThreadHost) {
         if self.is_dirty.swap(false, Relaxed) {
             self.forget_newer_state_if_edited();
-            self.announce(|host| host.mark_dirty());
+            self.announce(host, |host| host.mark_dirty());
         }
     }
 
     /// Tells the host of a change: `news`, and then of any new latency.
-    fn announce(&self, news: fn(&dyn HostLink)) {
+    fn announce(&self, host: &dyn MainThreadHost, news: fn(&dyn MainThreadHost)) {
         let latency_changed = self.update_timing();
-        news(&*self.host);
+        news(host);
         if latency_changed {
-            self.host.latency_changed();
-        }
-    }
-
-    pub fn host(&self) -> &dyn HostLink {
-        &*self.host
-    }
-
-    pub fn reset(&self) {
-        if let Some(Some(active)) = self.active.try_lock().as_deref_mut() {
-            active.engine.reset();
-        }
-    }
-
-    /// Plays whatever channels the host brought, even if it agreed on another number. Gives silence
-    /// if there is no engine, or if a bug in it would otherwise end the host.
-    pub fn play(&self, audio: &mut impl HostAudio, frames: Range<usize>, pace: Pace) {
-        let mut active = self.active.try_lock();
-        let mut active = active.as_deref_mut().and_then(Option::as_mut);
-        for start in frames.clone().step_by(CHUNK_FRAMES) {
-            let length = CHUNK_FRAMES.min(frames.end - start);
-            let played = active.as_mut().and_then(|active| {
-                active.engine.set_pace(pace);
-                catch_unwind(AssertUnwindSafe(|| active.play(audio, start, length))).ok()
-            });
-            for output in played.unwrap_or(0)..audio.outputs() {
-                audio.write(output, start, &[0.0; CHUNK_FRAMES][..length]);
-            }
+            host.latency_changed();
         }
     }
 }
 
-impl Active {
-    /// Says how many channels it played.
-    fn play(&mut self, audio: &mut impl HostAudio, start: usize, length: usize) -> usize {
-        let width = audio.inputs().max(audio.outputs()).min(MAX_CHANNELS);
-        self.buffer.with(width, length, |channels| {
-            audio.read_all(start, channels);
-            self.engine.process(channels);
-            for (index, channel) in channels.iter().enumerate().take(audio.outputs()) {
-                audio.write(index, start, channel);
-            }
-        });
-        width
+// SAFETY: the parameters are boxed, and live as long as the instance.
+unsafe impl Params for Instance {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |parameter: &Parameter| {
+            (parameter.control.id(), parameter.pointer(), parameter.group().into())
+        };
+        self.parameters.iter().map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        [(DOCUMENT_FIELD.into(), String::from_utf8_lossy(&self.save()).into())].into()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Some(document) = fields.get(DOCUMENT_FIELD) {
+            self.load(document.as_bytes(), &());
+        }
     }
 }
 
@@ -186,18 +192,30 @@ impl EditListener for Instance {
         if let Gesture::Set(value) = gesture {
             self.parameters.set(control, value);
         }
-        self.host.gesture(control, gesture);
+        let Some(context) = self.gui_context.get() else { return };
+        let parameter = self.parameters.of(control);
+        // SAFETY: the parameter is ours, and outlives the call.
+        unsafe {
+            match gesture {
+                Gesture::Begin => context.raw_begin_set_parameter(parameter.pointer()),
+                Gesture::Set(value) => context.raw_set_parameter_normalized(
+                    parameter.pointer(),
+                    parameter.normalize(value) as f32,
+                ),
+                Gesture::End => context.raw_end_set_parameter(parameter.pointer()),
+            }
+        }
     }
 
     fn mark_dirty(&self) {
         self.is_dirty.store(true, Relaxed);
-        self.host.wake_main_thread();
+        self.wake_main_thread();
     }
 }
 
-impl editor::EditorHost for Instance {
+impl EditorHost for Instance {
     fn studio(&self) -> Option<Arc<Studio>> {
-        self.host.studio()
+        self.link()?.studio()
     }
 
     fn view(&self) -> View {
@@ -206,6 +224,16 @@ impl editor::EditorHost for Instance {
 
     fn set_view(&self, view: View) {
         self.geometry.lock().ask(view);
-        self.host.wake_main_thread();
+        self.wake_main_thread();
+    }
+
+    fn how_to_widen(&self, needed: usize) -> String {
+        match wider_class(needed, self.session.bus_width()) {
+            _ if self.studio().is_some() => "choose more channels under Audio device".into(),
+            Some(class) => {
+                format!("widen the track, or if it is wide enough, insert {} instead", class.name)
+            }
+            None => "widen the track".into(),
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::io::{Read, Write};
 
-use super::Instance;
+use super::{Instance, MainThreadHost};
 use crate::document::{Document, DocumentError};
 use crate::editor::EditorHost as _;
 use crate::formats::preset::PresetError;
@@ -44,7 +44,7 @@ impl Instance {
     }
 
     /// Takes all of a saved state or none of it, and says which. The editor shows the reason.
-    pub fn load(&self, state: impl Read) -> bool {
+    pub fn load(&self, state: impl Read, host: &dyn MainThreadHost) -> bool {
         let bytes = match text::read_at_most(state, preset::MAX_BYTES) {
             Ok(bytes) => bytes,
             Err(cause) => return self.refuse(&cause.to_string()),
@@ -53,7 +53,7 @@ impl Instance {
             Ok(text) => text,
             Err(cause) => return self.refuse(&cause.to_string()),
         };
-        match self.restore(&text) {
+        match self.restore(&text, host) {
             Ok(()) => true,
             // An instance that is in use is being given a preset, and its own settings matter more.
             Err(cause) if preset::is_newer(&text) && self.session.document().is_unused() => {
@@ -64,7 +64,7 @@ impl Instance {
         }
     }
 
-    fn restore(&self, text: &str) -> Result<(), PresetError> {
+    fn restore(&self, text: &str, host: &dyn MainThreadHost) -> Result<(), PresetError> {
         let (document, view) = preset::read(text)?;
         // Some hosts hand the state back after each edit, which must not empty Undo.
         let is_same = document == self.saved_document().reduced();
@@ -78,7 +78,7 @@ impl Instance {
             self.set_view(view);
         }
         if !is_same {
-            self.announce(|host| host.parameters_changed());
+            self.announce(host, |host| host.parameters_changed());
         }
         Ok(())
     }
@@ -119,47 +119,34 @@ impl Instance {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
     use crate::channels::Bus;
     use crate::document::controls::Control;
     use crate::engine::gestures::EditListener;
-    use crate::plugin::instance::HostLink;
-
-    struct Deaf;
-
-    impl HostLink for Deaf {
-        fn wake_main_thread(&self) {}
-        fn mark_dirty(&self) {}
-    }
-
-    fn instance() -> Arc<Instance> {
-        Instance::new(Bus::unlabelled(6, 6), Arc::new(Deaf))
-    }
 
     #[test]
     fn a_refused_state_leaves_a_notice_until_a_good_one_loads() {
-        let instance = instance();
+        let instance = Instance::new();
         let state = String::from_utf8(instance.save()).unwrap();
-        assert!(!instance.load(state.replace("\"version\": 1", "\"version\": 1000").as_bytes()));
+        assert!(
+            !instance.load(state.replace("\"version\": 1", "\"version\": 1000").as_bytes(), &())
+        );
         assert!(instance.session.notice().unwrap().contains("newer Dematrix"));
-        assert!(!instance.load(&state.as_bytes()[..50]));
+        assert!(!instance.load(&state.as_bytes()[..50], &()));
         assert!(instance.session.notice().unwrap().contains("damaged"));
-        assert!(instance.load(state.as_bytes()));
+        assert!(instance.load(state.as_bytes(), &()));
         assert_eq!(instance.session.notice(), None);
     }
 
     #[test]
     fn a_newer_project_is_saved_back_until_the_user_edits() {
         let newer = b"{\"format\": \"dematrix\", \"version\": 1000, \"novelty\": [1]}\r\n";
-        let instance = instance();
-        assert!(!instance.load(&newer[..]));
+        let instance = Instance::new();
+        assert!(!instance.load(&newer[..], &()));
         instance.session.set_bus(Bus::unlabelled(6, 2));
-        instance.activate(44_100.0);
+        instance.expect_rate(44_100.0);
         instance.parameters.set(Control::Gain, -6.0);
         instance.mark_dirty();
-        instance.tell_host();
         assert_eq!(instance.save(), newer);
         assert!(instance.session.notice().unwrap().contains("stay in the project"));
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::sound::{AudioSetup, Backend, Playing, SoundError, StandaloneProcessor};
+use super::sound::{AudioSetup, Backend, Playing, SoundError, StandaloneProcessor, Wiring};
 use super::{device, jack_client, sound};
 use crate::channels::Bus;
 use crate::document::{Document, Side};
@@ -35,6 +35,11 @@ pub(super) struct Attendant {
     /// As it was asked for. A device may have fewer channels.
     bus: Bus,
     last_pulse: Instant,
+    /// As it was while JACK last ran, for when that is back.
+    wiring: Wiring,
+    /// A server that is closing takes the connections away first, so this counts only once another
+    /// callback has come.
+    unconfirmed_wiring: Option<Wiring>,
 }
 
 impl Attendant {
@@ -54,6 +59,8 @@ impl Attendant {
             notice_of_loss: None,
             bus,
             last_pulse: Instant::now(),
+            wiring: Wiring::default(),
+            unconfirmed_wiring: None,
         };
         match attendant.connect(attendant.setup.backend) {
             Err(cause) if attendant.setup.backend == Backend::Auto => {
@@ -92,11 +99,15 @@ impl Attendant {
         }
         if self.processor.take_pulse() {
             self.last_pulse = Instant::now();
+            self.follow_wiring();
         }
         let is_silent = self.last_pulse.elapsed() > PATIENCE;
         let wanted = self.wanted_bus();
         let is_narrow = wanted.input.channels() > self.bus.input.channels()
             || wanted.output.channels() > self.bus.output.channels();
+        let outputs = self.processor.instance.session.route().output;
+        let is_misplaced =
+            self.playing.as_ref().is_some_and(|playing| !playing.streams.suits(&outputs));
         match (self.lost, self.playing.as_ref().map(|playing| playing.backend)) {
             (Some(backend), _) if is_silent => self.try_again(backend),
             (None, Some(backend)) if is_silent => {
@@ -105,7 +116,7 @@ impl Attendant {
                 self.lost = Some(backend);
                 self.stop();
             }
-            (None, Some(backend)) if is_narrow => drop(self.reconnect(backend)),
+            (None, Some(backend)) if is_narrow || is_misplaced => drop(self.reconnect(backend)),
             _ => {}
         }
     }
@@ -120,6 +131,18 @@ impl Attendant {
             std::thread::sleep(Duration::from_millis(5));
         }
         self.stop();
+    }
+
+    fn follow_wiring(&mut self) {
+        if let Some(confirmed) = self.unconfirmed_wiring.take() {
+            self.wiring = confirmed;
+        }
+        self.unconfirmed_wiring = self.live_wiring();
+        self.processor.take_pulse();
+    }
+
+    fn live_wiring(&mut self) -> Option<Wiring> {
+        self.playing.as_mut().filter(|_| self.lost.is_none())?.streams.wiring()
     }
 
     fn try_again(&mut self, backend: Backend) {
@@ -150,8 +173,8 @@ impl Attendant {
     }
 
     fn connect(&mut self, backend: Backend) -> Result<(), SoundError> {
-        let alive = self.playing.as_ref().filter(|_| self.lost.is_none());
-        let wiring = alive.and_then(|playing| playing.streams.wiring()).unwrap_or_default();
+        let wiring = self.live_wiring().unwrap_or_else(|| self.wiring.clone());
+        self.unconfirmed_wiring = None;
         self.stop();
         self.last_pulse = Instant::now();
         self.bus = self.wanted_bus();

@@ -12,11 +12,13 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::device_order::{channels_for, speakers_of};
 use super::sound::{
-    AudioSetup, Backend, DEFAULT_PERIOD, DEFAULT_RATE, Kept, Playing, SoundError,
-    StandaloneProcessor,
+    AudioSetup, Backend, DEFAULT_PERIOD, DEFAULT_RATE, Playing, SoundError, StandaloneProcessor,
+    Streams,
 };
-use crate::channels::Bus;
+use crate::channels::stated::Stated;
+use crate::channels::{Bus, Layout};
 use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
 use crate::plugin::audio::HostAudio;
@@ -54,6 +56,18 @@ struct DevicePlayer {
     block: Interleaved,
 }
 
+struct DeviceStreams {
+    _running: Vec<Stream>,
+    speakers: Layout,
+    order: Vec<usize>,
+}
+
+impl Streams for DeviceStreams {
+    fn suits(&self, outputs: &Layout) -> bool {
+        channels_for(outputs, &self.speakers) == self.order
+    }
+}
+
 /// A chunk in the devices' form. They may have more channels than the bus.
 struct Interleaved {
     input: Vec<f32>,
@@ -61,7 +75,8 @@ struct Interleaved {
     inputs: usize,
     output: Vec<f32>,
     output_stride: usize,
-    outputs: usize,
+    /// The device's channel for each output.
+    outputs: Vec<usize>,
 }
 
 impl HostAudio for Interleaved {
@@ -70,7 +85,7 @@ impl HostAudio for Interleaved {
     }
 
     fn outputs(&self) -> usize {
-        self.outputs
+        self.outputs.len()
     }
 
     fn read(&self, input: usize, start: usize, samples: &mut [f32]) {
@@ -82,7 +97,9 @@ impl HostAudio for Interleaved {
 
     fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
         let frames = self.output.chunks_exact_mut(self.output_stride).skip(start);
-        for (place, &sample) in frames.filter_map(|frame| frame.get_mut(output)).zip(samples) {
+        for (place, &sample) in
+            frames.filter_map(|frame| frame.get_mut(self.outputs[output])).zip(samples)
+        {
             *place = sample;
         }
     }
@@ -107,7 +124,9 @@ pub(super) fn start(
         None if offers.iter().any(|offer| has_rate(offer, DEFAULT_RATE)) => DEFAULT_RATE,
         None => device.default_output_config()?.sample_rate(),
     };
-    let output = DeviceConfig::best(device, &offers, outputs, sample_rate, period)
+    let stated = setup.device_order.as_deref().map(str::parse::<Stated>).transpose()?;
+    let wanted = stated.as_ref().and_then(Stated::alone).map_or(outputs, |order| order.channels());
+    let output = DeviceConfig::best(device, &offers, wanted, sample_rate, period)
         .ok_or(SoundError::Unsupported { side: "output", sample_rate })?;
     let mut input = None;
     if let Some(name) = &setup.input_device {
@@ -124,6 +143,11 @@ pub(super) fn start(
 
     let input_stride = input.as_ref().map_or(1, |input| input.config.channels.into());
     let output_stride = output.config.channels.into();
+    let speakers = match stated {
+        Some(stated) => stated.alone().unwrap_or(Layout::unlabelled(output_stride)),
+        None => speakers_of(output.device.id()?.id(), output_stride),
+    };
+    let order = channels_for(&processor.instance.session.route().output, &speakers);
     let lead = LEAD_PERIODS * period.max(CHUNK_FRAMES) * input_stride;
     let (mut recorder, recorded) = RingBuffer::new(4 * lead);
     for _ in 0..lead {
@@ -135,7 +159,7 @@ pub(super) fn start(
         inputs,
         output: vec![0.0; CHUNK_FRAMES * output_stride],
         output_stride,
-        outputs,
+        outputs: order.iter().copied().take(outputs).collect(),
     };
     processor.activate(sample_rate.into());
     let player = DevicePlayer { processor: processor.clone(), recorded, block };
@@ -148,7 +172,11 @@ pub(super) fn start(
         .device
         .description()
         .map_or("the device".into(), |description| description.name().into());
-    Ok(Playing { backend: Backend::Device, name, streams: Box::new(Kept(streams)) })
+    Ok(Playing {
+        backend: Backend::Device,
+        name,
+        streams: Box::new(DeviceStreams { _running: streams, speakers, order }),
+    })
 }
 
 /// The outputs, and then the inputs.

@@ -9,7 +9,7 @@ use jack::{
 };
 
 use super::sound::{
-    AudioSetup, Backend, Playing, SoundError, StandaloneProcessor, Streams, Wiring,
+    AudioSetup, Backend, Cable, Playing, SoundError, StandaloneProcessor, Streams, Wiring,
 };
 use crate::plugin::audio::HostAudio;
 
@@ -43,18 +43,41 @@ struct ActiveClient<P> {
     client: AsyncClient<(), P>,
     inputs: Vec<String>,
     outputs: Vec<String>,
+    /// Connections that the user had, to programs that are not back yet.
+    awaited: Vec<Cable>,
 }
 
 impl<P: Send> Streams for ActiveClient<P> {
-    fn wiring(&self) -> Option<Wiring> {
-        let connections = |name: &String| {
-            let port = self.client.as_client().port_by_name(name);
-            port.map_or(Vec::new(), |port| port.get_connections())
+    fn wiring(&mut self) -> Option<Wiring> {
+        let client = self.client.as_client();
+        self.awaited.retain(|cable| !connect(client, cable));
+        let others = |name: &String| {
+            client.port_by_name(name).map_or(Vec::new(), |port| port.get_connections())
         };
-        let [inputs, outputs] =
-            [&self.inputs, &self.outputs].map(|names| names.iter().map(connections).collect());
-        Some(Wiring { inputs, outputs })
+        let mut cables = self.awaited.clone();
+        for input in &self.inputs {
+            cables.extend(others(input).into_iter().map(|from| Cable { from, to: input.clone() }));
+        }
+        for output in &self.outputs {
+            cables.extend(others(output).into_iter().map(|to| Cable { from: output.clone(), to }));
+        }
+        Some(Wiring {
+            client: client.name().into(),
+            inputs: self.inputs.len(),
+            outputs: self.outputs.len(),
+            cables,
+        })
     }
+}
+
+/// Says whether both ports are there.
+fn connect(client: &Client, Cable { from, to }: &Cable) -> bool {
+    let are_there = [from, to].iter().all(|name| client.port_by_name(name).is_some());
+    if are_there {
+        // They may be connected already.
+        let _ = client.connect_ports_by_name(from, to);
+    }
+    are_there
 }
 
 /// Ports that were there `before` are connected as they were.
@@ -80,25 +103,33 @@ pub(super) fn start(
     let running = client.activate_async((), ClosureProcessHandler::new(process))?;
 
     let client = running.as_client();
-    for (index, output) in output_names.iter().enumerate() {
-        let usual = vec![format!("system:playback_{}", index + 1)];
-        for other in before.outputs.get(index).unwrap_or(&usual) {
-            // The system may have fewer, and another program may have gone.
-            let _ = client.connect_ports_by_name(output, other);
-        }
-    }
-    for (input, others) in input_names.iter().zip(&before.inputs) {
-        others.iter().for_each(|other| _ = client.connect_ports_by_name(other, input));
+    // JACK may have given us another name this time.
+    let renamed = |port: &String| match port.split_once(':') {
+        Some((owner, port)) if owner == before.client => format!("{}:{port}", client.name()),
+        _ => port.clone(),
+    };
+    let old = before
+        .cables
+        .iter()
+        .map(|Cable { from, to }| Cable { from: renamed(from), to: renamed(to) });
+    let awaited = old.filter(|cable| !connect(client, cable)).collect();
+    for (index, output) in output_names.iter().enumerate().skip(before.outputs) {
+        // The system may have fewer.
+        connect(
+            client,
+            &Cable { from: output.clone(), to: format!("system:playback_{}", index + 1) },
+        );
     }
     let repeats =
         if setup.jack_sources.len() == 1 { input_names.len() } else { setup.jack_sources.len() };
     let asked = setup.jack_sources.iter().cycle().take(repeats).zip(&input_names);
-    for (source, input) in asked.skip(before.inputs.len()) {
+    for (source, input) in asked.skip(before.inputs) {
         if client.connect_ports_by_name(source, input).is_err() {
             let _ = writeln!(stderr(), "warning: {source} could not be connected to {input}");
         }
     }
-    let running = ActiveClient { client: running, inputs: input_names, outputs: output_names };
+    let running =
+        ActiveClient { client: running, inputs: input_names, outputs: output_names, awaited };
     Ok(Playing { backend: Backend::Jack, name: "JACK".into(), streams: Box::new(running) })
 }
 

@@ -2,6 +2,7 @@
 
 mod attendant;
 mod device;
+mod device_order;
 mod jack_client;
 mod sound;
 
@@ -14,6 +15,7 @@ use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Duration;
 use std::{fs, thread};
 
+use nice_plug_core::context::PluginApi;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
@@ -21,7 +23,7 @@ use self::attendant::{Attendant, complain};
 pub(crate) use self::sound::{AudioSetup, Backend};
 use self::sound::{SoundError, StandaloneProcessor};
 use super::instance::{HostLink, Instance};
-use super::window::{EditorWindow, WindowHolder};
+use super::wrapper::Wrapper;
 use crate::channels::{Bus, MAX_CHANNELS};
 use crate::document::{Document, DocumentError};
 use crate::editor::folders;
@@ -66,8 +68,6 @@ impl HostLink for Bell {
     fn studio(&self) -> Option<Arc<Studio>> {
         self.0.get().cloned()
     }
-
-    fn mark_dirty(&self) {}
 }
 
 /// Opens the window on `document`, or else on the remembered one, and returns once it is closed.
@@ -85,7 +85,8 @@ pub(crate) fn run(
     let _ = register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::new(true.into()));
 
     let bell = Arc::new(Bell::default());
-    let instance = Instance::new(Bus::unlabelled(2, 2), bell.clone());
+    let wrapper = Wrapper::new(PluginApi::Standalone, Bus::unlabelled(2, 2), bell.clone());
+    let instance = wrapper.instance.clone();
     recall(&instance, &folders::data().join(DOCUMENT), document)?;
     if let PlaybackSource::File { info, .. } = &source {
         instance.session.replace(|document| document.follow_source(&info.layout))?;
@@ -97,7 +98,7 @@ pub(crate) fn run(
     bell.0.get_or_init(|| studio.clone());
 
     let remembered = remembered_choice().filter(|_| setup.choice() == AudioChoice::default());
-    let processor = Arc::new(StandaloneProcessor::new(instance.clone(), feed));
+    let processor = Arc::new(StandaloneProcessor::new(wrapper.clone(), feed));
     let start =
         |setup: &AudioSetup| Attendant::start(processor.clone(), studio.clone(), setup.clone());
     let plain = setup.clone();
@@ -110,10 +111,9 @@ pub(crate) fn run(
     let shown = thread::scope(|scope| {
         let (attendant, instance, is_closed) = (&mut attendant, &instance, &is_closed);
         scope.spawn(move || serve(attendant, instance, &asked, is_closed));
-        let window = EditorWindow::open(&WindowHolder::new(instance), None);
-        let shown = window.and_then(EditorWindow::run_until_closed);
+        let shown = wrapper.run_window();
         is_closed.store(true, Relaxed);
-        instance.host().wake_main_thread();
+        instance.wake_main_thread();
         shown
     });
     if attendant.is_lost() {
@@ -128,7 +128,7 @@ fn recall(
     memory: &Path,
     document: Option<Document>,
 ) -> Result<(), StandaloneError> {
-    if File::open(memory).is_ok_and(|file| !instance.load(file)) {
+    if File::open(memory).is_ok_and(|file| !instance.load(file, &())) {
         // It may be a newer version's, which the next edit must not destroy.
         let aside = memory.with_extension("unread.json");
         fs::copy(memory, &aside).in_file(&aside)?;

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::channels::MAX_CHANNELS;
 use crate::channels::planar::Planar;
+use crate::channels::stated::LayoutError;
+use crate::channels::{Layout, MAX_CHANNELS};
 use crate::choice::Choice;
 use crate::editor::studio;
 use crate::editor::studio::AudioOutput;
@@ -18,6 +19,7 @@ use crate::engine::{CHUNK_FRAMES, Pace};
 use crate::jobs::playback::PlaybackFeed;
 use crate::plugin::audio::HostAudio;
 use crate::plugin::instance::Instance;
+use crate::plugin::wrapper::Wrapper;
 
 pub(super) const DEFAULT_RATE: u32 = 48_000;
 pub(super) const DEFAULT_PERIOD: usize = 512;
@@ -56,6 +58,8 @@ pub(crate) struct AudioSetup {
     /// Nothing is recorded without one, since a microphone could feed back.
     pub input_device: Option<String>,
     pub output_device: Option<String>,
+    /// What the output device's channels are, in place of what it says.
+    pub device_order: Option<String>,
     /// A single port feeds every input.
     pub jack_sources: Vec<String>,
 }
@@ -70,7 +74,14 @@ impl AudioSetup {
             Backend::Dummy => AudioOutput::Nothing,
         };
         let input = self.input_device.clone();
-        studio::AudioChoice { output, input, sample_rate: self.sample_rate, channels: self.outputs }
+        let order = self.device_order.clone();
+        studio::AudioChoice {
+            output,
+            input,
+            order,
+            sample_rate: self.sample_rate,
+            channels: self.outputs,
+        }
     }
 
     pub(super) fn take(&mut self, choice: studio::AudioChoice) {
@@ -87,6 +98,7 @@ impl AudioSetup {
             AudioOutput::Nothing => (Backend::Dummy, None),
         };
         self.input_device = choice.input;
+        self.device_order = choice.order;
         self.sample_rate = choice.sample_rate;
     }
 }
@@ -97,6 +109,8 @@ pub(crate) enum SoundError {
     Jack(#[from] jack::Error),
     #[error(transparent)]
     Device(#[from] cpal::Error),
+    #[error("the device's order: {0}")]
+    Order(#[from] LayoutError),
     #[error("there is no output device")]
     NoDevice,
     #[error("there is no device \"{name}\"; the choice is: {}", known.join(", "))]
@@ -114,27 +128,41 @@ pub(super) struct Playing {
 }
 
 pub(super) trait Streams: Send {
-    /// `None` unless the audio system lets the user connect ports.
-    fn wiring(&self) -> Option<Wiring> {
+    /// `None` unless the audio system lets the user connect ports. It also makes the connections that
+    /// had to wait for another program.
+    fn wiring(&mut self) -> Option<Wiring> {
         None
+    }
+
+    /// Whether those outputs would reach the right speakers.
+    fn suits(&self, _outputs: &Layout) -> bool {
+        true
     }
 }
 
-/// Streams that only need to be kept.
-pub(super) struct Kept<T>(pub T);
+/// The thread that plays to nowhere ends when this is dropped.
+impl Streams for mpsc::Sender<()> {}
 
-impl<T: Send> Streams for Kept<T> {}
-
-/// For each of our ports, the names of the others that it is connected to.
-#[derive(Default)]
+/// Our ports in JACK, and all that they are connected to.
+#[derive(Clone, Default)]
 pub(super) struct Wiring {
-    pub inputs: Vec<Vec<String>>,
-    pub outputs: Vec<Vec<String>>,
+    pub client: String,
+    pub inputs: usize,
+    pub outputs: usize,
+    pub cables: Vec<Cable>,
 }
 
-/// The instance, as an audio system plays it.
+/// By the full names of its ports.
+#[derive(Clone)]
+pub(super) struct Cable {
+    pub from: String,
+    pub to: String,
+}
+
+/// The plugin, as an audio system plays it.
 pub(super) struct StandaloneProcessor {
     pub instance: Arc<Instance>,
+    wrapper: Arc<Wrapper>,
     /// The callback only ever tries this lock, which is otherwise taken only between streams.
     feed: Mutex<(PlaybackFeed, Planar)>,
     pulse: AtomicBool,
@@ -143,14 +171,15 @@ pub(super) struct StandaloneProcessor {
 }
 
 impl StandaloneProcessor {
-    pub fn new(instance: Arc<Instance>, feed: PlaybackFeed) -> Self {
+    pub fn new(wrapper: Arc<Wrapper>, feed: PlaybackFeed) -> Self {
         let feed = Mutex::new((feed, Planar::new(MAX_CHANNELS, CHUNK_FRAMES)));
-        Self { instance, feed, pulse: false.into(), has_lost_input: false.into() }
+        let instance = wrapper.instance.clone();
+        Self { instance, wrapper, feed, pulse: false.into(), has_lost_input: false.into() }
     }
 
     /// Before a stream starts.
     pub fn activate(&self, sample_rate: f64) {
-        self.instance.activate(sample_rate);
+        self.wrapper.activate(sample_rate);
         self.feed.lock().0.restart();
     }
 
@@ -158,7 +187,8 @@ impl StandaloneProcessor {
         self.pulse.store(true, Relaxed);
         let mut feed = self.feed.try_lock();
         let Some((feed, buffer)) = feed.as_deref_mut().filter(|(feed, _)| !feed.is_idle()) else {
-            return self.instance.play(audio, 0..frames, Pace::Live);
+            self.wrapper.play(audio, 0..frames, Pace::Live);
+            return;
         };
         for start in (0..frames).step_by(CHUNK_FRAMES) {
             let length = CHUNK_FRAMES.min(frames - start);
@@ -168,7 +198,7 @@ impl StandaloneProcessor {
                 |inputs| {
                     audio.read_all(start, inputs);
                     feed.process(inputs);
-                    self.instance.play(
+                    self.wrapper.play(
                         &mut Fed { audio: &mut *audio, inputs },
                         start..start + length,
                         Pace::Live,
@@ -245,5 +275,5 @@ pub(super) fn start_dummy(processor: &Arc<StandaloneProcessor>, setup: &AudioSet
             rest = period.saturating_sub(start.elapsed());
         }
     });
-    Playing { backend: Backend::Dummy, name: "no device".into(), streams: Box::new(Kept(running)) }
+    Playing { backend: Backend::Dummy, name: "no device".into(), streams: Box::new(running) }
 }

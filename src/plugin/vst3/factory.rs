@@ -1,7 +1,8 @@
 //! The module's entry points and its list of classes.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 
+use nice_plug_core::plugin::Plugin;
 use vst3::Steinberg::PClassInfo_::ClassCardinality_::kManyInstances;
 use vst3::Steinberg::PFactoryInfo_::FactoryFlags_::kUnicode;
 use vst3::Steinberg::Vst::ComponentFlags_::kSimpleModeSupported;
@@ -10,11 +11,12 @@ use vst3::{ComPtr, ComWrapper};
 
 use super::plugin::Vst3Plugin;
 use super::text::{narrow, wide};
-use crate::plugin::classes::{CLASSES, Class, VENDOR, VERSION, class_id};
+use crate::plugin::classes::{CLASSES, Class, class_id};
+use crate::plugin::dematrix::Dematrix;
 
-const CATEGORY: &CStr = c"Audio Module Class";
-const SUBCATEGORIES: &CStr = c"Fx|Spatial|Tools";
-const SDK_VERSION: &CStr = c"VST 3.6.14";
+const CATEGORY: &str = "Audio Module Class";
+const SUBCATEGORIES: &str = "Fx|Spatial|Tools";
+const SDK_VERSION: &str = "VST 3.6.14";
 
 struct Factory;
 
@@ -45,9 +47,9 @@ unsafe fn describe<T>(index: int32, to: *mut T, info: fn(&Class) -> T) -> tresul
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, to: *mut PFactoryInfo) -> tresult {
         let info = |_: &Class| PFactoryInfo {
-            vendor: narrow(VENDOR),
-            url: narrow(c""),
-            email: narrow(c""),
+            vendor: narrow(Dematrix::VENDOR),
+            url: narrow(""),
+            email: narrow(""),
             flags: kUnicode as int32,
         };
         // SAFETY: the host passes a place to write to.
@@ -99,8 +101,8 @@ impl IPluginFactory2Trait for Factory {
             name: narrow(class.name),
             classFlags: kSimpleModeSupported as uint32,
             subCategories: narrow(SUBCATEGORIES),
-            vendor: narrow(VENDOR),
-            version: narrow(VERSION),
+            vendor: narrow(Dematrix::VENDOR),
+            version: narrow(Dematrix::VERSION),
             sdkVersion: narrow(SDK_VERSION),
         };
         // SAFETY: the host passes a place to write to.
@@ -114,12 +116,12 @@ impl IPluginFactory3Trait for Factory {
             cid: platform_id(class),
             cardinality: kManyInstances as int32,
             category: narrow(CATEGORY),
-            name: wide(&class.name.to_string_lossy()),
+            name: wide(class.name),
             classFlags: kSimpleModeSupported as uint32,
             subCategories: narrow(SUBCATEGORIES),
-            vendor: wide(&VENDOR.to_string_lossy()),
-            version: wide(&VERSION.to_string_lossy()),
-            sdkVersion: wide(&SDK_VERSION.to_string_lossy()),
+            vendor: wide(Dematrix::VENDOR),
+            version: wide(Dematrix::VERSION),
+            sdkVersion: wide(SDK_VERSION),
         };
         // SAFETY: the host passes a place to write to.
         unsafe { describe(index, to, info) }

@@ -11,10 +11,8 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef};
 
 use super::main_thread::Waker;
-use crate::document::controls::Control;
-use crate::engine::gestures::Gesture;
-use crate::plugin::instance::HostLink;
-use crate::plugin::params::Parameters;
+use crate::plugin::instance::{HostGesture, HostLink, MainThreadHost};
+use crate::plugin::params::Parameter;
 
 #[derive(Default)]
 pub(super) struct Handler {
@@ -22,7 +20,7 @@ pub(super) struct Handler {
     /// Present while the editor is open.
     pub waker: Mutex<Option<Waker>>,
     /// Waiting for the main thread.
-    gestures: Mutex<Vec<(Control, Gesture)>>,
+    gestures: Mutex<Vec<(ParamID, HostGesture)>>,
     /// Ardour holds a lock while it loads a preset, and takes it again for any restart, so it
     /// would wait for itself. It reads the parameters unasked, and takes a restart from any
     /// thread.
@@ -56,19 +54,16 @@ impl Handler {
         self.host.lock().clone()
     }
 
-    pub fn send_gestures(&self, parameters: &Parameters) {
+    pub fn send_gestures(&self) {
         let gestures = std::mem::take(&mut *self.gestures.lock());
         let Some(host) = self.host() else { return };
-        for (control, gesture) in gestures {
-            let parameter = parameters.of(control);
+        for (id, gesture) in gestures {
             // SAFETY: we hold a reference to the host's handler.
             unsafe {
                 match gesture {
-                    Gesture::Begin => host.beginEdit(parameter.id),
-                    Gesture::Set(value) => {
-                        host.performEdit(parameter.id, parameter.normalize(value))
-                    }
-                    Gesture::End => host.endEdit(parameter.id),
+                    HostGesture::Begin => host.beginEdit(id),
+                    HostGesture::Set(value) => host.performEdit(id, value),
+                    HostGesture::End => host.endEdit(id),
                 };
             }
         }
@@ -89,11 +84,13 @@ impl HostLink for Handler {
         }
     }
 
-    fn gesture(&self, control: Control, gesture: Gesture) {
-        self.gestures.lock().push((control, gesture));
+    fn gesture(&self, parameter: &Parameter, gesture: HostGesture) {
+        self.gestures.lock().push((parameter.id, gesture));
         self.wake_main_thread();
     }
+}
 
+impl MainThreadHost for Handler {
     fn latency_changed(&self) {
         let Some(host) = self.host() else { return };
         // SAFETY: we hold a reference to the host's handler.

@@ -39,9 +39,10 @@ impl Masks {
 
 fn layout(mask: SpeakerArrangement, is_ardour: bool) -> Layout {
     let channels = mask.count_ones() as usize;
-    // Hosts ask for plain numbered channels by setting the lowest bits. Three and six of those are
-    // also common layouts, but Ardour has no layouts.
-    let may_be_speakers = mask == kStereo || [k30Cine, k51].contains(&mask) && !is_ardour;
+    // Hosts ask for plain numbered channels by setting the lowest bits. Some numbers of those
+    // are also the SDK's layouts, but Ardour has no layouts.
+    let may_be_speakers =
+        mask == kStereo || [k30Cine, k31Cine, k51, k71Cine].contains(&mask) && !is_ardour;
     let is_count = mask.trailing_ones() as usize == channels && !may_be_speakers;
     match AMBISONIC.iter().position(|&ambisonic| ambisonic == mask) {
         Some(index) => Layout::of_order(index + 1),
@@ -78,9 +79,13 @@ mod tests {
         for (mask, name) in [(k51, "5.1"), (k71_4, "7.1.4"), (k71_2, "7.1.2"), (k222, "22.2")] {
             assert_eq!(layout(mask, false).in_wav_order().name(), Some(name));
         }
+        assert_eq!(
+            [k31Cine, k71Cine].map(|mask| layout(mask, false).name()),
+            [Some("3.1"), Some("7.1(wide)")]
+        );
         assert_eq!(layout(k91_6_W, true).in_wav_order().name(), Some("9.1.6"));
         assert_eq!(Masks::of_class(16).bus(false).output.labels()[15], "ACN15");
-        for (channels, is_ardour) in [(4, false), (4, true), (6, true), (16, false)] {
+        for (channels, is_ardour) in [(4, true), (6, true), (8, true), (10, false), (16, false)] {
             assert_eq!(layout((1 << channels) - 1, is_ardour), Layout::unlabelled(channels));
         }
     }

@@ -1,6 +1,6 @@
 //! Text in the fixed arrays of VST3's structures.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::c_char;
 
 /// Cut short if need be, and ended with a zero.
 pub(super) fn wide<const N: usize>(text: &str) -> [u16; N] {
@@ -9,9 +9,9 @@ pub(super) fn wide<const N: usize>(text: &str) -> [u16; N] {
 }
 
 /// Like [`wide`].
-pub(super) fn narrow<const N: usize>(text: &CStr) -> [c_char; N] {
-    let mut bytes = text.to_bytes().iter().take(N - 1);
-    std::array::from_fn(|_| bytes.next().map_or(0, |&byte| byte as c_char))
+pub(super) fn narrow<const N: usize>(text: &str) -> [c_char; N] {
+    let mut bytes = text.bytes().take(N - 1);
+    std::array::from_fn(|_| bytes.next().map_or(0, |byte| byte as c_char))
 }
 
 /// # Safety

@@ -14,7 +14,7 @@ use super::handler::Handler;
 use super::main_thread::Subscription;
 use super::{main_thread, result};
 use crate::plugin::geometry::HostSize;
-use crate::plugin::window::{EditorWindow, Parent, WindowHolder};
+use crate::plugin::wrapper::{EditorWindow, Parent, Wrapper};
 
 const PLATFORM: FIDString = if cfg!(windows) {
     kPlatformTypeHWND
@@ -28,7 +28,7 @@ pub(super) struct PlugView(Rc<ViewState>);
 
 /// Hosts call back while we call them, so nothing here stays borrowed across a call.
 struct ViewState {
-    seat: Arc<WindowHolder>,
+    wrapper: Arc<Wrapper>,
     handler: Arc<Handler>,
     /// The host's pointer to this view. It holds no reference, or the view would never go.
     interface: Cell<*mut IPlugView>,
@@ -43,9 +43,9 @@ impl vst3::Class for PlugView {
 
 impl PlugView {
     /// With one reference, which is the host's.
-    pub fn create(seat: &Arc<WindowHolder>, handler: &Arc<Handler>) -> *mut IPlugView {
+    pub fn create(wrapper: &Arc<Wrapper>, handler: &Arc<Handler>) -> *mut IPlugView {
         let state = Rc::new(ViewState {
-            seat: seat.clone(),
+            wrapper: wrapper.clone(),
             handler: handler.clone(),
             interface: Cell::new(null_mut()),
             frame: RefCell::default(),
@@ -95,8 +95,7 @@ impl ViewState {
 
     /// Passes on what the editor has left for the main thread.
     fn serve(&self) {
-        let instance = &self.seat.instance;
-        self.handler.send_gestures(&instance.parameters);
+        self.handler.send_gestures();
         let frame = self.frame.borrow().clone();
         if let Some((window, frame)) = self.window().zip(frame) {
             // SAFETY: we hold a reference to the frame, and the view is live while it has a window.
@@ -104,7 +103,7 @@ impl ViewState {
                 |size| unsafe { frame.resizeView(self.interface.get(), &mut rectangle(size)) };
             window.follow_editor(|size| resize(size) == kResultOk);
         }
-        instance.tell_host();
+        self.wrapper.instance.tell_host(&*self.handler);
     }
 
     fn close(&self) -> bool {
@@ -138,14 +137,14 @@ impl IPlugViewTrait for PlugView {
         let parent = unsafe {
             Parent::new(parent).filter(|_| self.isPlatformTypeSupported(kind) == kResultOk)
         };
-        if parent.is_none() || self.0.window().is_some() {
+        let Some(parent) = parent.filter(|_| self.0.window().is_none()) else {
             return kResultFalse;
-        }
-        let Ok(window) = EditorWindow::open(&self.0.seat, parent) else { return kResultFalse };
+        };
+        let Ok(window) = self.0.wrapper.open_window(parent) else { return kResultFalse };
         if !window.set_shown(true) {
             return kResultFalse;
         }
-        self.0.window.replace(Some(Rc::new(window)));
+        self.0.window.replace(Some(window));
         self.0.subscribe();
         kResultOk
     }
@@ -170,7 +169,7 @@ impl IPlugViewTrait for PlugView {
     unsafe fn getSize(&self, to: *mut ViewRect) -> tresult {
         // SAFETY: the host passes a place to write to.
         let Some(to) = (unsafe { to.as_mut() }) else { return kInvalidArgument };
-        *to = rectangle(self.0.seat.instance.geometry.lock().size());
+        *to = rectangle(self.0.wrapper.instance.geometry.lock().size());
         kResultOk
     }
 
@@ -179,7 +178,7 @@ impl IPlugViewTrait for PlugView {
         let Some(size) = (unsafe { rectangle.as_ref() }).map(size_of) else {
             return kInvalidArgument;
         };
-        result(self.0.seat.set_size(self.0.window().as_deref(), size))
+        result(self.0.wrapper.set_size(self.0.window().as_deref(), size))
     }
 
     unsafe fn onFocus(&self, _: TBool) -> tresult {
@@ -201,7 +200,7 @@ impl IPlugViewTrait for PlugView {
     unsafe fn checkSizeConstraint(&self, rectangle: *mut ViewRect) -> tresult {
         // SAFETY: the host lends it for this call.
         let Some(rectangle) = (unsafe { rectangle.as_mut() }) else { return kInvalidArgument };
-        let allowed = self.0.seat.instance.geometry.lock().allowed(size_of(rectangle));
+        let allowed = self.0.wrapper.instance.geometry.lock().allowed(size_of(rectangle));
         rectangle.right = rectangle.left.saturating_add(allowed.width as int32);
         rectangle.bottom = rectangle.top.saturating_add(allowed.height as int32);
         kResultOk
@@ -210,6 +209,6 @@ impl IPlugViewTrait for PlugView {
 
 impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
-        result(self.0.seat.set_scale(self.0.window().as_deref(), scale.into()))
+        result(self.0.wrapper.set_scale(self.0.window().as_deref(), scale.into()))
     }
 }

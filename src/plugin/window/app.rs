@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use egui::{Context, Ui, ViewportCommand};
-use egui_baseview::Frame;
-use egui_baseview::baseview::{HandlerError, WindowSize};
+use nice_plug_core::context::gui::GuiContext;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{Frame, NiceEguiApp};
 
 use super::opening::Opening;
 use super::platform::Watch;
@@ -13,6 +14,8 @@ use crate::plugin::geometry::HostSize;
 
 pub(super) struct App {
     opening: Arc<Opening>,
+    /// Otherwise a wrapper of ours asks its host for each size, and says what that has given.
+    sizes_itself: bool,
     context: Context,
     /// That of the last frame.
     zoom: f32,
@@ -21,12 +24,11 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(opening: Arc<Opening>) -> Self {
+    pub fn new(opening: Arc<Opening>, sizes_itself: bool) -> Self {
         let zoom = opening.instance().geometry.lock().view().zoom;
-        Self { opening, context: Context::default(), zoom, watch: None }
+        Self { opening, sizes_itself, context: Context::default(), zoom, watch: None }
     }
 
-    /// The standalone has nobody to ask for a size.
     fn grant_wish(&self) -> bool {
         let mut geometry = self.opening.instance().geometry.lock();
         let Some(wish) = geometry.take_wish() else { return false };
@@ -35,8 +37,13 @@ impl App {
     }
 }
 
-impl egui_baseview::App for App {
-    fn build(&mut self, context: Context, _frame: &mut Frame) -> Result<(), HandlerError> {
+impl NiceEguiApp for App {
+    fn build(
+        &mut self,
+        context: Context,
+        _: GuiContext,
+        _frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
         {
             let _ = super::frame_clock::listen(_frame.baseview_window());
@@ -52,7 +59,7 @@ impl egui_baseview::App for App {
         self.opening.draw(ui);
         watch.after_frame(frame);
 
-        let is_granted = !self.opening.is_hosted && self.grant_wish();
+        let is_granted = self.sizes_itself && self.grant_wish();
         let view = self.opening.instance().geometry.lock().view();
         let zoom = ui.ctx().zoom_factor();
         // Left to itself, the window would grow once more in the frame that takes a new zoom.
@@ -67,8 +74,7 @@ impl egui_baseview::App for App {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        // A host says itself what size it has given.
-        if self.opening.is_hosted {
+        if !self.sizes_itself {
             return;
         }
         let scale = size.scale_factor / f64::from(self.context.zoom_factor());

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use egui_baseview::baseview::WindowContext;
+use nice_plug_egui::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::present::{ConnectionExt, EventMask};

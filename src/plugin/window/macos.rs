@@ -1,19 +1,12 @@
 //! On macOS, a key that the view does not capture goes on to the host by itself, and hosts remove
 //! the view when they close it.
 
-use std::ffi::c_void;
-use std::ptr::NonNull;
 use std::sync::Arc;
 
-use egui_baseview::{Frame, Key, KeyCapture};
-use raw_window_handle::{AppKitWindowHandle, RawWindowHandle};
+use nice_plug_egui::{Frame, Key, KeyCapture};
 
 use super::opening::Opening;
 use crate::editor::keys::{KeyKind, Keystroke};
-
-pub(super) fn parent_handle(handle: *mut c_void) -> Option<RawWindowHandle> {
-    Some(AppKitWindowHandle::new(NonNull::new(handle)?).into())
-}
 
 pub(super) struct Watch(Arc<Opening>);
 

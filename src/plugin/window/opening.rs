@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
-use egui_baseview::RepaintNotifier;
+use nice_plug_egui::RepaintNotifier;
 use parking_lot::Mutex;
 
 use crate::editor::Editor;
@@ -12,11 +12,11 @@ use crate::editor::keys::{Focus, Keystroke};
 use crate::plugin::instance::Instance;
 
 /// What outlives each opening.
-pub(in crate::plugin) struct WindowHolder {
+pub(super) struct WindowHolder {
     pub instance: Arc<Instance>,
     /// Kept for its undo history.
     editor: Mutex<Option<Editor>>,
-    pub(super) repaint: RepaintNotifier,
+    pub repaint: RepaintNotifier,
     /// Nothing is drawn while this is false.
     is_shown: Arc<AtomicBool>,
 }
@@ -48,8 +48,8 @@ impl Visibility {
 }
 
 pub(super) struct Opening {
-    seat: Arc<WindowHolder>,
-    pub is_hosted: bool,
+    holder: Arc<WindowHolder>,
+    is_hosted: bool,
     /// Held while a frame is drawn, so that none is drawn after the editor has closed.
     visibility: Mutex<Visibility>,
     /// As of the last frame.
@@ -57,16 +57,16 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    pub fn new(seat: Arc<WindowHolder>, is_hosted: bool) -> Self {
-        Self { seat, is_hosted, visibility: Mutex::default(), focus: Mutex::default() }
+    pub fn new(holder: Arc<WindowHolder>, is_hosted: bool) -> Self {
+        Self { holder, is_hosted, visibility: Mutex::default(), focus: Mutex::default() }
     }
 
     pub fn instance(&self) -> &Instance {
-        &self.seat.instance
+        &self.holder.instance
     }
 
     pub fn repaint(&self) {
-        self.seat.repaint.request_repaint();
+        self.holder.repaint.request_repaint();
     }
 
     pub fn set_wanted(&self, is_wanted: bool) {
@@ -84,12 +84,12 @@ impl Opening {
         if visibility.is_shown() == was_shown {
             return;
         }
-        self.seat.is_shown.store(!was_shown, SeqCst);
+        self.holder.is_shown.store(!was_shown, SeqCst);
         if !was_shown {
             self.repaint();
         } else if visibility.is_running {
             visibility.is_running = false;
-            self.seat.editor.lock().iter_mut().for_each(Editor::close);
+            self.holder.editor.lock().iter_mut().for_each(Editor::close);
         }
     }
 
@@ -98,14 +98,14 @@ impl Opening {
         if !visibility.is_shown() {
             return;
         }
-        let instance = &self.seat.instance;
-        let mut editor = self.seat.editor.lock();
+        let instance = &self.holder.instance;
+        let mut editor = self.holder.editor.lock();
         let editor =
             editor.get_or_insert_with(|| Editor::new(instance.session.clone(), instance.clone()));
         if !visibility.is_running {
             visibility.is_running = true;
             editor.open();
-            instance.host().editor_shown();
+            instance.link().inspect(|link| link.editor_shown());
         }
         editor.ui(ui);
         *self.focus.lock() = editor.focus(ui.ctx());

@@ -5,13 +5,11 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::ffi::c_void;
-use std::num::NonZeroIsize;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
-use egui_baseview::Frame;
-use raw_window_handle::{HasWindowHandle, RawWindowHandle, Win32WindowHandle};
+use nice_plug_egui::Frame;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
@@ -32,10 +30,6 @@ struct Watched {
 
 thread_local! {
     static WATCHED: RefCell<Vec<Watched>> = const { RefCell::new(Vec::new()) };
-}
-
-pub(super) fn parent_handle(handle: *mut c_void) -> Option<RawWindowHandle> {
-    Some(Win32WindowHandle::new(NonZeroIsize::new(handle as isize)?).into())
 }
 
 pub(super) struct Watch {

@@ -5,15 +5,14 @@
 
 use std::collections::HashSet;
 use std::error::Error;
-use std::ffi::c_void;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, mpsc};
 use std::thread;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use egui_baseview::Frame;
-use raw_window_handle::{HasWindowHandle, RawWindowHandle, XlibWindowHandle};
+use nice_plug_egui::Frame;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
@@ -27,10 +26,6 @@ use crate::editor::keys::{KeyKind, Keystroke};
 const TICK: Duration = Duration::from_millis(15);
 /// Marks an event that a program sent, rather than the keyboard.
 const SENT: u8 = 0x80;
-
-pub(super) fn parent_handle(handle: *mut c_void) -> Option<RawWindowHandle> {
-    (!handle.is_null()).then(|| XlibWindowHandle::new(handle as _).into())
-}
 
 pub(super) struct Watch {
     /// Dropping it ends the thread.

@@ -101,3 +101,19 @@ fn surround_and_ambisonic_ports_are_reported_as_they_were_asked_for() {
     clap.activate(2, false);
     assert_eq!(kinds(&mut clap), ["stereo"; 2]);
 }
+
+#[test]
+fn an_ambisonic_port_that_is_not_ambix_is_refused() {
+    let mut clap = Clap::new(2);
+    for (ordering, normalization) in [
+        (AmbisonicOrdering::ACN, AmbisonicNormalization::N3D),
+        (AmbisonicOrdering::FuMa, AmbisonicNormalization::MaxN),
+    ] {
+        let config = AmbisonicConfig::new(ordering, normalization);
+        let port = AmbisonicLayout { config: &config, channel_count: 4 };
+        assert!(!clap.configure(&[AudioPortRequest::new(true, 0, port)]));
+        let ambisonic = clap.extension::<PluginAmbisonic>();
+        assert!(!ambisonic.is_config_supported(&clap.instance.plugin_handle(), config));
+        assert_eq!(clap.widths(), [2; 2]);
+    }
+}

@@ -13,6 +13,8 @@ mod clap;
 mod clap_ports;
 #[cfg(target_os = "linux")]
 mod editors;
+#[cfg(target_os = "linux")]
+mod framework;
 mod indices;
 mod latency;
 mod ledger;

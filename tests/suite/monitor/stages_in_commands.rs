@@ -16,7 +16,7 @@ const STAGES: [(&str, &[&str]); 11] = [
     ("--convolve filter.wav", &["filter"]),
     ("--opus separate", &["Opus", "codec", "--opus"]),
     ("--check-as mono", &["check as", "--check-as"]),
-    ("--speakers 5.1.2", &["room", "speakers"]),
+    ("--speakers room.csv", &["room", "speakers"]),
     ("--crossover 120", &["bass", "--crossover"]),
     ("--correction eq.txt", &["correction"]),
     ("--invert-outputs 1", &["align", "delays and trims", "--invert-outputs"]),
@@ -24,6 +24,9 @@ const STAGES: [(&str, &[&str]); 11] = [
     ("--turn-head 60", &["head"]),
     ("--gain -6", &["gain"]),
 ];
+
+/// No speaker is where a programme has one, so that the room changes even what a head hears.
+const ROOM: &str = "name,azimuth,elevation\nA,50,0\nB,-20,0\nD,140,0\nE,-95,0\nF,0,70\nLFE,,\n";
 
 /// What a command wrote, and what it said.
 fn outcome(folder: &Folder, line: &str, written: &str) -> (Option<Vec<u8>>, String) {
@@ -49,6 +52,7 @@ proptest! {
         let folder = Folder::new();
         folder.write("in.wav", &noise(channels, 2400));
         folder.write("filter.wav", &vec![vec![0.5, 0.25]]);
+        folder.put("room.csv", ROOM);
         folder.put("eq.txt", "Filter 1: ON PK Fc 1000 Hz Gain -6 dB Q 1\n");
         let (tried, words) = stages[0];
         let others: Vec<&str> = stages[1..].iter().map(|(option, _)| *option).collect();

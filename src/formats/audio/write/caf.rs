@@ -1,12 +1,12 @@
 //! Writing Core Audio Format files, which can name speakers in any order.
 
 use super::b_format::FIRST_ORDER;
-use super::{Contents, Wrapper};
+use super::{Contents, Envelope};
 use crate::channels::{Layout, LayoutKind, Position};
 use crate::formats::audio::Depth;
 use crate::formats::tags::{Tag, Tags};
 
-pub(super) const CAF: Wrapper = Wrapper { header, alignment: 1 };
+pub(super) const CAF: Envelope = Envelope { header, alignment: 1 };
 
 const IS_FLOAT: u32 = 1;
 const IS_LITTLE_ENDIAN: u32 = 2;

@@ -35,7 +35,7 @@ impl Contents {
 }
 
 /// What stands around uncompressed samples.
-struct Wrapper {
+struct Envelope {
     /// Equally long for any number of frames. `None` is for a stream, whose length is never told.
     header: fn(&Contents, Option<u64>) -> Vec<u8>,
     /// The samples are padded to a multiple of this many bytes.
@@ -43,7 +43,7 @@ struct Wrapper {
 }
 
 enum Payload {
-    Uncompressed(Wrapper),
+    Uncompressed(Envelope),
     Flac(Box<flac::FlacEncoder>),
 }
 
@@ -157,7 +157,7 @@ impl AudioWriter {
     }
 }
 
-impl Wrapper {
+impl Envelope {
     fn complete(
         &self,
         output: &mut OutputFile,

@@ -1,11 +1,11 @@
 //! Writing Wave64: the chunks of WAV, under GUIDs and with 64-bit sizes.
 
 use super::wav::Subformat;
-use super::{Contents, Wrapper, wav};
+use super::{Contents, Envelope, wav};
 use crate::formats::audio::info_list;
 use crate::formats::tags::Tag;
 
-pub(super) const W64: Wrapper = Wrapper { header, alignment: ALIGNMENT };
+pub(super) const W64: Envelope = Envelope { header, alignment: ALIGNMENT };
 
 const ALIGNMENT: u64 = 8;
 /// A GUID and a size, which counts them too.

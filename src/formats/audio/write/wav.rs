@@ -1,12 +1,12 @@
 //! Writing WAV, which becomes RF64 if it grows past 4 GB.
 
-use super::{Contents, Wrapper};
+use super::{Contents, Envelope};
 use crate::formats::audio::wav_reader::{EXTENSIBLE, FLOAT, PCM};
 use crate::formats::audio::{AudioInfo, Depth, info_list};
 use crate::formats::tags::{Tag, Tags};
 
-pub(super) const WAV: Wrapper = Wrapper { header: wav_header, alignment: 2 };
-pub(super) const AMB: Wrapper = Wrapper { header: amb_header, alignment: 2 };
+pub(super) const WAV: Envelope = Envelope { header: wav_header, alignment: 2 };
+pub(super) const AMB: Envelope = Envelope { header: amb_header, alignment: 2 };
 
 /// In place of a size that is in RF64's own chunk, or that a stream does not know.
 const OPEN_SIZE: u32 = u32::MAX;

@@ -56,7 +56,7 @@ fn describe(parameter: &Parameter) -> ParameterInfo {
         units: text::wide(""),
         stepCount: parameter.step_count().unwrap_or(0) as int32,
         defaultNormalizedValue: parameter.default_normalized(),
-        unitId: parameter.is_slot().into(),
+        unitId: (parameter.group() == SLOT_GROUP).into(),
         flags,
     }
 }
@@ -148,7 +148,7 @@ impl IEditControllerTrait for Vst3Plugin {
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
         // SAFETY: the host passes a C string.
         let is_editor = name.is_null() || unsafe { std::ffi::CStr::from_ptr(name) } == c"editor";
-        if is_editor { PlugView::create(&self.seat, &self.handler) } else { null_mut() }
+        if is_editor { PlugView::create(&self.wrapper, &self.handler) } else { null_mut() }
     }
 }
 

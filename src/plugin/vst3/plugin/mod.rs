@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use nice_plug_core::context::PluginApi;
 use parking_lot::Mutex;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
@@ -20,7 +21,7 @@ use super::{result, text};
 use crate::document::controls::Control;
 use crate::plugin::instance::Instance;
 use crate::plugin::stream::HostStream;
-use crate::plugin::window::WindowHolder;
+use crate::plugin::wrapper::Wrapper;
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
@@ -28,7 +29,7 @@ const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 
 pub(super) struct Vst3Plugin {
     instance: Arc<Instance>,
-    seat: Arc<WindowHolder>,
+    wrapper: Arc<Wrapper>,
     handler: Arc<Handler>,
     /// As last accepted.
     masks: Mutex<Masks>,
@@ -46,10 +47,10 @@ impl Vst3Plugin {
     pub fn new(width: usize) -> Self {
         let masks = Masks::of_class(width);
         let handler = Arc::new(Handler::default());
-        let instance = Instance::new(masks.bus(false), handler.clone());
+        let wrapper = Wrapper::new(PluginApi::Vst3, masks.bus(false), handler.clone());
         Self {
-            seat: WindowHolder::new(&instance),
-            instance,
+            instance: wrapper.instance.clone(),
+            wrapper,
             handler,
             masks: Mutex::new(masks),
             told: Mutex::new([None; _]),
@@ -77,7 +78,7 @@ impl IPluginBaseTrait for Vst3Plugin {
     }
 
     unsafe fn terminate(&self) -> tresult {
-        self.instance.deactivate();
+        self.wrapper.deactivate();
         self.handler.disconnect();
         kResultOk
     }
@@ -143,9 +144,9 @@ impl IComponentTrait for Vst3Plugin {
     unsafe fn setActive(&self, on: TBool) -> tresult {
         if on == 0 {
             self.processing.store(false, Relaxed);
-            self.instance.deactivate();
+            self.wrapper.deactivate();
         } else {
-            self.instance.activate(self.instance.session.sample_rate());
+            self.wrapper.activate(self.instance.session.sample_rate());
         }
         kResultOk
     }
@@ -154,13 +155,14 @@ impl IComponentTrait for Vst3Plugin {
         // SAFETY: the host lends the stream for this call.
         let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
         *self.told.lock() = [None; _];
-        result(self.instance.load(HostStream(|buffer: *mut u8, length| {
+        let stream = HostStream(|buffer: *mut u8, length| {
             // Some hosts call a short read a failure, so only the count is believed.
             let mut count = 0;
-            // SAFETY: `Stream` passes a buffer of this length.
+            // SAFETY: `HostStream` passes a buffer of this length.
             unsafe { state.read(buffer.cast(), clamped(length), &mut count) };
             count.max(0).into()
-        })))
+        });
+        result(self.instance.load(stream, &*self.handler))
     }
 
     unsafe fn getState(&self, state: *mut IBStream) -> tresult {
@@ -168,7 +170,7 @@ impl IComponentTrait for Vst3Plugin {
         let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
         result(self.instance.save_to(HostStream(|buffer: *const u8, length| {
             let mut count = 0;
-            // SAFETY: `Stream` passes a buffer of this length, and the host only reads it.
+            // SAFETY: `HostStream` passes a buffer of this length, and the host only reads it.
             unsafe { state.write(buffer.cast_mut().cast(), clamped(length), &mut count) };
             count.into()
         })))

@@ -82,7 +82,7 @@ impl IAudioProcessorTrait for Vst3Plugin {
         if setup.symbolicSampleSize != FLOATS || !SAMPLE_RATES.contains(&setup.sampleRate) {
             return kResultFalse;
         }
-        self.instance.expect_rate(setup.sampleRate);
+        self.instance.expect_rate(setup.sampleRate as f32);
         self.set_up_offline.store(setup.processMode == OFFLINE, Relaxed);
         kResultOk
     }
@@ -90,7 +90,7 @@ impl IAudioProcessorTrait for Vst3Plugin {
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
         self.processing.store(on != 0, Relaxed);
         if on != 0 {
-            self.instance.reset();
+            self.wrapper.reset();
         }
         kResultOk
     }
@@ -116,7 +116,7 @@ impl IAudioProcessorTrait for Vst3Plugin {
         let mut start = 0;
         while start < frames {
             let end = automation.advance(start).min(frames);
-            self.instance.play(&mut audio, start..end, self.pace(block));
+            self.wrapper.play(&mut audio, start..end, self.pace(block));
             start = end;
         }
         automation.finish();

@@ -29,7 +29,7 @@ pub fn on_own_display(test: impl FnOnce()) {
     let name = name.trim_start_matches("suite::").trim_end_matches("::{{closure}}");
     let (display, folder) = (Display::start(), Folder::new());
     let output = Command::new(std::env::current_exe().unwrap())
-        .args(["--exact", name, "--nocapture"])
+        .args(["--exact", name, "--nocapture", "--include-ignored"])
         .envs(ONE_DRAWING_THREAD)
         .env("XDG_DATA_HOME", folder.path(""))
         .env("DISPLAY", &display.name)

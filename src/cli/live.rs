@@ -7,7 +7,6 @@ use clap::Args;
 use super::settings::Settings;
 use super::values::{one_of, whole};
 use super::{Outcome, values};
-use crate::channels::stated::{LayoutError, Stated};
 use crate::jobs::playback::PlaybackSource;
 use crate::plugin::standalone;
 use crate::plugin::standalone::{AudioSetup, Backend};
@@ -42,9 +41,9 @@ pub(super) struct Live {
     /// An unknown name lists the devices
     #[arg(long, value_name = "NAME")]
     output_device: Option<String>,
-    /// What the output device's channels are, such as L,R,Ls,Rs,C,LFE, or discrete to go by number
+    /// The speaker on each of the output device's channels, such as L,R,Ls,Rs,C,LFE, or discrete to go by number
     /// [default: as the device says]
-    #[arg(long, value_name = "LAYOUT", value_parser = layout)]
+    #[arg(long, value_name = "LAYOUT", value_parser = device_order)]
     device_order: Option<String>,
     /// JACK ports to take the inputs from, separated by commas
     #[arg(long, value_name = "PORTS", value_delimiter = ',')]
@@ -53,8 +52,8 @@ pub(super) struct Live {
     settings: Settings,
 }
 
-fn layout(text: &str) -> Result<String, LayoutError> {
-    text.parse::<Stated>().map(|_| text.into())
+fn device_order(text: &str) -> Result<String, standalone::OrderError> {
+    standalone::stated_order(text).map(|_| text.into())
 }
 
 impl Live {

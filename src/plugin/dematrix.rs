@@ -1,4 +1,7 @@
-//! Dematrix as a nice-plug plugin.
+//! Dematrix as a nice-plug plugin. `activate` is nih-plug's `initialize`.
+//!
+//! `Params` is implemented by [`Instance`], from the table of controls. The export macros are in
+//! `framework.rs`; the builds that are shipped go through [`super::wrapper`] instead.
 
 use std::sync::Arc;
 
@@ -20,9 +23,9 @@ use crate::engine::{Engine, Pace, SAMPLE_RATES};
 pub(super) struct Dematrix {
     /// The parameters and the document, which the host and the editor share with the audio.
     pub instance: Arc<Instance>,
-    /// Activation sets it. A wrapper that is told of each block may set it again.
+    /// Whether the host plays live or may wait. A wrapper can change it from block to block.
     pub pace: Pace,
-    /// While it is active.
+    /// `None` unless the plugin is active.
     engine: Option<Engine>,
     reported_latency: u32,
 }

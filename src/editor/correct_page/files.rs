@@ -23,7 +23,7 @@ struct SeatNotAdded(PlanError);
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     let title = "Add seats: responses, or curves as text";
-    dialogs.choose_several(context, FileKind::Response, title, |mut paths| {
+    dialogs.choose_several(context, FileKind::Seat, title, |mut paths| {
         let mut warnings = Vec::new();
         let read = |path: &PathBuf| correct::read_seat(path, Given::default(), &mut warnings);
         match paths.iter().map(read).collect() {

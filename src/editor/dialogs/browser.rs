@@ -20,7 +20,7 @@ const LIST_HEIGHT: f32 = 310.0;
 #[derive(Default)]
 pub(super) struct FolderListing {
     pub folder: PathBuf,
-    /// (name, whether it is a folder): folders first, each kind in alphabetical order.
+    /// (name, whether it is a folder): folders first, each kind in order of name.
     pub entries: Vec<(String, bool)>,
 }
 
@@ -35,8 +35,22 @@ pub(super) fn list(folder: PathBuf, may_be_missing: bool) -> Result<FolderListin
     };
     let mut entries: Vec<_> = found.into_iter().flatten().flatten().filter_map(entry).collect();
     entries.retain(|(name, _)| !name.starts_with('.'));
-    entries.sort_by_cached_key(|(name, is_folder)| (!is_folder, name.to_lowercase()));
+    entries.sort_by_cached_key(|(name, is_folder)| (!is_folder, sort_key(name)));
     Ok(FolderListing { folder, entries })
+}
+
+/// Puts "ch2" before "ch10", since a range of files is taken in the list's order.
+fn sort_key(name: &str) -> Vec<(usize, Vec<u8>)> {
+    let name = name.to_lowercase();
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let key = |run: &[u8]| {
+        if !run[0].is_ascii_digit() {
+            return (usize::MAX, run.to_vec());
+        }
+        let digits: Vec<u8> = run.iter().copied().skip_while(|&digit| digit == b'0').collect();
+        (digits.len(), digits)
+    };
+    runs.map(key).collect()
 }
 
 pub(super) enum BrowserRequest {
@@ -217,15 +231,14 @@ impl Browser {
         enter
     }
 
-    /// Ctrl adds a file or takes it away, and Shift adds all from the last one.
+    /// Ctrl adds a file or takes it away, and Shift adds all from the last one, in the list's order.
     fn mark(&mut self, name: String, listed: &[(String, bool)], modifiers: Modifiers) {
         let place = |wanted: &String| listed.iter().position(|(name, _)| name == wanted);
         match (self.marked.last().and_then(place), place(&name)) {
             (Some(from), Some(to)) if modifiers.shift => {
-                let between = listed[from.min(to)..=from.max(to)].iter().map(|(name, _)| name);
-                let added: Vec<String> =
-                    between.filter(|name| !self.marked.contains(name)).cloned().collect();
-                self.marked.extend(added);
+                let range = &listed[from.min(to)..=from.max(to)];
+                self.marked.retain(|marked| !range.iter().any(|(name, _)| name == marked));
+                self.marked.extend(range.iter().map(|(name, _)| name.clone()));
             }
             _ if !modifiers.command => self.marked = vec![name],
             _ if self.marked.contains(&name) => self.marked.retain(|marked| *marked != name),
@@ -241,7 +254,7 @@ impl Browser {
             );
             if self.takes_several {
                 widgets::from_right(ui, |ui| {
-                    ui.weak("Ctrl or Shift marks several, in the order that you click them.")
+                    ui.weak("Ctrl or Shift marks several. They are taken as they are numbered.")
                 });
             }
         });

@@ -22,6 +22,7 @@ pub(in crate::editor) enum FileKind {
     Audio,
     /// As audio, as text, or as a convolver's configuration.
     Response,
+    Seat,
     Curve,
     Correction,
     Head,
@@ -33,7 +34,7 @@ impl FileKind {
             Self::Matrix => &[MATRICES, TEXT],
             Self::Monitor => &["json vstpreset"],
             Self::Audio => &[AUDIO],
-            Self::Response => &[AUDIO, TEXT, RESPONSES],
+            Self::Response | Self::Seat => &[AUDIO, TEXT, RESPONSES],
             Self::Curve => &[TEXT],
             Self::Correction => &[AUDIO, "txt json vstpreset"],
             Self::Head => &["sofa wav"],

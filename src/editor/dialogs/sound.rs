@@ -56,10 +56,18 @@ pub(super) fn show(ui: &mut Ui, model: &Model, studio: &Studio) {
         [(None, "As many as are needed".into())].into_iter().chain(counts),
     );
     ui.add_enabled_ui(!is_on_jack, |ui| {
-        let orders = ORDERS.map(|(order, name)| (order.map(String::from), name.into()));
-        menu(ui, "Speaker order", &mut choice.order, orders.into_iter());
+        let mut orders =
+            ORDERS.map(|(order, name)| (order.map(String::from), name.into())).to_vec();
+        if !orders.iter().any(|(order, _)| *order == choice.order) {
+            orders.extend(choice.order.clone().map(|own| (Some(own.clone()), own)));
+        }
+        menu(ui, "Order", &mut choice.order, orders.into_iter());
     });
-    ui.weak("JACK sets its own rate, and its ports are connected in JACK.");
+    ui.weak(if is_on_jack {
+        "JACK sets its own rate, and its ports are connected in JACK."
+    } else {
+        "The order says which speaker is on each of the device's channels."
+    });
 
     ui.separator();
     let reconnects = ui.horizontal(|ui| {

@@ -244,12 +244,12 @@ fn several_files_make_one_response_in_the_order_that_they_were_marked() {
     let mut rig = Rig::new("identity:3");
     let folder = rig.folder.path().join("Presets");
     std::fs::create_dir_all(&folder).unwrap();
-    for (name, gain) in [("a.wav", 0.1), ("b.wav", 0.2), ("c.wav", 0.3)] {
+    for (name, gain) in [("ch2.wav", 0.1), ("ch10.wav", 0.2), ("ch11.wav", 0.3)] {
         crate::formats::audio::write_whole(&folder.join(name), 48_000, vec![vec![gain]], false)
             .unwrap();
     }
-    rig.click("Start > Undo a response > c.wav");
-    for (name, modifiers) in [("a.wav", Modifiers::COMMAND), ("b.wav", Modifiers::SHIFT)] {
+    rig.click("Start > Undo a response > ch11.wav");
+    for (name, modifiers) in [("ch10.wav", Modifiers::COMMAND), ("ch2.wav", Modifiers::SHIFT)] {
         rig.clicks(rig.find(name).rect().center(), PointerButton::Primary, 1, modifiers);
     }
     rig.click("Open 3 files");

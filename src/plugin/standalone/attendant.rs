@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::sound::{AudioSetup, Backend, Playing, SoundError, StandaloneProcessor, Wiring};
+use super::sound::{
+    AudioSetup, Backend, Playing, SoundError, StandaloneProcessor, Wiring, complain,
+};
 use super::{device, jack_client, sound};
 use crate::channels::Bus;
 use crate::document::{Document, Side};
 use crate::editor::studio::{AudioChoice, Studio};
 use crate::jobs::playback::PlaybackSource;
-use crate::plugin::instance::Instance;
 
 /// Longer than the longest period, 16,384 frames at 8 kHz.
 const PATIENCE: Duration = Duration::from_millis(2500);
@@ -221,11 +222,4 @@ fn channels_needed(document: &Document) -> usize {
     let route = document.route();
     let ends = [route.input.channels(), route.programme.channels()];
     sides.into_iter().chain(ends).fold(2, usize::max)
-}
-
-/// In the window too, since a program that is started from a desktop has no terminal.
-pub(super) fn complain(instance: &Instance, text: &str) {
-    let earlier = instance.session.notice().map_or(String::new(), |notice| notice + "\n");
-    instance.session.set_notice(Some(earlier + text));
-    let _ = writeln!(stderr(), "warning: {text}");
 }

@@ -12,12 +12,11 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::device_order::{channels_for, speakers_of};
+use super::device_order::{channels_for, silent_outputs, speakers_of, stated_order};
 use super::sound::{
     AudioSetup, Backend, DEFAULT_PERIOD, DEFAULT_RATE, Playing, SoundError, StandaloneProcessor,
-    Streams,
+    Streams, complain,
 };
-use crate::channels::stated::Stated;
 use crate::channels::{Bus, Layout};
 use crate::editor::studio;
 use crate::engine::CHUNK_FRAMES;
@@ -59,7 +58,7 @@ struct DevicePlayer {
 struct DeviceStreams {
     _running: Vec<Stream>,
     speakers: Layout,
-    order: Vec<usize>,
+    order: Vec<Option<usize>>,
 }
 
 impl Streams for DeviceStreams {
@@ -76,7 +75,7 @@ struct Interleaved {
     output: Vec<f32>,
     output_stride: usize,
     /// The device's channel for each output.
-    outputs: Vec<usize>,
+    outputs: Vec<Option<usize>>,
 }
 
 impl HostAudio for Interleaved {
@@ -96,10 +95,9 @@ impl HostAudio for Interleaved {
     }
 
     fn write(&mut self, output: usize, start: usize, samples: &[f32]) {
+        let Some(channel) = self.outputs[output] else { return };
         let frames = self.output.chunks_exact_mut(self.output_stride).skip(start);
-        for (place, &sample) in
-            frames.filter_map(|frame| frame.get_mut(self.outputs[output])).zip(samples)
-        {
+        for (place, &sample) in frames.filter_map(|frame| frame.get_mut(channel)).zip(samples) {
             *place = sample;
         }
     }
@@ -124,8 +122,8 @@ pub(super) fn start(
         None if offers.iter().any(|offer| has_rate(offer, DEFAULT_RATE)) => DEFAULT_RATE,
         None => device.default_output_config()?.sample_rate(),
     };
-    let stated = setup.device_order.as_deref().map(str::parse::<Stated>).transpose()?;
-    let wanted = stated.as_ref().and_then(Stated::alone).map_or(outputs, |order| order.channels());
+    let stated = setup.device_order.as_deref().map(stated_order).transpose()?;
+    let wanted = stated.iter().flatten().next().map_or(outputs, Layout::channels);
     let output = DeviceConfig::best(device, &offers, wanted, sample_rate, period)
         .ok_or(SoundError::Unsupported { side: "output", sample_rate })?;
     let mut input = None;
@@ -136,18 +134,22 @@ pub(super) fn start(
         input = Some(opened.ok_or(SoundError::Unsupported { side: "input", sample_rate })?);
     }
 
-    // The editor then names the channels that a narrow device lacks.
-    let inputs = input.as_ref().map_or(inputs, |input| inputs.min(input.config.channels.into()));
-    let outputs = outputs.min(output.config.channels.into());
-    processor.instance.session.set_bus(Bus::unlabelled(inputs, outputs));
-
     let input_stride = input.as_ref().map_or(1, |input| input.config.channels.into());
     let output_stride = output.config.channels.into();
     let speakers = match stated {
-        Some(stated) => stated.alone().unwrap_or(Layout::unlabelled(output_stride)),
+        Some(stated) => stated.unwrap_or(Layout::unlabelled(output_stride)),
         None => speakers_of(output.device.id()?.id(), output_stride),
     };
-    let order = channels_for(&processor.instance.session.route().output, &speakers);
+    let session = &processor.instance.session;
+
+    // The editor then names the channels that a narrow device lacks.
+    let inputs = input.as_ref().map_or(inputs, |input| inputs.min(input.config.channels.into()));
+    let outputs = outputs.min(channels_for(&session.route().output, &speakers).len());
+    session.set_bus(Bus::unlabelled(inputs, outputs));
+    // The route can follow the bus.
+    let played = session.route().output;
+    let order = channels_for(&played, &speakers);
+
     let lead = LEAD_PERIODS * period.max(CHUNK_FRAMES) * input_stride;
     let (mut recorder, recorded) = RingBuffer::new(4 * lead);
     for _ in 0..lead {
@@ -168,6 +170,9 @@ pub(super) fn start(
         streams.push(in_format!(input.format, record(&input, recorder, processor.clone()))?);
     }
     streams.iter().try_for_each(Stream::play)?;
+    if let Some(warning) = silent_outputs(&played, &order) {
+        complain(&processor.instance, &warning);
+    }
     let name = output
         .device
         .description()

@@ -19,7 +19,9 @@ use nice_plug_core::context::PluginApi;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
-use self::attendant::{Attendant, complain};
+use self::attendant::Attendant;
+pub(crate) use self::device_order::{OrderError, stated_order};
+use self::sound::complain;
 pub(crate) use self::sound::{AudioSetup, Backend};
 use self::sound::{SoundError, StandaloneProcessor};
 use super::instance::{HostLink, Instance};

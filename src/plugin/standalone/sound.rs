@@ -1,5 +1,6 @@
 //! What the standalone's audio systems have in common.
 
+use std::io::{Write, stderr};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::RecvTimeoutError;
@@ -9,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
+use super::device_order::OrderError;
 use crate::channels::planar::Planar;
-use crate::channels::stated::LayoutError;
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::choice::Choice;
 use crate::editor::studio;
@@ -110,13 +111,20 @@ pub(crate) enum SoundError {
     #[error(transparent)]
     Device(#[from] cpal::Error),
     #[error("the device's order: {0}")]
-    Order(#[from] LayoutError),
+    Order(#[from] OrderError),
     #[error("there is no output device")]
     NoDevice,
     #[error("there is no device \"{name}\"; the choice is: {}", known.join(", "))]
     UnknownDevice { name: String, known: Vec<String> },
     #[error("the {side} device cannot run at {sample_rate} Hz")]
     Unsupported { side: &'static str, sample_rate: u32 },
+}
+
+/// In the window too, since a program that is started from a desktop has no terminal.
+pub(super) fn complain(instance: &Instance, text: &str) {
+    let earlier = instance.session.notice().map_or(String::new(), |notice| notice + "\n");
+    instance.session.set_notice(Some(earlier + text));
+    let _ = writeln!(stderr(), "warning: {text}");
 }
 
 /// The audio runs until this is dropped.

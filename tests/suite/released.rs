@@ -10,10 +10,14 @@ use crate::support::signals::*;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
+/// Under Wine the path that was compiled in lacks its drive.
+fn fixture(name: &str) -> String {
+    std::path::absolute(format!("{FIXTURES}/{name}")).unwrap().to_str().unwrap().into()
+}
+
 /// Each document's path without its extension.
 fn documents(version: u32) -> Vec<String> {
-    // Under Wine the path that was compiled in lacks its drive.
-    let sounds = std::path::absolute(format!("{FIXTURES}/sound-v{version}")).unwrap();
+    let sounds = fixture(&format!("sound-v{version}"));
     let paths = std::fs::read_dir(sounds).unwrap().map(|entry| entry.unwrap().path());
     let names = paths.filter_map(|path| Some(path.to_str()?.strip_suffix(".json")?.to_string()));
     let documents: Vec<String> = names.collect();
@@ -44,7 +48,7 @@ fn version_1_sounds_as_it_did() {
 #[test]
 fn versions_2_and_3_sound_as_they_did() {
     let folder = Folder::new();
-    let noise = folder.read(&format!("{FIXTURES}/noise-16.wav"));
+    let noise = folder.read(&fixture("noise-16.wav"));
     for document in [documents(2), documents(3)].concat() {
         let text = std::fs::read_to_string(format!("{document}.json")).unwrap();
         let channels = preset::from_json(&text).unwrap().input_channels();

@@ -5,6 +5,8 @@ pub(super) use crate::formats::encoding::SampleEncoding;
 
 /// Frames per pass over the channels, so that their bytes stay in the first-level cache.
 const PASS_FRAMES: usize = 64;
+/// Frames per turn of a loop. With one, the loop is so short that its address decides its speed.
+const RUN_FRAMES: usize = 4;
 
 impl SampleEncoding {
     /// `bytes` are little-endian, and whole frames.
@@ -47,13 +49,21 @@ fn split<const BYTES: usize>(
     to: &mut [&mut [f32]],
     value: impl Fn([u8; BYTES]) -> f32,
 ) {
+    let (samples, _) = bytes.as_chunks::<BYTES>();
+    if let [mono] = to {
+        return mono.iter_mut().zip(samples).for_each(|(x, &sample)| *x = value(sample));
+    }
     let width = to.len();
-    for (pass, samples) in bytes.as_chunks::<BYTES>().0.chunks(PASS_FRAMES * width).enumerate() {
+    for (pass, samples) in samples.chunks(PASS_FRAMES * width).enumerate() {
         for (index, channel) in to.iter_mut().enumerate() {
-            for (x, frame) in
-                channel[pass * PASS_FRAMES..].iter_mut().zip(samples.chunks_exact(width))
-            {
+            let part = &mut channel[pass * PASS_FRAMES..][..samples.len() / width];
+            let (runs, rest) = part.as_chunks_mut::<RUN_FRAMES>();
+            let sources = samples.chunks_exact(RUN_FRAMES * width);
+            for (x, frame) in rest.iter_mut().zip(sources.remainder().chunks_exact(width)) {
                 *x = value(frame[index]);
+            }
+            for (run, frames) in runs.iter_mut().zip(sources) {
+                *run = std::array::from_fn(|frame| value(frames[frame * width + index]));
             }
         }
     }

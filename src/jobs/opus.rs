@@ -10,7 +10,7 @@ use crate::channels::{Layout, LayoutKind};
 use crate::codec::KBPS;
 use crate::codec::libopus::RATE;
 use crate::document::route::StageId;
-use crate::document::{Decoder, Document, Mode, Side, Solution};
+use crate::document::{Document, Mode, Side, Solution};
 use crate::filter::prepare::Filter;
 use crate::formats::audio::{AudioInfo, AudioReader};
 use crate::formats::opus::{Coding, Decode, MappingFamily, OpusHead, OpusWriter, SURROUND};
@@ -301,9 +301,10 @@ fn codes_streams(document: &Document, observer: &mut dyn Observer) -> bool {
     let is_tone_alone =
         |stage| stage == StageId::FilterAfter && !document.filter().is_some_and(Filter::mixes);
     let later = others().find(|&stage| stage > StageId::Matrix && !is_tone_alone(stage));
-    let lost = match document.decoder {
-        Decoder::Playback(_) => "no decode is stored and its speakers are left out",
-        _ => "no decode is stored",
+    let lost = if document.speakers().is_empty() {
+        "no decode is stored"
+    } else {
+        "no decode is stored and its speakers are left out"
     };
     observer.warn_all(
         later.map(|stage| format!("{lost}, since {} comes after the matrix", stage.noun())),

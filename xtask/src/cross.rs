@@ -16,8 +16,7 @@ const PARTS: [Part; 3] = [("windows", windows), ("arm", arm), ("macos", macos)];
 const SUITE_UNDER_WINE: &str =
     "hosts:: command_line:: engine:: library:: released --skip pedalboard --skip a_real_recording";
 /// The modules that have vector code, or that set the vector unit's mode.
-const SIMD_TESTS: &str =
-    "matrix::mixer:: matrix::gains:: matrix::svd:: filter::convolver:: toeplitz:: pfb:: engine::";
+const SIMD_TESTS: &str = "matrix::mixer:: matrix::gains:: matrix::inverse:: filter::convolver:: toeplitz:: pfb:: engine::";
 
 /// Runs the named parts, or all. One that fails does not stop the others.
 pub fn run(named: &[String]) -> Result<()> {

@@ -37,7 +37,8 @@ pub fn framework() -> Result<()> {
     shell::remove_folder(&folder)?;
     std::fs::rename(built, &folder)?;
     run(cargo("test --locked --test suite hosts::framework -- --ignored")
-        .env("DEMATRIX_BUNDLES", folder))
+        .env("DEMATRIX_BUNDLES", folder)
+        .env("DEMATRIX_FRAMEWORK", "1"))
 }
 
 pub fn abuse(seconds: &str) -> Result<()> {

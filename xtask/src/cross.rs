@@ -16,7 +16,9 @@ const PARTS: [Part; 3] = [("windows", windows), ("arm", arm), ("macos", macos)];
 const SUITE_UNDER_WINE: &str =
     "hosts:: command_line:: engine:: library:: released --skip pedalboard --skip a_real_recording";
 /// The modules that have vector code, or that set the vector unit's mode.
-const SIMD_TESTS: &str = "matrix::mixer:: matrix::gains:: matrix::inverse:: filter::convolver:: toeplitz:: pfb:: engine::";
+/// The factory's matrices need libopus, which this build lacks.
+const SIMD_TESTS: &str = "matrix::mixer:: matrix::gains:: matrix::inverse:: filter::convolver:: \
+                          toeplitz:: pfb:: engine:: --skip factory_matrices";
 
 /// Runs the named parts, or all. One that fails does not stop the others.
 pub fn run(named: &[String]) -> Result<()> {

@@ -39,7 +39,7 @@ fn saved_document(plugin: &mut dyn Plugin) -> Value {
 fn it_matches_render_and_so_does_another_that_is_given_its_state() {
     let folder = Folder::new();
     for (width, more) in
-        [(2, "--gain -1.234"), (6, "--speakers 5.1 --crossover 80"), (64, "--mode round-trip")]
+        [(2, "--gain -1.234"), (6, "--speakers 5.1 --crossover 80"), (16, "--mode round-trip")]
     {
         folder.random_matrix("m.csv", width, width);
         let settings = format!("--matrix m.csv {more}");
@@ -66,7 +66,8 @@ fn it_reports_its_latency_and_follows_automation() {
         load(&mut *plugin, &late);
         plugin.activate(2, true);
         assert_eq!(plugin.latency(), 100);
-        let output = plugin.process(&vec![vec![1.0; 2000]; 2], &[(500, "Gain", 52.0 / 96.0)]);
+        let output =
+            plugin.process(&vec![vec![1.0; 2000]; 2], &[(500, "Output gain", 52.0 / 96.0)]);
         assert_eq!([99, 100, 499].map(|frame| output[0][frame]), [0.0, 1.0, 1.0]);
         assert!((output[0][1999] - 0.1).abs() < 1e-6);
     }

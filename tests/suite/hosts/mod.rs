@@ -45,6 +45,13 @@ static BUNDLES: LazyLock<PathBuf> = LazyLock::new(|| {
     })
 });
 
+/// Our VST3 host forgives nice-plug's own wrapper four things. It needs a stream that moves all at
+/// once and can seek, makes up an arrangement from the count, knows its latency only once it is
+/// active, and sends edits from the editor's thread.
+fn is_framework_build() -> bool {
+    std::env::var_os("DEMATRIX_FRAMEWORK").is_some()
+}
+
 fn bundle(name: &str) -> PathBuf {
     Path::new(&*BUNDLES).join(name)
 }

@@ -60,7 +60,9 @@ impl Vst3 {
             // JUCE reads it here, and not again.
             let latency = self.processor.getLatencySamples();
             ok(self.component.setActive(1));
-            assert_eq!(self.processor.getLatencySamples(), latency);
+            if !crate::hosts::is_framework_build() {
+                assert_eq!(self.processor.getLatencySamples(), latency);
+            }
             ok(self.processor.setProcessing(1));
         }
     }

@@ -23,7 +23,9 @@ pub struct Host {
 
 impl Host {
     fn hear(&self, call: &'static str) -> tresult {
-        self.ledger.hear(call, Thread::Main);
+        let allowed =
+            if crate::hosts::is_framework_build() { Thread::NotAudio } else { Thread::Main };
+        self.ledger.hear(call, allowed);
         kResultOk
     }
 

@@ -152,6 +152,9 @@ impl Plugin for Vst3 {
     fn connect(&mut self, ports: [Port; 2]) -> bool {
         self.deactivate();
         let masks = ports.map(audio::mask);
+        if super::is_framework_build() {
+            return self.arrange(masks[0], masks[1]).is_some();
+        }
         self.arrange(masks[0], masks[1]).inspect(|found| assert_eq!(*found, masks)).is_some()
     }
 

@@ -4,13 +4,13 @@
 
 use std::cell::RefCell;
 use std::ffi::c_void;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper, Interface};
 
-use crate::hosts::Size;
+use crate::hosts::{Size, is_framework_build};
 
 /// Methods that our plugin has no reason to call.
 macro_rules! unsupported {
@@ -21,6 +21,10 @@ macro_rules! unsupported {
     )+};
 }
 pub(super) use unsupported;
+
+fn bytes_to_move(asked: int32) -> usize {
+    (if is_framework_build() { asked } else { asked.min(1000) }) as usize
+}
 
 /// Moves a little at a time, as a host's stream may.
 pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
@@ -33,7 +37,7 @@ impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, length: int32, count: *mut int32) -> tresult {
         // SAFETY: the plugin passes a buffer of this length, and a place for the count.
         unsafe {
-            let buffer = std::slice::from_raw_parts_mut(buffer.cast(), length.min(1000) as usize);
+            let buffer = std::slice::from_raw_parts_mut(buffer.cast(), bytes_to_move(length));
             *count = self.0.borrow_mut().read(buffer).unwrap() as int32;
         }
         kResultOk
@@ -42,15 +46,29 @@ impl IBStreamTrait for Stream {
     unsafe fn write(&self, buffer: *mut c_void, length: int32, count: *mut int32) -> tresult {
         // SAFETY: as for `read`.
         unsafe {
-            let buffer = std::slice::from_raw_parts(buffer.cast(), length.min(1000) as usize);
+            let buffer = std::slice::from_raw_parts(buffer.cast(), bytes_to_move(length));
             *count = self.0.borrow_mut().write(buffer).unwrap() as int32;
         }
         kResultOk
     }
 
-    unsupported! {
-        seek(int64, int32, *mut int64);
-        tell(*mut int64);
+    unsafe fn seek(&self, offset: int64, mode: int32, place: *mut int64) -> tresult {
+        if !is_framework_build() {
+            return kNotImplemented;
+        }
+        let from =
+            [SeekFrom::Start(offset as u64), SeekFrom::Current(offset), SeekFrom::End(offset)];
+        let position = self.0.borrow_mut().seek(from[mode as usize]).unwrap();
+        // SAFETY: the plugin passes a place for the position, or null.
+        if let Some(place) = unsafe { place.as_mut() } {
+            *place = position as int64;
+        }
+        kResultOk
+    }
+
+    unsafe fn tell(&self, place: *mut int64) -> tresult {
+        // SAFETY: as for `seek`.
+        unsafe { self.seek(0, IBStream_::IStreamSeekMode_::kIBSeekCur as int32, place) }
     }
 }
 

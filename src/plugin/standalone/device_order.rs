@@ -72,6 +72,9 @@ fn by_map(_: &str, _: usize) -> Option<Vec<String>> {
 pub(super) fn channels_for(outputs: &Layout, device: &Layout) -> Vec<Option<usize>> {
     let mut free: Vec<usize> = (0..device.channels()).collect();
     let mut placed = Vec::new();
+    // Cut short, an unnamed 5.1 would play its LFE from a rear speaker of a 5.0 device.
+    let guessed = outputs.guess().filter(|_| outputs.channels() > device.channels());
+    let outputs = guessed.as_ref().unwrap_or(outputs);
     if let Some(speakers) = device.positions() {
         free.sort_by_key(|&channel| speakers[channel]);
         placed = outputs.positions().map_or(placed, |wanted| by_speaker(wanted, speakers));
@@ -99,6 +102,7 @@ fn by_speaker(wanted: &[Position], speakers: &[Position]) -> Vec<Option<usize>> 
 
 /// Names the outputs for which [`channels_for`] found no speaker.
 pub(super) fn silent_outputs(outputs: &Layout, channels: &[Option<usize>]) -> Option<String> {
+    let outputs = outputs.guess().unwrap_or_else(|| outputs.clone());
     let lost = outputs.iter().zip(channels).filter(|(_, channel)| channel.is_none());
     let names: Vec<&str> = lost.map(|(output, _)| output.name.as_str()).collect();
     (!names.is_empty()).then(|| {
@@ -130,6 +134,7 @@ mod tests {
         let (said, channels) = placed("5.1", "L,R,Ls,Rs,C");
         assert_eq!(channels, [Some(0), Some(1), Some(4), None, Some(2), Some(3)]);
         assert!(said.contains("no speaker for LFE."), "{said}");
+        assert_eq!(channels_for(&Layout::unlabelled(6), &"L,R,Ls,Rs,C".parse().unwrap()), channels);
         let (_, channels) = placed("7.1", "FL,FR,BL,BR,FC,LFE");
         assert_eq!(channels[4..], [Some(2), Some(3), None, None]);
         assert_eq!(placed("mono", "stereo"), (String::new(), vec![Some(0), Some(1)]));

@@ -9,6 +9,7 @@ use dematrix::matrix::Matrix;
 use crate::measure::{Target, noise, percentile, race, report, seconds, time};
 
 const FRAMES: usize = 512;
+const PAGE_SAMPLES: usize = 1024;
 
 pub fn run() {
     let blas = OpenBlas::load();
@@ -36,8 +37,17 @@ pub fn run() {
     let rows: Vec<Vec<f64>> =
         (0..64).map(|r| (0..64).map(|c| f64::from(c == (r * 27 + 5) % 64)).collect()).collect();
     let input = noise(64, FRAMES);
-    let mut output = vec![0.0; 64 * FRAMES];
-    let copy = &mut || black_box(&mut output).copy_from_slice(black_box(&input));
+    let mut output = vec![0.0; 64 * FRAMES + PAGE_SAMPLES];
+    let mut copy_to = |offset: usize| {
+        black_box(&mut output[offset..][..input.len()]).copy_from_slice(black_box(&input))
+    };
+    // On some processors an unlucky distance between the two makes it fifteen times slower.
+    let timed = (0..PAGE_SAMPLES).step_by(68).map(|offset| {
+        let [time] = race(5, 20, [&mut || copy_to(offset)]);
+        (offset, time)
+    });
+    let (best, _) = timed.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    let copy = &mut || copy_to(best);
     let [ours, peer] = against(Document::new(Matrix::from_rows(&rows).unwrap()), 64, copy);
     report(
         "64-channel permutation",

@@ -21,6 +21,7 @@ pub(crate) enum Role {
     Subwoofer,
     Harmonic,
     Capsule,
+    Object,
 }
 
 impl Channel {
@@ -35,6 +36,7 @@ impl Channel {
             (None, Some(Meaning::Subwoofer)) => Self::nowhere(name, Role::Subwoofer),
             (None, Some(Meaning::Capsule)) => Self::nowhere(name, Role::Capsule),
             (None, Some(Meaning::Harmonic)) => Self::nowhere(name, Role::Harmonic),
+            (None, Some(Meaning::Object)) => Self::nowhere(name, Role::Object),
             (None, _) => Self::nowhere(name, Role::None),
         };
         labels.into_iter().enumerate().map(channel).collect()
@@ -83,7 +85,7 @@ impl Company<'_> {
             Meaning::LeftOrLfe => Some(Position::FRONT[0]),
             Meaning::SurroundOrSide => has_left.then_some(Position::REAR_CENTRE),
             Meaning::Subwoofer => self.has_one_subwoofer().then_some(Position::LFE[0]),
-            Meaning::Capsule | Meaning::Harmonic => None,
+            Meaning::Capsule | Meaning::Harmonic | Meaning::Object => None,
         }
     }
 

@@ -41,3 +41,8 @@ pub(crate) fn degree(acn: usize) -> usize {
 pub(crate) fn labels(order: usize) -> Vec<String> {
     (0..channels(order)).map(|acn| format!("ACN{acn}")).collect()
 }
+
+/// In N3D, which must not pass for AmbiX.
+pub(crate) fn n3d_labels(count: usize) -> Vec<String> {
+    (0..count).map(|acn| format!("ACN{acn} N3D")).collect()
+}

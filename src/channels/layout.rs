@@ -22,6 +22,8 @@ pub(crate) enum LayoutKind {
     Speakers(Vec<Position>),
     /// ACN order and SN3D scale.
     Ambix { order: usize },
+    /// The same, and then a stereo pair that does not turn with the head, as in 360° video.
+    AmbixAndStereo { order: usize },
     /// One of [`FUMA_SETS`].
     Fuma { letters: &'static str },
     /// None of those, though each may have a role of its own.
@@ -72,6 +74,38 @@ impl Layout {
         layout.positions().map(|all| Self::of_positions(all.iter().copied())).unwrap_or(layout)
     }
 
+    /// Like [`Self::of_labels`], with what only files and recorders say: AmbiX by its letters, or
+    /// with a stereo pair after it.
+    pub(crate) fn of_tracks(labels: Vec<String>) -> Self {
+        if labels.join(" ").eq_ignore_ascii_case("W Y Z X") {
+            return Self::of_order(1);
+        }
+        let with_stereo = Self::ambix_and_stereo(labels.len());
+        with_stereo
+            .filter(|known| known.labels() == labels)
+            .unwrap_or_else(|| Self::of_labels(labels))
+    }
+
+    /// Nuendo and ffmpeg call the wides of 9.1.4 and 9.1.6 `Lc` and `Rc`, for want of bits in a mask.
+    pub(crate) fn with_wides(self) -> Self {
+        let widened = self.replacing(Position::SCREEN, Position::WIDES);
+        let is_known = widened.in_wav_order().name().is_some_and(|name| name.starts_with("9."));
+        if is_known { widened } else { self }
+    }
+
+    /// Whether it is in the order of a WAV mask, with any wides where Nuendo and ffmpeg put them.
+    pub(crate) fn is_in_mask_order(&self) -> bool {
+        self.mask().or(self.replacing(Position::WIDES, Position::SCREEN).mask()).is_some()
+    }
+
+    fn replacing(&self, old: [Position; 2], new: [Position; 2]) -> Self {
+        let replaced = |channel: &Channel| {
+            let side = old.iter().position(|&speaker| Some(speaker) == channel.position);
+            side.map(|side| new[side]).or(channel.position)
+        };
+        Self::of_positions(self.iter().map(replaced))
+    }
+
     pub(super) fn of_channels(channels: Vec<Channel>) -> Self {
         let positions: Option<Vec<Position>> =
             channels.iter().map(|channel| channel.position).collect();
@@ -115,6 +149,12 @@ impl Layout {
     /// `None` unless that many channels make a whole order from 1 up.
     pub(crate) fn ambix(channels: usize) -> Option<Self> {
         harmonics::order_of(channels).map(Self::of_order)
+    }
+
+    pub(crate) fn ambix_and_stereo(channels: usize) -> Option<Self> {
+        let order = harmonics::order_of(channels.checked_sub(2)?)?;
+        let channels = [Self::of_order(order).channels, Self::stereo().channels].concat();
+        Some(Self { kind: LayoutKind::AmbixAndStereo { order }, channels })
     }
 
     pub(crate) fn fuma(channels: usize) -> Option<Self> {
@@ -249,7 +289,15 @@ impl Layout {
     }
 
     pub(crate) fn is_sound_field(&self) -> bool {
-        matches!(self.kind, LayoutKind::Ambix { .. } | LayoutKind::Fuma { .. })
+        !matches!(self.kind, LayoutKind::Speakers(_) | LayoutKind::Discrete)
+    }
+
+    pub(crate) fn is_fuma(&self) -> bool {
+        matches!(self.kind, LayoutKind::Fuma { .. })
+    }
+
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.iter().any(|channel| channel.role == role)
     }
 
     /// Whether speakers or a head would know where to play any of it.
@@ -276,8 +324,11 @@ impl Layout {
         self.iter().all(|channel| *channel == Channel::default())
     }
 
-    /// For FuMa, the AmbiX of the lowest order that holds all its channels.
+    /// For a sound field in any other form, the AmbiX of the lowest order that holds it.
     pub(crate) fn as_ambix(&self) -> Option<Self> {
+        if let LayoutKind::AmbixAndStereo { order } = self.kind {
+            return Some(Self::of_order(order));
+        }
         let highest = self.acn_of_each()?.into_iter().max()?;
         Some(Self::of_order(harmonics::degree(highest)))
     }
@@ -313,11 +364,15 @@ impl Layout {
 /// Such as "5.1 (L R C LFE Ls Rs)".
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let labels = self.labels().join(" ");
+        let labels = Vec::from_iter((0..self.channels()).map(|index| self.name_of(index)));
+        let labels = labels.join(if labels.concat().contains(' ') { ", " } else { " " });
         match (&self.kind, self.name()) {
             (_, Some(name)) => write!(f, "{name} ({labels})"),
             (LayoutKind::Speakers(_), None) => f.write_str(&labels),
             (LayoutKind::Ambix { order }, _) => write!(f, "AmbiX of order {order}"),
+            (LayoutKind::AmbixAndStereo { order }, _) => {
+                write!(f, "AmbiX of order {order} with head-locked stereo")
+            }
             (LayoutKind::Fuma { .. }, _) => write!(f, "FuMa ({labels})"),
             (LayoutKind::Discrete, _) if self.is_unnamed() => f.write_str("discrete channels"),
             (LayoutKind::Discrete, _) => write!(f, "discrete channels ({labels})"),

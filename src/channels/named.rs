@@ -19,10 +19,12 @@ const fn ours(name: &'static str, mask: u64) -> NamedLayout {
 const TOP_FRONTS: u64 = 0x5000;
 const TOP_CORNERS: u64 = 0x2_d000;
 const TOP_SIDES: u64 = 0x30_0000_0000;
+const OVERHEAD: u64 = 0x800;
+const TOP_FRONT_CENTRE: u64 = 0x2000;
 const WIDES: u64 = 0x1_8000_0000;
 
 /// The commoner ones come first.
-pub(crate) const NAMED: [NamedLayout; 46] = [
+pub(crate) const NAMED: [NamedLayout; 58] = [
     shared("mono", 0x4),
     shared("stereo", 0x3),
     shared("5.1", 0x3f),
@@ -70,4 +72,16 @@ pub(crate) const NAMED: [NamedLayout; 46] = [
     ours("9.1.4", 0x63f | WIDES | TOP_CORNERS),
     ours("9.0.6", 0x637 | WIDES | TOP_CORNERS | TOP_SIDES),
     ours("9.1.6", 0x63f | WIDES | TOP_CORNERS | TOP_SIDES),
+    ours("9.0.4", 0x637 | WIDES | TOP_CORNERS),
+    ours("5.1.2(side)", 0x60f | TOP_SIDES),
+    ours("5.1.4(side)", 0x60f | TOP_CORNERS),
+    ours("6.0(music)", 0x633),
+    ours("6.1(music)", 0x63b),
+    ours("7.0(wide)", 0xf7),
+    ours("auro-10.0", 0x37 | TOP_CORNERS | OVERHEAD),
+    ours("auro-10.1", 0x3f | TOP_CORNERS | OVERHEAD),
+    ours("auro-11.0", 0x37 | TOP_CORNERS | OVERHEAD | TOP_FRONT_CENTRE),
+    ours("auro-11.1", 0x3f | TOP_CORNERS | OVERHEAD | TOP_FRONT_CENTRE),
+    ours("auro-13.0", 0x637 | TOP_CORNERS | OVERHEAD | TOP_FRONT_CENTRE),
+    ours("auro-13.1", 0x63f | TOP_CORNERS | OVERHEAD | TOP_FRONT_CENTRE),
 ];

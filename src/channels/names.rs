@@ -23,17 +23,17 @@ pub(super) const NAMES: [Names; 28] = [
     names(1, "R", "FR", "Rf, M-030, right, right front"),
     names(2, "C", "FC", "M+000, centre, centre front"),
     names(3, "LFE", "LFE", "LFE1, LFE 1, low frequency, low frequency effects"),
-    names(4, "Lrs", "BL", "Lsr, Lb, RL, M+135, left rear, left rear surround"),
+    names(4, "Lrs", "BL", "Lsr, Rls, Lb, RL, M+135, left rear, left rear surround"),
     names(5, "Rrs", "BR", "Rsr, Rb, RR, M-135, right rear, right rear surround"),
     names(6, "Lc", "FLC", "M+SC, left centre, left centre front"),
     names(7, "Rc", "FRC", "M-SC, right centre, right centre front"),
     names(8, "Cs", "BC", "M+180, centre rear, centre surround"),
     names(9, "Lss", "SL", "SiL, SSL, M+090, left side, left side surround"),
     names(10, "Rss", "SR", "SiR, SSR, M-090, right side, right side surround"),
-    names(11, "Tc", "TC", "TpC, Ts, T+000, top centre"),
-    names(12, "Ltf", "TFL", "TpFL, Lfh, Lvh, U+030, U+045, left top front"),
-    names(13, "Ctf", "TFC", "TpFC, Cvh, U+000, centre top front"),
-    names(14, "Rtf", "TFR", "TpFR, Rfh, Rvh, U-030, U-045, right top front"),
+    names(11, "Tc", "TC", "TpC, Ts, VoG, T+000, top centre"),
+    names(12, "Ltf", "TFL", "TpFL, Tl, Lfh, Lvh, Vhl, U+030, U+045, left top front"),
+    names(13, "Ctf", "TFC", "TpFC, Cvh, Vhc, U+000, centre top front"),
+    names(14, "Rtf", "TFR", "TpFR, Tr, Rfh, Rvh, Vhr, U-030, U-045, right top front"),
     names(15, "Ltr", "TBL", "Trl, TpBL, Ltb, Lrh, U+110, U+135, left top rear"),
     names(16, "Ctr", "TBC", "Trc, TpBC, U+180, UH+180, centre top rear"),
     names(17, "Rtr", "TBR", "Trr, TpBR, Rtb, Rrh, U-110, U-135, right top rear"),
@@ -83,6 +83,8 @@ pub(super) enum Meaning {
     /// Of a tetrahedral microphone.
     Capsule,
     Harmonic,
+    /// Of ADM. Its place is in metadata, and may move.
+    Object,
 }
 
 impl Meaning {
@@ -105,6 +107,9 @@ impl Meaning {
         let is_sub = starts_with(&["sub"]) && !starts_with(&["submix", "subgroup", "subtitle"]);
         if is_sub || starts_with(&["lfe"]) || is_word("sw") {
             return Some(Self::Subwoofer);
+        }
+        if is_word("object") {
+            return Some(Self::Object);
         }
         is_word("acn").then_some(Self::Harmonic)
     }

@@ -76,7 +76,7 @@ fn listed(text: &str) -> Result<Layout, LayoutError> {
         |&index: &usize| speakers[index].is_some() && speakers[..index].contains(&speakers[index]);
     match (0..labels.len()).find(repeats) {
         Some(index) => Err(LayoutError::Repeated { label: labels[index].clone() }),
-        None => Ok(Layout::of_labels(labels)),
+        None => Ok(Layout::of_tracks(labels)),
     }
 }
 
@@ -86,7 +86,9 @@ fn split(text: &str, separators: &[char]) -> Vec<String> {
     let piece = |piece: &str| {
         let is_one_name = match Meaning::of(piece) {
             // It is known by its start alone, and "LFE Ls Rs" starts like one.
-            Some(Meaning::Subwoofer | Meaning::Harmonic) => separator == ',' && text.contains(','),
+            Some(Meaning::Subwoofer | Meaning::Harmonic | Meaning::Object) => {
+                separator == ',' && text.contains(',')
+            }
             meaning => meaning.is_some(),
         };
         if is_one_name { vec![piece.into()] } else { split(piece, later) }

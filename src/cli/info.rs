@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::input::{InputLayout, InputOptions};
 use super::{Outcome, print, warn};
-use crate::channels::{Layout, LayoutKind};
+use crate::channels::{Layout, LayoutKind, Role};
 use crate::formats::Error;
 use crate::formats::audio::{AudioReader, Description, TrackListing};
 use crate::formats::tags::Tags;
@@ -75,7 +75,7 @@ fn as_json(reader: &AudioReader, length: &Length) -> String {
     let track = |TrackListing { codec, language, title, is_default }: &TrackListing| json!({ "codec": codec, "language": language, "title": title, "default": is_default });
     let kind = match info.layout.kind() {
         LayoutKind::Speakers(_) => "speakers",
-        LayoutKind::Ambix { .. } => "ambix",
+        LayoutKind::Ambix { .. } | LayoutKind::AmbixAndStereo { .. } => "ambix",
         LayoutKind::Fuma { .. } => "fuma",
         LayoutKind::Discrete => "discrete",
     };
@@ -88,7 +88,12 @@ fn as_json(reader: &AudioReader, length: &Length) -> String {
         "frames": length.frames,
         "seconds": length.seconds,
         "channels": info.channels,
-        "layout": { "kind": kind, "name": info.layout.name(), "labels": info.layout.labels() },
+        "layout": {
+            "kind": kind,
+            "name": info.layout.in_wav_order().name(),
+            "labels": info.layout.labels(),
+            "source": description.layout_source.map(|source| source.to_string()),
+        },
         "track": description.track,
         "tracks": description.tracks.iter().map(track).collect::<Vec<_>>(),
         "time_reference": time_reference(tags),
@@ -115,6 +120,9 @@ fn as_text(reader: &AudioReader, &Length { frames, seconds }: &Length) -> String
         }
     }
     row("Channels", &format!("{}: {}", info.channels, info.layout));
+    if let Some(source) = description.layout_source {
+        row("Said by", &source.to_string());
+    }
     row("Taken as", &treatment(&info.layout));
     if let Some(samples) = time_reference(tags) {
         row("Starts at", &format!("{} ({samples} samples)", clock(samples, info.sample_rate)));
@@ -155,8 +163,18 @@ fn treatment(layout: &Layout) -> String {
             format!("speakers, put into WAV order: {}", layout.in_wav_order())
         }
         LayoutKind::Ambix { .. } => "Ambisonics, in ACN order and SN3D scale".into(),
-        LayoutKind::Fuma { .. } => "Ambisonics, turned into AmbiX wherever that is expected".into(),
-        LayoutKind::Discrete => "they come, since the file does not say what they are".into(),
+        LayoutKind::Fuma { .. } | LayoutKind::AmbixAndStereo { .. } => {
+            "Ambisonics, turned into plain AmbiX wherever that is expected".into()
+        }
+        LayoutKind::Discrete if layout.is_unknown() => {
+            "they come, since the file does not say what they are".into()
+        }
+        LayoutKind::Discrete if layout.has(Role::Object) => {
+            "they come; speakers and heads cannot place its objects".into()
+        }
+        LayoutKind::Discrete => {
+            "they come, since they are not all speakers or one sound field".into()
+        }
     }
 }
 

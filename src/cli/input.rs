@@ -7,6 +7,7 @@ use clap::Args;
 
 use crate::channels::stated::Stated;
 use crate::formats::audio::AudioReader;
+use crate::formats::claims::LayoutSource;
 use crate::formats::{Context, Error};
 
 #[derive(Args)]
@@ -35,6 +36,7 @@ impl InputLayout {
     pub fn apply(&self, mut reader: AudioReader) -> Result<AudioReader, Error> {
         if let Some(stated) = &self.input_layout {
             reader.info.layout = stated.for_channels(reader.info.channels).in_file(&reader.path)?;
+            reader.description.layout_source = Some(LayoutSource::User);
         }
         Ok(reader)
     }

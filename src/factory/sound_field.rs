@@ -1,7 +1,7 @@
 //! Ambisonic encoders and conversions.
 
 use super::{FactoryError, whole_number, words};
-use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels};
+use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels, n3d_labels};
 use crate::channels::{MAX_CHANNELS, Speaker, speakers};
 use crate::codec::libopus;
 use crate::math::gain;
@@ -94,7 +94,7 @@ pub(super) fn sn3d_to_n3d(order: &str) -> FieldMatrix {
     let order = parse_order(order)?;
     let identity = Matrix::identity(channels(order), channels(order));
     let matrix = identity.map(|acn, _, gain| gain * HarmonicScale::N3d.over_sn3d(acn));
-    Ok(Labelled::new(matrix, labels(order), labels(order)))
+    Ok(Labelled::new(matrix, labels(order), n3d_labels(channels(order))))
 }
 
 pub(super) fn ambix_to_fuma(order: &str) -> FieldMatrix {

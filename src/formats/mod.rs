@@ -2,6 +2,7 @@
 
 pub(crate) mod apo;
 pub(crate) mod audio;
+pub(crate) mod claims;
 mod container;
 pub(crate) mod curve;
 pub(crate) mod directions;
@@ -28,6 +29,7 @@ pub(crate) mod table;
 pub(crate) mod tags;
 pub(crate) mod text;
 pub(crate) mod vstpreset;
+mod xml;
 
 pub use error::Error;
 pub(crate) use error::{Context, Warnings, is_closed_pipe, naming};

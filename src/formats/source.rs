@@ -74,10 +74,6 @@ impl AudioInfo {
         Self { channels, sample_rate, frames: None, layout }
     }
 
-    pub fn with_mask(self, mask: u64) -> Self {
-        Self { layout: Layout::of_mask(mask, self.layout.channels()), ..self }
-    }
-
     pub fn checked(self) -> Result<Self, InfoError> {
         if !(1..=MAX_CHANNELS).contains(&self.channels) {
             return Err(InfoError::Channels { channels: self.channels });

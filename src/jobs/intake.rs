@@ -34,6 +34,9 @@ impl Intake {
             _ if wanted.is_unknown() && converts_by_hand(document, stored) => stored.clone(),
             // A WAV mask says which speakers there are, and can say no order but this one.
             LayoutKind::Speakers(speakers) if speakers.is_sorted() => stored.clone(),
+            LayoutKind::Speakers(_) if wanted.is_unknown() && stored.is_in_mask_order() => {
+                stored.clone()
+            }
             LayoutKind::Speakers(_) | LayoutKind::Discrete
                 if let Some(sources) = stored.sources_of(wanted) =>
             {
@@ -42,7 +45,9 @@ impl Intake {
                 );
                 wanted.clone()
             }
-            LayoutKind::Fuma { .. } if wanted.order().is_some() => {
+            LayoutKind::Fuma { .. } | LayoutKind::AmbixAndStereo { .. }
+                if wanted.order().is_some() =>
+            {
                 return Self::as_ambix(path, stored, observer);
             }
             _ => stored.in_wav_order(),
@@ -77,7 +82,8 @@ impl Intake {
         } else {
             1.0
         });
-        let kind = if stored.as_ambix().is_some() { "FuMa" } else { "AmbiX" };
+        observer.warn_all(placed_stereo(stored).map(|text| naming(path, text)));
+        let kind = if stored.is_fuma() { "FuMa" } else { "AmbiX" };
         let change = format!(
             "it is taken as {kind} of order {order}, and the decoder is of order {decoded}, so it plays \
              at order {played}"
@@ -112,7 +118,7 @@ impl Intake {
                 }
                 _ => format!("its channels are {stored}, and are put into the matrix's: {layout}"),
             };
-            observer.warn(naming(path, &change));
+            observer.warn(naming(path, placed_stereo(stored).unwrap_or(&change)));
         }
         Self { layout, conversion: matrix.map(|matrix| (Mixer::new(&matrix), Tile::new())) }
     }
@@ -128,8 +134,7 @@ impl Intake {
                  by position. If the mark is wrong, --input-layout corrects it"
             ));
         }
-        let is_fuma = layout.as_ambix().is_some();
-        (is_fuma && wanted.is_unknown() && !document.follows_bus).then(|| {
+        (layout.is_fuma() && wanted.is_unknown() && !document.follows_bus).then(|| {
             "it is FuMa, and is taken as it is, since the matrix has no labels; label its inputs \
              ACN0, ACN1 and so on if it takes AmbiX"
                 .into()
@@ -142,6 +147,12 @@ impl Intake {
             mixer.process(channels, tile);
         }
     }
+}
+
+fn placed_stereo(stored: &Layout) -> Option<&'static str> {
+    matches!(stored.kind(), LayoutKind::AmbixAndStereo { .. }).then_some(
+        "its head-locked stereo is put at the sides of the sound field, and turns with it",
+    )
 }
 
 /// Says what each label that names no speaker was taken for. `sources` has a channel of `stored`

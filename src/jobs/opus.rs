@@ -146,9 +146,12 @@ impl OpusEncodeJob<'_> {
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == MappingFamily::Discrete;
 
-        let mask = document.output_layout(&info.layout).wav_mask();
+        let coded = document.output_layout(&info.layout);
+        let mask = coded.wav_mask();
         if coding.decode.is_none() && mask != 0 && !family.implies(streams, mask) {
             tags.text.push(mask::tag(mask.into()));
+        } else if coding.decode.is_none() && mask == 0 && family == MappingFamily::Discrete {
+            tags.list_tracks(&coded);
         }
 
         let peak = measure_peak(&mut player, streams, observer)?;
@@ -181,7 +184,7 @@ impl OpusEncodeJob<'_> {
         observer: &mut dyn Observer,
     ) -> Intake {
         let is_field = self.family.map_or(document.follows_bus, holds_sound_field);
-        if is_field && stored.as_ambix().is_some() && document.route().input.is_unknown() {
+        if is_field && stored.is_fuma() && document.route().input.is_unknown() {
             let intake = Intake::as_ambix(self.input, stored, observer);
             document.fit_bus(intake.layout.channels());
             return intake;
@@ -250,7 +253,9 @@ impl OpusEncodeJob<'_> {
         let is_surround = surround.is_some_and(|(_, masks, _)| masks.contains(&mask));
         let family = match (layout.kind(), channels) {
             (_, ..=2) => return MappingFamily::Stereo,
-            (LayoutKind::Ambix { .. }, _) => return MappingFamily::Ambisonic,
+            (LayoutKind::Ambix { .. } | LayoutKind::AmbixAndStereo { .. }, _) => {
+                return MappingFamily::Ambisonic;
+            }
             // Many tools label any four channels as quad.
             (_, 4) if is_surround => MappingFamily::Surround,
             _ if is_surround => return MappingFamily::Surround,
@@ -270,7 +275,7 @@ impl OpusEncodeJob<'_> {
         };
         observer.warn(format!(
             "{}: its {channels} channels were taken as {} (family {family}){advice}",
-            self.input.display(),
+            self.output.display(),
             family.describe(channels)
         ));
         family

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::intake::Intake;
 use super::{Observer, Stopped, conveyor};
-use crate::channels::planar;
+use crate::channels::{Role, planar};
 use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Mode, Solution};
 use crate::engine::chain::{Chain, Totals, Undesigned};
@@ -50,6 +50,12 @@ pub enum RenderError {
         counted(*found, "channel")
     )]
     FilterChannels { path: PathBuf, found: usize, expected: usize, name: String },
+    #[error(
+        "{path}: it has {} of ADM, which speakers or a head cannot place; render them with an ADM \
+         renderer first, or give them gains with --matrix",
+        counted(*count, "object")
+    )]
+    Objects { path: PathBuf, count: usize },
     #[error("{name}: {cause}")]
     Design { name: String, cause: Box<dyn std::error::Error + Send + Sync> },
 }
@@ -107,6 +113,10 @@ impl Player {
     ) -> Result<Self, RenderError> {
         check_fit(document, &reader.path, intake.layout.channels())?;
         let route = document.route();
+        let objects = route.programme.iter().filter(|channel| channel.role == Role::Object).count();
+        if objects > 0 && document.places_channels() {
+            return Err(RenderError::Objects { path: reader.path, count: objects });
+        }
         document.check_correction(&route.output)?;
         observer.warn_all(
             doubts(document, &route, naming(document)).into_iter().map(|doubt| doubt.clause),

@@ -5,9 +5,13 @@ use crate::channels::harmonics::FUMA;
 use crate::channels::{Layout, Position};
 
 impl Layout {
-    /// `None` unless `target` is the AmbiX of this FuMa, or has its [sources](Self::sources_of).
+    /// `None` unless `target` is the AmbiX of this sound field, or has its [sources](Self::sources_of).
     pub(crate) fn conversion_to(&self, target: &Self) -> Option<Matrix> {
         let size = target.channels();
+        let is_its_ambix = self.as_ambix().as_ref() == Some(target);
+        if is_its_ambix && !self.is_fuma() {
+            return Some(with_stereo_at_the_sides(size));
+        }
         let Some(places) = self.acn_of_each() else {
             let sources = self.sources_of(target)?;
             return Some(Matrix::from_fn(size, size, |row, column| {
@@ -16,7 +20,6 @@ impl Layout {
         };
         let gain =
             |acn: usize, column: usize| f64::from(places[column] == acn) * FUMA[acn].1.sqrt();
-        let is_its_ambix = self.as_ambix().as_ref() == Some(target);
         is_its_ambix.then(|| Matrix::from_fn(size, places.len(), gain))
     }
 
@@ -60,6 +63,16 @@ impl Layout {
         let all: Vec<Position> = self.iter().filter_map(|channel| channel.position).collect();
         self.iter().map(|channel| Some(channel.position?.plays_as(&all))).collect()
     }
+}
+
+/// Passes a field of `size` channels, and adds the pair that follows it to W and Y.
+fn with_stereo_at_the_sides(size: usize) -> Matrix {
+    Matrix::from_fn(size, size + 2, |acn, column| match (acn, column.checked_sub(size)) {
+        (_, None) => f64::from(acn == column),
+        (0, Some(_)) | (1, Some(0)) => 1.0,
+        (1, Some(_)) => -1.0,
+        _ => 0.0,
+    })
 }
 
 #[cfg(test)]

@@ -69,7 +69,7 @@ fn unheard(step: &RouteStep, obstacle: Obstacle, naming: &str) -> String {
 }
 
 pub(crate) fn no_directions(source: &Layout, naming: &str) -> String {
-    if source.iter().any(|channel| channel.role == Role::Capsule) {
+    if source.has(Role::Capsule) {
         return "these are a microphone's capsules, which the matrix a-to-b makes into AmbiX"
             .into();
     }

@@ -58,16 +58,24 @@ pub(super) fn adapt(
             "its channels after the first {columns} are not Ambisonics, and are left out"
         ));
     }
-    let width = rows.max(stored.channels);
-    let adapted = Adapted {
+    let layout = Layout::ambix(rows).unwrap_or(Layout::unlabelled(rows));
+    Ok((AudioInfo { channels: rows, layout, ..stored }, through(&matrix, stored.channels, source)))
+}
+
+/// What `matrix` makes of the `stored` channels of `source`.
+pub(super) fn through(
+    matrix: &Matrix,
+    stored: usize,
+    source: Box<dyn SampleSource>,
+) -> Box<dyn SampleSource> {
+    let width = matrix.rows().max(stored);
+    Box::new(Adapted {
         source,
-        stored: stored.channels,
-        mixer: Mixer::new(&matrix),
+        stored,
+        mixer: Mixer::new(matrix),
         tile: Tile::new(),
         block: Planar::new(width, BLOCK_FRAMES),
-    };
-    let layout = Layout::ambix(rows).unwrap_or(Layout::unlabelled(rows));
-    Ok((AudioInfo { channels: rows, layout, ..stored }, Box::new(adapted)))
+    })
 }
 
 struct Adapted {
@@ -89,5 +97,13 @@ impl SampleSource for Adapted {
             }
             Ok(frames)
         })
+    }
+
+    fn warnings(&self) -> Warnings {
+        self.source.warnings()
+    }
+
+    fn cut_warning(&self) -> Option<String> {
+        self.source.cut_warning()
     }
 }

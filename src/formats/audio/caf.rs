@@ -13,6 +13,7 @@ use super::tagging::Gathered;
 use super::uncompressed::{ChunkError, Fields};
 use super::{AudioInfo, ambix, apple_layout, decoded, foreign, uncompressed};
 use crate::channels::Layout;
+use crate::formats::claims::{Claim, LayoutSource};
 use crate::formats::source::InfoError;
 
 /// The file's own header and its first chunk, which always describes the audio.
@@ -23,7 +24,9 @@ const CODEC: Range<usize> = 28..32;
 pub(crate) enum CafError {
     #[error("the CAF header is damaged")]
     Damaged,
-    #[error("CAF format \"{codec}\" is not supported; use PCM, float or ALAC")]
+    #[error(
+        "CAF format \"{codec}\" needs an ffmpeg that can decode it; we read PCM, float and ALAC"
+    )]
     Codec { codec: String },
     #[error("CAF samples of {bytes} bytes are not supported")]
     SampleSize { bytes: usize },
@@ -67,14 +70,15 @@ impl CafHeader {
         Ok(())
     }
 
-    fn layout(&mut self, channels: usize) -> Layout {
-        let from_ffmpeg = self.gathered.is_from_ffmpeg();
+    fn claim(&mut self, channels: usize) -> Claim {
+        let from_ffmpeg = self.gathered.ffmpeg_version().is_some();
         match &self.layout {
             Some(body) => {
                 apple_layout::parse(body, channels, from_ffmpeg, &mut self.gathered.warnings)
             }
             // Basic AmbiX has no mark but a full set of channels in a CAF file.
-            None => Layout::ambix(channels).unwrap_or(Layout::unlabelled(channels)),
+            None => LayoutSource::Width
+                .says(Layout::ambix(channels).unwrap_or(Layout::unlabelled(channels))),
         }
     }
 }
@@ -86,7 +90,7 @@ pub(super) fn open(
     // Without reading on, so that ALAC can be handed over from its start.
     let start = Fields::read(&mut file.buffer(), START_BYTES, true)?;
     let sample_rate = f64::from_bits(start.number(20, 8)).round() as u32;
-    let mut info = AudioInfo::plain(start.number(44, 4) as usize, sample_rate).checked()?;
+    let info = AudioInfo::plain(start.number(44, 4) as usize, sample_rate).checked()?;
     let codec = &start.bytes[CODEC];
     match codec {
         _ if start.bytes[8..12] != *b"desc" => return Err(CafError::Damaged),
@@ -126,13 +130,15 @@ pub(super) fn open(
         let chunk = Fields::read(file, 12, true)?;
         header.read(file, &chunk)
     })?;
-    info.layout = header.layout(info.channels);
+    let mut claim = header.claim(info.channels);
     let (mut info, mut source) = uncompressed::samples(file, size, info, encoding, big_endian);
     let CafHeader { adaptor, mut gathered, .. } = header;
     let mut container = "CAF";
     if let Some(adaptor) = adaptor {
         container = "CAF, extended AmbiX with its adaptor matrix applied";
         (info, source) = ambix::adapt(&adaptor, info, source, &mut gathered.warnings)?;
+        claim = LayoutSource::Adaptor.says(info.layout.clone());
     }
+    gathered.claims.push(claim);
     Ok(OpenedAudio { gathered, ..OpenedAudio::new(container, encoding.name(), info, source) })
 }

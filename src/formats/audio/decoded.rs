@@ -94,9 +94,21 @@ pub(super) fn open(
     };
     let mut opened = guarded(|| start(&probe, media, kind))??;
     if let Some(AiffLayout { body, from_ffmpeg }) = layout {
-        let warnings = &mut opened.gathered.warnings;
-        opened.info.layout =
-            apple_layout::parse(&body, opened.info.channels, from_ffmpeg, warnings);
+        let Gathered { claims, warnings, .. } = &mut opened.gathered;
+        let is_guessed = !from_ffmpeg && apple_layout::looks_like_ffmpegs(&body);
+        if is_guessed {
+            warnings.push(
+                "its layout tag looks like ffmpeg's, so the channels are taken in WAV order and \
+                 not the tag's; --input-layout chooses"
+                    .into(),
+            );
+        }
+        claims.push(apple_layout::parse(
+            &body,
+            opened.info.channels,
+            from_ffmpeg || is_guessed,
+            warnings,
+        ));
     }
     Ok(opened)
 }
@@ -108,7 +120,7 @@ struct AiffLayout {
 
 fn aiff_layout(file: &mut BufReader<File>) -> Option<AiffLayout> {
     file.seek(SeekFrom::Start(12)).ok()?;
-    // ffmpeg leaves no name in an AIFF file, but unlike Apple it puts the layout first.
+    // ffmpeg leaves no name in an AIFF file, but only its older versions put the layout first.
     let mut from_ffmpeg = true;
     loop {
         let header = Fields::read(file, 8, true).ok()?;

@@ -43,6 +43,22 @@ pub(crate) enum AudioError {
     Io(#[from] io::Error),
 }
 
+impl AudioError {
+    /// Whether the fault may lie with our reader and not the file, so that ffmpeg is worth a try.
+    pub(super) fn may_be_ours(&self) -> bool {
+        matches!(
+            self,
+            Self::Unrecognised
+                | Self::Wav(WavError::Encoding { .. })
+                | Self::Caf(CafError::Codec { .. } | CafError::SampleSize { .. })
+                | Self::Symphonia(
+                    SymphoniaError::Unreadable { .. } | SymphoniaError::NoDecoder { .. }
+                )
+                | Self::Container(Fault::NoAudio | Fault::Damaged { .. })
+        )
+    }
+}
+
 /// How far a file has been read.
 #[derive(Debug)]
 pub(crate) struct FramePlace {

@@ -3,14 +3,15 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
 use std::thread::JoinHandle;
 use std::{io, thread};
 
-use super::opened::OpenRequest;
+use super::opened::{OpenRequest, OpenedAudio};
 use super::wav_reader::WavError;
 use super::{AudioInfo, SampleSource, wav_reader};
+use crate::channels::planar;
 use crate::formats::Warnings;
 use crate::formats::source::{FfmpegRunError, SourceError};
 
@@ -25,6 +26,8 @@ pub(crate) enum FfmpegError {
     Absent { what: String },
     #[error("{what} is read through ffmpeg, which needs a file and not a pipe")]
     Pipe { what: String },
+    #[error("ffmpeg 6.1 or later is needed to read {what}, of PCM")]
+    TooOld { what: String },
     #[error("there is no audio track {number}")]
     NoTrack { number: usize },
     #[error("from ffmpeg: {cause}")]
@@ -35,13 +38,25 @@ pub(crate) enum FfmpegError {
     Io(#[from] io::Error),
 }
 
-/// `track` counts audio tracks from 0. `what` is the reason that ffmpeg is needed.
+/// One track of one file.
+#[derive(Clone)]
+pub(super) struct FfmpegInput {
+    /// ffmpeg's name for the container.
+    pub demuxer: &'static str,
+    /// Among the audio tracks, from 0.
+    pub track: usize,
+    pub may_have_gaps: bool,
+    /// ffmpeg before 6.1 takes it for noise.
+    pub is_iso_pcm: bool,
+}
+
+/// `what` is the reason that ffmpeg is needed.
 pub(super) fn decode(
     request: OpenRequest,
-    demuxer: &str,
-    track: usize,
+    input: FfmpegInput,
     what: &str,
 ) -> Result<(AudioInfo, Box<dyn SampleSource>), FfmpegError> {
+    const READS_ISO_PCM: [u32; 2] = [60, 16];
     let absent = || FfmpegError::Absent { what: what.into() };
     if !request.may_run_ffmpeg {
         return Err(absent());
@@ -51,36 +66,70 @@ pub(super) fn decode(
     }
     // Resolved here, since a name such as /dev/stdin means something else in another process.
     let path = request.path.canonicalize()?;
-    let mut child = command(&path, demuxer, track).spawn().map_err(|cause| match cause.kind() {
-        ErrorKind::NotFound => absent(),
-        _ => FfmpegRunError::CannotRun { cause }.into(),
-    })?;
-    let (output, messages) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
-    let mut process = Process { child, listener: None, message: String::new() };
-    let listener = thread::Builder::new().spawn(|| first_message(messages));
-    process.listener = Some(listener.map_err(|cause| FfmpegRunError::CannotRun { cause })?);
-
-    let mut output = BufReader::new(into_file(output));
-    if output.fill_buf().map_err(|cause| FfmpegRunError::CannotRun { cause })?.is_empty()
-        && let Err(cause) = process.finish()
-    {
-        return Err(if lacks_track(&path, demuxer, track) {
-            FfmpegError::NoTrack { number: track + 1 }
-        } else {
-            cause.into()
-        });
+    let (process, wav) = match start(&path, &input, OnChange::Stop) {
+        Err(FfmpegError::Run(FfmpegRunError::CannotRun { cause }))
+            if cause.kind() == ErrorKind::NotFound =>
+        {
+            Err(absent())
+        }
+        Err(FfmpegError::Run(FfmpegRunError::Failed { .. })) if lacks_track(&path, &input) => {
+            Err(FfmpegError::NoTrack { number: input.track + 1 })
+        }
+        // The change may come before it has written anything.
+        Err(FfmpegError::Run(FfmpegRunError::Failed { .. })) => {
+            start(&path, &input, OnChange::Convert)
+        }
+        started => started,
+    }?;
+    if input.is_iso_pcm && wav.gathered.ffmpeg_version() < Some(READS_ISO_PCM) {
+        return Err(FfmpegError::TooOld { what: what.into() });
     }
-    let wav = wav_reader::open(output).map_err(|cause| FfmpegError::Output { cause })?;
     // Windows can take a pipe for a file, and state a length for it.
     let info = AudioInfo { frames: None, ..wav.info };
-    Ok((info, Box::new(FfmpegDecoding { process, samples: wav.source })))
+    let decoding = FfmpegDecoding {
+        path,
+        input,
+        info: info.clone(),
+        process,
+        samples: wav.source,
+        position: 0,
+    };
+    Ok((info, Box::new(decoding)))
+}
+
+/// What ffmpeg does where the channels or the rate change, as they do in a broadcast.
+#[derive(Clone, Copy, PartialEq)]
+enum OnChange {
+    Stop,
+    /// To those of the start, and without a word.
+    Convert,
+}
+
+fn start(
+    path: &Path,
+    input: &FfmpegInput,
+    on_change: OnChange,
+) -> Result<(Process, OpenedAudio), FfmpegError> {
+    let cannot_run = |cause| FfmpegRunError::CannotRun { cause };
+    let mut child = command(path, input, on_change).spawn().map_err(cannot_run)?;
+    let (output, messages) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
+    let mut process = Process { child, on_change, listener: None, message: String::new() };
+    let listener = thread::Builder::new().spawn(|| first_message(messages));
+    process.listener = Some(listener.map_err(cannot_run)?);
+
+    let mut output = BufReader::new(into_file(output));
+    if output.fill_buf().map_err(cannot_run)?.is_empty() {
+        process.finish()?;
+    }
+    let wav = wav_reader::open(output).map_err(|cause| FfmpegError::Output { cause })?;
+    Ok((process, wav.with_layout_decided()))
 }
 
 /// ffmpeg's exit status does not say why it failed. Copying tags needs no decoder, so if it can
 /// copy the file's but not the track's, the track is not there.
-fn lacks_track(path: &Path, demuxer: &str, track: usize) -> bool {
+fn lacks_track(path: &Path, &FfmpegInput { demuxer, track, .. }: &FfmpegInput) -> bool {
     let copies_tags_of = |owner: &str| {
-        let mut command = reading(path, demuxer);
+        let mut command = reading(path, demuxer, &[]);
         command.args(["-map_metadata:g", owner, "-f", "ffmetadata", "pipe:1"]);
         command.stdout(Stdio::null()).stderr(Stdio::null());
         command.status().is_ok_and(|status| status.success())
@@ -88,10 +137,13 @@ fn lacks_track(path: &Path, demuxer: &str, track: usize) -> bool {
     copies_tags_of("0:g") && !copies_tags_of(&format!("0:s:a:{track}"))
 }
 
-fn command(path: &Path, demuxer: &str, track: usize) -> Command {
-    let mut command = reading(path, demuxer);
+fn command(path: &Path, input: &FfmpegInput, on_change: OnChange) -> Command {
+    let &FfmpegInput { demuxer, track, may_have_gaps, .. } = input;
+    let converts = if on_change == OnChange::Convert { "1" } else { "0" };
+    // By default it compresses AC-3, as a television would.
+    let mut command = reading(path, demuxer, &["-drc_scale", "0", "-reinit_filter", converts]);
     command.args(["-map", &format!("0:a:{track}"), "-map_metadata", "-1"]);
-    if demuxer == "matroska" {
+    if may_have_gaps {
         command.args(["-af", FILL_GAPS]);
     }
     command.args(["-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]);
@@ -100,7 +152,7 @@ fn command(path: &Path, demuxer: &str, track: usize) -> Command {
 }
 
 /// ffmpeg with its input, and no output yet.
-fn reading(path: &Path, demuxer: &str) -> Command {
+fn reading(path: &Path, demuxer: &str, options: &[&str]) -> Command {
     // With this prefix no name is an option or a URL.
     let mut input = OsString::from("file:");
     input.push(path);
@@ -109,7 +161,7 @@ fn reading(path: &Path, demuxer: &str) -> Command {
     // With the format named, no content can pass for a playlist and have other files opened.
     command.args(["-protocol_whitelist", "file", "-f", demuxer]);
     // Otherwise channels that say nothing would come back labelled as speakers.
-    command.args(["-guess_layout_max", "0", "-i"]).arg(input);
+    command.args(["-guess_layout_max", "0"]).args(options).arg("-i").arg(input);
     command.env("AV_LOG_FORCE_NOCOLOR", "1");
     command.stdin(Stdio::null());
     #[cfg(windows)]
@@ -143,6 +195,7 @@ fn first_message(mut messages: ChildStderr) -> String {
 /// Dropping it ends ffmpeg. If we are killed instead, the broken pipe does.
 struct Process {
     child: Child,
+    on_change: OnChange,
     listener: Option<JoinHandle<String>>,
     message: String,
 }
@@ -170,23 +223,57 @@ impl Drop for Process {
 }
 
 struct FfmpegDecoding {
+    path: PathBuf,
+    input: FfmpegInput,
+    info: AudioInfo,
     process: Process,
     samples: Box<dyn SampleSource>,
+    /// In frames. It stops at a change of format, and so tells where that was.
+    position: u64,
+}
+
+impl FfmpegDecoding {
+    /// Has another ffmpeg take over where this one stopped. `scratch` is written over.
+    fn go_on_converting(&mut self, scratch: &mut [&mut [f32]]) -> Option<()> {
+        let (process, mut wav) = start(&self.path, &self.input, OnChange::Convert).ok()?;
+        let mut left = self.position as usize;
+        while left > 0 && wav.info.channels == scratch.len() {
+            let room = left.min(planar::frames(scratch));
+            let read = planar::with_range(scratch, 0..room, |part| wav.source.read(part));
+            left -= read.ok().filter(|&frames| frames > 0)?;
+        }
+        (wav.info.channels == scratch.len())
+            .then(|| (self.process, self.samples) = (process, wav.source))
+    }
 }
 
 impl SampleSource for FfmpegDecoding {
     fn read(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, SourceError> {
         let frames = self.samples.read(channels)?;
-        if frames == 0 {
-            self.process.finish()?;
+        let may_stop = self.process.on_change == OnChange::Stop;
+        if may_stop {
+            self.position += frames as u64;
         }
-        Ok(frames)
+        match (frames == 0).then(|| self.process.finish()) {
+            Some(Err(_)) if may_stop && self.go_on_converting(channels).is_some() => {
+                self.read(channels)
+            }
+            Some(Err(cause)) => Err(cause.into()),
+            _ => Ok(frames),
+        }
     }
 
     fn warnings(&self) -> Warnings {
-        match self.process.message.as_str() {
-            "" => Vec::new(),
-            message => vec![format!("it may be damaged or cut short; ffmpeg says: {message}")],
-        }
+        let AudioInfo { layout, sample_rate, .. } = &self.info;
+        let seconds = self.position as f64 / f64::from(*sample_rate);
+        let change = (self.process.on_change == OnChange::Convert).then(|| {
+            format!(
+                "at {seconds:.2} s: its channels or its rate change, and all that follows is mixed \
+                 to {layout} at {sample_rate} Hz; cut the file there to keep it as it is"
+            )
+        });
+        let message = Some(&self.process.message).filter(|message| !message.is_empty());
+        let damage = message.map(|message| format!("it may be damaged; ffmpeg says: {message}"));
+        change.into_iter().chain(damage).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The kinds of file that we only recognise, and leave to ffmpeg.
 
 use super::ffmpeg;
-use super::ffmpeg::FfmpegError;
+use super::ffmpeg::{FfmpegError, FfmpegInput};
 use super::opened::{OpenRequest, OpenedAudio};
 use crate::formats::container::WantedTrack;
 
@@ -40,6 +40,11 @@ impl ForeignKind {
             [0x06, 0x0e, 0x2b, 0x34, ..] => Self::new("MXF", "", "mxf"),
             _ if start.starts_with(b"DTSHDHDR") => Self::new("DTS-HD", "DTS", "dtshd"),
             _ if start.starts_with(b"wvpk") => Self::new("WavPack", "WavPack", "wv"),
+            _ if start.starts_with(b"#!AMR") => Self::new("AMR", "AMR", "amr"),
+            _ if start.starts_with(b"MAC ") => Self::new("Monkey's Audio", "APE", "ape"),
+            _ if start.starts_with(b"TTA1") => Self::new("TTA", "TTA", "tta"),
+            _ if start.starts_with(b"FLV\x01") => Self::new("FLV", "", "flv"),
+            _ if start.starts_with(b".snd") => Self::new("AU", "", "au"),
             _ if is_avi(start) => Self::new("AVI", "", "avi"),
             _ if has_packets(0, 188) || has_packets(4, 192) => {
                 Self::new("MPEG transport stream", "", "mpegts")
@@ -55,7 +60,10 @@ impl ForeignKind {
             _ => 0,
         };
         let what = if codec.is_empty() { container } else { codec };
-        let (info, source) = ffmpeg::decode(request, demuxer, index, what)?;
+        // A broadcast that was badly received has holes, and must stay in time.
+        let may_have_gaps = ["mpegts", "matroska"].contains(&demuxer);
+        let input = FfmpegInput { demuxer, track: index, may_have_gaps, is_iso_pcm: false };
+        let (info, source) = ffmpeg::decode(request, input, what)?;
         let mut opened = OpenedAudio::new(container, codec, info, source).among(Vec::new(), index);
         opened.description.uses_ffmpeg = true;
         Ok(opened)

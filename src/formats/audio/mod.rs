@@ -3,6 +3,7 @@
 //! WAV and uncompressed CAF are read here, because symphonia lacks RF64 and RIFX and refuses the
 //! widest files. symphonia and lewton decode what they can, and the user's ffmpeg the rest.
 
+mod adm;
 mod ambix;
 mod apple_layout;
 mod blocks;
@@ -15,6 +16,7 @@ mod foreign;
 mod id3;
 mod info_list;
 mod opened;
+mod opening;
 mod pcm;
 mod tagging;
 mod track_decoder;
@@ -25,59 +27,24 @@ mod vorbis;
 mod wav_reader;
 mod write;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 pub(crate) use opened::Description;
+pub(super) use opening::recognises;
 pub use pcm::Depth;
 pub(crate) use write::{AudioWriter, Container, Conversion, write_whole};
 
 use self::error::{AudioError, FramePlace};
 use self::opened::{OpenRequest, OpenedAudio};
+use self::opening::open_by_content;
 pub(crate) use super::container::TrackListing;
-use super::container::{Fault, WantedTrack, matroska, mp4, ogg};
+use super::container::WantedTrack;
 pub(crate) use super::source::AudioInfo;
 use super::source::SampleSource;
 use super::tags::Tags;
 use super::{Context, Error, Warnings, naming, opus};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
-
-/// Whether a file that starts like this is surely audio, damaged or not. A bare stream such as MP3
-/// is not: raw samples can start as it does.
-pub(super) fn recognises(start: &[u8]) -> bool {
-    let marked = [wav_reader::recognises, caf::recognises, mp4::recognises, opus::recognises];
-    marked.iter().any(|recognises| recognises(start))
-        || [&b"FORM"[..], b"fLaC", b"ID3"].iter().any(|magic| start.starts_with(magic))
-}
-
-fn open_by_content(request: OpenRequest) -> Result<OpenedAudio, AudioError> {
-    let mut file = BufReader::new(File::open(request.path)?);
-    let start = file.fill_buf()?;
-    let opened = match (foreign::ForeignKind::of(start), decoded::DecodedKind::of(start)) {
-        _ if start.is_empty() => return Err(AudioError::Empty),
-        _ if start.starts_with(ogg::MAGIC) => tracks::open_ogg(file, request),
-        _ if start.starts_with(&matroska::MAGIC) => {
-            tracks::open(matroska::open(file, request.track)?, request)
-        }
-        _ if mp4::recognises(start) => tracks::open(mp4::open(file, request.track)?, request),
-        _ if caf::recognises(start) => caf::open(file, request).map_err(Into::into),
-        _ if wav_reader::recognises(start) && !foreign::is_avi(start) => {
-            wav_reader::open(file).map_err(Into::into)
-        }
-        _ if start.starts_with(b"ID3") => id3::open(file, request),
-        (_, Some(kind)) => decoded::open(file, kind).map_err(Into::into),
-        (Some(kind), _) => kind.open(request).map_err(Into::into),
-        _ => Err(AudioError::Unrecognised),
-    }?;
-    match request.track {
-        WantedTrack::Number(wanted) if wanted != opened.description.track => {
-            Err(Fault::NoTrack { wanted, count: 1 }.into())
-        }
-        _ => Ok(opened),
-    }
-}
 
 pub(crate) struct AudioReader {
     pub info: AudioInfo,
@@ -121,7 +88,8 @@ impl AudioReader {
         Ok(Self::of(path, opened.in_file(path)?))
     }
 
-    fn of(path: &Path, OpenedAudio { info, source, description, gathered }: OpenedAudio) -> Self {
+    fn of(path: &Path, opened: OpenedAudio) -> Self {
+        let OpenedAudio { info, source, description, gathered } = opened.with_layout_decided();
         Self {
             info,
             tags: gathered.tags,
@@ -201,15 +169,26 @@ impl AudioReader {
 
     /// What was wrong with the file, once all of it is read.
     pub fn warnings(&self) -> Warnings {
-        let (path, place) = (self.path.display(), self.place());
-        let cut = (self.info.frames.filter(|&promised| promised > self.position)).map(|promised| {
-            format!("{path}: the file is cut short at {place} of {promised} frames")
-        });
+        let cut = self.shortfall();
         let mut damage = self.source.warnings();
         // The warning that has the length says more.
         damage.extend(self.source.cut_warning().filter(|_| cut.is_none()));
         let damage = self.header_warnings().into_iter().chain(naming(&self.path, &damage));
         damage.chain(cut).chain(self.not_finite_warning()).collect()
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        /// An index counts in ticks that its recorder's clock gave, and in whole packets.
+        const INDEX_ERROR_SECONDS: f64 = 0.1;
+        let promised = self.info.frames.filter(|&promised| promised > self.position)?;
+        let (path, place) = (self.path.display(), self.place());
+        if !self.description.is_whole || self.source.cut_warning().is_some() {
+            return Some(format!("{path}: the file is cut short at {place} of {promised} frames"));
+        }
+        let seconds = (promised - self.position) as f64 / f64::from(self.info.sample_rate);
+        (seconds > INDEX_ERROR_SECONDS).then(|| {
+            format!("{path}: its audio ends at {place}, though its index states {promised} frames")
+        })
     }
 
     pub fn not_finite_warning(&self) -> Option<String> {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::tagging::Gathered;
 use super::{AudioInfo, SampleSource};
+use crate::formats::claims::{Claim, LayoutSource, decide};
 use crate::formats::container::{TrackListing, WantedTrack};
 
 #[derive(Clone, Copy)]
@@ -26,6 +27,10 @@ pub(crate) struct Description {
     pub track: usize,
     /// A rough length, where the container gives no exact one.
     pub seconds: Option<f64>,
+    /// The container shows that none of the file is missing, whatever length its audio has.
+    pub is_whole: bool,
+    /// `None` if nothing says what the channels are.
+    pub layout_source: Option<LayoutSource>,
 }
 
 pub(super) struct OpenedAudio {
@@ -49,8 +54,23 @@ impl OpenedAudio {
             tracks: Vec::new(),
             track: 1,
             seconds: None,
+            is_whole: false,
+            layout_source: None,
         };
         Self { info, source, description, gathered: Gathered::default() }
+    }
+
+    /// Weighs what the codec, the container and the tags say of the channels.
+    pub fn with_layout_decided(mut self) -> Self {
+        let Gathered { tags, claims, warnings, .. } = &mut self.gathered;
+        let channels = self.info.channels;
+        claims.push(LayoutSource::Codec.says(self.info.layout.clone()));
+        claims.extend(tags.claims(channels));
+        if let Some(Claim { source, layout }) = decide(std::mem::take(claims), channels, warnings) {
+            self.info.layout = layout;
+            self.description.layout_source = Some(source);
+        }
+        self
     }
 
     pub fn among(mut self, tracks: Vec<TrackListing>, chosen: usize) -> Self {

@@ -2,6 +2,7 @@
 
 use super::info_list;
 use crate::formats::Warnings;
+use crate::formats::claims::Claim;
 use crate::formats::tags::{MAX_BYTES, Tag, Tags, legacy_text};
 
 /// Other formats' names for the same things.
@@ -34,6 +35,8 @@ const NOT_TAGS: [&str; 11] = [
 #[derive(Default)]
 pub(super) struct Gathered {
     pub tags: Tags,
+    /// What the container says of the channels.
+    pub claims: Vec<Claim>,
     pub warnings: Warnings,
     text_bytes: usize,
 }
@@ -111,7 +114,11 @@ impl Gathered {
         }
     }
 
-    pub fn is_from_ffmpeg(&self) -> bool {
-        self.tags.text.iter().any(|tag| tag.key == "ENCODER" && tag.value.starts_with("Lavf"))
+    /// The major and minor version of ffmpeg's libavformat, if that wrote the file.
+    pub fn ffmpeg_version(&self) -> Option<[u32; 2]> {
+        let mut encoders = self.tags.text.iter().filter(|tag| tag.key == "ENCODER");
+        let version = encoders.find_map(|tag| tag.value.strip_prefix("Lavf"))?;
+        let mut numbers = version.split('.').map(|number| number.parse().ok());
+        Some([0; 2].map(|_| numbers.next().flatten().unwrap_or(0)))
     }
 }

@@ -10,7 +10,7 @@ use super::pcm::SampleEncoding;
 use super::vorbis::Vorbis;
 use super::{AudioInfo, SampleSource, blocks, codec_layout};
 use crate::formats::container::{
-    Codec, Fault, Packet, Packets, PageEnd, Timeline, Track, vorbis_comments,
+    Codec, Fault, Packet, PacketTime, Packets, PageEnd, Timeline, Track, vorbis_comments,
 };
 use crate::formats::source::SourceError;
 
@@ -166,7 +166,8 @@ impl TrackDecoding {
     fn place(&mut self, packet: Packet, block: &mut Block) {
         let frames = block.frames();
         self.decoded += frames as i64;
-        let page_time = |end: PageEnd| (end.frame as f64 - frames as f64) / self.sample_rate;
+        let page_time =
+            |end: PageEnd| PacketTime::At((end.frame as f64 - frames as f64) / self.sample_rate);
         let time = packet.time.or(packet.page_end.map(page_time));
         // Vorbis's first packet gives nothing, and its time means nothing.
         let gap = time.filter(|_| frames > 0).and_then(|time| self.timeline.gap_until(time));
@@ -196,7 +197,7 @@ impl Blocks for TrackDecoding {
                 block.is_cut = true;
                 return Ok(false);
             }
-            Err(fault @ Fault::Chained) => {
+            Err(fault @ (Fault::Chained | Fault::Lost { .. })) => {
                 block.faults.push(fault.to_string());
                 return Ok(false);
             }

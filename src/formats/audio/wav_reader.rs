@@ -2,14 +2,16 @@
 
 use std::fs::File;
 use std::io;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 
+use super::adm::Adm;
 use super::opened::OpenedAudio;
 use super::pcm::SampleEncoding;
 use super::tagging::Gathered;
 use super::uncompressed::{ChunkError, Fields};
 use super::{AudioInfo, uncompressed};
 use crate::channels::Layout;
+use crate::formats::claims::{self, LayoutSource};
 use crate::formats::source::InfoError;
 
 pub(super) const PCM: u16 = 1;
@@ -37,7 +39,7 @@ pub(crate) enum WavError {
     #[error("its header is repeated, as when sox pipes Wave64; pipe WAV instead")]
     RepeatedHeader,
     #[error(
-        "WAV format {tag:#x} with {bits} bits is not supported; use PCM, float, µ-law or A-law"
+        "WAV format {tag:#x} with {bits} bits needs an ffmpeg that can decode it; we read PCM, float, µ-law and A-law"
     )]
     Encoding { tag: u64, bits: usize },
     #[error(transparent)]
@@ -66,6 +68,7 @@ struct WavHeader {
     is_wave64: bool,
     format: Option<Fields>,
     long_size: Option<u64>,
+    adm: Adm,
     gathered: Gathered,
 }
 
@@ -93,7 +96,12 @@ impl WavHeader {
         self.gathered.tags.unkept.extend(unkept(&id, size));
         let wanted = match &id {
             b"fmt " | b"ds64" => size.min(HEAD_BYTES),
-            b"bext" | b"iXML" | b"LIST" | b"list" | SUMMARY_LIST
+            b"axml" => {
+                let mut body = file.take(self.padded(size));
+                self.adm.read_axml(&mut body);
+                return uncompressed::skip(&mut body, u64::MAX);
+            }
+            b"bext" | b"chna" | b"iXML" | b"LIST" | b"list" | SUMMARY_LIST
                 if self.gathered.has_room("chunks", size) =>
             {
                 size
@@ -105,6 +113,7 @@ impl WavHeader {
             b"fmt " => self.format = Some(body),
             b"ds64" => self.long_size = Some(body.number(8, 8)),
             b"bext" => self.gathered.tags.bext = Some(body.bytes),
+            b"chna" => self.adm.read_chna(&body.bytes),
             b"iXML" => self.gathered.tags.ixml = Some(body.bytes),
             SUMMARY_LIST => self.gathered.add_summary_list(&body.bytes),
             _ => self.gathered.add_riff_list(&body.bytes, self.big_endian),
@@ -159,10 +168,13 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<OpenedAudio, WavError> {
     if stated == 0 && following.starts_with(WAVE64_MAGIC) {
         return Err(WavError::RepeatedHeader);
     }
-    let (mut info, encoding) = describe(&format, following)?;
+    let (info, encoding) = describe(&format, following)?;
     let size = header.audio_size(stated, following, is_whole);
     if format.bytes.get(28..) == Some(&B_FORMAT_GUID_TAIL) {
-        info.layout = b_format(info.channels, &mut header.gathered);
+        let layout = b_format(info.channels, &mut header.gathered);
+        header.gathered.claims.push(LayoutSource::BFormatMark.says(layout));
+    } else if is_extensible(&format) {
+        header.gathered.claims.push(claims::of_mask(format.number(20, 4), info.channels));
     }
     if let Some(size) = size.filter(|&size| size < 1 << 62) {
         uncompressed::after_audio(&mut file, header.padded(size), |file| {
@@ -170,6 +182,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<OpenedAudio, WavError> {
             header.read(file, chunk)
         })?;
     }
+    header.gathered.claims.push(LayoutSource::Adm.says(header.adm.layout(info.channels)));
     let (info, source) = uncompressed::samples(file, size, info, encoding, big_endian);
     Ok(OpenedAudio {
         gathered: header.gathered,
@@ -198,18 +211,20 @@ fn b_format(channels: usize, gathered: &mut Gathered) -> Layout {
     })
 }
 
+fn is_extensible(format: &Fields) -> bool {
+    format.number(0, 2) == u64::from(EXTENSIBLE)
+}
+
 fn describe(
     format: &Fields,
     first_samples: &[u8],
 ) -> Result<(AudioInfo, SampleEncoding), WavError> {
-    let extensible = format.number(0, 2) == u64::from(EXTENSIBLE);
+    let extensible = is_extensible(format);
     // In RIFX, writers differ on which half of the subformat's first field holds the tag.
     let tag =
         if extensible { format.number(24, 2) | format.number(26, 2) } else { format.number(0, 2) };
-    let mask = if extensible { format.number(20, 4) } else { 0 };
-    let info = AudioInfo::plain(format.number(2, 2) as usize, format.number(4, 4) as u32)
-        .with_mask(mask)
-        .checked()?;
+    let info =
+        AudioInfo::plain(format.number(2, 2) as usize, format.number(4, 4) as u32).checked()?;
     let frame_bytes = format.number(12, 2) as usize;
     let bits = format.number(14, 2) as usize;
     let valid_bits = if extensible { format.number(18, 2) as usize } else { bits };

@@ -42,6 +42,19 @@ impl Cursor {
         if skipped == count { Ok(()) } else { Err(Fault::Cut) }
     }
 
+    /// Goes to where `mark` next starts, and says whether it does.
+    pub fn find(&mut self, mark: [u8; 4]) -> Result<bool, Fault> {
+        let mut last = [0; 4];
+        let mut byte = [0];
+        while last != mark {
+            if self.read(&mut byte)? == 0 {
+                return Ok(false);
+            }
+            last = [last[1], last[2], last[3], byte[0]];
+        }
+        self.go_to(self.position - 4).map(|()| true)
+    }
+
     pub fn go_to(&mut self, position: u64) -> Result<(), Fault> {
         if position > self.length.ok_or(Fault::Pipe)? {
             return Err(Fault::Cut);

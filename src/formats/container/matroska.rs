@@ -10,8 +10,8 @@ use std::io::BufReader;
 use super::cursor::Cursor;
 use super::ebml::{float, unlace, variable};
 use super::{
-    Codec, Demuxed, Fault, MAX_PACKET_BYTES, MAX_TRACKS, Packet, Packets, SampleEncoding, Span,
-    Track, TrackListing, WantedTrack, big_endian, text,
+    Codec, Demuxed, Fault, MAX_PACKET_BYTES, MAX_TRACKS, Packet, PacketTime, Packets,
+    SampleEncoding, Span, Track, TrackListing, WantedTrack, big_endian, text,
 };
 use crate::formats::tags;
 
@@ -76,14 +76,18 @@ struct EbmlElement {
 
 struct Elements {
     cursor: Cursor,
-    /// How long the file is, by the sizes of its parents.
-    stated_end: u64,
+    /// `None` if its size was never filled in.
+    segment_end: Option<u64>,
 }
 
 impl Elements {
     fn next(&mut self) -> Result<Option<EbmlElement>, Fault> {
         if self.cursor.is_at_end()? {
-            return if self.cursor.position < self.stated_end { Err(Fault::Cut) } else { Ok(None) };
+            return if Some(self.cursor.position) < self.segment_end {
+                Err(Fault::Cut)
+            } else {
+                Ok(None)
+            };
         }
         let (id, id_bytes) = self.variable()?;
         let (size, size_bytes) = self.variable()?;
@@ -92,10 +96,28 @@ impl Elements {
             return Ok(Some(EbmlElement { id, size }));
         }
         let is_unknown = size + 1 == 1 << (7 * size_bytes);
-        if !is_unknown {
-            self.stated_end = self.stated_end.max(self.cursor.position + size);
+        if id == SEGMENT && !is_unknown {
+            self.segment_end = self.segment_end.or(Some(self.cursor.position + size));
         }
         Ok(Some(EbmlElement { id, size: 0 }))
+    }
+
+    /// After a `fault` in the element at `start`, goes on at the next cluster. Its timestamp then shows
+    /// how much was lost.
+    fn recover(&mut self, start: u64, fault: Fault) -> Result<(), Fault> {
+        let Some(length) = self.cursor.length.filter(|_| !matches!(fault, Fault::Io(_))) else {
+            return Err(fault);
+        };
+        self.cursor.go_to(length.min(start + 1))?;
+        if self.cursor.find((CLUSTER as u32).to_be_bytes())? {
+            return Ok(());
+        }
+        let is_cut = self.segment_end.map_or(matches!(fault, Fault::Cut), |end| end > length);
+        Err(if is_cut {
+            Fault::Cut
+        } else {
+            Fault::Lost { percent: (100 * (length - start)).div_ceil(length) }
+        })
     }
 
     fn variable(&mut self) -> Result<(u64, u32), Fault> {
@@ -202,6 +224,7 @@ impl TrackEntry {
             channels: self.channels,
             sample_rate: self.sample_rate,
             span: Span { start, length: None },
+            may_have_gaps: true,
             obstacle: self.is_encoded.then_some("a compressed or encrypted Matroska track"),
             ..Track::of(codec, setup)
         }
@@ -277,9 +300,22 @@ impl SegmentHeader {
         }
     }
 
+    /// A recorder may list its tracks only once it has finished.
+    fn read_late_tracks(&mut self, from: &mut Elements) -> Result<(), Fault> {
+        let Elements { cursor: Cursor { position, length, .. }, .. } = *from;
+        if !self.entries.is_empty() || length.is_none() {
+            return Ok(());
+        }
+        while self.entries.is_empty() && !from.cursor.is_at_end()? {
+            self.read(from).map_err(Fault::in_header)?;
+        }
+        self.tags_offset = None;
+        from.cursor.go_to(position)
+    }
+
     /// mkvmerge puts the tags after the audio, which is worth reading even if they are lost.
     fn read_late_tags(&mut self, from: &mut Elements) -> Result<(), Fault> {
-        let Elements { cursor: Cursor { position, length, .. }, stated_end } = *from;
+        let Elements { cursor: Cursor { position, length, .. }, .. } = *from;
         let start = self.segment_start.saturating_add(self.tags_offset.unwrap_or(0));
         if start < position || length.is_none() {
             return Ok(());
@@ -287,7 +323,6 @@ impl SegmentHeader {
         let mut late = Self::default();
         let _ = from.cursor.go_to(start).and_then(|()| late.read(from));
         self.comments.append(&mut late.comments);
-        from.stated_end = stated_end;
         from.cursor.go_to(position)
     }
 }
@@ -296,9 +331,10 @@ pub(in crate::formats) fn open(
     file: BufReader<File>,
     wanted: WantedTrack,
 ) -> Result<Demuxed, Fault> {
-    let mut elements = Elements { cursor: Cursor::new(file)?, stated_end: 0 };
+    let mut elements = Elements { cursor: Cursor::new(file)?, segment_end: None };
     let mut header = SegmentHeader::default();
     header.read(&mut elements).map_err(Fault::in_header)?;
+    header.read_late_tracks(&mut elements)?;
     header.read_late_tags(&mut elements)?;
     header.entries.retain(|entry| entry.kind == AUDIO_TYPE);
     let listing = |entry: &TrackEntry| TrackListing {
@@ -327,6 +363,7 @@ pub(in crate::formats) fn open(
         track: entry.into_track(),
         comments: header.comments.into_iter().map(|comment| comment.text).collect(),
         seconds: header.ticks.map(|ticks| ticks * tick).filter(|&seconds| seconds > 0.0),
+        is_whole: false,
         packets: Box::new(blocks),
     })
 }
@@ -376,7 +413,7 @@ impl MatroskaBlocks {
         let body = self.elements.body(size)?;
         let packets = unlace(&body).ok_or_else(damaged)?;
         let ticks = self.cluster_ticks as f64 + f64::from(i16::from_be_bytes([body[0], body[1]]));
-        let mut time = Some(ticks * self.tick);
+        let mut time = Some(PacketTime::At(ticks * self.tick));
         for bytes in packets {
             self.ready.push_back(Packet { bytes: bytes.into(), time, ..Packet::default() });
             time = None;
@@ -388,9 +425,11 @@ impl MatroskaBlocks {
 impl Packets for MatroskaBlocks {
     fn next(&mut self) -> Result<Option<Packet>, Fault> {
         while self.ready.len() < 2 && self.end.is_none() {
+            let start = self.elements.cursor.position;
             match self.read_element() {
                 Ok(true) => {}
-                ending => self.end = Some(ending.map(drop)),
+                Ok(false) => self.end = Some(Ok(())),
+                Err(fault) => self.end = self.elements.recover(start, fault).err().map(Err),
             }
         }
         match (self.ready.pop_front(), &mut self.end) {

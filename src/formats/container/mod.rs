@@ -9,6 +9,8 @@ pub mod matroska;
 pub mod mp4;
 mod mp4_boxes;
 mod mp4_entry;
+mod mp4_fragments;
+mod mp4_layout;
 mod mp4_samples;
 pub mod ogg;
 mod timeline;
@@ -16,8 +18,11 @@ pub mod vorbis_comments;
 
 use std::io;
 
-pub use self::timeline::Timeline;
+pub use self::mp4_layout::SpatialAudio;
+pub use self::timeline::{PacketTime, Timeline};
+use super::Warnings;
 use super::encoding::SampleEncoding;
+use crate::channels::Layout;
 
 /// No packet of audio comes near this.
 const MAX_PACKET_BYTES: u64 = 16 << 20;
@@ -45,6 +50,10 @@ pub enum Fault {
     NoIndex,
     #[error("another stream is chained on, and was left out")]
     Chained,
+    #[error("the file is damaged here, and its last {percent}% is left out")]
+    Lost { percent: u64 },
+    #[error("its audio is encrypted")]
+    Encrypted,
     #[error("this format cannot be read from a pipe")]
     Pipe,
     #[error(transparent)]
@@ -168,23 +177,44 @@ pub(in crate::formats) struct Track {
     pub sample_rate: u32,
     /// Apple's description of the channels.
     pub apple_layout: Option<Vec<u8>>,
+    /// That of ISO's `chnl` box.
+    pub iso_layout: Option<Layout>,
+    pub spatial_audio: Option<SpatialAudio>,
+    /// ffmpeg before 6.1 takes such samples for noise.
+    pub is_iso_pcm: bool,
     pub span: Span,
+    /// Its timestamps show that audio is missing, or might.
+    pub may_have_gaps: bool,
+    /// What it says that is not heard.
+    pub warnings: Warnings,
     /// What the container does to the track that we cannot follow.
     pub obstacle: Option<&'static str>,
 }
 
 impl Track {
     fn of(codec: Codec, setup: Vec<u8>) -> Self {
-        let span = Span::default();
-        Self { codec, setup, channels: 0, sample_rate: 0, apple_layout: None, span, obstacle: None }
+        Self {
+            codec,
+            setup,
+            channels: 0,
+            sample_rate: 0,
+            apple_layout: None,
+            iso_layout: None,
+            spatial_audio: None,
+            is_iso_pcm: false,
+            span: Span::default(),
+            may_have_gaps: false,
+            warnings: Vec::new(),
+            obstacle: None,
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Packet {
     pub bytes: Vec<u8>,
-    /// When it starts, in seconds, where the container can leave gaps.
-    pub time: Option<f64>,
+    /// Where the container can leave gaps.
+    pub time: Option<PacketTime>,
     /// How many seconds at its end are not part of the audio.
     pub padding: f64,
     pub page_end: Option<PageEnd>,
@@ -214,6 +244,8 @@ pub(in crate::formats) struct Demuxed {
     pub comments: Vec<String>,
     /// Of the whole file, so only a guide to the track's length.
     pub seconds: Option<f64>,
+    /// The file is as long as its structure says.
+    pub is_whole: bool,
     pub packets: Box<dyn Packets>,
 }
 

@@ -4,15 +4,14 @@ use std::fs::File;
 use std::io::BufReader;
 
 use super::cursor::Cursor;
-use super::mp4_boxes::BoxBody;
-use super::mp4_samples::SampleTable;
+use super::mp4_boxes::{BoxBody, BoxHeader};
+use super::mp4_fragments::Fragments;
+use super::mp4_samples::{SampleRun, SampleTable};
 use super::{
-    Codec, Demuxed, Fault, MAX_TRACKS, Span, Track, TrackListing, WantedTrack, big_endian,
-    mp4_entry, text,
+    Codec, Demuxed, Fault, MAX_PACKET_BYTES, MAX_TRACKS, Packet, PacketTime, Packets, Span, Track,
+    TrackListing, WantedTrack, mp4_entry, text,
 };
 
-/// A long film's is a tenth of this.
-const MAX_INDEX_BYTES: u64 = 256 << 20;
 const SAMPLE_TABLE: [&[u8; 4]; 3] = [b"mdia", b"minf", b"stbl"];
 /// How iTunes states the delay and the length, in place of an edit list.
 const GAPLESS_TAG: &str = "iTunSMPB=";
@@ -43,14 +42,19 @@ pub(in crate::formats) fn open(
     wanted: WantedTrack,
 ) -> Result<Demuxed, Fault> {
     let mut cursor = Cursor::new(file)?;
-    let index = match read_index(&mut cursor) {
-        Err(Fault::Cut) => return Err(Fault::NoIndex),
-        index => index?,
+    let index = match BoxHeader::find(&mut cursor, b"moov") {
+        Ok(Some(header)) => header
+            .body(&mut cursor)
+            .map_err(|fault| if matches!(fault, Fault::Cut) { Fault::NoIndex } else { fault })?,
+        Ok(None) | Err(Fault::Cut) => return Err(Fault::NoIndex),
+        Err(fault) => return Err(fault),
     };
+    let index_end = cursor.position;
+    // No box has this name, so the search goes through all of them.
+    let is_whole = !matches!(BoxHeader::find(&mut cursor, &[0xff; 4]), Err(Fault::Cut));
     let movie = BoxBody(&index);
     let is_sound = |trak: &BoxBody| trak.at(&[b"mdia", b"hdlr"]).after(8).0.starts_with(b"soun");
-    let all = movie.children().filter(|(kind, _)| kind == b"trak").map(|(_, trak)| trak);
-    let sounds: Vec<BoxBody> = all.filter(is_sound).take(MAX_TRACKS + 1).collect();
+    let sounds: Vec<BoxBody> = movie.all(b"trak").filter(is_sound).take(MAX_TRACKS + 1).collect();
     if sounds.len() > MAX_TRACKS {
         return Err(Fault::TooManyTracks);
     }
@@ -59,36 +63,63 @@ pub(in crate::formats) fn open(
     let trak = sounds[chosen];
     let comments = comments(movie.at(&[b"udta"]));
     let mut track = described(trak);
-    if movie.child(b"mvex").is_some() {
-        track.obstacle = Some("fragmented MP4");
-    } else if let Some(span) = span(movie, trak, &comments) {
-        track.span = span;
-    } else {
-        track.obstacle = Some("an MP4 track with several edits");
+    if track.codec.name() == mp4_entry::ENCRYPTED {
+        return Err(Fault::Encrypted);
+    }
+    let is_fragmented = movie.child(b"mvex").is_some();
+    match span(movie, trak, &comments) {
+        // The index does not know how long its fragments are.
+        Some(span) if is_fragmented => track.span.start = span.start,
+        Some(span) => track.span = span,
+        None => track.obstacle = Some("an MP4 track with several edits"),
     }
     let frame_bytes = match track.codec {
         Codec::Pcm { encoding, .. } => Some(encoding.bytes() as u64 * track.channels as u64),
         _ => None,
     };
-    let packets = Box::new(SampleTable::new(cursor, trak.at(&SAMPLE_TABLE), frame_bytes));
-    let (container, demuxer) = ("MP4 or QuickTime", "mov");
-    Ok(Demuxed { container, demuxer, listings, chosen, track, comments, seconds: None, packets })
+    let ticks_per_second = timescale(trak.at(&[b"mdia", b"mdhd"])) as f64;
+    let table = SampleTable::new(trak.at(&SAMPLE_TABLE), frame_bytes);
+    track.may_have_gaps = is_fragmented || table.has_gaps(ticks_per_second);
+    let fragments =
+        is_fragmented.then(|| Fragments::new(movie, trak, index_end, frame_bytes.is_some()));
+    let packets = Mp4Packets { cursor, table, fragments, ticks_per_second, last_ticks: None };
+    Ok(Demuxed {
+        container: "MP4 or QuickTime",
+        demuxer: "mov",
+        listings,
+        chosen,
+        track,
+        comments,
+        seconds: None,
+        is_whole,
+        packets: Box::new(packets),
+    })
 }
 
-fn read_index(cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
-    let length = cursor.length.ok_or(Fault::Pipe)?;
-    loop {
-        let header = cursor.bytes(8, 8, "an MP4 box")?;
-        let size = match big_endian(&header[..4]) {
-            0 => length.checked_sub(cursor.position),
-            1 => big_endian(&cursor.bytes(8, 8, "an MP4 box")?).checked_sub(16),
-            size => size.checked_sub(8),
+struct Mp4Packets {
+    cursor: Cursor,
+    table: SampleTable,
+    /// They come after the samples of the table.
+    fragments: Option<Fragments>,
+    ticks_per_second: f64,
+    /// How long the last packet was said to be.
+    last_ticks: Option<u64>,
+}
+
+impl Packets for Mp4Packets {
+    fn next(&mut self) -> Result<Option<Packet>, Fault> {
+        let sample = match (self.table.next()?, &mut self.fragments) {
+            (None, Some(fragments)) => fragments.next(&mut self.cursor)?,
+            (sample, _) => sample,
         };
-        let size = size.ok_or(Fault::Damaged { part: "an MP4 box" })?;
-        if header.ends_with(b"moov") {
-            return cursor.bytes(size, MAX_INDEX_BYTES, "the MP4 index");
-        }
-        cursor.skip(size)?;
+        let Some(SampleRun { offset, bytes, ticks, ticks_skipped }) = sample else {
+            return Ok(None);
+        };
+        self.cursor.go_to(offset)?;
+        let bytes = self.cursor.bytes(bytes, MAX_PACKET_BYTES, "an MP4 packet")?;
+        let step = self.last_ticks.replace(ticks).map(|last| last as f64 + ticks_skipped as f64);
+        let time = step.map(|ticks| PacketTime::After(ticks / self.ticks_per_second));
+        Ok(Some(Packet { bytes, time, ..Packet::default() }))
     }
 }
 
@@ -98,9 +129,8 @@ fn timescale(header: BoxBody) -> u64 {
 }
 
 fn described(trak: BoxBody) -> Track {
-    let descriptions = trak.at(&SAMPLE_TABLE).at(&[b"stsd"]).after(8);
-    let (kind, entry) = descriptions.children().next().unwrap_or((b"unknown", BoxBody::default()));
-    mp4_entry::track(kind, entry, timescale(trak.at(&[b"mdia", b"mdhd"])))
+    let descriptions = trak.at(&SAMPLE_TABLE).at(&[b"stsd"]);
+    mp4_entry::track(descriptions, timescale(trak.at(&[b"mdia", b"mdhd"])))
 }
 
 fn listing(trak: BoxBody) -> TrackListing {

@@ -1,6 +1,50 @@
-//! The boxes of an MP4 index that is in memory.
+//! The boxes of an MP4 file.
 
-use super::big_endian;
+use super::cursor::Cursor;
+use super::{Fault, big_endian};
+
+/// A long film's is a tenth of this.
+const MAX_INDEX_BYTES: u64 = 256 << 20;
+
+/// Of a box at the top level of a file.
+pub(super) struct BoxHeader {
+    pub kind: [u8; 4],
+    pub start: u64,
+    body_bytes: u64,
+}
+
+impl BoxHeader {
+    /// `None` at the end of the file.
+    pub fn read(cursor: &mut Cursor) -> Result<Option<Self>, Fault> {
+        let (start, length) = (cursor.position, cursor.length.ok_or(Fault::Pipe)?);
+        if start >= length {
+            return Ok(None);
+        }
+        let header = cursor.bytes(8, 8, "an MP4 box")?;
+        let body_bytes = match big_endian(&header[..4]) {
+            0 => length.checked_sub(cursor.position),
+            1 => big_endian(&cursor.bytes(8, 8, "an MP4 box")?).checked_sub(16),
+            size => size.checked_sub(8),
+        };
+        let body_bytes = body_bytes.ok_or(Fault::Damaged { part: "an MP4 box" })?;
+        Ok(Some(Self { kind: std::array::from_fn(|index| header[4 + index]), start, body_bytes }))
+    }
+
+    /// Passes over any other boxes.
+    pub fn find(cursor: &mut Cursor, kind: &[u8; 4]) -> Result<Option<Self>, Fault> {
+        while let Some(header) = Self::read(cursor)? {
+            if header.kind == *kind {
+                return Ok(Some(header));
+            }
+            cursor.skip(header.body_bytes)?;
+        }
+        Ok(None)
+    }
+
+    pub fn body(&self, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
+        cursor.bytes(self.body_bytes, MAX_INDEX_BYTES, "the MP4 index")
+    }
+}
 
 /// The body of a box. What lies past its end reads as zero, or as empty.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +79,10 @@ impl<'a> BoxBody<'a> {
 
     pub fn child(self, kind: &[u8; 4]) -> Option<Self> {
         self.children().find(|(found, _)| found == kind).map(|(_, body)| body)
+    }
+
+    pub fn all(self, kind: &'a [u8; 4]) -> impl Iterator<Item = Self> {
+        self.children().filter(move |(found, _)| found == kind).map(|(_, body)| body)
     }
 
     pub fn at(self, path: &[&[u8; 4]]) -> Self {

@@ -1,11 +1,20 @@
 //! The sample description of an MP4 or QuickTime sound track.
 
 use super::mp4_boxes::BoxBody;
+use super::mp4_layout::{self, SpatialAudio};
 use super::{Codec, SampleEncoding, Track};
 
-/// `timescale` stands in for a rate that is too high for its field.
-pub(super) fn track(kind: &[u8], entry: BoxBody, timescale: u64) -> Track {
-    let version = entry.number(8, 2);
+/// What such a track is listed as.
+pub(super) const ENCRYPTED: &str = "encrypted";
+
+/// From the body of an `stsd` box. `timescale` stands in for a rate that is too high for its field.
+pub(super) fn track(descriptions: BoxBody, timescale: u64) -> Track {
+    let mut entries = descriptions.after(8).children();
+    let (kind, entry) = entries.next().unwrap_or((b"unknown", BoxBody::default()));
+    let is_iso_pcm = matches!(kind, b"ipcm" | b"fpcm");
+    // QuickTime's later versions have more fields, and ISO's have none.
+    let is_iso = is_iso_pcm || descriptions.number(0, 1) == 1;
+    let version = if is_iso { 0 } else { entry.number(8, 2) };
     let (channels, bits, sample_rate) = match version {
         2 => {
             let rate = f64::from_bits(entry.number(32, 8)).round() as u64;
@@ -63,17 +72,42 @@ pub(super) fn track(kind: &[u8], entry: BoxBody, timescale: u64) -> Track {
         b"ac-3" => Codec::other("AC-3"),
         b"ec-3" => Codec::other("E-AC-3"),
         b"dtsc" | b"dtsh" | b"dtsl" | b"dtse" => Codec::other("DTS"),
+        b"ac-4" => Codec::other("AC-4"),
+        b"mha1" | b"mhm1" => Codec::other("MPEG-H"),
+        b"enca" => Codec::other(ENCRYPTED),
         b"mlpa" => Codec::other("TrueHD"),
         _ => Codec::other(&kind.escape_ascii().to_string()),
     };
-    let has_iso_layout = channels > 2 && find(b"chnl").is_some();
+    let sample_rate = match extension(b"srat").number(4, 4) {
+        0 if sample_rate == 0 || sample_rate == timescale & 0xffff => timescale,
+        0 => sample_rate,
+        stated => stated,
+    };
+    let spatial_audio = find(b"SA3D").map(SpatialAudio::parse);
+    let warnings = [
+        matches!(spatial_audio, Some(None))
+            .then_some("its SA3D box tells of Ambisonics of a kind that we do not know"),
+        has_atmos_objects(extension(b"dec3"))
+            .then_some("its Atmos objects are heard only as they are mixed into its channels"),
+    ];
     Track {
         channels: channels as usize,
-        sample_rate: if sample_rate == 0 { timescale } else { sample_rate } as u32,
+        sample_rate: sample_rate as u32,
         apple_layout: find(b"chan").map(|layout| layout.after(4).0.into()),
-        obstacle: has_iso_layout.then_some("an MP4 track with an ISO channel layout"),
+        iso_layout: find(b"chnl").map(|body| mp4_layout::of_chnl(body, channels as usize)),
+        spatial_audio: spatial_audio.flatten(),
+        is_iso_pcm,
+        warnings: warnings.into_iter().flatten().map(String::from).collect(),
+        obstacle: (entries.any(|(other, body)| other != kind || body.0 != entry.0))
+            .then_some("an MP4 track whose format changes"),
         ..Track::of(codec, setup)
     }
+}
+
+/// By a flag after the only substream of E-AC-3 (ETSI TS 103 420).
+fn has_atmos_objects(dec3: BoxBody) -> bool {
+    let has_dependents = dec3.number(4, 1) & 0x1e != 0;
+    dec3.number(1, 1) & 7 == 0 && dec3.number(5 + usize::from(has_dependents), 1) & 1 == 1
 }
 
 fn mpeg_codec(object_type: u64) -> Codec {

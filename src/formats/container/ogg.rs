@@ -88,6 +88,7 @@ pub(in crate::formats) fn open(
         track: Track::of(codec.clone(), setup),
         comments: vorbis_comments::read(comment_packet.get(comment_offset..).unwrap_or(&[])),
         seconds: None,
+        is_whole: false,
         packets: Box::new(pages),
     })
 }

@@ -1,9 +1,18 @@
 //! Finding where a track's timestamps run ahead of its audio.
 
 /// Timestamps are rounded, and a recorder's clock jitters by a packet or two.
-const TOLERANCE_SECONDS: f64 = 0.05;
+pub(super) const TOLERANCE_SECONDS: f64 = 0.05;
 /// A longer jump is more likely a wrong timestamp than a pause.
 const MAX_GAP_SECONDS: f64 = 600.0;
+
+/// In seconds.
+#[derive(Clone, Copy)]
+pub enum PacketTime {
+    /// When it starts.
+    At(f64),
+    /// How long after the start of the one before. A clock that drifts then leaves no gap.
+    After(f64),
+}
 
 pub struct Gap {
     /// Of the silence that fills it.
@@ -16,24 +25,28 @@ pub struct Timeline {
     /// The time of the first frame.
     origin: Option<f64>,
     frames: u64,
+    last_packet_frames: usize,
 }
 
 impl Timeline {
     pub fn new(sample_rate: u32) -> Self {
-        Self { sample_rate: sample_rate.into(), origin: None, frames: 0 }
+        Self { sample_rate: sample_rate.into(), origin: None, frames: 0, last_packet_frames: 0 }
     }
 
     pub fn advance(&mut self, frames: usize) {
         self.frames += frames as u64;
+        self.last_packet_frames = frames;
     }
 
     /// What is missing if the next frame is due at `time`. The silence counts as played.
-    pub fn gap_until(&mut self, time: f64) -> Option<Gap> {
+    pub fn gap_until(&mut self, time: PacketTime) -> Option<Gap> {
         let played = self.frames as f64 / self.sample_rate;
-        let origin = self.origin.get_or_insert(time - played);
-        let seconds = time - *origin - played;
+        let seconds = match time {
+            PacketTime::At(time) => time - *self.origin.get_or_insert(time - played) - played,
+            PacketTime::After(step) => step - self.last_packet_frames as f64 / self.sample_rate,
+        };
         if seconds > MAX_GAP_SECONDS {
-            *origin += seconds;
+            self.origin = self.origin.map(|origin| origin + seconds);
             let warning = format!("the timestamps jump by {seconds:.0} s, which is ignored");
             return Some(Gap { frames: 0, warning });
         }

@@ -151,7 +151,7 @@ impl OpusStream {
         let stated = mask::find(&self.comments);
         match self.head.family {
             MappingFamily::Ambisonic | MappingFamily::Projection => {
-                Layout::ambix(channels).unwrap_or(of_mask(0))
+                Layout::ambix(channels).or(Layout::ambix_and_stereo(channels)).unwrap_or(of_mask(0))
             }
             // The family fixes the order, so the comment can only choose between side and back.
             MappingFamily::Stereo | MappingFamily::Surround => {

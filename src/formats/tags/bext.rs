@@ -9,12 +9,13 @@ pub(super) const HISTORY_KEY: &str = "CODING_HISTORY";
 
 /// Under the keys that stand for them where there is no `bext`.
 const TEXT_FIELDS: [(&str, Range<usize>); 5] = [
-    ("DESCRIPTION", 0..256),
+    ("DESCRIPTION", DESCRIPTION),
     ("ORIGINATOR", 256..288),
     ("ORIGINATOR_REFERENCE", 288..320),
     ("ORIGINATION_DATE", 320..330),
     ("ORIGINATION_TIME", 330..338),
 ];
+const DESCRIPTION: Range<usize> = 0..256;
 /// In samples since midnight.
 const TIME_REFERENCE: Range<usize> = 338..346;
 const VERSION: Range<usize> = 346..348;
@@ -55,6 +56,25 @@ impl Bext {
         self.0.extend(history);
     }
 
+    /// Only the last line tells of the audio as it is now.
+    pub fn last_history(&self) -> String {
+        let history = legacy_text(&self.0[FIXED_BYTES..]);
+        history.trim_end().lines().last().unwrap_or_default().into()
+    }
+
+    /// Recorders list them in the description.
+    pub fn track_names(&self) -> Vec<String> {
+        legacy_text(&self.0[DESCRIPTION]).lines().filter_map(track_name).map(String::from).collect()
+    }
+
+    pub fn forget_track_names(&mut self) {
+        let lines = self.0[DESCRIPTION].split_inclusive(|&byte| byte == b'\n');
+        let others = lines.filter(|line| track_name(&legacy_text(line)).is_none());
+        let mut kept: Vec<u8> = others.flatten().copied().collect();
+        kept.resize(DESCRIPTION.len(), 0);
+        self.0[DESCRIPTION].copy_from_slice(&kept);
+    }
+
     pub fn to_text(&self) -> Vec<Tag> {
         let samples = self.0[TIME_REFERENCE].try_into().expect("the field has eight bytes");
         let value = u64::from_le_bytes(samples).to_string();
@@ -92,4 +112,15 @@ impl Bext {
 
 pub(super) fn until_nul(bytes: &[u8]) -> &[u8] {
     bytes.split(|&byte| byte == 0).next().unwrap_or_default()
+}
+
+/// Of a line such as `zTRK1=W` or `sTRK2=Boom`.
+fn track_name(line: &str) -> Option<&str> {
+    let (key, name) = line.split_once('=')?;
+    let number = key.trim_start_matches(|c: char| c.is_ascii_lowercase()).strip_prefix("TRK")?;
+    number.parse::<u8>().is_ok().then(|| name.trim())
+}
+
+pub(super) fn without_track_names(description: &str) -> String {
+    description.split_inclusive('\n').filter(|line| track_name(line).is_none()).collect()
 }

@@ -74,7 +74,7 @@ impl Tags {
         tags.edit_bext(Bext::forget_umid_and_loudness);
         tags.edit_ixml(|xml| STALE_ELEMENTS.iter().for_each(|name| ixml::remove(xml, name)));
         if !change.keeps_channels {
-            tags.edit_ixml(|xml| ixml::remove(xml, "TRACK_LIST"));
+            tags.forget_tracks();
         }
         if !change.keeps_rate {
             tags.text.retain(|tag| tag.key != TIME_REFERENCE_KEY);
@@ -100,7 +100,7 @@ impl Tags {
         tags
     }
 
-    fn edit_bext(&mut self, edit: impl FnOnce(&mut Bext)) {
+    pub(super) fn edit_bext(&mut self, edit: impl FnOnce(&mut Bext)) {
         if let Some(bytes) = self.bext.take() {
             let mut bext = Bext::new(bytes);
             edit(&mut bext);
@@ -109,7 +109,7 @@ impl Tags {
     }
 
     /// Wherever it is: in its chunk, or in a text tag.
-    fn edit_ixml(&mut self, edit: impl Fn(&mut Vec<u8>)) {
+    pub(super) fn edit_ixml(&mut self, edit: impl Fn(&mut Vec<u8>)) {
         if let Some(xml) = &mut self.ixml {
             edit(xml);
         }

@@ -29,6 +29,13 @@ pub(super) fn set(xml: &mut Vec<u8>, name: &str, value: &str) {
     }
 }
 
+/// Adds `child` at the end of the first such element. Says whether there was one.
+pub(super) fn append(xml: &mut Vec<u8>, name: &str, child: &str) -> bool {
+    let Some(XmlElement { content: Some(content), .. }) = element(xml, name) else { return false };
+    xml.splice(content.end..content.end, child.bytes());
+    true
+}
+
 fn element(xml: &[u8], name: &str) -> Option<XmlElement> {
     let opening = tag(xml, 0, &format!("<{name}"))?;
     if xml[opening.clone()].ends_with(b"/>") {

@@ -5,6 +5,7 @@ mod carry;
 mod change;
 mod ixml;
 pub(crate) mod mask;
+mod tracks;
 
 use std::collections::BTreeSet;
 

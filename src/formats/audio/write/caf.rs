@@ -74,7 +74,7 @@ fn channel_layout(layout: &Layout) -> Vec<u8> {
         LayoutKind::Speakers(speakers) => (USE_DESCRIPTIONS, &speakers[..]),
         LayoutKind::Ambix { .. } => (ACN_SN3D | channels, &[][..]),
         LayoutKind::Fuma { letters: FIRST_ORDER } => (B_FORMAT | channels, &[][..]),
-        LayoutKind::Fuma { .. } | LayoutKind::Discrete => (DISCRETE_IN_ORDER | channels, &[][..]),
+        _ => (DISCRETE_IN_ORDER | channels, &[][..]),
     };
     let mut fields = vec![tag, bitmap, described.len() as u32];
     for &speaker in described {

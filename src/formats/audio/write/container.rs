@@ -4,12 +4,39 @@ use std::fmt;
 use std::path::Path;
 
 use super::flac;
-use crate::channels::Layout;
+use crate::channels::{Layout, LayoutKind};
 use crate::formats::audio::{AudioInfo, Depth, info_list};
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error, output, tags};
 use crate::math::gain::{format_db, to_db};
 
+/// Endings of other files that we read or write, which hold no audio as WAV does.
+const NOT_AUDIO: &[&str] = &[
+    "ambdec",
+    "bin",
+    "conf",
+    "config",
+    "csv",
+    "dbl",
+    "f32",
+    "f64",
+    "frd",
+    "json",
+    "npy",
+    "npz",
+    "pan",
+    "pcm",
+    "png",
+    "raw",
+    "svg",
+    "toml",
+    "tsv",
+    "txt",
+    "vstpreset",
+    "xml",
+    "yaml",
+    "yml",
+];
 /// Endings that promise a format which we do not write here.
 const OTHER_FORMATS: &[&str] = &[
     "3gp", "aac", "ac3", "ac4", "adts", "aif", "aifc", "aiff", "alac", "amr", "ape", "asf", "au",
@@ -33,9 +60,12 @@ pub(crate) enum Container {
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Refusal {
     #[error(
-        "audio is not written as .{ending}; end the name in .wav, .flac, .w64, .caf or .amb, or \
-         {}",
-        if ending == "opus" { "use `dematrix opus encode`" } else { "give - and pipe it to ffmpeg" }
+        "audio is not written as .{ending}; end the name in .wav, .flac, .w64, .caf or .amb{}",
+        match ending.as_str() {
+            "opus" => ", or use `dematrix opus encode`",
+            other if NOT_AUDIO.contains(&other) => "",
+            _ => ", or give - and pipe it to ffmpeg",
+        }
     )]
     Ending { ending: String },
     #[error("this is a terminal, which is no place for audio; redirect it, or name a file")]
@@ -74,7 +104,7 @@ impl Container {
             "w64" => Ok(Self::W64),
             "caf" => Ok(Self::Caf),
             "flac" => Ok(Self::Flac),
-            other if OTHER_FORMATS.contains(&other) => {
+            other if OTHER_FORMATS.contains(&other) || NOT_AUDIO.contains(&other) => {
                 Err(Refusal::Ending { ending }).in_file(path)
             }
             _ if output::is_stdout(path) && output::stdout_is_terminal() => {
@@ -97,11 +127,22 @@ impl Container {
             Self::Flac if sample_rate > flac::MAX_SAMPLE_RATE => {
                 Err(Refusal::FlacRate { sample_rate })
             }
-            Self::Amb if info.layout.positions().is_some() || info.layout.order().is_some() => {
+            Self::Amb if !info.layout.is_discrete() && !info.layout.is_fuma() => {
                 Err(Refusal::AmbLayout { layout: info.layout.clone() })
             }
             Self::Amb if Layout::fuma(channels).is_none() => Err(Refusal::AmbWidth { channels }),
             _ => Ok(()),
+        }
+    }
+
+    /// Whether its own header can say all of that layout.
+    pub(super) fn states(self, layout: &Layout) -> bool {
+        match self {
+            Self::Wav | Self::W64 | Self::Flac => layout.wav_mask() != 0,
+            Self::Amb => true,
+            Self::Caf => {
+                !matches!(layout.kind(), LayoutKind::Discrete | LayoutKind::AmbixAndStereo { .. })
+            }
         }
     }
 

@@ -66,6 +66,10 @@ impl AudioWriter {
         let container = Container::of(path)?;
         container.check(&info, depth).in_file(path)?;
         let mut tags = tags.stored_as(info.sample_rate, 8 * depth.bytes());
+        tags.agree_with(&info.layout);
+        if !container.states(&info.layout) {
+            tags.list_tracks(&info.layout);
+        }
         let left_out = container.fit(&mut tags);
         let mut warnings = Vec::new();
         if !left_out.is_empty() {

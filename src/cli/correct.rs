@@ -92,8 +92,7 @@ impl Correct {
     fn plan(&self) -> Outcome<Plan> {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
-        let seats = self.seat.iter().map(|path| correct::read_seat(path, given, &mut warnings));
-        let seats = seats.collect::<Result<Vec<_>, _>>()?;
+        let seats = correct::read_seats(&self.seat, given, &mut warnings)?;
         let mut read = |path: &Option<PathBuf>| {
             path.as_ref().map(|path| curve::read(path, &mut warnings)).transpose()
         };
@@ -107,8 +106,8 @@ impl Correct {
             max_boost_db: f64::from(self.filter_boost).min(*BOOSTS_DB.end()),
             phase: self.phase,
             together: if self.together { (0..seats[0].speakers()).collect() } else { Vec::new() },
-            trims_db: Vec::new(),
             seats,
+            ..Plan::default()
         };
         warn(warnings);
         Ok(plan)
@@ -145,7 +144,14 @@ fn report(plan: &Plan, assessment: &Assessment) -> String {
     }
     lines.push(format!("Headroom needed   {:.1} dB", assessment.headroom_db));
     lines.push(format!("Latency           {latency} samples at {rate} Hz"));
-    lines.extend(seat::alignment(plan).as_ref().and_then(aligning_options));
+    if plan.together.is_empty() {
+        lines.extend(seat::alignment(plan).as_ref().and_then(aligning_options));
+    } else {
+        lines.push(
+            "The filters hold their timing and polarity: give them all one delay, and invert none."
+                .into(),
+        );
+    }
     lines.join("\n") + "\n"
 }
 

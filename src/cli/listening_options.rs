@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use super::{Outcome, warn};
-use crate::channels::Layout;
+use crate::channels::{Layout, Role};
 use crate::choice::Choice;
 use crate::cli::error::OptionError;
 use crate::document::Document;
@@ -132,6 +132,8 @@ impl ListeningOptions {
                 StageId::SceneTurnAfter if self.rotate.is_some() => {
                     OptionError::NothingToRotate { found: route.input.clone() }
                 }
+                // The render names the file that has them.
+                _ if step.input.has(Role::Object) => continue,
                 StageId::Head if step.standing == Standing::Idle(Obstacle::NoDirections) => {
                     OptionError::NoDirections { channels, placer: "a head" }
                 }

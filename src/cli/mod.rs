@@ -20,6 +20,7 @@ mod preset;
 mod render;
 mod sample_format;
 mod settings;
+mod signals;
 mod speaker_options;
 mod spectrogram;
 mod sweep;
@@ -97,6 +98,7 @@ type Outcome<T = ()> = Result<T, error::CommandError>;
 /// usage ends the process with 2.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
+    signals::survive_size_limit();
     let outcome = match arguments.command.unwrap_or(Command::Live(arguments.live)) {
         Command::Live(command) => command.run(),
         Command::Render(command) => command.run(),
@@ -117,7 +119,7 @@ pub fn run() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     tell("error", &error.to_string());
-    ExitCode::from(terminal::signal_status().unwrap_or(1))
+    ExitCode::from(signals::status().unwrap_or(1))
 }
 
 /// Unlike `eprintln`, this does not panic if stderr is closed or its disk is full.

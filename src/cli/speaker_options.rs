@@ -6,7 +6,7 @@ use super::error::CommandError;
 use super::values::{among, one_of, whole};
 use super::{Outcome, warn};
 use crate::channels::speakers::{DISTANCES, layout_of};
-use crate::channels::{Channel, Layout, MAX_CHANNELS};
+use crate::channels::{Channel, Layout, MAX_CHANNELS, Role};
 use crate::cli::error::OptionError;
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
@@ -87,7 +87,8 @@ impl SpeakerOptions {
                 || document.keeps_channels_apart() && document.layout(side).is_unknown()
         });
         let source = taken_as(passed.cloned().unwrap_or_else(|| document.layout(side)));
-        if !source.is_placeable() {
+        // The render names the file that has objects.
+        if !source.is_placeable() && !source.has(Role::Object) {
             return Err(failure(spec, RoomError::UnknownSource { channels: source.channels() }));
         }
         if document.follows_bus {

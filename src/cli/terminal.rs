@@ -1,26 +1,13 @@
-//! Following a job: its progress and warnings on a terminal, and stopping it cleanly.
+//! Following a job: its progress and warnings on a terminal.
 
 use std::error::Error;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use signal_hook::consts::signal;
 
-use super::{Outcome, warn};
+use super::{Outcome, signals, warn};
 use crate::jobs::Observer;
 
 const BAR_STEPS: u64 = 1000;
-
-/// The signal that asked us to stop, or zero.
-static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-
-/// The exit status by which a shell knows that a signal ended the work.
-pub(super) fn signal_status() -> Option<u8> {
-    Some(SIGNAL.load(Ordering::Relaxed) as u8)
-        .filter(|&signal| signal != 0)
-        .map(|signal| 128 + signal)
-}
 
 /// Runs `job`, and leaves no progress bar behind.
 pub(super) fn watch<T, E: Error + 'static>(
@@ -44,7 +31,7 @@ impl Observer for Terminal {
     }
 
     fn begin(&mut self, step: &'static str) {
-        catch_signals();
+        signals::catch();
         self.step = step;
         self.bar = None;
     }
@@ -55,7 +42,7 @@ impl Observer for Terminal {
             Some(share) => bar.set_position(bar.position().max((share * BAR_STEPS as f64) as u64)),
             None => bar.inc(1),
         }
-        signal_status().is_none()
+        signals::status().is_none()
     }
 }
 
@@ -67,19 +54,4 @@ fn new_bar(step: &'static str, has_length: bool) -> ProgressBar {
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     bar.with_style(style).with_message(step).with_finish(ProgressFinish::AndClear)
-}
-
-/// From now on Ctrl-C stops the job, so that unfinished files are removed as its error returns.
-fn catch_signals() {
-    // Failing to catch a signal only risks leaving a temporary file.
-    let catch =
-        |signal| drop(signal_hook::flag::register_usize(signal, SIGNAL.clone(), signal as usize));
-    catch(signal::SIGINT);
-    catch(signal::SIGTERM);
-    #[cfg(unix)]
-    {
-        catch(signal::SIGHUP);
-        // Caught, a file size limit is an error from `write`, like a full disk.
-        drop(signal_hook::flag::register(signal::SIGXFSZ, Arc::default()));
-    }
 }

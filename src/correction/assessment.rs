@@ -4,13 +4,16 @@ use std::ops::Range;
 
 use super::levels::{Levels, deviation, mean, points_between};
 use super::plan::Plan;
-use super::seat::{BAND_OCTAVES, Seat};
+use super::polarity;
+use super::seat::BAND_OCTAVES;
 use super::solution::CorrectionSolution;
 use super::together::SpeakerGroup;
 use crate::math::Progress;
 
 /// With fewer, leaving one out says too little.
 const FEWEST_TO_LEAVE_OUT: usize = 3;
+/// More seats than this are left out in that many groups, so that the time grows only as they do.
+const MOST_TRIALS: usize = 6;
 const COLOUR_HZ: Range<f64> = 80.0..12_000.0;
 const BASS_HZ: Range<f64> = 30.0..100.0;
 const BASS_BAND_OCTAVES: f64 = 1.0 / 12.0;
@@ -40,16 +43,23 @@ pub(crate) struct Assessment {
     pub headroom_db: f64,
     /// The speakers that are left as they are.
     pub unheard: Vec<usize>,
+    /// The subwoofers whose polarity is turned round.
+    pub backwards: Vec<usize>,
 }
 
 impl Assessment {
     /// Gives `None` if `progress` stops it.
     pub fn of(plan: &Plan, progress: Progress) -> Option<Self> {
-        let solution = CorrectionSolution::of_levels(plan);
+        let group = SpeakerGroup::of(plan);
+        let solution = CorrectionSolution::of_levels(plan, group.as_ref());
+        let trials = plan.seats.len().min(MOST_TRIALS);
         let mut without_each = Vec::new();
-        for seat in (0..plan.seats.len()).filter(|_| plan.seats.len() >= FEWEST_TO_LEAVE_OUT) {
-            progress(seat as f64 / plan.seats.len() as f64).then_some(())?;
-            without_each.push(CorrectionSolution::of_levels(&plan.without(seat)));
+        for trial in (0..trials).filter(|_| trials >= FEWEST_TO_LEAVE_OUT) {
+            progress(trial as f64 / trials as f64).then_some(())?;
+            let is_kept = |seat: usize| seat % trials != trial;
+            let rest = group.as_ref().and_then(|group| group.with_seats(is_kept));
+            without_each
+                .push(CorrectionSolution::of_levels(&plan.with_seats(is_kept), rest.as_ref()));
         }
         let (heard, unheard): (Vec<_>, _) =
             (0..plan.speakers()).partition(|&speaker| solution.speakers[speaker].is_some());
@@ -57,12 +67,14 @@ impl Assessment {
             |speaker: &usize| solution.joint.is_some() && plan.together.contains(speaker);
         let (joint, alone): (Vec<_>, Vec<_>) = heard.into_iter().partition(is_joint);
         let units = alone.into_iter().map(|speaker| vec![speaker]).chain([joint]);
-        let outcome = |speakers| SpeakerOutcome::of(speakers, plan, &solution, &without_each);
+        let outcome =
+            |speakers| SpeakerOutcome::of(speakers, plan, group.as_ref(), &solution, &without_each);
         Some(Self {
             outcomes: units.filter(|speakers| !speakers.is_empty()).map(outcome).collect(),
             target: plan.target_levels(),
             headroom_db: solution.headroom_db(),
             unheard,
+            backwards: polarity::backwards(plan),
         })
     }
 }
@@ -71,15 +83,15 @@ impl SpeakerOutcome {
     fn of(
         speakers: Vec<usize>,
         plan: &Plan,
+        group: Option<&SpeakerGroup>,
         solution: &CorrectionSolution,
         without_each: &[CorrectionSolution],
     ) -> Self {
-        let at = |seat: &Seat, solution: &CorrectionSolution| {
-            fine_levels(&speakers, seat, plan, solution)
-        };
-        let fine: Vec<_> = plan.seats.iter().map(|seat| at(seat, solution)).collect();
-        let left_out =
-            plan.seats.iter().zip(without_each).filter_map(|(seat, solved)| at(seat, solved));
+        let at = |seat, solution| fine_levels(&speakers, seat, plan, group, solution);
+        let fine: Vec<_> = (0..plan.seats.len()).map(|seat| at(seat, solution)).collect();
+        let left_out = (0..plan.seats.len())
+            .zip(without_each.iter().cycle())
+            .filter_map(|(seat, solved)| at(seat, solved));
         let left_out: Vec<_> =
             left_out.map(|seat| seat.map(|levels| levels.in_bands(BAND_OCTAVES))).collect();
         let in_bands = |seat: &Option<BeforeAfter<Levels>>| {
@@ -131,21 +143,24 @@ impl BeforeAfter<f64> {
 /// On the scale of the target.
 fn fine_levels(
     speakers: &[usize],
-    seat: &Seat,
+    seat: usize,
     plan: &Plan,
+    group: Option<&SpeakerGroup>,
     solution: &CorrectionSolution,
 ) -> Option<BeforeAfter<Levels>> {
     let first = solution.speakers[speakers[0]].as_ref()?;
     let change = match speakers {
         &[speaker] => {
-            let before = seat.spectrum(speaker)?.fine.minus(&plan.measuring_error(speaker));
+            let before =
+                plan.seats[seat].spectrum(speaker)?.fine.minus(&plan.measuring_error(speaker));
             BeforeAfter { after: before.plus(&first.gain), before }
         }
         _ => {
-            let group = SpeakerGroup::of(std::slice::from_ref(seat), plan)?;
-            let after = group.heard_through(solution.joint.as_ref()?).remove(0);
+            let group = group?;
+            let row = group.seats.iter().position(|&own| own == seat)?;
+            let after = group.heard_through(solution.joint.as_ref()?, row);
             let after = after.map(|db| db + first.offset_db);
-            let measured = BeforeAfter { before: group.sums[0].fine.clone(), after };
+            let measured = BeforeAfter { before: group.sums[row].fine.clone(), after };
             measured.map(|levels| levels.minus(&plan.microphone_levels()))
         }
     };

@@ -6,10 +6,12 @@
 pub(crate) mod arrival;
 pub(crate) mod assessment;
 pub(crate) mod curve;
+pub(crate) mod dead;
 pub(crate) mod equalizer;
 mod excess_phase;
 pub(crate) mod levels;
 pub(crate) mod plan;
+pub(crate) mod polarity;
 mod rearrange;
 pub(crate) mod seat;
 mod shape;

@@ -43,13 +43,35 @@ pub(crate) enum PlanError {
     NeedsResponses { name: String, setting: &'static str },
     #[error("solving together needs two or more of the speakers that were measured")]
     Together,
+    #[error("there is only noise or hum in {names}, and no response")]
+    OnlyNoise { names: String },
     #[error("the correction's {name} is out of range")]
     Range { name: &'static str },
+}
+
+/// A project keeps the method that it was made with, and so its sound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DesignMethod {
+    /// That of version 3 of the document, which does not name it.
+    #[default]
+    First,
+    /// It turns round a subwoofer that is wired backwards, and allows for the level of a seat at which
+    /// a speaker is left out.
+    Second,
+}
+
+impl DesignMethod {
+    pub fn is_first(&self) -> bool {
+        *self == Self::First
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Plan {
+    #[serde(default, skip_serializing_if = "DesignMethod::is_first")]
+    pub method: DesignMethod,
     pub target: Option<NamedCurve>,
     /// Per octave. It adds to the target, like the bass.
     pub tilt_db: f64,
@@ -70,6 +92,7 @@ pub(crate) struct Plan {
 impl Default for Plan {
     fn default() -> Self {
         Self {
+            method: DesignMethod::Second,
             target: None,
             tilt_db: 0.0,
             bass_db: 0.0,
@@ -110,11 +133,10 @@ impl Plan {
         self.microphone.as_ref().map_or_else(|| Levels::flat(0.0), |curve| curve.points.levels())
     }
 
-    /// The same, with one seat left out.
-    pub fn without(&self, seat: usize) -> Self {
-        let mut plan = self.clone();
-        plan.seats.remove(seat);
-        plan
+    /// The same, with only the seats whose numbers are kept.
+    pub fn with_seats(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let kept = self.seats.iter().enumerate().filter(|&(index, _)| is_kept(index));
+        Self { seats: kept.map(|(_, seat)| seat.clone()).collect(), ..self.clone() }
     }
 
     /// It follows from the settings alone, so no new seat or target can change it.

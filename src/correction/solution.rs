@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::excess_phase;
 use super::excess_phase::Section;
-use super::levels::{Levels, POINTS, hz_of, points_between};
+use super::levels::{Levels, POINTS, hz_of, mean, points_between};
 use super::plan::Plan;
-use super::seat::Spectrum;
+use super::seat::{Seat, Spectrum};
 use super::shape::GainCurve;
 use super::together::{Joint, SpeakerGroup};
 use crate::filter::bank;
@@ -48,7 +48,7 @@ struct CorrectedUnit {
 impl CorrectionSolution {
     /// Gives `None` if `progress` stops it.
     pub fn of(plan: &Plan, progress: Progress) -> Option<Self> {
-        let mut solution = Self::of_levels(plan);
+        let mut solution = Self::of_levels(plan, SpeakerGroup::of(plan).as_ref());
         let count = solution.speakers.len();
         for (index, speaker) in solution.speakers.iter_mut().enumerate() {
             progress(index as f64 / count as f64).then_some(())?;
@@ -62,16 +62,14 @@ impl CorrectionSolution {
     }
 
     /// Without the excess phase, which changes no level.
-    pub(super) fn of_levels(plan: &Plan) -> Self {
-        let group =
-            (!plan.together.is_empty()).then(|| SpeakerGroup::of(&plan.seats, plan)).flatten();
-        let units = units(plan, group.as_ref());
+    pub(super) fn of_levels(plan: &Plan, group: Option<&SpeakerGroup>) -> Self {
+        let units = units(plan, group);
         let level_db = common_level(&units);
         let mut speakers = vec![None; plan.speakers()];
         let mut joint = None;
         for CorrectedUnit { speakers: members, shape } in &units {
             let offset_db = (level_db - shape.level_db).min(plan.max_boost_db);
-            if let Some(group) = group.as_ref().filter(|_| *members == plan.together) {
+            if let Some(group) = group.filter(|_| *members == plan.together) {
                 joint = Some(group.solve(shape, offset_db, plan));
             }
             for (member, &speaker) in members.iter().enumerate() {
@@ -155,7 +153,11 @@ fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
     let alone = |speaker: usize| {
         let seats: Vec<&Spectrum> =
             plan.seats.iter().filter_map(|seat| seat.spectrum(speaker)).collect();
-        let shape = || GainCurve::of(&seats, &plan.measuring_error(speaker), plan);
+        let shape = || {
+            let bias_db =
+                if seats.len() < plan.seats.len() { seats_bias_db(plan, speaker) } else { 0.0 };
+            GainCurve::of(&seats, &plan.measuring_error(speaker).map(|db| db + bias_db), plan)
+        };
         (!seats.is_empty()).then(|| CorrectedUnit { speakers: vec![speaker], shape: shape() })
     };
     let is_alone = |speaker: &usize| group.is_none() || !plan.together.contains(speaker);
@@ -169,6 +171,19 @@ fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
     let levels: Vec<f64> = units.iter().map(|unit| unit.shape.level_db).collect();
     units.retain(|unit| unit.shape.level_db > median(&levels) - MISSING_DB);
     units
+}
+
+/// How much louder the seats that heard `speaker` are than all the seats, by the speakers that were
+/// heard at every one. Seats are often recorded at different gains.
+fn seats_bias_db(plan: &Plan, speaker: usize) -> f64 {
+    let bias_db = |other: usize| {
+        let level = |seat: &Seat| Some(power_to_db(loudness(&seat.spectrum(other)?.heard)));
+        let all: Vec<f64> = plan.seats.iter().map(level).collect::<Option<_>>()?;
+        let heard = plan.seats.iter().filter(|seat| seat.spectrum(speaker).is_some());
+        Some(mean(&Vec::from_iter(heard.filter_map(level))) - mean(&all))
+    };
+    let biases: Vec<f64> = (0..plan.speakers()).filter_map(bias_db).collect();
+    if biases.is_empty() || plan.method.is_first() { 0.0 } else { mean(&biases) }
 }
 
 /// The level at which pink noise on all the speakers is as loud as it was.

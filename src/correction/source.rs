@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Plan;
 use super::equalizer::{Equalizer, EqualizerError};
 use super::plan::PlanError;
 use super::seat::{Measured, Seat};
+use super::{Plan, dead};
 use crate::channels::Layout;
 use crate::filter::prepare::{Filter, FilterSettings};
 use crate::filter::response::Response;
@@ -63,14 +63,17 @@ enum Flaw {
 }
 
 impl Correction {
-    /// Each seat has an impulse response for each speaker. The target is flat.
+    /// Each seat has an impulse response for each speaker; one that is only noise is left out. The
+    /// target is flat.
     pub fn measured(sample_rate: u32, seats: Vec<Vec<Vec<f32>>>) -> Result<Self, CorrectionError> {
         let seat = |(number, responses): (usize, _)| {
             let response = Response::new(format!("Seat {number}"), sample_rate, responses)?;
             Ok(Seat::new(Measured::Responses(response)))
         };
         let seats = (1..).zip(seats).map(seat).collect::<Result<_, Flaw>>()?;
-        Self::of_plan(Plan { seats, ..Plan::default() })
+        let mut plan = Plan { seats, ..Plan::default() };
+        plan.validate().and_then(|()| dead::leave_out(&mut plan.seats)).map_err(Flaw::from)?;
+        Self::of_plan(plan)
     }
 
     /// With its target tilted by that many decibels for each octave, from −3 to 3.

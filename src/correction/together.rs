@@ -8,7 +8,8 @@ use nalgebra::DMatrix;
 
 use super::levels::{Levels, hz_of, points_between};
 use super::plan::{Plan, TOGETHER_LEAD_SECONDS, TOGETHER_RINGING_SECONDS};
-use super::seat::{BAND_OCTAVES, Seat, Spectrum};
+use super::polarity;
+use super::seat::{BAND_OCTAVES, Spectrum};
 use super::shape::{GainCurve, band_share};
 use crate::filter::bank::ease;
 use crate::filter::magnitudes::MagnitudeSolver;
@@ -36,31 +37,46 @@ const FLATTENING: f64 = 0.05;
 
 /// The speakers' spectra at each seat that heard them all.
 pub(super) struct SpeakerGroup {
+    /// Which of the plan's seats those are.
+    pub seats: Vec<usize>,
+    /// For each speaker, −1 if it is wired backwards. The spectra are as if none were.
+    polarities: Vec<f32>,
     /// For each bin, a row for each seat and a column for each speaker.
     plants: Vec<DMatrix<Complex>>,
     /// At each seat, with the signal shared equally and no filter.
     pub sums: Vec<Spectrum>,
 }
 
-/// For each speaker, its gain in each of the [`BINS`], apart from the common delay.
 #[derive(Clone, Debug)]
-pub(crate) struct Joint(Vec<Vec<Complex>>);
+pub(crate) struct Joint {
+    /// For each speaker, its gain in each of the [`BINS`], apart from its polarity and the common delay.
+    gains: Vec<Vec<Complex>>,
+    polarities: Vec<f32>,
+}
 
 impl SpeakerGroup {
-    /// `None` if no seat heard them all.
-    pub fn of(seats: &[Seat], plan: &Plan) -> Option<Self> {
+    /// `None` if none play together, or no seat heard them all.
+    pub fn of(plan: &Plan) -> Option<Self> {
+        let backwards = polarity::backwards(plan);
+        let polarity = |speaker| if backwards.contains(speaker) { -1.0 } else { 1.0 };
+        let polarities: Vec<f32> = plan.together.iter().map(polarity).collect();
+        let mut seats = Vec::new();
         let share = (plan.together.len() as f32).recip();
         let mut spectra = Vec::new();
         let mut sums = Vec::new();
-        for seat in seats {
+        for (index, seat) in plan.seats.iter().enumerate() {
             let all: Option<Vec<_>> =
                 plan.together.iter().map(|&speaker| seat.response(speaker)).collect();
-            let Some(responses) = all else { continue };
+            let Some(responses) = all.filter(|all| !all.is_empty()) else { continue };
+            seats.push(index);
             let sample_rate = responses[0].1;
             let mut fft = Fft::new((PERIOD_SECONDS * sample_rate).round() as usize);
             let mut sum = vec![0.0; seat.responses()?.frames()];
-            for (&speaker, (taps, _)) in plan.together.iter().zip(responses) {
-                let trim = from_db(plan.trims_db.get(speaker).copied().unwrap_or(0.0)) as f32;
+            for ((&speaker, polarity), (taps, _)) in
+                plan.together.iter().zip(&polarities).zip(responses)
+            {
+                let trim =
+                    polarity * from_db(plan.trims_db.get(speaker).copied().unwrap_or(0.0)) as f32;
                 // Folding leaves the spectrum at these bins as it is.
                 let mut folded = vec![0.0; fft.len()];
                 for (index, tap) in taps.iter().enumerate() {
@@ -80,7 +96,19 @@ impl SpeakerGroup {
             })
         };
         let plants = (0..BINS).map(plant).collect();
-        (!sums.is_empty()).then_some(Self { plants, sums })
+        (!sums.is_empty()).then_some(Self { seats, polarities, plants, sums })
+    }
+
+    /// Like [`Plan::with_seats`].
+    pub fn with_seats(&self, is_kept: impl Fn(usize) -> bool) -> Option<Self> {
+        let rows: Vec<usize> =
+            (0..self.seats.len()).filter(|&row| is_kept(self.seats[row])).collect();
+        (!rows.is_empty()).then(|| Self {
+            seats: rows.iter().map(|&row| self.seats[row]).collect(),
+            polarities: self.polarities.clone(),
+            plants: self.plants.iter().map(|plant| plant.select_rows(&rows)).collect(),
+            sums: rows.iter().map(|&row| self.sums[row].clone()).collect(),
+        })
     }
 
     /// `sum` is the shape of [`Self::sums`], and `offset_db` takes it to the common level.
@@ -117,26 +145,23 @@ impl SpeakerGroup {
             }
         }
         let gains = |speaker: usize| bins.iter().map(|bin| bin.playable[speaker]).collect();
-        Joint((0..speakers).map(gains).collect())
+        Joint { gains: (0..speakers).map(gains).collect(), polarities: self.polarities.clone() }
     }
 
-    /// What each seat hears through `joint`, up to where that only passes the signal.
-    pub fn heard_through(&self, joint: &Joint) -> Vec<Levels> {
-        let at_seat = |seat: usize| {
-            let power = |bin: usize| {
-                let parts = joint.0.iter().enumerate();
-                parts
-                    .map(|(speaker, gains)| self.plants[bin][(seat, speaker)] * gains[bin])
-                    .sum::<Complex>()
-                    .norm_sqr()
-            };
-            let bass = Levels::of_powers(&(0..BINS).map(power).collect::<Vec<_>>(), BIN_HZ);
-            let passing = points_between(2.0 * HIGHEST_HZ, f64::MAX).start;
-            Levels::from_fn(
-                |point| if point < passing { bass[point] } else { self.sums[seat].fine[point] },
-            )
+    /// What one of its own seats hears through `joint`, up to where that only passes the signal.
+    pub fn heard_through(&self, joint: &Joint, row: usize) -> Levels {
+        let power = |bin: usize| {
+            let parts = joint.gains.iter().enumerate();
+            parts
+                .map(|(speaker, gains)| self.plants[bin][(row, speaker)] * gains[bin])
+                .sum::<Complex>()
+                .norm_sqr()
         };
-        (0..self.sums.len()).map(at_seat).collect()
+        let bass = Levels::of_powers(&(0..BINS).map(power).collect::<Vec<_>>(), BIN_HZ);
+        let passing = points_between(2.0 * HIGHEST_HZ, f64::MAX).start;
+        Levels::from_fn(
+            |point| if point < passing { bass[point] } else { self.sums[row].fine[point] },
+        )
     }
 }
 
@@ -221,17 +246,17 @@ impl Joint {
         let mut fft = Fft::new((PERIOD_SECONDS * sample_rate).round() as usize);
         let spectrum: Vec<Complex> = (0..fft.bins())
             .map(|bin| {
-                let gain = self.0[member].get(bin).copied().unwrap_or(Complex::ONE);
+                let gain = self.gains[member].get(bin).copied().unwrap_or(Complex::ONE);
                 // What cutting the filter short left at the top of its bins must not ring.
                 let kept = ease(4.0 * (1.0 - bin as f64 / BINS as f64));
                 (1.0 + kept * (gain - 1.0)) * fft.delay(bin, latency as i64)
             })
             .collect();
-        fft.taps(taps, |bin| spectrum[bin])
+        fft.taps(taps, |bin| spectrum[bin] * f64::from(self.polarities[member]))
     }
 
     pub fn gain(&self, member: usize) -> Levels {
-        let mut powers: Vec<f64> = self.0[member].iter().map(Complex::norm_sqr).collect();
+        let mut powers: Vec<f64> = self.gains[member].iter().map(Complex::norm_sqr).collect();
         powers.push(1.0);
         Levels::of_powers(&powers, BIN_HZ)
     }

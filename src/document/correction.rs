@@ -6,6 +6,7 @@ use super::stages::Saved;
 use super::{Document, DocumentError};
 use crate::channels::Layout;
 use crate::correction::Correction;
+use crate::correction::source::CorrectionSource;
 use crate::document::stages::Part;
 
 /// A document keeps one for its speakers and one for headphones.
@@ -16,6 +17,15 @@ impl<const HEADPHONES: bool> Saved for CorrectionFor<HEADPHONES> {
     const KEY: &'static str = if HEADPHONES { "headphone_correction" } else { "correction" };
     const SINCE: u64 = 3;
     const PART: Part = Part::Monitor;
+
+    fn version(&self) -> u64 {
+        let fits_version_3 = match &self.0.source {
+            CorrectionSource::Measured(plan) => plan.method.is_first(),
+            CorrectionSource::Filters(_) => true,
+            CorrectionSource::Equalizer(equalizer) => equalizer.fits_version_3(),
+        };
+        if fits_version_3 { 3 } else { 4 }
+    }
 
     fn check(&self) -> Result<(), DocumentError> {
         self.0.validate().map_err(|cause| DocumentError::Correction { cause: cause.to_string() })

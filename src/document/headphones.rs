@@ -20,6 +20,10 @@ impl Saved for Headphones {
     const KEY: &'static str = "headphones";
     const SINCE: u64 = 3;
     const PART: Part = Part::Monitor;
+
+    fn version(&self) -> u64 {
+        if matches!(&self.head, Head::Measured(head) if head.hole_weight.is_some()) { 4 } else { 3 }
+    }
 }
 
 impl Document {

@@ -31,6 +31,11 @@ pub(crate) trait Saved:
     const SINCE: u64;
     const PART: Part;
 
+    /// The first version that can hold these settings, whose own keys may be newer than theirs.
+    fn version(&self) -> u64 {
+        Self::SINCE
+    }
+
     fn check(&self) -> Result<(), DocumentError> {
         Ok(())
     }
@@ -64,7 +69,7 @@ pub(crate) trait AnySaved: Any + Debug + Send + Sync {
 
 impl<T: Saved> AnySaved for T {
     fn since(&self) -> u64 {
-        T::SINCE
+        self.version()
     }
 
     fn part(&self) -> Part {

@@ -86,6 +86,11 @@ impl SlotRequest {
         self.running(Box::new(Passing { delay, kept, warm_up }), 1.0)
     }
 
+    /// For a stage that cannot be built. Its input could be far louder than its output would be.
+    fn silent(&self) -> Running {
+        self.running(Box::new(Passing { delay: Delay::new(0, 0), kept: 0, warm_up: 0 }), 1.0)
+    }
+
     /// It warms up for long enough that the boosts are held back first.
     fn stand_in(&self) -> Running {
         Running { is_stand_in: true, ..self.passing(fade_frames(self.sample_rate)) }
@@ -145,12 +150,6 @@ impl SlotSupply {
     }
 }
 
-/// What a request leads to.
-enum Built {
-    Play(Option<Running>),
-    KeepPlaying,
-}
-
 /// Serves the slots of one solver.
 pub(super) struct SlotBuilder {
     sample_rate: f64,
@@ -201,7 +200,7 @@ impl SlotBuilder {
                 continue;
             }
             let Some((step, wanted)) = route.step(supply.stage).zip(request.as_ref()) else {
-                changes.push((position, None, Built::Play(None)));
+                changes.push((position, None, None));
                 continue;
             };
             let place = &chain.place(step);
@@ -212,20 +211,17 @@ impl SlotBuilder {
                 seen = now;
                 !stopping() && (is_unchanged || self.still_wants(position, wanted, session))
             };
-            let Some(answer) = build(supply, place, self.purpose, wanted, session, &mut is_wanted)
-            else {
+            let Some(running) = build(place, self.purpose, wanted, session, &mut is_wanted) else {
                 self.chase_start.get_or_insert_with(Instant::now);
                 return false;
             };
-            changes.push((position, request, answer));
+            changes.push((position, request, Some(running)));
         }
 
         // Only now, so that stages that changed together are heard together.
-        for (position, request, answer) in changes {
+        for (position, request, running) in changes {
             let supply = &mut self.supplies[position];
-            if let Built::Play(running) = answer {
-                supply.publish(running);
-            }
+            supply.publish(running);
             supply.answered = request;
         }
         self.chase_start = None;
@@ -255,35 +251,28 @@ impl SlotBuilder {
 
 /// `None` if `progress` stops it.
 fn build(
-    supply: &SlotSupply,
     place: &Place,
     purpose: Purpose,
     request: &SlotRequest,
     session: &Session,
     progress: Progress,
-) -> Option<Built> {
+) -> Option<Running> {
     if place.step.is_idle() {
-        return Some(Built::Play(Some(request.passing(0))));
+        return Some(request.passing(0));
     }
-    let link = link_of(supply.stage);
+    let link = link_of(place.step.stage);
     let cause = match link.processor(place, purpose, &session.designs, progress) {
         Ok(processor) => {
             // A slow stage is what the others wait for, and is never held back itself.
             let gains = (!link.is_slow()).then(|| link.peak_gains(place, &session.designs));
             let largest_gain = gains.flatten().map_or(1.0, |gains| gains.largest_gain());
-            return Some(Built::Play(Some(request.running(processor, largest_gain))));
+            return Some(request.running(processor, largest_gain));
         }
         Err(StageError::Stopped) => return None,
         Err(StageError::Failed(cause)) => cause,
     };
-    let (outcome, answer) = if supply.latency == request.latency && !supply.has_stand_in {
-        ("is as it was", Built::KeepPlaying)
-    } else {
-        ("is not heard", Built::Play(Some(request.stand_in())))
-    };
-    session.set_notice(Some(format!(
-        "After the last change, {} {outcome}: {cause}.",
-        supply.stage.noun()
-    )));
-    Some(answer)
+    let stage = place.step.stage.noun();
+    session
+        .set_notice(Some(format!("The sound is muted, since {stage} cannot be played: {cause}.")));
+    Some(request.silent())
 }

@@ -72,4 +72,6 @@ pub enum FilterError {
     InputLength { channel: usize, found: usize, expected: usize },
     #[error("{name} is {value}, outside {least} to {most}")]
     Setting { name: &'static str, value: f32, least: f32, most: f32 },
+    #[error("it boosts by {} dB at {hz:.0} Hz, and the limit is {most_db} dB", db.round().max(most_db + 1.0))]
+    TooMuchGain { db: f64, hz: f64, most_db: f64 },
 }

@@ -10,6 +10,7 @@ pub(crate) mod design;
 mod error;
 mod fir;
 pub(crate) mod fractional;
+pub(crate) mod guard;
 pub(crate) mod magnitudes;
 pub(crate) mod offset;
 pub(crate) mod prepare;

@@ -28,6 +28,7 @@ pub(crate) mod spec;
 pub(crate) mod table;
 pub(crate) mod tags;
 pub(crate) mod text;
+pub(crate) mod unfinished;
 pub(crate) mod vstpreset;
 mod xml;
 

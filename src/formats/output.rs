@@ -8,6 +8,7 @@ use std::{fs, io};
 use tempfile::{Builder, TempPath};
 
 use super::flusher::Flusher;
+use super::unfinished::{Leftover, Listing};
 use super::{Context, Error};
 
 /// The cause of an error when whoever read a pipe has gone.
@@ -19,6 +20,7 @@ pub(crate) struct OutputFile {
     flusher: Option<Flusher>,
     /// The temporary name and the final one. A device such as `/dev/null` is written directly.
     names: Option<(TempPath, PathBuf)>,
+    _listing: Option<Listing>,
 }
 
 impl OutputFile {
@@ -27,13 +29,13 @@ impl OutputFile {
             return Err(io::Error::other("the output must be a file, not stdout"));
         }
         // Replace what a link points to, not the link.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let path = fs::canonicalize(path).or_else(|_| link_target(path))?;
         let existing = fs::metadata(&path).ok();
         if let Some(metadata) = &existing {
             // Opening it also tells whether we may overwrite it, which a rename would not ask.
             let file = File::options().write(true).open(&path)?;
             if !metadata.is_file() {
-                return Ok(Self { file, flusher: None, names: None });
+                return Ok(Self { file, flusher: None, names: None, _listing: None });
             }
         }
         let folder = path.parent().filter(|folder| folder != &Path::new(""));
@@ -45,13 +47,14 @@ impl OutputFile {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(metadata.permissions());
         }
-        Ok(Self { file, flusher: None, names: Some((temporary, path)) })
+        let listing = Leftover::File(temporary.to_path_buf()).listed();
+        Ok(Self { file, flusher: None, names: Some((temporary, path)), _listing: Some(listing) })
     }
 
     /// Takes `-` for stdout.
     pub fn create_or_stdout(path: &Path) -> io::Result<Self> {
         if path == Path::new("-") {
-            return Ok(Self { file: stdout_file()?, flusher: None, names: None });
+            return Ok(Self { file: stdout_file()?, flusher: None, names: None, _listing: None });
         }
         Self::create(path)
     }
@@ -92,6 +95,18 @@ impl OutputFile {
         drop(self.file);
         temporary.persist(path).map_err(|failure| failure.error)
     }
+}
+
+/// For a path that does not exist yet, though it may be a link.
+fn link_target(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    // Such as /dev/stdout, whose target has no name.
+    if path.exists() {
+        return Ok(path.into());
+    }
+    let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let last = std::iter::successors(Some(path.into()), next).take(MOST_LINKS).last();
+    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("it is a loop of links"))
 }
 
 /// Past the line buffer of `io::stdout`, which would search audio for line ends.

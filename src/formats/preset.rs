@@ -12,8 +12,8 @@ use crate::document::{Cell, Controls, Decoder, Document, DocumentError, Sheet, S
 use crate::matrix::Matrix;
 
 const FORMAT: &str = "dematrix";
-/// Room for the longest response.
-pub(crate) const MAX_BYTES: u64 = 128 << 20;
+/// Room for the largest filter, head and two corrections at once.
+pub(crate) const MAX_BYTES: u64 = 512 << 20;
 
 /// How the editor was left. Only a project keeps it; a preset does not.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use super::load::IsSweep;
 use super::{Observer, Stopped};
+use crate::channels::Layout;
 use crate::correction::assessment::Assessment;
+use crate::correction::dead::{self, DeadChannel};
 use crate::correction::levels::Levels;
-use crate::correction::plan::PlanError;
+use crate::correction::plan::{MAX_SEATS, PlanError};
 use crate::correction::seat::{Measured, Seat};
 use crate::correction::source::CorrectionSource;
 use crate::correction::{Correction, CorrectionSolution, Plan};
 use crate::document::Document;
+use crate::filter::guard::check_gain;
 use crate::filter::prepare::Phase;
 use crate::filter::response::{Response, ResponseLayout};
 use crate::formats;
@@ -54,12 +57,31 @@ pub(crate) enum CorrectError {
     IsEqualizer { path: PathBuf },
 }
 
-/// A response with a channel for each speaker, or a curve. `given` is for raw samples.
-pub(crate) fn read_seat(
-    path: &Path,
+/// Each is a response with a channel for each speaker, or a curve. `given` is for raw samples.
+pub(crate) fn read_seats(
+    paths: &[PathBuf],
     given: Given,
     warnings: &mut Warnings,
-) -> Result<Seat, CorrectError> {
+) -> Result<Vec<Seat>, CorrectError> {
+    if paths.len() > MAX_SEATS {
+        return Err(PlanError::TooManySeats.into());
+    }
+    let mut plan = Plan::default();
+    for path in paths {
+        plan.seats.push(read_seat(path, given, warnings)?);
+        // After each, so that no more is read than can be held.
+        plan.validate()?;
+    }
+    for DeadChannel { seat, speaker, cause } in dead::leave_out(&mut plan.seats)? {
+        let (path, number) = (paths[seat].display(), speaker + 1);
+        warnings.push(format!(
+            "{path}: speaker {number} {cause}, and is left out at this seat; check its cable"
+        ));
+    }
+    Ok(plan.seats)
+}
+
+fn read_seat(path: &Path, given: Given, warnings: &mut Warnings) -> Result<Seat, CorrectError> {
     if !single::is_audio(path) && curve::is_curve(path) {
         return Ok(Seat::new(Measured::Curve(curve::read(path, warnings)?)));
     }
@@ -92,6 +114,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, C
     let source = if single::is_audio(path) {
         let filters = read_responses(path, Given::default(), warnings)?;
         filters.widths(ResponseLayout::Each).in_file(path)?;
+        check_gain(filters.channels(), filters.sample_rate().into()).in_file(path)?;
         CorrectionSource::Filters(Arc::new(filters))
     } else if is_preset {
         let found = match spec::read_file(path, warnings)? {
@@ -106,8 +129,12 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Correction, C
     } else {
         let equalizer = apo::read(path, warnings)?;
         // So that filters that would blow up are refused here, by the name of their file.
-        let stereo = crate::channels::Layout::unlabelled(2);
-        equalizer.filters(&stereo, USUAL_RATE.into(), &mut |_| true).in_file(path)?;
+        let surround = Layout::unlabelled(8);
+        if let Some(bank) =
+            equalizer.filters(&surround, USUAL_RATE.into(), &mut |_| true).in_file(path)?
+        {
+            check_gain(&bank.paths, USUAL_RATE.into()).in_file(path)?;
+        }
         CorrectionSource::Equalizer(Arc::new(equalizer))
     };
     Ok(Correction::of(source))
@@ -134,7 +161,18 @@ pub(crate) fn doubts(assessment: &Assessment, names: &[String]) -> Warnings {
     let unheard = named(&mut assessment.unheard.iter()).map(|speakers| {
         format!("Next to nothing was heard from {speakers}, so that is left as it is. Check its cable and level.")
     });
-    in_vain.into_iter().chain(unheard).collect()
+    let backwards = named(&mut assessment.backwards.iter()).map(|speakers| {
+        // Of two, either may be the one that is wired wrongly, so both are named.
+        let together = assessment.outcomes.iter().filter(|outcome| outcome.speakers.len() > 1);
+        let together = together.flat_map(|outcome| &outcome.speakers);
+        let others = named(&mut together.filter(|own| !assessment.backwards.contains(own)));
+        format!(
+            "The polarity of {speakers} is the opposite of that of {}, and its filter turns it \
+             round. Measure again if you rewire either.",
+            others.unwrap_or_default()
+        )
+    });
+    in_vain.into_iter().chain(unheard).chain(backwards).collect()
 }
 
 /// That of the first seat.

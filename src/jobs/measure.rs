@@ -140,12 +140,20 @@ fn read_stimulus(
     warnings: &mut Warnings,
 ) -> Result<Vec<f32>, MeasureError> {
     let played = read(path, warnings)?;
-    let mut sounding = played.channels.iter().filter(|channel| channel.iter().any(|&x| x != 0.0));
-    let signal = sounding.next().expect("it is not silent");
-    if sounding.any(|other| other != signal) {
+    // A timing chirp in another channel is brief, and the stimulus is not.
+    let duration = |channel: &[f32]| {
+        let loud = 0.1 * bank::peak(channel).1.abs();
+        channel.iter().filter(|x| x.abs() > loud).count()
+    };
+    let durations: Vec<usize> = played.channels.iter().map(|channel| duration(channel)).collect();
+    let longest = durations.iter().copied().max().unwrap_or(0);
+    let chosen =
+        durations.iter().position(|&frames| 2 * frames > longest).expect("it is not silent");
+    let signal = &played.channels[chosen];
+    if played.channels.iter().zip(durations).any(|(other, frames)| frames > 0 && other != signal) {
+        let (path, number) = (path.display(), chosen + 1);
         warnings.push(format!(
-            "{}: its channels differ, and the first that sounds was taken",
-            path.display()
+            "{path}: its channels differ, and channel {number} was taken as the stimulus"
         ));
     }
     let ratio = f64::from(sample_rate) / f64::from(played.info.sample_rate);

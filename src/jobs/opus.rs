@@ -275,7 +275,7 @@ impl OpusEncodeJob<'_> {
         };
         observer.warn(format!(
             "{}: its {channels} channels were taken as {} (family {family}){advice}",
-            self.output.display(),
+            self.input.display(),
             family.describe(channels)
         ));
         family

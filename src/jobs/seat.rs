@@ -8,7 +8,7 @@ use crate::correction::seat::{Measured, Seat};
 use crate::correction::source::CorrectionSource;
 use crate::correction::{Correction, Plan};
 use crate::document::Document;
-use crate::document::alignment::Align;
+use crate::document::alignment::{Align, Alignment};
 use crate::engine::measuring::SweepRun;
 use crate::filter::bank::median;
 use crate::filter::response::Response;
@@ -159,6 +159,7 @@ pub(crate) fn alignment(plan: &Plan) -> Option<Align> {
     let mut align = Align::of_arrivals(&arrivals);
     // Their filters hold their timing against each other, so they must all be treated alike.
     if let Some(common) = plan.together.first().map(|&first| align.0[first]) {
+        let common = Alignment { invert: false, ..common };
         plan.together.iter().for_each(|&speaker| align.0[speaker] = common);
     }
     (arrivals.iter().flatten().count() > 1).then_some(align)

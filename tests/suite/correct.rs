@@ -14,6 +14,7 @@ python_tests! {
     a_recording_may_have_another_rate
     several_sweeps_in_one_take_are_told_apart
     trimming_keeps_the_level_of_a_cable
+    the_sweep_is_found_beside_a_channel_of_timing_chirps
     a_sweep_is_not_taken_for_a_response,
     with_data:
 }
@@ -26,6 +27,11 @@ python_tests! {
     narrow_dips_and_the_roll_off_are_left_alone_within_the_boost_limit
     the_target_is_met_through_the_microphones_calibration
     mistakes_are_named
+    a_subwoofer_that_is_wired_backwards_is_named_and_turned_round
+    a_dead_channel_is_named_and_left_out
+    seats_past_the_limit_are_refused_before_the_rest_are_read
+    what_is_saved_at_the_limits_opens
+    a_name_that_promises_another_format_gets_no_wav
     an_equalizer_plays_its_steps_in_order,
     with_data:
     real_rooms_end_with_less_colour_than_drc_leaves_and_no_pre_echo
@@ -33,6 +39,26 @@ python_tests! {
     the_exact_inverse_of_a_room_points_here
     headphones_end_as_near_to_their_target_as_with_autoeq
     real_equalizer_files_play_and_name_what_is_left_out
+}
+
+python_tests! {
+    "equalizers":
+    every_spelling_plays_its_filter
+    devices_and_stages_are_as_in_equalizer_apo
+    copies_and_a_convolution_make_a_pair_of_ears
+    the_guard_goes_by_gain
+    a_wide_equalizer_plays_at_a_high_rate,
+    with_data:
+    autoeqs_file_plays_as_equalizer_apo_would
+}
+
+#[test]
+fn a_stage_that_cannot_be_built_is_silent_and_not_louder() {
+    let document = r#"{"format": "dematrix", "version": 3, "a": [[1, 0], [0, 1]], "correction":
+        {"source": {"equalizer": {"name": "Slip", "steps": [{"channels": ["L"]}, {"gain": 1e4},
+        {"channels": ["R"]}, {"gain": 0.01}]}}}}"#;
+    let heard = Player::new(preset::from_json(document).unwrap()).play(&noise(2, 4800));
+    assert!(is_silent(&heard));
 }
 
 #[test]

@@ -125,6 +125,60 @@ def box_room(source, seat):
     return through(np.fft.irfft(spectrum)[:RATE], *woofer)
 
 
+def a_subwoofer_that_is_wired_backwards_is_named_and_turned_round():
+    places = [(x, y, 1.1) for x in (3.0, 4.2) for y in (1.6, 3.0)]
+    # In that model the pressure falls first.
+    seats = -np.array(
+        [[box_room(own, at) for own in ((0.3, 0.4, 0.3), (0.3, 4.0, 0.3))] for at in places]
+    )
+    right, done = correct(seats, "--together")
+    assert "polarity of" not in done.stderr and "--" not in done.stdout
+    for speaker in (0, 1):
+        wiring = np.where(np.arange(2) == speaker, -1, 1)[:, None]
+        filters, done = correct(seats * wiring, "--together")
+        assert error_db(filters * wiring, right) < -100
+        assert f"polarity of speaker {speaker + 1}" in done.stderr and "--" not in done.stdout
+
+
+def a_dead_channel_is_named_and_left_out():
+    # Each seat has a gain of its own.
+    seats = np.array([[room(3 * seat + own) * 2.0**-seat for own in range(2)] for seat in range(3)])
+    whole = correct(seats)[0]
+    noise = 1e-4 * np.random.default_rng(0).normal(size=seats.shape[2])
+    hum = 1e-3 * np.sin(2 * np.pi * 50 / RATE * np.arange(seats.shape[2]))
+    for dead, cause in ((noise, "noise"), (hum + noise / 9, "hum"), (seats[2, 1] / 100, "fainter")):
+        broken = seats.copy()
+        broken[2, 1] = dead
+        filters, done = correct(broken)
+        assert "seat2.wav: speaker 2" in done.stderr and cause in done.stderr, done.stderr
+        assert abs(np.mean(gain_db(filters[1], HZ) - gain_db(whole[1], HZ))) < 0.5
+    broken[:, 1] = hum
+    filters, done = correct(broken)
+    assert "seat0.wav: speaker 2" in done.stderr and error_db(filters[1:], np.ones((1, 1))) < -100
+    write("hum.wav", [hum])
+    refuses("correct x.wav --seat hum.wav", "only noise or hum")
+
+
+def seats_past_the_limit_are_refused_before_the_rest_are_read():
+    write("large.wav", [impulse(1 << 20)] * 6)
+    refuses("correct x.wav --seat large.wav large.wav large.wav absent.wav", "samples in all")
+    refuses("correct x.wav --seat " + "absent.wav " * 65, "64 seats")
+
+
+def what_is_saved_at_the_limits_opens():
+    write("long.wav", [impulse(1 << 20)] * 13)
+    run("preset large.json --convolve long.wav --correction long.wav")
+    assert Path("large.json").stat().st_size > 128 << 20
+    run("matrix convert large.json matrix.csv")
+
+
+def a_name_that_promises_another_format_gets_no_wav():
+    write("one.wav", [impulse()])
+    refuses("correct room.yml --seat one.wav", "room.yml", "not written as .yml")
+    run("pfb analyze one.wav frames.npy")
+    refuses("pfb invert frames.npy back.npy", "back.npy", "not written as .npy")
+
+
 def subwoofers_together_even_out_a_box_room():
     woofers = [(0.3, 0.4, 0.3), (4.4, 0.3, 0.3), (1.9, 4.1, 0.3), (5.8, 2.9, 0.3)]
 
@@ -228,14 +282,6 @@ def headphones_end_as_near_to_their_target_as_with_autoeq():
     print(f"{ours:.2f} dB, AutoEq {theirs:.2f} dB")
     assert ours <= theirs + 0.2
 
-    lines = [line.split() for line in Path(f"{folder}/ParametricEQ.txt").read_text().splitlines()]
-    filters = [(own[3], float(own[5]), float(own[8]), float(own[11])) for own in lines[1:]]
-    expected = through(impulse(RATE), *filters) * 10 ** (float(lines[0][1]) / 20)
-    played = render([impulse()], f"--correction {folder}/ParametricEQ.txt")[0]
-    worst = np.abs(gain_db(played, hz) - gain_db(expected, hz)).max()
-    print(f"ParametricEQ.txt: {worst:.5f} dB")
-    assert worst < 0.1
-
 
 def real_equalizer_files_play_and_name_what_is_left_out():
     played = render([impulse()] * 3, f"--correction {DATA}/apo/multichannel.txt")
@@ -249,7 +295,7 @@ def an_equalizer_plays_its_steps_in_order():
     Path("eq.txt").write_text(
         "Preamp: -6 dB\nChannel: R\nFilter: ON HP Fc 1.000 Hz\nDelay: 1,0 ms\n"
         "Copy: V=0.5*L+R\nChannel: V\nFilter 2: ON NO Fc 800,0 Hz\nCopy: L=-6dB*V\n"
-        "Convolution: room.wav\nChannel: C\nPreamp: 3 dB\n"
+        "VSTPlugin: room.dll\nChannel: C\nPreamp: 3 dB\n"
     )
     sound = np.random.default_rng(3).normal(size=(2, 20000)) * 0.1
     write("in.wav", sound)

@@ -12,6 +12,7 @@ crate::support::python_tests! {
     "heads":
     the_computed_head_follows_the_physics_of_a_ball
     rooms_and_turned_heads_are_read_as_the_listener_has_them
+    unusual_sofa_files_are_read_or_named
     a_bad_file_gets_a_quick_clear_error_in_little_memory
     a_head_that_would_hurt_is_lowered_and_one_with_a_side_missing_says_so
     channels_with_no_direction_get_a_clear_message
@@ -23,6 +24,7 @@ crate::support::python_tests! {
     left_is_left_in_every_real_head
     virtual_speakers_keep_the_tone_of_the_head
     a_hole_underneath_gives_no_large_gain
+    a_hole_costs_little_against_a_fit_that_is_free_there
 }
 
 fn document(folder: &Folder, settings: &str) -> Document {

@@ -150,6 +150,25 @@ def a_hole_underneath_gives_no_large_gain():
         assert np.abs(np.fft.rfft(below)).max() < 1.2 * loudest
 
 
+def a_hole_costs_little_against_a_fit_that_is_free_there():
+    responses, _, places = sofa(HOLED)
+    harmonics = ambix(5, *places.T[:2]).T
+    inverse = np.linalg.pinv(harmonics)
+    wanted = np.abs(np.fft.rfft(responses[:, 0], 512))
+    plain = wanted.astype(complex)
+    for index in range(1, 257):
+        plain[:, index] = plain[:, index - 1]
+        for _ in range(8):
+            turned = wanted[:, index] * np.exp(1j * np.angle(plain[:, index]))
+            plain[:, index] = harmonics @ (inverse @ turned)
+    played = np.fft.rfft(harmonics @ filters(5, HOLED)[:, 0], 512)
+    hz = np.fft.rfftfreq(512, 1 / RATE)
+    bands = np.abs(np.log2((hz[:, None] + 1) / 2500) - np.arange(8) / 3) <= 1 / 6
+    ours, free = (np.log10(np.abs(x) ** 2 @ bands / (wanted**2 @ bands)) for x in (played, plain))
+    print(f"{10 * ours.std():.2f} dB, against {10 * free.std():.2f}")
+    assert ours.std() < free.std()
+
+
 def the_computed_head_follows_the_physics_of_a_ball():
     for rate in (RATE, 44100, 96000):
         assert_left_is_left("sphere", rate)
@@ -194,6 +213,44 @@ def rooms_and_turned_heads_are_read_as_the_listener_has_them():
     write_sofa("late.sofa", [[impulse(64, 40)] * 2], [[1, 0, 0]], **{"Data.Delay": [[0, 2.5]]})
     ears = render([[1.0]], "--binaural late.sofa")
     assert abs(ear_delays(ears) - 2.5 / RATE) < 3e-6 and abs(gain_db(ears[1], 15000)) < 0.01
+
+
+def unusual_sofa_files_are_read_or_named():
+    def retype(name, key, kind):
+        with h5py.File(name, "a") as file:
+            (file[key] if key else file).attrs["Type" if key else "SOFAConventions"] = kind
+
+    azimuths = np.arange(0, 360, 30)
+    places = np.c_[np.cos(np.radians(azimuths)), np.sin(np.radians(azimuths)), 0 * azimuths]
+    ring = np.array(
+        [[(2 + side * y) * impulse(64, 8) / 4 for side in (1, -1)] for y in places[:, 1]]
+    )
+    write("in.wav", [[1.0], [0.0]])
+    write_sofa("clockwise.sofa", ring, places * [1, -1, 1])
+    assert "clockwise" in run("render in.wav out.wav --binaural clockwise.sofa").stderr
+    write_sofa("origin.sofa", ring, places, ListenerPosition=0 * places)
+    retype("origin.sofa", "ListenerPosition", "spherical")
+    assert not run("render in.wav out.wav --tail --binaural origin.sofa").stderr
+    assert error_db(read("out.wav"), ring[1]) < -100
+    retype("origin.sofa", "SourcePosition", "spherical harmonics")
+    refuses("render in.wav out.wav --binaural origin.sofa", "spherical harmonics")
+    retype("clockwise.sofa", None, "SimpleHeadphoneIR")
+    refuses("render in.wav out.wav --binaural clockwise.sofa", "headphones")
+
+    # A rig that faces left, so its front emitter is at the listener's left.
+    turned = places @ Rotation.from_euler("z", -90, degrees=True).as_matrix().T
+    others = {"EmitterPosition": turned[..., None], "SourceView": [[0, 1, 0]]}
+    others["Data.Delay"] = [[[3], [5]]]
+    write_sofa("rig.sofa", ring.swapaxes(0, 1)[None], [[0, 0, 0]], "FIRE", **others)
+    expected = [np.roll(own, late) for own, late in zip(ring[1], (3, 5))]
+    assert error_db(render([[1.0], [0.0]], "--binaural rig.sofa"), np.array(expected)) < -100
+
+    write_sofa("chunk.sofa", ring, places)
+    with h5py.File("chunk.sofa", "a") as file:
+        del file["Data.IR"]
+        long = np.pad(ring, [(0, 0), (0, 0), (0, 540000)])
+        file.create_dataset("Data.IR", data=long, chunks=long.shape, compression=1)
+    assert error_db(render([[1.0], [0.0]], "--binaural chunk.sofa"), ring[1]) < -100
 
 
 def a_bad_file_gets_a_quick_clear_error_in_little_memory():

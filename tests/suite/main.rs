@@ -27,6 +27,8 @@ mod released_api;
 mod released_api_2;
 mod render;
 mod responses;
+#[cfg(target_os = "linux")]
+mod signals;
 mod speakers;
 mod support;
 #[cfg(target_os = "linux")]

@@ -142,7 +142,7 @@ fn ffmpeg_and_opusinfo_agree_with_us_on_plain_files() {
 fn four_channels_are_never_guessed_in_silence() {
     let folder = Folder::new();
     folder.write("quad.wav", &tones(4, 2000));
-    folder.run("dematrix render quad.wav field.wav --matrix a-to-b");
+    folder.run("dematrix render quad.wav field.wav --input-layout discrete");
     folder.run("ffmpeg -v error -i field.wav -af channelmap=channel_layout=quad speakers.wav");
     for (name, taken) in [
         ("field.wav", "taken as Ambisonics of order 1 (family 2)"),

@@ -96,3 +96,14 @@ def a_sweep_is_not_taken_for_a_response():
     noise = np.random.default_rng(2).normal(size=RATE * 2)
     write("hall.wav", [noise * np.exp(-np.arange(RATE * 2) / RATE)])
     run("correct x.wav --seat hall.wav")
+
+
+def the_sweep_is_found_beside_a_channel_of_timing_chirps():
+    run("sweep generate mono.wav --seconds 1 --silence 0.3")
+    sweep = np.r_[np.zeros(9600), read("mono.wav")[0]]
+    chirps = np.zeros_like(sweep)
+    chirps[:2400] = 0.5 * signal.chirp(np.arange(2400) / RATE, 5000, 0.05, 20000)
+    write("stereo.wav", [chirps, sweep])
+    write("recording.wav", [np.r_[np.zeros(100), 0.5 * sweep]])
+    assert "channel 2" in run("sweep analyze recording.wav ir.wav --sweep stereo.wav").stderr
+    assert np.abs(gain_db(read("ir.wav")[0], [100, 1000, 10000]) + 6.02).max() < 0.1

@@ -15,6 +15,9 @@ pub(crate) enum BiquadKind {
     BandPass,
     Notch,
     AllPass,
+    /// These two are of the first order, and have no use for a width.
+    GentleLowPass,
+    GentleHighPass,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,10 +48,11 @@ impl Biquad {
         let a = 10f64.powf(self.gain_db / 40.0);
         let alpha = match self.width {
             Width::Q(q) => sine / (2.0 * q),
-            Width::Octaves(octaves) => sine * (LN_2 / 2.0 * octaves * omega / sine).sinh(),
+            Width::Octaves(octaves) => alpha_of_band(omega, octaves),
             Width::Slope(slope) => sine / 2.0 * ((a + 1.0 / a) * (1.0 / slope - 1.0) + 2.0).sqrt(),
         };
         let resonance = |alpha: f64| [1.0 + alpha, -2.0 * cosine, 1.0 - alpha];
+        let one_pole = [sine + 1.0 + cosine, sine - 1.0 - cosine, 0.0];
         // A high shelf is a low one mirrored about a quarter of the rate.
         let shelf = |side: f64| {
             let edge = 2.0 * a.sqrt() * alpha;
@@ -63,6 +67,8 @@ impl Biquad {
             BiquadKind::Peak => return [resonance(alpha * a), resonance(alpha / a)],
             BiquadKind::LowShelf => return shelf(1.0),
             BiquadKind::HighShelf => return shelf(-1.0),
+            BiquadKind::GentleLowPass => return [[sine, sine, 0.0], one_pole],
+            BiquadKind::GentleHighPass => return [[1.0 + cosine, -1.0 - cosine, 0.0], one_pole],
             BiquadKind::LowPass => [0.5, 1.0, 0.5].map(|share| share * (1.0 - cosine)),
             BiquadKind::HighPass => [0.5, -1.0, 0.5].map(|share| share * (1.0 + cosine)),
             BiquadKind::BandPass => [alpha, 0.0, -alpha],
@@ -70,5 +76,22 @@ impl Biquad {
             BiquadKind::AllPass => resonance(-alpha),
         };
         [numerator, resonance(alpha)]
+    }
+}
+
+/// Near half the sample rate the Cookbook's approximation lets a band spread over all frequencies.
+/// There the band is set by its lower edge instead.
+fn alpha_of_band(omega: f64, octaves: f64) -> f64 {
+    /// How much wider than it is asked to be a band may come out.
+    const MOST_SPREAD: f64 = 6.0;
+    let with_edge_below = |octaves: f64| {
+        let ratio = (omega / 2.0).tan() / (omega / 2.0 / octaves.exp2()).tan();
+        omega.sin() / 2.0 * (ratio - ratio.recip())
+    };
+    let cookbook = omega.sin() * (LN_2 / 2.0 * octaves * omega / omega.sin()).sinh();
+    if cookbook <= with_edge_below(MOST_SPREAD * octaves / 2.0) {
+        cookbook
+    } else {
+        with_edge_below(octaves / 2.0)
     }
 }

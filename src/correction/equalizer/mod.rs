@@ -4,30 +4,25 @@
 
 mod biquad;
 mod names;
-
-use std::f64::consts::LN_10;
+mod step;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::biquad::{Biquad, BiquadKind, Width};
 use self::names::EqualizerNames;
-use super::curve::Curve;
+pub(crate) use self::step::{ChannelCopy, EqualizerStep, recurse};
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
-use crate::filter::response::check_total;
-use crate::filter::{FilterError, bank};
+use crate::filter::response::{Response, ResponseLayout, check_total};
+use crate::filter::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS};
 use crate::math::Progress;
-use crate::math::fft::{Fft, convolve};
 
-pub(crate) const MAX_STEPS: usize = 1024;
+pub(crate) const MAX_STEPS: usize = 4096;
 pub(crate) const MAX_DELAY_MS: f64 = 2000.0;
 /// A peak of Q 10 at 20 Hz has died away by then.
 const RINGING_SECONDS: f64 = 2.0;
-const GRAPHIC_SECONDS: f64 = 1.0 / 3.0;
-/// What is left after a response's end is this far below its largest tap.
-const NEGLIGIBLE: f32 = 1e-9;
-/// Ears and speakers are safer with an error than with more than +60 dB.
-const MAX_TAP: f32 = 1e3;
+/// Enough for 64 channels that ring for as long as they may, at 384 kHz.
+const MAX_WORKING_TAPS: usize = 4 * MAX_TOTAL_TAPS;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum EqualizerError {
@@ -35,8 +30,8 @@ pub(crate) enum EqualizerError {
     TooLong,
     #[error("it copies to more than {MAX_CHANNELS} channels of its own")]
     TooManyChannels,
-    #[error("its filters are unstable, or boost by more than 60 dB")]
-    Unstable,
+    #[error("at this rate and width, its filters would have over {MAX_WORKING_TAPS} taps")]
+    TooManyTaps,
     #[error(transparent)]
     Size(#[from] FilterError),
 }
@@ -48,65 +43,41 @@ pub(crate) struct Equalizer {
     pub steps: Vec<EqualizerStep>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum EqualizerStep {
-    /// By name or by number from 1. `None` is all.
-    Channels(Option<Vec<String>>),
-    Gain(f64),
-    Biquad(Biquad),
-    /// The coefficients of any recursive filter.
-    Recursive {
-        numerator: Vec<f64>,
-        denominator: Vec<f64>,
-    },
-    Graphic(Curve),
-    DelayMs(f64),
-    DelaySamples(u32),
-    /// All at once, whatever channels are chosen.
-    Copy(Vec<ChannelCopy>),
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ChannelCopy {
-    pub to: String,
-    /// Each with its gain.
-    pub from: Vec<(String, f64)>,
-}
-
-impl EqualizerStep {
-    fn delay(&self, sample_rate: f64) -> usize {
-        match *self {
-            Self::DelayMs(ms) => (ms * sample_rate / 1000.0).round() as usize,
-            Self::DelaySamples(samples) => samples as usize,
-            _ => 0,
-        }
-    }
-}
-
 /// What a channel holds by now: a response from each input, which is empty if it has none of it.
-#[derive(Clone)]
-struct ChannelPaths {
-    paths: Vec<Vec<f32>>,
-    is_chosen: bool,
-}
+type ChannelPaths = Vec<Vec<f32>>;
 
 impl Equalizer {
     pub fn validate(&self) -> Result<(), EqualizerError> {
         let is_brief = |step: &EqualizerStep| step.delay(48_000.0) as f64 <= 48.0 * MAX_DELAY_MS;
-        if self.steps.len() <= MAX_STEPS && self.steps.iter().all(is_brief) {
-            Ok(())
-        } else {
-            Err(EqualizerError::TooLong)
+        if self.steps.len() > MAX_STEPS || !self.steps.iter().all(is_brief) {
+            return Err(EqualizerError::TooLong);
         }
+        let mut responses = self.steps.iter().filter_map(EqualizerStep::response);
+        check_total(responses.clone().flat_map(Response::channels).map(Vec::len).sum())?;
+        Ok(responses.try_for_each(|response| response.widths(ResponseLayout::Each).map(drop))?)
+    }
+
+    pub fn fits_version_3(&self) -> bool {
+        const MOST_STEPS: usize = 1024;
+        let is_new = |step: &EqualizerStep| match step {
+            EqualizerStep::Biquad(Biquad { kind, .. }) => {
+                matches!(kind, BiquadKind::GentleLowPass | BiquadKind::GentleHighPass)
+            }
+            step => step.response().is_some(),
+        };
+        self.steps.len() <= MOST_STEPS && !self.steps.iter().any(is_new)
     }
 
     /// No response is longer.
     pub fn length(&self, sample_rate: f64) -> usize {
         let delays: usize = self.steps.iter().map(|step| step.delay(sample_rate)).sum();
         let longest = (MAX_DELAY_MS * sample_rate / 1000.0) as usize;
-        (RINGING_SECONDS * sample_rate) as usize + delays.min(longest)
+        let seconds =
+            |response: &Response| response.frames() as f64 / f64::from(response.sample_rate());
+        let convolved: f64 =
+            self.steps.iter().filter_map(EqualizerStep::response).map(seconds).sum();
+        let convolved = ((convolved * sample_rate) as usize).min(4 * MAX_TAPS);
+        (RINGING_SECONDS * sample_rate) as usize + delays.min(longest) + convolved
     }
 
     /// The channels that it names and `layout` lacks.
@@ -120,7 +91,9 @@ impl Equalizer {
                         .extend(chosen.iter().filter(|name| names.find(name).is_none()).cloned());
                 }
                 EqualizerStep::Copy(sums) => {
-                    names.created.extend(sums.iter().map(|sum| sum.to.clone()))
+                    let sources = sums.iter().flat_map(|sum| &sum.from).map(|(name, _)| name);
+                    missing.extend(sources.filter(|name| names.find(name).is_none()).cloned());
+                    names.created.extend(sums.iter().map(|sum| sum.to.clone()));
                 }
                 _ => {}
             }
@@ -140,36 +113,25 @@ impl Equalizer {
         let inputs = layout.channels();
         let length = self.length(sample_rate);
         let mut names = EqualizerNames::of(layout);
-        let passing = |output: usize| ChannelPaths {
-            paths: (0..inputs)
-                .map(|input| if input == output { vec![1.0] } else { Vec::new() })
-                .collect(),
-            is_chosen: true,
+        let passing = |output: usize| {
+            (0..inputs).map(|input| if input == output { vec![1.0] } else { Vec::new() }).collect()
         };
         let mut channels: Vec<ChannelPaths> = (0..inputs).map(passing).collect();
+        let mut chosen: Vec<usize> = (0..inputs).collect();
         for (index, step) in self.steps.iter().enumerate() {
             if !progress(index as f64 / self.steps.len() as f64) {
                 return Ok(None);
             }
             match step {
-                EqualizerStep::Channels(chosen) => {
-                    for (index, channel) in channels.iter_mut().enumerate() {
-                        let is_named = |chosen: &Vec<String>| {
-                            chosen.iter().any(|name| names.find(name) == Some(index))
-                        };
-                        channel.is_chosen = chosen.as_ref().is_none_or(is_named);
+                EqualizerStep::Channels(None) => chosen = (0..channels.len()).collect(),
+                EqualizerStep::Channels(Some(named)) => {
+                    chosen.clear();
+                    for channel in named.iter().filter_map(|name| names.find(name)) {
+                        chosen.extend((!chosen.contains(&channel)).then_some(channel));
                     }
                 }
                 EqualizerStep::Copy(sums) => copy(sums, &mut names, &mut channels)?,
-                _ => {
-                    let paths = channels
-                        .iter_mut()
-                        .filter(|channel| channel.is_chosen)
-                        .flat_map(|channel| &mut channel.paths);
-                    let paths: Vec<_> = paths.filter(|taps| !taps.is_empty()).collect();
-                    check_total(paths.len() * length)?;
-                    filter_each(step, paths, length, sample_rate)?;
-                }
+                _ => filter_each(step, &mut channels, &chosen, length, sample_rate)?,
             }
         }
         Ok(Some(bank_of(&channels[..inputs])))
@@ -178,71 +140,37 @@ impl Equalizer {
 
 fn filter_each(
     step: &EqualizerStep,
-    paths: Vec<&mut Vec<f32>>,
+    channels: &mut [ChannelPaths],
+    chosen: &[usize],
     length: usize,
     sample_rate: f64,
 ) -> Result<(), EqualizerError> {
-    let graphic = if let EqualizerStep::Graphic(curve) = step {
-        minimum_phase(curve, sample_rate)
-    } else {
-        Vec::new()
-    };
-    for taps in paths {
-        match step {
-            EqualizerStep::Gain(gain) => taps.iter_mut().for_each(|tap| *tap *= *gain as f32),
-            EqualizerStep::Biquad(biquad) => {
-                let [numerator, denominator] = biquad.coefficients(sample_rate);
-                recurse(taps, &numerator, &denominator, length);
+    let responses = step.responses(sample_rate);
+    let mut total = taps_in(channels);
+    // Channels that were alike stay alike, so one's result serves the next.
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    for (turn, &channel) in chosen.iter().enumerate() {
+        let response = responses.get(turn % responses.len().max(1)).map_or(&[][..], Vec::as_slice);
+        for taps in channels[channel].iter_mut().filter(|taps| !taps.is_empty()) {
+            if *taps != before || responses.len() > 1 {
+                before.clone_from(taps);
+                after.clone_from(taps);
+                step.apply(&mut after, response, length, sample_rate);
             }
-            EqualizerStep::Recursive { numerator, denominator } => {
-                recurse(taps, numerator, denominator, length)
-            }
-            EqualizerStep::Graphic(_) => *taps = convolve(taps, &graphic),
-            _ => drop(taps.splice(..0, std::iter::repeat_n(0.0, step.delay(sample_rate)))),
+            total = total + after.len() - taps.len();
+            check_room(total)?;
+            taps.clone_from(&after);
         }
-        taps.truncate(length);
-        check_stable(taps)?;
-        let least = NEGLIGIBLE * bank::peak(taps).1.abs();
-        taps.truncate(taps.iter().rposition(|tap| tap.abs() > least).map_or(0, |last| last + 1));
     }
     Ok(())
 }
 
-fn check_stable(taps: &[f32]) -> Result<(), EqualizerError> {
-    if taps.iter().all(|tap| tap.abs() <= MAX_TAP) { Ok(()) } else { Err(EqualizerError::Unstable) }
+fn taps_in(channels: &[ChannelPaths]) -> usize {
+    channels.iter().flatten().map(Vec::len).sum()
 }
 
-/// Until it has died away, or is `length` long.
-fn recurse(taps: &mut Vec<f32>, numerator: &[f64], denominator: &[f64], length: usize) {
-    let coefficient = |list: &[f64], index: usize| {
-        list.get(index).copied().unwrap_or(0.0) / denominator.first().copied().unwrap_or(1.0)
-    };
-    let order = numerator.len().max(denominator.len()).max(1);
-    let pairs: Vec<_> =
-        (0..order).map(|k| (coefficient(numerator, k), coefficient(denominator, k))).collect();
-    let mut states = vec![0.0; order];
-    let given = std::mem::take(taps);
-    for index in 0..length {
-        if index >= given.len() && states.iter().all(|state: &f64| state.abs() < 1e-14) {
-            break;
-        }
-        let input = f64::from(given.get(index).copied().unwrap_or(0.0));
-        let output = pairs[0].0 * input + states[0];
-        for k in 1..order {
-            states[k - 1] = pairs[k].0 * input - pairs[k].1 * output + states[k];
-        }
-        taps.push(output as f32);
-    }
-}
-
-fn minimum_phase(curve: &Curve, sample_rate: f64) -> Vec<f32> {
-    let length = (GRAPHIC_SECONDS * sample_rate) as usize;
-    let mut fft = Fft::at_least(3 * length);
-    let bin_hz = sample_rate / fft.len() as f64;
-    let logarithm = fft.minimum_phase(|bin| curve.at(bin as f64 * bin_hz) * LN_10 / 20.0);
-    let mut taps = fft.taps(length, |bin| logarithm[bin].exp());
-    bank::fade(&mut taps, 0, length / 4);
-    taps
+fn check_room(taps: usize) -> Result<(), EqualizerError> {
+    if taps > MAX_WORKING_TAPS { Err(EqualizerError::TooManyTaps) } else { Ok(()) }
 }
 
 fn copy(
@@ -250,21 +178,19 @@ fn copy(
     names: &mut EqualizerNames,
     channels: &mut Vec<ChannelPaths>,
 ) -> Result<(), EqualizerError> {
-    let silent =
-        ChannelPaths { paths: vec![Vec::new(); channels[0].paths.len()], is_chosen: false };
+    let silent: ChannelPaths = vec![Vec::new(); channels[0].len()];
     let before = channels.clone();
     for ChannelCopy { to, from } in sums {
-        let mut paths = silent.paths.clone();
+        let mut paths = silent.clone();
         for (name, gain) in from {
             let Some(source) = names.find(name).and_then(|index| before.get(index)) else {
                 continue;
             };
-            for (sum, taps) in paths.iter_mut().zip(&source.paths) {
+            for (sum, taps) in paths.iter_mut().zip(source) {
                 sum.resize(sum.len().max(taps.len()), 0.0);
                 sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += *gain as f32 * tap);
             }
         }
-        paths.iter().try_for_each(|taps| check_stable(taps))?;
         if names.find(to).is_none() {
             if names.created.len() == MAX_CHANNELS {
                 return Err(EqualizerError::TooManyChannels);
@@ -272,8 +198,8 @@ fn copy(
             names.created.push(to.clone());
             channels.push(silent.clone());
         }
-        channels[names.find(to).expect("it was just added")].paths = paths;
-        check_total(channels.iter().flat_map(|channel| &channel.paths).map(Vec::len).sum())?;
+        channels[names.find(to).expect("it was just added")] = paths;
+        check_room(taps_in(channels))?;
     }
     Ok(())
 }
@@ -282,12 +208,12 @@ fn copy(
 fn bank_of(outputs: &[ChannelPaths]) -> Bank {
     let count = outputs.len();
     let crosses = |(output, channel): (usize, &ChannelPaths)| {
-        channel.paths.iter().enumerate().any(|(input, taps)| input != output && !taps.is_empty())
+        channel.iter().enumerate().any(|(input, taps)| input != output && !taps.is_empty())
     };
     if !outputs.iter().enumerate().any(crosses) {
-        let paths = outputs.iter().enumerate().map(|(index, channel)| channel.paths[index].clone());
+        let paths = outputs.iter().enumerate().map(|(index, channel)| channel[index].clone());
         return Bank { paths: paths.collect(), inputs: None };
     }
-    let path = |index: usize| outputs[index % count].paths[index / count].clone();
+    let path = |index: usize| outputs[index % count][index / count].clone();
     Bank { paths: (0..count * count).map(path).collect(), inputs: Some(count) }
 }

@@ -1,12 +1,9 @@
 //! Seats, curves and corrections from files, and the correction to one.
 
-use std::path::PathBuf;
-
 use egui::Context;
 
 use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
-use crate::correction::plan::PlanError;
 use crate::correction::seat::{Measured, Seat};
 use crate::editor::background::Failure;
 use crate::editor::dialogs::FileKind;
@@ -19,21 +16,20 @@ use crate::jobs::{correct, seat};
 
 #[derive(Debug, thiserror::Error)]
 #[error("Nothing was added: {0}.")]
-struct SeatNotAdded(PlanError);
+struct SeatNotAdded(CorrectError);
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     let title = "Add seats: responses, or curves as text";
     dialogs.choose_several(context, FileKind::Seat, title, |mut paths| {
         let mut warnings = Vec::new();
-        let read = |path: &PathBuf| correct::read_seat(path, Given::default(), &mut warnings);
-        match paths.iter().map(read).collect() {
+        match correct::read_seats(&paths, Given::default(), &mut warnings) {
             Ok(seats) => take_seats(seats, warnings),
             Err(CorrectError::Sweep(_)) if paths.len() == 1 => {
                 ask_for_sweep(paths.remove(0), |response, notes| {
                     take_seats(vec![Seat::new(Measured::Responses(response))], notes)
                 })
             }
-            Err(error) => Err(error.into()),
+            Err(cause) => Err(SeatNotAdded(cause).into()),
         }
     });
 }
@@ -41,7 +37,10 @@ pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
 fn take_seats(seats: Vec<Seat>, notes: Warnings) -> Result<FollowUp, Failure> {
     follow_up(move |model, _, _| {
         model.try_edit(|document| {
-            seats.into_iter().try_for_each(|new| seat::add(document, new)).map_err(SeatNotAdded)
+            seats
+                .into_iter()
+                .try_for_each(|new| seat::add(document, new))
+                .map_err(|cause| SeatNotAdded(cause.into()))
         });
         model.add_notes(notes);
     })

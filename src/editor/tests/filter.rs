@@ -117,7 +117,7 @@ fn a_sweep_and_its_recording_become_the_response() {
 }
 
 #[test]
-fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
+fn when_the_solver_fails_the_sound_is_muted_and_the_editor_says_why() {
     // Within the limit at its own rate, but not once it is resampled.
     let response =
         crate::filter::response::Response::new("long".into(), 1000, vec![vec![0.5; 1 << 20]; 2])
@@ -129,9 +129,9 @@ fn when_the_solver_fails_the_audio_goes_on_and_the_editor_says_why() {
     rig.engine.set_offline(true);
     let mut audio = [vec![0.5; 5000], vec![0.25; 5000]];
     rig.play(&mut audio);
-    assert_eq!([audio[0][4999], audio[1][4999]], [0.25, 0.5]);
+    assert_eq!([audio[0][4999], audio[1][4999]], [0.0; 2]);
     rig.settle();
     assert_eq!(rig.engine.latency(), rig.session.totals().latency);
-    rig.assert_shows("the filter is not heard");
+    rig.assert_shows("muted, since the filter");
     rig.assert_shows("limit");
 }

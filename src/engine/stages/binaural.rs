@@ -38,7 +38,7 @@ impl Recipe for Binaural {
             progress(1.0).then_some(()).ok_or(StageError::Stopped)?;
             *taps = resample::resample(taps, ratio, resample::lead(0, ratio));
         }
-        Ok(Filters::new(bank, Vec::new(), *sample_rate))
+        Filters::new(bank, Vec::new(), *sample_rate)
     }
 }
 

@@ -2,11 +2,13 @@
 
 use crate::channels::planar;
 use crate::engine::CHUNK_FRAMES;
+use crate::engine::designs::StageError;
 use crate::engine::stage::{Place, Processor, Purpose};
 use crate::engine::workspace::Workspace;
 use crate::filter::bank;
 use crate::filter::bank::Bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver, ShortConvolver};
+use crate::filter::guard::check_gain;
 use crate::matrix::Matrix;
 
 /// A new filter runs unheard until all but this share of its energy has had time to arrive.
@@ -44,9 +46,14 @@ pub(crate) struct Filters {
 }
 
 impl Filters {
-    pub(super) fn new(bank: Bank, pooled: Vec<usize>, sample_rate: f64) -> Self {
+    pub(super) fn new(
+        bank: Bank,
+        pooled: Vec<usize>,
+        sample_rate: f64,
+    ) -> Result<Self, StageError> {
+        check_gain(&bank.paths, sample_rate)?;
         let path_peaks = bank.paths.iter().map(|taps| bank::peak_gain(taps)).collect();
-        Self { bank, pooled, path_peaks, sample_rate }
+        Ok(Self { bank, pooled, path_peaks, sample_rate })
     }
 
     pub(super) fn peak_gains(&self, place: &Place) -> Matrix {

@@ -48,11 +48,7 @@ impl<const HEADPHONES: bool> Recipe for Correcting<HEADPHONES> {
         let designed = match source {
             CorrectionSource::Equalizer(equalizer) => {
                 let bank = equalizer.filters(layout, *sample_rate, progress)?;
-                return Ok(Filters::new(
-                    bank.ok_or(StageError::Stopped)?,
-                    Vec::new(),
-                    *sample_rate,
-                ));
+                return Filters::new(bank.ok_or(StageError::Stopped)?, Vec::new(), *sample_rate);
             }
             CorrectionSource::Filters(response) => {
                 let prepared =
@@ -75,7 +71,7 @@ impl<const HEADPHONES: bool> Recipe for Correcting<HEADPHONES> {
             paths[output].clone_from(taps);
         }
         let pooled = together.iter().filter_map(|&speaker| outputs.get(speaker).copied()).collect();
-        Ok(Filters::new(Bank { paths, inputs: None }, pooled, *sample_rate))
+        Filters::new(Bank { paths, inputs: None }, pooled, *sample_rate)
     }
 }
 

@@ -14,6 +14,7 @@ use crate::engine::workspace::Workspace;
 use crate::filter::bank;
 use crate::filter::convolver::{BatchConvolver, Convolve, Convolver};
 use crate::filter::design::Weights;
+use crate::filter::guard::check_gain;
 use crate::filter::prepare::{Action, Filter, FilterPosition, Prepared};
 use crate::math::Progress;
 use crate::matrix::Matrix;
@@ -54,6 +55,10 @@ impl Recipe for FilterRecipe {
     fn design(&self, progress: Progress) -> Result<FilterDesign, StageError> {
         let prepared = self.filter.prepare(&self.weights, self.sample_rate, progress)?;
         let prepared = prepared.ok_or(StageError::Stopped)?;
+        // An inverse has a limit of its own, which its user sets.
+        if prepared.inverse.is_none() {
+            check_gain(&prepared.response.paths, self.sample_rate)?;
+        }
         let path_peaks =
             prepared.playing().paths.iter().map(|taps| bank::peak_gain(taps)).collect();
         Ok(FilterDesign { prepared: Arc::new(prepared), path_peaks })

@@ -30,6 +30,8 @@ pub(crate) enum ApoLineError {
     Frequency { word: String },
     #[error("an IIR filter of order N, up to {MAX_ORDER}, has 2N + 2 coefficients")]
     Coefficients,
+    #[error("this IIR filter is unstable")]
+    Unstable,
     #[error("{db} dB is out of range")]
     GainOutOfRange { db: f64 },
     #[error("each frequency needs its gain")]
@@ -50,4 +52,6 @@ pub(crate) enum ApoLineError {
     Word(#[from] WordError),
     #[error(transparent)]
     Curve(#[from] CurveError),
+    #[error(transparent)]
+    Response(#[from] crate::formats::Error),
 }

@@ -2,35 +2,65 @@
 
 mod error;
 mod filter;
+mod scope;
+mod settings;
+mod table;
 
 use std::path::{Path, PathBuf};
 
 use self::error::{ApoLineError, NoApoFilter};
+use self::scope::{LineScope, LineUse, STAGES};
+use self::table::FilterTable;
 use super::lines::{Line, lines, number, numbers};
 use super::text::quoted;
-use super::{Context, Error, Warnings, naming, output, text};
+use super::{Context, Error, Warnings, audio, naming, output, text};
 use crate::correction::curve::{Curve, CurvePoint};
 use crate::correction::equalizer::{
     ChannelCopy, Equalizer, EqualizerStep, MAX_DELAY_MS, MAX_STEPS,
 };
 use crate::correction::levels::{Levels, POINTS, hz_of};
+use crate::filter::MAX_TOTAL_TAPS;
+use crate::filter::response::Response;
 use crate::math::gain::{format_linear, from_db, parse_number};
 
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_INCLUDES: usize = 64;
+const MAX_WARNINGS: usize = 256;
 const MAX_ORDER: usize = 16;
 const MAX_GAIN_DB: f64 = 200.0;
 /// What REW writes above its filters.
 const REMARKS: [&str; 4] = ["dated", "notes", "equaliser", "equalizer"];
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Error> {
-    let mut reader =
-        ApoReader { steps: Vec::new(), open: Vec::new(), includes: 0, device: None, warnings };
-    reader.read(path)?;
-    if reader.steps.iter().all(|step| matches!(step, EqualizerStep::Channels(_))) {
-        return Err(NoApoFilter { left_out: reader.warnings.last().cloned() }).in_file(path);
+    let mut steps = Vec::new();
+    let mut found = Vec::new();
+    for stage in STAGES {
+        let before = steps.len();
+        let mut reader = ApoReader {
+            stage,
+            steps,
+            open: Vec::new(),
+            includes: 0,
+            device: None,
+            warnings: found,
+        };
+        reader.read(path, STAGES[1])?;
+        (steps, found) = (reader.steps, reader.warnings);
+        if stage == STAGES[0] && steps.len() > before {
+            steps.push(EqualizerStep::Channels(None));
+            found.extend(naming(
+                path,
+                &["its pre-mix lines play first, wherever they stand".into()],
+            ));
+        }
     }
-    Ok(Equalizer { name: output::stem(path), steps: reader.steps })
+    if steps.iter().all(|step| matches!(step, EqualizerStep::Channels(_))) {
+        return Err(NoApoFilter { left_out: found.pop() }).in_file(path);
+    }
+    warnings.extend(found);
+    let equalizer = Equalizer { name: output::stem(path), steps };
+    equalizer.validate().in_file(path)?;
+    Ok(equalizer)
 }
 
 /// A `GraphicEQ` for each speaker's gains, or one for all.
@@ -51,64 +81,58 @@ pub(crate) fn write(gains: &[Levels]) -> String {
     (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n" + &advice
 }
 
-struct ApoReader<'a> {
+/// Reads the lines of one stage.
+struct ApoReader {
+    stage: &'static str,
     steps: Vec<EqualizerStep>,
     /// The files that are being read, each included by the one before.
     open: Vec<PathBuf>,
     includes: usize,
-    /// The first that was named, which is the one that plays.
     device: Option<String>,
-    warnings: &'a mut Warnings,
+    warnings: Warnings,
 }
 
-impl ApoReader<'_> {
-    fn read(&mut self, path: &Path) -> Result<(), Error> {
+impl ApoReader {
+    /// `stages` are those that its lines are for, until it names others.
+    fn read(&mut self, path: &Path, stages: &str) -> Result<(), Error> {
         let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
         let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
         self.open.push(path.into());
-        let mut conditions = 0_usize;
-        let mut is_other_device = false;
-        let mut is_capture = false;
+        let mut scope = LineScope::new(stages);
+        let mut table = None;
         for line in lines(&text).map(|line| line.before("#")) {
-            let Some((command, rest)) = line.text.split_once(':') else {
+            if let Some(headed) = FilterTable::headed(line.text) {
+                table = Some(headed);
+                continue;
+            }
+            let row = table.as_ref().and_then(|table| table.as_filter(line.text));
+            let Some((command, rest)) =
+                row.as_deref().map(|row| ("filter", row)).or(line.text.split_once(':'))
+            else {
                 // REW's title starts with "Filter" too.
-                let is_slip = line.words().iter().any(|word| ["Fc", "dB"].contains(word));
-                self.warnings
-                    .extend(naming(path, &Vec::from_iter(is_slip.then(|| left_out(&line)))));
+                if line.words().iter().any(|word| ["fc", "db"].contains(&&*word.to_lowercase())) {
+                    self.warn(path, &line, left_out(&line));
+                }
                 continue;
             };
             let command =
                 command.trim().trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace());
-            let command = command.to_lowercase();
-            let is_conditional = conditions > 0 || command == "if";
-            conditions = match &*command {
-                "if" => conditions + 1,
-                "endif" => conditions.saturating_sub(1),
-                _ => conditions,
-            };
-            let is_taken = match &*command {
-                _ if is_conditional || rest.contains('`') => false,
-                "device" => {
-                    let name = rest.trim().to_lowercase();
-                    is_other_device =
-                        name != "all" && *self.device.get_or_insert(name.clone()) != name;
-                    !is_other_device
-                }
-                "stage" => {
-                    is_capture = !rest.to_lowercase().contains("mix");
-                    !is_capture
-                }
-                _ if is_other_device || is_capture => false,
-                "include" => self.include(path, rest.trim(), &line).map(|()| true)?,
-                remark if REMARKS.contains(&remark) => true,
-                _ => self
-                    .take(&command, rest.trim())
-                    .map_err(|cause| line.fault(cause))
-                    .in_file(path)?,
-            };
-            if !is_taken && self.warnings.len() < MAX_STEPS {
-                self.warnings.extend(naming(path, &[left_out(&line)]));
-            }
+            let (command, rest) = (command.to_lowercase(), rest.trim());
+            let mut doubts = Vec::new();
+            let is_taken =
+                match scope.judge(&command, &rest.to_lowercase(), self.stage, &mut self.device) {
+                    LineUse::LeftOut => false,
+                    LineUse::Passed => true,
+                    LineUse::Played if command == "include" => {
+                        self.include(path, rest, &line, scope.stages())?
+                    }
+                    LineUse::Played => {
+                        let taken = self.take(path, &command, rest, &mut doubts);
+                        taken.map_err(|cause| line.fault(cause)).in_file(path)?
+                    }
+                };
+            doubts.extend((!is_taken).then(|| left_out(&line)));
+            doubts.into_iter().for_each(|doubt| self.warn(path, &line, doubt));
             if self.steps.len() > MAX_STEPS {
                 return Err(line.fault(ApoLineError::TooManySteps)).in_file(path);
             }
@@ -117,12 +141,29 @@ impl ApoReader<'_> {
         Ok(())
     }
 
-    fn include(&mut self, from: &Path, name: &str, line: &Line) -> Result<(), Error> {
-        let path = from.with_file_name(name.trim_matches('"').replace('\\', "/"));
+    /// Only once, though each stage reads the line.
+    fn warn(&mut self, path: &Path, line: &Line, doubt: String) {
+        let warning = format!("{}: {}", path.display(), line.fault(doubt));
+        self.warnings.retain(|earlier| *earlier != warning);
+        if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn include(
+        &mut self,
+        from: &Path,
+        name: &str,
+        line: &Line,
+        stages: &str,
+    ) -> Result<bool, Error> {
+        let path = beside(from, name);
         self.includes += 1;
         let refuse = |cause| Err(line.fault(cause)).in_file(from);
         if !path.is_file() {
-            return refuse(ApoLineError::NoFile { name: name.into() });
+            let missing = ApoLineError::NoFile { name: name.into() };
+            self.warn(from, line, format!("{missing}, so it is left out, as Equalizer APO does"));
+            return Ok(true);
         }
         if self.open.iter().any(|open| output::is_same_file(open, &path)) {
             return refuse(ApoLineError::IncludesItself { name: name.into() });
@@ -132,38 +173,76 @@ impl ApoReader<'_> {
         }
         let is_choice = |step: &&EqualizerStep| matches!(step, EqualizerStep::Channels(_));
         let chosen = self.steps.iter().rfind(is_choice).cloned();
-        self.read(&path)?;
+        self.read(&path, stages)?;
         // What an included file chooses ends with it.
         if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
             self.steps.push(chosen.unwrap_or(EqualizerStep::Channels(None)));
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Says whether the command is one that we play.
-    fn take(&mut self, command: &str, rest: &str) -> Result<bool, ApoLineError> {
+    fn take(
+        &mut self,
+        path: &Path,
+        command: &str,
+        rest: &str,
+        doubts: &mut Warnings,
+    ) -> Result<bool, ApoLineError> {
         let step = match command {
-            "filter" => match filter::read(rest)? {
+            "filter" => match filter::read(rest, doubts)? {
                 filter::Read::Step(step) => step,
                 filter::Read::Off => return Ok(true),
-                filter::Read::Unknown => return Ok(false),
+                filter::Read::LeftOut => return Ok(false),
             },
             "preamp" => EqualizerStep::Gain(from_db(decibels(rest)?)),
             "channel" => channels(rest),
-            "graphiceq" => EqualizerStep::Graphic(graphic(rest)?),
+            "graphiceq" if !rest.is_empty() => EqualizerStep::Graphic(graphic(rest)?),
+            "convolution" => self.convolution(path, rest, doubts)?,
             "delay" => delay(rest)?,
             "copy" => {
                 EqualizerStep::Copy(rest.split_whitespace().map(copy).collect::<Result<_, _>>()?)
             }
-            _ => return Ok(false),
+            other => return Ok(REMARKS.contains(&other)),
         };
         self.steps.push(step);
         Ok(true)
     }
+
+    /// Without its file the copies around it would mislead, so that is an error.
+    fn convolution(
+        &self,
+        from: &Path,
+        name: &str,
+        doubts: &mut Warnings,
+    ) -> Result<EqualizerStep, ApoLineError> {
+        let path = beside(from, name);
+        if !path.is_file() {
+            return Err(ApoLineError::NoFile { name: name.into() });
+        }
+        let held = self.steps.iter().filter_map(EqualizerStep::response);
+        let room = MAX_TOTAL_TAPS - held.flat_map(Response::channels).map(Vec::len).sum::<usize>();
+        let clip = audio::read_whole(&path, room, doubts)?;
+        let response = Response::new(output::stem(&path), clip.info.sample_rate, clip.channels);
+        Ok(EqualizerStep::Convolution(response.in_file(&path)?.into()))
+    }
+}
+
+/// The file that a line of `config` names. A whole path of Windows leads nowhere on another
+/// computer, so then it is sought beside the configuration.
+fn beside(config: &Path, name: &str) -> PathBuf {
+    let name = name.trim_matches('"').replace('\\', "/");
+    let path = config.with_file_name(&name);
+    match name.rsplit_once('/') {
+        Some((folder, file)) if folder.contains(':') && !path.is_file() => {
+            config.with_file_name(file)
+        }
+        _ => path,
+    }
 }
 
 fn left_out(line: &Line) -> String {
-    line.fault(format!("{} was left out", quoted(line.text))).to_string()
+    format!("{} was left out", quoted(line.text))
 }
 
 fn decibels(text: &str) -> Result<f64, ApoLineError> {

@@ -42,6 +42,12 @@ pub(crate) enum SofaError {
     NotSofa,
     #[error("its data is of the type {kind:.20}, and only impulse responses (FIR) are read")]
     DataType { kind: String },
+    #[error(
+        "it holds the responses of headphones (SimpleHeadphoneIR), which have no directions; a head is needed"
+    )]
+    Headphones,
+    #[error("its {name} is in spherical harmonics, and only responses from directions are read")]
+    Harmonics { name: &'static str },
     #[error("it has no {name}")]
     Missing { name: &'static str },
     #[error("its Data.Delay has {count} values, which does not fit Data.IR")]

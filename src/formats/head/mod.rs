@@ -2,6 +2,7 @@
 
 mod error;
 mod hesuvi;
+mod positions;
 mod sofa;
 mod variables;
 

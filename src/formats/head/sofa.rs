@@ -1,17 +1,18 @@
 //! SOFA (AES69): responses of two ears, in a free field or in a room.
 
-use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 use std::path::Path;
 
 use super::error::{MAX_DIRECTIONS, MAX_SAMPLES, SofaError};
+use super::positions::{Placings, SofaPositions, points};
 use super::variables::{SofaFile, Variable};
-use crate::channels::Direction;
 use crate::filter::bank;
 use crate::formats::{Warnings, output};
 use crate::spatial::binaural::head::{MAX_TAPS, MeasuredHead, Measurement};
 use crate::spatial::sphere;
-use crate::spatial::sphere::Vector;
+
+/// A real head has a [`leftness`] of about 0.7.
+const MIRRORED: f64 = -0.1;
 
 pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, SofaError> {
     // The HDF5 reader is not ours, and no file may take the host down.
@@ -77,29 +78,25 @@ fn read_head(path: &Path) -> Result<(MeasuredHead, Warnings), SofaError> {
             _ => SofaError::DataType { kind },
         });
     };
+    if file.text("SOFAConventions").is_some_and(|name| name == "SimpleHeadphoneIR") {
+        return Err(SofaError::Headphones);
+    }
     let shape = IrDimensions::of(&responses, &kind)?;
     let rate = file
         .variable("Data.SamplingRate")?
         .ok_or(SofaError::Missing { name: "Data.SamplingRate" })?
         .values()?[0];
-    let delays = file.variable("Data.Delay")?.map_or(Ok(vec![0.0]), |delays| delays.values())?;
-    if ![1, 2, 2 * shape.emitters, 2 * shape.emitters * shape.measurements].contains(&delays.len())
-    {
-        return Err(SofaError::DelayCount { count: delays.len() });
-    }
-    let sources = SofaPositions::read(&file, &shape)?.sources(&shape);
+    let delays = EarDelays::read(&file, &shape)?;
+    let placings = Placings { measurements: shape.measurements, emitters: shape.emitters };
+    let sources = SofaPositions::read(&file, placings)?.sources(placings);
 
     let mut measurements = Vec::new();
     responses.for_each_row(|index, values| {
         for (&(_, emitter), &direction) in sources.range((index, 0)..(index + 1, 0)) {
-            let delay = |ear: usize| match delays.len() {
-                2 => delays[ear],
-                count => delays[((2 * index + ear) * shape.emitters + emitter) % count],
-            };
             let taps = [0, 1].map(|ear| shape.taps(values, ear, emitter));
             measurements.push(Measurement {
                 direction,
-                delays: [0, 1].map(|ear| delay(ear) as f32),
+                delays: [0, 1].map(|ear| delays.at([index, ear, emitter])),
                 taps,
             });
         }
@@ -113,12 +110,20 @@ fn read_head(path: &Path) -> Result<(MeasuredHead, Warnings), SofaError> {
         .for_each(|delay| *delay -= earliest.floor());
 
     let mut warnings = Vec::new();
-    if is_right_ear_first(&file, &measurements)? {
+    let leftness = leftness(&measurements);
+    // Many older files have the ears' places swapped by mistake, so the responses must agree.
+    if leftness < 0.0 && lists_right_ear_first(&file)? {
         warnings.push("its first receiver is the right ear, and is played there".into());
         for measurement in &mut measurements {
             measurement.taps.reverse();
             measurement.delays.reverse();
         }
+    } else if leftness < MIRRORED {
+        warnings.push(
+            "sound from its left is louder at its right ear, so left and right are swapped; its \
+             azimuths may run clockwise"
+                .into(),
+        );
     }
     if shape.taps > MAX_TAPS {
         warnings.push(format!(
@@ -130,109 +135,53 @@ fn read_head(path: &Path) -> Result<(MeasuredHead, Warnings), SofaError> {
     Ok((head, warnings))
 }
 
-/// Many older files have the ears' places swapped by mistake, so the responses must agree.
-fn is_right_ear_first(file: &SofaFile, measurements: &[Measurement]) -> Result<bool, SofaError> {
+fn lists_right_ear_first(file: &SofaFile) -> Result<bool, SofaError> {
     let ears =
         file.variable("ReceiverPosition")?.map(|variable| points(&variable, None)).transpose()?;
-    let says_so = ears.is_some_and(|ears| ears.len() > 1 && ears[0].y < ears[ears.len() / 2].y);
-    let leftness = |measurement: &Measurement| {
-        sphere::unit(measurement.direction).y
-            * (bank::power(&measurement.taps[0]) - bank::power(&measurement.taps[1]))
-    };
-    Ok(says_so && measurements.iter().map(leftness).sum::<f64>() < 0.0)
+    Ok(ears.is_some_and(|ears| ears.len() > 1 && ears[0].y < ears[ears.len() / 2].y))
 }
 
-/// Each list has a point for every measurement, or one for all.
-struct SofaPositions {
-    sources: Vec<Vector>,
-    /// From the source. Those of the first emitter come first.
-    emitters: Vec<Vector>,
-    listeners: Vec<Vector>,
-    views: Vec<Vector>,
-    ups: Vec<Vector>,
+/// From −1 if only the second ear hears what is on the left, to 1 if only the first does.
+fn leftness(measurements: &[Measurement]) -> f64 {
+    let (mut lean, mut most) = (0.0, f64::MIN_POSITIVE);
+    for Measurement { direction, taps, .. } in measurements {
+        let (side, [first, second]) =
+            (sphere::unit(*direction).y, taps.each_ref().map(|taps| bank::power(taps)));
+        lean += side * (first - second);
+        most += side.abs() * (first + second);
+    }
+    lean / most
 }
 
-impl SofaPositions {
-    fn read(file: &SofaFile, shape: &IrDimensions) -> Result<Self, SofaError> {
-        // ListenerUp has the coordinates of ListenerView.
-        let view_kind = file.variable("ListenerView")?.and_then(|view| view.text("Type"));
-        let read = |name: &'static str, each: usize, usual: Option<Vector>| {
-            let Some(variable) = file.variable(name)? else {
-                return usual.map(|point| vec![point; each]).ok_or(SofaError::Missing { name });
-            };
-            let points = points(&variable, view_kind.as_deref().filter(|_| name == "ListenerUp"))?;
-            if [each, each * shape.measurements].contains(&points.len()) {
-                Ok(points)
-            } else {
-                Err(SofaError::PointCount { name, count: points.len() })
-            }
+/// In samples.
+struct EarDelays {
+    values: Vec<f64>,
+    /// Measurements, ears and emitters. One of any stands for all.
+    shape: [usize; 3],
+}
+
+impl EarDelays {
+    fn read(file: &SofaFile, responses: &IrDimensions) -> Result<Self, SofaError> {
+        let Some(variable) = file.variable("Data.Delay")? else {
+            return Ok(Self { values: vec![0.0], shape: [1; 3] });
         };
-        // With one response for each source, its emitters are only the parts of one speaker.
-        let emitters = match shape.emitters {
-            1 => read("EmitterPosition", 1, Some(Vector::zeros())).unwrap_or(vec![Vector::zeros()]),
-            count => read("EmitterPosition", count, None)?,
+        let shape = match variable.shape[..] {
+            [measurements, ears, emitters] => [measurements, ears, emitters],
+            [measurements, ears] => [measurements, ears, 1],
+            _ => [1, variable.count(), 1],
         };
-        Ok(Self {
-            sources: read("SourcePosition", 1, None)?,
-            emitters,
-            listeners: read("ListenerPosition", 1, Some(Vector::zeros()))?,
-            views: read("ListenerView", 1, Some(Vector::x()))?,
-            ups: read("ListenerUp", 1, Some(Vector::z()))?,
-        })
+        let whole = [responses.measurements, 2, responses.emitters];
+        if shape.iter().zip(whole).any(|(&size, whole)| size != 1 && size != whole) {
+            return Err(SofaError::DelayCount { count: variable.count() });
+        }
+        Ok(Self { values: variable.values()?, shape })
     }
 
-    /// The direction of each measurement and emitter that is worth keeping, as the listener has it.
-    fn sources(&self, shape: &IrDimensions) -> BTreeMap<(usize, usize), Direction> {
-        let at = |points: &[Vector], index: usize| points[index % points.len()];
-        let front = |index: usize| at(&self.views, index).try_normalize(0.0).unwrap_or(Vector::x());
-        // Speakers in a room were also measured with the head turned, which would turn the room.
-        let ahead = (0..shape.measurements).max_by(|&a, &b| front(a).x.total_cmp(&front(b).x));
-        let is_wanted = |index: &usize| shape.emitters == 1 || Some(*index) == ahead;
-        let places = self.emitters.len() / shape.emitters;
-
-        let mut farthest = BTreeMap::new();
-        for index in (0..shape.measurements).filter(is_wanted) {
-            let front = front(index);
-            let left =
-                at(&self.ups, index).cross(&front).try_normalize(1e-9).unwrap_or(Vector::y());
-            for emitter in 0..shape.emitters {
-                let offset = self.emitters[emitter * places + index % places];
-                let way = at(&self.sources, index) + offset - at(&self.listeners, index);
-                let way =
-                    Vector::new(way.dot(&front), way.dot(&left), way.dot(&front.cross(&left)));
-                // Of several distances in one direction, the farthest is the most like a speaker's.
-                let cell: [i32; 3] =
-                    way.normalize().map(|part| (2000.0 * part).round() as i32).into();
-                let kept = farthest.entry(cell).or_insert(((index, emitter), way));
-                if way.norm() > 1.01 * kept.1.norm() {
-                    *kept = ((index, emitter), way);
-                }
-            }
-        }
-        farthest.into_values().map(|(key, way)| (key, sphere::direction(&way))).collect()
+    fn at(&self, place: [usize; 3]) -> f32 {
+        let index = place
+            .iter()
+            .zip(self.shape)
+            .fold(0, |index, (place, size)| index * size + place % size);
+        self.values[index] as f32
     }
-}
-
-/// Its second dimension is the three coordinates, and any third is the measurement.
-fn points(variable: &Variable, usual_kind: Option<&str>) -> Result<Vec<Vector>, SofaError> {
-    let values = variable.values()?;
-    let kind = variable.text("Type");
-    let is_spherical =
-        kind.as_deref().or(usual_kind).is_some_and(|kind| kind.eq_ignore_ascii_case("spherical"));
-    let stride = variable.shape.get(2).copied().unwrap_or(1);
-    let point = |block: &[f64], index: usize| {
-        let [first, second, third] = [0, 1, 2].map(|coordinate| block[coordinate * stride + index]);
-        // A distance that was not noted must not take the direction with it.
-        let distance = if third > 0.0 { third } else { 1.0 };
-        let is_unturned_up = usual_kind.is_some() && kind.is_none() && [first, second] == [0.0; 2];
-        if is_spherical && [first, second, third] == [0.0; 3] && variable.count() == 3 {
-            Vector::zeros()
-        } else if is_spherical && !is_unturned_up {
-            distance * sphere::unit(Direction { azimuth: first, elevation: second })
-        } else {
-            Vector::new(first, second, third)
-        }
-    };
-    let blocks = values.chunks_exact(3 * stride);
-    Ok(blocks.flat_map(|block| (0..stride).map(|index| point(block, index))).collect())
 }

@@ -5,18 +5,18 @@ use std::path::Path;
 use hdf5_reader::error::Error;
 use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem};
 
-use super::error::SofaError;
+use super::error::{MAX_SAMPLES, SofaError};
 
 pub(super) const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
-/// Together with the responses themselves, these keep a read well under a gigabyte.
-const MAX_CHUNK_BYTES: usize = 96 << 20;
+/// Some writers put all the responses in one chunk, as doubles.
+const MAX_CHUNK_BYTES: usize = 8 * MAX_SAMPLES;
 const PART_VALUES: usize = 1 << 23;
 const MAX_HEADER_BYTES: usize = 4 << 20;
 
 pub(super) struct SofaFile(Hdf5File);
 
 pub(super) struct Variable {
-    name: &'static str,
+    pub name: &'static str,
     pub shape: Vec<usize>,
     dataset: Dataset,
 }

@@ -14,6 +14,8 @@ use crate::formats::{Context, Error, Warnings, audio, output};
 pub(crate) enum ConfigError {
     #[error("jconvolver cannot open a name with a tab or line break")]
     Unquotable,
+    #[error("a configuration cannot name it, since its name is not UTF-8")]
+    NotUnicode,
     #[error(
         "CamillaDSP needs a channel for each path, so the filter cannot be packed or have over 64"
     )]
@@ -49,7 +51,11 @@ pub(crate) fn write(
     warnings: &mut Warnings,
 ) -> Result<ResponseLayout, Error> {
     let (layout, channels) = layout.store(bank);
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = path.file_name().unwrap_or_default();
+    if convolver.is_some() && name.to_str().is_none() {
+        return Err(ConfigError::NotUnicode).in_file(path);
+    }
+    let name = name.to_string_lossy();
     let packed = matches!(layout, ResponseLayout::Packed(_));
     let config = match convolver {
         None => None,

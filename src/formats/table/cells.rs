@@ -89,7 +89,7 @@ pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, TableE
     Ok(rows)
 }
 
-fn is_comment(line: &str) -> bool {
+pub(super) fn is_comment(line: &str) -> bool {
     let heads_a_column =
         line.strip_prefix('#').is_some_and(|rest| rest.starts_with([',', ';', '\t']));
     let is_failed_formula = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"];

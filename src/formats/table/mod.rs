@@ -284,7 +284,9 @@ fn label(cell: &str) -> String {
 }
 
 fn needs_guard(label: &str) -> bool {
-    label.starts_with(['=', '+', '-', '@', '\'', '#', '%']) || !label.is_empty() && !is_label(label)
+    let is_mark = |c: char| "=+-@'#%".contains(c) || c.is_whitespace();
+    !label.is_empty()
+        && (label.starts_with(is_mark) || cells::is_comment(label) || !is_label(label))
 }
 
 /// `0,707` on every line would otherwise pass for the gains 0 and 707.

@@ -101,3 +101,17 @@ fn inline_faults_name_rows_and_quote_cells_as_typed() {
     assert_eq!(message("1,0,0;0,1"), "row 1 has 3 cells, but row 2 has 2");
     assert_eq!(message("1,0;0,line x"), "row 2, column 2: \"line x\" is not a number");
 }
+
+#[test]
+fn any_label_comes_back_as_text() {
+    let labels = ["// b", "\t=1+1", "a\t=1+1", "a;=1", "sep=x", "```", " @x"].map(String::from);
+    for label in labels {
+        let both = vec![label.clone(), "R".into()];
+        let written = write(&Labelled::new(Matrix::identity(2, 2), both.clone(), both.clone()));
+        let written = String::from_utf8(written).unwrap();
+        let table = read(&written, &mut Vec::new()).unwrap();
+        assert_eq!((table.row_labels, table.column_labels), (both.clone(), both), "{written}");
+        // A spreadsheet sees a quoted cell whole, and runs none that starts with an apostrophe.
+        assert!(!label.contains('=') || written.contains(['"', '\'']), "{written}");
+    }
+}

@@ -21,7 +21,10 @@ pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<
     // Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
     let mark =
         if inputs.iter().chain(outputs).all(|label| label.is_ascii()) { "" } else { "\u{feff}" };
-    let mut writer = csv::Writer::from_writer(Vec::from(mark));
+    // A spreadsheet may split at these too, and what follows one could be a formula.
+    let splits = inputs.iter().chain(outputs).any(|label| label.contains(['\t', ';', '|']));
+    let quoting = if splits { csv::QuoteStyle::NonNumeric } else { csv::QuoteStyle::Necessary };
+    let mut writer = csv::WriterBuilder::new().quote_style(quoting).from_writer(Vec::from(mark));
     for record in is_labelled
         .then(|| header.collect())
         .into_iter()

@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::head::{Ears, MeasuredHead, ONSET_SHARE};
+use super::head::{Ears, FITTED_DIRECTIONS, HOLE_DEGREES, MeasuredHead, ONSET_SHARE};
 use super::{head, mixed};
 use crate::channels::harmonics;
 use crate::filter::bank;
@@ -20,11 +20,7 @@ use crate::spatial::ambisonics::encoder;
 use crate::spatial::sphere;
 use crate::spatial::sphere::degrees_between;
 
-const DIRECTIONS: usize = 450;
-/// A direction with no measurement this near lies in a hole, as under most heads. It borrows the
-/// nearest, at a low weight, since a fit that is free there can be very loud there.
-const HOLE_DEGREES: f64 = 15.0;
-const HOLE_WEIGHT: f64 = 0.4;
+const VERSION_3_HOLE_WEIGHT: f64 = 0.4;
 const CUTOFF_HZ_PER_ORDER: f64 = 500.0;
 const CUTOFF_HZ: Range<f64> = 1200.0..2000.0;
 const ROUNDS: usize = 8;
@@ -99,9 +95,10 @@ struct Rows {
 impl Rows {
     fn of(head: &MeasuredHead, order: usize) -> Self {
         let units = head::units(head.core());
-        let mut sources = sphere::even(DIRECTIONS);
+        let mut sources = sphere::even(FITTED_DIRECTIONS);
         let measured: Vec<usize> = sources.iter().map(|own| head::nearest(&units, own)).collect();
-        let mut weights = vec![HOLE_WEIGHT; DIRECTIONS];
+        let mut weights =
+            vec![head.hole_weight.unwrap_or(VERSION_3_HOLE_WEIGHT); FITTED_DIRECTIONS];
         for (row, source) in sources.iter_mut().enumerate() {
             if degrees_between(source, &units[measured[row]]) <= HOLE_DEGREES {
                 *source = units[measured[row]];
@@ -113,7 +110,7 @@ impl Rows {
         Self {
             measured,
             weights,
-            solver: MagnitudeSolver::new(&plant, STIFFNESS * DIRECTIONS as f64),
+            solver: MagnitudeSolver::new(&plant, STIFFNESS * FITTED_DIRECTIONS as f64),
         }
     }
 }

@@ -20,6 +20,11 @@ const ROOM_CORE: usize = 20;
 /// A head without a room has all but a hundredth of its energy within this time.
 const DIRECT_SECONDS: f64 = 0.0107;
 const REVERBERANT_SHARE: f64 = 0.01;
+pub(super) const FITTED_DIRECTIONS: usize = 450;
+/// A direction with no measurement this near lies in a hole, as under most heads. A fit borrows the
+/// nearest, at a low weight, since one that is free there can be very loud there.
+pub(super) const HOLE_DEGREES: f64 = 15.0;
+const HOLE_WEIGHT: f64 = 0.1;
 pub(super) const ONSET_SHARE: f32 = 0.1;
 const MAX_DELAY_SECONDS: f64 = 1.0;
 /// So that a project can always hold a room with a response for every speaker.
@@ -89,6 +94,9 @@ pub struct MeasuredHead {
     /// sounds the same in a project, which keeps few of the others.
     pub(super) core: usize,
     pub(crate) is_room: bool,
+    /// What a fit gives to the directions in a hole. `None` in a head that has no hole, and in one from
+    /// version 3 of the document, which keeps the weight that it had.
+    pub(crate) hole_weight: Option<f64>,
 }
 
 /// With no NaN it is a true equivalence, which lets `Arc` compare by address first.
@@ -109,7 +117,8 @@ impl MeasuredHead {
             taps.truncate(MAX_TAPS);
             bank::fade(taps, 0, MAX_TAPS / 8);
         }
-        let mut head = Self { name, sample_rate, measurements, core: 1, is_room: false };
+        let mut head =
+            Self { name, sample_rate, measurements, core: 1, is_room: false, hole_weight: None };
         head.validate()?;
         let direct = head.direct_taps();
         let (mut late, mut whole) = (0.0, 0.0);
@@ -121,6 +130,7 @@ impl MeasuredHead {
         }
         head.is_room = late > REVERBERANT_SHARE * whole;
         head.choose_core();
+        head.hole_weight = head.has_hole().then_some(HOLE_WEIGHT);
         if head
             .core()
             .iter()
@@ -153,7 +163,8 @@ impl MeasuredHead {
             return Err(HeadError::Silent);
         }
         let most = if self.is_room { DENSE } else { *CORE.end() };
-        if (1..=self.measurements.len().min(most)).contains(&self.core) {
+        let is_weighted = self.hole_weight.is_none_or(|weight| (0.01..=1.0).contains(&weight));
+        if is_weighted && (1..=self.measurements.len().min(most)).contains(&self.core) {
             Ok(())
         } else {
             Err(HeadError::Damaged)
@@ -175,6 +186,13 @@ impl MeasuredHead {
         };
         chosen.iter().enumerate().for_each(|(place, &index)| self.measurements.swap(place, index));
         self.core = chosen.len();
+    }
+
+    fn has_hole(&self) -> bool {
+        let units = units(self.core());
+        let is_far =
+            |way: &Vector| degrees_between(way, &units[nearest(&units, way)]) > HOLE_DEGREES;
+        self.is_dense() && sphere::even(FITTED_DIRECTIONS).iter().any(is_far)
     }
 
     /// That of pink noise from 200 Hz to 5 kHz, on average over the directions and the ears.

@@ -52,7 +52,14 @@ impl MeasuredHead {
         let even = sphere::even(DIRECTIONS);
         let all = even.iter().map(sphere::direction).chain(directions.iter().copied());
         let measurements = all.map(&mut measure).collect();
-        Self { name: "Sphere".into(), sample_rate, measurements, core: DIRECTIONS, is_room: false }
+        Self {
+            name: "Sphere".into(),
+            sample_rate,
+            measurements,
+            core: DIRECTIONS,
+            is_room: false,
+            hole_weight: None,
+        }
     }
 }
 

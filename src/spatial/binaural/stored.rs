@@ -11,6 +11,8 @@ use crate::filter::response::Response;
 struct StoredHead {
     is_room: bool,
     core: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    hole_weight: Option<f64>,
     /// Azimuth, elevation, and the delay of each ear.
     places: Vec<[f64; 4]>,
     /// The left ear and then the right, for each place.
@@ -27,6 +29,7 @@ impl Serialize for MeasuredHead {
         let stored = StoredHead {
             is_room: self.is_room,
             core: self.core,
+            hole_weight: self.hole_weight,
             places: self.measurements.iter().map(place).collect(),
             responses: Response::new(self.name.clone(), self.sample_rate, channels)
                 .map_err(serde::ser::Error::custom)?,
@@ -43,7 +46,7 @@ impl<'de> Deserialize<'de> for MeasuredHead {
 
 impl StoredHead {
     fn restore(self) -> Result<MeasuredHead, HeadError> {
-        let Self { is_room, core, places, responses } = self;
+        let Self { is_room, core, hole_weight, places, responses } = self;
         let (pairs, odd) = responses.channels().as_chunks();
         if pairs.len() != places.len() || !odd.is_empty() {
             return Err(HeadError::Damaged);
@@ -56,7 +59,14 @@ impl StoredHead {
             };
         let measurements = places.into_iter().zip(pairs).map(measurement).collect();
         let sample_rate = responses.sample_rate();
-        let head = MeasuredHead { name: responses.name, sample_rate, measurements, core, is_room };
+        let head = MeasuredHead {
+            name: responses.name,
+            sample_rate,
+            measurements,
+            core,
+            is_room,
+            hole_weight,
+        };
         head.validate().map(|()| head)
     }
 }

@@ -155,7 +155,7 @@ fn the_stage_that_fails_is_the_one_that_is_named() {
     folder.write("in.wav", &noise(2, 100));
     folder.write("filter.wav", &vec![vec![1.0, 0.5]]);
     // At the input's rate it would be too long.
-    folder.write_at("long.wav", &noise(2, 1 << 20), 1000);
+    folder.write_at("long.wav", &vec![vec![1e-6; 1 << 20]; 2], 1000);
     let line = "dematrix render in.wav out.wav --convolve filter.wav --correction long.wav";
     let failure = folder.attempt(line);
     assert_eq!(failure.status, Some(1));

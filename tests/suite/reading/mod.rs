@@ -7,7 +7,30 @@ mod ffmpeg;
 mod headers;
 
 use crate::support::signals::sine;
-use crate::support::{Audio, Folder};
+use crate::support::{Audio, Folder, python_tests};
+
+python_tests! {
+    "layouts":
+    nuendos_order_reaches_the_right_speakers
+    a_recorder_says_its_kind_of_b_format
+    adm_names_beds_and_harmonics
+    what_we_write_comes_back_as_what_it_was
+    apples_tags_are_read
+    iso_pcm_has_its_rate_its_layout_and_its_gaps
+    the_sound_of_360_video_is_ambix,
+    with_data:
+    real_exports_are_what_their_daw_says
+}
+
+python_tests! {
+    "decoding":
+    every_file_has_ffmpegs_samples_length_and_layout
+    a_change_of_layout_is_named_with_its_time
+    a_gap_in_an_mp4_stays_a_gap
+    a_damaged_webm_goes_on_or_says_what_is_lost,
+    with_data:
+    phones_files_are_whole_and_uncompressed
+}
 
 /// No whole number of any codec's packets, nor of milliseconds.
 const FRAMES: usize = 14_411;

@@ -1,5 +1,7 @@
 //! A host's window on a private display, and a user in front of it.
 
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -23,7 +25,18 @@ const CHILD: &str = "DEMATRIX_TEST_DISPLAY";
 /// `test` must be a closure in the test's function, whose name it carries.
 pub fn on_own_display(test: impl FnOnce()) {
     if std::env::var_os(CHILD).is_some() {
-        return test();
+        test();
+        // A window's thread outlives it, and may still be in Mesa when that cleans up at exit.
+        // It has the name of the thread that opened the window.
+        let name = |task: &Path| fs::read(task.join("comm")).ok();
+        let own = name(Path::new("/proc/thread-self"));
+        let tasks = || fs::read_dir("/proc/self/task").unwrap().flatten();
+        let has_window = || tasks().filter(|task| name(&task.path()) == own).count() > 1;
+        let start = Instant::now();
+        while has_window() && start.elapsed() < LONGEST_FRAME {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        return;
     }
     let name = std::any::type_name_of_val(&test);
     let name = name.trim_start_matches("suite::").trim_end_matches("::{{closure}}");

@@ -1,139 +1,27 @@
 //! Tables of speakers: their directions or coordinates, and their distances.
 
+mod columns;
+
+use self::columns::{ColumnKind, SpeakerColumns};
 use super::table::{Table, TableError};
+use super::text::quoted;
 use super::{Warnings, table};
 use crate::channels::speakers::{DISTANCES, layout_of};
-use crate::channels::{Direction, Speaker};
-
-/// What a heading can say of a length, and the metres in each.
-const LENGTHS: [(&[&str], f64); 5] = [
-    (&["m", "meters", "metres"], 1.0),
-    (&["cm", "centimeters", "centimetres"], 0.01),
-    (&["mm", "millimeters", "millimetres"], 0.001),
-    (&["in", "inch", "inches"], 0.0254),
-    (&["ft", "feet", "foot"], 0.3048),
-];
+use crate::channels::{Channel, Direction, Speaker};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DirectionsError {
-    #[error(
-        "it has {count} columns of numbers; head them azimuth, elevation and distance, or x, y and \
-         z"
-    )]
-    Unheaded { count: usize },
+    #[error(transparent)]
+    Columns(#[from] columns::ColumnsError),
     #[error(transparent)]
     Table(#[from] TableError),
 }
 
-/// A column of numbers, found by its heading.
-#[derive(Clone, Copy)]
-struct Column {
-    index: usize,
-    /// To metres or degrees, if the heading names a unit.
-    scale: Option<f64>,
-}
-
-impl Column {
-    fn at(index: usize) -> Self {
-        Self { index, scale: None }
-    }
-
-    /// The first whose heading's first word `is_name`.
-    fn headed(table: &Table, is_name: impl Fn(&str) -> bool) -> Option<Self> {
-        table.column_labels.iter().enumerate().find_map(|(index, heading)| {
-            let heading = heading.to_lowercase();
-            let mut words =
-                heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-            is_name(words.next()?).then(|| Self { index, scale: words.find_map(unit) })
-        })
-    }
-
-    fn of(self, row: &[Option<f64>]) -> Option<f64> {
-        Some(row[self.index]? * self.scale.unwrap_or(1.0))
-    }
-}
-
-fn unit(word: &str) -> Option<f64> {
-    let length = LENGTHS.iter().find(|(names, _)| names.contains(&word)).map(|&(_, metres)| metres);
-    length.or(["rad", "radians"].contains(&word).then(|| 1_f64.to_degrees()))
-}
-
-/// How a table says where its speakers are.
-enum CoordinateColumns {
-    Polar { azimuth: Column, elevation: Option<Column>, distance: Option<Column> },
-    Cartesian([Column; 3]),
-}
-
-impl CoordinateColumns {
-    fn headed(table: &Table) -> Option<Self> {
-        let starting = |start: &str| Column::headed(table, |word| word.starts_with(start));
-        let named = |name: &str| Column::headed(table, |word| word == name);
-        match starting("az") {
-            Some(azimuth) => Some(Self::Polar {
-                azimuth,
-                elevation: starting("el"),
-                distance: starting("dist").or(named("radius")).or(named("r")),
-            }),
-            None => Some(Self::Cartesian([named("x")?, named("y")?, named("z")?])),
-        }
-    }
-
-    fn unheaded(table: &Table, warnings: &mut Warnings) -> Result<Self, DirectionsError> {
-        let counts = |(row, number): (&Vec<_>, u8)| row[0] == Some(f64::from(number));
-        let is_numbered = table.cells.len() > 1 && table.cells.iter().zip(1..).all(counts);
-        let count = table.cells[0].len();
-        let first = match count {
-            2 | 3 if is_numbered => {
-                warnings.push("the first column was taken as the speakers' numbers".into());
-                1
-            }
-            1 | 2 => 0,
-            _ => {
-                return Err(DirectionsError::Unheaded { count });
-            }
-        };
-        let elevation = (first + 1 < count).then(|| Column::at(first + 1));
-        Ok(Self::Polar { azimuth: Column::at(first), elevation, distance: None })
-    }
-
-    fn speaker(&self, row: &[Option<f64>], label: String) -> Speaker {
-        match *self {
-            Self::Polar { azimuth, elevation, distance } => {
-                let elevation = elevation.and_then(|column| column.of(row)).unwrap_or(0.0);
-                let direction = azimuth.of(row).map(|azimuth| Direction { azimuth, elevation });
-                Speaker { label, direction, distance: distance.and_then(|column| column.of(row)) }
-            }
-            Self::Cartesian(columns) => {
-                let [x, y, z] = columns.map(|column| column.of(row).unwrap_or(0.0));
-                let distance = Some(x.hypot(y).hypot(z)).filter(|&distance| distance > 0.0);
-                Speaker {
-                    label,
-                    direction: distance.map(|_| Direction::towards(x, y, z)),
-                    distance,
-                }
-            }
-        }
-    }
-}
-
 /// Whether its headings say that it holds speakers, so that it must not play as gains.
 pub(super) fn recognises(text: &str) -> bool {
-    let lower = text.to_lowercase();
-    if !lower.contains('z') {
-        return false;
-    }
-    let Ok(table) = read_table(text, &mut Vec::new()) else { return is_toolbox_table(text) };
-    match CoordinateColumns::headed(&table) {
-        Some(CoordinateColumns::Polar { .. }) => true,
-        // X, Y and Z also head the gains of a B-format matrix.
-        Some(CoordinateColumns::Cartesian(columns)) => {
-            let is_far = |row: &Vec<_>| {
-                columns.iter().any(|column| column.of(row).is_some_and(|x| x.abs() > 1.0))
-            };
-            let has_w = Column::headed(&table, |word| word == "w").is_some();
-            !has_w && (columns[0].scale.is_some() || table.cells.iter().any(is_far))
-        }
-        None => false,
+    match read_table(text, &mut Vec::new()) {
+        Ok(table) => columns::are_of_speakers(&table),
+        Err(_) => is_toolbox_table(text),
     }
 }
 
@@ -151,15 +39,25 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
         warnings.push("each line was taken as an azimuth and an elevation".into());
         read_table(&text.replace(',', "\t"), warnings)
     })?;
-    let columns = CoordinateColumns::headed(&table)
-        .map_or_else(|| CoordinateColumns::unheaded(&table, warnings), Ok)?;
-    if matches!(columns, CoordinateColumns::Cartesian(_)) {
-        let axes = "x was taken to the front, y to the left and z up, from the listener's head";
-        warnings.push(axes.into());
+    let columns = SpeakerColumns::of(&table, warnings)?;
+    let mut labels = table.row_labels.clone();
+    labels.resize(table.cells.len(), String::new());
+    let channels = Channel::all_named(labels);
+    let mut speakers = Vec::new();
+    for (number, (row, channel)) in (1..).zip(table.cells.iter().zip(channels)) {
+        let speaker = speaker(&columns, row, channel.name.clone());
+        let blanks = Vec::from_iter(columns.blank_in(row).map(quoted)).join(" or ");
+        if !blanks.is_empty() && !channel.is_subwoofer() {
+            let outcome = if speaker.direction.is_some() {
+                "which is taken as 0"
+            } else {
+                "and so no direction"
+            };
+            warnings.push(format!("speaker {number} has no {blanks}, {outcome}"));
+        }
+        speakers.push(speaker);
     }
-    let mut labels = table.row_labels.into_iter();
-    let speaker = |row: &Vec<_>| columns.speaker(row, labels.next().unwrap_or_default());
-    let mut speakers: Vec<Speaker> = table.cells.iter().map(speaker).collect();
+    order_by_channel(&mut speakers, &table, &columns, warnings);
     for subwoofer in layout_of(&speakers).subwoofers() {
         let Speaker { label, direction, .. } = &mut speakers[subwoofer];
         if direction.take().is_some() {
@@ -175,6 +73,50 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
         ));
     }
     Ok(speakers)
+}
+
+fn speaker(columns: &SpeakerColumns, row: &[Option<f64>], label: String) -> Speaker {
+    let value = |quantity| columns.value(quantity, row);
+    if columns.has(ColumnKind::Azimuth) {
+        let elevation = value(ColumnKind::Elevation).unwrap_or(0.0);
+        let direction = value(ColumnKind::Azimuth).map(|azimuth| Direction { azimuth, elevation });
+        return Speaker { label, direction, distance: value(ColumnKind::Distance) };
+    }
+    let [x, y, z] =
+        [ColumnKind::X, ColumnKind::Y, ColumnKind::Z].map(|axis| value(axis).unwrap_or(0.0));
+    let distance = Some(x.hypot(y).hypot(z)).filter(|&distance| distance > 0.0);
+    Speaker { label, direction: distance.map(|_| Direction::towards(x, y, z)), distance }
+}
+
+/// Where the rows say which output each is. That may be in a column of numbers, or in their labels.
+fn order_by_channel(
+    speakers: &mut Vec<Speaker>,
+    table: &Table,
+    columns: &SpeakerColumns,
+    warnings: &mut Warnings,
+) {
+    let number = |(row, speaker): (&Vec<_>, &Speaker)| {
+        columns
+            .value(ColumnKind::Channel, row)
+            .or_else(|| speaker.label.parse().ok().filter(|_| !columns.has(ColumnKind::Channel)))
+    };
+    let numbers: Option<Vec<f64>> = table.cells.iter().zip(&*speakers).map(number).collect();
+    let Some(numbers) = numbers else {
+        return warnings.extend(columns.has(ColumnKind::Channel).then(|| {
+            "not every speaker has a channel, so the outputs are in the order of the rows".into()
+        }));
+    };
+    let mut rows: Vec<usize> = (0..numbers.len()).collect();
+    rows.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+    let counts_from = |first: u8| {
+        rows.iter().zip(first..).all(|(&row, number)| numbers[row] == f64::from(number))
+    };
+    if !counts_from(1) && !counts_from(0) {
+        warnings.push("its channel numbers have gaps or repeats, so the outputs are in the order of the rows, from 1".into());
+    } else if !rows.is_sorted() {
+        warnings.push("the speakers were put in the order of their channel numbers".into());
+        *speakers = rows.into_iter().map(|row| speakers[row].clone()).collect();
+    }
 }
 
 /// Drops all the distances if any cannot be one, and else says that they are made up for.
@@ -275,6 +217,37 @@ mod tests {
             assert!((speaker.distance.unwrap() - 3.048).abs() < 1e-9, "{text}");
         }
         assert!(!recognises("W,X,Y,Z\n1.4,1,1,0") && !recognises("X,Y,Z\n0.5,0.5,0"));
+    }
+
+    #[test]
+    fn each_column_is_used_or_named() {
+        for (text, [azimuth, elevation], distance, said) in [
+            ("Azimuth in degrees,Distance in metres\n30,2", [30.0, 0.0], Some(2.0), ""),
+            ("Azimuth,Distance in inches\n30,100", [30.0, 0.0], Some(2.54), ""),
+            ("Azimuth,Distance (in)\n30,100", [30.0, 0.0], Some(2.54), ""),
+            ("Angle,Distance\n30,2", [30.0, 0.0], Some(2.0), ""),
+            ("Vertical angle;Horizontal angle (clockwise)\n20;30", [-30.0, 20.0], None, ""),
+            ("Azimut,Höhe\n30,45", [30.0, 45.0], None, "Höhe"),
+            ("x,y\n0,2", [90.0, 0.0], Some(2.0), "to the front"),
+            ("Azimuth,Gain,Delay\n30,-3,1.5", [30.0, 0.0], None, "Gain, Delay"),
+            ("Name,Azimuth,Elevation\nA,30,\nB,0,10", [30.0, 0.0], None, "1 has no \"Elevation"),
+            ("Azimuth,Channel\n0,2\n30,1", [30.0, 0.0], None, "order of their channel"),
+            ("Channel,Azimuth\n2,0\n1,30", [30.0, 0.0], None, "order of their channel"),
+            ("Channel,Azimuth\n1,30\n5,0", [30.0, 0.0], None, "gaps"),
+            ("Foo,Bar\n30,10", [30.0, 10.0], None, "Foo"),
+        ] {
+            let mut warnings = Vec::new();
+            let first = read(text, &mut warnings).unwrap().remove(0);
+            assert_eq!(first.direction, Some(Direction { azimuth, elevation }), "{text}");
+            assert_eq!(first.distance, distance, "{text}");
+            assert!(warnings.concat().contains(said), "{text}: {warnings:?}");
+            assert_eq!(warnings.is_empty(), said.is_empty(), "{text}: {warnings:?}");
+        }
+        for (text, cause) in
+            [("Azimuth,Height\n30,1.2", "Height"), ("Elevation,Distance\n30,2", "no azimuth")]
+        {
+            assert!(read(text, &mut Vec::new()).unwrap_err().to_string().contains(cause), "{text}");
+        }
     }
 
     #[test]

@@ -1,0 +1,33 @@
+//! What must not outlive a program that is ended by force: files half written, and its ffmpeg.
+
+use std::path::PathBuf;
+
+use parking_lot::Mutex;
+
+static ALL: Mutex<Vec<Leftover>> = Mutex::new(Vec::new());
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Leftover {
+    File(PathBuf),
+    Process(u32),
+}
+
+/// Its leftover is listed for as long as this lives.
+pub(super) struct Listing(Leftover);
+
+impl Leftover {
+    pub(super) fn listed(self) -> Listing {
+        ALL.lock().push(self.clone());
+        Listing(self)
+    }
+
+    pub fn all() -> Vec<Self> {
+        ALL.lock().clone()
+    }
+}
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        ALL.lock().retain(|leftover| *leftover != self.0);
+    }
+}

@@ -2,7 +2,7 @@
 //!
 //! Such a channel is far quieter than it should be, and would have its speaker boosted to match.
 
-use super::levels::points_between;
+use super::levels::{Levels, mean, points_between};
 use super::plan::PlanError;
 use super::seat::{Measured, Seat};
 use crate::filter::bank::{self, median};
@@ -15,8 +15,12 @@ const PARTS: usize = 12;
 /// Noise and hum have no part this much louder than most, nor one half this much louder than the other.
 const PART_RISE_DB: f64 = 9.0;
 const HALF_RISE_DB: f64 = 4.0;
-/// No place in a room loses this much of one speaker, against the others and the other seats.
-const FAINT_DB: f64 = 25.0;
+/// No place in a room loses this much of one speaker, against the other speakers and the other seats.
+const FAINT_DB: f64 = 13.0;
+/// Or this much against the other speakers, if the whole seat may have been recorded louder.
+const FAR_FAINTER_DB: f64 = 25.0;
+/// A speaker is judged where it is within this of its loudest.
+const PASSBAND_DB: f64 = 15.0;
 
 pub(crate) struct DeadChannel {
     pub seat: usize,
@@ -37,20 +41,19 @@ pub(crate) enum DeadCause {
 /// Silences those channels, and drops a seat that has no other. The `seats` have the same speakers.
 pub(crate) fn leave_out(seats: &mut Vec<Seat>) -> Result<Vec<DeadChannel>, PlanError> {
     let speakers = seats.first().map_or(0, Seat::speakers);
-    let levels: Vec<Vec<Option<f64>>> = seats
-        .iter()
-        .map(|seat| (0..speakers).map(|speaker| level_db(seat, speaker)).collect())
-        .collect();
-    let usual_db =
-        |speaker: usize| median(&Vec::from_iter(levels.iter().filter_map(|seat| seat[speaker])));
+    let rises: Vec<_> = (0..speakers).map(|speaker| rises_db(seats, speaker)).collect();
     let mut dead = Vec::new();
     for (index, seat) in seats.iter().enumerate().filter(|(_, seat)| seat.responses().is_some()) {
-        let rise_db = |speaker: usize| Some(levels[index][speaker]? - usual_db(speaker));
+        let rise_db = |speaker: usize| rises[speaker][index];
         let highest_db = (0..speakers).filter_map(rise_db).fold(f64::MIN, f64::max);
-        for speaker in 0..speakers {
-            let is_heard_elsewhere = || levels.iter().any(|seat| seat[speaker].is_some());
+        for (speaker, at_seats) in rises.iter().enumerate() {
+            let is_heard_elsewhere = || at_seats.iter().any(Option::is_some);
             let cause = match rise_db(speaker) {
-                Some(db) => (db < highest_db - FAINT_DB).then_some(DeadCause::Faint),
+                Some(db) => {
+                    let limit_db =
+                        (highest_db.min(0.0) - FAINT_DB).max(highest_db - FAR_FAINTER_DB);
+                    (db < limit_db).then_some(DeadCause::Faint)
+                }
                 None if seat.response(speaker).is_some() => Some(DeadCause::Steady),
                 None => is_heard_elsewhere().then_some(DeadCause::Silent),
             };
@@ -71,11 +74,27 @@ pub(crate) fn leave_out(seats: &mut Vec<Seat>) -> Result<Vec<DeadChannel>, PlanE
     }
 }
 
-/// `None` if that speaker has no response there.
-fn level_db(seat: &Seat, speaker: usize) -> Option<f64> {
-    let (taps, sample_rate) = seat.response(speaker)?;
-    let spectrum = seat.spectrum(speaker).filter(|_| !is_steady(taps, sample_rate))?;
-    Some(spectrum.heard.smoothed(1.0).highest(points_between(20.0, 20_000.0)))
+/// For each seat, how much louder than at most seats the speaker is there, on average over its band. `None`
+/// where it has no response.
+fn rises_db(seats: &[Seat], speaker: usize) -> Vec<Option<f64>> {
+    let levels = |seat: &Seat| {
+        let (taps, sample_rate) = seat.response(speaker)?;
+        let spectrum = seat.spectrum(speaker).filter(|_| !is_steady(taps, sample_rate))?;
+        Some(spectrum.heard.smoothed(1.0))
+    };
+    let levels: Vec<Option<Levels>> = seats.iter().map(levels).collect();
+    if levels.iter().all(Option::is_none) {
+        return vec![None; seats.len()];
+    }
+    let usual = Levels::from_fn(|point| {
+        median(&Vec::from_iter(levels.iter().flatten().map(|own| own[point])))
+    });
+    let audible = points_between(20.0, 20_000.0);
+    let least_db = usual.highest(audible.clone()) - PASSBAND_DB;
+    let band: Vec<usize> = audible.filter(|&point| usual[point] >= least_db).collect();
+    let rise_db =
+        |own: &Levels| mean(&Vec::from_iter(band.iter().map(|&point| own[point] - usual[point])));
+    levels.iter().map(|own| own.as_ref().map(rise_db)).collect()
 }
 
 fn is_steady(taps: &[f32], sample_rate: f64) -> bool {

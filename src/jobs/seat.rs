@@ -16,6 +16,9 @@ use crate::filter::sweep::{Take, is_clipped};
 use crate::formats::Warnings;
 use crate::report::{counted, list};
 
+/// No trim could make up for more.
+const STRAY_DB: f64 = 24.0;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SeatError {
     #[error(
@@ -154,8 +157,15 @@ fn trims(document: &Document, plan: &Plan) -> Vec<f64> {
 /// unless that has two speakers with their timing.
 pub(crate) fn alignment(plan: &Plan) -> Option<Align> {
     let seat = plan.seats.first()?;
-    let arrivals: Vec<_> =
+    let mut arrivals: Vec<_> =
         (0..seat.speakers()).map(|speaker| Arrival::of(seat, speaker, plan)).collect();
+    // What arrives from a speaker that is all but silent is some stray click.
+    let loudest_db =
+        arrivals.iter().flatten().map(|arrival| arrival.level_db).fold(f64::MIN, f64::max);
+    for arrival in &mut arrivals {
+        arrival
+            .take_if(|arrival| !arrival.is_subwoofer && arrival.level_db < loudest_db - STRAY_DB);
+    }
     let mut align = Align::of_arrivals(&arrivals);
     // Their filters hold their timing against each other, so they must all be treated alike.
     if let Some(common) = plan.together.first().map(|&first| align.0[first]) {

@@ -28,6 +28,7 @@ python_tests! {
     the_target_is_met_through_the_microphones_calibration
     mistakes_are_named
     a_subwoofer_that_is_wired_backwards_is_named_and_turned_round
+    a_weak_or_thin_channel_is_named_and_left_out
     a_dead_channel_is_named_and_left_out
     seats_past_the_limit_are_refused_before_the_rest_are_read
     what_is_saved_at_the_limits_opens

@@ -140,6 +140,17 @@ def a_subwoofer_that_is_wired_backwards_is_named_and_turned_round():
         assert f"polarity of speaker {speaker + 1}" in done.stderr and "--" not in done.stdout
 
 
+def a_weak_or_thin_channel_is_named_and_left_out():
+    seats = np.array([[room(3 * seat + own) for own in range(2)] for seat in range(3)])
+    for faulty in (
+        0.1 * seats[1, 1],
+        signal.lfilter(*signal.butter(1, 8000, "high", fs=RATE), seats[1, 1]),
+    ):
+        damaged = seats.copy()
+        damaged[1, 1] = faulty
+        assert "speaker 2 is far fainter" in correct(damaged)[1].stderr
+
+
 def a_dead_channel_is_named_and_left_out():
     # Each seat has a gain of its own.
     seats = np.array([[room(3 * seat + own) * 2.0**-seat for own in range(2)] for seat in range(3)])

@@ -75,6 +75,8 @@ fn fuzz(program: &Path, parser: &str, seconds: &str, folder: &Path) -> Result<()
         .arg(format!("-artifact_prefix={}/finding-", folder.display()))
         .env("DEMATRIX_PARSER", parser)
         .env("TMPDIR", folder)
+        // Otherwise most of the time would go to ffmpeg, which is tried on every damaged file.
+        .env("PATH", "")
         .stderr(File::create(&log)?)
         .status()?;
     ensure!(status.success(), "a finding; see {}", log.display());

@@ -22,7 +22,7 @@ pub(crate) enum ApoLineError {
     NoFrequency,
     #[error("this filter needs a Gain")]
     NoGain,
-    #[error("this filter needs a Q, or a bandwidth")]
+    #[error("this filter needs a Q, or a bandwidth in octaves")]
     NoWidth,
     #[error("its frequency, gain or width is out of range")]
     FilterOutOfRange,

@@ -42,6 +42,9 @@ pub(super) fn read(text: &str, doubts: &mut Warnings) -> Result<Read, ApoLineErr
     if !has_gain && gain_db != 0.0 {
         doubts.push("this kind of filter has no gain, so that was left out".into());
     }
+    if hz > 24_000.0 {
+        doubts.push(format!("{hz} Hz can be played only at a sample rate over twice that"));
+    }
     if !words.unknown.is_empty() {
         doubts.push(format!(
             "{} was not understood, and was left out",

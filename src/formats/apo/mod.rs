@@ -110,7 +110,11 @@ impl ApoReader {
                 row.as_deref().map(|row| ("filter", row)).or(line.text.split_once(':'))
             else {
                 // REW's title starts with "Filter" too.
-                if line.words().iter().any(|word| ["fc", "db"].contains(&&*word.to_lowercase())) {
+                let has_setting =
+                    line.words().iter().any(|word| ["fc", "db"].contains(&&*word.to_lowercase()));
+                let is_wrapped =
+                    table.is_none() && line.text.starts_with(|c: char| c.is_ascii_digit());
+                if has_setting || is_wrapped {
                     self.warn(path, &line, left_out(&line));
                 }
                 continue;

@@ -22,9 +22,13 @@ impl FilterTable {
         let cell =
             |names: &[&str]| row.get(self.column(names)?).copied().filter(|cell| !cell.is_empty());
         let kind = cell(&["type"]).filter(|kind| kind.starts_with(char::is_alphabetic))?;
-        let is_off = cell(&["enabled"])
-            .is_some_and(|cell| ["false", "off", "no", "0"].contains(&&*cell.to_lowercase()));
-        let mut text = format!("{} {kind}", if is_off { "OFF" } else { "ON" });
+        let state = match &*cell(&["enabled"]).unwrap_or("on").to_lowercase() {
+            // A spreadsheet saves these in its own language.
+            "true" | "on" | "yes" | "1" | "wahr" | "vrai" | "verdadero" | "vero" | "waar" => "ON",
+            "false" | "off" | "no" | "0" | "falsch" | "faux" | "falso" | "onwaar" => "OFF",
+            _ => "?",
+        };
+        let mut text = format!("{state} {kind}");
         for (key, names) in [("Fc", &["freq", "fc"][..]), ("Gain", &["gain"]), ("Q", &["q"])] {
             text.extend(cell(names).map(|value| format!(" {key} {value}")));
         }

@@ -7,7 +7,7 @@ const FREQUENCY: [&str; 5] = ["freq", "fréq", "frec", "hz", "khz"];
 /// The likeliest come first, since AutoEq has many columns of dB.
 const LEVEL: [&str; 9] = ["raw", "spl", "dbspl", "mag", "level", "pegel", "amp", "gain", "db"];
 const PHASE: [&str; 4] = ["phase", "fase", "deg", "grad"];
-const NOT_DECIBELS: [&str; 5] = ["lin", "ohm", "impedance", "pascal", "volt"];
+const NOT_DECIBELS: [&str; 7] = ["lin", "real", "imag", "ohm", "impedance", "pascal", "volt"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("its headings name no column of levels in dB")]
@@ -19,6 +19,8 @@ pub(super) struct CurveColumns {
     pub db: usize,
     /// What a frequency is multiplied by.
     pub scale: f64,
+    /// By the heading of the levels.
+    pub may_be_linear: bool,
 }
 
 impl CurveColumns {
@@ -26,7 +28,7 @@ impl CurveColumns {
     pub fn unheaded(row: &[String]) -> Self {
         // A sheet may have empty columns in front.
         let hz = row.iter().take_while(|cell| cell.trim().is_empty()).count();
-        Self { hz, db: hz + 1, scale: 1.0 }
+        Self { hz, db: hz + 1, scale: 1.0, may_be_linear: false }
     }
 
     /// `None` unless there is one heading for each cell of the `row`, and one names the frequency.
@@ -64,6 +66,14 @@ impl CurveColumns {
                 (quoted(headings[db].trim()), quoted(&Vec::from_iter(rest).join(", ")));
             warnings.push(format!("the column {read} was read, and not {rest}"));
         }
-        Some(Ok(Self { hz, db, scale: if has(hz, &["khz"]) { 1000.0 } else { 1.0 } }))
+        let units = [("khz", 1000.0), ("rad", std::f64::consts::TAU.recip())];
+        let scale =
+            units.into_iter().find(|(unit, _)| has(hz, &[unit])).map_or(1.0, |(_, scale)| scale);
+        Some(Ok(Self {
+            hz,
+            db,
+            scale,
+            may_be_linear: has(db, &["mag", "amp", "gain"]) && !has(db, &["db"]),
+        }))
     }
 }

@@ -126,7 +126,7 @@ impl CurveSeparator {
         let columns = CurveColumns::unheaded(&row);
         // A third is a phase, as a rule.
         if row.iter().skip(columns.db + 2).any(|cell| number(cell).is_some()) {
-            warnings.push("it has no headings, so only its first two columns were read".into());
+            warnings.push("no headings fit its columns, so only the first two were read; decimal commas need semicolons between the cells".into());
         }
         Ok(columns)
     }
@@ -271,6 +271,9 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
     if course.rises.min(course.falls) > 0 {
         warnings
             .push("its lines are not in the order of their frequencies, and were sorted".into());
+    }
+    if columns.may_be_linear && points.iter().all(|point| (0.0..10.0).contains(&point.db)) {
+        warnings.push("its levels look like factors, but were taken as dB".into());
     }
     // A curve is straight in octaves, which never reach 0 Hz.
     points.iter_mut().for_each(|point| point.hz = point.hz.max(0.1));

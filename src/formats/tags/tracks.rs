@@ -110,10 +110,11 @@ fn label_of_function(function: &str) -> String {
 
 fn of_functions(labels: Vec<String>) -> Option<Claim> {
     let is_mid_side = labels == ["M", "S"];
+    let is_mono = labels == ["C"];
     let layout = Layout::of_tracks(labels);
     let has_roles = layout.iter().any(|channel| channel.role != Role::None);
-    // A lone track is one of a set of files, and plays as mono whichever it is.
-    let is_worth_trying = (has_roles || is_mid_side) && layout.channels() > 1;
+    // Any other lone track is one of a set of files, and plays as mono whichever it is.
+    let is_worth_trying = (has_roles || is_mid_side) && (layout.channels() > 1 || is_mono);
     let source =
         if layout.is_discrete() { LayoutSource::TrackNames } else { LayoutSource::IxmlFunctions };
     is_worth_trying.then(|| source.says(layout))

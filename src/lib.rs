@@ -34,6 +34,7 @@
 // Much that is private to the crate serves only the editor, the command line and our wrappers.
 #![cfg_attr(any(not(feature = "app"), feature = "framework"), allow(dead_code, unused_imports))]
 
+pub mod adaptive;
 pub mod channels;
 mod choice;
 mod codec;

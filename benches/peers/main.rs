@@ -1,5 +1,6 @@
 //! Each speed target, measured beside its peer in the same run. `cargo xtask bench` runs it.
 
+mod adaptive;
 mod binaural;
 mod correction;
 mod decoders;
@@ -18,6 +19,7 @@ fn main() {
         std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     let groups: &[(&str, fn())] = &[
         ("mixing", mixing::run),
+        ("adaptive", adaptive::run),
         ("render", render::run),
         ("responses", responses::run),
         ("decoders", decoders::run),

@@ -41,6 +41,12 @@ pub(crate) fn copy(source: &[&mut [f32]], target: &mut [&mut [f32]]) {
     }
 }
 
+pub(crate) fn add(source: &[&mut [f32]], sums: &mut [&mut [f32]]) {
+    for (sums, source) in sums.iter_mut().zip(source) {
+        sums.iter_mut().zip(source.iter()).for_each(|(sum, x)| *sum += x);
+    }
+}
+
 pub(crate) fn silence_not_finite(samples: &mut [f32]) {
     samples.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
 }

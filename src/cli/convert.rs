@@ -11,7 +11,7 @@ use super::{Outcome, print, tell, values, warn};
 use crate::cli::error::OptionError;
 use crate::document::{Side, Solution};
 use crate::formats::exchange::MatrixFormat;
-use crate::formats::output;
+use crate::formats::{Context, output};
 use crate::jobs::fit::{Principal, Recovered};
 use crate::math::gain::{format_db, power_to_db};
 use crate::matrix::Labelled;
@@ -42,7 +42,7 @@ impl DestinationArgs {
     }
 
     fn write(&self, labelled: &Labelled) -> Outcome {
-        let bytes = self.format()?.write(labelled);
+        let bytes = self.format()?.write(labelled).in_file(&self.output)?;
         if self.is_stdout() {
             print(str::from_utf8(&bytes).map_err(|_| OptionError::BinaryToStdout)?)
         } else {

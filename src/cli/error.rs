@@ -36,6 +36,10 @@ pub(super) enum OptionError {
         counted(*channels, "channel")
     )]
     NoDirections { channels: usize, placer: &'static str },
+    #[error(
+        "--decoder adaptive takes up to {most} streams, or half as many with a phase; the matrix has {streams}"
+    )]
+    TooManyStreams { streams: usize, most: usize },
     #[error("--turn-head needs a head: add --binaural")]
     NoHeadToTurn,
     #[error("{path}: there is no such file; a head is a file, sphere or none")]

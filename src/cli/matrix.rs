@@ -15,6 +15,7 @@ use crate::factory::{FAMILIES, Family};
 use crate::formats::json;
 use crate::jobs::design_all;
 use crate::math::gain::{format_db, format_linear, to_db};
+use crate::math::phase;
 use crate::matrix::Matrix;
 use crate::report::headroom::Clipping;
 use crate::report::matrix::Report;
@@ -134,6 +135,7 @@ fn as_json(
         "worst_case_gain_db": to_db(worst_case_gain),
         "survival": report.survival,
         "summary": report.summary,
+        "steering": report.steering,
         "decoder_quality": verdict.map(quality),
     }))
 }
@@ -175,6 +177,7 @@ fn as_text(
         String::new(),
         report.summary.clone(),
     ]);
+    lines.extend(report.steering.clone());
     if let Some(Verdict { quality, advice }) =
         Case::of(document, solution).and_then(|case| case.judge())
     {
@@ -197,12 +200,14 @@ fn significant(value: f64) -> String {
 }
 
 pub(super) fn grid(matrix: &Matrix, rows: &[String], columns: &[String]) -> String {
-    let gain = |gain: &f64| if *gain == 0.0 { "0".into() } else { format!("{gain:.4}") };
+    let gain = |gain| {
+        phase::format(gain, |part| if part == 0.0 { "0".into() } else { format!("{part:.4}") })
+    };
     let mut lines = vec![("", columns.to_vec())];
     lines.extend(
         rows.iter()
-            .zip(matrix.iter_rows())
-            .map(|(name, row)| (&**name, row.iter().map(gain).collect())),
+            .zip(matrix.cell_rows())
+            .map(|(name, row)| (&**name, row.into_iter().map(gain).collect())),
     );
     let widest = |texts: &mut dyn Iterator<Item = &String>| {
         texts.map(|t| t.chars().count()).max().unwrap_or(0)

@@ -7,6 +7,7 @@ mod deconvolve;
 mod error;
 mod filter;
 mod filter_options;
+mod following_options;
 mod info;
 mod input;
 mod listening_options;

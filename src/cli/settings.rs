@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::filter_options::FilterOptions;
+use super::following_options::FollowingOptions;
 use super::input::InputLayout;
 use super::listening_options::ListeningOptions;
 use super::speaker_options::SpeakerOptions;
@@ -87,6 +88,8 @@ pub(super) struct Settings {
     #[command(flatten)]
     speakers: SpeakerOptions,
     #[command(flatten)]
+    following: FollowingOptions,
+    #[command(flatten)]
     listening: ListeningOptions,
     /// The command shows or writes the matrix alone, so that is where speakers go.
     #[arg(skip)]
@@ -130,6 +133,10 @@ impl Settings {
     /// Whether --speakers is to be a matrix on the grid, since another option acts on it there.
     fn puts_speakers_on_grid(&self, document: &Document) -> bool {
         let has_matrix = !document.follows_bus;
+        // The adaptive decode is the matrix's; without one, it is that of the speakers.
+        if self.speakers.is_adaptive().unwrap_or(document.adaptive().is_some()) {
+            return !has_matrix;
+        }
         let has_filter = !self.convolve.is_empty() || !self.deconvolve.is_empty();
         let is_acted_on = self.is_for_matrix
             || self.keeps_decode && has_matrix
@@ -164,6 +171,7 @@ impl Settings {
             self.speakers.apply_to_monitor(&mut document, layout)?;
         }
         document.controls.mode = self.mode.unwrap_or(document.controls.mode);
+        self.following.apply(&mut document, self.speakers.is_adaptive())?;
         if input.is_some() && self.speakers.is_unheard(&document) {
             warn(["--decoder is not heard in encode mode; add --mode decode".into()]);
         }
@@ -210,6 +218,8 @@ impl Settings {
                     }
                     let old = document.clone();
                     document.load(matrix);
+                    document.set_adaptive(old.adaptive());
+                    document.set_keep_energy(old.keep_energy());
                     if old.a.shape() == document.a.shape() {
                         document.set_morph_target(old.b.clone());
                         match old.decoder.method() {

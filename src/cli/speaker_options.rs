@@ -1,12 +1,14 @@
 //! The options that fit a document to a room's speakers.
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::error::CommandError;
-use super::values::{among, one_of, whole};
+use super::values::{among, whole};
 use super::{Outcome, warn};
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Channel, Layout, MAX_CHANNELS, Role};
+use crate::choice::Choice;
 use crate::cli::error::OptionError;
 use crate::document::alignment::{
     Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
@@ -32,10 +34,10 @@ pub(super) struct SpeakerOptions {
     /// are panned, and distances are made up for
     #[arg(long, value_name = "LAYOUT", allow_hyphen_values = true, conflicts_with_all = ["playback", "decode_matrix"])]
     speakers: Option<String>,
-    /// The decode of a matrix that has directions [default: pseudoinverse; with --speakers,
-    /// optimized]
-    #[arg(long, value_name = "HOW", value_parser = one_of::<DecoderMethod>(), conflicts_with_all = ["playback", "decode_matrix"])]
-    decoder: Option<DecoderMethod>,
+    /// The decode: adaptive follows the sound, for any matrix; allrad and optimized need one that has
+    /// directions [default: pseudoinverse; with --speakers, optimized]
+    #[arg(long, value_name = "HOW", value_parser = decoder(), conflicts_with_all = ["playback", "decode_matrix"])]
+    decoder: Option<DecoderOption>,
     /// Send the bass of the other speakers to those labelled LFE or Sub [default: off]
     #[arg(long, value_name = "HZ|off", value_parser = crossover)]
     crossover: Option<CrossoverOption>,
@@ -57,6 +59,19 @@ pub(super) struct SpeakerOptions {
 }
 
 #[derive(Clone, Copy, PartialEq)]
+enum DecoderOption {
+    Fixed(DecoderMethod),
+    Adaptive,
+}
+
+fn decoder() -> impl TypedValueParser<Value = DecoderOption> {
+    let fixed =
+        |name: String| DecoderMethod::ALL.iter().copied().find(|method| method.name() == name);
+    PossibleValuesParser::new([DecoderMethod::NAMES, &["adaptive"]].concat())
+        .map(move |name| fixed(name).map_or(DecoderOption::Adaptive, DecoderOption::Fixed))
+}
+
+#[derive(Clone, Copy, PartialEq)]
 struct CrossoverOption {
     hz: Option<f64>,
 }
@@ -67,6 +82,17 @@ fn crossover(text: &str) -> Result<CrossoverOption, String> {
 }
 
 impl SpeakerOptions {
+    pub fn is_adaptive(&self) -> Option<bool> {
+        self.decoder.map(|decoder| decoder == DecoderOption::Adaptive)
+    }
+
+    fn method(&self) -> Option<DecoderMethod> {
+        match self.decoder? {
+            DecoderOption::Fixed(method) => Some(method),
+            DecoderOption::Adaptive => None,
+        }
+    }
+
     /// `input` is the layout of the audio, if that is known.
     pub fn apply_to_monitor(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         let Some(spec) = &self.speakers else { return self.apply_method(document) };
@@ -76,8 +102,9 @@ impl SpeakerOptions {
         if is_corrected && document.room().is_some_and(|old| old.layout() != room.layout()) {
             warn(["the correction was made for other speakers; each filter goes to the one of the same name, place or number".into()]);
         }
-        document
-            .set_speakers(Some(room.with_method(self.decoder.unwrap_or(DecoderMethod::Optimized))));
+        document.set_speakers(Some(
+            room.with_method(self.method().unwrap_or(DecoderMethod::Optimized)),
+        ));
         if document.follows_bus && input.is_none() {
             return Ok(());
         }
@@ -113,8 +140,12 @@ impl SpeakerOptions {
         document.stages.set::<Speakers>(None);
         let source = grid_source(document, input);
         warn(room_lacks(&source, &room));
-        let plan =
-            RoomPlan { source, speakers, method: self.decoder.unwrap_or(DecoderMethod::Optimized) };
+        let usual = if self.decoder.is_some() {
+            DecoderMethod::Pseudoinverse
+        } else {
+            DecoderMethod::Optimized
+        };
+        let plan = RoomPlan { source, speakers, method: self.method().unwrap_or(usual) };
         let played = if document.follows_bus {
             plan.solve().map(|playback| document.play(playback))
         } else {
@@ -126,7 +157,7 @@ impl SpeakerOptions {
     }
 
     fn apply_method(&self, document: &mut Document) -> Outcome {
-        let Some(method) = self.decoder else { return Ok(()) };
+        let Some(method) = self.method() else { return Ok(()) };
         match document.room().filter(|_| document.encoder_order().is_none()) {
             Some(room) => document.stages.set(Some(room.clone().with_method(method))),
             None => document.set_method(method)?,
@@ -146,7 +177,7 @@ impl SpeakerOptions {
     /// Whether the options ask for a decoder that the mode does not play.
     pub fn is_unheard(&self, document: &Document) -> bool {
         let is_for_matrix = self.speakers.is_none() && document.encoder_order().is_some();
-        self.decoder.is_some() && is_for_matrix && document.controls.mode == Mode::Encode
+        self.method().is_some() && is_for_matrix && document.controls.mode == Mode::Encode
     }
 
     fn apply_bass(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {

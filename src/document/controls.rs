@@ -234,6 +234,16 @@ controls! {
         title: "Head roll", unit: Unit::Degrees, range: -180.0..=180.0,
         solves: Solves::Stage, since: 4,
     }
+    /// How far an adaptive decode follows the sound: from the pseudoinverse at 0 to fully at 1.
+    steering: f32 = 1.0, Steering {
+        title: "Steering", unit: Unit::Percent, range: 0.0..=1.0,
+        solves: Solves::Nothing, since: 4,
+    }
+    /// How quickly it follows, from 0 to 1.
+    steering_speed: f32 = 0.5, SteeringSpeed {
+        title: "Steering speed", unit: Unit::Percent, range: 0.0..=1.0,
+        solves: Solves::Nothing, since: 4,
+    }
     /// Shows that one entry makes a control.
     #[cfg(test)]
     trial: f32 = 0.0, Trial {

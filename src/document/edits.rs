@@ -4,6 +4,8 @@ use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
 use super::{Cell, Decoder, Document, Sheet, Side, Solution, Strip};
 use crate::channels::{Direction, Layout};
+use crate::math::fft::Complex;
+use crate::math::phase::Turned;
 use crate::matrix::{DecodeNormalize, Labelled, Matrix, Normalize};
 
 /// Why a cell cannot be automated.
@@ -25,6 +27,9 @@ impl Document {
     /// Sets where the decode matrix comes from.
     pub fn set_decoder(&mut self, decoder: Decoder) {
         self.release(|cell| cell.sheet.sides().0 == Side::Outputs);
+        if !decoder.inverts() {
+            self.set_adaptive(None);
+        }
         self.decoder = decoder;
         self.side_mut(Side::Outputs).clear();
         self.conform();
@@ -61,6 +66,8 @@ impl Document {
         *directions = labelled.directions;
         *bindings = Default::default();
         *follows_bus = false;
+        self.set_adaptive(None);
+        self.set_keep_energy(None);
         self.conform();
         self.set_labels(Side::Inputs, labelled.inputs);
         self.set_labels(Side::Streams, labelled.outputs);
@@ -97,17 +104,21 @@ impl Document {
     }
 
     /// Sets a cell's gain, or that of the slot that drives it. Matrix B begins as a copy of A.
-    pub(crate) fn set_gain(&mut self, cell: Cell, gain: f64) {
+    pub(crate) fn set_gain(&mut self, cell: Cell, gain: impl Into<Complex>) {
+        let gain = gain.into() + Complex::ZERO;
         self.provide(cell.sheet);
         if !self.contains(cell) {
             return;
         }
-        match (self.slot_of(cell), self.sheet_mut(cell.sheet)) {
-            (Some(slot), _) => {
-                self.controls.slots[slot] = (gain as f32).clamp(-MAX_SLOT_GAIN, MAX_SLOT_GAIN);
-            }
-            (None, Some(matrix)) => matrix[(cell.row, cell.column)] = gain + 0.0,
-            (None, None) => {}
+        let (place, slot) = ((cell.row, cell.column), self.slot_of(cell));
+        let Some(matrix) = self.sheet_mut(cell.sheet) else { return };
+        // Of a bound cell the sheet holds only the phase.
+        let Turned { gain: size, turn } = Turned::of(gain);
+        if slot.is_none() || size != 0.0 && turn != Turned::of(matrix.cell(place)).turn {
+            matrix.set_cell(place, gain);
+        }
+        if let Some(slot) = slot {
+            self.controls.slots[slot] = (size as f32).clamp(-MAX_SLOT_GAIN, MAX_SLOT_GAIN);
         }
     }
 
@@ -121,7 +132,7 @@ impl Document {
     pub(crate) fn fill(&mut self, sheet: Sheet, gains: &Matrix) {
         for row in 0..gains.rows() {
             for column in 0..gains.columns() {
-                self.set_gain(Cell { sheet, row, column }, gains[(row, column)]);
+                self.set_gain(Cell { sheet, row, column }, gains.cell((row, column)));
             }
         }
     }
@@ -129,21 +140,24 @@ impl Document {
     /// Hands a cell to the first free slot, without changing its gain.
     pub(crate) fn bind(&mut self, cell: Cell) -> Result<(), BindError> {
         self.provide(cell.sheet);
-        let gain = self.typed(cell.sheet).and_then(|m| m.get(cell.row, cell.column));
+        let gain = self.typed(cell.sheet).and_then(|m| m.signed_sizes().get(cell.row, cell.column));
         let gain = gain.filter(|gain| gain.abs() <= MAX_SLOT_GAIN.into());
         let gain = gain.ok_or(BindError::TooLoud)?;
         let free = (0..SLOTS).find(|slot| !self.bindings.contains_key(slot));
         let slot = self.slot_of(cell).or(free).ok_or(BindError::NoFreeSlot)?;
         self.bindings.insert(slot, cell);
-        self.set_gain(cell, gain);
+        self.controls.slots[slot] = gain as f32;
         Ok(())
     }
 
     /// Frees the slots of the chosen cells, which keep the gains that they have now.
     pub(crate) fn release(&mut self, chosen: impl Fn(Cell) -> bool) {
-        let freed: Vec<_> = self.bindings.extract_if(.., |_, cell| chosen(*cell)).collect();
-        for (slot, cell) in freed {
-            self.set_gain(cell, self.controls.slots[slot].into());
+        let typed = |cell: Cell| Some(self.typed(cell.sheet)?.cell((cell.row, cell.column)));
+        let freed = self.bindings.values().filter(|&&cell| chosen(cell) && self.contains(cell));
+        let freed: Vec<_> = freed.filter_map(|&cell| Some((cell, typed(cell)?))).collect();
+        self.bindings.retain(|_, cell| !chosen(*cell));
+        for (cell, gain) in freed {
+            self.set_gain(cell, gain);
         }
     }
 

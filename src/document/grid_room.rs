@@ -268,6 +268,7 @@ impl Document {
         };
         let is_ambix = self.layout(from).order().is_some()
             || from == Side::Streams && self.encoder_order().is_some();
-        is_ambix.then(|| (side, PlacedDecoder { decoder: decoder.clone(), directions }))
+        (is_ambix && !decoder.has_phase())
+            .then(|| (side, PlacedDecoder { decoder: decoder.clone(), directions }))
     }
 }

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::alignment::{Align, Bass};
 use super::correction::CorrectionFor;
+use super::following::{Adaptive, KeepEnergy};
 use super::headphones::Headphones;
 use super::monitor::MonitorOptions;
 use super::stages::{Saved, Stages};
@@ -21,6 +22,8 @@ struct StageKey {
 const KEYS: &[StageKey] = &[
     key::<Filter>(),
     key::<codec::CodecSettings>(),
+    key::<Adaptive>(),
+    key::<KeepEnergy>(),
     key::<MonitorOptions>(),
     key::<Fold>(),
     key::<Speakers>(),

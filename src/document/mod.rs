@@ -4,6 +4,7 @@ pub(crate) mod alignment;
 pub(crate) mod controls;
 pub(crate) mod correction;
 mod edits;
+pub(crate) mod following;
 pub(crate) mod grid_room;
 pub(crate) mod headphones;
 pub(crate) mod keys;
@@ -28,6 +29,7 @@ use crate::channels::{Direction, Layout};
 use crate::choice::Choice;
 use crate::codec;
 use crate::filter::prepare::{Filter, FilterPosition};
+use crate::math::phase::Turned;
 use crate::matrix::{Matrix, MatrixError};
 use crate::spatial::DecoderMethod;
 
@@ -80,6 +82,11 @@ impl Decoder {
             Self::Allrad(gains) | Self::Optimized(gains) => Some(gains),
             _ => None,
         }
+    }
+
+    /// Whether it starts with the pseudoinverse.
+    pub(crate) fn inverts(&self) -> bool {
+        matches!(self, Self::Pseudoinverse | Self::Playback(_))
     }
 
     /// `None` where the user gave gains.
@@ -251,7 +258,16 @@ impl Document {
     /// The first version of the document that can hold its matrices and channels.
     pub(crate) fn since(&self) -> u64 {
         let is_placed = self.channels.iter().flatten().any(|channel| channel.direction.is_some());
-        if is_placed || self.decoder.solved_gains().is_some() { 2 } else { 1 }
+        match self.decoder.solved_gains() {
+            _ if self.has_phase() => 4,
+            None if !is_placed => 1,
+            _ => 2,
+        }
+    }
+
+    /// Whether any gain that the user typed has one. No control changes that.
+    pub(crate) fn has_phase(&self) -> bool {
+        Sheet::ALL.into_iter().filter_map(|sheet| self.sheet(sheet)).any(Matrix::has_phase)
     }
 
     /// Whether nothing has been set up in it. Hosts may set the controls at any time, so those do not
@@ -370,11 +386,13 @@ impl Document {
         }
     }
 
-    /// A sheet's gains, with those of its bound cells taken from their slots.
+    /// A sheet's gains, with those of its bound cells taken from their slots. Those keep their phases.
     pub(crate) fn typed(&self, sheet: Sheet) -> Option<Matrix> {
         let mut matrix = self.sheet(sheet)?.clone();
         for (&slot, cell) in self.bindings.iter().filter(|(_, cell)| cell.sheet == sheet) {
-            matrix[(cell.row, cell.column)] = self.controls.slots[slot].into();
+            let place = (cell.row, cell.column);
+            let gain = Turned::of(matrix.cell(place)).with_gain(self.controls.slots[slot].into());
+            matrix.set_cell(place, gain);
         }
         Some(matrix)
     }
@@ -404,7 +422,8 @@ impl Document {
             let matrix = "the solved decode";
             fits(matrix, Side::Streams, gains.columns())?;
             fits(matrix, Side::Outputs, gains.rows())?;
-            gains.check_gains().map_err(|cause| DocumentError::Gain { matrix, cause })?;
+            let checked = gains.check_gains().and(gains.check_real());
+            checked.map_err(|cause| DocumentError::Gain { matrix, cause })?;
         }
         for side in Side::ALL {
             fits("the list of channels", side, self.side(side).len())?;

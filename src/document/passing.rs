@@ -71,8 +71,10 @@ impl Document {
     /// Whether its matrix does nothing but pass channels, so that their number is free to change.
     pub(crate) fn only_passes(&self) -> bool {
         let count = self.a.rows();
-        let is_plain =
-            self.b.is_none() && self.bindings.is_empty() && self.decoder == Decoder::Pseudoinverse;
+        let is_plain = self.b.is_none()
+            && self.bindings.is_empty()
+            && !self.follows_sound()
+            && self.decoder == Decoder::Pseudoinverse;
         self.follows_bus
             || is_plain && self.placed_side().is_none() && self.a == Matrix::identity(count, count)
     }

@@ -16,6 +16,8 @@ pub struct Solution {
     pub singular_values: Vec<f64>,
     /// M⁺, within the boost limit.
     pub(crate) inverse: Matrix,
+    /// What normalising multiplied the decode by.
+    pub(crate) decode_scale: f64,
     /// How many directions the boost limit acts on.
     pub(crate) limited: usize,
 }
@@ -31,8 +33,10 @@ impl Solution {
             (_, Some(playback)) => playback.after_without_dust(&inverse.matrix),
             _ => document.decoder.solved_gains().unwrap_or(&inverse.matrix).clone(),
         };
+        let normalised = controls.decode_normalize.apply(&decode, &encode);
         Self {
-            decode: controls.decode_normalize.apply(&decode, &encode),
+            decode_scale: normalised.largest_gain() / decode.largest_gain().max(f64::MIN_POSITIVE),
+            decode: normalised,
             encode,
             singular_values: inverse.singular_values,
             inverse: inverse.matrix,
@@ -78,6 +82,14 @@ impl Solution {
         masked(&self.encode, document, (Side::Streams, Side::Inputs))
     }
 
+    /// From the restored inputs to the outputs, where the decode starts with the pseudoinverse.
+    pub(crate) fn heard_playback(&self, document: &Document) -> Matrix {
+        let inputs = self.encode.columns();
+        let playback = document.typed(Sheet::Playback).unwrap_or(Matrix::identity(inputs, inputs));
+        let heard = document.audible(Side::Outputs);
+        playback.map(|row, _, gain| if heard[row] { self.decode_scale * gain } else { 0.0 })
+    }
+
     pub(crate) fn heard_decode(&self, document: &Document) -> Matrix {
         masked(&self.decode, document, (Side::Outputs, Side::Streams))
     }
@@ -86,7 +98,8 @@ impl Solution {
 impl Document {
     /// What `round_trip` loses, as it is heard. `None` if the outputs are not the inputs again.
     pub(crate) fn residual_of(&self, round_trip: &Matrix) -> Option<Matrix> {
-        let lost = || round_trip.map(|r, c, gain| f64::from(r == c) - gain).without_dust(1.0);
+        let lost =
+            || round_trip.map_cells(|(r, c), gain| f64::from(r == c) - gain).without_dust(1.0);
         self.has_residual().then(|| masked(&lost(), self, (Side::Outputs, Side::Inputs)))
     }
 }
@@ -95,7 +108,7 @@ fn encode_of(document: &Document) -> Matrix {
     let a = document.typed(Sheet::A).expect("matrix A always exists");
     let morph = f64::from(document.controls.morph);
     let morphed = match document.typed(Sheet::B) {
-        Some(b) => a.map(|r, c, gain| (1.0 - morph) * gain + morph * b[(r, c)]),
+        Some(b) => a.map_cells(|place, gain| (1.0 - morph) * gain + morph * b.cell(place)),
         None => a,
     };
     document.controls.normalize.apply(&morphed)

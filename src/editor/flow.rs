@@ -59,11 +59,17 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<(String
                     add("Opus", Page::Codec);
                 }
                 if mode != Mode::Encode {
-                    add(&format!("Decode {streams}→{outputs}"), Page::Matrix);
+                    let name = if route.hears(StageId::Adaptive) { "Adaptive" } else { "Decode" };
+                    add(&format!("{name} {streams}→{outputs}"), Page::Matrix);
                 }
             }
-            // It is heard inside the matrix.
-            StageId::Codec | StageId::CodingNoise => {}
+            // These are heard inside the matrix.
+            StageId::Quadrature
+            | StageId::Codec
+            | StageId::NoiseQuadrature
+            | StageId::CodingNoise
+            | StageId::Adaptive => {}
+            StageId::KeepEnergy => add("Keep energy", Page::Matrix),
             #[cfg(test)]
             StageId::Late => {}
             StageId::HeadTurn => add("Turn", Page::Binaural),

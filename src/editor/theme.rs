@@ -5,6 +5,9 @@ use egui::{
     TextStyle, Theme, vec2,
 };
 
+use crate::math::fft::Complex;
+use crate::math::phase::Turned;
+
 const fn hex(rgb: u32) -> Color32 {
     Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
@@ -23,20 +26,27 @@ pub const ERROR: Color32 = hex(0xff7b72);
 /// Amber against blue stays distinct under every common form of colour blindness.
 pub const POSITIVE: Color32 = hex(0xf5a941);
 pub const NEGATIVE: Color32 = hex(0x5aaaf5);
+const LEADING: Color32 = hex(0x8fd46a);
+const LAGGING: Color32 = hex(0xc890f0);
 const EMPTY_CELL: Color32 = hex(0x14171c);
 
 /// Between cards.
 pub const GAP: f32 = 8.0;
 
-/// Hue gives the sign and lightness the size. The faintest gain is still told from none.
-pub fn gain_colour(gain: f64) -> Color32 {
-    let size = gain.abs() as f32;
-    let hue = if gain < 0.0 { NEGATIVE } else { POSITIVE };
+fn shade(hue: Color32, size: f32) -> Color32 {
     match size {
         0.0 => EMPTY_CELL,
         ..=1.0 => EMPTY_CELL.lerp_to_gamma(hue, 0.08 + 0.92 * size.powf(0.6)),
         _ => hue.lerp_to_gamma(Color32::WHITE, (0.3 * size.log2()).min(0.7)),
     }
+}
+
+/// Hue gives the sign and the phase, and lightness the size. The faintest gain is still told from none.
+pub fn cell_colour(cell: Complex) -> Color32 {
+    let Turned { gain, turn } = Turned::of(cell);
+    let hue = if gain < 0.0 { NEGATIVE } else { POSITIVE };
+    let turned = if cell.im < 0.0 { LAGGING } else { LEADING };
+    shade(hue.lerp_to_gamma(turned, turn.im.powi(2) as f32), gain.abs() as f32)
 }
 
 pub fn text_on(fill: Color32) -> Color32 {

@@ -11,7 +11,7 @@ use super::ramp::fade_frames;
 use super::session::Session;
 use super::slot::Running;
 use super::stage::{Place, Processor, Purpose};
-use super::workspace::Workspace;
+use super::workspace::{CARRIED, Workspace, carried_widths};
 use crate::channels::MAX_CHANNELS;
 use crate::document::route::StageId;
 use crate::document::stages::Part;
@@ -33,6 +33,7 @@ struct SlotRequest {
     latency: usize,
     /// How many channels the bypass has to delay.
     dry_width: usize,
+    carried_widths: [usize; CARRIED],
     /// How many a bounce has to, if the stage is kept out of those.
     detour_width: Option<usize>,
     feeds_speakers: bool,
@@ -56,6 +57,7 @@ impl SlotRequest {
             outputs: place.outputs(),
             latency,
             dry_width: delayed(session.bus_width().max(route.input.channels())),
+            carried_widths: carried_widths(stage, document).map(delayed),
             detour_width: skips_bounces.then(|| delayed(route.programme.channels())),
             feeds_speakers: route.feeds_speakers() == stage,
             sample_rate,
@@ -67,6 +69,7 @@ impl SlotRequest {
         Running {
             processor,
             dry: Delay::new(self.dry_width, latency),
+            carried: self.carried_widths.map(|width| Delay::new(width, latency)),
             detour: self.detour_width.map(|width| Delay::new(width, latency)),
             feeds_speakers: self.feeds_speakers,
             is_stand_in: false,

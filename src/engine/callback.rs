@@ -87,8 +87,9 @@ impl Engine {
     /// than the chain's totals say.
     pub(crate) fn for_file(session: &Arc<Session>, sample_rate: f64) -> Self {
         let document = session.document();
-        // A lag would move the codec's frames, and the bypass makes up only for the totals.
-        let may_lag = document.codec().is_none() && !document.controls.bypass;
+        // A lag would move the frames of a codec or a filter bank, and the bypass makes up only for the totals.
+        let may_lag =
+            document.codec().is_none() && !document.follows_sound() && !document.controls.bypass;
         let purpose = if may_lag { Purpose::File } else { Purpose::Callback };
         let mut engine = Self::start(session, sample_rate, purpose, true);
         engine.set_offline(true);

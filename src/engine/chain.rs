@@ -8,7 +8,11 @@ use super::session::Session;
 use super::stage::{Design, Place, Stage, StageSettings};
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
-use super::stages::{align, bass, binaural, filter, matrix, opus, placing, rotate};
+use super::stages::{
+    align, bass, binaural, filter, following, matrix, opus, placing, quadrature, rotate,
+};
+use crate::adaptive::energy::EnergyKeeper;
+use crate::adaptive::steering::Steerer;
 use crate::document::Document;
 use crate::document::route::{Route, RouteStep, StageId};
 use crate::math::Progress;
@@ -21,6 +25,10 @@ pub(super) fn link_of(stage: StageId) -> &'static dyn Link {
         StageId::FilterBefore | StageId::FilterAfter => link::<filter::FilterRecipe>(),
         StageId::Matrix => link::<matrix::Mix>(),
         StageId::Codec => link::<opus::CodecStage>(),
+        StageId::Quadrature => link::<quadrature::Turning<false>>(),
+        StageId::NoiseQuadrature => link::<quadrature::Turning<true>>(),
+        StageId::Adaptive => link::<following::Following<Steerer>>(),
+        StageId::KeepEnergy => link::<following::Following<EnergyKeeper>>(),
         StageId::CodingNoise => link::<opus::NoiseReturn>(),
         #[cfg(test)]
         StageId::Late => link::<crate::document::late::Late>(),

@@ -70,10 +70,22 @@ impl<T: Send> Crossfade<T> {
     /// Starts on the latest result, if there is one, and fades to it after its `warm_up`. A running
     /// fade is never cut short, because that would be a step.
     pub fn advance(&mut self, warm_up: impl Fn(&T) -> usize) {
+        self.advance_unless(|_, _| false, warm_up);
+    }
+
+    /// Likewise, unless the current result `adopts` what is new in the latest, which then goes straight back.
+    pub fn advance_unless(
+        &mut self,
+        adopts: impl Fn(&mut T, &mut T) -> bool,
+        warm_up: impl Fn(&T) -> usize,
+    ) {
         if self.remaining > 0 || !self.incoming.update() {
             return;
         }
         let place = self.incoming.output_buffer_mut();
+        if place.as_mut().is_some_and(|next| adopts(&mut self.current, next)) {
+            return;
+        }
         let Some(next) = place.take() else { return };
         self.remaining = warm_up(&next) + self.length;
         let outgoing = mem::replace(&mut self.current, next);

@@ -16,6 +16,10 @@ impl Delay {
         Self { rings: vec![vec![0.0; frames]; channels], oldest: 0, is_clear: true }
     }
 
+    pub fn channels(&self) -> usize {
+        self.rings.len()
+    }
+
     pub fn reset(&mut self) {
         if !self.is_clear {
             self.rings.iter_mut().for_each(|ring| ring.fill(0.0));

@@ -12,6 +12,7 @@ use super::designs::Designs;
 use super::measuring::{Measuring, SweepRun};
 use super::meters::{Meters, Powers};
 use super::test_signal::TestSignal;
+use crate::adaptive::view::SteeringView;
 use crate::channels::{Bus, Layout};
 use crate::document::controls::{Control, Controls};
 use crate::document::route::Route;
@@ -58,6 +59,7 @@ pub struct Session {
     pub(crate) meters: Meters,
     pub(crate) analysis: AnalyserState,
     pub(crate) codec_powers: Powers,
+    pub(crate) steering: SteeringView,
     pub(crate) test_signal: TestSignal,
     pub(crate) measuring: Measuring,
 }
@@ -90,6 +92,7 @@ impl Session {
             meters: Meters::default(),
             analysis: AnalyserState::default(),
             codec_powers: Powers::default(),
+            steering: SteeringView::default(),
             test_signal: TestSignal::default(),
             measuring: Measuring::default(),
         }))

@@ -4,7 +4,7 @@ use super::boost::{Boost, Hold};
 use super::crossfade::{Crossfade, Publisher};
 use super::delay::Delay;
 use super::stage::Processor;
-use super::workspace::Workspace;
+use super::workspace::{CARRIED, Workspace};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
 
@@ -13,6 +13,8 @@ pub(super) struct Running {
     pub processor: Box<dyn Processor>,
     /// Keeps the bypassed signal as late as the processed one.
     pub dry: Delay,
+    /// Likewise for each of the [side buses](Workspace::carried) that pass it by.
+    pub carried: [Delay; CARRIED],
     /// Takes the processor's place in an offline bounce, for a stage that is kept out of those.
     pub detour: Option<Delay>,
     /// After it each channel is one speaker's own, so a test signal for one speaker goes in there.
@@ -23,6 +25,16 @@ pub(super) struct Running {
     pub latency: usize,
     pub inputs: usize,
     pub outputs: usize,
+}
+
+impl Running {
+    fn adopt(&mut self, newcomer: &mut Self) -> bool {
+        let fittings = |running: &Self| {
+            let delays = (running.dry.channels(), running.carried.each_ref().map(Delay::channels));
+            (delays, running.inputs, running.outputs, running.feeds_speakers)
+        };
+        fittings(self) == fittings(newcomer) && self.processor.adopt(&mut *newcomer.processor)
+    }
 }
 
 /// It holds nothing while its stage is off, and audio then passes through.
@@ -52,7 +64,10 @@ impl Slot {
 
     pub fn advance(&mut self) {
         let warm_up = |running: &Running| running.processor.warm_up().max(running.latency);
-        self.fade.advance(|next| next.as_ref().map_or(0, warm_up));
+        let adopts = |current: &mut Option<Running>, next: &mut Option<Running>| {
+            current.as_mut().zip(next.as_mut()).is_some_and(|(current, next)| current.adopt(next))
+        };
+        self.fade.advance_unless(adopts, |next| next.as_ref().map_or(0, warm_up));
     }
 
     pub fn finish(&mut self) {
@@ -75,7 +90,7 @@ impl Slot {
         if let Some(running) = &mut self.fade.current {
             running.processor.reset();
             running.dry.reset();
-            running.detour.iter_mut().for_each(Delay::reset);
+            running.carried.iter_mut().chain(&mut running.detour).for_each(Delay::reset);
         }
     }
 
@@ -111,8 +126,23 @@ impl Slot {
             }
             None => {}
         });
+        if self.audible().any(|running| running.latency > 0) {
+            self.carry(workspace, planar::frames(channels), spare);
+        }
         if self.remaining() > 0 {
             self.fade.pass(planar::frames(channels));
+        }
+    }
+
+    fn carry(&mut self, workspace: &mut Workspace, frames: usize, spare: &mut Planar) {
+        for (index, bus) in workspace.carried().into_iter().enumerate() {
+            let width = self.audible().map(|running| running.carried[index].channels()).max();
+            let Some(width @ 1..) = width else { continue };
+            bus.with(width, frames, |channels| {
+                self.fade.blend(channels, spare, |running, channels, _| {
+                    running.iter_mut().for_each(|running| running.carried[index].process(channels));
+                });
+            });
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What a stage has to say for itself. The chain does the rest.
 
+use std::any::Any;
+
 use super::designs::{Recipe, StageError};
 use super::workspace::Workspace;
 use crate::document::Document;
@@ -43,13 +45,19 @@ pub(super) enum Purpose {
 }
 
 /// A stage's part of the audio callback. No method may allocate, free, lock or wait.
-pub(super) trait Processor: Send {
+pub(super) trait Processor: Any + Send {
     /// In place, on at most [`CHUNK_FRAMES`](super::CHUNK_FRAMES). There are at least as many
     /// channels as it takes or gives.
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace);
 
     /// Forgets all earlier audio.
     fn reset(&mut self);
+
+    /// Takes over the design of the `newcomer` that was to replace it, and says whether it could. That
+    /// is for a processor that has learnt something, and that can fade to a new design by itself.
+    fn adopt(&mut self, _newcomer: &mut dyn Any) -> bool {
+        false
+    }
 
     /// For how many frames it must run before it is heard, if that is longer than its latency.
     fn warm_up(&self) -> usize {

@@ -9,6 +9,8 @@ use super::session::Session;
 use super::stream_meters::InputSender;
 use crate::channels::planar::Planar;
 use crate::channels::{MAX_CHANNELS, planar};
+use crate::document::route::StageId;
+use crate::document::{Document, Side};
 use crate::engine::meters::MeterPoint;
 use crate::matrix::mixer::Tile;
 
@@ -23,7 +25,31 @@ pub(super) struct Workspace {
     pub streams: SideBus,
     /// From the codec to the decode.
     pub coding_noise: SideBus,
+    /// The matrix's input, and the coding noise, turned ahead by 90°.
+    pub turned_input: SideBus,
+    pub turned_noise: SideBus,
+    /// From the matrix to a stage that follows the sound: the streams, or in encode mode the inputs.
+    pub cue: SideBus,
+    /// The inputs of a round trip, to hold its outputs against.
+    pub originals: SideBus,
     pub taps: Taps,
+}
+
+pub(super) const CARRIED: usize = 3;
+
+/// How many channels of each of [`Workspace::carried`] a later stage needs, and so must be kept in time.
+pub(super) fn carried_widths(stage: StageId, document: &Document) -> [usize; CARRIED] {
+    let [inputs, streams, _] = Side::ALL.map(|side| document.count(side));
+    let is_before =
+        |reader: StageId, is_on: bool| is_on && stage > StageId::Matrix && stage < reader;
+    let is_steered = is_before(StageId::Adaptive, document.adaptive().is_some());
+    let is_kept = is_before(StageId::KeepEnergy, document.keep_energy().is_some());
+    [
+        (is_steered || is_kept, inputs.max(streams)),
+        (is_steered, inputs),
+        (stage == StageId::NoiseQuadrature, streams),
+    ]
+    .map(|(is_needed, width)| if is_needed { width } else { 0 })
 }
 
 impl Workspace {
@@ -35,13 +61,23 @@ impl Workspace {
             scratch: chunk_buffer(),
             streams: SideBus::new(),
             coding_noise: SideBus::new(),
+            turned_input: SideBus::new(),
+            turned_noise: SideBus::new(),
+            cue: SideBus::new(),
+            originals: SideBus::new(),
             taps: Taps { session: session.clone(), scope, unmixed: session.meters.input_sender() },
         }
     }
 
     pub fn start_chunk(&mut self) {
-        self.streams.width = 0;
-        self.coding_noise.width = 0;
+        let direct = [&mut self.streams, &mut self.turned_input, &mut self.turned_noise];
+        direct.into_iter().for_each(|bus| bus.width = 0);
+        self.carried().into_iter().for_each(|bus| bus.width = 0);
+    }
+
+    /// The buses that a stage with latency may stand in the way of.
+    pub fn carried(&mut self) -> [&mut SideBus; CARRIED] {
+        [&mut self.cue, &mut self.originals, &mut self.coding_noise]
     }
 }
 
@@ -63,15 +99,22 @@ impl SideBus {
 
     /// Each sender adds its share, so the bus fades as the stage does.
     pub fn add(&mut self, channels: &[&mut [f32]], share: Share) {
-        self.audio.with(channels.len(), planar::frames(channels), |sums| {
-            sums.iter_mut().skip(self.width).for_each(|sum| sum.fill(0.0));
+        self.with(channels.len(), planar::frames(channels), |sums| {
             for (sum, channel) in sums.iter_mut().zip(channels) {
                 for (frame, (sum, sample)) in sum.iter_mut().zip(channel.iter()).enumerate() {
                     *sum += share.at(frame) * sample;
                 }
             }
         });
-        self.width = self.width.max(channels.len());
+    }
+
+    /// Lends its first channels. Those that nothing was sent to are silent.
+    pub fn with(&mut self, width: usize, frames: usize, work: impl FnOnce(&mut [&mut [f32]])) {
+        self.audio.with(width, frames, |sums| {
+            sums.iter_mut().skip(self.width).for_each(|sum| sum.fill(0.0));
+            work(sums);
+        });
+        self.width = self.width.max(width);
     }
 
     pub fn copy_to(&mut self, channels: &mut [&mut [f32]]) {

@@ -2,6 +2,7 @@
 
 mod error;
 mod fold;
+mod phase_matrices;
 mod sound_field;
 mod surround;
 
@@ -28,13 +29,7 @@ pub(crate) struct Family {
 }
 
 macro_rules! family {
-    ($group:literal, $name:literal, $summary:literal, $source:expr, $build:expr) => {
-        family!(@ $group, $name, "", &[$name], $summary, $source, $build)
-    };
-    ($group:literal, $name:literal: $argument:literal [$($example:literal),+], $summary:literal, $source:expr, $build:expr) => {
-        family!(@ $group, $name, $argument, &[$(concat!($name, ":", $example)),+], $summary, $source, $build)
-    };
-    (@ $group:literal, $name:literal, $argument:literal, $examples:expr, $summary:literal, $source:expr, $build:expr) => {
+    (@ $group:expr, $name:literal, $argument:literal, $examples:expr, $summary:literal, $source:expr, $build:expr) => {
         Family {
             name: $name,
             argument: $argument,
@@ -45,7 +40,16 @@ macro_rules! family {
             build: $build,
         }
     };
+    ($group:expr, $name:literal, $summary:literal, $source:expr, $build:expr) => {
+        family!(@ $group, $name, "", &[$name], $summary, $source, $build)
+    };
+    ($group:expr, $name:literal: $argument:literal [$($example:literal),+], $summary:literal, $source:expr, $build:expr) => {
+        family!(@ $group, $name, $argument, &[$(concat!($name, ":", $example)),+], $summary, $source, $build)
+    };
 }
+
+/// The group of those that were made to be decoded.
+pub(crate) const MATRIX_SURROUND: &str = "Matrix surround";
 
 const BS_775: &str = "ITU-R BS.775, Annex 4; the LFE is left out";
 const BS_775_EXTENDED: &str = "ITU-R BS.775, Annex 4, with sides and rears both as its surrounds";
@@ -73,6 +77,14 @@ pub(crate) const FAMILIES: &[Family] = &[
         FILM_ORDER, surround::smpte_to_film),
     family!("Surround", "film-to-smpte": "LAYOUT" ["5.1", "7.1"], "Film channel order to SMPTE order",
         FILM_ORDER, surround::film_to_smpte),
+    family!(MATRIX_SURROUND, "5.1-to-ltrt", "5.1 to Lt/Rt",
+        "The gains of Pro Logic II, with the surrounds at ±90°; the LFE is left out", phase_matrices::from_5_1_to_ltrt),
+    family!(MATRIX_SURROUND, "lcrs-to-ltrt", "Left, centre, right and surround to Lt/Rt",
+        "The gains of Dolby Surround, without its band limit and noise reduction", phase_matrices::lcrs_to_ltrt),
+    family!(MATRIX_SURROUND, "quad-to-sq", "Quad to SQ", "CBS's SQ, by Bauer", phase_matrices::quad_to_sq),
+    family!(MATRIX_SURROUND, "quad-to-qs", "Quad to QS", "Sansui's QS, or Regular Matrix", phase_matrices::quad_to_qs),
+    family!(MATRIX_SURROUND, "ambix-to-uhj", "First-order AmbiX to stereo UHJ",
+        "Gerzon's two-channel UHJ; height is left out", phase_matrices::ambix_to_uhj),
     family!("Ambisonics", "a-to-b", "Tetrahedral microphone to AmbiX",
         "Gerzon's sums and differences, scaled for ideal coincident cardioids", sound_field::a_to_b),
     family!("Ambisonics", "fuma-to-ambix": "ORDER" [1, 2, 3], "FuMa to AmbiX", FURSE_MALHAM, sound_field::fuma_to_ambix),

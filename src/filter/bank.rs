@@ -1,6 +1,7 @@
 //! FIR filters between channels.
 
 use crate::math::gain::power_to_db;
+use crate::math::windows::kaiser;
 
 /// A response's sound begins at the first tap within 30 dB of its peak.
 pub(crate) const ONSET_SHARE: f32 = 0.03;
@@ -134,4 +135,17 @@ pub(crate) fn impulse(delay: usize) -> Vec<f32> {
 /// The highest peak that full scale can give.
 pub(crate) fn peak_gain(taps: &[f32]) -> f64 {
     taps.iter().map(|tap| f64::from(tap.abs())).sum()
+}
+
+/// A Hilbert transformer that turns every frequency ahead by 90°, and is `delay` samples late.
+pub(crate) fn quadrature(delay: usize) -> Vec<f32> {
+    let tap = |index: usize| {
+        let n = index as f64 - delay as f64;
+        if n % 2.0 == 0.0 {
+            0.0
+        } else {
+            -2.0 / (std::f64::consts::PI * n) * kaiser(n / delay as f64, 5.0)
+        }
+    };
+    (0..2 * delay).map(|index| tap(index) as f32).collect()
 }

@@ -14,7 +14,7 @@ use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::document::{Document, Solution};
 use crate::factory;
-use crate::math::gain;
+use crate::math::phase;
 
 pub struct Parser {
     /// Each says whether it took the file.
@@ -121,8 +121,8 @@ fn typed(path: &Path) -> bool {
     let matrices = [
         factory::build(&text).and_then(Result::ok),
         table::read_inline(&text, &mut Vec::new()).and_then(table::Table::into_matrix).ok(),
-        spec::read_pasted(&text, gain::parse, &mut Vec::new()).ok(),
-        spec::read_pasted(&text, gain::parse_level, &mut Vec::new()).ok(),
+        spec::read_pasted(&text, phase::parse, &mut Vec::new()).ok(),
+        spec::read_pasted(&text, phase::parse_level, &mut Vec::new()).ok(),
     ];
     values + matrices.into_iter().flatten().map(Content::Matrix).map(solve).count() > 0
 }

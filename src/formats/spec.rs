@@ -17,10 +17,11 @@ use crate::channels::Layout;
 use crate::document::{Document, Sheet, Side};
 use crate::factory;
 use crate::factory::FAMILIES;
-use crate::math::gain;
+use crate::math::phase;
 use crate::matrix::Labelled;
 
 /// A file holds either a whole document or just a matrix.
+#[expect(clippy::large_enum_variant, reason = "it is made once for each file")]
 pub(crate) enum Content {
     Document(Box<Document>),
     Matrix(Labelled),
@@ -178,7 +179,7 @@ fn find<T>(
 /// Text from the clipboard: cells, which `parse` reads, or any other tool's matrix.
 pub(crate) fn read_pasted(
     text: &str,
-    parse: gain::GainParser,
+    parse: phase::CellParser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, SpecError> {
     match read_foreign(text, None, warnings) {

@@ -117,6 +117,13 @@ impl OpusEncodeJob<'_> {
     ) -> Result<Encoded, OpusError> {
         let is_paired = document.codec().is_some_and(|codec| codec.paired);
         document.stages.set::<codec::CodecSettings>(None);
+        if document.adaptive().is_some() {
+            document.set_adaptive(None);
+            observer.warn(
+                "the file can hold only the fixed decode; to steer it, render the file with the same matrix, \
+                 --mode round-trip and --decoder adaptive".into(),
+            );
+        }
         // A room's decoder is chosen for its speaker feeds, so those are what is coded.
         let has_room = document.has_solved_room();
         if has_room && document.controls.mode == Mode::Decode {
@@ -303,8 +310,17 @@ fn codes_streams(document: &Document, observer: &mut dyn Observer) -> bool {
     if document.follows_bus || document.only_passes() && is_named && others().next().is_some() {
         return false;
     }
-    let is_tone_alone =
-        |stage| stage == StageId::FilterAfter && !document.filter().is_some_and(Filter::mixes);
+    if Solution::of(document).decode.has_phase() {
+        observer.warn(
+            "no decode is stored, since Opus cannot hold a phase; render the file with the same matrix and \
+             --mode decode".into(),
+        );
+        return false;
+    }
+    let is_tone_alone = |stage| {
+        stage == StageId::KeepEnergy
+            || stage == StageId::FilterAfter && !document.filter().is_some_and(Filter::mixes)
+    };
     let later = others().find(|&stage| stage > StageId::Matrix && !is_tone_alone(stage));
     let lost = if document.speakers().is_empty() {
         "no decode is stored"

@@ -59,9 +59,6 @@ pub(crate) fn parse_level(text: &str) -> Option<f64> {
     }
 }
 
-/// [`parse`] or [`parse_level`].
-pub(crate) type GainParser = fn(&str) -> Option<f64>;
-
 /// A level with its sign and a true minus, such as `+3.0` or `−∞`.
 pub(crate) fn format_db(db: f64) -> String {
     match db {
@@ -81,7 +78,7 @@ pub(crate) fn format_linear(gain: f64, decimals: usize) -> String {
     if text == "-0" { "0" } else { text }.into()
 }
 
-fn canonical(text: &str) -> Option<String> {
+pub(super) fn canonical(text: &str) -> Option<String> {
     let plain = |c| match c {
         '−' | '–' | '‒' | '‑' => '-',
         ',' => '.',

@@ -2,7 +2,9 @@
 
 pub(crate) mod fft;
 pub(crate) mod gain;
+pub(crate) mod lanes;
 pub(crate) mod lbfgs;
+pub(crate) mod phase;
 pub(crate) mod toeplitz;
 pub(crate) mod windows;
 

@@ -2,18 +2,19 @@
 
 use std::ops::{Index, IndexMut};
 
-use serde::{Deserialize, Serialize};
-
 use crate::channels::MAX_CHANNELS;
 use crate::math::gain::MAX_GAIN;
 
 /// Linear gains from up to 64 inputs (columns) to up to 64 outputs (rows).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+///
+/// A gain may [have a phase](Self::from_parts). Indexing and [`Self::iter_rows`] then give its real part.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
-    columns: usize,
+    pub(super) columns: usize,
     /// Row after row; never empty.
-    gains: Vec<f64>,
+    pub(super) gains: Vec<f64>,
+    /// Likewise, but empty if all are zero.
+    pub(super) imaginary: Vec<f64>,
 }
 
 /// Why some rows of numbers are not a [`Matrix`]. Positions count from 1.
@@ -29,6 +30,8 @@ pub enum MatrixError {
     Ragged { row: usize, found: usize, expected: usize },
     #[error("row {row}, column {column}: the gain {gain:e} is outside ±{MAX_GAIN} (+120 dB)")]
     Gain { row: usize, column: usize, gain: f64 },
+    #[error("row {row}, column {column} has a phase")]
+    Phase { row: usize, column: usize },
 }
 
 impl Matrix {
@@ -59,12 +62,13 @@ impl Matrix {
         columns: usize,
         mut gain: impl FnMut(usize, usize) -> f64,
     ) -> Self {
-        debug_assert!((1..=MAX_CHANNELS).contains(&rows) && (1..=MAX_CHANNELS).contains(&columns));
+        // One that is [embedded](Self::embedded) is twice the size.
+        debug_assert!([rows, columns].iter().all(|size| (1..=2 * MAX_CHANNELS).contains(size)));
         let mut gains = Vec::with_capacity(rows * columns);
         for row in 0..rows {
             gains.extend((0..columns).map(|column| gain(row, column)));
         }
-        Self { columns, gains }
+        Self { columns, gains, imaginary: Vec::new() }
     }
 
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
@@ -104,26 +108,29 @@ impl Matrix {
 
     pub(crate) fn check_gains(&self) -> Result<(), MatrixError> {
         let out_of_range = |gain: &f64| gain.is_nan() || gain.abs() > MAX_GAIN;
-        match self.gains.iter().position(out_of_range) {
+        let gains = &self.signed_sizes().gains;
+        match gains.iter().position(out_of_range) {
             None => Ok(()),
             Some(i) => Err(MatrixError::Gain {
                 row: i / self.columns + 1,
                 column: i % self.columns + 1,
-                gain: self.gains[i],
+                gain: gains[i],
             }),
         }
     }
 
-    /// Applies `gain(row, column, old gain)` to each cell.
+    /// Applies `gain(row, column, old gain)` to each cell. Where there is a phase it is applied to the
+    /// real part and to the imaginary one, which suits what scales a cell or clears it.
     pub(crate) fn map(&self, mut gain: impl FnMut(usize, usize, f64) -> f64) -> Self {
-        let mut mapped = self.clone();
-        for (row, cells) in mapped.gains.chunks_exact_mut(self.columns).enumerate() {
-            cells
-                .iter_mut()
-                .enumerate()
-                .for_each(|(column, cell)| *cell = gain(row, column, *cell));
-        }
-        mapped
+        self.each_part(|part| {
+            let mut mapped = part.clone();
+            for (row, cells) in mapped.gains.chunks_exact_mut(self.columns).enumerate() {
+                for (column, cell) in cells.iter_mut().enumerate() {
+                    *cell = gain(row, column, *cell);
+                }
+            }
+            mapped
+        })
     }
 
     pub(crate) fn scaled(&self, factor: f64) -> Self {
@@ -131,17 +138,20 @@ impl Matrix {
     }
 
     pub(crate) fn transposed(&self) -> Self {
-        Self::from_fn(self.columns, self.rows(), |r, c| self[(c, r)])
+        self.each_part(|part| Self::from_fn(self.columns, self.rows(), |r, c| part[(c, r)]))
     }
 
     /// Crops, or pads with silence.
     pub(crate) fn resized(&self, rows: usize, columns: usize) -> Self {
-        Self::from_fn(rows, columns, |r, c| self.get(r, c).unwrap_or(0.0))
+        self.each_part(|part| Self::from_fn(rows, columns, |r, c| part.get(r, c).unwrap_or(0.0)))
     }
 
     /// The matrix that plays `first`, then `self`.
     pub(crate) fn after(&self, first: &Self) -> Self {
         debug_assert_eq!(self.columns, first.rows());
+        if self.has_phase() || first.has_phase() {
+            return Self::from_embedded(&self.embedded().after(&first.embedded()));
+        }
         let mut product = Self::zeros(self.rows(), first.columns);
         let sums = product.gains.chunks_exact_mut(first.columns);
         pulp::Arch::new().dispatch(
@@ -179,17 +189,19 @@ impl Matrix {
     }
 
     pub(crate) fn largest_gain(&self) -> f64 {
-        self.gains.iter().fold(0.0, |max, gain| gain.abs().max(max))
+        self.signed_sizes().gains.iter().fold(0.0, |max, gain| gain.abs().max(max))
     }
 
     /// The highest peak that full-scale inputs can give: the largest row sum of absolute gains.
+    /// With a phase that holds only for sines.
     pub(crate) fn worst_case_gain(&self) -> f64 {
-        self.iter_rows().map(|row| row.iter().map(|gain| gain.abs()).sum()).fold(0.0, f64::max)
+        let sum = |row: &[f64]| row.iter().map(|gain| gain.abs()).sum();
+        self.signed_sizes().iter_rows().map(sum).fold(0.0, f64::max)
     }
 
     /// The total output power for uncorrelated inputs of unit power.
     pub(crate) fn power(&self) -> f64 {
-        self.gains.iter().map(|gain| gain * gain).sum()
+        self.gains.iter().chain(&self.imaginary).map(|gain| gain * gain).sum()
     }
 }
 
@@ -234,7 +246,7 @@ impl Matrix {
 
     pub(crate) fn distance(&self, other: &Self) -> f64 {
         assert_eq!(self.shape(), other.shape());
-        let difference = self.map(|r, c, gain| gain - other[(r, c)]);
+        let difference = self.map_cells(|place, cell| cell - other.cell(place));
         assert!(difference.gains.iter().all(|gain| gain.is_finite()));
         difference.largest_gain()
     }

@@ -17,6 +17,14 @@ impl Pseudoinverse {
     /// Inverts each singular value σ as σ / max(σ², 1/L²), where L is the boost limit. That is
     /// exact for a healthy matrix and continuous through a singular one.
     pub fn of(matrix: &Matrix, max_boost_db: Option<f64>) -> Self {
+        if matrix.has_phase() {
+            let embedded = Self::of(&matrix.embedded(), max_boost_db);
+            return Self {
+                matrix: Matrix::from_embedded(&embedded.matrix),
+                singular_values: embedded.singular_values.into_iter().step_by(2).collect(),
+                limited: embedded.limited.div_ceil(2),
+            };
+        }
         let (rows, columns) = matrix.shape();
         let svd = Svd::of(matrix);
 
@@ -43,6 +51,7 @@ mod tests {
     use crate::factory;
 
     fn penrose_error(a: &Matrix) -> f64 {
+        let a = &if a.has_phase() { a.embedded() } else { a.clone() };
         let x = Pseudoinverse::of(a, None).matrix;
         let (ax, xa) = (a.after(&x), x.after(a));
         [

@@ -84,6 +84,7 @@ pub(crate) struct Mixer {
 }
 
 impl Mixer {
+    /// Of its real part.
     pub fn new(matrix: &Matrix) -> Self {
         let mut mixer = Self {
             arch: Arch::new(),

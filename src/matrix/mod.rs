@@ -10,6 +10,8 @@ pub(crate) mod inverse;
 mod labelled;
 pub(crate) mod mixer;
 mod normalize;
+mod phases;
+mod stored;
 pub(crate) mod svd;
 
 pub use gains::{Matrix, MatrixError};

@@ -55,7 +55,7 @@ impl DecodeNormalize {
 
 fn unit_rows(matrix: &Matrix) -> Matrix {
     let norm = |row: &[f64]| row.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
-    let norms: Vec<f64> = matrix.iter_rows().map(norm).collect();
+    let norms: Vec<f64> = matrix.signed_sizes().iter_rows().map(norm).collect();
     matrix.map(|row, _, gain| quotient(gain, norms[row]))
 }
 

@@ -5,6 +5,7 @@
 //! apart. [`Frames`] holds those of one signal.
 
 pub(crate) mod analyser;
+pub(crate) mod bands;
 mod error;
 pub(crate) mod framer;
 mod frames;
@@ -12,6 +13,7 @@ pub(crate) mod listen;
 pub(crate) mod offline;
 mod phases;
 mod sample;
+pub(crate) mod stepping;
 #[cfg(test)]
 mod tests;
 

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use nalgebra::DVector;
 
 use super::{MOST_NAMED, list};
+use crate::math::fft::Complex;
 use crate::matrix::Matrix;
 
 /// A part of a column smaller than this share of it is rounding.
@@ -113,24 +114,25 @@ fn blends(dependents: Vec<(usize, Vec<usize>)>, grade: impl Fn(usize) -> i64) ->
 /// Each column that is a mix of those before it in `order`, with those columns. This is
 /// Gram-Schmidt, keeping for each basis vector its recipe in terms of the original columns.
 fn dependents(matrix: &Matrix, order: &[usize]) -> Vec<(usize, Vec<usize>)> {
-    let column = |c| DVector::from_iterator(matrix.rows(), matrix.column(c));
-    let mut basis: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
+    let column = |c| DVector::from_fn(matrix.rows(), |row, _| matrix.cell((row, c)));
+    let mut basis: Vec<(DVector<Complex>, DVector<Complex>)> = Vec::new();
     let mut dependents = Vec::new();
     for &input in order {
         let mut rest = column(input);
         let negligible = NEGLIGIBLE * rest.norm();
-        let mut recipe = DVector::from_fn(matrix.columns(), |c, _| f64::from(c == input));
+        let mut recipe =
+            DVector::from_fn(matrix.columns(), |c, _| Complex::from(f64::from(c == input)));
         for (unit, unit_recipe) in &basis {
-            let overlap = unit.dot(&rest);
-            rest.axpy(-overlap, unit, 1.0);
-            recipe.axpy(-overlap, unit_recipe, 1.0);
+            let overlap = unit.dotc(&rest);
+            rest.axpy(-overlap, unit, Complex::ONE);
+            recipe.axpy(-overlap, unit_recipe, Complex::ONE);
         }
         let length = rest.norm();
         if length > negligible && basis.len() < matrix.rows() {
-            basis.push((rest / length, recipe / length));
+            basis.push((rest.unscale(length), recipe.unscale(length)));
         } else {
             let matters =
-                |&c: &usize| c != input && recipe[c].abs() * column(c).norm() > negligible;
+                |&c: &usize| c != input && recipe[c].norm() * column(c).norm() > negligible;
             dependents.push((input, (0..matrix.columns()).filter(matters).collect()));
         }
     }

@@ -1,7 +1,7 @@
 //! What a matrix keeps and loses, in figures and in plain words.
 
-use super::list;
 use super::losses::losses;
+use super::{list, steering};
 use crate::document::{Decoder, Document, Side, Solution};
 use crate::math::gain::{format_db, format_linear, power_to_db, to_db};
 use crate::matrix::Matrix;
@@ -14,6 +14,8 @@ pub(crate) struct Report {
     pub noise_gain_db: f64,
     /// The rank, the losses and the noise.
     pub summary: String,
+    /// Set if the decode is adaptive.
+    pub steering: Option<String>,
     /// Set if the boost limit changes the decode.
     pub limiting: Option<String>,
 }
@@ -21,7 +23,7 @@ pub(crate) struct Report {
 impl Report {
     pub fn of(document: &Document, solution: &Solution) -> Self {
         let Solution { encode, decode, .. } = solution;
-        let unlinked = !matches!(document.decoder, Decoder::Pseudoinverse | Decoder::Playback(_));
+        let unlinked = !document.decoder.inverts();
         // Playback speakers are other channels, so an input is followed only as far as M⁺.
         let returns_inputs = unlinked && decode.rows() == encode.columns();
         let trip = if returns_inputs { decode } else { &solution.inverse }.after(encode);
@@ -29,7 +31,8 @@ impl Report {
             if document.decoder.method().is_none() { dropped_inputs(solution) } else { Vec::new() };
         let comes_back = |input| if dropped.contains(&input) { 0.0 } else { trip[(input, input)] };
         let survival: Vec<f64> = (0..encode.columns()).map(comes_back).collect();
-        let sounding = decode.iter_rows().filter(|row| row.iter().any(|&gain| gain != 0.0)).count();
+        let is_sounding = |row: &&[f64]| row.iter().any(|&gain| gain != 0.0);
+        let sounding = decode.signed_sizes().iter_rows().filter(is_sounding).count();
         let noise_gain_db = power_to_db(decode.power() / sounding.max(1) as f64);
 
         let (rank, inputs) = (solution.rank(), encode.columns());
@@ -43,13 +46,20 @@ impl Report {
             0 => "every input comes back whole".into(),
             _ => "the streams hold every input, but some only faintly".into(),
         };
+        let when = if document.can_steer() && rank < inputs { "with a fixed decode, " } else { "" };
         let scope = scope(document, &dropped);
         let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
         let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
         Self {
             survival,
             noise_gain_db,
-            summary: format!("Rank {rank} of {inputs}: {losses}. {}.{scope}", noise(noise_gain_db)),
+            summary: format!(
+                "Rank {rank} of {inputs}: {when}{losses}. {}.{scope}",
+                noise(noise_gain_db)
+            ),
+            steering: document
+                .can_steer()
+                .then(|| steering::sentences(solution, &document.layout(Side::Inputs))),
             limiting: (solution.limited > 0 && !unlinked).then(|| {
                 format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
             }),
@@ -60,9 +70,9 @@ impl Report {
 /// Those that the streams hold, and that no output gets.
 fn dropped_inputs(solution: &Solution) -> Vec<usize> {
     let round_trip = solution.round_trip();
+    let (round_trip, encode) = (round_trip.signed_sizes(), solution.encode.signed_sizes());
     let is_silent = |matrix: &Matrix, input| matrix.column(input).all(|gain| gain == 0.0);
-    let is_dropped =
-        |&input: &usize| is_silent(&round_trip, input) && !is_silent(&solution.encode, input);
+    let is_dropped = |&input: &usize| is_silent(&round_trip, input) && !is_silent(&encode, input);
     (0..round_trip.columns()).filter(is_dropped).collect()
 }
 

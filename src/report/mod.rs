@@ -6,6 +6,7 @@ pub(crate) mod headroom;
 mod losses;
 pub(crate) mod matrix;
 pub(crate) mod route;
+mod steering;
 pub(crate) mod verdict;
 
 /// Lists in a sentence stop here and count the rest.

@@ -1,6 +1,7 @@
 //! What a route guesses, loses or cannot play, in plain words.
 
 use super::{counted, list};
+use crate::adaptive::MAX_STREAMS;
 use crate::channels::{Bus, Layout, Role};
 use crate::correction::source::CorrectionSource;
 use crate::document::controls::Control;
@@ -30,6 +31,12 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
             (Standing::Idle(obstacle), _) => clauses.push(unheard(step, obstacle, naming)),
             (Standing::Resting, StageId::Codec) => {
                 clauses.push("Opus is heard only in round-trip and residual modes".into());
+            }
+            (Standing::Resting, StageId::Adaptive) => {
+                clauses.push("the adaptive decode is not heard in encode mode".into());
+            }
+            (Standing::Resting, StageId::KeepEnergy) => {
+                clauses.push("energy is kept only in encode mode".into());
             }
             (Standing::Heard, StageId::Speakers) => clauses.extend(on_speakers(step, naming)),
             (Standing::Heard, StageId::CheckAs | StageId::Head) => {
@@ -64,6 +71,10 @@ fn unheard(step: &RouteStep, obstacle: Obstacle, naming: &str) -> String {
         Obstacle::NoSubwoofer => "no output is labelled LFE or Sub".into(),
         Obstacle::NoDirections => no_directions(&step.input, naming),
         Obstacle::NoHead => "there is no head to listen through".into(),
+        Obstacle::NoInverse => "only the pseudoinverse can be steered".into(),
+        Obstacle::TooManyStreams => format!(
+            "it takes up to {MAX_STREAMS} streams, or half as many with a phase; the pseudoinverse plays"
+        ),
     };
     format!("{} is not heard, since {reason}", step.stage.noun())
 }
@@ -153,10 +164,11 @@ pub(crate) fn left_in_bounce(document: &Document) -> Option<String> {
 
 /// What an export of the matrix alone does not hold.
 pub(crate) fn left_out(document: &Document, route: &Route) -> Vec<String> {
-    let is_other =
-        |step: &&RouteStep| !matches!(step.stage, StageId::Matrix | StageId::CodingNoise);
-    let is_set =
-        |step: &&RouteStep| step.standing != Standing::Resting || step.stage == StageId::Codec;
+    let is_other = |step: &&RouteStep| step.stage != StageId::Matrix && !step.stage.is_helper();
+    let is_set = |step: &&RouteStep| {
+        step.standing != Standing::Resting
+            || (StageId::Codec..=StageId::KeepEnergy).contains(&step.stage)
+    };
     let name = |step: &RouteStep| match step.stage {
         StageId::Align => "the speakers' delays and trims were left out".into(),
         stage => format!("{} was left out", stage.noun()),
@@ -173,8 +185,8 @@ pub(crate) fn left_out(document: &Document, route: &Route) -> Vec<String> {
 pub(crate) fn left_out_of_monitor(document: &Document) -> Option<String> {
     let is_left_out = |stage: &StageId| match stage {
         StageId::Matrix => !document.only_passes() && !document.has_room_on_grid(),
-        StageId::CodingNoise | StageId::HeadTurn => false,
-        stage => *stage <= StageId::CheckAs,
+        StageId::HeadTurn => false,
+        stage => *stage <= StageId::CheckAs && !stage.is_helper(),
     };
     let route = document.route();
     let stages = route.heard().map(|step| step.stage).filter(is_left_out);

@@ -119,7 +119,8 @@ impl Speakers {
     pub(crate) fn adopt(&self, decoder: Matrix) -> Result<(), SpeakersError> {
         let (rows, columns) = decoder.shape();
         let speakers = self.speakers.len();
-        let order = harmonics::order_of(columns).filter(|_| rows == speakers);
+        let order =
+            harmonics::order_of(columns).filter(|_| rows == speakers && !decoder.has_phase());
         let order = order.ok_or(SpeakersError::Decoder { rows, columns, speakers })?;
         self.decoders[order - 1].get_or_init(|| decoder);
         Ok(())

@@ -1,6 +1,7 @@
 //! Tests from outside: the library, the program and the built bundles. They share one executable,
 //! which links once.
 
+mod adaptive;
 #[cfg(target_os = "linux")]
 mod alsa;
 mod channels;

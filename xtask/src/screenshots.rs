@@ -63,6 +63,13 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "adaptive",
+        settings: "--matrix quad-to-sq --mode round-trip --decoder adaptive",
+        tab: tab::MATRIX,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
         name: "16x16",
         settings: "--matrix ambisonic:3:sphere-16 --normalize columns",
         tab: tab::MATRIX,

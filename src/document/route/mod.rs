@@ -51,6 +51,8 @@ pub(crate) enum Obstacle {
     NoSubwoofer,
     NoDirections,
     NoHead,
+    NoInverse,
+    TooManyStreams,
 }
 
 impl Standing {

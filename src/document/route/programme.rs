@@ -3,7 +3,7 @@
 use super::{Obstacle, Route, StageId, Standing};
 use crate::channels::{Bus, Layout};
 use crate::document::controls::Control;
-use crate::document::{Document, Ends};
+use crate::document::{Document, Ends, Mode};
 use crate::filter::prepare::{Filter, FilterPosition};
 
 impl Route {
@@ -29,12 +29,7 @@ impl Route {
         if let Some(filter) = filter_at(FilterPosition::Before) {
             route.add_filter(StageId::FilterBefore, filter);
         }
-        route.add(StageId::Matrix, taken, given, Standing::Heard);
-        if document.codec().is_some() {
-            let standing = Standing::heard_if(document.controls.mode.hides_streams());
-            route.pass(StageId::Codec, standing);
-            route.pass(StageId::CodingNoise, standing);
-        }
+        route.add_matrix(document, taken, given);
         if let Some(filter) = filter_at(FilterPosition::After) {
             route.add_filter(StageId::FilterAfter, filter);
         }
@@ -49,6 +44,33 @@ impl Route {
         }
         route.input = route.steps[0].input.clone();
         route
+    }
+
+    fn add_matrix(&mut self, document: &Document, taken: Layout, given: Layout) {
+        let mode = document.controls.mode;
+        if document.has_phase() {
+            self.add(StageId::Quadrature, taken.clone(), taken.clone(), Standing::Heard);
+        }
+        self.add(StageId::Matrix, taken, given, Standing::Heard);
+        if document.codec().is_some() {
+            let standing = Standing::heard_if(mode.hides_streams());
+            self.pass(StageId::Codec, standing);
+            if document.has_phase() {
+                self.pass(StageId::NoiseQuadrature, standing);
+            }
+            self.pass(StageId::CodingNoise, standing);
+        }
+        if document.adaptive().is_some() {
+            let standing = match mode {
+                Mode::Encode => Standing::Resting,
+                _ if document.has_too_many_streams() => Standing::Idle(Obstacle::TooManyStreams),
+                _ => Standing::heard_unless(!document.can_steer(), Obstacle::NoInverse),
+            };
+            self.pass(StageId::Adaptive, standing);
+        }
+        if document.keep_energy().is_some() {
+            self.pass(StageId::KeepEnergy, Standing::heard_if(mode == Mode::Encode));
+        }
     }
 
     fn add_filter(&mut self, stage: StageId, filter: &Filter) {

@@ -6,9 +6,14 @@ use crate::document::stages::Part;
 pub(crate) enum StageId {
     SceneTurnBefore,
     FilterBefore,
+    /// The matrix's input at 90°, for gains that have a phase.
+    Quadrature,
     Matrix,
     Codec,
+    NoiseQuadrature,
     CodingNoise,
+    Adaptive,
+    KeepEnergy,
     FilterAfter,
     SceneTurnAfter,
     #[cfg(test)]
@@ -28,9 +33,13 @@ impl StageId {
     pub const ALL: &[Self] = &[
         Self::SceneTurnBefore,
         Self::FilterBefore,
+        Self::Quadrature,
         Self::Matrix,
         Self::Codec,
+        Self::NoiseQuadrature,
         Self::CodingNoise,
+        Self::Adaptive,
+        Self::KeepEnergy,
         Self::FilterAfter,
         Self::SceneTurnAfter,
         #[cfg(test)]
@@ -54,8 +63,10 @@ impl StageId {
         match self {
             Self::SceneTurnBefore | Self::SceneTurnAfter => "the rotation",
             Self::FilterBefore | Self::FilterAfter => "the filter",
-            Self::Matrix => "the matrix",
-            Self::Codec | Self::CodingNoise => "the codec",
+            Self::Quadrature | Self::Matrix => "the matrix",
+            Self::Codec | Self::NoiseQuadrature | Self::CodingNoise => "the codec",
+            Self::Adaptive => "the adaptive decode",
+            Self::KeepEnergy => "the keeping of energy",
             #[cfg(test)]
             Self::Late => "the delay",
             Self::HeadTurn => "the turn of the head",
@@ -70,7 +81,13 @@ impl StageId {
 
     /// Whether it decides what each speaker is given.
     pub(super) fn mixes(self) -> bool {
-        matches!(self, Self::Matrix | Self::CodingNoise | Self::CheckAs | Self::Speakers)
+        (Self::Matrix..=Self::KeepEnergy).contains(&self)
+            || matches!(self, Self::CheckAs | Self::Speakers)
+    }
+
+    /// Whether it only serves the stage beside it, and is nothing that a user sets up.
+    pub fn is_helper(self) -> bool {
+        matches!(self, Self::Quadrature | Self::NoiseQuadrature | Self::CodingNoise)
     }
 
     /// Whether a speaker could be harmed in a moment without it.

@@ -30,13 +30,14 @@ impl Dialogs {
             MatrixFormat::TABLE.map(|entry| entry.1.to_string()),
             move |index| {
                 let (format, _, extension) = MatrixFormat::TABLE[index];
+                let bytes = format.write(&labelled)?;
                 let name = format!(
                     "{}.{extension}",
                     if labelled.name.is_empty() { "Untitled" } else { &labelled.name }
                 );
                 follow_up(move |_, dialogs, context| {
                     dialogs.choose(context, FileKind::Matrix, "Export", Some(name), move |path| {
-                        output::write(&path, &format.write(&labelled))?;
+                        output::write(&path, &bytes)?;
                         let saved = [format!("Saved {}", path.display())].into_iter();
                         let notes =
                             saved.chain(left_out.iter().map(|clause| sentence(clause))).collect();

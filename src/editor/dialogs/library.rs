@@ -18,6 +18,8 @@ const HEIGHT: f32 = 400.0;
 
 pub(super) enum Pick {
     Factory(Box<Labelled>),
+    /// To be decoded, adaptively.
+    Decode(Box<Labelled>),
     Preset(PathBuf),
     File,
     Speakers,
@@ -75,7 +77,9 @@ impl Library {
             .max_height(HEIGHT)
             .min_scrolled_height(HEIGHT);
         let listed = area.show(ui, |ui| match groups.get(self.group) {
-            Some(group) => group.iter().fold(None, |pick, family| show_family(ui, family).or(pick)),
+            Some(group) => {
+                group.iter().fold(None, |pick, family| show_family(ui, family, target).or(pick))
+            }
             None => self.show_presets(ui),
         });
         listed.inner.or(pick)
@@ -98,24 +102,36 @@ impl Library {
     }
 }
 
-fn show_family(ui: &mut Ui, family: &Family) -> Option<Pick> {
+fn show_family(ui: &mut Ui, family: &Family, target: Target) -> Option<Pick> {
     let mut pick = None;
     theme::card().fill(theme::BACKGROUND).inner_margin(vec2(10.0, 6.0)).show(ui, |ui| {
         ui.set_width(ui.available_width() - 12.0);
         ui.spacing_mut().item_spacing.y = 2.0;
         ui.horizontal(|ui| {
             widgets::from_right(ui, |ui| {
+                let built = |spec| factory::build(spec).and_then(Result::ok).map(Box::new);
+                let decodes = target == Target::A && family.group == factory::MATRIX_SURROUND;
+                if decodes {
+                    let button =
+                        widgets::named(ui.button("Decode"), format!("decode {}", family.name));
+                    if button
+                        .on_hover_text("Play such a recording through the adaptive decode")
+                        .clicked()
+                    {
+                        pick = built(family.name).map(Pick::Decode);
+                    }
+                }
                 for &spec in family.examples.iter().rev() {
                     let button = ui.button(
                         spec.split_once(':')
-                            .map_or("Load", |(_, argument)| argument)
+                            .map_or(if decodes { "Encode" } else { "Load" }, |(_, argument)| {
+                                argument
+                            })
                             .replace(':', ", "),
                     );
                     if widgets::named(button, spec).on_hover_text(format!("Load {spec}")).clicked()
                     {
-                        pick = factory::build(spec)
-                            .and_then(Result::ok)
-                            .map(|built| Pick::Factory(built.into()));
+                        pick = built(spec).map(Pick::Factory);
                     }
                 }
                 widgets::caption(

@@ -228,6 +228,7 @@ impl Dialogs {
                 let Some(pick) = library.show(ui, listing, *target) else { return };
                 match pick {
                     Pick::Factory(labelled) => target.take(*labelled, Vec::new(), model),
+                    Pick::Decode(labelled) => target::decode_with(*labelled, model),
                     Pick::Preset(path) => {
                         let target = *target;
                         self.work.start(context, move || target.read(&path));

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::monitors::take_room;
 use super::presets::take_preset;
 use super::{FollowUp, follow_up};
+use crate::adaptive::Latency;
 use crate::channels::Speaker;
 use crate::document::controls::Control;
 use crate::document::{Controls, Decoder, Mode};
@@ -71,7 +72,8 @@ impl Target {
                     document.replace_matrix(labelled.clone());
                     controls = document.controls;
                 });
-                warnings.extend(surprises(&labelled, controls));
+                // An Ambisonic encoder is mostly loaded for its decode.
+                warnings.extend(surprises(!labelled.directions.is_empty(), controls));
                 model.mark_saved();
             }
             Self::B => model.edit(|document| document.set_morph_target(Some(labelled.matrix))),
@@ -81,6 +83,16 @@ impl Target {
         }
         model.add_notes(warnings);
     }
+}
+
+pub(super) fn decode_with(labelled: Labelled, model: &mut Model) {
+    Target::A.take(labelled, Vec::new(), model);
+    model.edit(|document| {
+        document.controls.mode = Mode::Decode;
+        document.set_adaptive(Some(Latency::default()));
+    });
+    model.add_notes(surprises(true, model.snapshot().document.controls));
+    model.mark_saved();
 }
 
 /// Those of an Ambisonic encoder.
@@ -94,7 +106,7 @@ fn speakers_of(encoder: Labelled) -> Vec<Speaker> {
 }
 
 /// The controls outlast a matrix, and some make the next one play otherwise than it reads.
-fn surprises(labelled: &Labelled, Controls { normalize, mode, gain_db, .. }: Controls) -> Warnings {
+fn surprises(is_for_decode: bool, Controls { normalize, mode, gain_db, .. }: Controls) -> Warnings {
     let mut surprises = Vec::new();
     if gain_db != 0.0 {
         let gain = Control::Gain.format(gain_db);
@@ -107,8 +119,7 @@ fn surprises(labelled: &Labelled, Controls { normalize, mode, gain_db, .. }: Con
             "Normalise is still \"{normalize}\", so these gains do not play as they are written. Set it to none if they should."
         ));
     }
-    // An Ambisonic encoder is mostly loaded for its decode.
-    if mode == Mode::Decode && labelled.directions.is_empty() {
+    if mode == Mode::Decode && !is_for_decode {
         surprises.push("Hear is still Decode, so you hear the inverse of this matrix. Choose Encode to hear it.".into());
     }
     surprises

@@ -7,6 +7,7 @@ use egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKi
 use super::selection::{GridPosition, Selection};
 use super::{GridFrame, GridGeometry};
 use crate::editor::theme;
+use crate::math::fft::Complex;
 
 /// The advance of the monospace face, in units of its size.
 const DIGIT_WIDTH: f32 = 0.602;
@@ -44,21 +45,21 @@ pub(super) fn paint(
         let whole = Rect::from_min_max(whole.min, whole.max - vec2(gap, gap));
         let is_heard =
             heard[0][position.0] && (heard[1][position.1] || subject.takes_restored_inputs());
-        let mut part = |rect: Rect, gain: f64, font: Option<&FontId>| {
-            let colour = theme::gain_colour(gain);
+        let mut part = |rect: Rect, gain: Complex, font: Option<&FontId>| {
+            let colour = theme::cell_colour(gain);
             let fill = if is_heard { colour } else { theme::CARD.lerp_to_gamma(colour, 0.2) };
             mesh.add_colored_rect(rect, fill);
-            if let Some(font) = font.filter(|_| gain != 0.0) {
+            if let Some(font) = font.filter(|_| gain != Complex::ZERO) {
                 let ink = theme::text_on(fill).gamma_multiply(if is_heard { 1.0 } else { 0.5 });
                 numbers.push((rect, gain, font.clone(), ink));
             }
         };
         match &subject.effective {
-            None => part(whole, subject.gains[position], typeface.main.as_ref()),
+            None => part(whole, subject.gains.cell(position), typeface.main.as_ref()),
             Some(effective) => {
                 let (upper, lower) = whole.split_top_bottom_at_fraction(typeface.split);
-                part(upper, subject.gains[position], typeface.main.as_ref());
-                part(lower, effective[position], typeface.lower.as_ref());
+                part(upper, subject.gains.cell(position), typeface.main.as_ref());
+                part(lower, effective.cell(position), typeface.lower.as_ref());
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::channels::MAX_CHANNELS;
 use crate::document::{Cell, Sheet};
 use crate::editor::background::Failure;
 use crate::formats::{Warnings, spec, text};
-use crate::math::gain;
+use crate::math::phase;
 use crate::matrix::{Labelled, Matrix};
 
 #[derive(Debug, thiserror::Error)]
@@ -16,7 +16,8 @@ struct PastTheEdge;
 impl Grid {
     pub(super) fn copy(&self, gains: &Matrix, unit: GainUnit) -> String {
         let line = |row| {
-            let cells = self.selection.columns().map(|column| unit.exact(gains[(row, column)]));
+            let cells =
+                self.selection.columns().map(|column| unit.exact(gains.cell((row, column))));
             cells.collect::<Vec<_>>().join("\t") + "\n"
         };
         self.selection.rows().map(line).collect()
@@ -29,7 +30,7 @@ impl Grid {
         let pasted = read(&text::unix_lines(text), scene.tools.unit, &mut warnings);
         let placed = pasted.and_then(|pasted| match pasted.matrix.shape() {
             (1, 1) => {
-                let gain = pasted.matrix[(0, 0)];
+                let gain = pasted.matrix.cell((0, 0));
                 scene.set_gains(self.selection.positions().map(|position| (position, gain)));
                 Ok(())
             }
@@ -68,7 +69,7 @@ impl Grid {
             for (row, column) in area.positions() {
                 document.set_gain(
                     Cell { sheet, row, column },
-                    pasted.matrix[(row - top, column - left)],
+                    pasted.matrix.cell((row - top, column - left)),
                 );
             }
         });
@@ -81,11 +82,11 @@ impl Grid {
 /// Plain numbers are in the view's unit, as when they are typed. But a table of gains would be
 /// deafening as levels, with every zero at 0 dB, so one that looks like gains stays gains.
 fn read(text: &str, unit: GainUnit, warnings: &mut Warnings) -> Result<Labelled, Failure> {
-    let as_gains = spec::read_pasted(text, gain::parse, warnings)?;
+    let as_gains = spec::read_pasted(text, phase::parse, warnings)?;
     if unit == GainUnit::Linear {
         return Ok(as_gains);
     }
-    let as_levels = spec::read_pasted(text, gain::parse_level, &mut Vec::new())?;
+    let as_levels = spec::read_pasted(text, phase::parse_level, &mut Vec::new())?;
     let (gains, levels) = (&as_gains.matrix, &as_levels.matrix);
     if gains == levels {
         return Ok(as_gains);

@@ -8,12 +8,14 @@ use super::selection::GridPosition;
 use super::{Access, Grid, GridFrame};
 use crate::document::controls::MAX_SLOT_GAIN;
 use crate::document::{Cell, Sheet};
+use crate::math::fft::Complex;
 
 #[derive(Clone, Copy)]
 pub(super) enum GridCommand<'a> {
     Type,
     Toggle,
     Invert,
+    Turn,
     Clear,
     Nudge { points: f64 },
     Copy,
@@ -37,13 +39,13 @@ impl GridFrame<'_> {
         }
     }
 
-    pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (GridPosition, f64)>) {
+    pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (GridPosition, Complex)>) {
         let Some(sheet) = self.sheet() else { return };
         let mut limited = false;
         self.model.edit(|document| {
             for ((row, column), gain) in gains {
                 let cell = Cell { sheet, row, column };
-                limited |= document.slot_of(cell).is_some() && gain.abs() > MAX_SLOT_GAIN.into();
+                limited |= document.slot_of(cell).is_some() && gain.norm() > MAX_SLOT_GAIN.into();
                 document.set_gain(cell, gain);
             }
         });
@@ -64,16 +66,18 @@ impl Grid {
         let gains = typed
             .filter(|typed| typed.shape() == subject.gains.shape())
             .unwrap_or(subject.gains.clone());
-        let mut change = |new: &dyn Fn(f64) -> f64| {
-            scene.set_gains(selection.positions().map(|p| (p, new(gains[p]))))
+        let mut change = |new: &dyn Fn(Complex) -> Complex| {
+            scene.set_gains(selection.positions().map(|p| (p, new(gains.cell(p)))))
         };
         match command {
             GridCommand::Toggle => {
-                let all_off = selection.positions().all(|position| gains[position] == 0.0);
-                change(&|_| all_off.into());
+                let all_off =
+                    selection.positions().all(|position| gains.cell(position) == Complex::ZERO);
+                change(&|_| f64::from(all_off).into());
             }
             GridCommand::Invert => change(&|gain| -gain),
-            GridCommand::Clear => change(&|_| 0.0),
+            GridCommand::Turn => change(&|gain| gain * Complex::I),
+            GridCommand::Clear => change(&|_| Complex::ZERO),
             GridCommand::Nudge { points } => change(&|gain| unit.dragged(gain, points, true)),
             GridCommand::Copy => context.copy_text(self.copy(&gains, unit)),
             GridCommand::Cut => [GridCommand::Copy, GridCommand::Clear]
@@ -84,7 +88,7 @@ impl Grid {
                 self.begin_entry(
                     Field::Gain,
                     self.geometry.rect(selection.cursor),
-                    unit.text(gains[selection.cursor]),
+                    unit.text(gains.cell(selection.cursor)),
                 );
             }
             GridCommand::Type => {}
@@ -151,6 +155,7 @@ impl Grid {
             ("Type a gain", "Enter", GridCommand::Type),
             ("Switch on or off", "T, Ctrl-click", GridCommand::Toggle),
             ("Invert polarity", "I, Alt-click", GridCommand::Invert),
+            ("Turn the phase by 90°", "", GridCommand::Turn),
             ("Set to zero", "Delete", GridCommand::Clear),
             (automate, "A", GridCommand::Automate),
             ("Cut", "Ctrl+X", GridCommand::Cut),

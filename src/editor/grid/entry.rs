@@ -3,14 +3,13 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Rect, Response, TextEdit, Ui, vec2};
 
-use super::{GainUnit, Grid, GridFrame};
+use super::{Grid, GridFrame, in_both_units};
 use crate::document::Side;
 use crate::editor::{theme, widgets};
 use crate::formats::text::quoted;
-use crate::math::gain::format_linear;
 
 const WIDTH: f32 = 104.0;
-const EXAMPLES: &str = "0.707, -3 dB, 1/sqrt(2) or -inf";
+const EXAMPLES: &str = "0.707, -3 dB, 1/sqrt(2), 0.707j, -3 dB @ 90 or -inf";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Field {
@@ -61,9 +60,7 @@ impl Grid {
         }
         if step.is_none() && field.has_focus() {
             let preview = match gain {
-                Some(gain) => {
-                    format!("= {} ({})", format_linear(gain, 4), GainUnit::Decibels.text(gain))
-                }
+                Some(gain) => format!("= {}", in_both_units(gain)),
                 None => format!("Type a gain such as {EXAMPLES}"),
             };
             let preview = (entry.field == Field::Gain).then_some(preview);

@@ -19,7 +19,9 @@ use self::selection::{GridPosition, Selection};
 pub(super) use self::unit::GainUnit;
 use super::model::Model;
 use crate::document::{Cell, Sheet, Side};
-use crate::math::gain::{format_linear, to_db};
+use crate::math::fft::Complex;
+use crate::math::gain::format_linear;
+use crate::math::phase;
 use crate::matrix::Matrix;
 
 /// What a grid shows.
@@ -245,25 +247,15 @@ fn readout(
     [rows, columns]: &[Vec<String>; 2],
     position: GridPosition,
 ) -> String {
-    let both = |gain: f64| {
-        if to_db(gain).is_finite() {
-            format!(
-                "{} ({})",
-                format_linear(gain, 4).replace('-', "−"),
-                GainUnit::Decibels.text(gain)
-            )
-        } else {
-            "0".into()
-        }
-    };
+    let both = |gain: Complex| if gain == Complex::ZERO { "0".into() } else { in_both_units(gain) };
     let mut text = format!(
         "{} → {}: {}",
         columns[position.1],
         rows[position.0],
-        both(subject.gains[position])
+        both(subject.gains.cell(position))
     );
     if let Some(effective) = &subject.effective {
-        text += &format!(", plays {}", both(effective[position]));
+        text += &format!(", plays {}", both(effective.cell(position)));
     }
     if let Some(slot) =
         subject.cell(position).and_then(|cell| model.snapshot().document.slot_of(cell))
@@ -271,4 +263,9 @@ fn readout(
         text += &format!(", slot {}", slot + 1);
     }
     text
+}
+
+fn in_both_units(gain: Complex) -> String {
+    let linear = phase::format(gain, |part| format_linear(part, 4)).replace('-', "−");
+    format!("{linear} ({})", GainUnit::Decibels.text(gain))
 }

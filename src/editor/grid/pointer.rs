@@ -57,7 +57,7 @@ impl Grid {
         if starts_drag || response.clicked() && paints {
             self.drag = Some(match scene.tools.tool {
                 _ if paints => {
-                    let erases = scene.subject.gains[position] == scene.tools.brush;
+                    let erases = scene.subject.gains.cell(position) == scene.tools.brush.into();
                     Drag::Paint {
                         gain: if erases { 0.0 } else { scene.tools.brush },
                         last: pressed,
@@ -94,7 +94,8 @@ impl Grid {
                 *points += f64::from(last.y - pointer.y) * if fine { 0.1 } else { 1.0 };
                 *last = pointer;
                 let dragged = |p: (usize, usize)| {
-                    Some((p, scene.tools.unit.dragged(start.get(p.0, p.1)?, *points, fine)))
+                    start.get(p.0, p.1)?;
+                    Some((p, scene.tools.unit.dragged(start.cell(p), *points, fine)))
                 };
                 let gains: Vec<_> = self.selection.positions().filter_map(dragged).collect();
                 scene.set_gains(gains);
@@ -106,7 +107,7 @@ impl Grid {
                 let stroke =
                     (0..=steps as usize).map(|step| last.lerp(pointer, step as f32 / steps));
                 let inside = stroke.filter(|&point| geometry.body.contains(point));
-                scene.set_gains(inside.map(|point| (geometry.position_at(point), *gain)));
+                scene.set_gains(inside.map(|point| (geometry.position_at(point), (*gain).into())));
                 *last = pointer;
                 let position = geometry.position_at(pointer);
                 self.selection = Selection { anchor: position, cursor: position };

@@ -1,10 +1,13 @@
 //! Gains as the grid shows them, reads them and drags them.
 
-use crate::math::gain;
+use crate::math::fft::Complex;
 use crate::math::gain::{format_db, format_linear, from_db, to_db};
+use crate::math::phase::{self, Turned};
 
 /// Dragging down past this level gives silence, and up from silence starts here.
 const LOWEST_DB: f64 = -60.0;
+
+type Spelling = fn(f64) -> String;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::editor) enum GainUnit {
@@ -14,25 +17,49 @@ pub(in crate::editor) enum GainUnit {
 
 impl GainUnit {
     /// In full, as for a text field.
-    pub fn text(self, gain: f64) -> String {
-        match self {
-            Self::Linear => format_linear(gain, 6),
-            Self::Decibels => {
-                format!("{}{} dB", if gain < 0.0 { "ø " } else { "" }, format_db(to_db(gain)))
-            }
-        }
+    pub fn text(self, cell: Complex) -> String {
+        self.spelled(
+            cell,
+            |part| format_linear(part, 6),
+            format_db,
+            |degrees| format_linear(degrees, 2),
+        )
     }
 
     /// Unrounded, for the clipboard. A level names its unit, so that any view reads it rightly.
-    pub fn exact(self, gain: f64) -> String {
+    pub fn exact(self, cell: Complex) -> String {
+        let whole = |number: f64| number.to_string();
+        self.spelled(cell, whole, whole, whole)
+    }
+
+    fn spelled(self, cell: Complex, linear: Spelling, level: Spelling, angle: Spelling) -> String {
+        let size = || format!("{} dB", level(to_db(cell.norm())));
         match self {
-            Self::Linear => gain.to_string(),
-            Self::Decibels => format!("{}{} dB", if gain < 0.0 { "ø " } else { "" }, to_db(gain)),
+            Self::Linear => phase::format(cell, linear),
+            Self::Decibels if cell.im != 0.0 => {
+                format!("{} @ {}°", size(), angle(cell.arg().to_degrees()))
+            }
+            Self::Decibels => format!("{}{}", if cell.re < 0.0 { "ø " } else { "" }, size()),
         }
     }
 
-    /// The most exact text that fits in `room` characters, if any does.
-    pub fn brief(self, gain: f64, room: usize) -> Option<String> {
+    /// The most exact text that fits in `room` characters, if any does. A phase that it has no room
+    /// for is left to the cell's colour.
+    pub fn brief(self, cell: Complex, room: usize) -> Option<String> {
+        let suffix = match self {
+            _ if cell.im == 0.0 => return self.brief_gain(cell.re, room),
+            Self::Linear if cell.re == 0.0 => {
+                return Some(self.brief_gain(cell.im, room - 1)? + "j");
+            }
+            _ => format!("@{:.0}", cell.arg().to_degrees()).replace('-', "−"),
+        };
+        let with_angle = self.brief_gain(cell.norm(), room.saturating_sub(suffix.chars().count()));
+        with_angle
+            .map(|size| size + &suffix)
+            .or_else(|| Some(self.brief_gain(cell.norm(), room - 1)? + "@"))
+    }
+
+    fn brief_gain(self, gain: f64, room: usize) -> Option<String> {
         let inverted = if room > 6 { "ø " } else { "ø" };
         let polarity = if gain < 0.0 { inverted } else { "" };
         let forms = match self {
@@ -63,21 +90,29 @@ impl GainUnit {
     }
 
     /// A plain number is in this unit. Anything else says for itself what it is.
-    pub fn parse(self, text: &str) -> Option<f64> {
+    pub fn parse(self, text: &str) -> Option<Complex> {
         match self {
-            Self::Linear => gain::parse(text),
-            Self::Decibels => gain::parse_level(text),
+            Self::Linear => phase::parse(text),
+            Self::Decibels => phase::parse_level(text),
         }
     }
 
-    /// `gain` after a drag of `points` upwards, landing on a round value.
-    pub fn dragged(self, gain: f64, points: f64, fine: bool) -> f64 {
+    /// `cell` after a drag of `points` upwards, landing on a round value. Its phase stays.
+    pub fn dragged(self, cell: Complex, points: f64, fine: bool) -> Complex {
+        let turned = Turned::of(cell);
+        if points == 0.0 {
+            cell
+        } else {
+            turned.with_gain(self.dragged_gain(turned.gain, points, fine))
+        }
+    }
+
+    fn dragged_gain(self, gain: f64, points: f64, fine: bool) -> f64 {
         let snap = |value: f64, steps: f64| {
             let steps = if fine { 10.0 * steps } else { steps };
             (value * steps).round() / steps
         };
         match self {
-            _ if points == 0.0 => gain,
             Self::Linear => snap(gain + 0.005 * points, 100.0),
             Self::Decibels => {
                 let start = if gain == 0.0 { LOWEST_DB } else { to_db(gain) };

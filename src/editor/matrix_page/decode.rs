@@ -2,8 +2,10 @@
 
 use egui::{FontId, Ui};
 
+use super::steering;
 use crate::document::controls::Control;
 use crate::document::grid_room::RoomError;
+use crate::document::route::StageId;
 use crate::document::{Decoder, Document, Sheet, Side};
 use crate::editor::grid::{Access, Subject};
 use crate::editor::model::{Model, Snapshot};
@@ -27,16 +29,22 @@ const TABS: [(Tab, &str, &str); 3] = [
 #[derive(Clone, Copy, PartialEq)]
 enum DecodeSource {
     Solved(DecoderMethod),
+    Adaptive,
     /// The sheet that the user types into.
     Typed(Sheet),
 }
 
 /// The last two need directions.
-const SOURCES: [(DecodeSource, &str, &str); 5] = [
+const SOURCES: [(DecodeSource, &str, &str); 6] = [
     (
         DecodeSource::Solved(DecoderMethod::Pseudoinverse),
         "pseudoinverse",
         "The least-squares inverse of the encode, which it follows",
+    ),
+    (
+        DecodeSource::Adaptive,
+        "adaptive",
+        "Follows the sound, band by band, to tell more inputs apart than there are streams",
     ),
     (
         DecodeSource::Typed(Sheet::Playback),
@@ -62,8 +70,14 @@ const NORMALIZE_TIPS: [&str; 3] = [
     "One factor, so that the decode cannot clip",
 ];
 
-pub(super) fn subject(snapshot: &Snapshot, tab: Tab) -> Subject {
-    let Snapshot { document, solution, .. } = snapshot;
+pub(super) fn subject(model: &Model, tab: Tab) -> Subject {
+    let Snapshot { document, solution, route, .. } = &*model.snapshot();
+    let is_steered = route.hears(StageId::Adaptive);
+    let decode = if is_steered {
+        model.session.steering.steered(&solution.decode)
+    } else {
+        solution.decode.clone()
+    };
     let (name, sides) = ("Decode grid", Sheet::Unlinked.sides());
     match (tab, document.typed(Sheet::Playback), document.typed(Sheet::Unlinked)) {
         (Tab::RoundTrip, ..) => {
@@ -71,7 +85,7 @@ pub(super) fn subject(snapshot: &Snapshot, tab: Tab) -> Subject {
                 "The round trip follows from the encode and the decode. Edit those to change it.";
             Subject::new(
                 "Round trip grid",
-                solution.round_trip(),
+                decode.after_without_dust(&solution.encode),
                 Sheet::Playback.sides(),
                 Access::Follows(why),
             )
@@ -86,7 +100,7 @@ pub(super) fn subject(snapshot: &Snapshot, tab: Tab) -> Subject {
             .playing(&solution.decode),
         _ => {
             let why = "The decode follows the encode. Set its source to \"unlinked\" to edit it.";
-            Subject::new(name, solution.decode.clone(), sides, Access::Follows(why))
+            Subject::new(name, decode, sides, Access::Follows(why))
         }
     }
 }
@@ -108,10 +122,13 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
             widgets::segments(ui, tab, tabs);
         });
         ui.add_space(4.0);
-        let mut source =
-            own_sheet.map_or(DecodeSource::Solved(method.unwrap_or_default()), DecodeSource::Typed);
+        let mut source = match own_sheet {
+            Some(sheet) => DecodeSource::Typed(sheet),
+            None if snapshot.document.adaptive().is_some() => DecodeSource::Adaptive,
+            None => DecodeSource::Solved(method.unwrap_or_default()),
+        };
         let has_directions = snapshot.document.encoder_order().is_some();
-        if widgets::menu(ui, "Source", &mut source, &SOURCES[..if has_directions { 5 } else { 3 }])
+        if widgets::menu(ui, "Source", &mut source, &SOURCES[..if has_directions { 6 } else { 4 }])
         {
             model.try_edit(|document| set_source(document, source));
             *tab = if source == DecodeSource::Typed(Sheet::Playback) {
@@ -133,12 +150,20 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
             super::encode::size(ui, model, Side::Outputs);
         }
     });
+    steering::bar(ui, model);
 }
 
 /// Each change of source starts out sounding the same, as far as it can.
 fn set_source(document: &mut Document, source: DecodeSource) -> Result<(), RoomError> {
     match source {
-        DecodeSource::Solved(method) => document.set_method(method)?,
+        DecodeSource::Solved(method) => {
+            document.set_adaptive(None);
+            document.set_method(method)?;
+        }
+        DecodeSource::Adaptive => {
+            document.set_method(DecoderMethod::Pseudoinverse)?;
+            document.set_adaptive(Some(document.adaptive().unwrap_or_default()));
+        }
         DecodeSource::Typed(Sheet::Unlinked) => document.unlink(),
         DecodeSource::Typed(_) => {
             let labels = document.owned_labels(Side::Inputs);

@@ -44,7 +44,8 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
         widgets::caption(ui, "→");
         size(ui, model, Side::Streams);
         widgets::from_right(ui, |ui| {
-            ui.menu_button("Edit", |ui| edit_menu(ui, model, dialogs, *sheet))
+            ui.menu_button("Edit", |ui| edit_menu(ui, model, dialogs, *sheet));
+            keep_energy(ui, model);
         });
     });
     ui.horizontal(|ui| {
@@ -54,6 +55,23 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
             morph(ui, model)
         });
     });
+    let Some(latency) = model.snapshot().document.keep_energy() else { return };
+    if let Some(latency) = ui.horizontal(|ui| super::steering::latency_menu(ui, latency)).inner {
+        model.edit(|document| document.set_keep_energy(Some(latency)));
+    }
+}
+
+/// It is offered for a downmix.
+fn keep_energy(ui: &mut Ui, model: &mut Model) {
+    let document = &model.snapshot().document;
+    let mut is_on = document.keep_energy().is_some();
+    if !is_on && document.a.rows() >= document.a.columns() {
+        return;
+    }
+    let tip = "Where inputs are alike, a downmix combs. This keeps each band as loud as its inputs together.";
+    if ui.checkbox(&mut is_on, "Keep energy").on_hover_text(tip).changed() {
+        model.edit(|document| document.set_keep_energy(is_on.then(Default::default)));
+    }
 }
 
 pub(super) fn size(ui: &mut Ui, model: &mut Model, side: Side) {

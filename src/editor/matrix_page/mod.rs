@@ -4,6 +4,7 @@ mod decode;
 mod divider;
 mod encode;
 mod report;
+mod steering;
 
 use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
 
@@ -93,7 +94,7 @@ impl MatrixPage {
                 } else {
                     decode::bar(ui, model, &mut self.tab)
                 }
-                let subject = decode::subject(&model.snapshot(), self.tab);
+                let subject = decode::subject(model, self.tab);
                 self.right.show(ui, model, &subject, &self.tools)
             })
         });
@@ -162,9 +163,9 @@ impl MatrixPage {
                     .range(-16.0..=16.0)
                     .speed(0.005)
                     .update_while_editing(false);
-                let field = field
-                    .custom_formatter(|gain, _| unit.text(gain))
-                    .custom_parser(|text| unit.parse(text));
+                let field = field.custom_formatter(|gain, _| unit.text(gain.into())).custom_parser(
+                    |text| unit.parse(text).filter(|gain| gain.im == 0.0).map(|gain| gain.re),
+                );
                 ui.add(field).labelled_by(label.id).on_hover_text("The gain to paint with");
             }
             widgets::from_right(ui, |ui| {

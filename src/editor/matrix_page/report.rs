@@ -1,9 +1,14 @@
 //! The report: what the matrix loses, and what could go wrong.
 
+use std::sync::atomic::Ordering::Relaxed;
+
+use atomic_float::AtomicF32;
 use egui::{Align2, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, remap_clamp};
 
-use crate::document::Side;
+use crate::adaptive::view::RecoveryPowers;
+use crate::document::route::StageId;
 use crate::document::stages::Part;
+use crate::document::{Mode, Side};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::{theme, widgets};
 use crate::math::gain::{format_db, format_linear, to_db};
@@ -22,8 +27,11 @@ fn plots_width(whole: f32) -> f32 {
 pub(super) fn show(ui: &mut Ui, model: &mut Model, verdict: Option<&Verdict>) -> f32 {
     let snapshot = model.snapshot();
     let area = ui.max_rect();
-    let (words, plots) = area.split_left_right_at_x(area.right() - plots_width(area.width()));
-    let (values, survival) = plots.split_left_right_at_fraction(0.5);
+    let is_steered = snapshot.route.hears(StageId::Adaptive);
+    let (widening, share) = if is_steered { (1.35, 0.6) } else { (1.0, 0.5) };
+    let (words, plots) =
+        area.split_left_right_at_x(area.right() - widening * plots_width(area.width()));
+    let (values, survival) = plots.split_left_right_at_fraction(share);
     let (words, numbers) =
         words.with_max_x(words.right() - 12.0).split_top_bottom_at_y(words.bottom() - 20.0);
     ui.scope_builder(UiBuilder::new().max_rect(numbers), |ui| figures(ui, &snapshot));
@@ -32,14 +40,34 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, verdict: Option<&Verdict>) ->
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.label(RichText::new(&snapshot.report.summary).size(14.5));
+            if let Some(steering) = &snapshot.report.steering {
+                ui.label(steering);
+            }
             if let Some(verdict) = verdict {
                 judgement(ui, model, verdict);
             }
             warnings(ui, &snapshot, model.missing_channels());
         })
     });
-    singular_values(ui, values.with_max_x(values.right() - 12.0), &snapshot);
-    survival_plot(ui, survival, &snapshot);
+    let values = values.with_max_x(values.right() - 12.0);
+    if is_steered {
+        super::steering::picture(ui, values, model);
+    } else {
+        singular_values(ui, values, &snapshot);
+    }
+    let document = &snapshot.document;
+    let is_measured =
+        document.controls.mode == Mode::RoundTrip && document.decoder.method().is_some();
+    if is_measured && is_steered {
+        recovery_plot(
+            ui,
+            survival,
+            &document.names(Side::Inputs),
+            &model.session.steering.recovery,
+        );
+    } else {
+        survival_plot(ui, survival, &snapshot);
+    }
     text.inner.content_size.y - words.height()
 }
 
@@ -93,8 +121,10 @@ fn warnings(ui: &mut Ui, snapshot: &Snapshot, missing: Option<String>) {
     let limited = report.limiting.as_ref().map(|limiting| {
         format!("{limiting} Leave it unless you need the exact decode, since raising it raises noise and stray sound by as much.")
     });
-    let of_monitor = snapshot.doubts(|stage| stage.part() == Part::Monitor);
-    for warning in [missing, silent, unfiltered, limited].into_iter().flatten().chain(of_monitor) {
+    let of_stages = snapshot.doubts(|stage| {
+        stage.part() == Part::Monitor || matches!(stage, StageId::Adaptive | StageId::KeepEnergy)
+    });
+    for warning in [missing, silent, unfiltered, limited].into_iter().flatten().chain(of_stages) {
         ui.colored_label(theme::WARNING, warning);
     }
 }
@@ -124,14 +154,50 @@ fn survival_plot(ui: &Ui, rect: Rect, Snapshot { document, report, .. }: &Snapsh
     let names = document.names(Side::Inputs);
     let plot = Bars {
         rect,
-        title: "Survival of each input, %",
+        title: if document.can_steer() {
+            "Survival when fixed, %"
+        } else {
+            "Survival of each input, %"
+        },
         range: (0.0, 100.0),
         ticks: &[100.0, 50.0, 0.0],
     };
     let slots = plot.show(ui, &shares, None, |i| {
         format!("{}: {:.0} % comes back through the round trip", names[i], shares[i])
     });
-    for (slot, name) in slots.iter().zip(&names) {
+    name_bars(ui, &slots, &names);
+}
+
+/// Each input's energy over that of its error, as the pseudoinverse and the adaptive decode leave it.
+fn recovery_plot(ui: &Ui, rect: Rect, names: &[String], measured: &[RecoveryPowers]) {
+    /// About −90 dB, over the time that is averaged.
+    const SILENT: f32 = 1e-4;
+    let recovery = |powers: &RecoveryPowers| {
+        let input = powers.input.load(Relaxed);
+        let over =
+            |error: &AtomicF32| 10.0 * (input / error.load(Relaxed).max(1e-9 * input)).log10();
+        (input > SILENT).then(|| [over(&powers.fixed_error), over(&powers.adaptive_error)])
+    };
+    let pairs: Vec<Option<[f32; 2]>> = measured.iter().take(names.len()).map(recovery).collect();
+    let plot = Bars {
+        rect,
+        title: "Recovery, dB: fixed, adaptive",
+        range: (0.0, 30.0),
+        ticks: &[30.0, 15.0, 0.0],
+    };
+    let slots = plot.show_pairs(ui, &pairs, |input| match pairs[input] {
+        Some([fixed, adaptive]) => format!(
+            "{}: its error is {fixed:.1} dB under it with the pseudoinverse, and {adaptive:.1} dB with the adaptive \
+             decode, over the last few seconds",
+            names[input]
+        ),
+        None => format!("{} is silent", names[input]),
+    });
+    name_bars(ui, &slots, names);
+}
+
+fn name_bars(ui: &Ui, slots: &[Rect], names: &[String]) {
+    for (slot, name) in slots.iter().zip(names) {
         let label = widgets::fitted(ui.painter(), name, slot.width() - 1.0, theme::DIM);
         if slot.width() >= 14.0 && (slot.width() >= 22.0 || !label.elided) {
             ui.painter().galley(
@@ -151,6 +217,31 @@ struct Bars<'a> {
 }
 
 impl Bars<'_> {
+    /// The first of each pair is grey.
+    fn show_pairs(
+        &self,
+        ui: &Ui,
+        pairs: &[Option<[f32; 2]>],
+        tip: impl Fn(usize) -> String,
+    ) -> Vec<Rect> {
+        let slots = self.show(ui, &vec![self.range.0; pairs.len()], None, tip);
+        for (slot, pair) in slots.iter().zip(pairs) {
+            let width = (0.38 * slot.width()).min(14.0);
+            let colours = [theme::DIM, theme::ACCENT].map(|colour| colour.gamma_multiply(0.75));
+            for ((&value, colour), side) in pair.iter().flatten().zip(colours).zip([-1.0, 0.0]) {
+                let top =
+                    remap_clamp(value, self.range.0..=self.range.1, slot.bottom()..=slot.top());
+                let left = slot.center().x + side * width;
+                ui.painter().rect_filled(
+                    Rect::from_x_y_ranges(left..=left + width, top..=slot.bottom()),
+                    0.0,
+                    colour,
+                );
+            }
+        }
+        slots
+    }
+
     /// Bars below `threshold` take the warning colour. Gives the column that each bar stands in.
     fn show(
         &self,

@@ -12,6 +12,7 @@ mod routes;
 mod speakers;
 mod spectrum;
 mod start;
+mod steering;
 
 use std::sync::Arc;
 

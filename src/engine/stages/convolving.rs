@@ -91,7 +91,7 @@ struct Convolving<C> {
     warm_up: usize,
 }
 
-impl<C: Convolve> Processor for Convolving<C> {
+impl<C: Convolve + 'static> Processor for Convolving<C> {
     fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
         channels.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
         if !self.pooled.is_empty() {

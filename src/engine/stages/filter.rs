@@ -135,7 +135,7 @@ impl<C: Convolve> Filtering<C> {
     }
 }
 
-impl<C: Convolve> Processor for Filtering<C> {
+impl<C: Convolve + 'static> Processor for Filtering<C> {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         let frames = planar::frames(channels);
         self.wet.aim(workspace.session.control(Control::FilterMix));

@@ -6,9 +6,11 @@ pub(super) mod binaural;
 pub(crate) mod convolving;
 pub(super) mod correction;
 pub(crate) mod filter;
+pub(super) mod following;
 #[cfg(test)]
 pub(super) mod late;
 pub(crate) mod matrix;
 pub(super) mod opus;
 pub(super) mod placing;
+pub(super) mod quadrature;
 pub(super) mod rotate;

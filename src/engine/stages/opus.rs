@@ -19,11 +19,11 @@ use crate::document::{Mode, Side};
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::delay::Delay;
 use crate::engine::designs::{Recipe, StageError};
+use crate::engine::phase_mixer::PhaseMixer;
 use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::matrix::mixer::Mixer;
 
 const AVERAGING_SECONDS: f64 = 0.5;
 
@@ -105,7 +105,8 @@ impl Processor for CodecStage {
 }
 
 pub(in crate::engine) struct NoiseReturn {
-    decode: Mixer,
+    decode: PhaseMixer,
+    is_real: bool,
     /// The wider side of the decode.
     width: usize,
     /// With which the noise is heard: the residual subtracts the round trip.
@@ -137,13 +138,28 @@ impl Stage for NoiseReturn {
         };
         let decode = &matrices.decode;
         let width = decode.rows().max(decode.columns());
-        Ok(Box::new(Self { decode: Mixer::new(decode), width, sign }))
+        Ok(Box::new(Self {
+            decode: PhaseMixer::new(decode),
+            is_real: !decode.has_phase(),
+            width,
+            sign,
+        }))
     }
 }
 
 impl Processor for NoiseReturn {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
-        let Workspace { session, share, tile, scratch, streams, coding_noise, taps } = workspace;
+        let Workspace {
+            session,
+            share,
+            tile,
+            scratch,
+            streams,
+            coding_noise,
+            turned_noise,
+            taps,
+            ..
+        } = workspace;
         let powers = &session.codec_powers;
         let is_shown = taps.are_metered() && !share.is_outgoing;
         let show = |means: &[AtomicF32], channels: &[&mut [f32]]| {
@@ -152,14 +168,17 @@ impl Processor for NoiseReturn {
             }
         };
         scratch.with(self.width, planar::frames(channels), |side| {
-            if is_shown {
+            if is_shown && self.is_real {
                 streams.copy_to(side);
-                self.decode.process(side, tile);
+                self.decode.process(side, turned_noise, tile);
                 show(&powers.signal, side);
+            } else {
+                // The streams are not at hand at 90°, but in a round trip this is the same.
+                show(&powers.signal, channels);
             }
             coding_noise.copy_to(side);
             show(&powers.stream_noise, side);
-            self.decode.process(side, tile);
+            self.decode.process(side, turned_noise, tile);
             show(&powers.noise, side);
             for (channel, noise) in channels.iter_mut().zip(side) {
                 for (sample, noise) in channel.iter_mut().zip(noise.iter()) {

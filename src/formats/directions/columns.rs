@@ -30,15 +30,21 @@ const NAMES: [(ColumnKind, &str); 9] = [
     (ColumnKind::Channel, "channel kanal canal =ch output =out"),
 ];
 /// What a heading can say of a unit, and the metres or degrees in each.
-const LENGTHS: [(&str, f64); 5] = [
+const LENGTHS: [(&str, f64); 6] = [
     ("m meter meters metre metres", 1.0),
     ("cm centimeters centimetres zentimeter", 0.01),
     ("mm millimeter millimeters millimetres", 0.001),
     ("in inch inches zoll", 0.0254),
     ("ft feet foot", 0.3048),
+    ("yd yard yards", 0.9144),
 ];
-const ANGLES: [(&str, f64); 2] =
-    [("deg degree degrees degrés grad", 1.0), ("rad radian radians", 180.0 / std::f64::consts::PI)];
+const ANGLES: [(&str, f64); 2] = [
+    ("d deg degree degrees degrés grad", 1.0),
+    ("rad radian radians", 180.0 / std::f64::consts::PI),
+];
+/// Words that change nothing, or that are dealt with by name.
+const PLAIN_WORDS: &str = "speaker listener from to of the no nr number position positive clockwise cw \
+                           counter anti counterclockwise ccw en";
 /// No room has speakers this many metres up, and no layout has them at fewer degrees.
 const LEAST_ELEVATION: f64 = 8.0;
 
@@ -49,6 +55,10 @@ pub(crate) enum ColumnsError {
          z"
     )]
     Unheaded { count: usize },
+    #[error(
+        "its rows have more cells than it has headings; decimal commas need semicolons between the cells"
+    )]
+    Shifted,
     #[error("its headings name no azimuth, nor x and y")]
     NoAzimuth,
     #[error(
@@ -65,16 +75,15 @@ struct Column<'a> {
     quantity: ColumnKind,
     /// To metres or degrees, if the heading names a unit.
     scale: Option<f64>,
+    /// What else the heading says.
+    strange_words: Vec<String>,
 }
 
 impl<'a> Column<'a> {
     fn headed(index: usize, heading: &'a str) -> Option<Self> {
         let words = words(heading);
         let fits = |name: &str| {
-            let mut others = words.iter().filter(|word| unit(&ANGLES, word).is_none());
-            others.any(|word| {
-                name.strip_prefix('=').map_or(word.starts_with(name), |whole| word == whole)
-            })
+            words.iter().any(|word| unit(&ANGLES, word).is_none() && is_named(word, name))
         };
         let &(mut quantity, _) = NAMES.iter().find(|(_, names)| names.split(' ').any(fits))?;
         // From the end, since "in" is inches only if no unit follows it.
@@ -83,14 +92,32 @@ impl<'a> Column<'a> {
             quantity = ColumnKind::Elevation;
         }
         let is_clockwise = words.iter().any(|word| ["clockwise", "cw"].contains(&word.as_str()))
-            && !words.iter().any(|word| ["counter", "anti"].contains(&word.as_str()));
+            && !words.iter().any(|word| ["counter", "anti"].contains(&word.as_str()))
+            || words.ends_with(&["right".into(), "positive".into()]);
+        let usual_side = match quantity {
+            ColumnKind::Azimuth if is_clockwise => "right",
+            ColumnKind::Azimuth | ColumnKind::Y => "left",
+            ColumnKind::X => "front",
+            _ => "up",
+        };
+        let is_known = |word: &String| {
+            let is_name = NAMES
+                .iter()
+                .flat_map(|(_, names)| names.split(' '))
+                .any(|name| is_named(word, name));
+            let is_unit = unit(&LENGTHS, word).or(unit(&ANGLES, word)).is_some();
+            is_name
+                || is_unit
+                || PLAIN_WORDS.split(' ').chain([usual_side]).any(|plain| plain == word)
+        };
+        let strange_words = words.iter().filter(|word| !is_known(word)).cloned().collect();
         let scale = match quantity {
             ColumnKind::Azimuth if is_clockwise => Some(-scale_in(&ANGLES).unwrap_or(1.0)),
             ColumnKind::Azimuth | ColumnKind::Elevation => scale_in(&ANGLES),
             ColumnKind::Channel => None,
             _ => scale_in(&LENGTHS),
         };
-        Some(Self { index, heading, quantity, scale })
+        Some(Self { index, heading, quantity, scale, strange_words })
     }
 
     fn all_of(table: &'a Table) -> Vec<Self> {
@@ -98,12 +125,34 @@ impl<'a> Column<'a> {
         headings.filter_map(|(index, heading)| Self::headed(index, heading)).collect()
     }
 
+    fn doubt(&self, table: &Table) -> Option<String> {
+        let heading = quoted(self.heading);
+        if !self.strange_words.is_empty() {
+            let strange = quoted(&self.strange_words.join(" "));
+            return Some(format!(
+                "in the heading {heading}, {strange} is not understood; it is read in degrees or metres, with left \
+                 and up positive"
+            ));
+        }
+        let is_small = (f64::MIN_POSITIVE..=std::f64::consts::TAU).contains(&self.largest(table));
+        let may_be_radians =
+            self.quantity == ColumnKind::Azimuth && self.scale.is_none() && is_small;
+        (may_be_radians && table.cells.len() > 1).then(|| {
+            format!("{heading} is read in degrees; if it is in radians, say so in its heading")
+        })
+    }
+
     fn largest(&self, table: &Table) -> f64 {
         table.cells.iter().filter_map(|row| row[self.index]).fold(0.0, |most, x| x.abs().max(most))
     }
 }
 
+fn is_named(word: &str, name: &str) -> bool {
+    name.strip_prefix('=').map_or(word.starts_with(name), |whole| word == whole)
+}
+
 fn words(heading: &str) -> Vec<String> {
+    let heading = heading.replace("(\")", " in");
     let words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     words.map(str::to_lowercase).collect()
 }
@@ -137,6 +186,10 @@ pub(super) struct SpeakerColumns<'a>(Vec<Column<'a>>);
 
 impl<'a> SpeakerColumns<'a> {
     pub fn of(table: &'a Table, warnings: &mut Warnings) -> Result<Self, ColumnsError> {
+        let heads_labels = |heading: &String| ["name", "label"].contains(&&*heading.to_lowercase());
+        if !table.row_labels.is_empty() && table.column_labels.first().is_some_and(heads_labels) {
+            return Err(ColumnsError::Shifted);
+        }
         let found = Self(Column::all_of(table));
         let wanted = if found.has(ColumnKind::Azimuth) {
             [ColumnKind::Azimuth, ColumnKind::Elevation, ColumnKind::Distance, ColumnKind::Channel]
@@ -167,6 +220,7 @@ impl<'a> SpeakerColumns<'a> {
                 column.quantity = ColumnKind::Elevation;
             }
             if wanted.contains(&column.quantity) && !used.has(column.quantity) {
+                warnings.extend(column.doubt(table));
                 used.0.push(column);
             }
         }
@@ -174,7 +228,7 @@ impl<'a> SpeakerColumns<'a> {
         let others = table.column_labels.iter().enumerate().filter(|&(index, _)| !is_used(index));
         let others = Vec::from_iter(others.map(|(_, heading)| heading.as_str())).join(", ");
         if used.0.len() < table.cells[0].len() {
-            warnings.push(format!("these columns were left out: {others}; a speaker's trim and delay are set apart from its place"));
+            warnings.push(format!("these columns were left out: {others}; a table gives only azimuth, elevation and distance, or x, y and z"));
         }
         Ok(used)
     }
@@ -196,8 +250,13 @@ impl<'a> SpeakerColumns<'a> {
             warnings.push(format!("the headings {headings} are not understood, and are taken as azimuth and then elevation"));
         }
         let meanings = [(ColumnKind::Azimuth, "azimuth"), (ColumnKind::Elevation, "elevation")];
-        let column =
-            |(index, (quantity, heading))| Column { index, heading, quantity, scale: None };
+        let column = |(index, (quantity, heading))| Column {
+            index,
+            heading,
+            quantity,
+            scale: None,
+            strange_words: Vec::new(),
+        };
         Ok(Self((first..count).zip(meanings).map(column).collect()))
     }
 

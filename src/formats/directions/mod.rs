@@ -8,6 +8,7 @@ use super::text::quoted;
 use super::{Warnings, table};
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Channel, Direction, Speaker};
+use crate::math::gain::format_linear;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DirectionsError {
@@ -39,6 +40,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Vec<Speaker>, 
         warnings.push("each line was taken as an azimuth and an elevation".into());
         read_table(&text.replace(',', "\t"), warnings)
     })?;
+    table.check_real()?;
     let columns = SpeakerColumns::of(&table, warnings)?;
     let mut labels = table.row_labels.clone();
     labels.resize(table.cells.len(), String::new());
@@ -95,12 +97,12 @@ fn order_by_channel(
     columns: &SpeakerColumns,
     warnings: &mut Warnings,
 ) {
-    let number = |(row, speaker): (&Vec<_>, &Speaker)| {
-        columns
-            .value(ColumnKind::Channel, row)
-            .or_else(|| speaker.label.parse().ok().filter(|_| !columns.has(ColumnKind::Channel)))
+    let number = |(index, row): (usize, &Vec<_>)| {
+        let written = table.row_numbers.get(index).unwrap_or(&speakers[index].label);
+        let written = written.parse().ok().filter(|_| !columns.has(ColumnKind::Channel));
+        columns.value(ColumnKind::Channel, row).or(written)
     };
-    let numbers: Option<Vec<f64>> = table.cells.iter().zip(&*speakers).map(number).collect();
+    let numbers: Option<Vec<f64>> = table.cells.iter().enumerate().map(number).collect();
     let Some(numbers) = numbers else {
         return warnings.extend(columns.has(ColumnKind::Channel).then(|| {
             "not every speaker has a channel, so the outputs are in the order of the rows".into()
@@ -140,8 +142,10 @@ pub(crate) fn check_distances(speakers: &mut [Speaker], warnings: &mut Warnings)
     }
     speakers.iter_mut().for_each(|speaker| speaker.distance = None);
     warnings.push(format!(
-        "the distances, {nearest} to {farthest}, were left out, since the range is {} to {} m; a \
+        "the distances, {} to {}, were left out, since the range is {} to {} m; a \
          heading such as \"distance (cm)\" gives another unit",
+        format_linear(nearest, 4),
+        format_linear(farthest, 4),
         DISTANCES.start(),
         DISTANCES.end()
     ));
@@ -149,7 +153,17 @@ pub(crate) fn check_distances(speakers: &mut [Speaker], warnings: &mut Warnings)
 
 fn read_table(text: &str, warnings: &mut Warnings) -> Result<Table, TableError> {
     let text = text.replace('°', "");
-    table::read(&if is_toolbox_table(&text) { plain_table(&text) } else { text }, warnings)
+    if is_toolbox_table(&text) {
+        return table::read(&plain_table(&text), warnings);
+    }
+    let table = table::read(&text, warnings)?;
+    // numpy writes the headings as a comment.
+    let headed =
+        text.trim_start().strip_prefix(['#', '%']).filter(|_| table.column_labels.is_empty());
+    let headed = headed.and_then(|text| table::read(text, &mut Vec::new()).ok());
+    Ok(headed
+        .filter(|headed| headed.cells == table.cells && columns::are_of_speakers(headed))
+        .unwrap_or(table))
 }
 
 /// The Ambisonic Decoder Toolbox starts each line with what it holds.
@@ -234,6 +248,13 @@ mod tests {
             ("Azimuth,Channel\n0,2\n30,1", [30.0, 0.0], None, "order of their channel"),
             ("Channel,Azimuth\n2,0\n1,30", [30.0, 0.0], None, "order of their channel"),
             ("Channel,Azimuth\n1,30\n5,0", [30.0, 0.0], None, "gaps"),
+            ("Azimuth (right positive),Elevation\n-30,0", [30.0, 0.0], None, ""),
+            ("Azimuth,Elevation (from zenith)\n30,90", [30.0, 90.0], None, "zenith"),
+            ("Azimuth,Distance (ms)\n30,6", [30.0, 0.0], Some(6.0), "\"ms\""),
+            ("Azimuth,Distance (\")\n30,100", [30.0, 0.0], Some(2.54), ""),
+            ("# elevation azimuth\n0 30\n45 0", [30.0, 0.0], None, ""),
+            ("Azimuth,Elevation\n0.52,0\n-1.92,0", [0.52, 0.0], None, "radians"),
+            ("No,Name,Azimuth\n2,LFE,0\n1,L,30", [30.0, 0.0], None, "LFE was left out"),
             ("Foo,Bar\n30,10", [30.0, 10.0], None, "Foo"),
         ] {
             let mut warnings = Vec::new();
@@ -243,9 +264,11 @@ mod tests {
             assert!(warnings.concat().contains(said), "{text}: {warnings:?}");
             assert_eq!(warnings.is_empty(), said.is_empty(), "{text}: {warnings:?}");
         }
-        for (text, cause) in
-            [("Azimuth,Height\n30,1.2", "Height"), ("Elevation,Distance\n30,2", "no azimuth")]
-        {
+        for (text, cause) in [
+            ("Azimuth,Height\n30,1.2", "Height"),
+            ("Elevation,Distance\n30,2", "no azimuth"),
+            ("Name,Azimuth,Elevation\nL,30,2,5", "more cells"),
+        ] {
             assert!(read(text, &mut Vec::new()).unwrap_err().to_string().contains(cause), "{text}");
         }
     }

@@ -19,7 +19,7 @@ use crate::channels::{Layout, MAX_CHANNELS, Speaker, harmonics};
 use crate::choice::choice;
 use crate::factory;
 use crate::factory::FactoryError;
-use crate::matrix::{Labelled, Matrix};
+use crate::matrix::{Labelled, Matrix, MatrixError};
 
 /// One of the matrices that a file holds, or one way to read it.
 pub(crate) struct FilePart {
@@ -165,8 +165,11 @@ impl MatrixFormat {
         Self::TABLE.iter().find(|entry| entry.2 == extension).map(|entry| entry.0)
     }
 
-    pub fn write(self, labelled: &Labelled) -> Vec<u8> {
-        match self {
+    pub fn write(self, labelled: &Labelled) -> Result<Vec<u8>, PhaseLost> {
+        if !matches!(self, Self::Csv | Self::Npy) {
+            labelled.matrix.check_real().map_err(|cause| PhaseLost { format: self, cause })?;
+        }
+        Ok(match self {
             Self::Csv => table::write(labelled),
             Self::Npy => array::write(&labelled.matrix),
             Self::Iem => iem::write(labelled).into(),
@@ -174,8 +177,15 @@ impl MatrixFormat {
             Self::CamillaDsp => camilladsp::write(labelled).into(),
             Self::Pan => pan::write(labelled).into(),
             Self::Remix => write_remix(&labelled.matrix).into(),
-        }
+        })
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}, which the {format} format cannot hold; CSV, numpy and a preset can")]
+pub(crate) struct PhaseLost {
+    format: MatrixFormat,
+    cause: MatrixError,
 }
 
 /// Every term has its volume, or sox would scale the sum.

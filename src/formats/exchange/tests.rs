@@ -54,7 +54,7 @@ fn every_format_that_we_read_comes_back_equal() {
         for (format, title, _) in
             MatrixFormat::TABLE.into_iter().filter(|entry| entry.0 != MatrixFormat::Remix)
         {
-            let back = read(&format.write(&matrix.clone().into()), None);
+            let back = read(&format.write(&matrix.clone().into()).unwrap(), None);
             assert_eq!(back.expect(title).0.matrix, matrix, "{title}");
         }
     }
@@ -66,10 +66,13 @@ fn labels_stay_text() {
         .map(String::from)
         .to_vec();
     let labelled = Labelled::new(Matrix::identity(8, 8), labels.clone(), labels.clone());
-    let csv = MatrixFormat::Csv.write(&labelled);
+    let csv = MatrixFormat::Csv.write(&labelled).unwrap();
     assert!(String::from_utf8_lossy(&csv).lines().nth(1).unwrap().starts_with("'=SUM"));
     assert_eq!(read(&csv, None).unwrap().0, labelled);
-    assert_eq!(read(&MatrixFormat::CamillaDsp.write(&labelled), None).unwrap().0.outputs, labels);
+    assert_eq!(
+        read(&MatrixFormat::CamillaDsp.write(&labelled).unwrap(), None).unwrap().0.outputs,
+        labels
+    );
 }
 
 #[test]
@@ -247,7 +250,7 @@ fn faults_and_limits_are_named() {
 fn cut_and_mutated_files_give_a_sound_matrix_or_an_error() {
     let mut rng = fastrand::Rng::with_seed(61);
     let written = MatrixFormat::TABLE
-        .map(|entry| entry.0.write(&Matrix::random(&mut rng, (3, 4), 0.7).into()));
+        .map(|entry| entry.0.write(&Matrix::random(&mut rng, (3, 4), 0.7).into()).unwrap());
     let conf = "/convolver/new 2 2 64 100\n/impulse/dirac 1 2 0.5 0\n/impulse/copy 2 1 1 2";
     let graph = "ffmpeg -af \"volume=2[a];[a]pan=FL+FR|FL<FL+.5*SL|c1=LFE2[b],anull\" b.wav";
     let old = AMBDEC.replace("chan_mask b", "hor_order 1\n/dec/ver_order 0");

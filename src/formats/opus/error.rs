@@ -69,6 +69,8 @@ pub(crate) struct FamilyError {
 /// Why the decode matrix in our comment cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DecodeTagError {
+    #[error(transparent)]
+    Gain(#[from] crate::matrix::MatrixError),
     #[error("it has {columns} columns for {channels} channels")]
     Columns { columns: usize, channels: usize },
     #[error(transparent)]

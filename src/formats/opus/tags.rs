@@ -34,6 +34,7 @@ impl Decode {
         let text = &comment[NAME.len()..];
         json::check_header(text, FORMAT, VERSION)?;
         let decode: Self = json::parse(text)?;
+        decode.matrix.check_real()?;
         match decode.matrix.columns() {
             columns if columns == channels => Ok(decode),
             columns => Err(DecodeTagError::Columns { columns, channels }),

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
 use super::error::{JconvolverError, JconvolverLineError, MAX_HILBERT_TAPS};
@@ -10,12 +9,11 @@ use super::quoting::split;
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
 use crate::filter::response::check_total;
-use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
+use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS, bank};
 use crate::formats::audio::Clip;
 use crate::formats::exchange::check_count;
 use crate::formats::lines::{Line, lines};
 use crate::formats::{Warnings, audio};
-use crate::math::windows::kaiser;
 use crate::matrix::Matrix;
 
 /// An input and an output, from 0.
@@ -273,17 +271,9 @@ impl ConfReader {
         delay: usize,
         length: usize,
     ) -> Result<(), JconvolverLineError> {
-        let half = (length / 2) as i32;
         let start = (delay.checked_sub(length / 2).filter(|_| length <= MAX_HILBERT_TAPS))
             .ok_or(JconvolverLineError::HilbertLength)?;
-        let tap = |n: i32| {
-            if n % 2 == 0 {
-                0.0
-            } else {
-                -2.0 / (PI * f64::from(n)) * kaiser(f64::from(n) / f64::from(half), 5.0)
-            }
-        };
-        self.add(pair, gain, start, &(-half..half).map(|n| tap(n) as f32).collect::<Vec<_>>())
+        self.add(pair, gain, start, &bank::quadrature(length / 2))
     }
 
     fn add_channel(

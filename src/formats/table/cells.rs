@@ -2,7 +2,8 @@
 
 use super::error::{RowPlace, TableError};
 use crate::channels::MAX_CHANNELS;
-use crate::math::gain;
+use crate::math::fft::Complex;
+use crate::math::phase;
 
 /// Far more than a full matrix with its title, header and labels, and quick to reach.
 pub(super) const MAX_ROWS: usize = 4 * MAX_CHANNELS;
@@ -43,8 +44,8 @@ impl Row {
     pub fn number(
         &self,
         column: usize,
-        parse: gain::GainParser,
-    ) -> Result<Option<f64>, TableError> {
+        parse: phase::CellParser,
+    ) -> Result<Option<Complex>, TableError> {
         let cell = &self.cells[column];
         match parse(cell) {
             None if !cell.is_empty() => Err(TableError::NotNumber {
@@ -95,7 +96,8 @@ pub(super) fn is_comment(line: &str) -> bool {
     let is_failed_formula = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"];
     let remark = line.starts_with(['#', '%'])
         || ["//", "sep=", "```"].iter().any(|mark| line.starts_with(mark));
-    let is_blank = line.bytes().all(|byte| b" \t,;".contains(&byte));
+    let is_blank = line.bytes().all(|byte| b" \t,;".contains(&byte))
+        || line.contains("---") && line.bytes().all(|byte| b" |:-".contains(&byte));
     is_blank || remark && !heads_a_column && !is_failed_formula.iter().any(|f| line.starts_with(f))
 }
 
@@ -128,11 +130,17 @@ fn spaced(line: &str) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     for word in line.split_whitespace().take(MAX_CELLS) {
         match cells.last_mut() {
-            Some(last) if word.eq_ignore_ascii_case("db") || last == "ø" => last.push_str(word),
+            Some(last) if continues(last, word) => last.push_str(word),
             // "1," must not pass for a number and hide that the commas were the separators.
             _ if word.ends_with(',') => cells.push(format!("{word} …")),
             _ => cells.push(tidy(word)),
         }
     }
     cells
+}
+
+/// Whether a `word` belongs to the cell before it, as in `ø -3 dB @ 90`.
+fn continues(cell: &str, word: &str) -> bool {
+    let begins_angle = word.starts_with(['@', '∠']) && phase::parse(cell).is_some();
+    word.eq_ignore_ascii_case("db") || cell == "ø" || begins_angle || cell.ends_with(['@', '∠'])
 }

@@ -11,12 +11,12 @@ pub(super) fn about(text: &str, table: &Table) -> impl Iterator<Item = String> {
     let is_row = |line: &str| {
         let cells = cells(line);
         !cells[0].contains(' ')
-            && cells.len() == columns + 1
+            && (cells.len() == columns + 1 || cells.len() == columns && columns > 1)
             && cells[1..].iter().all(|cell| is_number(cell))
     };
-    let commented = text
-        .lines()
-        .position(|line| line.starts_with('#') && !table.row_labels.is_empty() && is_row(line));
+    let commented = text.lines().zip(1..).filter(|(line, _)| line.starts_with('#') && is_row(line));
+    let commented: Vec<String> =
+        commented.take(8).map(|(_, number)| format!("line {number}")).collect();
 
     let says_decibels =
         |line: &str| line.split(|c: char| !c.is_alphanumeric()).any(|word| word == "dB");
@@ -52,8 +52,11 @@ pub(super) fn about(text: &str, table: &Table) -> impl Iterator<Item = String> {
                 end + 3
             )
         }),
-        commented.map(|line| {
-            format!("line {} looks like a row, but starts with # and so is a comment", line + 1)
+        (!commented.is_empty()).then(|| {
+            format!(
+                "what starts with # is a comment, though it looks like a row: {}",
+                commented.join(", ")
+            )
         }),
         titled.then(|| {
             "it mentions dB, but plain numbers are linear gains; write levels as -3 dB".into()

@@ -15,8 +15,9 @@ pub(crate) use self::error::TableError;
 pub(crate) use self::writer::write;
 use super::Warnings;
 use crate::channels::MAX_CHANNELS;
-use crate::math::gain;
-use crate::matrix::{Labelled, Matrix};
+use crate::math::fft::Complex;
+use crate::math::phase;
+use crate::matrix::{Labelled, Matrix, MatrixError};
 
 /// What heads a first column of channel numbers rather than gains.
 const INDEX_HEADINGS: [&str; 12] =
@@ -27,36 +28,53 @@ const INDEX_HEADINGS: [&str; 12] =
 pub(crate) struct Table {
     pub column_labels: Vec<String>,
     pub row_labels: Vec<String>,
-    /// `None` is an empty cell.
+    /// What a first column that numbers the rows has, if another names them.
+    pub row_numbers: Vec<String>,
+    /// `None` is an empty cell. Of one with a phase this is the real part.
     pub cells: Vec<Vec<Option<f64>>>,
+    imaginary: Vec<Vec<f64>>,
 }
 
 impl Table {
     /// Empty cells are zero.
     pub fn into_matrix(self) -> Result<Labelled, TableError> {
-        let gains = |row: &Vec<Option<f64>>| row.iter().map(|gain| gain.unwrap_or(0.0)).collect();
-        let rows: Vec<Vec<f64>> = self.cells.iter().map(gains).collect();
-        let matrix = Matrix::from_rows(&rows)?;
+        let gain =
+            |(real, &imaginary): (&Option<f64>, _)| Complex::new(real.unwrap_or(0.0), imaginary);
+        let row = |(real, imaginary): (&Vec<_>, _)| real.iter().zip(imaginary).map(gain).collect();
+        let matrix = Matrix::from_cell_rows(&Vec::from_iter(
+            self.cells.iter().zip(&self.imaginary).map(row),
+        ))?;
         Ok(Labelled::new(matrix, self.column_labels, self.row_labels))
+    }
+
+    /// For a table of anything but gains.
+    pub fn check_real(&self) -> Result<(), TableError> {
+        for (row, parts) in (1..).zip(&self.imaginary) {
+            if let Some(index) = parts.iter().position(|&part| part != 0.0) {
+                return Err(MatrixError::Phase { row, column: index + 1 }.into());
+            }
+        }
+        Ok(())
     }
 }
 
 /// Reads rows on lines of their own, or in brackets.
 pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Result<Table, TableError> {
-    read_with(text, gain::parse, warnings)
+    read_with(text, phase::parse, warnings)
 }
 
 fn read_with(
     text: &str,
-    parse: gain::GainParser,
+    parse: phase::CellParser,
     warnings: &mut Warnings,
 ) -> Result<Table, TableError> {
     if let Some(operation) = printed::operation(text) {
         return Err(TableError::Operation { text: operation.into() });
     }
+    let text = &printed::joined_parts(text);
     let text = printed::unwrapped(text)
         .or_else(|| printed::without_brackets(text))
-        .unwrap_or_else(|| text.into());
+        .unwrap_or_else(|| text.clone());
     let mut single_column = None;
     let mut likeliest_failure = (0, TableError::CommasInColumn);
     for separator in Separator::ALL {
@@ -105,30 +123,30 @@ pub(crate) fn read_inline(text: &str, warnings: &mut Warnings) -> Result<Table, 
 /// Reads the clipboard. Cells from a spreadsheet keep their places, however many are empty.
 pub(crate) fn read_pasted(
     text: &str,
-    parse: gain::GainParser,
+    parse: phase::CellParser,
     warnings: &mut Warnings,
 ) -> Result<Labelled, TableError> {
-    let gain = |cell: &str| if cell.trim().is_empty() { Some(0.0) } else { parse(cell) };
+    let gain = |cell: &str| if cell.trim().is_empty() { Some(Complex::ZERO) } else { parse(cell) };
     let row =
         |line: &str| line.split('\t').take(MAX_CHANNELS + 1).map(gain).collect::<Option<Vec<_>>>();
     let rows = text.lines().take(MAX_CHANNELS + 1).map(row).collect::<Option<Vec<_>>>();
     // Lines such as "1,0" are rows of a table, while "0,707" is one gain.
     let is_commas = !text.contains('\t') && text.trim().contains('\n') && text.contains(',');
-    match rows.filter(|_| !is_commas).and_then(|rows| Matrix::from_rows(&rows).ok()) {
+    match rows.filter(|_| !is_commas).and_then(|rows| Matrix::from_cell_rows(&rows).ok()) {
         Some(matrix) => Ok(matrix.into()),
         None => read_with(text, parse, warnings)?.into_matrix(),
     }
 }
 
 fn is_number(cell: &str) -> bool {
-    gain::parse(cell).is_some()
+    phase::parse(cell).is_some()
 }
 
-/// Text that is no number, nor what a failed calculation leaves.
+/// Text that is no number, nor what a failed calculation leaves. A lone j is both a label and a number.
 fn is_label(cell: &str) -> bool {
     let failed = ["nan", "inf", "+inf", "na", "n/a", "null"].contains(&&*cell.to_lowercase())
         || cell.starts_with('#') && cell.ends_with(['!', '?', 'A']);
-    !(cell.is_empty() || failed || is_number(cell))
+    cell == "j" || !(cell.is_empty() || failed || is_number(cell))
 }
 
 /// Whether `cells` are 0, 1, 2… or 1, 2, 3…
@@ -140,10 +158,13 @@ fn is_numbering<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
 
 fn interpret(
     rows: &[Row],
-    parse: gain::GainParser,
+    parse: phase::CellParser,
     warnings: &mut Warnings,
 ) -> Result<Table, TableError> {
-    let has_numbers = |row: &Row| row.cells.iter().any(|c| !c.is_empty() && !is_label(c));
+    let has_numbers = |row: &Row| {
+        row.cells.iter().any(|c| !c.is_empty() && !is_label(c))
+            || row.cells.len() > 1 && row.cells[1..].iter().all(|cell| cell == "j")
+    };
     let first = rows.iter().position(has_numbers).ok_or(TableError::NoNumbers)?;
     let mut header = heading_row(&rows[..first])?;
     let mut body = &rows[first..];
@@ -169,7 +190,7 @@ fn interpret(
     let is_text = |index: usize| {
         (index == 0
             || named.is_some() && body.len() > 1 && column(index).all(|cell| is_label(cell)))
-            && column(index).any(|cell| is_label(cell))
+            && column(index).any(|cell| is_label(cell) && !is_number(cell))
             && column(index).all(|cell| cell.is_empty() || is_label(cell) && !is_slip(cell))
     };
     let corner = named.map(|row| row.cells[0].to_lowercase());
@@ -186,9 +207,17 @@ fn interpret(
     }
 
     let numbers = |row: &Row| numeric.iter().map(|&column| row.number(column, parse)).collect();
-    let cells = body.iter().map(numbers).collect::<Result<_, _>>()?;
-    let row_labels: Vec<String> =
-        text.iter().take(1).flat_map(|&i| column(i)).map(|cell| label(cell)).collect();
+    let cells: Vec<Vec<Option<Complex>>> = body.iter().map(numbers).collect::<Result<_, _>>()?;
+    let real =
+        |row: &Vec<Option<Complex>>| row.iter().map(|cell| cell.map(|cell| cell.re)).collect();
+    let imaginary =
+        |row: &Vec<Option<Complex>>| row.iter().map(|cell| cell.unwrap_or_default().im).collect();
+    let is_named_too = text.len() > 1 && !is_text(text[0]);
+    let (numbering, text) = text.split_at(usize::from(is_named_too));
+    let labels_in = |columns: &[usize]| -> Vec<String> {
+        columns.iter().take(1).flat_map(|&i| column(i)).map(|cell| label(cell)).collect()
+    };
+    let row_labels = labels_in(text);
     warnings.extend(
         text.iter().skip(1).map(|index| format!("column {} is text, and was left out", index + 1)),
     );
@@ -196,8 +225,10 @@ fn interpret(
         warnings.push("the row \"Total\" was taken as a channel".into());
     }
     Ok(Table {
-        cells,
+        cells: cells.iter().map(real).collect(),
+        imaginary: cells.iter().map(imaginary).collect(),
         row_labels,
+        row_numbers: labels_in(numbering),
         column_labels: column_labels(header, &numeric, width, warnings)?,
     })
 }
@@ -231,7 +262,7 @@ fn table_width(header: Option<&Row>, body: &[Row]) -> Result<usize, TableError> 
     let used = body.iter().map(Row::used).max().unwrap_or(0);
     if let Some(short) = body.iter().find(|row| row.cells.len() < used) {
         // A row of text among the numbers is better reported as that.
-        short.number(short.cells.len() - 1, gain::parse)?;
+        short.number(short.cells.len() - 1, phase::parse)?;
         let long = body.iter().find(|row| row.used() == used).unwrap_or(short);
         return Err(TableError::Uneven {
             long: long.place(),
@@ -257,7 +288,7 @@ fn column_labels(
     };
     if filled().all(|cell| words(cell) && cell.contains(['.', ',', ' ', ';', '\t'])) {
         // It is a row of mistyped gains, and must not vanish as a title.
-        header.number(header.used() - 1, gain::parse)?;
+        header.number(header.used() - 1, phase::parse)?;
     }
     let at = |column: usize| label(&header.cells[column]);
     Ok(match header.used() {

@@ -52,3 +52,31 @@ pub(super) fn unwrapped(text: &str) -> Option<String> {
     }
     Some(rows.join("\n"))
 }
+
+/// Closes up the `1.0 - 0.5i` of MATLAB and the `1.  -0.5j` of numpy, which give every cell both parts.
+pub(super) fn joined_parts(text: &str) -> String {
+    let is_numpy = text.contains("[[");
+    let join = |line: &str| {
+        let joined =
+            if is_numpy { closed_up(line) } else { line.replace(" + ", "+").replace(" - ", "-") };
+        let words = joined.split([' ', '\t', ',', ';', '[', ']', '(', ')']);
+        let mut numbers = words.filter(|word| word.contains(|c: char| c.is_ascii_digit()));
+        let has_both =
+            numbers.clone().next().is_some() && numbers.all(|word| word.ends_with(['i', 'j']));
+        if has_both { joined } else { line.into() }
+    };
+    text.split('\n').map(join).collect::<Vec<_>>().join("\n")
+}
+
+/// Without the spaces before a signed word, unless they follow a whole cell.
+fn closed_up(line: &str) -> String {
+    let mut joined = String::new();
+    for word in line.split_whitespace() {
+        let follows_real = joined.ends_with(|c: char| c.is_ascii_digit() || c == '.');
+        if !(follows_real && word.starts_with(['+', '-'])) {
+            joined.push(' ');
+        }
+        joined += word;
+    }
+    joined
+}

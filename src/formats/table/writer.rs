@@ -2,6 +2,8 @@
 
 use super::needs_guard;
 use crate::channels::label_or_number;
+use crate::math::fft::Complex;
+use crate::math::phase;
 use crate::matrix::Labelled;
 
 /// An apostrophe keeps a spreadsheet from taking a label for a formula or a number.
@@ -14,8 +16,8 @@ pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<
     let header = [String::new()]
         .into_iter()
         .chain((0..matrix.columns()).map(|column| label(inputs, column)));
-    let row = |(index, gains): (usize, &[f64])| {
-        let gains = gains.iter().map(|gain| format!("{gain:?}"));
+    let row = |(index, gains): (usize, Vec<Complex>)| {
+        let gains = gains.into_iter().map(|gain| phase::format(gain, |part| format!("{part:?}")));
         is_labelled.then(|| label(outputs, index)).into_iter().chain(gains).collect::<Vec<_>>()
     };
     // Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
@@ -28,7 +30,7 @@ pub(crate) fn write(Labelled { matrix, inputs, outputs, .. }: &Labelled) -> Vec<
     for record in is_labelled
         .then(|| header.collect())
         .into_iter()
-        .chain(matrix.iter_rows().enumerate().map(row))
+        .chain(matrix.cell_rows().enumerate().map(row))
     {
         writer.write_record(record).expect("the rows are alike, and memory takes them");
     }

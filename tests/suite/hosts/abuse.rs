@@ -47,6 +47,8 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
         "--matrix ambix-to-fuma:1 --mode round-trip --opus paired --rotate 30 \
          --binaural sphere",
         "--matrix 5.1-to-stereo --mode round-trip --opus paired",
+        "--matrix quad-to-sq --matrix-b quad-to-qs --mode round-trip --opus paired --decoder adaptive \
+         --keep-energy --adaptive-latency short",
         "--matrix ambisonic:1:sphere-64 --mode residual --opus separate --max-boost off",
         "--matrix mid-side --matrix-b identity:2 --convolve cross.wav --opus separate",
         "--matrix a-to-b --mode round-trip --deconvolve room.wav --taps 2048 --opus paired",

@@ -1,0 +1,305 @@
+//! The adaptive decode: in each band, the pseudoinverse weighted by how loud each pattern is there.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::kept;
+use super::powers::{PowerFit, TINY, scale_to_rank};
+use super::scene_model::SceneModel;
+use super::view::Observation;
+use crate::math::lanes::{self, Lanes, dot, triangle};
+use crate::matrix::Matrix;
+use crate::pfb::bands::Framing;
+use crate::pfb::stepping::BandWork;
+
+/// The covariance is averaged over this long at half speed, and over this many times as long at none.
+const AVERAGING_SECONDS: f64 = 0.02;
+const AVERAGING_RANGE: f64 = 16.0;
+
+/// What is *usual* is learnt over this long: half from the band itself, most of the rest from all bands.
+const LEARNING_SECONDS: f64 = 2.0;
+const OWN_SHARE: f32 = 0.5;
+const COMMON_SHARE: f32 = 0.4;
+
+/// Sources that can be told apart are crowded by under 0.2 on average, and reverberation by 0.4 or more. There
+/// steering only does harm, so it has half its effect at this, and falls fast beyond.
+const HALF_TRUSTED: f32 = 0.32;
+/// The rest of a band's trust comes from all bands, which have far more evidence.
+const OWN_CROWDING: f32 = 0.25;
+const CROWDING_SECONDS: f64 = 0.3;
+
+/// The controls, which are taken at the start of each frame.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SteeringControls {
+    /// From 0 to 1, like the speed.
+    pub steering: f32,
+    pub speed: f32,
+    /// An editor is showing it.
+    pub is_watched: bool,
+}
+
+/// What bands have heard over the last while, each frame weighted by its amplitude.
+#[derive(Clone)]
+struct Experience {
+    powers: Vec<Lanes>,
+    crowding: Lanes,
+    weight: Lanes,
+}
+
+impl Experience {
+    fn new(patterns: usize) -> Self {
+        Self { powers: lanes::zeros(patterns), crowding: Lanes::ZERO, weight: Lanes::ZERO }
+    }
+
+    fn forget(&mut self) {
+        self.powers.fill(Lanes::ZERO);
+        (self.crowding, self.weight) = (Lanes::ZERO, Lanes::ZERO);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, other: &Self) {
+        for (sum, &power) in self.powers.iter_mut().zip(&other.powers) {
+            *sum += power;
+        }
+        self.crowding += other.crowding;
+        self.weight += other.weight;
+    }
+
+    #[inline(always)]
+    fn mean_crowding(&self) -> Lanes {
+        self.crowding / self.weight.at_least(TINY)
+    }
+}
+
+#[derive(Clone)]
+struct GroupMemory {
+    /// Of the streams; packed.
+    covariance: Vec<Lanes>,
+    experience: Experience,
+}
+
+pub(crate) struct Steerer {
+    pub asked: SteeringControls,
+    controls: SteeringControls,
+    model: Arc<SceneModel>,
+    /// The one for the next frame if `has_news`, and else an old one, which must not be freed here.
+    other_model: Arc<SceneModel>,
+    has_news: bool,
+    framing: Framing,
+    kept: Retention,
+    groups: Vec<GroupMemory>,
+    /// Of all bands as of the last frame, the same in every lane; and the sum that will replace it.
+    common: Experience,
+    gathered: Experience,
+    fit: PowerFit,
+    turned: Vec<Lanes>,
+    usual: Vec<Lanes>,
+    weights: Vec<Lanes>,
+    /// R⁻¹ for each stream, what that gives each pattern, and the band's gains by rows.
+    whitened: Vec<Lanes>,
+    amounts: Vec<Lanes>,
+    column: Vec<Lanes>,
+    gains: Vec<Lanes>,
+    pub observation: Observation,
+}
+
+/// What a hop leaves of each average.
+#[derive(Default)]
+struct Retention {
+    covariance: f32,
+    powers: f32,
+    crowding: f32,
+}
+
+impl Steerer {
+    pub fn new(model: Arc<SceneModel>, framing: Framing) -> Self {
+        let size = model.size;
+        let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
+        let memory = GroupMemory {
+            covariance: lanes::zeros(triangle(streams)),
+            experience: Experience::new(size.patterns),
+        };
+        Self {
+            asked: SteeringControls::default(),
+            controls: SteeringControls::default(),
+            other_model: model.clone(),
+            model,
+            has_news: false,
+            framing,
+            kept: Retention::default(),
+            groups: vec![memory; framing.groups().len()],
+            common: Experience::new(size.patterns),
+            gathered: Experience::new(size.patterns),
+            fit: PowerFit::new(size),
+            turned: lanes::zeros(streams),
+            usual: lanes::zeros(size.patterns),
+            weights: lanes::zeros(size.patterns),
+            whitened: lanes::zeros(streams * streams),
+            amounts: lanes::zeros(size.parts * size.patterns),
+            column: lanes::zeros(outputs),
+            gains: lanes::zeros(outputs * streams),
+            observation: Observation::new(size, framing),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        for group in &mut self.groups {
+            group.covariance.fill(Lanes::ZERO);
+            group.experience.forget();
+        }
+        self.common.forget();
+        self.gathered.forget();
+    }
+
+    /// Takes the `newcomer`'s model from the next frame on, and keeps what it has learnt. Says whether
+    /// that fits. The frames overlap, so the change fades in by itself.
+    pub fn adopt(&mut self, newcomer: &mut Self) -> bool {
+        let fits = self.model.size == newcomer.model.size && self.framing == newcomer.framing;
+        if fits {
+            mem::swap(&mut self.other_model, &mut newcomer.model);
+            self.has_news = true;
+        }
+        fits
+    }
+
+    /// Follows the band's powers, and leaves in `weights` those to decode with. Gives how far they can
+    /// be trusted.
+    #[inline(always)]
+    fn follow(&mut self, group: usize) -> Lanes {
+        let Self { model, fit, usual, weights, common, kept, .. } = self;
+        let GroupMemory { covariance, experience } = &mut self.groups[group];
+        let amplitude = fit.measure(model, covariance).sqrt();
+        let own = scale_to_rank(model, &experience.powers) * OWN_SHARE;
+        let shared = scale_to_rank(model, &common.powers) * COMMON_SHARE;
+        for (index, usual) in usual.iter_mut().enumerate() {
+            let learnt = experience.powers[index] * own + common.powers[index] * shared;
+            *usual = learnt + (1.0 - OWN_SHARE - COMMON_SHARE);
+        }
+        fit.guess(model, usual, weights);
+        fit.improve(model, weights);
+        let crowding = fit.crowding(model, weights);
+        for (index, power) in weights.iter_mut().enumerate() {
+            experience.powers[index] = experience.powers[index] * kept.powers + *power * amplitude;
+            // A crowded band says little for itself.
+            *power += usual[index] * crowding;
+        }
+        experience.crowding = experience.crowding * kept.crowding + crowding * amplitude;
+        experience.weight = experience.weight * kept.crowding + amplitude;
+        self.gathered.add(experience);
+
+        let lately = experience.mean_crowding() * OWN_CROWDING
+            + common.mean_crowding() * (1.0 - OWN_CROWDING);
+        let doubt = lately / HALF_TRUSTED;
+        let cubed = doubt * doubt * doubt;
+        (cubed * cubed + 1.0).recip()
+    }
+
+    /// The band's correction to the pseudoinverse, times `amount`.
+    #[inline(always)]
+    fn solve(&mut self, amount: Lanes) {
+        let Self { model, fit, weights, whitened, amounts, column, gains, .. } = self;
+        let (rank, streams) = (model.rank, model.size.parts * model.size.streams);
+        fit.invert(model, weights);
+        model.whiten_transposed.mix_rows(&fit.inverse[..rank * rank], whitened);
+        for weight in weights.iter_mut() {
+            *weight = *weight * amount;
+        }
+        for (stream, whitened) in whitened.chunks_exact(rank).take(streams).enumerate() {
+            model.responses.mix(whitened, amounts);
+            for part in amounts.chunks_exact_mut(weights.len()) {
+                for (amount, &weight) in part.iter_mut().zip(&*weights) {
+                    *amount = *amount * weight;
+                }
+            }
+            model.lost.mix(amounts, column);
+            for (output, &gain) in column.iter().enumerate() {
+                gains[output * streams + stream] = gain;
+            }
+        }
+    }
+}
+
+impl BandWork for Steerer {
+    fn start_frame(&mut self) -> bool {
+        if mem::take(&mut self.has_news) {
+            mem::swap(&mut self.model, &mut self.other_model);
+        }
+        self.controls = self.asked;
+        let slowness = AVERAGING_RANGE.powf(1.0 - 2.0 * f64::from(self.controls.speed));
+        self.kept = Retention {
+            covariance: kept(self.framing, AVERAGING_SECONDS * slowness),
+            powers: kept(self.framing, LEARNING_SECONDS),
+            crowding: kept(self.framing, CROWDING_SECONDS),
+        };
+        let Experience { powers, crowding, weight } = &mut self.gathered;
+        for sum in powers.iter_mut().chain([crowding, weight]) {
+            *sum = Lanes::all(sum.sum());
+        }
+        mem::swap(&mut self.common, &mut self.gathered);
+        self.gathered.forget();
+        // Samples that are absurdly loud overflow.
+        if !self.common.weight.0[0].is_finite() {
+            self.reset();
+        }
+        if self.controls.is_watched {
+            self.observation.fade();
+        }
+        self.model.rank > 0
+    }
+
+    #[inline(always)]
+    fn process(&mut self, group: usize, input: &[Lanes], output: &mut [Lanes]) {
+        let size = self.model.size;
+        let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
+        // Without a phase, a bin's real and imaginary parts are two samples of the streams.
+        let samples = input.chunks_exact(streams);
+        let covariance = &mut self.groups[group].covariance;
+        for entry in covariance.iter_mut() {
+            *entry = *entry * self.kept.covariance;
+        }
+        for sample in samples.clone() {
+            add_outer_product(sample, covariance);
+            // With a phase, the same sound at 90° is just as likely.
+            if size.parts == 2 {
+                let (real, imaginary) = sample.split_at(size.streams);
+                for (index, (&real, &imaginary)) in real.iter().zip(imaginary).enumerate() {
+                    (self.turned[index], self.turned[size.streams + index]) =
+                        (imaginary * -1.0, real);
+                }
+                add_outer_product(&self.turned, covariance);
+            }
+        }
+        let trust = self.follow(group);
+        self.solve(trust * self.controls.steering);
+        for (sample, corrections) in samples.zip(output.chunks_exact_mut(outputs)) {
+            for (correction, gains) in corrections.iter_mut().zip(self.gains.chunks_exact(streams))
+            {
+                *correction = dot(gains, sample) * self.model.polarity;
+            }
+        }
+        if self.controls.is_watched {
+            self.observation.add(group, &self.model, &self.gains, input, output);
+        }
+    }
+
+    fn cost(&self, width: usize) -> usize {
+        let size = self.model.size;
+        let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
+        let fit = (3 + 6 * size.parts) * triangle(streams) * size.patterns + 6 * streams.pow(3);
+        let solve = streams * size.parts * size.patterns * (streams + outputs);
+        fit + solve + 2 * width * streams * (streams + 2 * outputs)
+    }
+
+    fn ceilings(&self) -> &Matrix {
+        &self.model.ceilings
+    }
+}
+
+#[inline(always)]
+fn add_outer_product(sample: &[Lanes], packed: &mut [Lanes]) {
+    for (row, &first) in sample.iter().enumerate() {
+        for (entry, &second) in packed[triangle(row)..triangle(row + 1)].iter_mut().zip(sample) {
+            *entry += first * second;
+        }
+    }
+}

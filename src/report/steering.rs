@@ -1,0 +1,47 @@
+//! What the adaptive decode can tell apart, and what it cannot.
+
+use nalgebra::DVector;
+
+use super::{MOST_NAMED, list};
+use crate::channels::Layout;
+use crate::document::Solution;
+
+/// Columns that are nearer than this, about 6°, are all but one direction.
+const ALIKE: f64 = 0.995;
+
+pub(super) fn sentences(solution: &Solution, inputs: &Layout) -> String {
+    let (encode, rank) = (&solution.encode, solution.rank());
+    let column = |input| DVector::from_fn(encode.rows(), |row, _| encode.cell((row, input)));
+    let columns: Vec<_> =
+        (0..encode.columns()).map(|input| column(input).try_normalize(0.0)).collect();
+    let mut directions: Vec<Vec<usize>> = Vec::new();
+    for (input, column) in columns.iter().enumerate() {
+        let Some(column) = column else { continue };
+        let is_alike = |other: usize| {
+            columns[other].as_ref().is_some_and(|other| other.dotc(column).norm() > ALIKE)
+        };
+        match directions.iter_mut().find(|group| is_alike(group[0])) {
+            Some(group) => group.push(input),
+            None => directions.push(vec![input]),
+        }
+    }
+    let mut text = match directions.len() {
+        count if count <= rank => {
+            "The adaptive decode has nothing to steer, and only adds latency.".into()
+        }
+        count => format!(
+            "The adaptive decode tells {count} directions in the streams apart, while no more than {rank} sound \
+             at the same pitch at once. Reverberation and noise stay as the pseudoinverse has them."
+        ),
+    };
+    let twins: Vec<_> = directions.iter().filter(|group| group.len() > 1).collect();
+    let named = |group: &&Vec<usize>| list(group.iter().map(|&input| inputs.name_of(input)));
+    if !twins.is_empty() {
+        let groups = Vec::from_iter(twins.iter().take(MOST_NAMED).map(named)).join("; ");
+        let more = if twins.len() > MOST_NAMED { "; and more" } else { "" };
+        text += &format!(
+            " These reach the streams alike, and can never be told apart: {groups}{more}."
+        );
+    }
+    text
+}

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use pulp::Simd;
+
 use super::kept;
 use super::powers::TINY;
 use crate::math::lanes::{self, LaneMixer, Lanes};
@@ -89,6 +91,8 @@ impl EnergyKeeper {
 }
 
 impl BandWork for EnergyKeeper {
+    type Step = ();
+
     fn start_frame(&mut self) -> bool {
         if mem::take(&mut self.has_news) {
             mem::swap(&mut self.model, &mut self.other_model);
@@ -101,15 +105,22 @@ impl BandWork for EnergyKeeper {
     }
 
     #[inline(always)]
-    fn process(&mut self, group: usize, input: &[Lanes], output: &mut [Lanes]) {
+    fn process(
+        &mut self,
+        simd: impl Simd,
+        group: usize,
+        (): (),
+        input: &[Lanes],
+        output: &mut [Lanes],
+    ) {
         let (outputs, inputs) = (self.sums.len(), self.input_energies.len());
         self.input_energies.fill(Lanes::ZERO);
         add_energies(input, &mut self.input_energies);
-        self.model.squares.mix(&self.input_energies, &mut self.sums);
+        self.model.squares.mix(simd, &self.input_energies, &mut self.sums);
         for (input, output) in
             input.chunks_exact(2 * inputs).zip(output.chunks_exact_mut(2 * outputs))
         {
-            self.model.mix.mix(input, output);
+            self.model.mix.mix(simd, input, output);
         }
         let wanted = &mut self.wanted[group * outputs..][..outputs];
         let mixed = &mut self.mixed[group * outputs..][..outputs];
@@ -129,8 +140,8 @@ impl BandWork for EnergyKeeper {
         }
     }
 
-    fn cost(&self, width: usize) -> usize {
-        (4 * width + 1) * self.sums.len() * self.input_energies.len()
+    fn steps(&self, width: usize) -> Vec<((), usize)> {
+        vec![((), (4 * width + 1) * self.sums.len() * self.input_energies.len())]
     }
 
     fn ceilings(&self) -> &Matrix {

@@ -3,6 +3,8 @@
 //! The streams' covariance is C, and the patterns' powers v would give R = Σ v a aᵀ. All are scaled so that C
 //! and R have the rank as their trace.
 
+use pulp::Simd;
+
 use super::scene_model::{ModelSize, SceneModel};
 use crate::math::lanes::{self, Lanes, dot, triangle};
 
@@ -39,11 +41,11 @@ impl PowerFit {
 
     /// Takes C from the streams' packed `covariance`, and gives the power that it had.
     #[inline(always)]
-    pub fn measure(&mut self, model: &SceneModel, covariance: &[Lanes]) -> Lanes {
+    pub fn measure(&mut self, simd: impl Simd, model: &SceneModel, covariance: &[Lanes]) -> Lanes {
         let (rank, streams) = (model.rank, model.size.parts * model.size.streams);
         lanes::unpack(covariance, streams, 1.0, &mut self.measured);
-        model.whiten.mix_rows(&self.measured[..streams * streams], &mut self.product);
-        model.whiten.mix_rows(&self.product[..rank * streams], &mut self.measured);
+        model.whiten.mix_rows(simd, &self.measured[..streams * streams], &mut self.product);
+        model.whiten.mix_rows(simd, &self.product[..rank * streams], &mut self.measured);
         let measured = &mut self.measured[..rank * rank];
         for index in 0..rank {
             measured[index * (rank + 1)] += Lanes::all(TINY);
@@ -59,7 +61,13 @@ impl PowerFit {
     /// The `usual` powers, each times Capon's bound 1 / aᵀ C⁻¹ a. That rules out at once the patterns that C
     /// leaves no room for.
     #[inline(always)]
-    pub fn guess(&mut self, model: &SceneModel, usual: &[Lanes], powers: &mut [Lanes]) {
+    pub fn guess(
+        &mut self,
+        simd: impl Simd,
+        model: &SceneModel,
+        usual: &[Lanes],
+        powers: &mut [Lanes],
+    ) {
         let rank = model.rank;
         for row in 0..rank {
             self.packed[triangle(row)..triangle(row + 1)]
@@ -67,7 +75,7 @@ impl PowerFit {
             self.packed[triangle(row + 1) - 1] += Lanes::all(3.0 * FLOOR);
         }
         lanes::invert(&mut self.packed, rank, LEAST_PIVOT, &mut self.inverse);
-        self.filter(model);
+        self.filter(simd, model);
         for (pattern, power) in powers.iter_mut().enumerate() {
             *power =
                 usual[pattern] * model.strengths[pattern] / self.expected[pattern].at_least(TINY);
@@ -77,9 +85,9 @@ impl PowerFit {
 
     /// Applies the inverse to each response a, and finds what that gives of a.
     #[inline(always)]
-    fn filter(&mut self, model: &SceneModel) {
+    fn filter(&mut self, simd: impl Simd, model: &SceneModel) {
         let rank = model.rank;
-        model.responses.mix_rows(&self.inverse[..rank * rank], &mut self.filters);
+        model.responses.mix_rows(simd, &self.inverse[..rank * rank], &mut self.filters);
         self.expected.fill(Lanes::ZERO);
         for (index, (filter, response)) in
             self.filters.chunks_exact(rank).zip(model.response_rows.chunks_exact(rank)).enumerate()
@@ -90,26 +98,26 @@ impl PowerFit {
 
     /// Makes R⁻¹.
     #[inline(always)]
-    pub fn invert(&mut self, model: &SceneModel, powers: &[Lanes]) {
-        model.covariance.mix(powers, &mut self.packed);
+    pub fn invert(&mut self, simd: impl Simd, model: &SceneModel, powers: &[Lanes]) {
+        model.covariance.mix(simd, powers, &mut self.packed);
         lanes::invert(&mut self.packed, model.rank, LEAST_PIVOT, &mut self.inverse);
     }
 
     /// The harmonic mean of R's eigenvalues: 0 while fewer patterns sound than the streams can keep apart,
     /// and 1 if all are equally loud.
     #[inline(always)]
-    pub fn crowding(&mut self, model: &SceneModel, powers: &[Lanes]) -> Lanes {
-        self.invert(model, powers);
+    pub fn crowding(&mut self, simd: impl Simd, model: &SceneModel, powers: &[Lanes]) -> Lanes {
+        self.invert(simd, model, powers);
         (trace(&self.inverse, model.rank).at_least(TINY).recip() * model.rank as f32).at_most(1.0)
     }
 
     /// A step towards the likeliest powers: each is multiplied by aᵀ R⁻¹ C R⁻¹ a / aᵀ R⁻¹ a.
     #[inline(always)]
-    pub fn improve(&mut self, model: &SceneModel, powers: &mut [Lanes]) {
+    pub fn improve(&mut self, simd: impl Simd, model: &SceneModel, powers: &mut [Lanes]) {
         let rank = model.rank;
-        self.invert(model, powers);
+        self.invert(simd, model, powers);
         // R⁻¹ a comes first. R⁻¹ C R⁻¹ would be cheaper, but in f32 its rounding drowns a lone source.
-        self.filter(model);
+        self.filter(simd, model);
         self.heard.fill(Lanes::ZERO);
         for (index, filter) in
             self.filters.chunks_exact(rank).take(model.size.parts * powers.len()).enumerate()

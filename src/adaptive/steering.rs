@@ -3,6 +3,8 @@
 use std::mem;
 use std::sync::Arc;
 
+use pulp::Simd;
+
 use super::kept;
 use super::powers::{PowerFit, TINY, scale_to_rank};
 use super::scene_model::SceneModel;
@@ -78,6 +80,16 @@ struct GroupMemory {
     experience: Experience,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum SteeringStep {
+    Listen,
+    Guess,
+    Improve,
+    Weigh,
+    Solve { stream: usize },
+    Apply,
+}
+
 pub(crate) struct Steerer {
     pub asked: SteeringControls,
     controls: SteeringControls,
@@ -92,6 +104,8 @@ pub(crate) struct Steerer {
     common: Experience,
     gathered: Experience,
     fit: PowerFit,
+    /// That of the group that is being worked on, like all below.
+    amplitude: Lanes,
     turned: Vec<Lanes>,
     usual: Vec<Lanes>,
     weights: Vec<Lanes>,
@@ -131,6 +145,7 @@ impl Steerer {
             common: Experience::new(size.patterns),
             gathered: Experience::new(size.patterns),
             fit: PowerFit::new(size),
+            amplitude: Lanes::ZERO,
             turned: lanes::zeros(streams),
             usual: lanes::zeros(size.patterns),
             weights: lanes::zeros(size.patterns),
@@ -162,22 +177,47 @@ impl Steerer {
         fits
     }
 
-    /// Follows the band's powers, and leaves in `weights` those to decode with. Gives how far they can
-    /// be trusted.
     #[inline(always)]
-    fn follow(&mut self, group: usize) -> Lanes {
-        let Self { model, fit, usual, weights, common, kept, .. } = self;
-        let GroupMemory { covariance, experience } = &mut self.groups[group];
-        let amplitude = fit.measure(model, covariance).sqrt();
+    fn listen(&mut self, simd: impl Simd, group: usize, input: &[Lanes]) {
+        let (size, covariance) = (self.model.size, &mut self.groups[group].covariance);
+        for entry in covariance.iter_mut() {
+            *entry = *entry * self.kept.covariance;
+        }
+        // Without a phase, a bin's real and imaginary parts are two samples of the streams.
+        for sample in input.chunks_exact(size.parts * size.streams) {
+            add_outer_product(sample, covariance);
+            // With one, the same sound at 90° is just as likely.
+            if size.parts == 2 {
+                let (real, imaginary) = sample.split_at(size.streams);
+                for (index, (&real, &imaginary)) in real.iter().zip(imaginary).enumerate() {
+                    (self.turned[index], self.turned[size.streams + index]) =
+                        (imaginary * -1.0, real);
+                }
+                add_outer_product(&self.turned, covariance);
+            }
+        }
+        self.amplitude = self.fit.measure(simd, &self.model, covariance).sqrt();
+    }
+
+    #[inline(always)]
+    fn guess(&mut self, simd: impl Simd, group: usize) {
+        let Self { model, fit, usual, weights, common, .. } = self;
+        let experience = &self.groups[group].experience;
         let own = scale_to_rank(model, &experience.powers) * OWN_SHARE;
         let shared = scale_to_rank(model, &common.powers) * COMMON_SHARE;
         for (index, usual) in usual.iter_mut().enumerate() {
             let learnt = experience.powers[index] * own + common.powers[index] * shared;
             *usual = learnt + (1.0 - OWN_SHARE - COMMON_SHARE);
         }
-        fit.guess(model, usual, weights);
-        fit.improve(model, weights);
-        let crowding = fit.crowding(model, weights);
+        fit.guess(simd, model, usual, weights);
+    }
+
+    /// Learns from the powers that were found, and turns them into the `weights` to decode with.
+    #[inline(always)]
+    fn weigh(&mut self, simd: impl Simd, group: usize) {
+        let Self { model, fit, usual, weights, common, kept, .. } = self;
+        let (experience, amplitude) = (&mut self.groups[group].experience, self.amplitude);
+        let crowding = fit.crowding(simd, model, weights);
         for (index, power) in weights.iter_mut().enumerate() {
             experience.powers[index] = experience.powers[index] * kept.powers + *power * amplitude;
             // A crowded band says little for itself.
@@ -191,35 +231,54 @@ impl Steerer {
             + common.mean_crowding() * (1.0 - OWN_CROWDING);
         let doubt = lately / HALF_TRUSTED;
         let cubed = doubt * doubt * doubt;
-        (cubed * cubed + 1.0).recip()
-    }
-
-    /// The band's correction to the pseudoinverse, times `amount`.
-    #[inline(always)]
-    fn solve(&mut self, amount: Lanes) {
-        let Self { model, fit, weights, whitened, amounts, column, gains, .. } = self;
-        let (rank, streams) = (model.rank, model.size.parts * model.size.streams);
-        fit.invert(model, weights);
-        model.whiten_transposed.mix_rows(&fit.inverse[..rank * rank], whitened);
-        for weight in weights.iter_mut() {
+        let amount = (cubed * cubed + 1.0).recip() * self.controls.steering;
+        fit.invert(simd, model, weights);
+        model.whiten_transposed.mix_rows(
+            simd,
+            &fit.inverse[..model.rank.pow(2)],
+            &mut self.whitened,
+        );
+        for weight in weights {
             *weight = *weight * amount;
         }
-        for (stream, whitened) in whitened.chunks_exact(rank).take(streams).enumerate() {
-            model.responses.mix(whitened, amounts);
-            for part in amounts.chunks_exact_mut(weights.len()) {
-                for (amount, &weight) in part.iter_mut().zip(&*weights) {
-                    *amount = *amount * weight;
-                }
+    }
+
+    /// One column of the band's correction to the pseudoinverse.
+    #[inline(always)]
+    fn solve(&mut self, simd: impl Simd, stream: usize) {
+        let Self { model, weights, whitened, amounts, column, gains, .. } = self;
+        model.responses.mix(simd, &whitened[stream * model.rank..], amounts);
+        for part in amounts.chunks_exact_mut(weights.len()) {
+            for (amount, &weight) in part.iter_mut().zip(&*weights) {
+                *amount = *amount * weight;
             }
-            model.lost.mix(amounts, column);
-            for (output, &gain) in column.iter().enumerate() {
-                gains[output * streams + stream] = gain;
+        }
+        model.lost.mix(simd, amounts, column);
+        for (output, &gain) in column.iter().enumerate() {
+            gains[output * model.size.parts * model.size.streams + stream] = gain;
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, simd: impl Simd, group: usize, input: &[Lanes], output: &mut [Lanes]) {
+        let (streams, outputs) = (self.turned.len(), self.column.len());
+        for (sample, corrections) in
+            input.chunks_exact(streams).zip(output.chunks_exact_mut(outputs))
+        {
+            for (correction, gains) in corrections.iter_mut().zip(self.gains.chunks_exact(streams))
+            {
+                *correction = dot(gains, sample) * self.model.polarity;
             }
+        }
+        if self.controls.is_watched {
+            self.observation.add(simd, group, &self.model, &self.gains, input, output);
         }
     }
 }
 
 impl BandWork for Steerer {
+    type Step = SteeringStep;
+
     fn start_frame(&mut self) -> bool {
         if mem::take(&mut self.has_news) {
             mem::swap(&mut self.model, &mut self.other_model);
@@ -248,46 +307,40 @@ impl BandWork for Steerer {
     }
 
     #[inline(always)]
-    fn process(&mut self, group: usize, input: &[Lanes], output: &mut [Lanes]) {
-        let size = self.model.size;
-        let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
-        // Without a phase, a bin's real and imaginary parts are two samples of the streams.
-        let samples = input.chunks_exact(streams);
-        let covariance = &mut self.groups[group].covariance;
-        for entry in covariance.iter_mut() {
-            *entry = *entry * self.kept.covariance;
-        }
-        for sample in samples.clone() {
-            add_outer_product(sample, covariance);
-            // With a phase, the same sound at 90° is just as likely.
-            if size.parts == 2 {
-                let (real, imaginary) = sample.split_at(size.streams);
-                for (index, (&real, &imaginary)) in real.iter().zip(imaginary).enumerate() {
-                    (self.turned[index], self.turned[size.streams + index]) =
-                        (imaginary * -1.0, real);
-                }
-                add_outer_product(&self.turned, covariance);
-            }
-        }
-        let trust = self.follow(group);
-        self.solve(trust * self.controls.steering);
-        for (sample, corrections) in samples.zip(output.chunks_exact_mut(outputs)) {
-            for (correction, gains) in corrections.iter_mut().zip(self.gains.chunks_exact(streams))
-            {
-                *correction = dot(gains, sample) * self.model.polarity;
-            }
-        }
-        if self.controls.is_watched {
-            self.observation.add(group, &self.model, &self.gains, input, output);
+    fn process(
+        &mut self,
+        simd: impl Simd,
+        group: usize,
+        step: SteeringStep,
+        input: &[Lanes],
+        output: &mut [Lanes],
+    ) {
+        match step {
+            SteeringStep::Listen => self.listen(simd, group, input),
+            SteeringStep::Guess => self.guess(simd, group),
+            SteeringStep::Improve => self.fit.improve(simd, &self.model, &mut self.weights),
+            SteeringStep::Weigh => self.weigh(simd, group),
+            SteeringStep::Solve { stream } => self.solve(simd, stream),
+            SteeringStep::Apply => self.apply(simd, group, input, output),
         }
     }
 
-    fn cost(&self, width: usize) -> usize {
-        let size = self.model.size;
-        let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
-        let fit = (3 + 6 * size.parts) * triangle(streams) * size.patterns + 6 * streams.pow(3);
-        let solve = streams * size.parts * size.patterns * (streams + outputs);
-        fit + solve + 2 * width * streams * (streams + 2 * outputs)
+    fn steps(&self, width: usize) -> Vec<(SteeringStep, usize)> {
+        let (streams, outputs, patterns) =
+            (self.turned.len(), self.column.len(), self.amounts.len());
+        let (filtering, inverting) = (patterns * streams.pow(2), 2 * streams.pow(3));
+        let mut steps = vec![
+            (SteeringStep::Listen, 4 * width * streams.pow(2) + inverting),
+            (SteeringStep::Guess, filtering + inverting),
+            (SteeringStep::Improve, 5 * filtering / 2 + inverting),
+            (SteeringStep::Weigh, filtering + 2 * inverting),
+        ];
+        steps.extend(
+            (0..streams)
+                .map(|stream| (SteeringStep::Solve { stream }, patterns * (streams + outputs))),
+        );
+        steps.push((SteeringStep::Apply, 4 * width * streams * outputs));
+        steps
     }
 
     fn ceilings(&self) -> &Matrix {

@@ -4,6 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_float::AtomicF32;
 
+use pulp::Simd;
+
 use super::kept;
 use super::scene_model::{ModelSize, SceneModel};
 use crate::channels::MAX_CHANNELS;
@@ -134,6 +136,7 @@ impl Observation {
     #[inline(always)]
     pub(super) fn add(
         &mut self,
+        simd: impl Simd,
         group: usize,
         model: &SceneModel,
         gains: &[Lanes],
@@ -151,7 +154,7 @@ impl Observation {
         for (sample, corrections) in
             input.chunks_exact(parts * streams).zip(corrections.chunks_exact(parts * outputs))
         {
-            model.fixed.mix(sample, &mut self.fixed);
+            model.fixed.mix(simd, sample, &mut self.fixed);
             for (index, (&fixed, &correction)) in self.fixed.iter().zip(corrections).enumerate() {
                 let decoded = fixed + correction * model.polarity;
                 powers[index % outputs] += decoded * decoded * newest;

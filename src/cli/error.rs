@@ -40,6 +40,12 @@ pub(super) enum OptionError {
         "--decoder adaptive takes up to {most} streams, or half as many with a phase; the matrix has {streams}"
     )]
     TooManyStreams { streams: usize, most: usize },
+    #[error(
+        "--decoder adaptive needs Ambisonics, or the matrix that made the input, such as --matrix 5.1-to-ltrt --mode decode"
+    )]
+    FeedsNotSteered,
+    #[error("--playback can be used with --decoder adaptive, but with no other")]
+    DecoderWithPlayback,
     #[error("--turn-head needs a head: add --binaural")]
     NoHeadToTurn,
     #[error("{path}: there is no such file; a head is a file, sphere or none")]

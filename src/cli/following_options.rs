@@ -19,19 +19,30 @@ pub(super) struct FollowingOptions {
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, value_parser = share)]
     steering_speed: Option<f32>,
     /// Have a downmix keep each band's energy where its inputs would cancel or add up
-    #[arg(long)]
-    keep_energy: bool,
+    #[arg(long, value_name = "on|off", value_parser = ["on", "off"], num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    keep_energy: Option<String>,
     /// Of either: about 85 ms, or about 20 [default: long]
     #[arg(long, value_name = "HOW", value_parser = one_of::<Latency>())]
     adaptive_latency: Option<Latency>,
 }
 
 impl FollowingOptions {
+    pub fn keeps_energy(&self) -> Option<bool> {
+        self.keep_energy.as_ref().map(|state| state == "on")
+    }
+
     /// `is_adaptive` is what --decoder says, if anything.
     pub fn apply(&self, document: &mut Document, is_adaptive: Option<bool>) -> Outcome {
-        for (is_asked, flag) in
-            [(is_adaptive == Some(true), "--decoder adaptive"), (self.keep_energy, "--keep-energy")]
+        if is_adaptive == Some(true)
+            && document.has_solved_room()
+            && document.controls.mode == Mode::Encode
         {
+            return Err(OptionError::FeedsNotSteered.into());
+        }
+        for (is_asked, flag) in [
+            (is_adaptive == Some(true), "--decoder adaptive"),
+            (self.keeps_energy() == Some(true), "--keep-energy"),
+        ] {
             if is_asked && document.follows_bus {
                 return Err(OptionError::NeedsMatrix { flag }.into());
             }
@@ -40,7 +51,7 @@ impl FollowingOptions {
         let (adaptive, keep_energy) = (document.adaptive(), document.keep_energy());
         document.set_adaptive(is_adaptive.unwrap_or(adaptive.is_some()).then(|| latency(adaptive)));
         document.set_keep_energy(
-            (self.keep_energy || keep_energy.is_some()).then(|| latency(keep_energy)),
+            self.keeps_energy().unwrap_or(keep_energy.is_some()).then(|| latency(keep_energy)),
         );
         if is_adaptive == Some(true)
             && document.has_too_many_streams()

@@ -137,6 +137,9 @@ impl Settings {
         if self.speakers.is_adaptive().unwrap_or(document.adaptive().is_some()) {
             return !has_matrix;
         }
+        if self.following.keeps_energy() == Some(true) && !has_matrix && !self.listening.folds() {
+            return true;
+        }
         let has_filter = !self.convolve.is_empty() || !self.deconvolve.is_empty();
         let is_acted_on = self.is_for_matrix
             || self.keeps_decode && has_matrix
@@ -251,6 +254,9 @@ impl Settings {
             document.set_morph_target(Some(b.matrix));
         }
         if let Some(playback) = playback {
+            if self.speakers.is_adaptive() == Some(false) {
+                return Err(OptionError::DecoderWithPlayback.into());
+            }
             document.set_labelled_decoder(Decoder::Playback, playback);
         }
         if let Some(decode) = decode {

@@ -36,7 +36,7 @@ pub(super) struct SpeakerOptions {
     speakers: Option<String>,
     /// The decode: adaptive follows the sound, for any matrix; allrad and optimized need one that has
     /// directions [default: pseudoinverse; with --speakers, optimized]
-    #[arg(long, value_name = "HOW", value_parser = decoder(), conflicts_with_all = ["playback", "decode_matrix"])]
+    #[arg(long, value_name = "HOW", value_parser = decoder(), conflicts_with = "decode_matrix")]
     decoder: Option<DecoderOption>,
     /// Send the bass of the other speakers to those labelled LFE or Sub [default: off]
     #[arg(long, value_name = "HZ|off", value_parser = crossover)]

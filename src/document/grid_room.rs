@@ -266,9 +266,10 @@ impl Document {
             Side::Streams => (&solution.encode, Side::Inputs),
             _ => (&solution.decode, Side::Streams),
         };
+        let is_fixed = side == Side::Streams || !self.can_steer();
         let is_ambix = self.layout(from).order().is_some()
             || from == Side::Streams && self.encoder_order().is_some();
-        (is_ambix && !decoder.has_phase())
+        (is_ambix && is_fixed && !decoder.has_phase())
             .then(|| (side, PlacedDecoder { decoder: decoder.clone(), directions }))
     }
 }

@@ -4,11 +4,13 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use nalgebra::DMatrix;
+use pulp::Simd;
 
 pub(crate) const LANES: usize = 16;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct Lanes(pub [f32; LANES]);
 
@@ -105,7 +107,7 @@ where
 }
 
 /// Rows are summed this many at a time, so that no addition waits for the last.
-const ROWS: usize = 4;
+const ROWS: usize = 8;
 
 /// A matrix that is the same in every lane.
 pub(crate) struct LaneMixer {
@@ -128,31 +130,39 @@ impl LaneMixer {
     }
 
     #[inline(always)]
-    pub fn mix(&self, input: &[Lanes], output: &mut [Lanes]) {
-        self.mix_apart(input, output, 1);
+    pub fn mix(&self, simd: impl Simd, input: &[Lanes], output: &mut [Lanes]) {
+        self.mix_apart(simd, input, output, 1);
     }
 
     /// Mixes each row of `input` into a column of `output`. Twice over, that is M X Mᵀ.
     #[inline(always)]
-    pub fn mix_rows(&self, input: &[Lanes], output: &mut [Lanes]) {
+    pub fn mix_rows(&self, simd: impl Simd, input: &[Lanes], output: &mut [Lanes]) {
         let count = input.len() / self.columns;
         for (index, row) in input.chunks_exact(self.columns).enumerate() {
-            self.mix_apart(row, &mut output[index..], count);
+            self.mix_apart(simd, row, &mut output[index..], count);
         }
     }
 
     #[inline(always)]
-    fn mix_apart(&self, input: &[Lanes], output: &mut [Lanes], stride: usize) {
+    fn mix_apart<S: Simd>(&self, simd: S, input: &[Lanes], output: &mut [Lanes], stride: usize) {
+        let vectors = size_of::<Lanes>() / size_of::<S::f32s>();
+        let input: &[S::f32s] = cast_slice(&input[..self.columns]);
+        let output: &mut [S::f32s] = cast_slice_mut(output);
         for (run, gains) in self.gains.chunks_exact(self.columns).enumerate() {
-            let [mut first, mut second, mut third, mut fourth] = [Lanes::ZERO; ROWS];
-            for (&input, gains) in input.iter().zip(gains) {
-                first += input * gains[0];
-                second += input * gains[1];
-                third += input * gains[2];
-                fourth += input * gains[3];
-            }
-            for (row, sum) in (run * ROWS..self.rows).zip([first, second, third, fourth]) {
-                output[row * stride] = sum;
+            for vector in 0..vectors {
+                let mut sums = [simd.splat_f32s(0.0); ROWS];
+                for (input, gains) in input.chunks_exact(vectors).zip(gains) {
+                    for row in 0..ROWS {
+                        sums[row] = simd.mul_add_e_f32s(
+                            input[vector],
+                            simd.splat_f32s(gains[row]),
+                            sums[row],
+                        );
+                    }
+                }
+                for (row, sum) in (run * ROWS..self.rows).zip(sums) {
+                    output[row * stride * vectors + vector] = sum;
+                }
             }
         }
     }
@@ -208,7 +218,7 @@ mod tests {
 
     #[test]
     fn mixes_and_inverses_are_nalgebras() {
-        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut rng, simd) = (fastrand::Rng::with_seed(1), pulp::Scalar::new());
         for size in 1..=9 {
             let mixing = DMatrix::from_fn(size, size + 3, |_, _| rng.f64() - 0.5);
             let mixer = LaneMixer::new(&mixing);
@@ -217,8 +227,8 @@ mod tests {
             let mut input = zeros((size + 3) * (size + 3));
             input.iter_mut().step_by(size + 4).for_each(|entry| *entry = scales);
             let (mut half, mut whole) = (zeros(size * (size + 3)), zeros(size * size));
-            mixer.mix_rows(&input, &mut half);
-            mixer.mix_rows(&half, &mut whole);
+            mixer.mix_rows(simd, &input, &mut half);
+            mixer.mix_rows(simd, &half, &mut whole);
             let lower = |row: usize| whole[row * size..][..=row].to_vec();
             let mut packed: Vec<Lanes> = (0..size).flat_map(lower).collect();
             invert(&mut packed, size, 1e-9, &mut whole);

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
@@ -15,15 +16,25 @@ use crate::matrix::Matrix;
 
 /// What is done between analysis and synthesis.
 pub(crate) trait BandWork {
+    /// A part of one group's work. Smaller ones spread it more evenly over the callbacks.
+    type Step: Copy + Send;
+
     /// Says whether this frame has any output.
     fn start_frame(&mut self) -> bool;
 
-    /// For each of the group's places, both slices have the real parts of all their channels and then
-    /// the imaginary ones. It must be inlined.
-    fn process(&mut self, group: usize, input: &[Lanes], output: &mut [Lanes]);
+    /// Takes a group's next step. For each of the group's places, both slices have the real parts of all their
+    /// channels and then the imaginary ones. It must be inlined.
+    fn process(
+        &mut self,
+        simd: impl Simd,
+        group: usize,
+        step: Self::Step,
+        input: &[Lanes],
+        output: &mut [Lanes],
+    );
 
-    /// How many multiplications of [`Lanes`] a group takes whose bands are this wide.
-    fn cost(&self, width: usize) -> usize;
+    /// Those of a group whose bands are this wide, each with how many multiplications of [`Lanes`] it takes.
+    fn steps(&self, width: usize) -> Vec<(Self::Step, usize)>;
 
     /// The highest peak that each input's peak may give on each output. A frame that would be louder
     /// is turned down as a whole.
@@ -31,18 +42,18 @@ pub(crate) trait BandWork {
 }
 
 #[derive(Clone, Copy)]
-enum Task {
+enum Task<S> {
     Analyse { input: usize },
-    Mix { group: usize },
+    Mix { group: usize, step: S },
     Synthesise { output: usize },
     Overlap { output: usize },
 }
 
-pub(crate) struct SteppingBank {
+pub(crate) struct SteppingBank<W: BandWork> {
     framing: Framing,
     groups: Vec<BandGroup>,
     /// Each with how many samples of the hop have passed when it is due.
-    tasks: Vec<(usize, Task)>,
+    tasks: Vec<(usize, Task<W::Step>)>,
     next_task: usize,
     /// Since the start.
     hops: usize,
@@ -62,8 +73,8 @@ pub(crate) struct SteppingBank {
     transform: FrameTransform,
 }
 
-impl SteppingBank {
-    pub fn new(framing: Framing, work: &impl BandWork) -> Self {
+impl<W: BandWork> SteppingBank<W> {
+    pub fn new(framing: Framing, work: &W) -> Self {
         let (outputs, inputs) = work.ceilings().shape();
         let groups = framing.groups();
         let places = groups.last().map_or(0, |group| group.places.end);
@@ -102,12 +113,7 @@ impl SteppingBank {
     }
 
     /// Adds its output to `sums`. The `inputs` are finite.
-    pub fn process(
-        &mut self,
-        inputs: &[&mut [f32]],
-        sums: &mut [&mut [f32]],
-        work: &mut impl BandWork,
-    ) {
+    pub fn process(&mut self, inputs: &[&mut [f32]], sums: &mut [&mut [f32]], work: &mut W) {
         let (hop, frames) = (self.framing.hop, planar::frames(inputs));
         let mut start = 0;
         while start < frames {
@@ -126,10 +132,7 @@ impl SteppingBank {
             }
             self.filled += count;
             start += count;
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || self.catch_up(work),
-            );
+            pulp::Arch::new().dispatch(CatchUp { bank: self, work });
             if self.filled == hop {
                 (self.hops, self.filled, self.level) = (self.hops + 1, 0, 1.0);
                 self.next_task = if work.start_frame() { 0 } else { self.tasks.len() };
@@ -138,18 +141,24 @@ impl SteppingBank {
     }
 
     #[inline(always)]
-    fn catch_up(&mut self, work: &mut impl BandWork) {
+    fn catch_up(&mut self, simd: impl Simd, work: &mut W) {
         while let Some(&(_, task)) =
             self.tasks.get(self.next_task).filter(|task| task.0 <= self.filled)
         {
             match task {
                 Task::Analyse { input } => self.analyse(input),
-                Task::Mix { group } => {
+                Task::Mix { group, step } => {
                     let places = &self.groups[group].places;
                     let span =
                         |channels: usize| 2 * channels * places.start..2 * channels * places.end;
                     let input = &self.input_spectra[span(self.history.len())];
-                    work.process(group, input, &mut self.output_spectra[span(self.sums.len())]);
+                    work.process(
+                        simd,
+                        group,
+                        step,
+                        input,
+                        &mut self.output_spectra[span(self.sums.len())],
+                    );
                 }
                 Task::Synthesise { output } => self.synthesise(output, work.ceilings()),
                 Task::Overlap { output } => self.overlap(output),
@@ -217,18 +226,39 @@ impl SteppingBank {
     }
 }
 
-fn schedule(framing: Framing, groups: &[BandGroup], work: &impl BandWork) -> Vec<(usize, Task)> {
+/// A closure this large would not be inlined, and would so miss the vector instructions.
+struct CatchUp<'a, W: BandWork> {
+    bank: &'a mut SteppingBank<W>,
+    work: &'a mut W,
+}
+
+impl<W: BandWork> WithSimd for CatchUp<'_, W> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.bank.catch_up(simd, self.work);
+    }
+}
+
+fn schedule<W: BandWork>(
+    framing: Framing,
+    groups: &[BandGroup],
+    work: &W,
+) -> Vec<(usize, Task<W::Step>)> {
     let (outputs, inputs) = work.ceilings().shape();
     // In the same measure as a group's work.
-    let transform = 3 * framing.length();
+    let transform = 4 * framing.length();
     let mut tasks = Vec::from_iter((0..inputs).map(|input| (transform, Task::Analyse { input })));
-    let cost = |group: usize| work.cost(groups[group].places.len());
-    tasks.extend((0..groups.len()).map(|group| (cost(group), Task::Mix { group })));
+    for (group, bands) in groups.iter().enumerate() {
+        let steps = work.steps(bands.places.len()).into_iter();
+        tasks.extend(steps.map(|(step, cost)| (cost, Task::Mix { group, step })));
+    }
     tasks.extend((0..outputs).map(|output| (transform, Task::Synthesise { output })));
     tasks.extend((0..outputs).map(|output| (framing.hop, Task::Overlap { output })));
     let total: usize = tasks.iter().map(|task| task.0).sum();
     let mut spent = 0;
-    let timed = |(cost, task): (usize, Task)| {
+    let timed = |(cost, task): (usize, Task<W::Step>)| {
         let due = (spent + cost / 2) as f64 / total as f64 * framing.hop as f64;
         spent += cost;
         (due as usize, task)
@@ -321,16 +351,25 @@ mod tests {
     }
 
     impl BandWork for Scaling {
+        type Step = ();
+
         fn start_frame(&mut self) -> bool {
             true
         }
 
-        fn process(&mut self, _: usize, input: &[Lanes], output: &mut [Lanes]) {
+        fn process(
+            &mut self,
+            _: impl Simd,
+            _: usize,
+            (): (),
+            input: &[Lanes],
+            output: &mut [Lanes],
+        ) {
             output.iter_mut().zip(input).for_each(|(output, &input)| *output = input * self.gain);
         }
 
-        fn cost(&self, width: usize) -> usize {
-            width
+        fn steps(&self, width: usize) -> Vec<((), usize)> {
+            vec![((), width)]
         }
 
         fn ceilings(&self) -> &Matrix {

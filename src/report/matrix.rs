@@ -57,9 +57,13 @@ impl Report {
                 "Rank {rank} of {inputs}: {when}{losses}. {}.{scope}",
                 noise(noise_gain_db)
             ),
-            steering: document
-                .can_steer()
-                .then(|| steering::sentences(solution, &document.layout(Side::Inputs))),
+            steering: document.can_steer().then(|| {
+                steering::sentences(
+                    solution,
+                    &document.layout(Side::Inputs),
+                    document.controls.max_boost_db,
+                )
+            }),
             limiting: (solution.limited > 0 && !unlinked).then(|| {
                 format!("The boost limit of {limit} dB acts: an exact decode needs {needed} dB.")
             }),

@@ -35,6 +35,11 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
             (Standing::Resting, StageId::Adaptive) => {
                 clauses.push("the adaptive decode is not heard in encode mode".into());
             }
+            (Standing::Heard, StageId::KeepEnergy)
+                if document.a.is_diagonal() && document.b.is_none() =>
+            {
+                clauses.push("energy is kept only in the matrix, which mixes nothing here".into());
+            }
             (Standing::Resting, StageId::KeepEnergy) => {
                 clauses.push("energy is kept only in encode mode".into());
             }

@@ -5,15 +5,24 @@ use nalgebra::DVector;
 use super::{MOST_NAMED, list};
 use crate::channels::Layout;
 use crate::document::Solution;
+use crate::math::gain::from_db;
+use crate::matrix::Matrix;
 
-/// Columns that are nearer than this, about 6°, are all but one direction.
-const ALIKE: f64 = 0.995;
+/// Columns that are nearer than this, about a degree, are all but one direction.
+const ALIKE: f64 = 0.9999;
 
-pub(super) fn sentences(solution: &Solution, inputs: &Layout) -> String {
-    let (encode, rank) = (&solution.encode, solution.rank());
-    let column = |input| DVector::from_fn(encode.rows(), |row, _| encode.cell((row, input)));
-    let columns: Vec<_> =
-        (0..encode.columns()).map(|input| column(input).try_normalize(0.0)).collect();
+pub(super) fn sentences(solution: &Solution, inputs: &Layout, max_boost_db: Option<f32>) -> String {
+    let (encode, rank) = (&solution.encode, solution.rank().saturating_sub(solution.limited));
+    let column = |matrix: &Matrix, input| {
+        DVector::from_fn(matrix.rows(), |row, _| matrix.cell((row, input)))
+    };
+    let weakest = max_boost_db.map_or(0.0, |db| from_db((-db).into()));
+    let is_faint =
+        |&input: &usize| (f64::MIN_POSITIVE..weakest).contains(&column(encode, input).norm());
+    // As the decode sees them, with the streams whitened.
+    let trip = solution.inverse.after(encode);
+    let direction = |input| column(&trip, input).try_normalize(0.0).filter(|_| !is_faint(&input));
+    let columns: Vec<_> = (0..encode.columns()).map(direction).collect();
     let mut directions: Vec<Vec<usize>> = Vec::new();
     for (input, column) in columns.iter().enumerate() {
         let Some(column) = column else { continue };
@@ -42,6 +51,10 @@ pub(super) fn sentences(solution: &Solution, inputs: &Layout) -> String {
         text += &format!(
             " These reach the streams alike, and can never be told apart: {groups}{more}."
         );
+    }
+    let faint = list((0..encode.columns()).filter(is_faint).map(|input| inputs.name_of(input)));
+    if !faint.is_empty() {
+        text += &format!(" Too faint for the boost limit, and so not steered: {faint}.");
     }
     text
 }

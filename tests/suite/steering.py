@@ -141,6 +141,14 @@ def it_works_with_opus_playback_speakers_and_a_preset():
     feeds = render(side, "--input-layout ambix --speakers 7.1.4 --decoder adaptive")
     assert np.sum(feeds[6] ** 2) > 0.99 * np.sum(feeds**2)
     refuses("render in.wav out.wav --decoder adaptive", "--matrix")
+    refuses("render in.wav out.wav --input-layout quad --speakers 5.1 --decoder adaptive", "ltrt")
+    line = "render in.wav out.wav --input-layout ambix --speakers 7.0.4 --decoder adaptive"
+    assert "optimized" not in run(line).stderr
+    assert "3 directions" in shown("1 0 .9962; 0 1 .0872", "--decoder adaptive")["steering"]
+    assert (
+        "not steered: 3"
+        in shown("1 0 .03; 0 1 .03", "--decoder adaptive --playback '1 1 1'")["steering"]
+    )
     refuses("matrix show identity:40 --mode decode --decoder adaptive", "36 streams")
     said = shown("5.1-to-stereo", "--decoder adaptive")["steering"]
     assert "3 directions" in said and "L and Ls; R and Rs" in said
@@ -250,3 +258,10 @@ def a_downmix_that_keeps_energy_does_not_comb():
     assert ripples[0] > 3.5 and max(ripples[1:]) < 1.5 and abs(levels.mean() - 1.76) < 0.3
     unlike = noise(3)
     assert error_db(play(unlike, THREE, "--keep-energy"), play(unlike, THREE)) < -20
+    # It acts on a fold to the user's speakers too.
+    alike = np.outer([1, 0, 1, 0, 0, 0], source[:RATE])
+    plain, kept = (
+        render(alike, f"--input-layout 5.1 --speakers stereo {own}")
+        for own in ("", "--keep-energy")
+    )
+    assert np.sum(kept**2) < 0.7 * np.sum(plain**2)

@@ -106,8 +106,8 @@ impl Recipe for FollowingRecipe {
     }
 }
 
-pub(in crate::engine) struct Following<C> {
-    running: Option<(SteppingBank, C)>,
+pub(in crate::engine) struct Following<C: Corrector> {
+    running: Option<(SteppingBank<C>, C)>,
     delay: Delay,
     corrections: Planar,
     /// For the inputs of a round trip, while the outputs are those again.

@@ -11,7 +11,7 @@ use super::kept;
 use super::powers::TINY;
 use crate::math::lanes::{self, LaneMixer, Lanes};
 use crate::matrix::Matrix;
-use crate::pfb::bands::Framing;
+use crate::pfb::bands::FramePlan;
 use crate::pfb::stepping::BandWork;
 
 /// Over less, inputs that have nothing in common would seem to cancel or to add up now and then.
@@ -48,7 +48,7 @@ pub(crate) struct EnergyKeeper {
     /// As in a [`Steerer`](super::steering::Steerer).
     other_model: Arc<EnergyModel>,
     has_news: bool,
-    framing: Framing,
+    framing: FramePlan,
     kept: f32,
     /// For each group, each output's average energy: as it should be, and as it is mixed.
     wanted: Vec<Lanes>,
@@ -58,7 +58,7 @@ pub(crate) struct EnergyKeeper {
 }
 
 impl EnergyKeeper {
-    pub fn new(model: Arc<EnergyModel>, framing: Framing) -> Self {
+    pub fn new(model: Arc<EnergyModel>, framing: FramePlan) -> Self {
         let (outputs, inputs) = model.ceilings.shape();
         let averages = lanes::zeros(framing.groups().len() * outputs);
         Self {

@@ -23,7 +23,7 @@ pub(crate) mod steering;
 pub(crate) mod view;
 
 use crate::choice::choice;
-use crate::pfb::bands::Framing;
+use crate::pfb::bands::FramePlan;
 
 /// Of the streams, each counted twice if the matrix has a phase. The work grows with the cube of this.
 pub(crate) const MAX_STREAMS: usize = 36;
@@ -39,15 +39,15 @@ choice! {
 }
 
 impl Latency {
-    pub(crate) fn framing(self, sample_rate: f64) -> Framing {
+    pub(crate) fn framing(self, sample_rate: f64) -> FramePlan {
         match self {
-            Self::Long => Framing::new(1024.0 / 48_000.0, 4, sample_rate),
-            Self::Short => Framing::new(256.0 / 48_000.0, 8, sample_rate),
+            Self::Long => FramePlan::new(1024.0 / 48_000.0, 4, sample_rate),
+            Self::Short => FramePlan::new(256.0 / 48_000.0, 8, sample_rate),
         }
     }
 }
 
 /// How much of an average over that many `seconds` is left after a hop.
-fn kept(framing: Framing, seconds: f64) -> f32 {
+fn kept(framing: FramePlan, seconds: f64) -> f32 {
     (-framing.hop_seconds() / seconds).exp() as f32
 }

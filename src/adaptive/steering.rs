@@ -11,7 +11,7 @@ use super::scene_model::SceneModel;
 use super::view::Observation;
 use crate::math::lanes::{self, Lanes, dot, triangle};
 use crate::matrix::Matrix;
-use crate::pfb::bands::Framing;
+use crate::pfb::bands::FramePlan;
 use crate::pfb::stepping::BandWork;
 
 /// The covariance is averaged over this long at half speed, and over this many times as long at none.
@@ -97,7 +97,7 @@ pub(crate) struct Steerer {
     /// The one for the next frame if `has_news`, and else an old one, which must not be freed here.
     other_model: Arc<SceneModel>,
     has_news: bool,
-    framing: Framing,
+    framing: FramePlan,
     kept: Retention,
     groups: Vec<GroupMemory>,
     /// Of all bands as of the last frame, the same in every lane; and the sum that will replace it.
@@ -126,7 +126,7 @@ struct Retention {
 }
 
 impl Steerer {
-    pub fn new(model: Arc<SceneModel>, framing: Framing) -> Self {
+    pub fn new(model: Arc<SceneModel>, framing: FramePlan) -> Self {
         let size = model.size;
         let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
         let memory = GroupMemory {

@@ -12,7 +12,7 @@ use crate::channels::MAX_CHANNELS;
 use crate::math::fft::Complex;
 use crate::math::lanes::{self, LANES, Lanes, dot};
 use crate::matrix::Matrix;
-use crate::pfb::bands::Framing;
+use crate::pfb::bands::FramePlan;
 
 /// Sixths of an octave, from [`LOWEST_HZ`] up.
 pub(crate) const COLUMNS: usize = 54;
@@ -92,7 +92,7 @@ struct BandShare {
 }
 
 impl Observation {
-    pub(super) fn new(size: ModelSize, framing: Framing) -> Self {
+    pub(super) fn new(size: ModelSize, framing: FramePlan) -> Self {
         let groups = framing.groups();
         let edge = |column: usize| {
             LOWEST_HZ * (column as f64 / COLUMNS_PER_OCTAVE).exp2() / framing.bin_hz() + 0.5

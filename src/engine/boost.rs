@@ -11,6 +11,7 @@ pub(super) enum Hold {
     Everything,
 }
 
+#[derive(Clone)]
 pub(super) struct Boost {
     /// What brings the stage's largest gain down to unity.
     held: f32,

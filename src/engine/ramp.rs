@@ -9,6 +9,7 @@ pub(super) fn fade_frames(sample_rate: f64) -> usize {
 }
 
 /// A level from zero up, which goes to each new target in a straight line.
+#[derive(Clone)]
 pub(crate) struct Ramp {
     from: f32,
     target: f32,

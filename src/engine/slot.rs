@@ -121,6 +121,7 @@ impl Slot {
             Some(Running { detour: Some(detour), .. }) if is_bounce => detour.process(channels),
             Some(running) => {
                 workspace.share = share;
+                workspace.boost = running.boost.clone();
                 running.processor.process(channels, workspace);
                 running.boost.process(channels);
             }

@@ -208,6 +208,22 @@ fn until_a_slow_stage_is_ready_its_input_is_as_late_and_is_not_boosted() {
     assert_eq!(play(&mut engine, &[1.0; 400])[299..301], [0.0, 0.5]);
 }
 
+#[test]
+fn an_adaptive_decode_is_held_back_with_its_matrix() {
+    let taps: Vec<f32> = (0..100_000).map(|n| (n as f32).powi(2).sin()).collect();
+    let action = Action::Deconvolve;
+    let settings =
+        FilterSettings { action, taps: 1 << 19, delay: Some(0), ..FilterSettings::default() };
+    let faint = Matrix::from_rows(&[[0.1, 0.0, 0.07], [0.0, 0.1, 0.07]]).unwrap();
+    let mut document = filtered(Document::new(faint), &[&taps], settings);
+    document.controls.mode = crate::document::Mode::Decode;
+    document.set_adaptive(Some(crate::adaptive::Latency::Short));
+    let mut engine = Engine::without_waiting(&Session::new(document).unwrap(), RATE);
+    let tone: Vec<f32> = (0..4000).map(|n| (0.1 * n as f32).sin()).collect();
+    let peak = play(&mut engine, &tone).into_iter().fold(0.0, f32::max);
+    assert!((0.1..1.0).contains(&peak), "{peak}");
+}
+
 /// Its inverse is about −40 dB, and takes long to design.
 fn loud_matrix_with_quiet_filter(delay: usize) -> Document {
     let mut taps: Vec<f32> = (0..20_000).map(|n| 0.01 * (n as f32).powi(2).sin()).collect();

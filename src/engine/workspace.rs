@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::CHUNK_FRAMES;
 use super::analyser::{Scope, Tap};
+use super::boost::Boost;
 use super::crossfade::{Crossfade, Share};
 use super::session::Session;
 use super::stream_meters::InputSender;
@@ -19,6 +20,8 @@ pub(super) struct Workspace {
     pub session: Arc<Session>,
     /// That of the processor that is running.
     pub share: Share,
+    /// Likewise. The chain applies it to that processor's channels, but not to what it sends beside them.
+    pub boost: Boost,
     pub tile: Box<Tile>,
     pub scratch: Planar,
     /// From the matrix to the codec.
@@ -57,6 +60,7 @@ impl Workspace {
         Self {
             session: session.clone(),
             share: Share::WHOLE,
+            boost: Boost::new(1.0, session.sample_rate()),
             tile: Tile::new(),
             scratch: chunk_buffer(),
             streams: SideBus::new(),

@@ -13,7 +13,7 @@ pub(crate) const OVERLAP_GAIN: f64 = 1.5;
 const BAND_ERBS: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Framing {
+pub(crate) struct FramePlan {
     /// In samples.
     pub hop: usize,
     /// How many of those a frame looks back.
@@ -35,7 +35,7 @@ impl BandGroup {
     }
 }
 
-impl Framing {
+impl FramePlan {
     /// With the nearest hop that is quick to transform.
     pub fn new(hop_seconds: f64, hops: usize, sample_rate: f64) -> Self {
         let lengths =

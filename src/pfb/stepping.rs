@@ -9,7 +9,7 @@ use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::bands::{BandGroup, Framing, SOUNDING_HOPS};
+use super::bands::{BandGroup, FramePlan, SOUNDING_HOPS};
 use crate::channels::planar;
 use crate::math::lanes::{self, LANES, Lanes};
 use crate::matrix::Matrix;
@@ -42,7 +42,7 @@ pub(crate) trait BandWork {
 }
 
 #[derive(Clone, Copy)]
-enum Task<S> {
+enum FrameTask<S> {
     Analyse { input: usize },
     Mix { group: usize, step: S },
     Synthesise { output: usize },
@@ -50,10 +50,10 @@ enum Task<S> {
 }
 
 pub(crate) struct SteppingBank<W: BandWork> {
-    framing: Framing,
+    framing: FramePlan,
     groups: Vec<BandGroup>,
     /// Each with how many samples of the hop have passed when it is due.
-    tasks: Vec<(usize, Task<W::Step>)>,
+    tasks: Vec<(usize, FrameTask<W::Step>)>,
     next_task: usize,
     /// Since the start.
     hops: usize,
@@ -74,7 +74,7 @@ pub(crate) struct SteppingBank<W: BandWork> {
 }
 
 impl<W: BandWork> SteppingBank<W> {
-    pub fn new(framing: Framing, work: &W) -> Self {
+    pub fn new(framing: FramePlan, work: &W) -> Self {
         let (outputs, inputs) = work.ceilings().shape();
         let groups = framing.groups();
         let places = groups.last().map_or(0, |group| group.places.end);
@@ -146,8 +146,8 @@ impl<W: BandWork> SteppingBank<W> {
             self.tasks.get(self.next_task).filter(|task| task.0 <= self.filled)
         {
             match task {
-                Task::Analyse { input } => self.analyse(input),
-                Task::Mix { group, step } => {
+                FrameTask::Analyse { input } => self.analyse(input),
+                FrameTask::Mix { group, step } => {
                     let places = &self.groups[group].places;
                     let span =
                         |channels: usize| 2 * channels * places.start..2 * channels * places.end;
@@ -160,8 +160,8 @@ impl<W: BandWork> SteppingBank<W> {
                         &mut self.output_spectra[span(self.sums.len())],
                     );
                 }
-                Task::Synthesise { output } => self.synthesise(output, work.ceilings()),
-                Task::Overlap { output } => self.overlap(output),
+                FrameTask::Synthesise { output } => self.synthesise(output, work.ceilings()),
+                FrameTask::Overlap { output } => self.overlap(output),
             }
             self.next_task += 1;
         }
@@ -242,23 +242,24 @@ impl<W: BandWork> WithSimd for CatchUp<'_, W> {
 }
 
 fn schedule<W: BandWork>(
-    framing: Framing,
+    framing: FramePlan,
     groups: &[BandGroup],
     work: &W,
-) -> Vec<(usize, Task<W::Step>)> {
+) -> Vec<(usize, FrameTask<W::Step>)> {
     let (outputs, inputs) = work.ceilings().shape();
     // In the same measure as a group's work.
     let transform = 4 * framing.length();
-    let mut tasks = Vec::from_iter((0..inputs).map(|input| (transform, Task::Analyse { input })));
+    let mut tasks =
+        Vec::from_iter((0..inputs).map(|input| (transform, FrameTask::Analyse { input })));
     for (group, bands) in groups.iter().enumerate() {
         let steps = work.steps(bands.places.len()).into_iter();
-        tasks.extend(steps.map(|(step, cost)| (cost, Task::Mix { group, step })));
+        tasks.extend(steps.map(|(step, cost)| (cost, FrameTask::Mix { group, step })));
     }
-    tasks.extend((0..outputs).map(|output| (transform, Task::Synthesise { output })));
-    tasks.extend((0..outputs).map(|output| (framing.hop, Task::Overlap { output })));
+    tasks.extend((0..outputs).map(|output| (transform, FrameTask::Synthesise { output })));
+    tasks.extend((0..outputs).map(|output| (framing.hop, FrameTask::Overlap { output })));
     let total: usize = tasks.iter().map(|task| task.0).sum();
     let mut spent = 0;
-    let timed = |(cost, task): (usize, Task<W::Step>)| {
+    let timed = |(cost, task): (usize, FrameTask<W::Step>)| {
         let due = (spent + cost / 2) as f64 / total as f64 * framing.hop as f64;
         spent += cost;
         (due as usize, task)
@@ -280,7 +281,7 @@ struct FrameTransform {
 }
 
 impl FrameTransform {
-    fn new(framing: Framing, padded_bins: usize) -> Self {
+    fn new(framing: FramePlan, padded_bins: usize) -> Self {
         let length = framing.length();
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) =
@@ -383,7 +384,7 @@ mod tests {
         for (hop_seconds, hops, rate) in
             [(0.0213, 4, 48e3), (0.0053, 8, 44.1e3), (0.0053, 8, 100.0)]
         {
-            let framing = Framing::new(hop_seconds, hops, rate);
+            let framing = FramePlan::new(hop_seconds, hops, rate);
             let mut input: Vec<f32> =
                 (0..20 * framing.hop).map(|_| 2.0 * rng.f32() - 1.0).collect();
             let mut play = |gain: f32| {

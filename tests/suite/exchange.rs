@@ -274,7 +274,7 @@ fn numpy_and_we_read_each_other() {
     folder.run("dematrix matrix convert '1 -2 3; 4 5 6' ours.npy");
     let script = "m = np.load('ours.npy')\nfor i, t in enumerate(['>f4', '<i2', 'i1']): \
                   np.save(f'{i}.npy', m.astype(t))\nnp.save('3.npy', \
-                  np.asfortranarray(m))\nnp.save('bad.npy', m * 1j)\nprint(m.tolist())";
+                  np.asfortranarray(m))\nnp.save('bad.npy', m.astype('f2'))\nprint(m.tolist())";
     assert_eq!(folder.numpy(script), "[[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]]");
     for index in 0..4 {
         assert_eq!(

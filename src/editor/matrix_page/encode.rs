@@ -12,6 +12,9 @@ use crate::editor::widgets;
 use crate::editor::widgets::action;
 use crate::matrix::Matrix;
 
+/// With less room it is only in the Edit menu.
+const KEEP_ENERGY_WIDTH: f32 = 100.0;
+
 const NORMALIZE_TIPS: [&str; 4] = [
     "Play the gains as typed",
     "Each input's squares sum to 1, so energy is preserved",
@@ -45,7 +48,12 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
         size(ui, model, Side::Streams);
         widgets::from_right(ui, |ui| {
             ui.menu_button("Edit", |ui| edit_menu(ui, model, dialogs, *sheet));
-            keep_energy(ui, model);
+            let document = &model.snapshot().document;
+            let is_offered =
+                document.a.rows() < document.a.columns() || document.keep_energy().is_some();
+            if is_offered && ui.available_width() >= KEEP_ENERGY_WIDTH {
+                keep_energy(ui, model);
+            }
         });
     });
     ui.horizontal(|ui| {
@@ -61,13 +69,8 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
     }
 }
 
-/// It is offered for a downmix.
 fn keep_energy(ui: &mut Ui, model: &mut Model) {
-    let document = &model.snapshot().document;
-    let mut is_on = document.keep_energy().is_some();
-    if !is_on && document.a.rows() >= document.a.columns() {
-        return;
-    }
+    let mut is_on = model.snapshot().document.keep_energy().is_some();
     let tip = "Where inputs are alike, a downmix combs. This keeps each band as loud as its inputs together.";
     if ui.checkbox(&mut is_on, "Keep energy").on_hover_text(tip).changed() {
         model.edit(|document| document.set_keep_energy(is_on.then(Default::default)));
@@ -141,6 +144,7 @@ fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet
         dialogs.library(ui.ctx(), Target::B);
     }
     ui.separator();
+    keep_energy(ui, model);
     if action(ui, "Load a playback matrix…", "Decode to other speakers than those of the inputs")
     {
         dialogs.library(ui.ctx(), Target::Playback);

@@ -22,7 +22,7 @@ use crate::engine::workspace::Workspace;
 use crate::engine::{CHUNK_FRAMES, recovery};
 use crate::math::Progress;
 use crate::matrix::Matrix;
-use crate::pfb::bands::Framing;
+use crate::pfb::bands::FramePlan;
 use crate::pfb::stepping::{BandWork, SteppingBank};
 
 /// What differs between the two.
@@ -31,7 +31,7 @@ pub(in crate::engine) trait Corrector: BandWork + Send + Sized + 'static {
 
     fn latency(settings: &Self::Settings) -> Latency;
     /// `None` in a mode that has no use for it.
-    fn of(matrices: &Matrices, framing: Framing) -> Option<Self>;
+    fn of(matrices: &Matrices, framing: FramePlan) -> Option<Self>;
     fn adopt(&mut self, newcomer: &mut Self) -> bool;
     fn reset(&mut self);
     /// Before each chunk. `is_new_frame` says that one has begun since the last call.
@@ -45,7 +45,7 @@ impl Corrector for Steerer {
         settings.latency
     }
 
-    fn of(matrices: &Matrices, framing: Framing) -> Option<Self> {
+    fn of(matrices: &Matrices, framing: FramePlan) -> Option<Self> {
         Some(Self::new(Arc::clone(matrices.steering.as_ref()?), framing))
     }
 
@@ -76,7 +76,7 @@ impl Corrector for EnergyKeeper {
         settings.latency
     }
 
-    fn of(matrices: &Matrices, framing: Framing) -> Option<Self> {
+    fn of(matrices: &Matrices, framing: FramePlan) -> Option<Self> {
         Some(Self::new(Arc::clone(matrices.energy.as_ref()?), framing))
     }
 
@@ -92,7 +92,7 @@ impl Corrector for EnergyKeeper {
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct FollowingRecipe {
     matrices: MatrixRecipe,
-    framing: Framing,
+    framing: FramePlan,
     /// The most channels that pass in any mode.
     width: usize,
 }

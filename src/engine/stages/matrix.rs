@@ -183,6 +183,7 @@ impl Processor for Mix {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         let Workspace {
             share,
+            boost,
             tile,
             scratch,
             streams: to_codec,
@@ -200,7 +201,10 @@ impl Processor for Mix {
         }
         for (probe, bus) in [(&mut self.cue, cue), (&mut self.originals, originals)] {
             if let Some(probe) = probe {
-                probe.run(channels, turned_input, scratch, tile, |sent| bus.add(sent, *share));
+                probe.run(channels, turned_input, scratch, tile, |sent| {
+                    boost.clone().process(sent);
+                    bus.add(sent, *share);
+                });
             }
         }
         if self.feeds_codec || analyses_streams || meters_streams && !self.has_real_streams {
@@ -249,12 +253,12 @@ impl Probe {
         turned: &mut SideBus,
         scratch: &mut Planar,
         tile: &mut Tile,
-        take: impl FnOnce(&[&mut [f32]]),
+        take: impl FnOnce(&mut [&mut [f32]]),
     ) {
         scratch.with(input.len().max(self.outputs), planar::frames(input), |copy| {
             planar::copy(input, copy);
             self.mixer.process(copy, turned, tile);
-            take(&copy[..self.outputs]);
+            take(&mut copy[..self.outputs]);
         });
     }
 }

@@ -4,7 +4,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-type Lanes<const N: usize> = [f64; N];
+type PhaseLanes<const N: usize> = [f64; N];
 
 /// Minimises ‖h∗x − y‖² + damping · ‖x‖², through the factors L D Lᵀ of the normal equations.
 /// It keeps its memory from one problem to the next.
@@ -13,18 +13,26 @@ pub(crate) struct BandedDeconvolver<const N: usize> {
     width: usize,
     /// For each row: the `width` − 1 entries of L before the diagonal, then 1/D. Rows approach a
     /// limit, and once they reach it the last stands for all the rest.
-    rows: Vec<Lanes<N>>,
+    rows: Vec<PhaseLanes<N>>,
 }
 
 #[inline(always)]
-fn add_product<const N: usize>(sum: &mut Lanes<N>, sign: f64, a: &Lanes<N>, b: &Lanes<N>) {
+fn add_product<const N: usize>(
+    sum: &mut PhaseLanes<N>,
+    sign: f64,
+    a: &PhaseLanes<N>,
+    b: &PhaseLanes<N>,
+) {
     for lane in 0..N {
         sum[lane] += sign * a[lane] * b[lane];
     }
 }
 
 #[inline(always)]
-fn dot<'a, const N: usize>(a: impl IntoIterator<Item = &'a Lanes<N>>, b: &[Lanes<N>]) -> Lanes<N> {
+fn dot<'a, const N: usize>(
+    a: impl IntoIterator<Item = &'a PhaseLanes<N>>,
+    b: &[PhaseLanes<N>],
+) -> PhaseLanes<N> {
     let mut sum = [0.0; N];
     for (a, b) in a.into_iter().zip(b) {
         add_product(&mut sum, 1.0, a, b);
@@ -39,9 +47,9 @@ impl<const N: usize> BandedDeconvolver<N> {
     /// The normal equations square the condition number. To `refine` wins that back.
     pub fn tall(
         &mut self,
-        h: &[Lanes<N>],
+        h: &[PhaseLanes<N>],
         damping: f64,
-        y: &mut Vec<Lanes<N>>,
+        y: &mut Vec<PhaseLanes<N>>,
         refine: bool,
     ) -> bool {
         Arch::new().dispatch(Tall { solver: self, h, damping, y, refine })
@@ -49,7 +57,7 @@ impl<const N: usize> BandedDeconvolver<N> {
 
     /// For only the part of the convolution where h lies wholly within x, so that H is wide. Turns
     /// y into the smallest x that fits: Hᵀ (H Hᵀ + damping)⁻¹ y.
-    pub fn wide(&mut self, h: &[Lanes<N>], damping: f64, y: &mut Vec<Lanes<N>>) {
+    pub fn wide(&mut self, h: &[PhaseLanes<N>], damping: f64, y: &mut Vec<PhaseLanes<N>>) {
         self.factor(h, damping, y.len());
         self.solve(y);
         let padding = vec![[0.0; N]; h.len() - 1];
@@ -59,9 +67,9 @@ impl<const N: usize> BandedDeconvolver<N> {
     }
 
     #[inline(always)]
-    fn factor(&mut self, h: &[Lanes<N>], damping: f64, size: usize) -> bool {
+    fn factor(&mut self, h: &[PhaseLanes<N>], damping: f64, size: usize) -> bool {
         let (width, rows) = (h.len(), &mut self.rows);
-        let mut lags: Vec<Lanes<N>> = (0..width).map(|lag| dot(&h[lag..], h)).collect();
+        let mut lags: Vec<PhaseLanes<N>> = (0..width).map(|lag| dot(&h[lag..], h)).collect();
         lags[0] = lags[0].map(|power| power + damping);
         // The row of L D that is being worked out.
         let mut scaled = vec![[0.0; N]; width];
@@ -102,7 +110,7 @@ impl<const N: usize> BandedDeconvolver<N> {
     }
 
     #[inline(always)]
-    fn solve(&self, x: &mut [Lanes<N>]) {
+    fn solve(&self, x: &mut [PhaseLanes<N>]) {
         let reach = self.width - 1;
         let last = self.rows.len() / self.width - 1;
         let row = |n: usize| &self.rows[n.min(last) * self.width..][..self.width];
@@ -128,9 +136,9 @@ impl<const N: usize> BandedDeconvolver<N> {
 /// Not a closure, because one this large is not inlined, and so misses the wider vectors.
 struct Tall<'a, const N: usize> {
     solver: &'a mut BandedDeconvolver<N>,
-    h: &'a [Lanes<N>],
+    h: &'a [PhaseLanes<N>],
     damping: f64,
-    y: &'a mut Vec<Lanes<N>>,
+    y: &'a mut Vec<PhaseLanes<N>>,
     refine: bool,
 }
 
@@ -159,10 +167,10 @@ impl<const N: usize> WithSimd for Tall<'_, N> {
 
 #[inline(always)]
 fn add_products<const N: usize>(
-    sums: &mut [Lanes<N>],
+    sums: &mut [PhaseLanes<N>],
     sign: f64,
-    factor: &Lanes<N>,
-    values: &[Lanes<N>],
+    factor: &PhaseLanes<N>,
+    values: &[PhaseLanes<N>],
 ) {
     for (sum, value) in sums.iter_mut().zip(values) {
         add_product(sum, sign, factor, value);
@@ -171,7 +179,7 @@ fn add_products<const N: usize>(
 
 /// Hᵀ y, in place.
 #[inline(always)]
-fn correlate<const N: usize>(h: &[Lanes<N>], y: &mut Vec<Lanes<N>>) {
+fn correlate<const N: usize>(h: &[PhaseLanes<N>], y: &mut Vec<PhaseLanes<N>>) {
     let size = y.len() + 1 - h.len();
     for n in 0..size {
         y[n] = dot(h, &y[n..]);

@@ -8,6 +8,8 @@
 //! | play a document in an audio callback | [`engine::Engine`] |
 //! | render a file | [`jobs::render()`] |
 //! | decode or pan to a room's speakers | [`spatial::Speakers`] |
+//! | upmix, or raise the order of Ambisonics | [`upmix::Upmix`] |
+//! | encode a microphone's capsules | [`spatial::MicrophoneArray`] |
 //! | listen on headphones | [`spatial::Head`] |
 //! | correct a room or headphones | [`correction::Correction`] |
 //! | convolve, or design an inverse | [`filter::Fir`] |
@@ -50,6 +52,7 @@ pub mod matrix;
 pub mod pfb;
 mod report;
 pub mod spatial;
+pub mod upmix;
 
 #[cfg(feature = "app")]
 mod cli;

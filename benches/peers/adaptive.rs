@@ -18,13 +18,9 @@ pub fn run() {
     speed(folder.path());
 }
 
-/// The scenes and the measures are those of the tests.
 fn quality(folder: &Path) {
-    let Some(data) = data("") else { return };
-    let mut python = Command::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/../venv/bin/python"));
-    python.current_dir(folder).arg(beside("../../tests/suite/scenes.py"));
-    let (printed, _) = succeed(python.env("DEMATRIX", dematrix().get_program()).env("DATA", data));
-    let mut figures = printed.split_whitespace().map(|figure| figure.parse::<f64>().unwrap());
+    let Some(figures) = figures_of_tests(folder, "scenes.py") else { return };
+    let mut figures = figures.into_iter();
     let mut next = || figures.next().unwrap();
     let decibels = |figure: f64| format!("{figure:.1} dB");
     let against = |case: &str, [ours, peer]: [f64; 2], target| {

@@ -11,6 +11,7 @@ mod mixing;
 mod opus;
 mod pfb;
 mod render;
+mod reshaping;
 mod responses;
 mod zita;
 
@@ -20,6 +21,7 @@ fn main() {
     let groups: &[(&str, fn())] = &[
         ("mixing", mixing::run),
         ("adaptive", adaptive::run),
+        ("reshaping", reshaping::run),
         ("render", render::run),
         ("responses", responses::run),
         ("decoders", decoders::run),

@@ -109,9 +109,23 @@ pub fn data(name: &str) -> Option<String> {
 
 /// Runs one of the benchmark's scripts, and gives the numbers that it prints.
 pub fn python(folder: &Path, script: &str, arguments: &[&str]) -> Vec<f64> {
+    numbers_printed(python_script(folder, script).args(arguments))
+}
+
+/// Those that a module of the tests prints, by its own scenes and measures. `None` without the data.
+pub fn figures_of_tests(folder: &Path, module: &str) -> Option<Vec<f64>> {
+    let mut python = python_script(folder, &format!("../../tests/suite/{module}"));
+    Some(numbers_printed(python.env("DEMATRIX", dematrix().get_program()).env("DATA", data("")?)))
+}
+
+fn python_script(folder: &Path, script: &str) -> Command {
     let mut python = Command::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/../venv/bin/python"));
-    let (numbers, _) = succeed(python.current_dir(folder).arg(beside(script)).args(arguments));
-    numbers.split_whitespace().map(|number| number.parse().unwrap()).collect()
+    python.current_dir(folder).arg("-B").arg(beside(script));
+    python
+}
+
+fn numbers_printed(command: &mut Command) -> Vec<f64> {
+    succeed(command).0.split_whitespace().map(|number| number.parse().unwrap()).collect()
 }
 
 /// `samples` are planar.

@@ -1,12 +1,12 @@
 //! A downmix that does not comb: each band of each output is scaled to the sum of its inputs' energies.
 
-use std::mem;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
 use pulp::Simd;
 
+use super::handover::Handover;
 use super::kept;
 use super::powers::TINY;
 use crate::math::lanes::{self, LaneMixer, Lanes};
@@ -32,9 +32,8 @@ pub(crate) struct EnergyModel {
 impl EnergyModel {
     pub fn new(matrix: &Matrix) -> Self {
         let (rows, columns) = matrix.shape();
-        let embedded = matrix.embedded();
         Self {
-            mix: LaneMixer::new(&DMatrix::from_fn(2 * rows, 2 * columns, |r, c| embedded[(r, c)])),
+            mix: LaneMixer::new(&matrix.embedded().to_nalgebra()),
             squares: LaneMixer::new(&DMatrix::from_fn(rows, columns, |r, c| {
                 matrix.cell((r, c)).norm_sqr()
             })),
@@ -44,10 +43,7 @@ impl EnergyModel {
 }
 
 pub(crate) struct EnergyKeeper {
-    model: Arc<EnergyModel>,
-    /// As in a [`Steerer`](super::steering::Steerer).
-    other_model: Arc<EnergyModel>,
-    has_news: bool,
+    model: Handover<EnergyModel>,
     framing: FramePlan,
     kept: f32,
     /// For each group, each output's average energy: as it should be, and as it is mixed.
@@ -62,9 +58,7 @@ impl EnergyKeeper {
         let (outputs, inputs) = model.ceilings.shape();
         let averages = lanes::zeros(framing.groups().len() * outputs);
         Self {
-            other_model: model.clone(),
-            model,
-            has_news: false,
+            model: Handover::new(model),
             framing,
             kept: kept(framing, AVERAGING_SECONDS),
             wanted: averages.clone(),
@@ -83,8 +77,7 @@ impl EnergyKeeper {
         let fits = self.ceilings().shape() == newcomer.ceilings().shape()
             && self.framing == newcomer.framing;
         if fits {
-            mem::swap(&mut self.other_model, &mut newcomer.model);
-            self.has_news = true;
+            self.model.take_from(&mut newcomer.model);
         }
         fits
     }
@@ -94,9 +87,7 @@ impl BandWork for EnergyKeeper {
     type Step = ();
 
     fn start_frame(&mut self) -> bool {
-        if mem::take(&mut self.has_news) {
-            mem::swap(&mut self.model, &mut self.other_model);
-        }
+        self.model.start_frame();
         // Samples that are absurdly loud overflow.
         if !self.wanted.iter().chain(&self.mixed).all(|energy| energy.sum().is_finite()) {
             self.reset();

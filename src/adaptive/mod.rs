@@ -16,9 +16,11 @@
 //! ```
 
 pub(crate) mod energy;
+mod handover;
 pub(crate) mod patterns;
 mod powers;
 pub(crate) mod scene_model;
+pub(crate) mod splitter;
 pub(crate) mod steering;
 pub(crate) mod view;
 

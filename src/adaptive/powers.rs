@@ -33,7 +33,7 @@ impl PowerFit {
             inverse: lanes::zeros(widest * widest),
             product: lanes::zeros(widest * widest),
             packed: lanes::zeros(triangle(widest)),
-            filters: lanes::zeros(size.parts * size.patterns * widest),
+            filters: lanes::zeros(size.columns * widest),
             heard: lanes::zeros(size.patterns),
             expected: lanes::zeros(size.patterns),
         }
@@ -89,10 +89,9 @@ impl PowerFit {
         let rank = model.rank;
         model.responses.mix_rows(simd, &self.inverse[..rank * rank], &mut self.filters);
         self.expected.fill(Lanes::ZERO);
-        for (index, (filter, response)) in
-            self.filters.chunks_exact(rank).zip(model.response_rows.chunks_exact(rank)).enumerate()
-        {
-            self.expected[index % model.size.patterns] += dot(filter, response);
+        let columns = self.filters.chunks_exact(rank).zip(model.response_rows.chunks_exact(rank));
+        for ((filter, response), &owner) in columns.zip(&model.owners) {
+            self.expected[owner] += dot(filter, response);
         }
     }
 
@@ -119,10 +118,7 @@ impl PowerFit {
         // R⁻¹ a comes first. R⁻¹ C R⁻¹ would be cheaper, but in f32 its rounding drowns a lone source.
         self.filter(simd, model);
         self.heard.fill(Lanes::ZERO);
-        for (index, filter) in
-            self.filters.chunks_exact(rank).take(model.size.parts * powers.len()).enumerate()
-        {
-            let pattern = index % powers.len();
+        for (filter, &pattern) in self.filters.chunks_exact(rank).zip(&model.owners) {
             for (row, &gain) in filter.iter().enumerate() {
                 let measured = &self.measured[row * rank..];
                 self.heard[pattern] +=

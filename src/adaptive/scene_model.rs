@@ -5,6 +5,7 @@
 
 use nalgebra::DMatrix;
 
+use super::patterns::Patterns;
 use crate::math::gain::{SILENCE, from_db};
 use crate::math::lanes::{LaneMixer, triangle};
 use crate::matrix::Matrix;
@@ -18,8 +19,9 @@ const HEADROOM: f64 = 2.0;
 /// What is to be decoded.
 pub(crate) struct DecodePlan<'a> {
     pub encode: &'a Matrix,
-    /// A column for each way in which a source can lie on the inputs.
-    pub patterns: DMatrix<f64>,
+    pub patterns: &'a Patterns,
+    /// Where the bands are crowded it leans on the pseudoinverse.
+    pub is_cautious: bool,
     /// From the restored inputs to the outputs.
     pub playback: &'a Matrix,
     pub heard_streams: &'a [bool],
@@ -36,7 +38,9 @@ pub(crate) struct ModelSize {
     pub streams: usize,
     pub outputs: usize,
     pub patterns: usize,
-    /// How many numbers stand for each of those: 2 with a phase.
+    /// The real columns that the patterns have together.
+    pub columns: usize,
+    /// How many numbers stand for each stream and output: 2 with a phase.
     pub parts: usize,
 }
 
@@ -49,6 +53,8 @@ pub(crate) struct SceneModel {
     pub(super) whiten_transposed: LaneMixer,
     /// From the patterns' powers to the packed covariance that they give.
     pub(super) covariance: LaneMixer,
+    /// The pattern of each column.
+    pub(super) owners: Vec<usize>,
     /// aᵀ a. They add up to the rank.
     pub(super) strengths: Vec<f32>,
     /// A row for each white response aᵀ; and the same, row after row.
@@ -60,6 +66,7 @@ pub(crate) struct SceneModel {
     /// The pseudoinverse, to the outputs.
     pub(super) fixed: LaneMixer,
     pub(super) polarity: f32,
+    pub(super) is_cautious: bool,
     /// See [`BandWork::ceilings`](crate::pfb::stepping::BandWork::ceilings).
     pub ceilings: Matrix,
 }
@@ -69,22 +76,24 @@ impl SceneModel {
         let parts = if plan.has_phase { 2 } else { 1 };
         let in_parts =
             |matrix: &Matrix| if plan.has_phase { matrix.embedded() } else { matrix.clone() };
+        let (mut patterns, owners) = plan.patterns.in_parts(plan.has_phase);
         let size = ModelSize {
             streams: plan.encode.rows(),
             outputs: plan.playback.rows(),
-            patterns: plan.patterns.ncols(),
+            patterns: plan.patterns.count(),
+            columns: owners.len(),
             parts,
         };
         let svd = Svd::of(&in_parts(plan.encode));
-        let (encode, playback) = (plain(&in_parts(plan.encode)), plain(&in_parts(plan.playback)));
-        let (left, right) = (plain(&svd.left), plain(&svd.right));
+        let (encode, playback) =
+            (in_parts(plan.encode).to_nalgebra(), in_parts(plan.playback).to_nalgebra());
+        let (left, right) = (svd.left.to_nalgebra(), svd.right.to_nalgebra());
         // Steering must not raise what the boost limit holds back.
         let knee = plan.max_boost_db.map_or(SILENCE, |db| from_db(-db) * (1.0 - 1e-9));
         let weakest = knee.max(FAINTEST * svd.values[0]);
         let count = |least: f64| svd.values.iter().filter(|&&value| value > least).count();
         let (held, clear) = (count((1e-12 * svd.values[0]).max(SILENCE)), count(weakest));
 
-        let mut patterns = DMatrix::identity(parts, parts).kronecker(&plan.patterns);
         for mut pattern in patterns.column_iter_mut() {
             if (&encode * &pattern).norm() <= weakest * pattern.norm() {
                 pattern.fill(0.0);
@@ -104,7 +113,7 @@ impl SceneModel {
         let whitening = whitening(&(right.rows(0, rank) * &patterns));
         let responses = &whitening * right.rows(0, rank) * &patterns;
         let whiten = whitening * &direct;
-        let outer = outer_products(&responses, size.patterns);
+        let outer = outer_products(&responses, &owners, size.patterns);
         let strength = |pattern: usize| {
             (0..rank).map(|row| outer[(triangle(row + 1) - 1, pattern)]).sum::<f64>()
         };
@@ -122,13 +131,11 @@ impl SceneModel {
             lost: LaneMixer::new(&lost),
             fixed: LaneMixer::new(&(playback * right.rows(0, rank).transpose() * direct)),
             polarity: plan.polarity,
+            is_cautious: plan.is_cautious,
+            owners,
             ceilings: ceilings(size, &lost, &(encode * patterns)),
         }
     }
-}
-
-fn plain(matrix: &Matrix) -> DMatrix<f64> {
-    DMatrix::from_fn(matrix.rows(), matrix.columns(), |row, column| matrix[(row, column)])
 }
 
 fn without_dust(gain: f64) -> f64 {
@@ -143,14 +150,13 @@ fn whitening(responses: &DMatrix<f64>) -> DMatrix<f64> {
     factor.unwrap_or(identity)
 }
 
-/// A column for each pattern: a aᵀ, packed, and summed over its parts.
-fn outer_products(responses: &DMatrix<f64>, patterns: usize) -> DMatrix<f64> {
+/// A column for each pattern: a aᵀ, packed, and summed over its columns.
+fn outer_products(responses: &DMatrix<f64>, owners: &[usize], patterns: usize) -> DMatrix<f64> {
     let mut outer = DMatrix::zeros(triangle(responses.nrows()), patterns);
-    for (index, response) in responses.column_iter().enumerate() {
+    for (response, &owner) in responses.column_iter().zip(owners) {
         for row in 0..response.len() {
             for column in 0..=row {
-                outer[(triangle(row) + column, index % patterns)] +=
-                    response[row] * response[column];
+                outer[(triangle(row) + column, owner)] += response[row] * response[column];
             }
         }
     }
@@ -165,11 +171,11 @@ fn ceilings(size: ModelSize, corrections: &DMatrix<f64>, streams: &DMatrix<f64>)
     };
     let total =
         |pattern| (0..size.streams).map(|stream| magnitude(streams, stream, pattern)).sum::<f64>();
-    let totals: Vec<f64> = (0..size.patterns).map(total).collect();
+    let totals: Vec<f64> = (0..size.columns).map(total).collect();
     let loudest = |output: usize| {
         let needed =
             |pattern: usize| magnitude(corrections, output, pattern) / totals[pattern].max(SILENCE);
-        HEADROOM * (0..size.patterns).map(needed).fold(0.0, f64::max)
+        HEADROOM * (0..size.columns).map(needed).fold(0.0, f64::max)
     };
     let loudest: Vec<f64> = (0..size.outputs).map(loudest).collect();
     Matrix::from_fn(size.outputs, size.streams, |output, _| loudest[output])

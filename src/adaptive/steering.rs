@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pulp::Simd;
 
+use super::handover::Handover;
 use super::kept;
 use super::powers::{PowerFit, TINY, scale_to_rank};
 use super::scene_model::SceneModel;
@@ -93,10 +94,7 @@ pub(crate) enum SteeringStep {
 pub(crate) struct Steerer {
     pub asked: SteeringControls,
     controls: SteeringControls,
-    model: Arc<SceneModel>,
-    /// The one for the next frame if `has_news`, and else an old one, which must not be freed here.
-    other_model: Arc<SceneModel>,
-    has_news: bool,
+    model: Handover<SceneModel>,
     framing: FramePlan,
     kept: Retention,
     groups: Vec<GroupMemory>,
@@ -136,9 +134,7 @@ impl Steerer {
         Self {
             asked: SteeringControls::default(),
             controls: SteeringControls::default(),
-            other_model: model.clone(),
-            model,
-            has_news: false,
+            model: Handover::new(model),
             framing,
             kept: Retention::default(),
             groups: vec![memory; framing.groups().len()],
@@ -150,7 +146,7 @@ impl Steerer {
             usual: lanes::zeros(size.patterns),
             weights: lanes::zeros(size.patterns),
             whitened: lanes::zeros(streams * streams),
-            amounts: lanes::zeros(size.parts * size.patterns),
+            amounts: lanes::zeros(size.columns),
             column: lanes::zeros(outputs),
             gains: lanes::zeros(outputs * streams),
             observation: Observation::new(size, framing),
@@ -171,8 +167,7 @@ impl Steerer {
     pub fn adopt(&mut self, newcomer: &mut Self) -> bool {
         let fits = self.model.size == newcomer.model.size && self.framing == newcomer.framing;
         if fits {
-            mem::swap(&mut self.other_model, &mut newcomer.model);
-            self.has_news = true;
+            self.model.take_from(&mut newcomer.model);
         }
         fits
     }
@@ -229,7 +224,7 @@ impl Steerer {
 
         let lately = experience.mean_crowding() * OWN_CROWDING
             + common.mean_crowding() * (1.0 - OWN_CROWDING);
-        let doubt = lately / HALF_TRUSTED;
+        let doubt = if model.is_cautious { lately / HALF_TRUSTED } else { Lanes::ZERO };
         let cubed = doubt * doubt * doubt;
         let amount = (cubed * cubed + 1.0).recip() * self.controls.steering;
         fit.invert(simd, model, weights);
@@ -248,10 +243,8 @@ impl Steerer {
     fn solve(&mut self, simd: impl Simd, stream: usize) {
         let Self { model, weights, whitened, amounts, column, gains, .. } = self;
         model.responses.mix(simd, &whitened[stream * model.rank..], amounts);
-        for part in amounts.chunks_exact_mut(weights.len()) {
-            for (amount, &weight) in part.iter_mut().zip(&*weights) {
-                *amount = *amount * weight;
-            }
+        for (amount, &owner) in amounts.iter_mut().zip(&model.owners) {
+            *amount = *amount * weights[owner];
         }
         model.lost.mix(simd, amounts, column);
         for (output, &gain) in column.iter().enumerate() {
@@ -280,9 +273,7 @@ impl BandWork for Steerer {
     type Step = SteeringStep;
 
     fn start_frame(&mut self) -> bool {
-        if mem::take(&mut self.has_news) {
-            mem::swap(&mut self.model, &mut self.other_model);
-        }
+        self.model.start_frame();
         self.controls = self.asked;
         let slowness = AVERAGING_RANGE.powf(1.0 - 2.0 * f64::from(self.controls.speed));
         self.kept = Retention {

@@ -3,6 +3,9 @@
 use super::names::Meaning;
 use super::{Direction, Position};
 
+/// A speaker above this elevation is a height.
+const HEIGHT_DEGREES: f64 = 20.0;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Channel {
     /// Empty if it has none.
@@ -58,6 +61,10 @@ impl Channel {
 
     pub fn is_subwoofer(&self) -> bool {
         self.role == Role::Subwoofer
+    }
+
+    pub fn is_height(&self) -> bool {
+        self.direction.is_some_and(|direction| direction.elevation > HEIGHT_DEGREES)
     }
 
     /// Whether speakers or a head would know where to play it.

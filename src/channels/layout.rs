@@ -168,6 +168,10 @@ impl Layout {
         Self { kind, channels: labels.into_iter().map(harmonic).collect() }
     }
 
+    pub(crate) fn of_capsules(names: impl Iterator<Item = String>) -> Self {
+        Self::of_channels(names.map(|name| Channel::nowhere(name, Role::Capsule)).collect())
+    }
+
     /// One of [`NAMED`].
     pub(crate) fn named(name: &str) -> Option<Self> {
         let mask = NAMED.iter().find(|known| known.name.eq_ignore_ascii_case(name))?.mask;
@@ -231,6 +235,10 @@ impl Layout {
 
     pub(crate) fn directions(&self) -> Vec<Option<Direction>> {
         self.iter().map(|channel| channel.direction).collect()
+    }
+
+    pub(crate) fn index_of(&self, position: Position) -> Option<usize> {
+        self.iter().position(|channel| channel.position == Some(position))
     }
 
     /// Which channels those are.
@@ -374,6 +382,9 @@ impl fmt::Display for Layout {
                 write!(f, "AmbiX of order {order} with head-locked stereo")
             }
             (LayoutKind::Fuma { .. }, _) => write!(f, "FuMa ({labels})"),
+            (LayoutKind::Discrete, _) if self.has(Role::Capsule) => {
+                write!(f, "capsules ({labels})")
+            }
             (LayoutKind::Discrete, _) if self.is_unnamed() => f.write_str("discrete channels"),
             (LayoutKind::Discrete, _) => write!(f, "discrete channels ({labels})"),
         }

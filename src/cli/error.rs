@@ -44,6 +44,12 @@ pub(super) enum OptionError {
         "--decoder adaptive needs Ambisonics, or the matrix that made the input, such as --matrix 5.1-to-ltrt --mode decode"
     )]
     FeedsNotSteered,
+    #[error("the options of a microphone array need --array")]
+    NeedsArray,
+    #[error("--dolby needs --upmix to speakers, such as --upmix 5.1")]
+    DolbyWithoutUpmix,
+    #[error("{stage} cannot play, since {reason}")]
+    Hindered { stage: &'static str, reason: String },
     #[error("--playback can be used with --decoder adaptive, but with no other")]
     DecoderWithPlayback,
     #[error("--turn-head needs a head: add --binaural")]

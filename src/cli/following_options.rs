@@ -7,6 +7,7 @@ use super::values::{one_of, share};
 use super::{Outcome, warn};
 use crate::adaptive::{Latency, MAX_STREAMS};
 use crate::document::{Document, Mode};
+use crate::upmix::Upmix;
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Following the sound")]
@@ -21,7 +22,7 @@ pub(super) struct FollowingOptions {
     /// Have a downmix keep each band's energy where its inputs would cancel or add up
     #[arg(long, value_name = "on|off", value_parser = ["on", "off"], num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     keep_energy: Option<String>,
-    /// Of either: about 85 ms, or about 20 [default: long]
+    /// Of either, and of --upmix: about 85 ms, or about 20 [default: long]
     #[arg(long, value_name = "HOW", value_parser = one_of::<Latency>())]
     adaptive_latency: Option<Latency>,
 }
@@ -63,14 +64,19 @@ impl FollowingOptions {
             }
             .into());
         }
+        if let Some((upmix, latency)) =
+            document.stages.get_mut::<Upmix>().zip(self.adaptive_latency)
+        {
+            upmix.latency = latency;
+        }
         let controls = &mut document.controls;
         controls.steering = self.steering.unwrap_or(controls.steering);
         controls.steering_speed = self.steering_speed.unwrap_or(controls.steering_speed);
         if self.steering.or(self.steering_speed).is_some() && document.adaptive().is_none() {
             warn(["steering does nothing without --decoder adaptive".into()]);
         }
-        if self.adaptive_latency.is_some() && !document.follows_sound() {
-            warn(["--adaptive-latency does nothing without --decoder adaptive or --keep-energy"
+        if self.adaptive_latency.is_some() && !document.has_filter_bank() {
+            warn(["--adaptive-latency does nothing without --decoder adaptive, --keep-energy or --upmix"
                 .into()]);
         }
         Ok(())

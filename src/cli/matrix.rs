@@ -14,13 +14,15 @@ use crate::engine::designs::Designs;
 use crate::factory::{FAMILIES, Family};
 use crate::formats::json;
 use crate::jobs::design_all;
+use crate::jobs::player::array_bands;
 use crate::math::gain::{format_db, format_linear, to_db};
 use crate::math::phase;
 use crate::matrix::Matrix;
+use crate::report::array::usable_band;
 use crate::report::headroom::Clipping;
 use crate::report::matrix::Report;
 use crate::report::verdict::{Case, Verdict};
-use crate::report::{counted, headroom};
+use crate::report::{counted, headroom, sentence};
 
 #[derive(Subcommand)]
 pub(super) enum MatrixCommand {
@@ -33,7 +35,7 @@ pub(super) enum MatrixCommand {
         #[arg(
             allow_hyphen_values = true,
             conflicts_with = "matrix",
-            required_unless_present = "speakers"
+            required_unless_present_any = ["speakers", "array", "upmix", "virtual_mic"]
         )]
         spec: Option<String>,
         /// Print JSON, with every digit
@@ -62,20 +64,37 @@ impl MatrixCommand {
                 let solution = Solution::of(&document);
                 let report = Report::of(&document, &solution);
                 let describe = if json { as_json } else { as_text };
-                print(&describe(&document, &solution, &report, worst_case_gain(&document)?))
+                print(&describe(&document, &solution, &report, &ChainFacts::of(&document)?))
             }
         }
     }
 }
 
-/// At the rate of the filter's response, if there is one.
-fn worst_case_gain(document: &Document) -> Outcome<f64> {
-    let sample_rate =
-        document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
-    let chain =
-        Chain { document, route: &document.route(), sample_rate, designs: &Designs::default() };
-    watch(|observer| design_all(chain, observer))?;
-    Ok(chain.worst_case_gain().expect("every stage is designed"))
+/// What is known only once every stage is designed.
+struct ChainFacts {
+    worst_case_gain: f64,
+    /// Of a microphone array: for each order from 0 up, its usable band in hertz.
+    bands_hz: Option<Vec<Option<[f64; 2]>>>,
+    bands: Option<String>,
+}
+
+impl ChainFacts {
+    /// At the rate of the filter's response, if there is one.
+    fn of(document: &Document) -> Outcome<Self> {
+        let sample_rate =
+            document.filter().map_or(48_000, |filter| filter.response.sample_rate()).into();
+        let chain =
+            Chain { document, route: &document.route(), sample_rate, designs: &Designs::default() };
+        watch(|observer| design_all(chain, observer))?;
+        let band = |order: &Vec<_>| usable_band(order).map(|band| band.into_inner().into());
+        Ok(Self {
+            worst_case_gain: chain.worst_case_gain().expect("every stage is designed"),
+            bands_hz: chain
+                .array_filters()
+                .map(|filters| filters.fidelity.iter().map(band).collect()),
+            bands: array_bands(chain),
+        })
+    }
 }
 
 fn list() -> String {
@@ -106,7 +125,7 @@ fn as_json(
     document: &Document,
     solution: &Solution,
     report: &Report,
-    worst_case_gain: f64,
+    facts: &ChainFacts,
 ) -> String {
     let verdict = Case::of(document, solution).and_then(|case| case.judge());
     let quality = |Verdict { quality, advice }| {
@@ -132,10 +151,11 @@ fn as_json(
         "singular_values": solution.singular_values,
         "boost_limited": report.limiting.is_some(),
         "noise_gain_db": report.noise_gain_db,
-        "worst_case_gain_db": to_db(worst_case_gain),
+        "worst_case_gain_db": to_db(facts.worst_case_gain),
         "survival": report.survival,
         "summary": report.summary,
         "steering": report.steering,
+        "array_bands_hz": facts.bands_hz,
         "decoder_quality": verdict.map(quality),
     }))
 }
@@ -144,7 +164,7 @@ fn as_text(
     document: &Document,
     solution: &Solution,
     report: &Report,
-    worst_case_gain: f64,
+    facts: &ChainFacts,
 ) -> String {
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.names(side));
     let count = |side: Side| counted(document.count(side), side.noun());
@@ -170,7 +190,7 @@ fn as_text(
         format!("Noise gain of D   {} dB", format_db(report.noise_gain_db)),
         format!(
             "Worst-case gain   {} dB in {} mode",
-            format_db(headroom::needed_db(worst_case_gain)),
+            format_db(headroom::needed_db(facts.worst_case_gain)),
             document.controls.mode
         ),
         format!("Survives          {}", survival.collect::<Vec<_>>().join("  ")),
@@ -178,6 +198,7 @@ fn as_text(
         report.summary.clone(),
     ]);
     lines.extend(report.steering.clone());
+    lines.extend(facts.bands.as_deref().map(sentence));
     if let Some(Verdict { quality, advice }) =
         Case::of(document, solution).and_then(|case| case.judge())
     {
@@ -186,7 +207,7 @@ fn as_text(
             advice.map(|advice| format!("{advice} See --decoder optimized and --speakers.")),
         );
     }
-    lines.extend(Clipping::of(worst_case_gain).map(Clipping::warning));
+    lines.extend(Clipping::of(facts.worst_case_gain).map(Clipping::warning));
     lines.extend(report.limiting.clone());
     lines.join("\n") + "\n"
 }

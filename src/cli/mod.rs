@@ -13,6 +13,7 @@ mod input;
 mod listening_options;
 mod live;
 mod matrix;
+mod microphone_options;
 mod monitor;
 mod opus;
 mod opus_encode;
@@ -26,6 +27,7 @@ mod speaker_options;
 mod spectrogram;
 mod sweep;
 mod terminal;
+mod upmix_options;
 mod values;
 
 use std::collections::BTreeSet;

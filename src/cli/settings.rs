@@ -8,7 +8,9 @@ use super::filter_options::FilterOptions;
 use super::following_options::FollowingOptions;
 use super::input::InputLayout;
 use super::listening_options::ListeningOptions;
+use super::microphone_options::{ArrayOptions, VirtualMicOptions};
 use super::speaker_options::SpeakerOptions;
+use super::upmix_options::UpmixOptions;
 use super::values::{boost, one_of, share, within};
 use super::{Outcome, warn};
 use crate::channels::Layout;
@@ -23,7 +25,8 @@ use crate::formats::spec;
 use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
-use crate::report::route::doubts;
+use crate::report::route::{doubts, hindrance};
+use crate::spatial::MicrophoneArray;
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Settings")]
@@ -90,6 +93,12 @@ pub(super) struct Settings {
     #[command(flatten)]
     following: FollowingOptions,
     #[command(flatten)]
+    upmix: UpmixOptions,
+    #[command(flatten)]
+    array: ArrayOptions,
+    #[command(flatten)]
+    virtual_mic: VirtualMicOptions,
+    #[command(flatten)]
     listening: ListeningOptions,
     /// The command shows or writes the matrix alone, so that is where speakers go.
     #[arg(skip)]
@@ -132,7 +141,10 @@ impl Settings {
 
     /// Whether --speakers is to be a matrix on the grid, since another option acts on it there.
     fn puts_speakers_on_grid(&self, document: &Document) -> bool {
-        let has_matrix = !document.follows_bus;
+        if document.reshapes() {
+            return false;
+        }
+        let has_matrix = document.has_own_matrix();
         // The adaptive decode is the matrix's; without one, it is that of the speakers.
         if self.speakers.is_adaptive().unwrap_or(document.adaptive().is_some()) {
             return !has_matrix;
@@ -163,10 +175,16 @@ impl Settings {
         let rate = input.map(|info| info.sample_rate);
         let stated = self.layout.input_layout.as_ref().and_then(Stated::alone);
         let layout = input.map(|info| &info.layout).or(stated.as_ref());
-        let channels = layout.map(Layout::channels);
         let mut document = Document::default();
         self.apply_matrices(&mut document, layout)?;
         self.apply_controls(&mut document);
+        self.array.apply(&mut document)?;
+        // From here on, the input is that of the matrix.
+        let encoded = document.array().map(MicrophoneArray::output);
+        let layout = encoded.as_ref().or(layout);
+        let channels = layout.map(Layout::channels);
+        self.upmix.apply(&mut document, layout)?;
+        self.virtual_mic.apply(&mut document);
         self.listening.apply_monitor(&mut document)?;
         if self.puts_speakers_on_grid(&document) {
             self.speakers.apply_to_grid(&mut document, layout)?;
@@ -198,9 +216,20 @@ impl Settings {
         }
         self.filter.apply(&mut document)?;
         document.fit_bus(channels.unwrap_or(2));
+        if let Some(layout) = layout.filter(|_| document.reshapes()) {
+            warn(monitor::name_input(&mut document, layout));
+        }
         self.speakers.apply_stages(&mut document, layout)?;
         self.listening.apply(&mut document, layout)?;
         document.validate().and(document.check_mode()).and(document.check_filter())?;
+        self.upmix.tell_unheard(&document);
+        // With a file, the render names that. With no layout, what the channels are is still open.
+        if input.is_none()
+            && (layout.is_some() || !document.follows_bus)
+            && let Some((stage, reason)) = hindrance(&document.route(), monitor::naming(&document))
+        {
+            return Err(OptionError::Hindered { stage: stage.noun(), reason }.into());
+        }
         Ok(document)
     }
 

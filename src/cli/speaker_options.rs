@@ -105,7 +105,8 @@ impl SpeakerOptions {
         document.set_speakers(Some(
             room.with_method(self.method().unwrap_or(DecoderMethod::Optimized)),
         ));
-        if document.follows_bus && input.is_none() {
+        // An upmix and a virtual microphone say what they give.
+        if document.follows_bus && input.is_none() || document.reshapes() {
             return Ok(());
         }
         let side = document.controls.mode.sides().to;
@@ -146,10 +147,10 @@ impl SpeakerOptions {
             DecoderMethod::Optimized
         };
         let plan = RoomPlan { source, speakers, method: self.method().unwrap_or(usual) };
-        let played = if document.follows_bus {
-            plan.solve().map(|playback| document.play(playback))
-        } else {
+        let played = if document.has_own_matrix() {
             document.play_streams(&plan)
+        } else {
+            plan.solve().map(|playback| document.play(playback))
         };
         played.map_err(|error| failure(spec, error))?;
         warn(document.decoder.solved_gains().and_then(|gains| idle_speakers(gains, &room)));

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::units::{MAX_BAND_HZ, MAX_BOOST_DB, Unit};
+use super::units::{MAX_BAND_HZ, MAX_BOOST_DB, SEND_OFF_DB, Unit};
 use crate::choice::{Choice, choice};
 use crate::codec;
 use crate::filter::design::Weights;
@@ -243,6 +243,46 @@ controls! {
     steering_speed: f32 = 0.5, SteeringSpeed {
         title: "Steering speed", unit: Unit::Percent, range: 0.0..=1.0,
         solves: Solves::Nothing, since: 4,
+    }
+    /// How much of what lies between left and right an upmix moves to a new centre, from 0 to 1.
+    upmix_centre: f32 = 1.0, UpmixCentre {
+        title: "Upmix centre", unit: Unit::Percent, range: 0.0..=1.0,
+        solves: Solves::Nothing, since: 4,
+    }
+    /// The level of the diffuse sound in its new channels, up to +12 dB. At −60 it is off, like the next two.
+    ambience_db: f32 = 0.0, Ambience {
+        title: "Upmix ambience", unit: Unit::Send, range: SEND_OFF_DB..=12.0,
+        solves: Solves::Nothing, since: 4,
+    }
+    /// That of its new heights, on top of the ambience, up to +6 dB.
+    heights_db: f32 = 0.0, Heights {
+        title: "Upmix heights", unit: Unit::Send, range: SEND_OFF_DB..=6.0,
+        solves: Solves::Nothing, since: 4,
+    }
+    /// The level at which it copies the bass to a new LFE, up to 0 dB.
+    upmix_lfe_db: f32 = SEND_OFF_DB, UpmixLfe {
+        title: "Upmix LFE", unit: Unit::Send, range: SEND_OFF_DB..=0.0,
+        solves: Solves::Nothing, since: 4,
+    }
+    /// How far a virtual microphone is aimed to the left, from −180 to 180 degrees.
+    mic_azimuth_degrees: f32 = 0.0, MicAzimuth {
+        title: "Microphone azimuth", unit: Unit::Degrees, range: -180.0..=180.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// How far it is aimed up, from −90 to 90 degrees.
+    mic_elevation_degrees: f32 = 0.0, MicElevation {
+        title: "Microphone elevation", unit: Unit::Degrees, range: -90.0..=90.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// Its pattern: an omni at 0, a cardioid at 0.5 and a figure-8 at 1.
+    mic_pattern: f32 = 0.5, MicPattern {
+        title: "Microphone pattern", unit: Unit::PolarPattern, range: 0.0..=1.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// The angle between the two of a pair, from 0 to 180 degrees.
+    mic_angle_degrees: f32 = 90.0, MicAngle {
+        title: "Microphone pair angle", unit: Unit::Degrees, range: 0.0..=180.0,
+        solves: Solves::Stage, since: 4,
     }
     /// Shows that one entry makes a control.
     #[cfg(test)]

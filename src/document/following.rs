@@ -59,6 +59,10 @@ impl Document {
         self.adaptive().or(self.keep_energy()).is_some()
     }
 
+    pub(crate) fn has_filter_bank(&self) -> bool {
+        self.follows_sound() || self.upmix().is_some()
+    }
+
     pub(crate) fn has_too_many_streams(&self) -> bool {
         self.a.rows() * if self.has_phase() { 2 } else { 1 } > MAX_STREAMS
     }

@@ -233,7 +233,7 @@ impl Document {
     pub(crate) fn plays_speakers(&self) -> bool {
         let to = self.controls.mode.sides().to;
         match self.placed_side() {
-            _ if self.room().is_some() => true,
+            _ if self.room().is_some() || self.virtual_mic().is_some() => true,
             Some((side, _)) => side == to,
             None => !self.layout(to).is_sound_field(),
         }

@@ -11,7 +11,8 @@ use super::stages::{Saved, Stages};
 use crate::codec;
 use crate::factory::Fold;
 use crate::filter::prepare::Filter;
-use crate::spatial::Speakers;
+use crate::spatial::{MicrophoneArray, Speakers, VirtualMic};
+use crate::upmix::Upmix;
 
 struct StageKey {
     name: &'static str,
@@ -24,6 +25,9 @@ const KEYS: &[StageKey] = &[
     key::<codec::CodecSettings>(),
     key::<Adaptive>(),
     key::<KeepEnergy>(),
+    key::<MicrophoneArray>(),
+    key::<Upmix>(),
+    key::<VirtualMic>(),
     key::<MonitorOptions>(),
     key::<Fold>(),
     key::<Speakers>(),

@@ -12,6 +12,7 @@ pub(crate) mod keys;
 pub(crate) mod late;
 mod monitor;
 mod passing;
+pub(crate) mod reshaping;
 pub(crate) mod route;
 mod solution;
 pub(crate) mod stages;
@@ -221,6 +222,8 @@ pub enum DocumentError {
     FilterChannels { position: &'static str, found: usize, expected: usize },
     #[error("{cause}")]
     Correction { cause: String },
+    #[error("{cause}")]
+    Microphone { cause: String },
     #[error(
         "the correction is for {found} speakers, but the output has {outputs}; it needs a filter \
          for every output, or for just the subwoofers, or for just the others"

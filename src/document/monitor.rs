@@ -82,7 +82,11 @@ impl Document {
 
     /// The channels that go to the speakers, whether or not those are listened on.
     pub(crate) fn speaker_layout(&self) -> Layout {
-        self.room().map_or_else(|| self.layout(self.controls.mode.sides().to), Speakers::layout)
+        match self.room() {
+            Some(room) => room.layout(),
+            None if self.reshapes() => self.route().programme,
+            None => self.layout(self.controls.mode.sides().to),
+        }
     }
 
     pub(crate) fn check_as(&self) -> Option<Fold> {

@@ -50,14 +50,20 @@ impl Document {
         guess
     }
 
-    /// For a new file: a matrix that does nothing but pass channels to a room or a head gives way to
+    /// For a new file: a matrix that does nothing but pass channels to an upmix, a room or a head gives way to
     /// that file's.
     pub(crate) fn follow_source(&mut self, source: &Layout) {
         if source.channels() != self.input_channels() && self.has_solved_room() {
             self.lift_room();
         }
         let says_no_less = !source.is_unknown() || source.channels() != self.input_channels();
-        self.follows_bus |= self.places_channels() && self.can_change_width() && says_no_less;
+        self.follows_bus |= self.reads_channels() && self.can_change_width() && says_no_less;
+    }
+
+    /// Whether the matrix is more than what fits the bus or a microphone array.
+    pub(crate) fn has_own_matrix(&self) -> bool {
+        let fits_array = self.array().is_some() && self.only_passes();
+        !self.follows_bus && !fits_array
     }
 
     pub(crate) fn can_change_width(&self) -> bool {
@@ -65,7 +71,7 @@ impl Document {
     }
 
     fn takes_any_width(&self) -> bool {
-        self.filter().is_none_or(|filter| filter.widths().is_none())
+        self.array().is_none() && self.filter().is_none_or(|filter| filter.widths().is_none())
     }
 
     /// Whether its matrix does nothing but pass channels, so that their number is free to change.
@@ -89,10 +95,11 @@ impl Document {
         if !self.follows_bus {
             return;
         }
-        // A monitor that places channels makes the outputs itself.
-        let outputs = if self.places_channels() { inputs } else { outputs };
+        // A stage that plays channels by what they are makes the outputs itself.
+        let outputs = if self.reads_channels() { inputs } else { outputs };
         let filtered = self.filter().and_then(|filter| filter.matrix_channels());
-        let passing = Matrix::identity(filtered.unwrap_or(outputs), filtered.unwrap_or(inputs));
+        let fixed = filtered.or(self.array().map(|array| array.output().channels()));
+        let passing = Matrix::identity(fixed.unwrap_or(outputs), fixed.unwrap_or(inputs));
         *self = Self {
             controls: self.controls,
             stages: std::mem::take(&mut self.stages),

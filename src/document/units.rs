@@ -4,11 +4,15 @@ use std::ops::RangeInclusive;
 
 use crate::math::gain;
 use crate::math::gain::{format_linear, parse_number};
+use crate::spatial::virtual_mic::POLAR_PATTERNS;
 
 /// The highest boost limit. The control goes one step further, which means no limit.
 pub(crate) const MAX_BOOST_DB: f32 = 120.0;
 /// Likewise for the top of a band.
 pub(crate) const MAX_BAND_HZ: f32 = 96_000.0;
+
+/// The bottom of a send, where it is silent.
+pub(crate) const SEND_OFF_DB: f32 = -60.0;
 
 /// What a control's number stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,11 +37,20 @@ pub(crate) enum Unit {
     /// In kbit/s.
     Bitrate,
     Degrees,
+    /// In decibels, and off at the bottom of its range.
+    Send,
+    /// The share of figure-8 in a microphone.
+    PolarPattern,
 }
 
 const SWITCH: [&str; 2] = ["off", "on"];
 
 impl Unit {
+    /// The linear gain of a [`Self::Send`].
+    pub fn send_gain(db: f32) -> f32 {
+        if db > SEND_OFF_DB { gain::from_db(db.into()) as f32 } else { 0.0 }
+    }
+
     /// Each text reads back as a value that has the same text, so a value that is nearly off
     /// shows as off.
     pub fn format(self, value: f32) -> String {
@@ -46,8 +59,15 @@ impl Unit {
             Self::List(names) => names[(value as usize).min(names.len() - 1)].into(),
             Self::Switch => SWITCH[usize::from(value >= 0.5)].into(),
             Self::BoostLimit if value > MAX_BOOST_DB + 0.005 => "off".into(),
-            Self::Decibels | Self::BoostLimit if value >= 0.005 => format!("+{} dB", number(2)),
-            Self::Decibels | Self::BoostLimit => format!("{} dB", number(2)),
+            Self::Send if value < SEND_OFF_DB + 0.006 => "off".into(),
+            Self::Decibels | Self::BoostLimit | Self::Send if value >= 0.005 => {
+                format!("+{} dB", number(2))
+            }
+            Self::PolarPattern => {
+                let named = POLAR_PATTERNS.iter().find(|(_, share)| (share - value).abs() < 0.006);
+                named.map_or_else(|| number(2), |&(name, _)| name.into())
+            }
+            Self::Decibels | Self::BoostLimit | Self::Send => format!("{} dB", number(2)),
             Self::Percent => format!("{} %", format_linear(100.0 * f64::from(value), 1)),
             Self::Weight if value >= 0.95e-12 => format!("{value:.1e}"),
             Self::Octaves if value > 0.999_9e-3 => {
@@ -73,6 +93,12 @@ impl Unit {
             Self::Switch => position(&SWITCH)? as f64,
             Self::BoostLimit | Self::HighEdge if text == "off" => (*range.end()).into(),
             Self::LowEdge if text == "off" => (*range.start()).into(),
+            Self::Send if text == "off" || text.starts_with("-inf") => SEND_OFF_DB.into(),
+            Self::Send => number("db")?.max(SEND_OFF_DB.into()),
+            Self::PolarPattern => {
+                let named = POLAR_PATTERNS.iter().find(|&&(name, _)| name == text);
+                named.map(|&(_, share)| share.into()).or(parse_number(&text))?
+            }
             Self::Decibels | Self::BoostLimit => number("db")?,
             Self::Percent => number("%")? / 100.0,
             Self::Factor | Self::Weight => gain::parse(&text)?,

@@ -69,6 +69,15 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<(String
             | StageId::NoiseQuadrature
             | StageId::CodingNoise
             | StageId::Adaptive => {}
+            StageId::Array => add(
+                &format!("Array {}→{}", step.input.channels(), step.output.channels()),
+                Page::Mic,
+            ),
+            StageId::Upmix => add(
+                &format!("Upmix {}→{}", step.input.channels(), step.output.channels()),
+                Page::Upmix,
+            ),
+            StageId::VirtualMic => add("Virtual mic", Page::Mic),
             StageId::KeepEnergy => add("Keep energy", Page::Matrix),
             #[cfg(test)]
             StageId::Late => {}

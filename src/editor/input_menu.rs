@@ -1,17 +1,28 @@
-//! Saying what the channels are that the programme gives to the speakers or the head.
+//! Saying what the channels are that the matrix gives.
 
 use egui::{Button, Ui};
 
 use super::model::Model;
 use crate::channels::Layout;
 
+/// After an upmix or a virtual microphone there is nothing to choose.
+pub(super) fn for_monitor(ui: &mut Ui, model: &mut Model) {
+    let snapshot = model.snapshot();
+    if snapshot.route.programme == snapshot.route.mixed {
+        return show(ui, model);
+    }
+    let programme = &snapshot.route.programme;
+    ui.label(programme.short_name().unwrap_or_else(|| programme.to_string()))
+        .on_hover_text("The Upmix page or the Mic page sets it");
+}
+
 pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let snapshot = model.snapshot();
     let mut document = model.session.document();
-    let mut current = snapshot.route.programme.clone();
+    let mut current = snapshot.route.mixed.clone();
     if document.has_solved_room() {
         document.lift_room();
-        current = document.route().programme;
+        current = document.route().mixed;
     }
     let is_free = document.can_change_width();
     let fits = |layout: &Layout| is_free || layout.channels() == current.channels();
@@ -44,6 +55,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
                 }
             }
         });
-        menu.response.on_hover_text("Ambisonics is decoded, and speaker feeds are panned");
+        menu.response.on_hover_text("What the channels are");
     });
 }

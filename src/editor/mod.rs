@@ -16,11 +16,13 @@ pub(crate) mod keys;
 mod levels;
 mod matrix_page;
 mod messages;
+mod mic_page;
 mod model;
 mod monitor_menu;
 mod offscreen;
 mod output_bar;
 pub(crate) mod plot;
+mod polar;
 mod speakers_page;
 mod spectrum_page;
 mod start_page;
@@ -30,6 +32,7 @@ mod tests;
 mod theme;
 mod top_bar;
 mod transport_bar;
+mod upmix_page;
 mod widgets;
 
 use std::sync::Arc;
@@ -82,10 +85,12 @@ enum Page {
     Speakers,
     Correct,
     Binaural,
+    Upmix,
+    Mic,
 }
 
 impl Page {
-    const ALL: [(Self, &str, &str); 7] = [
+    const ALL: [(Self, &str, &str); 9] = [
         (Self::Matrix, "Matrix", "Route and mix channels on a grid"),
         (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
         (Self::Correct, "Correct", "Measure your room or headphones, and even out their sound"),
@@ -97,6 +102,12 @@ impl Page {
         (Self::Filter, "Filter", "Play an impulse response, or undo it"),
         (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
         (Self::Codec, "Codec", "Hear what Opus does to the encoded channels"),
+        (Self::Upmix, "Upmix", "Spread stereo over more speakers, or sharpen Ambisonics"),
+        (
+            Self::Mic,
+            "Mic",
+            "Make Ambisonics of a microphone's capsules, or aim a microphone into it",
+        ),
     ];
 }
 
@@ -232,6 +243,8 @@ impl Editor {
             Page::Matrix => matrix.show(ui, model, dialogs),
             Page::Filter => filter.show(ui, model, dialogs),
             Page::Spectrum => spectrum.show(ui, model),
+            Page::Upmix => upmix_page::show(ui, model),
+            Page::Mic => mic_page::show(ui, model, dialogs),
             Page::Codec => codec.show(ui, model),
             Page::Speakers => speakers.show(ui, model, dialogs),
             Page::Correct => correct.show(ui, model, dialogs),

@@ -12,6 +12,7 @@ use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Ends, Side, Solution};
 use crate::engine::Session;
 use crate::engine::gestures::EditListener;
+use crate::engine::stages::array::ArrayFilters;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
 use crate::report::matrix::Report;
@@ -30,6 +31,8 @@ pub(super) struct Snapshot {
     pub route: Route,
     /// `None` until every stage is designed.
     pub worst_case_gain: Option<f64>,
+    /// Likewise.
+    pub array_filters: Option<Arc<ArrayFilters>>,
     /// `None` if no host has said.
     pub bus: Option<Bus>,
     pub revision: u64,
@@ -43,15 +46,14 @@ impl Snapshot {
         let Ends { from, to } = self.document.controls.mode.sides();
         let bus = self.bus.as_ref()?;
         if side == from {
-            return Some(bus.input.channels());
+            return self.document.array().is_none().then(|| bus.input.channels());
         }
-        (side == to && !self.document.places_channels()).then(|| bus.output.channels())
+        (side == to && !self.document.reads_channels()).then(|| bus.output.channels())
     }
 
     /// What the route has to say of the `chosen` stages, as sentences.
     pub fn doubts(&self, chosen: impl Fn(StageId) -> bool) -> Vec<String> {
-        let doubts =
-            doubts(&self.document, &self.route, "Input, on the Speakers page, says what they are");
+        let doubts = doubts(&self.document, &self.route, "the Input menu says what they are");
         doubts
             .iter()
             .filter(|doubt| chosen(doubt.stage))
@@ -66,9 +68,10 @@ impl Snapshot {
         let route = Route::of(&document, bus.as_ref());
         let designed = session.designs.slow_count();
         let worst_case_gain = session.chain(&document, &route).worst_case_gain();
+        let array_filters = session.chain(&document, &route).array_filters();
         let Ends { from, to } = document.controls.mode.sides();
-        document.fill_labels(from, &route.input);
-        document.fill_labels(to, &route.programme);
+        document.fill_labels(from, &document.after_array(&route.input));
+        document.fill_labels(to, &route.mixed);
         let matrices = session.designs.get(&MatrixRecipe::of(&document), &mut |_| true);
         let solution = matrices.expect("a valid document has a solution").solution.clone();
         Self {
@@ -76,6 +79,7 @@ impl Snapshot {
             case: Case::of(&document, &solution),
             route,
             worst_case_gain,
+            array_filters,
             designed,
             document,
             solution,

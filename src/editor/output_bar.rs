@@ -118,7 +118,8 @@ fn worst_case(ui: &mut Ui, model: &mut Model, gain: f64, is_current: bool) {
     // With these the worst case is 10 to 30 dB above any music, so only real peaks are warned of.
     let is_remote = document.is_binaural()
         || document.correction().is_some_and(Correction::is_heard)
-        || document.follows_sound()
+        || document.has_filter_bank()
+        || document.array().is_some()
         || document.has_phase();
     let Some(clipping) = Clipping::of(gain).filter(|_| !is_remote) else {
         let peak = format!("{} dB", format_db(headroom::needed_db(gain)));

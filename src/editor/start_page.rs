@@ -7,15 +7,17 @@ use egui::{
 use super::dialogs::{Dialogs, Target, follow_up, take_room};
 use super::model::Model;
 use super::theme::GAP;
-use super::{Page, filter_page, theme};
-use crate::channels::speakers;
+use super::{Page, filter_page, mic_page, theme, upmix_page};
 use crate::channels::speakers::LAYOUTS;
+use crate::channels::{Layout, speakers};
 use crate::document::Document;
 use crate::document::route::StageId;
 use crate::filter::prepare::Action;
-use crate::spatial::Speakers;
+use crate::spatial::{Speakers, VirtualMic};
+use crate::upmix::MAX_ORDER;
 
-const WIDTH: f32 = 620.0;
+const COLUMNS: usize = 2;
+const WIDTH: f32 = 460.0;
 const HEIGHT: f32 = 62.0;
 const TITLE_HEIGHT: f32 = 44.0;
 const FROM_A_FILE: &str = "From a file…";
@@ -32,17 +34,47 @@ struct Job {
 /// For a user who has saved one, while none is set up.
 const USUAL_MONITOR: Job = Job {
     title: "Use my usual monitor",
-    detail: "Listen on the speakers or headphones that you saved, whatever you do next",
+    detail: "Listen on the speakers or headphones that you saved",
     page: Page::Start,
     begin: |context, _, dialogs| dialogs.take_usual_monitor(context),
 };
 
-const JOBS: [Job; 5] = [
+const JOBS: [Job; 9] = [
     Job {
         title: "Route or downmix channels",
-        detail: "Take a standard downmix or conversion, or draw your own on the grid",
+        detail: "Take a standard downmix or conversion, or draw your own",
         page: Page::Matrix,
         begin: |context, _, dialogs| dialogs.downmixes(context),
+    },
+    Job {
+        title: "Upmix stereo",
+        detail: "Give it a centre, surrounds and heights that fold back",
+        page: Page::Upmix,
+        begin: |_, _, dialogs| ask_for_upmix(dialogs),
+    },
+    Job {
+        title: "Sharpen Ambisonics",
+        detail: "Raise first order to third, for any decoder or head",
+        page: Page::Upmix,
+        begin: |_, model, _| {
+            let order = model.snapshot().route.mixed.order().map_or(0, |order| order + 1);
+            upmix_page::start(model, Layout::of_order(order.clamp(3, MAX_ORDER)));
+        },
+    },
+    Job {
+        title: "Encode a microphone's capsules",
+        detail: "Make Ambisonics of an Ambeo, an Eigenmike or your own",
+        page: Page::Mic,
+        begin: |_, _, dialogs| mic_page::ask_for_array(dialogs),
+    },
+    Job {
+        title: "Aim a virtual microphone",
+        detail: "Take mono or stereo out of Ambisonics, in any direction",
+        page: Page::Mic,
+        begin: |_, model, _| {
+            let pair = VirtualMic { is_pair: true, ..VirtualMic::default() };
+            model.edit(|document| document.set_virtual_mic(document.virtual_mic().or(Some(pair))));
+        },
     },
     Job {
         title: "Decode to my speakers",
@@ -63,7 +95,7 @@ const JOBS: [Job; 5] = [
     },
     Job {
         title: "Correct my room",
-        detail: "Measure your speakers with a microphone, and even out their sound",
+        detail: "Measure your speakers, and even out their sound",
         page: Page::Correct,
         begin: |_, model, _| {
             model.session.measuring.set_input_muted(true);
@@ -72,7 +104,7 @@ const JOBS: [Job; 5] = [
     },
     Job {
         title: "Undo a response",
-        detail: "Take a known filter, speaker or microphone back out of a signal",
+        detail: "Take a known filter or speaker back out of a signal",
         page: Page::Filter,
         begin: |context, _, dialogs| filter_page::load(context, dialogs, Some(Action::Deconvolve)),
     },
@@ -81,7 +113,9 @@ const JOBS: [Job; 5] = [
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
     let offers_usual = dialogs.has_usual_monitor() && !model.snapshot().document.has_monitor();
     let jobs: Vec<&Job> = offers_usual.then_some(&USUAL_MONITOR).into_iter().chain(&JOBS).collect();
-    let size = vec2(WIDTH, TITLE_HEIGHT + jobs.len() as f32 * (HEIGHT + GAP));
+    let rows = jobs.len().div_ceil(COLUMNS);
+    let size =
+        vec2(COLUMNS as f32 * (WIDTH + GAP) - GAP, TITLE_HEIGHT + rows as f32 * (HEIGHT + GAP));
     let area = Rect::from_center_size(ui.max_rect().center(), size);
     let painter = ui.painter().clone();
     painter.text(
@@ -92,7 +126,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
         theme::TEXT,
     );
     for (index, job) in jobs.into_iter().enumerate() {
-        let corner = area.left_top() + vec2(0.0, TITLE_HEIGHT + index as f32 * (HEIGHT + GAP));
+        let (column, row) = ((index / rows) as f32, (index % rows) as f32);
+        let corner =
+            area.left_top() + vec2(column * (WIDTH + GAP), TITLE_HEIGHT + row * (HEIGHT + GAP));
         let rect = Rect::from_min_size(corner, vec2(WIDTH, HEIGHT));
         let response = ui.interact(rect, ui.make_persistent_id(job.title), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, job.title));
@@ -109,7 +145,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
             )
         };
         text(21.0, job.title, 17.0, theme::TEXT);
-        text(43.0, job.detail, 13.5, theme::DIM);
+        text(43.0, job.detail, 13.0, theme::DIM);
         painter.text(
             rect.right_center() - vec2(18.0, 0.0),
             Align2::RIGHT_CENTER,
@@ -131,5 +167,12 @@ fn ask_for_room(dialogs: &mut Dialogs) {
             Some(speakers) => take_room(Speakers::new(speakers)?, Vec::new()),
             None => follow_up(|_, dialogs, context| dialogs.open(context, Target::A)),
         }
+    });
+}
+
+fn ask_for_upmix(dialogs: &mut Dialogs) {
+    dialogs.ask("Upmix to which speakers?", upmix_page::SPEAKERS.map(String::from), |index| {
+        let target: Layout = upmix_page::SPEAKERS[index].parse()?;
+        follow_up(|model, _, _| upmix_page::start(model, target))
     });
 }

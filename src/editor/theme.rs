@@ -28,6 +28,9 @@ pub const POSITIVE: Color32 = hex(0xf5a941);
 pub const NEGATIVE: Color32 = hex(0x5aaaf5);
 const LEADING: Color32 = hex(0x8fd46a);
 const LAGGING: Color32 = hex(0xc890f0);
+/// Of Ambisonics, from 0 up.
+pub const ORDERS: [Color32; 8] =
+    [TEXT, ACCENT, POSITIVE, NEGATIVE, LAGGING, LEADING, ERROR, WARNING];
 const EMPTY_CELL: Color32 = hex(0x14171c);
 
 /// Between cards.

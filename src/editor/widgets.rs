@@ -9,6 +9,7 @@ use egui::{
 
 use super::model::Model;
 use super::{MAX_SIZE, MIN_SIZE, theme};
+use crate::adaptive::Latency;
 use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::math::gain::{format_linear, parse_number};
@@ -109,12 +110,17 @@ pub fn control_number(ui: &mut Ui, model: &mut Model, control: Control, title: &
 pub fn control_field(ui: &mut Ui, model: &mut Model, control: Control, tip: &str) -> Response {
     let mut value = model.snapshot().document.controls.get(control);
     let speed = match control.unit() {
-        Unit::Decibels => 0.1,
+        Unit::Decibels | Unit::Send => 0.1,
         Unit::Bitrate | Unit::Degrees => 0.5,
         Unit::BoostLimit => 0.2,
         Unit::Weight => (0.03 * value).max(1e-9),
         Unit::LowEdge | Unit::HighEdge => (0.01 * value).max(0.2),
-        Unit::List(_) | Unit::Switch | Unit::Percent | Unit::Factor | Unit::Octaves => 0.003,
+        Unit::List(_)
+        | Unit::Switch
+        | Unit::Percent
+        | Unit::Factor
+        | Unit::Octaves
+        | Unit::PolarPattern => 0.003,
     };
     let field = DragValue::new(&mut value)
         .range(control.range())
@@ -283,4 +289,22 @@ pub fn fitted(
 pub fn named(response: Response, name: impl Into<String>) -> Response {
     response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
     response
+}
+
+const LATENCIES: [(Latency, &str, &str); 2] = [
+    (Latency::Long, "85 ms", "Separates best"),
+    (Latency::Short, "20 ms", "For live sound; low notes are told apart less well"),
+];
+
+/// Of a filter bank. Gives a new one.
+pub fn latency_menu(ui: &mut Ui, mut latency: Latency) -> Option<Latency> {
+    menu(ui, "Latency", &mut latency, &LATENCIES).then_some(latency)
+}
+
+/// A [`row`] with an Ambisonic order from 1 to `highest`.
+pub fn order_row(ui: &mut Ui, order: &mut usize, highest: usize, tip: &str) {
+    let names: Vec<String> = (1..=highest).map(|order| order.to_string()).collect();
+    let options: Vec<_> =
+        (1..).zip(&names).map(|(order, name)| (order, name.as_str(), tip)).collect();
+    row(ui, "Order", |ui| segments(ui, order, &options));
 }

@@ -30,6 +30,8 @@ struct SlotRequest {
     recipe: Option<AnyRecipe>,
     inputs: usize,
     outputs: usize,
+    /// How many channels pass while the stage does not play.
+    passed: usize,
     latency: usize,
     /// How many channels the bypass has to delay.
     dry_width: usize,
@@ -55,6 +57,8 @@ impl SlotRequest {
             recipe: (!place.step.is_idle()).then(|| link.recipe(&place)),
             inputs: place.inputs(),
             outputs: place.outputs(),
+            // Capsules would be far too loud as harmonics, but one of them will do for W.
+            passed: if stage == StageId::Array { 1 } else { place.inputs().min(place.outputs()) },
             latency,
             dry_width: delayed(session.bus_width().max(route.input.channels())),
             carried_widths: carried_widths(stage, document).map(delayed),
@@ -82,10 +86,10 @@ impl SlotRequest {
 
     /// Only the stage's delay.
     fn passing(&self, warm_up: usize) -> Running {
-        let channels = self.inputs.min(self.outputs);
-        let delay = Delay::new(channels, self.latency);
+        let delay = Delay::new(self.passed, self.latency);
         // With all its channels it leaves the block alone, as a stage that is not there would.
-        let kept = if self.inputs == self.outputs { MAX_CHANNELS } else { channels };
+        let kept =
+            if self.passed == self.inputs.max(self.outputs) { MAX_CHANNELS } else { self.passed };
         self.running(Box::new(Passing { delay, kept, warm_up }), 1.0)
     }
 

@@ -89,7 +89,7 @@ impl Engine {
         let document = session.document();
         // A lag would move the frames of a codec or a filter bank, and the bypass makes up only for the totals.
         let may_lag =
-            document.codec().is_none() && !document.follows_sound() && !document.controls.bypass;
+            document.codec().is_none() && !document.has_filter_bank() && !document.controls.bypass;
         let purpose = if may_lag { Purpose::File } else { Purpose::Callback };
         let mut engine = Self::start(session, sample_rate, purpose, true);
         engine.set_offline(true);

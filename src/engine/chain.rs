@@ -9,7 +9,8 @@ use super::stage::{Design, Place, Stage, StageSettings};
 use super::stages::convolving::Filters;
 use super::stages::correction::Correcting;
 use super::stages::{
-    align, bass, binaural, filter, following, matrix, opus, placing, quadrature, rotate,
+    align, array, bass, binaural, filter, following, matrix, opus, placing, quadrature, rotate,
+    upmix, virtual_mic,
 };
 use crate::adaptive::energy::EnergyKeeper;
 use crate::adaptive::steering::Steerer;
@@ -23,6 +24,9 @@ pub(super) fn link_of(stage: StageId) -> &'static dyn Link {
     match stage {
         StageId::SceneTurnBefore | StageId::SceneTurnAfter => link::<rotate::Turn<false>>(),
         StageId::FilterBefore | StageId::FilterAfter => link::<filter::FilterRecipe>(),
+        StageId::Array => link::<array::ArrayEncoding>(),
+        StageId::Upmix => link::<upmix::Upmixing>(),
+        StageId::VirtualMic => link::<virtual_mic::Aiming>(),
         StageId::Matrix => link::<matrix::Mix>(),
         StageId::Codec => link::<opus::CodecStage>(),
         StageId::Quadrature => link::<quadrature::Turning<false>>(),
@@ -122,6 +126,11 @@ impl<'a> Chain<'a> {
     pub fn correction_filters(self) -> Option<Arc<Filters>> {
         self.design_of::<Correcting<false>>(StageId::RoomCorrection)
             .or_else(|| self.design_of::<Correcting<true>>(StageId::HeadphoneCorrection))
+    }
+
+    /// Likewise, those of a microphone array.
+    pub fn array_filters(self) -> Option<Arc<array::ArrayFilters>> {
+        self.design_of::<array::ArrayEncoding>(StageId::Array)
     }
 
     pub(super) fn place(self, step: &'a RouteStep) -> Place<'a> {

@@ -76,6 +76,18 @@ impl Ramp {
         self.pass(frames);
     }
 
+    /// Adds `samples` times it to `sums`, and passes their frames.
+    pub fn add(&mut self, samples: &[f32], sums: &mut [f32]) {
+        let moving = self.remaining().min(samples.len());
+        for (frame, (sum, sample)) in sums.iter_mut().zip(&samples[..moving]).enumerate() {
+            *sum += self.at(frame) * sample;
+        }
+        for (sum, sample) in sums[moving..].iter_mut().zip(&samples[moving..]) {
+            *sum += self.target * sample;
+        }
+        self.pass(samples.len());
+    }
+
     /// Leaves in `wet` its share of itself, and the rest of `dry`.
     pub fn blend(&self, wet: &mut [&mut [f32]], dry: &[&mut [f32]]) {
         for (wet, dry) in wet.iter_mut().zip(dry) {

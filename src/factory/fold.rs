@@ -2,14 +2,11 @@
 
 use std::f64::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 
-use super::surround;
+use super::{FactoryError, surround};
 use crate::channels::{Layout, Position, speakers};
 use crate::choice::choice;
 use crate::matrix::{Labelled, Matrix};
-use crate::spatial::{DecoderMethod, Speakers};
-
-/// A feed from above this elevation is a height.
-const HEIGHT_DEGREES: f64 = 20.0;
+use crate::spatial::{DecoderMethod, Speakers, feeds};
 
 choice! {
     /// What a programme is folded to.
@@ -39,7 +36,7 @@ impl Fold {
 
     /// By ITU-R BS.775, through 5.1.
     pub fn gains(self, source: &Layout) -> Matrix {
-        let surround = to_5_1(source);
+        let surround = folded(source, surround::from_7_1_4_to_5_1(""));
         match self {
             Self::Surround => surround,
             Self::Stereo => built(surround::from_5_1_to_stereo("")).matrix.after(&surround),
@@ -48,26 +45,36 @@ impl Fold {
     }
 }
 
-/// The speakers of 7.1.4 fold as the factory's matrix has it. Anything else is panned or decoded.
-fn to_5_1(source: &Layout) -> Matrix {
-    let standard = built(surround::from_7_1_4_to_5_1(""));
+/// The standard downmix to any `smaller` speakers. It goes by stereo, 5.1 or 7.1, whichever has as
+/// many surrounds.
+pub(crate) fn downmix(source: &Layout, smaller: &Layout) -> Matrix {
+    let has = |[left, _]: [Position; 2]| smaller.index_of(left).is_some();
+    let (through, gains) = match (has(Position::SIDES), has(Position::REAR)) {
+        (false, false) => ("stereo", Fold::Stereo.gains(source)),
+        (true, true) => ("7.1", folded(source, surround::from_7_1_4_to_7_1(""))),
+        _ => ("5.1", Fold::Surround.gains(source)),
+    };
+    feeds::pan(&Layout::named(through).expect("it is a layout's name"), smaller).after(&gains)
+}
+
+/// The speakers of 7.1.4 fold as the `standard` matrix has it. Anything else is panned or decoded.
+fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) -> Matrix {
+    let standard = built(standard);
     let known = Layout::of_labels(standard.inputs);
-    let room =
-        Speakers::new(speakers::for_layout(&Fold::Surround.layout())).expect("5.1 is a room");
+    let outputs = speakers::for_layout(&Layout::of_labels(standard.outputs));
+    let room = Speakers::new(outputs).expect("a standard layout is a room");
     let placed = room.with_method(DecoderMethod::Allrad).gains(source);
     let channels: Vec<_> = source.iter().collect();
     placed.map(|row, column, gain| {
         let channel = channels[column];
-        let is_height =
-            channel.direction.is_some_and(|direction| direction.elevation > HEIGHT_DEGREES);
         match known.iter().position(|input| input.position == channel.position) {
             Some(input) => standard.matrix[(row, input)],
-            None if is_height => MINUS_3_DB * gain,
+            None if channel.is_height() => MINUS_3_DB * gain,
             None => gain,
         }
     })
 }
 
-fn built(downmix: Result<Labelled, impl std::fmt::Debug>) -> Labelled {
+fn built(downmix: Result<Labelled, FactoryError>) -> Labelled {
     downmix.expect("it takes no argument")
 }

@@ -9,7 +9,7 @@ mod surround;
 use std::ops::RangeInclusive;
 
 pub(crate) use error::FactoryError;
-pub(crate) use fold::Fold;
+pub(crate) use fold::{Fold, downmix};
 pub(crate) use sound_field::{encoder, parse_order, speakers};
 
 use crate::channels::MAX_CHANNELS;
@@ -85,8 +85,8 @@ pub(crate) const FAMILIES: &[Family] = &[
     family!(MATRIX_SURROUND, "quad-to-qs", "Quad to QS", "Sansui's QS, or Regular Matrix", phase_matrices::quad_to_qs),
     family!(MATRIX_SURROUND, "ambix-to-uhj", "First-order AmbiX to stereo UHJ",
         "Gerzon's two-channel UHJ; height is left out", phase_matrices::ambix_to_uhj),
-    family!("Ambisonics", "a-to-b", "Tetrahedral microphone to AmbiX",
-        "Gerzon's sums and differences, scaled for ideal coincident cardioids", sound_field::a_to_b),
+    family!("Ambisonics", "a-to-b", "Tetrahedral microphone to AmbiX, without filters",
+        "Gerzon's sums and differences, for ideal coincident cardioids; for a real microphone use --array or the Mic page", sound_field::a_to_b),
     family!("Ambisonics", "fuma-to-ambix": "ORDER" [1, 2, 3], "FuMa to AmbiX", FURSE_MALHAM, sound_field::fuma_to_ambix),
     family!("Ambisonics", "ambix-to-fuma": "ORDER" [1, 2, 3], "AmbiX to FuMa", FURSE_MALHAM, sound_field::ambix_to_fuma),
     family!("Ambisonics", "sn3d-to-n3d": "ORDER" [1, 2, 3, 4, 5, 6, 7], "SN3D to N3D", N3D, sound_field::sn3d_to_n3d),

@@ -1,7 +1,8 @@
 //! FIR filters between channels.
 
+use crate::math::fft::Complex;
 use crate::math::gain::power_to_db;
-use crate::math::windows::kaiser;
+use crate::math::windows::{kaiser, sinc};
 
 /// A response's sound begins at the first tap within 30 dB of its peak.
 pub(crate) const ONSET_SHARE: f32 = 0.03;
@@ -148,4 +149,22 @@ pub(crate) fn quadrature(delay: usize) -> Vec<f32> {
         }
     };
     (0..2 * delay).map(|index| tap(index) as f32).collect()
+}
+
+/// It has a gain of one half at `cutoff`, a share of the sample rate, and is `delay` samples late at
+/// every frequency.
+pub(crate) fn low_pass(cutoff: f64, delay: usize) -> Vec<f32> {
+    let tap = |index: usize| {
+        let n = index as f64 - delay as f64;
+        sinc(2.0 * cutoff * n) * kaiser(n / delay as f64, 8.0)
+    };
+    let taps: Vec<f64> = (0..=2 * delay).map(tap).collect();
+    let sum: f64 = taps.iter().sum();
+    taps.iter().map(|tap| (tap / sum) as f32).collect()
+}
+
+/// At one frequency, which is a share of the sample rate.
+pub(crate) fn gain_at(taps: &[f32], frequency: f64) -> Complex {
+    let step = Complex::cis(-std::f64::consts::TAU * frequency);
+    taps.iter().rev().fold(Complex::ZERO, |later, &tap| later * step + f64::from(tap))
 }

@@ -7,6 +7,7 @@ pub(crate) mod convolver;
 pub(crate) mod crossover;
 pub(crate) mod decay;
 pub(crate) mod design;
+pub(crate) mod diffuser;
 mod error;
 mod fir;
 pub(crate) mod fractional;

@@ -64,3 +64,17 @@ pub(crate) fn resample(taps: &[f32], ratio: f64, lead: usize) -> Vec<f32> {
 pub(crate) fn resample_signal(samples: &[f32], ratio: f64) -> Vec<f32> {
     resample(samples, ratio, 0).iter().map(|sample| sample * ratio as f32).collect()
 }
+
+/// Later by any number of samples from zero up.
+pub(crate) fn delayed(taps: &[f32], delay: f64) -> Vec<f32> {
+    if delay.fract() == 0.0 {
+        return [&vec![0.0; delay as usize], taps].concat();
+    }
+    let sample = |index: usize| {
+        let time = index as f64 - delay;
+        let near = (time - REACH as f64).ceil() as usize
+            ..taps.len().min((time + REACH as f64).ceil() as usize);
+        near.map(|tap| f64::from(taps[tap]) * kernel(tap as f64 - time)).sum::<f64>() as f32
+    };
+    (0..taps.len() + delay as usize + REACH).map(sample).collect()
+}

@@ -9,7 +9,7 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use super::spec::Content;
-use super::{apo, audio, curve, frames, head, response, spec, table};
+use super::{apo, array, audio, curve, frames, head, response, spec, table};
 use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::document::{Document, Solution};
@@ -30,12 +30,12 @@ impl Parser {
             "aiff" | "caf" | "matroska" | "mp4" | "wav" => &[audio],
             "apo" => &[equalizer],
             "curve" => &[curve],
-            "directions" => &[speakers],
+            "directions" => &[speakers, capsules],
             "jconvolver" => &[matrix, response],
             "npy" => &[matrix, frames],
             "ogg" | "webm" => &[matrix, audio],
             "rew" => &[response],
-            "sofa" => &[head],
+            "sofa" => &[head, capsules],
             "typed" => &[typed],
             _ => panic!("there is no parser called {name}"),
         };
@@ -93,6 +93,10 @@ fn equalizer(path: &Path) -> bool {
         filters.into_iter().flatten().flat_map(|bank| bank.paths).flatten().all(f32::is_finite)
     );
     true
+}
+
+fn capsules(path: &Path) -> bool {
+    array::read(path, &mut Vec::new()).map(|array| array.check().unwrap()).is_ok()
 }
 
 fn head(path: &Path) -> bool {

@@ -1,6 +1,7 @@
 //! Audio, matrix and preset files.
 
 pub(crate) mod apo;
+pub(crate) mod array;
 pub(crate) mod audio;
 pub(crate) mod claims;
 mod container;
@@ -15,6 +16,7 @@ pub(crate) mod frames;
 #[doc(hidden)]
 pub mod fuzz;
 pub(crate) mod head;
+mod hesuvi;
 pub(crate) mod json;
 mod lines;
 pub(crate) mod npy;
@@ -22,6 +24,7 @@ pub(crate) mod opus;
 pub(crate) mod output;
 pub mod preset;
 pub(crate) mod response;
+mod sofa;
 mod source;
 pub(crate) mod speakers;
 pub(crate) mod spec;

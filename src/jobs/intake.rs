@@ -69,7 +69,8 @@ impl Intake {
         let decoded = layout.order()?;
         let order = stored.order_if_sound_field().filter(|&order| order != decoded)?;
         let is_decoder = (document.plays_speakers() || document.is_binaural())
-            && !document.controls.mode.hides_streams();
+            && !document.controls.mode.hides_streams()
+            && !document.reshapes();
         if !is_decoder {
             return None;
         }
@@ -129,8 +130,9 @@ impl Intake {
             return None;
         }
         if layout.contradicts(wanted) {
+            let taker = document.array().map_or("the matrix", |array| &array.name);
             return Some(format!(
-                "it is marked as {layout}, but the matrix takes {wanted}; its channels are taken \
+                "it is marked as {layout}, but {taker} takes {wanted}; its channels are taken \
                  by position. If the mark is wrong, --input-layout corrects it"
             ));
         }

@@ -24,7 +24,7 @@ pub(crate) mod seat;
 pub(crate) mod sink;
 
 pub use observer::{Observer, Stopped};
-pub use open::{OpenError, open_correction, open_head, open_speakers};
+pub use open::{OpenError, open_array, open_correction, open_head, open_speakers};
 pub use player::RenderError;
 pub(crate) use player::design_all;
 pub use render::{RenderOptions, render};

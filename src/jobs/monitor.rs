@@ -43,7 +43,8 @@ pub(crate) fn write(path: &Path, document: &Document, name: &str) -> Result<(), 
 /// Tells a document what the channels of its `input` are, where a stage needs to know. Says so if
 /// that had to be guessed.
 pub(crate) fn name_input(document: &mut Document, input: &Layout) -> Option<String> {
-    if document.places_channels() || document.controls.is_turned(Control::SCENE) {
+    let input = &document.after_array(input);
+    if document.reads_channels() || document.controls.is_turned(Control::SCENE) {
         return guess(&document.name_after_input(input)?, NAMING);
     }
     let route = document.route();

@@ -1,14 +1,14 @@
-//! Opening the parts of a monitor, as the command line does.
+//! Opening a microphone and the parts of a monitor, as the command line does.
 
 use std::path::Path;
 
 use super::correct::{self, CorrectError};
 use super::head::read_head;
 use crate::correction::Correction;
-use crate::formats::{self, speakers};
-use crate::spatial::{Head, Speakers};
+use crate::formats::{self, array, speakers};
+use crate::spatial::{Head, MicrophoneArray, Speakers};
 
-/// Why a file gave no speakers, head or correction. The message names the file.
+/// Why a file gave no microphone, speakers, head or correction. The message names the file.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct OpenError(#[from] CorrectError);
@@ -49,4 +49,21 @@ pub fn open_head(path: impl AsRef<Path>) -> Result<(Head, Vec<String>), OpenErro
 pub fn open_correction(path: impl AsRef<Path>) -> Result<(Correction, Vec<String>), OpenError> {
     let mut warnings = Vec::new();
     Ok((correct::read(path.as_ref(), &mut warnings)?, warnings))
+}
+
+/// Takes a name such as `ambeo` or `em32`, a table of capsules, or measured responses in a SOFA file.
+///
+/// ```
+/// use dematrix::engine::Document;
+///
+/// let (mut array, _warnings) = dematrix::jobs::open_array("em32")?;
+/// array.order = 3;
+/// let mut document = Document::default();
+/// document.set_array(Some(array));
+/// assert_eq!((document.input_channels(), document.output_channels()), (32, 16));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn open_array(spec: &str) -> Result<(MicrophoneArray, Vec<String>), OpenError> {
+    let mut warnings = Vec::new();
+    Ok((array::resolve(spec, &mut warnings)?, warnings))
 }

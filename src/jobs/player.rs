@@ -16,10 +16,10 @@ use crate::filter::prepare::FilterPosition;
 use crate::formats;
 use crate::formats::audio::{AudioInfo, AudioReader};
 use crate::jobs::monitor::naming;
-use crate::report::counted;
 use crate::report::matrix::Report;
-use crate::report::route::doubts;
+use crate::report::route::{doubts, hindrance};
 use crate::report::verdict::Case;
+use crate::report::{self, counted};
 use crate::spatial::DecoderMethod;
 
 /// Why a file could not be played through a document.
@@ -50,6 +50,10 @@ pub enum RenderError {
         counted(*found, "channel")
     )]
     FilterChannels { path: PathBuf, found: usize, expected: usize, name: String },
+    #[error("{path}: it has {}, but {name} has {expected} capsules", counted(*found, "channel"))]
+    ArrayChannels { path: PathBuf, found: usize, expected: usize, name: String },
+    #[error("{path}: {stage} cannot play it, since {reason}")]
+    Hindered { path: PathBuf, stage: &'static str, reason: String },
     #[error(
         "{path}: it has {} of ADM, which speakers or a head cannot place; render them with an ADM \
          renderer first, or give them gains with --matrix",
@@ -86,6 +90,12 @@ pub(crate) fn design_all(chain: Chain, observer: &mut dyn Observer) -> Result<()
     Ok(())
 }
 
+/// Of a microphone array that is [designed](design_all), as a clause.
+pub(crate) fn array_bands(chain: Chain) -> Option<String> {
+    let (array, filters) = chain.document.array().zip(chain.array_filters())?;
+    Some(format!("{}: {}", array.name, report::array::bands(&filters.fidelity)))
+}
+
 /// A filter goes by its response.
 fn name_of(stage: StageId, document: &Document) -> String {
     let is_filter = matches!(stage, StageId::FilterBefore | StageId::FilterAfter);
@@ -117,6 +127,9 @@ impl Player {
         if objects > 0 && document.places_channels() {
             return Err(RenderError::Objects { path: reader.path, count: objects });
         }
+        if let Some((stage, reason)) = hindrance(&route, naming(document)) {
+            return Err(RenderError::Hindered { path: reader.path, stage: stage.noun(), reason });
+        }
         document.check_correction(&route.output)?;
         observer.warn_all(
             doubts(document, &route, naming(document)).into_iter().map(|doubt| doubt.clause),
@@ -131,6 +144,7 @@ impl Player {
         session.set_sample_rate(reader.info.sample_rate.into());
         let chain = session.chain(document, &route);
         design_all(chain, observer)?;
+        observer.warn_all(array_bands(chain));
         let totals = chain.totals();
         let width = route.input.channels().max(route.output.channels()).max(reader.info.channels);
         Ok(Self { reader, intake, session, width, totals, keep_tail })
@@ -197,6 +211,9 @@ fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), Rende
         return Ok(());
     }
     let path = path.to_owned();
+    if let Some(array) = document.array() {
+        return Err(RenderError::ArrayChannels { path, found, expected, name: array.name.clone() });
+    }
     if let Some(filter) = document.filter()
         && filter.widths().is_some()
         && (document.follows_bus || filter.settings.position == FilterPosition::Before)

@@ -1,8 +1,10 @@
 //! From one layout to another that holds the same sound.
 
+use std::collections::BTreeSet;
+
 use super::Matrix;
 use crate::channels::harmonics::FUMA;
-use crate::channels::{Layout, Position};
+use crate::channels::{Channel, Layout, Position, Role};
 
 impl Layout {
     /// `None` unless `target` is the AmbiX of this sound field, or has its [sources](Self::sources_of).
@@ -27,6 +29,10 @@ impl Layout {
     /// take the places that are left, in their order. `None` if no name is shared, or if one
     /// speaker would be taken for another.
     pub(crate) fn sources_of(&self, target: &Self) -> Option<Vec<usize>> {
+        if let Some((ours, theirs)) = self.corners().zip(target.corners()) {
+            let found = theirs.iter().map(|corner| ours.iter().position(|own| own == corner));
+            return found.collect::<Option<_>>().filter(|_| ours.len() == theirs.len());
+        }
         let (from, to) = (self.parts(), target.parts());
         let mut left: Vec<usize> = (0..from.len()).collect();
         let mut take = |wanted: &Option<Position>| {
@@ -52,10 +58,23 @@ impl Layout {
     /// unsaid contradicts nothing.
     pub(crate) fn contradicts(&self, other: &Self) -> bool {
         if self.is_sound_field() || other.is_sound_field() {
-            return !self.is_discrete() && !other.is_discrete() && self != other;
+            let says_nothing = |layout: &Self| layout.is_discrete() && !layout.has(Role::Capsule);
+            return !says_nothing(self) && !says_nothing(other) && self != other;
+        }
+        if let Some((ours, theirs)) = self.corners().zip(other.corners()) {
+            return ours != theirs;
         }
         let differ = |pair| matches!(pair, (Some(ours), Some(theirs)) if ours != theirs);
         self.channels() > 1 && self.parts().into_iter().zip(other.parts()).any(differ)
+    }
+
+    /// For the capsules of a tetrahedron, which way each faces, so that FLU and LFU are the same.
+    fn corners(&self) -> Option<Vec<BTreeSet<char>>> {
+        let corner = |channel: &Channel| {
+            let is_corner = channel.role == Role::Capsule && channel.name.len() == 3;
+            is_corner.then(|| channel.name.to_uppercase().chars().collect())
+        };
+        self.iter().map(corner).collect()
     }
 
     /// The speaker that each channel [plays as](Position::plays_as).

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use nalgebra::DMatrix;
+
 use crate::channels::MAX_CHANNELS;
 use crate::math::gain::MAX_GAIN;
 
@@ -92,6 +94,11 @@ impl Matrix {
     /// The gains into each output.
     pub fn iter_rows(&self) -> impl Iterator<Item = &[f64]> {
         self.gains.chunks_exact(self.columns)
+    }
+
+    /// Its real part.
+    pub(crate) fn to_nalgebra(&self) -> DMatrix<f64> {
+        DMatrix::from_row_slice(self.rows(), self.columns, &self.gains)
     }
 
     pub(crate) fn shape(&self) -> (usize, usize) {

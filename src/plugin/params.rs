@@ -97,12 +97,12 @@ impl AnyParam {
             }
             Unit::Switch => Self::Switch(for_control!(BoolParam)),
             // Steps keep 0 dB exact on its way through the host.
-            Unit::Decibels | Unit::BoostLimit | Unit::Bitrate => {
+            Unit::Decibels | Unit::Send | Unit::BoostLimit | Unit::Bitrate => {
                 Self::Float(float(linear).with_step_size(0.01))
             }
             // And these keep whole degrees exact, and are too fine to be heard.
             Unit::Degrees => Self::Float(float(linear).with_step_size(1.0 / 1024.0)),
-            Unit::Percent | Unit::Octaves => Self::Float(float(linear)),
+            Unit::Percent | Unit::Octaves | Unit::PolarPattern => Self::Float(float(linear)),
             // Silence is at the middle, and unity three quarters up.
             Unit::Factor => Self::Float(float(FloatRange::SymmetricalSkewed {
                 min,

@@ -1,10 +1,12 @@
 //! What users read: figures, and the sentences that explain them.
 
+pub(crate) mod array;
 #[cfg(feature = "app")]
 pub(crate) mod axis;
 pub(crate) mod headroom;
 mod losses;
 pub(crate) mod matrix;
+mod reshaping;
 pub(crate) mod route;
 mod steering;
 pub(crate) mod verdict;

@@ -1,6 +1,6 @@
 //! What a route guesses, loses or cannot play, in plain words.
 
-use super::{counted, list};
+use super::{counted, list, reshaping};
 use crate::adaptive::MAX_STREAMS;
 use crate::channels::{Bus, Layout, Role};
 use crate::correction::source::CorrectionSource;
@@ -19,10 +19,17 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
     let mut doubts = Vec::new();
     let mut is_first_to_place = true;
     for step in &route.steps {
-        let places = matches!(step.stage, StageId::CheckAs | StageId::Speakers | StageId::Head);
+        let places = matches!(
+            step.stage,
+            StageId::Upmix
+                | StageId::VirtualMic
+                | StageId::CheckAs
+                | StageId::Speakers
+                | StageId::Head
+        );
         let mut clauses = Vec::new();
         if places && std::mem::take(&mut is_first_to_place) && route.is_guessed {
-            clauses.extend(guess(&route.programme, naming));
+            clauses.extend(guess(&route.mixed, naming));
         }
         match (step.standing, step.stage) {
             (Standing::Idle(Obstacle::NoHead), StageId::Head) => {
@@ -42,6 +49,16 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
             }
             (Standing::Resting, StageId::KeepEnergy) => {
                 clauses.push("energy is kept only in encode mode".into());
+            }
+            (Standing::Heard, StageId::Array) => {
+                clauses.extend(reshaping::misfit_after_array(route));
+                clauses.extend(reshaping::orders_lost_after_array(route));
+            }
+            (Standing::Heard, StageId::Matrix) if document.array().is_none() => {
+                clauses.extend(reshaping::unfiltered_capsules(step))
+            }
+            (Standing::Heard, StageId::VirtualMic) => {
+                clauses.extend(reshaping::wider_mic(document, step))
             }
             (Standing::Heard, StageId::Speakers) => clauses.extend(on_speakers(step, naming)),
             (Standing::Heard, StageId::CheckAs | StageId::Head) => {
@@ -67,7 +84,26 @@ pub(crate) fn guess(taken_as: &Layout, naming: &str) -> Option<String> {
 }
 
 fn unheard(step: &RouteStep, obstacle: Obstacle, naming: &str) -> String {
-    let reason = match obstacle {
+    format!("{} is not heard, since {}", step.stage.noun(), reason(step, obstacle, naming))
+}
+
+/// A stage without which the programme is not what was asked for, if one cannot play, and the reason.
+pub(crate) fn hindrance(route: &Route, naming: &str) -> Option<(StageId, String)> {
+    route.steps.iter().find_map(|step| match (step.stage, step.standing) {
+        (StageId::Array, _) => Some((step.stage, reshaping::misfit_after_array(route)?)),
+        (StageId::Upmix | StageId::VirtualMic, Standing::Idle(obstacle)) => {
+            Some((step.stage, reason(step, obstacle, naming)))
+        }
+        _ => None,
+    })
+}
+
+fn reason(step: &RouteStep, obstacle: Obstacle, naming: &str) -> String {
+    match obstacle {
+        Obstacle::Upmix(obstacle) => reshaping::hindrance(obstacle, &step.input, naming),
+        Obstacle::NotAmbix if step.stage == StageId::VirtualMic => {
+            format!("it needs AmbiX, and is given {}; {naming}", reshaping::given(&step.input))
+        }
         Obstacle::NotAmbix => "the channels are not AmbiX".into(),
         Obstacle::NotSpeakers if step.input.is_sound_field() => {
             "the output is Ambisonics; decode it to speakers or headphones first".into()
@@ -80,13 +116,12 @@ fn unheard(step: &RouteStep, obstacle: Obstacle, naming: &str) -> String {
         Obstacle::TooManyStreams => format!(
             "it takes up to {MAX_STREAMS} streams, or half as many with a phase; the pseudoinverse plays"
         ),
-    };
-    format!("{} is not heard, since {reason}", step.stage.noun())
+    }
 }
 
 pub(crate) fn no_directions(source: &Layout, naming: &str) -> String {
     if source.has(Role::Capsule) {
-        return "these are a microphone's capsules, which the matrix a-to-b makes into AmbiX"
+        return "these are a microphone's capsules, which --array or the Mic page makes into AmbiX"
             .into();
     }
     format!("none of the {} has a direction; {naming}", counted(source.channels(), "channel"))
@@ -108,13 +143,13 @@ pub(crate) fn room_lacks(source: &Layout, speakers: &Layout) -> Option<String> {
     if !source.subwoofers().is_empty() && speakers.subwoofers().is_empty() {
         return Some("the LFE is left out, since no speaker is labelled LFE or Sub".into());
     }
-    let order = source.as_ambix().as_ref().unwrap_or(source).order()?;
+    source.is_sound_field().then_some(())?;
     let [lone] = Vec::from_iter(speakers.directions().into_iter().flatten())[..] else {
         return None;
     };
     Some(format!(
         "a lone speaker plays the whole sound field, as an omni would hear it; for a microphone \
-         that is steered there, use the matrix ambisonic:{order}:{},{} in decode mode",
+         that is aimed there, use --virtual-mic {},{} or the Mic page",
         lone.azimuth, lone.elevation
     ))
 }

@@ -1,8 +1,10 @@
 //! Playing sound from a direction on the speakers that a room has: panning, Ambisonic decoders,
-//! and how good those are. On headphones a head takes their place.
+//! and how good those are. On headphones a head takes their place. Microphones go the other way.
 
 mod allrad;
 pub(crate) mod ambisonics;
+pub(crate) mod array;
+mod ball;
 pub(crate) mod binaural;
 pub(crate) mod feeds;
 mod optimized;
@@ -15,11 +17,14 @@ pub(crate) mod sphere;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+pub(crate) mod virtual_mic;
 
+pub use self::array::{MicrophoneArray, Mounting};
 pub use self::binaural::choice::Head;
 pub use self::binaural::head::MeasuredHead;
 use self::room::Room;
 pub use self::speakers::{Speakers, SpeakersError};
+pub use self::virtual_mic::VirtualMic;
 use crate::channels::{Direction, harmonics};
 use crate::choice::choice;
 use crate::matrix::Matrix;

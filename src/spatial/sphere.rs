@@ -35,9 +35,36 @@ pub(crate) fn even(count: usize) -> Vec<Vector> {
     (0..count).map(point).collect()
 }
 
+/// Gauss's grid, with each direction's share of the sphere. On it all harmonics of an order below the
+/// number of `rings` are exactly orthogonal.
+pub(crate) fn quadrature(rings: usize) -> Vec<(Vector, f64)> {
+    // Golub and Welsch: the heights are the eigenvalues of the Legendre polynomials' recurrence.
+    let step = |row: usize, column: usize| {
+        let n = row.max(column) as f64;
+        if row.abs_diff(column) == 1 { n / (4.0 * n * n - 1.0).sqrt() } else { 0.0 }
+    };
+    let solved = DMatrix::from_fn(rings, rings, step).symmetric_eigen();
+    let point = |index: usize| {
+        let (ring, around) = (index / (2 * rings), index % (2 * rings));
+        let azimuth = 180.0 * around as f64 / rings as f64;
+        let elevation = solved.eigenvalues[ring].asin().to_degrees();
+        (
+            unit(Direction { azimuth, elevation }),
+            solved.eigenvectors[(0, ring)].powi(2) / (2 * rings) as f64,
+        )
+    };
+    (0..2 * rings * rings).map(point).collect()
+}
+
 /// A row of AmbiX for each source.
 pub(crate) fn harmonics(sources: &[Vector], order: usize) -> DMatrix<f64> {
     let directions: Vec<Direction> = sources.iter().map(direction).collect();
     let harmonic = |source: usize, acn| ambisonics::harmonic(acn, directions[source]);
     DMatrix::from_fn(sources.len(), harmonics::channels(order), harmonic)
+}
+
+/// `units` is not empty.
+pub(crate) fn nearest(units: &[Vector], wanted: &Vector) -> usize {
+    let closeness = units.iter().map(|unit| unit.dot(wanted)).enumerate();
+    closeness.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
 }

@@ -27,6 +27,7 @@ mod released;
 mod released_api;
 mod released_api_2;
 mod render;
+mod reshaping;
 mod responses;
 #[cfg(target_os = "linux")]
 mod signals;

@@ -36,6 +36,12 @@ fn every_recipe_runs_and_does_what_it_says() {
     let speaker = |n: i32| format!("S{n},{},{}\n", n * 137 % 360, n * 7 - 70);
     folder.put("speakers.csv", (0..20).map(speaker).collect::<String>());
 
+    let voice = noise(1, 24_000).remove(0);
+    folder.write("song.wav", &vec![voice.clone(); 2]);
+    // Cardioids hear a low note from the left.
+    let note = |gain: f64| sine(300.0, gain, 24_000);
+    folder.write("capsules.wav", &[0.394, 0.106, 0.394, 0.106].map(note).into());
+
     for line in RECIPES.lines().filter(|line| line.starts_with("dematrix ")) {
         folder.run(line);
         if line.contains("sweep generate") {
@@ -55,6 +61,19 @@ fn every_recipe_runs_and_does_what_it_says() {
     );
 
     assert_within(-60.0, &[folder.read("restored.wav")[0][..20_000].to_vec()], &clean, "undone");
+
+    assert_within(-100.0, &folder.read("folded.wav"), &folder.read("song.wav"), "the upmix");
+    assert!(energy(&folder.read("surround.wav")[2]) > 1.95 * energy(&voice));
+    let heard = |name: &str| {
+        Vec::from_iter(folder.read(name).iter().map(|own| amplitude(&own[9600..19_200], 300.0)))
+    };
+    // W and Y, and the sectoral harmonics that a source on the left has.
+    let (field, pair, ears) = (heard("sharp.wav"), heard("pair.wav"), heard("sharp-phones.wav"));
+    for (acn, expected) in [(0, 0.5), (1, 0.5), (3, 0.0), (8, 0.433), (9, 0.395), (15, 0.0)] {
+        assert!((field[acn] - expected).abs() < 0.06, "{field:?}");
+    }
+    assert!((pair[0] - 0.5).abs() < 0.02 && (pair[1] - 0.25).abs() < 0.02, "{pair:?}");
+    assert!(ears.len() == 2 && ears[0] > ears[1], "{ears:?}");
 
     let level = |correction: &str, hz| {
         let tone = vec![sine(hz, 0.1, 48_000); 2];

@@ -38,6 +38,8 @@ mod tab {
     pub const FILTER: u32 = 350;
     pub const SPECTRUM: u32 = 413;
     pub const CODEC: u32 = 478;
+    pub const UPMIX: u32 = 531;
+    pub const MIC: u32 = 578;
 }
 
 const SCENES: &[Scene] = &[
@@ -67,6 +69,20 @@ const SCENES: &[Scene] = &[
         settings: "--matrix quad-to-sq --mode round-trip --decoder adaptive",
         tab: tab::MATRIX,
         signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
+        name: "upmix",
+        settings: "--upmix 7.1.4",
+        tab: tab::UPMIX,
+        signal: Signal::Noise,
+        in_manual: true,
+    },
+    Scene {
+        name: "mic",
+        settings: "--array em32 --virtual-mic 20,0 --mic-pair 90 --mic-order 2",
+        tab: tab::MIC,
+        signal: Signal::Noise,
         in_manual: true,
     },
     Scene {

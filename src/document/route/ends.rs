@@ -42,7 +42,10 @@ impl Document {
             Mode::RoundTrip => self.decoder == Decoder::Pseudoinverse,
             Mode::Residual => true,
         };
-        matrix_does && !self.filter().is_some_and(Filter::mixes) && !self.places_channels()
+        let others_mix = self.filter().is_some_and(Filter::mixes)
+            || self.array().is_some()
+            || self.reads_channels();
+        matrix_does && !others_mix
     }
 
     /// Whether its programme does no more to a channel than change its level or its tone.

@@ -10,16 +10,19 @@ pub(crate) use self::stage_id::StageId;
 use super::Document;
 use super::stages::Part;
 use crate::channels::{Bus, Layout};
+use crate::upmix::UpmixObstacle;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Route {
     /// In the order of [`StageId::ALL`]. The matrix is always among them.
     pub steps: Vec<RouteStep>,
     pub input: Layout,
+    /// What the matrix and its filter give.
+    pub mixed: Layout,
+    /// A later stage needs to know what that is, and has only its number of channels to go by.
+    pub is_guessed: bool,
     /// What the programme hands to the monitor.
     pub programme: Layout,
-    /// The monitor needs to know what that is, and has only its number of channels to go by.
-    pub is_guessed: bool,
     /// The head is turned, and has no field to turn: it is given the feeds from where they now are.
     pub turns_feeds: bool,
     pub output: Layout,
@@ -53,6 +56,7 @@ pub(crate) enum Obstacle {
     NoHead,
     NoInverse,
     TooManyStreams,
+    Upmix(UpmixObstacle),
 }
 
 impl Standing {
@@ -78,13 +82,14 @@ impl RouteStep {
 impl Route {
     /// A `bus` lends its names to the channels that the document leaves unnamed.
     pub fn of(document: &Document, bus: Option<&Bus>) -> Self {
-        let mut route = Self::through_programme(document);
+        let mut route = Self::through_matrix(document);
         // A wide bus is marked as Ambisonics by default, even where speakers are wired to it.
         let gives_field = route.output.is_sound_field();
         if let Some(bus) = bus {
             route.borrow_names(document, bus);
         }
-        route.add_monitor(document, bus, gives_field);
+        route.end_programme(document);
+        route.add_monitor(document, bus, gives_field || route.hears(StageId::Upmix));
         route
     }
 

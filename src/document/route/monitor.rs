@@ -17,12 +17,6 @@ impl Route {
         bus: Option<&Bus>,
         gives_field: bool,
     ) {
-        if let Some(guess) = self.output.guess().filter(|_| document.places_channels()) {
-            self.output = guess;
-            self.is_guessed = true;
-        }
-        self.programme = self.output.clone();
-
         let is_turned = document.controls.is_turned(Control::HEAD);
         // A sound field turns smoothly, and so is turned before a room or a head takes it.
         let turns_field = self.output.order().is_some() && document.check_as().is_none();

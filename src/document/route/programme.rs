@@ -7,7 +7,7 @@ use crate::document::{Document, Ends, Mode};
 use crate::filter::prepare::{Filter, FilterPosition};
 
 impl Route {
-    pub(super) fn through_programme(document: &Document) -> Self {
+    pub(super) fn through_matrix(document: &Document) -> Self {
         let Ends { from, to } = document.controls.mode.sides();
         let (taken, given) = (document.layout(from), document.layout(to));
         let filter_at =
@@ -17,12 +17,17 @@ impl Route {
         let mut route = Self {
             steps: Vec::new(),
             input: taken.clone(),
+            mixed: given.clone(),
             programme: given.clone(),
             is_guessed: false,
             turns_feeds: false,
             output: taken.clone(),
         };
 
+        if let Some(array) = document.array() {
+            route.add(StageId::Array, array.input(), array.output(), Standing::Heard);
+            route.output = taken.clone();
+        }
         if turns_input {
             route.pass(StageId::SceneTurnBefore, turn);
         }
@@ -38,12 +43,37 @@ impl Route {
         } else if !turns_input && turn == Standing::Heard {
             route.pass(StageId::SceneTurnAfter, Standing::Idle(Obstacle::NotAmbix));
         }
-        #[cfg(test)]
-        if document.stages.get::<crate::document::late::Late>().is_some() {
-            route.pass(StageId::Late, Standing::Heard);
-        }
         route.input = route.steps[0].input.clone();
         route
+    }
+
+    /// Adds the stages that need to know what the channels are.
+    pub(super) fn end_programme(&mut self, document: &Document) {
+        if let Some(guess) = self.output.guess().filter(|_| document.reads_channels()) {
+            self.output = guess;
+            self.is_guessed = true;
+        }
+        self.mixed = self.output.clone();
+        if let Some(upmix) = document.upmix() {
+            let obstacle = upmix.obstacle(&self.output).map(Obstacle::Upmix);
+            self.reshape(StageId::Upmix, upmix.target.clone(), obstacle);
+        }
+        if let Some(mic) = document.virtual_mic() {
+            let obstacle = self.output.order().is_none().then_some(Obstacle::NotAmbix);
+            self.reshape(StageId::VirtualMic, mic.layout(), obstacle);
+        }
+        #[cfg(test)]
+        if document.stages.get::<crate::document::late::Late>().is_some() {
+            self.pass(StageId::Late, Standing::Heard);
+        }
+        self.programme = self.output.clone();
+    }
+
+    fn reshape(&mut self, stage: StageId, output: Layout, obstacle: Option<Obstacle>) {
+        match obstacle {
+            Some(obstacle) => self.pass(stage, Standing::Idle(obstacle)),
+            None => self.add(stage, self.output.clone(), output, Standing::Heard),
+        }
     }
 
     fn add_matrix(&mut self, document: &Document, taken: Layout, given: Layout) {
@@ -87,10 +117,10 @@ impl Route {
 
     pub(super) fn borrow_names(&mut self, document: &Document, bus: &Bus) {
         self.input = self.input.named_after(&bus.input);
-        if !document.places_channels() {
+        if !document.reads_channels() {
             self.output = self.output.named_after(&bus.output);
         } else if document.keeps_channels_apart() {
-            self.output = self.output.named_after(&self.input);
+            self.output = self.output.named_after(&document.after_array(&self.input));
         }
     }
 }

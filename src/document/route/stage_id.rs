@@ -4,6 +4,7 @@ use crate::document::stages::Part;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum StageId {
+    Array,
     SceneTurnBefore,
     FilterBefore,
     /// The matrix's input at 90°, for gains that have a phase.
@@ -16,6 +17,8 @@ pub(crate) enum StageId {
     KeepEnergy,
     FilterAfter,
     SceneTurnAfter,
+    Upmix,
+    VirtualMic,
     #[cfg(test)]
     Late,
     HeadTurn,
@@ -31,6 +34,7 @@ pub(crate) enum StageId {
 impl StageId {
     /// From input to output. The output gain and the bypass come after these.
     pub const ALL: &[Self] = &[
+        Self::Array,
         Self::SceneTurnBefore,
         Self::FilterBefore,
         Self::Quadrature,
@@ -42,6 +46,8 @@ impl StageId {
         Self::KeepEnergy,
         Self::FilterAfter,
         Self::SceneTurnAfter,
+        Self::Upmix,
+        Self::VirtualMic,
         #[cfg(test)]
         Self::Late,
         Self::HeadTurn,
@@ -65,6 +71,9 @@ impl StageId {
             Self::FilterBefore | Self::FilterAfter => "the filter",
             Self::Quadrature | Self::Matrix => "the matrix",
             Self::Codec | Self::NoiseQuadrature | Self::CodingNoise => "the codec",
+            Self::Array => "the microphone array",
+            Self::Upmix => "the upmix",
+            Self::VirtualMic => "the virtual microphone",
             Self::Adaptive => "the adaptive decode",
             Self::KeepEnergy => "the keeping of energy",
             #[cfg(test)]
@@ -82,7 +91,7 @@ impl StageId {
     /// Whether it decides what each speaker is given.
     pub(super) fn mixes(self) -> bool {
         (Self::Matrix..=Self::KeepEnergy).contains(&self)
-            || matches!(self, Self::CheckAs | Self::Speakers)
+            || matches!(self, Self::Upmix | Self::VirtualMic | Self::CheckAs | Self::Speakers)
     }
 
     /// Whether it only serves the stage beside it, and is nothing that a user sets up.

@@ -116,7 +116,7 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
 }
 
 fn input(ui: &mut Ui, model: &mut Model) {
-    row(ui, "Input", |ui| input_menu::show(ui, model));
+    row(ui, "Input", |ui| input_menu::for_monitor(ui, model));
     let is_heard_here = |stage| {
         matches!(stage, StageId::HeadTurn | StageId::CheckAs | StageId::Speakers | StageId::Head)
     };

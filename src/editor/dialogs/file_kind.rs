@@ -26,6 +26,7 @@ pub(in crate::editor) enum FileKind {
     Curve,
     Correction,
     Head,
+    Array,
 }
 
 impl FileKind {
@@ -37,6 +38,7 @@ impl FileKind {
             Self::Response | Self::Seat => &[AUDIO, TEXT, RESPONSES],
             Self::Curve => &[TEXT],
             Self::Correction => &[AUDIO, "txt json vstpreset"],
+            Self::Array => &[TEXT, "sofa"],
             Self::Head => &["sofa wav"],
         }
     }

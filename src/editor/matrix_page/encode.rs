@@ -64,7 +64,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
         });
     });
     let Some(latency) = model.snapshot().document.keep_energy() else { return };
-    if let Some(latency) = ui.horizontal(|ui| super::steering::latency_menu(ui, latency)).inner {
+    if let Some(latency) = ui.horizontal(|ui| super::widgets::latency_menu(ui, latency)).inner {
         model.edit(|document| document.set_keep_energy(Some(latency)));
     }
 }

@@ -2,7 +2,6 @@
 
 use egui::{Align2, Mesh, Rect, Sense, Ui, pos2, vec2};
 
-use crate::adaptive::Latency;
 use crate::adaptive::view::{COLUMNS, COLUMNS_PER_OCTAVE, LOWEST_HZ};
 use crate::document::Side;
 use crate::document::controls::Control;
@@ -14,15 +13,6 @@ const LABEL_WIDTH: f32 = 36.0;
 const RANGE_DB: f32 = 40.0;
 const QUIETEST_TOP: f32 = 2.5e-6;
 
-const LATENCIES: [(Latency, &str, &str); 2] = [
-    (Latency::Long, "85 ms", "Separates best"),
-    (Latency::Short, "20 ms", "For live sound; low notes are told apart less well"),
-];
-
-pub(super) fn latency_menu(ui: &mut Ui, mut latency: Latency) -> Option<Latency> {
-    widgets::menu(ui, "Latency", &mut latency, &LATENCIES).then_some(latency)
-}
-
 pub(super) fn bar(ui: &mut Ui, model: &mut Model) {
     let Some(latency) = model.snapshot().document.adaptive() else { return };
     ui.horizontal(|ui| {
@@ -30,7 +20,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model) {
         widgets::control_number(ui, model, Control::Steering, "Steering", tip);
         let tip = "How quickly it follows. Slower is calmer, and separates less.";
         widgets::control_number(ui, model, Control::SteeringSpeed, "Speed", tip);
-        if let Some(latency) = latency_menu(ui, latency) {
+        if let Some(latency) = widgets::latency_menu(ui, latency) {
             model.edit(|document| document.set_adaptive(Some(latency)));
         }
     });

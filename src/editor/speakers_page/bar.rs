@@ -33,7 +33,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
         }
         ui.add_space(8.0);
         widgets::caption(ui, "Input");
-        input_menu::show(ui, model);
+        input_menu::for_monitor(ui, model);
         let has_subwoofer = !layout_of(&setup.plan.speakers).subwoofers().is_empty();
         widgets::from_right(ui, |ui| {
             let controls = ui.add_enabled_ui(has_subwoofer, |ui| bass(ui, model));

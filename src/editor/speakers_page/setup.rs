@@ -25,13 +25,16 @@ fn side_of(document: &Document) -> Side {
 /// The matrix's outputs as speakers, and whether their gains are the user's own.
 fn on_grid(Snapshot { document, case, route, .. }: &Snapshot) -> (RoomPlan, bool) {
     let side = side_of(document);
-    let labels = document.owned_labels(side);
+    let labels =
+        if document.reshapes() { route.programme.labels() } else { document.owned_labels(side) };
     let directions = match (document.placed_side(), case) {
+        _ if document.reshapes() => vec![None; labels.len()],
         (Some((_, directions)), _) => directions,
         (None, Some(case)) if case.is_heard => case.placed.directions.clone(),
         _ => vec![None; labels.len()],
     };
     let source = match case {
+        _ if document.reshapes() => route.programme.clone(),
         Some(case) => Layout::of_order(case.placed.order()),
         None if document.has_room_on_grid() => route.input.clone(),
         None => route.programme.guess().unwrap_or_else(|| route.programme.as_played()),
@@ -97,8 +100,10 @@ impl RoomSetup {
 
     pub fn set_names_and_alignment(&self, document: &mut Document) {
         let labels = self.plan.speakers.iter().map(|speaker| speaker.label.clone());
+        let is_named_by_stage = document.reshapes();
         match document.stages.get_mut::<Speakers>() {
             Some(room) => room.set_labels(labels),
+            None if is_named_by_stage => {}
             None => document.set_labels(side_of(document), labels),
         }
         document.stages.set(Align(self.alignments.clone()).if_used());

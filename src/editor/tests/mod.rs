@@ -8,6 +8,7 @@ mod files;
 mod filter;
 mod monitor;
 mod panes;
+mod reshaping;
 mod routes;
 mod speakers;
 mod spectrum;

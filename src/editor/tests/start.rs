@@ -6,7 +6,7 @@ use crate::filter::prepare::Action;
 use crate::formats::audio;
 use crate::spatial::DecoderMethod;
 
-fn on_bus(width: usize) -> Rig {
+pub(super) fn on_bus(width: usize) -> Rig {
     let mut rig = Rig::with(Document::default());
     rig.session.set_bus(Bus::unlabelled(width, width));
     rig.click("Start");

@@ -46,7 +46,8 @@ impl MatrixRecipe {
         let Document { controls, .. } = &self.document;
         SceneModel::new(&DecodePlan {
             encode: &solution.encode,
-            patterns: patterns::of_inputs(&solution.encode, self.order),
+            patterns: &patterns::of_inputs(&solution.encode, self.order),
+            is_cautious: true,
             playback: &solution.heard_playback(&self.document),
             heard_streams: &self.document.audible(Side::Streams),
             max_boost_db: controls.max_boost_db.map(f64::from),

@@ -1,6 +1,7 @@
 //! The stages, a file for each. The route puts them in order.
 
 pub(super) mod align;
+pub(crate) mod array;
 pub(super) mod bass;
 pub(super) mod binaural;
 pub(crate) mod convolving;
@@ -14,3 +15,5 @@ pub(super) mod opus;
 pub(super) mod placing;
 pub(super) mod quadrature;
 pub(super) mod rotate;
+pub(super) mod upmix;
+pub(super) mod virtual_mic;

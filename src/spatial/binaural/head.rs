@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use crate::channels::{Direction, MAX_CHANNELS};
-use crate::filter::resample::{REACH, kernel};
+use crate::filter::resample::{REACH, delayed};
 use crate::filter::{MAX_TOTAL_TAPS, SAMPLE_RATES, bank};
 use crate::math::fft::Fft;
 use crate::math::gain::power_to_db;
 use crate::matrix::Matrix;
 use crate::spatial::sphere;
-use crate::spatial::sphere::{Vector, degrees_between};
+use crate::spatial::sphere::{Vector, degrees_between, nearest};
 
 /// With fewer directions than this, nothing can be said of those between them.
 const DENSE: usize = 48;
@@ -68,19 +68,6 @@ impl Measurement {
     fn onset(&self) -> usize {
         bank::onset(&self.taps, ONSET_SHARE)
     }
-}
-
-fn delayed(taps: &[f32], delay: f64) -> Vec<f32> {
-    if delay.fract() == 0.0 {
-        return [&vec![0.0; delay as usize], taps].concat();
-    }
-    let sample = |index: usize| {
-        let time = index as f64 - delay;
-        let near = (time - REACH as f64).ceil() as usize
-            ..taps.len().min((time + REACH as f64).ceil() as usize);
-        near.map(|tap| f64::from(taps[tap]) * kernel(tap as f64 - time)).sum::<f64>() as f32
-    };
-    (0..taps.len() + delay as usize + REACH).map(sample).collect()
 }
 
 /// The responses of two ears to sound from many directions.
@@ -296,12 +283,6 @@ impl MeasuredHead {
 
 pub(super) fn units(measurements: &[Measurement]) -> Vec<Vector> {
     measurements.iter().map(|measurement| sphere::unit(measurement.direction)).collect()
-}
-
-/// `units` is not empty.
-pub(super) fn nearest(units: &[Vector], wanted: &Vector) -> usize {
-    let closeness = units.iter().map(|unit| unit.dot(wanted)).enumerate();
-    closeness.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
 }
 
 /// What each column of `gains` sounds like, if its rows sound like `parts`.

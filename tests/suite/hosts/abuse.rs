@@ -9,7 +9,7 @@ use crate::support::signals::*;
 use crate::support::waiting::wait_for;
 
 const EVERY_FIELD: &[u8] = include_bytes!("../../fixtures/state-v1.json");
-const AUTOMATED: [&str; 12] = [
+const AUTOMATED: [&str; 14] = [
     "Mode",
     "Normalise encode",
     "Boost limit",
@@ -22,6 +22,8 @@ const AUTOMATED: [&str; 12] = [
     "Yaw",
     "Pitch",
     "Roll",
+    "Upmix ambience",
+    "Microphone azimuth",
 ];
 
 fn resident_megabytes() -> f64 {
@@ -47,6 +49,8 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
         "--matrix ambix-to-fuma:1 --mode round-trip --opus paired --rotate 30 \
          --binaural sphere",
         "--matrix 5.1-to-stereo --mode round-trip --opus paired",
+        "--matrix mid-side --mode round-trip --upmix 5.1.4 --upmix-lfe -10 --binaural sphere",
+        "--array ambeo --upmix ambix:2 --adaptive-latency short --mic-pair 90",
         "--matrix quad-to-sq --matrix-b quad-to-qs --mode round-trip --opus paired --decoder adaptive \
          --keep-energy --adaptive-latency short",
         "--matrix ambisonic:1:sphere-64 --mode residual --opus separate --max-boost off",

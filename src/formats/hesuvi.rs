@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::error::HeadFileError;
 use crate::channels::Direction;
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::formats::audio::Clip;
@@ -20,10 +19,16 @@ const SPEAKERS: [(f64, [usize; 2]); 7] = [
     (-135.0, [12, 11]),
 ];
 
+#[derive(Debug, thiserror::Error)]
+#[error("a HeSuVi file has 7 or 14 channels, and this has {channels}")]
+struct HesuviWidth {
+    channels: usize,
+}
+
 pub(super) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, Error> {
     let Clip { info, channels } = audio::read_whole(path, MAX_TOTAL_TAPS, warnings)?;
     if ![7, 14].contains(&channels.len()) {
-        let cause = HeadFileError::HesuviWidth { channels: channels.len() };
+        let cause = HesuviWidth { channels: channels.len() };
         return Err(cause).in_file(path);
     }
     // The second half is in the order that mirrors the first, so a file of 7 just goes round again.

@@ -1,16 +1,9 @@
 //! Heads in files: SOFA, and HeSuVi's WAV.
 
-mod error;
-mod hesuvi;
-mod positions;
-mod sofa;
-mod variables;
-
 use std::path::{Path, PathBuf};
 
-use self::error::HeadFileError;
 use super::response::single::is_audio;
-use super::{Context, Error, Warnings, naming, text};
+use super::{Context, Error, Warnings, hesuvi, naming, sofa};
 use crate::spatial::binaural::head::MeasuredHead;
 
 /// Where libmysofa puts the head that it comes with.
@@ -20,16 +13,20 @@ const SYSTEM_HEADS: [&str; 3] = [
     "/opt/homebrew/share/libmysofa/default.sofa",
 ];
 
+#[derive(Debug, thiserror::Error)]
+#[error("this is neither a SOFA file nor a HeSuVi WAV")]
+struct NotAHead;
+
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<MeasuredHead, Error> {
-    if !text::peek(path, 8).starts_with(variables::MAGIC) {
+    if !sofa::is_sofa(path) {
         return if is_audio(path) {
             hesuvi::read(path, warnings)
         } else {
-            Err(HeadFileError::Unrecognised).in_file(path)
+            Err(NotAHead).in_file(path)
         };
     }
     let mut found = Vec::new();
-    let head = sofa::read(path, &mut found).in_file(path)?;
+    let head = sofa::read_head(path, &mut found).in_file(path)?;
     warnings.extend(naming(path, &found));
     Ok(head)
 }

@@ -1,18 +1,11 @@
-//! Why a file gives no head.
+//! Why a SOFA file cannot be read.
 
+use crate::spatial::array::ArrayError;
 use crate::spatial::binaural::head::HeadError;
 
 pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
 /// 256 MB once they are read.
 pub(super) const MAX_SAMPLES: usize = 1 << 26;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum HeadFileError {
-    #[error("this is neither a SOFA file nor a HeSuVi WAV")]
-    Unrecognised,
-    #[error("a HeSuVi file has 7 or 14 channels, and this has {channels}")]
-    HesuviWidth { channels: usize },
-}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SofaError {
@@ -56,4 +49,6 @@ pub(crate) enum SofaError {
     PointCount { name: &'static str, count: usize },
     #[error(transparent)]
     Head(#[from] HeadError),
+    #[error(transparent)]
+    Array(#[from] ArrayError),
 }

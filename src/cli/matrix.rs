@@ -166,6 +166,9 @@ fn as_text(
     report: &Report,
     facts: &ChainFacts,
 ) -> String {
+    if let Some(bands) = facts.bands.as_deref().filter(|_| document.only_passes()) {
+        return sentence(bands) + "\n";
+    }
     let [inputs, streams, outputs] = Side::ALL.map(|side| document.names(side));
     let count = |side: Side| counted(document.count(side), side.noun());
     let values: Vec<String> = solution.singular_values.iter().map(|&s| significant(s)).collect();

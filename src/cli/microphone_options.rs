@@ -64,7 +64,15 @@ impl ArrayOptions {
                 document.set_array(None);
                 return Ok(());
             }
-            Some(spec) => self.open(spec)?,
+            Some(spec) => {
+                let had_trims = document.array().is_some_and(|old| !old.trims_db.is_empty());
+                if had_trims && self.capsule_trims.is_empty() {
+                    warn([
+                        "the preset's trims were for its own microphone, and are left out".into()
+                    ]);
+                }
+                self.open(spec)?.in_place_of(document.array())
+            }
             None => document.array().cloned().ok_or(OptionError::NeedsArray)?,
         };
         array.order = self.array_order.unwrap_or(array.order);

@@ -77,6 +77,11 @@ impl Document {
         self.stages.set(mic);
     }
 
+    /// It cannot take Ambisonics, nor give it.
+    pub(crate) fn drop_upmix_to_speakers(&mut self) {
+        self.stages.set(self.upmix().filter(|upmix| upmix.target.is_sound_field()).cloned());
+    }
+
     pub(crate) fn array(&self) -> Option<&MicrophoneArray> {
         self.stages.get()
     }

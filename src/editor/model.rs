@@ -15,6 +15,7 @@ use crate::engine::gestures::EditListener;
 use crate::engine::stages::array::ArrayFilters;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
+use crate::jobs::playback::PlaybackSource;
 use crate::report::matrix::Report;
 use crate::report::route::{doubts, missing_channels};
 use crate::report::sentence;
@@ -175,6 +176,11 @@ impl Model {
 
     pub fn studio(&self) -> Option<Arc<Studio>> {
         self.host.studio()
+    }
+
+    /// The built-in one, which takes any layout.
+    pub fn plays_scene(&self) -> bool {
+        self.studio().is_some_and(|studio| studio.playback.source() == PlaybackSource::Scene)
     }
 
     /// What the chain needs and the bus lacks, as a sentence.

@@ -57,7 +57,8 @@ const JOBS: [Job; 9] = [
         detail: "Raise first order to third, for any decoder or head",
         page: Page::Upmix,
         begin: |_, model, _| {
-            let order = model.snapshot().route.mixed.order().map_or(0, |order| order + 1);
+            let given = model.snapshot().route.mixed.order().filter(|_| !model.plays_scene());
+            let order = given.map_or(0, |order| order + 1);
             upmix_page::start(model, Layout::of_order(order.clamp(3, MAX_ORDER)));
         },
     },
@@ -73,7 +74,10 @@ const JOBS: [Job; 9] = [
         page: Page::Mic,
         begin: |_, model, _| {
             let pair = VirtualMic { is_pair: true, ..VirtualMic::default() };
-            model.edit(|document| document.set_virtual_mic(document.virtual_mic().or(Some(pair))));
+            model.edit(|document| {
+                document.drop_upmix_to_speakers();
+                document.set_virtual_mic(document.virtual_mic().or(Some(pair)));
+            });
         },
     },
     Job {

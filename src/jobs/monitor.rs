@@ -8,6 +8,7 @@ use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::route::RouteStep;
 use crate::document::stages::Part;
+use crate::filter::prepare::Filter;
 use crate::formats::spec::{self, Content};
 use crate::formats::{self, Context, Warnings, output, preset};
 use crate::report::route::{guess, left_in_bounce};
@@ -73,6 +74,8 @@ pub(crate) fn leave_out_of_bounce(document: &mut Document) -> Warnings {
 pub(crate) fn naming(document: &Document) -> &'static str {
     if document.keeps_channels_apart() {
         NAMING
+    } else if document.filter().is_some_and(Filter::mixes) {
+        "the filter comes first, and what a matrix of filters gives has no names"
     } else {
         "labels on the matrix, such as L or Ls, say what they are"
     }

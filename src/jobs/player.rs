@@ -144,7 +144,10 @@ impl Player {
         session.set_sample_rate(reader.info.sample_rate.into());
         let chain = session.chain(document, &route);
         design_all(chain, observer)?;
-        observer.warn_all(array_bands(chain));
+        let has_band = |order: &Vec<_>| report::array::usable_band(order).is_some();
+        let is_poor =
+            chain.array_filters().is_some_and(|filters| !filters.fidelity.iter().all(has_band));
+        observer.warn_all(array_bands(chain).filter(|_| is_poor));
         let totals = chain.totals();
         let width = route.input.channels().max(route.output.channels()).max(reader.info.channels);
         Ok(Self { reader, intake, session, width, totals, keep_tail })
@@ -221,8 +224,17 @@ fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), Rende
         let name = filter.response.name.clone();
         return Err(RenderError::FilterChannels { path, found, expected, name });
     }
+    if document.upmix().is_some() && document.only_passes() {
+        let reason = format!(
+            "it has {}, and the preset was made for {}",
+            counted(found, "channel"),
+            document.route().input
+        );
+        return Err(RenderError::Hindered { path, stage: StageId::Upmix.noun(), reason });
+    }
     let mode = document.controls.mode;
     let would_fit = match mode {
+        _ if document.reshapes() => None,
         Mode::Decode if found == document.a.columns() => Some(Mode::Encode),
         Mode::Encode if found == document.a.rows() => Some(Mode::Decode),
         _ => None,

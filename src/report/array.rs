@@ -70,7 +70,7 @@ pub(crate) fn bands(fidelity: &[Vec<Fidelity>]) -> String {
     let lacking =
         list(bands.filter(|(_, band)| band.is_none()).map(|(order, _)| order.to_string()));
     let lacking = (!lacking.is_empty()).then(|| {
-        format!("at no frequency can these capsules give the whole of order {lacking} within the limit on noise")
+        format!("order {lacking} is nowhere whole: the capsules cannot hear some of it, as a ring cannot hear height, or the limit on noise is too low")
     });
     let clauses = Some(usable).filter(|usable| !usable.is_empty()).into_iter().chain(lacking);
     Vec::from_iter(clauses).join("; ")

@@ -57,6 +57,13 @@ pub(crate) fn doubts(document: &Document, route: &Route, naming: &str) -> Vec<Do
             (Standing::Heard, StageId::Matrix) if document.array().is_none() => {
                 clauses.extend(reshaping::unfiltered_capsules(step))
             }
+            (Standing::Heard, StageId::FilterBefore)
+                if document.array().is_some()
+                    && document.filter().is_some_and(|filter| filter.widths().is_some()) =>
+            {
+                clauses
+                    .push("the filter acts on the array's AmbiX, and not on its capsules".into());
+            }
             (Standing::Heard, StageId::VirtualMic) => {
                 clauses.extend(reshaping::wider_mic(document, step))
             }

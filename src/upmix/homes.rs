@@ -44,11 +44,11 @@ impl Homes {
             let output = side.and_then(|side| target.index_of(side)).or(target.index_of(speaker));
             output.ok_or(UpmixObstacle::NoHome(speaker))
         };
+        let speakers = bed.positions().ok_or(UpmixObstacle::NotSpeakers)?;
+        let outputs = speakers.iter().map(home).collect::<Result<_, _>>()?;
         if input.channels() >= target.channels() {
             return Err(UpmixObstacle::NothingToAdd);
         }
-        let speakers = bed.positions().ok_or(UpmixObstacle::NotSpeakers)?;
-        let outputs = speakers.iter().map(home).collect::<Result<_, _>>()?;
         Ok(Self { bed, outputs })
     }
 }

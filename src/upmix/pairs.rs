@@ -5,10 +5,10 @@ use std::f64::consts::{FRAC_PI_2, SQRT_2};
 use crate::math::fft::Complex;
 
 /// From one speaker to the other.
-const PANS: usize = 13;
+const PANS: usize = 19;
 /// Two sources that are panned hard look like diffuse sound, so they are given the benefit of the doubt.
 const HARD_PAN_WEIGHT: f64 = 1.5;
-pub(super) const DIFFUSE_WEIGHT: f64 = 3.0;
+pub(super) const DIFFUSE_WEIGHT: f64 = 3.4;
 /// The reverberation of a held note is one sound, but with a phase between the sides. Those patterns
 /// are weak, so that they win only on good evidence.
 const OUT_OF_PHASE_WEIGHT: f64 = 0.03;
@@ -17,17 +17,17 @@ const MOST_PULL_DEGREES: f64 = 2.5;
 const SPEAKER_DEGREES: f64 = 30.0;
 
 /// One source that is panned by level.
-pub(super) struct Pan {
+pub(super) struct PannedSource {
     pub sides: [f64; 2],
     /// What a speaker between them can take of it.
     pub middle: f64,
 }
 
-pub(super) fn pans() -> impl Iterator<Item = Pan> {
+pub(super) fn pans() -> impl Iterator<Item = PannedSource> {
     (0..PANS).map(|index| {
         let (right, left) = (FRAC_PI_2 * index as f64 / (PANS - 1) as f64).sin_cos();
         let weight = if index % (PANS - 1) == 0 { HARD_PAN_WEIGHT } else { 1.0 };
-        Pan { sides: [weight * left, weight * right], middle: middle(left, right) }
+        PannedSource { sides: [weight * left, weight * right], middle: middle(left, right) }
     })
 }
 

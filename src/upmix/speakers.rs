@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use nalgebra::{DMatrix, DVector};
 
 use super::homes::Homes;
-use super::pairs::{self, DIFFUSE_WEIGHT, Pan};
+use super::pairs::{self, DIFFUSE_WEIGHT, PannedSource};
 use super::plan::{FeedKind, LfeFeed, PartFeed, UpmixPlan};
 use super::settings::Upmix;
 use crate::adaptive::patterns::Patterns;
@@ -176,7 +176,7 @@ impl PairScene {
     fn add_patterns(&mut self) {
         let sides = self.encode.ncols();
         for pair in 0..sides / 2 {
-            for Pan { sides: [left, right], middle } in pairs::pans() {
+            for PannedSource { sides: [left, right], middle } in pairs::pans() {
                 let mut gains =
                     self.source(&[(2 * pair, left.into()), (2 * pair + 1, right.into())]);
                 gains[self.encode.nrows() + middle_part(pair)] = middle.into();
@@ -187,7 +187,7 @@ impl PairScene {
             (0..sides).map(|side| self.ambience(&[(side, DIFFUSE_WEIGHT.into())])).collect();
         if self.is_dolby {
             // Here a phase is a place, and two streams cannot tell one pair's ambience from the other's.
-            for (side, Pan { sides: [front, back], .. }) in
+            for (side, PannedSource { sides: [front, back], .. }) in
                 [0, 1].into_iter().flat_map(|side| pairs::pans().map(move |pan| (side, pan)))
             {
                 if front.min(back) > LEAST_FOLD {

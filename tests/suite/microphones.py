@@ -159,7 +159,7 @@ def any_table_is_level_and_within_its_limit_on_noise():
     table(ring, 0.02)
     judged = Judged(Model(ring, 0.02, 0.5), "--array own.csv", hertz=HERTZ[::24])
     assert judged.level[:, 2].max() < 1e-6
-    assert "at no frequency" in run("render in.wav out.wav --array own.csv").stderr
+    assert "nowhere whole" in run("render in.wav out.wav --array own.csv").stderr
 
 
 def low_sound():
@@ -238,7 +238,7 @@ def a_wrong_array_is_refused_with_its_reason():
         ("--array array.sofa", "unmeasured"),
         ("--array em32", "32 capsules"),
         ("--array ambio", "ambeo"),
-        ("--array ambeo --array-order 2", "order 1 to 1"),
+        ("--array ambeo --array-order 2", "up to order 1"),
         ("--array ambeo --capsule-trims 1,2", "2 trims"),
         ("--array ambeo --matrix a-to-b", "takes capsules"),
         ("--mounting inverted", "need --array"),

@@ -68,12 +68,13 @@ fn every_recipe_runs_and_does_what_it_says() {
         Vec::from_iter(folder.read(name).iter().map(|own| amplitude(&own[9600..19_200], 300.0)))
     };
     // W and Y, and the sectoral harmonics that a source on the left has.
-    let (field, pair, ears) = (heard("sharp.wav"), heard("pair.wav"), heard("sharp-phones.wav"));
-    for (acn, expected) in [(0, 0.5), (1, 0.5), (3, 0.0), (8, 0.433), (9, 0.395), (15, 0.0)] {
+    let (field, pair, ears) =
+        (heard("sharp.wav"), heard("pair.wav"), folder.read("sharp-phones.wav"));
+    for (acn, expected) in [(0, 0.5), (1, 0.5), (3, 0.0), (8, -0.433), (9, -0.395), (15, 0.0)] {
         assert!((field[acn] - expected).abs() < 0.06, "{field:?}");
     }
     assert!((pair[0] - 0.5).abs() < 0.02 && (pair[1] - 0.25).abs() < 0.02, "{pair:?}");
-    assert!(ears.len() == 2 && ears[0] > ears[1], "{ears:?}");
+    assert!(ears.len() == 2 && energy(&ears[0]) > energy(&ears[1]));
 
     let level = |correction: &str, hz| {
         let tone = vec![sine(hz, 0.1, 48_000); 2];

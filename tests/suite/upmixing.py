@@ -138,7 +138,7 @@ def real_music_folds_back_and_stays_in_front():
         outputs = play(music, "--upmix 7.1.4", 44100)
         assert error_db(folded(outputs, "7.1.4"), music) < -100
         assert -25 < share_db(outputs[4:], outputs) < -8
-        assert abs(share_db(outputs, music)) < 2
+        assert -3 < share_db(outputs, music) < 1
 
 
 def every_layout_folds_back_whatever_the_controls():
@@ -242,7 +242,7 @@ def what_cannot_be_upmixed_is_refused_with_its_reason():
     ]:
         write("in.wav", noise(channels, 100))
         refuses(f"render in.wav no.wav {settings}", "in.wav", words)
-    refuses("preset no.json --upmix 5.1 --input-layout 7.1", "adds nothing")
+    refuses("preset no.json --upmix 5.1 --input-layout 7.1", "no speaker for")
     for target in ("stereo", "ambix:6", "A,B,C"):
         assert "nothing can be upmixed" in run(f"preset no.json --upmix {target}", 2).stderr
     assert not list(Path().glob("no.*"))

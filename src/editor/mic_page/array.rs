@@ -45,7 +45,10 @@ pub(in crate::editor) fn ask_for_array(dialogs: &mut Dialogs) {
 
 fn take(array: MicrophoneArray, warnings: Warnings) -> Result<FollowUp, Failure> {
     follow_up(move |model, _, _| {
-        model.rework(|document| document.set_array(Some(array)));
+        model.rework(|document| {
+            document.drop_upmix_to_speakers();
+            document.set_array(Some(array.in_place_of(document.array())));
+        });
         model.add_notes(warnings);
     })
 }

@@ -40,23 +40,25 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
 /// passes them takes the usual input, if what it has now cannot be upmixed.
 pub(super) fn start(model: &mut Model, target: Layout) {
     let Ok(new) = Upmix::to(target) else { return };
-    let snapshot = model.snapshot();
-    let mixed = &snapshot.route.mixed;
-    let input = mixed.guess().unwrap_or_else(|| mixed.clone());
-    let mut upmix = snapshot
-        .document
-        .upmix()
-        .map_or(new.clone(), |old| Upmix { target: new.target, ..old.clone() });
-    upmix.is_dolby &= !upmix.target.is_sound_field() && upmix.obstacle(&input).is_none();
-    let narrows = upmix.obstacle(&input).is_some() && model.session.document().can_change_width();
+    let old = model.snapshot().document.upmix().cloned();
+    let mut upmix = old.map_or(new.clone(), |old| Upmix { target: new.target, ..old });
+    upmix.is_dolby &= upmix.obstacle(&Layout::stereo()).is_none();
     let usual = upmix.usual_input();
     model.rework(|document| {
-        document.set_upmix(Some(upmix));
-        if narrows {
-            document.say_what_channels_are(&usual);
+        // Both are for Ambisonics, and would be in the way.
+        if !upmix.target.is_sound_field() {
+            document.set_array(None);
+            document.set_virtual_mic(None);
         }
+        document.set_upmix(Some(upmix));
     });
-    if narrows && input.channels() > usual.channels() {
+    // Only now does the route say what an upmix is given.
+    let snapshot = model.snapshot();
+    if snapshot.route.hears(StageId::Upmix) || !model.session.document().can_change_width() {
+        return;
+    }
+    model.rework(|document| document.say_what_channels_are(&usual));
+    if snapshot.route.mixed.channels() > usual.channels() && !model.plays_scene() {
         let count = usual.channels();
         model.note(format!("The first {count} channels are taken as {usual}, and the others are not heard. Input chooses otherwise."));
     }
@@ -108,7 +110,7 @@ fn settings(ui: &mut Ui, model: &mut Model) {
         _ if upmix.target.is_sound_field() => {
             "Direct sound gets sharper, and diffuse sound keeps its colour. The first channels are still the input, so any decoder or head can play the result."
         }
-        Upmix { is_dolby: true, .. } => "Encoded to Lt/Rt again, the result is the input, whatever you set here.",
+        Upmix { is_dolby: true, .. } => "What is out of phase goes behind. Encoded to Lt/Rt again, the result is the input to within about −50 dB.",
         _ => "Direct sound stays where it was panned. The standard downmix of the result is the input, whatever you set here.",
     });
 }

@@ -7,7 +7,7 @@ use super::responses::SofaResponses;
 use crate::filter::resample::delayed;
 use crate::formats::Warnings;
 use crate::spatial::array::measured::{self, MeasuredArray};
-use crate::spatial::array::{ArrayError, CAPSULE_COUNTS};
+use crate::spatial::array::{CAPSULE_COUNTS, MicrophoneError};
 
 /// In samples.
 const WIDEST_DELAYS: f32 = 2048.0;
@@ -18,11 +18,11 @@ pub(super) fn read(path: &Path) -> Result<(MeasuredArray, Warnings), SofaError> 
     let responses = SofaResponses::open(path)?;
     let count = responses.shape.receivers;
     if !CAPSULE_COUNTS.contains(&count) {
-        return Err(ArrayError::CapsuleCount { count }.into());
+        return Err(MicrophoneError::CapsuleCount { count }.into());
     }
     let [earliest, latest] = responses.delay_range();
     if !(0.0..=WIDEST_DELAYS).contains(&(latest - earliest)) {
-        return Err(ArrayError::Delays { samples: latest - earliest }.into());
+        return Err(MicrophoneError::Delays { samples: latest - earliest }.into());
     }
     let chosen = measured::chosen(&responses.directions());
     let (mut measurements, mut index) = (Vec::new(), 0);

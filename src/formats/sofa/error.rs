@@ -1,6 +1,6 @@
 //! Why a SOFA file cannot be read.
 
-use crate::spatial::array::ArrayError;
+use crate::spatial::array::MicrophoneError;
 use crate::spatial::binaural::head::HeadError;
 
 pub(super) const MAX_DIRECTIONS: usize = 1 << 17;
@@ -50,5 +50,5 @@ pub(crate) enum SofaError {
     #[error(transparent)]
     Head(#[from] HeadError),
     #[error(transparent)]
-    Array(#[from] ArrayError),
+    Array(#[from] MicrophoneError),
 }

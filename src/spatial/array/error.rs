@@ -12,12 +12,14 @@ pub(crate) const NOISE_GAINS_DB: RangeInclusive<f64> = 0.0..=40.0;
 pub(crate) const TRIMS_DB: RangeInclusive<f64> = -12.0..=12.0;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum ArrayError {
+pub(crate) enum MicrophoneError {
     #[error("a microphone array has 4 to {MAX_CHANNELS} capsules, and this has {count}")]
     CapsuleCount { count: usize },
     #[error("capsule {number} has no direction")]
     NoDirection { number: usize },
-    #[error("capsule {number} has no radius; add a column such as \"radius (mm)\"")]
+    #[error(
+        "capsule {number} has no radius; give plain numbers in a column such as \"radius (mm)\""
+    )]
     NoRadius { number: usize },
     #[error(
         "capsule {number} is {metres} m from the middle, and the range is {} to {} m; a heading such \
@@ -30,7 +32,7 @@ pub(crate) enum ArrayError {
     OffTheBall { number: usize },
     #[error("the capsules' pattern is {pattern}, outside 0 to 1")]
     Pattern { pattern: f64 },
-    #[error("{capsules} capsules give order 1 to {most}, not {order}")]
+    #[error("{capsules} capsules give up to order {most}, not {order}; an upmix can raise that")]
     Order { capsules: usize, most: usize, order: usize },
     #[error("the limit on noise gain is {db} dB, outside {NOISE_GAINS_DB:?}")]
     NoiseGain { db: f64 },

@@ -2,13 +2,13 @@
 //! Spatial Audio Framework.
 
 /// Azimuth and elevation in degrees, in the order of the channels.
-type Places = &'static [[f64; 2]];
+type CapsulePlaces = &'static [[f64; 2]];
 
 pub(crate) struct KnownArray {
     pub name: &'static str,
     pub title: &'static str,
     pub(super) metres: f64,
-    pub(super) places: Places,
+    pub(super) places: CapsulePlaces,
 }
 
 /// The tetrahedra are cardioids in the open, and the others omnis on a rigid ball.
@@ -28,10 +28,11 @@ pub(crate) const KNOWN: [KnownArray; 7] = [
 ];
 
 /// FLU, FRD, BLD and BRU.
-const TETRAHEDRON: Places = &[[45.0, 35.26], [-45.0, -35.26], [135.0, -35.26], [-135.0, 35.26]];
+const TETRAHEDRON: CapsulePlaces =
+    &[[45.0, 35.26], [-45.0, -35.26], [135.0, -35.26], [-135.0, 35.26]];
 
 #[rustfmt::skip]
-const ZM_1: Places = &[
+const ZM_1: CapsulePlaces = &[
     [0.0, 90.0], [0.17, 48.14], [120.09, 48.14], [-119.94, 48.18], [-82.17, 19.42],
     [-37.61, 19.43], [37.89, 19.41], [82.29, 19.43], [157.88, 19.43], [-157.6, 19.44],
     [-142.11, -19.41], [-97.71, -19.43], [-22.12, -19.43], [22.4, -19.44], [97.83, -19.42],
@@ -39,7 +40,7 @@ const ZM_1: Places = &[
 ];
 
 #[rustfmt::skip]
-const EM_32: Places = &[
+const EM_32: CapsulePlaces = &[
     [0.0, 21.0], [32.0, 0.0], [0.0, -21.0], [-32.0, 0.0], [0.0, 58.0],
     [45.0, 35.0], [69.0, 0.0], [45.0, -35.0], [0.0, -58.0], [-45.0, -35.0],
     [-69.0, 0.0], [-45.0, 35.0], [91.0, 69.0], [90.0, 32.0], [90.0, -31.0],
@@ -50,7 +51,7 @@ const EM_32: Places = &[
 ];
 
 #[rustfmt::skip]
-const EM_64: Places = &[
+const EM_64: CapsulePlaces = &[
     [-162.54, 73.23], [115.73, 68.03], [81.91, 47.61], [-46.64, 76.72], [43.18, 67.33],
     [46.73, 37.31], [-24.0, 52.19], [14.54, 46.61], [-155.54, 46.06], [-153.46, 19.69],
     [-112.68, 56.78], [-126.18, 29.97], [-95.46, 33.52], [99.67, 22.51], [104.68, -3.27],

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::error::{ArrayError, CAPSULE_COUNTS};
+use super::error::{CAPSULE_COUNTS, MicrophoneError};
 use crate::channels::Direction;
 use crate::filter::bank;
 use crate::filter::response::Response;
@@ -46,12 +46,14 @@ struct StoredArray {
 }
 
 impl TryFrom<StoredArray> for MeasuredArray {
-    type Error = ArrayError;
+    type Error = MicrophoneError;
 
-    fn try_from(StoredArray { directions, responses }: StoredArray) -> Result<Self, ArrayError> {
+    fn try_from(
+        StoredArray { directions, responses }: StoredArray,
+    ) -> Result<Self, MicrophoneError> {
         let (count, frames) = (responses.channels().len(), responses.frames());
         if !CAPSULE_COUNTS.contains(&count) {
-            return Err(ArrayError::CapsuleCount { count });
+            return Err(MicrophoneError::CapsuleCount { count });
         }
         let is_whole = (1..=MOST_DIRECTIONS).contains(&directions.len())
             && directions.iter().all(|way| (way.azimuth + way.elevation).is_finite())
@@ -59,9 +61,9 @@ impl TryFrom<StoredArray> for MeasuredArray {
             && count * frames <= MOST_SAMPLES
             && responses.channels().iter().all(|taps| taps.len() == frames);
         let array =
-            is_whole.then_some(Self { directions, responses }).ok_or(ArrayError::Damaged)?;
+            is_whole.then_some(Self { directions, responses }).ok_or(MicrophoneError::Damaged)?;
         if array.covered().iter().sum::<f64>() < LEAST_COVERED {
-            return Err(ArrayError::Uncovered { count: array.directions.len() });
+            return Err(MicrophoneError::Uncovered { count: array.directions.len() });
         }
         Ok(array)
     }
@@ -81,7 +83,7 @@ impl MeasuredArray {
     pub fn new(
         sample_rate: u32,
         measurements: Vec<(Direction, Vec<Vec<f32>>)>,
-    ) -> Result<Self, ArrayError> {
+    ) -> Result<Self, MicrophoneError> {
         let samples = |seconds: f64| (seconds * f64::from(sample_rate)).ceil() as usize;
         let all: Vec<&Vec<f32>> = measurements.iter().flat_map(|(_, capsules)| capsules).collect();
         let start = bank::onset(&all, ONSET_SHARE).saturating_sub(samples(LEAD_SECONDS));

@@ -10,5 +10,5 @@ pub(crate) mod modelled;
 mod settings;
 
 pub(crate) use self::capsules::Capsules;
-pub(crate) use self::error::{ArrayError, CAPSULE_COUNTS, NOISE_GAINS_DB, TRIMS_DB};
+pub(crate) use self::error::{CAPSULE_COUNTS, MicrophoneError, NOISE_GAINS_DB, TRIMS_DB};
 pub use self::settings::{MicrophoneArray, Mounting};

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::error::{ArrayError, CAPSULE_COUNTS, RADII};
+use super::error::{CAPSULE_COUNTS, MicrophoneError, RADII};
 use super::known::KnownArray;
 use crate::channels::speakers::METRES_PER_SECOND;
 use crate::channels::{Direction, Speaker};
@@ -63,14 +63,14 @@ impl ModelledArray {
     }
 
     /// The rows of a table give each capsule as they would a speaker. Its body is a guess.
-    pub fn of_rows(rows: &[Speaker]) -> Result<Self, ArrayError> {
+    pub fn of_rows(rows: &[Speaker]) -> Result<Self, MicrophoneError> {
         let capsule = |(number, row): (usize, &Speaker)| {
             Ok(Capsule {
-                direction: row.direction.ok_or(ArrayError::NoDirection { number })?,
-                metres: row.distance.ok_or(ArrayError::NoRadius { number })?,
+                direction: row.direction.ok_or(MicrophoneError::NoDirection { number })?,
+                metres: row.distance.ok_or(MicrophoneError::NoRadius { number })?,
             })
         };
-        let capsules = (1..).zip(rows).map(capsule).collect::<Result<Vec<_>, ArrayError>>()?;
+        let capsules = (1..).zip(rows).map(capsule).collect::<Result<Vec<_>, MicrophoneError>>()?;
         let mut array = Self { body: Body::usual(capsules.len()), capsules };
         if array.off_the_ball().is_some() {
             array.body = Body::usual(0);
@@ -90,22 +90,22 @@ impl ModelledArray {
             .position(|capsule| (capsule.metres / radius - 1.0).abs() > RADIUS_TOLERANCE)
     }
 
-    pub(super) fn check(&self) -> Result<(), ArrayError> {
+    pub(super) fn check(&self) -> Result<(), MicrophoneError> {
         if !CAPSULE_COUNTS.contains(&self.capsules.len()) {
-            return Err(ArrayError::CapsuleCount { count: self.capsules.len() });
+            return Err(MicrophoneError::CapsuleCount { count: self.capsules.len() });
         }
         for (number, &Capsule { direction, metres }) in (1..).zip(&self.capsules) {
             if !(direction.azimuth + direction.elevation).is_finite() {
-                return Err(ArrayError::NoDirection { number });
+                return Err(MicrophoneError::NoDirection { number });
             }
             if !RADII.contains(&metres) {
-                return Err(ArrayError::Radius { number, metres });
+                return Err(MicrophoneError::Radius { number, metres });
             }
         }
         match (self.body, self.off_the_ball()) {
-            (Body::Rigid, Some(index)) => Err(ArrayError::OffTheBall { number: index + 1 }),
+            (Body::Rigid, Some(index)) => Err(MicrophoneError::OffTheBall { number: index + 1 }),
             (Body::Open { pattern }, _) if !(0.0..=1.0).contains(&pattern) => {
-                Err(ArrayError::Pattern { pattern })
+                Err(MicrophoneError::Pattern { pattern })
             }
             _ => Ok(()),
         }

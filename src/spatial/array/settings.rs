@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::capsules::Capsules;
-use super::error::{ArrayError, NOISE_GAINS_DB, TRIMS_DB};
+use super::error::{MicrophoneError, NOISE_GAINS_DB, TRIMS_DB};
 use super::known::KNOWN;
 use super::modelled::ModelledArray;
 use crate::channels::Layout;
@@ -77,6 +77,12 @@ impl MicrophoneArray {
         Some(Self::new(known.title.into(), Capsules::Modelled(ModelledArray::of_known(known))))
     }
 
+    /// It stands as the `old` one did, and has its limit on noise. Trims and the order are a microphone's own.
+    pub(crate) fn in_place_of(self, old: Option<&Self>) -> Self {
+        let Some(&Self { mounting, noise_gain_db, .. }) = old else { return self };
+        Self { mounting, noise_gain_db, ..self }
+    }
+
     /// Eight capsules give all of the second order but one channel.
     pub(crate) fn highest_order(&self) -> usize {
         ((self.capsules.count() + 1).isqrt() - 1).min(MAX_ORDER)
@@ -90,22 +96,22 @@ impl MicrophoneArray {
         Layout::of_order(self.order.clamp(1, MAX_ORDER))
     }
 
-    pub(crate) fn check(&self) -> Result<(), ArrayError> {
+    pub(crate) fn check(&self) -> Result<(), MicrophoneError> {
         if let Capsules::Modelled(model) = &self.capsules {
             model.check()?;
         }
         let (capsules, most, trims) =
             (self.capsules.count(), self.highest_order(), self.trims_db.len());
         if !(1..=most).contains(&self.order) {
-            return Err(ArrayError::Order { capsules, most, order: self.order });
+            return Err(MicrophoneError::Order { capsules, most, order: self.order });
         }
         if !NOISE_GAINS_DB.contains(&self.noise_gain_db) {
-            return Err(ArrayError::NoiseGain { db: self.noise_gain_db });
+            return Err(MicrophoneError::NoiseGain { db: self.noise_gain_db });
         }
         if trims != 0 && trims != capsules {
-            return Err(ArrayError::TrimCount { trims, capsules });
+            return Err(MicrophoneError::TrimCount { trims, capsules });
         }
         let wrong = self.trims_db.iter().find(|db| !TRIMS_DB.contains(db));
-        wrong.map_or(Ok(()), |&db| Err(ArrayError::Trim { db }))
+        wrong.map_or(Ok(()), |&db| Err(MicrophoneError::Trim { db }))
     }
 }

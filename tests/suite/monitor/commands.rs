@@ -104,7 +104,7 @@ fn one_speaker_on_a_sound_field_is_said_to_be_no_microphone() {
     let folder = Folder::new();
     folder.write("in.wav", &noise(4, 100));
     let said = folder.run("dematrix render in.wav out.wav --input-layout ambix --speakers 45,0");
-    assert!(said.stderr.contains("omni") && said.stderr.contains("ambisonic:1:45,0"));
+    assert!(said.stderr.contains("omni") && said.stderr.contains("--virtual-mic 45,0"));
     let steered = "--matrix ambisonic:1:45,0 --mode decode";
     let [left, right] = [1.0, -1.0].map(|y| folder.render(&source(&[1.0, y, 0.0, 0.0]), steered));
     assert!(powers(&left)[0] > 10.0 * powers(&right)[0]);

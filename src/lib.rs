@@ -7,6 +7,7 @@
 //! |---|---|
 //! | play a document in an audio callback | [`engine::Engine`] |
 //! | render a file | [`jobs::render()`] |
+//! | read its loudness | [`jobs::measure_loudness`] |
 //! | decode or pan to a room's speakers | [`spatial::Speakers`] |
 //! | upmix, or raise the order of Ambisonics | [`upmix::Upmix`] |
 //! | encode a microphone's capsules | [`spatial::MicrophoneArray`] |
@@ -47,12 +48,14 @@ mod factory;
 pub mod filter;
 pub mod formats;
 pub mod jobs;
+mod loudness;
 mod math;
 pub mod matrix;
 pub mod pfb;
 mod report;
 pub mod spatial;
 pub mod upmix;
+mod words;
 
 #[cfg(feature = "app")]
 mod cli;

@@ -4,6 +4,7 @@ mod adaptive;
 mod binaural;
 mod correction;
 mod decoders;
+mod delivery;
 mod editor;
 mod filter;
 mod measure;
@@ -23,6 +24,7 @@ fn main() {
         ("adaptive", adaptive::run),
         ("reshaping", reshaping::run),
         ("render", render::run),
+        ("delivery", delivery::run),
         ("responses", responses::run),
         ("decoders", decoders::run),
         ("editor", editor::run),

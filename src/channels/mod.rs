@@ -5,12 +5,14 @@ mod channel;
 mod direction;
 pub(crate) mod harmonics;
 mod layout;
+pub(crate) mod mirror;
 pub(crate) mod named;
 mod names;
 pub(crate) mod planar;
 mod position;
 pub(crate) mod speakers;
 pub(crate) mod stated;
+pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 

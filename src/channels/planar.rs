@@ -51,6 +51,13 @@ pub(crate) fn silence_not_finite(samples: &mut [f32]) {
     samples.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
 }
 
+/// NaN if any sample is. The bits of magnitudes sort as the numbers do, and whole numbers are compared
+/// many at a time.
+#[inline(always)]
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    f32::from_bits(samples.iter().map(|x| x.abs().to_bits()).fold(0, u32::max))
+}
+
 /// The length of the shortest channel.
 pub(crate) fn frames(channels: &[&mut [f32]]) -> usize {
     channels.iter().map(|channel| channel.len()).min().unwrap_or(0)

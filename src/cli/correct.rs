@@ -21,7 +21,7 @@ use crate::formats::response::raw::RawFormat;
 use crate::jobs::correct::CorrectionExport;
 use crate::jobs::{correct, seat};
 use crate::plugin::class_id;
-use crate::report::counted;
+use crate::words::counted;
 
 #[derive(Args)]
 #[command(override_usage = "dematrix correct <OUT> --seat <FILE>... [OPTIONS]")]

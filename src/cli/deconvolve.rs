@@ -13,7 +13,7 @@ use crate::formats::response::Given;
 use crate::formats::response::raw::RawFormat;
 use crate::jobs::deconvolve::DeconvolveJob;
 use crate::math::gain::{format_db, power_to_db};
-use crate::report::counted;
+use crate::words::counted;
 
 #[derive(Args)]
 pub(super) struct Deconvolve {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::channels::Layout;
 use crate::document::Mode;
-use crate::report::counted;
+use crate::words::counted;
 
 /// The error of any job, which is shown to the user as it is.
 pub(super) type CommandError = Box<dyn std::error::Error>;
@@ -44,6 +44,14 @@ pub(super) enum OptionError {
         "--decoder adaptive needs Ambisonics, or the matrix that made the input, such as --matrix 5.1-to-ltrt --mode decode"
     )]
     FeedsNotSteered,
+    #[error("--downmix needs to know what the input is: add --input-layout, such as 5.1")]
+    DownmixOfWhat,
+    #[error("{flag} needs --downmix")]
+    NeedsDownmix { flag: &'static str },
+    #[error("{} of {} failed", failed, counted(*total, "file"))]
+    SomeFailed { failed: usize, total: usize },
+    #[error("--format and --stems need a folder as OUT; for one file, its name says both")]
+    NeedsFolder,
     #[error("the options of a microphone array need --array")]
     NeedsArray,
     #[error("--dolby needs --upmix to speakers, such as --upmix 5.1")]
@@ -80,4 +88,11 @@ pub(super) enum OptionError {
     NoSuchChannel { count: usize, number: usize },
     #[error("stdout: {0}")]
     Stdout(io::Error),
+}
+
+impl OptionError {
+    /// The outcome of a command on `total` files, each failure of which has been told.
+    pub fn unless_none_failed(failed: usize, total: usize) -> Result<(), CommandError> {
+        if failed == 0 { Ok(()) } else { Err(Self::SomeFailed { failed, total }.into()) }
+    }
 }

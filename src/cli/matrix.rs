@@ -19,10 +19,11 @@ use crate::math::gain::{format_db, format_linear, to_db};
 use crate::math::phase;
 use crate::matrix::Matrix;
 use crate::report::array::usable_band;
+use crate::report::headroom;
 use crate::report::headroom::Clipping;
 use crate::report::matrix::Report;
 use crate::report::verdict::{Case, Verdict};
-use crate::report::{counted, headroom, sentence};
+use crate::words::{counted, sentence};
 
 #[derive(Subcommand)]
 pub(super) enum MatrixCommand {
@@ -35,7 +36,7 @@ pub(super) enum MatrixCommand {
         #[arg(
             allow_hyphen_values = true,
             conflicts_with = "matrix",
-            required_unless_present_any = ["speakers", "array", "upmix", "virtual_mic"]
+            required_unless_present_any = ["speakers", "downmix", "array", "upmix", "virtual_mic"]
         )]
         spec: Option<String>,
         /// Print JSON, with every digit

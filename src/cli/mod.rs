@@ -4,6 +4,7 @@ mod bank;
 mod convert;
 mod correct;
 mod deconvolve;
+mod downmix_options;
 mod error;
 mod filter;
 mod filter_options;
@@ -12,9 +13,11 @@ mod info;
 mod input;
 mod listening_options;
 mod live;
+mod loudness;
 mod matrix;
 mod microphone_options;
 mod monitor;
+mod opening;
 mod opus;
 mod opus_encode;
 mod pfb;
@@ -66,6 +69,9 @@ enum Command {
     /// Process an audio file through the plugin's engine
     #[command(after_help = SPEC_HELP)]
     Render(render::Render),
+    /// Measure loudness and true peak by EBU R 128, of a file or of what a render would make of it
+    #[command(after_help = SPEC_HELP)]
+    Loudness(loudness::LoudnessArgs),
     /// Say what an audio file holds, and how its channels are taken
     Info(info::InfoArgs),
     /// Save settings as our JSON document or as a VST3 preset
@@ -105,6 +111,7 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Live(arguments.live)) {
         Command::Live(command) => command.run(),
         Command::Render(command) => command.run(),
+        Command::Loudness(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
         Command::Monitor(command) => command.run(),

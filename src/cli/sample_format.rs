@@ -15,16 +15,14 @@ pub(super) const OUT_HELP: &str =
 pub(super) struct SampleFormatOption {
     /// The sample format of OUT [default: float, or 24 for FLAC]
     #[arg(long, value_parser = one_of::<Depth>())]
-    bits: Option<Depth>,
+    pub bits: Option<Depth>,
     /// Add triangular dither to 16-bit or 24-bit output
     #[arg(long)]
-    dither: bool,
+    pub dither: bool,
 }
 
 impl SampleFormatOption {
     pub fn at<'a>(&self, path: &'a Path) -> Destination<'a> {
-        // An ending that names no container is refused when the destination is checked.
-        let finest = Container::of(path).map(Container::finest_depth).unwrap_or_default();
-        Destination { path, depth: self.bits.unwrap_or(finest), dither: self.dither }
+        Destination { path, depth: Container::depth_for(path, self.bits), dither: self.dither }
     }
 }

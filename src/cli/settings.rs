@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::downmix_options::DownmixOptions;
 use super::filter_options::FilterOptions;
 use super::following_options::FollowingOptions;
 use super::input::InputLayout;
@@ -92,6 +93,8 @@ pub(super) struct Settings {
     speakers: SpeakerOptions,
     #[command(flatten)]
     following: FollowingOptions,
+    #[command(flatten)]
+    downmix: DownmixOptions,
     #[command(flatten)]
     upmix: UpmixOptions,
     #[command(flatten)]
@@ -238,6 +241,7 @@ impl Settings {
         if let Some(path) = &self.preset {
             spec::read_file(path, &mut warnings)?.apply(document);
         }
+        self.downmix.apply(document, input)?;
         // In decode mode the audio is the matrix's output, and says nothing of its input.
         let input = input.filter(|_| self.mode.unwrap_or(document.controls.mode) != Mode::Decode);
         if let Some(matrix) = &self.matrix {

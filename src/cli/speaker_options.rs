@@ -20,9 +20,9 @@ use crate::formats::speakers;
 use crate::jobs::monitor::NAMING;
 use crate::jobs::open_speakers;
 use crate::matrix::Matrix;
-use crate::report::list;
 use crate::report::route::{guess, room_lacks};
 use crate::spatial::{DecoderMethod, Speakers};
+use crate::words::list;
 
 /// What speakers on the grid play when there is no file, matrix or `--input-layout` to say.
 const USUAL_ORDER: usize = 3;

@@ -1,16 +1,15 @@
 //! Audio through Opus and back, live and at any sample rate.
 
 pub(crate) mod libopus;
-pub(crate) mod resampler;
 
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use self::resampler::Resampler;
 use crate::codec::libopus::{
     CoderError, FRAME, LOOKAHEAD, OpusDecoder, OpusEncoder, Packing, RATE, STREAM_BYTES,
 };
+use crate::filter::resampler::Resampler;
 
 /// For each stream.
 pub(crate) const KBPS: std::ops::RangeInclusive<f32> = 6.0..=256.0;

@@ -13,6 +13,8 @@ use crate::spatial::rotation::Angles;
 
 pub(crate) const SLOTS: usize = 32;
 pub(crate) const MAX_SLOT_GAIN: f32 = 4.0;
+/// To the step of a host's parameter.
+const HALF_POWER_DB: f32 = -3.01;
 /// Hosts know parameters by their place, so any control past these stands after the slots.
 const BEFORE_SLOTS: usize = 14;
 
@@ -284,6 +286,37 @@ controls! {
         title: "Microphone pair angle", unit: Unit::Degrees, range: 0.0..=180.0,
         solves: Solves::Stage, since: 4,
     }
+    /// The level at which a downmix with faders plays a centre that has no speaker, up to +6 dB. At −60 it is
+    /// off, like the next three.
+    downmix_centre_db: f32 = HALF_POWER_DB, DownmixCentre {
+        title: "Downmix centre", unit: Unit::Send, range: SEND_OFF_DB..=6.0,
+        solves: Solves::Matrix, since: 4,
+    }
+    /// Likewise for the surrounds.
+    downmix_surrounds_db: f32 = HALF_POWER_DB, DownmixSurrounds {
+        title: "Downmix surrounds", unit: Unit::Send, range: SEND_OFF_DB..=6.0,
+        solves: Solves::Matrix, since: 4,
+    }
+    /// For the heights, into the speakers below them.
+    downmix_heights_db: f32 = HALF_POWER_DB, DownmixHeights {
+        title: "Downmix heights", unit: Unit::Send, range: SEND_OFF_DB..=6.0,
+        solves: Solves::Matrix, since: 4,
+    }
+    /// For the LFE, into left and right, up to +10 dB.
+    downmix_lfe_db: f32 = SEND_OFF_DB, DownmixLfe {
+        title: "Downmix LFE", unit: Unit::Send, range: SEND_OFF_DB..=10.0,
+        solves: Solves::Matrix, since: 4,
+    }
+    /// Counts the loudness of the input and of the programme, for the editor.
+    loudness_meter: bool = false, LoudnessMeter {
+        title: "Loudness meter", unit: Unit::Switch, range: 0.0..=1.0,
+        solves: Solves::Stage, since: 4,
+    }
+    /// Makes the bypassed sound as loud as the processed one, except offline.
+    match_bypass: bool = false, MatchBypass {
+        title: "Match bypass loudness", unit: Unit::Switch, range: 0.0..=1.0,
+        solves: Solves::Stage, since: 4,
+    }
     /// Shows that one entry makes a control.
     #[cfg(test)]
     trial: f32 = 0.0, Trial {
@@ -358,6 +391,10 @@ impl Control {
     /// Yaw, pitch and roll.
     pub const SCENE: [Self; 3] = [Self::Yaw, Self::Pitch, Self::Roll];
     pub const HEAD: [Self; 3] = [Self::HeadYaw, Self::HeadPitch, Self::HeadRoll];
+
+    /// Those that say how the user listens, and are no part of a programme.
+    pub const LISTENING: [Self; 5] =
+        [Self::HeadYaw, Self::HeadPitch, Self::HeadRoll, Self::LoudnessMeter, Self::MatchBypass];
 
     /// In the order in which hosts list them.
     pub fn all() -> impl Iterator<Item = Self> {

@@ -2,6 +2,7 @@
 
 use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
+use super::downmix::Downmix;
 use super::{Cell, Decoder, Document, Sheet, Side, Solution, Strip};
 use crate::channels::{Direction, Layout};
 use crate::math::fft::Complex;
@@ -68,6 +69,7 @@ impl Document {
         *follows_bus = false;
         self.set_adaptive(None);
         self.set_keep_energy(None);
+        self.stages.set::<Downmix>(None);
         self.conform();
         self.set_labels(Side::Inputs, labelled.inputs);
         self.set_labels(Side::Streams, labelled.outputs);
@@ -122,7 +124,11 @@ impl Document {
         }
     }
 
+    /// Makes it ready to be edited.
     fn provide(&mut self, sheet: Sheet) {
+        if sheet == Sheet::A {
+            self.release_faders();
+        }
         if sheet == Sheet::B && self.b.is_none() {
             self.b = self.typed(Sheet::A);
         }
@@ -163,6 +169,9 @@ impl Document {
 
     /// Crops or pads every matrix that has this side.
     pub(crate) fn resize(&mut self, side: Side, count: usize) {
+        if side != Side::Outputs && count != self.count(side) {
+            self.release_faders();
+        }
         if self.decoder.solved_gains().is_some() {
             self.unlink();
         }
@@ -179,6 +188,7 @@ impl Document {
 
     /// Swaps inputs and streams. The decode becomes the pseudoinverse again.
     pub(crate) fn transpose(&mut self) {
+        self.release_faders();
         self.set_decoder(Decoder::Pseudoinverse);
         self.a = self.a.transposed();
         self.b = self.b.as_ref().map(Matrix::transposed);

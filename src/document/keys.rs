@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::alignment::{Align, Bass};
 use super::correction::CorrectionFor;
+use super::downmix::Downmix;
 use super::following::{Adaptive, KeepEnergy};
 use super::headphones::Headphones;
 use super::monitor::MonitorOptions;
@@ -26,6 +27,7 @@ const KEYS: &[StageKey] = &[
     key::<Adaptive>(),
     key::<KeepEnergy>(),
     key::<MicrophoneArray>(),
+    key::<Downmix>(),
     key::<Upmix>(),
     key::<VirtualMic>(),
     key::<MonitorOptions>(),

@@ -3,6 +3,7 @@
 pub(crate) mod alignment;
 pub(crate) mod controls;
 pub(crate) mod correction;
+pub(crate) mod downmix;
 mod edits;
 pub(crate) mod following;
 pub(crate) mod grid_room;
@@ -21,6 +22,7 @@ pub(crate) mod units;
 use std::collections::BTreeMap;
 
 pub use controls::{Controls, Mode};
+pub use downmix::Downmix;
 use serde::{Deserialize, Serialize};
 pub use solution::Solution;
 
@@ -224,6 +226,8 @@ pub enum DocumentError {
     Correction { cause: String },
     #[error("{cause}")]
     Microphone { cause: String },
+    #[error("{cause}")]
+    Downmix { cause: String },
     #[error(
         "the correction is for {found} speakers, but the output has {outputs}; it needs a filter \
          for every output, or for just the subwoofers, or for just the others"
@@ -342,12 +346,14 @@ impl Document {
             Solves::Matrix => self.controls.get(control),
             Solves::Nothing | Solves::Stage => defaults.get(control),
         };
+        let mut stages = Stages::default();
+        stages.set(self.downmix().cloned());
         Self {
             name: String::new(),
             source: String::new(),
             controls: Controls::from_fn(control),
             channels: self.channels.each_ref().map(|side| side.iter().map(unlabelled).collect()),
-            stages: Stages::default(),
+            stages,
             follows_bus: false,
             ..self.clone()
         }
@@ -389,9 +395,13 @@ impl Document {
         }
     }
 
-    /// A sheet's gains, with those of its bound cells taken from their slots. Those keep their phases.
+    /// A sheet's gains as any faders have them, with those of its bound cells taken from their slots. Those
+    /// keep their phases.
     pub(crate) fn typed(&self, sheet: Sheet) -> Option<Matrix> {
-        let mut matrix = self.sheet(sheet)?.clone();
+        let mut matrix = match self.downmix().filter(|_| sheet == Sheet::A) {
+            Some(downmix) => downmix.gains(&self.controls),
+            None => self.sheet(sheet)?.clone(),
+        };
         for (&slot, cell) in self.bindings.iter().filter(|(_, cell)| cell.sheet == sheet) {
             let place = (cell.row, cell.column);
             let gain = Turned::of(matrix.cell(place)).with_gain(self.controls.slots[slot].into());
@@ -436,6 +446,15 @@ impl Document {
         }
         for (_, settings) in self.stages.iter() {
             settings.check()?;
+        }
+        if let Some(downmix) = self.downmix() {
+            fits("the downmix", Side::Inputs, downmix.from.channels())?;
+            fits("the downmix", Side::Streams, downmix.to.channels())?;
+            if downmix.gains(&self.controls).has_phase() && !self.has_phase() {
+                return Err(DocumentError::Downmix {
+                    cause: "matrix A lacks the phase of its Lt/Rt downmix".into(),
+                });
+            }
         }
         let is_loose = |(slot, cell): &(&usize, &Cell)| **slot >= SLOTS || !self.contains(**cell);
         if let Some((slot, _)) = self.bindings.iter().find(is_loose) {

@@ -141,7 +141,7 @@ impl Document {
         let mut programme = self.clone();
         programme.lift_room();
         programme.stages = programme.stages.of(Part::Programme);
-        programme.take_head_angles(&Controls::default());
+        programme.take_listening_controls(&Controls::default());
         programme.controls.bypass = false;
         programme
     }
@@ -153,7 +153,7 @@ impl Document {
             other.lift_room();
         }
         other.stages.replace(Part::Monitor, &self.stages);
-        other.take_head_angles(&self.controls);
+        other.take_listening_controls(&self.controls);
         self.give_way_to(other);
     }
 
@@ -167,7 +167,9 @@ impl Document {
         *self = other;
     }
 
-    fn take_head_angles(&mut self, from: &Controls) {
-        Control::HEAD.into_iter().for_each(|angle| self.controls.set(angle, from.get(angle)));
+    fn take_listening_controls(&mut self, from: &Controls) {
+        Control::LISTENING
+            .into_iter()
+            .for_each(|control| self.controls.set(control, from.get(control)));
     }
 }

@@ -14,6 +14,7 @@ mod history;
 mod input_menu;
 pub(crate) mod keys;
 mod levels;
+mod loudness_bar;
 mod matrix_page;
 mod messages;
 mod mic_page;
@@ -231,6 +232,13 @@ impl Editor {
         });
         let bottom = Panel::bottom("output").frame(theme::bar()).resizable(false);
         bottom.show(ui, |ui| output.show(ui, model));
+        if model.snapshot().document.controls.loudness_meter {
+            let frame = theme::bar().inner_margin(Margin::symmetric(12, 4));
+            Panel::bottom("loudness")
+                .frame(frame)
+                .resizable(false)
+                .show(ui, |ui| loudness_bar::show(ui, model));
+        }
         if let Some(studio) = model.studio() {
             let frame = theme::bar().inner_margin(Margin::symmetric(12, 4));
             let transport = Panel::bottom("transport").frame(frame).resizable(false);

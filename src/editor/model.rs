@@ -9,7 +9,7 @@ use super::studio::Studio;
 use crate::channels::Bus;
 use crate::document::controls::Control;
 use crate::document::route::{Route, StageId};
-use crate::document::{Document, DocumentError, Ends, Side, Solution};
+use crate::document::{Document, DocumentError, Downmix, Ends, Side, Solution};
 use crate::engine::Session;
 use crate::engine::gestures::EditListener;
 use crate::engine::stages::array::ArrayFilters;
@@ -18,8 +18,8 @@ use crate::formats::preset::View;
 use crate::jobs::playback::PlaybackSource;
 use crate::report::matrix::Report;
 use crate::report::route::{doubts, missing_channels};
-use crate::report::sentence;
 use crate::report::verdict::Case;
+use crate::words::sentence;
 
 /// One revision of the session, solved by the same code that the sound comes from.
 pub(super) struct Snapshot {
@@ -34,6 +34,8 @@ pub(super) struct Snapshot {
     pub worst_case_gain: Option<f64>,
     /// Likewise.
     pub array_filters: Option<Arc<ArrayFilters>>,
+    /// Those of its downmix.
+    pub heard_faders: Vec<Control>,
     /// `None` if no host has said.
     pub bus: Option<Bus>,
     pub revision: u64,
@@ -81,6 +83,7 @@ impl Snapshot {
             route,
             worst_case_gain,
             array_filters,
+            heard_faders: document.downmix().map(Downmix::heard_faders).unwrap_or_default(),
             designed,
             document,
             solution,

@@ -8,7 +8,7 @@ use egui::{Button, Label, RichText, Sense, Ui, vec2};
 use super::background::Background;
 use super::levels::MeterLevel;
 use super::model::{Model, Snapshot};
-use super::{theme, widgets};
+use super::{loudness_bar, theme, widgets};
 use crate::correction::Correction;
 use crate::document::Document;
 use crate::document::controls::Control;
@@ -44,6 +44,7 @@ impl OutputBar {
         self.follow(ui, model, &snapshot);
         ui.horizontal(|ui| {
             meter(ui, model, &snapshot);
+            loudness_bar::switch(ui, model);
             ui.separator();
             let is_current = snapshot.worst_case_gain.is_some();
             match self.worst_case_gain.filter(|_| is_current || self.is_busy()) {
@@ -122,8 +123,10 @@ fn worst_case(ui: &mut Ui, model: &mut Model, gain: f64, is_current: bool) {
         || document.array().is_some()
         || document.has_phase();
     let Some(clipping) = Clipping::of(gain).filter(|_| !is_remote) else {
-        let peak = format!("{} dB", format_db(headroom::needed_db(gain)));
-        widgets::figure(ui, "Worst-case gain", &peak, TIP);
+        if !is_remote {
+            let peak = format!("{} dB", format_db(headroom::needed_db(gain)));
+            widgets::figure(ui, "Worst-case gain", &peak, TIP);
+        }
         return real_peak(ui, model, document);
     };
     let warning = RichText::new(clipping.warning()).color(theme::WARNING);

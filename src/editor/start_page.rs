@@ -5,12 +5,14 @@ use egui::{
 };
 
 use super::dialogs::{Dialogs, Target, follow_up, take_room};
+use super::matrix_page::faders;
 use super::model::Model;
 use super::theme::GAP;
 use super::{Page, filter_page, mic_page, theme, upmix_page};
 use crate::channels::speakers::LAYOUTS;
 use crate::channels::{Layout, speakers};
 use crate::document::Document;
+use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::filter::prepare::Action;
 use crate::spatial::{Speakers, VirtualMic};
@@ -39,12 +41,21 @@ const USUAL_MONITOR: Job = Job {
     begin: |context, _, dialogs| dialogs.take_usual_monitor(context),
 };
 
-const JOBS: [Job; 9] = [
+const JOBS: [Job; 10] = [
     Job {
         title: "Route or downmix channels",
         detail: "Take a standard downmix or conversion, or draw your own",
         page: Page::Matrix,
         begin: |context, _, dialogs| dialogs.downmixes(context),
+    },
+    Job {
+        title: "Downmix with faders",
+        detail: "Set centre, surrounds, heights and LFE; watch the loudness",
+        page: Page::Matrix,
+        begin: |_, model, _| {
+            faders::start(model);
+            model.set_control(Control::LoudnessMeter, 1.0);
+        },
     },
     Job {
         title: "Upmix stereo",

@@ -1,6 +1,5 @@
 //! The standalone's bar: what plays, where in it, and on which device.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,12 +10,7 @@ use super::model::Model;
 use super::studio::{Studio, StudioRequest};
 use super::widgets;
 use super::widgets::{action, lamp};
-use crate::document::stages::Part;
-use crate::editor::dialogs::FileKind;
-use crate::formats::output;
-use crate::jobs;
-use crate::jobs::RenderOptions;
-use crate::jobs::observer::Collector;
+use crate::document::route::StageId;
 use crate::jobs::playback::{Playback, PlaybackSource};
 
 const REDRAW: Duration = Duration::from_millis(100);
@@ -53,10 +47,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
             {
                 dialogs.sound(studio);
             }
-            if let PlaybackSource::File { path, .. } = &source
-                && action(ui, "Render…", "Write the whole file as you hear it")
-            {
-                render(ui, model, dialogs, path.clone());
+            if action(ui, "Render…", "Write a file, stems or a whole folder as you hear it") {
+                let playing = if let PlaybackSource::File { path, .. } = &source {
+                    Some(&**path)
+                } else {
+                    None
+                };
+                dialogs.render(playing);
             }
             if source != PlaybackSource::Input {
                 position(ui, playback);
@@ -85,7 +82,7 @@ fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Pl
     let button = Button::new(name).selected(matches!(source, PlaybackSource::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
         let studio = studio.clone();
-        dialogs.choose(ui.ctx(), FileKind::Audio, "Play a file", None, move |path| {
+        dialogs.choose_audio(ui.ctx(), "Play a file", move |path| {
             let source = PlaybackSource::open(&path)?;
             follow_up(move |model, _, _| play_file(model, &studio, source))
         });
@@ -99,7 +96,7 @@ fn play_file(model: &mut Model, studio: &Studio, source: PlaybackSource) {
     }
     studio.playback.choose(source);
     model.refresh();
-    let doubts = model.snapshot().doubts(|stage| stage.part() == Part::Monitor);
+    let doubts = model.snapshot().doubts(|stage| stage >= StageId::Upmix);
     model.add_notes(doubts);
     // It may need more channels.
     studio.ask(StudioRequest::Attend);
@@ -134,27 +131,4 @@ fn position(ui: &mut Ui, playback: &Playback) {
         playback
             .seek(end * f64::from(egui::remap_clamp(place.x, slider.rect.x_range(), 0.0..=1.0)));
     }
-}
-
-fn render(ui: &Ui, model: &Model, dialogs: &mut Dialogs, input: PathBuf) {
-    let document = model.session.document();
-    let name = format!("{} rendered.wav", output::stem(&input));
-    dialogs.choose(ui.ctx(), FileKind::Audio, "Render to a file", Some(name), move |path| {
-        follow_up(move |_, dialogs, context| {
-            dialogs.work_long(context, "Rendering…", move |progress| {
-                let mut collector = Collector::new(progress);
-                let rendered = jobs::render(
-                    &input,
-                    &path,
-                    &document,
-                    &RenderOptions::for_path(&path),
-                    &mut collector,
-                );
-                rendered?;
-                let notes =
-                    [vec![format!("Saved {}", path.display())], collector.warnings].concat();
-                follow_up(move |model, _, _| model.add_notes(notes))
-            });
-        })
-    });
 }

@@ -7,6 +7,7 @@ use super::analyser::Tap;
 use super::boost::Hold;
 use super::builder::SlotBuilder;
 use super::crossfade::Crossfade;
+use super::loudness::{BypassMatch, LiveMeters, LoudnessBuilder};
 use super::measuring::Sweeper;
 use super::output::OutputLevel;
 use super::session::Session;
@@ -46,6 +47,7 @@ pub struct Engine {
     groups: [SlotGroup; 2],
     stages: Slots,
     output: OutputLevel,
+    bypass_match: Crossfade<Option<BypassMatch>>,
     listener: Crossfade<Option<BandListener>>,
     generator: Generator,
     sweeper: Sweeper,
@@ -75,6 +77,7 @@ struct Slots {
     surplus: Planar,
     /// For a test signal on one speaker.
     generator: Generator,
+    loudness: Crossfade<Option<LiveMeters>>,
 }
 
 impl Engine {
@@ -134,9 +137,13 @@ impl Engine {
         let (scopes, scope) = Crossfade::new(None, sample_rate);
         let (listeners, listener) = Crossfade::new(None, sample_rate);
         let mut analysers = analyser::AnalyserBuilder::new(scopes, listeners, sample_rate);
+        let (meters, loudness) = Crossfade::new(None, sample_rate);
+        let (matches, bypass_match) = Crossfade::new(None, sample_rate);
+        let mut loudness_builder = LoudnessBuilder::new(meters, matches, sample_rate);
         let (mut dispatcher, sweeper) = Sweeper::new(&session.measuring, sample_rate);
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
             dispatcher.follow(&session.measuring);
+            loudness_builder.follow(session);
             let width = || session.route().output.channels().max(session.bus_width());
             if analysers.follow(&session.analysis, width) {
                 session.notify();
@@ -168,8 +175,10 @@ impl Engine {
                 spare: chunk_buffer(),
                 surplus: chunk_buffer(),
                 generator: Generator::new(InjectionPoint::Speakers, sample_rate),
+                loudness,
             },
             output: OutputLevel::new(sample_rate),
+            bypass_match,
             listener,
             generator: Generator::new(InjectionPoint::Input, sample_rate),
             sweeper,
@@ -254,9 +263,9 @@ impl Engine {
         }
         self.fresh = false;
 
-        let scope = &mut self.stages.workspace.taps.scope;
-        scope.advance(|_| 0);
-        scope.finish();
+        self.stages.workspace.taps.scope.take_at_once();
+        self.stages.loudness.take_at_once();
+        self.bypass_match.take_at_once();
         self.listener.advance(|next| next.as_ref().map_or(0, |listener| 2 * listener.delay()));
     }
 
@@ -288,16 +297,19 @@ impl Engine {
 
         // The delays are kept full, so that a bypass has no gap.
         let is_late = self.stages.audible().any(|running| running.latency > 0);
-        if is_late || self.output.needs_dry() {
+        // A bounce must not depend on what was played before it.
+        let matcher = self.bypass_match.current.as_mut().filter(|_| self.pace != Pace::Offline);
+        if is_late || self.output.needs_dry() || matcher.is_some() {
             self.dry.with(channels.len(), frames, |dry| {
                 planar::copy(channels, dry);
                 dry.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
                 self.stages.process(channels, dry, self.pace);
-                self.output.process(channels, dry);
+                let matching = matcher.map(|matcher| matcher.listen(dry, channels));
+                self.output.process(channels, dry, matching);
             });
         } else {
             self.stages.process(channels, &mut [], self.pace);
-            self.output.process(channels, &[]);
+            self.output.process(channels, &mut [], None);
         }
 
         self.sweeper.play(channels);
@@ -374,6 +386,9 @@ impl Slots {
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
             for (index, slot) in self.slots.iter_mut().enumerate() {
+                if let Some(meters) = &mut self.loudness.current {
+                    meters.listen_before(StageId::ALL[index], channels, &self.workspace.session);
+                }
                 slot.process(channels, dry, &mut self.spare, &mut self.workspace, is_bounce);
                 if Some(index) == feeding_speakers && !is_bounce {
                     let asked = &self.workspace.session.test_signal;

@@ -73,7 +73,13 @@ impl<T: Send> Crossfade<T> {
         self.advance_unless(|_, _| false, warm_up);
     }
 
-    /// Likewise, unless the current result `adopts` what is new in the latest, which then goes straight back.
+    /// Likewise, for what is not heard and so needs no fade.
+    pub fn take_at_once(&mut self) {
+        self.advance(|_| 0);
+        self.finish();
+    }
+
+    /// Like [`Self::advance`], unless the current result `adopts` what is new in the latest, which then goes straight back.
     pub fn advance_unless(
         &mut self,
         adopts: impl Fn(&mut T, &mut T) -> bool,

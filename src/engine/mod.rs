@@ -15,6 +15,7 @@ mod denormals;
 pub(crate) mod designs;
 pub(crate) mod gestures;
 mod link;
+mod loudness;
 pub(crate) mod measuring;
 pub(crate) mod meters;
 mod output;
@@ -36,7 +37,7 @@ pub use callback::Engine;
 pub(crate) use callback::Pace;
 pub use session::Session;
 
-pub use crate::document::{Controls, Decoder, Document, DocumentError, Mode, Solution};
+pub use crate::document::{Controls, Decoder, Document, DocumentError, Downmix, Mode, Solution};
 
 /// The most frames that go through the chain at once.
 pub(crate) const CHUNK_FRAMES: usize = 512;

@@ -18,6 +18,8 @@ pub(super) struct OutputLevel {
     gain_asked: f32,
     /// Zero while bypassed.
     processed: Ramp,
+    /// That of the bypassed sound.
+    dry_gain: Ramp,
     /// The last [`Session::rebalanced`] that was seen.
     rebalanced: u64,
     /// Frames until the stages may change.
@@ -31,6 +33,7 @@ impl OutputLevel {
             gain_db: 0.0,
             gain_asked: 1.0,
             processed: Ramp::new(1.0, sample_rate),
+            dry_gain: Ramp::new(1.0, sample_rate),
             rebalanced: 0,
             falling: 0,
         }
@@ -68,10 +71,22 @@ impl OutputLevel {
     pub fn finish(&mut self) {
         self.gain.finish();
         self.processed.finish();
+        self.dry_gain.finish();
         self.falling = 0;
     }
 
-    pub fn process(&mut self, channels: &mut [&mut [f32]], dry: &[&mut [f32]]) {
+    /// With a `matching` gain, the bypassed sound has that and the output gain.
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        dry: &mut [&mut [f32]],
+        matching: Option<f32>,
+    ) {
+        self.dry_gain.aim(matching.map_or(1.0, |gain| gain * self.gain.target()));
+        self.dry_gain.scale(dry);
+        if dry.is_empty() {
+            self.dry_gain.finish();
+        }
         self.gain.scale(channels);
         if self.needs_dry() {
             self.processed.blend(channels, dry);

@@ -18,6 +18,7 @@ use crate::document::controls::{Control, Controls};
 use crate::document::route::Route;
 use crate::document::{Document, DocumentError};
 use crate::engine::gestures::Gestures;
+use crate::loudness::Tally;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -52,11 +53,14 @@ pub struct Session {
     sample_rate: AtomicF64,
     /// Those of the settings whose stages are slow, once an engine has said.
     slow_keys: OnceLock<Vec<&'static str>>,
-    pub(crate) designs: Designs,
+    pub(crate) designs: Arc<Designs>,
     /// Told whenever there is something new to show, also from the audio thread.
     observer: OnceLock<Box<dyn Fn() + Send + Sync>>,
     pub(crate) gestures: Gestures,
     pub(crate) meters: Meters,
+    /// They are here so that they count on while engines come and go.
+    pub(crate) input_loudness: Tally,
+    pub(crate) programme_loudness: Tally,
     pub(crate) analysis: AnalyserState,
     pub(crate) codec_powers: Powers,
     pub(crate) steering: SteeringView,
@@ -67,6 +71,14 @@ pub struct Session {
 impl Session {
     /// Starts a session on `document`.
     pub fn new(document: Document) -> Result<Arc<Self>, DocumentError> {
+        Self::with_designs(document, Arc::default())
+    }
+
+    /// For one of several in a row that are likely to need the same ones.
+    pub(crate) fn with_designs(
+        document: Document,
+        designs: Arc<Designs>,
+    ) -> Result<Arc<Self>, DocumentError> {
         document.validate()?;
         let mut values = Control::all().map(|control| document.controls.get(control));
         Ok(Arc::new(Self {
@@ -87,9 +99,11 @@ impl Session {
             solvers: Mutex::default(),
             sample_rate: AtomicF64::new(48_000.0),
             slow_keys: OnceLock::new(),
-            designs: Designs::default(),
+            designs,
             observer: OnceLock::new(),
             meters: Meters::default(),
+            input_loudness: Tally::default(),
+            programme_loudness: Tally::default(),
             analysis: AnalyserState::default(),
             codec_powers: Powers::default(),
             steering: SteeringView::default(),

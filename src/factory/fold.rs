@@ -6,7 +6,7 @@ use super::{FactoryError, surround};
 use crate::channels::{Layout, Position, speakers};
 use crate::choice::choice;
 use crate::matrix::{Labelled, Matrix};
-use crate::spatial::{DecoderMethod, Speakers, feeds};
+use crate::spatial::{DecoderMethod, Speakers};
 
 choice! {
     /// What a programme is folded to.
@@ -45,20 +45,8 @@ impl Fold {
     }
 }
 
-/// The standard downmix to any `smaller` speakers. It goes by stereo, 5.1 or 7.1, whichever has as
-/// many surrounds.
-pub(crate) fn downmix(source: &Layout, smaller: &Layout) -> Matrix {
-    let has = |[left, _]: [Position; 2]| smaller.index_of(left).is_some();
-    let (through, gains) = match (has(Position::SIDES), has(Position::REAR)) {
-        (false, false) => ("stereo", Fold::Stereo.gains(source)),
-        (true, true) => ("7.1", folded(source, surround::from_7_1_4_to_7_1(""))),
-        _ => ("5.1", Fold::Surround.gains(source)),
-    };
-    feeds::pan(&Layout::named(through).expect("it is a layout's name"), smaller).after(&gains)
-}
-
 /// The speakers of 7.1.4 fold as the `standard` matrix has it. Anything else is panned or decoded.
-fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) -> Matrix {
+pub(super) fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) -> Matrix {
     let standard = built(standard);
     let known = Layout::of_labels(standard.inputs);
     let outputs = speakers::for_layout(&Layout::of_labels(standard.outputs));
@@ -75,6 +63,6 @@ fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) -> Matrix {
     })
 }
 
-fn built(downmix: Result<Labelled, FactoryError>) -> Labelled {
+pub(super) fn built(downmix: Result<Labelled, FactoryError>) -> Labelled {
     downmix.expect("it takes no argument")
 }

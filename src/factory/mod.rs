@@ -1,5 +1,6 @@
 //! The matrices that come with Dematrix, by name: `mid-side`, `hadamard:8`, `ambisonic:3:7.1.4`.
 
+pub(crate) mod downmix;
 mod error;
 mod fold;
 mod phase_matrices;
@@ -9,7 +10,7 @@ mod surround;
 use std::ops::RangeInclusive;
 
 pub(crate) use error::FactoryError;
-pub(crate) use fold::{Fold, downmix};
+pub(crate) use fold::Fold;
 pub(crate) use sound_field::{encoder, parse_order, speakers};
 
 use crate::channels::MAX_CHANNELS;

@@ -16,6 +16,7 @@ pub(crate) mod magnitudes;
 pub(crate) mod offset;
 pub(crate) mod prepare;
 pub(crate) mod resample;
+pub(crate) mod resampler;
 pub(crate) mod response;
 pub(crate) mod smoothing;
 mod stored;

@@ -9,6 +9,8 @@ use crate::channels::{Layout, harmonics};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum LayoutSource {
     User,
+    /// Those of a set of stems.
+    FileNames,
     Adaptor,
     Adm,
     SpatialAudioBox,
@@ -31,6 +33,7 @@ impl fmt::Display for LayoutSource {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::User => "--input-layout",
+            Self::FileNames => "the names of the files",
             Self::Adaptor => "the AmbiX adaptor matrix",
             Self::Adm => "ADM",
             Self::SpatialAudioBox => "the SA3D box",

@@ -28,6 +28,7 @@ mod sofa;
 mod source;
 pub(crate) mod speakers;
 pub(crate) mod spec;
+pub(crate) mod stems;
 pub(crate) mod table;
 pub(crate) mod tags;
 pub(crate) mod text;

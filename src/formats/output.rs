@@ -87,13 +87,16 @@ impl OutputFile {
     /// Gives the file its name. `flush` first waits for the disk: slow, but needed when the file
     /// replaces the only copy of something.
     pub fn commit(mut self, flush: bool) -> io::Result<()> {
-        self.flusher.as_mut().map_or(Ok(()), Flusher::stop)?;
+        self.settle(flush)?;
         let Some((temporary, path)) = self.names else { return Ok(()) };
-        if flush {
-            self.file.sync_all()?;
-        }
         drop(self.file);
         temporary.persist(path).map_err(|failure| failure.error)
+    }
+
+    /// All of [`Self::commit`] that comes before the name.
+    pub fn settle(&mut self, flush: bool) -> io::Result<()> {
+        self.flusher.take().map_or(Ok(()), |mut flusher| flusher.stop())?;
+        if flush && !self.is_stream() { self.file.sync_all() } else { Ok(()) }
     }
 }
 

@@ -28,6 +28,10 @@ pub(crate) enum SourceError {
     ChannelsChange,
     #[error("the audio is damaged here")]
     FrameMissing,
+    #[error("{name}: {cause}")]
+    Stem { name: String, cause: Box<Self> },
+    #[error("these stems end before the others: {short}")]
+    StemsEnd { short: String },
     #[error(transparent)]
     Panic(#[from] DecoderPanic),
     #[error(transparent)]

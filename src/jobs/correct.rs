@@ -24,7 +24,7 @@ use crate::formats::spec::Content;
 use crate::formats::{
     Context, Warnings, apo, curve, json, output, preset, response, spec, text, vstpreset,
 };
-use crate::report::list;
+use crate::words::list;
 
 /// For filters that are designed from curves.
 const USUAL_RATE: u32 = 48_000;

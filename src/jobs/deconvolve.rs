@@ -14,7 +14,7 @@ use crate::formats::tags::AudioChange;
 use crate::formats::{Warnings, audio, response};
 use crate::math::toeplitz::Deconvolver;
 use crate::math::{Progress, dot};
-use crate::report::counted;
+use crate::words::counted;
 
 /// 11 minutes at 48 kHz, for which one channel's work takes about 4 GB.
 const MAX_FRAMES: usize = 1 << 25;

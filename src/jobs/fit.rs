@@ -12,7 +12,7 @@ use crate::formats::{Context, Warnings};
 use crate::math::Progress;
 use crate::matrix::Labelled;
 use crate::matrix::fit::{Components, Covariance, Regression};
-use crate::report::counted;
+use crate::words::counted;
 
 const BLOCK_FRAMES: usize = 4096;
 

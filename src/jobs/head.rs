@@ -7,9 +7,9 @@ use crate::channels::Direction;
 use crate::formats;
 use crate::formats::{Warnings, head, naming};
 use crate::math::gain::from_db;
-use crate::report::list;
 use crate::spatial::Head;
 use crate::spatial::binaural::head::MeasuredHead;
+use crate::words::list;
 
 /// A head's level, against that of its input.
 const UNUSUAL_DB: f64 = 9.0;

@@ -8,8 +8,8 @@ use crate::document::route::Route;
 use crate::document::{Document, Mode};
 use crate::matrix::Matrix;
 use crate::matrix::mixer::{Mixer, Tile};
-use crate::report::list;
 use crate::spatial::ambisonics;
+use crate::words::list;
 
 pub(crate) struct Intake {
     /// Of the channels once they are taken.

@@ -10,7 +10,7 @@ use crate::filter::{SAMPLE_RATES, bank};
 use crate::formats;
 use crate::formats::audio::Clip;
 use crate::formats::{Warnings, audio};
-use crate::report::counted;
+use crate::words::counted;
 
 const MAX_SAMPLES: usize = 1 << 27;
 /// Noise alone peaks about 13 dB above its mean.

@@ -6,11 +6,14 @@
 mod conveyor;
 pub(crate) mod correct;
 pub(crate) mod deconvolve;
+pub(crate) mod delivery;
 pub(crate) mod design;
 pub(crate) mod fit;
+pub(crate) mod folder;
 pub(crate) mod head;
 pub(crate) mod intake;
 pub(crate) mod load;
+pub(crate) mod loudness;
 pub(crate) mod measure;
 pub(crate) mod monitor;
 pub(crate) mod observer;
@@ -23,6 +26,7 @@ pub(crate) mod render;
 pub(crate) mod seat;
 pub(crate) mod sink;
 
+pub use loudness::measure_loudness;
 pub use observer::{Observer, Stopped};
 pub use open::{OpenError, open_array, open_correction, open_head, open_speakers};
 pub use player::RenderError;
@@ -31,3 +35,4 @@ pub use render::{RenderOptions, render};
 pub use sink::Written;
 
 pub use crate::formats::audio::Depth;
+pub use crate::loudness::Loudness;

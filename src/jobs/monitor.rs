@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::Path;
 
+use super::Observer;
 use crate::channels::Layout;
-use crate::document::Document;
 use crate::document::controls::Control;
 use crate::document::route::RouteStep;
 use crate::document::stages::Part;
+use crate::document::{Document, DocumentError};
 use crate::filter::prepare::Filter;
 use crate::formats::spec::{self, Content};
 use crate::formats::{self, Context, Warnings, output, preset};
@@ -39,6 +40,20 @@ pub(crate) fn write(path: &Path, document: &Document, name: &str) -> Result<(), 
         fs::create_dir_all(folder).in_file(folder)?;
     }
     output::write(path, preset::to_json(&monitor).as_bytes())
+}
+
+/// A `document` as it plays a file with these channels.
+pub(crate) fn fitted_to_file(
+    document: &Document,
+    input: &Layout,
+    observer: &mut dyn Observer,
+) -> Result<Document, DocumentError> {
+    let mut document = document.clone();
+    document.fit_bus(input.channels());
+    observer.warn_all(leave_out_of_bounce(&mut document));
+    observer.warn_all(name_input(&mut document, input));
+    document.validate().and(document.check_mode()).and(document.check_filter())?;
+    Ok(document)
 }
 
 /// Tells a document what the channels of its `input` are, where a stage needs to know. Says so if

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::intake::Intake;
 use super::player::{Player, RenderError};
+use super::render::RenderOptions;
 use super::sink::Destination;
 use super::{Observer, render};
 use crate::channels::{Layout, LayoutKind};
@@ -17,9 +18,10 @@ use crate::formats::opus::{Coding, Decode, MappingFamily, OpusHead, OpusWriter, 
 use crate::formats::tags::{AudioChange, mask};
 use crate::formats::{Context, output};
 use crate::matrix::Matrix;
-use crate::report::counted;
 use crate::report::matrix::Report;
+use crate::words::counted;
 use crate::{codec, formats};
+use std::sync::Arc;
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -65,7 +67,12 @@ pub(crate) fn decode(
         reader.tags =
             reader.tags.after(AudioChange { keeps_rate: false, ..AudioChange::SAMPLES_ONLY });
     }
-    render::from_reader(reader, destination, &document, false, observer)?;
+    let options = RenderOptions {
+        depth: destination.depth,
+        dither: destination.dither,
+        ..RenderOptions::default()
+    };
+    render::from_reader(reader, destination.path, &document, &options, Arc::default(), observer)?;
     Ok(())
 }
 
@@ -102,7 +109,7 @@ pub(crate) struct Encoded {
 impl OpusEncodeJob<'_> {
     /// The input is read more than once.
     pub fn check_input(&self) -> Result<(), OpusError> {
-        if !self.input.is_file() {
+        if !crate::formats::audio::can_be_read_again(self.input) {
             return Err(OpusError::Pipe { path: self.input.into() });
         }
         Ok(())
@@ -146,7 +153,7 @@ impl OpusEncodeJob<'_> {
         let intake = self.intake(&reader.info.layout, &mut document, observer);
         let layout = intake.layout.clone();
         let info = AudioInfo { channels: layout.channels(), layout, ..reader.info };
-        let mut player = Player::new(&document, reader, intake, false, observer)?;
+        let mut player = Player::new(&document, reader, intake, false, Arc::default(), observer)?;
         let has_matrix = !has_room && codes_streams(&document, observer);
         let mut coding =
             self.plan(&document, &info, Programme { has_matrix, is_paired }, observer)?;

@@ -1,10 +1,12 @@
 //! A file on its way through the engine.
 
+use crate::engine::designs::Designs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::intake::Intake;
 use super::{Observer, Stopped, conveyor};
+use crate::channels::{Channel, Layout};
 use crate::channels::{Role, planar};
 use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Mode, Solution};
@@ -15,12 +17,14 @@ use crate::engine::{Engine, Session};
 use crate::filter::prepare::FilterPosition;
 use crate::formats;
 use crate::formats::audio::{AudioInfo, AudioReader};
+use crate::formats::stems::{self, StemsError};
 use crate::jobs::monitor::naming;
+use crate::report;
 use crate::report::matrix::Report;
 use crate::report::route::{doubts, hindrance};
 use crate::report::verdict::Case;
-use crate::report::{self, counted};
 use crate::spatial::DecoderMethod;
+use crate::words::counted;
 
 /// Why a file could not be played through a document.
 #[derive(Debug, thiserror::Error)]
@@ -119,9 +123,10 @@ impl Player {
         reader: AudioReader,
         intake: Intake,
         keep_tail: bool,
+        designs: Arc<Designs>,
         observer: &mut dyn Observer,
     ) -> Result<Self, RenderError> {
-        check_fit(document, &reader.path, intake.layout.channels())?;
+        check_fit(document, &reader.path, &intake.layout)?;
         let route = document.route();
         let objects = route.programme.iter().filter(|channel| channel.role == Role::Object).count();
         if objects > 0 && document.places_channels() {
@@ -134,7 +139,7 @@ impl Player {
         observer.warn_all(
             doubts(document, &route, naming(document)).into_iter().map(|doubt| doubt.clause),
         );
-        let session = Session::new(document.clone())?;
+        let session = Session::with_designs(document.clone(), designs)?;
         let mode = document.controls.mode;
         let solution = Solution::of(document);
         if mode != Mode::Encode {
@@ -208,12 +213,24 @@ fn poor_pseudoinverse(document: &Document, route: &Route, solution: &Solution) -
     Some(format!("{} {} Add --decoder optimized.", verdict.quality.sentence(), verdict.advice?))
 }
 
-fn check_fit(document: &Document, path: &Path, found: usize) -> Result<(), RenderError> {
-    let expected = document.input_channels();
+fn check_fit(document: &Document, path: &Path, given: &Layout) -> Result<(), RenderError> {
+    let wanted = document.route().input;
+    let (found, expected) = (given.channels(), wanted.channels());
     if found == expected {
         return Ok(());
     }
     let path = path.to_owned();
+    if stems::is_pattern(&path) && given.positions().is_some() && found < expected {
+        let is_lacking = |channel: &&Channel| {
+            channel.position.is_some_and(|speaker| given.index_of(speaker).is_none())
+        };
+        let lacking = crate::words::list(
+            wanted.iter().filter(is_lacking).map(|channel| channel.name.clone()),
+        );
+        if !lacking.is_empty() {
+            return Err(formats::Error::new(path.display(), StemsError::Lacking { lacking }).into());
+        }
+    }
     if let Some(array) = document.array() {
         return Err(RenderError::ArrayChannels { path, found, expected, name: array.name.clone() });
     }

@@ -1,17 +1,22 @@
 //! Playing an audio file through a document, into another file.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::intake::Intake;
-use super::player::{Player, RenderError};
+use super::delivery::DeliveryPlan;
+use super::loudness::{self, LevelTargets, Levelling, TARGETS_DBTP, TARGETS_LUFS};
+use super::player::RenderError;
 use super::sink::{Destination, Sink, Written};
 use super::{Observer, monitor};
 use crate::document::Document;
-use crate::formats::audio::{AudioInfo, AudioReader, Container, Depth};
-use crate::formats::tags::AudioChange;
+use crate::engine::designs::Designs;
+use crate::formats::audio::{self, AudioReader, Depth};
+use crate::formats::{Context, naming};
+use crate::loudness::PeakSearch;
+use crate::math::gain::from_db;
 
 /// How [`render`] writes its file. The default is float samples, as many as went in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct RenderOptions {
     /// Keep the filter's ring-out, after the end of the input.
@@ -20,22 +25,31 @@ pub struct RenderOptions {
     pub depth: Depth,
     /// Add triangular dither to whole-number samples.
     pub dither: bool,
+    /// Convert to this rate, from 8 to 768 kHz.
+    pub sample_rate: Option<u32>,
+    /// Set one gain that gives this integrated loudness, from −70 to 0.
+    pub loudness_lufs: Option<f64>,
+    /// Likewise for this true peak, from −60 to 0. With a loudness too, it is the most that the peak may be.
+    pub true_peak_dbtp: Option<f64>,
 }
 
-impl RenderOptions {
-    /// With the finest samples that a file of that name can hold.
-    pub(crate) fn for_path(path: &Path) -> Self {
-        Self {
-            depth: Container::of(path).map_or(Depth::Float, Container::finest_depth),
-            ..Self::default()
-        }
-    }
+/// A target that is NaN is refused wherever it is used.
+impl Eq for RenderOptions {}
+
+#[derive(Debug, thiserror::Error)]
+enum TargetError {
+    #[error("it must be read twice to set its level, which a pipe cannot be")]
+    Pipe,
+    #[error(
+        "a loudness must be within {TARGETS_LUFS:?} LUFS, and a true peak within {TARGETS_DBTP:?} dBTP"
+    )]
+    Range,
 }
 
-/// Plays a WAV, AIFF, CAF, FLAC or Opus file through `document`, as `dematrix render` does.
+/// Plays an audio file through `document`, as `dematrix render` does.
 ///
-/// The output is WAV, FLAC, W64, CAF or `.amb` by its ending, and may replace the input. The
-/// latency is taken out, so the two line up.
+/// The output is WAV, FLAC, W64, CAF or `.amb` by its ending, and may replace the input. `{ch}` in
+/// either name stands for each channel's, in a set of mono files. The latency is taken out, so the two line up.
 /// Memory does not grow with the length of the file.
 ///
 /// ```
@@ -66,38 +80,60 @@ pub fn render(
     observer: &mut dyn Observer,
 ) -> Result<Written, RenderError> {
     let reader = AudioReader::open(input.as_ref())?;
-    let mut document = document.clone();
-    document.fit_bus(reader.info.channels);
-    observer.warn_all(monitor::leave_out_of_bounce(&mut document));
-    observer.warn_all(monitor::name_input(&mut document, &reader.info.layout));
-    document.validate()?;
-    document.check_mode()?;
-    document.check_filter()?;
-    let RenderOptions { keep_tail, depth, dither } = *options;
-    let destination = Destination { path: output.as_ref(), depth, dither };
-    from_reader(reader, destination, &document, keep_tail, observer)
+    let document = monitor::fitted_to_file(document, &reader.info.layout, observer)?;
+    Ok(from_reader(reader, output.as_ref(), &document, options, Arc::default(), observer)?.written)
+}
+
+pub(crate) struct Rendered {
+    pub written: Written,
+    /// `None` unless there was a target.
+    pub levelling: Option<Levelling>,
 }
 
 /// For a caller that opened the input to build the document: a pipe can be opened only once.
 pub(crate) fn from_reader(
     reader: AudioReader,
-    destination: Destination,
+    output: &Path,
     document: &Document,
-    keep_tail: bool,
+    options: &RenderOptions,
+    designs: Arc<Designs>,
     observer: &mut dyn Observer,
-) -> Result<Written, RenderError> {
-    let source = reader.path.clone();
-    let intake =
-        Intake::for_route(&source, &reader.info.layout, document, &document.route(), observer);
-    let layout = document.output_layout(&intake.layout);
-    let info = AudioInfo { channels: layout.channels(), layout, ..reader.info };
-    destination.check(&info)?;
-    let stored = &reader.info.layout;
-    let is_as_stored = intake.layout == *stored && info.channels == stored.channels();
-    let keeps_channels = document.gives_inputs_back() && is_as_stored;
-    let tags = reader.tags.after(AudioChange { keeps_channels, ..AudioChange::SAMPLES_ONLY });
-    let mut player = Player::new(document, reader, intake, keep_tail, observer)?;
+) -> Result<Rendered, RenderError> {
+    let RenderOptions {
+        keep_tail,
+        depth,
+        dither,
+        sample_rate,
+        loudness_lufs: lufs,
+        true_peak_dbtp: dbtp,
+    } = *options;
+    let destination = Destination { path: output, depth, dither };
+    let plan = DeliveryPlan::new(reader, document, sample_rate, observer)?;
+    let (source, info, tags) = (plan.source.clone(), plan.info.clone(), plan.tags.clone());
+    let (stored, conversion) = destination.plan(&info)?;
+    let has_target = lufs.or(dbtp).is_some();
+    if has_target && !audio::can_be_read_again(&source) {
+        return Err(TargetError::Pipe).in_file(&source)?;
+    }
+    if lufs.is_some_and(|lufs| !TARGETS_LUFS.contains(&lufs))
+        || dbtp.is_some_and(|dbtp| !TARGETS_DBTP.contains(&dbtp))
+    {
+        return Err(TargetError::Range).in_file(output)?;
+    }
+    let mut delivery = plan.design(keep_tail, designs, observer)?;
     let mut sink = Sink::create(destination, info, &tags, Some(&source), observer)?;
-    player.play("Rendering", observer, |block| sink.write(block))?;
-    Ok(sink.finish(observer)?)
+
+    let mut levelling = None;
+    if has_target {
+        lufs.inspect(|_| loudness::warn_of_weights(&source, &stored, document, observer));
+        let search = if dbtp.is_some() { PeakSearch::Close } else { PeakSearch::Standard };
+        let measured = loudness::measure(&mut delivery, &stored, conversion, search, observer)?;
+        let (found, doubt) = Levelling::of(measured, LevelTargets { lufs, dbtp, depth });
+        observer.warn_all(naming(output, doubt.as_slice()));
+        levelling = Some(found);
+        delivery.rewind()?;
+    }
+    let gain = levelling.map_or(1.0, |levelling| from_db(levelling.gain_db) as f32);
+    delivery.play("Rendering", gain, observer, |block| sink.write(block))?;
+    Ok(Rendered { written: sink.finish(observer)?, levelling })
 }

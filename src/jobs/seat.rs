@@ -14,7 +14,7 @@ use crate::filter::bank::median;
 use crate::filter::response::Response;
 use crate::filter::sweep::{Take, is_clipped};
 use crate::formats::Warnings;
-use crate::report::{counted, list};
+use crate::words::{counted, list};
 
 /// No trim could make up for more.
 const STRAY_DB: f64 = 24.0;

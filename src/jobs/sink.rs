@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::Observer;
 use crate::formats::audio::{AudioInfo, AudioWriter, Container, Conversion, Depth};
+use crate::formats::stems::{self, StemPattern};
 use crate::formats::tags::{AudioChange, Tags};
 use crate::formats::{Context, Error, output};
 use crate::math::gain::{format_db, to_db};
-use crate::report::counted;
+use crate::words::{counted, list};
 
-/// An audio file to write, in the format that its ending names; `-` is WAV to stdout.
+/// An audio file to write, in the format that its ending names; `-` is WAV to stdout. With `{ch}` in its
+/// name it is a mono file for each channel.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
     pub path: &'a Path,
@@ -24,8 +26,15 @@ impl Destination<'_> {
     }
 
     /// What the file will hold, and how the audio gets there if not as it is.
-    fn plan(&self, info: &AudioInfo) -> Result<(AudioInfo, Option<Conversion>), Error> {
+    pub fn plan(&self, info: &AudioInfo) -> Result<(AudioInfo, Option<Conversion>), Error> {
         let container = Container::of(self.path)?;
+        if stems::is_pattern(self.path) {
+            StemPattern::of(self.path).in_file(self.path)?;
+            container
+                .check(&AudioInfo::plain(1, info.sample_rate), self.depth)
+                .in_file(self.path)?;
+            return Ok((info.clone(), None));
+        }
         let conversion = Conversion::needed(&info.layout, container);
         let mut stored = info.clone();
         if let Some(conversion) = &conversion {
@@ -55,12 +64,22 @@ struct Peak {
     channel: usize,
 }
 
+struct SinkFile {
+    path: PathBuf,
+    writer: AudioWriter,
+    replaces_source: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("it would replace an input, which only an OUT that is the same as IN may")]
+pub(crate) struct ReplacesInput;
+
 pub(crate) struct Sink {
     path: PathBuf,
     conversion: Option<Conversion>,
-    writer: AudioWriter,
+    /// One, or one for each channel.
+    files: Vec<SinkFile>,
     depth: Depth,
-    replaces_source: bool,
     written: Written,
     peak: Peak,
 }
@@ -75,7 +94,7 @@ impl Sink {
         observer: &mut dyn Observer,
     ) -> Result<Self, Error> {
         let Destination { path, depth, dither } = destination;
-        let (stored, conversion) = destination.plan(&info)?;
+        let (mut stored, conversion) = destination.plan(&info)?;
         let mut tags = tags.clone();
         if conversion.is_some() {
             tags = tags.after(AudioChange { keeps_channels: false, ..AudioChange::SAMPLES_ONLY });
@@ -83,24 +102,39 @@ impl Sink {
             observer.warn(format!("{path}: {from} is converted to {to}, which this format holds"));
         }
         let written = Written { channels: stored.channels, frames: 0, overs: 0 };
-        let mut writer = AudioWriter::create(path, stored, depth, &tags)?;
-        observer.warn_all(writer.warnings());
-        let replaces_source = source.is_some_and(|source| output::is_same_file(path, source));
-        if replaces_source {
-            writer.flush_as_it_grows()?;
+        let mut paths = vec![path.to_owned()];
+        if stems::is_pattern(path) {
+            paths = StemPattern::of(path).in_file(path)?.paths_for(&stored.layout);
+            stored = AudioInfo::plain(1, stored.sample_rate);
+            tags = tags.after(AudioChange { keeps_channels: false, ..AudioChange::SAMPLES_ONLY });
+            observer.warn_all(strangers(path, &paths));
         }
-        if dither {
-            if depth == Depth::Float {
-                observer.warn("--dither does nothing without --bits 16 or 24".into());
+        let sources = source.map(stems::files).unwrap_or_default();
+        let mut files = Vec::new();
+        for (number, own) in paths.into_iter().enumerate() {
+            let replaces_source = sources.iter().any(|source| output::is_same_file(&own, source));
+            if replaces_source && !source.is_some_and(|source| is_same_name(source, path)) {
+                return Err(ReplacesInput).in_file(&own);
             }
-            writer.dither();
+            let mut writer = AudioWriter::create(&own, stored.clone(), depth, &tags)?;
+            // They are the same for every stem.
+            observer.warn_all(writer.warnings().into_iter().filter(|_| number == 0));
+            if replaces_source {
+                writer.flush_as_it_grows()?;
+            }
+            if dither {
+                writer.dither(number);
+            }
+            files.push(SinkFile { path: own, writer, replaces_source });
+        }
+        if dither && depth == Depth::Float {
+            observer.warn("--dither does nothing without --bits 16 or 24".into());
         }
         Ok(Self {
             path: path.into(),
             conversion,
-            writer,
+            files,
             depth,
-            replaces_source,
             written,
             peak: Peak { level: 1.0, channel: 0 },
         })
@@ -109,16 +143,13 @@ impl Sink {
     /// Appends as many of `channels` as the audio has.
     pub fn write(&mut self, channels: &[&mut [f32]]) -> Result<(), Error> {
         let converted = self.conversion.as_mut().map(|conversion| conversion.apply(channels));
-        match converted {
-            Some(converted) => {
-                count(&converted, &mut self.written, &mut self.peak);
-                self.writer.write(&converted)
-            }
-            None => {
-                count(channels, &mut self.written, &mut self.peak);
-                self.writer.write(channels)
-            }
-        }
+        let channels = converted.as_deref().unwrap_or(channels);
+        count(channels, &mut self.written, &mut self.peak);
+        // A file takes as many channels as it has, from its own on.
+        self.files
+            .iter_mut()
+            .enumerate()
+            .try_for_each(|(first, file)| file.writer.write(&channels[first..]))
     }
 
     pub fn write_whole(
@@ -136,7 +167,14 @@ impl Sink {
     }
 
     pub fn finish(self, observer: &mut dyn Observer) -> Result<Written, Error> {
-        self.writer.finish(self.replaces_source)?;
+        // A set gets its names only once all of it is on the disk.
+        let complete = |SinkFile { path, writer, replaces_source }| {
+            let mut output = writer.complete()?;
+            output.settle(replaces_source).in_file(&path)?;
+            Ok((path, output))
+        };
+        let outputs: Vec<_> = self.files.into_iter().map(complete).collect::<Result<_, Error>>()?;
+        outputs.into_iter().try_for_each(|(path, output)| output.commit(false).in_file(&path))?;
         if self.written.overs > 0 {
             let path = self.path.display();
             let overs = counted(self.written.overs, "sample");
@@ -152,6 +190,26 @@ impl Sink {
         }
         Ok(self.written)
     }
+}
+
+/// Whether both name one file, or one set of stems.
+fn is_same_name(first: &Path, second: &Path) -> bool {
+    let folder = |path: &Path| Path::new(".").join(path).with_file_name(".");
+    output::is_same_file(first, second)
+        || first.file_name() == second.file_name()
+            && output::is_same_file(&folder(first), &folder(second))
+}
+
+/// Files that would pass for part of the set that is `written`.
+fn strangers(pattern: &Path, written: &[PathBuf]) -> Option<String> {
+    let others = stems::files(pattern).into_iter().filter(|path| !written.contains(path));
+    let others = list(others.map(|path| path.display().to_string()));
+    (!others.is_empty()).then(|| {
+        format!(
+            "{}: these have such a name too, and are no part of the new set: {others}",
+            pattern.display()
+        )
+    })
 }
 
 fn count(channels: &[&mut [f32]], written: &mut Written, peak: &mut Peak) {

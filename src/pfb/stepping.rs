@@ -10,7 +10,7 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::bands::{BandGroup, FramePlan, SOUNDING_HOPS};
-use crate::channels::planar;
+use crate::channels::planar::{self, peak};
 use crate::math::lanes::{self, LANES, Lanes};
 use crate::matrix::Matrix;
 
@@ -332,12 +332,6 @@ impl FrameTransform {
         }
         peak(samples)
     }
-}
-
-/// The bits of magnitudes sort as the numbers do, and those of NaN above all.
-#[inline(always)]
-fn peak(samples: &[f32]) -> f32 {
-    f32::from_bits(samples.iter().map(|x| x.abs().to_bits()).fold(0, u32::max))
 }
 
 #[cfg(test)]

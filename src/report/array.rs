@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::list;
 use crate::document::controls::Control;
 use crate::math::gain::format_linear;
 use crate::spatial::array::Capsules;
 use crate::spatial::array::encoder::Fidelity;
 use crate::spatial::array::modelled::Body;
+use crate::words::list;
 
 const LEVEL_TOLERANCE_DB: f64 = 3.0;
 const LEAST_CORRELATION: f64 = 0.9;

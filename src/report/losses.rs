@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use nalgebra::DVector;
 
-use super::{MOST_NAMED, list};
 use crate::math::fft::Complex;
 use crate::matrix::Matrix;
+use crate::words::{MOST_NAMED, list};
 
 /// A part of a column smaller than this share of it is rounding.
 const NEGLIGIBLE: f64 = 1e-9;

@@ -1,10 +1,11 @@
 //! What a matrix keeps and loses, in figures and in plain words.
 
 use super::losses::losses;
-use super::{list, steering};
+use super::steering;
 use crate::document::{Decoder, Document, Side, Solution};
 use crate::math::gain::{format_db, format_linear, power_to_db, to_db};
 use crate::matrix::Matrix;
+use crate::words::list;
 
 pub(crate) struct Report {
     /// For each input, the gain with which it comes back to itself: 1 for whole, 0 for lost.

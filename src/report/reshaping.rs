@@ -35,7 +35,7 @@ pub(super) fn hindrance(obstacle: UpmixObstacle, input: &Layout, naming: &str) -
 
 pub(super) fn given(input: &Layout) -> String {
     if input.is_unknown() {
-        super::counted(input.channels(), "unnamed channel")
+        crate::words::counted(input.channels(), "unnamed channel")
     } else {
         input.to_string()
     }

@@ -1,12 +1,13 @@
 //! What a route guesses, loses or cannot play, in plain words.
 
-use super::{counted, list, reshaping};
+use super::reshaping;
 use crate::adaptive::MAX_STREAMS;
 use crate::channels::{Bus, Layout, Role};
 use crate::correction::source::CorrectionSource;
 use crate::document::controls::Control;
 use crate::document::route::{Obstacle, Route, RouteStep, StageId, Standing};
 use crate::document::{Document, Ends, Mode, Side};
+use crate::words::{counted, list};
 
 /// Something about a stage that its user would not expect.
 pub(crate) struct Doubt {

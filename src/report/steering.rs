@@ -2,11 +2,11 @@
 
 use nalgebra::DVector;
 
-use super::{MOST_NAMED, list};
 use crate::channels::Layout;
 use crate::document::Solution;
 use crate::math::gain::from_db;
 use crate::matrix::Matrix;
+use crate::words::{MOST_NAMED, list};
 
 /// Columns that are nearer than this, about a degree, are all but one direction.
 const ALIKE: f64 = 0.9999;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::adaptive::Latency;
-use crate::channels::{Layout, MAX_CHANNELS, Position};
+use crate::channels::{Layout, Position};
 
 /// Beyond it the plane waves would take more than a core.
 pub(crate) const MAX_ORDER: usize = 5;
@@ -45,8 +45,8 @@ impl Upmix {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredUpmix {
-    /// The labels of the outputs.
-    to: Vec<String>,
+    #[serde(with = "crate::channels::stored")]
+    to: Layout,
     #[serde(default)]
     dolby: bool,
     #[serde(default)]
@@ -55,16 +55,14 @@ struct StoredUpmix {
 
 impl From<Upmix> for StoredUpmix {
     fn from(Upmix { target, is_dolby, latency }: Upmix) -> Self {
-        Self { to: target.labels(), dolby: is_dolby, latency }
+        Self { to: target, dolby: is_dolby, latency }
     }
 }
 
 impl TryFrom<StoredUpmix> for Upmix {
     type Error = UpmixError;
 
-    fn try_from(StoredUpmix { mut to, dolby, latency }: StoredUpmix) -> Result<Self, UpmixError> {
-        // No layout is as long as that, and a longer list would take long to refuse.
-        to.truncate(MAX_CHANNELS + 1);
-        Ok(Self { is_dolby: dolby, latency, ..Self::to(Layout::of_labels(to))? })
+    fn try_from(StoredUpmix { to, dolby, latency }: StoredUpmix) -> Result<Self, UpmixError> {
+        Ok(Self { is_dolby: dolby, latency, ..Self::to(to)? })
     }
 }

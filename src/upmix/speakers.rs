@@ -13,6 +13,7 @@ use super::plan::{FeedKind, LfeFeed, PartFeed, UpmixPlan};
 use super::settings::Upmix;
 use crate::adaptive::patterns::Patterns;
 use crate::channels::{Channel, Layout, Position};
+use crate::factory::downmix::{self, FoldLevels};
 use crate::factory::{self, Fold};
 use crate::math::fft::Complex;
 use crate::matrix::Matrix;
@@ -42,8 +43,8 @@ pub(super) fn plan(upmix: &Upmix, input: &Layout, homes: &Homes) -> UpmixPlan {
     let is_new = |output: usize| !outputs.contains(&output);
     let new: Vec<(usize, &Channel)> =
         target.iter().enumerate().filter(|&(output, _)| is_new(output)).collect();
-    let fold =
-        factory::downmix(target, bed).map(|_, output, gain| f64::from(is_new(output)) * gain);
+    let fold = downmix::gains(target, bed, FoldLevels::STANDARD)
+        .map(|_, output, gain| f64::from(is_new(output)) * gain);
     let placing = Matrix::from_fn(target.channels(), bed.channels(), |output, speaker| {
         f64::from(outputs[speaker] == output)
     });

@@ -7,6 +7,7 @@ mod alsa;
 mod channels;
 mod command_line;
 mod correct;
+mod delivery;
 mod engine;
 mod exchange;
 mod filter;

@@ -60,6 +60,11 @@ fn every_recipe_runs_and_does_what_it_says() {
         "the downmix",
     );
 
+    let measured = folder
+        .run("ffmpeg -nostats -i delivered.wav -af ebur128=framelog=verbose -f null -")
+        .stderr;
+    assert!(measured.contains("44100 Hz, stereo") && measured.contains("-23.0 LUFS"), "{measured}");
+
     assert_within(-60.0, &[folder.read("restored.wav")[0][..20_000].to_vec()], &clean, "undone");
 
     assert_within(-100.0, &folder.read("folded.wav"), &folder.read("song.wav"), "the upmix");

@@ -72,6 +72,13 @@ const SCENES: &[Scene] = &[
         in_manual: true,
     },
     Scene {
+        name: "delivery",
+        settings: "--input-layout 5.1.4 --downmix stereo --gain -6",
+        tab: tab::MATRIX,
+        signal: Signal::BuiltInScene,
+        in_manual: true,
+    },
+    Scene {
         name: "upmix",
         settings: "--upmix 7.1.4",
         tab: tab::UPMIX,
@@ -213,6 +220,10 @@ fn take(
     let click = |x: u32, y: u32| display.perform(&format!("mousemove {x} {y}; sleep 0.3; click 1"));
     display.perform("mousemove 2000 1500; sleep 0.5");
     click(scene.tab, 53);
+    if scene.name == "delivery" {
+        click(393, size[1] - 18);
+        display.perform("sleep 6");
+    }
     if scene.signal == Signal::Noise {
         // The menu, pink noise, and all channels at once.
         for (from_right, y) in [(175, 18), (345, 71), (200, 112)] {

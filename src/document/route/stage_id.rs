@@ -60,8 +60,11 @@ impl StageId {
         Self::HeadphoneCorrection,
     ];
 
+    pub const FIRST: Self = Self::ALL[0];
+    pub const FIRST_OF_MONITOR: Self = Self::HeadTurn;
+
     pub fn part(self) -> Part {
-        if self < Self::HeadTurn { Part::Programme } else { Part::Monitor }
+        if self < Self::FIRST_OF_MONITOR { Part::Programme } else { Part::Monitor }
     }
 
     /// As a sentence has it.

@@ -19,7 +19,7 @@ use crate::correction::assessment::{BeforeAfter, SpeakerOutcome};
 use crate::correction::{Correction, Plan};
 use crate::document::route::StageId;
 use crate::jobs::correct;
-use crate::report::counted;
+use crate::words::counted;
 
 const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat.\n\
                      Three to five seats, a hand or two apart, give a correction that holds when you move.\n\n\

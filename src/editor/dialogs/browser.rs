@@ -13,7 +13,7 @@ use super::file_kind::FileKind;
 use crate::editor::background::Failure;
 use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
-use crate::formats::Context;
+use crate::formats::{Context, stems};
 
 const LIST_HEIGHT: f32 = 310.0;
 
@@ -61,6 +61,7 @@ pub(super) enum BrowserRequest {
 pub(super) enum Wish {
     One,
     Several,
+    Folder,
     /// With a name to suggest.
     Save(String),
 }
@@ -71,6 +72,7 @@ pub(super) struct Browser {
     kind: FileKind,
     shows_all: bool,
     takes_several: bool,
+    takes_folder: bool,
     /// The files that were clicked, in that order.
     marked: Vec<String>,
     /// The folder's path, as it is being typed.
@@ -93,12 +95,14 @@ impl Browser {
     /// Its first listing says where it begins.
     pub fn new(presets: &Path, kind: FileKind, wish: Wish) -> Self {
         let takes_several = matches!(wish, Wish::Several);
+        let takes_folder = matches!(wish, Wish::Folder);
         let suggested = if let Wish::Save(name) = wish { Some(name) } else { None };
         Self {
             listing: FolderListing { folder: presets.into(), entries: Vec::new() },
             kind,
             shows_all: false,
             takes_several,
+            takes_folder,
             marked: Vec::new(),
             presets: presets.into(),
             location: String::new(),
@@ -137,7 +141,11 @@ impl Browser {
         let go_to = self.places(ui);
         let enter = self.entries(ui, reading);
         self.options(ui);
-        self.name_row(ui);
+        if !self.takes_folder {
+            self.name_row(ui);
+        } else if let Some(folder) = self.folder_row(ui) {
+            return Some(BrowserRequest::Use(vec![folder]));
+        }
         if let Some(error) = &self.error {
             ui.colored_label(theme::ERROR, error);
         }
@@ -217,7 +225,7 @@ impl Browser {
                     let row = ui.add(row.min_size(egui::vec2(ui.available_width(), 0.0)));
                     if row.clicked() && *is_folder {
                         enter = Some(folder.join(name));
-                    } else if row.clicked() {
+                    } else if row.clicked() && !self.takes_folder {
                         self.pending = row.double_clicked() && self.name == *name;
                         clicked = Some(name.clone());
                     }
@@ -258,6 +266,24 @@ impl Browser {
                 });
             }
         });
+    }
+
+    /// Gives the folder that is shown, or one in it that is yet to be made.
+    fn folder_row(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let row = ui.horizontal(|ui| {
+            let label = widgets::caption(ui, "New folder");
+            widgets::from_right(ui, |ui| {
+                let is_chosen = widgets::main_action(
+                    ui,
+                    "Use this folder",
+                    "Or the new one in it, if you have named one",
+                );
+                ui.add(TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY))
+                    .labelled_by(label.id);
+                is_chosen
+            })
+        });
+        row.inner.then(|| self.listing.folder.join(expand(&self.name)))
     }
 
     fn name_row(&mut self, ui: &mut Ui) {
@@ -325,8 +351,17 @@ impl Browser {
         if let Some(extension) = self.extension.as_ref().filter(|_| !has_extension) {
             self.name = format!("{}.{extension}", self.name);
         }
-        let exists =
-            self.listing.entries.iter().any(|(name, _)| name.eq_ignore_ascii_case(&self.name));
+        let (before, after) = self.name.split_once(stems::MARK).unzip();
+        let is_stem = |name: &str| {
+            before
+                .zip(after)
+                .is_some_and(|(before, after)| name.starts_with(before) && name.ends_with(after))
+        };
+        let exists = self
+            .listing
+            .entries
+            .iter()
+            .any(|(name, _)| name.eq_ignore_ascii_case(&self.name) || is_stem(name));
         if self.is_saving()
             && exists
             && self.asked.replace(self.name.clone()).as_ref() != Some(&self.name)

@@ -16,7 +16,7 @@ use crate::jobs::observer::Collector;
 use crate::math::Progress;
 use crate::math::gain::{format_db, power_to_db};
 use crate::report::route::left_out;
-use crate::report::sentence;
+use crate::words::sentence;
 
 const READING: &str = "Reading the recording…";
 

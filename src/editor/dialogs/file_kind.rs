@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::editor::folders::UserFolders;
+use crate::formats::audio::ENDINGS as AUDIO;
 use crate::formats::output;
 
-const AUDIO: &str = "wav wave bwf rf64 bw64 w64 amb ambix aif aiff aifc caf flac mp3 ogg oga opus wv \
-                     ac3 eac3 ec3 dts thd aac m4a mp4 mov mkv mka webm mxf avi ts m2ts";
 const TEXT: &str = "txt csv tsv dat frd cal";
 const RESPONSES: &str = "conf raw pcm dbl bin f32 f64 npy";
 const MATRICES: &str = "json vstpreset npy config ambdec yml yaml pan remix opus";

@@ -44,6 +44,21 @@ impl Dialogs {
         self.browse(context, kind, title, Wish::Several, Box::new(job));
     }
 
+    pub fn choose_folder(
+        &mut self,
+        context: &Context,
+        title: &'static str,
+        job: impl FnOnce(PathBuf) -> Result<FollowUp, Failure> + Send + 'static,
+    ) {
+        self.browse(
+            context,
+            FileKind::Audio,
+            title,
+            Wish::Folder,
+            Box::new(|mut paths| job(paths.swap_remove(0))),
+        );
+    }
+
     fn browse(
         &mut self,
         context: &Context,

@@ -10,6 +10,7 @@ mod monitors;
 mod neighbour;
 mod presets;
 mod progress;
+mod render;
 mod sound;
 mod speakers;
 pub(super) mod sweep;
@@ -51,6 +52,7 @@ enum Dialog {
     Files(FileDialog),
     Speakers(SpeakerTable),
     Sound(Arc<Studio>),
+    Render,
     Question { text: String, options: Vec<String>, answer: Option<OnAnswer> },
 }
 
@@ -60,6 +62,7 @@ pub(super) struct Dialogs {
     was_open: bool,
     /// Kept when it closes, so that a stray click loses nothing.
     speaker_table: Option<SpeakerTable>,
+    render: render::RenderSetup,
     folders: UserFolders,
     has_usual_monitor: bool,
     listing: Background<browser::FolderListing>,
@@ -81,6 +84,7 @@ impl Dialogs {
             open: None,
             was_open: false,
             speaker_table: None,
+            render: render::RenderSetup::default(),
             has_usual_monitor: false,
             folders,
             listing: Background::default(),
@@ -200,6 +204,10 @@ impl Dialogs {
             Dialog::Sound(studio) => {
                 title(ui, "Audio device");
                 sound::show(ui, model, studio);
+            }
+            Dialog::Render => {
+                title(ui, "Render");
+                self.show_render(ui, model);
             }
             Dialog::Question { text, options, answer } => {
                 title(ui, text);

@@ -41,7 +41,9 @@ impl GridFrame<'_> {
 
     pub(super) fn set_gains(&mut self, gains: impl IntoIterator<Item = (GridPosition, Complex)>) {
         let Some(sheet) = self.sheet() else { return };
-        let mut limited = false;
+        let (mut gains, mut limited) = (Vec::from_iter(gains), false);
+        let had_faders = self.model.snapshot().document.downmix().is_some();
+        let is_one_sided = self.tools.mirrors && !self.mirror(&mut gains);
         self.model.edit(|document| {
             for ((row, column), gain) in gains {
                 let cell = Cell { sheet, row, column };
@@ -51,7 +53,30 @@ impl GridFrame<'_> {
         });
         if limited {
             self.model.note(format!("An automated cell stops at ±{MAX_SLOT_GAIN} (+12 dB)."));
+        } else if is_one_sided {
+            self.model.note("Not all of this was mirrored: that needs labels such as L and R on the rows and the columns.");
+        } else if had_faders && self.model.snapshot().document.downmix().is_none() {
+            self.model.note(
+                "The grid is now yours, and the faders no longer write it. Undo brings them back.",
+            );
         }
+    }
+
+    /// Adds the cell on the other side of each, unless that is among them. Says whether all have one.
+    fn mirror(&self, gains: &mut Vec<(GridPosition, Complex)>) -> bool {
+        let snapshot = self.model.snapshot();
+        let [rows, columns] = [self.subject.rows, self.subject.columns]
+            .map(|side| snapshot.document.layout(side).reflections());
+        let reflect = |&((row, column), gain): &(GridPosition, Complex)| {
+            let (row, column) = (rows[row]?, columns[column]?);
+            // A phase is mirrored too, as in Lt/Rt.
+            Some(((row.channel, column.channel), gain.conj() * row.sign * column.sign))
+        };
+        let reflected: Vec<_> = gains.iter().filter_map(reflect).collect();
+        let is_whole = reflected.len() == gains.len();
+        // The edits themselves come last, and so win.
+        gains.splice(..0, reflected);
+        is_whole
     }
 }
 

@@ -82,11 +82,13 @@ pub(super) struct Tools {
     pub tool: Tool,
     pub brush: f64,
     pub unit: GainUnit,
+    /// Each edit is made on the other side too.
+    pub mirrors: bool,
 }
 
 impl Default for Tools {
     fn default() -> Self {
-        Self { tool: Tool::default(), brush: 1.0, unit: GainUnit::Linear }
+        Self { tool: Tool::default(), brush: 1.0, unit: GainUnit::Linear, mirrors: false }
     }
 }
 

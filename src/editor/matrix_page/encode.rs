@@ -63,8 +63,9 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: 
             morph(ui, model)
         });
     });
+    super::faders::show(ui, model);
     let Some(latency) = model.snapshot().document.keep_energy() else { return };
-    if let Some(latency) = ui.horizontal(|ui| super::widgets::latency_menu(ui, latency)).inner {
+    if let Some(latency) = ui.horizontal(|ui| widgets::latency_menu(ui, latency)).inner {
         model.edit(|document| document.set_keep_energy(Some(latency)));
     }
 }
@@ -140,6 +141,13 @@ fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet
         item(ui, "Copy B to A", "Make A the same as B", &copy(Sheet::B, Sheet::A));
         item(ui, "Remove B", "The morph then does nothing", &|d| d.set_morph_target(None));
     });
+    if action(
+        ui,
+        "Downmix with faders",
+        "Replace the matrix with a downmix whose levels a host can automate",
+    ) {
+        super::faders::start(model);
+    }
     if action(ui, "Load B…", "Choose a matrix of the same size to morph to") {
         dialogs.library(ui.ctx(), Target::B);
     }

@@ -3,6 +3,7 @@
 mod decode;
 mod divider;
 mod encode;
+pub(super) mod faders;
 mod report;
 mod steering;
 
@@ -155,8 +156,11 @@ impl MatrixPage {
     fn tool_bar(&mut self, ui: &mut Ui, model: &Model, rect: Rect, readout: Option<String>) {
         let ui = &mut ui.new_child(UiBuilder::new().id_salt("tools").max_rect(rect));
         ui.horizontal(|ui| {
-            let Tools { tool, brush, unit } = &mut self.tools;
+            let Tools { tool, brush, unit, mirrors } = &mut self.tools;
             widgets::segments(ui, tool, &TOOLS);
+            ui.checkbox(mirrors, "Mirror").on_hover_text(
+                "An edit on the left is made on the right too, and the other way round",
+            );
             if *tool == Tool::Paint {
                 let label = widgets::caption(ui, "Brush");
                 let field = DragValue::new(brush)

@@ -6,8 +6,8 @@ use crate::editor::model::Snapshot;
 use crate::editor::plot::{self, Axis, Plot};
 use crate::editor::theme;
 use crate::report::array::{bands, usable_band};
-use crate::report::sentence;
 use crate::spatial::array::encoder::Fidelity;
+use crate::words::sentence;
 
 const HERTZ: Axis = Axis { from: 20.0, to: 20_000.0, log: true };
 

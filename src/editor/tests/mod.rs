@@ -4,6 +4,7 @@ mod cells;
 #[cfg(feature = "opus")]
 mod codec;
 mod correct;
+mod delivery;
 mod files;
 mod filter;
 mod monitor;

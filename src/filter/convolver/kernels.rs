@@ -116,7 +116,7 @@ impl<const N: usize> WithSimd for Products<'_, N> {
 }
 
 /// Adds to `sums` the convolution of `taps` with `signal`, over as many of its last samples.
-pub(super) fn add_direct(arch: Arch, taps: &[f32], signal: &[f32], sums: &mut [f32]) {
+pub(crate) fn add_direct(arch: Arch, taps: &[f32], signal: &[f32], sums: &mut [f32]) {
     arch.dispatch(Direct { taps, signal, sums });
 }
 

@@ -16,6 +16,7 @@ mod tests;
 use pulp::Arch;
 
 pub(crate) use self::batch::BatchConvolver;
+pub(crate) use self::kernels::add_direct;
 use self::level::PartitionLevel;
 pub(crate) use self::short::ShortConvolver;
 use super::bank::{Bank, Connection, Widths};

@@ -9,6 +9,7 @@ use super::wav_reader::WavError;
 use crate::formats::container::Fault;
 use crate::formats::opus::OpusReadError;
 use crate::formats::source::{DecoderPanic, InfoError, SourceError};
+use crate::formats::stems::StemsError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum AudioError {
@@ -23,6 +24,14 @@ pub(crate) enum AudioError {
     TooLong { most: usize, channels: usize },
     #[error("at {place}: {cause}")]
     Samples { place: FramePlace, cause: SourceError },
+    #[error("{name}: {cause}")]
+    Stem { name: String, cause: Box<Self> },
+    #[error("{name} has {channels} channels, and a stem must be mono")]
+    WideStem { name: String, channels: usize },
+    #[error("the stems differ in {what}: {odd}, but {usual}")]
+    UnevenStems { what: &'static str, odd: String, usual: String },
+    #[error(transparent)]
+    Stems(#[from] StemsError),
     #[error(transparent)]
     Wav(#[from] WavError),
     #[error(transparent)]

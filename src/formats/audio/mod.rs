@@ -18,6 +18,7 @@ mod info_list;
 mod opened;
 mod opening;
 mod pcm;
+mod stem_reader;
 mod tagging;
 mod track_decoder;
 mod tracks;
@@ -42,9 +43,18 @@ use super::container::WantedTrack;
 pub(crate) use super::source::AudioInfo;
 use super::source::SampleSource;
 use super::tags::Tags;
-use super::{Context, Error, Warnings, naming, opus};
+use super::{Context, Error, Warnings, naming, opus, stems};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
+
+/// Of the files that are read, by us or by ffmpeg. A reader goes by the content, so others may open too.
+pub(crate) const ENDINGS: &str = "wav wave bwf rf64 bw64 w64 amb ambix aif aiff aifc caf flac mp3 ogg oga opus wv \
+                                  ac3 eac3 ec3 dts thd aac m4a mp4 mov mkv mka webm mxf avi ts m2ts";
+
+/// A pipe cannot.
+pub(crate) fn can_be_read_again(path: &Path) -> bool {
+    path.is_file() || stems::is_pattern(path)
+}
 
 pub(crate) struct AudioReader {
     pub info: AudioInfo,
@@ -58,7 +68,7 @@ pub(crate) struct AudioReader {
 }
 
 impl AudioReader {
-    /// Recognises the format by content, and takes the default track.
+    /// Recognises the format by content, and takes the default track. `{ch}` in the name gives a set of [stems].
     pub fn open(path: &Path) -> Result<Self, Error> {
         Self::open_track(path, None)
     }
@@ -66,7 +76,12 @@ impl AudioReader {
     /// `track` counts the audio tracks from 1.
     pub fn open_track(path: &Path, track: Option<usize>) -> Result<Self, Error> {
         let track = track.map_or(WantedTrack::Default, WantedTrack::Number);
-        let opened = open_by_content(OpenRequest { path, track, may_run_ffmpeg: true });
+        let request = OpenRequest { path, track, may_run_ffmpeg: true };
+        let opened = if stems::is_pattern(path) {
+            stem_reader::open(request)
+        } else {
+            open_by_content(request).map(OpenedAudio::with_layout_decided)
+        };
         Ok(Self::of(path, opened.in_file(path)?))
     }
 
@@ -79,17 +94,17 @@ impl AudioReader {
     #[cfg(any(feature = "fuzz", all(test, feature = "opus")))]
     pub(super) fn open_without_ffmpeg(path: &Path) -> Result<Self, Error> {
         let request = OpenRequest { path, track: WantedTrack::Default, may_run_ffmpeg: false };
-        Ok(Self::of(path, open_by_content(request).in_file(path)?))
+        Ok(Self::of(path, open_by_content(request).in_file(path)?.with_layout_decided()))
     }
 
     /// Decodes to `sample_rate`, or else to the rate that the audio had before.
     pub fn open_opus(path: &Path, sample_rate: Option<u32>) -> Result<Self, Error> {
         let opened = tracks::open_opus(opus::OpusStream::open(path)?, sample_rate);
-        Ok(Self::of(path, opened.in_file(path)?))
+        Ok(Self::of(path, opened.in_file(path)?.with_layout_decided()))
     }
 
     fn of(path: &Path, opened: OpenedAudio) -> Self {
-        let OpenedAudio { info, source, description, gathered } = opened.with_layout_decided();
+        let OpenedAudio { info, source, description, gathered } = opened;
         Self {
             info,
             tags: gathered.tags,

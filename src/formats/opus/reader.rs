@@ -6,7 +6,7 @@ use super::{OpusReadError, OpusStream, Piece, duration, note_fault};
 use crate::channels::planar;
 use crate::channels::planar::Planar;
 use crate::codec::libopus::{MAX_PACKET_FRAMES, OpusDecoder, RATE};
-use crate::codec::resampler::Resampler;
+use crate::filter::resampler::Resampler;
 use crate::formats::Warnings;
 use crate::formats::source::{AudioInfo, SampleSource, SourceError};
 use crate::matrix::mixer::{Mixer, Tile};

@@ -11,7 +11,7 @@ use super::error::GainTooHigh;
 use super::{Decode, MappingFamily, OpusHead, SURROUND, tags};
 use crate::codec::libopus;
 use crate::codec::libopus::{Demixing, FRAME, LOOKAHEAD, OpusEncoder, Packing, RATE, STREAM_BYTES};
-use crate::codec::resampler::Resampler;
+use crate::filter::resampler::Resampler;
 use crate::formats::output::OutputFile;
 use crate::formats::tags::Tags;
 use crate::formats::{Context, Error};

@@ -42,6 +42,10 @@ impl Bext {
         self.0[VERSION].copy_from_slice(&1u16.to_le_bytes());
     }
 
+    pub fn time_reference(&self) -> u64 {
+        u64::from_le_bytes(self.0[TIME_REFERENCE].try_into().expect("the field has eight bytes"))
+    }
+
     pub fn set_time_reference(&mut self, samples: u64) {
         self.0[TIME_REFERENCE].copy_from_slice(&samples.to_le_bytes());
     }
@@ -76,8 +80,7 @@ impl Bext {
     }
 
     pub fn to_text(&self) -> Vec<Tag> {
-        let samples = self.0[TIME_REFERENCE].try_into().expect("the field has eight bytes");
-        let value = u64::from_le_bytes(samples).to_string();
+        let value = self.time_reference().to_string();
         let mut tags = vec![Tag { key: TIME_REFERENCE_KEY.into(), value }];
         let history = (HISTORY_KEY, FIXED_BYTES..self.0.len());
         for (key, place) in TEXT_FIELDS.into_iter().chain([history]) {

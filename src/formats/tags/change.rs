@@ -84,6 +84,41 @@ impl Tags {
         tags
     }
 
+    /// BWF's, in samples since midnight.
+    pub fn time_reference(&self) -> Option<u64> {
+        let in_text =
+            || self.text.iter().find(|tag| tag.key == TIME_REFERENCE_KEY)?.value.parse().ok();
+        self.bext.clone().map(|bytes| Bext::new(bytes).time_reference()).or_else(in_text)
+    }
+
+    /// These, for the same audio at another sample rate.
+    pub fn resampled(&self, from: u32, to: u32) -> Self {
+        if from == to {
+            return self.clone();
+        }
+        let mut tags = self.clone();
+        tags.edit_ixml(|xml| ixml::remove(xml, "SYNC_POINT_LIST"));
+        let Some(old) = self.time_reference() else { return tags };
+        let (from, rate) = (u128::from(from), u128::from(to));
+        let samples = u64::try_from((u128::from(old) * rate + from / 2) / from).unwrap_or(u64::MAX);
+        tags.edit_bext(|bext| bext.set_time_reference(samples));
+        for tag in tags.text.iter_mut().filter(|tag| tag.key == TIME_REFERENCE_KEY) {
+            tag.value = samples.to_string();
+        }
+        let (high, low) = (samples >> 32, samples & u64::from(u32::MAX));
+        let copies = [
+            ("BWF_TIME_REFERENCE_HIGH", high),
+            ("BWF_TIME_REFERENCE_LOW", low),
+            ("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI", high),
+            ("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO", low),
+            ("TIMESTAMP_SAMPLE_RATE", to.into()),
+        ];
+        tags.edit_ixml(|xml| {
+            copies.iter().for_each(|(name, value)| ixml::set(xml, name, &value.to_string()))
+        });
+        tags
+    }
+
     /// These, for a file of that format, with a line for it in any coding history.
     pub fn stored_as(&self, sample_rate: u32, bits: usize) -> Self {
         let mut tags = self.clone();

@@ -10,15 +10,15 @@ use super::scene::Scene;
 use super::{BLOCK_FRAMES, PlaybackSource, PlaybackState, ReadAhead};
 use crate::channels::planar::Planar;
 use crate::channels::{Layout, MAX_CHANNELS, planar};
-use crate::codec::resampler::Resampler;
 use crate::document::Document;
 use crate::document::route::Route;
 use crate::engine::Session;
+use crate::filter::resampler::Resampler;
 use crate::formats;
 use crate::formats::audio::AudioReader;
 use crate::formats::output;
 use crate::jobs::intake::Intake;
-use crate::report::counted;
+use crate::words::counted;
 
 const NAP: Duration = Duration::from_millis(10);
 const READ_FRAMES: usize = 2048;

@@ -9,7 +9,7 @@ use crate::support::signals::*;
 use crate::support::waiting::wait_for;
 
 const EVERY_FIELD: &[u8] = include_bytes!("../../fixtures/state-v1.json");
-const AUTOMATED: [&str; 14] = [
+const AUTOMATED: [&str; 15] = [
     "Mode",
     "Normalise encode",
     "Boost limit",
@@ -23,6 +23,7 @@ const AUTOMATED: [&str; 14] = [
     "Pitch",
     "Roll",
     "Upmix ambience",
+    "Downmix centre",
     "Microphone azimuth",
 ];
 
@@ -50,6 +51,7 @@ fn states(folder: &Folder) -> Vec<Vec<u8>> {
          --binaural sphere",
         "--matrix 5.1-to-stereo --mode round-trip --opus paired",
         "--matrix mid-side --mode round-trip --upmix 5.1.4 --upmix-lfe -10 --binaural sphere",
+        "--input-layout 7.1.4 --downmix ltrt --keep-energy",
         "--array ambeo --upmix ambix:2 --adaptive-latency short --mic-pair 90",
         "--matrix quad-to-sq --matrix-b quad-to-qs --mode round-trip --opus paired --decoder adaptive \
          --keep-energy --adaptive-latency short",

@@ -14,7 +14,7 @@ pub mod places {
 
     pub const MATRIX_TAB: Point = (95, 53);
     pub const SPECTRUM_TAB: Point = (415, 53);
-    pub const CORRECT_JOB: Point = (830, 414);
+    pub const CORRECT_JOB: Point = (830, 484);
     pub const MEASURE: Point = (70, 209);
     pub const UNDO: Point = (877, 18);
     pub const TEST_SIGNAL: Point = (1005, 18);

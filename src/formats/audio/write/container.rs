@@ -114,6 +114,12 @@ impl Container {
         }
     }
 
+    /// The one that is `asked` for, or else the finest for a file of that name. An ending that names no
+    /// container is refused when the file is made.
+    pub fn depth_for(path: &Path, asked: Option<Depth>) -> Depth {
+        asked.unwrap_or_else(|| Self::of(path).map(Self::finest_depth).unwrap_or_default())
+    }
+
     pub fn finest_depth(self) -> Depth {
         if self == Self::Flac { Depth::Bits24 } else { Depth::Float }
     }

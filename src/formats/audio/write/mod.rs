@@ -124,9 +124,10 @@ impl AudioWriter {
         self.output.flush_as_it_grows().in_file(&self.path)
     }
 
-    /// Adds triangular dither of ±1 step to integer samples; the same every time.
-    pub fn dither(&mut self) {
-        self.dither = Some(fastrand::Rng::with_seed(1));
+    /// Adds triangular dither of ±1 step to integer samples; the same every time. Files that are played
+    /// together need different numbers, or their dither would add up in phase.
+    pub fn dither(&mut self, number: usize) {
+        self.dither = Some(fastrand::Rng::with_seed(1 + number as u64));
     }
 
     /// Appends the first `info.channels` of `channels`.
@@ -148,7 +149,13 @@ impl AudioWriter {
     }
 
     /// Only now does the file appear. For `flush`, see [`OutputFile::commit`].
-    pub fn finish(mut self, flush: bool) -> Result<(), Error> {
+    pub fn finish(self, flush: bool) -> Result<(), Error> {
+        let path = self.path.clone();
+        self.complete()?.commit(flush).in_file(&path)
+    }
+
+    /// Writes all that is left, but does not yet give the file its name.
+    pub fn complete(mut self) -> Result<OutputFile, Error> {
         match self.body {
             Payload::Flac(encoder) => encoder.finish(),
             Payload::Uncompressed(_) if self.output.is_stream() => Ok(()),
@@ -157,7 +164,7 @@ impl AudioWriter {
             }
         }
         .in_file(&self.path)?;
-        self.output.commit(flush).in_file(&self.path)
+        Ok(self.output)
     }
 }
 

@@ -21,6 +21,7 @@ pub fn run() {
     let Some(data) = data("") else { return };
     let folder = scratch();
     colour(folder.path(), &data);
+    parametric(folder.path());
     design(folder.path());
     change_of_target(folder.path());
 }
@@ -28,7 +29,16 @@ pub fn run() {
 fn colour(folder: &Path, data: &str) {
     let arguments = [&[data, env!("CARGO_BIN_EXE_dematrix")], &DRC[..]].concat();
     let colours = python(folder, "drc_fir.py", &arguments);
-    for (room, &[peer, one, all]) in ROOMS.iter().zip(colours.as_chunks().0) {
+    for (room, &[none, peer, one, all]) in ROOMS.iter().zip(colours.as_chunks().0) {
+        let case = format!("Colour at unseen seats, over that of no filter: {room}");
+        report(
+            &case,
+            &format!("{all:.2} dB"),
+            &format!("no filter: {none:.2} dB"),
+            all - none,
+            " dB",
+            Target::AtMost(0.1),
+        );
         for (seats, ours, most) in [("one seat", one, 1.0), ("all seats", all, 0.85)] {
             report(
                 &format!("Colour at unseen seats, from {seats}: {room}"),
@@ -40,6 +50,28 @@ fn colour(folder: &Path, data: &str) {
             );
         }
     }
+}
+
+fn parametric(folder: &Path) {
+    let Some(&[distance, ours, peer]) = figures_of_tests(folder, "exporting.py").as_deref() else {
+        return;
+    };
+    report(
+        "Ten filters against the full correction",
+        &format!("{distance:.3} dB"),
+        "",
+        distance,
+        " dB",
+        Target::AtMost(0.15),
+    );
+    report(
+        "Their distance from the target",
+        &format!("{ours:.2} dB"),
+        &format!("AutoEq: {peer:.2} dB"),
+        ours / peer,
+        "×",
+        Target::AtMost(1.0),
+    );
 }
 
 fn correct(folder: &Path, output: &str) -> Command {

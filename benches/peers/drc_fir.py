@@ -1,6 +1,6 @@
 """Corrects real rooms with DRC-FIR and with Dematrix.
 
-Prints, for each room, the colour that DRC-FIR leaves, then ours from one seat and from all.
+Prints, for each room, the colour with no filter, with DRC-FIR's, and ours from one seat and all.
 It leaves behind the files for the race: `race*.wav` for us, and `race*.pcm` for DRC-FIR.
 """
 
@@ -77,7 +77,8 @@ def main(data: Path, program: str, drc: list[str]) -> None:
     warnings.simplefilter("ignore", wavfile.WavFileWarning)
     for room in rooms(data):
         ours = [by_dematrix(program, seats) for seats in (room.one_seat[None], room.all_seats)]
-        print(*(colour(room.unseen, taps) for taps in [by_drc(drc, room.one_seat), *ours]))
+        filters = [np.ones(1), by_drc(drc, room.one_seat), *ours]
+        print(*(colour(room.unseen, taps) for taps in filters))
     pair = np.stack([polimi(data, 1), polimi(data, 5)], axis=2).astype("<f4")
     for index, seat in enumerate(pair[3:28:3]):
         wavfile.write(f"race{index}.wav", RATE, seat)

@@ -14,6 +14,7 @@ mod pfb;
 mod render;
 mod reshaping;
 mod responses;
+mod tracking;
 mod zita;
 
 fn main() {
@@ -31,6 +32,7 @@ fn main() {
         ("filter", filter::run),
         ("correction", correction::run),
         ("binaural", binaural::run),
+        ("tracking", tracking::run),
         ("pfb", pfb::run),
         ("opus", opus::run),
     ];

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::filter_options::band;
 use super::terminal::watch;
-use super::values::{among, boost, one_of};
+use super::values::{among, boost, one_of, whole};
 use super::{Outcome, print_about, warn};
 use crate::correction::Plan;
 use crate::correction::assessment::{Assessment, BeforeAfter};
+use crate::correction::parametric::MAX_FILTERS;
 use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
 use crate::document::alignment::Align;
 use crate::document::controls::Control;
@@ -19,20 +20,32 @@ use crate::formats::response::Given;
 use crate::formats::response::config::ConvolverProgram;
 use crate::formats::response::raw::RawFormat;
 use crate::jobs::correct::CorrectionExport;
+use crate::jobs::parametric::ParametricExport;
+use crate::jobs::seat_table::{SeatTable, look_like_speakers};
 use crate::jobs::{correct, seat};
 use crate::plugin::class_id;
 use crate::words::counted;
 
 #[derive(Args)]
-#[command(override_usage = "dematrix correct <OUT> --seat <FILE>... [OPTIONS]")]
+#[command(
+    override_usage = "dematrix correct <OUT> --seat <FILE>... [OPTIONS]\n       dematrix correct <OUT> --per-speaker <FILE>... --per-speaker <FILE>... [OPTIONS]"
+)]
 pub(super) struct Correct {
     /// A filter for each speaker as .wav, a preset as .json or .vstpreset, or an Equalizer APO
     /// GraphicEQ as .txt
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// One place of the microphone: a response with a channel for each speaker, or a curve as text
-    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    #[arg(long, value_name = "FILE", required_unless_present = "per_speaker", conflicts_with = "per_speaker", num_args = 1..)]
     seat: Vec<PathBuf>,
+    #[command(flatten)]
+    per_speaker: PerSpeaker,
+    /// Fit this many parametric filters for each speaker, and write those to a .txt
+    #[arg(long, value_name = "N", value_parser = whole(1, MAX_FILTERS))]
+    peq: Option<usize>,
+    /// Also write each speaker's filters as biquads for a miniDSP that runs at this rate, such as 96000
+    #[arg(long, value_name = "HZ", requires = "peq", value_parser = whole(32_000, 384_000))]
+    minidsp: Option<usize>,
     /// What the response should be, as lines of hertz and dB [default: flat]
     #[arg(long, value_name = "CURVE")]
     target: Option<PathBuf>,
@@ -71,6 +84,37 @@ pub(super) struct Correct {
     ir_format: Option<RawFormat>,
 }
 
+/// Each speaker's files. clap's derive would run them together.
+struct PerSpeaker(Vec<Vec<PathBuf>>);
+
+impl Args for PerSpeaker {
+    fn augment_args(command: Command) -> Command {
+        let help = "One speaker's responses or curves, a file for each seat; give it once for each speaker, in the order of the outputs";
+        let option = Arg::new("per_speaker").long("per-speaker").value_name("FILE").help(help);
+        command.arg(
+            option
+                .num_args(1..)
+                .action(ArgAction::Append)
+                .value_parser(clap::value_parser!(PathBuf)),
+        )
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for PerSpeaker {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let speakers = matches.get_occurrences::<PathBuf>("per_speaker").into_iter().flatten();
+        Ok(Self(speakers.map(|files| files.cloned().collect()).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
 impl Correct {
     pub fn run(self) -> Outcome {
         let export = CorrectionExport {
@@ -78,21 +122,41 @@ impl Correct {
             class_id: Some(class_id(self.class)),
             convolver: self.config,
         };
-        let sources = self.seat.iter().chain(&self.target).chain(&self.mic);
+        let sources = self
+            .seat
+            .iter()
+            .chain(self.per_speaker.0.iter().flatten())
+            .chain(&self.target)
+            .chain(&self.mic);
         export.check(sources)?;
         let plan = self.plan()?;
         let assessment = watch(|observer| correct::assess(&plan, observer))?;
-        watch(|observer| correct::write(&plan, export, observer))?;
+        let minidsp_rate = self.minidsp.map(|rate| rate as u32);
+        let fitted = watch(|observer| match self.peq {
+            Some(filters) => {
+                ParametricExport { filters, minidsp_rate }.write(&plan, &self.output, observer)
+            }
+            None => correct::write(&plan, export, observer).map(|()| Vec::new()),
+        })?;
         let names: Vec<String> =
             (1..=plan.speakers()).map(|number| format!("speaker {number}")).collect();
         warn(correct::doubts(&assessment, &names));
-        print_about(&self.output, &report(&plan, &assessment))
+        print_about(
+            &self.output,
+            &([report(&plan, &assessment), fitted].concat().join("\n") + "\n"),
+        )
     }
 
     fn plan(&self) -> Outcome<Plan> {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
-        let seats = correct::read_seats(&self.seat, given, &mut warnings)?;
+        let seats = match &self.per_speaker.0[..] {
+            [] => correct::read_seats(&self.seat, given, &mut warnings)?,
+            files => correct::read_table(&SeatTable::of_speakers(files), given, &mut warnings)?,
+        };
+        if look_like_speakers(&seats) {
+            warnings.push("these names look like those of different speakers, but the files are taken as one speaker at several seats; give each speaker's files after a --per-speaker of its own".into());
+        }
         let mut read = |path: &Option<PathBuf>| {
             path.as_ref().map(|path| curve::read(path, &mut warnings)).transpose()
         };
@@ -114,7 +178,7 @@ impl Correct {
     }
 }
 
-fn report(plan: &Plan, assessment: &Assessment) -> String {
+fn report(plan: &Plan, assessment: &Assessment) -> Vec<String> {
     let change = |BeforeAfter { before, after }: BeforeAfter<f64>| {
         format!("{before:.2} dB before, {after:.2} dB after")
     };
@@ -152,7 +216,7 @@ fn report(plan: &Plan, assessment: &Assessment) -> String {
                 .into(),
         );
     }
-    lines.join("\n") + "\n"
+    lines
 }
 
 /// The filters see to the levels, but not to the distances. `None` if there is nothing to do.

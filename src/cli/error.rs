@@ -21,6 +21,8 @@ pub(super) enum OptionError {
     NoSubwoofer,
     #[error("{flag} has {} for {}", counted(*values, "value"), counted(*outputs, "output"))]
     ValueCount { flag: &'static str, values: usize, outputs: usize },
+    #[error("--crossover names {name}, which is not among the main speakers of {speakers}")]
+    NoSuchSpeaker { name: String, speakers: Layout },
     #[error("--invert-outputs names output {output} of {outputs}")]
     NoSuchOutput { output: usize, outputs: usize },
     #[error("only speakers can be aligned, and {mode} mode plays none")]

@@ -8,7 +8,7 @@ use clap::Args;
 use crate::channels::stated::Stated;
 use crate::formats::audio::AudioReader;
 use crate::formats::claims::LayoutSource;
-use crate::formats::{Context, Error};
+use crate::formats::{Context, Error, stems};
 
 #[derive(Args)]
 pub(super) struct InputOptions {
@@ -35,6 +35,12 @@ impl InputOptions {
 impl InputLayout {
     pub fn apply(&self, mut reader: AudioReader) -> Result<AudioReader, Error> {
         if let Some(stated) = &self.input_layout {
+            let is_named = reader.description.layout_source == Some(LayoutSource::FileNames);
+            if let Some(wanted) = stated.alone().filter(|_| is_named)
+                && stems::hold(&reader.info.layout, &wanted).in_file(&reader.path)?
+            {
+                return Ok(reader);
+            }
             reader.info.layout = stated.for_channels(reader.info.channels).in_file(&reader.path)?;
             reader.description.layout_source = Some(LayoutSource::User);
         }

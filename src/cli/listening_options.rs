@@ -73,6 +73,10 @@ impl ListeningOptions {
             || self.in_bounces.as_deref() == Some("on")
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.correction.iter().chain(&self.binaural).map(PathBuf::as_path)
+    }
+
     pub fn keeps_monitor_out(&self) -> bool {
         self.in_bounces.as_deref() == Some("off")
     }

@@ -9,7 +9,7 @@ use super::values::{one_of, whole};
 use super::{Outcome, values};
 use crate::jobs::playback::PlaybackSource;
 use crate::plugin::standalone;
-use crate::plugin::standalone::{AudioSetup, Backend};
+use crate::plugin::standalone::{AudioSetup, Backend, TrackerRequest};
 
 #[derive(Args)]
 #[command(next_help_heading = "Audio")]
@@ -48,6 +48,12 @@ pub(super) struct Live {
     /// JACK ports to take the inputs from, separated by commas
     #[arg(long, value_name = "PORTS", value_delimiter = ',')]
     connect_jack_inputs: Vec<String>,
+    /// Follow a head tracker that sends OSC or opentrack's UDP to this port, such as 9000 or 4242
+    #[arg(long, value_name = "PORT", value_parser = clap::value_parser!(u16).range(1..), help_heading = "Listening")]
+    tracker: Option<u16>,
+    /// Take the tracker from any computer or phone on the network, and not just from this one
+    #[arg(long, requires = "tracker", help_heading = "Listening")]
+    tracker_network: bool,
     #[command(flatten)]
     settings: Settings,
 }
@@ -78,6 +84,8 @@ impl Live {
             device_order: self.device_order,
             jack_sources: self.connect_jack_inputs,
         };
-        Ok(standalone::run(document, setup, source)?)
+        let tracker =
+            self.tracker.map(|port| TrackerRequest { port, is_on_network: self.tracker_network });
+        Ok(standalone::run(document, setup, source, tracker)?)
     }
 }

@@ -3,9 +3,11 @@
 mod bank;
 mod convert;
 mod correct;
+mod crossover_option;
 mod deconvolve;
 mod downmix_options;
 mod error;
+mod export;
 mod filter;
 mod filter_options;
 mod following_options;
@@ -77,6 +79,9 @@ enum Command {
     /// Save settings as our JSON document or as a VST3 preset
     #[command(after_help = SPEC_HELP)]
     Preset(preset::PresetArgs),
+    /// Write the whole chain for CamillaDSP, jconvolver or Equalizer APO
+    #[command(after_help = SPEC_HELP)]
+    Export(export::ExportArgs),
     /// Save a room or headphones by name, for --monitor and for the window
     #[command(subcommand)]
     Monitor(monitor::MonitorCommand),
@@ -114,6 +119,7 @@ pub fn run() -> ExitCode {
         Command::Loudness(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Preset(command) => command.run(),
+        Command::Export(command) => command.run(),
         Command::Monitor(command) => command.run(),
         Command::Matrix(command) => command.run(),
         Command::Correct(command) => command.run(),

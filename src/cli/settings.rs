@@ -1,6 +1,6 @@
 //! The options that build a document.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -23,8 +23,10 @@ use crate::document::{Decoder, Document, Mode, Side};
 use crate::filter::prepare::{Action, Filter, FilterPosition};
 use crate::formats::audio::AudioInfo;
 use crate::formats::spec;
+use crate::formats::{Context, output};
 use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
+use crate::jobs::sink::ReplacesInput;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
 use crate::report::route::{doubts, hindrance};
 use crate::spatial::MicrophoneArray;
@@ -129,6 +131,18 @@ impl Settings {
         }
         document.edit_monitor_options(|options| options.skips_bounces = false);
         Ok(document)
+    }
+
+    /// A configuration for another program may well be what these settings are read from.
+    pub fn check_not_read(&self, path: &Path) -> Outcome {
+        let matrix = self.matrix.as_deref().map(Path::new);
+        let responses = self.convolve.iter().chain(&self.deconvolve).map(PathBuf::as_path);
+        let mut read =
+            responses.chain(matrix).chain(self.listening.files()).chain(self.speakers.file());
+        if read.any(|source| output::is_same_file(source, path)) {
+            Err(ReplacesInput).in_file(path)?;
+        }
+        Ok(())
     }
 
     /// For a command that plays nothing. With no layout, what the channels are is still open.

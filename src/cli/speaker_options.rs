@@ -3,6 +3,7 @@
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::crossover_option::CrossoverOption;
 use super::error::CommandError;
 use super::values::{among, whole};
 use super::{Outcome, warn};
@@ -10,9 +11,7 @@ use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{Channel, Layout, MAX_CHANNELS, Role};
 use crate::choice::Choice;
 use crate::cli::error::OptionError;
-use crate::document::alignment::{
-    Align, Alignment, Bass, CROSSOVERS_HZ, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB,
-};
+use crate::document::alignment::{Align, Alignment, Bass, DELAYS_MS, LFE_GAINS_DB, TRIMS_DB};
 use crate::document::grid_room::{RoomError, RoomPlan};
 use crate::document::{Document, Mode, Side};
 use crate::formats;
@@ -38,8 +37,9 @@ pub(super) struct SpeakerOptions {
     /// directions [default: pseudoinverse; with --speakers, optimized]
     #[arg(long, value_name = "HOW", value_parser = decoder(), conflicts_with = "decode_matrix")]
     decoder: Option<DecoderOption>,
-    /// Send the bass of the other speakers to those labelled LFE or Sub [default: off]
-    #[arg(long, value_name = "HZ|off", value_parser = crossover)]
+    /// Send the bass of the other speakers to those labelled LFE or Sub. Speakers can have their own, by
+    /// name as in 80,C=100,L=full,R=full, or as a value for each output [default: off]
+    #[arg(long, value_name = "HZ|off", value_parser = CrossoverOption::parse)]
     crossover: Option<CrossoverOption>,
     /// The gain of the LFE, from -24 to +10 dB [default: 0]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = among(LFE_GAINS_DB))]
@@ -71,19 +71,13 @@ fn decoder() -> impl TypedValueParser<Value = DecoderOption> {
         .map(move |name| fixed(name).map_or(DecoderOption::Adaptive, DecoderOption::Fixed))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct CrossoverOption {
-    hz: Option<f64>,
-}
-
-fn crossover(text: &str) -> Result<CrossoverOption, String> {
-    let hz = (text != "off").then(|| among(CROSSOVERS_HZ)(text)).transpose();
-    Ok(CrossoverOption { hz: hz.map_err(|range| range + " Hz, or off")? })
-}
-
 impl SpeakerOptions {
     pub fn is_adaptive(&self) -> Option<bool> {
         self.decoder.map(|decoder| decoder == DecoderOption::Adaptive)
+    }
+
+    pub fn file(&self) -> Option<&std::path::Path> {
+        self.speakers.as_ref().map(AsRef::as_ref)
     }
 
     fn method(&self) -> Option<DecoderMethod> {
@@ -185,13 +179,13 @@ impl SpeakerOptions {
         if self.crossover.is_none() && self.lfe_gain.is_none() {
             return Ok(());
         }
-        let old = document.stages.get::<Bass>().copied().unwrap_or_default();
-        let bass = Bass {
-            crossover_hz: self.crossover.map_or(old.crossover_hz, |crossover| crossover.hz),
-            lfe_gain_db: self.lfe_gain.unwrap_or(old.lfe_gain_db),
-        };
-        document.stages.set(bass.if_used());
-        if bass.if_used().is_none() {
+        let mut bass = document.stages.get::<Bass>().cloned().unwrap_or_default();
+        bass.lfe_gain_db = self.lfe_gain.unwrap_or(bass.lfe_gain_db);
+        if let Some(crossover) = &self.crossover {
+            bass.crossover_hz = crossover.common_hz();
+        }
+        if bass.crossover_hz.is_none() && bass.lfe_gain_db == 0.0 {
+            document.stages.set(bass.if_used());
             return Ok(());
         }
         // Only the file knows which of its channels is the LFE.
@@ -201,6 +195,10 @@ impl SpeakerOptions {
         if document.speaker_layout().subwoofers().is_empty() {
             return Err(OptionError::NoSubwoofer.into());
         }
+        if let Some(crossover) = &self.crossover {
+            bass.speakers = crossover.for_each(&document.speaker_layout())?;
+        }
+        document.stages.set(bass.if_used());
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::levels::hz_of;
 use super::plan::Plan;
 use super::seat::Seat;
-use super::shape::GainCurve;
+use super::shape::{GainCurve, Trust};
 use crate::filter::bank;
 use crate::filter::resample::{REACH, kernel};
 
@@ -26,8 +26,12 @@ impl Arrival {
     /// `None` for a curve, or if the speaker was not heard.
     pub fn of(seat: &Seat, speaker: usize, plan: &Plan) -> Option<Self> {
         let (taps, sample_rate) = seat.response(speaker)?;
-        let shape =
-            GainCurve::of(&[seat.spectrum(speaker)?], &plan.microphone_levels(), &Plan::default());
+        let shape = GainCurve::of(
+            &[seat.spectrum(speaker)?],
+            &plan.microphone_levels(),
+            &Plan::default(),
+            Trust::Whole,
+        );
         let start = bank::onset(&[taps], DIRECT_SHARE);
         let polarity = taps[start].signum();
         let rising =

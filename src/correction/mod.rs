@@ -10,6 +10,7 @@ pub(crate) mod dead;
 pub(crate) mod equalizer;
 mod excess_phase;
 pub(crate) mod levels;
+pub(crate) mod parametric;
 pub(crate) mod plan;
 pub(crate) mod polarity;
 mod rearrange;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::curve::NamedCurve;
 use super::levels::{Levels, hz_of};
-use super::seat::Seat;
+use super::seat::{Measured, Seat};
 use crate::channels::MAX_CHANNELS;
 use crate::filter::prepare::Phase;
 use crate::filter::{MAX_TAPS, MAX_TOTAL_TAPS};
@@ -56,8 +56,8 @@ pub(crate) enum DesignMethod {
     /// That of version 3 of the document, which does not name it.
     #[default]
     First,
-    /// It turns round a subwoofer that is wired backwards, and allows for the level of a seat at which
-    /// a speaker is left out.
+    /// It turns round a subwoofer that is wired backwards, allows for the level of a seat at which
+    /// a speaker is left out, and corrects a band only as far as the seats predict each other there.
     Second,
 }
 
@@ -112,6 +112,11 @@ impl Plan {
     /// Zero until there is a seat.
     pub fn speakers(&self) -> usize {
         self.seats.first().map_or(0, Seat::speakers)
+    }
+
+    pub fn fits_version_3(&self) -> bool {
+        let is_new = |seat: &Seat| matches!(seat.measured(), Measured::Curves { .. });
+        self.method.is_first() && !self.seats.iter().any(is_new)
     }
 
     pub fn target_levels(&self) -> Levels {
@@ -189,7 +194,7 @@ impl Plan {
         for seat in &self.seats {
             let name = seat.name().into();
             let frames = seat.responses().map_or(0, |response| response.frames());
-            if seat.speakers() > MAX_CHANNELS || frames > MAX_TAPS {
+            if !(1..=MAX_CHANNELS).contains(&seat.speakers()) || frames > MAX_TAPS {
                 return Err(PlanError::SeatTooLarge { name });
             }
             if seat.speakers() != self.speakers() {

@@ -41,7 +41,10 @@ impl Correction {
 
 fn rearranged_plan(old: &Plan, filters: &[Option<usize>]) -> Plan {
     let seat = |seat: &Seat| {
-        let responses = seat.responses()?;
+        let Some(responses) = seat.responses() else {
+            let curves = filters.iter().map(|&from| seat.curve(from?).cloned()).collect();
+            return Some(Seat::new(Measured::Curves { name: seat.name().into(), curves }));
+        };
         let unheard = vec![0.0; responses.frames()];
         picked(responses, filters, &unheard).map(Measured::Responses).map(Seat::new)
     };

@@ -26,6 +26,8 @@ pub(crate) enum Measured {
     Responses(Response),
     /// Of one speaker.
     Curve(NamedCurve),
+    /// `None` for a speaker that was not measured.
+    Curves { name: String, curves: Vec<Option<NamedCurve>> },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -63,18 +65,35 @@ impl Seat {
     pub fn name(&self) -> &str {
         match &self.0.measured {
             Measured::Responses(response) => &response.name,
-            Measured::Curve(curve) => &curve.name,
+            Measured::Curve(NamedCurve { name, .. }) | Measured::Curves { name, .. } => name,
         }
     }
 
     pub fn speakers(&self) -> usize {
-        self.responses().map_or(1, |response| response.channels().len())
+        match &self.0.measured {
+            Measured::Responses(response) => response.channels().len(),
+            Measured::Curve(_) => 1,
+            Measured::Curves { curves, .. } => curves.len(),
+        }
+    }
+
+    pub fn measured(&self) -> &Measured {
+        &self.0.measured
+    }
+
+    /// `None` for responses, or if the speaker was not measured.
+    pub fn curve(&self, speaker: usize) -> Option<&NamedCurve> {
+        match &self.0.measured {
+            Measured::Responses(_) => None,
+            Measured::Curve(curve) => Some(curve),
+            Measured::Curves { curves, .. } => curves.get(speaker)?.as_ref(),
+        }
     }
 
     pub fn responses(&self) -> Option<&Response> {
         match &self.0.measured {
             Measured::Responses(response) => Some(response),
-            Measured::Curve(_) => None,
+            _ => None,
         }
     }
 
@@ -87,9 +106,9 @@ impl Seat {
 
     /// `None` if the speaker was not heard. The first call takes some milliseconds for each speaker.
     pub fn spectrum(&self, speaker: usize) -> Option<&Spectrum> {
-        let analyse = |speaker| match &self.0.measured {
-            Measured::Curve(curve) => Some(Spectrum::of_curve(curve)),
-            _ => self.response(speaker).map(|(taps, rate)| Spectrum::of_response(taps, rate)),
+        let analyse = |speaker| match self.curve(speaker) {
+            Some(curve) => Some(Spectrum::of_curve(curve)),
+            None => self.response(speaker).map(|(taps, rate)| Spectrum::of_response(taps, rate)),
         };
         let spectra = self.0.spectra.get_or_init(|| (0..self.speakers()).map(analyse).collect());
         spectra.get(speaker)?.as_ref()

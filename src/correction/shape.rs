@@ -29,6 +29,19 @@ const DIP_DB: Range<f64> = 4.0..6.0;
 /// Treble moves with every turn of the head. In hertz, and octaves of smoothing there.
 const SMOOTHING: [(f64, f64); 3] = [(200.0, 0.02), (5000.0, 1.0 / 6.0), (12_000.0, 0.5)];
 
+/// The evidence for correcting a band comes from this much around it.
+const EVIDENCE_OCTAVES: f64 = 2.0;
+/// The share of a seat's squared unevenness that the others must predict for any of it to be corrected, and for all.
+const PREDICTED: Range<f64> = 0.1..0.5;
+
+/// How far the seats are believed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trust {
+    Whole,
+    /// In each band, as far as they predict one that is left out.
+    Earned,
+}
+
 pub(super) struct GainCurve {
     /// It takes the speaker to the target, at its own level.
     pub gain: Levels,
@@ -50,7 +63,7 @@ struct End {
 
 impl GainCurve {
     /// `seats` is not empty. `error` is what they have that the listener will not hear.
-    pub fn of(seats: &[&Spectrum], error: &Levels, plan: &Plan) -> Self {
+    pub fn of(seats: &[&Spectrum], error: &Levels, plan: &Plan, trust: Trust) -> Self {
         let target = plan.target_levels();
         let each = |levels: fn(&Spectrum) -> &Levels| -> Vec<Levels> {
             seats.iter().map(|seat| levels(seat).minus(error)).collect()
@@ -62,7 +75,10 @@ impl GainCurve {
 
         let excesses: Vec<Levels> =
             each(|seat| &seat.heard).iter().map(|levels| levels.minus(&target)).collect();
-        let excess = shared(&excesses);
+        let mut excess = shared(&excesses);
+        if trust == Trust::Earned && seats.len() > 1 {
+            excess = excess.minus(&unproven(&each(|seat| &seat.heard), &audible_part(&range)));
+        }
         let level_db = median(&excess.smoothed(BROAD_OCTAVES)[audible_part(&range)]);
         let wanted = without_narrow_dips(&excess).smoothed_by(smoothing).map(|db| level_db - db);
 
@@ -152,6 +168,35 @@ fn shared(seats: &[Levels]) -> Levels {
     Levels::from_fn(|point| {
         let doubt = (chance[point] / strength[point].max(f64::MIN_POSITIVE)).min(1.0);
         mean[point] - doubt * detail[point]
+    })
+}
+
+/// What the `seats` seem to share, in bands where they fail to predict each other. There the speaker counts as
+/// flat, so that the target still acts as a tone control.
+fn unproven(seats: &[Levels], judged: &Range<usize>) -> Levels {
+    let centred = |levels: &Levels| {
+        let level_db = median(&levels.smoothed(BROAD_OCTAVES)[judged.clone()]);
+        levels.map(|db| db - level_db)
+    };
+    let seats: Vec<Levels> = seats.iter().map(centred).collect();
+    let mean = Levels::mean_of(&seats);
+    let power = |error: &dyn Fn(&Levels) -> Levels| {
+        let squares = Levels::mean_of(&Vec::from_iter(
+            seats.iter().map(|seat| error(seat).map(|db| db * db)),
+        ));
+        Levels::from_fn(|point| if judged.contains(&point) { squares[point] } else { 0.0 })
+            .smoothed(EVIDENCE_OCTAVES)
+    };
+    // A seat is this much farther from the mean of the others than from that of all.
+    let leverage = seats.len() as f64 / (seats.len() - 1) as f64;
+    let before = power(&Levels::clone);
+    let after = power(&|seat| seat.minus(&mean).map(|db| leverage * db));
+    let unevenness = centred(&shared(&seats));
+    Levels::from_fn(|point| {
+        let nearest = point.clamp(judged.start, judged.end - 1);
+        let predicted = 1.0 - after[nearest] / before[nearest].max(f64::MIN_POSITIVE);
+        let doubt = (PREDICTED.end - predicted) / (PREDICTED.end - PREDICTED.start);
+        doubt.clamp(0.0, 1.0) * unevenness[nearest]
     })
 }
 

@@ -8,7 +8,7 @@ use super::excess_phase::Section;
 use super::levels::{Levels, POINTS, hz_of, mean, points_between};
 use super::plan::Plan;
 use super::seat::{Seat, Spectrum};
-use super::shape::GainCurve;
+use super::shape::{GainCurve, Trust};
 use super::together::{Joint, SpeakerGroup};
 use crate::filter::bank;
 use crate::filter::bank::{Bank, median};
@@ -156,7 +156,13 @@ fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
         let shape = || {
             let bias_db =
                 if seats.len() < plan.seats.len() { seats_bias_db(plan, speaker) } else { 0.0 };
-            GainCurve::of(&seats, &plan.measuring_error(speaker).map(|db| db + bias_db), plan)
+            let trust = if plan.method.is_first() { Trust::Whole } else { Trust::Earned };
+            GainCurve::of(
+                &seats,
+                &plan.measuring_error(speaker).map(|db| db + bias_db),
+                plan,
+                trust,
+            )
         };
         (!seats.is_empty()).then(|| CorrectedUnit { speakers: vec![speaker], shape: shape() })
     };
@@ -165,7 +171,8 @@ fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
         (0..plan.speakers()).filter(is_alone).filter_map(alone).collect();
     units.extend(group.map(|group| {
         let sums: Vec<&Spectrum> = group.sums.iter().collect();
-        let shape = GainCurve::of(&sums, &plan.microphone_levels(), plan);
+        // Their seats are made to agree.
+        let shape = GainCurve::of(&sums, &plan.microphone_levels(), plan, Trust::Whole);
         CorrectedUnit { speakers: plan.together.clone(), shape }
     }));
     let levels: Vec<f64> = units.iter().map(|unit| unit.shape.level_db).collect();

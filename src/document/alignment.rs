@@ -16,6 +16,7 @@ const METRES_PER_MS: f64 = METRES_PER_SECOND / 1000.0;
 pub(crate) const DELAYS_MS: RangeInclusive<f64> = 0.0..=300.0;
 pub(crate) const TRIMS_DB: RangeInclusive<f64> = -72.0..=12.0;
 pub(crate) const CROSSOVERS_HZ: RangeInclusive<f64> = 20.0..=500.0;
+pub(crate) const USUAL_CROSSOVER_HZ: f64 = 80.0;
 pub(crate) const LFE_GAINS_DB: RangeInclusive<f64> = -24.0..=10.0;
 
 /// An entry for each output. Outputs past the last are left as they are.
@@ -124,17 +125,54 @@ impl Saved for Align {
 }
 
 /// For the outputs that are labelled as subwoofers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Bass {
     /// Below it, the other speakers play through the subwoofers.
     pub crossover_hz: Option<f64>,
     /// For what is sent to the subwoofers already.
     pub lfe_gain_db: f64,
+    /// For each output. They count only while there is a crossover.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub speakers: Vec<OwnCrossover>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum OwnCrossover {
+    #[default]
+    Common,
+    FullRange,
+    Hz(f64),
 }
 
 impl Bass {
-    pub fn if_used(self) -> Option<Self> {
+    pub fn own(&self, output: usize) -> OwnCrossover {
+        self.speakers.get(output).copied().unwrap_or_default()
+    }
+
+    pub fn set_own(&mut self, output: usize, own: OwnCrossover) {
+        self.speakers.resize(self.speakers.len().max(output + 1), OwnCrossover::Common);
+        self.speakers[output] = own;
+    }
+
+    /// `None` if that speaker keeps its bass.
+    pub fn hz_of(&self, output: usize) -> Option<f64> {
+        match self.own(output) {
+            OwnCrossover::Common => self.crossover_hz,
+            OwnCrossover::FullRange => None,
+            OwnCrossover::Hz(hz) => self.crossover_hz.and(Some(hz)),
+        }
+    }
+
+    /// For speakers that were at these [`origins`](crate::channels::speakers::origins).
+    pub fn rearranged(&self, origins: &[Option<usize>]) -> Self {
+        let own = |origin: &Option<usize>| origin.map(|old| self.own(old)).unwrap_or_default();
+        Self { speakers: origins.iter().map(own).collect(), ..*self }
+    }
+
+    pub fn if_used(mut self) -> Option<Self> {
+        while self.speakers.pop_if(|own| *own == OwnCrossover::Common).is_some() {}
         (self != Self::default()).then_some(self)
     }
 }
@@ -144,7 +182,17 @@ impl Saved for Bass {
     const SINCE: u64 = 2;
     const PART: Part = Part::Monitor;
 
+    fn version(&self) -> u64 {
+        if self.speakers.is_empty() { Self::SINCE } else { 4 }
+    }
+
     fn check(&self) -> Result<(), DocumentError> {
+        within("the number of crossovers", self.speakers.len() as f64, 0.0..=MAX_CHANNELS as f64)?;
+        for (number, own) in (1..).zip(&self.speakers) {
+            if let &OwnCrossover::Hz(hz) = own {
+                within(&format!("the crossover of output {number}"), hz, CROSSOVERS_HZ)?;
+            }
+        }
         if let Some(hz) = self.crossover_hz {
             within("the crossover", hz, CROSSOVERS_HZ)?;
         }

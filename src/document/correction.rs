@@ -20,7 +20,7 @@ impl<const HEADPHONES: bool> Saved for CorrectionFor<HEADPHONES> {
 
     fn version(&self) -> u64 {
         let fits_version_3 = match &self.0.source {
-            CorrectionSource::Measured(plan) => plan.method.is_first(),
+            CorrectionSource::Measured(plan) => plan.fits_version_3(),
             CorrectionSource::Filters(_) => true,
             CorrectionSource::Equalizer(equalizer) => equalizer.fits_version_3(),
         };

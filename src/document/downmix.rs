@@ -114,6 +114,18 @@ impl Document {
         Ok(())
     }
 
+    /// A downmix with faders takes other speakers, if there are more of those than it gives.
+    pub(super) fn mix_down_from(&mut self, source: &Layout) {
+        let from = source.guess().unwrap_or_else(|| source.in_wav_order());
+        let other = self
+            .downmix()
+            .filter(|old| old.from != from)
+            .map(|old| Downmix { from, ..old.clone() });
+        if let Some(downmix) = other.filter(|downmix| downmix.fault().is_none()) {
+            self.set_downmix(downmix).expect("it has no fault");
+        }
+    }
+
     pub(crate) fn downmix(&self) -> Option<&Downmix> {
         self.stages.get()
     }

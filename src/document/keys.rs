@@ -9,6 +9,7 @@ use super::following::{Adaptive, KeepEnergy};
 use super::headphones::Headphones;
 use super::monitor::MonitorOptions;
 use super::stages::{Saved, Stages};
+use super::tracker::Tracker;
 use crate::codec;
 use crate::factory::Fold;
 use crate::filter::prepare::Filter;
@@ -36,6 +37,7 @@ const KEYS: &[StageKey] = &[
     key::<Bass>(),
     key::<Align>(),
     key::<Headphones>(),
+    key::<Tracker>(),
     key::<CorrectionFor<false>>(),
     key::<CorrectionFor<true>>(),
     #[cfg(test)]

@@ -17,6 +17,7 @@ pub(crate) mod reshaping;
 pub(crate) mod route;
 mod solution;
 pub(crate) mod stages;
+pub(crate) mod tracker;
 pub(crate) mod units;
 
 use std::collections::BTreeMap;

@@ -51,6 +51,9 @@ impl Document {
         if let Some((old, new)) = self.room().cloned().zip(speakers.as_ref()) {
             let origins = origins(old.list(), new.list());
             align = self.stages.get::<Align>().unwrap_or(&align).rearranged(&origins);
+            let bass =
+                self.stages.get::<Bass>().and_then(|bass| bass.rearranged(&origins).if_used());
+            self.stages.set(bass);
             if let Some(CorrectionFor(correction)) = self.stages.get_mut::<CorrectionFor<false>>() {
                 correction.rearrange(&old.layout(), &origins);
             }
@@ -64,7 +67,7 @@ impl Document {
 
     /// Sends what is below `hz` from the other speakers to the subwoofers.
     pub fn set_crossover(&mut self, hz: Option<f64>) {
-        let old = self.stages.get::<Bass>().copied().unwrap_or_default();
+        let old = self.stages.get::<Bass>().cloned().unwrap_or_default();
         self.stages.set(Bass { crossover_hz: hz, ..old }.if_used());
     }
 

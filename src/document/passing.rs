@@ -53,6 +53,7 @@ impl Document {
     /// For a new file: a matrix that does nothing but pass channels to an upmix, a room or a head gives way to
     /// that file's.
     pub(crate) fn follow_source(&mut self, source: &Layout) {
+        self.mix_down_from(source);
         if source.channels() != self.input_channels() && self.has_solved_room() {
             self.lift_room();
         }

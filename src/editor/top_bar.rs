@@ -143,6 +143,13 @@ fn file_menu(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dial
         dialogs.save(ui.ctx(), model, Document::programme);
     }
     ui.separator();
+    if action(
+        ui,
+        "Export the whole chain…",
+        "With the monitor and the gain, for CamillaDSP, jconvolver or Equalizer APO",
+    ) {
+        dialogs.export_chain();
+    }
     for (label, decode) in [("Export the encode…", false), ("Export the decode…", true)] {
         if action(ui, label, "As CSV, or for numpy, IEM, ambix, CamillaDSP, ffmpeg or sox") {
             dialogs.export(model, decode);

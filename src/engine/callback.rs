@@ -144,6 +144,7 @@ impl Engine {
         let mut solve_quick = move |session: &Session, stopping: &dyn Fn() -> bool| {
             dispatcher.follow(&session.measuring);
             loudness_builder.follow(session);
+            session.follow_tracker();
             let width = || session.route().output.channels().max(session.bus_width());
             if analysers.follow(&session.analysis, width) {
                 session.notify();
@@ -199,7 +200,10 @@ impl Engine {
 
     pub(crate) fn set_pace(&mut self, pace: Pace) {
         if (pace == Pace::Offline) != (self.pace == Pace::Offline) {
-            self.stages.slots.iter_mut().for_each(Slot::change_ways);
+            // A bounce must not begin with the head where it was tracked to.
+            let change =
+                if self.session.tracking.is_on() { Slot::reset } else { Slot::change_ways };
+            self.stages.slots.iter_mut().for_each(change);
         }
         self.pace = pace;
     }
@@ -383,13 +387,14 @@ impl Slots {
         let feeds_speakers =
             |slot: &Slot| slot.current().is_some_and(|running| running.feeds_speakers);
         let feeding_speakers = self.slots.iter().rposition(feeds_speakers);
+        self.workspace.is_bounce = is_bounce;
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
             for (index, slot) in self.slots.iter_mut().enumerate() {
                 if let Some(meters) = &mut self.loudness.current {
                     meters.listen_before(StageId::ALL[index], channels, &self.workspace.session);
                 }
-                slot.process(channels, dry, &mut self.spare, &mut self.workspace, is_bounce);
+                slot.process(channels, dry, &mut self.spare, &mut self.workspace);
                 if Some(index) == feeding_speakers && !is_bounce {
                     let asked = &self.workspace.session.test_signal;
                     self.generator.process(asked, channels, channels.len());

@@ -98,6 +98,10 @@ impl<'a> Chain<'a> {
         self.route.steps.iter().fold(Totals { latency: 0, tail: 0 }, add)
     }
 
+    pub fn latency_of(self, step: &'a RouteStep) -> usize {
+        link_of(step.stage).timing(&self.place(step), self.designs).latency
+    }
+
     /// No input within full scale can peak higher. `None` until every stage is
     /// [designed](Self::design).
     pub fn worst_case_gain(self) -> Option<f64> {
@@ -134,7 +138,7 @@ impl<'a> Chain<'a> {
     }
 
     pub(super) fn place(self, step: &'a RouteStep) -> Place<'a> {
-        Place { document: self.document, step, sample_rate: self.sample_rate }
+        Place { document: self.document, route: self.route, step, sample_rate: self.sample_rate }
     }
 
     fn design_of<S: Stage>(self, stage: StageId) -> Option<Arc<Design<S>>> {

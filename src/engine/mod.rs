@@ -22,6 +22,7 @@ mod output;
 mod phase_mixer;
 pub(crate) mod ramp;
 mod recovery;
+mod responses;
 pub(crate) mod session;
 mod slot;
 mod solver;
@@ -31,6 +32,7 @@ mod stream_meters;
 pub(crate) mod test_signal;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tracking;
 mod workspace;
 
 pub use callback::Engine;

@@ -3,9 +3,15 @@
 /// Long enough for a jump between full scale and silence not to click; short enough to feel
 /// immediate.
 const FADE_SECONDS: f64 = 0.02;
+const TURN_SECONDS: f64 = 0.006;
 
 pub(super) fn fade_frames(sample_rate: f64) -> usize {
     ((FADE_SECONDS * sample_rate) as usize).max(1)
+}
+
+/// How long the sound takes to follow a head, which must not feel late.
+pub(super) fn turn_frames(sample_rate: f64) -> usize {
+    ((TURN_SECONDS * sample_rate) as usize).max(1)
 }
 
 /// A level from zero up, which goes to each new target in a straight line.

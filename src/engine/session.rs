@@ -12,6 +12,7 @@ use super::designs::Designs;
 use super::measuring::{Measuring, SweepRun};
 use super::meters::{Meters, Powers};
 use super::test_signal::TestSignal;
+use super::tracking::Tracking;
 use crate::adaptive::view::SteeringView;
 use crate::channels::{Bus, Layout};
 use crate::document::controls::{Control, Controls};
@@ -66,6 +67,7 @@ pub struct Session {
     pub(crate) steering: SteeringView,
     pub(crate) test_signal: TestSignal,
     pub(crate) measuring: Measuring,
+    pub(crate) tracking: Tracking,
 }
 
 impl Session {
@@ -109,6 +111,7 @@ impl Session {
             steering: SteeringView::default(),
             test_signal: TestSignal::default(),
             measuring: Measuring::default(),
+            tracking: Tracking::default(),
         }))
     }
 
@@ -132,6 +135,7 @@ impl Session {
 
     /// Takes the document of a project that the host has opened.
     pub(crate) fn load(&self, document: Document) -> Result<(), DocumentError> {
+        self.let_network_track(None);
         self.update(|old| *old = document)?;
         self.test_signal.stop();
         self.measuring.stop();
@@ -246,6 +250,20 @@ impl Session {
         self.wake();
     }
 
+    /// Lets a tracker on another computer send to that port, until a project is loaded.
+    pub(crate) fn let_network_track(&self, port: Option<u16>) {
+        self.tracking.open_to_network(port);
+        self.wake();
+    }
+
+    /// Opens or closes its port.
+    pub(crate) fn follow_tracker(&self) {
+        let tracker = self.document.lock().tracker();
+        if let Err(error) = self.tracking.follow(tracker) {
+            self.set_notice(Some(crate::words::sentence(&error.to_string())));
+        }
+    }
+
     fn with_live_controls(&self, stored: &Document) -> Document {
         let controls = Controls::from_fn(|control| self.control(control));
         Document { controls, ..stored.clone() }
@@ -295,6 +313,11 @@ impl Session {
         let Bus { input, output } = self.bus()?;
         let source = self.source.lock().clone().filter(|_| document.reads_channels());
         Some(Bus { input: source.unwrap_or(input), output })
+    }
+
+    /// What plays in place of the bus's input.
+    pub(crate) fn source(&self) -> Option<Layout> {
+        self.source.lock().clone()
     }
 
     pub(crate) fn route_of(&self, document: &Document) -> Route {

@@ -108,7 +108,6 @@ impl Slot {
         dry: &mut [&mut [f32]],
         spare: &mut Planar,
         workspace: &mut Workspace,
-        is_bounce: bool,
     ) {
         if !dry.is_empty() {
             self.fade.blend(dry, spare, |running, dry, _| {
@@ -118,7 +117,9 @@ impl Slot {
             });
         }
         self.fade.blend(channels, spare, |running, channels, share| match running {
-            Some(Running { detour: Some(detour), .. }) if is_bounce => detour.process(channels),
+            Some(Running { detour: Some(detour), .. }) if workspace.is_bounce => {
+                detour.process(channels)
+            }
             Some(running) => {
                 workspace.share = share;
                 workspace.boost = running.boost.clone();

@@ -5,7 +5,7 @@ use std::any::Any;
 use super::designs::{Recipe, StageError};
 use super::workspace::Workspace;
 use crate::document::Document;
-use crate::document::route::RouteStep;
+use crate::document::route::{Route, RouteStep};
 use crate::document::stages::Saved;
 use crate::matrix::Matrix;
 
@@ -81,6 +81,7 @@ pub(super) struct Timing {
 /// Where a stage stands.
 pub(super) struct Place<'a> {
     pub document: &'a Document,
+    pub route: &'a Route,
     pub step: &'a RouteStep,
     pub sample_rate: f64,
 }

@@ -10,14 +10,17 @@ use super::session::Session;
 use super::stream_meters::InputSender;
 use crate::channels::planar::Planar;
 use crate::channels::{MAX_CHANNELS, planar};
+use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::document::{Document, Side};
 use crate::engine::meters::MeterPoint;
 use crate::matrix::mixer::Tile;
+use crate::spatial::rotation::Angles;
 
 pub(super) struct Workspace {
     /// Only for its atomics, such as [`Session::control`].
     pub session: Arc<Session>,
+    pub is_bounce: bool,
     /// That of the processor that is running.
     pub share: Share,
     /// Likewise. The chain applies it to that processor's channels, but not to what it sends beside them.
@@ -59,6 +62,7 @@ impl Workspace {
     pub fn new(session: &Arc<Session>, scope: Crossfade<Option<Scope>>) -> Self {
         Self {
             session: session.clone(),
+            is_bounce: false,
             share: Share::WHOLE,
             boost: Boost::new(1.0, session.sample_rate()),
             tile: Tile::new(),
@@ -70,6 +74,21 @@ impl Workspace {
             cue: SideBus::new(),
             originals: SideBus::new(),
             taps: Taps { session: session.clone(), scope, unmixed: session.meters.input_sender() },
+        }
+    }
+
+    pub fn angles(&self, controls: [Control; 3]) -> Angles {
+        let [yaw, pitch, roll] = controls.map(|angle| self.session.control(angle).into());
+        Angles { yaw, pitch, roll }
+    }
+
+    /// As they are set, and from there as they are tracked.
+    pub fn head_angles(&self) -> Angles {
+        let (set, tracked) = (self.angles(Control::HEAD), self.session.tracking.pose.angles());
+        if self.is_bounce || tracked == Angles::default() {
+            set
+        } else {
+            Angles::of(set.rotation() * tracked.rotation())
         }
     }
 

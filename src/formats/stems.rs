@@ -23,6 +23,8 @@ pub(crate) enum StemsError {
     Repeated { first: String, second: String },
     #[error("the set lacks {lacking}")]
     Lacking { lacking: String },
+    #[error("by their names they are {found}, and not {wanted}")]
+    OtherSpeakers { found: Layout, wanted: Layout },
     #[error(transparent)]
     Io(#[from] io::Error),
 }
@@ -68,6 +70,26 @@ pub(crate) fn pattern_around(file: &Path) -> Option<PathBuf> {
     .then_some(path)
 }
 
+/// Whether stems that are named as speakers are the `wanted` ones, in any order. `false` where names cannot tell.
+pub(crate) fn hold(found: &Layout, wanted: &Layout) -> Result<bool, StemsError> {
+    let Some((own, all)) = found.positions().zip(wanted.positions()) else { return Ok(false) };
+    let labels = |speakers: &[Position]| {
+        Vec::from_iter(speakers.iter().map(|speaker| speaker.label(speakers)))
+    };
+    let (own_labels, all_labels) = (labels(own), labels(all));
+    let is_there =
+        |index: &usize| own.contains(&all[*index]) || own_labels.contains(&all_labels[*index]);
+    let lacking =
+        list((0..all.len()).filter(|index| !is_there(index)).map(|index| wanted.name_of(index)));
+    if !lacking.is_empty() {
+        Err(StemsError::Lacking { lacking })
+    } else if own.len() > all.len() {
+        Err(StemsError::OtherSpeakers { found: found.clone(), wanted: wanted.clone() })
+    } else {
+        Ok(true)
+    }
+}
+
 impl StemPattern {
     pub fn of(path: &Path) -> Result<Self, StemsError> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -85,6 +107,8 @@ impl StemPattern {
 
     /// A channel with no name, or with that of an earlier one, gets its number.
     pub fn paths_for(&self, layout: &Layout) -> Vec<PathBuf> {
+        let stereo = Layout::stereo();
+        let layout = if *layout == Layout::unlabelled(2) { &stereo } else { layout };
         let mut names: Vec<String> = Vec::new();
         for index in 0..layout.channels() {
             let is_safe = |letter: char| letter.is_alphanumeric() || " +-_()".contains(letter);
@@ -115,12 +139,34 @@ impl StemPattern {
         Ok(names)
     }
 
+    /// Speakers whose files fit but for their ending, each with its file.
+    fn with_other_endings(&self) -> io::Result<Vec<(String, String)>> {
+        let Some((after, _)) = self.after.rsplit_once('.') else { return Ok(Vec::new()) };
+        let any =
+            Self { folder: self.folder.clone(), before: self.before.clone(), after: String::new() };
+        let speaker = |rest: String| {
+            let name = rest.rsplit_once('.')?.0.strip_suffix(after)?.to_owned();
+            Channel::all_named(vec![name.clone()])[0]
+                .has_place()
+                .then(|| (name, format!("{}{rest}", self.before)))
+        };
+        Ok(any.names()?.into_iter().filter_map(speaker).collect())
+    }
+
     pub fn find(&self) -> Result<StemSet, StemsError> {
         let names = self.names()?;
         if names.is_empty() {
             return Err(StemsError::NoneFound);
         }
-        let (order, layout) = match arrange(&names)? {
+        // As in "01_L".
+        let unnumbered = |name: &String| {
+            name.trim_start_matches(|letter: char| !letter.is_alphabetic()).to_owned()
+        };
+        let arranged = match arrange(&names)? {
+            None => speakers(&Vec::from_iter(names.iter().map(unnumbered)))?,
+            arranged => arranged,
+        };
+        let (order, layout) = match arranged {
             Some(arranged) => arranged,
             None if names.len() > MAX_CHANNELS => {
                 return Err(StemsError::TooMany { count: names.len() });
@@ -132,6 +178,15 @@ impl StemPattern {
         let others = list((0..names.len()).filter(|index| !order.contains(index)).map(file));
         if !others.is_empty() {
             warnings.push(format!("these are no channels of {layout}, and are left out: {others}"));
+        }
+        let strays = list(
+            self.with_other_endings()?
+                .into_iter()
+                .filter(|(name, _)| !names.contains(name))
+                .map(|(_, file)| file),
+        );
+        if !strays.is_empty() {
+            warnings.push(format!("these have another ending, and are left out: {strays}"));
         }
         if layout.is_fuma() {
             warnings.push(

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::load::IsSweep;
+use super::seat_table::SeatTable;
 use super::{Observer, Stopped};
 use crate::channels::Layout;
 use crate::correction::assessment::Assessment;
@@ -16,7 +17,7 @@ use crate::correction::{Correction, CorrectionSolution, Plan};
 use crate::document::Document;
 use crate::filter::guard::check_gain;
 use crate::filter::prepare::Phase;
-use crate::filter::response::{Response, ResponseLayout};
+use crate::filter::response::{Response, ResponseLayout, check_total};
 use crate::formats;
 use crate::formats::response::config::ConvolverProgram;
 use crate::formats::response::{Given, config, single};
@@ -24,6 +25,7 @@ use crate::formats::spec::Content;
 use crate::formats::{
     Context, Warnings, apo, curve, json, output, preset, response, spec, text, vstpreset,
 };
+use crate::math::Progress;
 use crate::words::list;
 
 /// For filters that are designed from curves.
@@ -46,13 +48,19 @@ pub(crate) enum CorrectError {
     #[error("{path}: this is a curve; `dematrix correct --seat` designs a correction from it")]
     IsCurve { path: PathBuf },
     #[error(
-        "{path}: a GraphicEQ has levels alone; for mixed phase or subwoofers together, write a .wav"
+        "{path}: an equaliser has levels alone; for mixed phase or subwoofers together, write a .wav"
     )]
     HasPhase { path: PathBuf },
     #[error("{path}: it would replace what it is made from; choose another name")]
     Replaces { path: PathBuf },
     #[error("{path}: a configuration needs a name that ends in .wav")]
     NotForConvolver { path: PathBuf },
+    #[error("{path}: it has {channels} channels, and so is not of one speaker; it can be a seat")]
+    NotOneSpeaker { path: PathBuf, channels: usize },
+    #[error("{path} is {found}, but {first} is {expected}; the files of a seat must be alike")]
+    UnlikeFiles { path: PathBuf, found: String, first: PathBuf, expected: String },
+    #[error("{path}: parametric filters are written as text; end the name in .txt")]
+    ParametricNotText { path: PathBuf },
     #[error("{path}: this is an equaliser, not a measurement; --correction, or Load, plays it")]
     IsEqualizer { path: PathBuf },
 }
@@ -79,6 +87,83 @@ pub(crate) fn read_seats(
         ));
     }
     Ok(plan.seats)
+}
+
+/// Its files are responses of one channel, or curves.
+pub(crate) fn read_table(
+    table: &SeatTable,
+    given: Given,
+    warnings: &mut Warnings,
+) -> Result<Vec<Seat>, CorrectError> {
+    let used = Vec::from_iter(table.seats.iter().filter(|files| files.iter().any(Option::is_some)));
+    let mut plan = Plan::default();
+    for files in &used {
+        plan.seats.push(join_speakers(files, given, warnings)?);
+        plan.validate()?;
+    }
+    for (speaker, name) in table.speakers.iter().enumerate() {
+        let count = used.iter().filter(|files| files[speaker].is_some()).count();
+        if (1..used.len()).contains(&count) {
+            warnings.push(format!("{name} has files for only {count} of the {} seats", used.len()));
+        }
+    }
+    for DeadChannel { seat, speaker, cause } in dead::leave_out(&mut plan.seats)? {
+        let warn = |path: &PathBuf| {
+            format!("{}: it {cause}, and is left out; check its cable", path.display())
+        };
+        warnings.extend(used[seat][speaker].as_ref().map(warn));
+    }
+    if table.speakers.len() > 1 && plan.seats.iter().any(|seat| seat.responses().is_some()) {
+        warnings.push(
+            "the delays between the speakers are right only if the files share a timing reference"
+                .into(),
+        );
+    }
+    Ok(plan.seats)
+}
+
+/// At least one has a file.
+fn join_speakers(
+    files: &[Option<PathBuf>],
+    given: Given,
+    warnings: &mut Warnings,
+) -> Result<Seat, CorrectError> {
+    let rate = |seat: &Seat| seat.responses().map(Response::sample_rate);
+    let kind = |rate: Option<u32>| {
+        rate.map_or("a curve".into(), |rate| format!("a response at {rate} Hz"))
+    };
+    let (mut curves, mut channels) = (vec![None; files.len()], vec![Vec::new(); files.len()]);
+    let mut first = None;
+    for (speaker, path) in
+        files.iter().enumerate().filter_map(|(speaker, file)| Some((speaker, file.as_ref()?)))
+    {
+        let own = read_seat(path, given, warnings)?;
+        if own.speakers() > 1 {
+            return Err(CorrectError::NotOneSpeaker {
+                path: path.clone(),
+                channels: own.speakers(),
+            });
+        }
+        let &mut (first, expected) = first.get_or_insert((path, rate(&own)));
+        if rate(&own) != expected {
+            return Err(CorrectError::UnlikeFiles {
+                path: path.clone(),
+                found: kind(rate(&own)),
+                first: first.clone(),
+                expected: kind(expected),
+            });
+        }
+        curves[speaker] = own.curve(0).cloned();
+        channels[speaker] = own.response(0).map_or(Vec::new(), |(taps, _)| taps.to_vec());
+        check_total(channels.iter().map(Vec::len).sum()).in_file(path)?;
+    }
+    let name = Vec::from_iter(files.iter().flatten().map(|path| output::stem(path))).join(", ");
+    Ok(Seat::new(match first {
+        Some((path, Some(rate))) => {
+            Measured::Responses(Response::new(name, rate, channels).in_file(path)?)
+        }
+        _ => Measured::Curves { name, curves },
+    }))
 }
 
 fn read_seat(path: &Path, given: Given, warnings: &mut Warnings) -> Result<Seat, CorrectError> {
@@ -154,8 +239,8 @@ pub(crate) fn doubts(assessment: &Assessment, names: &[String]) -> Warnings {
     let in_vain = assessment.outcomes.iter().filter(|outcome| outcome.is_in_vain());
     let in_vain = named(&mut in_vain.flat_map(|outcome| &outcome.speakers)).map(|speakers| {
         format!(
-            "Leaving seats out predicts no gain for {speakers}: the seats have too little in common. \
-             Measure closer together, or correct only the bass."
+            "Leaving seats out predicts no gain for {speakers}: the seats have too little in common, \
+             so little is corrected. Measure closer together."
         )
     });
     let unheard = named(&mut assessment.unheard.iter()).map(|speakers| {
@@ -214,26 +299,15 @@ pub(crate) fn write(
     let CorrectionExport { path, class_id, convolver } = export;
     let mut document = Document::default();
     document.set_correction(Some(Correction::of(CorrectionSource::Measured(plan.clone()))));
-    let mut solve = || {
-        observer
-            .step("Designing", |progress| Ok::<_, Stopped>(CorrectionSolution::of(plan, progress)))
-    };
     let bytes = match &*output::extension(path) {
         "json" => preset::to_json(&document).into_bytes(),
         "vstpreset" if let Some(class_id) = class_id => vstpreset::to_bytes(&document, class_id),
-        "txt" if plan.phase == Phase::Mixed || !plan.together.is_empty() => {
-            return Err(CorrectError::HasPhase { path: path.into() });
-        }
-        "txt" => {
-            let speakers = solve()?.speakers.into_iter();
-            let gains: Vec<Levels> = speakers
-                .map(|speaker| speaker.map_or(Levels::flat(0.0), |speaker| speaker.gain))
-                .collect();
-            apo::write(&gains).into_bytes()
-        }
+        "txt" => apo::graphic_text(&gains_alone(plan, path)?).into_bytes(),
         _ => {
             let rate = sample_rate(plan);
-            let filters = solve()?.filters(plan, rate.into());
+            let solve =
+                |progress: Progress| Ok::<_, Stopped>(CorrectionSolution::of(plan, progress));
+            let filters = observer.step("Designing", solve)?.filters(plan, rate.into());
             let mut warnings = Vec::new();
             config::write(path, &filters, ResponseLayout::Each, rate, convolver, &mut warnings)?;
             observer.warn_all(warnings);
@@ -241,4 +315,16 @@ pub(crate) fn write(
         }
     };
     Ok(output::write(path, &bytes)?)
+}
+
+/// Each speaker's, for an equaliser that is written to `path`.
+pub(super) fn gains_alone(plan: &Plan, path: &Path) -> Result<Vec<Levels>, CorrectError> {
+    if plan.phase == Phase::Mixed || !plan.together.is_empty() {
+        return Err(CorrectError::HasPhase { path: path.into() });
+    }
+    let speakers = CorrectionSolution::of(plan, &mut |_| true).ok_or(Stopped)?.speakers;
+    Ok(speakers
+        .into_iter()
+        .map(|speaker| speaker.map_or(Levels::flat(0.0), |speaker| speaker.gain))
+        .collect())
 }

@@ -94,7 +94,7 @@ pub(crate) struct FolderOutcome {
     pub failures: Vec<RenderError>,
 }
 
-struct FileJob {
+struct FolderEntry {
     input: PathBuf,
     output: PathBuf,
     /// Why it must not be written.
@@ -204,21 +204,34 @@ impl FolderJob<'_> {
         })
     }
 
-    fn plan(&self, observer: &mut dyn Observer) -> Result<Vec<FileJob>, Error> {
+    fn plan(&self, observer: &mut dyn Observer) -> Result<Vec<FolderEntry>, Error> {
         if self.output.is_file() || stems::is_pattern(self.output) || output::is_stdout(self.output)
         {
             return Err(FolderError::NotAFolder).in_file(self.output);
         }
-        let is_in_place = output::is_same_file(self.input, self.output);
+        // A link is not enough: whoever types two names may not know that they are one folder.
+        let is_in_place =
+            std::path::absolute(self.input).ok() == std::path::absolute(self.output).ok();
         let mut inputs =
             audio_files(self.input, Some(self.output).filter(|_| !is_in_place), observer)?;
+        let is_first_stem = |input: &&PathBuf| {
+            ["L", "l", "W", "0"].iter().any(|end| output::stem(input).ends_with(end))
+        };
+        let is_levelled = self.options.loudness_lufs.or(self.options.true_peak_dbtp).is_some();
+        let sets = inputs
+            .iter()
+            .filter(is_first_stem)
+            .filter(|_| is_levelled)
+            .filter_map(|input| stems::pattern_around(input));
+        observer.warn_all(sets.map(|set| format!("{}: each of these stems gets a gain of its own, which changes their balance; give that name as IN to keep it", set.display())));
         let real_inputs: HashSet<PathBuf> =
             inputs.iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
-        // Of two that would get one name, the one that has it already keeps it.
+        // Of two that would get one name, the one that has it already keeps it, or else one that is lossless.
         inputs.sort_by_cached_key(|input| {
             (
                 input.with_extension(""),
                 input.file_name() != Some(self.naming.file_name(input).as_ref()),
+                !AudioFormat::NAMES.contains(&&*output::extension(input)),
             )
         });
         let mut taken: HashMap<String, PathBuf> = HashMap::new();
@@ -238,14 +251,14 @@ impl FolderJob<'_> {
                 let harms = !replaces_itself && stems::files(&output).iter().any(is_input);
                 harms.then(|| Error::new(output.display(), ReplacesInput))
             };
-            FileJob { input, output, refusal }
+            FolderEntry { input, output, refusal }
         };
         Ok(inputs.into_iter().map(job).collect())
     }
 
     fn render(
         &self,
-        job: &FileJob,
+        job: &FolderEntry,
         designs: Arc<Designs>,
         observer: &mut dyn Observer,
     ) -> Result<(), RenderError> {

@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use super::intake::Intake;
 use super::{Observer, Stopped, conveyor};
-use crate::channels::{Channel, Layout};
-use crate::channels::{Role, planar};
+use crate::channels::{Layout, Role, planar};
 use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Mode, Solution};
 use crate::engine::chain::{Chain, Totals, Undesigned};
@@ -17,7 +16,7 @@ use crate::engine::{Engine, Session};
 use crate::filter::prepare::FilterPosition;
 use crate::formats;
 use crate::formats::audio::{AudioInfo, AudioReader};
-use crate::formats::stems::{self, StemsError};
+use crate::formats::{Context, stems};
 use crate::jobs::monitor::naming;
 use crate::report;
 use crate::report::matrix::Report;
@@ -126,6 +125,8 @@ impl Player {
         designs: Arc<Designs>,
         observer: &mut dyn Observer,
     ) -> Result<Self, RenderError> {
+        // A file is never tracked, so no port is opened for it.
+        let document = &document.untracked();
         check_fit(document, &reader.path, &intake.layout)?;
         let route = document.route();
         let objects = route.programme.iter().filter(|channel| channel.role == Role::Object).count();
@@ -220,16 +221,8 @@ fn check_fit(document: &Document, path: &Path, given: &Layout) -> Result<(), Ren
         return Ok(());
     }
     let path = path.to_owned();
-    if stems::is_pattern(&path) && given.positions().is_some() && found < expected {
-        let is_lacking = |channel: &&Channel| {
-            channel.position.is_some_and(|speaker| given.index_of(speaker).is_none())
-        };
-        let lacking = crate::words::list(
-            wanted.iter().filter(is_lacking).map(|channel| channel.name.clone()),
-        );
-        if !lacking.is_empty() {
-            return Err(formats::Error::new(path.display(), StemsError::Lacking { lacking }).into());
-        }
+    if stems::is_pattern(&path) && found < expected {
+        stems::hold(given, &wanted).in_file(&path)?;
     }
     if let Some(array) = document.array() {
         return Err(RenderError::ArrayChannels { path, found, expected, name: array.name.clone() });

@@ -81,7 +81,7 @@ impl Sliding {
 
     /// The mean power and the count of each bin that is no more than `gate_lu` from the mean of all.
     fn gated(&self, gate_lu: f64) -> Vec<(f64, f64)> {
-        let read = |bin: &Bin| {
+        let read = |bin: &LoudnessBin| {
             let count = f64::from(bin.count.load(Relaxed));
             (count > 0.0).then(|| (bin.power.load(Relaxed) / count, count))
         };
@@ -104,24 +104,24 @@ fn mean(bins: &[(f64, f64)]) -> f64 {
 }
 
 #[derive(Default)]
-struct Bin {
+struct LoudnessBin {
     count: AtomicU32,
     power: AtomicF64,
 }
 
-struct Histogram(Vec<Bin>);
+struct Histogram(Vec<LoudnessBin>);
 
 impl Default for Histogram {
     fn default() -> Self {
-        Self((0..BINS).map(|_| Bin::default()).collect())
+        Self((0..BINS).map(|_| LoudnessBin::default()).collect())
     }
 }
 
 /// Sums of left times right, and of the square of each.
 #[derive(Default)]
-pub(crate) struct Products([AtomicF64; 3]);
+pub(crate) struct StereoSums([AtomicF64; 3]);
 
-impl Products {
+impl StereoSums {
     /// After keeping that share of the old ones.
     pub(super) fn add(&self, kept: f64, products: [f64; 3]) {
         self.0
@@ -142,8 +142,8 @@ impl Products {
 pub(crate) struct Tally {
     pub momentary: Sliding,
     pub short_term: Sliding,
-    pub recent_products: Products,
-    pub(super) products: Products,
+    pub recent_products: StereoSums,
+    pub(super) products: StereoSums,
     pub(super) true_peak: AtomicF64,
     /// Until the meter has forgotten what came before, too.
     pub(super) is_cleared: AtomicBool,

@@ -17,7 +17,7 @@ const FAINTEST: f32 = 1e-18;
 
 /// A state-variable filter, which stays exact in f32 far below the sample rate.
 #[derive(Clone, Copy)]
-struct Section {
+struct WeightingSection {
     warped: f32,
     damping: f32,
     scale: f32,
@@ -25,7 +25,7 @@ struct Section {
     mix: [f32; 3],
 }
 
-impl Section {
+impl WeightingSection {
     fn new(hz: f64, q: f64, mix: [f64; 3], sample_rate: f64) -> Self {
         let warped = (PI * (hz / sample_rate).min(0.45)).tan();
         Self {
@@ -68,7 +68,7 @@ struct ChannelGroup {
 }
 
 pub(crate) struct Weigher {
-    sections: [Section; 2],
+    sections: [WeightingSection; 2],
     groups: Vec<ChannelGroup>,
     sample_rate: f64,
     /// Since the start, so that steps keep time at any rate.
@@ -92,7 +92,7 @@ impl Weigher {
             states: Default::default(),
         };
         let mut weigher = Self {
-            sections: Section::k_weighting(sample_rate),
+            sections: WeightingSection::k_weighting(sample_rate),
             groups: counted.chunks(LANES).map(group).collect(),
             sample_rate,
             steps: 0,
@@ -140,7 +140,7 @@ impl ChannelGroup {
     #[inline(always)]
     fn energy(
         &mut self,
-        [shelf, high_pass]: [Section; 2],
+        [shelf, high_pass]: [WeightingSection; 2],
         channels: &[&mut [f32]],
         frames: std::ops::Range<usize>,
     ) -> f32 {

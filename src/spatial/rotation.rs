@@ -37,7 +37,12 @@ impl Angles {
         self.rotation().inverse() * source
     }
 
-    fn rotation(self) -> nalgebra::Rotation3<f64> {
+    pub fn of(rotation: nalgebra::Rotation3<f64>) -> Self {
+        let (roll, down, yaw) = rotation.euler_angles();
+        Self { yaw: yaw.to_degrees(), pitch: -down.to_degrees(), roll: roll.to_degrees() }
+    }
+
+    pub fn rotation(self) -> nalgebra::Rotation3<f64> {
         let [yaw, pitch, roll] = [self.yaw, self.pitch, self.roll].map(f64::to_radians);
         nalgebra::Rotation3::from_euler_angles(roll, -pitch, yaw)
     }

@@ -82,3 +82,18 @@ fn a_correction_plays_live_as_it_renders_and_comes_in_without_a_click() {
     assert!(heard.windows(3).all(|w| (w[0] - 2.0 * w[1] + w[2]).abs() < 0.002), "a click");
     assert!(heard[14_400..] != tone[0][4800..]);
 }
+
+#[cfg(unix)]
+crate::support::python_tests! {
+    "exporting":
+    fconvolver_plays_an_export_as_render_does
+    equalizer_apo_text_plays_back_as_render_does
+    what_an_export_cannot_hold_is_refused_by_name
+    each_speaker_has_its_own_crossover
+    a_file_for_each_speaker_gives_what_whole_seats_give
+    seats_that_disagree_are_left_alone_but_the_target_still_acts
+    minidsp_biquads_are_the_text_and_keep_the_boost_limit,
+    with_data:
+    a_correction_does_no_harm_in_a_real_room
+    ten_filters_follow_a_headphones_correction
+}

@@ -44,7 +44,8 @@ def stems_of_any_layout_come_back_in_their_order():
         run(f"render {layout}/a_{{ch}}.caf back.wav")
         assert Path("back.wav").read_bytes() == Path("whole.wav").read_bytes(), layout
     audio = write_stems()
-    run("render mix.{ch}.wav down.{ch}.wav --downmix stereo")
+    run("render mix.{ch}.wav down.{ch}.wav --downmix stereo --input-layout L,C,R,Ls,Rs,LFE")
+    assert "their balance" in run("render 5.1 apart --loudness -23").stderr
     assert error_db(read("down.R.wav"), audio[[1]] + (audio[[2]] + audio[[5]]) / 2**0.5) < -85
 
 
@@ -63,6 +64,10 @@ def stems_that_do_not_fit_are_named():
     refuses(line, "time reference", "mix.Ls.wav has 7")
     os.remove("mix.Ls.wav")
     refuses(line, "lacks Ls")
+    write_stems()
+    os.rename("mix.LFE.wav", "mix.LFE.WAV")
+    assert "mix.LFE.WAV" in run("loudness mix.{ch}.wav").stderr
+    refuses(f"{line} --input-layout 5.1", "lacks LFE")
     assert not os.path.exists("out.wav")
 
 

@@ -34,6 +34,7 @@ mod responses;
 mod signals;
 mod speakers;
 mod support;
+mod tracking;
 #[cfg(target_os = "linux")]
 mod window;
 mod writing;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use super::{Route, StageId};
 use crate::channels::{Direction, Layout, MAX_CHANNELS};
 use crate::choice::Choice;
+use crate::document::controls::Control;
 use crate::document::headphones::Headphones;
 use crate::document::{Decoder, Document, Mode};
 use crate::filter::prepare::Filter;
 use crate::spatial::Head;
+use crate::spatial::sphere;
 
 impl Document {
     /// With no host to lend it names.
@@ -63,9 +65,25 @@ impl Document {
         }
         let mut reduced = self.clone();
         if let Some(Headphones { head: Head::Measured(head), .. }) = reduced.stages.get_mut() {
-            *head = Arc::new(head.reduced(&self.directions_to_keep(&routes)));
+            let mut kept = self.directions_to_keep(&routes);
+            if self.turns_head() && head.is_small() {
+                kept.extend(self.passed_in_turning(&kept));
+            }
+            *head = Arc::new(head.reduced(&kept));
         }
         reduced
+    }
+
+    /// Where `speakers` are for the head as it is set, and where most are as it turns from side to side.
+    fn passed_in_turning(&self, speakers: &[Direction]) -> Vec<Direction> {
+        let head = self.controls.angles(Control::HEAD);
+        let turned = speakers
+            .iter()
+            .map(|&speaker| sphere::direction(&head.turn_back(&sphere::unit(speaker))));
+        let ring = (0..360)
+            .step_by(2)
+            .map(|degrees| Direction { azimuth: degrees.into(), elevation: 0.0 });
+        turned.chain(ring).collect()
     }
 
     /// A host may switch the mode at any time. The one that plays comes first.

@@ -23,7 +23,7 @@ pub(crate) struct Route {
     pub is_guessed: bool,
     /// What the programme hands to the monitor.
     pub programme: Layout,
-    /// The head is turned, and has no field to turn: it is given the feeds from where they now are.
+    /// The head is turned, and has no field to turn: it plays the feeds from where they now are.
     pub turns_feeds: bool,
     pub output: Layout,
 }

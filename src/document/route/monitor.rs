@@ -1,13 +1,10 @@
 //! The monitor's part of the route.
 
 use super::{Obstacle, Route, StageId, Standing};
-use crate::channels::{Bus, Direction, Layout};
+use crate::channels::{Bus, Layout};
 use crate::document::Document;
 use crate::document::alignment::{Align, Bass};
-use crate::document::controls::Control;
 use crate::factory::Fold;
-use crate::spatial::rotation::Angles;
-use crate::spatial::sphere;
 
 impl Route {
     /// `gives_field` is whether the document itself says that its programme is a sound field.
@@ -17,7 +14,7 @@ impl Route {
         bus: Option<&Bus>,
         gives_field: bool,
     ) {
-        let is_turned = document.controls.is_turned(Control::HEAD);
+        let is_turned = document.turns_head();
         // A sound field turns smoothly, and so is turned before a room or a head takes it.
         let turns_field = self.output.order().is_some() && document.check_as().is_none();
         if document.is_binaural() && turns_field {
@@ -90,11 +87,10 @@ impl Route {
 
     fn add_headphones(&mut self, document: &Document, is_field: bool) {
         if document.is_binaural() {
-            let mut sources = self.output.clone();
-            if self.step(StageId::HeadTurn).is_none() && document.controls.is_turned(Control::HEAD)
-            {
-                sources = self.turn_sources(document.controls.angles(Control::HEAD));
+            if self.step(StageId::HeadTurn).is_none() && document.turns_head() {
+                self.turn_feeds();
             }
+            let sources = self.output.clone();
             let standing = Standing::heard_unless(!sources.is_placeable(), Obstacle::NoDirections);
             self.add(StageId::Head, sources, Layout::stereo(), standing);
         } else if document.room().is_some() && self.output.channels() > 2 {
@@ -109,17 +105,12 @@ impl Route {
         }
     }
 
-    /// Feeds need no stage of their own: the head is given their directions as it now has them.
-    fn turn_sources(&mut self, head: Angles) -> Layout {
-        if self.output.is_sound_field() {
+    /// Feeds need no stage of their own: the head plays each from where it now is.
+    fn turn_feeds(&mut self) {
+        self.turns_feeds = !self.output.is_sound_field();
+        if !self.turns_feeds {
             self.pass(StageId::HeadTurn, Standing::Idle(Obstacle::NotAmbix));
             self.steps.sort_by_key(|step| step.stage);
-            return self.output.clone();
         }
-        self.turns_feeds = true;
-        let turned = |source: Direction| sphere::direction(&head.turn_back(&sphere::unit(source)));
-        let directions: Vec<_> =
-            self.output.iter().map(|channel| channel.direction.map(turned)).collect();
-        self.output.clone().placed(&directions)
     }
 }

@@ -2,6 +2,7 @@
 
 mod picture;
 mod settings;
+mod tracker;
 
 use egui::{Rect, Stroke, Ui};
 

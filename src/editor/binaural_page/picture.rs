@@ -6,7 +6,7 @@ use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::editor::model::Model;
 use crate::editor::{theme, widgets};
-use crate::spatial::rotation::wrapped;
+use crate::spatial::rotation::{Angles, wrapped};
 use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
 
@@ -24,12 +24,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
     caption(area.left_top(), Align2::LEFT_TOP, "From above");
     let controls = &snapshot.document.controls;
     let is_binaural = snapshot.document.is_binaural();
-    head(
-        &painter,
-        centre,
-        0.17 * radius,
-        if is_binaural { controls.head_yaw_degrees } else { 0.0 },
-    );
+    let set = if is_binaural { controls.angles(Control::HEAD) } else { Angles::default() };
+    let facing = Angles::of(set.rotation() * model.session.tracking.pose.angles().rotation());
+    head(&painter, centre, 0.17 * radius, facing);
 
     for (index, channel) in sources.iter().enumerate() {
         if let Some(direction) = channel.direction {
@@ -86,10 +83,19 @@ fn spot(painter: &Painter, place: Pos2, name: &str, colour: egui::Color32) {
     painter.text(place - vec2(0.0, 7.0), Align2::CENTER_BOTTOM, name, theme::small(), colour);
 }
 
-fn head(painter: &Painter, centre: Pos2, size: f32, yaw_degrees: f32) {
-    let turn = egui::emath::Rot2::from_angle(-yaw_degrees.to_radians());
-    for part in [vec2(-1.0, 0.05), vec2(1.0, 0.05), vec2(0.0, -1.0)] {
-        painter.circle_filled(centre + size * (turn * part), 0.22 * size, theme::DIM);
-    }
+/// The nose and the ears lie under the head, until they rise above its middle.
+fn head(painter: &Painter, centre: Pos2, size: f32, facing: Angles) {
+    let parts =
+        [(Vector::y(), theme::DIM), (-Vector::y(), theme::DIM), (Vector::x(), theme::ACCENT)];
+    let parts = parts.map(|(place, colour)| (facing.turn(&place), colour));
+    let paint = |&(place, colour): &(Vector, egui::Color32)| {
+        painter.circle_filled(
+            centre - size * vec2(place.y as f32, place.x as f32),
+            0.22 * size,
+            colour,
+        );
+    };
+    parts.iter().for_each(paint);
     painter.circle(centre, size, theme::RAISED, Stroke::new(1.0, theme::DIM));
+    parts.iter().filter(|(place, _)| place.z > 0.1).for_each(paint);
 }

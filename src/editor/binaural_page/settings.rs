@@ -50,9 +50,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
     ui.separator();
     let tips = ["Turns your head to the left", "Looks up", "Raises your left ear"];
     angles(ui, model, "Turn the head", Control::HEAD, tips, document.is_binaural());
-    ui.weak(
-        "Only the headphones follow it. A host can automate it, or drive it from a head tracker.",
-    );
+    super::tracker::show(ui, model);
     ui.separator();
     let can_turn = snapshot.route.can_turn_scene();
     let tips = ["Turns the scene to the left", "Turns its front up", "Turns its left side up"];

@@ -1,6 +1,11 @@
 //! Seats, curves and corrections from files, and the correction to one.
 
+use std::path::PathBuf;
+
 use egui::Context;
+
+use crate::editor::dialogs::seats::{SeatNotAdded, take_seats};
+use crate::jobs::seat_table::look_like_speakers;
 
 use crate::correction::Plan;
 use crate::correction::curve::NamedCurve;
@@ -9,20 +14,17 @@ use crate::editor::background::Failure;
 use crate::editor::dialogs::FileKind;
 use crate::editor::dialogs::sweep::ask_for_sweep;
 use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
+use crate::formats::curve;
 use crate::formats::response::Given;
-use crate::formats::{Warnings, curve};
 use crate::jobs::correct::{CorrectError, CorrectionExport};
 use crate::jobs::{correct, seat};
-
-#[derive(Debug, thiserror::Error)]
-#[error("Nothing was added: {0}.")]
-struct SeatNotAdded(CorrectError);
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     let title = "Add seats: responses, or curves as text";
     dialogs.choose_several(context, FileKind::Seat, title, |mut paths| {
         let mut warnings = Vec::new();
         match correct::read_seats(&paths, Given::default(), &mut warnings) {
+            Ok(seats) if look_like_speakers(&seats) => sort(paths),
             Ok(seats) => take_seats(seats, warnings),
             Err(CorrectError::Sweep(_)) if paths.len() == 1 => {
                 ask_for_sweep(paths.remove(0), |response, notes| {
@@ -34,16 +36,17 @@ pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     });
 }
 
-fn take_seats(seats: Vec<Seat>, notes: Warnings) -> Result<FollowUp, Failure> {
-    follow_up(move |model, _, _| {
-        model.try_edit(|document| {
-            seats
-                .into_iter()
-                .try_for_each(|new| seat::add(document, new))
-                .map_err(|cause| SeatNotAdded(cause.into()))
-        });
-        model.add_notes(notes);
-    })
+pub(super) fn add_per_speaker(context: &Context, dialogs: &mut Dialogs) {
+    dialogs.choose_several(
+        context,
+        FileKind::Seat,
+        "Choose the files of all speakers and seats",
+        sort,
+    );
+}
+
+fn sort(paths: Vec<PathBuf>) -> Result<FollowUp, Failure> {
+    follow_up(|model, dialogs, _| dialogs.sort_seats(model, paths))
 }
 
 pub(super) fn load_curve(

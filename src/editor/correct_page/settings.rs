@@ -66,6 +66,9 @@ fn more(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, correction: Optio
                 files::export(ui.ctx(), dialogs, plan.clone(), name);
             }
         }
+        if action(ui, "Export parametric filters…", "For a miniDSP or other hardware") {
+            plan.into_iter().for_each(|plan| dialogs.export_parametric(plan.clone()));
+        }
     });
     ui.add_enabled_ui(correction.is_some(), |ui| {
         if action(ui, "Remove the correction", "With all its seats") {
@@ -128,6 +131,13 @@ fn seats(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
             "A response with a channel for each speaker, or a curve as text",
         ) {
             files::add_seat(ui.ctx(), dialogs);
+        }
+        if action(
+            ui,
+            "Add a file for each speaker…",
+            "As REW saves them: choose all at once, and they are sorted by their names",
+        ) {
+            files::add_per_speaker(ui.ctx(), dialogs);
         }
     });
     if plan.seats.is_empty() {

@@ -26,6 +26,8 @@ pub(in crate::editor) enum FileKind {
     Correction,
     Head,
     Array,
+    /// For another program.
+    Configuration,
 }
 
 impl FileKind {
@@ -39,6 +41,7 @@ impl FileKind {
             Self::Correction => &[AUDIO, "txt json vstpreset"],
             Self::Array => &[TEXT, "sofa"],
             Self::Head => &["sofa wav"],
+            Self::Configuration => &["yml yaml conf txt"],
         }
     }
 

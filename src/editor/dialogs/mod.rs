@@ -8,9 +8,11 @@ mod files;
 mod library;
 mod monitors;
 mod neighbour;
+mod outbound;
 mod presets;
 mod progress;
 mod render;
+pub(super) mod seats;
 mod sound;
 mod speakers;
 pub(super) mod sweep;
@@ -53,6 +55,9 @@ enum Dialog {
     Speakers(SpeakerTable),
     Sound(Arc<Studio>),
     Render,
+    Chain,
+    Parametric(Box<crate::correction::Plan>),
+    Seats(seats::SeatSorting),
     Question { text: String, options: Vec<String>, answer: Option<OnAnswer> },
 }
 
@@ -63,6 +68,7 @@ pub(super) struct Dialogs {
     /// Kept when it closes, so that a stray click loses nothing.
     speaker_table: Option<SpeakerTable>,
     render: render::RenderSetup,
+    exports: outbound::ExportChoices,
     folders: UserFolders,
     has_usual_monitor: bool,
     listing: Background<browser::FolderListing>,
@@ -85,6 +91,7 @@ impl Dialogs {
             was_open: false,
             speaker_table: None,
             render: render::RenderSetup::default(),
+            exports: outbound::ExportChoices::default(),
             has_usual_monitor: false,
             folders,
             listing: Background::default(),
@@ -208,6 +215,18 @@ impl Dialogs {
             Dialog::Render => {
                 title(ui, "Render");
                 self.show_render(ui, model);
+            }
+            Dialog::Chain => {
+                title(ui, "Export the whole chain");
+                self.show_chain(ui, model);
+            }
+            Dialog::Parametric(plan) => {
+                title(ui, "Export parametric filters");
+                self.show_parametric(ui, plan);
+            }
+            Dialog::Seats(sorting) => {
+                title(ui, "Speakers and seats");
+                self.show_seats(ui, sorting);
             }
             Dialog::Question { text, options, answer } => {
                 title(ui, text);

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use egui::{Context, Label, Ui};
 
+use super::outbound::rate_menu;
 use super::{Dialog, Dialogs, FileKind, FollowUp, follow_up};
 use crate::document::Document;
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
-use crate::editor::widgets::{self, COMMON_RATES, action, column_caption, row};
+use crate::editor::widgets::{self, action, column_caption, row};
 use crate::formats::audio::{AudioReader, Container, Depth};
 use crate::formats::{self, Context as _, output, stems};
 use crate::jobs::folder::{AudioFormat, FolderJob, OutputNaming};
@@ -71,7 +72,7 @@ impl Dialogs {
     }
 
     pub(super) fn show_render(&mut self, ui: &mut Ui, model: &Model) {
-        ui.weak("It is rendered as you hear it, unless the monitor is kept out of bounces.");
+        ui.weak("It is rendered as you hear it, unless the monitor is kept out of bounces, and never in Bypass.");
         row(ui, "Input", |ui| self.input_row(ui));
         ui.separator();
         self.render.format_rows(ui);
@@ -164,15 +165,8 @@ impl RenderSetup {
                 egui::Checkbox::new(&mut options.dither, "Dither"),
             );
         });
-        let names = COMMON_RATES.map(|rate| format!("{rate} Hz"));
-        let others = COMMON_RATES
-            .into_iter()
-            .zip(&names)
-            .map(|(rate, name)| (Some(rate), name.as_str(), ""));
-        let rates = Vec::from_iter([(None, "Unchanged", "")].into_iter().chain(others));
         ui.horizontal(|ui| {
-            let label = column_caption(ui, "Rate");
-            widgets::menu_after(ui, &label, &mut options.sample_rate, &rates);
+            rate_menu(ui, "Rate", &mut options.sample_rate, "Unchanged");
             ui.checkbox(&mut options.keep_tail, "Keep the tail")
                 .on_hover_text("What rings on after the end of the input");
         });
@@ -189,6 +183,7 @@ impl RenderSetup {
         let open = |path: &Path, observer: &mut dyn Observer| -> Result<_, formats::Error> {
             let reader = AudioReader::open(path)?;
             let mut document = document.clone();
+            document.controls.bypass = false;
             document.follow_source(&reader.info.layout.as_played());
             let document =
                 monitor::fitted_to_file(&document, &reader.info.layout, observer).in_file(path)?;
@@ -211,6 +206,9 @@ impl RenderSetup {
             return Ok((summary, outcome.failures.iter().map(ToString::to_string).collect()));
         }
         let (reader, document) = open(input, observer)?;
+        let split = output.with_extension(format!("{}.{}", stems::MARK, output::extension(output)));
+        let output =
+            if self.naming.as_stems && !stems::is_pattern(output) { &split } else { output };
         let options = RenderOptions {
             depth: Container::depth_for(output, self.naming.depth),
             ..self.options

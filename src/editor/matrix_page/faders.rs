@@ -32,7 +32,7 @@ fn layouts() -> impl Iterator<Item = Layout> {
 /// To stereo, from what the input is. Where that has nothing to mix down, from 5.1.
 pub(in crate::editor) fn start(model: &mut Model) {
     let input = model.session.bus_for(&model.session.document()).map(|bus| bus.input);
-    let known = [Some(model.snapshot().route.input.clone()), input]
+    let known = [model.session.source(), Some(model.snapshot().route.input.clone()), input]
         .into_iter()
         .flatten()
         .map(|input| input.guess().unwrap_or(input));

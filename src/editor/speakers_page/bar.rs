@@ -5,13 +5,11 @@ use egui::{DragValue, Ui, vec2};
 use super::setup::RoomSetup;
 use crate::channels::speakers::{LAYOUTS, layout_of};
 use crate::document::Document;
-use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB};
+use crate::document::alignment::{Bass, CROSSOVERS_HZ, LFE_GAINS_DB, USUAL_CROSSOVER_HZ};
 use crate::editor::dialogs::{Dialogs, Target};
 use crate::editor::model::Model;
 use crate::editor::widgets::action;
 use crate::editor::{input_menu, widgets};
-
-const USUAL_CROSSOVER_HZ: f64 = 80.0;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut RoomSetup) {
     ui.horizontal_centered(|ui| {
@@ -44,8 +42,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
 
 /// From the right.
 fn bass(ui: &mut Ui, model: &mut Model) {
-    let before = model.snapshot().document.stages.get::<Bass>().copied().unwrap_or_default();
-    let mut bass = before;
+    let before = model.snapshot().document.stages.get::<Bass>().cloned().unwrap_or_default();
+    let mut bass = before.clone();
     let size = vec2(72.0, 0.0);
     let gain = DragValue::new(&mut bass.lfe_gain_db).range(LFE_GAINS_DB).speed(0.1).suffix(" dB");
     let gain = ui.add(gain.fixed_decimals(1).min_size(size).update_while_editing(false));

@@ -7,7 +7,7 @@ use egui::{Button, DragValue, Grid, Response, ScrollArea, TextEdit, Ui, vec2};
 use super::setup::RoomSetup;
 use crate::channels::speakers::{DISTANCES, layout_of};
 use crate::channels::{MAX_CHANNELS, Speaker};
-use crate::document::alignment::{Alignment, DELAYS_MS, TRIMS_DB};
+use crate::document::alignment::{Alignment, Bass, DELAYS_MS, OwnCrossover, TRIMS_DB};
 use crate::document::route::StageId;
 use crate::document::{Mode, Side};
 use crate::editor::model::Model;
@@ -53,7 +53,7 @@ impl Quantity {
             .custom_parser(move |text| {
                 parse_number(text.trim().trim_end_matches(unit.trim()).trim())
             })
-            .min_size(vec2(74.0, 0.0))
+            .min_size(vec2(if unit == " ms" { 70.0 } else { 62.0 }, 0.0))
             .update_while_editing(false);
         widgets::named(ui.add(field), format!("{} {}", self.name, index + 1))
             .on_hover_text(self.tip)
@@ -62,13 +62,26 @@ impl Quantity {
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) {
     unheard_warning(ui, model);
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    let bass = model
+        .snapshot()
+        .document
+        .stages
+        .get::<Bass>()
+        .filter(|bass| bass.crossover_hz.is_some())
+        .cloned();
+    let subwoofers = layout_of(&setup.plan.speakers).subwoofers();
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 19.0;
         ui.spacing_mut().button_padding.y = 1.0;
         let mut removed = None;
         Grid::new("speakers").min_col_width(18.0).spacing(vec2(7.0, 3.0)).show(ui, |ui| {
             let quantities = QUANTITIES.iter().map(|quantity| quantity.name);
-            for heading in ["Output", "Name"].into_iter().chain(quantities).chain(["Invert"]) {
+            for heading in ["Output", "Name"]
+                .into_iter()
+                .chain(quantities)
+                .chain(["Invert"])
+                .chain(bass.as_ref().map(|_| "Crossover"))
+            {
                 ui.weak(heading);
             }
             ui.end_row();
@@ -76,6 +89,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) {
                 ui.push_id(index, |ui| output(ui, setup, index));
                 place(ui, setup, index);
                 alignment(ui, setup, index);
+                match &bass {
+                    Some(_) if subwoofers.contains(&index) => drop(ui.weak("–")),
+                    Some(bass) => drop(
+                        ui.push_id(("crossover", index), |ui| crossover(ui, model, bass, index)),
+                    ),
+                    None => {}
+                }
                 let can_remove = !setup.has_own_gains && setup.plan.speakers.len() > 1;
                 let remove = ui
                     .add_enabled(can_remove, Button::new("×"))
@@ -187,4 +207,25 @@ fn alignment(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
         .checkbox(&mut alignment.invert, "")
         .on_hover_text("For a speaker that is wired the wrong way round");
     widgets::named(invert, format!("Invert {}", index + 1));
+}
+
+fn crossover(ui: &mut Ui, model: &mut Model, bass: &Bass, index: usize) {
+    let mut own = bass.own(index);
+    let text = bass.hz_of(index).map_or("Full range".into(), |hz| format!("{hz:.0} Hz"));
+    let menu = ui.menu_button(text, |ui| {
+        ui.selectable_value(&mut own, OwnCrossover::Common, "As the others");
+        ui.selectable_value(&mut own, OwnCrossover::FullRange, "Full range")
+            .on_hover_text("It keeps all its bass");
+        let usual =
+            [30.0, 40.0, 50.0, 60.0, 70.0, 80.0, 90.0, 100.0, 110.0, 120.0, 150.0, 200.0, 250.0];
+        for hz in usual {
+            ui.selectable_value(&mut own, OwnCrossover::Hz(hz), format!("{hz} Hz"));
+        }
+    });
+    widgets::named(menu.response, format!("Crossover {}", index + 1));
+    if own != bass.own(index) {
+        let mut bass = bass.clone();
+        bass.set_own(index, own);
+        model.edit(|document| document.stages.set(bass.if_used()));
+    }
 }

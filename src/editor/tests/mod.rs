@@ -7,6 +7,7 @@ mod correct;
 mod delivery;
 mod files;
 mod filter;
+mod finishing;
 mod monitor;
 mod panes;
 mod reshaping;

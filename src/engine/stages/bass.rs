@@ -1,6 +1,6 @@
 //! Bass management: a crossover from the other speakers to the subwoofers, and the LFE's gain.
 
-use crate::channels::{Channel, Layout, planar};
+use crate::channels::{MAX_CHANNELS, planar};
 use crate::document::alignment::Bass;
 use crate::engine::CHUNK_FRAMES;
 use crate::engine::designs::{Recipe, StageError};
@@ -14,27 +14,27 @@ use crate::matrix::Matrix;
 #[derive(Clone, PartialEq)]
 pub(in crate::engine) struct BassRecipe {
     bass: Bass,
-    /// For each channel.
-    is_subwoofer: Vec<bool>,
+    channels: usize,
+    subwoofers: Vec<usize>,
     sample_rate: f64,
 }
 
 #[derive(Clone)]
 pub(in crate::engine) struct Managing {
-    is_subwoofer: Vec<bool>,
+    subwoofers: Vec<usize>,
     lfe_gain: f32,
-    crossover: Option<Crossover>,
-}
-
-#[derive(Clone)]
-struct Crossover {
-    /// For each channel; a subwoofer's is not used.
-    highs: Vec<LinkwitzRiley>,
-    low: LinkwitzRiley,
     /// Each subwoofer's part. They add in phase, so together they play the bass at its level.
     share: f32,
-    high_peak: f64,
-    low_peak: f64,
+    crossovers: Vec<Crossover>,
+}
+
+/// For all the speakers that have one frequency.
+#[derive(Clone)]
+struct Crossover {
+    hz: f64,
+    /// Each with its channel.
+    highs: Vec<(usize, LinkwitzRiley)>,
+    low: LinkwitzRiley,
 }
 
 impl Recipe for BassRecipe {
@@ -42,28 +42,23 @@ impl Recipe for BassRecipe {
     const IS_SLOW: bool = false;
 
     fn design(&self, _: Progress) -> Result<Managing, StageError> {
-        let subwoofers = self.is_subwoofer.iter().filter(|&&is| is).count();
-        let crossover = |hz: f64| {
-            let high = LinkwitzRiley::new(Band::High, hz, self.sample_rate);
-            let low = LinkwitzRiley::new(Band::Low, hz, self.sample_rate);
-            Crossover {
-                high_peak: high.peak_gain(),
-                low_peak: low.peak_gain(),
-                highs: vec![high; self.is_subwoofer.len()],
-                low,
-                share: (subwoofers as f32).recip(),
+        let mut crossovers: Vec<Crossover> = Vec::new();
+        for channel in (0..self.channels).filter(|channel| !self.subwoofers.contains(channel)) {
+            let Some(hz) = self.bass.hz_of(channel) else { continue };
+            let side = |band| LinkwitzRiley::new(band, hz, self.sample_rate);
+            let high = (channel, side(Band::High));
+            match crossovers.iter_mut().find(|crossover| crossover.hz == hz) {
+                Some(crossover) => crossover.highs.push(high),
+                None => crossovers.push(Crossover { hz, highs: vec![high], low: side(Band::Low) }),
             }
-        };
+        }
         Ok(Managing {
-            is_subwoofer: self.is_subwoofer.clone(),
+            subwoofers: self.subwoofers.clone(),
             lfe_gain: from_db(self.bass.lfe_gain_db) as f32,
-            crossover: self.bass.crossover_hz.map(crossover),
+            share: (self.subwoofers.len() as f32).recip(),
+            crossovers,
         })
     }
-}
-
-fn subwoofers(layout: &Layout) -> Vec<bool> {
-    layout.iter().map(Channel::is_subwoofer).collect()
 }
 
 impl Stage for Managing {
@@ -71,24 +66,36 @@ impl Stage for Managing {
     type Recipe = BassRecipe;
 
     fn timing(bass: &Bass, sample_rate: f64) -> Timing {
-        let ringing = |hz| LinkwitzRiley::new(Band::Low, hz, sample_rate).length();
-        Timing { latency: 0, tail: bass.crossover_hz.map_or(0, ringing) }
+        let ringing =
+            |output| Some(LinkwitzRiley::new(Band::Low, bass.hz_of(output)?, sample_rate).length());
+        Timing { latency: 0, tail: (0..MAX_CHANNELS).filter_map(ringing).max().unwrap_or(0) }
     }
 
     fn recipe(bass: &Bass, place: &Place) -> BassRecipe {
-        let is_subwoofer = subwoofers(&place.step.input);
-        BassRecipe { bass: *bass, is_subwoofer, sample_rate: place.sample_rate }
+        let subwoofers = place.step.input.subwoofers();
+        BassRecipe {
+            bass: bass.clone(),
+            channels: place.inputs(),
+            subwoofers,
+            sample_rate: place.sample_rate,
+        }
     }
 
     fn peak_gains(design: &Self, place: &Place) -> Matrix {
-        place.unity().map(|output, input, unity| {
-            match (design.is_subwoofer[output], design.is_subwoofer[input], &design.crossover) {
-                (_, true, _) => unity * f64::from(design.lfe_gain),
-                (true, _, Some(crossover)) => f64::from(crossover.share) * crossover.low_peak,
-                (false, _, Some(crossover)) => unity * crossover.high_peak,
-                (_, _, None) => unity,
+        let mut gains = place.unity();
+        design.subwoofers.iter().for_each(|&own| gains[(own, own)] = design.lfe_gain.into());
+        for Crossover { highs, low, .. } in &design.crossovers {
+            let (high_peak, low_peak) =
+                (highs[0].1.peak_gain(), f64::from(design.share) * low.peak_gain());
+            for &(speaker, _) in highs {
+                gains[(speaker, speaker)] = high_peak;
+                design
+                    .subwoofers
+                    .iter()
+                    .for_each(|&subwoofer| gains[(subwoofer, speaker)] = low_peak);
             }
-        })
+        }
+        gains
     }
 
     fn processor(design: &Self, _: usize) -> Result<Box<dyn Processor>, StageError> {
@@ -98,34 +105,36 @@ impl Stage for Managing {
 
 impl Processor for Managing {
     fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
-        let bass = &mut [0.0; CHUNK_FRAMES][..planar::frames(channels)];
-        let mut share = 0.0;
-        if let Some(crossover) = &mut self.crossover {
-            let filtered = channels.iter_mut().zip(&mut crossover.highs);
-            for ((channel, high), _) in filtered.zip(&self.is_subwoofer).filter(|(_, is)| !**is) {
+        for &subwoofer in &self.subwoofers {
+            channels[subwoofer].iter_mut().for_each(|sample| *sample *= self.lfe_gain);
+        }
+        for Crossover { highs, low, .. } in &mut self.crossovers {
+            let bass = &mut [0.0; CHUNK_FRAMES][..planar::frames(channels)];
+            for (speaker, high) in highs {
+                let channel = &mut channels[*speaker];
                 planar::silence_not_finite(channel);
                 bass.iter_mut().zip(channel.iter()).for_each(|(sum, sample)| *sum += sample);
                 high.process(channel);
             }
             planar::silence_not_finite(bass);
-            crossover.low.process(bass);
-            share = crossover.share;
-        }
-        for (channel, _) in channels.iter_mut().zip(&self.is_subwoofer).filter(|(_, is)| **is) {
-            for (sample, bass) in channel.iter_mut().zip(bass.iter()) {
-                *sample = self.lfe_gain * *sample + share * bass;
+            low.process(bass);
+            for &subwoofer in &self.subwoofers {
+                channels[subwoofer]
+                    .iter_mut()
+                    .zip(bass.iter())
+                    .for_each(|(sample, bass)| *sample += self.share * bass);
             }
         }
     }
 
     fn reset(&mut self) {
-        if let Some(Crossover { highs, low, .. }) = &mut self.crossover {
-            highs.iter_mut().chain([low]).for_each(LinkwitzRiley::reset);
+        for Crossover { highs, low, .. } in &mut self.crossovers {
+            highs.iter_mut().map(|(_, high)| high).chain([low]).for_each(LinkwitzRiley::reset);
         }
     }
 
     /// By then what its start set ringing is 40 dB down.
     fn warm_up(&self) -> usize {
-        self.crossover.as_ref().map_or(0, |crossover| crossover.low.length() / 3)
+        self.crossovers.iter().map(|crossover| crossover.low.length() / 3).max().unwrap_or(0)
     }
 }

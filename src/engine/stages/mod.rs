@@ -15,5 +15,6 @@ pub(super) mod opus;
 pub(super) mod placing;
 pub(super) mod quadrature;
 pub(super) mod rotate;
+mod turning_feeds;
 pub(super) mod upmix;
 pub(super) mod virtual_mic;

@@ -3,9 +3,8 @@
 use crate::channels::harmonics::degree;
 use crate::channels::planar;
 use crate::document::controls::Control;
-use crate::engine::Session;
 use crate::engine::designs::{Recipe, StageError};
-use crate::engine::ramp::fade_frames;
+use crate::engine::ramp::{fade_frames, turn_frames};
 use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::math::Progress;
@@ -30,11 +29,12 @@ impl<const IS_HEAD: bool> Recipe for Turn<IS_HEAD> {
 
     fn design(&self, _: Progress) -> Result<Rotating, StageError> {
         let gains = vec![0.0; rotation::gain_count(self.order)];
+        let glide = if IS_HEAD { turn_frames } else { fade_frames };
         Ok(Rotating {
             order: self.order,
             is_head: IS_HEAD,
             rotator: Rotator::new(self.order),
-            glide_steps: fade_frames(self.sample_rate).div_ceil(STEP_FRAMES),
+            glide_steps: glide(self.sample_rate).div_ceil(STEP_FRAMES),
             angles: None,
             target: Angles::default(),
             steps_left: 0,
@@ -100,9 +100,8 @@ impl Rotating {
         if self.is_head { Control::HEAD } else { Control::SCENE }
     }
 
-    fn asked(&self, session: &Session) -> Angles {
-        let [yaw, pitch, roll] = self.controls().map(|angle| session.control(angle).into());
-        Angles { yaw, pitch, roll }
+    fn asked(&self, workspace: &Workspace) -> Angles {
+        if self.is_head { workspace.head_angles() } else { workspace.angles(Control::SCENE) }
     }
 
     fn fill(&self, angles: Angles, gains: &mut [f32]) {
@@ -176,7 +175,7 @@ impl Processor for Rotating {
         let mut start = 0;
         while start < frames {
             if self.frames_left == 0 {
-                self.follow(self.asked(&workspace.session));
+                self.follow(self.asked(workspace));
             }
             if self.frames_left == 0 && self.angles == Some(Angles::default()) {
                 return;

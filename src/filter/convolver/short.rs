@@ -48,6 +48,36 @@ impl ShortConvolver {
     }
 }
 
+impl ShortConvolver {
+    /// For filters of up to `length` taps that are [set](Self::set_filters) later.
+    pub fn silent(inputs: usize, length: usize) -> Self {
+        let input = |_| ShortInput {
+            taps: vec![[0.0; 2]; length.max(1)],
+            samples: vec![0.0; length.max(1) - 1 + PART_FRAMES],
+        };
+        Self {
+            arch: Arch::new(),
+            inputs: (0..inputs).map(input).collect(),
+            sums: Box::new([[0.0; _]; _]),
+        }
+    }
+
+    /// At once, and without allocating.
+    pub fn set_filters(&mut self, input: usize, pair: &[Vec<f32>; 2]) {
+        for (index, taps) in self.inputs[input].taps.iter_mut().rev().enumerate() {
+            *taps = pair.each_ref().map(|filter| filter.get(index).copied().unwrap_or(0.0));
+        }
+    }
+
+    /// Takes the filters and the past of one of the same size.
+    pub fn copy_from(&mut self, other: &Self) {
+        for (own, other) in self.inputs.iter_mut().zip(&other.inputs) {
+            own.taps.copy_from_slice(&other.taps);
+            own.samples.copy_from_slice(&other.samples);
+        }
+    }
+}
+
 impl Convolve for ShortConvolver {
     fn outputs(&self) -> usize {
         2

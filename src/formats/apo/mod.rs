@@ -5,12 +5,14 @@ mod filter;
 mod scope;
 mod settings;
 mod table;
+mod writer;
 
 use std::path::{Path, PathBuf};
 
 use self::error::{ApoLineError, NoApoFilter};
 use self::scope::{LineScope, LineUse, STAGES};
 use self::table::FilterTable;
+pub(crate) use self::writer::{graphic_text, parametric_text};
 use super::lines::{Line, lines, number, numbers};
 use super::text::quoted;
 use super::{Context, Error, Warnings, audio, naming, output, text};
@@ -18,10 +20,9 @@ use crate::correction::curve::{Curve, CurvePoint};
 use crate::correction::equalizer::{
     ChannelCopy, Equalizer, EqualizerStep, MAX_DELAY_MS, MAX_STEPS,
 };
-use crate::correction::levels::{Levels, POINTS, hz_of};
 use crate::filter::MAX_TOTAL_TAPS;
 use crate::filter::response::Response;
-use crate::math::gain::{format_linear, from_db, parse_number};
+use crate::math::gain::{from_db, parse_number};
 
 const MAX_BYTES: u64 = 4 << 20;
 const MAX_INCLUDES: usize = 64;
@@ -61,24 +62,6 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Er
     let equalizer = Equalizer { name: output::stem(path), steps };
     equalizer.validate().in_file(path)?;
     Ok(equalizer)
-}
-
-/// A `GraphicEQ` for each speaker's gains, or one for all.
-pub(crate) fn write(gains: &[Levels]) -> String {
-    let graphic = |levels: &Levels| {
-        let point = |point| {
-            format!("{} {}", format_linear(hz_of(point), 2), format_linear(levels[point], 2))
-        };
-        format!("GraphicEQ: {}\n", (0..POINTS).step_by(2).map(point).collect::<Vec<_>>().join("; "))
-    };
-    let highest = gains.iter().map(|levels| levels.highest(0..POINTS)).fold(0.0, f64::max);
-    let advice =
-        format!("# If loud music clips, put this line first:\n# Preamp: {:.1} dB\n", -highest);
-    if let [all] = gains {
-        return graphic(all) + &advice;
-    }
-    let channel = |(number, levels)| format!("Channel: {number}\n{}", graphic(levels));
-    (1..).zip(gains).map(channel).collect::<String>() + "Channel: all\n" + &advice
 }
 
 /// Reads the lines of one stage.

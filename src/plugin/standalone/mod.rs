@@ -27,9 +27,12 @@ use self::sound::{SoundError, StandaloneProcessor};
 use super::instance::{HostLink, Instance};
 use super::wrapper::Wrapper;
 use crate::channels::{Bus, MAX_CHANNELS};
+use crate::document::tracker::Tracker;
 use crate::document::{Document, DocumentError};
 use crate::editor::folders;
 use crate::editor::studio::{AudioChoice, Studio, StudioRequest};
+use crate::engine::Session;
+use crate::engine::tracking::TrackerError;
 use crate::formats;
 use crate::formats::{Context, json, output};
 use crate::jobs::playback::{Playback, PlaybackSource};
@@ -52,10 +55,32 @@ pub(crate) enum StandaloneError {
     NoDisplay,
     #[error("the audio could not be started, but `--backend dummy` runs without it: {0}")]
     NoSound(#[from] SoundError),
+    #[error("--tracker needs a head to turn: add --binaural")]
+    NoHeadToTrack,
+    #[error(transparent)]
+    Tracker(#[from] TrackerError),
     #[error("the sound stopped while the window was open")]
     SoundStopped,
     #[error("the window has failed: {cause}")]
     Window { cause: String },
+}
+
+pub(crate) struct TrackerRequest {
+    pub port: u16,
+    pub is_on_network: bool,
+}
+
+impl TrackerRequest {
+    /// Here, so that a port that is in use ends the command.
+    fn start(self, session: &Session) -> Result<(), StandaloneError> {
+        session.edit(|document| {
+            let old = document.stages.get::<Tracker>().copied().unwrap_or_default();
+            document.stages.set(Some(Tracker { off: false, port: self.port, ..old }));
+        })?;
+        let tracker = session.document().tracker().ok_or(StandaloneError::NoHeadToTrack)?;
+        session.let_network_track(self.is_on_network.then_some(self.port));
+        Ok(session.tracking.follow(Some(tracker))?)
+    }
 }
 
 /// Leads from the window to the thread that saves the document and keeps the audio running.
@@ -78,6 +103,7 @@ pub(crate) fn run(
     document: Option<Document>,
     mut setup: AudioSetup,
     source: PlaybackSource,
+    tracker: Option<TrackerRequest>,
 ) -> Result<(), StandaloneError> {
     let has_display = std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());
     if cfg!(target_os = "linux") && !has_display {
@@ -93,6 +119,7 @@ pub(crate) fn run(
     if let PlaybackSource::File { info, .. } = &source {
         instance.session.replace(|document| document.follow_source(&info.layout))?;
     }
+    tracker.map_or(Ok(()), |tracker| tracker.start(&instance.session))?;
     let (playback, feed) = Playback::start(&instance.session);
     playback.choose(source);
     let (requests, asked) = mpsc::channel();

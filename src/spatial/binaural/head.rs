@@ -219,6 +219,11 @@ impl MeasuredHead {
         self.core >= DENSE && !self.is_room
     }
 
+    /// Whether a project can keep some hundred more of its directions.
+    pub(crate) fn is_small(&self) -> bool {
+        self.is_dense() && self.length() <= 4 * self.direct_taps()
+    }
+
     pub(super) fn direct_taps(&self) -> usize {
         (DIRECT_SECONDS * f64::from(self.sample_rate)) as usize
     }

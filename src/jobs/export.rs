@@ -1,0 +1,98 @@
+//! Exporting the whole chain, for a program that plays it without us.
+
+use std::path::Path;
+
+use super::Observer;
+use super::monitor::naming;
+use super::player::{RenderError, design_all};
+use crate::channels::Bus;
+use crate::document::Document;
+use crate::document::route::{Route, RouteStep, StageId};
+use crate::engine::Session;
+use crate::engine::designs::StageError;
+use crate::formats::Context;
+use crate::formats::pipeline::{Pipeline, PipelineFormat};
+use crate::math::Progress;
+use crate::math::gain::from_db;
+use crate::report::route::{doubts, hindrance};
+use crate::words::{counted, list};
+
+#[derive(Debug, thiserror::Error)]
+enum ExportError {
+    #[error("an export holds only what is fixed, and so not {stages}")]
+    NotFixed { stages: String },
+    #[error("the chain is in Bypass")]
+    Bypassed,
+}
+
+/// The format goes by the ending of `path`. Gives a sentence on what the other program must be set up for.
+pub(crate) fn export(
+    document: &Document,
+    bus: Option<&Bus>,
+    path: &Path,
+    sample_rate: u32,
+    observer: &mut dyn Observer,
+) -> Result<String, RenderError> {
+    let format = PipelineFormat::of(path)?;
+    observer.warn_all(document.tracker().map(|_| "the head tracker is left out".into()));
+    let document = document.untracked();
+    let route = Route::of(&document, bus);
+    check(&document, &route, path)?;
+    observer.warn_all(
+        doubts(&document, &route, naming(&document)).into_iter().map(|doubt| doubt.clause),
+    );
+    let session = Session::new(document.clone())?;
+    session.set_sample_rate(sample_rate.into());
+    let chain = session.chain(&document, &route);
+    design_all(chain, observer)?;
+
+    let is_whole = format == PipelineFormat::Jconvolver;
+    let mut stages = Vec::new();
+    for steps in route.steps.chunk_by(|step, _| is_whole || step.stage.is_helper()) {
+        let name = if is_whole { "the chain" } else { steps[0].stage.noun() };
+        let measure = |progress: Progress| match chain.responses(steps, &session, progress) {
+            Err(StageError::Failed(cause)) => {
+                Err(RenderError::Design { name: name.into(), cause: Box::new(cause) })
+            }
+            measured => Ok(measured.ok()),
+        };
+        stages.push((name, observer.step("Exporting", measure)?));
+    }
+    let gain = from_db(document.controls.gain_db.into());
+    let folder = Pipeline { stages, input: &route.input, output: &route.output, gain, sample_rate }
+        .write(path)?;
+    let latency =
+        route.steps.iter().filter(|step| !step.is_idle()).map(|step| chain.latency_of(step)).sum();
+    Ok(format!(
+        "{} takes {} to {} at {sample_rate} Hz, with a latency of {}.{}",
+        path.display(),
+        counted(route.input.channels(), "input"),
+        counted(route.output.channels(), "output"),
+        counted(latency, "sample"),
+        folder.map(|folder| format!(" Keep the folder {folder} beside it.")).unwrap_or_default()
+    ))
+}
+
+fn check(document: &Document, route: &Route, path: &Path) -> Result<(), RenderError> {
+    let varies = |step: &&RouteStep| {
+        !step.is_idle()
+            && matches!(
+                step.stage,
+                StageId::Codec | StageId::Adaptive | StageId::KeepEnergy | StageId::Upmix
+            )
+    };
+    let stages = list(route.steps.iter().filter(varies).map(|step| step.stage.noun().into()));
+    if !stages.is_empty() {
+        Err(ExportError::NotFixed { stages }).in_file(path)?;
+    }
+    if document.controls.bypass {
+        Err(ExportError::Bypassed).in_file(path)?;
+    }
+    if let Some((stage, reason)) = hindrance(route, naming(document)) {
+        return Err(RenderError::Hindered { path: path.into(), stage: stage.noun(), reason });
+    }
+    Ok(document
+        .check_mode()
+        .and(document.check_filter())
+        .and(document.check_correction(&route.output))?)
+}

@@ -15,16 +15,16 @@ use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
 use crate::document::alignment::Align;
 use crate::document::controls::Control;
 use crate::filter::prepare::Phase;
-use crate::formats::curve;
 use crate::formats::response::Given;
 use crate::formats::response::config::ConvolverProgram;
 use crate::formats::response::raw::RawFormat;
+use crate::formats::{curve, output};
 use crate::jobs::correct::CorrectionExport;
 use crate::jobs::parametric::ParametricExport;
 use crate::jobs::seat_table::{SeatTable, look_like_speakers};
 use crate::jobs::{correct, seat};
 use crate::plugin::class_id;
-use crate::words::counted;
+use crate::words::{counted, list};
 
 #[derive(Args)]
 #[command(
@@ -141,9 +141,12 @@ impl Correct {
         let names: Vec<String> =
             (1..=plan.speakers()).map(|number| format!("speaker {number}")).collect();
         warn(correct::doubts(&assessment, &names));
+        let files = (1..).zip(&self.per_speaker.0).map(|(number, files)| {
+            format!("Speaker {number} is {}", list(files.iter().map(|file| output::stem(file))))
+        });
         print_about(
             &self.output,
-            &([report(&plan, &assessment), fitted].concat().join("\n") + "\n"),
+            &([files.collect(), report(&plan, &assessment), fitted].concat().join("\n") + "\n"),
         )
     }
 
@@ -155,7 +158,7 @@ impl Correct {
             files => correct::read_table(&SeatTable::of_speakers(files), given, &mut warnings)?,
         };
         if look_like_speakers(&seats) {
-            warnings.push("these names look like those of different speakers, but the files are taken as one speaker at several seats; give each speaker's files after a --per-speaker of its own".into());
+            warnings.push("these files are taken as one speaker at several seats; if they are different speakers, as their names suggest, give each speaker's files after a --per-speaker of its own".into());
         }
         let mut read = |path: &Option<PathBuf>| {
             path.as_ref().map(|path| curve::read(path, &mut warnings)).transpose()

@@ -74,6 +74,8 @@ pub(super) enum OptionError {
         "\"{name}\" cannot name a monitor: it must be one that any file can have, and not \"usual\""
     )]
     MonitorName { name: String },
+    #[error("{path}: it would replace what it is made from; choose another name")]
+    ReplacesSetting { path: PathBuf },
     #[error("{path}: the name must end in {endings}")]
     Ending { path: PathBuf, endings: &'static str },
     #[error("{path}: its extension names no format; choose one with --to")]

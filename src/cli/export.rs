@@ -10,7 +10,8 @@ use super::values::sample_rate;
 use super::{Outcome, print, warn};
 use crate::document::alignment::Align;
 use crate::jobs::export::export;
-use crate::jobs::monitor::name_input;
+use crate::jobs::monitor::{NAMING, name_input};
+use crate::words::counted;
 
 #[derive(Args)]
 pub(super) struct ExportArgs {
@@ -36,6 +37,12 @@ impl ExportArgs {
             aligned.or(corrected).inspect(|&width| document.fit_bus(width));
         }
         let input = document.route().input;
+        if document.follows_bus && input.is_unknown() {
+            warn([format!(
+                "the input is taken to have {}; {NAMING}",
+                counted(input.channels(), "channel")
+            )]);
+        }
         warn(name_input(&mut document, &input));
         let summary = watch(|observer| export(&document, None, &self.output, self.rate, observer))?;
         print(&(summary + "\n"))

@@ -22,11 +22,10 @@ use crate::document::controls::Control;
 use crate::document::{Decoder, Document, Mode, Side};
 use crate::filter::prepare::{Action, Filter, FilterPosition};
 use crate::formats::audio::AudioInfo;
+use crate::formats::output;
 use crate::formats::spec;
-use crate::formats::{Context, output};
 use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
-use crate::jobs::sink::ReplacesInput;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
 use crate::report::route::{doubts, hindrance};
 use crate::spatial::MicrophoneArray;
@@ -140,7 +139,7 @@ impl Settings {
         let mut read =
             responses.chain(matrix).chain(self.listening.files()).chain(self.speakers.file());
         if read.any(|source| output::is_same_file(source, path)) {
-            Err(ReplacesInput).in_file(path)?;
+            return Err(OptionError::ReplacesSetting { path: path.into() }.into());
         }
         Ok(())
     }

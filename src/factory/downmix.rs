@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 
-use super::fold::{built, folded};
+use super::fold::{built, folded, in_series, to_mono};
 use super::{phase_matrices, surround};
 use crate::channels::{Channel, Layout, Position};
 use crate::matrix::Matrix;
@@ -29,8 +29,7 @@ impl FoldLevels {
 /// `to` is mono, or has L and R.
 pub(crate) fn gains(from: &Layout, to: &Layout, levels: FoldLevels) -> Matrix {
     if to.channels() == 1 {
-        let both = Matrix::from_fn(1, 2, |_, _| MINUS_3_DB);
-        return both.after(&gains(from, &Layout::stereo(), levels));
+        return to_mono(&gains(from, &Layout::stereo(), levels));
     }
     let has = |[left, _]: [Position; 2]| to.index_of(left).is_some();
     let (bed, to_bed) = to_bed(from, has(Position::SIDES) && has(Position::REAR), levels);
@@ -56,19 +55,6 @@ pub(crate) fn to_ltrt(from: &Layout, levels: FoldLevels) -> Matrix {
         if is_surround { turned.cell((side, input)) * levels.surrounds / MINUS_3_DB } else { gain }
     });
     in_series(&to_bed, &encode)
-}
-
-/// A speaker that is panned between two would get louder where those two are mixed. This keeps its power.
-fn in_series(first: &Matrix, second: &Matrix) -> Matrix {
-    let power = |matrix: &Matrix, input: usize| -> f64 {
-        (0..matrix.rows()).map(|row| matrix.cell((row, input)).norm_sqr()).sum()
-    };
-    let both = second.after(first);
-    both.map_cells(|(_, input), gain| {
-        let by_way_of = |speaker: usize| first[(speaker, input)].powi(2) * power(second, speaker);
-        let wanted: f64 = (0..first.rows()).map(by_way_of).sum();
-        gain * (wanted / power(&both, input).max(f64::MIN_POSITIVE)).sqrt()
-    })
 }
 
 fn to_bed(from: &Layout, has_four_surrounds: bool, levels: FoldLevels) -> (Layout, Matrix) {

@@ -37,10 +37,17 @@ impl Fold {
     /// By ITU-R BS.775, through 5.1.
     pub fn gains(self, source: &Layout) -> Matrix {
         let surround = folded(source, surround::from_7_1_4_to_5_1(""));
+        let sides = built(surround::from_5_1_to_stereo("")).matrix;
+        // Harmonics count only together, so none may be scaled alone.
+        let stereo = if source.is_sound_field() {
+            sides.after(&surround)
+        } else {
+            in_series(&surround, &sides)
+        };
         match self {
             Self::Surround => surround,
-            Self::Stereo => built(surround::from_5_1_to_stereo("")).matrix.after(&surround),
-            Self::Mono => built(surround::from_5_1_to_mono("")).matrix.after(&surround),
+            Self::Stereo => stereo,
+            Self::Mono => to_mono(&stereo),
         }
     }
 }
@@ -61,6 +68,23 @@ pub(super) fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) 
             None => gain,
         }
     })
+}
+
+/// A speaker that is panned between two would get louder where those two are mixed. This keeps its power.
+pub(super) fn in_series(first: &Matrix, second: &Matrix) -> Matrix {
+    let power = |matrix: &Matrix, input: usize| -> f64 {
+        (0..matrix.rows()).map(|row| matrix.cell((row, input)).norm_sqr()).sum()
+    };
+    let both = second.after(first);
+    both.map_cells(|(_, input), gain| {
+        let by_way_of = |speaker: usize| first[(speaker, input)].powi(2) * power(second, speaker);
+        let wanted: f64 = (0..first.rows()).map(by_way_of).sum();
+        gain * (wanted / power(&both, input).max(f64::MIN_POSITIVE)).sqrt()
+    })
+}
+
+pub(super) fn to_mono(stereo: &Matrix) -> Matrix {
+    Matrix::from_fn(1, 2, |_, _| MINUS_3_DB).after(stereo)
 }
 
 pub(super) fn built(downmix: Result<Labelled, FactoryError>) -> Labelled {

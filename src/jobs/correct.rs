@@ -95,7 +95,10 @@ pub(crate) fn read_table(
     given: Given,
     warnings: &mut Warnings,
 ) -> Result<Vec<Seat>, CorrectError> {
-    let used = Vec::from_iter(table.seats.iter().filter(|files| files.iter().any(Option::is_some)));
+    let mut used =
+        Vec::from_iter(table.seats.iter().filter(|files| files.iter().any(Option::is_some)));
+    // The speakers are aligned at the first seat, so that should have them all.
+    used.sort_by_key(|files| files.iter().filter(|file| file.is_none()).count());
     let mut plan = Plan::default();
     for files in &used {
         plan.seats.push(join_speakers(files, given, warnings)?);
@@ -104,7 +107,12 @@ pub(crate) fn read_table(
     for (speaker, name) in table.speakers.iter().enumerate() {
         let count = used.iter().filter(|files| files[speaker].is_some()).count();
         if (1..used.len()).contains(&count) {
-            warnings.push(format!("{name} has files for only {count} of the {} seats", used.len()));
+            let seats = used.iter().zip(&plan.seats).filter(|(files, _)| files[speaker].is_some());
+            let seats = Vec::from_iter(seats.map(|(_, seat)| seat.name())).join("; ");
+            warnings.push(format!(
+                "{name} has files for only {count} of the {} seats, which are taken to be: {seats}",
+                used.len()
+            ));
         }
     }
     for DeadChannel { seat, speaker, cause } in dead::leave_out(&mut plan.seats)? {
@@ -244,7 +252,7 @@ pub(crate) fn doubts(assessment: &Assessment, names: &[String]) -> Warnings {
         )
     });
     let unheard = named(&mut assessment.unheard.iter()).map(|speakers| {
-        format!("Next to nothing was heard from {speakers}, so that is left as it is. Check its cable and level.")
+        format!("Next to nothing was heard from {speakers}, or it has no file, so that is left as it is. Check its cable and level.")
     });
     let backwards = named(&mut assessment.backwards.iter()).map(|speakers| {
         // Of two, either may be the one that is wired wrongly, so both are named.

@@ -13,7 +13,7 @@ use crate::engine::designs::StageError;
 use crate::formats::Context;
 use crate::formats::pipeline::{Pipeline, PipelineFormat};
 use crate::math::Progress;
-use crate::math::gain::from_db;
+use crate::math::gain::{format_db, from_db, to_db};
 use crate::report::route::{doubts, hindrance};
 use crate::words::{counted, list};
 
@@ -21,7 +21,7 @@ use crate::words::{counted, list};
 enum ExportError {
     #[error("an export holds only what is fixed, and so not {stages}")]
     NotFixed { stages: String },
-    #[error("the chain is in Bypass")]
+    #[error("the preset was saved in Bypass, so there is nothing to export")]
     Bypassed,
 }
 
@@ -61,6 +61,13 @@ pub(crate) fn export(
     let gain = from_db(document.controls.gain_db.into());
     let folder = Pipeline { stages, input: &route.input, output: &route.output, gain, sample_rate }
         .write(path)?;
+    let peak_db = chain.worst_case_gain().map(to_db).filter(|&db| db > 0.05);
+    observer.warn_all(peak_db.map(|db| {
+        format!(
+            "it can clip: full-scale input could peak at {} dB, though music stays far below that",
+            format_db(db)
+        )
+    }));
     let latency =
         route.steps.iter().filter(|step| !step.is_idle()).map(|step| chain.latency_of(step)).sum();
     Ok(format!(

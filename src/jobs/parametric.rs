@@ -44,7 +44,7 @@ impl ParametricExport {
         for (number, fit) in (1..).zip(&fits) {
             let ParametricFit { error_db, worst_db, worst_hz, .. } = fit;
             lines.push(format!(
-                "Speaker {number}'s filters are {error_db:.2} dB RMS from the full correction between {} and {} Hz, and {worst_db:.1} dB at worst, at {worst_hz:.0} Hz.",
+                "Speaker {number}'s filters are {error_db:.2} dB RMS from the full correction between {} and {} Hz. Over all that is audible, the worst is {worst_db:.1} dB at {worst_hz:.0} Hz.",
                 CLOSE_HZ.start, CLOSE_HZ.end
             ));
             if self.minidsp_rate.is_some() {

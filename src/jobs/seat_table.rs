@@ -8,6 +8,7 @@ use crate::formats::output;
 
 /// A number after one of these is that of an output.
 const OUTPUT_WORDS: [&str; 7] = ["speaker", "spk", "spkr", "output", "out", "channel", "ch"];
+const MAIN_SEAT_WORDS: [&str; 3] = ["mlp", "main", "middle"];
 /// As in "left top front".
 const MOST_WORDS: usize = 3;
 
@@ -36,19 +37,44 @@ enum NamedSpeaker {
 impl SeatTable {
     /// From each speaker's files, in the order of the seats.
     pub fn of_speakers(files: &[Vec<PathBuf>]) -> Self {
-        let count = files.iter().map(Vec::len).max().unwrap_or(0);
-        let seat = |seat: usize| files.iter().map(|own| own.get(seat).cloned()).collect();
-        Self {
-            speakers: (1..=files.len()).map(|number| format!("speaker {number}")).collect(),
-            seats: (0..count).map(seat).collect(),
-        }
+        let row = |own: &Vec<PathBuf>| {
+            own.iter().map(|path| (FileName::of(&output::stem(path)).seat, path.clone())).collect()
+        };
+        Self::of_rows(
+            (1..=files.len()).map(|number| format!("speaker {number}")).collect(),
+            files.iter().map(row).collect(),
+        )
+    }
+
+    /// Each speaker's files, with what their names say of the seat. Those of one that lacks some go by that.
+    fn of_rows(speakers: Vec<String>, rows: Vec<Vec<(String, PathBuf)>>) -> Self {
+        let fullest = rows.iter().max_by_key(|row| row.len()).expect("there is a speaker");
+        let file = |row: &Vec<(String, PathBuf)>, seat: usize| {
+            // Names with a date in them have nothing in common, and go by their order.
+            let is_like_fullest = |own: &(String, _)| {
+                [row, fullest]
+                    .iter()
+                    .all(|all| all.iter().filter(|other| other.0 == own.0).count() == 1)
+            };
+            let goes_by_name = row.len() < fullest.len() && row.iter().all(is_like_fullest);
+            let own = if goes_by_name {
+                row.iter().find(|own| own.0 == fullest[seat].0)
+            } else {
+                row.get(seat)
+            };
+            own.map(|(_, path)| path.clone())
+        };
+        let seat = |seat: usize| rows.iter().map(|row| file(row, seat)).collect();
+        Self { speakers, seats: (0..fullest.len()).map(seat).collect() }
     }
 
     /// The speakers are the `outputs`, unless the names have more. A file whose name has none is left out.
     pub fn sorted(paths: &[PathBuf], outputs: &Layout) -> Self {
         let mut named: Vec<(FileName, &PathBuf)> =
             paths.iter().map(|path| (FileName::of(&output::stem(path)), path)).collect();
-        named.sort_by(|a, b| a.0.seat.cmp(&b.0.seat));
+        // The speakers are aligned at the first seat.
+        let is_main = |seat: &str| seat.split(' ').any(|word| MAIN_SEAT_WORDS.contains(&word));
+        named.sort_by_cached_key(|(name, _)| (!is_main(&name.seat), name.seat.clone()));
         let mut found: Vec<NamedSpeaker> = Vec::new();
         for speaker in named.iter().filter_map(|(name, _)| name.speaker.as_ref()) {
             found.extend((!found.contains(speaker)).then(|| speaker.clone()));
@@ -62,27 +88,9 @@ impl SeatTable {
             let place = found.iter().position(|speaker| Some(speaker) == name.speaker.as_ref());
             place
                 .and_then(|index| places[index])
-                .inspect(|&row| rows[row].push((&name.seat, *path)));
+                .inspect(|&row| rows[row].push((name.seat.clone(), PathBuf::clone(path))));
         }
-        let fullest = rows.iter().max_by_key(|row| row.len()).expect("a layout has channels");
-        let file = |row: &Vec<(&String, &PathBuf)>, seat: usize| {
-            // Names with a date in them have nothing in common, and go by their order.
-            let is_like_fullest =
-                |own: &(&String, _)| fullest.iter().filter(|other| other.0 == own.0).count() == 1;
-            let goes_by_name = row.len() < fullest.len() && row.iter().all(is_like_fullest);
-            let own = if goes_by_name {
-                row.iter().find(|own| own.0 == fullest[seat].0)
-            } else {
-                row.get(seat)
-            };
-            own.map(|&(_, path)| path.clone())
-        };
-        Self {
-            speakers: (0..layout.channels()).map(|index| layout.name_of(index)).collect(),
-            seats: (0..fullest.len())
-                .map(|seat| rows.iter().map(|row| file(row, seat)).collect())
-                .collect(),
-        }
+        Self::of_rows((0..layout.channels()).map(|index| layout.name_of(index)).collect(), rows)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {

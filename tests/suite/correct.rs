@@ -89,6 +89,7 @@ crate::support::python_tests! {
     fconvolver_plays_an_export_as_render_does
     equalizer_apo_text_plays_back_as_render_does
     what_an_export_cannot_hold_is_refused_by_name
+    a_new_export_keeps_the_devices_and_the_filters_of_others
     each_speaker_has_its_own_crossover
     a_file_for_each_speaker_gives_what_whole_seats_give
     seats_that_disagree_are_left_alone_but_the_target_still_acts

@@ -77,6 +77,18 @@ def what_an_export_cannot_hold_is_refused_by_name():
     assert Path("eq.txt").read_text() == "Preamp: -3 dB"
 
 
+def a_new_export_keeps_the_devices_and_the_filters_of_others():
+    run("export 'a b.yml' --speakers 5.1 --crossover 80")
+    before = {path: path.read_bytes() for path in Path().rglob("*.wav")}
+    run("export a-b.yml --speakers 5.1 --crossover 120")
+    assert before and all(path.read_bytes() == old for path, old in before.items())
+    devices = "devices:\n  samplerate: 48000\n"
+    Path("a-b.yml").write_text(devices + Path("a-b.yml").read_text())
+    assert "can clip" in run("export a-b.yml --gain 3").stderr
+    text = Path("a-b.yml").read_text()
+    assert devices in text and "Conv" not in text and text.count("# In") == 1
+
+
 def each_speaker_has_its_own_crossover():
     hz = np.geomspace(20, 2000, 30)
     for settings in ("80,C=120,L=full", "full,80,120,off,80,80"):
@@ -107,8 +119,8 @@ def a_file_for_each_speaker_gives_what_whole_seats_give():
     assert np.array_equal(read("each.wav"), expected)
     assert "--per-speaker" in run("correct x.wav --seat L0.wav R0.wav").stderr
     assert "--per-speaker" not in run("correct x.wav --seat L0.wav L1.wav").stderr
-    said = run("correct x.wav --per-speaker L0.wav L1.wav --per-speaker R0.wav").stderr
-    assert "speaker 2 has files for only 1" in said and "cable" not in said
+    said = run("correct x.wav --per-speaker L0.wav L1.wav --per-speaker R1.wav").stderr
+    assert "speaker 2 has files for only 1" in said and "L1, R1" in said and "cable" not in said
     refuses("correct x.wav --per-speaker seat0.wav --per-speaker R0.wav", "seat0.wav", "2 channels")
 
     for name, db in [("L", 6), ("R", 0)]:

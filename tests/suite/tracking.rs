@@ -231,4 +231,5 @@ crate::support::python_tests! {
     "turned_feeds":,
     with_data:
     a_turned_feed_has_the_response_of_its_new_direction
+    the_bass_stays_level_between_the_speakers_of_a_sparse_head
 }

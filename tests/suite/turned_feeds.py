@@ -2,7 +2,7 @@
 
 import numpy as np
 from heads import KU100, sofa
-from rig import band_levels, impulse, render, run
+from rig import DATA, band_levels, impulse, render, run
 from scipy.spatial.transform import Rotation
 
 THIRDS = 200 * 2 ** (np.arange(19) / 3)
@@ -36,6 +36,14 @@ def figures():
 def a_turned_feed_has_the_response_of_its_new_direction():
     errors = figures()
     assert errors[0] < 0.1 and errors[1] < 1.2, errors
+
+
+def the_bass_stays_level_between_the_speakers_of_a_sparse_head():
+    centre = np.outer(np.eye(6)[2], impulse(1024))
+    settings = f"--input-layout 5.1 --binaural {DATA}/hesuvi/oal_dflt.wav --turn-head"
+    played = [render(centre, f"{settings} {yaw}")[0] for yaw in (0, 15, 30)]
+    levels = [band_levels(taps, np.array([80]), 1) for taps in played]
+    assert np.ptp(levels) < 1, levels
 
 
 if __name__ == "__main__":

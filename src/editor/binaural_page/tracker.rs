@@ -64,13 +64,17 @@ fn status(ui: &mut Ui, model: &Model, port: u16) {
     ui.ctx().request_repaint_after(Duration::from_millis(if is_heard { 33 } else { 250 }));
     match tracking.failure() {
         Some(failure) => drop(ui.colored_label(theme::ERROR, sentence(&failure.to_string()))),
-        None if is_heard => drop(ui.horizontal(|ui| {
-            ui.colored_label(theme::ACCENT, "Following your head");
+        None => drop(ui.horizontal(|ui| {
             if action(ui, "Recentre", "Where you face now becomes the front") {
                 tracking.pose.recentre();
             }
+            if is_heard {
+                ui.colored_label(theme::ACCENT, "Following your head");
+            } else {
+                ui.weak("Nothing is arriving")
+                    .on_hover_text(format!("Send to 127.0.0.1, port {port}"));
+            }
         })),
-        None => drop(ui.weak(format!("Waiting for angles on 127.0.0.1, port {port}"))),
     }
     let mut is_open = tracking.is_open_to_network(port);
     let tip = "For a phone or another computer. Anyone on your network can then turn the sound. It is not saved with the project.";

@@ -52,7 +52,8 @@ impl Dialogs {
         let playing = model.session.sample_rate() as u32;
         rate_menu(ui, "Rate", &mut self.exports.sample_rate, &format!("As now, {playing} Hz"));
         if is_confirmed(ui) {
-            let document = model.session.document();
+            let mut document = model.session.document();
+            document.controls.bypass = false;
             let (bus, rate) =
                 (model.session.bus_for(&document), self.exports.sample_rate.unwrap_or(playing));
             let name = format!("Dematrix.{}", PipelineFormat::TABLE[self.exports.format].2);

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use egui::{Button, Grid, ScrollArea, Ui};
 
 use super::{Dialog, Dialogs, FollowUp, follow_up};
+use crate::channels::Layout;
+use crate::channels::speakers::for_layout;
 use crate::correction::plan::MAX_SEATS;
 use crate::correction::seat::Seat;
 use crate::editor::background::Failure;
@@ -16,6 +18,7 @@ use crate::formats::{Warnings, output};
 use crate::jobs::correct::{self, CorrectError};
 use crate::jobs::seat;
 use crate::jobs::seat_table::SeatTable;
+use crate::spatial::Speakers;
 use crate::words::list;
 
 #[derive(Debug, thiserror::Error)]
@@ -31,9 +34,24 @@ pub(in crate::editor) fn take_seats(
     seats: Vec<Seat>,
     notes: Warnings,
 ) -> Result<FollowUp, Failure> {
+    take_seats_of(None, seats, notes)
+}
+
+/// Where nothing is set up yet, the `speakers` that the files name become the monitor's room.
+fn take_seats_of(
+    speakers: Option<Layout>,
+    seats: Vec<Seat>,
+    notes: Warnings,
+) -> Result<FollowUp, Failure> {
     follow_up(move |model, dialogs, _| {
         let mut is_added = false;
+        let speakers = speakers.filter(|own| {
+            own.unplaced().is_empty() && own.labels() != model.snapshot().route.output.labels()
+        });
         model.try_edit(|document| {
+            if let Some(layout) = speakers.filter(|_| !document.has_monitor()) {
+                document.set_speakers(Speakers::new(for_layout(&layout)).ok());
+            }
             seats
                 .into_iter()
                 .try_for_each(|new| seat::add(document, new))
@@ -62,7 +80,7 @@ impl Dialogs {
         ui: &mut Ui,
         SeatSorting { files, table }: &mut SeatSorting,
     ) {
-        ui.weak("The files are sorted by their names. Click any that is in the wrong place.");
+        ui.weak("The files are sorted by their names. Click any that is in the wrong place. The speakers are aligned at the first seat.");
         ScrollArea::both().max_height(320.0).show(ui, |ui| grid(ui, files, table));
         let unused = files.iter().filter(|&file| table.files().all(|used| used != file));
         let unused = list(unused.map(|file| output::stem(file)));
@@ -80,7 +98,7 @@ impl Dialogs {
                 "Each file is a seat, and one filter serves every output",
             ) {
                 let files = files.clone();
-                self.read_seats(ui, move |warnings| {
+                self.read_seats(ui, None, move |warnings| {
                     correct::read_seats(&files, Given::default(), warnings)
                 });
             }
@@ -91,7 +109,8 @@ impl Dialogs {
                 })
             {
                 let table = table.clone();
-                self.read_seats(ui, move |warnings| {
+                let speakers = Layout::of_labels(table.speakers.clone());
+                self.read_seats(ui, Some(speakers), move |warnings| {
                     correct::read_table(&table, Given::default(), warnings)
                 });
             }
@@ -102,11 +121,12 @@ impl Dialogs {
     fn read_seats(
         &mut self,
         ui: &Ui,
+        speakers: Option<Layout>,
         read: impl FnOnce(&mut Warnings) -> Result<Vec<Seat>, CorrectError> + Send + 'static,
     ) {
         self.work(ui.ctx(), || {
             let mut warnings = Vec::new();
-            take_seats(read(&mut warnings).map_err(SeatNotAdded)?, warnings)
+            take_seats_of(speakers, read(&mut warnings).map_err(SeatNotAdded)?, warnings)
         });
     }
 }

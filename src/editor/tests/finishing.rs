@@ -21,6 +21,7 @@ fn files_are_sorted_to_speakers_and_seats_mended_and_exported() {
     rig.settle();
     rig.assert_shows("Not used: the other");
     rig.click("R at seat 2 > the other > Add these seats");
+    assert_eq!(rig.document().room().unwrap().layout().labels(), ["L", "R"]);
     let plan = seat::plan_of(&rig.document());
     assert_eq!(
         Vec::from_iter(plan.seats.iter().map(|seat| seat.name())),

@@ -1,5 +1,7 @@
 //! For CamillaDSP 3 and later.
 
+use std::path::Path;
+
 use super::section::{FilterFile, PipelineSection};
 use crate::formats::exchange::camilladsp::{mixer, string};
 
@@ -42,5 +44,24 @@ pub(super) fn text(sections: &[PipelineSection], files: &[FilterFile]) -> String
         .into_iter()
         .filter(|(_, lines)| !lines.is_empty())
         .map(|(key, lines)| format!("{key}:\n{lines}"))
+        .collect()
+}
+
+/// The section that the user has added to an earlier export, if there is one.
+pub(super) fn devices_of(path: &Path) -> String {
+    let old =
+        path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten().unwrap_or_default();
+    let lines =
+        old.trim_start_matches('\u{feff}').lines().skip_while(|line| !line.starts_with("devices:"));
+    let is_within =
+        |&(index, line): &(usize, &str)| index == 0 || !line.starts_with(char::is_alphabetic);
+    let is_heading = |line: &str| {
+        ["# Add your devices", "# In:", "# Out:"].iter().any(|ours| line.starts_with(ours))
+    };
+    lines
+        .enumerate()
+        .take_while(is_within)
+        .filter(|(_, line)| !is_heading(line))
+        .map(|(_, line)| format!("{line}\n"))
         .collect()
 }

@@ -59,12 +59,7 @@ pub(crate) struct Pipeline<'a> {
 impl Pipeline<'_> {
     /// Gives the name of the folder, if there are filters.
     pub fn write(&self, path: &Path) -> Result<Option<String>, Error> {
-        // Each program quotes in its own way, and some cannot.
-        let plain = |letter: char| if letter.is_alphanumeric() { letter } else { '-' };
-        let folder: String = format!("{}-{}-filters", output::stem(path), output::extension(path))
-            .chars()
-            .map(plain)
-            .collect();
+        let folder = folder_for(path);
         let mut files = Vec::new();
         let mut sections = Vec::from_iter(
             self.stages
@@ -94,8 +89,13 @@ impl Pipeline<'_> {
                 apo::text(&sections, &files)
             }
         };
+        let kept = if format == PipelineFormat::CamillaDsp {
+            camilladsp::devices_of(path)
+        } else {
+            String::new()
+        };
         let mut config = output::OutputFile::create(path).in_file(path)?;
-        config.write_all((self.heading(format) + &body).as_bytes()).in_file(path)?;
+        config.write_all((self.heading(format) + &kept + &body).as_bytes()).in_file(path)?;
         for FilterFile { name, taps } in &files {
             fs::create_dir_all(path.with_file_name(&folder)).in_file(path)?;
             audio::write_whole(
@@ -130,4 +130,18 @@ impl Pipeline<'_> {
             names(self.output)
         )
     }
+}
+
+/// Each program quotes in its own way, and some cannot. Different names still get different folders.
+fn folder_for(path: &Path) -> String {
+    let plain = |letter: char| match letter {
+        ' ' => "+".into(),
+        _ if letter.is_alphanumeric() || "-_.".contains(letter) => letter.into(),
+        _ => format!("+{:x}+", u32::from(letter)),
+    };
+    format!("{}-{}-filters", output::stem(path), output::extension(path))
+        .chars()
+        .map(plain)
+        .collect::<Vec<String>>()
+        .concat()
 }

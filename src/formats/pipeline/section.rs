@@ -8,11 +8,11 @@ pub(super) struct PipelineSection {
     pub inputs: usize,
     pub outputs: usize,
     /// In the order of their outputs.
-    pub lanes: Vec<Lane>,
+    pub lanes: Vec<FilterLane>,
 }
 
 /// All that reaches one output through the same filter.
-pub(super) struct Lane {
+pub(super) struct FilterLane {
     pub sources: Vec<LaneSource>,
     pub delay: usize,
     /// Its place among the files.
@@ -64,7 +64,9 @@ impl PipelineSection {
                 .find(|lane| (lane.output, lane.delay, lane.filter) == (output, delay, filter))
             {
                 Some(lane) => lane.sources.push(source),
-                None => section.lanes.push(Lane { sources: vec![source], delay, filter, output }),
+                None => {
+                    section.lanes.push(FilterLane { sources: vec![source], delay, filter, output })
+                }
             }
         }
         section
@@ -81,7 +83,7 @@ impl PipelineSection {
     }
 
     /// Each lane with the channel that it is filtered on.
-    pub fn channels(&self) -> impl Iterator<Item = (usize, &Lane)> {
+    pub fn channels(&self) -> impl Iterator<Item = (usize, &FilterLane)> {
         let is_in_place = self.is_in_place();
         self.lanes
             .iter()

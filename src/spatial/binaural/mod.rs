@@ -22,7 +22,7 @@ pub(crate) fn filters(head: &MeasuredHead, sources: &Layout, progress: Progress)
         (None, Some(ambix)) => {
             mixed(&of_field(head, ambix.order()?, progress)?, &sources.conversion_to(&ambix)?)
         }
-        (None, None) => feeds::of_speakers(head, sources),
+        (None, None) => sources.iter().map(|feed| feeds::of_speaker(head, feed)).collect(),
     };
     Some(Bank { inputs: Some(inputs.len()), paths: inputs.into_iter().flatten().collect() })
 }

@@ -4,7 +4,7 @@
 //! the room, stays as it was. So turning costs the same for any head.
 
 use super::choice::Head;
-use super::feeds::{from_directions, of_speakers};
+use super::feeds::{keep_silent_start, of_moving_speaker, of_speaker};
 use super::head::{Ears, MeasuredHead, Measurement, ONSET_SHARE, units};
 use crate::channels::{Direction, Layout};
 use crate::filter::bank;
@@ -13,9 +13,7 @@ use crate::spatial::sphere::{self, Vector};
 
 /// From the earliest sound.
 const TURNED_SECONDS: f64 = 0.004;
-/// A head with few directions is panned between them all the way, so that nothing jumps.
-const NEAR_DEGREES: f64 = 1.0;
-/// One with many gets more where it has none this near, from so many neighbours.
+/// A head with many directions gets more where it has none this near, from so many neighbours.
 const GAP_DEGREES: f64 = 4.0;
 const NEIGHBOURS: usize = 4;
 /// The directions that are worked out: these, and each degree at ear height.
@@ -69,7 +67,7 @@ impl TurningResponses {
             measurements: head.measurements.iter().map(shortened).collect(),
             ..*head
         };
-        let whole = of_speakers(head, feeds);
+        let whole = Vec::from_iter(feeds.iter().map(|feed| of_speaker(head, feed)));
         let own: Vec<Ears> = whole.iter().cloned().map(cut).collect();
         let late = whole
             .iter()
@@ -79,10 +77,7 @@ impl TurningResponses {
         let (directions, early) = if head.is_dense() {
             with_gaps_filled(early.measurements, &grid)
         } else {
-            (
-                grid.iter().copied().map(sphere::unit).collect(),
-                from_directions(&early, &grid, NEAR_DEGREES),
-            )
+            (grid.iter().copied().map(sphere::unit).collect(), of_moving_speaker(&early, &grid))
         };
         Self { directions, early, own, late }
     }
@@ -119,10 +114,7 @@ fn with_gaps_filled(measured: Vec<Measurement>, grid: &[Direction]) -> (Vec<Vect
             let mut taps = fft.taps(nearest.len(), |bin| {
                 spectra[0][bin] * level(bin) / (spectra[0][bin].norm_sqr().sqrt() + 1e-20)
             });
-            taps.iter_mut()
-                .zip(nearest)
-                .take_while(|(_, own)| **own == 0.0)
-                .for_each(|(tap, _)| *tap = 0.0);
+            keep_silent_start(&mut taps, nearest);
             taps
         });
         responses.push(ears);

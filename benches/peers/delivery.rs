@@ -57,8 +57,9 @@ fn loudness(folder: &Path) {
         let sizes = format!("{short:.0} MB for 60 s, {long:.0} MB for 600 s");
         report(job, &sizes, "", long / short, "×", Target::AtMost(1.1));
     }
-    let peer = "-v error -channel_layout FL+FR+FC+LFE+BL+BR+SL+SR+TFL+TFR+TBL+TBR -i in.wav -af \
-                ebur128=peak=true:framelog=verbose -f null -";
+    // ffmpeg needs the file to name its speakers.
+    succeed(&mut ours("render in.wav in.wav"));
+    let peer = "-v error -i in.wav -af ebur128=peak=true:framelog=verbose -f null -";
     let commands = [
         ours(jobs[0]),
         in_folder(Command::new("ffmpeg"), folder, peer),

@@ -22,7 +22,7 @@ use crate::formats::{curve, output};
 use crate::jobs::correct::CorrectionExport;
 use crate::jobs::parametric::ParametricExport;
 use crate::jobs::seat_table::{SeatTable, look_like_speakers};
-use crate::jobs::{correct, seat};
+use crate::jobs::{correct, seat, seat_files};
 use crate::plugin::class_id;
 use crate::words::{counted, list};
 
@@ -154,8 +154,8 @@ impl Correct {
         let mut warnings = Vec::new();
         let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
         let seats = match &self.per_speaker.0[..] {
-            [] => correct::read_seats(&self.seat, given, &mut warnings)?,
-            files => correct::read_table(&SeatTable::of_speakers(files), given, &mut warnings)?,
+            [] => seat_files::read_seats(&self.seat, given, &mut warnings)?,
+            files => seat_files::read_table(&SeatTable::of_speakers(files), given, &mut warnings)?,
         };
         if look_like_speakers(&seats) {
             warnings.push("these files are taken as one speaker at several seats; if they are different speakers, as their names suggest, give each speaker's files after a --per-speaker of its own".into());

@@ -1,5 +1,7 @@
 //! The options that fit a document to a room's speakers.
 
+use std::path::Path;
+
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -76,7 +78,7 @@ impl SpeakerOptions {
         self.decoder.map(|decoder| decoder == DecoderOption::Adaptive)
     }
 
-    pub fn file(&self) -> Option<&std::path::Path> {
+    pub fn file(&self) -> Option<&Path> {
         self.speakers.as_ref().map(AsRef::as_ref)
     }
 

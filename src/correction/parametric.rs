@@ -19,6 +19,7 @@ const AUDIBLE_WEIGHT: f64 = 0.3;
 const INAUDIBLE_WEIGHT: f64 = 0.1;
 /// Against passing the highest gain of the full correction, which keeps to the boost limit.
 const OVERSHOOT_WEIGHT: f64 = 4.0;
+const ALLOWED_OVERSHOOT_DB: f64 = 0.3;
 /// What most hardware takes.
 const GAINS_DB: RangeInclusive<f64> = -16.0..=16.0;
 const PEAK_QS: RangeInclusive<f64> = 0.3..=16.0;
@@ -151,7 +152,8 @@ impl FitGrid {
         for (point, hz) in self.hz.iter().enumerate() {
             let outer = if AUDIBLE_HZ.contains(hz) { AUDIBLE_WEIGHT } else { INAUDIBLE_WEIGHT };
             let weight = if CLOSE_HZ.contains(hz) { 1.0 } else { outer };
-            let overshoot = (errors[point] + self.wanted[point] - highest - 0.3).max(0.0);
+            let overshoot =
+                (errors[point] + self.wanted[point] - highest - ALLOWED_OVERSHOOT_DB).max(0.0);
             errors[point] = weight * errors[point] + OVERSHOOT_WEIGHT * overshoot;
             slopes[point] = weight + if overshoot > 0.0 { OVERSHOOT_WEIGHT } else { 0.0 };
         }

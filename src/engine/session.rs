@@ -20,6 +20,7 @@ use crate::document::route::Route;
 use crate::document::{Document, DocumentError};
 use crate::engine::gestures::Gestures;
 use crate::loudness::Tally;
+use crate::words::sentence;
 
 /// Holds one valid [`Document`] for any number of threads. The audio callback reads only its
 /// atomics.
@@ -260,7 +261,7 @@ impl Session {
     pub(crate) fn follow_tracker(&self) {
         let tracker = self.document.lock().tracker();
         if let Err(error) = self.tracking.follow(tracker) {
-            self.set_notice(Some(crate::words::sentence(&error.to_string())));
+            self.set_notice(Some(sentence(&error.to_string())));
         }
     }
 

@@ -26,6 +26,7 @@ pub(crate) mod playback;
 pub(crate) mod player;
 pub(crate) mod render;
 pub(crate) mod seat;
+pub(crate) mod seat_files;
 pub(crate) mod seat_table;
 pub(crate) mod sink;
 

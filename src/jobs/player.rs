@@ -1,6 +1,5 @@
 //! A file on its way through the engine.
 
-use crate::engine::designs::Designs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,7 +9,7 @@ use crate::channels::{Layout, Role, planar};
 use crate::document::route::{Route, StageId};
 use crate::document::{Document, DocumentError, Mode, Solution};
 use crate::engine::chain::{Chain, Totals, Undesigned};
-use crate::engine::designs::StageError;
+use crate::engine::designs::{Designs, StageError};
 use crate::engine::stages::filter::FilterRecipe;
 use crate::engine::{Engine, Session};
 use crate::filter::prepare::FilterPosition;

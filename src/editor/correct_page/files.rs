@@ -17,13 +17,13 @@ use crate::editor::dialogs::{Dialogs, FollowUp, follow_up};
 use crate::formats::curve;
 use crate::formats::response::Given;
 use crate::jobs::correct::{CorrectError, CorrectionExport};
-use crate::jobs::{correct, seat};
+use crate::jobs::{correct, seat, seat_files};
 
 pub(super) fn add_seat(context: &Context, dialogs: &mut Dialogs) {
     let title = "Add seats: responses, or curves as text";
     dialogs.choose_several(context, FileKind::Seat, title, |mut paths| {
         let mut warnings = Vec::new();
-        match correct::read_seats(&paths, Given::default(), &mut warnings) {
+        match seat_files::read_seats(&paths, Given::default(), &mut warnings) {
             Ok(seats) if look_like_speakers(&seats) => sort(paths),
             Ok(seats) => take_seats(seats, warnings),
             Err(CorrectError::Sweep(_)) if paths.len() == 1 => {

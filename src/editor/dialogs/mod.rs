@@ -35,6 +35,7 @@ use super::folders::UserFolders;
 use super::model::Model;
 use super::studio::Studio;
 use super::{studio, theme, widgets};
+use crate::correction::Plan;
 use crate::editor::background::Failure;
 use crate::math;
 
@@ -56,7 +57,7 @@ enum Dialog {
     Sound(Arc<Studio>),
     Render,
     Chain,
-    Parametric(Box<crate::correction::Plan>),
+    Parametric(Box<Plan>),
     Seats(seats::SeatSorting),
     Question { text: String, options: Vec<String>, answer: Option<OnAnswer> },
 }

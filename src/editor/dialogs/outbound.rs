@@ -1,5 +1,7 @@
 //! Exporting the whole chain, and a correction as parametric filters.
 
+use std::path::Path;
+
 use egui::Ui;
 
 use super::{Dialog, Dialogs, FileKind, follow_up};
@@ -87,9 +89,7 @@ impl Dialogs {
         &mut self,
         ui: &Ui,
         name: String,
-        write: impl FnOnce(&std::path::Path, &mut dyn Observer) -> Result<Vec<String>, Failure>
-        + Send
-        + 'static,
+        write: impl FnOnce(&Path, &mut dyn Observer) -> Result<Vec<String>, Failure> + Send + 'static,
     ) {
         self.choose(ui.ctx(), FileKind::Configuration, "Export", Some(name), |path| {
             follow_up(|_, dialogs, context| {

@@ -15,9 +15,9 @@ use crate::editor::theme;
 use crate::editor::widgets::{self, action};
 use crate::formats::response::Given;
 use crate::formats::{Warnings, output};
-use crate::jobs::correct::{self, CorrectError};
-use crate::jobs::seat;
+use crate::jobs::correct::CorrectError;
 use crate::jobs::seat_table::SeatTable;
+use crate::jobs::{seat, seat_files};
 use crate::spatial::Speakers;
 use crate::words::list;
 
@@ -99,7 +99,7 @@ impl Dialogs {
             ) {
                 let files = files.clone();
                 self.read_seats(ui, None, move |warnings| {
-                    correct::read_seats(&files, Given::default(), warnings)
+                    seat_files::read_seats(&files, Given::default(), warnings)
                 });
             }
             let is_filled = table.files().next().is_some();
@@ -111,7 +111,7 @@ impl Dialogs {
                 let table = table.clone();
                 let speakers = Layout::of_labels(table.speakers.clone());
                 self.read_seats(ui, Some(speakers), move |warnings| {
-                    correct::read_table(&table, Given::default(), warnings)
+                    seat_files::read_table(&table, Given::default(), warnings)
                 });
             }
         });

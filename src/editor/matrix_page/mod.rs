@@ -26,6 +26,9 @@ const BAR_WIDTH: f32 = 460.0;
 const TOOLS_HEIGHT: f32 = 23.0;
 /// Beyond this its words scroll.
 const REPORT_HEIGHT: Rangef = Rangef { min: 140.0, max: 230.0 };
+/// On a lower page the report gives way to the grids.
+const HEIGHT_FOR_REPORT: f32 = 380.0;
+const FADERS_HEIGHT: f32 = 90.0;
 
 const TOOLS: [(Tool, &str, &str); 3] = [
     (
@@ -71,6 +74,9 @@ impl Default for MatrixPage {
 impl MatrixPage {
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         let page = ui.max_rect();
+        let faders = model.snapshot().document.downmix().map_or(0.0, |_| FADERS_HEIGHT);
+        let has_report = page.height() >= HEIGHT_FOR_REPORT + faders;
+        self.report_height = if has_report { REPORT_HEIGHT.clamp(self.report_height) } else { 0.0 };
         let (above, report) = page.split_top_bottom_at_y(page.bottom() - self.report_height);
         let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
         let [left, right] = self.divider.panes(ui, grids);
@@ -110,6 +116,9 @@ impl MatrixPage {
         let tools = tools.shrink2(vec2(0.0, GAP));
         self.tool_bar(ui, model, tools, encode.or(decode));
         self.return_keyboard(ui, tools);
+        if !has_report {
+            return;
+        }
         let snapshot = model.snapshot();
         let verdict = snapshot.case.as_ref().and_then(|case| {
             self.verdict.follow(ui.ctx(), case, Case::judge);

@@ -48,7 +48,7 @@ impl PipelineFormat {
 }
 
 pub(crate) struct Pipeline<'a> {
-    /// Each as a sentence names it, with its responses. jconvolver takes only one.
+    /// Each with its name in a sentence. jconvolver takes only one.
     pub stages: Vec<(&'static str, Bank)>,
     pub input: &'a Layout,
     pub output: &'a Layout,

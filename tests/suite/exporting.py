@@ -84,7 +84,8 @@ def a_new_export_keeps_the_devices_and_the_filters_of_others():
     assert before and all(path.read_bytes() == old for path, old in before.items())
     devices = "devices:\n  samplerate: 48000\n"
     Path("a-b.yml").write_text(devices + Path("a-b.yml").read_text())
-    assert "can clip" in run("export a-b.yml --gain 3").stderr
+    said = run("export a-b.yml --gain 3 --rate 96000").stderr
+    assert "can clip" in said and "must have 96000 Hz" in said
     text = Path("a-b.yml").read_text()
     assert devices in text and "Conv" not in text and text.count("# In") == 1
 

@@ -146,9 +146,14 @@ fn warnings(snapshot: &Snapshot, study: Option<&CorrectionStudy>, names: &[Strin
     );
     if document.check_correction(&route.output).is_err() {
         let outputs = counted(route.output.channels(), "output");
+        let advice = if document.is_on_headphones() {
+            "If it is of your room, remove it and switch Headphones off first."
+        } else {
+            "Remove it and measure again."
+        };
         warnings.push(format!(
             "This correction is for {} speakers, but you have {outputs}, so it may not be on the \
-             right ones. Remove it and measure again.",
+             right ones. {advice}",
             names.len()
         ));
     }

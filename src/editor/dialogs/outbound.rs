@@ -14,6 +14,7 @@ use crate::formats::pipeline::PipelineFormat;
 use crate::jobs::observer::Collector;
 use crate::jobs::parametric::ParametricExport;
 use crate::jobs::{Observer, export};
+use crate::words::sentence;
 
 /// What was last chosen in the two dialogs.
 #[derive(Clone, Copy)]
@@ -95,7 +96,8 @@ impl Dialogs {
             follow_up(|_, dialogs, context| {
                 dialogs.work_long(context, "Exporting…", move |progress| {
                     let mut collector = Collector::new(progress);
-                    let notes = [write(&path, &mut collector)?, collector.warnings].concat();
+                    let mut notes = write(&path, &mut collector)?;
+                    notes.extend(collector.warnings.iter().map(|clause| sentence(clause)));
                     follow_up(|model, _, _| model.add_notes(notes))
                 });
             })

@@ -45,9 +45,7 @@ fn take_seats_of(
 ) -> Result<FollowUp, Failure> {
     follow_up(move |model, dialogs, _| {
         let mut is_added = false;
-        let speakers = speakers.filter(|own| {
-            own.unplaced().is_empty() && own.labels() != model.snapshot().route.output.labels()
-        });
+        let speakers = speakers.filter(|own| own.unplaced().is_empty());
         model.try_edit(|document| {
             if let Some(layout) = speakers.filter(|_| !document.has_monitor()) {
                 document.set_speakers(Speakers::new(for_layout(&layout)).ok());

@@ -9,7 +9,7 @@ use std::fs;
 use std::path::Path;
 
 use self::section::{FilterFile, PipelineSection};
-use super::{Context, Error, audio, output};
+use super::{Context, Error, Warnings, audio, output};
 use crate::channels::{Layout, MAX_CHANNELS};
 use crate::filter::bank::Bank;
 
@@ -58,7 +58,7 @@ pub(crate) struct Pipeline<'a> {
 
 impl Pipeline<'_> {
     /// Gives the name of the folder, if there are filters.
-    pub fn write(&self, path: &Path) -> Result<Option<String>, Error> {
+    pub fn write(&self, path: &Path, warnings: &mut Warnings) -> Result<Option<String>, Error> {
         let folder = folder_for(path);
         let mut files = Vec::new();
         let mut sections = Vec::from_iter(
@@ -94,6 +94,12 @@ impl Pipeline<'_> {
         } else {
             String::new()
         };
+        if !kept.is_empty() {
+            warnings.push(format!(
+                "the earlier devices section is kept; it must have {}",
+                self.device()
+            ));
+        }
         let mut config = output::OutputFile::create(path).in_file(path)?;
         config.write_all((self.heading(format) + &kept + &body).as_bytes()).in_file(path)?;
         for FilterFile { name, taps } in &files {
@@ -122,12 +128,19 @@ impl Pipeline<'_> {
             names.replace(|letter: char| letter.is_control() || letter.is_whitespace(), " ")
         };
         format!(
-            "# {advice}: {} Hz, {} channels in and {} out.\n# In: {}\n# Out: {}\n",
-            self.sample_rate,
-            self.input.channels(),
-            self.output.channels(),
+            "# {advice}: {}.\n# In: {}\n# Out: {}\n",
+            self.device(),
             names(self.input),
             names(self.output)
+        )
+    }
+
+    fn device(&self) -> String {
+        format!(
+            "{} Hz, {} channels in and {} out",
+            self.sample_rate,
+            self.input.channels(),
+            self.output.channels()
         )
     }
 }

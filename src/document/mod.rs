@@ -5,6 +5,7 @@ pub(crate) mod controls;
 pub(crate) mod correction;
 pub(crate) mod downmix;
 mod edits;
+mod error;
 pub(crate) mod following;
 pub(crate) mod grid_room;
 pub(crate) mod headphones;
@@ -24,6 +25,7 @@ use std::collections::BTreeMap;
 
 pub use controls::{Controls, Mode};
 pub use downmix::Downmix;
+pub use error::DocumentError;
 use serde::{Deserialize, Serialize};
 pub use solution::Solution;
 
@@ -34,7 +36,7 @@ use crate::choice::Choice;
 use crate::codec;
 use crate::filter::prepare::{Filter, FilterPosition};
 use crate::math::phase::Turned;
-use crate::matrix::{Matrix, MatrixError};
+use crate::matrix::Matrix;
 use crate::spatial::DecoderMethod;
 
 /// Matrices, labels and settings. [`formats::preset`](crate::formats::preset) reads and writes it.
@@ -200,40 +202,6 @@ pub(crate) struct Cell {
     pub sheet: Sheet,
     pub row: usize,
     pub column: usize,
-}
-
-/// Why a [`Document`] cannot be played.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages explain the fields")]
-pub enum DocumentError {
-    #[error("{matrix}: {cause}")]
-    Gain { matrix: &'static str, cause: MatrixError },
-    #[error("the {side}s of {part} number {found}, but those of the encode matrix {expected}")]
-    Shape { part: &'static str, side: &'static str, found: usize, expected: usize },
-    #[error("{control} is {value}, outside {least} to {most}")]
-    Control { control: String, value: f32, least: f32, most: f32 },
-    #[error(
-        "slot {slot} cannot be bound: there are {SLOTS} slots, and each needs a cell that exists"
-    )]
-    Binding { slot: usize },
-    #[error("residual mode needs as many outputs as inputs, not {outputs} and {inputs}")]
-    Residual { inputs: usize, outputs: usize },
-    #[error("{cause}")]
-    Filter { cause: String },
-    #[error("the filter is for {found} channels, but {position} the matrix there are {expected}")]
-    FilterChannels { position: &'static str, found: usize, expected: usize },
-    #[error("{cause}")]
-    Correction { cause: String },
-    #[error("{cause}")]
-    Microphone { cause: String },
-    #[error("{cause}")]
-    Downmix { cause: String },
-    #[error(
-        "the correction is for {found} speakers, but the output has {outputs}; it needs a filter \
-         for every output, or for just the subwoofers, or for just the others"
-    )]
-    CorrectionChannels { found: usize, outputs: usize },
 }
 
 impl Default for Document {

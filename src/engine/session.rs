@@ -312,7 +312,7 @@ impl Session {
     /// A stage that plays channels by what they are is told what is played, where that is not the bus's input.
     pub(crate) fn bus_for(&self, document: &Document) -> Option<Bus> {
         let Bus { input, output } = self.bus()?;
-        let source = self.source.lock().clone().filter(|_| document.reads_channels());
+        let source = self.source().filter(|_| document.reads_channels());
         Some(Bus { input: source.unwrap_or(input), output })
     }
 

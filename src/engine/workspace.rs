@@ -85,11 +85,7 @@ impl Workspace {
     /// As they are set, and from there as they are tracked.
     pub fn head_angles(&self) -> Angles {
         let (set, tracked) = (self.angles(Control::HEAD), self.session.tracking.pose.angles());
-        if self.is_bounce || tracked == Angles::default() {
-            set
-        } else {
-            Angles::of(set.rotation() * tracked.rotation())
-        }
+        if self.is_bounce || tracked == Angles::default() { set } else { set.and_then(tracked) }
     }
 
     pub fn start_chunk(&mut self) {

@@ -135,8 +135,8 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     output.commit(true).in_file(path)
 }
 
-/// For a file that the user did not name. Keeps a copy of what it replaces, and gives its path.
-pub(crate) fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>, Error> {
+/// For a file that the user did not name. Keeps a copy of what it replaces, and gives a warning that says where.
+pub(crate) fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<String>, Error> {
     if !path.is_file() || fs::read(path).in_file(path)? == bytes {
         return write(path, bytes).map(|()| None);
     }
@@ -144,7 +144,7 @@ pub(crate) fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<Path
     let copy = names.find(|name| !name.exists()).expect("the numbers do not end");
     fs::copy(path, &copy).in_file(&copy)?;
     write(path, bytes)?;
-    Ok(Some(copy))
+    Ok(Some(format!("the earlier {} is kept as {}", path.display(), copy.display())))
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {

@@ -60,8 +60,9 @@ pub(crate) fn export(
     }
     let gain = from_db(document.controls.gain_db.into());
     let mut warnings = Vec::new();
-    let folder = Pipeline { stages, input: &route.input, output: &route.output, gain, sample_rate }
-        .write(path, &mut warnings)?;
+    let folder =
+        Pipeline { format, stages, input: &route.input, output: &route.output, gain, sample_rate }
+            .write(path, &mut warnings)?;
     observer.warn_all(warnings);
     let peak_db = chain.worst_case_gain().map(to_db).filter(|&db| db > 0.05);
     observer.warn_all(peak_db.map(|db| {

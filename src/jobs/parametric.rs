@@ -49,11 +49,8 @@ impl ParametricExport {
             ));
             if self.minidsp_rate.is_some() {
                 let beside = path.with_extension(format!("minidsp-{number}.txt"));
-                let copy =
-                    output::write_keeping_old(&beside, minidsp::biquads(fit, rate).as_bytes())?;
-                observer.warn_all(copy.map(|copy| {
-                    format!("the earlier {} is kept as {}", beside.display(), copy.display())
-                }));
+                let biquads = minidsp::biquads(fit, rate);
+                observer.warn_all(output::write_keeping_old(&beside, biquads.as_bytes())?);
                 lines.push(format!("Its biquads for {rate} Hz are in {}.", beside.display()));
             }
         }

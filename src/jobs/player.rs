@@ -234,11 +234,8 @@ fn check_fit(document: &Document, path: &Path, given: &Layout) -> Result<(), Ren
         return Err(RenderError::FilterChannels { path, found, expected, name });
     }
     if document.upmix().is_some() && document.only_passes() {
-        let reason = format!(
-            "it has {}, and the preset was made for {}",
-            counted(found, "channel"),
-            document.route().input
-        );
+        let reason =
+            format!("it has {}, and the preset was made for {wanted}", counted(found, "channel"));
         return Err(RenderError::Hindered { path, stage: StageId::Upmix.noun(), reason });
     }
     let mode = document.controls.mode;

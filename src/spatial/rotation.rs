@@ -37,6 +37,11 @@ impl Angles {
         self.rotation().inverse() * source
     }
 
+    /// For a head that has turned by these, and from there by `further`.
+    pub fn and_then(self, further: Self) -> Self {
+        Self::of(self.rotation() * further.rotation())
+    }
+
     pub fn of(rotation: nalgebra::Rotation3<f64>) -> Self {
         let (roll, down, yaw) = rotation.euler_angles();
         Self { yaw: yaw.to_degrees(), pitch: -down.to_degrees(), roll: roll.to_degrees() }

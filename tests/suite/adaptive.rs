@@ -4,7 +4,7 @@ use dematrix::adaptive::Latency;
 use dematrix::engine::{Document, Mode, Solution};
 use dematrix::matrix::Matrix;
 
-use crate::engine::{Player, open};
+use crate::engine::{Player, open, sharpest_bend};
 use crate::support::Folder;
 use crate::support::signals::*;
 
@@ -107,18 +107,9 @@ fn no_change_clicks() {
         document.set_morph_target(Some(
             Matrix::from_rows(&[[1.0, 0.3, -0.7], [0.0, 1.0, 0.7]]).unwrap(),
         ));
-        let mut player = Player::new(document);
-        let (session, mut blocks) = (player.session.clone(), 0);
-        let output = player.play_in(&tones, || {
-            blocks += 1;
-            if blocks == 2 {
-                session.edit(change).unwrap();
-            }
-            24_000
-        });
+        let output = Player::new(document).play_changing(&tones, change);
         // The tones' own second differences reach 0.0012.
-        let bends = output.iter().flat_map(|channel| channel[20_000..].windows(3));
-        let sharpest = bends.map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
+        let sharpest = sharpest_bend(&output, 20_000);
         assert!(sharpest < 0.004, "change {case}: {sharpest}");
     }
 }

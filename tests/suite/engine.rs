@@ -48,9 +48,27 @@ impl Player {
         self.play_in(audio, || audio[0].len())
     }
 
+    /// In blocks of half a second, with the `change` before the second.
+    pub fn play_changing(&mut self, audio: &Audio, change: impl Fn(&mut Document)) -> Audio {
+        let (session, mut blocks) = (self.session.clone(), 0);
+        self.play_in(audio, || {
+            blocks += 1;
+            if blocks == 2 {
+                session.edit(&change).unwrap();
+            }
+            24_000
+        })
+    }
+
     pub fn edit(&self, change: impl FnOnce(&mut Document)) {
         self.session.edit(change).unwrap();
     }
+}
+
+/// The largest second difference from that frame on. A click has a large one.
+pub fn sharpest_bend(channels: &[Vec<f32>], from: usize) -> f32 {
+    let bends = channels.iter().flat_map(|channel| channel[from..].windows(3));
+    bends.map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max)
 }
 
 pub fn seeded(cases: u32) -> ProptestConfig {

@@ -6,7 +6,7 @@ use dematrix::jobs::open_array;
 use dematrix::spatial::{Mounting, VirtualMic};
 use dematrix::upmix::Upmix;
 
-use crate::engine::{Player, open};
+use crate::engine::{Player, open, sharpest_bend};
 use crate::support::Folder;
 use crate::support::signals::*;
 
@@ -106,18 +106,9 @@ fn no_change_clicks() {
     let tones: Audio =
         (0..19).map(|n| sine([100.0, 230.0, 410.0, 100.0][n % 4], 0.1, 48_000)).collect();
     for (case, (settings, change)) in changes.into_iter().enumerate() {
-        let mut player = Player::new(preset(settings));
-        let (session, mut blocks) = (player.session.clone(), 0);
-        let output = player.play_in(&tones, || {
-            blocks += 1;
-            if blocks == 2 {
-                session.edit(change).unwrap();
-            }
-            24_000
-        });
+        let output = Player::new(preset(settings)).play_changing(&tones, change);
         // A tone's own second difference reaches 0.003 of its peak.
-        let bends = output.iter().flat_map(|channel| channel[22_000..].windows(3));
-        let sharpest = bends.map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
+        let sharpest = sharpest_bend(&output, 22_000);
         let peak = output.iter().flatten().fold(0.0, |most, x| x.abs().max(most));
         assert!(sharpest < 0.01 * peak, "change {case}: {sharpest} of {peak}");
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use dematrix::engine::{Document, Engine, Session};
 
-use crate::engine::{Player, open};
+use crate::engine::{Player, open, sharpest_bend};
 use crate::support::Folder;
 use crate::support::signals::*;
 use crate::support::waiting::wait_for;
@@ -210,7 +210,7 @@ fn a_fast_turn_does_not_click_and_is_followed_within_15_ms_in_any_blocks() {
         let turned = turn(960);
         assert!(turned == turn(48), "{settings}");
         let ear = &turned[0][4800..];
-        let sharpest = ear.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
+        let sharpest = sharpest_bend(&turned[..1], 4800);
         let peak = ear.iter().fold(0.0, |most, x| x.abs().max(most));
         // The tone's own second difference is 0.0043 of its peak.
         assert!(sharpest < 0.006 * peak, "{settings}: {sharpest} of {peak}");

@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, sources: &Layout) {
     let controls = &snapshot.document.controls;
     let is_binaural = snapshot.document.is_binaural();
     let set = if is_binaural { controls.angles(Control::HEAD) } else { Angles::default() };
-    let facing = Angles::of(set.rotation() * model.session.tracking.pose.angles().rotation());
+    let facing = set.and_then(model.session.tracking.pose.angles());
     head(&painter, centre, 0.17 * radius, facing);
 
     for (index, channel) in sources.iter().enumerate() {

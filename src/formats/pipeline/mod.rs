@@ -48,6 +48,7 @@ impl PipelineFormat {
 }
 
 pub(crate) struct Pipeline<'a> {
+    pub format: PipelineFormat,
     /// Each with its name in a sentence. jconvolver takes only one.
     pub stages: Vec<(&'static str, Bank)>,
     pub input: &'a Layout,
@@ -66,7 +67,7 @@ impl Pipeline<'_> {
                 .iter()
                 .map(|(stage, bank)| PipelineSection::of(stage, bank, &folder, &mut files)),
         );
-        let format = PipelineFormat::of(path)?;
+        let format = self.format;
         // The gain comes first, so that nothing on the way is louder than it need be.
         sections[0]
             .lanes
@@ -101,7 +102,7 @@ impl Pipeline<'_> {
             ));
         }
         let mut config = output::OutputFile::create(path).in_file(path)?;
-        config.write_all((self.heading(format) + &kept + &body).as_bytes()).in_file(path)?;
+        config.write_all((self.heading() + &kept + &body).as_bytes()).in_file(path)?;
         for FilterFile { name, taps } in &files {
             fs::create_dir_all(path.with_file_name(&folder)).in_file(path)?;
             audio::write_whole(
@@ -115,8 +116,8 @@ impl Pipeline<'_> {
         Ok((!files.is_empty()).then_some(folder))
     }
 
-    fn heading(&self, format: PipelineFormat) -> String {
-        let advice = if format == PipelineFormat::CamillaDsp {
+    fn heading(&self) -> String {
+        let advice = if self.format == PipelineFormat::CamillaDsp {
             "Add your devices section"
         } else {
             "The device must match"

@@ -73,10 +73,8 @@ pub(crate) fn write(
         return Err(ConfigError::SameName).in_file(path);
     }
     audio::write_whole(path, sample_rate, channels, true)?;
-    if let Some((path, text)) = config
-        && let Some(copy) = output::write_keeping_old(&path, text.as_bytes())?
-    {
-        warnings.push(format!("the earlier {} is kept as {}", path.display(), copy.display()));
+    if let Some((path, text)) = config {
+        warnings.extend(output::write_keeping_old(&path, text.as_bytes())?);
     }
     Ok(layout)
 }

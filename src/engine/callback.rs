@@ -391,8 +391,12 @@ impl Slots {
         self.workspace.start_chunk();
         let mut run = |channels: &mut [&mut [f32]]| {
             for (index, slot) in self.slots.iter_mut().enumerate() {
+                let stage = StageId::ALL[index];
                 if let Some(meters) = &mut self.loudness.current {
-                    meters.listen_before(StageId::ALL[index], channels, &self.workspace.session);
+                    meters.listen_before(stage, channels, &self.workspace.session);
+                }
+                if slot.current().is_some() && !stage.is_part_of_matrix() {
+                    self.workspace.taps.meter(MeterPoint::Before(stage), channels);
                 }
                 slot.process(channels, dry, &mut self.spare, &mut self.workspace);
                 if Some(index) == feeding_speakers && !is_bounce {

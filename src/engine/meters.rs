@@ -1,38 +1,57 @@
 //! Levels, from the audio thread to the editor.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 
 use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 
-use super::stream_meters::{self, InputReceiver, InputSender};
+use super::meter_queue::{self, ChunkReceiver, ChunkSender};
 use crate::channels::MAX_CHANNELS;
-use crate::document::Side;
+use crate::document::route::{Route, StageId};
+use crate::document::{Mode, Side};
 use crate::matrix::Matrix;
+use crate::matrix::mixer::{Mixer, Tile};
 
 /// −72 dB: the bottom of a meter. Quieter audio is not worth waking the editor for.
 pub(crate) const FLOOR: f32 = 0.000_25;
+
+/// The map of a sound field goes up to third order.
+pub(crate) const FIELD_CHANNELS: usize = 16;
 
 /// A row of meters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum MeterPoint {
     Grid(Side),
+    /// What reaches a stage that is no part of the matrix.
+    Before(StageId),
     /// After every stage, and the gain.
     Output,
 }
 
 impl MeterPoint {
-    pub const ALL: [Self; 4] = [
-        Self::Grid(Side::Inputs),
-        Self::Grid(Side::Streams),
-        Self::Grid(Side::Outputs),
-        Self::Output,
-    ];
+    pub const COUNT: usize = Side::ALL.len() + StageId::ALL.len() + 1;
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        let stages = StageId::ALL.iter().copied().map(Self::Before);
+        Side::ALL.map(Self::Grid).into_iter().chain(stages).chain([Self::Output])
+    }
 
     pub fn index(self) -> usize {
         match self {
             Self::Grid(side) => side as usize,
-            Self::Output => Side::ALL.len(),
+            Self::Before(stage) => Side::ALL.len() + stage as usize,
+            Self::Output => Self::COUNT - 1,
+        }
+    }
+
+    /// The first that hears what `stage` gives; with `None`, the input.
+    pub fn after(stage: Option<StageId>, route: &Route, mode: Mode) -> Self {
+        let has_meter = |next: &StageId| *next == StageId::Matrix || !next.is_part_of_matrix();
+        let mut later = route.heard().map(|step| step.stage).filter(|&next| Some(next) > stage);
+        match later.find(has_meter) {
+            Some(StageId::Matrix) => Self::Grid(mode.sides().from),
+            Some(next) => Self::Before(next),
+            None => Self::Output,
         }
     }
 }
@@ -46,9 +65,13 @@ impl From<Side> for MeterPoint {
 pub(crate) struct Meters {
     on: AtomicBool,
     /// The bits of the highest magnitude since the last reading; they sort as the numbers do.
-    peaks: [[AtomicU32; MAX_CHANNELS]; MeterPoint::ALL.len()],
+    peaks: [[AtomicU32; MAX_CHANNELS]; MeterPoint::COUNT],
     /// From the latest engine. The callback never takes this lock.
-    unmixed: Mutex<Option<InputReceiver>>,
+    unmixed: Mutex<Option<ChunkReceiver>>,
+    /// Likewise.
+    field: Mutex<Option<ChunkReceiver>>,
+    /// The index of the point whose audio goes to `field`.
+    field_point: AtomicUsize,
 }
 
 impl Default for Meters {
@@ -57,6 +80,8 @@ impl Default for Meters {
             on: AtomicBool::new(false),
             peaks: [const { [const { AtomicU32::new(0) }; _] }; _],
             unmixed: Mutex::default(),
+            field: Mutex::default(),
+            field_point: AtomicUsize::new(MeterPoint::COUNT),
         }
     }
 }
@@ -94,17 +119,43 @@ impl Meters {
     }
 
     /// For a new engine.
-    pub(super) fn input_sender(&self) -> InputSender {
-        let (sender, receiver) = stream_meters::channel();
+    pub(super) fn input_sender(&self) -> ChunkSender {
+        let (sender, receiver) = meter_queue::channel(MAX_CHANNELS);
         *self.unmixed.lock() = Some(receiver);
         sender
+    }
+
+    /// Likewise.
+    pub(super) fn field_sender(&self) -> ChunkSender {
+        let (sender, receiver) = meter_queue::channel(FIELD_CHANNELS);
+        *self.field.lock() = Some(receiver);
+        sender
+    }
+
+    pub(super) fn has_field_at(&self, point: MeterPoint) -> bool {
+        self.field_point.load(Ordering::Relaxed) == point.index()
+    }
+
+    /// Gives `take` the audio that has passed `point` since the last call, up to [`FIELD_CHANNELS`].
+    pub fn follow_field(&self, point: Option<MeterPoint>, take: impl FnMut(&mut [&mut [f32]])) {
+        self.field_point
+            .store(point.map_or(MeterPoint::COUNT, MeterPoint::index), Ordering::Relaxed);
+        if let Some(receiver) = self.field.lock().as_mut().filter(|receiver| !receiver.is_empty()) {
+            receiver.drain(FIELD_CHANNELS, take);
+        }
     }
 
     /// Measures the streams that the callback has left to the editor, if there are any.
     pub fn measure_streams(&self, encode: impl FnOnce() -> Matrix) {
         if let Some(receiver) = self.unmixed.lock().as_mut().filter(|receiver| !receiver.is_empty())
         {
-            receiver.mix(&encode(), |streams| _ = self.measure(Side::Streams.into(), streams));
+            let encode = encode();
+            let mixer = Mixer::new(&encode);
+            let mut tile = Tile::new();
+            receiver.drain(encode.rows(), |chunk| {
+                mixer.process(chunk, &mut tile);
+                self.measure(Side::Streams.into(), &chunk[..encode.rows()]);
+            });
         }
     }
 

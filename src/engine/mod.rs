@@ -17,6 +17,7 @@ pub(crate) mod gestures;
 mod link;
 mod loudness;
 pub(crate) mod measuring;
+mod meter_queue;
 pub(crate) mod meters;
 mod output;
 mod phase_mixer;
@@ -28,7 +29,6 @@ mod slot;
 mod solver;
 mod stage;
 pub(crate) mod stages;
-mod stream_meters;
 pub(crate) mod test_signal;
 #[cfg(test)]
 mod tests;

@@ -6,14 +6,14 @@ use super::CHUNK_FRAMES;
 use super::analyser::{Scope, Tap};
 use super::boost::Boost;
 use super::crossfade::{Crossfade, Share};
+use super::meter_queue::ChunkSender;
 use super::session::Session;
-use super::stream_meters::InputSender;
 use crate::channels::planar::Planar;
 use crate::channels::{MAX_CHANNELS, planar};
 use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::document::{Document, Side};
-use crate::engine::meters::MeterPoint;
+use crate::engine::meters::{FIELD_CHANNELS, MeterPoint};
 use crate::matrix::mixer::Tile;
 use crate::spatial::rotation::Angles;
 
@@ -73,7 +73,12 @@ impl Workspace {
             turned_noise: SideBus::new(),
             cue: SideBus::new(),
             originals: SideBus::new(),
-            taps: Taps { session: session.clone(), scope, unmixed: session.meters.input_sender() },
+            taps: Taps {
+                session: session.clone(),
+                scope,
+                unmixed: session.meters.input_sender(),
+                field: session.meters.field_sender(),
+            },
         }
     }
 
@@ -146,7 +151,9 @@ pub(super) struct Taps {
     session: Arc<Session>,
     pub scope: Crossfade<Option<Scope>>,
     /// The matrix's input, where the editor has to mix the streams to meter them.
-    pub unmixed: InputSender,
+    pub unmixed: ChunkSender,
+    /// For the map of a sound field.
+    field: ChunkSender,
 }
 
 impl Taps {
@@ -154,10 +161,14 @@ impl Taps {
         self.session.meters.are_on()
     }
 
-    pub fn meter(&self, point: MeterPoint, channels: &[&mut [f32]]) {
-        if self.session.meters.measure(point, channels) {
-            self.session.notify();
+    pub fn meter(&mut self, point: MeterPoint, channels: &[&mut [f32]]) {
+        if !self.session.meters.measure(point, channels) {
+            return;
         }
+        if self.session.meters.has_field_at(point) {
+            self.field.send(&channels[..channels.len().min(FIELD_CHANNELS)]);
+        }
+        self.session.notify();
     }
 
     pub fn is_analysed(&self, tap: Tap) -> bool {

@@ -3,6 +3,7 @@
 use super::alignment::Align;
 use super::controls::{MAX_SLOT_GAIN, SLOTS};
 use super::downmix::Downmix;
+use super::switches::StageSwitch;
 use super::{Cell, Decoder, Document, Sheet, Side, Solution, Strip};
 use crate::channels::{Direction, Layout};
 use crate::math::fft::Complex;
@@ -38,6 +39,7 @@ impl Document {
 
     /// Like [`Self::load`], but a room that the grid held stays, as the monitor's.
     pub(crate) fn replace_matrix(&mut self, labelled: Labelled) {
+        self.forget(StageSwitch::Matrix);
         if labelled.output_directions.is_empty() {
             self.lift_room();
         }
@@ -184,6 +186,56 @@ impl Document {
             }
         }
         self.conform();
+    }
+
+    /// Gives `side` a channel for each of `origins`: the one that had that index, with its gains,
+    /// its label and its slots, or else a silent one.
+    pub(crate) fn rearrange(&mut self, side: Side, origins: &[Option<usize>]) {
+        fn picked<T: Clone + Default>(old: &[T], origins: &[Option<usize>]) -> Vec<T> {
+            origins
+                .iter()
+                .map(|origin| origin.map(|index| old[index].clone()).unwrap_or_default())
+                .collect()
+        }
+        if self.decoder.solved_gains().is_some() {
+            self.unlink();
+        }
+        let side = self.label_owner(side);
+        if side != Side::Outputs {
+            self.release_faders();
+        }
+        let origin = |of: Side, index: usize| if of == side { origins[index] } else { Some(index) };
+        let size = |of: Side, now: usize| if of == side { origins.len() } else { now };
+        for sheet in Sheet::ALL {
+            let (rows, columns) = sheet.sides();
+            let Some(old) = self.sheet_mut(sheet) else { continue };
+            let cell = |(row, column)| {
+                let place = origin(rows, row).zip(origin(columns, column));
+                place.map_or(Complex::ZERO, |place| old.cell(place))
+            };
+            *old = Matrix::from_cells(size(rows, old.rows()), size(columns, old.columns()), cell);
+        }
+        for other in Side::ALL {
+            if self.label_owner(other) == side {
+                *self.side_mut(other) = picked(self.side(other), origins);
+            }
+        }
+        if side == Side::Inputs && !self.directions.is_empty() {
+            self.directions = picked(&self.directions, origins);
+        }
+        let moved = |of: Side, index: usize| {
+            if of == side {
+                origins.iter().position(|&origin| origin == Some(index))
+            } else {
+                Some(index)
+            }
+        };
+        let follow = |(slot, cell): (usize, Cell)| {
+            let (rows, columns) = cell.sheet.sides();
+            let row = moved(rows, cell.row)?;
+            Some((slot, Cell { row, column: moved(columns, cell.column)?, ..cell }))
+        };
+        self.bindings = std::mem::take(&mut self.bindings).into_iter().filter_map(follow).collect();
     }
 
     /// Swaps inputs and streams. The decode becomes the pseudoinverse again.

@@ -9,6 +9,7 @@ use super::following::{Adaptive, KeepEnergy};
 use super::headphones::Headphones;
 use super::monitor::MonitorOptions;
 use super::stages::{Saved, Stages};
+use super::switches::{ProgrammeOff, SpeakersOff};
 use super::tracker::Tracker;
 use crate::codec;
 use crate::factory::Fold;
@@ -40,6 +41,8 @@ const KEYS: &[StageKey] = &[
     key::<Tracker>(),
     key::<CorrectionFor<false>>(),
     key::<CorrectionFor<true>>(),
+    key::<ProgrammeOff>(),
+    key::<SpeakersOff>(),
     #[cfg(test)]
     key::<super::late::Late>(),
 ];

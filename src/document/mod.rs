@@ -18,6 +18,7 @@ pub(crate) mod reshaping;
 pub(crate) mod route;
 mod solution;
 pub(crate) mod stages;
+pub(crate) mod switches;
 pub(crate) mod tracker;
 pub(crate) mod units;
 

@@ -6,6 +6,7 @@ use super::alignment::{Align, Bass};
 use super::controls::Control;
 use super::correction::CorrectionFor;
 use super::stages::{Part, Saved};
+use super::switches::StageSwitch;
 use super::{Controls, Document};
 use crate::channels::Layout;
 use crate::channels::speakers::origins;
@@ -45,6 +46,7 @@ impl Document {
     /// distances, its delay and its trim.
     pub fn set_speakers(&mut self, mut speakers: Option<Speakers>) {
         let distances = speakers.as_mut().map(Speakers::take_distances).unwrap_or_default();
+        self.switch_on(StageSwitch::Speakers);
         self.lift_room();
         self.unhook_room();
         let mut align = Align::default();

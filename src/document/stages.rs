@@ -131,6 +131,17 @@ impl Stages {
         };
     }
 
+    pub fn set_if_missing<T: Saved>(&mut self, settings: Option<T>) {
+        if self.get::<T>().is_none() {
+            self.set(settings);
+        }
+    }
+
+    pub fn take<T: Saved>(&mut self) -> Option<T> {
+        let settings: Box<dyn Any> = self.0.remove(T::KEY)?;
+        settings.downcast().ok().map(|settings| *settings)
+    }
+
     pub fn by_key(&self, key: &str) -> Option<&dyn AnySaved> {
         self.0.get(key).map(|settings| &**settings)
     }

@@ -27,7 +27,7 @@ pub(crate) enum Unit {
     Percent,
     /// A linear gain, with its sign.
     Factor,
-    /// A small number that spans many decades.
+    /// A small number that spans many decades, shown in decibels. It is off at zero.
     Weight,
     /// In hertz, and off at zero.
     LowEdge,
@@ -69,11 +69,14 @@ impl Unit {
             }
             Self::Decibels | Self::BoostLimit | Self::Send => format!("{} dB", number(2)),
             Self::Percent => format!("{} %", format_linear(100.0 * f64::from(value), 1)),
-            Self::Weight if value >= 0.95e-12 => format!("{value:.1e}"),
+            Self::Weight if value >= 0.95e-12 => {
+                format!("{} dB", format_linear(gain::to_db(value.into()), 1))
+            }
+            Self::Weight => "off".into(),
             Self::Octaves if value > 0.999_9e-3 => {
                 format!("1/{} oct", format_linear(value.recip().into(), 1))
             }
-            Self::Weight | Self::Octaves => "0".into(),
+            Self::Octaves => "0".into(),
             Self::Factor => number(4),
             Self::LowEdge if value <= 0.5 => "off".into(),
             Self::HighEdge if value >= MAX_BAND_HZ + 0.5 => "off".into(),
@@ -92,7 +95,7 @@ impl Unit {
             Self::List(names) => position(names)? as f64,
             Self::Switch => position(&SWITCH)? as f64,
             Self::BoostLimit | Self::HighEdge if text == "off" => (*range.end()).into(),
-            Self::LowEdge if text == "off" => (*range.start()).into(),
+            Self::LowEdge | Self::Weight if text == "off" => (*range.start()).into(),
             Self::Send if text == "off" || text.starts_with("-inf") => SEND_OFF_DB.into(),
             Self::Send => number("db")?.max(SEND_OFF_DB.into()),
             Self::PolarPattern => {
@@ -101,6 +104,9 @@ impl Unit {
             }
             Self::Decibels | Self::BoostLimit => number("db")?,
             Self::Percent => number("%")? / 100.0,
+            Self::Weight if text.starts_with(['-', '−']) && !text.contains("inf") => {
+                gain::from_db(number("db")?)
+            }
             Self::Factor | Self::Weight => gain::parse(&text)?,
             Self::LowEdge | Self::HighEdge => {
                 let kilohertz = number("khz").or(number("k"));

@@ -27,7 +27,7 @@ pub(crate) struct View {
 
 impl Default for View {
     fn default() -> Self {
-        Self { size: [1180.0, 760.0], zoom: 1.0, decibels: false }
+        Self { size: [1180.0, 760.0], zoom: 1.0, decibels: true }
     }
 }
 

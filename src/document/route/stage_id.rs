@@ -97,6 +97,10 @@ impl StageId {
             || matches!(self, Self::Upmix | Self::VirtualMic | Self::CheckAs | Self::Speakers)
     }
 
+    pub fn is_part_of_matrix(self) -> bool {
+        (Self::Quadrature..=Self::KeepEnergy).contains(&self)
+    }
+
     /// Whether it only serves the stage beside it, and is nothing that a user sets up.
     pub fn is_helper(self) -> bool {
         matches!(self, Self::Quadrature | Self::NoiseQuadrature | Self::CodingNoise)

@@ -39,7 +39,6 @@ pub(crate) struct SpeakerOutcome {
 
 pub(crate) struct Assessment {
     pub outcomes: Vec<SpeakerOutcome>,
-    pub target: Levels,
     pub headroom_db: f64,
     /// The speakers that are left as they are.
     pub unheard: Vec<usize>,
@@ -71,7 +70,6 @@ impl Assessment {
             |speakers| SpeakerOutcome::of(speakers, plan, group.as_ref(), &solution, &without_each);
         Some(Self {
             outcomes: units.filter(|speakers| !speakers.is_empty()).map(outcome).collect(),
-            target: plan.target_levels(),
             headroom_db: solution.headroom_db(),
             unheard,
             backwards: polarity::backwards(plan),

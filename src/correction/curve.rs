@@ -65,6 +65,10 @@ impl Curve {
         below.db + (above.db - below.db) * (hz / below.hz).ln() / (above.hz / below.hz).ln()
     }
 
+    pub fn points(&self) -> &[CurvePoint] {
+        &self.0
+    }
+
     pub fn levels(&self) -> Levels {
         Levels::from_fn(|point| self.at(hz_of(point)))
     }

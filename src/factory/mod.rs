@@ -80,8 +80,8 @@ pub(crate) const FAMILIES: &[Family] = &[
         FILM_ORDER, surround::film_to_smpte),
     family!(MATRIX_SURROUND, "5.1-to-ltrt", "5.1 to Lt/Rt",
         "The gains of Pro Logic II, with the surrounds at ±90°; the LFE is left out", phase_matrices::from_5_1_to_ltrt),
-    family!(MATRIX_SURROUND, "lcrs-to-ltrt", "Left, centre, right and surround to Lt/Rt",
-        "The gains of Dolby Surround, without its band limit and noise reduction", phase_matrices::lcrs_to_ltrt),
+    family!(MATRIX_SURROUND, "lcrs-to-ltrt", "LCRS to Lt/Rt",
+        "Left, centre, right and surround at the gains of Dolby Surround, without its band limit and noise reduction", phase_matrices::lcrs_to_ltrt),
     family!(MATRIX_SURROUND, "quad-to-sq", "Quad to SQ", "CBS's SQ, by Bauer", phase_matrices::quad_to_sq),
     family!(MATRIX_SURROUND, "quad-to-qs", "Quad to QS", "Sansui's QS, or Regular Matrix", phase_matrices::quad_to_qs),
     family!(MATRIX_SURROUND, "ambix-to-uhj", "First-order AmbiX to stereo UHJ",
@@ -114,6 +114,28 @@ pub(crate) fn build(spec: &str) -> Option<Result<Labelled, FactoryError>> {
         source: family.source.into(),
         ..built
     }))
+}
+
+/// A matrix's name in words. One that is not the factory's stays as it is.
+pub(crate) fn title(name: &str) -> String {
+    let (family, argument) = name.split_once(':').unwrap_or((name, ""));
+    let Some(family) = FAMILIES.iter().find(|known| known.name == family) else {
+        return name.into();
+    };
+    let summary = family.summary.split([';', ',']).next().unwrap_or_default();
+    match family.argument {
+        _ if argument.is_empty() => summary.into(),
+        "CHANNELS" => format!("{summary}, {argument} channels"),
+        "LAYOUT" => format!("{summary}, {argument}"),
+        _ => format!("{summary}, order {}", argument.replace(':', ", ")),
+    }
+}
+
+/// Of a family of [`MATRIX_SURROUND`], such as "SQ to quad".
+pub(crate) fn decode_title(family: &Family) -> String {
+    let (source, encoded) = family.summary.split_once(" to ").unwrap_or_default();
+    let source = source.replace("Quad", "quad").replace("First", "first");
+    format!("{} to {source}", encoded.replace("stereo", "Stereo"))
 }
 
 fn words(labels: &str) -> Vec<String> {

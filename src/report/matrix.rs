@@ -15,6 +15,8 @@ pub(crate) struct Report {
     pub noise_gain_db: f64,
     /// The rank, the losses and the noise.
     pub summary: String,
+    /// The same, without the rank.
+    pub undoing: String,
     /// Set if the decode is adaptive.
     pub steering: Option<String>,
     /// Set if the boost limit changes the decode.
@@ -51,13 +53,12 @@ impl Report {
         let scope = scope(document, &dropped);
         let limit = format_db(document.controls.max_boost_db.unwrap_or_default().into());
         let needed = format_db(-to_db(solution.singular_values[rank.saturating_sub(1)]));
+        let undoing = format!("{when}{losses}. {}.{scope}", noise(noise_gain_db));
         Self {
             survival,
             noise_gain_db,
-            summary: format!(
-                "Rank {rank} of {inputs}: {when}{losses}. {}.{scope}",
-                noise(noise_gain_db)
-            ),
+            summary: format!("Rank {rank} of {inputs}: {undoing}"),
+            undoing: format!("Decoded again, {undoing}"),
             steering: document.can_steer().then(|| {
                 steering::sentences(
                     solution,

@@ -6,6 +6,7 @@ pub(crate) mod axis;
 pub(crate) mod headroom;
 mod losses;
 pub(crate) mod matrix;
+pub(crate) mod mix;
 mod reshaping;
 pub(crate) mod route;
 mod steering;

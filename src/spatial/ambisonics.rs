@@ -61,6 +61,15 @@ pub(crate) fn max_re_weight(n: usize, order: usize) -> f64 {
     legendre(n, 0, (90.0 - 137.9 / (order as f64 + 1.52)).to_radians())
 }
 
+/// The gains on AmbiX of a max-rE beam that picks up a source from `direction` at its own level.
+pub(crate) fn beam(order: usize, direction: Direction) -> Vec<f64> {
+    let weight = |n: usize| (2 * n + 1) as f64 * max_re_weight(n, order);
+    let on_axis: f64 = (0..=order).map(weight).sum();
+    (0..channels(order))
+        .map(|acn| weight(degree(acn)) * harmonic(acn, direction) / on_axis)
+        .collect()
+}
+
 /// What IEM's decoders make up for when they play a lower order than their own.
 pub(crate) fn lower_order_gain(played: usize, designed: usize) -> f64 {
     ((designed + 1) as f64 / (played + 1) as f64).powf(0.25)

@@ -82,6 +82,18 @@ impl PlacedDecoder {
         sources.iter().enumerate().map(hear).collect()
     }
 
+    /// Which of `directions` lie where the speakers can put a source. Only those are judged.
+    pub fn covers(&self, directions: &[Direction]) -> Vec<bool> {
+        const SAMPLES: usize = 1500;
+        /// A little more than their spacing.
+        const NEAR_DEGREES: f64 = 6.0;
+        let room = Room::of(&self.directions);
+        let covered = room.map(|room| room.sources(SAMPLES, 0.0).covered).unwrap_or_default();
+        let least = NEAR_DEGREES.to_radians().cos();
+        let is_covered = |unit: Vector| covered.iter().any(|source| source.dot(&unit) > least);
+        directions.iter().map(|&direction| is_covered(sphere::unit(direction))).collect()
+    }
+
     /// `None` if no speaker has a direction.
     pub fn quality(&self) -> Option<DecoderQuality> {
         let heard = self.hear_from(&Room::of(&self.directions)?.sources(SOURCES, 0.0).covered);

@@ -1,13 +1,19 @@
-//! The built-in scene, made for whatever the chain takes: a note from each place in turn, and then
-//! all of them together.
+//! The built-in scene, made for whatever the chain takes: a tune that circles the listener, a note
+//! from each place in turn, and then all of them together.
 
 use std::f64::consts::TAU;
 
-use crate::channels::{Direction, Layout, LayoutKind};
+use crate::channels::{Direction, Layout};
 use crate::filter::bank::fade;
 use crate::math::fft::Complex;
-use crate::spatial::ambisonics;
+use crate::spatial::{ambisonics, feeds};
 
+const CIRCLE_NOTES: usize = 48;
+const CIRCLE_STEP_SECONDS: f64 = 0.15;
+/// Places in [`SEMITONES`].
+const TUNE: [usize; 12] = [0, 2, 4, 5, 7, 5, 3, 6, 4, 2, 3, 1];
+/// Its notes overlap.
+const TUNE_LEVEL: f32 = 0.8;
 const STEP_SECONDS: f64 = 0.5;
 const CHORD_SECONDS: f64 = 2.0;
 /// A pentatonic scale from middle C, so that any of its notes sound well together.
@@ -18,65 +24,92 @@ const AMPLITUDE: f64 = 0.05;
 const HARMONICS: usize = 24;
 const NOTE_SECONDS: f64 = 1.9;
 
+struct SceneNote {
+    /// In frames.
+    onset: usize,
+    /// An index into the scene's `sounds`.
+    sound: usize,
+    /// On each channel.
+    gains: Vec<f32>,
+}
+
 pub(super) struct Scene {
-    /// Of each place: its note, and its gain on each channel.
-    places: Vec<(usize, Vec<f32>)>,
+    notes: Vec<SceneNote>,
     /// One for each of the [`SEMITONES`], and then a low one for subwoofers.
-    notes: Vec<Vec<f32>>,
-    sample_rate: f64,
+    sounds: Vec<Vec<f32>>,
+    frames: usize,
 }
 
 impl Scene {
     pub fn new(layout: &Layout, sample_rate: f64) -> Self {
-        let count = layout.channels();
-        let subwoofers = layout.subwoofers();
-        let around = |step: usize| {
-            let direction = Direction { azimuth: 45.0 * step as f64, elevation: 0.0 };
-            (step, (0..count).map(|acn| ambisonics::harmonic(acn, direction) as f32).collect())
+        let mut notes = Vec::new();
+        let mut add = |seconds: f64, sound: usize, gains: &[f32], level: f32| {
+            let gains = gains.iter().map(|gain| level * gain).collect();
+            notes.push(SceneNote { onset: (seconds * sample_rate) as usize, sound, gains });
         };
-        let alone = |channel: usize| {
-            let note = if subwoofers.contains(&channel) {
-                SEMITONES.len()
-            } else {
-                channel % SEMITONES.len()
-            };
-            (note, (0..count).map(|output| f32::from(output == channel)).collect())
-        };
-        let places = match layout.kind() {
-            LayoutKind::Ambix { .. } => (0..SEMITONES.len()).map(around).collect(),
-            _ => (0..count).map(alone).collect(),
-        };
-        let pitches = SEMITONES
-            .into_iter()
-            .chain([-24.0])
-            .map(|semitones| MIDDLE_C_HZ * (semitones / 12.0).exp2());
-        Self { places, notes: pitches.map(|hz| pluck(hz, sample_rate)).collect(), sample_rate }
+        let mut seconds = 0.0;
+        for (gains, &sound) in circle(layout, CIRCLE_NOTES).iter().zip(TUNE.iter().cycle()) {
+            add(seconds, sound, gains, TUNE_LEVEL);
+            seconds += CIRCLE_STEP_SECONDS;
+        }
+        let places = places(layout);
+        for (sound, gains) in &places {
+            add(seconds, *sound, gains, 1.0);
+            seconds += STEP_SECONDS;
+        }
+        for (sound, gains) in &places {
+            add(seconds, *sound, gains, (places.len() as f32).sqrt().recip());
+        }
+        let hz = |semitones: f64| MIDDLE_C_HZ * (semitones / 12.0).exp2();
+        let sounds =
+            SEMITONES.into_iter().chain([-24.0]).map(|pitch| pluck(hz(pitch), sample_rate));
+        let frames = ((seconds + CHORD_SECONDS) * sample_rate) as usize;
+        Self { notes, sounds: sounds.collect(), frames }
     }
 
     pub fn frames(&self) -> usize {
-        self.step() * self.places.len() + (CHORD_SECONDS * self.sample_rate) as usize
-    }
-
-    fn step(&self) -> usize {
-        (STEP_SECONDS * self.sample_rate) as usize
+        self.frames
     }
 
     /// From frame `start` on.
     pub fn add_to(&self, channels: &mut [&mut [f32]], start: usize) {
-        let chord = (self.step() * self.places.len(), (self.places.len() as f32).sqrt().recip());
-        for (index, (note, gains)) in self.places.iter().enumerate() {
-            for (onset, level) in [(index * self.step(), 1.0), chord] {
-                let samples =
-                    self.notes[*note].get(start.saturating_sub(onset)..).unwrap_or_default();
-                for (channel, gain) in
-                    channels.iter_mut().zip(gains).filter(|(_, gain)| **gain != 0.0)
-                {
-                    let places = channel.iter_mut().skip(onset.saturating_sub(start));
-                    places.zip(samples).for_each(|(sum, sample)| *sum += level * gain * sample);
-                }
+        for SceneNote { onset, sound, gains } in &self.notes {
+            let samples =
+                self.sounds[*sound].get(start.saturating_sub(*onset)..).unwrap_or_default();
+            for (channel, gain) in channels.iter_mut().zip(gains).filter(|(_, gain)| **gain != 0.0)
+            {
+                let sums = channel.iter_mut().skip(onset.saturating_sub(start));
+                sums.zip(samples).for_each(|(sum, sample)| *sum += gain * sample);
             }
         }
     }
+}
+
+/// The gains of that many directions around the horizon. There are none if the channels have no places.
+fn circle(layout: &Layout, steps: usize) -> Vec<Vec<f32>> {
+    let direction =
+        |step| Some(Direction { azimuth: 360.0 * step as f64 / steps as f64, elevation: 0.0 });
+    let directions: Vec<_> = (0..steps).map(direction).collect();
+    let gains = match layout.order() {
+        Some(order) => ambisonics::encoder(order, &directions),
+        None if layout.directions().iter().flatten().count() < 2 => return Vec::new(),
+        None => feeds::pan(&Layout::unlabelled(steps).placed(&directions), layout),
+    };
+    (0..steps).map(|step| gains.column(step).map(|gain| gain as f32).collect()).collect()
+}
+
+/// The sound and the gains of each channel, or of some directions of a sound field.
+fn places(layout: &Layout) -> Vec<(usize, Vec<f32>)> {
+    if layout.order().is_some() {
+        return circle(layout, SEMITONES.len()).into_iter().enumerate().collect();
+    }
+    let subwoofers = layout.subwoofers();
+    let alone = |channel: usize| {
+        let is_low = subwoofers.contains(&channel);
+        let sound = if is_low { SEMITONES.len() } else { channel % SEMITONES.len() };
+        (sound, (0..layout.channels()).map(|other| f32::from(other == channel)).collect())
+    };
+    (0..layout.channels()).map(alone).collect()
 }
 
 /// Bright at first, which is what the ear finds a direction by.
@@ -95,4 +128,19 @@ fn pluck(hz: f64, sample_rate: f64) -> Vec<f32> {
     let frames = note.len();
     fade(&mut note, (0.003 * sample_rate) as usize, frames / 4);
     note
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tune_moves_smoothly_all_the_way_round() {
+        let gains = circle(&Layout::named("quad").unwrap(), CIRCLE_NOTES);
+        for (now, next) in gains.iter().zip(gains.iter().cycle().skip(1)) {
+            let likeness: f32 = now.iter().zip(next).map(|(a, b)| a * b).sum();
+            assert!((0.97..0.9999).contains(&likeness), "{now:?} to {next:?}");
+        }
+        assert!((0..4).all(|speaker| gains.iter().any(|step| step[speaker] > 0.99)));
+    }
 }

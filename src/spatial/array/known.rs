@@ -12,6 +12,12 @@ pub(crate) struct KnownArray {
 }
 
 /// The tetrahedra are cardioids in the open, and the others omnis on a rigid ball.
+impl KnownArray {
+    pub fn capsules(&self) -> usize {
+        self.places.len()
+    }
+}
+
 pub(crate) const KNOWN: [KnownArray; 7] = [
     KnownArray { name: "ambeo", title: "Sennheiser Ambeo VR", metres: 0.014, places: TETRAHEDRON },
     KnownArray {

@@ -5,11 +5,13 @@ use std::time::Duration;
 
 use egui::{Grid, RichText, ScrollArea, Sense, Ui, vec2};
 
+use super::matrix_page::tool_bar;
 use super::model::{Model, Snapshot};
 use super::{theme, widgets};
 use crate::codec;
 use crate::codec::CodecSettings;
 use crate::document::controls::Control;
+use crate::document::route::StageId;
 use crate::document::{Document, Mode, Side};
 use crate::engine::meters::Powers;
 use crate::math::gain::{format_db, power_to_db};
@@ -20,103 +22,91 @@ const FULL_BAR_DB: f32 = 48.0;
 const REFRESH: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
-pub(super) struct CodecPage {
+pub(super) struct CodecSwitch {
     /// Switching Opus on moves to a mode in which it is heard. Switching it off goes back to this.
     mode_before: Option<Mode>,
 }
 
-impl CodecPage {
-    pub fn show(&mut self, ui: &mut Ui, model: &mut Model) {
-        widgets::card(ui, "codec", ui.max_rect(), |ui| {
-            let snapshot = model.snapshot();
-            let is_on = snapshot.document.codec().is_some();
-            let mode = snapshot.document.controls.mode;
-            let is_heard = is_on && mode.hides_streams() && !snapshot.document.controls.bypass;
-            ui.horizontal(|ui| self.controls(ui, model, &snapshot));
-            ui.add_space(4.0);
-            match (is_on, is_heard) {
-            (false, _) => widgets::caption(
-                ui,
-                "Switch Opus on to hear the streams, which are the encoded channels, as they would be coded, and to see what the decode does to the \
-                 coding noise.",
-            ),
-            (true, false) => ui.colored_label(
-                theme::WARNING,
-                "Opus is heard only in Round trip and Residual: choose one of those under Hear. Its delay stays, so that the latency does not change.",
-            ),
-            (true, true) => widgets::caption(
-                ui,
-                "The prediction holds if the streams' noise is equal and uncorrelated. Opus hides \
-                 its noise, so 15 dB can sound clean.",
-            ),
-        };
-            ui.separator();
-            let powers = Some(&model.session.codec_powers).filter(|_| is_heard);
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| outputs(ui, &snapshot, powers));
-        });
-    }
-
-    fn controls(&mut self, ui: &mut Ui, model: &mut Model, snapshot: &Snapshot) {
-        let document = &snapshot.document;
-        let mut is_on = document.codec().is_some();
-        let mut paired = document.codec().is_some_and(|codec| codec.paired);
-        ui.heading("Opus");
-        if widgets::segments(
-            ui,
-            &mut is_on,
-            &[
-                (false, "Off", "No coding and no latency"),
-                (true, "On", "Code the streams with libopus"),
-            ],
-        ) {
-            model.edit(|document| self.switch(document, is_on.then_some(CodecSettings { paired })));
-        }
-        ui.add_space(12.0);
-        widgets::control_number(
-            ui,
-            model,
-            Control::OpusBitrate,
-            "Each stream",
-            "The bitrate of each stream",
-        );
-        ui.add_space(12.0);
-        let packings = [
-            (false, "Separate", "A mono Opus stream for each"),
-            (true, "In pairs", "Streams 1 and 2 share a stereo Opus stream, then 3 and 4"),
-        ];
-        if ui.add_enabled_ui(is_on, |ui| widgets::segments(ui, &mut paired, &packings)).inner {
-            model.edit(|document| document.stages.set(Some(CodecSettings { paired })));
-        }
-        ui.add_space(12.0);
-        let streams = document.count(Side::Streams);
-        let rate = model.session.sample_rate();
-        let latency = if is_on { codec::latency(rate) } else { 0 };
-        widgets::figure(
-            ui,
-            "Total",
-            &format!("{:.0} kbit/s", document.controls.opus_kbps * streams as f32),
-            "For all the streams together",
-        );
-        widgets::latency(ui, latency, rate, "Reported to the host");
-    }
-
-    fn switch(&mut self, document: &mut Document, codec: Option<CodecSettings>) {
-        document.stages.set(codec);
+impl CodecSwitch {
+    pub fn flip(&mut self, document: &mut Document) {
+        let is_on = document.codec().is_none();
+        document.stages.set(is_on.then_some(CodecSettings { paired: false }));
         let mode = &mut document.controls.mode;
         let earlier = self.mode_before.take();
-        if codec.is_some() && !mode.hides_streams() {
+        if is_on && !mode.hides_streams() {
             self.mode_before = Some(std::mem::replace(mode, Mode::RoundTrip));
-        } else if codec.is_none() && *mode == Mode::RoundTrip {
+        } else if !is_on && *mode == Mode::RoundTrip {
             *mode = earlier.unwrap_or(*mode);
         }
     }
 }
 
-fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
+pub(super) fn show(ui: &mut Ui, model: &mut Model) {
+    let snapshot = model.snapshot();
+    let document = &snapshot.document;
+    let is_heard = snapshot.route.hears(StageId::Codec) && !document.controls.bypass;
+    let main = widgets::settings_strip(ui, 2, |ui, column| match column {
+        0 => settings(ui, model, document),
+        _ => explanation(ui, model, document, is_heard),
+    });
+    let powers = Some(&model.session.codec_powers).filter(|_| is_heard);
+    widgets::card(ui, "outputs", main, |ui| {
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| outputs(ui, &snapshot, powers, main.height()));
+    });
+}
+
+fn settings(ui: &mut Ui, model: &mut Model, document: &Document) {
+    ui.horizontal(|ui| {
+        ui.heading("Opus");
+        ui.add_space(12.0);
+        tool_bar::hear_menu(ui, model);
+    });
+    widgets::control_row(ui, model, Control::OpusBitrate, "Bitrate", "Of each encoded channel");
+    let mut paired = document.codec().is_some_and(|codec| codec.paired);
+    let packings = [
+        (false, "Separate", "A mono Opus stream for each"),
+        (true, "In pairs", "Channels 1 and 2 share a stereo Opus stream, then 3 and 4"),
+    ];
+    let choose = |ui: &mut Ui| {
+        widgets::row(ui, "Channels", |ui| widgets::segments(ui, &mut paired, &packings))
+    };
+    if ui.add_enabled_ui(document.codec().is_some(), choose).inner {
+        model.edit(|document| document.stages.set(Some(CodecSettings { paired })));
+    }
+}
+
+fn explanation(ui: &mut Ui, model: &Model, document: &Document, is_heard: bool) {
+    if document.codec().is_none() {
+        ui.weak("Use the switch on the Codec tab to hear the encoded channels as Opus would code them, and to see what the decode does to the coding noise.");
+        return;
+    }
+    ui.horizontal(|ui| {
+        let total = document.controls.opus_kbps * document.count(Side::Streams) as f32;
+        widgets::figure(
+            ui,
+            "Total",
+            &format!("{total:.0} kbit/s"),
+            "For all the encoded channels together",
+        );
+        let rate = model.session.sample_rate();
+        widgets::latency(ui, codec::latency(rate), rate, "Reported to the host");
+    });
+    if is_heard {
+        ui.weak("The prediction holds if the noise of the encoded channels is equal and uncorrelated. Opus hides its noise, so 15 dB can sound clean.");
+    } else {
+        let text = "Opus is heard only in Round trip and Residual: choose one of those under Hear. Its delay stays, so that the latency does not change.";
+        ui.colored_label(theme::WARNING, text);
+    }
+}
+
+fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>, height: f32) {
+    let row_height = ((height - 60.0) / snapshot.solution.decode.rows() as f32 - 6.0).max(16.0);
     let decode = &snapshot.solution.decode;
     let decibels = |ratio: f32| format!("{} dB", format_db(power_to_db(f64::from(ratio))));
-    let bar_width = (ui.available_width() - 560.0).max(120.0);
-    Grid::new("outputs").striped(true).min_col_width(96.0).spacing([16.0, 6.0]).show(ui, |ui| {
+    let bar_width = (ui.available_width() - 440.0).max(120.0);
+    Grid::new("outputs").min_col_width(70.0).spacing([16.0, 6.0]).show(ui, |ui| {
         for (title, tip) in [
             ("Output", "The outputs of the decode"),
             ("Signal to noise", "The round trip against what coding adds to it"),
@@ -150,8 +140,9 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
                 });
             let measured = measured.filter(|(ratio, gain)| ratio.is_finite() && gain.is_finite());
             ui.label(name);
-            ui.monospace(measured.map_or("–".into(), |(ratio, _)| decibels(ratio)));
-            let (bar, _) = ui.allocate_exact_size(vec2(bar_width, 10.0), Sense::hover());
+            ui.label(measured.map_or("–".into(), |(ratio, _)| decibels(ratio)));
+            let (bar, _) = ui.allocate_exact_size(vec2(bar_width, row_height), Sense::hover());
+            let bar = bar.shrink2(vec2(0.0, 0.18 * row_height));
             let share = measured.map_or(0.0, |(ratio, _)| {
                 (power_to_db(ratio.into()) as f32 / FULL_BAR_DB).clamp(0.0, 1.0)
             });
@@ -161,9 +152,9 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>) {
                 2,
                 theme::ACCENT,
             );
-            ui.monospace(measured.map_or("–".into(), |(_, gain)| decibels(gain)));
+            ui.label(measured.map_or("–".into(), |(_, gain)| decibels(gain)));
             let predicted = row.iter().map(|gain| gain * gain).sum::<f64>() as f32;
-            ui.label(RichText::new(decibels(predicted)).monospace().color(if predicted > 4.0 {
+            ui.label(RichText::new(decibels(predicted)).color(if predicted > 4.0 {
                 theme::WARNING
             } else {
                 theme::TEXT

@@ -3,6 +3,7 @@
 use egui::{Button, Ui};
 
 use super::model::Model;
+use super::widgets;
 use crate::channels::Layout;
 
 /// After an upmix or a virtual microphone there is nothing to choose.
@@ -33,7 +34,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
         None => "Not known".into(),
     };
     ui.add_enabled_ui(!document.has_room_on_grid() && !offers.is_empty(), |ui| {
-        let menu = ui.menu_button(name, |ui| {
+        let menu = widgets::menu_button(ui, name, |ui| {
             let automatic =
                 Button::selectable(document.follows_bus, "As the track or the file says");
             if is_free && ui.add(automatic).clicked() {
@@ -55,6 +56,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
                 }
             }
         });
-        menu.response.on_hover_text("What the channels are");
+        menu.on_hover_text("What the channels are");
     });
 }

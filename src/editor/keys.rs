@@ -1,6 +1,6 @@
 //! Which keys the editor has a use for. The others belong to the host: Space, above all.
 
-use egui::{Event, Key};
+use egui::{Event, Key, Modifiers, Ui};
 
 /// The letters that a grid takes as commands.
 const GRID_LETTERS: &str = "tiamsr";
@@ -49,7 +49,7 @@ impl Focus {
                 let is_command = GRID_LETTERS.contains(character.to_ascii_lowercase());
                 self == Self::Grid && (is_command || starts_gain(character))
             }
-            // An arrow leads back into a grid.
+            // An arrow leads back into a grid, or to the stages.
             KeyKind::Arrow | KeyKind::Modifier => true,
             KeyKind::Editing => self != Self::Nothing,
             KeyKind::Other => false,
@@ -64,6 +64,26 @@ pub(super) fn starts_gain(character: char) -> bool {
 /// egui would take it as a click on the button that has the focus.
 pub(super) fn is_space(event: &Event) -> bool {
     matches!(event, Event::Key { key: Key::Space, .. })
+}
+
+/// How often undo and redo were pressed. A text field keeps those keys for itself.
+pub(super) fn undo_keys(ui: &Ui) -> (usize, usize) {
+    if ui.ctx().text_edit_focused() {
+        return (0, 0);
+    }
+    let pressed =
+        |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+    let redos = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+        + pressed(Modifiers::COMMAND, Key::Y);
+    (pressed(Modifiers::COMMAND, Key::Z), redos)
+}
+
+/// Whether an arrow was pressed that no widget has a use for.
+pub(super) fn has_idle_arrow(ui: &Ui) -> bool {
+    let arrows = [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight];
+    let is_free =
+        ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
+    is_free && ui.input(|input| arrows.into_iter().any(|key| input.key_pressed(key)))
 }
 
 #[cfg(test)]

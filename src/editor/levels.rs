@@ -1,16 +1,16 @@
 //! The level meters' fall and clip hold, and their drawing.
 
-use std::time::Duration;
-
-use egui::{Painter, Rect, Stroke, lerp};
+use egui::{Painter, Rect, lerp};
 
 use super::theme;
 use crate::channels::MAX_CHANNELS;
-use crate::document::Side;
 use crate::engine::meters::{FLOOR, MeterPoint, Meters};
 
 const FALL_DB_PER_SECOND: f32 = 36.0;
-const REDRAW: Duration = Duration::from_millis(30);
+/// Where a bar turns from green to amber.
+const HOT_DB: f32 = -9.0;
+/// Of the clip light, in points.
+pub(super) const CLIP_LIGHT: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct MeterLevel {
@@ -20,7 +20,7 @@ pub(super) struct MeterLevel {
 }
 
 pub(super) struct MeterLevels {
-    rows: [[MeterLevel; MAX_CHANNELS]; MeterPoint::ALL.len()],
+    rows: [[MeterLevel; MAX_CHANNELS]; MeterPoint::COUNT],
     /// Since the clip lights were cleared.
     highest_output: f32,
 }
@@ -32,11 +32,10 @@ impl Default for MeterLevels {
 }
 
 impl MeterLevels {
-    /// Asks for another frame only while a meter is still falling.
-    pub fn update(&mut self, meters: &Meters, context: &egui::Context) {
-        let seconds = context.input(|input| input.unstable_dt).min(0.25);
+    /// `seconds` have passed since the last call.
+    pub fn update(&mut self, meters: &Meters, seconds: f32) {
         let fall = 10f32.powf(-FALL_DB_PER_SECOND * seconds / 20.0);
-        for (point, levels) in MeterPoint::ALL.into_iter().zip(&mut self.rows) {
+        for (point, levels) in MeterPoint::all().zip(&mut self.rows) {
             for (channel, level) in levels.iter_mut().enumerate() {
                 let peak = meters.take(point, channel).max(level.peak * fall);
                 if point == MeterPoint::Output {
@@ -48,23 +47,20 @@ impl MeterLevels {
                 };
             }
         }
-        if self.rows.as_flattened().iter().any(|level| level.peak > 0.0) {
-            context.request_repaint_after(REDRAW);
-        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.rows.as_flattened().iter().all(|level| level.peak == 0.0)
     }
 
     /// Drops the peaks from before a pause in the drawing. The clip lights stay.
     pub fn forget_peaks(&mut self, meters: &Meters) {
-        for (point, levels) in MeterPoint::ALL.into_iter().zip(&mut self.rows) {
+        for (point, levels) in MeterPoint::all().zip(&mut self.rows) {
             for (channel, level) in levels.iter_mut().enumerate() {
                 level.clipped |= meters.take(point, channel) > 1.0;
                 level.peak = 0.0;
             }
         }
-    }
-
-    pub fn get(&self, side: Side, channel: usize) -> MeterLevel {
-        self.row(side.into())[channel]
     }
 
     pub fn row(&self, point: MeterPoint) -> &[MeterLevel] {
@@ -83,45 +79,43 @@ impl MeterLevels {
     }
 }
 
+/// Of a meter's scale, which is even in decibels and ends at full scale.
+pub(super) fn share_of_db(db: f32) -> f32 {
+    (1.0 - db / (20.0 * FLOOR.log10())).clamp(0.0, 1.0)
+}
+
 impl MeterLevel {
-    /// Of the scale, which is even in decibels and ends at full scale.
-    fn share(self) -> f32 {
-        (1.0 - self.peak.ln() / FLOOR.ln()).clamp(0.0, 1.0)
+    pub fn loudest(levels: &[Self]) -> Self {
+        let peak = levels.iter().map(|level| level.peak).fold(0.0, f32::max);
+        Self { peak, clipped: levels.iter().any(|level| level.clipped) }
     }
 
-    /// A bar that grows to the right, with a mark every 12 dB and no clip light.
-    pub fn paint_scale(self, painter: &Painter, rect: Rect) {
-        painter.rect_filled(rect, 0.0, theme::RAISED);
-        let lit = rect.with_max_x(lerp(rect.x_range(), self.share()));
-        painter.rect_filled(lit, 0.0, theme::ACCENT);
-        for mark in 1..6 {
-            let x = lerp(rect.x_range(), mark as f32 / 6.0);
-            painter.vline(x, rect.y_range(), Stroke::new(1.0, theme::WELL));
-        }
+    pub fn share(self) -> f32 {
+        share_of_db(20.0 * self.peak.log10())
     }
 
     /// A bar that grows to the right, or upwards, and ends in the clip light.
     pub fn paint(self, painter: &Painter, rect: Rect, upright: bool) {
-        let part = |from: f32, to: f32| {
-            if upright {
-                Rect::from_x_y_ranges(
-                    rect.x_range(),
-                    lerp(rect.bottom()..=rect.top(), to)..=lerp(rect.bottom()..=rect.top(), from),
-                )
+        let length = if upright { rect.height() } else { rect.width() };
+        let full_scale = 1.0 - CLIP_LIGHT / length;
+        let fill = |from: f32, to: f32, colour| {
+            let part = if upright {
+                let y = |share| lerp(rect.bottom()..=rect.top(), share);
+                Rect::from_x_y_ranges(rect.x_range(), y(to)..=y(from))
             } else {
-                Rect::from_x_y_ranges(
-                    lerp(rect.x_range(), from)..=lerp(rect.x_range(), to),
-                    rect.y_range(),
-                )
+                let x = |share| lerp(rect.x_range(), share);
+                Rect::from_x_y_ranges(x(from)..=x(to), rect.y_range())
+            };
+            if to > from {
+                painter.rect_filled(part, 0.0, colour);
             }
         };
-        const SCALE_END: f32 = 0.8;
-        painter.rect_filled(rect, 0.0, theme::WELL);
-        if self.peak > 0.0 {
-            painter.rect_filled(part(0.0, SCALE_END * self.share()), 0.0, theme::ACCENT);
-        }
+        let [reached, hot] = [self.share(), share_of_db(HOT_DB)].map(|share| full_scale * share);
+        fill(0.0, 1.0, theme::WELL);
+        fill(0.0, reached.min(hot), theme::ACCENT);
+        fill(hot, reached, theme::WARNING);
         if self.clipped {
-            painter.rect_filled(part(SCALE_END, 1.0), 0.0, theme::ERROR);
+            fill(full_scale, 1.0, theme::ERROR);
         }
     }
 }

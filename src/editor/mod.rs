@@ -2,57 +2,71 @@
 //! also be drawn [`Offscreen`].
 
 mod background;
-mod binaural_page;
+mod bridge;
 mod codec_page;
 mod correct_page;
+mod designer;
 mod dialogs;
+mod energy_map;
 mod filter_page;
 mod flow;
 pub(crate) mod folders;
 mod grid;
+mod header;
+mod headphones_page;
 mod history;
 mod input_menu;
 pub(crate) mod keys;
 mod levels;
-mod loudness_bar;
 mod matrix_page;
-mod messages;
 mod mic_page;
 mod model;
 mod monitor_menu;
 mod offscreen;
-mod output_bar;
+mod page;
+mod pictogram;
 pub(crate) mod plot;
 mod polar;
+mod room_view;
+mod rotate_page;
 mod speakers_page;
 mod spectrum_page;
+mod sphere_map;
+mod stage_row;
 mod start_page;
+mod status_bar;
 pub(crate) mod studio;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod top_bar;
 mod transport_bar;
+mod turning;
 mod upmix_page;
 mod widgets;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Event, Key, Margin, Modifiers, Panel, ScrollArea, Ui, Vec2, vec2};
+use egui::{
+    CentralPanel, Event, Frame, Key, Margin, Modifiers, Panel, ScrollArea, Ui, UiBuilder, Vec2,
+    vec2,
+};
 
-use self::binaural_page::BinauralPage;
-use self::codec_page::CodecPage;
+use self::codec_page::CodecSwitch;
 use self::correct_page::CorrectPage;
+use self::designer::Designer;
 use self::dialogs::Dialogs;
 use self::filter_page::FilterPage;
+use self::headphones_page::HeadphonesPage;
 use self::keys::Focus;
 use self::matrix_page::MatrixPage;
 use self::model::Model;
 pub use self::offscreen::Offscreen;
-use self::output_bar::OutputBar;
+use self::page::Page;
 use self::speakers_page::SpeakersPage;
 use self::spectrum_page::SpectrumPage;
 use self::studio::Studio;
+use self::theme::GAP;
+use self::widgets::FittedHeight;
 use crate::engine::Session;
 use crate::engine::gestures::EditListener;
 use crate::formats::preset::View;
@@ -76,53 +90,17 @@ pub(crate) trait EditorHost: EditListener {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Page {
-    Start,
-    Matrix,
-    Filter,
-    Spectrum,
-    Codec,
-    Speakers,
-    Correct,
-    Binaural,
-    Upmix,
-    Mic,
-}
-
-impl Page {
-    const ALL: [(Self, &str, &str); 9] = [
-        (Self::Matrix, "Matrix", "Route and mix channels on a grid"),
-        (Self::Speakers, "Speakers", "Decode to your room, and make up for its distances and bass"),
-        (Self::Correct, "Correct", "Measure your room or headphones, and even out their sound"),
-        (
-            Self::Binaural,
-            "Binaural",
-            "Hear surround and Ambisonics on headphones, and turn the scene",
-        ),
-        (Self::Filter, "Filter", "Play an impulse response, or undo it"),
-        (Self::Spectrum, "Spectrum", "See any channel's spectrum, and listen to a band"),
-        (Self::Codec, "Codec", "Hear what Opus does to the encoded channels"),
-        (Self::Upmix, "Upmix", "Spread stereo over more speakers, or sharpen Ambisonics"),
-        (
-            Self::Mic,
-            "Mic",
-            "Make Ambisonics of a microphone's capsules, or aim a microphone into it",
-        ),
-    ];
-}
-
 pub(crate) struct Editor {
     model: Model,
     page: Page,
     matrix: MatrixPage,
     filter: FilterPage,
     spectrum: SpectrumPage,
-    codec: CodecPage,
+    codec: CodecSwitch,
     speakers: SpeakersPage,
     correct: CorrectPage,
-    binaural: BinauralPage,
-    output: OutputBar,
+    headphones: HeadphonesPage,
+    designer: Designer,
     dialogs: Dialogs,
 }
 
@@ -134,11 +112,11 @@ impl Editor {
             matrix: MatrixPage::default(),
             filter: FilterPage::default(),
             spectrum: SpectrumPage::default(),
-            codec: CodecPage::default(),
+            codec: CodecSwitch::default(),
             speakers: SpeakersPage::default(),
             correct: CorrectPage::default(),
-            binaural: BinauralPage::default(),
-            output: OutputBar::default(),
+            headphones: HeadphonesPage::default(),
+            designer: Designer::default(),
             dialogs: Dialogs::new(folders::UserFolders::of_user()),
         }
     }
@@ -185,6 +163,7 @@ impl Editor {
         self.model.update_levels(ui.ctx());
         let revision = self.model.session.revision();
         self.shortcuts(ui);
+        self.designer.follow(ui, &self.model);
         self.correct.measuring.follow(ui, &mut self.model);
 
         // A host can force a window smaller than we asked for.
@@ -207,69 +186,66 @@ impl Editor {
     }
 
     fn panels(&mut self, ui: &mut Ui) {
-        let Self {
-            model,
-            page,
-            matrix,
-            filter,
-            spectrum,
-            codec,
-            speakers,
-            correct,
-            binaural,
-            output,
-            dialogs,
-        } = self;
-        let bar = |name| Panel::top(name).frame(theme::bar()).resizable(false);
-        bar("top").show(ui, |ui| top_bar::show(ui, model, page, dialogs));
-        let rows = bar("flow").frame(theme::bar().inner_margin(Margin::symmetric(12, 4)));
-        rows.show(ui, |ui| {
-            ui.spacing_mut().item_spacing.y = 4.0;
-            top_bar::pages(ui, model, page);
-            if *page != Page::Start {
-                flow::show(ui, model, page);
-            }
-        });
-        let bottom = Panel::bottom("output").frame(theme::bar()).resizable(false);
-        bottom.show(ui, |ui| output.show(ui, model));
-        if model.snapshot().document.controls.loudness_meter {
-            let frame = theme::bar().inner_margin(Margin::symmetric(12, 4));
-            Panel::bottom("loudness")
-                .frame(frame)
-                .resizable(false)
-                .show(ui, |ui| loudness_bar::show(ui, model));
-        }
+        let Self { model, page, dialogs, codec, .. } = self;
+        let bar =
+            |panel: Panel, frame| panel.frame(frame).resizable(false).show_separator_line(false);
+        bar(Panel::top("header"), theme::bar())
+            .show(ui, |ui| header::show(ui, model, page, dialogs));
+        let stages =
+            Frame::new().fill(theme::BACKGROUND).inner_margin(Margin::symmetric(GAP as i8, 0));
+        bar(Panel::top("stages"), stages).show(ui, |ui| stage_row::show(ui, model, page, codec));
         if let Some(studio) = model.studio() {
-            let frame = theme::bar().inner_margin(Margin::symmetric(12, 4));
-            let transport = Panel::bottom("transport").frame(frame).resizable(false);
+            let transport = bar(Panel::bottom("transport"), theme::bar());
             transport.show(ui, |ui| transport_bar::show(ui, model, dialogs, &studio));
         }
-        let mut free = ui.available_rect_before_wrap();
-        CentralPanel::default().frame(theme::page()).show(ui, |ui| match *page {
+        CentralPanel::default().frame(Frame::new().fill(theme::BACKGROUND)).show(ui, |ui| {
+            let area = ui.max_rect().shrink2(vec2(GAP, 0.0)).with_min_y(ui.max_rect().top() + GAP);
+            let status_height = FittedHeight::of(ui, "status height");
+            let lines = status_height.points.min(0.25 * area.height());
+            let (above, status) = area.split_top_bottom_at_y(area.bottom() - lines - 2.0);
+            let (main, meters) = above.split_left_right_at_x(above.right() - bridge::width(above));
+            let page =
+                UiBuilder::new().id_salt(self.page).max_rect(main.with_max_x(main.right() - GAP));
+            let readout = self.show_page(&mut ui.new_child(page));
+            widgets::card(ui, "bridge", meters, |ui| bridge::show(ui, &mut self.model));
+            let mut status = ui.new_child(
+                UiBuilder::new().id_salt("status").max_rect(status.shrink2(vec2(8.0, 1.0))),
+            );
+            let wanted =
+                status_bar::show(&mut status, &mut self.model, readout, self.dialogs.is_open());
+            status_height.fit(ui, wanted);
+        });
+        if self.page != Page::Correct {
+            self.correct.measuring.stop(&self.model);
+        }
+        if self.page != Page::Speakers {
+            self.speakers.leave(ui, &mut self.model);
+        }
+        if self.page != Page::Spectrum {
+            self.spectrum.leave(&self.model);
+        }
+    }
+
+    /// Gives what the page has to say of the place under the pointer.
+    fn show_page(&mut self, ui: &mut Ui) -> Option<String> {
+        let Self { model, page, dialogs, .. } = self;
+        if stage_row::show_if_switched_off(ui, model, *page) {
+            return None;
+        }
+        match *page {
+            Page::Matrix => return Some(self.matrix.show(ui, model, dialogs)),
             Page::Start => start_page::show(ui, model, dialogs, page),
-            Page::Binaural => binaural.show(ui, model, dialogs, page),
-            Page::Matrix => matrix.show(ui, model, dialogs),
-            Page::Filter => filter.show(ui, model, dialogs),
-            Page::Spectrum => spectrum.show(ui, model),
+            Page::Headphones => self.headphones.show(ui, model, dialogs, page),
+            Page::Filter => self.filter.show(ui, model, dialogs),
+            Page::Spectrum => self.spectrum.show(ui, model),
             Page::Upmix => upmix_page::show(ui, model),
             Page::Mic => mic_page::show(ui, model, dialogs),
-            Page::Codec => codec.show(ui, model),
-            Page::Speakers => speakers.show(ui, model, dialogs),
-            Page::Correct => correct.show(ui, model, dialogs),
-        });
-        if *page != Page::Correct {
-            correct.measuring.stop(model);
+            Page::Rotate => rotate_page::show(ui, model),
+            Page::Codec => codec_page::show(ui, model),
+            Page::Speakers => self.speakers.show(ui, model, dialogs),
+            Page::Correct => self.correct.show(ui, model, dialogs),
         }
-        if *page != Page::Speakers {
-            speakers.leave(ui, model);
-        }
-        if *page != Page::Spectrum {
-            spectrum.leave(model);
-        }
-        if *page == Page::Matrix {
-            free.max.y -= matrix.footer_height();
-        }
-        messages::show(ui, model, free);
+        None
     }
 
     fn shortcuts(&mut self, ui: &Ui) {
@@ -278,7 +254,7 @@ impl Editor {
             self.model.set_view(|view| view.zoom = ZOOMS[0]);
         }
         if !self.dialogs.is_open() {
-            let (undos, redos) = widgets::undo_keys(ui);
+            let (undos, redos) = keys::undo_keys(ui);
             (0..undos).for_each(|_| self.model.undo());
             (0..redos).for_each(|_| self.model.redo());
         }

@@ -1,25 +1,32 @@
 //! What the views read, and the one way in which they change it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::EditorHost;
+use super::energy_map::{EnergyMap, FieldPoint};
 use super::history::{History, UndoStep};
-use super::levels::MeterLevels;
+use super::levels::{MeterLevel, MeterLevels};
 use super::studio::Studio;
 use crate::channels::Bus;
 use crate::document::controls::Control;
 use crate::document::route::{Route, StageId};
+use crate::document::stages::Part;
 use crate::document::{Document, DocumentError, Downmix, Ends, Side, Solution};
 use crate::engine::Session;
 use crate::engine::gestures::EditListener;
+use crate::engine::meters::MeterPoint;
 use crate::engine::stages::array::ArrayFilters;
 use crate::engine::stages::matrix::MatrixRecipe;
 use crate::formats::preset::View;
 use crate::jobs::playback::PlaybackSource;
 use crate::report::matrix::Report;
+use crate::report::mix;
 use crate::report::route::{doubts, missing_channels};
 use crate::report::verdict::Case;
 use crate::words::sentence;
+
+const METER_REDRAW: Duration = Duration::from_millis(30);
 
 /// One revision of the session, solved by the same code that the sound comes from.
 pub(super) struct Snapshot {
@@ -38,6 +45,10 @@ pub(super) struct Snapshot {
     pub heard_faders: Vec<Control>,
     /// `None` if no host has said.
     pub bus: Option<Bus>,
+    /// In frames.
+    pub latency: usize,
+    /// What the matrix means for the mix.
+    pub meaning: String,
     pub revision: u64,
     /// How many slow designs were finished when the worst case was worked out.
     designed: u64,
@@ -52,6 +63,27 @@ impl Snapshot {
             return self.document.array().is_none().then(|| bus.input.channels());
         }
         (side == to && !self.document.reads_channels()).then(|| bus.output.channels())
+    }
+
+    /// With `None`, that of the input.
+    pub fn meter_after(&self, stage: Option<StageId>) -> MeterPoint {
+        MeterPoint::after(stage, &self.route, self.document.controls.mode)
+    }
+
+    /// The last place where the programme is Ambisonics.
+    pub fn field(&self) -> Option<FieldPoint> {
+        let steps = self.route.heard().filter(|step| step.stage.part() == Part::Programme);
+        let outputs = steps.map(|step| (Some(step.stage), &step.output));
+        let last = (self.route.heard().map(|step| step.stage))
+            .filter(|stage| stage.part() == Part::Programme)
+            .last();
+        let places = [(None, &self.route.input)]
+            .into_iter()
+            .chain(outputs)
+            .chain([(last, &self.route.programme)]);
+        let (stage, order) =
+            places.filter_map(|(stage, layout)| Some((stage, layout.order()?))).last()?;
+        Some(FieldPoint { point: self.meter_after(stage), order })
     }
 
     /// What the route has to say of the `chosen` stages, as sentences.
@@ -72,6 +104,7 @@ impl Snapshot {
         let designed = session.designs.slow_count();
         let worst_case_gain = session.chain(&document, &route).worst_case_gain();
         let array_filters = session.chain(&document, &route).array_filters();
+        let latency = session.chain(&document, &route).totals().latency;
         let Ends { from, to } = document.controls.mode.sides();
         document.fill_labels(from, &document.after_array(&route.input));
         document.fill_labels(to, &route.mixed);
@@ -84,6 +117,8 @@ impl Snapshot {
             worst_case_gain,
             array_filters,
             heard_faders: document.downmix().map(Downmix::heard_faders).unwrap_or_default(),
+            latency,
+            meaning: mix::meaning(&document, &solution),
             designed,
             document,
             solution,
@@ -104,6 +139,7 @@ pub(super) enum Message {
 pub(super) struct Model {
     pub session: Arc<Session>,
     pub levels: MeterLevels,
+    pub energy: EnergyMap,
     pub message: Option<Message>,
     host: Arc<dyn EditorHost>,
     snapshot: Arc<Snapshot>,
@@ -127,6 +163,7 @@ impl Model {
             has_arrival: false,
             session,
             levels: MeterLevels::default(),
+            energy: EnergyMap::default(),
             message: None,
             host,
             history: History::default(),
@@ -155,7 +192,34 @@ impl Model {
     pub fn update_levels(&mut self, context: &egui::Context) {
         let Snapshot { document, solution, .. } = &*self.snapshot;
         self.session.meters.measure_streams(|| solution.heard_encode(document));
-        self.levels.update(&self.session.meters, context);
+        let seconds = context.input(|input| input.unstable_dt).min(0.25);
+        self.levels.update(&self.session.meters, seconds);
+        let is_silent = self.levels.is_silent();
+        self.energy.update(&self.session.meters, self.snapshot.field(), is_silent, seconds);
+        if !is_silent {
+            context.request_repaint_after(METER_REDRAW);
+        }
+    }
+
+    /// Of each channel; with `None`, of the input.
+    pub fn levels_after(&self, stage: Option<StageId>) -> &[MeterLevel] {
+        self.levels.row(self.snapshot.meter_after(stage))
+    }
+
+    /// Of the channels that go to the speakers or to the head.
+    pub fn speaker_levels(&self) -> &[MeterLevel] {
+        self.levels_after(Some(self.snapshot.route.feeds_speakers()))
+    }
+
+    /// The engine meters the fixed matrix, so what follows the sound is read further on.
+    pub fn grid_levels(&self, side: Side) -> &[MeterLevel] {
+        let Snapshot { document, route, .. } = &*self.snapshot;
+        let follows =
+            [StageId::Adaptive, StageId::KeepEnergy].into_iter().find(|&stage| route.hears(stage));
+        match follows {
+            Some(_) if side == document.controls.mode.sides().to => self.levels_after(follows),
+            _ => self.levels.row(side.into()),
+        }
     }
 
     /// The document is now as some file, project or factory matrix has it.
@@ -254,7 +318,9 @@ impl Model {
             return self.fail(format!("Nothing was changed: {error}."));
         }
         let Some(before) = watch.before else { return };
-        self.message = None;
+        if self.gesture.is_none() {
+            self.message = None;
+        }
         let step = self.gesture.get_or_insert(UndoStep { document: before, controls: Vec::new() });
         watch.moved.retain(|control| !step.controls.contains(control));
         step.controls.extend(watch.moved);
@@ -337,6 +403,7 @@ impl EditWatch {
     fn run(&mut self, document: &mut Document, change: impl FnOnce(&mut Document)) {
         let before = document.clone();
         change(document);
+        document.settle_switches();
         self.moved = before.controls.differences(document.controls).collect();
         self.before = (before != *document).then_some(before);
     }

@@ -1,29 +1,26 @@
-//! The monitor's part of the top bar: which one, on speakers or headphones, and through which fold.
+//! The header's menu for saving and loading where the user listens.
 
-use egui::containers::menu::MenuButton;
-use egui::{Button, Ui};
+use egui::Ui;
 
 use super::dialogs::Dialogs;
 use super::model::Model;
-use super::widgets::{self, action, lamp};
-use crate::choice::Choice;
+use super::widgets::{self, action};
 use crate::document::Document;
-use crate::factory::Fold;
 
 const LONGEST_NAME: usize = 12;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        let name = model.snapshot().document.monitor_options().name;
-        let title = if name.is_empty() { "Monitor".into() } else { shortened(&name) };
-        let menu = ui.menu_button(title, |ui| monitors(ui, model, dialogs));
-        let tip =
-            "Where you listen: your room and your headphones. It stays when the matrix changes.";
-        widgets::named(menu.response, "Monitor").on_hover_text(format!("{name}\n{tip}").trim());
-        headphones(ui, model);
-        check_as(ui, model);
-    });
+    let name = model.snapshot().document.monitor_options().name;
+    let title = if name.is_empty() { "Monitor".into() } else { shortened(&name) };
+    let menu = widgets::menu_button(ui, title, |ui| monitors(ui, model, dialogs));
+    let tip = "Where you listen: your room and your headphones. It stays when the matrix changes.";
+    widgets::named(menu, "Monitor").on_hover_text(
+        format!(
+            "{name}
+{tip}"
+        )
+        .trim(),
+    );
 }
 
 fn shortened(name: &str) -> String {
@@ -58,8 +55,7 @@ fn monitors(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let mut skips_bounces = document.monitor_options().skips_bounces;
     let tip = "An offline bounce then has the programme alone, at the output gain. A bounce in real \
                time has what you hear.";
-    if ui
-        .checkbox(&mut skips_bounces, "Keep it out of offline bounces")
+    if widgets::switch(ui, &mut skips_bounces, "Keep it out of offline bounces")
         .on_hover_text(tip)
         .changed()
     {
@@ -67,29 +63,4 @@ fn monitors(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
             document.edit_monitor_options(|options| options.skips_bounces = skips_bounces)
         });
     }
-}
-
-fn headphones(ui: &mut Ui, model: &mut Model) {
-    let is_on = model.snapshot().document.is_on_headphones();
-    let tip = "Listen through a head, without the speakers' alignment, crossover and correction";
-    if ui.add(Button::new("Headphones").selected(is_on)).on_hover_text(tip).clicked() {
-        model.edit(
-            |document| if is_on { document.set_head(None) } else { document.put_on_headphones() },
-        );
-    }
-}
-
-fn check_as(ui: &mut Ui, model: &mut Model) {
-    let current = model.snapshot().document.check_as();
-    let title = current.map_or("Check as".into(), |fold| format!("As {fold}"));
-    let (button, _) = MenuButton::from_button(lamp(&title, current.is_some())).ui(ui, |ui| {
-        for fold in [None].into_iter().chain(Fold::ALL.iter().copied().map(Some)) {
-            let name = fold.map_or("As it is", Fold::name);
-            if ui.add(Button::selectable(fold == current, name)).clicked() {
-                model.edit(|document| document.stages.set(fold));
-            }
-        }
-    });
-    widgets::named(button, "Check as")
-        .on_hover_text("Hear the programme folded down, as a smaller system would play it");
 }

@@ -59,9 +59,8 @@ impl Offscreen {
 
     /// Gives the page's title. The `index` is less than [`Self::PAGES`].
     pub fn turn_to(&mut self, index: usize) -> &'static str {
-        let (page, title, _) = Page::ALL[index];
-        self.editor.page = page;
-        title
+        self.editor.page = Page::ALL[index];
+        self.editor.page.title()
     }
 
     /// Starts the analyser on the first `count` inputs, as the Spectrum page does.

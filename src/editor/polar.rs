@@ -1,9 +1,10 @@
 //! The horizon from above, with the front at the top.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
-use super::theme;
+use super::{plot, sphere_map, theme};
 use crate::channels::Direction;
+use crate::math::gain::{format_db, to_db};
 use crate::spatial::ambisonics::harmonic;
 
 const MARGIN: f32 = 22.0;
@@ -41,7 +42,9 @@ impl Polar {
                 share * self.radius,
                 Stroke::new(1.0, theme::RAISED),
             );
-            text(self.point(-135.0, share), Align2::LEFT_TOP, name);
+            if self.radius > 90.0 || share > 0.25 {
+                text(self.point(-135.0, share), Align2::LEFT_TOP, name);
+            }
         }
         for (azimuth, name, align) in [
             (0.0, "Front", Align2::CENTER_BOTTOM),
@@ -57,15 +60,26 @@ impl Polar {
         }
     }
 
+    /// What each of the named patterns picks up from the direction of the pointer.
+    pub fn readout(self, ui: &Ui, patterns: &[(&str, &[f64])]) {
+        let square = Rect::from_center_size(self.centre, vec2(2.0, 2.0) * self.radius);
+        plot::pointer_readout(ui, square, |pointer| {
+            let source = Direction { azimuth: self.azimuth_at(pointer).into(), elevation: 0.0 };
+            let line = |(name, gains): &(&str, &[f64])| {
+                format!("\n{name}: {} dB", format_db(to_db(pickup(gains, source))))
+            };
+            sphere_map::describe(source) + &patterns.iter().map(line).collect::<String>()
+        });
+    }
+
     /// What these gains on AmbiX pick up. Where the polarity is reversed the line is fainter.
     pub fn paint_pattern(self, painter: &Painter, gains: &[f64], colour: Color32) {
-        let pickup = |degrees: i16| {
+        let point = |degrees: i16| {
             let source = Direction { azimuth: degrees.into(), elevation: 0.0 };
-            let gain: f64 =
-                gains.iter().enumerate().map(|(acn, gain)| gain * harmonic(acn, source)).sum();
+            let gain = pickup(gains, source);
             (self.point(source.azimuth, gain.abs() as f32), gain < -1e-9)
         };
-        let points: Vec<_> = (-180..=180).step_by(2).map(pickup).collect();
+        let points: Vec<_> = (-180..=180).step_by(2).map(point).collect();
         for lobe in points.chunk_by(|a, b| a.1 == b.1) {
             let colour = if lobe[0].1 { colour.gamma_multiply(0.45) } else { colour };
             painter.add(Shape::line(
@@ -74,4 +88,8 @@ impl Polar {
             ));
         }
     }
+}
+
+fn pickup(gains: &[f64], source: Direction) -> f64 {
+    gains.iter().enumerate().map(|(acn, gain)| gain * harmonic(acn, source)).sum()
 }

@@ -1,193 +1,217 @@
-//! What a new instance shows: the jobs, each of which lands ready to play.
+//! What a new instance shows: the jobs, in groups.
 
-use egui::{
-    Align2, CursorIcon, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
-};
+use egui::{Ui, UiBuilder, vec2};
 
-use super::dialogs::{Dialogs, Target, follow_up, take_room};
+use super::dialogs::Dialogs;
 use super::matrix_page::faders;
 use super::model::Model;
+use super::pictogram::Pictogram::{
+    Field, Flat, Grid, Headphones, Microphone, Record, Speakers, Turn, Uneven,
+};
 use super::theme::GAP;
-use super::{Page, filter_page, mic_page, theme, upmix_page};
-use crate::channels::speakers::LAYOUTS;
-use crate::channels::{Layout, speakers};
+use super::widgets::ChoiceCard;
+use super::{Page, filter_page, mic_page, rotate_page, upmix_page, widgets};
+use crate::channels::Layout;
 use crate::document::Document;
 use crate::document::controls::Control;
-use crate::document::route::StageId;
+use crate::document::stages::Part;
 use crate::filter::prepare::Action;
-use crate::spatial::{Speakers, VirtualMic};
 use crate::upmix::MAX_ORDER;
 
-const COLUMNS: usize = 2;
-const WIDTH: f32 = 460.0;
-const HEIGHT: f32 = 62.0;
-const TITLE_HEIGHT: f32 = 44.0;
-const FROM_A_FILE: &str = "From a file…";
-/// Those of the [`LAYOUTS`] that rooms have.
-const ROOMS: usize = 14;
+const HEADING_HEIGHT: f32 = 28.0;
+const TITLE_HEIGHT: f32 = 16.0;
 
 struct Job {
-    title: &'static str,
-    detail: &'static str,
+    card: ChoiceCard<'static>,
     page: Page,
     begin: fn(&egui::Context, &mut Model, &mut Dialogs),
 }
 
-/// For a user who has saved one, while none is set up.
-const USUAL_MONITOR: Job = Job {
-    title: "Use my usual monitor",
-    detail: "Listen on the speakers or headphones that you saved",
-    page: Page::Start,
-    begin: |context, _, dialogs| dialogs.take_usual_monitor(context),
-};
-
-const JOBS: [Job; 10] = [
+const MIXING: [Job; 4] = [
     Job {
-        title: "Route or downmix channels",
-        detail: "Take a standard downmix or conversion, or draw your own",
-        page: Page::Matrix,
-        begin: |context, _, dialogs| dialogs.downmixes(context),
-    },
-    Job {
-        title: "Downmix with faders",
-        detail: "Set centre, surrounds, heights and LFE; watch the loudness",
+        card: ChoiceCard {
+            title: "Downmix",
+            detail: "Set centre, surrounds and heights, and check the loudness",
+            drawing: &[Speakers("7.1.4"), Speakers("stereo")],
+        },
         page: Page::Matrix,
         begin: |_, model, _| {
+            clear_programme(model);
             faders::start(model);
             model.set_control(Control::LoudnessMeter, 1.0);
         },
     },
     Job {
-        title: "Upmix stereo",
-        detail: "Give it a centre, surrounds and heights that fold back",
+        card: ChoiceCard {
+            title: "Upmix stereo",
+            detail: "Give it a centre, surrounds and heights that fold back",
+            drawing: &[Speakers("stereo"), Speakers("5.1")],
+        },
         page: Page::Upmix,
-        begin: |_, _, dialogs| ask_for_upmix(dialogs),
+        begin: |_, model, _| clear_programme(model),
     },
     Job {
-        title: "Sharpen Ambisonics",
-        detail: "Raise first order to third, for any decoder or head",
+        card: ChoiceCard {
+            title: "Decode a record",
+            detail: "SQ, QS, Lt/Rt or UHJ, with a decode that follows the sound",
+            drawing: &[Record, Speakers("quad")],
+        },
+        page: Page::Matrix,
+        begin: |_, _, dialogs| dialogs.ask_for_record(clear_programme),
+    },
+    Job {
+        card: ChoiceCard {
+            title: "Route channels",
+            detail: "Take a standard matrix, or draw your own on the grid",
+            drawing: &[Grid],
+        },
+        page: Page::Matrix,
+        begin: |context, _, dialogs| dialogs.downmixes(context),
+    },
+];
+
+const AMBISONICS: [Job; 4] = [
+    Job {
+        card: ChoiceCard {
+            title: "Start from a microphone",
+            detail: "Make Ambisonics of tetrahedral A-format or an Eigenmike",
+            drawing: &[Microphone(4), Field(1)],
+        },
+        page: Page::Mic,
+        begin: |_, model, _| clear_programme(model),
+    },
+    Job {
+        card: ChoiceCard {
+            title: "Sharpen Ambisonics",
+            detail: "Raise first order to third, for any decoder or head",
+            drawing: &[Field(1), Field(3)],
+        },
         page: Page::Upmix,
         begin: |_, model, _| {
+            clear_unless_ambisonic(model);
             let given = model.snapshot().route.mixed.order().filter(|_| !model.plays_scene());
             let order = given.map_or(0, |order| order + 1);
             upmix_page::start(model, Layout::of_order(order.clamp(3, MAX_ORDER)));
         },
     },
     Job {
-        title: "Encode a microphone's capsules",
-        detail: "Make Ambisonics of an Ambeo, an Eigenmike or your own",
-        page: Page::Mic,
-        begin: |_, _, dialogs| mic_page::ask_for_array(dialogs),
+        card: ChoiceCard {
+            title: "Turn the scene",
+            detail: "Rotate it, and see where its sound is",
+            drawing: &[Turn],
+        },
+        page: Page::Rotate,
+        begin: |_, model, _| {
+            clear_unless_ambisonic(model);
+            rotate_page::take_input_as_ambisonics(model);
+        },
     },
     Job {
-        title: "Aim a virtual microphone",
-        detail: "Take mono or stereo out of Ambisonics, in any direction",
+        card: ChoiceCard {
+            title: "Aim a virtual microphone",
+            detail: "Take mono or stereo out of it, in any direction",
+            drawing: &[Field(2), Speakers("stereo")],
+        },
         page: Page::Mic,
         begin: |_, model, _| {
-            let pair = VirtualMic { is_pair: true, ..VirtualMic::default() };
-            model.edit(|document| {
-                document.drop_upmix_to_speakers();
-                document.set_virtual_mic(document.virtual_mic().or(Some(pair)));
-            });
+            clear_unless_ambisonic(model);
+            mic_page::start_virtual_mic(model);
         },
     },
+];
+
+const LISTENING: [Job; 4] = [
     Job {
-        title: "Decode to my speakers",
-        detail: "Play Ambisonics or surround on the speakers that you have",
+        card: ChoiceCard {
+            title: "Decode to my speakers",
+            detail: "Play Ambisonics or surround on the speakers that you have",
+            drawing: &[Field(2), Speakers("7.1.4")],
+        },
         page: Page::Speakers,
-        begin: |_, model, dialogs| {
-            model.edit(|document| document.set_head(None));
-            if !model.snapshot().route.hears(StageId::Speakers) {
-                ask_for_room(dialogs);
-            }
-        },
+        begin: |_, model, _| model.edit(|document| document.set_head(None)),
     },
     Job {
-        title: "Listen on headphones",
-        detail: "Hear surround or Ambisonics without the speakers",
-        page: Page::Binaural,
+        card: ChoiceCard {
+            title: "Listen on headphones",
+            detail: "Hear surround or Ambisonics without the speakers",
+            drawing: &[Speakers("5.1"), Headphones],
+        },
+        page: Page::Headphones,
         begin: |_, model, _| model.edit(Document::put_on_headphones),
     },
     Job {
-        title: "Correct my room",
-        detail: "Measure your speakers, and even out their sound",
+        card: ChoiceCard {
+            title: "Correct my room",
+            detail: "Measure your speakers, or bring the files from REW",
+            drawing: &[Uneven, Flat],
+        },
         page: Page::Correct,
         begin: |_, model, _| {
-            model.session.measuring.set_input_muted(true);
+            // The standalone's player cannot feed back.
+            let may_feed_back = model.studio().is_none_or(|studio| studio.sound.lock().has_input);
+            model.session.measuring.set_input_muted(may_feed_back);
             model.edit(|document| document.set_head(None));
         },
     },
     Job {
-        title: "Undo a response",
-        detail: "Take a known filter or speaker back out of a signal",
+        card: ChoiceCard {
+            title: "Undo a response",
+            detail: "Take a known filter or speaker back out of a signal",
+            drawing: &[Uneven, Turn],
+        },
         page: Page::Filter,
         begin: |context, _, dialogs| filter_page::load(context, dialogs, Some(Action::Deconvolve)),
     },
 ];
 
+const GROUPS: [(&str, [Job; 4]); 3] =
+    [("Mix", MIXING), ("Ambisonics", AMBISONICS), ("Listen and correct", LISTENING)];
+
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
-    let offers_usual = dialogs.has_usual_monitor() && !model.snapshot().document.has_monitor();
-    let jobs: Vec<&Job> = offers_usual.then_some(&USUAL_MONITOR).into_iter().chain(&JOBS).collect();
-    let rows = jobs.len().div_ceil(COLUMNS);
-    let size =
-        vec2(COLUMNS as f32 * (WIDTH + GAP) - GAP, TITLE_HEIGHT + rows as f32 * (HEIGHT + GAP));
-    let area = Rect::from_center_size(ui.max_rect().center(), size);
-    let painter = ui.painter().clone();
-    painter.text(
-        area.left_top(),
-        Align2::LEFT_TOP,
-        "What would you like to do?",
-        FontId::proportional(22.0),
-        theme::TEXT,
-    );
-    for (index, job) in jobs.into_iter().enumerate() {
-        let (column, row) = ((index / rows) as f32, (index % rows) as f32);
-        let corner =
-            area.left_top() + vec2(column * (WIDTH + GAP), TITLE_HEIGHT + row * (HEIGHT + GAP));
-        let rect = Rect::from_min_size(corner, vec2(WIDTH, HEIGHT));
-        let response = ui.interact(rect, ui.make_persistent_id(job.title), Sense::click());
-        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, job.title));
-        let outline =
-            if response.hovered() || response.has_focus() { theme::ACCENT } else { theme::RAISED };
-        painter.rect(rect, 6.0, theme::CARD, Stroke::new(1.0, outline), StrokeKind::Inside);
-        let text = |down: f32, text, size, colour| {
-            painter.text(
-                corner + vec2(18.0, down),
-                Align2::LEFT_CENTER,
-                text,
-                FontId::proportional(size),
-                colour,
-            )
-        };
-        text(21.0, job.title, 17.0, theme::TEXT);
-        text(43.0, job.detail, 13.0, theme::DIM);
-        painter.text(
-            rect.right_center() - vec2(18.0, 0.0),
-            Align2::RIGHT_CENTER,
-            "→",
-            FontId::proportional(17.0),
-            theme::ACCENT,
-        );
-        if response.on_hover_cursor(CursorIcon::PointingHand).clicked() {
-            *page = job.page;
-            (job.begin)(ui.ctx(), model, dialogs);
+    let (heading, area) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + HEADING_HEIGHT);
+    ui.new_child(UiBuilder::new().max_rect(heading.shrink2(vec2(2.0, 0.0)))).horizontal(|ui| {
+        ui.heading("What would you like to do?");
+        let offers_usual = dialogs.has_usual_monitor() && !model.snapshot().document.has_monitor();
+        let tip = "Listen on the speakers or headphones that you saved";
+        if offers_usual
+            && widgets::from_right(ui, |ui| widgets::main_action(ui, "Use my usual monitor", tip))
+        {
+            dialogs.take_usual_monitor(ui.ctx());
+        }
+    });
+    let pitch = (area.height() + GAP) / GROUPS.len() as f32;
+    for (index, (title, jobs)) in GROUPS.iter().enumerate() {
+        let top = area.top() + index as f32 * pitch;
+        widgets::group_title(ui.painter(), egui::pos2(area.left() + 2.0, top + 2.0), title);
+        let row = area.with_min_y(top + TITLE_HEIGHT).with_max_y(top + pitch - GAP);
+        let cards = jobs.each_ref().map(|job| job.card);
+        if let Some(chosen) = widgets::choice_cards(ui, row, cards.len(), &cards) {
+            *page = jobs[chosen].page;
+            (jobs[chosen].begin)(ui.ctx(), model, dialogs);
         }
     }
 }
 
-fn ask_for_room(dialogs: &mut Dialogs) {
-    let options = LAYOUTS[..ROOMS].iter().chain([&FROM_A_FILE]).map(|name| name.to_string());
-    dialogs.ask("Which speakers do you have?", options, move |index| {
-        match LAYOUTS[..ROOMS].get(index).and_then(|name| speakers::named(name)) {
-            Some(speakers) => take_room(Speakers::new(speakers)?, Vec::new()),
-            None => follow_up(|_, dialogs, context| dialogs.open(context, Target::A)),
-        }
+/// What an earlier job left would be in the way. The monitor stays, and it gets no louder.
+fn clear_programme(model: &mut Model) {
+    let document = model.session.document();
+    let is_clear = document.only_passes() && document.stages.of(Part::Programme).is_empty();
+    if is_clear {
+        return;
+    }
+    model.rework(|document| {
+        let gain_db = document.controls.gain_db.min(0.0);
+        document.set_programme(Document::default());
+        document.controls.gain_db = gain_db;
     });
+    model.note(
+        "This job starts a new programme, on the same monitor. Undo brings the last one back.",
+    );
 }
 
-fn ask_for_upmix(dialogs: &mut Dialogs) {
-    dialogs.ask("Upmix to which speakers?", upmix_page::SPEAKERS.map(String::from), |index| {
-        let target: Layout = upmix_page::SPEAKERS[index].parse()?;
-        follow_up(|model, _, _| upmix_page::start(model, target))
-    });
+fn clear_unless_ambisonic(model: &mut Model) {
+    model.edit(Document::drop_upmix_to_speakers);
+    if model.snapshot().route.mixed.order_if_ambix().is_none() {
+        clear_programme(model);
+    }
 }

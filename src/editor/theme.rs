@@ -1,8 +1,9 @@
 //! Colours, type and spacing.
 
+use damascene_fonts_roboto::{ROBOTO_MEDIUM, ROBOTO_REGULAR};
 use egui::{
-    Color32, Context, CornerRadius, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
-    TextStyle, Theme, vec2,
+    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin,
+    Stroke, TextStyle, Theme, vec2,
 };
 
 use crate::math::fft::Complex;
@@ -21,6 +22,8 @@ pub const DIM: Color32 = hex(0x9aa4b3);
 pub const TEXT: Color32 = hex(0xe6e9ef);
 pub const ACCENT: Color32 = hex(0x63d2bd);
 pub const SELECTED: Color32 = hex(0x24524d);
+/// Of a number that can be dragged.
+pub const VALUE: Color32 = hex(0xa8eadd);
 pub const WARNING: Color32 = hex(0xf2cc6b);
 pub const ERROR: Color32 = hex(0xff7b72);
 /// Amber against blue stays distinct under every common form of colour blindness.
@@ -34,7 +37,8 @@ pub const ORDERS: [Color32; 8] =
 const EMPTY_CELL: Color32 = hex(0x14171c);
 
 /// Between cards.
-pub const GAP: f32 = 8.0;
+pub const GAP: f32 = 6.0;
+const STRONG: &str = "Roboto Medium";
 
 fn shade(hue: Color32, size: f32) -> Color32 {
     match size {
@@ -60,48 +64,59 @@ pub fn small() -> FontId {
     FontId::proportional(11.5)
 }
 
-pub fn digits(size: f32) -> FontId {
-    FontId::monospace(size)
+/// For the scale of a plot or a meter.
+pub fn tiny() -> FontId {
+    FontId::proportional(10.0)
+}
+
+pub fn strong(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(STRONG.into()))
 }
 
 pub fn bar() -> Frame {
-    Frame::new().fill(CARD).inner_margin(Margin::symmetric(12, 7))
-}
-
-pub fn page() -> Frame {
-    Frame::new().fill(BACKGROUND).inner_margin(10)
+    Frame::new().fill(CARD).inner_margin(Margin::symmetric(12, 4))
 }
 
 pub fn card() -> Frame {
-    Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
+    Frame::new().fill(CARD).corner_radius(6).inner_margin(8)
 }
 
 pub fn dialog() -> Frame {
     card().inner_margin(16).stroke((1.0, LINE))
 }
 
-pub fn apply(context: &Context) {
+/// Roboto's digits are all as wide, and its zero is plain, so it serves for figures too. The fonts
+/// behind it have the arrows and the mathematical signs.
+fn fonts() -> FontDefinitions {
     let mut fonts = FontDefinitions::default();
-    // The monospace face has the arrows and mathematical signs.
     let fallbacks = fonts.families[&FontFamily::Monospace].clone();
-    fonts.families.entry(FontFamily::Proportional).or_default().extend(fallbacks);
-    context.set_fonts(fonts);
+    for (family, name, data) in [
+        (FontFamily::Proportional, "Roboto", ROBOTO_REGULAR),
+        (FontFamily::Name(STRONG.into()), STRONG, ROBOTO_MEDIUM),
+    ] {
+        fonts.font_data.insert(name.into(), FontData::from_static(data).into());
+        fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
+    }
+    fonts
+}
+
+pub fn apply(context: &Context) {
+    context.set_fonts(fonts());
     context.set_theme(Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut_of(Theme::Dark, |style| {
         style.text_styles.extend([
-            (TextStyle::Heading, FontId::proportional(17.0)),
-            (TextStyle::Body, FontId::proportional(13.5)),
-            (TextStyle::Button, FontId::proportional(13.5)),
+            (TextStyle::Heading, strong(14.5)),
+            (TextStyle::Body, FontId::proportional(13.0)),
+            (TextStyle::Button, FontId::proportional(13.0)),
             (TextStyle::Small, small()),
-            (TextStyle::Monospace, digits(12.0)),
+            (TextStyle::Monospace, FontId::proportional(13.0)),
         ]);
-        style.drag_value_text_style = TextStyle::Monospace;
         style.interaction.selectable_labels = false;
-        style.spacing.item_spacing = vec2(6.0, 6.0);
+        style.spacing.item_spacing = vec2(6.0, 5.0);
         style.spacing.button_padding = vec2(8.0, 3.0);
-        style.spacing.interact_size = vec2(36.0, 23.0);
-        style.spacing.combo_height = 420.0;
+        style.spacing.interact_size = vec2(28.0, 22.0);
+        style.spacing.slider_rail_height = 4.0;
         style.spacing.tooltip_width = 340.0;
         style.spacing.scroll = egui::style::ScrollStyle::thin();
 
@@ -113,6 +128,8 @@ pub fn apply(context: &Context) {
         visuals.weak_text_color = Some(DIM);
         visuals.selection.bg_fill = SELECTED;
         visuals.selection.stroke = Stroke::new(1.0, Color32::WHITE);
+        visuals.slider_trailing_fill = true;
+        visuals.handle_shape = egui::style::HandleShape::Rect { aspect_ratio: 0.45 };
         // A blinking cursor would keep an idle editor drawing.
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;

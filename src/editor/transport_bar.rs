@@ -28,9 +28,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, studio
             (PlaybackSource::Input, _) => ("Play", "Play the built-in scene"),
             _ => ("Play", "Play from here"),
         };
-        let button =
-            ui.add(Button::new(text).selected(!playback.is_playing()).min_size(vec2(58.0, 0.0)));
-        let is_clicked = button.on_hover_text(tip).clicked();
+        let is_clicked =
+            ui.add(Button::new(text).min_size(vec2(58.0, 0.0))).on_hover_text(tip).clicked();
         if is_clicked && source == PlaybackSource::Input {
             playback.choose(PlaybackSource::Scene);
         } else if is_clicked {
@@ -67,9 +66,13 @@ fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Pl
     ui.add_space(4.0);
     for (offered, name, tip) in [
         (PlaybackSource::Input, "Input", "Play what comes from the audio device or from JACK"),
-        (PlaybackSource::Scene, "Scene", "A note from each channel or direction in turn"),
+        (
+            PlaybackSource::Scene,
+            "Scene",
+            "A tune that circles you, then a note from each channel or direction",
+        ),
     ] {
-        if ui.add(Button::new(name).selected(*source == offered)).on_hover_text(tip).clicked() {
+        if ui.add(widgets::option(name, *source == offered)).on_hover_text(tip).clicked() {
             studio.playback.choose(offered);
         }
     }
@@ -79,7 +82,7 @@ fn sources(ui: &mut Ui, dialogs: &mut Dialogs, studio: &Arc<Studio>, source: &Pl
         }
         _ => "Audio file…".to_owned(),
     };
-    let button = Button::new(name).selected(matches!(source, PlaybackSource::File { .. }));
+    let button = widgets::option(name, matches!(source, PlaybackSource::File { .. }));
     if ui.add(button).on_hover_text("Play an audio file, or the sound of a video").clicked() {
         let studio = studio.clone();
         dialogs.choose_audio(ui.ctx(), "Play a file", move |path| {
@@ -105,19 +108,21 @@ fn play_file(model: &mut Model, studio: &Studio, source: PlaybackSource) {
 /// From the right.
 fn position(ui: &mut Ui, playback: &Playback) {
     let mut loops = playback.loops();
-    if ui.checkbox(&mut loops, "Loop").changed() {
+    if widgets::switch(ui, &mut loops, "Loop").changed() {
         playback.set_loops(loops);
     }
     let clock = |seconds: f64| format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60);
     let mut seconds = playback.seconds();
     let length = playback.length_seconds();
-    ui.monospace(format!("{} / {}", clock(seconds), length.map_or("?".into(), clock)));
-    ui.spacing_mut().slider_width = (ui.available_width() - 12.0).max(40.0);
+    ui.label(format!("{} / {}", clock(seconds), length.map_or("?".into(), clock)));
+    let width = (ui.available_width() - 12.0).max(40.0);
     // Some files do not say how long they are until they have been played.
     let end = length.unwrap_or(seconds + 60.0);
-    let slider =
-        Slider::new(&mut seconds, 0.0..=end).show_value(false).smart_aim(false).trailing_fill(true);
-    let slider = widgets::named(ui.add(slider.clamping(egui::SliderClamping::Edits)), "Position");
+    let slider = Slider::new(&mut seconds, 0.0..=end).show_value(false).smart_aim(false);
+    let slider = widgets::named(
+        widgets::plain_slider(ui, slider.clamping(egui::SliderClamping::Edits), width),
+        "Position",
+    );
     let is_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
     if slider.changed() && (is_moved || !slider.is_pointer_button_down_on()) {
         return playback.seek(seconds);

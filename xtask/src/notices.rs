@@ -14,7 +14,8 @@ use crate::toolchain::WINDOWS;
 /// How the names of files that hold terms begin.
 const NAMES: [&str; 5] = ["LICENSE", "LICENCE", "COPYING", "COPYRIGHT", "NOTICE"];
 /// Terms for what a crate carries inside it: (crate, what that is, its files).
-const CARRIED: [(&str, &str, &[&str]); 2] = [
+const CARRIED: [(&str, &str, &[&str]); 3] = [
+    ("damascene-fonts-roboto", "Roboto", &["fonts/LICENSE-Roboto.txt"]),
     ("opusic-sys", "libopus", &["opus/COPYING"]),
     (
         "epaint_default_fonts",

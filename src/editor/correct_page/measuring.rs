@@ -107,18 +107,20 @@ impl MeasuringPane {
             ui.horizontal(|ui| {
                 let label = widgets::column_caption(ui, "Microphone");
                 let field = DragValue::new(&mut self.input).range(1..=inputs).speed(0.05).prefix("in ");
-                ui.add(field.min_size(vec2(72.0, 0.0))).labelled_by(label.id).on_hover_text("The input that the microphone is on");
+                ui.add(widgets::well(field.min_size(vec2(66.0, 0.0)))).labelled_by(label.id).on_hover_text("The input that the microphone is on");
                 let (rect, meter) = ui.allocate_exact_size(vec2(ui.available_width() - 8.0, 8.0), Sense::hover());
-                self.microphone.paint_scale(ui.painter(), rect);
+                self.microphone.paint(ui.painter(), rect, false);
                 meter.on_hover_text("The microphone's level, while the input is muted");
             });
             ui.horizontal(|ui| {
                 let label = widgets::column_caption(ui, "Level");
                 let tip = "That of the sweep. Start low, and raise it until it is as loud as speech. A lowered output gain lowers it too.";
                 ui.add(widgets::number(&mut self.level_db, LEVELS_DB, "dB", 1)).labelled_by(label.id).on_hover_text(tip);
+            });
+            ui.horizontal(|ui| {
                 let mut is_muted = asked.is_input_muted();
                 let tip = "Keeps the microphone from the speakers. Switch it on before you connect one.";
-                if ui.checkbox(&mut is_muted, "Mute the input").on_hover_text(tip).changed() {
+                if widgets::switch(ui, &mut is_muted, "Mute the input").on_hover_text(tip).changed() {
                     asked.set_input_muted(is_muted);
                 }
             });

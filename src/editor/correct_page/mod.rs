@@ -5,6 +5,7 @@ mod measuring;
 mod plots;
 mod settings;
 mod study;
+mod target;
 
 use egui::{RichText, Ui};
 
@@ -18,12 +19,12 @@ use crate::channels::label_or_number;
 use crate::correction::assessment::{BeforeAfter, SpeakerOutcome};
 use crate::correction::{Correction, Plan};
 use crate::document::route::StageId;
+use crate::document::switches::StageSwitch;
 use crate::jobs::correct;
 use crate::words::counted;
 
-const EMPTY: &str = "Put a microphone where you listen, and press Measure a seat.\n\
-                     Three to five seats, a hand or two apart, give a correction that holds when you move.\n\n\
-                     Or add measurements from files, or load an Equalizer APO file from REW or AutoEq.";
+const EMPTY: &str = "Put a microphone where you listen and press Measure a seat, or add the files of a measurement. \
+                     Three to five seats, a hand or two apart, give a correction that holds when you move.";
 
 #[derive(Default)]
 pub(super) struct CorrectPage {
@@ -48,17 +49,31 @@ impl CorrectPage {
         let study = plan
             .and_then(|plan| self.study.latest().filter(|study| study.speakers == plan.speakers()));
         let names = speaker_names(&snapshot);
-        let main = widgets::sidebar(ui, |ui| {
-            settings::heading(ui, model, dialogs);
-            self.measuring.show(ui, model);
-            settings::show(ui, model, dialogs, study, &names);
+        let main = widgets::settings_strip(ui, 3, |ui, column| match column {
+            0 => {
+                settings::heading(ui, model, dialogs);
+                self.measuring.show(ui, model);
+            }
+            1 => settings::with_plan(ui, model, |ui, model, plan| {
+                settings::seats(ui, dialogs, plan);
+                if let Some(align) = study.and_then(|study| study.alignment.as_ref()) {
+                    settings::alignment(ui, model, align, &names);
+                }
+            }),
+            _ if correction.is_some_and(|correction| correction.plan().is_none()) => {}
+            _ => settings::with_plan(ui, model, |ui, _, plan| {
+                settings::target(ui, dialogs, plan);
+                settings::limits(ui, plan, &names);
+            }),
         });
 
         let is_empty = correction
             .is_none_or(|correction| correction.plan().is_some_and(|plan| plan.seats.is_empty()));
         if is_empty {
-            let hint = |ui: &mut Ui| drop(ui.centered_and_justified(|ui| ui.weak(EMPTY)));
-            return widgets::card(ui, "plots", main, hint);
+            return widgets::card(ui, "plots", main, |ui| {
+                ui.weak(EMPTY);
+                plots::show(ui, model, None, None);
+            });
         }
         self.speaker = self.speaker.min(names.len() - 1);
         let rate = model.session.sample_rate();
@@ -80,19 +95,15 @@ impl CorrectPage {
         let is_heard = correction.is_some_and(Correction::is_heard);
         let detail = self.detail.latest().filter(|_| is_heard);
         widgets::card(ui, "plots", main, |ui| {
-            ui.horizontal_wrapped(|ui| {
-                widgets::caption(ui, "Speaker");
-                let options: Vec<_> = names
-                    .iter()
-                    .enumerate()
-                    .map(|(index, name)| (index, &**name, "Show this speaker"))
-                    .collect();
-                widgets::segments(ui, &mut self.speaker, &options);
-            });
             let outcomes = study.iter().flat_map(|study| &study.assessment.outcomes);
             let outcome =
                 outcomes.into_iter().find(|outcome| outcome.speakers.contains(&self.speaker));
             ui.horizontal_wrapped(|ui| {
+                let options: Vec<_> = names.iter().enumerate().map(|(index, name)| (index, &**name, "Show this speaker")).collect();
+                if options.len() > 1 {
+                    widgets::segments(ui, &mut self.speaker, &options);
+                    ui.add_space(8.0);
+                }
                 outcome.inspect(|outcome| figures(ui, outcome));
                 if let Some(db) = study.map(|found| found.assessment.headroom_db).or(detail.map(|found| found.headroom_db)) {
                     let tip = "The filters' highest gain. Lower the output gain by this much if the output clips.";
@@ -102,7 +113,7 @@ impl CorrectPage {
             for warning in warnings(&snapshot, study, &names) {
                 ui.label(RichText::new(warning).color(theme::WARNING));
             }
-            plots::show(ui, study.zip(outcome), detail);
+            plots::show(ui, model, outcome, detail);
         });
     }
 }
@@ -148,8 +159,10 @@ fn warnings(snapshot: &Snapshot, study: Option<&CorrectionStudy>, names: &[Strin
         let outputs = counted(route.output.channels(), "output");
         let advice = if document.is_on_headphones() {
             "If it is of your room, remove it and switch Headphones off first."
+        } else if document.is_kept(StageSwitch::Speakers) {
+            "Switch Speakers on again, or Correct off."
         } else {
-            "Remove it and measure again."
+            "Remove it, under More, and measure again."
         };
         warnings.push(format!(
             "This correction is for {} speakers, but you have {outputs}, so it may not be on the \

@@ -3,7 +3,6 @@
 use egui::{Label, RichText, Ui};
 
 use super::files;
-use super::study::CorrectionStudy;
 use crate::channels::Layout;
 use crate::correction::curve::NamedCurve;
 use crate::correction::plan::{BASS_DB, TILTS_DB};
@@ -17,6 +16,7 @@ use crate::editor::{theme, widgets};
 use crate::filter::prepare::Phase;
 use crate::jobs::seat;
 use crate::math::gain::format_db;
+use crate::words::counted;
 
 const PHASES: [(Phase, &str, &str); 2] = [
     (Phase::Minimum, "Minimum", "Correct the levels alone, with no latency"),
@@ -37,16 +37,9 @@ pub(super) fn heading(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
             "Your room"
         });
         widgets::from_right(ui, |ui| {
-            ui.menu_button("More", |ui| more(ui, model, dialogs, correction));
+            widgets::menu_button(ui, "More", |ui| more(ui, model, dialogs, correction));
             if action(ui, "Load…", "Play a ready-made correction, such as AutoEq's or REW's") {
                 files::load(ui.ctx(), dialogs);
-            }
-            let Some(correction) = correction else { return };
-            let mut is_on = !correction.off;
-            if ui.checkbox(&mut is_on, "On").on_hover_text("Compare with and without it").changed()
-            {
-                let switched = Correction { off: !is_on, ..correction.clone() };
-                model.edit(|document| document.set_correction(Some(switched)));
             }
         });
     });
@@ -77,16 +70,13 @@ fn more(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, correction: Optio
     });
 }
 
-/// `names` are those of the speakers.
-pub(super) fn show(
+/// Lets `edit` change the plan, unless the correction is ready-made.
+pub(super) fn with_plan(
     ui: &mut Ui,
     model: &mut Model,
-    dialogs: &mut Dialogs,
-    study: Option<&CorrectionStudy>,
-    names: &[String],
+    edit: impl FnOnce(&mut Ui, &mut Model, &mut Plan),
 ) {
     let snapshot = model.snapshot();
-    ui.separator();
     let loaded = match snapshot.document.correction().map(|correction| &correction.source) {
         Some(CorrectionSource::Filters(filters)) => Some(&filters.name),
         Some(CorrectionSource::Equalizer(equalizer)) => Some(&equalizer.name),
@@ -99,54 +89,43 @@ pub(super) fn show(
     }
     let stored = seat::plan_of(&snapshot.document);
     let mut plan = stored.clone();
-    seats(ui, dialogs, &mut plan);
-    if let Some(align) = study.and_then(|study| study.alignment.as_ref()) {
-        alignment(ui, model, align, names);
-    }
-    ui.separator();
-    target(ui, dialogs, &mut plan);
-    ui.separator();
-    limits(ui, &mut plan, names);
+    edit(ui, model, &mut plan);
     if plan != stored {
         model.edit(|document| seat::set_plan(document, plan));
     }
 }
 
-fn seats(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
-    ui.horizontal_wrapped(|ui| {
-        let mut removed = None;
-        for (index, seat) in plan.seats.iter().enumerate() {
-            let name: String = seat.name().chars().take(24).collect();
-            let chip = ui.small_button(format!("{name} ×")).on_hover_text("Remove this seat");
-            if widgets::named(chip, format!("Remove {}", seat.name())).clicked() {
-                removed = Some(index);
-            }
+pub(super) fn seats(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
+    ui.horizontal(|ui| {
+        ui.heading("Seats");
+        if plan.seats.is_empty() {
+            return drop(ui.weak("None yet"));
         }
-        if let Some(index) = removed {
-            plan.seats.remove(index);
-        }
-        if action(
-            ui,
-            "Add a seat from a file…",
-            "A response with a channel for each speaker, or a curve as text",
-        ) {
-            files::add_seat(ui.ctx(), dialogs);
-        }
-        if action(
-            ui,
-            "Add a file for each speaker…",
-            "As REW saves them: choose all at once, and they are sorted by their names",
-        ) {
-            files::add_per_speaker(ui.ctx(), dialogs);
-        }
+        let menu = widgets::menu_button(ui, counted(plan.seats.len(), "seat"), |ui| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            plan.seats.retain(|seat| !ui.button(format!("Remove {}", seat.name())).clicked());
+        });
+        widgets::named(menu, "Measured seats");
     });
+    let tip = "As REW saves them: choose all at once, and they are sorted by their names";
+    if action(ui, "Add a file for each speaker…", tip) {
+        files::add_per_speaker(ui.ctx(), dialogs);
+    }
+    if action(
+        ui,
+        "Add a seat from a file…",
+        "A response with a channel for each speaker, or a curve as text",
+    ) {
+        files::add_seat(ui.ctx(), dialogs);
+    }
+    curve(ui, dialogs, plan, CALIBRATION);
     if plan.seats.is_empty() {
         plan.together.clear();
         plan.trims_db.clear();
     }
 }
 
-fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[String]) {
+pub(super) fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[String]) {
     let snapshot = model.snapshot();
     if snapshot.document.is_on_headphones() || found.0.len() != snapshot.route.output.channels() {
         return;
@@ -179,29 +158,51 @@ fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[String]) {
     }
 }
 
-fn target(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
-    let mut curve =
-        |ui: &mut Ui, title, none, ask, place: fn(&mut Plan) -> &mut Option<NamedCurve>| {
-            row(ui, title, |ui| {
-                let held = place(plan);
-                let name: String =
-                    held.as_ref().map_or(none, |curve| &*curve.name).chars().take(22).collect();
-                let button =
-                    ui.button(format!("{name}…")).on_hover_text("Load lines of hertz and dB");
-                if widgets::named(button, ask).clicked() {
-                    files::load_curve(ui.ctx(), dialogs, ask, place);
-                }
-                if held.is_some()
-                    && widgets::named(ui.small_button("×"), format!("No {title}")).clicked()
-                {
-                    *held = None;
-                }
-            });
-        };
-    curve(ui, "Calibration", "None", "Load the microphone's calibration", |plan| {
-        &mut plan.microphone
+/// A curve of the plan that comes from a file.
+struct CurveSlot {
+    title: &'static str,
+    /// What it is called without one.
+    none: &'static str,
+    request: &'static str,
+    place: fn(&mut Plan) -> &mut Option<NamedCurve>,
+}
+
+const CALIBRATION: CurveSlot = CurveSlot {
+    title: "Calibration",
+    none: "None",
+    request: "Load the microphone's calibration",
+    place: |plan| &mut plan.microphone,
+};
+const TARGET: CurveSlot = CurveSlot {
+    title: "Target",
+    none: "Flat",
+    request: "Load a target curve",
+    place: |plan| &mut plan.target,
+};
+
+fn curve(
+    ui: &mut Ui,
+    dialogs: &mut Dialogs,
+    plan: &mut Plan,
+    CurveSlot { title, none, request, place }: CurveSlot,
+) {
+    row(ui, title, |ui| {
+        let held = place(plan);
+        let name: String =
+            held.as_ref().map_or(none, |curve| &*curve.name).chars().take(16).collect();
+        let button = ui.button(format!("{name}…")).on_hover_text("Load lines of hertz and dB");
+        if widgets::named(button, request).clicked() {
+            files::load_curve(ui.ctx(), dialogs, request, place);
+        }
+        if held.is_some() && widgets::named(ui.small_button("×"), format!("No {title}")).clicked()
+        {
+            *held = None;
+        }
     });
-    curve(ui, "Target", "Flat", "Load a target curve", |plan| &mut plan.target);
+}
+
+pub(super) fn target(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
+    curve(ui, dialogs, plan, TARGET);
     let tilt = number(&mut plan.tilt_db, TILTS_DB, "dB/oct", 2);
     number_row(ui, "Tilt", tilt, "In a room, −0.5 to −1 usually sounds natural");
     number_row(
@@ -212,7 +213,7 @@ fn target(ui: &mut Ui, dialogs: &mut Dialogs, plan: &mut Plan) {
     );
 }
 
-fn limits(ui: &mut Ui, plan: &mut Plan, names: &[String]) {
+pub(super) fn limits(ui: &mut Ui, plan: &mut Plan, names: &[String]) {
     row(ui, "Correct", |ui| {
         let low = number(&mut plan.low_hz, 0.0..=plan.high_hz - 1.0, "Hz", 0);
         widgets::named(ui.add(low), "Correct from");
@@ -231,7 +232,7 @@ fn limits(ui: &mut Ui, plan: &mut Plan, names: &[String]) {
     let mut is_together = !plan.together.is_empty();
     let tip = "They all play one signal, with filters that even out the bass between the seats. It adds 50 ms of latency.";
     if (subwoofers.len() > 1 || is_together)
-        && ui.checkbox(&mut is_together, "Subwoofers together").on_hover_text(tip).changed()
+        && widgets::switch(ui, &mut is_together, "Subwoofers together").on_hover_text(tip).changed()
     {
         plan.together = if is_together { subwoofers } else { Vec::new() };
     }

@@ -257,7 +257,7 @@ impl Browser {
 
     fn options(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-            ui.checkbox(&mut self.shows_all, "Show all files").on_hover_text(
+            widgets::switch(ui, &mut self.shows_all, "Show all files").on_hover_text(
                 "A file is read by its content, so one with another ending may open too",
             );
             if self.takes_several {
@@ -301,7 +301,7 @@ impl Browser {
                     "Open"
                 };
                 let chosen = ui
-                    .add_enabled(!self.name.trim().is_empty(), Button::new(verb).selected(true))
+                    .add_enabled(!self.name.trim().is_empty(), widgets::option(verb, true))
                     .clicked();
                 let mut field =
                     TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY).show(ui);

@@ -59,7 +59,9 @@ impl FileKind {
     pub(super) fn last_folder(self, folders: &UserFolders) -> PathBuf {
         let mut last = remembered(folders);
         let mut known = [&*self.key(), ANY].map(|key| last.remove(key)).into_iter().flatten();
-        known.find(|folder| folder.is_dir()).unwrap_or_else(|| folders.presets())
+        let presets = folders.presets();
+        let home = dirs::home_dir().filter(|_| self != Self::Matrix && !presets.is_dir());
+        known.find(|folder| folder.is_dir()).or(home).unwrap_or(presets)
     }
 
     /// To forget it is no loss, so a failure is not reported.

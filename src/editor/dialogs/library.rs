@@ -51,7 +51,7 @@ impl Library {
         ui.horizontal(|ui| {
             let names = groups.iter().map(|group| group[0].group).chain([PRESETS]);
             for (index, name) in names.enumerate() {
-                if ui.add(Button::new(name).selected(self.group == index)).clicked() {
+                if ui.add(widgets::option(name, self.group == index)).clicked() {
                     self.group = index;
                 }
             }
@@ -115,7 +115,10 @@ fn show_family(ui: &mut Ui, family: &Family, target: Target) -> Option<Pick> {
                     let button =
                         widgets::named(ui.button("Decode"), format!("decode {}", family.name));
                     if button
-                        .on_hover_text("Play such a recording through the adaptive decode")
+                        .on_hover_text(format!(
+                            "{}, through the adaptive decode",
+                            factory::decode_title(family)
+                        ))
                         .clicked()
                     {
                         pick = built(family.name).map(Pick::Decode);
@@ -129,8 +132,7 @@ fn show_family(ui: &mut Ui, family: &Family, target: Target) -> Option<Pick> {
                             })
                             .replace(':', ", "),
                     );
-                    if widgets::named(button, spec).on_hover_text(format!("Load {spec}")).clicked()
-                    {
+                    if widgets::named(button, spec).on_hover_text(factory::title(spec)).clicked() {
                         pick = built(spec).map(Pick::Factory);
                     }
                 }

@@ -26,7 +26,6 @@ use egui::{Button, Context, Id, Label, Modal, RichText, Ui, vec2};
 pub(super) use self::file_kind::FileKind;
 use self::files::FileDialog;
 use self::library::{Library, Pick};
-pub(super) use self::monitors::take_room;
 use self::progress::JobProgress;
 use self::speakers::SpeakerTable;
 pub(super) use self::target::Target;
@@ -34,10 +33,11 @@ use super::background::Background;
 use super::folders::UserFolders;
 use super::model::Model;
 use super::studio::Studio;
-use super::{studio, theme, widgets};
+use super::{status_bar, studio, theme, widgets};
 use crate::correction::Plan;
 use crate::editor::background::Failure;
-use crate::math;
+use crate::factory::FAMILIES;
+use crate::{factory, math};
 
 /// Acts on the answer to a question, on another thread.
 type OnAnswer = Box<dyn FnOnce(usize) -> Result<FollowUp, Failure> + Send>;
@@ -124,6 +124,23 @@ impl Dialogs {
         self.choose(context, FileKind::Matrix, "Open", None, move |path| target.read(&path));
     }
 
+    /// Asks which kind of matrix surround a recording is, and decodes it after `prepare`.
+    pub fn ask_for_record(&mut self, prepare: fn(&mut Model)) {
+        let families = || FAMILIES.iter().filter(|family| family.group == factory::MATRIX_SURROUND);
+        self.ask(
+            "How was it encoded?",
+            families().map(factory::decode_title),
+            move |index| {
+                let family = families().nth(index).expect("it was offered");
+                let encoder = factory::build(family.name).expect("the factory has it")?;
+                follow_up(move |model, _, _| {
+                    prepare(model);
+                    target::decode_with(encoder, model);
+                })
+            },
+        );
+    }
+
     pub fn speakers(&mut self, model: &Model) {
         let table = SpeakerTable::of(&model.snapshot().document, self.speaker_table.take());
         self.open = Some(Dialog::Speakers(table));
@@ -193,6 +210,7 @@ impl Dialogs {
         let modal = Modal::new(Id::unique("dialog")).frame(theme::dialog()).show(context, |ui| {
             ui.set_width(760.0);
             self.contents(ui, &mut dialog, model);
+            status_bar::message(ui, model);
         });
         if !modal.should_close() && self.open.is_none() {
             self.open = Some(dialog);

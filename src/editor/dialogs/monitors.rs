@@ -80,10 +80,7 @@ fn take_monitor(path: &Path) -> Result<FollowUp, Failure> {
     })
 }
 
-pub(in crate::editor) fn take_room(
-    room: Speakers,
-    warnings: Warnings,
-) -> Result<FollowUp, Failure> {
+pub(super) fn take_room(room: Speakers, warnings: Warnings) -> Result<FollowUp, Failure> {
     follow_up(move |model, _, _| {
         model.edit(|document| document.set_speakers(Some(room)));
         model.add_notes(warnings);

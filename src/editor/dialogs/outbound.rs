@@ -9,7 +9,7 @@ use crate::correction::Plan;
 use crate::correction::parametric::MAX_FILTERS;
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
-use crate::editor::widgets::{self, COMMON_RATES, column_caption, row};
+use crate::editor::widgets::{self, COMMON_RATES, row};
 use crate::formats::pipeline::PipelineFormat;
 use crate::jobs::observer::Collector;
 use crate::jobs::parametric::ParametricExport;
@@ -71,7 +71,7 @@ impl Dialogs {
         let filters = egui::DragValue::new(&mut self.exports.parametric.filters)
             .range(1..=MAX_FILTERS)
             .speed(0.1);
-        widgets::number_row(ui, "Filters", filters, "For each speaker");
+        widgets::number_row(ui, "Filters", widgets::well(filters), "For each speaker");
         rate_menu(ui, "miniDSP", &mut self.exports.parametric.minidsp_rate, "No biquads");
         if is_confirmed(ui) {
             let (plan, parametric) = (plan.clone(), self.exports.parametric);
@@ -117,13 +117,10 @@ pub(super) fn rate_menu(ui: &mut Ui, title: &str, rate: &mut Option<u32>, none: 
     let names = COMMON_RATES.map(|rate| format!("{rate} Hz"));
     let others =
         COMMON_RATES.into_iter().zip(&names).map(|(rate, name)| (Some(rate), name.as_str(), ""));
-    ui.horizontal(|ui| {
-        let label = column_caption(ui, title);
-        widgets::menu_after(
-            ui,
-            &label,
-            rate,
-            &Vec::from_iter([(None, none, "")].into_iter().chain(others)),
-        );
-    });
+    widgets::menu_row(
+        ui,
+        title,
+        rate,
+        &Vec::from_iter([(None, none, "")].into_iter().chain(others)),
+    );
 }

@@ -153,9 +153,9 @@ impl RenderSetup {
     fn format_rows(&mut self, ui: &mut Ui) {
         let Self { naming, options, .. } = self;
         ui.horizontal(|ui| {
-            let label = column_caption(ui, "Format");
-            widgets::menu_after(ui, &label, &mut naming.format, &FORMATS);
-            ui.checkbox(&mut naming.as_stems, "A mono file for each channel");
+            column_caption(ui, "Format");
+            widgets::list(ui, "Format", &mut naming.format, &FORMATS);
+            widgets::switch(ui, &mut naming.as_stems, "A mono file for each channel");
         });
         row(ui, "Depth", |ui| {
             widgets::segments(ui, &mut naming.depth, &DEPTHS);
@@ -167,7 +167,7 @@ impl RenderSetup {
         });
         ui.horizontal(|ui| {
             rate_menu(ui, "Rate", &mut options.sample_rate, "Unchanged");
-            ui.checkbox(&mut options.keep_tail, "Keep the tail")
+            widgets::switch(ui, &mut options.keep_tail, "Keep the tail")
                 .on_hover_text("What rings on after the end of the input");
         });
     }
@@ -229,7 +229,7 @@ fn target(
 ) {
     let (mut is_on, mut value) = (chosen.is_some(), chosen.unwrap_or(usual));
     ui.horizontal(|ui| {
-        let switch = ui.checkbox(&mut is_on, name);
+        let switch = widgets::switch(ui, &mut is_on, name);
         ui.add_space((140.0 - switch.rect.width()).max(0.0));
         widgets::named(
             ui.add_enabled(is_on, widgets::number(&mut value, range, unit, 1)),

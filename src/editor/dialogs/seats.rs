@@ -141,7 +141,7 @@ fn grid(ui: &mut Ui, files: &[PathBuf], table: &mut SeatTable) {
                 let text = |file: Option<&PathBuf>| {
                     file.map_or("No file".into(), |file| output::stem(file))
                 };
-                let menu = ui.menu_button(text(current.as_ref()), |ui| {
+                let menu = widgets::menu_button(ui, text(current.as_ref()), |ui| {
                     ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
                         for file in [None].into_iter().chain(files.iter().map(Some)) {
                             if ui
@@ -153,7 +153,7 @@ fn grid(ui: &mut Ui, files: &[PathBuf], table: &mut SeatTable) {
                         }
                     });
                 });
-                widgets::named(menu.response, format!("{name} at seat {}", seat + 1));
+                widgets::named(menu, format!("{name} at seat {}", seat + 1));
             }
             ui.end_row();
         }

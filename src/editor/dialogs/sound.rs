@@ -107,10 +107,7 @@ fn menu<T: Clone + PartialEq>(
     // One from the command line, or one that has been unplugged.
     let mut chosen = values.iter().position(|offered| offered == value).unwrap_or(values.len());
     options.extend((chosen == values.len()).then_some((chosen, "As it was set", "")));
-    ui.horizontal(|ui| {
-        let label = widgets::column_caption(ui, title);
-        if widgets::menu_after(ui, &label, &mut chosen, &options) {
-            *value = values[chosen].clone();
-        }
-    });
+    if widgets::menu_row(ui, title, &mut chosen, &options) {
+        *value = values[chosen].clone();
+    }
 }

@@ -76,9 +76,11 @@ impl SpeakerTable {
         self.take_paste(ui);
         ui.horizontal(|ui| {
             let label = widgets::caption(ui, "Order");
-            ui.add(DragValue::new(&mut self.draft.order).range(1..=MAX_ORDER).speed(0.05))
-                .labelled_by(label.id);
-            ui.menu_button("Start from a layout", |ui| {
+            ui.add(widgets::well(
+                DragValue::new(&mut self.draft.order).range(1..=MAX_ORDER).speed(0.05),
+            ))
+            .labelled_by(label.id);
+            widgets::menu_button(ui, "Start from a layout", |ui| {
                 for &name in LAYOUTS {
                     if ui.button(name).clicked() {
                         self.draft.speakers = speakers::named(name).unwrap_or_default();
@@ -135,7 +137,7 @@ impl SpeakerTable {
         // The first forgets what could be redone; the second makes the step without a wait.
         self.history.feed_state(0.0, &self.draft);
         self.history.add_undo(&self.draft);
-        let (undos, redos) = widgets::undo_keys(ui);
+        let (undos, redos) = crate::editor::keys::undo_keys(ui);
         for back in repeat_n(true, undos).chain(repeat_n(false, redos)) {
             let travel = if back { Undoer::undo } else { Undoer::redo };
             if let Some(draft) = travel(&mut self.history, &self.draft) {
@@ -211,7 +213,7 @@ impl SpeakerTable {
             for (index, speaker) in self.draft.speakers.iter_mut().enumerate() {
                 let name =
                     |response, what| widgets::named(response, format!("{what} {}", index + 1));
-                ui.monospace(format!("{:>2}", index + 1));
+                ui.label(format!("{:>2}", index + 1));
                 let field =
                     ui.add_sized(vec2(90.0, 20.0), TextEdit::singleline(&mut speaker.label));
                 name(field, "Label");
@@ -231,11 +233,10 @@ impl SpeakerTable {
                     let field = field.custom_parser(|text| {
                         crate::math::gain::parse_number(text.trim_end_matches('°'))
                     });
-                    let field = ui.add_enabled(!is_lfe, field.update_while_editing(false));
+                    let field = ui.add_enabled(!is_lfe, widgets::well(field));
                     name(field, what);
                 }
-                let lfe = ui
-                    .checkbox(&mut is_lfe, "")
+                let lfe = widgets::switch(ui, &mut is_lfe, "")
                     .on_hover_text("Leave this channel out of the sound field");
                 name(lfe, "LFE");
                 speaker.direction = (!is_lfe).then_some(direction);
@@ -277,7 +278,13 @@ impl SpeakerTable {
                 (place, theme::ACCENT, theme::WELL)
             };
             painter.circle(place, 9.0, fill, Stroke::new(1.0, theme::ACCENT));
-            painter.text(place, Align2::CENTER_CENTER, index + 1, theme::digits(10.0), colour);
+            painter.text(
+                place,
+                Align2::CENTER_CENTER,
+                index + 1,
+                egui::FontId::proportional(10.0),
+                colour,
+            );
         }
         response.on_hover_text(
             "Seen from above: the rim is ear height and the middle is overhead. Speakers below \

@@ -28,7 +28,9 @@ impl ShownPath {
             if count > 1 {
                 let label = widgets::caption(ui, title);
                 let mut number = *index + 1;
-                let field = ui.add(egui::DragValue::new(&mut number).range(1..=count).speed(0.05));
+                let field = ui.add(widgets::well(
+                    egui::DragValue::new(&mut number).range(1..=count).speed(0.05),
+                ));
                 field.labelled_by(label.id).on_hover_text("The path to show");
                 *index = number - 1;
             }

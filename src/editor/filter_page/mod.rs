@@ -14,12 +14,15 @@ pub(super) use self::files::load;
 use super::background::Background;
 use super::dialogs::Dialogs;
 use super::model::Model;
+use super::pictogram::Pictogram::{Flat, Microphone, Uneven};
 use super::plot::{Axis, Plot};
 use super::theme::GAP;
+use super::widgets::ChoiceCard;
 use super::{plot, theme, widgets};
 use crate::editor::background::Failure;
 use crate::engine::designs::StageError;
 use crate::engine::stages::filter::FilterRecipe;
+use crate::filter::prepare::Action;
 use crate::math::gain::{format_db, to_db};
 
 const TIME_FLOOR_DB: f64 = -100.0;
@@ -51,15 +54,19 @@ impl FilterPage {
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
-        let main = widgets::sidebar(ui, |ui| settings::show(ui, model, dialogs));
         self.follow(ui, model);
+        let Some(filter) = model.snapshot().document.filter().cloned() else {
+            return choose(ui, dialogs);
+        };
+        let main = widgets::settings_strip(ui, 3, |ui, column| {
+            settings::show(ui, model, dialogs, &filter, column)
+        });
         widgets::card(ui, "plots", main, |ui| match self.curves.take() {
             Some(Ok(curves)) => {
                 self.figures(ui, model, dialogs, &curves);
-                let (upper, lower) =
-                    ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.55);
-                self.frequency_plot(ui, upper, &curves);
-                self.time_plots(ui, lower.with_min_y(lower.top() + GAP), &curves);
+                let [left, right] = widgets::side_by_side(ui.available_rect_before_wrap(), 0.6);
+                self.frequency_plot(ui, left, &curves);
+                self.time_plots(ui, right, &curves);
                 self.curves = Some(Ok(curves));
             }
             other => {
@@ -68,10 +75,7 @@ impl FilterPage {
                         RichText::new(format!("The filter cannot be made: {cause}."))
                             .color(theme::ERROR)
                     }
-                    _ if self.is_busy() => RichText::new("Working…").weak(),
-                    _ => {
-                        RichText::new("Load an impulse response to play it, or to undo it.").weak()
-                    }
+                    _ => RichText::new("Working…").weak(),
                 };
                 ui.centered_and_justified(|ui| ui.label(text));
                 self.curves = other;
@@ -154,9 +158,10 @@ impl FilterPage {
                 if widgets::action(ui, "Export…", "Save the filter that plays as a WAV file") {
                     files::export(model, dialogs, prepared.clone());
                 }
-                if self.is_busy() {
-                    widgets::caption(ui, "Working…");
-                }
+                widgets::caption(
+                    ui,
+                    if self.is_busy() { "Working…" } else { "Scroll to zoom, drag to move" },
+                );
             });
         });
     }
@@ -183,25 +188,11 @@ impl FilterPage {
             ui.interact(plot.rect, ui.make_persistent_id("frequency"), Sense::CLICK | Sense::DRAG);
         self.frequency_zoom =
             Some(plot::zoom(&response, &plot, whole, true)).filter(|&axis| axis != whole);
-        if let Some(pointer) = response.hover_pos() {
-            let hz = plot.x_at(pointer.x);
-            let level = |trace: &curves::ResponseTrace| {
-                trace
-                    .levels_db
-                    .get((hz / curves.bin_hz).round() as usize)
-                    .map(|&db| format_db(db.into()))
-            };
-            let levels: Vec<String> = curves.traces.iter().filter_map(level).collect();
-            ui.painter().vline(pointer.x, plot.rect.y_range(), Stroke::new(1.0, theme::LINE));
-            let text = format!("{hz:.0} Hz: {} dB", levels.join(" / "));
-            ui.painter().text(
-                plot.rect.right_top() + vec2(-4.0, 2.0),
-                Align2::RIGHT_TOP,
-                text,
-                theme::digits(12.0),
-                theme::TEXT,
-            );
-        }
+        plot.readout(ui, "Hz", |hz| {
+            curves.levels_at(|trace| {
+                trace.levels_db.get((hz / curves.bin_hz).round() as usize).copied()
+            })
+        });
     }
 
     /// One lane for each trace, in dB below its peak, on a common time axis.
@@ -243,6 +234,51 @@ impl FilterPage {
             ui.interact(frame.rect, ui.make_persistent_id("time"), Sense::CLICK | Sense::DRAG);
         self.time_zoom =
             Some(plot::zoom(&response, &frame, whole, true)).filter(|&axis| axis != whole);
-        response.on_hover_text("Scroll to zoom, drag to move, double-click to see it all");
+        // The highest within a pixel to each side, as drawn.
+        let reach = (frame.x.to - frame.x.from) / f64::from(frame.rect.width());
+        frame.readout(ui, "ms", |ms| {
+            let [first, last] =
+                [ms - reach, ms + reach].map(|ms| (ms / sample_ms).round() as usize);
+            curves.levels_at(|trace| {
+                trace.taps_db.iter().take(last + 1).skip(first).copied().reduce(f32::max)
+            })
+        });
+    }
+}
+
+impl Curves {
+    /// With the name of each trace that has one.
+    fn levels_at(
+        &self,
+        level: impl Fn(&curves::ResponseTrace) -> Option<f32>,
+    ) -> Vec<(String, f64)> {
+        let traces = self.traces.iter().zip(TRACES);
+        traces.filter_map(|(trace, (name, _))| Some((name.into(), level(trace)?.into()))).collect()
+    }
+}
+
+fn choose(ui: &mut Ui, dialogs: &mut Dialogs) {
+    let cards = [
+        ChoiceCard {
+            title: "Play a response",
+            detail: "Convolve with an impulse response: a room, a speaker or a filter",
+            drawing: &[Flat, Uneven],
+        },
+        ChoiceCard {
+            title: "Undo a response",
+            detail: "Take a known filter or speaker back out of a signal",
+            drawing: &[Uneven, Flat],
+        },
+        ChoiceCard {
+            title: "From a sweep…",
+            detail: "Work out a response from a stimulus and a recording of it",
+            drawing: &[Microphone(4), Uneven],
+        },
+    ];
+    match widgets::question(ui, ui.max_rect(), "What should the filter do?", 1, &cards) {
+        Some(0) => load(ui.ctx(), dialogs, Some(Action::Convolve)),
+        Some(1) => load(ui.ctx(), dialogs, Some(Action::Deconvolve)),
+        Some(_) => files::measure(ui.ctx(), dialogs),
+        None => {}
     }
 }

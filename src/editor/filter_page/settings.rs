@@ -23,22 +23,52 @@ const POSITIONS: [(FilterPosition, &str, &str); 2] = [
     (FilterPosition::After, "After", "Filter the output, after the matrix"),
 ];
 const PHASES: [(Phase, &str, &str); 2] = [
-    (Phase::Mixed, "Least squares", "Undo magnitude and phase, at the price of latency"),
+    (
+        Phase::Mixed,
+        "Level and timing",
+        "Least squares: undo magnitude and phase, at the price of latency",
+    ),
     (
         Phase::Minimum,
-        "Minimum phase",
-        "Undo the smoothed magnitude only, with no latency. Usually right for rooms and \
+        "Level alone",
+        "Minimum phase: undo the smoothed magnitude only, with no latency. Usually right for rooms and \
          headphones.",
     ),
 ];
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
-    let snapshot = model.snapshot();
-    let loaded = snapshot.document.filter();
+/// One of three columns.
+pub(super) fn show(
+    ui: &mut Ui,
+    model: &mut Model,
+    dialogs: &mut Dialogs,
+    filter: &Filter,
+    column: usize,
+) {
+    let mut settings = filter.settings;
+    match column {
+        0 => {
+            response(ui, model, dialogs, filter);
+            layout(ui, &mut settings.layout, filter.response.channels().len());
+            cutting(ui, filter, &mut settings);
+        }
+        1 => playing(ui, model, &mut settings),
+        _ if settings.action == Action::Deconvolve => inverse(ui, model, &mut settings),
+        _ => drop(ui.weak("The response plays with no latency. Choose Deconvolve to play its inverse, which takes it back out of a signal.")),
+    }
+    if settings != filter.settings {
+        model.edit(|document| {
+            if let Some(filter) = document.stages.get_mut::<Filter>() {
+                filter.settings = settings;
+            }
+        });
+    }
+}
+
+fn response(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, filter: &Filter) {
     ui.horizontal(|ui| {
         ui.heading("Response");
         widgets::from_right(ui, |ui| {
-            ui.menu_button("More", |ui| {
+            widgets::menu_button(ui, "More", |ui| {
                 if action(
                     ui,
                     "From a sweep…",
@@ -46,7 +76,6 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
                 ) {
                     files::measure(ui.ctx(), dialogs);
                 }
-                let Some(filter) = loaded else { return };
                 if action(
                     ui,
                     "Add a file…",
@@ -63,23 +92,21 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
             }
         });
     });
-    let Some(filter) = loaded else { return drop(ui.weak("None: the filter is off.")) };
     let response = &filter.response;
-    ui.add(Label::new(RichText::new(&response.name).color(theme::ACCENT)).truncate());
-    ui.weak(format!(
+    let size = format!(
         "{} × {} samples at {} Hz",
         response.channels().len(),
         response.frames(),
         response.sample_rate()
-    ));
-    if let Err(error) = snapshot.document.check_filter() {
+    );
+    ui.add(Label::new(RichText::new(&response.name).color(theme::ACCENT)).truncate());
+    ui.weak(size);
+    if let Err(error) = model.snapshot().document.check_filter() {
         ui.colored_label(theme::WARNING, format!("Some channels are silent: {error}. Change its layout or its position, or load another."));
     }
+}
 
-    let mut settings = filter.settings;
-    layout(ui, &mut settings.layout, response.channels().len());
-    cutting(ui, filter, &mut settings);
-    ui.separator();
+fn playing(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
     row(ui, "Play", |ui| widgets::segments(ui, &mut settings.action, &ACTIONS));
     row(ui, "Position", |ui| widgets::segments(ui, &mut settings.position, &POSITIONS));
     control_row(
@@ -90,17 +117,12 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         "The dry signal is delayed to stay in time",
     );
     if settings.action == Action::Deconvolve {
-        ui.separator();
-        inverse(ui, model, &mut settings);
-    }
-    if settings != filter.settings {
-        model.edit(|document| {
-            document
-                .stages
-                .get_mut::<Filter>()
-                .into_iter()
-                .for_each(|filter| filter.settings = settings)
-        });
+        widgets::menu_row(ui, "Undoing", &mut settings.phase, &PHASES);
+        let tip = "The inverse's highest gain at any frequency. Past +120 dB it is off.";
+        control_row(ui, model, Control::FilterBoost, "Boost limit", tip);
+        let tip =
+            "The regularisation: a higher level gives a gentler filter that leaves more error";
+        control_row(ui, model, Control::Regularize, "Restraint", tip);
     }
 }
 
@@ -126,8 +148,7 @@ fn layout(ui: &mut Ui, layout: &mut ResponseLayout, channels: usize) {
         ),
     ];
     ui.horizontal(|ui| {
-        let label = widgets::column_caption(ui, "Layout");
-        widgets::menu_after(ui, &label, layout, &options);
+        widgets::menu_row(ui, "Layout", layout, &options);
         if let ResponseLayout::Matrix(inputs) | ResponseLayout::Packed(inputs) = layout {
             *inputs = widgets::count(
                 ui,
@@ -158,11 +179,11 @@ fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut FilterSettings) {
             .range(0.0..=whole)
             .clamp_existing_to_range(false)
             .speed(speed)
-            .min_size(vec2(84.0, 0.0));
+            .min_size(vec2(66.0, 0.0));
         let field = field
             .custom_formatter(|ms, _| format!("{} ms", format_linear(ms, 1)))
             .custom_parser(|text| parse_number(text.trim_end_matches("ms")));
-        ui.add(field.update_while_editing(false)).labelled_by(label.id).on_hover_text(tip).changed()
+        ui.add(widgets::well(field)).labelled_by(label.id).on_hover_text(tip).changed()
     };
     ui.horizontal(|ui| {
         time(ui, "Trim", &mut settings.trim_ms, "Cut this much from the start");
@@ -170,7 +191,7 @@ fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut FilterSettings) {
         if delay > 1.5
             && action(
                 ui,
-                &format!("Cut {delay:.0} ms delay"),
+                &format!("Cut {delay:.0} ms"),
                 "The response is silent for this long before it starts",
             )
         {
@@ -188,7 +209,6 @@ fn cutting(ui: &mut Ui, filter: &Filter, settings: &mut FilterSettings) {
 }
 
 fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
-    ui.horizontal(|ui| widgets::segments(ui, &mut settings.phase, &PHASES));
     let samples = |ui: &mut Ui, title, value: &mut usize, least: usize, tip| {
         let label = widgets::column_caption(ui, title);
         let speed = (*value as f64 / 100.0).max(1.0);
@@ -197,7 +217,7 @@ fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
             .clamp_existing_to_range(false)
             .speed(speed)
             .suffix(" samples");
-        ui.add(field.update_while_editing(false)).labelled_by(label.id).on_hover_text(tip).changed()
+        ui.add(widgets::well(field)).labelled_by(label.id).on_hover_text(tip).changed()
     };
     ui.horizontal(|ui| {
         samples(
@@ -225,7 +245,7 @@ fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
             } else {
                 samples(ui, "Delay", &mut delay, 0, "The modelling delay, which is the latency");
             }
-            ui.checkbox(&mut automatic, "Auto")
+            widgets::switch(ui, &mut automatic, "Auto")
                 .on_hover_text("The shortest delay that costs no accuracy");
             settings.delay = (!automatic).then_some(delay);
         });
@@ -236,18 +256,4 @@ fn inverse(ui: &mut Ui, model: &mut Model, settings: &mut FilterSettings) {
         widgets::control_field(ui, model, Control::BandLow, tip).labelled_by(label.id);
         widgets::control_number(ui, model, Control::BandHigh, "to", tip);
     });
-    control_row(
-        ui,
-        model,
-        Control::FilterBoost,
-        "Boost limit",
-        "The inverse's highest gain at any frequency. Past +120 dB it is off.",
-    );
-    control_row(
-        ui,
-        model,
-        Control::Regularize,
-        "Regularise",
-        "More gives a gentler filter that leaves more error",
-    );
 }

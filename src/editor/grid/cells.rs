@@ -6,11 +6,14 @@ use egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKi
 
 use super::selection::{GridPosition, Selection};
 use super::{GridFrame, GridGeometry};
+use crate::editor::levels::MeterLevel;
 use crate::editor::theme;
 use crate::math::fft::Complex;
 
-/// The advance of the monospace face, in units of its size.
-const DIGIT_WIDTH: f32 = 0.602;
+/// The advance of a digit, in units of the font's size.
+const DIGIT_WIDTH: f32 = 0.57;
+/// A cell that is this tall shows the signal that passes through it.
+const HEIGHT_FOR_SIGNAL: f32 = 34.0;
 const SMALLEST_FONT: f32 = 9.0;
 
 /// The colours go in the place of `background`, and the rest on top.
@@ -62,6 +65,10 @@ pub(super) fn paint(
                 part(lower, effective.cell(position), typeface.lower.as_ref());
             }
         }
+        if is_heard && geometry.cell.y >= HEIGHT_FOR_SIGNAL && !subject.takes_restored_inputs() {
+            let gain = subject.effective.as_ref().unwrap_or(&subject.gains).cell(position);
+            add_signal(&mut mesh, whole, gain, model.grid_levels(subject.columns)[position.1]);
+        }
     }
     painter.set(background, Shape::mesh(mesh));
     for (rect, gain, font, colour) in numbers {
@@ -102,6 +109,16 @@ pub(super) fn paint(
     }
 }
 
+/// A bar along the foot of the cell, for what it sends on of its `input`.
+fn add_signal(mesh: &mut Mesh, cell: Rect, gain: Complex, input: MeterLevel) {
+    let sent = MeterLevel { peak: input.peak * gain.norm() as f32, ..input };
+    let track = cell.shrink(0.06 * cell.size().min_elem());
+    let bar = track
+        .with_min_y(track.bottom() - 0.06 * cell.height())
+        .with_max_x(track.left() + sent.share() * track.width());
+    mesh.add_colored_rect(bar, theme::text_on(theme::cell_colour(gain)).gamma_multiply(0.55));
+}
+
 /// How many fit in a cell. It is the same for all, though rounding makes some a pixel wider.
 fn characters(geometry: &GridGeometry, font_size: f32) -> usize {
     ((geometry.cell.x - 2.0) / (DIGIT_WIDTH * font_size)) as usize
@@ -126,10 +143,10 @@ impl Typeface {
         let font = |height: f32, largest: f32| {
             let size =
                 (geometry.cell.x / 4.4).clamp(SMALLEST_FONT, largest).min(height - 0.5).floor();
-            (size >= SMALLEST_FONT && characters(geometry, size) >= 4).then(|| theme::digits(size))
+            (size >= SMALLEST_FONT && characters(geometry, size) >= 4).then(|| theme::strong(size))
         };
         Self {
-            main: font(split * geometry.cell.y, 16.0),
+            main: font(split * geometry.cell.y, (0.2 * geometry.cell.min_elem()).clamp(15.0, 34.0)),
             lower: font((1.0 - split) * geometry.cell.y, 12.0),
             split,
         }
@@ -140,7 +157,8 @@ fn slot_badge(painter: &Painter, cell: Rect, number: usize) {
     painter.rect_stroke(cell, 0.0, Stroke::new(2.0, theme::ACCENT), StrokeKind::Inside);
     if cell.height() >= 40.0 {
         let text = if cell.width() >= 56.0 { format!("slot {number}") } else { number.to_string() };
-        let label = painter.layout_no_wrap(text, theme::digits(SMALLEST_FONT), theme::WELL);
+        let label =
+            painter.layout_no_wrap(text, egui::FontId::proportional(SMALLEST_FONT), theme::WELL);
         painter.rect_filled(
             Rect::from_min_size(cell.min, label.size() + vec2(6.0, 2.0)),
             0.0,

@@ -74,7 +74,7 @@ impl Grid {
             }
         });
         // The matrix may have grown, but this frame still draws the old one.
-        self.pasted = Some(area);
+        self.next_selection = Some(area);
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use egui::{Key, Rect, Response, TextEdit, Ui, vec2};
 
 use super::{Grid, GridFrame, in_both_units};
 use crate::document::Side;
-use crate::editor::{theme, widgets};
+use crate::editor::widgets;
 use crate::formats::text::quoted;
 
 const WIDTH: f32 = 104.0;
@@ -115,8 +115,10 @@ impl TextEntry {
             (ui.max_rect().min - rect.min).max(egui::Vec2::ZERO)
                 + (ui.max_rect().max - rect.max).min(egui::Vec2::ZERO),
         );
-        let field =
-            TextEdit::singleline(&mut self.text).id(id).font(theme::digits(13.0)).char_limit(64);
+        let field = TextEdit::singleline(&mut self.text)
+            .id(id)
+            .font(egui::FontId::proportional(13.0))
+            .char_limit(64);
         // Enter and Tab are ours to act on.
         let field = field.return_key(None).lock_focus(true).align(egui::Align2::CENTER_CENTER);
         let response = ui.place(rect, field);

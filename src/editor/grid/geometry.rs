@@ -6,12 +6,15 @@ use egui::{Pos2, Rect, Vec2, Vec2b, vec2};
 
 use super::selection::GridPosition;
 
-pub(super) const MAX_CELL: Vec2 = vec2(132.0, 96.0);
+const MAX_CELL: Vec2 = vec2(620.0, 400.0);
+pub(super) const TALLEST_ZOOMED: f32 = 96.0;
+/// With more rows or columns than this, the headers give way to the cells.
+const MOST_AT_EASE: usize = 32;
 /// A mute or solo button, and so the smallest cell that has them in its headers.
 pub(super) const BUTTON: f32 = 15.0;
 pub(super) const PAD: f32 = 3.0;
 pub(super) const LINE_HEIGHT: f32 = 14.0;
-const CHARACTER_WIDTH: f32 = 6.6;
+const CHARACTER_WIDTH: f32 = 7.0;
 const LABEL_WIDTHS: (f32, f32) = (14.0, 62.0);
 /// Room for the captions that say what rows and columns are.
 const CAPTION: f32 = 16.0;
@@ -36,6 +39,10 @@ pub(in crate::editor) struct GridGeometry {
     pub has_buttons: bool,
     /// Column labels are turned on end.
     pub upright: bool,
+    /// It has no captions, and short meters.
+    pub is_dense: bool,
+    /// What the label of a column and of a row needs along its header.
+    pub label_room: Vec2,
 }
 
 impl Default for GridGeometry {
@@ -53,19 +60,21 @@ impl GridGeometry {
             let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
             (longest as f32 * CHARACTER_WIDTH + PAD).clamp(LABEL_WIDTHS.0, LABEL_WIDTHS.1)
         });
-        let area = Rect::from_min_max(area.min + Vec2::splat(CAPTION), area.max);
+        let is_dense = shape.0.max(shape.1) > MOST_AT_EASE;
+        let caption = if is_dense { 0.0 } else { CAPTION };
+        let area = Rect::from_min_max(area.min + Vec2::splat(caption), area.max);
 
-        let meter = if shape.0.max(shape.1) <= 8 {
-            (0.08 * area.height()).clamp(20.0, 48.0).round()
-        } else {
-            20.0
+        let meter = match shape.0.max(shape.1) {
+            _ if is_dense => 10.0,
+            ..=8 => (0.08 * area.height()).clamp(20.0, 48.0).round(),
+            _ => 20.0,
         };
 
         // The headers depend on the size of the cells and the reverse, so start with the largest
         // headers and then see what the cells that this leaves really need.
         let headers = |cell: Vec2| {
             let has_buttons = cell.min_elem() >= BUTTON;
-            let upright = cell.x < column_label.min(44.0);
+            let upright = !is_dense && cell.x < column_label.min(44.0);
             let label = vec2(row_label, if upright { column_label } else { LINE_HEIGHT });
             let stacked = if cell.x < 2.0 * BUTTON + PAD { 2.0 } else { 1.0 };
             let buttons = if has_buttons {
@@ -77,10 +86,7 @@ impl GridGeometry {
         };
         let fit = |header: Vec2| {
             let cell = ((area.size() - header) / counts).clamp(Vec2::splat(2.0), MAX_CELL);
-            let cell = vec2(
-                cell.x.min(2.4 * cell.y).min((1.6 * cell.y).max(52.0)),
-                cell.y.min(cell.x.max(24.0)),
-            );
+            let cell = cell.min(vec2(3.0 * cell.y, (2.0 * cell.x).max(24.0)));
             if cell.min_elem() > 12.0 { cell.floor() } else { cell }
         };
         let first_guess =
@@ -105,6 +111,8 @@ impl GridGeometry {
             meter,
             has_buttons,
             upright,
+            is_dense,
+            label_room: vec2(if is_dense { column_label + PAD } else { LINE_HEIGHT }, LINE_HEIGHT),
         }
     }
 
@@ -125,6 +133,22 @@ impl GridGeometry {
     pub fn position_at(&self, point: Pos2) -> GridPosition {
         let place = (point - self.origin) / self.cell;
         ((place.y as usize).min(self.shape.0 - 1), (place.x as usize).min(self.shape.1 - 1))
+    }
+
+    /// The cells whose middles a stroke comes near: those in whose inscribed diamond it passes. A
+    /// diagonal then leaves out the neighbours whose corners it grazes.
+    pub fn cells_on_stroke(&self, from: Pos2, to: Pos2) -> Vec<GridPosition> {
+        const STEPS_PER_CELL: f32 = 32.0;
+        let steps = (STEPS_PER_CELL * ((to - from) / self.cell).length()).ceil().max(1.0);
+        let points = (0..=steps as usize).map(|step| from.lerp(to, step as f32 / steps));
+        let hit = |point: Pos2| {
+            let position = self.position_at(point);
+            let offset = ((point - self.rect(position).center()) / self.cell).abs();
+            (self.body.contains(point) && offset.x + offset.y < 0.5).then_some(position)
+        };
+        let mut cells: Vec<_> = points.filter_map(hit).collect();
+        cells.dedup();
+        cells
     }
 
     /// The rows and the columns in view.

@@ -8,7 +8,8 @@ use egui::{
 };
 
 use super::entry::Field;
-use super::geometry::{BUTTON, LINE_HEIGHT, PAD};
+use super::geometry::{BUTTON, PAD};
+use super::lines::GridLine;
 use super::selection::{GridPosition, Selection};
 use super::{Grid, GridFrame, GridGeometry};
 use crate::document::{Document, Side, Strip};
@@ -109,7 +110,8 @@ impl Grid {
         names: &[Vec<String>; 2],
         pointed: Option<GridPosition>,
     ) {
-        let GridGeometry { body, header, cell, has_buttons, upright, .. } = self.geometry;
+        let GridGeometry { body, header, cell, has_buttons, upright, is_dense, label_room, .. } =
+            self.geometry;
         let (rows, columns) = self.geometry.visible();
         let strips = [
             (
@@ -126,13 +128,15 @@ impl Grid {
             ),
         ];
         for ((is_row, side, visible, strip), names) in strips.into_iter().zip(names) {
-            caption(ui.painter(), strip, side, is_row);
+            if !is_dense {
+                caption(ui.painter(), strip, is_row);
+            }
             let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(is_row).max_rect(strip));
             let pitch = if is_row { cell.y } else { cell.x };
             // Crowded labels are thinned out, and may then overhang the ends of the strip.
-            let every = if pitch < LINE_HEIGHT - 2.0 { (LINE_HEIGHT / pitch).ceil() } else { 1.0 };
-            let every = every as usize;
-            let overhang = if every > 1 { LINE_HEIGHT / 2.0 } else { 0.0 };
+            let room = if is_row { label_room.y } else { label_room.x };
+            let every = if pitch < room - 2.0 { (room / pitch).ceil() as usize } else { 1 };
+            let overhang = if every > 1 { room / 2.0 } else { 0.0 };
             ui.shrink_clip_rect(strip.expand(overhang));
             let lit = pointed.map(|(row, column)| if is_row { row } else { column });
             for index in visible {
@@ -145,18 +149,25 @@ impl Grid {
                         || index % every.next_power_of_two() == 0 && !crowded_out)
                 {
                     let colour = label_colour(scene, side, index, lit == Some(index));
-                    label(ui.painter(), parts.label, &names[index], colour, is_row, upright);
+                    let rect = parts
+                        .label
+                        .expand2(vec2(if is_row || upright { 0.0 } else { overhang }, 0.0));
+                    label(ui.painter(), rect, &names[index], colour, is_row, upright);
                 }
                 if !is_row && scene.subject.takes_restored_inputs() {
                     continue;
                 }
-                scene.model.levels.get(side, index).paint(ui.painter(), parts.meter, !is_row);
-                let header = ui.interact(parts.whole, ui.make_persistent_id(index), Sense::CLICK);
+                scene.model.grid_levels(side)[index].paint(ui.painter(), parts.meter, !is_row);
+                let header = ui.interact(
+                    parts.whole,
+                    ui.make_persistent_id(index),
+                    Sense::CLICK | Sense::DRAG,
+                );
                 self.follow_header(
                     &header,
                     grid,
                     scene,
-                    (side, index, is_row),
+                    GridLine { side, index, is_row },
                     &parts,
                     &names[index],
                 );
@@ -171,15 +182,32 @@ impl Grid {
         }
     }
 
+    /// Shows where the line would go, and moves it there when it is let go.
+    fn follow_header_drag(&mut self, header: &Response, scene: &mut GridFrame, line: GridLine) {
+        let Some(pointer) = header.interact_pointer_pos() else { return };
+        let (row, column) = self.geometry.position_at(pointer);
+        if header.drag_stopped() {
+            self.move_line(scene.model, line, if line.is_row { row } else { column });
+        } else if header.dragged() {
+            let (cell, body) = (self.geometry.rect((row, column)), self.geometry.body);
+            let (across, down) = if line.is_row { (body, cell) } else { (cell, body) };
+            let place = Rect::from_x_y_ranges(across.x_range(), down.y_range());
+            let painter = header.ctx.layer_painter(header.layer_id);
+            painter.rect_stroke(place, 0.0, (2.0, theme::ACCENT), egui::StrokeKind::Inside);
+        }
+    }
+
     fn follow_header(
         &mut self,
         header: &Response,
         grid: &Response,
         scene: &mut GridFrame,
-        (side, index, is_row): (Side, usize, bool),
+        line: GridLine,
         parts: &HeaderParts,
         name: &str,
     ) {
+        let GridLine { side, index, is_row } = line;
+        self.follow_header_drag(header, scene, line);
         header.widget_info(|| {
             WidgetInfo::labeled(Role::Button, true, format!("{} {name}", side.noun()))
         });
@@ -191,6 +219,8 @@ impl Grid {
                     scene.model.edit(|document| switch.toggle(document, side, index..=index));
                 }
             }
+            ui.separator();
+            self.line_items(ui, scene.model, line);
         });
         if rename {
             let text =
@@ -211,12 +241,12 @@ impl Grid {
             grid.request_focus();
         }
         header.clone().on_hover_ui(|ui| {
-            let level = scene.model.levels.get(side, index);
+            let level = scene.model.grid_levels(side)[index];
             let clip =
                 if level.clipped { " It has clipped: click the meter to clear that." } else { "" };
             let peak = format_db(to_db(level.peak.into()));
             ui.label(format!("{name}: {} {}, at {peak} dBFS.{clip}", side.noun(), index + 1));
-            ui.weak("Click to select, double-click to rename, right-click to mute or solo.");
+            ui.weak("Click to select, drag to move, double-click to rename, right-click for more.");
         });
     }
 }
@@ -237,18 +267,11 @@ fn label_colour(scene: &GridFrame, side: Side, index: usize, lit: bool) -> Color
     }
 }
 
-fn caption(painter: &Painter, strip: Rect, side: Side, is_row: bool) {
-    const LONG_CAPTION: f32 = 150.0;
+fn caption(painter: &Painter, strip: Rect, is_row: bool) {
     let colour = theme::DIM.gamma_multiply(0.7);
     let text = painter.layout_no_wrap(
-        match side {
-            Side::Streams if is_row && strip.height() >= LONG_CAPTION => {
-                "STREAMS: THE ENCODED CHANNELS".into()
-            }
-            Side::Streams if is_row => "OUTPUT STREAMS".into(),
-            _ => format!("{}S", side.noun().to_uppercase()),
-        },
-        egui::FontId::proportional(10.0),
+        if is_row { "TO" } else { "FROM" }.into(),
+        theme::strong(9.5),
         colour,
     );
     let size = text.size();
@@ -302,7 +325,13 @@ fn button(
         _ => (theme::RAISED, theme::DIM),
     };
     ui.painter().rect_filled(rect, 3.0, fill);
-    ui.painter().text(rect.center(), Align2::CENTER_CENTER, letter, theme::digits(9.0), colour);
+    ui.painter().text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        letter,
+        egui::FontId::proportional(9.0),
+        colour,
+    );
     if response.on_hover_ui(|ui| drop(ui.label(title()))).clicked() {
         scene.model.edit(|document| switch.toggle(document, side, index..=index));
     }

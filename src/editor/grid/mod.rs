@@ -7,6 +7,7 @@ mod entry;
 mod geometry;
 mod headers;
 mod keyboard;
+mod lines;
 mod pointer;
 mod selection;
 mod unit;
@@ -88,7 +89,7 @@ pub(super) struct Tools {
 
 impl Default for Tools {
     fn default() -> Self {
-        Self { tool: Tool::default(), brush: 1.0, unit: GainUnit::Linear, mirrors: false }
+        Self { tool: Tool::default(), brush: 1.0, unit: GainUnit::Decibels, mirrors: false }
     }
 }
 
@@ -104,7 +105,7 @@ pub(super) struct Grid {
     drag: Option<pointer::Drag>,
     entry: Option<TextEntry>,
     /// The cells to select in the next frame.
-    pasted: Option<Selection>,
+    next_selection: Option<Selection>,
     /// A menu or a text field has just closed.
     pub wants_focus: bool,
     /// As of the last frame in which it was drawn.
@@ -135,7 +136,7 @@ impl Grid {
     ) -> Option<String> {
         let snapshot = model.snapshot();
         let names = [subject.rows, subject.columns].map(|side| snapshot.document.names(side));
-        self.selection = self.pasted.take().unwrap_or(self.selection);
+        self.selection = self.next_selection.take().unwrap_or(self.selection);
         self.selection.confine(subject.gains.shape());
         if self.geometry.shape != subject.gains.shape() {
             (self.zoom, self.entry) = (None, None);
@@ -238,7 +239,7 @@ impl Grid {
 
     fn zoom_about(&mut self, anchor: egui::Pos2, factor: f32) {
         let GridGeometry { cell, origin, body, fitted, .. } = self.geometry;
-        let height = (self.zoom.unwrap_or(cell.y) * factor).min(geometry::MAX_CELL.y);
+        let height = (self.zoom.unwrap_or(cell.y) * factor).min(geometry::TALLEST_ZOOMED);
         self.zoom = (height > fitted + 0.01).then_some(height);
         self.scroll_to = Some((anchor - origin) * (height / cell.y) - (anchor - body.min));
     }

@@ -3,7 +3,7 @@
 use egui::{CursorIcon, PointerButton, Pos2, Response};
 
 use super::commands::GridCommand;
-use super::selection::Selection;
+use super::selection::{GridPosition, Selection};
 use super::{Access, Grid, GridFrame, Tool};
 use crate::matrix::Matrix;
 
@@ -16,6 +16,8 @@ pub(super) enum Drag {
     },
     Paint {
         gain: f64,
+        /// It is painted wherever in it the stroke starts.
+        first: GridPosition,
         last: Pos2,
     },
     Select,
@@ -60,6 +62,7 @@ impl Grid {
                     let erases = scene.subject.gains.cell(position) == scene.tools.brush.into();
                     Drag::Paint {
                         gain: if erases { 0.0 } else { scene.tools.brush },
+                        first: position,
                         last: pressed,
                     }
                 }
@@ -100,14 +103,9 @@ impl Grid {
                 let gains: Vec<_> = self.selection.positions().filter_map(dragged).collect();
                 scene.set_gains(gains);
             }
-            Some(Drag::Paint { gain, last }) => {
-                // A quick stroke crosses many cells between two frames.
-                let steps =
-                    (2.0 * last.distance(pointer) / geometry.cell.min_elem()).ceil().max(1.0);
-                let stroke =
-                    (0..=steps as usize).map(|step| last.lerp(pointer, step as f32 / steps));
-                let inside = stroke.filter(|&point| geometry.body.contains(point));
-                scene.set_gains(inside.map(|point| (geometry.position_at(point), (*gain).into())));
+            Some(Drag::Paint { gain, first, last }) => {
+                let cells = geometry.cells_on_stroke(*last, pointer).into_iter().chain([*first]);
+                scene.set_gains(cells.map(|position| (position, (*gain).into())));
                 *last = pointer;
                 let position = geometry.position_at(pointer);
                 self.selection = Selection { anchor: position, cursor: position };

@@ -1,28 +1,35 @@
-//! The right pane: the decode, the round trip, or the playback matrix.
+//! The other grid: the decode, the round trip, or the playback matrix.
 
-use egui::{FontId, Ui};
+use egui::Ui;
 
 use super::steering;
+use crate::choice::Choice;
 use crate::document::controls::Control;
 use crate::document::grid_room::RoomError;
 use crate::document::route::StageId;
 use crate::document::{Decoder, Document, Sheet, Side};
-use crate::editor::grid::{Access, Subject};
+use crate::editor::grid::{Access, Grid, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;
-use crate::matrix::Matrix;
+use crate::matrix::{DecodeNormalize, Matrix};
+use crate::report::mix::decode_title;
 use crate::spatial::DecoderMethod;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Tab {
+    #[default]
     Decode,
     RoundTrip,
     Playback,
 }
 
 const TABS: [(Tab, &str, &str); 3] = [
-    (Tab::Decode, "Decode", "The decode matrix, from streams to outputs"),
-    (Tab::RoundTrip, "Round trip", "D·M. The diagonal is what survives; the rest is crosstalk."),
+    (Tab::Decode, "Gains", "The decode matrix, from the encoded channels to the outputs"),
+    (
+        Tab::RoundTrip,
+        "Crosstalk",
+        "The round trip, D·M. The diagonal is what survives; the rest is crosstalk.",
+    ),
     (Tab::Playback, "Playback", "The playback matrix, from the restored inputs to your speakers"),
 ];
 
@@ -38,28 +45,28 @@ enum DecodeSource {
 const SOURCES: [(DecodeSource, &str, &str); 6] = [
     (
         DecodeSource::Solved(DecoderMethod::Pseudoinverse),
-        "pseudoinverse",
-        "The least-squares inverse of the encode, which it follows",
+        "Fixed",
+        "The pseudoinverse: the least-squares inverse of the encode",
     ),
     (
         DecodeSource::Adaptive,
-        "adaptive",
+        "Adaptive",
         "Follows the sound, band by band, to tell more inputs apart than there are streams",
     ),
     (
         DecodeSource::Typed(Sheet::Playback),
-        "playback",
-        "For other speakers: the pseudoinverse, then a playback matrix",
+        "For other speakers",
+        "The fixed decode, and then a playback matrix",
     ),
     (
         DecodeSource::Typed(Sheet::Unlinked),
-        "unlinked",
+        "My own gains",
         "A matrix of your own, starting from the decode as it is now",
     ),
-    (DecodeSource::Solved(DecoderMethod::Allrad), "allrad", "All-round panning onto the speakers"),
+    (DecodeSource::Solved(DecoderMethod::Allrad), "AllRAD", "All-round panning onto the speakers"),
     (
         DecodeSource::Solved(DecoderMethod::Optimized),
-        "optimized",
+        "Optimized",
         "Errs least in loudness and direction on these speakers",
     ),
 ];
@@ -99,13 +106,13 @@ pub(super) fn subject(model: &Model, tab: Tab) -> Subject {
         (_, _, Some(gains)) => Subject::new(name, gains, sides, Access::Edit(Sheet::Unlinked))
             .playing(&solution.decode),
         _ => {
-            let why = "The decode follows the encode. Set its source to \"unlinked\" to edit it.";
+            let why = "The decode follows the encode. Set Method to \"My own gains\" to edit it.";
             Subject::new(name, decode, sides, Access::Follows(why))
         }
     }
 }
 
-pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
+pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab, grid: &mut Grid) {
     let snapshot = model.snapshot();
     let own_sheet = [Sheet::Playback, Sheet::Unlinked]
         .into_iter()
@@ -115,12 +122,8 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
     if !tabs.iter().any(|option| option.0 == *tab) {
         *tab = Tab::Decode;
     }
-    ui.horizontal(|ui| {
-        ui.scope(|ui| {
-            // The tabs are this pane's heading.
-            ui.style_mut().override_font_id = Some(FontId::proportional(15.0));
-            widgets::segments(ui, tab, tabs);
-        });
+    ui.horizontal_wrapped(|ui| {
+        ui.heading(decode_title(&snapshot.document));
         ui.add_space(4.0);
         let mut source = match own_sheet {
             Some(sheet) => DecodeSource::Typed(sheet),
@@ -128,7 +131,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
             None => DecodeSource::Solved(method.unwrap_or_default()),
         };
         let has_directions = snapshot.document.encoder_order().is_some();
-        if widgets::menu(ui, "Source", &mut source, &SOURCES[..if has_directions { 6 } else { 4 }])
+        if widgets::menu(ui, "Method", &mut source, &SOURCES[..if has_directions { 6 } else { 4 }])
         {
             model.try_edit(|document| set_source(document, source));
             *tab = if source == DecodeSource::Typed(Sheet::Playback) {
@@ -137,20 +140,30 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab) {
                 Tab::Decode
             };
         }
-    });
-    ui.horizontal(|ui| {
-        widgets::control_menu(ui, model, Control::DecodeNormalize, "Normalise", &NORMALIZE_TIPS);
-        ui.add_space(4.0);
-        if own_sheet == Some(Sheet::Playback) || method == Some(DecoderMethod::Pseudoinverse) {
-            let tip = "The most that the decode may raise any part of the signal. Past +120 dB it \
-                       is off.";
-            widgets::control_number(ui, model, Control::MaxBoost, "Boost limit", tip);
-        }
-        if own_sheet.is_some() {
-            super::encode::size(ui, model, Side::Outputs);
+        steering::controls(ui, model);
+        widgets::segments(ui, tab, tabs);
+        widgets::panel_button(ui, "Limits", false, |ui| limits(ui, model));
+        if let Some(sheet) = own_sheet {
+            grid.lines_menu(ui, model, sheet.sides());
+            super::encode::size(ui, model, Side::Outputs, "outputs");
         }
     });
-    steering::bar(ui, model);
+}
+
+fn limits(ui: &mut Ui, model: &mut Model) {
+    let document = &model.snapshot().document;
+    ui.set_width(250.0);
+    let mut normalize = document.controls.decode_normalize;
+    let kinds = DecodeNormalize::ALL.iter().zip(NORMALIZE_TIPS);
+    let options: Vec<_> = kinds.map(|(&kind, tip)| (kind, kind.name(), tip)).collect();
+    if widgets::row(ui, "Normalise", |ui| widgets::segments(ui, &mut normalize, &options)) {
+        model.edit(|document| document.controls.decode_normalize = normalize);
+    }
+    if document.decoder.inverts() {
+        let tip =
+            "The most that the decode may raise any part of the signal. Past +120 dB it is off.";
+        widgets::control_row(ui, model, Control::MaxBoost, "Boost limit", tip);
+    }
 }
 
 /// Each change of source starts out sounding the same, as far as it can.

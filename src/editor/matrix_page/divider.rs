@@ -5,36 +5,23 @@ use egui::{CursorIcon, Rect, Role, Sense, Stroke, Ui, WidgetInfo};
 use crate::editor::theme;
 use crate::editor::theme::GAP;
 
-const NARROWEST: f32 = 220.0;
+const NARROWEST: f32 = 300.0;
 const GRIP_HEIGHT: f32 = 36.0;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shown {
-    Encode,
-    Both,
-    Decode,
-}
-
 pub(super) struct Divider {
-    pub shown: Shown,
     /// The encode's, of the width.
     share: f32,
 }
 
 impl Default for Divider {
     fn default() -> Self {
-        Self { shown: Shown::Both, share: 0.5 }
+        Self { share: 0.5 }
     }
 }
 
 impl Divider {
     /// That of the encode, and that of the decode.
-    pub fn panes(&mut self, ui: &Ui, area: Rect) -> [Option<Rect>; 2] {
-        match self.shown {
-            Shown::Encode => return [Some(area), None],
-            Shown::Decode => return [None, Some(area)],
-            Shown::Both => {}
-        }
+    pub fn panes(&mut self, ui: &Ui, area: Rect) -> [Rect; 2] {
         let place = |share: f32| {
             area.left() + (share * area.width()).clamp(NARROWEST, area.width() - NARROWEST)
         };
@@ -56,7 +43,8 @@ impl Divider {
         let colour =
             if response.hovered() || response.dragged() { theme::ACCENT } else { theme::LINE };
         let grip = area.center().y - GRIP_HEIGHT / 2.0..=area.center().y + GRIP_HEIGHT / 2.0;
+        ui.painter().vline(x, area.y_range(), Stroke::new(1.0, theme::RAISED));
         ui.painter().vline(x, grip, Stroke::new(2.0, colour));
-        [Some(area.with_max_x(x - GAP / 2.0)), Some(area.with_min_x(x + GAP / 2.0))]
+        [area.with_max_x(x - 2.0 * GAP), area.with_min_x(x + 2.0 * GAP)]
     }
 }

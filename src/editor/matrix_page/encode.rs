@@ -1,106 +1,103 @@
-//! The left pane: matrix A or B, and what can be done to it as a whole.
+//! The encode: matrix A or B, and what can be done to it as a whole.
 
-use egui::{Slider, Ui};
+use egui::Ui;
 
 use crate::channels::MAX_CHANNELS;
 use crate::document::controls::Control;
 use crate::document::{Document, Sheet, Side};
 use crate::editor::dialogs::{Dialogs, Target};
-use crate::editor::grid::{Access, Subject};
+use crate::editor::grid::{Access, Grid, Subject};
 use crate::editor::model::{Model, Snapshot};
 use crate::editor::widgets;
 use crate::editor::widgets::action;
 use crate::matrix::Matrix;
-
-/// With less room it is only in the Edit menu.
-const KEEP_ENERGY_WIDTH: f32 = 100.0;
+use crate::report::mix::encode_title;
 
 const NORMALIZE_TIPS: [&str; 4] = [
     "Play the gains as typed",
     "Each input's squares sum to 1, so energy is preserved",
-    "Each stream's squares sum to 1",
+    "Each output's squares sum to 1",
     "One factor, so that the matrix cannot clip",
 ];
 
-pub(super) fn subject(snapshot: &Snapshot, sheet: Sheet) -> Subject {
+const SHEETS: [(Option<Sheet>, &str, &str); 2] = [
+    (Some(Sheet::A), "A", "Play and edit matrix A"),
+    (Some(Sheet::B), "B", "Play and edit matrix B, which starts as a copy of A"),
+];
+
+/// The one that more is heard of.
+fn shown_sheet(document: &Document) -> Sheet {
+    if document.b.is_some() && document.controls.morph > 0.5 { Sheet::B } else { Sheet::A }
+}
+
+pub(super) fn subject(snapshot: &Snapshot) -> Subject {
     let Snapshot { document, solution, .. } = snapshot;
-    let gains =
-        document.typed(sheet).or_else(|| document.typed(Sheet::A)).expect("matrix A always exists");
+    let sheet = shown_sheet(document);
+    let gains = document.typed(sheet).expect("it is shown only if it exists");
     Subject::new("Encode grid", gains, sheet.sides(), Access::Edit(sheet)).playing(&solution.encode)
 }
 
-pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: &mut Sheet) {
-    ui.horizontal(|ui| {
-        ui.heading("Encode");
+pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, grid: &mut Grid) {
+    let document = &model.snapshot().document;
+    ui.horizontal_wrapped(|ui| {
+        ui.heading(encode_title(document));
         ui.add_space(4.0);
-        let sheets = [
-            (Sheet::A, "A", "Edit matrix A"),
-            (
-                Sheet::B,
-                "B",
-                "Edit matrix B, which starts as a copy of A. The morph moves from A to B.",
-            ),
-        ];
-        widgets::segments(ui, sheet, &sheets);
+        size(ui, model, Side::Inputs, "in");
+        size(ui, model, Side::Streams, "out");
         ui.add_space(4.0);
-        size(ui, model, Side::Inputs);
-        widgets::caption(ui, "→");
-        size(ui, model, Side::Streams);
-        widgets::from_right(ui, |ui| {
-            ui.menu_button("Edit", |ui| edit_menu(ui, model, dialogs, *sheet));
-            let document = &model.snapshot().document;
-            let is_offered =
-                document.a.rows() < document.a.columns() || document.keep_energy().is_some();
-            if is_offered && ui.available_width() >= KEEP_ENERGY_WIDTH {
-                keep_energy(ui, model);
-            }
-        });
-    });
-    ui.horizontal(|ui| {
+        widgets::menu_button(ui, "Edit", |ui| edit_menu(ui, model, dialogs, shown_sheet(document)));
+        grid.lines_menu(ui, model, Sheet::A.sides());
+        ui.add_space(4.0);
+        compare(ui, model, document);
+        ui.add_space(4.0);
         widgets::control_menu(ui, model, Control::Normalize, "Normalise", &NORMALIZE_TIPS);
-        ui.add_space(4.0);
-        ui.add_enabled_ui(*sheet == Sheet::B || model.snapshot().document.b.is_some(), |ui| {
-            morph(ui, model)
-        });
+        if encode_title(document) == "Downmix" || document.keep_energy().is_some() {
+            keep_energy(ui, model);
+        }
+        if let Some(latency) =
+            document.keep_energy().and_then(|latency| widgets::latency_menu(ui, latency))
+        {
+            model.edit(|document| document.set_keep_energy(Some(latency)));
+        }
     });
     super::faders::show(ui, model);
-    let Some(latency) = model.snapshot().document.keep_energy() else { return };
-    if let Some(latency) = ui.horizontal(|ui| widgets::latency_menu(ui, latency)).inner {
-        model.edit(|document| document.set_keep_energy(Some(latency)));
+}
+
+/// A and B are the ends of the morph.
+fn compare(ui: &mut Ui, model: &mut Model, document: &Document) {
+    let is_between = document.b.is_some() && ![0.0, 1.0].contains(&document.controls.morph);
+    // Between them neither is lit, so that either can be pressed.
+    let mut sheet = (!is_between).then(|| shown_sheet(document));
+    if widgets::segments(ui, &mut sheet, &SHEETS) {
+        model.edit(|document| {
+            document.b = document.b.take().or_else(|| document.typed(Sheet::A));
+            document.controls.morph = f32::from(sheet == Some(Sheet::B));
+        });
+    }
+    if document.b.is_some() {
+        widgets::control_number(
+            ui,
+            model,
+            Control::Morph,
+            "Morph",
+            "From A to B. The decode inverts the blend.",
+        );
     }
 }
 
 fn keep_energy(ui: &mut Ui, model: &mut Model) {
     let mut is_on = model.snapshot().document.keep_energy().is_some();
     let tip = "Where inputs are alike, a downmix combs. This keeps each band as loud as its inputs together.";
-    if ui.checkbox(&mut is_on, "Keep energy").on_hover_text(tip).changed() {
+    if widgets::switch(ui, &mut is_on, "Keep energy").on_hover_text(tip).changed() {
         model.edit(|document| document.set_keep_energy(is_on.then(Default::default)));
     }
 }
 
-pub(super) fn size(ui: &mut Ui, model: &mut Model, side: Side) {
+pub(super) fn size(ui: &mut Ui, model: &mut Model, side: Side, unit: &str) {
     let count = model.snapshot().document.count(side);
-    let unit = format!("{}s", side.noun());
-    let tip = format!("The number of {unit}, from 1 to {MAX_CHANNELS}. Drag, or click to type.");
-    if let Some(count) = widgets::count(ui, count, MAX_CHANNELS, &unit, &tip) {
+    let tip = format!("The number of channels, from 1 to {MAX_CHANNELS}. Drag, or click to type.");
+    if let Some(count) = widgets::count(ui, count, MAX_CHANNELS, unit, &tip) {
         model.edit_from_start(|document| document.resize(side, count));
-    }
-}
-
-fn morph(ui: &mut Ui, model: &mut Model) {
-    let label = widgets::caption(ui, "Morph A→B");
-    let mut amount = model.snapshot().document.controls.morph;
-    ui.spacing_mut().slider_width = (ui.available_width() - 76.0).clamp(40.0, 160.0);
-    let slider = Slider::new(&mut amount, Control::Morph.range())
-        .trailing_fill(true)
-        .update_while_editing(false)
-        .custom_formatter(|amount, _| Control::Morph.format(amount as f32))
-        .custom_parser(|text| Control::Morph.parse(text).map(f64::from));
-    let response = (ui.add(slider).labelled_by(label.id))
-        .on_hover_text("Blend the two matrices. The decode inverts the blend.")
-        .on_disabled_hover_text("Choose B and edit it first");
-    if response.changed() {
-        model.set_control(Control::Morph, amount);
     }
 }
 
@@ -120,13 +117,13 @@ fn edit_menu(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, sheet: Sheet
         }
     };
     item(ui, "Clear", "Set every gain to zero", &|d| d.fill(sheet, &Matrix::zeros(rows, columns)));
-    item(ui, "Identity", "Each input to the stream of its number", &|d| {
+    item(ui, "Straight through", "Each input to the output of its number", &|d| {
         d.fill(sheet, &Matrix::identity(rows, columns))
     });
     item(
         ui,
-        "Transpose",
-        "Swap inputs and streams. The decode goes back to the pseudoinverse.",
+        "Swap inputs and outputs",
+        "Transpose the matrix. The decode goes back to the fixed one.",
         &Document::transpose,
     );
     item(

@@ -1,6 +1,6 @@
 //! The faders of a downmix, which write the grid.
 
-use egui::{Button, Slider, Ui};
+use egui::{Button, Ui};
 
 use crate::channels::Layout;
 use crate::document::Downmix;
@@ -13,8 +13,7 @@ const LAYOUTS: [&str; 14] = [
     "mono", "stereo", "3.0", "quad", "5.0", "5.1", "7.0", "7.1", "5.1.2", "5.1.4", "7.1.2",
     "7.1.4", "9.1.4", "9.1.6",
 ];
-/// A fader's travel starts here. Lower levels can be typed.
-const LOWEST_DB: f32 = -24.0;
+const NARROWEST_FADER: f32 = 230.0;
 
 const KINDS: [(bool, &str, &str); 2] = [
     (false, "Lo/Ro", "Plain stereo"),
@@ -65,10 +64,13 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
             widgets::segments(ui, &mut changed.is_ltrt, &KINDS);
         }
     });
-    for pair in snapshot.heard_faders.chunks(2) {
-        ui.horizontal(|ui| {
-            let width = ui.available_width() / 2.0;
-            pair.iter().for_each(|&control| fader(ui, model, control, width));
+    let faders = &snapshot.heard_faders;
+    let fitting = ((ui.available_width() / NARROWEST_FADER) as usize).max(1);
+    let rows = faders.len().div_ceil(fitting).max(1);
+    let per_row = faders.len().div_ceil(rows).max(1);
+    for row in faders.chunks(per_row) {
+        ui.columns(per_row, |columns| {
+            row.iter().zip(columns).for_each(|(&control, ui)| fader(ui, model, control));
         });
     }
     if changed != *downmix {
@@ -82,21 +84,21 @@ fn layout_menu(
     chosen: &mut Layout,
     is_offered: impl Fn(&Layout) -> bool,
 ) {
-    let label = widgets::caption(ui, title);
+    widgets::caption(ui, title);
     let name = |layout: &Layout| {
         layout.short_name().unwrap_or_else(|| format!("{} speakers", layout.channels()))
     };
-    let menu = ui.menu_button(name(chosen), |ui| {
+    let menu = widgets::menu_button(ui, name(chosen), |ui| {
         for layout in layouts().filter(is_offered) {
             if ui.add(Button::selectable(layout == *chosen, name(&layout))).clicked() {
                 *chosen = layout;
             }
         }
     });
-    menu.response.labelled_by(label.id);
+    widgets::named(menu, format!("{title}: {}", name(chosen)));
 }
 
-fn fader(ui: &mut Ui, model: &mut Model, control: Control, width: f32) {
+fn fader(ui: &mut Ui, model: &mut Model, control: Control) {
     let (title, tip) = match control {
         Control::DownmixCentre => ("Centre", "Its level in left and right"),
         Control::DownmixSurrounds => {
@@ -105,18 +107,5 @@ fn fader(ui: &mut Ui, model: &mut Model, control: Control, width: f32) {
         Control::DownmixHeights => ("Heights", "Their level in the speakers below them"),
         _ => ("LFE", "Its level in left and right"),
     };
-    let label = widgets::caption(ui, title);
-    ui.add_space((64.0 - label.rect.width()).max(0.0));
-    ui.spacing_mut().slider_width = (width - 174.0).max(30.0);
-    let (off, highest) = control.range().into_inner();
-    let mut db = model.snapshot().document.controls.get(control).max(LOWEST_DB);
-    let slider = Slider::new(&mut db, LOWEST_DB..=highest)
-        .show_value(false)
-        .step_by(0.5)
-        .trailing_fill(true)
-        .clamping(egui::SliderClamping::Edits);
-    if widgets::named(ui.add(slider), control.title()).on_hover_text(tip).changed() {
-        model.set_control(control, if db <= LOWEST_DB { off } else { db });
-    }
-    widgets::control_field(ui, model, control, tip).labelled_by(label.id);
+    widgets::control_row(ui, model, control, title, tip);
 }

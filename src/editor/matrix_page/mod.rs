@@ -1,109 +1,138 @@
-//! The Matrix page: encode and decode side by side, over the report.
+//! The Matrix page: the grid that is heard, with the other one and the analysis folded away.
 
+mod analysis;
+mod bars;
 mod decode;
 mod divider;
 mod encode;
 pub(super) mod faders;
 mod report;
 mod steering;
+pub(super) mod tool_bar;
 
-use egui::{DragValue, Key, Label, Rangef, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::{Rect, Stroke, Ui, UiBuilder};
 
-use self::divider::{Divider, Shown};
+use self::divider::Divider;
+use self::report::Folds;
 use super::background::Follower;
 use super::dialogs::Dialogs;
 use super::grid::{GainUnit, Grid, Tool, Tools};
 use super::model::Model;
 use super::theme::GAP;
-use super::widgets::action;
-use super::{theme, widgets};
-use crate::document::Sheet;
+use super::widgets::FittedHeight;
+use super::{keys, theme, widgets};
+use crate::document::Mode;
+use crate::document::route::StageId;
 use crate::matrix::Normalize;
 use crate::report::verdict::{Case, Verdict};
 
-/// A narrower pane has no room for its controls, and shows only its grid.
-const BAR_WIDTH: f32 = 460.0;
-const TOOLS_HEIGHT: f32 = 23.0;
-/// Beyond this its words scroll.
-const REPORT_HEIGHT: Rangef = Rangef { min: 140.0, max: 230.0 };
-/// On a lower page the report gives way to the grids.
-const HEIGHT_FOR_REPORT: f32 = 380.0;
-const FADERS_HEIGHT: f32 = 90.0;
+const TOOLS_HEIGHT: f32 = 22.0;
+/// Of the page.
+const ANALYSIS_SHARE: f32 = 0.28;
+/// A lower page has room for the analysis only when it is asked for.
+const HEIGHT_FOR_ANALYSIS: f32 = 520.0;
 
-const TOOLS: [(Tool, &str, &str); 3] = [
-    (
-        Tool::Adjust,
-        "Adjust",
-        "Drag a cell up or down to change it; Shift is finer.\nShift-click selects a range.",
-    ),
-    (Tool::Select, "Select", "Drag to select a range of cells"),
-    (
-        Tool::Paint,
-        "Paint",
-        "Drag to set cells to the brush's gain.\nStart on a painted cell to erase.",
-    ),
-];
-
+#[derive(Default)]
 pub(super) struct MatrixPage {
-    /// A or B.
-    sheet: Sheet,
     tab: decode::Tab,
+    /// The encode's.
     pub(super) left: Grid,
     pub(super) right: Grid,
     tools: Tools,
     divider: Divider,
-    report_height: f32,
+    folds: Folds,
+    /// The mode, and whether the decode was adaptive, when the folds last followed them.
+    folded_for: Option<(Mode, bool)>,
     pub(super) verdict: Follower<Case, Option<Verdict>>,
 }
 
-impl Default for MatrixPage {
-    fn default() -> Self {
-        Self {
-            sheet: Sheet::A,
-            tab: decode::Tab::Decode,
-            left: Grid::default(),
-            right: Grid::default(),
-            tools: Tools::default(),
-            divider: Divider::default(),
-            report_height: REPORT_HEIGHT.min,
-            verdict: Follower::default(),
+impl MatrixPage {
+    /// Gives the cell under the pointer, or else a hint.
+    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) -> String {
+        self.tools.unit = if model.view().decibels { GainUnit::Decibels } else { GainUnit::Linear };
+        widgets::card(ui, "matrix", ui.max_rect(), |ui| {
+            let page = ui.max_rect();
+            let (tools, rest) = page.split_top_bottom_at_y(page.top() + TOOLS_HEIGHT);
+            part(ui, "tools", tools).horizontal(|ui| {
+                tool_bar::show(ui, model, &mut self.tools, [&mut self.left, &mut self.right]);
+            });
+            self.follow_mode(model, page);
+
+            let words_height = FittedHeight::of(ui, "report height");
+            let analysis_height =
+                if self.folds.analysis { ANALYSIS_SHARE * page.height() } else { 0.0 };
+            let footer_top = rest.bottom() - words_height.points - analysis_height;
+            let grids = rest.with_min_y(rest.top() + 5.0).with_max_y(footer_top - GAP);
+            let readout = self.grids(ui, grids, model, dialogs);
+            self.return_keyboard(ui, model, tools);
+
+            let footer = rest.with_min_y(footer_top);
+            ui.painter().hline(
+                footer.x_range(),
+                footer.top() - GAP / 2.0,
+                Stroke::new(1.0, theme::RAISED),
+            );
+            let (words, analysis) =
+                footer.split_top_bottom_at_y(footer.top() + words_height.points);
+            let snapshot = model.snapshot();
+            let verdict = snapshot.case.as_ref().and_then(|case| {
+                self.verdict.follow(ui.ctx(), case, Case::judge);
+                self.verdict.latest()?.as_ref()
+            });
+            let wanted =
+                report::show(&mut part(ui, "report", words), model, verdict, &mut self.folds);
+            words_height.fit(ui, wanted);
+            if analysis_height > 0.0 {
+                analysis::show(&mut part(ui, "analysis", analysis), model, verdict);
+            }
+            readout.unwrap_or_else(|| self.hint(model).into())
+        })
+    }
+
+    /// What is heard is unfolded. After that it is up to the user.
+    fn follow_mode(&mut self, model: &Model, page: Rect) {
+        let snapshot = model.snapshot();
+        let mode = snapshot.document.controls.mode;
+        let is_steered = snapshot.route.hears(StageId::Adaptive);
+        let before = self.folded_for.replace((mode, is_steered));
+        if before.map(|(mode, _)| mode) != Some(mode) {
+            self.folds.both_grids = mode.hides_streams();
+        }
+        if before.is_some_and(|(_, was_steered)| was_steered) != is_steered {
+            self.folds.analysis = is_steered && page.height() >= HEIGHT_FOR_ANALYSIS;
         }
     }
-}
 
-impl MatrixPage {
-    pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
-        let page = ui.max_rect();
-        let faders = model.snapshot().document.downmix().map_or(0.0, |_| FADERS_HEIGHT);
-        let has_report = page.height() >= HEIGHT_FOR_REPORT + faders;
-        self.report_height = if has_report { REPORT_HEIGHT.clamp(self.report_height) } else { 0.0 };
-        let (above, report) = page.split_top_bottom_at_y(page.bottom() - self.report_height);
-        let (grids, tools) = above.split_top_bottom_at_y(above.bottom() - TOOLS_HEIGHT - 2.0 * GAP);
-        let [left, right] = self.divider.panes(ui, grids);
-        self.tools.unit = if model.view().decibels { GainUnit::Decibels } else { GainUnit::Linear };
+    fn shows_decode_alone(&self, model: &Model) -> bool {
+        !self.folds.both_grids && model.snapshot().document.controls.mode == Mode::Decode
+    }
 
+    fn grids(
+        &mut self,
+        ui: &mut Ui,
+        area: Rect,
+        model: &mut Model,
+        dialogs: &mut Dialogs,
+    ) -> Option<String> {
+        let [left, right] = if self.folds.both_grids {
+            self.divider.panes(ui, area).map(Some)
+        } else if self.shows_decode_alone(model) {
+            [None, Some(area)]
+        } else {
+            [Some(area), None]
+        };
         let was_left = self.left.is_current;
         let encode = left.and_then(|pane| {
-            widgets::card(ui, "encode", pane, |ui| {
-                if pane.width() < BAR_WIDTH {
-                    drop(ui.heading("Encode"))
-                } else {
-                    encode::bar(ui, model, dialogs, &mut self.sheet)
-                }
-                let subject = encode::subject(&model.snapshot(), self.sheet);
-                self.left.show(ui, model, &subject, &self.tools)
-            })
+            let ui = &mut part(ui, "encode", pane);
+            encode::bar(ui, model, dialogs, &mut self.left);
+            let subject = encode::subject(&model.snapshot());
+            self.left.show(ui, model, &subject, &self.tools)
         });
         let decode = right.and_then(|pane| {
-            widgets::card(ui, "decode", pane, |ui| {
-                if pane.width() < BAR_WIDTH {
-                    drop(ui.heading("Decode"))
-                } else {
-                    decode::bar(ui, model, &mut self.tab)
-                }
-                let subject = decode::subject(model, self.tab);
-                self.right.show(ui, model, &subject, &self.tools)
-            })
+            let ui = &mut part(ui, "decode", pane);
+            decode::bar(ui, model, &mut self.tab, &mut self.right);
+            let subject = decode::subject(model, self.tab);
+            self.right.show(ui, model, &subject, &self.tools)
         });
         for (grid, pane) in [(&mut self.left, left), (&mut self.right, right)] {
             grid.has_focus &= pane.is_some();
@@ -113,124 +142,35 @@ impl MatrixPage {
             self.left.is_current = !was_left;
             self.right.is_current = was_left;
         }
-        let tools = tools.shrink2(vec2(0.0, GAP));
-        self.tool_bar(ui, model, tools, encode.or(decode));
-        self.return_keyboard(ui, tools);
-        if !has_report {
-            return;
-        }
-        let snapshot = model.snapshot();
-        let verdict = snapshot.case.as_ref().and_then(|case| {
-            self.verdict.follow(ui.ctx(), case, Case::judge);
-            self.verdict.latest()?.as_ref()
-        });
-        let lacking = widgets::card(ui, "report", report, |ui| report::show(ui, model, verdict));
-        self.fit_report(ui, lacking);
-    }
-
-    /// Of the tools and the report, which nothing may cover.
-    pub fn footer_height(&self) -> f32 {
-        self.report_height + TOOLS_HEIGHT + 2.0 * GAP + 4.0
-    }
-
-    /// Not during a drag, when the grids must stay under the pointer.
-    fn fit_report(&mut self, ui: &Ui, lacking: f32) {
-        let height = REPORT_HEIGHT.clamp((self.report_height + lacking + GAP).ceil());
-        if height != self.report_height && !ui.input(|input| input.pointer.any_down()) {
-            self.report_height = height;
-            ui.ctx().request_repaint();
-        }
+        encode.or(decode)
     }
 
     /// After a click on a tool, or an arrow key that nothing else wanted, the keys go to a grid.
-    fn return_keyboard(&mut self, ui: &Ui, tools: Rect) {
-        let arrows = [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight];
-        let (clicked, pressed) = ui.input(|input| {
-            let clicked = input.pointer.any_click()
-                && input.pointer.interact_pos().is_some_and(|p| tools.contains(p));
-            (clicked, arrows.iter().any(|&key| input.key_pressed(key)))
+    fn return_keyboard(&mut self, ui: &Ui, model: &Model, tools: Rect) {
+        let is_on_tools = ui.input(|input| {
+            input.pointer.any_click()
+                && input.pointer.interact_pos().is_some_and(|place| tools.contains(place))
         });
-        let grid = if self.right.is_current || self.divider.shown == Shown::Decode {
-            &mut self.right
-        } else {
-            &mut self.left
-        };
-        if ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
-            && (pressed || clicked && grid.is_current)
-        {
-            grid.wants_focus = true;
-        }
+        let is_clicked = is_on_tools && ui.memory(|memory| memory.focused().is_none());
+        let is_decode = self.right.is_current || self.shows_decode_alone(model);
+        let grid = if is_decode { &mut self.right } else { &mut self.left };
+        grid.wants_focus |= keys::has_idle_arrow(ui) || is_clicked && grid.is_current;
     }
 
-    fn tool_bar(&mut self, ui: &mut Ui, model: &Model, rect: Rect, readout: Option<String>) {
-        let ui = &mut ui.new_child(UiBuilder::new().id_salt("tools").max_rect(rect));
-        ui.horizontal(|ui| {
-            let Tools { tool, brush, unit, mirrors } = &mut self.tools;
-            widgets::segments(ui, tool, &TOOLS);
-            ui.checkbox(mirrors, "Mirror").on_hover_text(
-                "An edit on the left is made on the right too, and the other way round",
-            );
-            if *tool == Tool::Paint {
-                let label = widgets::caption(ui, "Brush");
-                let field = DragValue::new(brush)
-                    .range(-16.0..=16.0)
-                    .speed(0.005)
-                    .update_while_editing(false);
-                let field = field.custom_formatter(|gain, _| unit.text(gain.into())).custom_parser(
-                    |text| unit.parse(text).filter(|gain| gain.im == 0.0).map(|gain| gain.re),
-                );
-                ui.add(field).labelled_by(label.id).on_hover_text("The gain to paint with");
+    fn hint(&self, model: &Model) -> &'static str {
+        match self.tools.tool {
+            _ if model.snapshot().document.controls.normalize != Normalize::None => {
+                "A cell has the gain as typed above, and as it plays below."
             }
-            widgets::from_right(ui, |ui| {
-                let units = [
-                    (GainUnit::Linear, "Linear", "Show gains as factors"),
-                    (GainUnit::Decibels, "dB", "Show gains as levels; ø marks inverted polarity"),
-                ];
-                if widgets::segments(ui, &mut self.tools.unit, &units) {
-                    model.set_view(|view| view.decibels = self.tools.unit == GainUnit::Decibels);
-                }
-                ui.add_space(GAP);
-                let zooms = [
-                    ("+", "Larger cells (Ctrl+wheel)", Some(1.5)),
-                    ("Fit", "Show the whole matrix", None),
-                    ("−", "Smaller cells (Ctrl+wheel)", Some(1.0 / 1.5)),
-                ];
-                for (text, tip, factor) in zooms {
-                    if action(ui, text, tip) {
-                        [&mut self.left, &mut self.right]
-                            .into_iter()
-                            .for_each(|grid| grid.zoom(factor));
-                    }
-                }
-                ui.add_space(GAP);
-                let panes = [
-                    (Shown::Encode, "Left", "Show the encode alone, at full size"),
-                    (
-                        Shown::Both,
-                        "Both",
-                        "Show both grids. Drag the gap between them to share the room.",
-                    ),
-                    (Shown::Decode, "Right", "Show the decode alone, at full size"),
-                ];
-                widgets::segments(ui, &mut self.divider.shown, &panes);
-                let text = match readout {
-                    Some(readout) => RichText::new(readout).monospace(),
-                    None if model.snapshot().document.controls.normalize != Normalize::None => {
-                        RichText::new(
-                            "A cell is the gain as typed above, and as it plays below. Point at \
-                             it for both.",
-                        )
-                        .color(theme::DIM)
-                    }
-                    None => RichText::new(format!(
-                        "{}, double-click to type, right-click for more.",
-                        ["Drag a cell to change it", "Drag to select", "Drag to paint"]
-                            [self.tools.tool as usize]
-                    ))
-                    .color(theme::DIM),
-                };
-                ui.centered_and_justified(|ui| ui.add(Label::new(text).truncate()));
-            });
-        });
+            Tool::Adjust => "Drag a cell, double-click to type, right-click for more.",
+            Tool::Select => "Drag to select, double-click to type, right-click for more.",
+            Tool::Paint => "Drag to paint. Start on a painted cell to erase.",
+        }
     }
+}
+
+fn part(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    let mut part = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect));
+    part.shrink_clip_rect(rect.expand(3.0));
+    part
 }

@@ -1,29 +1,28 @@
 //! The adaptive decode's controls, and a picture of which output has which frequencies.
 
-use egui::{Align2, Mesh, Rect, Sense, Ui, pos2, vec2};
+use egui::{Align2, Mesh, Rect, Ui, pos2, vec2};
 
 use crate::adaptive::view::{COLUMNS, COLUMNS_PER_OCTAVE, LOWEST_HZ};
 use crate::document::Side;
 use crate::document::controls::Control;
 use crate::editor::model::Model;
-use crate::editor::{theme, widgets};
+use crate::editor::{plot, theme, widgets};
+use crate::math::gain::{format_db, power_to_db};
 
 const LABEL_WIDTH: f32 = 36.0;
 /// Colours span this much under the loudest cell, which counts as no quieter than −50 dB.
 const RANGE_DB: f32 = 40.0;
 const QUIETEST_TOP: f32 = 2.5e-6;
 
-pub(super) fn bar(ui: &mut Ui, model: &mut Model) {
+pub(super) fn controls(ui: &mut Ui, model: &mut Model) {
     let Some(latency) = model.snapshot().document.adaptive() else { return };
-    ui.horizontal(|ui| {
-        let tip = "From the pseudoinverse at 0 to following the sound fully";
-        widgets::control_number(ui, model, Control::Steering, "Steering", tip);
-        let tip = "How quickly it follows. Slower is calmer, and separates less.";
-        widgets::control_number(ui, model, Control::SteeringSpeed, "Speed", tip);
-        if let Some(latency) = widgets::latency_menu(ui, latency) {
-            model.edit(|document| document.set_adaptive(Some(latency)));
-        }
-    });
+    let tip = "From the fixed decode at 0 to following the sound fully";
+    widgets::control_number(ui, model, Control::Steering, "Steering", tip);
+    let tip = "How quickly it follows. Slower is calmer, and separates less.";
+    widgets::control_number(ui, model, Control::SteeringSpeed, "Speed", tip);
+    if let Some(latency) = widgets::latency_menu(ui, latency) {
+        model.edit(|document| document.set_adaptive(Some(latency)));
+    }
 }
 
 pub(super) fn picture(ui: &Ui, whole: Rect, model: &Model) {
@@ -57,7 +56,15 @@ pub(super) fn picture(ui: &Ui, whole: Rect, model: &Model) {
         let column = (f64::log2(hz / LOWEST_HZ) * COLUMNS_PER_OCTAVE) as f32;
         text(pos2(plot.left() + column * cell.x, plot.bottom() + 2.0), Align2::CENTER_TOP, label);
     }
-    ui.interact(plot, ui.make_persistent_id("steering"), Sense::hover()).on_hover_text(
-        "Brighter is louder, over 40 dB. The decode grid shows the mean of all bands, by their power.",
-    );
+    plot::pointer_readout(ui, plot, |pointer| {
+        let place = (pointer - plot.min) / cell;
+        let output = (place.y as usize).min(names.len() - 1);
+        let power = model.session.steering.power(output, (place.x as usize).min(COLUMNS - 1));
+        let hz = LOWEST_HZ * (f64::from(place.x) / COLUMNS_PER_OCTAVE).exp2();
+        format!(
+            "{} at {hz:.0} Hz: {} dB against the loudest",
+            names[output],
+            format_db(power_to_db((power / top).into()))
+        )
+    });
 }

@@ -1,14 +1,13 @@
 //! Which microphone it is, and how it stood.
 
-use egui::{Label, RichText, Ui};
+use egui::{Context, ScrollArea, Ui};
 
 use crate::document::route::StageId;
-use crate::editor::background::Failure;
-use crate::editor::dialogs::{Dialogs, FileKind, FollowUp, follow_up};
+use crate::editor::dialogs::{Dialogs, FileKind, follow_up};
 use crate::editor::model::Model;
-use crate::editor::widgets::{action, column_caption};
+use crate::editor::widgets::action;
 use crate::editor::{theme, widgets};
-use crate::formats::{self, Warnings};
+use crate::formats;
 use crate::report;
 use crate::spatial::array::known::KNOWN;
 use crate::spatial::array::modelled::{Body, ModelledArray};
@@ -27,46 +26,51 @@ const MOUNTINGS: [(Mounting, &str, &str); 4] = [
     ),
 ];
 
-pub(in crate::editor) fn ask_for_array(dialogs: &mut Dialogs) {
-    let options = KNOWN.iter().map(|known| known.title).chain(["From a file…"]);
-    dialogs.ask("Which microphone recorded it?", options.map(String::from), |index| {
-        match KNOWN.get(index).and_then(|known| MicrophoneArray::named(known.name)) {
-            Some(array) => take(array, Vec::new()),
-            None => follow_up(|_, dialogs, context| {
-                let title = "Load a microphone: a table of capsules, or a SOFA file";
-                dialogs.choose(context, FileKind::Array, title, None, |path| {
-                    let mut warnings = Vec::new();
-                    take(formats::array::read(&path, &mut warnings)?, warnings)
-                });
-            }),
-        }
+/// One of the [`KNOWN`], or past those, one from a file.
+pub(super) fn choose(context: &Context, model: &mut Model, dialogs: &mut Dialogs, index: usize) {
+    if let Some(array) = KNOWN.get(index).and_then(|known| MicrophoneArray::named(known.name)) {
+        return take(model, array);
+    }
+    let title = "Load a microphone: a table of capsules, or a SOFA file";
+    dialogs.choose(context, FileKind::Array, title, None, |path| {
+        let mut warnings = Vec::new();
+        let array = formats::array::read(&path, &mut warnings)?;
+        follow_up(move |model, _, _| {
+            take(model, array);
+            model.add_notes(warnings);
+        })
     });
 }
 
-fn take(array: MicrophoneArray, warnings: Warnings) -> Result<FollowUp, Failure> {
-    follow_up(move |model, _, _| {
-        model.rework(|document| {
-            document.drop_upmix_to_speakers();
-            document.set_array(Some(array.in_place_of(document.array())));
-        });
-        model.add_notes(warnings);
-    })
+fn take(model: &mut Model, array: MicrophoneArray) {
+    model.rework(|document| {
+        document.drop_upmix_to_speakers();
+        document.set_array(Some(array.in_place_of(document.array())));
+    });
+}
+
+fn microphones(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
+    for (index, title) in KNOWN.iter().map(|known| known.title).chain(["From a file…"]).enumerate()
+    {
+        if ui.button(title).clicked() {
+            choose(ui.ctx(), model, dialogs, index);
+        }
+    }
+    if action(ui, "None", "The input is not a microphone's capsules") {
+        model.rework(|document| document.set_array(None));
+    }
 }
 
 pub(super) fn settings(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
     let array = snapshot.document.array();
     ui.horizontal(|ui| {
-        ui.heading("Capsules to AmbiX");
-        widgets::from_right(ui, |ui| {
-            if array.is_some() && action(ui, "Off", "The input is not a microphone's capsules") {
-                model.rework(|document| document.set_array(None));
-            }
-            if action(ui, "Choose…", "A microphone by name, a table of capsules, or a SOFA file")
-            {
-                ask_for_array(dialogs);
-            }
+        ui.heading("Microphone");
+        let name: String = array.map_or("None", |array| &array.name).chars().take(30).collect();
+        let menu = widgets::from_right(ui, |ui| {
+            widgets::menu_button(ui, name, |ui| microphones(ui, model, dialogs))
         });
+        widgets::named(menu, "Choose a microphone");
     });
     for doubt in snapshot.doubts(|stage| matches!(stage, StageId::Array | StageId::Matrix)) {
         ui.colored_label(theme::WARNING, doubt);
@@ -75,13 +79,9 @@ pub(super) fn settings(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         ui.weak("For a recording that has a channel for each capsule, as A-format has.");
         return;
     };
-    ui.add(Label::new(RichText::new(&array.name).color(theme::ACCENT)).truncate());
     ui.weak(report::array::capsules(&array.capsules));
     let mut changed = array.clone();
-    ui.horizontal(|ui| {
-        let label = column_caption(ui, "Mounting");
-        widgets::menu_after(ui, &label, &mut changed.mounting, &MOUNTINGS);
-    });
+    widgets::menu_row(ui, "Mounting", &mut changed.mounting, &MOUNTINGS);
     let is_known = KNOWN.iter().any(|known| known.title == array.name);
     if let Capsules::Modelled(table) = &mut changed.capsules
         && !is_known
@@ -91,10 +91,18 @@ pub(super) fn settings(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     if array.highest_order() > 1 {
         widgets::order_row(ui, &mut changed.order, array.highest_order(), "The order of the AmbiX");
     }
-    let field = widgets::number(&mut changed.noise_gain_db, NOISE_GAINS_DB, "dB", 1);
     let tip = "The most noise that a channel may have over one capsule's. More takes the higher orders further down.";
-    widgets::number_row(ui, "Noise gain", field, tip);
-    ui.collapsing("Capsule trims", |ui| trims(ui, &mut changed));
+    ui.horizontal(|ui| {
+        widgets::number_row(
+            ui,
+            "Noise gain",
+            widgets::number(&mut changed.noise_gain_db, NOISE_GAINS_DB, "dB", 1),
+            tip,
+        );
+        widgets::panel_button(ui, "Capsule trims", false, |ui| {
+            ScrollArea::vertical().max_height(300.0).show(ui, |ui| trims(ui, &mut changed));
+        });
+    });
     if changed != *array {
         model.rework(|document| document.set_array(Some(changed)));
     }
@@ -109,10 +117,7 @@ fn body_menu(ui: &mut Ui, table: &mut ModelledArray) {
         "Omnis in its surface",
     ));
     let options = Vec::from_iter(rigid.into_iter().chain(open));
-    ui.horizontal(|ui| {
-        let label = column_caption(ui, "Capsules");
-        widgets::menu_after(ui, &label, &mut table.body, &options);
-    });
+    widgets::menu_row(ui, "Capsules", &mut table.body, &options);
 }
 
 fn trims(ui: &mut Ui, array: &mut MicrophoneArray) {

@@ -13,20 +13,25 @@ const HERTZ: Axis = Axis { from: 20.0, to: 20_000.0, log: true };
 
 pub(super) fn show(ui: &mut Ui, snapshot: &Snapshot) {
     let Some(filters) = &snapshot.array_filters else {
-        let text = match snapshot.document.array() {
-            Some(_) => "Working…",
-            None => "Choose a microphone to see over which band each of its orders is true.",
-        };
-        ui.centered_and_justified(|ui| ui.weak(text));
+        ui.centered_and_justified(|ui| ui.weak("Working…"));
         return;
     };
     let orders = &filters.fidelity;
-    ui.label(sentence(&bands(orders)));
-    ui.weak("A line is bold where its order is within 3 dB and has its patterns. Below that the limit on noise holds it down; above, only its level is right.");
+    let tip = "A line is bold where its order is within 3 dB and has its patterns. Below that the limit on noise holds it down; above, only its level is right.";
+    ui.weak(sentence(&bands(orders))).on_hover_text(tip);
     let names: Vec<String> = (0..orders.len()).map(|order| format!("Order {order}")).collect();
     let curves: Vec<(&str, Color32)> =
         names.iter().map(String::as_str).zip(theme::ORDERS).collect();
     ui.horizontal_wrapped(|ui| plot::legend(ui, &curves));
+    let readings = |hz: f64, of: fn(&Fidelity) -> f64| {
+        let level =
+            |order: &Vec<Fidelity>| plot::nearest(order.iter().map(|at| (at.hz, of(at))), hz);
+        names
+            .iter()
+            .zip(orders)
+            .filter_map(|(name, order)| Some((name.clone(), level(order)?)))
+            .collect()
+    };
 
     let area = ui.available_rect_before_wrap();
     let has_room_for_noise = area.height() > 240.0;
@@ -48,6 +53,7 @@ pub(super) fn show(ui: &mut Ui, snapshot: &Snapshot) {
         let usable = order.iter().filter(|at| band.contains(&at.hz));
         plot.paint_line(ui.painter(), usable.map(point), Stroke::new(2.4, colour));
     }
+    levels.readout(ui, "Hz", |hz| readings(hz, |at| at.level_db));
     if has_room_for_noise {
         let limit = snapshot.document.array().map_or(0.0, |array| array.noise_gain_db);
         let noise = Plot::new(lower, HERTZ, Axis::linear(-20.0, limit + 10.0));
@@ -56,5 +62,6 @@ pub(super) fn show(ui: &mut Ui, snapshot: &Snapshot) {
             let points = order.iter().map(|at| (at.hz, at.noise_gain_db));
             noise.paint_line(ui.painter(), points, Stroke::new(1.4, colour));
         }
+        noise.readout(ui, "Hz", |hz| readings(hz, |at| at.noise_gain_db));
     }
 }

@@ -10,7 +10,6 @@ use crate::editor::polar::Polar;
 use crate::editor::widgets::{control_row, row};
 use crate::editor::{input_menu, plot, theme, widgets};
 use crate::spatial::VirtualMic;
-use crate::spatial::virtual_mic::POLAR_PATTERNS;
 
 /// Whether it is a pair.
 const KINDS: [(Option<bool>, &str, &str); 3] = [
@@ -31,7 +30,7 @@ pub(super) fn settings(ui: &mut Ui, model: &mut Model) {
         }
     });
     let Some(mut mic) = mic else {
-        ui.weak("Listens into Ambisonics, in any direction.");
+        ui.weak("A virtual microphone listens into Ambisonics in any direction, and gives mono or stereo. While it is off, the programme stays Ambisonics: to hear that, switch on Speakers or Headphones.");
         return;
     };
     if snapshot.document.array().is_none() {
@@ -42,17 +41,13 @@ pub(super) fn settings(ui: &mut Ui, model: &mut Model) {
     }
     control_row(ui, model, Control::MicAzimuth, "Azimuth", "Aims it to the left");
     control_row(ui, model, Control::MicElevation, "Elevation", "Aims it up");
-    ui.horizontal(|ui| {
-        control_row(ui, model, Control::MicPattern, "Pattern", "From omni to figure-8");
-        let menu = ui.menu_button("…", |ui| {
-            for (name, share) in POLAR_PATTERNS {
-                if ui.button(name).clicked() {
-                    model.set_control(Control::MicPattern, share);
-                }
-            }
-        });
-        widgets::named(menu.response, "Usual patterns").on_hover_text("The usual patterns");
-    });
+    control_row(
+        ui,
+        model,
+        Control::MicPattern,
+        "Pattern",
+        "From omni to figure-8. A name such as cardioid can be typed.",
+    );
     if mic.is_pair {
         control_row(ui, model, Control::MicAngle, "Angle", "Between the two");
     }
@@ -71,12 +66,14 @@ pub(super) fn picture(ui: &mut Ui, model: &mut Model) {
     let snapshot = model.snapshot();
     let Some(mic) = snapshot.document.virtual_mic() else { return };
     let order = snapshot.route.step(StageId::VirtualMic).and_then(|step| step.input.order());
-    let whole = ui.available_rect_before_wrap();
     let sides = [("Left", theme::ACCENT), ("Right", theme::POSITIVE)];
-    ui.weak("On the horizon. Drag to aim.");
-    if mic.is_pair {
-        plot::legend(ui, &sides);
-    }
+    ui.horizontal(|ui| {
+        ui.weak("Drag to aim");
+        if mic.is_pair {
+            plot::legend(ui, &sides);
+        }
+    });
+    let whole = ui.available_rect_before_wrap();
     let polar = Polar::new(whole);
     polar.paint_scale(ui.painter());
     let gains = mic.gains(snapshot.document.controls.mic_aim(), order.unwrap_or(mic.order));
@@ -87,6 +84,8 @@ pub(super) fn picture(ui: &mut Ui, model: &mut Model) {
             if order.is_some() { colour } else { theme::LINE },
         );
     }
+    let names = if mic.is_pair { sides.map(|(name, _)| name) } else { ["Pickup"; 2] };
+    polar.readout(ui, &Vec::from_iter(names.into_iter().zip(gains.iter_rows())));
     let response = ui.interact(whole, ui.make_persistent_id("aim"), Sense::DRAG);
     if let Some(pointer) = response.interact_pointer_pos() {
         model.set_control(Control::MicAzimuth, polar.azimuth_at(pointer).round());

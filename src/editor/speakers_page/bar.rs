@@ -13,14 +13,14 @@ use crate::editor::{input_menu, widgets};
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup: &mut RoomSetup) {
     ui.horizontal_centered(|ui| {
-        let menu = ui.menu_button("Layout", |ui| {
+        let menu = widgets::menu_button(ui, "Decode to…", |ui| {
             for &name in LAYOUTS {
                 if ui.button(name).clicked() {
                     setup.take_layout(name);
                 }
             }
         });
-        menu.response.on_hover_text("Start from a standard layout. The matrix stays, and plays on it.");
+        menu.on_hover_text("Start from a standard layout. The matrix stays, and plays on it.");
         if action(ui, "Open…", "A table of speakers, or a layout or decoder from IEM or AmbDec") {
             dialogs.open(ui.ctx(), Target::A);
         }
@@ -44,9 +44,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, setup:
 fn bass(ui: &mut Ui, model: &mut Model) {
     let before = model.snapshot().document.stages.get::<Bass>().cloned().unwrap_or_default();
     let mut bass = before.clone();
-    let size = vec2(72.0, 0.0);
+    let size = vec2(62.0, 0.0);
     let gain = DragValue::new(&mut bass.lfe_gain_db).range(LFE_GAINS_DB).speed(0.1).suffix(" dB");
-    let gain = ui.add(gain.fixed_decimals(1).min_size(size).update_while_editing(false));
+    let gain = ui.add(widgets::well(gain.fixed_decimals(1).min_size(size)));
     let label = widgets::caption(ui, "LFE gain");
     gain.labelled_by(label.id).on_hover_text("A cinema plays the LFE at +10 dB");
     ui.add_space(8.0);
@@ -54,10 +54,9 @@ fn bass(ui: &mut Ui, model: &mut Model) {
     let mut is_on = bass.crossover_hz.is_some();
     let mut hz = bass.crossover_hz.unwrap_or(USUAL_CROSSOVER_HZ);
     let field = DragValue::new(&mut hz).range(CROSSOVERS_HZ).speed(0.5).suffix(" Hz");
-    let field =
-        ui.add_enabled(is_on, field.fixed_decimals(0).min_size(size).update_while_editing(false));
+    let field = ui.add_enabled(is_on, widgets::well(field.fixed_decimals(0).min_size(size)));
     widgets::named(field, "Crossover frequency");
-    ui.checkbox(&mut is_on, "Crossover")
+    widgets::switch(ui, &mut is_on, "Crossover")
         .on_hover_text("Send the bass of the other speakers to the subwoofers");
     bass.crossover_hz = is_on.then_some(hz);
     if bass != before {

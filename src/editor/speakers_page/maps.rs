@@ -1,22 +1,23 @@
 //! How the decoder sounds in every direction, and the decoders side by side.
 
-use egui::{
-    Align2, Button, Color32, Grid, Mesh, Pos2, Rect, RichText, Sense, Stroke, Ui, UiBuilder, vec2,
-};
+use egui::{Align2, Color32, Rect, Role, Sense, Stroke, Ui, UiBuilder, WidgetInfo, vec2};
 
 use super::setup::RoomSetup;
-use super::study::{DecoderDesigns, DecoderStudy, MAP_COLUMNS, MAP_ROWS, direction_at};
+use super::study::{DecoderDesigns, DecoderStudy};
 use super::toggle_noise;
 use crate::channels::Direction;
+use crate::channels::speakers::layout_of;
 use crate::editor::model::Model;
-use crate::editor::{theme, widgets};
+use crate::editor::sphere_map::{self, SphereMap};
+use crate::editor::{plot, theme, widgets};
 use crate::engine::test_signal::Spot;
+use crate::math::gain::format_linear;
 use crate::spatial::DecoderMethod;
 use crate::spatial::quality::{DecoderQuality, Heard};
 
-const COMPARISON_WIDTH: f32 = 310.0;
-const TITLE_HEIGHT: f32 = 18.0;
-const LOUDNESS_REACH_DB: f64 = 6.0;
+const DECODERS_HEIGHT: f32 = 38.0;
+/// What is left of a colour where no speaker can put a source.
+const UNCOVERED: f32 = 0.22;
 
 const METHODS: [(DecoderMethod, &str, &str); 3] = [
     (
@@ -38,191 +39,206 @@ const METHODS: [(DecoderMethod, &str, &str); 3] = [
 
 struct Map {
     title: &'static str,
+    tip: &'static str,
     unit: &'static str,
     value: fn(&Heard, &DecoderQuality) -> f64,
-    /// The value that has the full colour.
-    reach: f64,
+    /// The ends of its colour scale. Zero is ideal.
+    lowest: f64,
+    highest: f64,
 }
 
 const MAPS: [Map; 3] = [
     Map {
-        title: "Loudness, ±6 dB",
+        title: "Level",
+        tip: "How loud a source from each direction is, against the mean",
         unit: " dB",
         value: |heard, quality| heard.loudness_db - quality.mean_loudness_db,
-        reach: LOUDNESS_REACH_DB,
+        lowest: -6.0,
+        highest: 6.0,
     },
-    Map { title: "Angle error, 0 to 30°", unit: "°", value: |heard, _| heard.angle, reach: 30.0 },
-    Map { title: "Width, 0 to 180°", unit: "°", value: |heard, _| heard.width(), reach: 180.0 },
+    Map {
+        title: "Angle error",
+        tip: "How far from its place it is heard",
+        unit: "°",
+        value: |heard, _| heard.angle,
+        lowest: 0.0,
+        highest: 30.0,
+    },
+    Map {
+        title: "Width",
+        tip: "How wide it sounds",
+        unit: "°",
+        value: |heard, _| heard.width(),
+        lowest: 0.0,
+        highest: 180.0,
+    },
 ];
 
-/// Gives the first map's place, if there is one.
+/// `chosen` is an index into the maps. Gives the map's place, if there is one.
 pub(super) fn show(
     ui: &mut Ui,
     model: &Model,
     setup: &mut RoomSetup,
+    chosen: &mut usize,
     shown: Option<&DecoderStudy>,
     designs: Option<&DecoderDesigns>,
 ) -> Option<Rect> {
-    if !setup.has_directions() || !setup.plan.source.is_sound_field() {
-        let text = if setup.has_directions() {
-            "Each feed is panned onto these speakers, and passes untouched where its own is there. For Ambisonics, this shows how each decoder sounds."
-        } else {
-            "Once the speakers have directions, this shows how each decoder sounds on them."
-        };
-        widgets::caption(ui, text);
-        return None;
-    }
-    let area = ui.max_rect();
-    let (maps, figures) = area.split_left_right_at_x(area.right() - COMPARISON_WIDTH);
-    ui.scope_builder(UiBuilder::new().max_rect(figures), |ui| {
-        comparison(ui, setup, shown, designs)
+    ui.horizontal(|ui| {
+        let options: Vec<_> =
+            MAPS.iter().enumerate().map(|(index, map)| (index, map.title, map.tip)).collect();
+        widgets::segments(ui, chosen, &options);
+        ui.add(
+            egui::Label::new(
+                egui::RichText::new("Green is good, and dim is not covered. Click to listen.")
+                    .small()
+                    .weak(),
+            )
+            .truncate(),
+        );
     });
-    let study = shown?;
-    let width = maps.width() / MAPS.len() as f32;
-    let height = (maps.height() - 2.0 * TITLE_HEIGHT).min(0.75 * width);
-    let place = |index: usize| {
-        Rect::from_min_size(
-            maps.min + vec2(index as f32 * width, TITLE_HEIGHT),
-            vec2(width - 10.0, height),
-        )
-    };
-    for (index, map) in MAPS.iter().enumerate() {
-        map.show(ui, place(index), model, setup, study);
+    let area = ui.available_rect_before_wrap();
+    let (map, figures) = area.split_top_bottom_at_y(area.bottom() - DECODERS_HEIGHT);
+    let map = SphereMap::with_margins(map.with_max_y(map.bottom() - 4.0));
+    if let Some(study) = shown {
+        MAPS[*chosen].show(ui, map, model, setup, study);
     }
-    let hint = "Front is in the middle, left is left, and dark is good. Click to hear a source from there.";
-    ui.painter().text(
-        place(0).left_bottom() + vec2(0.0, 4.0),
-        Align2::LEFT_TOP,
-        hint,
-        theme::small(),
-        theme::DIM,
-    );
-    Some(place(0))
+    ui.new_child(UiBuilder::new().id_salt("decoders").max_rect(figures))
+        .horizontal(|ui| decoders(ui, setup, shown, designs));
+    shown.map(|_| map.rect)
 }
 
-fn comparison(
+fn decoders(
     ui: &mut Ui,
     setup: &mut RoomSetup,
     shown: Option<&DecoderStudy>,
     designs: Option<&DecoderDesigns>,
 ) {
-    let figures = |ui: &mut Ui, study: Option<&DecoderStudy>| {
+    const FIGURES: &str = "Its figures are how much the loudness varies, how far a source is from its place on average, \
+                           and its focus, which is 1 for a single speaker.";
+    let count = (METHODS.len() + usize::from(setup.has_own_gains)) as f32;
+    let gap = ui.spacing().item_spacing.x;
+    let size = vec2((ui.available_width() + gap) / count - gap, DECODERS_HEIGHT);
+    let mut button = |name: &str, tip: &str, is_playing: bool, study: Option<&DecoderStudy>| {
+        let response = ui.add(widgets::option("", is_playing).min_size(size));
+        let (painter, centre) = (ui.painter(), response.rect.center());
+        painter.text(
+            centre,
+            Align2::CENTER_BOTTOM,
+            name,
+            theme::strong(13.0),
+            if is_playing { theme::TEXT } else { theme::DIM },
+        );
         if let Some(DecoderStudy { quality, .. }) = study {
-            let colour = if quality.is_poor() { theme::WARNING } else { theme::TEXT };
-            let spread = format!("{:>4.1} dB", quality.spread_db);
-            let angle = format!("{:>4.1}°", quality.mean_angle);
-            for text in [spread, angle, format!("{:.2}", quality.mean_focus)] {
-                ui.label(RichText::new(text).monospace().color(colour));
-            }
+            let text = format!(
+                "{:.1} dB · {:.1}° · {:.2}",
+                quality.spread_db, quality.mean_angle, quality.mean_focus
+            );
+            let colour = if quality.is_poor() { theme::WARNING } else { theme::DIM };
+            painter.text(centre + vec2(0.0, 1.0), Align2::CENTER_TOP, text, theme::small(), colour);
         }
-        ui.end_row();
+        widgets::focus_ring(painter, &response);
+        widgets::named(response, name).on_hover_text(format!("{tip}\n{FIGURES}")).clicked()
     };
-    Grid::new("decoders").spacing(vec2(10.0, 4.0)).show(ui, |ui| {
-        for (heading, tip) in [
-            ("Decoder", "Click one to play it"),
-            ("Spread", "How much the loudness varies with direction. Less is better."),
-            ("Angle", "How far a source is heard from its place, on average. Less is better."),
-            ("Focus", "How sharp a source is: 1 for a single speaker. More is better."),
-        ] {
-            ui.weak(heading).on_hover_text(tip);
+    let has_own_gains = setup.has_own_gains;
+    for (method, name, tip) in METHODS {
+        let is_playing = !has_own_gains && setup.plan.method == method;
+        if button(name, tip, is_playing, designs.and_then(|designs| designs.study(method))) {
+            setup.plan.method = method;
+            setup.has_own_gains = false;
         }
-        ui.end_row();
-        let size = vec2(112.0, 0.0);
-        for (method, name, tip) in METHODS {
-            let is_playing = !setup.has_own_gains && setup.plan.method == method;
-            if ui.add(Button::new(name).selected(is_playing).min_size(size)).on_hover_text(tip).clicked() {
-                setup.plan.method = method;
-                setup.has_own_gains = false;
-            }
-            figures(ui, designs.and_then(|designs| designs.study(method)));
-        }
-        if setup.has_own_gains {
-            let tip = "These were typed or imported. To move speakers, choose a decoder above, which takes their place.";
-            ui.add(Button::new("Your gains").selected(true).min_size(size)).on_hover_text(tip);
-            figures(ui, shown);
-        }
-    });
+    }
+    if has_own_gains {
+        button(
+            "Your gains",
+            "These were typed or imported. To move speakers, choose another decoder, which takes their place.",
+            true,
+            shown,
+        );
+    }
 }
 
 impl Map {
-    fn show(&self, ui: &Ui, rect: Rect, model: &Model, setup: &RoomSetup, study: &DecoderStudy) {
+    fn show(
+        &self,
+        ui: &Ui,
+        map: SphereMap,
+        model: &Model,
+        setup: &RoomSetup,
+        study: &DecoderStudy,
+    ) {
         let painter = ui.painter();
-        painter.text(
-            rect.left_top() - vec2(0.0, 3.0),
-            Align2::LEFT_BOTTOM,
-            self.title,
-            theme::small(),
-            theme::DIM,
-        );
-        painter.add(self.mesh(rect, study));
-        let place = |Direction { azimuth, elevation }: Direction| {
-            let across = (0.5 - azimuth / 360.0).rem_euclid(1.0);
-            rect.lerp_inside(vec2(across as f32, (0.5 - elevation / 180.0) as f32))
-        };
-        for direction in setup.plan.directions().into_iter().flatten() {
-            painter.circle(place(direction), 2.5, theme::TEXT, Stroke::new(1.0, theme::WELL));
-        }
-        let playing = model.session.test_signal.spot();
-        let source = playing.and_then(|spot| match spot {
-            Spot::Source { azimuth, elevation } => {
-                Some(place(Direction { azimuth: azimuth.into(), elevation: elevation.into() }))
-            }
-            Spot::Speaker(_) => None,
+        let value = |index: usize| (self.value)(&study.map[index], &study.quality);
+        map.paint(painter, |index| {
+            let strength = if study.is_covered[index] { 1.0 } else { UNCOVERED };
+            theme::WELL.lerp_to_gamma(self.colour(value(index)), strength)
         });
-        if let Some(source) = source {
-            painter.circle_stroke(source, 6.0, Stroke::new(2.0, theme::WARNING));
-        }
-
-        let response = ui.interact(rect, ui.make_persistent_id(self.title), Sense::CLICK);
-        let Some(pointer) = response.hover_pos().or(response.interact_pointer_pos()) else {
-            return;
-        };
-        let (direction, heard) = at(pointer, rect, study);
-        let [azimuth, elevation] =
-            [direction.azimuth, direction.elevation].map(|angle| angle.round() as i16);
-        if response.clicked() && model.snapshot().route.input.order_if_ambix().is_some() {
-            let is_on_source = source.is_some_and(|source| source.distance(pointer) < 8.0);
-            toggle_noise(
-                model,
-                playing.filter(|_| is_on_source).unwrap_or(Spot::Source { azimuth, elevation }),
-            );
-        }
-        let value = (self.value)(heard, &study.quality);
-        response.on_hover_text_at_pointer(format!(
-            "Azimuth {azimuth}°, elevation {elevation}°: {value:.1}{}",
-            self.unit
-        ));
+        let on_scale = |share: f32| egui::lerp(self.lowest..=self.highest, f64::from(share));
+        let text =
+            |value: f64| format!("{}{}", format_linear(value, 1), self.unit).replace('-', "−");
+        map.paint_scales(painter, [0.0, 0.5, 1.0].map(|share| text(on_scale(share))), |share| {
+            self.colour(on_scale(share))
+        });
+        paint_speakers(ui, map, setup);
+        listen(ui, map, model);
+        plot::pointer_readout(ui, map.rect, |pointer| {
+            let (direction, index) = map.at(pointer);
+            let cover = if study.is_covered[index] { "" } else { "\nNo speaker covers it" };
+            format!("{}: {}{cover}", sphere_map::describe(direction), text(value(index)))
+        });
     }
 
-    fn mesh(&self, rect: Rect, study: &DecoderStudy) -> Mesh {
-        let mut mesh = Mesh::default();
-        for (index, heard) in study.map.iter().enumerate() {
-            let (row, column) = (index / MAP_COLUMNS, index % MAP_COLUMNS);
-            let shares =
-                vec2(column as f32 / (MAP_COLUMNS - 1) as f32, row as f32 / (MAP_ROWS - 1) as f32);
-            mesh.colored_vertex(
-                rect.lerp_inside(shares),
-                colour((self.value)(heard, &study.quality) / self.reach),
-            );
-            if row > 0 && column > 0 {
-                let [here, above] = [index, index - MAP_COLUMNS].map(|index| index as u32);
-                mesh.add_triangle(here, here - 1, above);
-                mesh.add_triangle(here - 1, above - 1, above);
-            }
-        }
-        mesh
+    /// Green where all is well; amber for too much and blue for too little.
+    fn colour(&self, value: f64) -> Color32 {
+        const IDEAL: Color32 = Color32::from_rgb(34, 112, 100);
+        let hue = if value < 0.0 { theme::NEGATIVE } else { theme::POSITIVE };
+        IDEAL.lerp_to_gamma(hue, (value / self.highest).abs().min(1.0) as f32)
     }
 }
 
-fn at(pointer: Pos2, rect: Rect, study: &DecoderStudy) -> (Direction, &Heard) {
-    let shares = (rect.clamp(pointer) - rect.min) / rect.size();
-    let column = (shares.x * (MAP_COLUMNS - 1) as f32).round() as usize;
-    let row = (shares.y * (MAP_ROWS - 1) as f32).round() as usize;
-    (direction_at(shares.x.into(), shares.y.into()), &study.map[row * MAP_COLUMNS + column])
+/// A name that would lie on another is left out.
+fn paint_speakers(ui: &Ui, map: SphereMap, setup: &RoomSetup) {
+    let painter = ui.painter();
+    let layout = layout_of(&setup.plan.speakers);
+    let mut taken: Vec<Rect> = Vec::new();
+    for (index, direction) in setup.plan.directions().into_iter().enumerate() {
+        let Some(place) = direction.map(|direction| map.place(direction)) else { continue };
+        painter.circle(place, 3.0, Color32::WHITE, Stroke::new(1.0, theme::WELL));
+        let name =
+            painter.layout_no_wrap(layout.name_of(index), theme::strong(10.5), Color32::WHITE);
+        let centre = map.rect.shrink2(name.size() / 2.0).clamp(place - vec2(0.0, 11.0));
+        let rect = Rect::from_center_size(centre, name.size());
+        if taken.iter().all(|other| !other.intersects(rect)) {
+            painter.galley(rect.min, name, Color32::WHITE);
+            taken.push(rect);
+        }
+    }
 }
 
-/// Dark where all is well; amber for too much and blue for too little.
-fn colour(share: f64) -> Color32 {
-    let hue = if share < 0.0 { theme::NEGATIVE } else { theme::POSITIVE };
-    theme::WELL.lerp_to_gamma(hue, share.abs().min(1.0) as f32)
+/// A click plays noise from that direction, and Enter from the front.
+fn listen(ui: &Ui, map: SphereMap, model: &Model) {
+    let playing = model.session.test_signal.spot();
+    let source = playing.and_then(|spot| match spot {
+        Spot::Source { azimuth, elevation } => {
+            Some(map.place(Direction { azimuth: azimuth.into(), elevation: elevation.into() }))
+        }
+        Spot::Speaker(_) => None,
+    });
+    if let Some(source) = source {
+        ui.painter().circle_stroke(source, 7.0, Stroke::new(2.0, theme::WARNING));
+    }
+    let response = ui.interact(map.rect, ui.make_persistent_id("map"), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, "Decoder's map"));
+    widgets::focus_ring(ui.painter(), &response);
+    if !response.clicked() || model.snapshot().route.input.order_if_ambix().is_none() {
+        return;
+    }
+    let pointer = response.interact_pointer_pos().or(source).unwrap_or(map.rect.center());
+    let (direction, _) = map.at(pointer);
+    let [azimuth, elevation] =
+        [direction.azimuth, direction.elevation].map(|angle| angle.round() as i16);
+    let is_on_source = source.is_some_and(|source| source.distance(pointer) < 8.0);
+    toggle_noise(
+        model,
+        playing.filter(|_| is_on_source).unwrap_or(Spot::Source { azimuth, elevation }),
+    );
 }

@@ -1,6 +1,7 @@
 //! The Speakers page: the room, what makes up for it, and how each decoder sounds in it.
 
 mod bar;
+mod choice;
 mod maps;
 mod room;
 mod setup;
@@ -20,9 +21,9 @@ use crate::engine::test_signal::{Spot, Waveform};
 use crate::report::verdict::Case;
 use crate::spatial::quality::PlacedDecoder;
 
-const BAR_HEIGHT: f32 = 44.0;
-/// Of the height under the bar.
-const ROOM_SHARE: f32 = 0.58;
+const BAR_HEIGHT: f32 = 38.0;
+/// Of the page. Beyond it the table scrolls.
+const MOST_FOR_TABLE: f32 = 0.36;
 
 #[derive(Default)]
 pub(super) struct SpeakersPage {
@@ -30,6 +31,8 @@ pub(super) struct SpeakersPage {
     draft: Option<RoomSetup>,
     designs: Follower<DecoderQuestion, DecoderDesigns>,
     playing: Follower<PlacedDecoder, Option<DecoderStudy>>,
+    /// Which of the maps is shown.
+    map: usize,
     #[cfg(test)]
     pub(super) places: Places,
 }
@@ -64,25 +67,39 @@ impl SpeakersPage {
         }
 
         let (top, rest) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + BAR_HEIGHT);
-        let (middle, bottom) = rest.split_top_bottom_at_fraction(ROOM_SHARE);
-        let middle = middle.with_min_y(middle.top() + GAP);
-        let (picture, rows) = middle.split_left_right_at_x(middle.left() + middle.height());
+        let table_height = widgets::FittedHeight::of(ui, "table height");
+        let rows_top = rest.bottom()
+            - (table_height.points + 16.0).min(MOST_FOR_TABLE * ui.max_rect().height());
+        let (middle, rows) = (
+            rest.with_min_y(rest.top() + GAP).with_max_y(rows_top - GAP),
+            rest.with_min_y(rows_top),
+        );
         widgets::card(ui, "bar", top, |ui| bar::show(ui, model, dialogs, &mut setup));
-        widgets::card(ui, "table", rows.with_min_x(rows.left() + GAP), |ui| {
-            table::show(ui, model, &mut setup);
-        });
-        let _speakers = widgets::card(ui, "room", picture, |ui| room::show(ui, model, &mut setup));
         let designs = self.designs.latest();
         let shown = match &self.draft {
             Some(draft) => designs.and_then(|designs| designs.study(draft.plan.method)),
             None => case.and(self.playing.latest()).and_then(Option::as_ref),
         };
-        let _map = widgets::card(ui, "maps", bottom.with_min_y(bottom.top() + GAP), |ui| {
-            maps::show(ui, model, &mut setup, shown, designs)
-        });
+        let mut _places = (Vec::new(), None);
+        if !setup.has_directions() {
+            choice::show(ui, middle, dialogs, &mut setup);
+        } else if setup.plan.source.is_sound_field() {
+            let [picture, maps] =
+                widgets::side_by_side(middle, (middle.height() / middle.width()).min(0.36));
+            _places.0 = widgets::card(ui, "room", picture, |ui| room::show(ui, model, &mut setup));
+            _places.1 = widgets::card(ui, "maps", maps, |ui| {
+                maps::show(ui, model, &mut setup, &mut self.map, shown, designs)
+            });
+        } else {
+            let [mix, picture] = widgets::side_by_side(middle, 0.42);
+            widgets::card(ui, "mix", mix, |ui| room::feeds(ui, model, &setup.plan.source));
+            _places.0 = widgets::card(ui, "room", picture, |ui| room::show(ui, model, &mut setup));
+        }
+        let wanted = widgets::card(ui, "table", rows, |ui| table::show(ui, model, &mut setup));
+        table_height.fit(ui, wanted);
         #[cfg(test)]
         {
-            self.places = Places { speakers: _speakers, map: _map };
+            self.places = Places { speakers: _places.0, map: _places.1 };
         }
 
         self.draft = setup.needs_solving(&stored).then(|| setup.clone());

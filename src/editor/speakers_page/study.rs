@@ -3,33 +3,26 @@
 use super::setup::RoomSetup;
 use crate::channels::{Direction, Speaker};
 use crate::choice::Choice;
+use crate::editor::sphere_map;
 use crate::spatial::quality::{DecoderQuality, Heard, PlacedDecoder};
 use crate::spatial::{DecoderMethod, Speakers, SpeakersError};
 
-/// The points of a map, 5° apart with both edges.
-pub(super) const MAP_COLUMNS: usize = 73;
-pub(super) const MAP_ROWS: usize = 37;
-
-/// From the top left of a map, at (0, 0), to its bottom right, at (1, 1). The front is in the middle.
-pub(super) fn direction_at(across: f64, down: f64) -> Direction {
-    Direction { azimuth: 180.0 - 360.0 * across, elevation: 90.0 - 180.0 * down }
-}
-
 pub(super) struct DecoderStudy {
     pub quality: DecoderQuality,
-    /// Row after row.
+    /// At each point of a map.
     pub map: Vec<Heard>,
+    pub is_covered: Vec<bool>,
 }
 
 impl DecoderStudy {
     /// `None` if no speaker has a direction.
     pub fn of(placed: &PlacedDecoder) -> Option<Self> {
-        let point = |index: usize| {
-            let across = (index % MAP_COLUMNS) as f64 / (MAP_COLUMNS - 1) as f64;
-            direction_at(across, (index / MAP_COLUMNS) as f64 / (MAP_ROWS - 1) as f64)
-        };
-        let points: Vec<_> = (0..MAP_COLUMNS * MAP_ROWS).map(point).collect();
-        Some(Self { quality: placed.quality()?, map: placed.hear(&points) })
+        let points = sphere_map::directions();
+        Some(Self {
+            quality: placed.quality()?,
+            map: placed.hear(&points),
+            is_covered: placed.covers(&points),
+        })
     }
 }
 

@@ -15,6 +15,8 @@ use crate::editor::{theme, widgets};
 use crate::math::gain::parse_number;
 
 const USUAL_DISTANCE: f64 = 2.0;
+/// Of all but the name and the numbers, which share the rest.
+const FIXED_COLUMNS_WIDTH: f32 = 300.0;
 
 /// A column of numbers.
 struct Quantity {
@@ -52,16 +54,15 @@ impl Quantity {
             .custom_formatter(text)
             .custom_parser(move |text| {
                 parse_number(text.trim().trim_end_matches(unit.trim()).trim())
-            })
-            .min_size(vec2(if unit == " ms" { 70.0 } else { 62.0 }, 0.0))
-            .update_while_editing(false);
-        widgets::named(ui.add(field), format!("{} {}", self.name, index + 1))
+            });
+        widgets::named(ui.add(widgets::well(field)), format!("{} {}", self.name, index + 1))
             .on_hover_text(self.tip)
     }
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) {
-    unheard_warning(ui, model);
+/// Gives the height that it needs.
+pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) -> f32 {
+    let width = (ui.available_width() - FIXED_COLUMNS_WIDTH) / (QUANTITIES.len() + 1) as f32;
     let bass = model
         .snapshot()
         .document
@@ -70,52 +71,57 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, setup: &mut RoomSetup) {
         .filter(|bass| bass.crossover_hz.is_some())
         .cloned();
     let subwoofers = layout_of(&setup.plan.speakers).subwoofers();
-    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-        ui.spacing_mut().interact_size.y = 19.0;
-        ui.spacing_mut().button_padding.y = 1.0;
-        let mut removed = None;
-        Grid::new("speakers").min_col_width(18.0).spacing(vec2(7.0, 3.0)).show(ui, |ui| {
-            let quantities = QUANTITIES.iter().map(|quantity| quantity.name);
-            for heading in ["Output", "Name"]
-                .into_iter()
-                .chain(quantities)
-                .chain(["Invert"])
-                .chain(bass.as_ref().map(|_| "Crossover"))
-            {
-                ui.weak(heading);
-            }
-            ui.end_row();
-            for index in 0..setup.plan.speakers.len() {
-                ui.push_id(index, |ui| output(ui, setup, index));
-                place(ui, setup, index);
-                alignment(ui, setup, index);
-                match &bass {
-                    Some(_) if subwoofers.contains(&index) => drop(ui.weak("–")),
-                    Some(bass) => drop(
-                        ui.push_id(("crossover", index), |ui| crossover(ui, model, bass, index)),
-                    ),
-                    None => {}
-                }
-                let can_remove = !setup.has_own_gains && setup.plan.speakers.len() > 1;
-                let remove = ui
-                    .add_enabled(can_remove, Button::new("×"))
-                    .on_hover_text("Remove this speaker");
-                if widgets::named(remove, format!("Remove speaker {}", index + 1)).clicked() {
-                    removed = Some(index);
+    let scrolled =
+        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
+            unheard_warning(ui, model);
+            ui.spacing_mut().interact_size = vec2(width, 19.0);
+            ui.spacing_mut().button_padding.y = 1.0;
+            let mut removed = None;
+            Grid::new("speakers").min_col_width(18.0).spacing(vec2(7.0, 3.0)).show(ui, |ui| {
+                let quantities = QUANTITIES.iter().map(|quantity| quantity.name);
+                for heading in ["Output", "Name"]
+                    .into_iter()
+                    .chain(quantities)
+                    .chain(["Invert"])
+                    .chain(bass.as_ref().map(|_| "Crossover"))
+                {
+                    ui.weak(heading);
                 }
                 ui.end_row();
+                for index in 0..setup.plan.speakers.len() {
+                    ui.push_id(index, |ui| output(ui, setup, index));
+                    place(ui, setup, index);
+                    alignment(ui, setup, index);
+                    match &bass {
+                        Some(_) if subwoofers.contains(&index) => drop(ui.weak("–")),
+                        Some(bass) => {
+                            drop(ui.push_id(("crossover", index), |ui| {
+                                crossover(ui, model, bass, index)
+                            }))
+                        }
+                        None => {}
+                    }
+                    let can_remove = !setup.has_own_gains && setup.plan.speakers.len() > 1;
+                    let remove = ui
+                        .add_enabled(can_remove, Button::new("×"))
+                        .on_hover_text("Remove this speaker");
+                    if widgets::named(remove, format!("Remove speaker {}", index + 1)).clicked() {
+                        removed = Some(index);
+                    }
+                    ui.end_row();
+                }
+            });
+            if let Some(index) = removed {
+                setup.plan.speakers.remove(index);
+                setup.alignments.remove(index);
+            }
+            let can_add = !setup.has_own_gains && setup.plan.speakers.len() < MAX_CHANNELS;
+            if ui.add_enabled(can_add, Button::new("Add a speaker")).clicked() {
+                setup.plan.speakers.push(Speaker::unnamed(180.0, 0.0));
+                setup.alignments.push(Alignment::default());
             }
         });
-        if let Some(index) = removed {
-            setup.plan.speakers.remove(index);
-            setup.alignments.remove(index);
-        }
-        let can_add = !setup.has_own_gains && setup.plan.speakers.len() < MAX_CHANNELS;
-        if ui.add_enabled(can_add, Button::new("Add a speaker")).clicked() {
-            setup.plan.speakers.push(Speaker::unnamed(180.0, 0.0));
-            setup.alignments.push(Alignment::default());
-        }
-    });
+    scrolled.content_size.y
 }
 
 fn unheard_warning(ui: &mut Ui, model: &Model) {
@@ -123,7 +129,6 @@ fn unheard_warning(ui: &mut Ui, model: &Model) {
     let document = &snapshot.document;
     let is_set_here = |stage| matches!(stage, StageId::CheckAs | StageId::Speakers | StageId::Bass);
     let mut warnings = snapshot.doubts(is_set_here);
-    warnings.extend(model.missing_channels().filter(|_| document.room().is_some()));
     if document.is_on_headphones() {
         warnings.push("You are on headphones, so the delays, trims and crossover are not heard. Switch Headphones off to hear them.".into());
     }
@@ -131,9 +136,9 @@ fn unheard_warning(ui: &mut Ui, model: &Model) {
         warnings.push(match document.placed_side() {
             Some((side, _)) => {
                 let mode = if side == Side::Streams { Mode::Encode } else { Mode::Decode };
-                format!("These speakers are not heard: choose {mode} under Hear.")
+                format!("These speakers are not heard: choose {mode} under Hear, on the Matrix page.")
             }
-            None => "The output is a sound field, which has no speakers to align. Choose a layout to decode it.".into(),
+            None => "The output is a sound field, which has no speakers to align. Choose your speakers to decode it.".into(),
         });
     }
     for warning in warnings {
@@ -144,7 +149,7 @@ fn unheard_warning(ui: &mut Ui, model: &Model) {
 /// Giving a speaker another's output swaps the two.
 fn output(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
     ui.add_enabled_ui(!setup.has_own_gains, |ui| {
-        let menu = ui.menu_button(format!("{:>2}", index + 1), |ui| {
+        let menu = widgets::menu_button(ui, format!("{:>2}", index + 1), |ui| {
             ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
                 for other in 0..setup.plan.speakers.len() {
                     if ui
@@ -156,7 +161,7 @@ fn output(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
                 }
             });
         });
-        widgets::named(menu.response, format!("Output of speaker {}", index + 1)).on_hover_text(
+        widgets::named(menu, format!("Output of speaker {}", index + 1)).on_hover_text(
             "The channel that it is wired to. Choosing another swaps the two speakers.",
         );
     });
@@ -167,7 +172,7 @@ fn place(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
         |setup: &RoomSetup| layout_of(&setup.plan.speakers).subwoofers().contains(&index);
     let was_subwoofer = is_subwoofer(setup);
     let speaker = &mut setup.plan.speakers[index];
-    let name = ui.add_sized(vec2(64.0, 19.0), TextEdit::singleline(&mut speaker.label));
+    let name = ui.add_sized(ui.spacing().interact_size, TextEdit::singleline(&mut speaker.label));
     widgets::named(name, format!("Name {}", index + 1))
         .on_hover_text("LFE or Sub makes it a subwoofer");
     let is_subwoofer = is_subwoofer(setup);
@@ -203,8 +208,7 @@ fn alignment(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
     let alignment = &mut setup.alignments[index];
     delay.field(ui, &mut alignment.delay_ms, true, index);
     trim.field(ui, &mut alignment.trim_db, true, index);
-    let invert = ui
-        .checkbox(&mut alignment.invert, "")
+    let invert = widgets::switch(ui, &mut alignment.invert, "")
         .on_hover_text("For a speaker that is wired the wrong way round");
     widgets::named(invert, format!("Invert {}", index + 1));
 }
@@ -212,7 +216,7 @@ fn alignment(ui: &mut Ui, setup: &mut RoomSetup, index: usize) {
 fn crossover(ui: &mut Ui, model: &mut Model, bass: &Bass, index: usize) {
     let mut own = bass.own(index);
     let text = bass.hz_of(index).map_or("Full range".into(), |hz| format!("{hz:.0} Hz"));
-    let menu = ui.menu_button(text, |ui| {
+    let menu = widgets::menu_button(ui, text, |ui| {
         ui.selectable_value(&mut own, OwnCrossover::Common, "As the others");
         ui.selectable_value(&mut own, OwnCrossover::FullRange, "Full range")
             .on_hover_text("It keeps all its bass");
@@ -222,7 +226,7 @@ fn crossover(ui: &mut Ui, model: &mut Model, bass: &Bass, index: usize) {
             ui.selectable_value(&mut own, OwnCrossover::Hz(hz), format!("{hz} Hz"));
         }
     });
-    widgets::named(menu.response, format!("Crossover {}", index + 1));
+    widgets::named(menu, format!("Crossover {}", index + 1));
     if own != bass.own(index) {
         let mut bass = bass.clone();
         bass.set_own(index, own);

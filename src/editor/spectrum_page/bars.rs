@@ -1,18 +1,18 @@
 //! The Spectrum page's three rows of controls.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, DragValue, PopupCloseBehavior, RichText, ScrollArea, Ui, vec2};
+use egui::{Button, DragValue, RichText, ScrollArea, Ui, vec2};
 
 use super::SpectrumPage;
 use super::traces::colour;
 use crate::choice::Choice;
 use crate::document::{Document, Side};
 use crate::editor::model::Model;
-use crate::editor::{theme, widgets};
+use crate::editor::widgets;
 use crate::engine::analyser::Tap;
 use crate::pfb::analyser::MAX_TRACES;
 use crate::pfb::{TAPS, Window};
 
+const FIRST_BAND_HZ: (f64, f64) = (500.0, 2000.0);
 const SIZES: [(usize, &str); 7] = [
     (128, "128"),
     (256, "256"),
@@ -56,17 +56,14 @@ pub(super) fn trace_name(document: &Document, (tap, channel): (Tap, usize)) -> S
 }
 
 fn toggle(ui: &mut Ui, on: &mut bool, text: &str, tip: &str) {
-    *on ^= ui.add(Button::new(text).selected(*on)).on_hover_text(tip).clicked();
+    widgets::switch(ui, on, text).on_hover_text(tip);
 }
 
 impl SpectrumPage {
     pub(super) fn trace_bar(&mut self, ui: &mut Ui, model: &Model) {
         let document = &model.snapshot().document;
         ui.horizontal_wrapped(|ui| {
-            let stays_open = MenuConfig::new()
-                .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-                .style(|_: &mut egui::Style| {});
-            let (button, _) = MenuButton::new("Traces").config(stays_open).ui(ui, |ui| {
+            let button = widgets::panel_button(ui, "Traces", false, |ui| {
                 ui.set_width(420.0);
                 ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
                     Tap::ALL.iter().for_each(|&tap| self.choose_traces(ui, document, tap))
@@ -87,6 +84,8 @@ impl SpectrumPage {
                     self.chosen = index;
                 }
             }
+            ui.add_space(12.0);
+            self.listening(ui, model.session.sample_rate() / 2.0);
         });
     }
 
@@ -110,8 +109,10 @@ impl SpectrumPage {
         ui.horizontal_wrapped(|ui| {
             for channel in 0..count {
                 let place = traces.iter().position(|&trace| trace == (tap, channel));
-                let button = Button::new(names.get(channel).map_or("none", String::as_str))
-                    .selected(place.is_some());
+                let button = widgets::option(
+                    names.get(channel).map_or("none", String::as_str),
+                    place.is_some(),
+                );
                 let button = ui.add_enabled(
                     place.is_some() || traces.len() < MAX_TRACES,
                     button.min_size(vec2(44.0, 0.0)),
@@ -159,31 +160,36 @@ impl SpectrumPage {
             let ms = 1000.0 * (shape.taps * shape.block()) as f64 / rate;
             widgets::caption(ui, &format!("{bin_hz:.1} Hz, {ms:.0} ms"))
                 .on_hover_text("The spacing of the bins, and the length of the window");
-
-            widgets::from_right(ui, |ui| {
-                let Some((a, b)) = self.band else {
-                    return drop(widgets::caption(ui, "Drag across the plot to listen to a band"));
-                };
-                let stop =
-                    Button::new(RichText::new("Stop").color(theme::WELL)).fill(theme::WARNING);
-                if ui.add(stop).on_hover_text("Hear everything again").clicked() {
-                    self.band = None;
-                }
-                let ways = [
-                    (false, "Only", "Hear this band alone"),
-                    (true, "All but", "Hear everything else"),
-                ];
-                ui.label(format!("{:.0}–{:.0} Hz", a.min(b), a.max(b)));
-                widgets::segments(ui, &mut self.all_but_band, &ways);
-            });
         });
+    }
+
+    fn listening(&mut self, ui: &mut Ui, nyquist: f64) {
+        let Some((from, to)) = &mut self.band else {
+            if widgets::action(
+                ui,
+                "Listen to a band",
+                "Or drag across the plot. Scroll to zoom, and right-drag to move.",
+            ) {
+                self.band = Some(FIRST_BAND_HZ);
+            }
+            return;
+        };
+        let ways =
+            [(false, "Only", "Hear this band alone"), (true, "All but", "Hear everything else")];
+        widgets::segments(ui, &mut self.all_but_band, &ways);
+        for (name, hz) in [("Band from", from), ("Band to", to)] {
+            widgets::named(ui.add(widgets::number(hz, 0.0..=nyquist, "Hz", 0)), name);
+        }
+        if ui.add(widgets::lamp("Stop", true)).on_hover_text("Hear everything again").clicked() {
+            self.band = None;
+        }
     }
 
     pub(super) fn look_bar(&mut self, ui: &mut Ui) {
         let look = &mut self.look;
         let number = |ui: &mut Ui, title, field: DragValue, tip| {
             let label = widgets::caption(ui, title);
-            ui.add(field.update_while_editing(false)).labelled_by(label.id).on_hover_text(tip);
+            ui.add(widgets::well(field)).labelled_by(label.id).on_hover_text(tip);
         };
         ui.horizontal(|ui| {
             widgets::segments(
@@ -227,9 +233,6 @@ impl SpectrumPage {
                 "Keep the highest level since this was switched on",
             );
             toggle(ui, &mut look.frozen, "Freeze", "Keep the picture as it is");
-            widgets::from_right(ui, |ui| {
-                widgets::caption(ui, "Scroll to zoom, right-drag to move")
-            });
         });
     }
 }

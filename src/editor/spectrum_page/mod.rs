@@ -51,7 +51,7 @@ pub(super) struct SpectrumPage {
     pub(super) traces: Traces,
     waterfall: Waterfall,
     zoom: Option<Axis>,
-    /// In Hz, in the order dragged.
+    /// Its edges in Hz, in either order.
     band: Option<(f64, f64)>,
     all_but_band: bool,
     /// As last drawn.
@@ -127,7 +127,7 @@ impl SpectrumPage {
                 .filter(|&axis| axis != whole);
         self.follow_band(&response, &plot);
         self.paint_band(ui, &plot, response.rect);
-        if let Some(pointer) = response.hover_pos() {
+        plot::pointer_readout(ui, response.rect, |pointer| {
             let hz = plot.x_at(pointer.x);
             painter.vline(
                 pointer.x,
@@ -140,18 +140,8 @@ impl SpectrumPage {
                 plot.x_at(pointer.x - 3.0),
                 plot.x_at(pointer.x + 3.0),
             );
-            let text = format!("{hz:.1} Hz  {}  {} dBFS", note(hz), format_db(level.into()));
-            let place = Rect::from_min_max(
-                plot.rect.right_top() + vec2(-320.0, 20.0),
-                plot.rect.right_top() + vec2(-4.0, 40.0),
-            );
-            let mut corner = Ui::new(
-                ui.ctx().clone(),
-                ui.make_persistent_id("cursor"),
-                egui::UiBuilder::new().layer_id(ui.layer_id()).max_rect(place),
-            );
-            widgets::from_right(&mut corner, |ui| ui.monospace(text));
-        }
+            format!("{hz:.1} Hz  {}  {} dBFS", note(hz), format_db(level.into()))
+        });
         self.plot = Some(plot);
     }
 
@@ -160,7 +150,7 @@ impl SpectrumPage {
         let origin = response.ctx.input(|input| input.pointer.press_origin());
         match origin.zip(response.interact_pointer_pos()) {
             Some((from, to)) if response.dragged_by(PointerButton::Primary) => {
-                self.band = Some((hz(from.x), hz(to.x)))
+                self.band = Some((hz(from.x.min(to.x)), hz(from.x.max(to.x))))
             }
             _ if response.clicked() => self.band = None,
             _ => {}

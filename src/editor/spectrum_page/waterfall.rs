@@ -112,7 +112,7 @@ impl Waterfall {
 
     /// The level of each colour.
     fn paint_key(ui: &Ui, rect: Rect, plot: &Plot) {
-        let key = Rect::from_x_y_ranges(rect.left() - 8.0..=rect.left() - 3.0, rect.y_range());
+        let key = Rect::from_x_y_ranges(rect.left() - 6.0..=rect.left() - 2.0, rect.y_range());
         let mut mesh = egui::Mesh::default();
         for (step, &colour) in COLOURS.iter().enumerate().step_by(4) {
             let y = |step: usize| key.bottom() - key.height() * step as f32 / 256.0;
@@ -125,13 +125,7 @@ impl Waterfall {
             (plot.y.from, key.left_bottom(), Align2::RIGHT_BOTTOM),
         ] {
             let text = tick_text(level.round());
-            ui.painter().text(
-                at - vec2(3.0, 0.0),
-                align,
-                text,
-                egui::FontId::proportional(10.5),
-                theme::DIM,
-            );
+            ui.painter().text(at - vec2(2.0, 0.0), align, text, theme::tiny(), theme::DIM);
         }
     }
 }

@@ -113,10 +113,10 @@ impl Rig {
         let is_busy = |editor: &Editor| {
             editor.dialogs.is_busy()
                 || editor.filter.is_busy()
-                || editor.output.is_busy()
+                || editor.designer.is_busy()
                 || editor.speakers.is_busy()
                 || editor.correct.is_busy()
-                || editor.binaural.is_busy()
+                || editor.headphones.is_busy()
                 || editor.matrix.verdict.is_busy()
         };
         while is_busy(self.editor()) {

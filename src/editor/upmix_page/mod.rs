@@ -5,16 +5,17 @@ mod picture;
 use egui::{Button, Ui};
 
 use super::model::Model;
-use super::widgets::row;
+use super::pictogram::Pictogram;
+use super::widgets::{ChoiceCard, row};
 use super::{input_menu, theme, widgets};
 use crate::channels::Layout;
 use crate::document::controls::Control;
 use crate::document::reshaping::heard_upmix_controls;
 use crate::document::route::StageId;
+use crate::report::mix::layout_name;
 use crate::upmix::{MAX_ORDER, Upmix};
 
-pub(super) const SPEAKERS: [&str; 8] =
-    ["3.0", "quad", "5.1", "7.1", "5.1.4", "7.1.2", "7.1.4", "9.1.6"];
+const SPEAKERS: [&str; 8] = ["3.0", "quad", "5.1", "7.1", "5.1.4", "7.1.2", "7.1.4", "9.1.6"];
 
 const LEVELS: [(Control, &str, &str); 4] = [
     (
@@ -32,8 +33,40 @@ const LEVELS: [(Control, &str, &str); 4] = [
 ];
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model) {
-    let main = widgets::sidebar(ui, |ui| settings(ui, model));
-    widgets::card(ui, "upmix", main, |ui| picture::show(ui, &model.snapshot()));
+    let snapshot = model.snapshot();
+    let Some(upmix) = snapshot.document.upmix() else { return choose_target(ui, model) };
+    let main = widgets::settings_strip(ui, 3, |ui, column| match column {
+        0 => channels(ui, model, upmix),
+        1 => levels(ui, model),
+        _ => options(ui, model, upmix),
+    });
+    picture::show(ui, main, model);
+}
+
+/// Each with its name and its drawing.
+fn targets() -> Vec<(Layout, String, Pictogram)> {
+    let speakers = SPEAKERS
+        .into_iter()
+        .filter_map(|name| Some((Layout::named(name)?, name.into(), Pictogram::Speakers(name))));
+    let orders = (2..=MAX_ORDER)
+        .map(|order| (Layout::of_order(order), format!("Order {order}"), Pictogram::Field(order)));
+    speakers.chain(orders).collect()
+}
+
+fn choose_target(ui: &mut Ui, model: &mut Model) {
+    let mut targets = targets();
+    let cards: Vec<_> = targets
+        .iter()
+        .map(|(_, title, drawing)| ChoiceCard {
+            title,
+            detail: "",
+            drawing: std::slice::from_ref(drawing),
+        })
+        .collect();
+    let text = "Upmix to which speakers, or to which order of Ambisonics?";
+    if let Some(chosen) = widgets::question(ui, ui.max_rect(), text, 4, &cards) {
+        start(model, targets.swap_remove(chosen).0);
+    }
 }
 
 /// A track is often as wide as the result, with the input on its first channels. So a matrix that only
@@ -58,82 +91,64 @@ pub(super) fn start(model: &mut Model, target: Layout) {
         return;
     }
     model.rework(|document| document.say_what_channels_are(&usual));
-    if snapshot.route.mixed.channels() > usual.channels() && !model.plays_scene() {
+    // The standalone has no track, and follows the file that is played next.
+    if snapshot.route.mixed.channels() > usual.channels()
+        && model.studio().is_none_or(|_| model.session.source().is_some() && !model.plays_scene())
+    {
         let count = usual.channels();
         model.note(format!("The first {count} channels are taken as {usual}, and the others are not heard. Input chooses otherwise."));
     }
 }
 
-fn settings(ui: &mut Ui, model: &mut Model) {
-    let snapshot = model.snapshot();
-    let upmix = snapshot.document.upmix();
-    ui.horizontal(|ui| {
-        ui.heading("Upmix");
-        if upmix.is_some()
-            && widgets::from_right(ui, |ui| {
-                widgets::action(ui, "Off", "Pass the channels as they are")
-            })
-        {
-            model.edit(|document| document.set_upmix(None));
+fn channels(ui: &mut Ui, model: &mut Model, upmix: &Upmix) {
+    ui.heading("Upmix");
+    row(ui, "Input", |ui| input_menu::show(ui, model));
+    row(ui, "To", |ui| {
+        let menu = widgets::menu_button(ui, layout_name(&upmix.target), |ui| {
+            for (layout, name, _) in targets() {
+                if ui.add(Button::selectable(layout == upmix.target, name)).clicked() {
+                    start(model, layout);
+                }
+            }
+        });
+        widgets::named(menu, "Upmix to");
+    });
+    row(ui, "Latency", |ui| {
+        let mut latency = upmix.latency;
+        if widgets::list(ui, "Latency", &mut latency, &widgets::LATENCIES) {
+            model.edit(|document| document.set_upmix(Some(Upmix { latency, ..upmix.clone() })));
         }
     });
-    row(ui, "Input", |ui| input_menu::show(ui, model));
-    let speakers =
-        SPEAKERS.into_iter().filter_map(|name| Some((name.to_owned(), Layout::named(name)?)));
-    targets(ui, model, "To more speakers", speakers);
-    let orders = (2..=MAX_ORDER).map(|order| (format!("Order {order}"), Layout::of_order(order)));
-    targets(ui, model, "To sharper Ambisonics", orders);
+}
+
+fn levels(ui: &mut Ui, model: &mut Model) {
+    let snapshot = model.snapshot();
     for doubt in snapshot.doubts(|stage| stage == StageId::Upmix) {
         ui.colored_label(theme::WARNING, doubt);
     }
-    let Some(upmix) = upmix else { return };
-    ui.separator();
     let heard = heard_upmix_controls(&snapshot.document, &snapshot.route).unwrap_or_default();
     for (control, title, tip) in LEVELS.into_iter().filter(|(control, ..)| heard.contains(control))
     {
         widgets::control_row(ui, model, control, title, tip);
     }
-    let mut changed = upmix.clone();
-    if upmix.is_dolby || snapshot.route.mixed.channels() == 2 {
-        ui.checkbox(&mut changed.is_dolby, "The stereo is Dolby-encoded (Lt/Rt)").on_hover_text(
-            "Dolby Surround or Pro Logic II: what is out of phase goes to the surrounds",
-        );
+}
+
+fn options(ui: &mut Ui, model: &mut Model, upmix: &Upmix) {
+    let mut is_dolby = upmix.is_dolby;
+    let tip = "Dolby Surround or Pro Logic II: what is out of phase goes to the surrounds";
+    let can_be_dolby = is_dolby || model.snapshot().route.mixed.channels() == 2;
+    if can_be_dolby
+        && widgets::switch(ui, &mut is_dolby, "The stereo is Lt/Rt (Dolby)")
+            .on_hover_text(tip)
+            .changed()
+    {
+        model.edit(|document| document.set_upmix(Some(Upmix { is_dolby, ..upmix.clone() })));
     }
-    ui.horizontal(|ui| {
-        changed.latency = widgets::latency_menu(ui, changed.latency).unwrap_or(changed.latency)
-    });
-    if changed != *upmix {
-        model.edit(|document| document.set_upmix(Some(changed)));
-    }
-    ui.separator();
     ui.weak(match upmix {
         _ if upmix.target.is_sound_field() => {
             "Direct sound gets sharper, and diffuse sound keeps its colour. The first channels are still the input, so any decoder or head can play the result."
         }
         Upmix { is_dolby: true, .. } => "What is out of phase goes behind. Encoded to Lt/Rt again, the result is the input to within about −50 dB.",
         _ => "Direct sound stays where it was panned. The standard downmix of the result is the input, whatever you set here.",
-    });
-}
-
-fn targets(
-    ui: &mut Ui,
-    model: &mut Model,
-    title: &str,
-    offers: impl Iterator<Item = (String, Layout)>,
-) {
-    let snapshot = model.snapshot();
-    ui.add_space(4.0);
-    widgets::caption(ui, title);
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        for (name, layout) in offers {
-            let is_chosen = snapshot.document.upmix().is_some_and(|upmix| upmix.target == layout);
-            if ui
-                .add(Button::new(name).selected(is_chosen).min_size(egui::vec2(72.0, 0.0)))
-                .clicked()
-            {
-                start(model, layout);
-            }
-        }
     });
 }

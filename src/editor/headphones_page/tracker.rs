@@ -27,13 +27,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let (mut tracker, mut is_on) = (stored, !stored.off);
     ui.horizontal(|ui| {
         let tip = "Takes OSC as SPARTA and IEM do, and opentrack's UDP. A bounce is never tracked.";
-        ui.checkbox(&mut is_on, "Head tracker").on_hover_text(tip);
-        let port = DragValue::new(&mut tracker.port)
-            .range(1..=u16::MAX)
-            .speed(0.0)
-            .prefix("port ")
-            .update_while_editing(false);
-        widgets::named(ui.add(port), "Tracker's port")
+        widgets::switch(ui, &mut is_on, "Head tracker").on_hover_text(tip);
+        let port = DragValue::new(&mut tracker.port).range(1..=u16::MAX).speed(0.0).prefix("port ");
+        widgets::named(ui.add(widgets::well(port)), "Tracker's port")
             .on_hover_text("9000 is usual for OSC, and 4242 for opentrack");
     });
     tracker.off = !is_on;
@@ -44,6 +40,8 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
                 widgets::row(ui, name, |ui| widgets::segments(ui, axis, &SENSES))
             });
         }
+    } else {
+        ui.weak("With a tracker, the speakers stay in place as you turn your head. It takes OSC, as sent to SPARTA and IEM, and opentrack's UDP.");
     }
     if tracker != stored {
         model.edit(|document| {
@@ -78,7 +76,7 @@ fn status(ui: &mut Ui, model: &Model, port: u16) {
     }
     let mut is_open = tracking.is_open_to_network(port);
     let tip = "For a phone or another computer. Anyone on your network can then turn the sound. It is not saved with the project.";
-    if ui.checkbox(&mut is_open, "Also from the network").on_hover_text(tip).changed() {
+    if widgets::switch(ui, &mut is_open, "Also from the network").on_hover_text(tip).changed() {
         model.session.let_network_track(is_open.then_some(port));
     }
 }

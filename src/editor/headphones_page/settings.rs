@@ -1,12 +1,11 @@
-//! Which head, what goes to it, and which way the scene faces.
+//! Which head, and what goes to it.
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use egui::{Button, Label, RichText, Ui};
+use egui::{Label, RichText, Ui};
 
 use crate::document::Document;
-use crate::document::controls::Control;
 use crate::document::route::StageId;
 use crate::editor::background::Failure;
 use crate::editor::dialogs::FileKind;
@@ -27,7 +26,7 @@ fn read(path: &Path) -> Result<FollowUp, Failure> {
     })
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
+pub(super) fn head(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
     let document = &snapshot.document;
     ui.horizontal(|ui| {
@@ -45,25 +44,16 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
         }
     });
     heads(ui, model, dialogs, document);
-    ui.separator();
     input(ui, model);
-    ui.separator();
-    let tips = ["Turns your head to the left", "Looks up", "Raises your left ear"];
-    angles(ui, model, "Turn the head", Control::HEAD, tips, document.is_binaural());
-    super::tracker::show(ui, model);
-    ui.separator();
-    let can_turn = snapshot.route.can_turn_scene();
-    let tips = ["Turns the scene to the left", "Turns its front up", "Turns its left side up"];
-    angles(ui, model, "Turn the scene", Control::SCENE, tips, can_turn);
-    ui.weak(if can_turn {
-        "This is part of the programme, so it is heard on speakers too."
-    } else {
-        "Only Ambisonics can be turned."
-    });
-    ui.separator();
-    ui.heading("Correction");
-    ui.weak("Your headphones have a correction of their own, which is kept beside that of the speakers.");
-    if action(ui, "Correct the headphones", "Load AutoEq's file for your model, or a measurement") {
+    let tip = "You are listening on speakers now";
+    if !document.is_on_headphones() && widgets::main_action(ui, "Listen on headphones", tip) {
+        model.edit(Document::put_on_headphones);
+    }
+}
+
+pub(super) fn correction(ui: &mut Ui, model: &mut Model, page: &mut Page) {
+    let tip = "Load AutoEq's file for your model, or a measurement. It is kept beside the correction of the speakers.";
+    if action(ui, "Correct the headphones", tip) {
         model.edit(Document::put_on_headphones);
         *page = Page::Correct;
     }
@@ -73,24 +63,27 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
     static SYSTEM: LazyLock<Option<PathBuf>> = LazyLock::new(head::of_system);
     let chosen = document.headphones().map(|headphones| &headphones.head);
     ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
         let offers = [
             (Head::Sphere, "Sphere", "A computed head, which needs no file"),
             (Head::None, "None", "Plain stereo, with only the correction of the headphones"),
         ];
         for (head, name, tip) in offers {
-            if ui
-                .add(Button::new(name).selected(chosen == Some(&head)))
-                .on_hover_text(tip)
-                .clicked()
-            {
+            if ui.add(widgets::option(name, chosen == Some(&head))).on_hover_text(tip).clicked() {
                 model.edit(|document| document.set_head(Some(head)));
             }
         }
         let Some(path) = &*SYSTEM else { return };
         let is_chosen =
             matches!(chosen, Some(Head::Measured(head)) if head.name == output::stem(path));
-        let button = ui.add(Button::new("The system's").selected(is_chosen));
-        if button.on_hover_text(path.display().to_string()).clicked() {
+        let button = ui.add(widgets::option("Dummy head", is_chosen));
+        if button
+            .on_hover_text(format!(
+                "The measured head that is installed on this computer:\n{}",
+                path.display()
+            ))
+            .clicked()
+        {
             dialogs.work(ui.ctx(), || read(path));
         }
     });
@@ -109,7 +102,8 @@ fn heads(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, document: &Docum
                 "It has no outer ears, so front and back sound alike. A measured head does better.",
             );
         }
-        _ => {}
+        Some(_) => drop(ui.weak("The first two channels go to the headphones as they are.")),
+        None => {}
     }
 }
 
@@ -121,40 +115,4 @@ fn input(ui: &mut Ui, model: &mut Model) {
     for doubt in model.snapshot().doubts(is_heard_here) {
         ui.colored_label(theme::WARNING, doubt);
     }
-}
-
-fn angles(
-    ui: &mut Ui,
-    model: &mut Model,
-    title: &str,
-    controls: [Control; 3],
-    tips: [&str; 3],
-    is_heard: bool,
-) {
-    let is_turned = model.snapshot().document.controls.is_turned(controls);
-    ui.horizontal(|ui| {
-        ui.heading(title);
-        if is_turned && widgets::from_right(ui, |ui| action(ui, "Reset", "Face the front again")) {
-            model.edit(|document| {
-                controls.into_iter().for_each(|angle| document.controls.set(angle, 0.0))
-            });
-        }
-    });
-    ui.add_enabled_ui(is_heard, |ui| {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            for ((control, tip), name) in
-                controls.into_iter().zip(tips).zip(["yaw", "pitch", "roll"])
-            {
-                ui.vertical(|ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    ui.label(RichText::new(name).small().weak());
-                    widgets::named(
-                        widgets::control_field(ui, model, control, tip),
-                        control.title(),
-                    );
-                });
-            }
-        });
-    });
 }

@@ -1,96 +1,82 @@
-//! The top bar: pages, presets, undo, the test signal, zoom and bypass.
+//! The header: the jobs and the spectrum, presets, undo, the test signal, zoom and bypass.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, PopupCloseBehavior, RichText, Ui, vec2};
+use egui::{Align2, Button, RichText, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::dialogs::{Dialogs, Target};
 use super::model::Model;
-use super::widgets::{action, lamp};
-use super::{Page, ZOOMS, theme, widgets};
+use super::widgets::action;
+use super::{Page, ZOOMS, monitor_menu, theme, widgets};
+use crate::document::Document;
 use crate::document::controls::Control;
-use crate::document::{Document, Mode};
 use crate::engine::test_signal::{TestChannels, Waveform};
+use crate::factory;
 
-const MODES: [(Mode, &str, &str); 4] = [
-    (Mode::Encode, "Encode", "Play what the encode matrix makes of the input"),
-    (Mode::Decode, "Decode", "Take the input as encoded already, and decode it"),
-    (Mode::RoundTrip, "Round trip", "Encode, then decode"),
-    (Mode::Residual, "Residual", "Play only what the round trip loses"),
-];
-
-/// The pages, and the mode.
-pub(super) fn pages(ui: &mut Ui, model: &mut Model, page: &mut Page) {
-    let mut mode = model.snapshot().document.controls.mode;
-    ui.horizontal(|ui| {
-        widgets::segments(ui, page, &[(Page::Start, "Start", "Choose a job")]);
-        ui.add_space(4.0);
-        widgets::segments(ui, page, &Page::ALL);
-        ui.add_space(4.0);
-        muted_input(ui, model);
-        if *page == Page::Start {
-            return;
-        }
-        widgets::from_right(ui, |ui| {
-            if widgets::segments(ui, &mut mode, &MODES) {
-                model.edit(|document| document.controls.mode = mode);
-            }
-            widgets::caption(ui, "Hear");
-        });
-    });
-}
+const WIDEST_PRESET: f32 = 420.0;
 
 pub(super) fn show(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dialogs) {
     ui.horizontal(|ui| {
-        ui.label(
-            RichText::new("DEMATRIX").size(14.0).extra_letter_spacing(1.5).color(theme::ACCENT),
-        );
-        ui.add_space(6.0);
-        super::monitor_menu::show(ui, model, dialogs);
+        let name = RichText::new("DEMATRIX").font(theme::strong(14.0)).extra_letter_spacing(1.5);
+        ui.label(name.color(theme::ACCENT));
+        ui.add_space(4.0);
+        tab(ui, page, Page::Start);
+        tab(ui, page, Page::Spectrum);
         widgets::from_right(ui, |ui| {
-            let bypass = model.snapshot().document.controls.bypass;
-            if ui
-                .add(lamp("Bypass", bypass))
-                .on_hover_text("Pass the input through unchanged")
-                .clicked()
-            {
-                model.set_control(Control::Bypass, (!bypass).into());
+            let mut bypass = model.snapshot().document.controls.bypass;
+            let switch = widgets::coloured_switch(ui, &mut bypass, "Bypass", theme::WARNING);
+            if switch.on_hover_text("Pass the input through unchanged").changed() {
+                model.set_control(Control::Bypass, bypass.into());
             }
+            ui.add_space(2.0);
             zoom(ui, model);
             test_signal(ui, model);
-            ui.add_space(6.0);
-            if ui
-                .add_enabled(model.can_redo(), Button::new("Redo"))
-                .on_hover_text("Ctrl+Y")
-                .clicked()
-            {
+            monitor_menu::show(ui, model, dialogs);
+            widgets::menu_button(ui, "File", |ui| file_menu(ui, model, page, dialogs));
+            ui.spacing_mut().item_spacing.x = 2.0;
+            if history_button(ui, "Redo", "Ctrl+Y", model.can_redo(), 1.0) {
                 model.redo();
             }
-            if ui
-                .add_enabled(model.can_undo(), Button::new("Undo"))
-                .on_hover_text("Ctrl+Z")
-                .clicked()
-            {
+            if history_button(ui, "Undo", "Ctrl+Z", model.can_undo(), -1.0) {
                 model.undo();
             }
             ui.add_space(6.0);
-            ui.menu_button("File", |ui| file_menu(ui, model, page, dialogs));
             library(ui, model, dialogs);
         });
     });
 }
 
-fn muted_input(ui: &mut Ui, model: &Model) {
-    let measuring = &model.session.measuring;
-    let tip = "The input is kept from the speakers, since it may be a microphone. Disconnect that, then click to hear the input again.";
-    if measuring.is_input_muted() && ui.add(lamp("Input muted", true)).on_hover_text(tip).clicked()
-    {
-        measuring.set_input_muted(false);
+fn tab(ui: &mut Ui, open: &mut Page, page: Page) {
+    let width =
+        ui.painter().layout_no_wrap(page.title().into(), theme::strong(13.0), theme::TEXT).size().x;
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(width + 12.0, ui.spacing().interact_size.y), Sense::click());
+    let is_open = *open == page;
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, page.title()));
+    let ink = if is_open || response.hovered() { theme::TEXT } else { theme::DIM };
+    ui.painter().text(rect.center(), Align2::CENTER_CENTER, page.title(), theme::strong(13.0), ink);
+    let underline = Stroke::new(2.0, if is_open { theme::ACCENT } else { theme::RAISED });
+    ui.painter().hline(rect.x_range(), rect.bottom() + 1.0, underline);
+    widgets::focus_ring(ui.painter(), &response);
+    if response.on_hover_text(page.purpose()).clicked() {
+        *open = page;
     }
+}
+
+/// Its arrow points to the right if `way` is 1, and to the left if it is −1.
+fn history_button(ui: &mut Ui, name: &str, keys: &str, is_enabled: bool, way: f32) -> bool {
+    let response = ui.add_enabled(is_enabled, Button::new("").min_size(vec2(28.0, 0.0)));
+    let colour = if is_enabled { theme::TEXT } else { theme::LINE };
+    let at = |x: f32, y: f32| response.rect.center() + vec2(way * x, y);
+    let bend =
+        (0..=8).map(|step| 3.5 * Vec2::angled(std::f32::consts::PI * (0.5 + step as f32 / 8.0)));
+    let bend = bend.map(|turn| at(turn.x - 2.0, turn.y + 1.5));
+    let line = [at(2.0, 5.0)].into_iter().chain(bend).chain([at(5.0, -2.0)]);
+    ui.painter().add(Shape::line(line.collect(), Stroke::new(1.3, colour)));
+    ui.painter().add(widgets::chevron(at(4.0, -2.0), vec2(way, 0.0), colour));
+    widgets::named(response, name).on_hover_text(format!("{name} ({keys})")).clicked()
 }
 
 /// From the right.
 fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
-    ui.spacing_mut().item_spacing.x = 2.0;
     let mut neighbour = |ui: &mut Ui, arrow: &str, name: &str, forward: bool| {
         if widgets::named(ui.button(arrow), name).on_hover_text(name).clicked() {
             dialogs.open_neighbour(ui.ctx(), model, forward);
@@ -99,15 +85,20 @@ fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
     neighbour(ui, "›", "Next preset", true);
     neighbour(ui, "‹", "Previous preset", false);
     let snapshot = model.snapshot();
-    let name = Some(&*snapshot.document.name).filter(|name| !name.is_empty()).unwrap_or("Untitled");
+    let name = match &*snapshot.document.name {
+        "" => "Untitled".into(),
+        name => factory::title(name),
+    };
     let (mark, state) = if model.has_unsaved_changes() {
         ("• ", "\nThe dot marks changes since it was opened or saved.")
     } else {
         ("", "")
     };
     let button = Button::new(format!("{mark}{name}")).right_text(RichText::new("Library…").weak());
-    let button =
-        button.fill(theme::WELL).truncate().min_size(vec2(ui.available_width().min(300.0), 0.0));
+    let button = button
+        .fill(theme::WELL)
+        .truncate()
+        .min_size(vec2((ui.available_width() - 8.0).min(WIDEST_PRESET), 0.0));
     let tip = format!(
         "Choose a factory matrix or one of your presets.{state}\n{}",
         snapshot.document.source
@@ -171,7 +162,7 @@ fn file_menu(ui: &mut Ui, model: &mut Model, page: &mut Page, dialogs: &mut Dial
 fn zoom(ui: &mut Ui, model: &Model) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
     let current = model.view().zoom;
-    let menu = ui.menu_button(percent(current), |ui| {
+    let menu = widgets::menu_button(ui, percent(current), |ui| {
         for zoom in ZOOMS {
             let keys = if zoom == ZOOMS[0] { "Ctrl+0" } else { "" };
             if ui
@@ -182,7 +173,7 @@ fn zoom(ui: &mut Ui, model: &Model) {
             }
         }
     });
-    menu.response.on_hover_text("The size of the whole window");
+    menu.on_hover_text("The size of the whole window");
 }
 
 fn test_signal(ui: &mut Ui, model: &Model) {
@@ -192,10 +183,7 @@ fn test_signal(ui: &mut Ui, model: &Model) {
     let mut names = snapshot.document.names(side);
     names.truncate(snapshot.bus_channels(side).unwrap_or(1));
     let mut waveform = signal.waveform();
-    let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    let button = MenuButton::from_button(lamp("Test signal", waveform != Waveform::Off))
-        .config(stays_open.style(|_: &mut egui::Style| {}));
-    let (response, _) = button.ui(ui, |ui| {
+    let response = widgets::panel_button(ui, "Test signal", waveform != Waveform::Off, |ui| {
         ui.set_width(280.0);
         widgets::caption(ui, "Plays in place of the input, at −20 dBFS.");
         let options = [
@@ -210,10 +198,7 @@ fn test_signal(ui: &mut Ui, model: &Model) {
         ui.separator();
         let mut channel = signal.channel();
         let mut choose = |ui: &mut Ui, value, text: &str| {
-            if ui
-                .add(Button::new(text).selected(channel == value).min_size(vec2(41.0, 0.0)))
-                .clicked()
-            {
+            if ui.add(widgets::option(text, channel == value).min_size(vec2(41.0, 0.0))).clicked() {
                 channel = value;
                 signal.set_spot(None);
             }

@@ -2,7 +2,7 @@
 //!
 //! Such a channel is far quieter than it should be, and would have its speaker boosted to match.
 
-use super::levels::{Levels, mean, points_between};
+use super::levels::{Levels, audible, mean};
 use super::plan::PlanError;
 use super::seat::{Measured, Seat};
 use crate::filter::bank::{self, median};
@@ -89,9 +89,8 @@ fn rises_db(seats: &[Seat], speaker: usize) -> Vec<Option<f64>> {
     let usual = Levels::from_fn(|point| {
         median(&Vec::from_iter(levels.iter().flatten().map(|own| own[point])))
     });
-    let audible = points_between(20.0, 20_000.0);
-    let least_db = usual.highest(audible.clone()) - PASSBAND_DB;
-    let band: Vec<usize> = audible.filter(|&point| usual[point] >= least_db).collect();
+    let least_db = usual.highest(audible()) - PASSBAND_DB;
+    let band: Vec<usize> = audible().filter(|&point| usual[point] >= least_db).collect();
     let rise_db =
         |own: &Levels| mean(&Vec::from_iter(band.iter().map(|&point| own[point] - usual[point])));
     levels.iter().map(|own| own.as_ref().map(rise_db)).collect()

@@ -28,6 +28,10 @@ pub(crate) fn points_between(low_hz: f64, high_hz: f64) -> Range<usize> {
     place_of(low_hz).ceil() as usize..place_of(high_hz) as usize + 1
 }
 
+pub(crate) fn audible() -> Range<usize> {
+    points_between(20.0, 20_000.0)
+}
+
 /// One for each of the [`POINTS`].
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Levels(Vec<f64>);

@@ -128,9 +128,13 @@ impl Plan {
         })
     }
 
+    pub(super) fn trim_db(&self, speaker: usize) -> f64 {
+        self.trims_db.get(speaker).copied().unwrap_or(0.0)
+    }
+
     /// What a measurement of that speaker has that the listener will not hear.
     pub fn measuring_error(&self, speaker: usize) -> Levels {
-        let trim_db = self.trims_db.get(speaker).copied().unwrap_or(0.0);
+        let trim_db = self.trim_db(speaker);
         self.microphone_levels().map(|db| db - trim_db)
     }
 

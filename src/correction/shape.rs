@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::levels::{Levels, PER_OCTAVE, POINTS, hz_of, points_between};
+use super::levels::{Levels, PER_OCTAVE, POINTS, audible, hz_of};
 use super::plan::Plan;
 use super::seat::Spectrum;
 use crate::filter::bank::{ease, median};
@@ -115,10 +115,6 @@ fn octaves(from: usize, to: usize) -> f64 {
 /// From 1 within the band that is to be corrected, to 0 outside it.
 pub(super) fn band_share(plan: &Plan, hz: f64) -> f64 {
     ease(1.0 - (plan.low_hz / hz).max(hz / plan.high_hz).log2() / FADE_OCTAVES)
-}
-
-fn audible() -> Range<usize> {
-    points_between(20.0, 20_000.0)
 }
 
 fn audible_part(range: &Range<usize>) -> Range<usize> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::excess_phase;
 use super::excess_phase::Section;
-use super::levels::{Levels, POINTS, hz_of, mean, points_between};
+use super::levels::{Levels, POINTS, audible, hz_of, mean};
 use super::plan::Plan;
 use super::seat::{Seat, Spectrum};
 use super::shape::{GainCurve, Trust};
@@ -211,5 +211,5 @@ fn loudness(levels: &Levels) -> f64 {
         let treble = 1.0 + 1.5 / (1.0 + (1680.0 / hz).powi(4));
         bass * treble * power_from_db(levels[point])
     };
-    points_between(20.0, 20_000.0).map(weighted).sum()
+    audible().map(weighted).sum()
 }

@@ -75,8 +75,7 @@ impl SpeakerGroup {
             for ((&speaker, polarity), (taps, _)) in
                 plan.together.iter().zip(&polarities).zip(responses)
             {
-                let trim =
-                    polarity * from_db(plan.trims_db.get(speaker).copied().unwrap_or(0.0)) as f32;
+                let trim = polarity * from_db(plan.trim_db(speaker)) as f32;
                 // Folding leaves the spectrum at these bins as it is.
                 let mut folded = vec![0.0; fft.len()];
                 for (index, tap) in taps.iter().enumerate() {

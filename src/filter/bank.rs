@@ -71,6 +71,12 @@ pub(crate) fn power(taps: &[f32]) -> f64 {
     taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
 }
 
+/// Adds `gain` times `taps` to `sum`, which grows to hold them.
+pub(crate) fn add_scaled(sum: &mut Vec<f32>, taps: &[f32], gain: f32) {
+    sum.resize(sum.len().max(taps.len()), 0.0);
+    sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += gain * tap);
+}
+
 /// The place and value of the largest tap.
 pub(crate) fn peak(taps: &[f32]) -> (usize, f32) {
     taps.iter()

@@ -1,5 +1,6 @@
 //! Directions as vectors, with x to the front, y to the left and z up.
 
+use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, Vector3};
@@ -67,4 +68,17 @@ pub(crate) fn harmonics(sources: &[Vector], order: usize) -> DMatrix<f64> {
 pub(crate) fn nearest(units: &[Vector], wanted: &Vector) -> usize {
     let closeness = units.iter().map(|unit| unit.dot(wanted)).enumerate();
     closeness.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
+}
+
+/// How far `wanted` is from the [`nearest`] of `units`.
+pub(crate) fn degrees_to_nearest(units: &[Vector], wanted: &Vector) -> f64 {
+    degrees_between(wanted, &units[nearest(units, wanted)])
+}
+
+/// Up to `most` of the `units`, by index: those that are nearest to an [`even`] spread.
+pub(crate) fn even_subset(units: &[Vector], most: usize) -> BTreeSet<usize> {
+    if units.len() <= most {
+        return (0..units.len()).collect();
+    }
+    even(most).iter().map(|wanted| nearest(units, wanted)).collect()
 }

@@ -12,7 +12,7 @@ pub(crate) use self::biquad::{Biquad, BiquadKind, Width};
 use self::names::EqualizerNames;
 pub(crate) use self::step::{ChannelCopy, EqualizerStep, recurse};
 use crate::channels::{Layout, MAX_CHANNELS};
-use crate::filter::bank::Bank;
+use crate::filter::bank::{self, Bank};
 use crate::filter::response::{Response, ResponseLayout, check_total};
 use crate::filter::{FilterError, MAX_TAPS, MAX_TOTAL_TAPS};
 use crate::math::Progress;
@@ -187,8 +187,7 @@ fn copy(
                 continue;
             };
             for (sum, taps) in paths.iter_mut().zip(source) {
-                sum.resize(sum.len().max(taps.len()), 0.0);
-                sum.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += *gain as f32 * tap);
+                bank::add_scaled(sum, taps, *gain as f32);
             }
         }
         if names.find(to).is_none() {

@@ -34,30 +34,28 @@ impl ShortConvolver {
     pub fn new(bank: &Bank) -> Option<Self> {
         let (pairs, _) = bank.paths.as_chunks::<2>();
         let is_to_two = bank.inputs.is_some_and(|inputs| 2 * inputs == bank.paths.len());
-        let input = |pair: &[Vec<f32>; 2]| {
-            let length = pair[0].len().max(pair[1].len()).max(1);
-            let tap = |index| pair.each_ref().map(|taps| taps.get(index).copied().unwrap_or(0.0));
-            let taps = (0..length).rev().map(tap).collect();
-            ShortInput { taps, samples: vec![0.0; length - 1 + PART_FRAMES] }
-        };
-        (is_to_two && bank.length() <= MAX_TAPS).then(|| Self {
-            arch: Arch::new(),
-            inputs: pairs.iter().map(input).collect(),
-            sums: Box::new([[0.0; _]; _]),
+        (is_to_two && bank.length() <= MAX_TAPS).then(|| {
+            let lengths = pairs.iter().map(|[left, right]| left.len().max(right.len()));
+            let mut convolver = Self::with_lengths(lengths);
+            pairs.iter().enumerate().for_each(|(input, pair)| convolver.set_filters(input, pair));
+            convolver
         })
     }
-}
 
-impl ShortConvolver {
     /// For filters of up to `length` taps that are [set](Self::set_filters) later.
     pub fn silent(inputs: usize, length: usize) -> Self {
-        let input = |_| ShortInput {
+        Self::with_lengths(std::iter::repeat_n(length, inputs))
+    }
+
+    /// Silent, with room for that many taps from each input.
+    fn with_lengths(lengths: impl Iterator<Item = usize>) -> Self {
+        let input = |length: usize| ShortInput {
             taps: vec![[0.0; 2]; length.max(1)],
             samples: vec![0.0; length.max(1) - 1 + PART_FRAMES],
         };
         Self {
             arch: Arch::new(),
-            inputs: (0..inputs).map(input).collect(),
+            inputs: lengths.map(input).collect(),
             sums: Box::new([[0.0; _]; _]),
         }
     }

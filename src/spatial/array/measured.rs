@@ -71,11 +71,8 @@ impl TryFrom<StoredArray> for MeasuredArray {
 
 /// Which of a file's directions are worth keeping: those nearest to an even spread.
 pub(crate) fn chosen(directions: &[Direction]) -> BTreeSet<usize> {
-    if directions.len() <= MOST_DIRECTIONS {
-        return (0..directions.len()).collect();
-    }
     let units: Vec<_> = directions.iter().copied().map(sphere::unit).collect();
-    sphere::even(MOST_DIRECTIONS).iter().map(|way| sphere::nearest(&units, way)).collect()
+    sphere::even_subset(&units, MOST_DIRECTIONS)
 }
 
 impl MeasuredArray {

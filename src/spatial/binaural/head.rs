@@ -165,20 +165,14 @@ impl MeasuredHead {
         } else {
             (CORE_SAMPLES / self.length().min(self.direct_taps())).clamp(*CORE.start(), *CORE.end())
         };
-        let units = units(&self.measurements);
-        let chosen: BTreeSet<usize> = if units.len() <= count {
-            (0..units.len()).collect()
-        } else {
-            sphere::even(count).iter().map(|measurement| nearest(&units, measurement)).collect()
-        };
+        let chosen = sphere::even_subset(&units(&self.measurements), count);
         chosen.iter().enumerate().for_each(|(place, &index)| self.measurements.swap(place, index));
         self.core = chosen.len();
     }
 
     fn has_hole(&self) -> bool {
         let units = units(self.core());
-        let is_far =
-            |way: &Vector| degrees_between(way, &units[nearest(&units, way)]) > HOLE_DEGREES;
+        let is_far = |wanted: &Vector| sphere::degrees_to_nearest(&units, wanted) > HOLE_DEGREES;
         self.is_dense() && sphere::even(FITTED_DIRECTIONS).iter().any(is_far)
     }
 
@@ -298,8 +292,7 @@ pub(crate) fn mixed(parts: &[Ears], gains: &Matrix) -> Vec<Ears> {
             for (part, gain) in
                 parts.iter().zip(gains.column(column)).filter(|&(_, gain)| gain != 0.0)
             {
-                sum.resize(sum.len().max(part[ear].len()), 0.0);
-                sum.iter_mut().zip(&part[ear]).for_each(|(sum, tap)| *sum += gain as f32 * tap);
+                bank::add_scaled(&mut sum, &part[ear], gain as f32);
             }
             sum
         })

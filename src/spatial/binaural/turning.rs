@@ -88,10 +88,7 @@ impl TurningResponses {
 fn with_gaps_filled(measured: Vec<Measurement>, grid: &[Direction]) -> (Vec<Vector>, Vec<Ears>) {
     let mut directions = units(&measured);
     let mut responses: Vec<Ears> = measured.into_iter().map(|own| own.taps).collect();
-    let is_in_gap = |wanted: &Vector| {
-        sphere::degrees_between(wanted, &directions[sphere::nearest(&directions, wanted)])
-            > GAP_DEGREES
-    };
+    let is_in_gap = |wanted: &Vector| sphere::degrees_to_nearest(&directions, wanted) > GAP_DEGREES;
     let gaps: Vec<Vector> = grid.iter().copied().map(sphere::unit).filter(is_in_gap).collect();
     let mut fft = Fft::at_least(responses.iter().flatten().map(Vec::len).fold(2, usize::max));
     for gap in &gaps {

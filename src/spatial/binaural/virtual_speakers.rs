@@ -44,7 +44,7 @@ pub(super) fn filters(head: &MeasuredHead, order: usize) -> Vec<Ears> {
 }
 
 fn power_spectrum(fft: &mut Fft, all: &[Ears]) -> Vec<f64> {
-    let mut power = vec![0.0; fft.len() / 2 + 1];
+    let mut power = vec![0.0; fft.bins()];
     for taps in all.iter().flatten() {
         power.iter_mut().zip(fft.forward(taps)).for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }

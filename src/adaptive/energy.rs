@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use pulp::Simd;
 
 use super::handover::Handover;
-use super::kept;
+use super::decay;
 use super::powers::TINY;
 use crate::math::lanes::{self, LaneMixer, Lanes};
 use crate::matrix::Matrix;
@@ -45,7 +45,7 @@ impl EnergyModel {
 pub(crate) struct EnergyKeeper {
     model: Handover<EnergyModel>,
     framing: FramePlan,
-    kept: f32,
+    decay: f32,
     /// For each group, each output's average energy: as it should be, and as it is mixed.
     wanted: Vec<Lanes>,
     mixed: Vec<Lanes>,
@@ -60,7 +60,7 @@ impl EnergyKeeper {
         Self {
             model: Handover::new(model),
             framing,
-            kept: kept(framing, AVERAGING_SECONDS),
+            decay: decay(framing, AVERAGING_SECONDS),
             wanted: averages.clone(),
             mixed: averages,
             input_energies: lanes::zeros(inputs),
@@ -116,8 +116,8 @@ impl BandWork for EnergyKeeper {
         let wanted = &mut self.wanted[group * outputs..][..outputs];
         let mixed = &mut self.mixed[group * outputs..][..outputs];
         for (index, &sum) in self.sums.iter().enumerate() {
-            wanted[index] = wanted[index] * self.kept + sum;
-            mixed[index] = mixed[index] * self.kept;
+            wanted[index] = wanted[index] * self.decay + sum;
+            mixed[index] = mixed[index] * self.decay;
         }
         add_energies(output, mixed);
         for (index, change) in self.sums.iter_mut().enumerate() {

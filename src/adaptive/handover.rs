@@ -7,24 +7,24 @@ use std::sync::Arc;
 /// It stands for the model of the current frame, and never frees one.
 pub(super) struct Handover<M> {
     current: Arc<M>,
-    /// The one for the next frame if `has_news`, and else an old one.
+    /// The one for the next frame if `is_pending`, and else an old one.
     other: Arc<M>,
-    has_news: bool,
+    is_pending: bool,
 }
 
 impl<M> Handover<M> {
     pub fn new(model: Arc<M>) -> Self {
-        Self { other: model.clone(), current: model, has_news: false }
+        Self { other: model.clone(), current: model, is_pending: false }
     }
 
     /// The `newcomer` is left with an old model, to be freed with it.
     pub fn take_from(&mut self, newcomer: &mut Self) {
         mem::swap(&mut self.other, &mut newcomer.current);
-        self.has_news = true;
+        self.is_pending = true;
     }
 
     pub fn start_frame(&mut self) {
-        if mem::take(&mut self.has_news) {
+        if mem::take(&mut self.is_pending) {
             mem::swap(&mut self.current, &mut self.other);
         }
     }

@@ -50,6 +50,6 @@ impl Latency {
 }
 
 /// How much of an average over that many `seconds` is left after a hop.
-fn kept(framing: FramePlan, seconds: f64) -> f32 {
+fn decay(framing: FramePlan, seconds: f64) -> f32 {
     (-framing.hop_seconds() / seconds).exp() as f32
 }

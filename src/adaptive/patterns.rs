@@ -9,8 +9,8 @@ use crate::spatial::sphere::Vector;
 
 /// Z, in AmbiX.
 const HEIGHT_CHANNEL: usize = 2;
-const ON_THE_HORIZON: usize = 16;
-const ON_THE_SPHERE: usize = 60;
+const WAVES_ON_HORIZON: usize = 16;
+const WAVES_ON_SPHERE: usize = 60;
 
 #[derive(Default)]
 pub(crate) struct Patterns {
@@ -69,13 +69,13 @@ fn plane_waves(encode: &Matrix, order: usize) -> Vec<DVector<Complex>> {
     let is_flat = encode.signed_sizes().column(HEIGHT_CHANNEL).all(|gain| gain == 0.0);
     let on_horizon = |index: usize| {
         let (left, front) =
-            (std::f64::consts::TAU * index as f64 / ON_THE_HORIZON as f64).sin_cos();
+            (std::f64::consts::TAU * index as f64 / WAVES_ON_HORIZON as f64).sin_cos();
         Vector::new(front, left, 0.0)
     };
     let sources = if is_flat {
-        (0..ON_THE_HORIZON).map(on_horizon).collect()
+        (0..WAVES_ON_HORIZON).map(on_horizon).collect()
     } else {
-        sphere::even(ON_THE_SPHERE)
+        sphere::even(WAVES_ON_SPHERE)
     };
     let waves = sphere::harmonics(&sources, order);
     waves.row_iter().map(|wave| wave.transpose().map(Complex::from)).collect()

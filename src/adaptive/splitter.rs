@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pulp::Simd;
 
-use super::kept;
+use super::decay;
 use super::powers::TINY;
 use super::scene_model::SceneModel;
 use super::steering::{Steerer, SteeringControls, SteeringStep};
@@ -38,7 +38,7 @@ struct Energies {
 pub(crate) struct Splitter {
     steerer: Steerer,
     fill: Option<Fill>,
-    kept: f32,
+    decay: f32,
     groups: Vec<Energies>,
 }
 
@@ -47,7 +47,7 @@ impl Splitter {
         let mut steerer = Steerer::new(model, framing);
         steerer.asked = CONTROLS;
         let groups = vec![Energies::default(); framing.groups().len()];
-        Self { steerer, fill, kept: kept(framing, AVERAGING_SECONDS), groups }
+        Self { steerer, fill, decay: decay(framing, AVERAGING_SECONDS), groups }
     }
 
     pub fn reset(&mut self) {
@@ -60,7 +60,7 @@ impl Splitter {
         let (parts, streams) = self.ceilings().shape();
         let estimates = parts - fill.streams;
         let Energies { wanted, found } = &mut self.groups[group];
-        (*wanted, *found) = (*wanted * self.kept, *found * self.kept);
+        (*wanted, *found) = (*wanted * self.decay, *found * self.decay);
         for (input, output) in input.chunks_exact(streams).zip(output.chunks_exact(parts)) {
             *wanted += lanes::dot(&input[..fill.streams], input) * fill.ratio;
             *found += lanes::dot(&output[..estimates], output);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pulp::Simd;
 
 use super::handover::Handover;
-use super::kept;
+use super::decay;
 use super::powers::{PowerFit, TINY, scale_to_rank};
 use super::scene_model::SceneModel;
 use super::view::Observation;
@@ -43,13 +43,13 @@ pub(crate) struct SteeringControls {
 
 /// What bands have heard over the last while, each frame weighted by its amplitude.
 #[derive(Clone)]
-struct Experience {
+struct Statistics {
     powers: Vec<Lanes>,
     crowding: Lanes,
     weight: Lanes,
 }
 
-impl Experience {
+impl Statistics {
     fn new(patterns: usize) -> Self {
         Self { powers: lanes::zeros(patterns), crowding: Lanes::ZERO, weight: Lanes::ZERO }
     }
@@ -78,7 +78,7 @@ impl Experience {
 struct GroupMemory {
     /// Of the streams; packed.
     covariance: Vec<Lanes>,
-    experience: Experience,
+    statistics: Statistics,
 }
 
 #[derive(Clone, Copy)]
@@ -96,11 +96,11 @@ pub(crate) struct Steerer {
     controls: SteeringControls,
     model: Handover<SceneModel>,
     framing: FramePlan,
-    kept: Retention,
+    decay: Decays,
     groups: Vec<GroupMemory>,
     /// Of all bands as of the last frame, the same in every lane; and the sum that will replace it.
-    common: Experience,
-    gathered: Experience,
+    common: Statistics,
+    gathered: Statistics,
     fit: PowerFit,
     /// That of the group that is being worked on, like all below.
     amplitude: Lanes,
@@ -117,7 +117,7 @@ pub(crate) struct Steerer {
 
 /// What a hop leaves of each average.
 #[derive(Default)]
-struct Retention {
+struct Decays {
     covariance: f32,
     powers: f32,
     crowding: f32,
@@ -129,17 +129,17 @@ impl Steerer {
         let (streams, outputs) = (size.parts * size.streams, size.parts * size.outputs);
         let memory = GroupMemory {
             covariance: lanes::zeros(triangle(streams)),
-            experience: Experience::new(size.patterns),
+            statistics: Statistics::new(size.patterns),
         };
         Self {
             asked: SteeringControls::default(),
             controls: SteeringControls::default(),
             model: Handover::new(model),
             framing,
-            kept: Retention::default(),
+            decay: Decays::default(),
             groups: vec![memory; framing.groups().len()],
-            common: Experience::new(size.patterns),
-            gathered: Experience::new(size.patterns),
+            common: Statistics::new(size.patterns),
+            gathered: Statistics::new(size.patterns),
             fit: PowerFit::new(size),
             amplitude: Lanes::ZERO,
             turned: lanes::zeros(streams),
@@ -156,7 +156,7 @@ impl Steerer {
     pub fn reset(&mut self) {
         for group in &mut self.groups {
             group.covariance.fill(Lanes::ZERO);
-            group.experience.forget();
+            group.statistics.forget();
         }
         self.common.forget();
         self.gathered.forget();
@@ -176,7 +176,7 @@ impl Steerer {
     fn listen(&mut self, simd: impl Simd, group: usize, input: &[Lanes]) {
         let (size, covariance) = (self.model.size, &mut self.groups[group].covariance);
         for entry in covariance.iter_mut() {
-            *entry = *entry * self.kept.covariance;
+            *entry = *entry * self.decay.covariance;
         }
         // Without a phase, a bin's real and imaginary parts are two samples of the streams.
         for sample in input.chunks_exact(size.parts * size.streams) {
@@ -197,11 +197,11 @@ impl Steerer {
     #[inline(always)]
     fn guess(&mut self, simd: impl Simd, group: usize) {
         let Self { model, fit, usual, weights, common, .. } = self;
-        let experience = &self.groups[group].experience;
-        let own = scale_to_rank(model, &experience.powers) * OWN_SHARE;
+        let statistics = &self.groups[group].statistics;
+        let local = scale_to_rank(model, &statistics.powers) * OWN_SHARE;
         let shared = scale_to_rank(model, &common.powers) * COMMON_SHARE;
         for (index, usual) in usual.iter_mut().enumerate() {
-            let learnt = experience.powers[index] * own + common.powers[index] * shared;
+            let learnt = statistics.powers[index] * local + common.powers[index] * shared;
             *usual = learnt + (1.0 - OWN_SHARE - COMMON_SHARE);
         }
         fit.guess(simd, model, usual, weights);
@@ -210,19 +210,19 @@ impl Steerer {
     /// Learns from the powers that were found, and turns them into the `weights` to decode with.
     #[inline(always)]
     fn weigh(&mut self, simd: impl Simd, group: usize) {
-        let Self { model, fit, usual, weights, common, kept, .. } = self;
-        let (experience, amplitude) = (&mut self.groups[group].experience, self.amplitude);
+        let Self { model, fit, usual, weights, common, decay, .. } = self;
+        let (statistics, amplitude) = (&mut self.groups[group].statistics, self.amplitude);
         let crowding = fit.crowding(simd, model, weights);
         for (index, power) in weights.iter_mut().enumerate() {
-            experience.powers[index] = experience.powers[index] * kept.powers + *power * amplitude;
+            statistics.powers[index] = statistics.powers[index] * decay.powers + *power * amplitude;
             // A crowded band says little for itself.
             *power += usual[index] * crowding;
         }
-        experience.crowding = experience.crowding * kept.crowding + crowding * amplitude;
-        experience.weight = experience.weight * kept.crowding + amplitude;
-        self.gathered.add(experience);
+        statistics.crowding = statistics.crowding * decay.crowding + crowding * amplitude;
+        statistics.weight = statistics.weight * decay.crowding + amplitude;
+        self.gathered.add(statistics);
 
-        let lately = experience.mean_crowding() * OWN_CROWDING
+        let lately = statistics.mean_crowding() * OWN_CROWDING
             + common.mean_crowding() * (1.0 - OWN_CROWDING);
         let doubt = if model.is_cautious { lately / HALF_TRUSTED } else { Lanes::ZERO };
         let cubed = doubt * doubt * doubt;
@@ -276,12 +276,12 @@ impl BandWork for Steerer {
         self.model.start_frame();
         self.controls = self.asked;
         let slowness = AVERAGING_RANGE.powf(1.0 - 2.0 * f64::from(self.controls.speed));
-        self.kept = Retention {
-            covariance: kept(self.framing, AVERAGING_SECONDS * slowness),
-            powers: kept(self.framing, LEARNING_SECONDS),
-            crowding: kept(self.framing, CROWDING_SECONDS),
+        self.decay = Decays {
+            covariance: decay(self.framing, AVERAGING_SECONDS * slowness),
+            powers: decay(self.framing, LEARNING_SECONDS),
+            crowding: decay(self.framing, CROWDING_SECONDS),
         };
-        let Experience { powers, crowding, weight } = &mut self.gathered;
+        let Statistics { powers, crowding, weight } = &mut self.gathered;
         for sum in powers.iter_mut().chain([crowding, weight]) {
             *sum = Lanes::all(sum.sum());
         }

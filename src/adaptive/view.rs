@@ -6,7 +6,7 @@ use atomic_float::AtomicF32;
 
 use pulp::Simd;
 
-use super::kept;
+use super::decay;
 use super::scene_model::{ModelSize, SceneModel};
 use crate::channels::MAX_CHANNELS;
 use crate::math::fft::Complex;
@@ -73,7 +73,7 @@ impl SteeringView {
 /// The audio thread's end: averages over the last few frames.
 pub(crate) struct Observation {
     size: ModelSize,
-    kept: f32,
+    decay: f32,
     /// Each band's gains times its power, summed over the groups.
     gains: Vec<Lanes>,
     weight: Lanes,
@@ -117,7 +117,7 @@ impl Observation {
         }
         Self {
             size,
-            kept: kept(framing, AVERAGING_SECONDS),
+            decay: decay(framing, AVERAGING_SECONDS),
             gains: lanes::zeros(size.parts.pow(2) * size.outputs * size.streams),
             weight: Lanes::ZERO,
             powers: lanes::zeros(groups.len() * size.outputs),
@@ -127,9 +127,9 @@ impl Observation {
     }
 
     pub(super) fn fade(&mut self) {
-        let kept = self.kept;
+        let decay = self.decay;
         for sum in self.gains.iter_mut().chain(&mut self.powers).chain([&mut self.weight]) {
-            sum.0.iter_mut().for_each(|x| *x = if x.is_finite() { kept * *x } else { 0.0 });
+            sum.0.iter_mut().for_each(|x| *x = if x.is_finite() { decay * *x } else { 0.0 });
         }
     }
 
@@ -144,7 +144,7 @@ impl Observation {
         corrections: &[Lanes],
     ) {
         let ModelSize { streams, outputs, parts, .. } = self.size;
-        let newest = 1.0 - self.kept;
+        let newest = 1.0 - self.decay;
         let weight = dot(input, input) * newest;
         self.weight += weight;
         for (sum, &gain) in self.gains.iter_mut().zip(gains) {

@@ -40,7 +40,7 @@ fn whole(sample_rate: f64) -> u32 {
 pub(crate) struct Lane {
     encoder: OpusEncoder,
     decoder: OpusDecoder,
-    channels: Vec<LaneResamplers>,
+    channels: Vec<LaneChannel>,
     /// Interleaved.
     frame: Vec<f32>,
     packet: Vec<u8>,
@@ -52,7 +52,7 @@ pub(crate) struct Lane {
     latency: usize,
 }
 
-struct LaneResamplers {
+struct LaneChannel {
     up: Resampler,
     down: Resampler,
     /// At 48 kHz.
@@ -74,7 +74,7 @@ impl Lane {
         let step = if settings.paired { 2 } else { 1 };
         let up = Resampler::new(rate, RATE);
         let down = Resampler::new(RATE, rate);
-        let channel = |_| LaneResamplers {
+        let channel = |_| LaneChannel {
             up: up.clone(),
             down: down.clone(),
             waiting: VecDeque::with_capacity(2 * FRAME),
@@ -108,7 +108,7 @@ impl Lane {
         self.encoder.reset();
         self.decoder.reset();
         self.skip = LOOKAHEAD + self.head_start;
-        for LaneResamplers { up, down, waiting, coded, dry } in &mut self.channels {
+        for LaneChannel { up, down, waiting, coded, dry } in &mut self.channels {
             up.reset();
             down.reset();
             for (queue, silence) in
@@ -123,7 +123,7 @@ impl Lane {
     /// Delays `streams` in place by the [`latency`], and gives what coding added to them.
     pub fn process(&mut self, streams: &mut [&mut [f32]], noise: &mut [&mut [f32]], kbps: f32) {
         for time in 0..streams[0].len() {
-            for (LaneResamplers { up, waiting, dry, .. }, stream) in
+            for (LaneChannel { up, waiting, dry, .. }, stream) in
                 self.channels.iter_mut().zip(&*streams)
             {
                 let x = if stream[time].abs() < MAX_SAMPLE { stream[time] } else { 0.0 };
@@ -158,7 +158,7 @@ impl Lane {
         }
         let skipped = self.skip.min(FRAME);
         self.skip -= skipped;
-        for (index, LaneResamplers { down, coded, .. }) in self.channels.iter_mut().enumerate() {
+        for (index, LaneChannel { down, coded, .. }) in self.channels.iter_mut().enumerate() {
             for &x in self.frame[index..].iter().step_by(width).skip(skipped) {
                 down.push(x, |x| coded.push_back(x));
             }

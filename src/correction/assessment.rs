@@ -155,7 +155,7 @@ fn fine_levels(
         }
         _ => {
             let group = group?;
-            let row = group.seats.iter().position(|&own| own == seat)?;
+            let row = group.seats.iter().position(|&other| other == seat)?;
             let after = group.heard_through(solution.joint.as_ref()?, row);
             let after = after.map(|db| db + first.offset_db);
             let measured = BeforeAfter { before: group.sums[row].fine.clone(), after };

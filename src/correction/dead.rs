@@ -87,13 +87,13 @@ fn rises_db(seats: &[Seat], speaker: usize) -> Vec<Option<f64>> {
         return vec![None; seats.len()];
     }
     let usual = Levels::from_fn(|point| {
-        median(&Vec::from_iter(levels.iter().flatten().map(|own| own[point])))
+        median(&Vec::from_iter(levels.iter().flatten().map(|seat| seat[point])))
     });
     let least_db = usual.highest(audible()) - PASSBAND_DB;
     let band: Vec<usize> = audible().filter(|&point| usual[point] >= least_db).collect();
     let rise_db =
-        |own: &Levels| mean(&Vec::from_iter(band.iter().map(|&point| own[point] - usual[point])));
-    levels.iter().map(|own| own.as_ref().map(rise_db)).collect()
+        |seat: &Levels| mean(&Vec::from_iter(band.iter().map(|&point| seat[point] - usual[point])));
+    levels.iter().map(|seat| seat.as_ref().map(rise_db)).collect()
 }
 
 fn is_steady(taps: &[f32], sample_rate: f64) -> bool {

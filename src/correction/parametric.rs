@@ -47,14 +47,14 @@ pub(crate) struct ParametricFit {
 
 /// A filter as the solver moves it: the logarithms of its frequency and its Q, and its gain in dB.
 #[derive(Clone, Copy)]
-struct Knobs {
+struct FilterVariables {
     kind: BiquadKind,
     values: [f64; 3],
 }
 
 #[derive(Clone)]
 struct Attempt {
-    filters: Vec<Knobs>,
+    filters: Vec<FilterVariables>,
     gain_db: f64,
 }
 
@@ -89,7 +89,7 @@ impl ParametricFit {
     }
 }
 
-impl Knobs {
+impl FilterVariables {
     fn new(kind: BiquadKind, hz: f64, q: f64, gain_db: f64) -> Self {
         Self { kind, values: [hz.ln(), q.ln(), gain_db] }
     }
@@ -129,7 +129,7 @@ impl FitGrid {
         }
     }
 
-    fn response(&self, filter: Knobs) -> DVector<f64> {
+    fn response(&self, filter: FilterVariables) -> DVector<f64> {
         let [numerator, denominator] = filter.biquad().coefficients(self.sample_rate);
         // This form keeps its precision far below the sample rate.
         let power = |[a, b, c]: [f64; 3], sine: f64| {
@@ -170,11 +170,11 @@ impl FitGrid {
         let (errors, slopes) = self.residuals(attempt);
         let placed = |(kind, q): (BiquadKind, f64)| {
             let at = |&hz: &f64| {
-                let shape = self.response(Knobs::new(kind, hz, q, 1.0)).component_mul(&slopes);
+                let shape = self.response(FilterVariables::new(kind, hz, q, 1.0)).component_mul(&slopes);
                 let gain_db = -shape.dot(&errors) / shape.norm_squared();
                 (
                     gain_db * shape.dot(&errors),
-                    Knobs::new(kind, hz, q, gain_db.clamp(*GAINS_DB.start(), *GAINS_DB.end())),
+                    FilterVariables::new(kind, hz, q, gain_db.clamp(*GAINS_DB.start(), *GAINS_DB.end())),
                 )
             };
             let places = self
@@ -209,7 +209,7 @@ impl FitGrid {
         let (mut normal, mut descent) = self.linearised(&attempt);
         for _ in 0..steps {
             let damped = &normal
-                + DMatrix::from_diagonal(&normal.diagonal().map(|own| damping * (own + 1e-3)));
+                + DMatrix::from_diagonal(&normal.diagonal().map(|entry| damping * (entry + 1e-3)));
             let Some(step) = damped.cholesky().map(|factors| factors.solve(&descent)) else {
                 break;
             };
@@ -252,12 +252,12 @@ impl FitGrid {
     }
 
     fn moved(&self, attempt: &Attempt, step: &DVector<f64>) -> Attempt {
-        let filter = |(filter, step): (&Knobs, &[f64; 3])| {
+        let filter = |(filter, step): (&FilterVariables, &[f64; 3])| {
             let limits = filter.limits(self.sample_rate);
             let value = |index: usize| {
                 (filter.values[index] + step[index]).clamp(limits[index].0, limits[index].1)
             };
-            Knobs { values: std::array::from_fn(value), ..*filter }
+            FilterVariables { values: std::array::from_fn(value), ..*filter }
         };
         let (steps, gain) = step.as_slice().as_chunks();
         Attempt {

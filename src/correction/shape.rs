@@ -39,7 +39,7 @@ const PREDICTED: Range<f64> = 0.1..0.5;
 pub(super) enum Trust {
     Whole,
     /// In each band, as far as they predict one that is left out.
-    Earned,
+    CrossValidated,
 }
 
 pub(super) struct GainCurve {
@@ -76,7 +76,7 @@ impl GainCurve {
         let excesses: Vec<Levels> =
             each(|seat| &seat.heard).iter().map(|levels| levels.minus(&target)).collect();
         let mut excess = shared(&excesses);
-        if trust == Trust::Earned && seats.len() > 1 {
+        if trust == Trust::CrossValidated && seats.len() > 1 {
             excess = excess.minus(&unproven(&each(|seat| &seat.heard), &audible_part(&range)));
         }
         let level_db = median(&excess.smoothed(BROAD_OCTAVES)[audible_part(&range)]);

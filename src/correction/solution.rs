@@ -156,7 +156,7 @@ fn units(plan: &Plan, group: Option<&SpeakerGroup>) -> Vec<CorrectedUnit> {
         let shape = || {
             let bias_db =
                 if seats.len() < plan.seats.len() { seats_bias_db(plan, speaker) } else { 0.0 };
-            let trust = if plan.method.is_first() { Trust::Whole } else { Trust::Earned };
+            let trust = if plan.method.is_first() { Trust::Whole } else { Trust::CrossValidated };
             GainCurve::of(
                 &seats,
                 &plan.measuring_error(speaker).map(|db| db + bias_db),

@@ -1,7 +1,7 @@
 //! Subwoofers that play one signal, solved jointly for even bass at every seat.
 //!
 //! Solving each frequency alone gives filters that ring for seconds, before and after the note. So
-//! two steps take turns until they agree (the alternating direction method): one fits the seats'
+//! two steps take turns until they agree (ADMM): one fits the seats'
 //! magnitudes, and one cuts the filters to their length and their boost limit.
 
 use nalgebra::DMatrix;
@@ -133,12 +133,12 @@ impl SpeakerGroup {
             bins.iter_mut().for_each(|bin| bin.fit(round < ROUNDS_IN_PHASE));
             for speaker in 0..speakers {
                 for (gain, bin) in spectrum.iter_mut().zip(&bins) {
-                    let asked = bin.fitted[speaker] + bin.owed[speaker];
+                    let asked = bin.fitted[speaker] + bin.dual[speaker];
                     *gain = asked / (asked.norm_sqr().sqrt() / most).max(1.0);
                 }
                 keep_short(&mut fft, &mut spectrum);
                 for (&gain, bin) in spectrum.iter().zip(&mut bins) {
-                    bin.owed[speaker] += bin.fitted[speaker] - gain;
+                    bin.dual[speaker] += bin.fitted[speaker] - gain;
                     bin.playable[speaker] = gain;
                 }
             }
@@ -193,8 +193,8 @@ struct Bin {
     coupling: f64,
     fitted: Vec<Complex>,
     playable: Vec<Complex>,
-    /// The sum of the differences between those two.
-    owed: Vec<Complex>,
+    /// The scaled dual variable: the sum of the differences between those two.
+    dual: Vec<Complex>,
     anchor: Vec<Complex>,
     seats: usize,
 }
@@ -213,15 +213,15 @@ impl Bin {
             fitted: unity.clone(),
             anchor: unity.clone(),
             playable: unity,
-            owed: vec![Complex::ZERO; speakers],
+            dual: vec![Complex::ZERO; speakers],
             seats,
         }
     }
 
     fn fit(&mut self, in_phase: bool) {
-        for ((anchor, playable), owed) in self.anchor.iter_mut().zip(&self.playable).zip(&self.owed)
+        for ((anchor, playable), dual) in self.anchor.iter_mut().zip(&self.playable).zip(&self.dual)
         {
-            *anchor = self.passing + self.coupling * (playable - owed);
+            *anchor = self.passing + self.coupling * (playable - dual);
         }
         if self.target == 0.0 {
             return self.fitted.copy_from_slice(&self.anchor);

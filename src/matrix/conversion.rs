@@ -30,7 +30,7 @@ impl Layout {
     /// speaker would be taken for another.
     pub(crate) fn sources_of(&self, target: &Self) -> Option<Vec<usize>> {
         if let Some((ours, theirs)) = self.corners().zip(target.corners()) {
-            let found = theirs.iter().map(|corner| ours.iter().position(|own| own == corner));
+            let found = theirs.iter().map(|corner| ours.iter().position(|our| our == corner));
             return found.collect::<Option<_>>().filter(|_| ours.len() == theirs.len());
         }
         let (from, to) = (self.parts(), target.parts());

@@ -87,14 +87,14 @@ impl FramePlan {
     /// It rises slowly, for sharp bins, and falls fast, for little latency.
     pub(super) fn analysis_window(self) -> Vec<f64> {
         let falling = SOUNDING_HOPS * self.hop / 2;
-        rise(self.length() - falling).chain(rise(falling).rev()).collect()
+        sine_ramp(self.length() - falling).chain(sine_ramp(falling).rev()).collect()
     }
 
     /// For the end of a frame. With it the frames add up to the input.
     pub(super) fn synthesis_window(self) -> Vec<f64> {
         let half = SOUNDING_HOPS * self.hop / 2;
         let window: Vec<f64> =
-            rise(SOUNDING_HOPS * self.hop - half).chain(rise(half).rev()).collect();
+            sine_ramp(SOUNDING_HOPS * self.hop - half).chain(sine_ramp(half).rev()).collect();
         let analysis = &self.analysis_window()[self.length() - window.len()..];
         let overlap = |n: usize| {
             (n % self.hop..window.len())
@@ -106,6 +106,7 @@ impl FramePlan {
     }
 }
 
-fn rise(length: usize) -> impl DoubleEndedIterator<Item = f64> {
+/// The rising half of a sine window, which is the square root of a Hann window.
+fn sine_ramp(length: usize) -> impl DoubleEndedIterator<Item = f64> {
     (0..length).map(move |n| (FRAC_PI_2 * (n as f64 + 0.5) / length as f64).sin())
 }

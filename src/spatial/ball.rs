@@ -2,25 +2,25 @@
 
 use crate::math::fft::Complex;
 
-/// The factor of each Legendre polynomial, for a ball whose girth is that many wavelengths.
-pub(super) fn series(girth: f64) -> Vec<Complex> {
-    if girth == 0.0 {
+/// The factor of each Legendre polynomial. `ka` is the wavenumber times the radius.
+pub(super) fn series(ka: f64) -> Vec<Complex> {
+    if ka == 0.0 {
         return vec![Complex::ONE];
     }
     // Spherical Hankel functions, by their recurrence.
-    let mut below = Complex::cis(girth) / girth;
+    let mut below = Complex::cis(ka) / ka;
     let mut hankel = -Complex::I * below;
     let mut turn = Complex::I;
     let term = |degree: usize| {
         let weight = (2 * degree + 1) as f64;
-        let slope = below - (degree + 1) as f64 / girth * hankel;
-        let term = turn * weight / (girth * girth * slope);
-        (below, hankel) = (hankel, weight / girth * hankel - below);
+        let slope = below - (degree + 1) as f64 / ka * hankel;
+        let term = turn * weight / (ka * ka * slope);
+        (below, hankel) = (hankel, weight / ka * hankel - below);
         turn *= -Complex::I;
         // Physics counts a delay's phase the other way round.
         term.conj()
     };
-    (0..(1.2 * girth) as usize + 12).map(term).collect()
+    (0..(1.2 * ka) as usize + 12).map(term).collect()
 }
 
 /// The first `count` polynomials, or more.

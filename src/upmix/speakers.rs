@@ -23,6 +23,8 @@ const AMBIENCE_SHARE: f64 = 0.6;
 const HEIGHT_SHARE: f64 = 0.3;
 /// A speaker that folds down to a side by less is not on that side.
 const LEAST_FOLD: f64 = 0.1;
+/// A source with less on one speaker is panned hard, and its pair has that pattern already.
+const LEAST_PAN_GAIN: f64 = 0.1;
 const PARTS_OF_PAIR: usize = 3;
 
 fn middle_part(pair: usize) -> usize {
@@ -191,7 +193,7 @@ impl PairScene {
             for (side, PannedSource { sides: [front, back], .. }) in
                 [0, 1].into_iter().flat_map(|side| pairs::pans().map(move |pan| (side, pan)))
             {
-                if front.min(back) > LEAST_FOLD {
+                if front.min(back) > LEAST_PAN_GAIN {
                     self.patterns
                         .add(self.source(&[(side, front.into()), (side + 2, back.into())]));
                 }

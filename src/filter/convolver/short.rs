@@ -69,9 +69,9 @@ impl ShortConvolver {
 
     /// Takes the filters and the past of one of the same size.
     pub fn copy_from(&mut self, other: &Self) {
-        for (own, other) in self.inputs.iter_mut().zip(&other.inputs) {
-            own.taps.copy_from_slice(&other.taps);
-            own.samples.copy_from_slice(&other.samples);
+        for (input, other) in self.inputs.iter_mut().zip(&other.inputs) {
+            input.taps.copy_from_slice(&other.taps);
+            input.samples.copy_from_slice(&other.samples);
         }
     }
 }

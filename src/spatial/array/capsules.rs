@@ -22,8 +22,8 @@ pub(crate) enum Capsules {
     Measured(Arc<MeasuredArray>),
 }
 
-/// Plane waves from all round.
-pub(super) struct Soundings<'a> {
+/// The capsules' responses to plane waves from all round.
+pub(super) struct ArrayManifold<'a> {
     /// As the microphone has them.
     pub directions: Vec<Vector>,
     /// Each one's share of the sphere.
@@ -47,19 +47,19 @@ impl Capsules {
         corners.unwrap_or_else(|| (1..=self.count()).map(|number| number.to_string()).collect())
     }
 
-    pub(super) fn soundings(&self) -> Soundings<'_> {
+    pub(super) fn manifold(&self) -> ArrayManifold<'_> {
         match self {
             Self::Modelled(model) => {
                 let (directions, shares): (Vec<_>, _) =
                     sphere::quadrature(MODELLED_RINGS).into_iter().unzip();
-                Soundings {
+                ArrayManifold {
                     shares,
                     highest_hz: HIGHEST_HZ,
                     responses: Box::new(model.responses(&directions)),
                     directions,
                 }
             }
-            Self::Measured(measured) => Soundings {
+            Self::Measured(measured) => ArrayManifold {
                 directions: measured.directions(),
                 shares: measured.shares(),
                 highest_hz: measured.highest_hz().min(HIGHEST_HZ),

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::capsules::{Capsules, Soundings};
+use super::capsules::{Capsules, ArrayManifold};
 use super::equaliser;
 use super::settings::MicrophoneArray;
 use crate::channels::harmonics;
@@ -102,7 +102,7 @@ struct MixResult {
 
 /// The least-squares problem.
 struct Fitting<'a> {
-    soundings: Soundings<'a>,
+    manifold: ArrayManifold<'a>,
     /// A row for each harmonic, of unit length, and a column for each direction.
     ideal: DMatrix<f64>,
     /// What those rows were divided by.
@@ -168,18 +168,18 @@ impl ArrayEncoder {
 
 impl<'a> Fitting<'a> {
     fn new(array: &'a MicrophoneArray, sample_rate: f64) -> Self {
-        let mut soundings = array.capsules.soundings();
-        soundings.highest_hz = soundings.highest_hz.min(sample_rate / 2.0);
+        let mut manifold = array.capsules.manifold();
+        manifold.highest_hz = manifold.highest_hz.min(sample_rate / 2.0);
         let in_room: Vec<_> =
-            soundings.directions.iter().map(|own| array.mounting.in_room(own)).collect();
+            manifold.directions.iter().map(|local| array.mounting.in_room(local)).collect();
         let harmonics = sphere::harmonics(&in_room, array.order).transpose();
         let weighted =
-            harmonics.map_with_location(|_, source, gain| gain * soundings.shares[source].sqrt());
+            harmonics.map_with_location(|_, source, gain| gain * manifold.shares[source].sqrt());
         let sizes = weighted.map(|gain| gain * gain).column_sum().map(|power| power.sqrt() + TINY);
         Self {
             ideal: weighted.map_with_location(|channel, _, gain| gain / sizes[channel]),
             sizes,
-            soundings,
+            manifold,
             noise_limit: from_db(array.noise_gain_db),
             sample_rate,
             timing: EncoderTiming::of(array, sample_rate),
@@ -188,15 +188,15 @@ impl<'a> Fitting<'a> {
 
     fn frequencies(&self) -> Vec<f64> {
         let hz = |step: u16| LOWEST_HZ * (f64::from(step) / STEPS_PER_OCTAVE).exp2();
-        (0..).map(hz).take_while(|&hz| hz <= self.soundings.highest_hz).collect()
+        (0..).map(hz).take_while(|&hz| hz <= self.manifold.highest_hz).collect()
     }
 
     fn covariances(&self, hz: f64) -> Covariances {
-        let responses = (self.soundings.responses)(hz.clamp(LOWEST_HZ, self.soundings.highest_hz));
+        let responses = (self.manifold.responses)(hz.clamp(LOWEST_HZ, self.manifold.highest_hz));
         // Only real products are quick.
         let part = |of: fn(Complex) -> f64| {
             responses.map_with_location(|_, source, gain| {
-                of(gain) * self.soundings.shares[source].sqrt()
+                of(gain) * self.manifold.shares[source].sqrt()
             })
         };
         let (real, imaginary) = (part(|gain| gain.re), part(|gain| gain.im));
@@ -227,9 +227,9 @@ impl<'a> Fitting<'a> {
     fn mixes(&self, progress: Progress) -> Option<Vec<Vec<f32>>> {
         let EncoderTiming { mix_lead, mix_taps, .. } = self.timing;
         let mut fft = Fft::new(2 * mix_taps);
-        let handover = self.best_mixes(PHASE_HZ);
+        let at_phase_hz = self.best_mixes(PHASE_HZ);
         // Each mix there, turned to be as real as it can be.
-        let mut reference = handover.clone();
+        let mut reference = at_phase_hz.clone();
         for mut mix in reference.column_iter_mut() {
             let turn = Complex::cis(-mix.dot(&mix).arg() / 2.0);
             mix.apply(|gain| *gain = (*gain * turn).re.into());
@@ -238,19 +238,19 @@ impl<'a> Fitting<'a> {
         for bin in 0..fft.bins() {
             progress(bin as f64 / fft.bins() as f64).then_some(())?;
             let hz = bin as f64 * self.sample_rate / fft.len() as f64;
-            if hz > self.soundings.highest_hz {
+            if hz > self.manifold.highest_hz {
                 break;
             }
             let mut mixes = self.best_mixes(hz);
             for channel in 0..mixes.ncols() {
-                let held = if hz < PHASE_HZ { &mixes } else { &handover };
+                let held = if hz < PHASE_HZ { &mixes } else { &at_phase_hz };
                 let turn =
                     Complex::cis(-held.column(channel).dot(&reference.column(channel)).arg());
                 mixes.column_mut(channel).apply(|gain| *gain *= turn);
             }
             spectra.push(mixes);
         }
-        let (capsules, channels) = handover.shape();
+        let (capsules, channels) = at_phase_hz.shape();
         let delays: Vec<_> = (0..fft.bins()).map(|bin| fft.delay(bin, mix_lead as i64)).collect();
         let path = |index: usize| {
             let place = (index / channels, index % channels);
@@ -286,7 +286,7 @@ impl<'a> Fitting<'a> {
     /// It brings a channel to its level in a diffuse field, as far as the limit on noise allows.
     fn equaliser(&self, results: &[MixResult]) -> Vec<f32> {
         let step_of = |hz: f64| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).max(0.0);
-        let handover = (step_of(PHASE_HZ) as usize).min(results.len() - 1);
+        let phase_step = (step_of(PHASE_HZ) as usize).min(results.len() - 1);
         // Above the best band a channel is still needed for its level, however it is aliased.
         let best = results.iter().map(|result| result.correlation.norm()).fold(0.0, f64::max);
         let is_near_best = |result: &MixResult| result.correlation.norm() >= NEAR_BEST * best;
@@ -299,7 +299,7 @@ impl<'a> Fitting<'a> {
             let level = reach.powi(2) / (reach.powi(4) + 0.25).sqrt();
             Complex::from_polar(
                 trust * level / result.level,
-                -results[step.min(handover)].correlation.arg(),
+                -results[step.min(phase_step)].correlation.arg(),
             )
         };
         let gains: Vec<Complex> = results.iter().enumerate().map(gain).collect();

@@ -133,7 +133,7 @@ impl MeasuredArray {
         covered.iter().map(|share| share / total).collect()
     }
 
-    /// See [`Soundings::responses`](super::capsules::Soundings::responses). They have no common delay, and a capsule
+    /// See [`ArrayManifold::responses`](super::capsules::ArrayManifold::responses). They have no common delay, and a capsule
     /// has unit gain on its axis, like a modelled one.
     pub(super) fn responses(&self) -> impl Fn(f64) -> DMatrix<Complex> + use<> {
         let (capsules, sources) = (self.capsules(), self.directions.len());

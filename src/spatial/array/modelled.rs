@@ -30,8 +30,10 @@ pub(crate) enum Body {
 }
 
 impl Body {
+    const CARDIOIDS: Self = Self::Open { pattern: 0.5 };
+
     fn usual(capsules: usize) -> Self {
-        if capsules <= MOST_IN_THE_OPEN { Self::Open { pattern: 0.5 } } else { Self::Rigid }
+        if capsules <= MOST_IN_THE_OPEN { Self::CARDIOIDS } else { Self::Rigid }
     }
 }
 
@@ -73,7 +75,7 @@ impl ModelledArray {
         let capsules = (1..).zip(rows).map(capsule).collect::<Result<Vec<_>, MicrophoneError>>()?;
         let mut array = Self { body: Body::usual(capsules.len()), capsules };
         if array.off_the_ball().is_some() {
-            array.body = Body::usual(0);
+            array.body = Body::CARDIOIDS;
         }
         array.check().map(|()| array)
     }
@@ -114,16 +116,16 @@ impl ModelledArray {
     /// `None` unless it has four capsules that face four corners.
     pub(super) fn corner_names(&self) -> Option<Vec<String>> {
         let name = |capsule: &Capsule| {
-            let way = sphere::unit(capsule.direction);
+            let axis = sphere::unit(capsule.direction);
             let letter =
                 |(&part, [plus, minus]): (&f64, [char; 2])| if part > 0.0 { plus } else { minus };
-            let letters = way.iter().zip([['F', 'B'], ['L', 'R'], ['U', 'D']]).map(letter);
-            (way.amin() > 0.4).then(|| letters.collect())
+            let letters = axis.iter().zip([['F', 'B'], ['L', 'R'], ['U', 'D']]).map(letter);
+            (axis.amin() > 0.4).then(|| letters.collect())
         };
         self.capsules.iter().map(name).collect::<Option<Vec<_>>>().filter(|names| names.len() == 4)
     }
 
-    /// See [`Soundings::responses`](super::capsules::Soundings::responses).
+    /// See [`ArrayManifold::responses`](super::capsules::ArrayManifold::responses).
     pub(super) fn responses<'a>(
         &'a self,
         directions: &[Vector],

@@ -27,12 +27,12 @@ choice! {
 
 impl Mounting {
     /// Where a direction of the microphone's own lies in the room.
-    pub(super) fn in_room(self, own: &Vector) -> Vector {
+    pub(super) fn in_room(self, local: &Vector) -> Vector {
         match self {
-            Self::Upright => *own,
-            Self::Inverted => Vector::new(own.x, -own.y, -own.z),
-            Self::EndFire => Vector::new(own.z, own.y, -own.x),
-            Self::EndFireInverted => Vector::new(own.z, -own.y, own.x),
+            Self::Upright => *local,
+            Self::Inverted => Vector::new(local.x, -local.y, -local.z),
+            Self::EndFire => Vector::new(local.z, local.y, -local.x),
+            Self::EndFireInverted => Vector::new(local.z, -local.y, local.x),
         }
     }
 }

@@ -71,7 +71,7 @@ pub(super) fn of_moving_speaker(head: &MeasuredHead, directions: &[Direction]) -
 pub(super) fn keep_silent_start(taps: &mut [f32], original: &[f32]) {
     taps.iter_mut()
         .zip(original)
-        .take_while(|(_, own)| **own == 0.0)
+        .take_while(|(_, original)| **original == 0.0)
         .for_each(|(tap, _)| *tap = 0.0);
 }
 

@@ -57,10 +57,10 @@ impl TurningResponses {
             .unwrap_or(0);
         let length = (TURNED_SECONDS * f64::from(head.sample_rate)) as usize;
         let cut = |ears: Ears| ears.map(|taps| first_part(taps, onset, length));
-        let shortened = |own: &Measurement| Measurement {
-            direction: own.direction,
+        let shortened = |measurement: &Measurement| Measurement {
+            direction: measurement.direction,
             delays: [0.0; 2],
-            taps: cut(own.ears()),
+            taps: cut(measurement.ears()),
         };
         let early = MeasuredHead {
             name: String::new(),
@@ -87,13 +87,13 @@ impl TurningResponses {
 /// themselves would cancel their treble.
 fn with_gaps_filled(measured: Vec<Measurement>, grid: &[Direction]) -> (Vec<Vector>, Vec<Ears>) {
     let mut directions = units(&measured);
-    let mut responses: Vec<Ears> = measured.into_iter().map(|own| own.taps).collect();
+    let mut responses: Vec<Ears> = measured.into_iter().map(|measurement| measurement.taps).collect();
     let is_in_gap = |wanted: &Vector| sphere::degrees_to_nearest(&directions, wanted) > GAP_DEGREES;
     let gaps: Vec<Vector> = grid.iter().copied().map(sphere::unit).filter(is_in_gap).collect();
     let mut fft = Fft::at_least(responses.iter().flatten().map(Vec::len).fold(2, usize::max));
     for gap in &gaps {
         let mut near: Vec<(f64, usize)> =
-            directions.iter().map(|own| (own - gap).norm_squared()).zip(0..).collect();
+            directions.iter().map(|unit| (unit - gap).norm_squared()).zip(0..).collect();
         near.select_nth_unstable_by(NEIGHBOURS, |a, b| a.0.total_cmp(&b.0));
         near.truncate(NEIGHBOURS);
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -104,7 +104,7 @@ fn with_gaps_filled(measured: Vec<Measurement>, grid: &[Direction]) -> (Vec<Vect
             let level = |bin: usize| {
                 near.iter()
                     .zip(&spectra)
-                    .map(|((distance, _), own)| own[bin].norm_sqr().sqrt() / distance / total)
+                    .map(|((distance, _), bins)| bins[bin].norm_sqr().sqrt() / distance / total)
                     .sum::<f64>()
             };
             let nearest = &responses[near[0].1][ear];

@@ -22,8 +22,9 @@ const MAX_GAIN: f32 = 4.0;
 const CEILING: f64 = 0.75;
 
 pub(crate) struct EnergyModel {
-    /// Embedded.
+    /// The matrix, [embedded](Matrix::embedded).
     mix: LaneMixer,
+    /// From the inputs' energies to the outputs'.
     squares: LaneMixer,
     /// See [`BandWork::ceilings`].
     pub ceilings: Matrix,
@@ -50,6 +51,7 @@ pub(crate) struct EnergyKeeper {
     wanted: Vec<Lanes>,
     mixed: Vec<Lanes>,
     input_energies: Vec<Lanes>,
+    /// For each output, the energy that this frame should have, and then its gain less one.
     sums: Vec<Lanes>,
 }
 

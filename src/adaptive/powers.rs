@@ -14,13 +14,14 @@ pub(super) const TINY: f32 = 1e-24;
 const FLOOR: f32 = 1e-4;
 const LEAST_PIVOT: f32 = 1e-6;
 
-/// Room to work in. Each matrix is as large as the rank.
+/// Working memory. It has room for all the streams, and uses as much as the rank.
 pub(super) struct PowerFit {
     measured: Vec<Lanes>,
     pub inverse: Vec<Lanes>,
     product: Vec<Lanes>,
     packed: Vec<Lanes>,
     filters: Vec<Lanes>,
+    /// For each pattern, aᵀ R⁻¹ C R⁻¹ a and aᵀ R⁻¹ a.
     heard: Vec<Lanes>,
     expected: Vec<Lanes>,
 }

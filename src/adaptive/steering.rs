@@ -102,15 +102,18 @@ pub(crate) struct Steerer {
     common: Statistics,
     gathered: Statistics,
     fit: PowerFit,
-    /// That of the group that is being worked on, like all below.
+    /// From here to the `gains`, all is of the group that is being worked on.
     amplitude: Lanes,
+    /// One sample of the streams, turned by 90°.
     turned: Vec<Lanes>,
     usual: Vec<Lanes>,
     weights: Vec<Lanes>,
-    /// R⁻¹ for each stream, what that gives each pattern, and the band's gains by rows.
+    /// R⁻¹ times each stream's column of the whitening matrix.
     whitened: Vec<Lanes>,
+    /// What one stream gives each of the patterns' columns, and then each output.
     amounts: Vec<Lanes>,
     column: Vec<Lanes>,
+    /// The correction to the pseudoinverse, by rows.
     gains: Vec<Lanes>,
     pub observation: Observation,
 }

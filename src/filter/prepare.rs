@@ -27,7 +27,7 @@ choice! {
 }
 
 choice! {
-    /// Against the matrix.
+    /// Where the filter stands in the chain, relative to the matrix.
     pub(crate) enum FilterPosition {
         After = "after",
         Before = "before",

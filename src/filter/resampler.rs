@@ -12,7 +12,8 @@ use crate::math::windows::{kaiser, sinc};
 /// to a zero crossing, which errs by under −140 dB.
 const MAX_PHASES: u64 = 4096;
 /// For a delivery: zero crossings on each side, the Kaiser β, and the middle of the slope as a share of
-/// half the lower rate. It is flat to 0.907 of that, which is 20 kHz of 22.05, and 140 dB down from there on.
+/// half the lower rate. It is flat to 0.907 of that, which is 20 kHz of 22.05, and 140 dB down from
+/// half that rate up.
 const FINE_REACH: usize = 104;
 const FINE_BETA: f64 = 14.6;
 const FINE_CUTOFF: f64 = 0.954;

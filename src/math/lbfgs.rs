@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 type Iterate = DMatrix<f64>;
 
 const MEMORY: usize = 8;
-/// A step must bring this alpha of the fall that its current promises.
+/// Armijo's condition: a step must bring this share of the fall that the gradient promises.
 const SUFFICIENT_FALL: f64 = 1e-4;
 /// A step this short finds only rounding.
 const SHORTEST_STEP: f64 = 1e-4;

@@ -130,7 +130,7 @@ impl Speakers {
         self.speakers.iter_mut().zip(labels).for_each(|(speaker, label)| speaker.label = label);
     }
 
-    /// A document keeps those with its alignment.
+    /// Removes them, since a document keeps distances with its alignment.
     pub(crate) fn take_distances(&mut self) -> Vec<Option<f64>> {
         self.speakers.iter_mut().map(|speaker| speaker.distance.take()).collect()
     }

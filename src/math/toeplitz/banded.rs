@@ -4,6 +4,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// One number from each of the `N` problems.
 type PhaseLanes<const N: usize> = [f64; N];
 
 /// Minimises ‖h∗x − y‖² + damping · ‖x‖², through the factors L D Lᵀ of the normal equations.

@@ -20,6 +20,7 @@ use crate::spatial::ambisonics::encoder;
 use crate::spatial::sphere;
 use crate::spatial::sphere::degrees_between;
 
+/// For a head that has no [weight](MeasuredHead::hole_weight) of its own.
 const VERSION_3_HOLE_WEIGHT: f64 = 0.4;
 const CUTOFF_HZ_PER_ORDER: f64 = 500.0;
 const CUTOFF_HZ: Range<f64> = 1200.0..2000.0;

@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 
 use pulp::Simd;
 
-use super::handover::Handover;
 use super::decay;
+use super::handover::Handover;
 use super::powers::TINY;
 use crate::math::lanes::{self, LaneMixer, Lanes};
 use crate::matrix::Matrix;

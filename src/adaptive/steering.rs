@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use pulp::Simd;
 
-use super::handover::Handover;
 use super::decay;
+use super::handover::Handover;
 use super::powers::{PowerFit, TINY, scale_to_rank};
 use super::scene_model::SceneModel;
 use super::view::Observation;

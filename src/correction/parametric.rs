@@ -170,11 +170,17 @@ impl FitGrid {
         let (errors, slopes) = self.residuals(attempt);
         let placed = |(kind, q): (BiquadKind, f64)| {
             let at = |&hz: &f64| {
-                let shape = self.response(FilterVariables::new(kind, hz, q, 1.0)).component_mul(&slopes);
+                let shape =
+                    self.response(FilterVariables::new(kind, hz, q, 1.0)).component_mul(&slopes);
                 let gain_db = -shape.dot(&errors) / shape.norm_squared();
                 (
                     gain_db * shape.dot(&errors),
-                    FilterVariables::new(kind, hz, q, gain_db.clamp(*GAINS_DB.start(), *GAINS_DB.end())),
+                    FilterVariables::new(
+                        kind,
+                        hz,
+                        q,
+                        gain_db.clamp(*GAINS_DB.start(), *GAINS_DB.end()),
+                    ),
                 )
             };
             let places = self

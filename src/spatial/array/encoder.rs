@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::capsules::{Capsules, ArrayManifold};
+use super::capsules::{ArrayManifold, Capsules};
 use super::equaliser;
 use super::settings::MicrophoneArray;
 use crate::channels::harmonics;
@@ -195,9 +195,8 @@ impl<'a> Fitting<'a> {
         let responses = (self.manifold.responses)(hz.clamp(LOWEST_HZ, self.manifold.highest_hz));
         // Only real products are quick.
         let part = |of: fn(Complex) -> f64| {
-            responses.map_with_location(|_, source, gain| {
-                of(gain) * self.manifold.shares[source].sqrt()
-            })
+            responses
+                .map_with_location(|_, source, gain| of(gain) * self.manifold.shares[source].sqrt())
         };
         let (real, imaginary) = (part(|gain| gain.re), part(|gain| gain.im));
         let mixed = &imaginary * real.transpose();

@@ -97,7 +97,8 @@ impl Rows {
     fn of(head: &MeasuredHead, order: usize) -> Self {
         let units = head::units(head.core());
         let mut sources = sphere::even(FITTED_DIRECTIONS);
-        let measured: Vec<usize> = sources.iter().map(|unit| sphere::nearest(&units, unit)).collect();
+        let measured: Vec<usize> =
+            sources.iter().map(|unit| sphere::nearest(&units, unit)).collect();
         let mut weights =
             vec![head.hole_weight.unwrap_or(VERSION_3_HOLE_WEIGHT); FITTED_DIRECTIONS];
         for (row, source) in sources.iter_mut().enumerate() {

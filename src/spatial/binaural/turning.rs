@@ -87,7 +87,8 @@ impl TurningResponses {
 /// themselves would cancel their treble.
 fn with_gaps_filled(measured: Vec<Measurement>, grid: &[Direction]) -> (Vec<Vector>, Vec<Ears>) {
     let mut directions = units(&measured);
-    let mut responses: Vec<Ears> = measured.into_iter().map(|measurement| measurement.taps).collect();
+    let mut responses: Vec<Ears> =
+        measured.into_iter().map(|measurement| measurement.taps).collect();
     let is_in_gap = |wanted: &Vector| sphere::degrees_to_nearest(&directions, wanted) > GAP_DEGREES;
     let gaps: Vec<Vector> = grid.iter().copied().map(sphere::unit).filter(is_in_gap).collect();
     let mut fft = Fft::at_least(responses.iter().flatten().map(Vec::len).fold(2, usize::max));

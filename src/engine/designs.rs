@@ -23,6 +23,16 @@ pub(crate) trait Recipe: Clone + PartialEq + Send + Sync + 'static {
     const IS_SLOW: bool;
 
     fn design(&self, progress: Progress) -> Result<Self::Design, StageError>;
+
+    /// What [`Designs`] calls. A design that contains one of another kind overrides it, to take
+    /// that from the cache.
+    fn design_with_cache(
+        &self,
+        _cache: &Designs,
+        progress: Progress,
+    ) -> Result<Self::Design, StageError> {
+        self.design(progress)
+    }
 }
 
 /// Why a stage was not built. Any error converts to it.
@@ -83,7 +93,7 @@ impl Designs {
         if let Some(outcome) = self.find(recipe) {
             return outcome;
         }
-        let outcome = recipe.design(progress).map(Arc::new);
+        let outcome = recipe.design_with_cache(self, progress).map(Arc::new);
         if !matches!(outcome, Err(StageError::Stopped)) {
             let finished = Finished { recipe: recipe.clone(), outcome: outcome.clone() };
             *latest.finished.lock() = Some(finished);

@@ -16,7 +16,7 @@ use crate::document::following::{Adaptive, KeepEnergy};
 use crate::document::stages::Saved;
 use crate::document::{Mode, Side};
 use crate::engine::delay::Delay;
-use crate::engine::designs::{Recipe, StageError};
+use crate::engine::designs::{Designs, Recipe, StageError};
 use crate::engine::stage::{Place, Processor, Stage, Timing};
 use crate::engine::workspace::Workspace;
 use crate::engine::{CHUNK_FRAMES, recovery};
@@ -97,12 +97,28 @@ pub(in crate::engine) struct FollowingRecipe {
     width: usize,
 }
 
+pub(in crate::engine) struct FollowingDesign {
+    /// Shared with the matrix stage.
+    matrices: Arc<Matrices>,
+    framing: FramePlan,
+    width: usize,
+}
+
 impl Recipe for FollowingRecipe {
-    type Design = (Self, Matrices);
+    type Design = FollowingDesign;
     const IS_SLOW: bool = false;
 
-    fn design(&self, progress: Progress) -> Result<Self::Design, StageError> {
-        Ok((self.clone(), self.matrices.design(progress)?))
+    fn design(&self, progress: Progress) -> Result<FollowingDesign, StageError> {
+        self.design_with_cache(&Designs::default(), progress)
+    }
+
+    fn design_with_cache(
+        &self,
+        cache: &Designs,
+        progress: Progress,
+    ) -> Result<FollowingDesign, StageError> {
+        let matrices = cache.get(&self.matrices, progress)?;
+        Ok(FollowingDesign { matrices, framing: self.framing, width: self.width })
     }
 }
 
@@ -134,15 +150,12 @@ impl<C: Corrector> Stage for Following<C> {
     }
 
     /// The matrix counts the corrections, since they follow from its input.
-    fn peak_gains(_: &(FollowingRecipe, Matrices), place: &Place) -> Matrix {
+    fn peak_gains(_: &FollowingDesign, place: &Place) -> Matrix {
         place.unity()
     }
 
-    fn processor(
-        (recipe, matrices): &(FollowingRecipe, Matrices),
-        _: usize,
-    ) -> Result<Box<dyn Processor>, StageError> {
-        let FollowingRecipe { framing, width, .. } = *recipe;
+    fn processor(design: &FollowingDesign, _: usize) -> Result<Box<dyn Processor>, StageError> {
+        let FollowingDesign { ref matrices, framing, width } = *design;
         let corrector = C::of(matrices, framing);
         Ok(Box::new(Self {
             running: corrector.map(|corrector| (SteppingBank::new(framing, &corrector), corrector)),

@@ -197,6 +197,11 @@ impl Layout {
         is_open.then(|| Self::likeliest(self.channels()))?
     }
 
+    /// The [guess](Self::guess), or else the layout as it is.
+    pub(crate) fn or_guessed(&self) -> Self {
+        self.guess().unwrap_or_else(|| self.clone())
+    }
+
     /// Those that a menu offers.
     pub(crate) fn usual() -> impl Iterator<Item = Self> {
         let feeds =

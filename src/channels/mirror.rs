@@ -15,7 +15,7 @@ pub(crate) struct Reflection {
 impl Layout {
     /// `None` for a channel that has no counterpart.
     pub(crate) fn reflections(&self) -> Vec<Option<Reflection>> {
-        let known = self.guess().unwrap_or_else(|| self.clone());
+        let known = self.or_guessed();
         let acns = known.acn_of_each().unwrap_or_else(|| (0..known.channels()).collect());
         let reflect = |(index, channel): (usize, &Channel)| {
             let same = |sign: f64| Some(Reflection { channel: index, sign });

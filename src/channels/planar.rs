@@ -41,6 +41,10 @@ pub(crate) fn copy(source: &[&mut [f32]], target: &mut [&mut [f32]]) {
     }
 }
 
+pub(crate) fn silence(channels: &mut [&mut [f32]]) {
+    channels.iter_mut().for_each(|channel| channel.fill(0.0));
+}
+
 pub(crate) fn add(source: &[&mut [f32]], sums: &mut [&mut [f32]]) {
     for (sums, source) in sums.iter_mut().zip(source) {
         sums.iter_mut().zip(source.iter()).for_each(|(sum, x)| *sum += x);

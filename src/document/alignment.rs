@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::DocumentError;
-use super::stages::Saved;
+use super::error::within;
+use super::stages::{Part, Saved};
 use crate::channels::MAX_CHANNELS;
 use crate::channels::speakers::{DISTANCES, METRES_PER_SECOND};
 use crate::correction::arrival::Arrival;
-use crate::document::stages::Part;
 use crate::math::gain::{from_db, to_db};
 
 const METRES_PER_MS: f64 = METRES_PER_SECOND / 1000.0;
@@ -198,17 +198,4 @@ impl Saved for Bass {
         }
         within("the LFE gain", self.lfe_gain_db, LFE_GAINS_DB)
     }
-}
-
-fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), DocumentError> {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let (least, most) = range.into_inner();
-    Err(DocumentError::Control {
-        control: name.into(),
-        value: value as f32,
-        least: least as f32,
-        most: most as f32,
-    })
 }

@@ -1,5 +1,7 @@
 //! Why a document is not valid.
 
+use std::ops::RangeInclusive;
+
 use super::controls::SLOTS;
 use crate::matrix::MatrixError;
 
@@ -35,4 +37,21 @@ pub enum DocumentError {
          for every output, or for just the subwoofers, or for just the others"
     )]
     CorrectionChannels { found: usize, outputs: usize },
+}
+
+pub(super) fn within(
+    name: &str,
+    value: f64,
+    range: RangeInclusive<f64>,
+) -> Result<(), DocumentError> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (least, most) = range.into_inner();
+    Err(DocumentError::Control {
+        control: name.into(),
+        value: value as f32,
+        least: least as f32,
+        most: most as f32,
+    })
 }

@@ -164,9 +164,7 @@ impl Document {
         if mode == Mode::RoundTrip {
             return self.set_decoder(Decoder::Pseudoinverse);
         }
-        let labels = self.owned_labels(mode.sides().from);
-        let passing = Matrix::identity(labels.len(), labels.len());
-        self.load(Labelled::new(passing, labels.clone(), labels));
+        self.load_identity(self.owned_labels(mode.sides().from));
         self.controls.normalize = Normalize::None;
     }
 

@@ -8,9 +8,13 @@ impl Document {
     /// Replaces the matrix with one that passes these channels, so that speakers and heads know
     /// where each belongs.
     pub fn set_input_layout(&mut self, layout: &Layout) {
-        let passing = Matrix::identity(layout.channels(), layout.channels());
         self.lift_room();
-        self.load(Labelled::new(passing, layout.labels(), layout.labels()));
+        self.load_identity(layout.labels());
+    }
+
+    pub(super) fn load_identity(&mut self, labels: Vec<String>) {
+        let identity = Matrix::identity(labels.len(), labels.len());
+        self.load(Labelled::new(identity, labels.clone(), labels));
     }
 
     /// Has a document that still follows its bus pass just the channels of a file. FuMa is taken as

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::controls::Control;
+use super::error::within;
 use super::stages::{Part, Saved};
 use super::{Document, DocumentError};
 use crate::choice::choice;
@@ -39,13 +40,7 @@ impl Saved for Tracker {
     const PART: Part = Part::Monitor;
 
     fn check(&self) -> Result<(), DocumentError> {
-        let fault = || DocumentError::Control {
-            control: "the tracker's port".into(),
-            value: 0.0,
-            least: 1.0,
-            most: u16::MAX.into(),
-        };
-        if self.port == 0 { Err(fault()) } else { Ok(()) }
+        within("the tracker's port", self.port.into(), 1.0..=f64::from(u16::MAX))
     }
 }
 

@@ -210,7 +210,7 @@ impl Sweeper {
         }
         self.input.aim(f32::from(!is_muted));
         if self.input.rests_at(0.0) {
-            planar::copy(&[], channels);
+            planar::silence(channels);
         }
         self.input.scale(channels);
     }

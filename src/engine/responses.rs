@@ -43,7 +43,7 @@ impl<'a> Chain<'a> {
             for start in (0..length).step_by(CHUNK_FRAMES) {
                 progress(input as f64 / inputs as f64).then_some(()).ok_or(StageError::Stopped)?;
                 chunk.with(width, CHUNK_FRAMES.min(length - start), |channels| {
-                    planar::copy(&[], channels);
+                    planar::silence(channels);
                     channels[input][0] = f32::from(start == 0);
                     workspace.start_chunk();
                     processors

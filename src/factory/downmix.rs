@@ -58,14 +58,15 @@ pub(crate) fn to_ltrt(from: &Layout, levels: FoldLevels) -> Matrix {
 }
 
 fn to_bed(from: &Layout, has_four_surrounds: bool, levels: FoldLevels) -> (Layout, Matrix) {
-    let standard =
-        if has_four_surrounds { surround::from_7_1_4_to_7_1 } else { surround::from_7_1_4_to_5_1 };
+    let standard = built(if has_four_surrounds {
+        surround::from_7_1_4_to_7_1("")
+    } else {
+        surround::from_7_1_4_to_5_1("")
+    });
+    let bed = Layout::of_labels(standard.outputs.clone());
     let is_height: Vec<bool> = from.iter().map(Channel::is_height).collect();
     let level = |input: usize| if is_height[input] { levels.heights / MINUS_3_DB } else { 1.0 };
-    (
-        Layout::of_labels(built(standard("")).outputs),
-        folded(from, standard("")).map(|_, input, gain| gain * level(input)),
-    )
+    (bed, folded(from, standard).map(|_, input, gain| gain * level(input)))
 }
 
 fn from_bed(bed: &Layout, to: &Layout, levels: FoldLevels) -> Matrix {

@@ -26,8 +26,7 @@ impl Fold {
     pub fn holds(self, source: &Layout) -> bool {
         let folded = self.layout();
         let is_mono = source.positions() == Some(&[Position::CENTRE]);
-        let has =
-            |position: Position| folded.iter().any(|channel| channel.position == Some(position));
+        let has = |position: Position| folded.index_of(position).is_some();
         is_mono
             || source
                 .positions()
@@ -36,7 +35,7 @@ impl Fold {
 
     /// By ITU-R BS.775, through 5.1.
     pub fn gains(self, source: &Layout) -> Matrix {
-        let surround = folded(source, surround::from_7_1_4_to_5_1(""));
+        let surround = folded(source, built(surround::from_7_1_4_to_5_1("")));
         let sides = built(surround::from_5_1_to_stereo("")).matrix;
         // Harmonics count only together, so none may be scaled alone.
         let stereo = if source.is_sound_field() {
@@ -53,8 +52,7 @@ impl Fold {
 }
 
 /// The speakers of 7.1.4 fold as the `standard` matrix has it. Anything else is panned or decoded.
-pub(super) fn folded(source: &Layout, standard: Result<Labelled, FactoryError>) -> Matrix {
-    let standard = built(standard);
+pub(super) fn folded(source: &Layout, standard: Labelled) -> Matrix {
     let known = Layout::of_labels(standard.inputs);
     let outputs = speakers::for_layout(&Layout::of_labels(standard.outputs));
     let room = Speakers::new(outputs).expect("a standard layout is a room");

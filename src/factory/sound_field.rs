@@ -2,7 +2,7 @@
 
 use super::{FactoryError, whole_number, words};
 use crate::channels::harmonics::{FUMA, MAX_ORDER, channels, labels, n3d_labels};
-use crate::channels::{MAX_CHANNELS, Speaker, speakers};
+use crate::channels::{Layout, MAX_CHANNELS, Speaker, speakers};
 use crate::codec::libopus;
 use crate::math::gain;
 use crate::matrix::inverse::Pseudoinverse;
@@ -13,8 +13,6 @@ use crate::spatial::ambisonics::HarmonicScale;
 type FieldMatrix = Result<Labelled, FactoryError>;
 
 pub(super) const HARMONICS: &str = "Real spherical harmonics as AmbiX defines them (ACN, SN3D)";
-
-const FUMA_LABELS: &str = "W X Y Z R S T U V K L M N O P Q";
 
 pub(crate) fn parse_order(text: &str) -> Result<usize, FactoryError> {
     whole_number(text, "the order", 1..=MAX_ORDER)
@@ -87,7 +85,8 @@ pub(super) fn fuma_to_ambix(order: &str) -> FieldMatrix {
     let matrix = Matrix::from_fn(size, size, |acn, fuma| {
         f64::from(FUMA[acn].0 == fuma) * FUMA[acn].1.sqrt()
     });
-    Ok(Labelled::new(matrix, words(FUMA_LABELS)[..size].into(), labels(order)))
+    let fuma = Layout::fuma(size).expect("FuMa has every whole order up to 3");
+    Ok(Labelled::new(matrix, fuma.labels(), labels(order)))
 }
 
 pub(super) fn sn3d_to_n3d(order: &str) -> FieldMatrix {

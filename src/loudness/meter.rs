@@ -26,7 +26,7 @@ pub(crate) struct LoudnessMeter {
 
 impl LoudnessMeter {
     pub fn new(layout: &Layout, sample_rate: f64, search: PeakSearch) -> Self {
-        let known = layout.guess().unwrap_or_else(|| layout.clone());
+        let known = layout.or_guessed();
         let pair =
             |[left, right]: [Position; 2]| Some([known.index_of(left)?, known.index_of(right)?]);
         Self {

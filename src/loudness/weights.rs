@@ -7,7 +7,7 @@ const BESIDE: f32 = 1.41;
 
 /// Factors of power. Channels that say nothing are weighted as they most likely are.
 pub(super) fn of(layout: &Layout) -> Vec<f32> {
-    let layout = layout.guess().unwrap_or_else(|| layout.clone());
+    let layout = layout.or_guessed();
     // W has a source from any direction at its own level, as a front speaker does. FuMa's is 3 dB lower.
     let omni = if layout.is_fuma() { 2.0 } else { 1.0 };
     let first_harmonic = layout.iter().position(|channel| channel.role == Role::Harmonic);

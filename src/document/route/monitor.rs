@@ -15,17 +15,17 @@ impl Route {
         gives_field: bool,
     ) {
         let is_turned = document.turns_head();
+        let is_plain_stereo = document.is_on_headphones() && !document.is_binaural();
         // A sound field turns smoothly, and so is turned before a room or a head takes it.
         let turns_field = self.output.order().is_some() && document.check_as().is_none();
         if document.is_binaural() && turns_field {
             self.pass(StageId::HeadTurn, Standing::heard_if(is_turned));
-        } else if is_turned && document.is_on_headphones() && !document.is_binaural() {
+        } else if is_turned && is_plain_stereo {
             self.pass(StageId::HeadTurn, Standing::Idle(Obstacle::NoHead));
         }
         if let Some(fold) = document.check_as() {
             self.add_fold(fold, document, bus);
         }
-        let is_plain_stereo = document.is_on_headphones() && !document.is_binaural();
         if let Some(room) = document.room().filter(|_| !is_plain_stereo) {
             self.add(StageId::Speakers, self.output.clone(), room.layout(), Standing::Heard);
         }
@@ -56,7 +56,7 @@ impl Route {
         if document.room().is_some() || bus.is_none() && !document.has_monitor() {
             return None;
         }
-        let connected = bus.map(|bus| bus.output.guess().unwrap_or_else(|| bus.output.clone()));
+        let connected = bus.map(|bus| bus.output.or_guessed());
         let fits = |layout: &Layout| {
             let is_speakers = layout.directions().iter().any(Option::is_some);
             is_speakers && connected.as_ref().is_none_or(|all| layout.channels() <= all.channels())

@@ -184,7 +184,7 @@ impl<C: Corrector> Processor for Following<C> {
         let ((outputs, inputs), frames) = (corrector.ceilings().shape(), planar::frames(channels));
         let is_shown = taps.are_metered() && !share.is_outgoing;
         self.corrections.with(outputs, frames, |corrections| {
-            planar::copy(&[], corrections);
+            planar::silence(corrections);
             scratch.with(inputs, frames, |heard| {
                 cue.copy_to(heard);
                 coding_noise.with(inputs, frames, |noise| planar::add(noise, heard));

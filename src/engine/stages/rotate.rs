@@ -1,6 +1,6 @@
 //! Turning an Ambisonic scene, by its own angles or against those of the listener's head.
 
-use crate::channels::harmonics::degree;
+use crate::channels::harmonics::{self, degree};
 use crate::channels::planar;
 use crate::document::controls::Control;
 use crate::engine::designs::{Recipe, StageError};
@@ -183,7 +183,7 @@ impl Processor for Rotating {
             let end =
                 if self.frames_left == 0 { frames } else { frames.min(start + self.frames_left) };
             planar::with_range(channels, start..end, |part| {
-                workspace.scratch.with((self.order + 1).pow(2), end - start, |copy| {
+                workspace.scratch.with(harmonics::channels(self.order), end - start, |copy| {
                     planar::copy(part, copy);
                     copy.iter_mut().for_each(|channel| planar::silence_not_finite(channel));
                     self.mix(part, copy);

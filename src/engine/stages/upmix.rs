@@ -186,9 +186,9 @@ impl Processor for Upmixing {
             planar::copy(channels, work);
             self.streams.process(work, tile);
             self.parts.with(self.part_count, frames, |parts| {
-                planar::copy(&[], parts);
+                planar::silence(parts);
                 self.bank.process(work, parts, &mut self.splitter);
-                planar::copy(&[], work);
+                planar::silence(work);
                 self.feeds.iter_mut().for_each(|feed| feed.add(parts, work));
             });
             self.folding_back.process(work, tile);

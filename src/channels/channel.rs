@@ -28,11 +28,11 @@ pub(crate) enum Role {
 }
 
 impl Channel {
-    /// The labels are read together, since some mean one thing or another by their company.
+    /// The labels are read together, since some mean one thing or another by the others beside them.
     pub fn all_named(labels: Vec<String>) -> Vec<Self> {
         let meanings: Vec<_> = labels.iter().map(|label| Meaning::of(label)).collect();
-        let company = Company { labels: &labels, meanings: &meanings };
-        let positions: Vec<_> = (0..labels.len()).map(|index| company.position(index)).collect();
+        let set = LabelSet { labels: &labels, meanings: &meanings };
+        let positions: Vec<_> = (0..labels.len()).map(|index| set.position(index)).collect();
         let all: Vec<Position> = positions.iter().flatten().copied().collect();
         let channel = |(index, name): (usize, String)| match (positions[index], meanings[index]) {
             (Some(position), _) => Self { name, ..Self::at(position, &all) },
@@ -74,12 +74,12 @@ impl Channel {
 }
 
 /// The labels of one layout.
-struct Company<'a> {
+struct LabelSet<'a> {
     labels: &'a [String],
     meanings: &'a [Option<Meaning>],
 }
 
-impl Company<'_> {
+impl LabelSet<'_> {
     fn position(&self, index: usize) -> Option<Position> {
         let has_left = self.has(Position::FRONT[0]);
         match self.meanings[index]? {

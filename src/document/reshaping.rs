@@ -35,12 +35,12 @@ impl Saved for VirtualMic {
     const PART: Part = Part::Programme;
 
     fn check(&self) -> Result<(), DocumentError> {
+        if (1..=MAX_ORDER).contains(&self.order) {
+            return Ok(());
+        }
         let cause =
             format!("a virtual microphone has an order of 1 to {MAX_ORDER}, not {}", self.order);
-        (1..=MAX_ORDER)
-            .contains(&self.order)
-            .then_some(())
-            .ok_or(DocumentError::Microphone { cause })
+        Err(DocumentError::Microphone { cause })
     }
 }
 

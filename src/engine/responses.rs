@@ -41,7 +41,9 @@ impl<'a> Chain<'a> {
             let mut heard = vec![Vec::new(); outputs];
             processors.iter_mut().for_each(|processor| processor.reset());
             for start in (0..length).step_by(CHUNK_FRAMES) {
-                progress(input as f64 / inputs as f64).then_some(()).ok_or(StageError::Stopped)?;
+                if !progress(input as f64 / inputs as f64) {
+                    return Err(StageError::Stopped);
+                }
                 chunk.with(width, CHUNK_FRAMES.min(length - start), |channels| {
                     planar::silence(channels);
                     channels[input][0] = f32::from(start == 0);

@@ -35,10 +35,10 @@ pub(crate) fn gains(from: &Layout, to: &Layout, levels: FoldLevels) -> Matrix {
     let (bed, to_bed) = to_bed(from, has(Position::SIDES) && has(Position::REAR), levels);
     let folded = in_series(&to_bed, &from_bed(&bed, to, levels));
     let inputs: Vec<&Channel> = from.iter().collect();
-    let own: Vec<Vec<usize>> = inputs.iter().map(|input| own_speakers(input, to)).collect();
-    folded.map(|output, input, gain| match &own[input][..] {
+    let direct: Vec<Vec<usize>> = inputs.iter().map(|input| direct_outputs(input, to)).collect();
+    folded.map(|output, input, gain| match &direct[input][..] {
         [] => gain,
-        own => f64::from(own.contains(&output)) / (own.len() as f64).sqrt(),
+        outputs => f64::from(outputs.contains(&output)) / (outputs.len() as f64).sqrt(),
     })
 }
 
@@ -94,8 +94,8 @@ fn from_bed(bed: &Layout, to: &Layout, levels: FoldLevels) -> Matrix {
     })
 }
 
-/// The one of its name, or for a height the nearest heights. None if it has to be folded.
-fn own_speakers(input: &Channel, to: &Layout) -> Vec<usize> {
+/// The speaker of the same name, or for a height the nearest heights. Empty if it has to be folded.
+fn direct_outputs(input: &Channel, to: &Layout) -> Vec<usize> {
     if let Some(namesake) = input.position.and_then(|position| to.index_of(position)) {
         return vec![namesake];
     }

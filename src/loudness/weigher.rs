@@ -15,11 +15,15 @@ const LOUDEST: f32 = 1e9;
 /// A state that has decayed to this would soon be denormal, and slow.
 const FAINTEST: f32 = 1e-18;
 
-/// A state-variable filter, which stays exact in f32 far below the sample rate.
+/// A state-variable filter with trapezoidal integrators, which stays exact in f32 far below the
+/// sample rate.
 #[derive(Clone, Copy)]
 struct WeightingSection {
-    warped: f32,
-    damping: f32,
+    /// tan(π f / fs): the gain of each integrator.
+    g: f32,
+    /// g + 1/Q.
+    feedback: f32,
+    /// 1 / (1 + g · feedback), which solves the loop that has no delay.
     scale: f32,
     /// Of its high-pass, band-pass and low-pass outputs.
     mix: [f32; 3],
@@ -27,11 +31,11 @@ struct WeightingSection {
 
 impl WeightingSection {
     fn new(hz: f64, q: f64, mix: [f64; 3], sample_rate: f64) -> Self {
-        let warped = (PI * (hz / sample_rate).min(0.45)).tan();
+        let g = (PI * (hz / sample_rate).min(0.45)).tan();
         Self {
-            warped: warped as f32,
-            damping: (warped + q.recip()) as f32,
-            scale: (1.0 + warped * (warped + q.recip())).recip() as f32,
+            g: g as f32,
+            feedback: (g + q.recip()) as f32,
+            scale: (1.0 + g * (g + q.recip())).recip() as f32,
             mix: mix.map(|gain| gain as f32),
         }
     }
@@ -51,11 +55,11 @@ impl WeightingSection {
 
     #[inline(always)]
     fn next(self, sample: Lanes, [first, second]: &mut [Lanes; 2]) -> Lanes {
-        let high = (sample - *first * self.damping - *second) * self.scale;
-        let band = high * self.warped + *first;
-        let low = band * self.warped + *second;
-        *first = band + high * self.warped;
-        *second = low + band * self.warped;
+        let high = (sample - *first * self.feedback - *second) * self.scale;
+        let band = high * self.g + *first;
+        let low = band * self.g + *second;
+        *first = band + high * self.g;
+        *second = low + band * self.g;
         high * self.mix[0] + band * self.mix[1] + low * self.mix[2]
     }
 }

@@ -3,7 +3,7 @@
 use crate::channels::{Channel, Layout, Role};
 
 /// +1.5 dB, for a speaker that faces an ear.
-const BESIDE: f32 = 1.41;
+const SIDE_WEIGHT: f32 = 1.41;
 
 /// Factors of power. Channels that say nothing are weighted as they most likely are.
 pub(super) fn of(layout: &Layout) -> Vec<f32> {
@@ -21,7 +21,7 @@ pub(super) fn of(layout: &Layout) -> Vec<f32> {
             }
         }
         Role::Capsule => (layout.channels() as f32).recip(),
-        Role::Speaker if is_beside(channel) => BESIDE,
+        Role::Speaker if is_beside(channel) => SIDE_WEIGHT,
         Role::Speaker | Role::Object | Role::None => 1.0,
     };
     layout.iter().enumerate().map(weight).collect()

@@ -151,7 +151,9 @@ pub(crate) fn room_lacks(source: &Layout, speakers: &Layout) -> Option<String> {
     if !source.subwoofers().is_empty() && speakers.subwoofers().is_empty() {
         return Some("the LFE is left out, since no speaker is labelled LFE or Sub".into());
     }
-    source.is_sound_field().then_some(())?;
+    if !source.is_sound_field() {
+        return None;
+    }
     let [lone] = Vec::from_iter(speakers.directions().into_iter().flatten())[..] else {
         return None;
     };

@@ -20,7 +20,7 @@ pub(in crate::engine) struct BassRecipe {
 }
 
 #[derive(Clone)]
-pub(in crate::engine) struct Managing {
+pub(in crate::engine) struct BassManagement {
     subwoofers: Vec<usize>,
     lfe_gain: f32,
     /// Each subwoofer's part. They add in phase, so together they play the bass at its level.
@@ -38,10 +38,10 @@ struct Crossover {
 }
 
 impl Recipe for BassRecipe {
-    type Design = Managing;
+    type Design = BassManagement;
     const IS_SLOW: bool = false;
 
-    fn design(&self, _: Progress) -> Result<Managing, StageError> {
+    fn design(&self, _: Progress) -> Result<BassManagement, StageError> {
         let mut crossovers: Vec<Crossover> = Vec::new();
         for channel in (0..self.channels).filter(|channel| !self.subwoofers.contains(channel)) {
             let Some(hz) = self.bass.hz_of(channel) else { continue };
@@ -52,7 +52,7 @@ impl Recipe for BassRecipe {
                 None => crossovers.push(Crossover { hz, highs: vec![high], low: side(Band::Low) }),
             }
         }
-        Ok(Managing {
+        Ok(BassManagement {
             subwoofers: self.subwoofers.clone(),
             lfe_gain: from_db(self.bass.lfe_gain_db) as f32,
             share: (self.subwoofers.len() as f32).recip(),
@@ -61,7 +61,7 @@ impl Recipe for BassRecipe {
     }
 }
 
-impl Stage for Managing {
+impl Stage for BassManagement {
     type Settings = Bass;
     type Recipe = BassRecipe;
 
@@ -103,7 +103,7 @@ impl Stage for Managing {
     }
 }
 
-impl Processor for Managing {
+impl Processor for BassManagement {
     fn process(&mut self, channels: &mut [&mut [f32]], _: &mut Workspace) {
         for &subwoofer in &self.subwoofers {
             channels[subwoofer].iter_mut().for_each(|sample| *sample *= self.lfe_gain);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::convolving::Filters;
-use super::turning_feeds::{TurnTable, TurningFeeds};
+use super::turning_feeds::{ResponseTable, TurningFeeds};
 use crate::channels::Layout;
 use crate::document::headphones::Headphones;
 use crate::engine::designs::{Recipe, StageError};
@@ -29,7 +29,7 @@ pub(in crate::engine) struct Binaural {
 pub(in crate::engine) struct HeadFilters {
     /// All of the responses, or what does not turn.
     fixed: Filters,
-    turning: Option<Arc<TurnTable>>,
+    turning: Option<Arc<ResponseTable>>,
 }
 
 /// Of the rate that plays to the head's.
@@ -56,13 +56,15 @@ impl Recipe for Binaural {
         let turned =
             turning.iter_mut().flat_map(|turning| turning.early.iter_mut().chain(&mut turning.own));
         for taps in bank.paths.iter_mut().chain(turned.flatten()) {
-            progress(1.0).then_some(()).ok_or(StageError::Stopped)?;
+            if !progress(1.0) {
+                return Err(StageError::Stopped);
+            }
             *taps = resample::resample(taps, ratio, resample::lead(0, ratio));
         }
         Ok(HeadFilters {
             fixed: Filters::new(bank, Vec::new(), *sample_rate)?,
             turning: turning
-                .map(|responses| TurnTable::new(responses, sources, *sample_rate).into()),
+                .map(|responses| ResponseTable::new(responses, sources, *sample_rate).into()),
         })
     }
 }

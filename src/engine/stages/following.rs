@@ -1,7 +1,8 @@
 //! The stages that follow the sound: the adaptive decode, and keeping a downmix's energy.
 //!
-//! Each delays what the matrix has played, and adds a correction that it makes from the matrix's cue. In
-//! a mode that has no use for it the delay stays, so automation never changes the latency.
+//! Each delays the matrix's output and adds a correction, which a filter bank makes from a side
+//! chain: the [cue](Workspace::cue). In a mode that needs no correction the delay stays, so
+//! automation never changes the latency.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -25,7 +26,7 @@ use crate::matrix::Matrix;
 use crate::pfb::bands::FramePlan;
 use crate::pfb::stepping::{BandWork, SteppingBank};
 
-/// What differs between the two.
+/// What differs between the two stages.
 pub(in crate::engine) trait Corrector: BandWork + Send + Sized + 'static {
     type Settings: Saved;
 
@@ -34,8 +35,9 @@ pub(in crate::engine) trait Corrector: BandWork + Send + Sized + 'static {
     fn of(matrices: &Matrices, framing: FramePlan) -> Option<Self>;
     fn adopt(&mut self, newcomer: &mut Self) -> bool;
     fn reset(&mut self);
-    /// Before each chunk. `is_new_frame` says that one has begun since the last call.
-    fn attend(&mut self, _workspace: &Workspace, _is_new_frame: bool) {}
+    /// Reads the controls and feeds the editor. `is_new_frame` says that the filter bank has begun
+    /// a frame since the last call.
+    fn before_chunk(&mut self, _workspace: &Workspace, _is_new_frame: bool) {}
 }
 
 impl Corrector for Steerer {
@@ -57,7 +59,8 @@ impl Corrector for Steerer {
         self.reset();
     }
 
-    fn attend(&mut self, Workspace { session, share, taps, .. }: &Workspace, is_new_frame: bool) {
+    fn before_chunk(&mut self, workspace: &Workspace, is_new_frame: bool) {
+        let Workspace { session, share, taps, .. } = workspace;
         self.asked = SteeringControls {
             steering: session.control(Control::Steering),
             speed: session.control(Control::SteeringSpeed),
@@ -126,10 +129,11 @@ pub(in crate::engine) struct Following<C: Corrector> {
     running: Option<(SteppingBank<C>, C)>,
     delay: Delay,
     corrections: Planar,
-    /// For the inputs of a round trip, while the outputs are those again.
+    /// Keeps the inputs of a round trip in time with its outputs, to measure their recovery.
     originals: Delay,
     is_round_trip: bool,
-    seen_frames: usize,
+    /// The bank's count of frames at the last chunk. It differs once a new frame has begun.
+    last_frame_count: usize,
 }
 
 impl<C: Corrector> Stage for Following<C> {
@@ -166,7 +170,7 @@ impl<C: Corrector> Stage for Following<C> {
                 framing.latency(),
             ),
             is_round_trip: matrices.mode == Mode::RoundTrip,
-            seen_frames: 0,
+            last_frame_count: 0,
         }))
     }
 }
@@ -175,10 +179,8 @@ impl<C: Corrector> Processor for Following<C> {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         self.delay.process(channels);
         let Some((bank, corrector)) = &mut self.running else { return };
-        corrector.attend(
-            workspace,
-            std::mem::replace(&mut self.seen_frames, bank.frames()) != bank.frames(),
-        );
+        corrector.before_chunk(workspace, bank.frames() != self.last_frame_count);
+        self.last_frame_count = bank.frames();
         let Workspace { session, share, scratch, cue, coding_noise, originals, taps, .. } =
             workspace;
         let ((outputs, inputs), frames) = (corrector.ceilings().shape(), planar::frames(channels));

@@ -1,4 +1,4 @@
-//! Turning a signal ahead by 90°, for the gains that have a phase.
+//! Shifting the phase of a signal ahead by 90°, for the gains that have a phase.
 //!
 //! It is a stage of its own, so that the matrix has no state and an edit is heard at once.
 
@@ -20,7 +20,7 @@ fn latency(sample_rate: f64) -> usize {
     (LATENCY_SECONDS * sample_rate).round() as usize
 }
 
-/// The highest peak that turning can make of full scale.
+/// The highest peak that the shift can make of full scale.
 pub(super) fn peak_gain(sample_rate: f64) -> f64 {
     bank::peak_gain(&bank::quadrature(latency(sample_rate)))
 }
@@ -41,14 +41,15 @@ impl Recipe for QuadratureRecipe {
     }
 }
 
-/// It turns the coding noise, or else the channels that pass it. Those it only delays.
-pub(in crate::engine) struct Turning<const OF_NOISE: bool> {
+/// Sends the coding noise, or else the chain's channels, to a side bus through a Hilbert filter.
+/// The chain's channels themselves are only delayed, to stay in time with that.
+pub(in crate::engine) struct PhaseShift<const OF_NOISE: bool> {
     convolver: Convolver,
     delay: Delay,
     recipe: QuadratureRecipe,
 }
 
-impl<const OF_NOISE: bool> Stage for Turning<OF_NOISE> {
+impl<const OF_NOISE: bool> Stage for PhaseShift<OF_NOISE> {
     type Settings = ();
     type Recipe = QuadratureRecipe;
 
@@ -79,7 +80,7 @@ impl<const OF_NOISE: bool> Stage for Turning<OF_NOISE> {
     }
 }
 
-impl<const OF_NOISE: bool> Processor for Turning<OF_NOISE> {
+impl<const OF_NOISE: bool> Processor for PhaseShift<OF_NOISE> {
     fn process(&mut self, channels: &mut [&mut [f32]], workspace: &mut Workspace) {
         let Workspace { share, scratch, coding_noise, turned_input, turned_noise, .. } = workspace;
         scratch.with(self.recipe.width, planar::frames(channels), |turned| {

@@ -16,7 +16,7 @@ use crate::spatial::rotation::Angles;
 use crate::spatial::sphere::{self, Vector};
 
 /// The first parts of the responses, at the rate that plays.
-pub(super) struct TurnTable {
+pub(super) struct ResponseTable {
     directions: Vec<Vector>,
     /// One for each direction, and then each feed's own.
     responses: Vec<Ears>,
@@ -27,7 +27,7 @@ pub(super) struct TurnTable {
     fade_frames: usize,
 }
 
-impl TurnTable {
+impl ResponseTable {
     pub fn new(
         TurningResponses { directions, early, own, .. }: TurningResponses,
         feeds: &Layout,
@@ -64,7 +64,7 @@ impl TurnTable {
 }
 
 pub(super) struct TurningFeeds {
-    table: Arc<TurnTable>,
+    table: Arc<ResponseTable>,
     /// The rest of the responses, which does not turn.
     late: Option<Box<dyn Processor>>,
     /// Its input.
@@ -79,7 +79,7 @@ pub(super) struct TurningFeeds {
 }
 
 impl TurningFeeds {
-    pub fn new(table: Arc<TurnTable>, late: Option<Box<dyn Processor>>) -> Self {
+    pub fn new(table: Arc<ResponseTable>, late: Option<Box<dyn Processor>>) -> Self {
         let length = table.responses.iter().flatten().map(Vec::len).max().unwrap_or(0);
         let convolver = || ShortConvolver::silent(table.feeds.len(), length);
         let delay = Delay::new(table.feeds.len(), table.delay);

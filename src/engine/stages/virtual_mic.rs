@@ -9,13 +9,13 @@ use crate::spatial::VirtualMic;
 use crate::spatial::virtual_mic::MicAim;
 
 #[derive(Clone, PartialEq)]
-pub(in crate::engine) struct Aiming {
+pub(in crate::engine) struct MicMatrix {
     mic: VirtualMic,
     aim: MicAim,
     field_order: usize,
 }
 
-impl Recipe for Aiming {
+impl Recipe for MicMatrix {
     type Design = Matrix;
     const IS_SLOW: bool = false;
 
@@ -24,7 +24,7 @@ impl Recipe for Aiming {
     }
 }
 
-impl Stage for Aiming {
+impl Stage for MicMatrix {
     type Settings = VirtualMic;
     type Recipe = Self;
 

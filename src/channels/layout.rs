@@ -228,7 +228,7 @@ impl Layout {
         &self.kind
     }
 
-    /// `None` unless each channel is another speaker of the standard layouts.
+    /// `None` unless each channel is a different speaker of the standard layouts.
     pub(crate) fn positions(&self) -> Option<&[Position]> {
         if let LayoutKind::Speakers(positions) = &self.kind { Some(positions) } else { None }
     }

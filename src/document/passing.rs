@@ -100,7 +100,7 @@ impl Document {
         if !self.follows_bus {
             return;
         }
-        // A stage that plays channels by what they are makes the outputs itself.
+        // A later stage that depends on the layout makes the outputs, so the matrix passes all inputs.
         let outputs = if self.reads_channels() { inputs } else { outputs };
         let filtered = self.filter().and_then(|filter| filter.matrix_channels());
         let fixed = filtered.or(self.array().map(|array| array.output().channels()));

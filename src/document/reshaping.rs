@@ -77,7 +77,7 @@ impl Document {
         self.stages.set(mic);
     }
 
-    /// It cannot take Ambisonics, nor give it.
+    /// Keeps only an upmix to Ambisonics, since one to speakers can neither take that nor give it.
     pub(crate) fn drop_upmix_to_speakers(&mut self) {
         self.stages.set(self.upmix().filter(|upmix| upmix.target.is_sound_field()).cloned());
     }
@@ -99,7 +99,7 @@ impl Document {
         self.upmix().is_some() || self.virtual_mic().is_some()
     }
 
-    /// Whether any stage after the matrix plays channels by what they are.
+    /// Whether any stage after the matrix depends on the layout, and not just on the channel count.
     pub(crate) fn reads_channels(&self) -> bool {
         self.reshapes() || self.places_channels()
     }
@@ -133,7 +133,7 @@ impl Controls {
     }
 }
 
-/// Those that change anything on this `route`. `None` unless an upmix is heard there.
+/// The upmix's controls that change anything on this `route`. `None` unless an upmix is heard there.
 pub(crate) fn heard_upmix_controls(document: &Document, route: &Route) -> Option<Vec<Control>> {
     let plan = document.upmix()?.plan(&route.mixed)?;
     let has_heights = plan.has(FeedKind::Height);

@@ -36,7 +36,7 @@ struct SlotRequest {
     /// How many channels the bypass has to delay.
     dry_width: usize,
     carried_widths: [usize; CARRIED],
-    /// How many a bounce has to, if the stage is kept out of those.
+    /// How many an offline bounce has to delay in place of the stage. `None` if bounces play it.
     detour_width: Option<usize>,
     feeds_speakers: bool,
     sample_rate: f64,

@@ -47,7 +47,7 @@ pub(super) fn link_of(stage: StageId) -> &'static dyn Link {
     }
 }
 
-/// Those under which a document keeps the settings of the slow stages.
+/// The keys under which a document keeps the settings of the slow stages.
 pub(super) fn slow_keys() -> Vec<&'static str> {
     let slow = StageId::ALL.iter().map(|&stage| link_of(stage)).filter(|link| link.is_slow());
     slow.filter_map(Link::key).collect()

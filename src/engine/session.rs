@@ -33,7 +33,7 @@ pub struct Session {
     revision: AtomicU64,
     /// Raised after every change that the solvers have to follow.
     solve_revision: AtomicU64,
-    /// That of the last edit that changed the gain or the bypass together with a stage.
+    /// The solve revision of the last edit that changed the gain or the bypass together with a stage.
     rebalanced: AtomicU64,
     /// That of the last edit that changed the settings of a slow stage.
     redesigned: AtomicU64,
@@ -50,10 +50,10 @@ pub struct Session {
     source: Mutex<Option<Layout>>,
     /// Something that went wrong where nobody could be told at once.
     notice: Mutex<Option<String>>,
-    /// Those of the latest engine, and its rate.
+    /// The solver threads of the latest engine, and its sample rate.
     solvers: Mutex<Vec<Thread>>,
     sample_rate: AtomicF64,
-    /// Those of the settings whose stages are slow, once an engine has said.
+    /// The keys of the slow stages' settings. The first engine gives them.
     slow_keys: OnceLock<Vec<&'static str>>,
     pub(crate) designs: Arc<Designs>,
     /// Told whenever there is something new to show, also from the audio thread.
@@ -77,7 +77,7 @@ impl Session {
         Self::with_designs(document, Arc::default())
     }
 
-    /// For one of several in a row that are likely to need the same ones.
+    /// Shares a cache of designs, as the sessions for a run of files do.
     pub(crate) fn with_designs(
         document: Document,
         designs: Arc<Designs>,
@@ -257,7 +257,7 @@ impl Session {
         self.wake();
     }
 
-    /// Opens or closes its port.
+    /// Opens or closes the head tracker's port, as the document asks.
     pub(crate) fn follow_tracker(&self) {
         let tracker = self.document.lock().tracker();
         if let Err(error) = self.tracking.follow(tracker) {
@@ -309,7 +309,8 @@ impl Session {
         self.bus.lock().clone()
     }
 
-    /// A stage that plays channels by what they are is told what is played, where that is not the bus's input.
+    /// The bus as `document` sees it. If a stage depends on the layout, the
+    /// [source](Self::source)'s takes the place of the bus's input.
     pub(crate) fn bus_for(&self, document: &Document) -> Option<Bus> {
         let Bus { input, output } = self.bus()?;
         let source = self.source().filter(|_| document.reads_channels());
@@ -329,7 +330,7 @@ impl Session {
         self.route_of(&self.document())
     }
 
-    /// That of its wider side; zero if there is none.
+    /// The channels on the wider side of the bus; zero if there is no bus.
     pub(crate) fn bus_width(&self) -> usize {
         let bus = self.bus.lock();
         bus.as_ref().map_or(0, |bus| bus.input.channels().max(bus.output.channels()))

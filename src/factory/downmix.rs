@@ -1,4 +1,5 @@
-//! From any standard speakers to fewer. Those that stay play as they are. The others go by 7.1 or 5.1.
+//! From any standard speakers to fewer. Those that both layouts have play as they are. The others
+//! are folded by way of a bed, which is 7.1 or 5.1.
 
 use std::f64::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 

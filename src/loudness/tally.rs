@@ -55,7 +55,7 @@ pub(crate) struct Sliding {
 }
 
 impl Sliding {
-    /// Only those that `count` go into the integrated loudness or the range.
+    /// The reading goes into the integrated loudness or the range only if it `counts`.
     pub(super) fn add(&self, power: f64, counts: bool) {
         self.latest.store(power, Relaxed);
         self.highest.fetch_max(power, Relaxed);
@@ -79,7 +79,7 @@ impl Sliding {
         }
     }
 
-    /// The mean power and the count of each bin that is no more than `gate_lu` from the mean of all.
+    /// The mean power and the count of each bin above the relative gate: the mean of all plus `gate_lu`.
     fn gated(&self, gate_lu: f64) -> Vec<(f64, f64)> {
         let read = |bin: &LoudnessBin| {
             let count = f64::from(bin.count.load(Relaxed));
@@ -145,7 +145,7 @@ pub(crate) struct Tally {
     pub recent_products: StereoSums,
     pub(super) products: StereoSums,
     pub(super) true_peak: AtomicF64,
-    /// Until the meter has forgotten what came before, too.
+    /// Set by [`Self::clear`], and taken by the meter, which then empties its sliding windows.
     pub(super) is_cleared: AtomicBool,
 }
 

@@ -8,10 +8,7 @@ use super::settings::Settings;
 use super::terminal::watch;
 use super::values::sample_rate;
 use super::{Outcome, print, warn};
-use crate::document::alignment::Align;
-use crate::jobs::export::export;
-use crate::jobs::monitor::{NAMING, name_input};
-use crate::words::counted;
+use crate::jobs::export::{export, infer_input};
 
 #[derive(Args)]
 pub(super) struct ExportArgs {
@@ -29,21 +26,7 @@ impl ExportArgs {
     pub fn run(self) -> Outcome {
         self.settings.check_not_read(&self.output)?;
         let mut document = self.settings.document()?;
-        // With nothing to say what the input is, it is as wide as the speakers that are made up for.
-        if !document.places_channels() {
-            let corrected =
-                document.correction().and_then(|correction| correction.source.speakers());
-            let aligned = document.stages.get::<Align>().map(|align| align.0.len());
-            aligned.or(corrected).inspect(|&width| document.fit_bus(width));
-        }
-        let input = document.route().input;
-        if document.follows_bus && input.is_unknown() {
-            warn([format!(
-                "the input is taken to have {}; {NAMING}",
-                counted(input.channels(), "channel")
-            )]);
-        }
-        warn(name_input(&mut document, &input));
+        warn(infer_input(&mut document));
         let summary = watch(|observer| export(&document, None, &self.output, self.rate, observer))?;
         print(&(summary + "\n"))
     }

@@ -27,7 +27,7 @@ use crate::formats::spec;
 use crate::jobs::load::LoadRequest;
 use crate::jobs::monitor;
 use crate::matrix::{DecodeNormalize, Labelled, Normalize};
-use crate::report::route::{doubts, hindrance};
+use crate::report::route::hindrance;
 use crate::spatial::MicrophoneArray;
 
 #[derive(Args, Default, PartialEq)]
@@ -147,11 +147,7 @@ impl Settings {
     /// For a command that plays nothing. With no layout, what the channels are is still open.
     pub fn tell_doubts(&self, document: &Document) {
         if !document.follows_bus {
-            warn(
-                doubts(document, &document.route(), monitor::naming(document))
-                    .into_iter()
-                    .map(|doubt| doubt.clause),
-            );
+            warn(monitor::route_warnings(document, &document.route()));
         }
     }
 

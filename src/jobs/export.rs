@@ -3,18 +3,18 @@
 use std::path::Path;
 
 use super::Observer;
-use super::monitor::naming;
-use super::player::{RenderError, design_all};
+use super::monitor::{NAMING, name_input, route_warnings};
+use super::player::{RenderError, check_unhindered, design_all};
 use crate::channels::Bus;
 use crate::document::Document;
+use crate::document::alignment::Align;
 use crate::document::route::{Route, RouteStep, StageId};
 use crate::engine::Session;
 use crate::engine::designs::StageError;
-use crate::formats::Context;
+use crate::formats::{Context, Warnings};
 use crate::formats::pipeline::{Pipeline, PipelineFormat};
 use crate::math::Progress;
 use crate::math::gain::{format_db, from_db, to_db};
-use crate::report::route::{doubts, hindrance};
 use crate::words::{counted, list};
 
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +23,24 @@ enum ExportError {
     NotFixed { stages: String },
     #[error("the preset was saved in Bypass, so there is nothing to export")]
     Bypassed,
+}
+
+/// Settles the input of a document that is exported with no bus, and warns of what that guesses.
+///
+/// One that passes any channels becomes as wide as its alignment or its correction.
+pub(crate) fn infer_input(document: &mut Document) -> Warnings {
+    if !document.places_channels() {
+        let corrected = document.correction().and_then(|correction| correction.source.speakers());
+        let aligned = document.stages.get::<Align>().map(|align| align.0.len());
+        if let Some(width) = aligned.or(corrected) {
+            document.fit_bus(width);
+        }
+    }
+    let input = document.route().input;
+    let guess = (document.follows_bus && input.is_unknown()).then(|| {
+        format!("the input is taken to have {}; {NAMING}", counted(input.channels(), "channel"))
+    });
+    guess.into_iter().chain(name_input(document, &input)).collect()
 }
 
 /// The format goes by the ending of `path`. Gives a sentence on what the other program must be set up for.
@@ -38,9 +56,7 @@ pub(crate) fn export(
     let document = document.untracked();
     let route = Route::of(&document, bus);
     check(&document, &route, path)?;
-    observer.warn_all(
-        doubts(&document, &route, naming(&document)).into_iter().map(|doubt| doubt.clause),
-    );
+    observer.warn_all(route_warnings(&document, &route));
     let session = Session::new(document.clone())?;
     session.set_sample_rate(sample_rate.into());
     let chain = session.chain(&document, &route);
@@ -98,9 +114,7 @@ fn check(document: &Document, route: &Route, path: &Path) -> Result<(), RenderEr
     if document.controls.bypass {
         Err(ExportError::Bypassed).in_file(path)?;
     }
-    if let Some((stage, reason)) = hindrance(route, naming(document)) {
-        return Err(RenderError::Hindered { path: path.into(), stage: stage.noun(), reason });
-    }
+    check_unhindered(document, route, path)?;
     Ok(document
         .check_mode()
         .and(document.check_filter())

@@ -6,13 +6,13 @@ use std::path::Path;
 use super::Observer;
 use crate::channels::Layout;
 use crate::document::controls::Control;
-use crate::document::route::RouteStep;
+use crate::document::route::{Route, RouteStep};
 use crate::document::stages::Part;
 use crate::document::{Document, DocumentError};
 use crate::filter::prepare::Filter;
 use crate::formats::spec::{self, Content};
 use crate::formats::{self, Context, Warnings, output, preset};
-use crate::report::route::{guess, left_in_bounce};
+use crate::report::route::{doubts, guess, left_in_bounce};
 
 /// How the user of a file says what its channels are.
 pub(crate) const NAMING: &str = "--input-layout chooses";
@@ -94,4 +94,9 @@ pub(crate) fn naming(document: &Document) -> &'static str {
     } else {
         "labels on the matrix, such as L or Ls, say what they are"
     }
+}
+
+/// What the `route` guesses or leaves unheard, with the advice that suits a file.
+pub(crate) fn route_warnings(document: &Document, route: &Route) -> Warnings {
+    doubts(document, route, naming(document)).into_iter().map(|doubt| doubt.clause).collect()
 }

@@ -16,10 +16,10 @@ use crate::filter::prepare::FilterPosition;
 use crate::formats;
 use crate::formats::audio::{AudioInfo, AudioReader};
 use crate::formats::{Context, stems};
-use crate::jobs::monitor::naming;
+use crate::jobs::monitor::{naming, route_warnings};
 use crate::report;
 use crate::report::matrix::Report;
-use crate::report::route::{doubts, hindrance};
+use crate::report::route::hindrance;
 use crate::report::verdict::Case;
 use crate::spatial::DecoderMethod;
 use crate::words::counted;
@@ -132,13 +132,9 @@ impl Player {
         if objects > 0 && document.places_channels() {
             return Err(RenderError::Objects { path: reader.path, count: objects });
         }
-        if let Some((stage, reason)) = hindrance(&route, naming(document)) {
-            return Err(RenderError::Hindered { path: reader.path, stage: stage.noun(), reason });
-        }
+        check_unhindered(document, &route, &reader.path)?;
         document.check_correction(&route.output)?;
-        observer.warn_all(
-            doubts(document, &route, naming(document)).into_iter().map(|doubt| doubt.clause),
-        );
+        observer.warn_all(route_warnings(document, &route));
         let session = Session::with_designs(document.clone(), designs)?;
         let mode = document.controls.mode;
         let solution = Solution::of(document);
@@ -158,7 +154,7 @@ impl Player {
         Ok(Self { reader, intake, session, width, totals, keep_tail })
     }
 
-    /// Goes back to the start of the file, and keeps the filter that is already designed.
+    /// Goes back to the start of the file, and keeps the designs.
     pub fn rewind(&mut self) -> Result<(), formats::Error> {
         self.reader = self.reader.reopen()?;
         Ok(())
@@ -211,6 +207,16 @@ fn poor_pseudoinverse(document: &Document, route: &Route, solution: &Solution) -
     let verdict =
         on_grid.or_else(|| Case::of_room(document, route)).filter(is_pseudoinverse)?.judge()?;
     Some(format!("{} {} Add --decoder optimized.", verdict.quality.sentence(), verdict.advice?))
+}
+
+/// Refuses a route whose array, upmix or virtual microphone cannot take the channels that reach it.
+pub(super) fn check_unhindered(
+    document: &Document,
+    route: &Route,
+    path: &Path,
+) -> Result<(), RenderError> {
+    let Some((stage, reason)) = hindrance(route, naming(document)) else { return Ok(()) };
+    Err(RenderError::Hindered { path: path.into(), stage: stage.noun(), reason })
 }
 
 fn check_fit(document: &Document, path: &Path, given: &Layout) -> Result<(), RenderError> {

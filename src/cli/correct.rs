@@ -6,6 +6,8 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::filter_options::band;
 use super::terminal::watch;
+use super::preset::ClassOption;
+use super::raw_response::RawResponseOptions;
 use super::values::{among, boost, one_of, whole};
 use super::{Outcome, print_about, warn};
 use crate::correction::Plan;
@@ -15,15 +17,12 @@ use crate::correction::plan::{BASS_DB, BOOSTS_DB, TILTS_DB};
 use crate::document::alignment::Align;
 use crate::document::controls::Control;
 use crate::filter::prepare::Phase;
-use crate::formats::response::Given;
 use crate::formats::response::config::ConvolverProgram;
-use crate::formats::response::raw::RawFormat;
 use crate::formats::{curve, output};
 use crate::jobs::correct::CorrectionExport;
 use crate::jobs::parametric::ParametricExport;
 use crate::jobs::seat_table::{SeatTable, look_like_speakers};
 use crate::jobs::{correct, seat, seat_files};
-use crate::plugin::class_id;
 use crate::words::{counted, list};
 
 #[derive(Args)]
@@ -73,15 +72,10 @@ pub(super) struct Correct {
     /// Also write this convolver's configuration, beside a .wav
     #[arg(long, value_name = "FOR", value_parser = one_of::<ConvolverProgram>())]
     config: Option<ConvolverProgram>,
-    /// Which plugin a .vstpreset is for: 2 is "Dematrix", 16 is "Dematrix 16", and so on
-    #[arg(long, value_name = "2|16|36|64", default_value = "2", value_parser = super::preset::class)]
-    class: usize,
-    /// The sample rate of a response whose file states none, such as raw 32-bit floats
-    #[arg(long, value_name = "HZ")]
-    ir_rate: Option<u32>,
-    /// The samples of a raw response, which are little-endian [default: f32]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
-    ir_format: Option<RawFormat>,
+    #[command(flatten)]
+    class: ClassOption,
+    #[command(flatten)]
+    raw: RawResponseOptions,
 }
 
 /// Each speaker's files. clap's derive would run them together.
@@ -119,7 +113,7 @@ impl Correct {
     pub fn run(self) -> Outcome {
         let export = CorrectionExport {
             path: &self.output,
-            class_id: Some(class_id(self.class)),
+            class_id: Some(self.class.id()),
             convolver: self.config,
         };
         let sources = self
@@ -152,7 +146,7 @@ impl Correct {
 
     fn plan(&self) -> Outcome<Plan> {
         let mut warnings = Vec::new();
-        let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
+        let given = self.raw.given();
         let seats = match &self.per_speaker.0[..] {
             [] => seat_files::read_seats(&self.seat, given, &mut warnings)?,
             files => seat_files::read_table(&SeatTable::of_speakers(files), given, &mut warnings)?,

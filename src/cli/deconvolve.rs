@@ -7,10 +7,9 @@ use clap::Args;
 use super::input::{InputLayout, InputOptions};
 use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::terminal::watch;
-use super::values::{between, one_of};
+use super::raw_response::RawResponseOptions;
+use super::values::between;
 use super::{Outcome, print_about};
-use crate::formats::response::Given;
-use crate::formats::response::raw::RawFormat;
 use crate::jobs::deconvolve::DeconvolveJob;
 use crate::math::gain::{format_db, power_to_db};
 use crate::words::counted;
@@ -25,12 +24,8 @@ pub(super) struct Deconvolve {
     /// The response: one for all channels, or one for each
     #[arg(long, value_name = "IR", required = true)]
     ir: Vec<PathBuf>,
-    /// The sample rate of a response whose file states none, such as raw 32-bit floats
-    #[arg(long, value_name = "HZ")]
-    ir_rate: Option<u32>,
-    /// The samples of a raw response, which are little-endian [default: f32]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
-    ir_format: Option<RawFormat>,
+    #[command(flatten)]
+    raw: RawResponseOptions,
     /// The weight on the result's energy, against the response's; try 1e-4 for a noisy recording
     #[arg(long, value_name = "R", default_value = "0", allow_negative_numbers = true, value_parser = between(0.0, 1.0))]
     regularize: f64,
@@ -47,7 +42,7 @@ impl Deconvolve {
         let job = DeconvolveJob {
             input: &self.input,
             responses: &self.ir,
-            given: Given { sample_rate: self.ir_rate, format: self.ir_format },
+            given: self.raw.given(),
             regularize: self.regularize,
         };
         let reader = self.layout.apply(self.reading.open(&self.input)?)?;

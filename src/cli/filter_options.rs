@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::raw_response::RawResponseOptions;
 use super::values::{boost, one_of, share, whole, within};
 use super::{Outcome, warn};
 use crate::document::Document;
@@ -12,8 +13,6 @@ use crate::filter::MAX_TAPS;
 use crate::filter::prepare::{Action, Filter, Phase};
 use crate::filter::response::ResponseLayout;
 use crate::formats::response;
-use crate::formats::response::Given;
-use crate::formats::response::raw::RawFormat;
 use crate::jobs::load;
 use crate::jobs::load::{IsSweep, LoadRequest};
 use crate::math::gain::parse_number;
@@ -64,12 +63,8 @@ pub(super) struct FilterOptions {
     /// What the response's channels are: each, true-stereo, matrix:INPUTS or packed:INPUTS
     #[arg(long, value_name = "LAYOUT")]
     ir_layout: Option<ResponseLayout>,
-    /// The sample rate of a response whose file states none, such as raw 32-bit floats
-    #[arg(long, value_name = "HZ")]
-    ir_rate: Option<u32>,
-    /// The samples of a raw response, which are little-endian [default: f32]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of::<RawFormat>())]
-    ir_format: Option<RawFormat>,
+    #[command(flatten)]
+    raw: RawResponseOptions,
 }
 
 fn milliseconds(text: &str) -> Result<f64, String> {
@@ -115,7 +110,7 @@ impl FilterOptions {
         playing_rate: Option<u32>,
     ) -> Outcome {
         let mut warnings = Vec::new();
-        let given = Given { sample_rate: self.ir_rate, format: self.ir_format };
+        let given = self.raw.given();
         let loaded = response::read(paths, given, playing_rate, &mut warnings)?;
         if loaded.response.is_sweep() {
             let mistake = IsSweep { path: paths[0].clone() };

@@ -6,13 +6,13 @@ use clap::Args;
 use serde_json::json;
 
 use super::input::{InputLayout, InputOptions};
+use super::terminal::printable;
 use super::{Outcome, print, warn};
 use crate::channels::{Layout, LayoutKind, Role};
 use crate::formats::Error;
 use crate::formats::audio::{AudioReader, Description, TrackListing};
 use crate::formats::tags::Tags;
 
-const MAX_TEXT_CHARACTERS: usize = 100;
 /// Where a `bext` chunk has its time reference, in samples since midnight (EBU Tech 3285).
 const TIME_REFERENCE_OFFSET: usize = 338;
 
@@ -183,9 +183,4 @@ fn clock(samples: u64, sample_rate: u32) -> String {
     let seconds = samples / rate;
     let milliseconds = samples % rate * 1000 / rate;
     format!("{:02}:{:02}:{:02}.{milliseconds:03}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-}
-
-/// A file's text must not steer the terminal.
-fn printable(text: &str) -> String {
-    text.chars().take(MAX_TEXT_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use clap::Args;
 
+use crate::channels::Layout;
 use crate::channels::stated::Stated;
+use crate::document::Document;
 use crate::formats::audio::AudioReader;
 use crate::formats::claims::LayoutSource;
 use crate::formats::{Context, Error, stems};
@@ -46,4 +48,9 @@ impl InputLayout {
         }
         Ok(reader)
     }
+}
+
+/// Whether neither the document's matrix nor a file or `--input-layout` says what the input is.
+pub(super) fn is_input_undecided(document: &Document, input: Option<&Layout>) -> bool {
+    document.follows_bus && input.is_none()
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 
+use super::input::is_input_undecided;
+use super::values::degrees;
 use super::{Outcome, warn};
 use crate::channels::{Layout, Role};
 use crate::choice::Choice;
@@ -16,7 +18,6 @@ use crate::editor::folders::UserFolders;
 use crate::factory::Fold;
 use crate::formats::Context;
 use crate::jobs::{monitor, open_correction, open_head};
-use crate::math::gain::parse_number;
 use crate::spatial::Head;
 use crate::spatial::rotation::wrapped;
 
@@ -56,12 +57,10 @@ pub(super) struct ListeningOptions {
 
 /// Any that are left out at the end are zero.
 fn angles(text: &str) -> Result<[f32; 3], String> {
-    let given: Option<Vec<f64>> =
-        text.split(',').map(|angle| parse_number(angle.trim_end_matches('°'))).collect();
-    let given = given
+    let given = degrees(text)
         .filter(|given| given.len() <= 3)
         .ok_or("it must be three angles in degrees, such as 90,0,0")?;
-    let within_a_turn = |&degrees: &f64| wrapped(degrees) as f32;
+    let within_a_turn = |&angle: &f64| wrapped(angle) as f32;
     Ok([0, 1, 2].map(|index| given.get(index).map_or(0.0, within_a_turn)))
 }
 
@@ -102,8 +101,8 @@ impl ListeningOptions {
     pub fn apply(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         self.apply_head(document)?;
         for (angles, controls) in [(self.rotate, Control::SCENE), (self.turn_head, Control::HEAD)] {
-            for (control, degrees) in controls.into_iter().zip(angles.into_iter().flatten()) {
-                document.controls.set(control, degrees);
+            for (control, angle) in controls.into_iter().zip(angles.into_iter().flatten()) {
+                document.controls.set(control, angle);
             }
         }
         if let Some(name) = &self.check_as {
@@ -116,9 +115,7 @@ impl ListeningOptions {
         if self.turn_head.is_some() && !document.is_binaural() {
             return Err(OptionError::NoHeadToTurn.into());
         }
-        // With no file, a document that passes everything through can still be anything.
-        let is_open = document.follows_bus && input.is_none();
-        if !is_open {
+        if !is_input_undecided(document, input) {
             self.check_route(&document.route())?;
         }
         self.apply_correction(document, input)?;
@@ -166,7 +163,7 @@ impl ListeningOptions {
         warn(warnings);
         document.set_correction(Some(correction));
         input.inspect(|input| document.name_channels(input));
-        if document.follows_bus && input.is_none() && document.room().is_none() {
+        if is_input_undecided(document, input) && document.room().is_none() {
             return Ok(());
         }
         Ok(document.check_correction(&document.route().output).in_file(path)?)

@@ -3,13 +3,12 @@
 use clap::Args;
 
 use super::error::OptionError;
-use super::values::{among, one_of, whole, within};
+use super::values::{among, degrees, one_of, whole, within};
 use super::{Outcome, warn};
 use crate::channels::harmonics::MAX_ORDER;
 use crate::document::Document;
 use crate::document::controls::Control;
 use crate::jobs::open_array;
-use crate::math::gain::parse_number;
 use crate::report::array::capsules;
 use crate::spatial::array::modelled::Body;
 use crate::spatial::array::{Capsules, NOISE_GAINS_DB, TRIMS_DB};
@@ -132,13 +131,11 @@ enum AimOption {
 }
 
 fn aim(text: &str) -> Result<AimOption, String> {
-    let angles: Option<Vec<f64>> =
-        text.split(',').map(|angle| parse_number(angle.trim_end_matches('°'))).collect();
     let at = |azimuth: f64, elevation: f64| AimOption::At {
         azimuth: wrapped(azimuth) as f32,
         elevation: elevation as f32,
     };
-    match angles.as_deref() {
+    match degrees(text).as_deref() {
         _ if text == "off" => Ok(AimOption::Off),
         Some(&[azimuth]) => Ok(at(azimuth, 0.0)),
         Some(&[azimuth, elevation @ -90.0..=90.0]) => Ok(at(azimuth, elevation)),

@@ -24,6 +24,7 @@ mod opus;
 mod opus_encode;
 mod pfb;
 mod preset;
+mod raw_response;
 mod render;
 mod sample_format;
 mod settings;

@@ -7,7 +7,7 @@ use clap::Subcommand;
 use super::matrix::grid;
 use super::opus_encode::{Encode, describe};
 use super::sample_format::{OUT_HELP, SampleFormatOption};
-use super::terminal::watch;
+use super::terminal::{printable, watch};
 use super::{Outcome, SPEC_HELP, print, values, warn};
 use crate::channels::label_or_number;
 use crate::codec::libopus::RATE;
@@ -52,7 +52,6 @@ impl OpusCommand {
 }
 
 fn info(path: &Path) -> Outcome {
-    const MAX_COMMENT_CHARACTERS: usize = 100;
     let mut stream = OpusStream::open(path)?;
     let Extent { frames, coded, bytes } = stream.measure();
     warn(naming(path, &stream.warnings));
@@ -68,11 +67,7 @@ fn info(path: &Path) -> Outcome {
         8e-3 * bytes as f64 * f64::from(RATE) / coded.max(1) as f64,
     );
     for comment in &stream.comments {
-        let shown = comment
-            .chars()
-            .take(MAX_COMMENT_CHARACTERS)
-            .map(|c| if c.is_control() { ' ' } else { c });
-        text += &format!("Comment      {}\n", shown.collect::<String>());
+        text += &format!("Comment      {}\n", printable(comment));
     }
     if let Some(demixing) = stream.demixing() {
         let (outputs, streams) = demixing.matrix.shape();

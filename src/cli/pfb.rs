@@ -10,7 +10,7 @@ use super::input::InputOptions;
 use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::spectrogram::PlotArgs;
 use super::terminal::watch;
-use super::values::{between, one_of};
+use super::values::{among, one_of};
 use crate::jobs::pfb::{FramesFile, Overrides, analyse};
 use crate::pfb::{Inversion, Method, NOISE_DB};
 
@@ -49,7 +49,7 @@ pub(super) struct Invert {
     #[arg(long, default_value_t, value_parser = one_of::<Method>())]
     method: Method,
     /// The noise in the frames, against their signal, to damp it as a Wiener filter does
-    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = between(*NOISE_DB.start(), *NOISE_DB.end()))]
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = among(NOISE_DB))]
     noise: Option<f64>,
     /// [default: from the JSON, or 48000]
     #[arg(long, value_name = "HZ")]

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::crossover_option::CrossoverOption;
 use super::error::CommandError;
+use super::input::is_input_undecided;
 use super::values::{among, whole};
 use super::{Outcome, warn};
 use crate::channels::speakers::{DISTANCES, layout_of};
@@ -102,7 +103,7 @@ impl SpeakerOptions {
             room.with_method(self.method().unwrap_or(DecoderMethod::Optimized)),
         ));
         // An upmix and a virtual microphone say what they give.
-        if document.follows_bus && input.is_none() || document.reshapes() {
+        if is_input_undecided(document, input) || document.reshapes() {
             return Ok(());
         }
         let side = document.controls.mode.sides().to;
@@ -165,9 +166,9 @@ impl SpeakerOptions {
     pub fn apply_stages(&self, document: &mut Document, input: Option<&Layout>) -> Outcome {
         self.apply_bass(document, input)?;
         // With no file, a document that passes everything through can be as wide as is asked.
-        let is_open = document.follows_bus && input.is_none();
+        let is_undecided = is_input_undecided(document, input);
         let in_room = document.room().map(|room| room.list().len());
-        let outputs = in_room.or((!is_open).then(|| document.output_channels()));
+        let outputs = in_room.or((!is_undecided).then(|| document.output_channels()));
         self.apply_alignment(document, outputs)
     }
 

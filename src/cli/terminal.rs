@@ -1,4 +1,4 @@
-//! Following a job: its progress and warnings on a terminal.
+//! The terminal: a job's progress and warnings, and text that is safe to show.
 
 use std::error::Error;
 
@@ -8,6 +8,7 @@ use super::{Outcome, signals, warn};
 use crate::jobs::Observer;
 
 const BAR_STEPS: u64 = 1000;
+const MAX_TEXT_CHARACTERS: usize = 100;
 
 /// Runs `job`, and leaves no progress bar behind.
 pub(super) fn watch<T, E: Error + 'static>(
@@ -54,4 +55,9 @@ fn new_bar(step: &'static str, has_length: bool) -> ProgressBar {
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     bar.with_style(style).with_message(step).with_finish(ProgressFinish::AndClear)
+}
+
+/// Text from a file, cut short and without the control characters that would steer the terminal.
+pub(super) fn printable(text: &str) -> String {
+    text.chars().take(MAX_TEXT_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::error::OptionError;
+use super::input::is_input_undecided;
 use super::values::{share, within};
 use super::{Outcome, warn};
 use crate::channels::Layout;
@@ -79,8 +80,8 @@ impl UpmixOptions {
             }
         }
         // A host's bus is as wide as the result, and so cannot say what the input is.
-        let is_open = document.follows_bus && input.is_none() && self.upmix.is_some();
-        if let Some(usual) = upmix.as_ref().filter(|_| is_open).map(Upmix::usual_input) {
+        let is_undecided = is_input_undecided(document, input) && self.upmix.is_some();
+        if let Some(usual) = upmix.as_ref().filter(|_| is_undecided).map(Upmix::usual_input) {
             warn([format!("the input is taken as {usual}; {NAMING}")]);
             document.name_channels(&usual);
         }

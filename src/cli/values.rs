@@ -70,3 +70,8 @@ pub(super) fn share(text: &str) -> Result<f32, String> {
     let amount = gain::parse(text).filter(|amount| (0.0..=1.0).contains(amount));
     amount.map(|amount| amount as f32).ok_or("it must be from 0 to 1".into())
 }
+
+/// Such as `30,-10` or `30°`.
+pub(super) fn degrees(text: &str) -> Option<Vec<f64>> {
+    text.split(',').map(|angle| gain::parse_number(angle.trim_end_matches('°'))).collect()
+}

@@ -6,6 +6,7 @@ use super::error::OptionError;
 use super::values::within;
 use super::{Outcome, warn};
 use crate::channels::Layout;
+use crate::channels::stated::LayoutError;
 use crate::document::controls::Control;
 use crate::document::downmix::FADERS;
 use crate::document::{Document, Downmix};
@@ -41,11 +42,11 @@ enum DownmixTarget {
     LtRt,
 }
 
-fn target(text: &str) -> Result<DownmixTarget, String> {
+fn target(text: &str) -> Result<DownmixTarget, LayoutError> {
     match &*text.to_lowercase().replace('/', "") {
         "ltrt" => Ok(DownmixTarget::LtRt),
         "loro" => Ok(DownmixTarget::Speakers(Layout::stereo())),
-        _ => text.parse::<Layout>().map(DownmixTarget::Speakers).map_err(|cause| cause.to_string()),
+        _ => text.parse().map(DownmixTarget::Speakers),
     }
 }
 

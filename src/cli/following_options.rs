@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::error::OptionError;
-use super::values::{one_of, share};
+use super::values::{on_or_off, one_of, share};
 use super::{Outcome, warn};
 use crate::adaptive::{Latency, MAX_STREAMS};
 use crate::document::{Document, Mode};
@@ -20,8 +20,8 @@ pub(super) struct FollowingOptions {
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, value_parser = share)]
     steering_speed: Option<f32>,
     /// Have a downmix keep each band's energy where its inputs would cancel or add up
-    #[arg(long, value_name = "on|off", value_parser = ["on", "off"], num_args = 0..=1, require_equals = true, default_missing_value = "on")]
-    keep_energy: Option<String>,
+    #[arg(long, value_name = "on|off", value_parser = on_or_off(), num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    keep_energy: Option<bool>,
     /// Of either, and of --upmix: about 85 ms, or about 20 [default: long]
     #[arg(long, value_name = "HOW", value_parser = one_of::<Latency>())]
     adaptive_latency: Option<Latency>,
@@ -29,7 +29,7 @@ pub(super) struct FollowingOptions {
 
 impl FollowingOptions {
     pub fn keeps_energy(&self) -> Option<bool> {
-        self.keep_energy.as_ref().map(|state| state == "on")
+        self.keep_energy
     }
 
     /// `is_adaptive` is what --decoder says, if anything.

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use super::input::is_input_undecided;
-use super::values::degrees;
+use super::values::{degrees, on_or_off};
 use super::{Outcome, warn};
 use crate::channels::{Layout, Role};
 use crate::choice::Choice;
@@ -34,8 +34,8 @@ pub(super) struct ListeningOptions {
     #[arg(long, value_name = "LAYOUT", value_parser = PossibleValuesParser::new(Fold::NAMES.iter().chain(&["off"])))]
     check_as: Option<String>,
     /// Whether a host's offline bounce, or a render of this preset, has the monitor in it [default: on]
-    #[arg(long = "monitor-in-bounces", value_name = "on|off", value_parser = ["on", "off"], hide_possible_values = true)]
-    in_bounces: Option<String>,
+    #[arg(long = "monitor-in-bounces", value_name = "on|off", value_parser = on_or_off(), hide_possible_values = true)]
+    in_bounces: Option<bool>,
     /// Turn an Ambisonic scene, in degrees: a source in front goes left with yaw and up with pitch
     #[arg(long, value_name = "YAW,PITCH,ROLL", allow_hyphen_values = true, value_parser = angles)]
     pub rotate: Option<[f32; 3]>,
@@ -47,8 +47,8 @@ pub(super) struct ListeningOptions {
     #[arg(long, value_name = "YAW,PITCH,ROLL", allow_hyphen_values = true, value_parser = angles)]
     turn_head: Option<[f32; 3]>,
     /// Switch a preset between its speakers and its headphones
-    #[arg(long, value_name = "on|off", value_parser = ["on", "off"], hide_possible_values = true)]
-    headphones: Option<String>,
+    #[arg(long, value_name = "on|off", value_parser = on_or_off(), hide_possible_values = true)]
+    headphones: Option<bool>,
     /// Play what `dematrix correct` wrote, or an Equalizer APO file; with --binaural it is that of
     /// the headphones
     #[arg(long, value_name = "FILE")]
@@ -68,8 +68,8 @@ impl ListeningOptions {
     /// Whether any of them sets up the monitor.
     pub fn asks_for_monitor(&self) -> bool {
         *self
-            != Self { rotate: self.rotate, in_bounces: self.in_bounces.clone(), ..Self::default() }
-            || self.in_bounces.as_deref() == Some("on")
+            != Self { rotate: self.rotate, in_bounces: self.in_bounces, ..Self::default() }
+            || self.in_bounces == Some(true)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -77,7 +77,7 @@ impl ListeningOptions {
     }
 
     pub fn keeps_monitor_out(&self) -> bool {
-        self.in_bounces.as_deref() == Some("off")
+        self.in_bounces == Some(false)
     }
 
     pub fn folds(&self) -> bool {
@@ -108,8 +108,8 @@ impl ListeningOptions {
         if let Some(name) = &self.check_as {
             document.stages.set(Fold::ALL.iter().copied().find(|fold| fold.name() == name));
         }
-        if let Some(switch) = &self.in_bounces {
-            document.edit_monitor_options(|options| options.skips_bounces = switch == "off");
+        if let Some(is_in_bounces) = self.in_bounces {
+            document.edit_monitor_options(|options| options.skips_bounces = !is_in_bounces);
         }
         warn(input.and_then(|input| monitor::name_input(document, input)));
         if self.turn_head.is_some() && !document.is_binaural() {
@@ -120,7 +120,7 @@ impl ListeningOptions {
         }
         self.apply_correction(document, input)?;
         // Only now, so that a correction that comes with a head is that head's.
-        if self.headphones.as_deref() == Some("off") {
+        if self.headphones == Some(false) {
             document.set_head(None);
         }
         Ok(())
@@ -149,9 +149,9 @@ impl ListeningOptions {
         if let Some(path) = &self.binaural {
             document.set_head(Some(head_named(path)?));
         }
-        match self.headphones.as_deref() {
-            Some("on") => document.put_on_headphones(),
-            Some(_) if self.binaural.is_none() => document.set_head(None),
+        match self.headphones {
+            Some(true) => document.put_on_headphones(),
+            Some(false) if self.binaural.is_none() => document.set_head(None),
             _ => {}
         }
         Ok(())

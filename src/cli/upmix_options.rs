@@ -1,10 +1,12 @@
 //! The options of the upmix.
 
+use std::error::Error;
+
 use clap::Args;
 
 use super::error::OptionError;
 use super::input::is_input_undecided;
-use super::values::{share, within};
+use super::values::{on_or_off, share, within};
 use super::{Outcome, warn};
 use crate::channels::Layout;
 use crate::document::Document;
@@ -33,19 +35,18 @@ pub(super) struct UpmixOptions {
     #[arg(long, value_name = "DB|off", allow_hyphen_values = true, value_parser = within(Control::UpmixLfe))]
     upmix_lfe: Option<f32>,
     /// The stereo is Lt/Rt, as from Dolby Surround or Pro Logic II, and has surrounds in it
-    #[arg(long, value_name = "on|off", value_parser = ["on", "off"], num_args = 0..=1, require_equals = true, default_missing_value = "on")]
-    dolby: Option<String>,
+    #[arg(long, value_name = "on|off", value_parser = on_or_off(), num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    dolby: Option<bool>,
 }
 
 #[derive(Clone, PartialEq)]
 struct TargetOption(Option<Upmix>);
 
-fn target(text: &str) -> Result<TargetOption, String> {
+fn target(text: &str) -> Result<TargetOption, Box<dyn Error + Send + Sync>> {
     if text == "off" {
         return Ok(TargetOption(None));
     }
-    let layout = text.parse::<Layout>().map_err(|cause| cause.to_string())?;
-    Upmix::to(layout).map(Some).map(TargetOption).map_err(|cause| cause.to_string())
+    Ok(TargetOption(Some(Upmix::to(text.parse()?)?)))
 }
 
 impl UpmixOptions {
@@ -71,11 +72,11 @@ impl UpmixOptions {
             (Some(TargetOption(new)), _) => new.clone(),
             (None, old) => old,
         };
-        if let Some(state) = &self.dolby {
+        if let Some(is_dolby) = self.dolby {
             let upmix = upmix.as_mut().filter(|upmix| !upmix.target.is_sound_field());
             match upmix {
-                Some(upmix) => upmix.is_dolby = state == "on",
-                None if state == "on" => return Err(OptionError::DolbyWithoutUpmix.into()),
+                Some(upmix) => upmix.is_dolby = is_dolby,
+                None if is_dolby => return Err(OptionError::DolbyWithoutUpmix.into()),
                 None => {}
             }
         }

@@ -15,6 +15,10 @@ pub(super) fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value =
     PossibleValuesParser::new(T::NAMES).map(move |name| T::from_index(position(name).unwrap_or(0)))
 }
 
+pub(super) fn on_or_off() -> impl TypedValueParser<Value = bool> {
+    PossibleValuesParser::new(["on", "off"]).map(|state| state == "on")
+}
+
 pub(super) fn whole(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |text| {
         let value = text.parse().ok().filter(|value| (least..=most).contains(value));

@@ -9,6 +9,7 @@ use vst3::Steinberg::Vst::ComponentFlags_::kSimpleModeSupported;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper};
 
+use super::answer;
 use super::plugin::Vst3Plugin;
 use super::text::{narrow, wide};
 use crate::plugin::classes::{CLASSES, Class, class_id};
@@ -36,12 +37,8 @@ fn platform_id(class: &Class) -> TUID {
 /// # Safety
 /// `to` is null or can be written.
 unsafe fn describe<T>(index: int32, to: *mut T, info: fn(&Class) -> T) -> tresult {
-    let Some(class) = CLASSES.get(index as usize).filter(|_| !to.is_null()) else {
-        return kInvalidArgument;
-    };
-    // SAFETY: it is not null.
-    unsafe { to.write(info(class)) };
-    kResultOk
+    // SAFETY: as promised by the caller.
+    unsafe { answer(to, CLASSES.get(index as usize).map(info)) }
 }
 
 impl IPluginFactoryTrait for Factory {

@@ -12,7 +12,7 @@ use vst3::{ComPtr, ComRef, ComWrapper};
 
 use super::handler::Handler;
 use super::main_thread::Subscription;
-use super::{main_thread, result};
+use super::{answer, main_thread, result};
 use crate::plugin::geometry::HostSize;
 use crate::plugin::wrapper::{EditorWindow, Parent, Wrapper};
 
@@ -167,10 +167,9 @@ impl IPlugViewTrait for PlugView {
     }
 
     unsafe fn getSize(&self, to: *mut ViewRect) -> tresult {
+        let size = self.0.wrapper.instance.geometry.lock().size();
         // SAFETY: the host passes a place to write to.
-        let Some(to) = (unsafe { to.as_mut() }) else { return kInvalidArgument };
-        *to = rectangle(self.0.wrapper.instance.geometry.lock().size());
-        kResultOk
+        unsafe { answer(to, Some(rectangle(size))) }
     }
 
     unsafe fn onSize(&self, rectangle: *mut ViewRect) -> tresult {

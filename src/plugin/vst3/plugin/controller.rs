@@ -12,7 +12,7 @@ use super::Vst3Plugin;
 use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::plugin::params::{Parameter, SLOT_GROUP};
-use crate::plugin::vst3::text;
+use crate::plugin::vst3::{answer, text};
 use crate::plugin::vst3::view::PlugView;
 
 /// A unit's id is its place here.
@@ -31,15 +31,6 @@ impl Vst3Plugin {
     fn parameter(&self, id: ParamID) -> Option<&Parameter> {
         self.instance.parameters.with_id(id)
     }
-}
-
-/// # Safety
-/// `to` is null or can be written.
-unsafe fn answer<T>(to: *mut T, value: Option<T>) -> tresult {
-    let Some(value) = value.filter(|_| !to.is_null()) else { return kInvalidArgument };
-    // SAFETY: it is not null.
-    unsafe { to.write(value) };
-    kResultOk
 }
 
 fn describe(parameter: &Parameter) -> ParameterInfo {

@@ -17,7 +17,7 @@ use vst3::Steinberg::*;
 use self::controller::Told;
 use super::handler::Handler;
 use super::speakers::Masks;
-use super::{result, text};
+use super::{answer, result, text};
 use crate::document::controls::Control;
 use crate::plugin::instance::Instance;
 use crate::plugin::stream::HostStream;
@@ -109,11 +109,7 @@ impl IComponentTrait for Vst3Plugin {
         index: int32,
         to: *mut BusInfo,
     ) -> tresult {
-        let Some(mask) = self.mask(direction, index).filter(|_| media == AUDIO && !to.is_null())
-        else {
-            return kInvalidArgument;
-        };
-        let info = BusInfo {
+        let info = |mask: SpeakerArrangement| BusInfo {
             mediaType: AUDIO,
             direction,
             channelCount: mask.count_ones() as int32,
@@ -122,8 +118,7 @@ impl IComponentTrait for Vst3Plugin {
             flags: BusInfo_::BusFlags_::kDefaultActive as uint32,
         };
         // SAFETY: the host passes a place to write to.
-        unsafe { to.write(info) };
-        kResultOk
+        unsafe { answer(to, self.mask(direction, index).filter(|_| media == AUDIO).map(info)) }
     }
 
     unsafe fn getRoutingInfo(&self, _: *mut RoutingInfo, _: *mut RoutingInfo) -> tresult {

@@ -9,7 +9,7 @@ use super::Vst3Plugin;
 use crate::engine::{Pace, SAMPLE_RATES};
 use crate::plugin::audio::{PointerList, Pointers};
 use crate::plugin::vst3::automation::Automation;
-use crate::plugin::vst3::result;
+use crate::plugin::vst3::{answer, result};
 use crate::plugin::vst3::speakers::Masks;
 
 const OFFLINE: int32 = ProcessModes_::kOffline as int32;
@@ -57,11 +57,7 @@ impl IAudioProcessorTrait for Vst3Plugin {
         to: *mut SpeakerArrangement,
     ) -> tresult {
         // SAFETY: the host passes a place to write to.
-        let Some((mask, to)) = self.mask(direction, index).zip(unsafe { to.as_mut() }) else {
-            return kInvalidArgument;
-        };
-        *to = mask;
-        kResultOk
+        unsafe { answer(to, self.mask(direction, index)) }
     }
 
     unsafe fn canProcessSampleSize(&self, size: int32) -> tresult {

@@ -132,7 +132,7 @@ impl Settings {
         Ok(document)
     }
 
-    /// A configuration for another program may well be what these settings are read from.
+    /// Refuses an output that is the matrix, a response, the correction, the head or the speakers.
     pub fn check_not_read(&self, path: &Path) -> Outcome {
         let matrix = self.matrix.as_deref().map(Path::new);
         let responses = self.convolve.iter().chain(&self.deconvolve).map(PathBuf::as_path);

@@ -11,7 +11,7 @@ use signal_hook::consts::signal;
 use crate::formats::unfinished::Leftover;
 
 /// A job that has not stopped by then is waiting for input that does not come.
-const PATIENCE: Duration = Duration::from_millis(500);
+const GRACE_PERIOD: Duration = Duration::from_millis(500);
 
 /// The signal that asked us to stop, or zero.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -48,7 +48,7 @@ pub(super) fn survive_size_limit() {
 fn end_if_stuck() {
     let status = loop {
         let earlier = status();
-        thread::sleep(PATIENCE);
+        thread::sleep(GRACE_PERIOD);
         if let Some(status) = earlier {
             break status;
         }

@@ -14,13 +14,13 @@ const BLOCK_SAMPLES: usize = 1 << 16;
 /// Enough that no thread waits for a slow moment of another.
 const BLOCKS: usize = 8;
 
-struct Parcel {
+struct AudioBlock {
     audio: Planar,
     /// The frames that hold something.
     span: Range<usize>,
 }
 
-impl Parcel {
+impl AudioBlock {
     fn with<T>(&mut self, width: usize, work: impl FnOnce(&mut [&mut [f32]]) -> T) -> T {
         let span = self.span.clone();
         self.audio.with(width, span.end, |channels| planar::with_range(channels, span, work))
@@ -42,7 +42,7 @@ pub(super) fn run<E: From<formats::Error>>(
     let (to_processor, filled) = channel();
     let (to_writer, processed) = channel();
     for _ in 0..BLOCKS {
-        let block = Parcel { audio: Planar::new(width, frames), span: 0..0 };
+        let block = AudioBlock { audio: Planar::new(width, frames), span: 0..0 };
         to_reader.send(block).expect("the receiver is still here");
     }
     thread::scope(|scope| {
@@ -68,9 +68,9 @@ pub(super) fn run<E: From<formats::Error>>(
 
 /// Ends when `work` says so or no more blocks can come, which in turn ends the next thread.
 fn relay<E>(
-    from: Receiver<Parcel>,
-    to: Sender<Parcel>,
-    mut work: impl FnMut(&mut Parcel) -> Result<bool, E>,
+    from: Receiver<AudioBlock>,
+    to: Sender<AudioBlock>,
+    mut work: impl FnMut(&mut AudioBlock) -> Result<bool, E>,
 ) -> Result<(), E> {
     for mut block in from {
         if !work(&mut block)? {

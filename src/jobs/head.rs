@@ -18,13 +18,13 @@ const COVERED_DEGREES: f64 = 50.0;
 
 pub(crate) fn read_head(path: &Path, warnings: &mut Warnings) -> Result<Head, formats::Error> {
     let mut head = head::read(path, warnings)?;
-    let doubts: Vec<String> = tame_level(&mut head).into_iter().chain(uncovered(&head)).collect();
+    let doubts: Vec<String> = limit_level(&mut head).into_iter().chain(uncovered(&head)).collect();
     warnings.extend(naming(path, &doubts));
     Ok(Head::Measured(Arc::new(head)))
 }
 
 /// A head plays at its own level, unless that could hurt. Says so if it is unusual.
-fn tame_level(head: &mut MeasuredHead) -> Option<String> {
+fn limit_level(head: &mut MeasuredHead) -> Option<String> {
     let db = head.level_db();
     if db > HARMFUL_DB {
         head.scale(from_db(-db) as f32);

@@ -1,6 +1,7 @@
 //! Carrying a matrix through an Opus file, and decoding one.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::intake::Intake;
 use super::player::{Player, RenderError};
@@ -21,7 +22,6 @@ use crate::matrix::Matrix;
 use crate::report::matrix::Report;
 use crate::words::counted;
 use crate::{codec, formats};
-use std::sync::Arc;
 
 /// Streams that would clip are brought down to this, −1 dB, which leaves room for coding noise.
 const SAFE_PEAK: f64 = 0.891;
@@ -89,7 +89,7 @@ pub(crate) struct OpusEncodeJob<'a> {
 
 /// What the document says of the coding.
 #[derive(Clone, Copy)]
-struct Programme {
+struct CodingHints {
     /// What is coded is the streams of a matrix, which its decode undoes.
     has_matrix: bool,
     is_paired: bool,
@@ -156,7 +156,7 @@ impl OpusEncodeJob<'_> {
         let mut player = Player::new(&document, reader, intake, false, Arc::default(), observer)?;
         let has_matrix = !has_room && codes_streams(&document, observer);
         let mut coding =
-            self.plan(&document, &info, Programme { has_matrix, is_paired }, observer)?;
+            self.plan(&document, &info, CodingHints { has_matrix, is_paired }, observer)?;
         let Coding { family, streams, .. } = coding;
         let is_tagged = coding.decode.is_some() && family == MappingFamily::Discrete;
 
@@ -211,7 +211,7 @@ impl OpusEncodeJob<'_> {
         &self,
         document: &Document,
         info: &AudioInfo,
-        Programme { has_matrix, is_paired }: Programme,
+        CodingHints { has_matrix, is_paired }: CodingHints,
         observer: &mut dyn Observer,
     ) -> Result<Coding, OpusError> {
         let streams = document.output_channels();

@@ -107,7 +107,7 @@ impl Sink {
             paths = StemPattern::of(path).in_file(path)?.paths_for(&stored.layout);
             stored = AudioInfo::plain(1, stored.sample_rate);
             tags = tags.after(AudioChange { keeps_channels: false, ..AudioChange::SAMPLES_ONLY });
-            observer.warn_all(strangers(path, &paths));
+            observer.warn_all(stray_stems(path, &paths));
         }
         let sources = source.map(stems::files).unwrap_or_default();
         let mut files = Vec::new();
@@ -201,7 +201,7 @@ fn is_same_name(first: &Path, second: &Path) -> bool {
 }
 
 /// Files that would pass for part of the set that is `written`.
-fn strangers(pattern: &Path, written: &[PathBuf]) -> Option<String> {
+fn stray_stems(pattern: &Path, written: &[PathBuf]) -> Option<String> {
     let others = stems::files(pattern).into_iter().filter(|path| !written.contains(path));
     let others = list(others.map(|path| path.display().to_string()));
     (!others.is_empty()).then(|| {

@@ -20,7 +20,7 @@ use crate::formats::output;
 use crate::jobs::intake::Intake;
 use crate::words::counted;
 
-const NAP: Duration = Duration::from_millis(10);
+const IDLE_SLEEP: Duration = Duration::from_millis(10);
 const READ_FRAMES: usize = 2048;
 
 /// All that decides what the blocks hold, apart from the place.
@@ -33,7 +33,7 @@ struct ReadSettings {
 
 pub(super) fn run(state: &PlaybackState, session: &Session, mut blocks: Producer<ReadAhead>) {
     let mut wanted = None;
-    let mut tape: Option<Tape> = None;
+    let mut reader: Option<SourceReader> = None;
     let mut seen = None;
     while !state.is_closing.load(Relaxed) {
         let now = (state.epoch.load(Relaxed), session.revision());
@@ -53,23 +53,23 @@ pub(super) fn run(state: &PlaybackState, session: &Session, mut blocks: Producer
                 state.cue(None, state.seconds.load(Relaxed));
                 continue;
             }
-            if wanted.as_ref() != Some(&latest) || is_cued && tape.is_none() {
-                tape =
-                    report(state, session, Tape::open(&latest, &document, &route, state)).flatten();
+            if wanted.as_ref() != Some(&latest) || is_cued && reader.is_none() {
+                reader =
+                    report(state, session, SourceReader::open(&latest, &document, &route, state)).flatten();
                 wanted = Some(latest);
             }
-            if let Some(tape) = tape.as_mut().filter(|_| is_cued) {
+            if let Some(reader) = reader.as_mut().filter(|_| is_cued) {
                 let is_wanted =
                     || state.epoch.load(Relaxed) == now.0 && !state.is_closing.load(Relaxed);
-                report(state, session, tape.seek(seconds, is_wanted));
+                report(state, session, reader.seek(seconds, is_wanted));
             }
         }
-        match tape.as_mut().filter(|_| !blocks.is_full()) {
+        match reader.as_mut().filter(|_| !blocks.is_full()) {
             Some(playing) => match report(state, session, playing.next_block(now.0, state)) {
                 Some(block) => drop(blocks.push(block)),
-                None => tape = None,
+                None => reader = None,
             },
-            None => std::thread::sleep(NAP),
+            None => std::thread::sleep(IDLE_SLEEP),
         }
     }
 }
@@ -88,20 +88,20 @@ fn report<T>(
 }
 
 /// A source, as the chain's channels at the chain's rate.
-struct Tape {
-    material: Material,
+struct SourceReader {
+    source: OpenSource,
     width: usize,
     sample_rate: f64,
     /// The frames that have been given.
     position: usize,
 }
 
-enum Material {
+enum OpenSource {
     Scene(Scene),
     File(Box<OpenFile>),
 }
 
-impl Tape {
+impl SourceReader {
     fn open(
         wanted: &ReadSettings,
         document: &Document,
@@ -109,12 +109,12 @@ impl Tape {
         state: &PlaybackState,
     ) -> Result<Option<Self>, formats::Error> {
         let ReadSettings { source, layout, sample_rate } = wanted;
-        let (material, width, seconds) = match source {
+        let (opened, width, seconds) = match source {
             PlaybackSource::Input => return Ok(None),
             PlaybackSource::Scene => {
                 let scene = Scene::new(layout, *sample_rate);
                 let seconds = scene.frames() as f64 / sample_rate;
-                (Material::Scene(scene), layout.channels(), seconds)
+                (OpenSource::Scene(scene), layout.channels(), seconds)
             }
             PlaybackSource::File { path, info } => {
                 let mut notes = Vec::new();
@@ -128,18 +128,18 @@ impl Tape {
                 *state.notes.lock() = notes;
                 let seconds = info.frames.unwrap_or(0) as f64 / f64::from(info.sample_rate);
                 let width = file.waiting.len();
-                (Material::File(Box::new(file)), width, seconds)
+                (OpenSource::File(Box::new(file)), width, seconds)
             }
         };
         state.length_seconds.store(seconds, Relaxed);
-        Ok(Some(Self { material, width, sample_rate: *sample_rate, position: 0 }))
+        Ok(Some(Self { source: opened, width, sample_rate: *sample_rate, position: 0 }))
     }
 
     fn seek(&mut self, seconds: f64, is_wanted: impl Fn() -> bool) -> Result<(), formats::Error> {
         self.position = (seconds * self.sample_rate) as usize;
-        match &mut self.material {
-            Material::Scene(_) => Ok(()),
-            Material::File(file) => file.seek(seconds, is_wanted),
+        match &mut self.source {
+            OpenSource::Scene(_) => Ok(()),
+            OpenSource::File(file) => file.seek(seconds, is_wanted),
         }
     }
 
@@ -168,7 +168,7 @@ impl Tape {
                 break;
             }
             self.position = 0;
-            if let Material::File(file) = &mut self.material {
+            if let OpenSource::File(file) = &mut self.source {
                 file.rewind()?;
             }
         }
@@ -176,9 +176,9 @@ impl Tape {
     }
 
     fn fill(&mut self, channels: &mut [&mut [f32]]) -> Result<usize, formats::Error> {
-        match &mut self.material {
-            Material::File(file) => file.fill(channels),
-            Material::Scene(scene) => {
+        match &mut self.source {
+            OpenSource::File(file) => file.fill(channels),
+            OpenSource::Scene(scene) => {
                 scene.add_to(channels, self.position);
                 Ok(scene.frames().saturating_sub(self.position).min(BLOCK_FRAMES))
             }

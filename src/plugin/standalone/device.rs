@@ -279,10 +279,10 @@ where
             room.fill_from_iter(samples.iter().map(|sample| sample.to_sample()));
         }
     };
-    let complain = move |error: cpal::Error| {
+    let on_error = move |error: cpal::Error| {
         if error.kind() == ErrorKind::DeviceNotAvailable {
             processor.has_lost_input.store(true, Relaxed);
         }
     };
-    input.device.build_input_stream(input.config, callback, complain, None)
+    input.device.build_input_stream(input.config, callback, on_error, None)
 }

@@ -1,6 +1,6 @@
 //! The standalone program, which remembers its last document.
 
-mod attendant;
+mod supervisor;
 mod device;
 mod device_order;
 mod jack_client;
@@ -19,7 +19,7 @@ use nice_plug_core::context::PluginApi;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
-use self::attendant::Attendant;
+use self::supervisor::Supervisor;
 pub(crate) use self::device_order::{OrderError, stated_order};
 use self::sound::complain;
 pub(crate) use self::sound::{AudioSetup, Backend};
@@ -40,7 +40,7 @@ use crate::jobs::playback::{Playback, PlaybackSource};
 const DOCUMENT: &str = "last.json";
 const AUDIO: &str = "audio.json";
 /// How often the audio is looked after.
-const ROUND: Duration = Duration::from_millis(500);
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StandaloneError {
@@ -85,9 +85,9 @@ impl TrackerRequest {
 
 /// Leads from the window to the thread that saves the document and keeps the audio running.
 #[derive(Default)]
-struct Bell(OnceLock<Arc<Studio>>);
+struct StudioLink(OnceLock<Arc<Studio>>);
 
-impl HostLink for Bell {
+impl HostLink for StudioLink {
     fn wake_main_thread(&self) {
         self.0.get().inspect(|studio| studio.ask(StudioRequest::Attend));
     }
@@ -112,8 +112,8 @@ pub(crate) fn run(
     // A shell may have started us with Ctrl-C ignored.
     let _ = register_conditional_shutdown(SIGINT, 128 + SIGINT, Arc::new(true.into()));
 
-    let bell = Arc::new(Bell::default());
-    let wrapper = Wrapper::new(PluginApi::Standalone, Bus::unlabelled(2, 2), bell.clone());
+    let link = Arc::new(StudioLink::default());
+    let wrapper = Wrapper::new(PluginApi::Standalone, Bus::unlabelled(2, 2), link.clone());
     let instance = wrapper.instance.clone();
     recall(&instance, &folders::data().join(DOCUMENT), document)?;
     if let PlaybackSource::File { info, .. } = &source {
@@ -124,28 +124,28 @@ pub(crate) fn run(
     playback.choose(source);
     let (requests, asked) = mpsc::channel();
     let studio = Arc::new(Studio { playback, sound: Default::default(), requests });
-    bell.0.get_or_init(|| studio.clone());
+    link.0.get_or_init(|| studio.clone());
 
     let remembered = remembered_choice().filter(|_| setup.choice() == AudioChoice::default());
     let processor = Arc::new(StandaloneProcessor::new(wrapper.clone(), feed));
     let start =
-        |setup: &AudioSetup| Attendant::start(processor.clone(), studio.clone(), setup.clone());
+        |setup: &AudioSetup| Supervisor::start(processor.clone(), studio.clone(), setup.clone());
     let plain = setup.clone();
     remembered.as_ref().inspect(|choice| setup.take(AudioChoice::clone(choice)));
     // A remembered device may be gone, which is no reason not to start.
-    let mut attendant = start(&setup)
+    let mut supervisor = start(&setup)
         .or_else(|error| if remembered.is_some() { start(&plain) } else { Err(error) })?;
 
     let is_closed = AtomicBool::new(false);
     let shown = thread::scope(|scope| {
-        let (attendant, instance, is_closed) = (&mut attendant, &instance, &is_closed);
-        scope.spawn(move || serve(attendant, instance, &asked, is_closed));
+        let (supervisor, instance, is_closed) = (&mut supervisor, &instance, &is_closed);
+        scope.spawn(move || serve(supervisor, instance, &asked, is_closed));
         let shown = wrapper.run_window();
         is_closed.store(true, Relaxed);
         instance.wake_main_thread();
         shown
     });
-    if attendant.is_lost() {
+    if supervisor.is_lost() {
         return Err(StandaloneError::SoundStopped);
     }
     shown.map_err(|error| StandaloneError::Window { cause: error.to_string() })
@@ -174,22 +174,22 @@ fn recall(
 
 /// Saves after each edit, so that a crash loses nothing.
 fn serve(
-    attendant: &mut Attendant,
+    supervisor: &mut Supervisor,
     instance: &Instance,
     asked: &Receiver<StudioRequest>,
     is_closed: &AtomicBool,
 ) {
     loop {
-        let first = asked.recv_timeout(ROUND).ok();
+        let first = asked.recv_timeout(POLL_INTERVAL).ok();
         let is_last = is_closed.load(Relaxed);
         let mut is_edited = is_last;
         for request in first.into_iter().chain(asked.try_iter()) {
             match request {
                 StudioRequest::Attend => is_edited = true,
-                StudioRequest::ListDevices => attendant.list_devices(),
+                StudioRequest::ListDevices => supervisor.list_devices(),
                 StudioRequest::Use(choice) => {
                     let saved = json::to_text(&choice);
-                    if attendant.take(choice) {
+                    if supervisor.take(choice) {
                         remember(instance, AUDIO, saved.as_bytes());
                     }
                 }
@@ -199,9 +199,9 @@ fn serve(
             remember(instance, DOCUMENT, &instance.save());
         }
         if is_last {
-            return attendant.finish();
+            return supervisor.finish();
         }
-        attendant.attend();
+        supervisor.poll();
     }
 }
 

@@ -173,8 +173,8 @@ pub(super) struct StandaloneProcessor {
     wrapper: Arc<Wrapper>,
     /// The callback only ever tries this lock, which is otherwise taken only between streams.
     feed: Mutex<(PlaybackFeed, Planar)>,
-    pulse: AtomicBool,
-    /// Set on the input's audio thread, for the attendant to tell the user.
+    heartbeat: AtomicBool,
+    /// Set on the input's audio thread, for the supervisor to tell the user.
     pub has_lost_input: AtomicBool,
 }
 
@@ -182,7 +182,7 @@ impl StandaloneProcessor {
     pub fn new(wrapper: Arc<Wrapper>, feed: PlaybackFeed) -> Self {
         let feed = Mutex::new((feed, Planar::new(MAX_CHANNELS, CHUNK_FRAMES)));
         let instance = wrapper.instance.clone();
-        Self { instance, wrapper, feed, pulse: false.into(), has_lost_input: false.into() }
+        Self { instance, wrapper, feed, heartbeat: false.into(), has_lost_input: false.into() }
     }
 
     /// Before a stream starts.
@@ -192,7 +192,7 @@ impl StandaloneProcessor {
     }
 
     pub fn play(&self, audio: &mut impl HostAudio, frames: usize) {
-        self.pulse.store(true, Relaxed);
+        self.heartbeat.store(true, Relaxed);
         let mut feed = self.feed.try_lock();
         let Some((feed, buffer)) = feed.as_deref_mut().filter(|(feed, _)| !feed.is_idle()) else {
             self.wrapper.play(audio, 0..frames, Pace::Live);
@@ -207,7 +207,7 @@ impl StandaloneProcessor {
                     audio.read_all(start, inputs);
                     feed.process(inputs);
                     self.wrapper.play(
-                        &mut Fed { audio: &mut *audio, inputs },
+                        &mut ReplacedInputs { audio: &mut *audio, inputs },
                         start..start + length,
                         Pace::Live,
                     );
@@ -217,18 +217,18 @@ impl StandaloneProcessor {
     }
 
     /// Whether there has been a callback since the last call.
-    pub fn take_pulse(&self) -> bool {
-        self.pulse.swap(false, Relaxed)
+    pub fn take_heartbeat(&self) -> bool {
+        self.heartbeat.swap(false, Relaxed)
     }
 }
 
 /// One chunk of the system's audio, with other inputs.
-struct Fed<'a, 'b, A> {
+struct ReplacedInputs<'a, 'b, A> {
     audio: &'a mut A,
     inputs: &'a [&'b mut [f32]],
 }
 
-impl<A: HostAudio> HostAudio for Fed<'_, '_, A> {
+impl<A: HostAudio> HostAudio for ReplacedInputs<'_, '_, A> {
     fn inputs(&self) -> usize {
         self.inputs.len()
     }

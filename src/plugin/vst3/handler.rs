@@ -31,7 +31,7 @@ pub(super) struct Handler {
 impl Handler {
     /// # Safety
     /// `context` is null or live.
-    pub unsafe fn meet(&self, context: *mut FUnknown) {
+    pub unsafe fn identify_host(&self, context: *mut FUnknown) {
         let mut name: String128 = [0; 128];
         // SAFETY: as promised by the caller, and the buffer is of the type asked for.
         unsafe {

@@ -21,7 +21,7 @@ const UNITS: [&str; 2] = ["Root", SLOT_GROUP];
 /// A value that the host has set, and expects to read back. While audio runs it is not played
 /// from here: the same change arrives there, at its exact time.
 #[derive(Clone, Copy)]
-pub(super) struct Told {
+pub(super) struct HostValue {
     value: ParamValue,
     /// It holds until the parameter moves again.
     moves: u32,
@@ -112,9 +112,9 @@ impl IEditControllerTrait for Vst3Plugin {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         let Some(parameter) = self.parameter(id) else { return 0.0 };
         let playing = parameter.normalized();
-        let told = &mut self.told.lock()[parameter.control.index()];
-        *told = told.filter(|told| told.moves == parameter.moves());
-        told.map_or(playing, |told| told.value)
+        let stored = &mut self.host_values.lock()[parameter.control.index()];
+        *stored = stored.filter(|stored| stored.moves == parameter.moves());
+        stored.map_or(playing, |stored| stored.value)
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
@@ -124,8 +124,8 @@ impl IEditControllerTrait for Vst3Plugin {
         if !self.processing.load(Relaxed) {
             self.instance.parameters.set_normalized(parameter, value);
         }
-        let told = Told { value: value.clamp(0.0, 1.0), moves: parameter.moves() };
-        self.told.lock()[parameter.control.index()] = Some(told);
+        let stored = HostValue { value: value.clamp(0.0, 1.0), moves: parameter.moves() };
+        self.host_values.lock()[parameter.control.index()] = Some(stored);
         kResultOk
     }
 

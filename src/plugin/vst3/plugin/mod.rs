@@ -14,7 +14,7 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use self::controller::Told;
+use self::controller::HostValue;
 use super::handler::Handler;
 use super::speakers::Masks;
 use super::{answer, result, text};
@@ -33,7 +33,7 @@ pub(super) struct Vst3Plugin {
     handler: Arc<Handler>,
     /// As last accepted.
     masks: Mutex<Masks>,
-    told: Mutex<[Option<Told>; Control::COUNT]>,
+    host_values: Mutex<[Option<HostValue>; Control::COUNT]>,
     set_up_offline: AtomicBool,
     processing: AtomicBool,
 }
@@ -53,7 +53,7 @@ impl Vst3Plugin {
             wrapper,
             handler,
             masks: Mutex::new(masks),
-            told: Mutex::new([None; _]),
+            host_values: Mutex::new([None; _]),
             set_up_offline: AtomicBool::new(false),
             processing: AtomicBool::new(false),
         }
@@ -73,7 +73,7 @@ impl Vst3Plugin {
 impl IPluginBaseTrait for Vst3Plugin {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host lends its context for this call.
-        unsafe { self.handler.meet(context) };
+        unsafe { self.handler.identify_host(context) };
         kResultOk
     }
 
@@ -149,7 +149,7 @@ impl IComponentTrait for Vst3Plugin {
     unsafe fn setState(&self, state: *mut IBStream) -> tresult {
         // SAFETY: the host lends the stream for this call.
         let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
-        *self.told.lock() = [None; _];
+        *self.host_values.lock() = [None; _];
         let stream = HostStream(|buffer: *mut u8, length| {
             // Some hosts call a short read a failure, so only the count is believed.
             let mut count = 0;

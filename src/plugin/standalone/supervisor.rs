@@ -15,7 +15,7 @@ use crate::editor::studio::{AudioChoice, Studio};
 use crate::jobs::playback::PlaybackSource;
 
 /// Longer than the longest period, 16,384 frames at 8 kHz.
-const PATIENCE: Duration = Duration::from_millis(2500);
+const CALLBACK_TIMEOUT: Duration = Duration::from_millis(2500);
 
 const ABSENT: &str = "There is no sound: no JACK server is running, and the audio device could \
                       not be opened. Choose another under Audio device.";
@@ -24,7 +24,7 @@ const INPUT_GONE: &str =
 const STOPPED: &str = "The sound has stopped: the JACK server or the audio device has gone. It \
                        will start again when that is back, or you can choose another.";
 
-pub(super) struct Attendant {
+pub(super) struct Supervisor {
     processor: Arc<StandaloneProcessor>,
     studio: Arc<Studio>,
     setup: AudioSetup,
@@ -35,7 +35,7 @@ pub(super) struct Attendant {
     notice_of_loss: Option<String>,
     /// As it was asked for. A device may have fewer channels.
     bus: Bus,
-    last_pulse: Instant,
+    last_heartbeat: Instant,
     /// As it was while JACK last ran, for when that is back.
     wiring: Wiring,
     /// A server that is closing takes the connections away first, so this counts only once another
@@ -43,7 +43,7 @@ pub(super) struct Attendant {
     unconfirmed_wiring: Option<Wiring>,
 }
 
-impl Attendant {
+impl Supervisor {
     pub fn start(
         processor: Arc<StandaloneProcessor>,
         studio: Arc<Studio>,
@@ -51,7 +51,7 @@ impl Attendant {
     ) -> Result<Self, SoundError> {
         studio.sound.lock().choice = setup.choice();
         let bus = Bus::unlabelled(0, 0);
-        let mut attendant = Self {
+        let mut supervisor = Self {
             processor,
             studio,
             setup,
@@ -59,19 +59,19 @@ impl Attendant {
             lost: None,
             notice_of_loss: None,
             bus,
-            last_pulse: Instant::now(),
+            last_heartbeat: Instant::now(),
             wiring: Wiring::default(),
             unconfirmed_wiring: None,
         };
-        match attendant.connect(attendant.setup.backend) {
-            Err(cause) if attendant.setup.backend == Backend::Auto => {
+        match supervisor.connect(supervisor.setup.backend) {
+            Err(cause) if supervisor.setup.backend == Backend::Auto => {
                 let _ = writeln!(stderr(), "warning: {cause}");
-                complain(&attendant.processor.instance, ABSENT);
-                attendant.connect(Backend::Dummy)?;
+                complain(&supervisor.processor.instance, ABSENT);
+                supervisor.connect(Backend::Dummy)?;
             }
             outcome => outcome?,
         }
-        Ok(attendant)
+        Ok(supervisor)
     }
 
     /// Whether the sound has stopped, and not come back.
@@ -94,15 +94,15 @@ impl Attendant {
     }
 
     /// From time to time, and after each edit.
-    pub fn attend(&mut self) {
+    pub fn poll(&mut self) {
         if self.processor.has_lost_input.swap(false, Relaxed) {
             complain(&self.processor.instance, INPUT_GONE);
         }
-        if self.processor.take_pulse() {
-            self.last_pulse = Instant::now();
+        if self.processor.take_heartbeat() {
+            self.last_heartbeat = Instant::now();
             self.follow_wiring();
         }
-        let is_silent = self.last_pulse.elapsed() > PATIENCE;
+        let is_silent = self.last_heartbeat.elapsed() > CALLBACK_TIMEOUT;
         let wanted = self.wanted_bus();
         let is_narrow = wanted.input.channels() > self.bus.input.channels()
             || wanted.output.channels() > self.bus.output.channels();
@@ -125,10 +125,10 @@ impl Attendant {
     /// Stops the audio. A system that has only just gone must not hold that up.
     pub fn finish(&mut self) {
         let backend = self.playing.as_ref().map(|playing| playing.backend);
-        self.processor.take_pulse();
+        self.processor.take_heartbeat();
         let start = Instant::now();
-        while backend == Some(Backend::Jack) && !self.is_lost() && !self.processor.take_pulse() {
-            self.lost = backend.filter(|_| start.elapsed() > PATIENCE);
+        while backend == Some(Backend::Jack) && !self.is_lost() && !self.processor.take_heartbeat() {
+            self.lost = backend.filter(|_| start.elapsed() > CALLBACK_TIMEOUT);
             std::thread::sleep(Duration::from_millis(5));
         }
         self.stop();
@@ -139,7 +139,7 @@ impl Attendant {
             self.wiring = confirmed;
         }
         self.unconfirmed_wiring = self.live_wiring();
-        self.processor.take_pulse();
+        self.processor.take_heartbeat();
     }
 
     fn live_wiring(&mut self) -> Option<Wiring> {
@@ -177,7 +177,7 @@ impl Attendant {
         let wiring = self.live_wiring().unwrap_or_else(|| self.wiring.clone());
         self.unconfirmed_wiring = None;
         self.stop();
-        self.last_pulse = Instant::now();
+        self.last_heartbeat = Instant::now();
         self.bus = self.wanted_bus();
         let Self { processor, setup, .. } = self;
         processor.instance.session.set_bus(self.bus.clone());
@@ -196,7 +196,7 @@ impl Attendant {
         self.studio.playback.set_has_input(sound.has_input);
         self.playing = Some(playing);
         self.lost = None;
-        self.last_pulse = Instant::now();
+        self.last_heartbeat = Instant::now();
         Ok(())
     }
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::filter_options::band;
-use super::terminal::watch;
 use super::preset::ClassOption;
 use super::raw_response::RawResponseOptions;
+use super::terminal::watch;
 use super::values::{among, boost, one_of, whole};
 use super::{Outcome, print_about, warn};
 use crate::correction::Plan;

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::input::{InputLayout, InputOptions};
+use super::raw_response::RawResponseOptions;
 use super::sample_format::{OUT_HELP, SampleFormatOption};
 use super::terminal::watch;
-use super::raw_response::RawResponseOptions;
 use super::values::between;
 use super::{Outcome, print_about};
 use crate::jobs::deconvolve::DeconvolveJob;

@@ -67,8 +67,7 @@ fn angles(text: &str) -> Result<[f32; 3], String> {
 impl ListeningOptions {
     /// Whether any of them sets up the monitor.
     pub fn asks_for_monitor(&self) -> bool {
-        *self
-            != Self { rotate: self.rotate, in_bounces: self.in_bounces, ..Self::default() }
+        *self != Self { rotate: self.rotate, in_bounces: self.in_bounces, ..Self::default() }
             || self.in_bounces == Some(true)
     }
 

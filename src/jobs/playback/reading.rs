@@ -55,7 +55,8 @@ pub(super) fn run(state: &PlaybackState, session: &Session, mut blocks: Producer
             }
             if wanted.as_ref() != Some(&latest) || is_cued && reader.is_none() {
                 reader =
-                    report(state, session, SourceReader::open(&latest, &document, &route, state)).flatten();
+                    report(state, session, SourceReader::open(&latest, &document, &route, state))
+                        .flatten();
                 wanted = Some(latest);
             }
             if let Some(reader) = reader.as_mut().filter(|_| is_cued) {

@@ -1,10 +1,10 @@
 //! The standalone program, which remembers its last document.
 
-mod supervisor;
 mod device;
 mod device_order;
 mod jack_client;
 mod sound;
+mod supervisor;
 
 use std::fs::File;
 use std::path::Path;
@@ -19,11 +19,11 @@ use nice_plug_core::context::PluginApi;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_shutdown;
 
-use self::supervisor::Supervisor;
 pub(crate) use self::device_order::{OrderError, stated_order};
 use self::sound::complain;
 pub(crate) use self::sound::{AudioSetup, Backend};
 use self::sound::{SoundError, StandaloneProcessor};
+use self::supervisor::Supervisor;
 use super::instance::{HostLink, Instance};
 use super::wrapper::Wrapper;
 use crate::channels::{Bus, MAX_CHANNELS};

@@ -127,7 +127,8 @@ impl Supervisor {
         let backend = self.playing.as_ref().map(|playing| playing.backend);
         self.processor.take_heartbeat();
         let start = Instant::now();
-        while backend == Some(Backend::Jack) && !self.is_lost() && !self.processor.take_heartbeat() {
+        while backend == Some(Backend::Jack) && !self.is_lost() && !self.processor.take_heartbeat()
+        {
             self.lost = backend.filter(|_| start.elapsed() > CALLBACK_TIMEOUT);
             std::thread::sleep(Duration::from_millis(5));
         }

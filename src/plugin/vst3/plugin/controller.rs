@@ -12,8 +12,8 @@ use super::Vst3Plugin;
 use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::plugin::params::{Parameter, SLOT_GROUP};
-use crate::plugin::vst3::{answer, text};
 use crate::plugin::vst3::view::PlugView;
+use crate::plugin::vst3::{answer, text};
 
 /// A unit's id is its place here.
 const UNITS: [&str; 2] = ["Root", SLOT_GROUP];

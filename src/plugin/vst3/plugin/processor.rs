@@ -9,8 +9,8 @@ use super::Vst3Plugin;
 use crate::engine::{Pace, SAMPLE_RATES};
 use crate::plugin::audio::{PointerList, Pointers};
 use crate::plugin::vst3::automation::Automation;
-use crate::plugin::vst3::{answer, result};
 use crate::plugin::vst3::speakers::Masks;
+use crate::plugin::vst3::{answer, result};
 
 const OFFLINE: int32 = ProcessModes_::kOffline as int32;
 const PREFETCH: int32 = ProcessModes_::kPrefetch as int32;

@@ -211,7 +211,7 @@ pub(super) fn write(Labelled { name, source, matrix, outputs, .. }: &Labelled) -
 }
 
 /// One entry under `mixers`.
-pub(in crate::formats) fn mixer(name: &str, rows: &[impl AsRef<[f64]>]) -> String {
+pub(super) fn mixer(name: &str, rows: &[impl AsRef<[f64]>]) -> String {
     let mut mapping = String::new();
     for (dest, row) in
         rows.iter().map(AsRef::as_ref).enumerate().filter(|(_, row)| terms(row).next().is_some())
@@ -232,7 +232,7 @@ pub(in crate::formats) fn mixer(name: &str, rows: &[impl AsRef<[f64]>]) -> Strin
 }
 
 /// Always quoted, so that `no` or `5.1` stays text.
-pub(in crate::formats) fn string(text: &str) -> String {
+pub(super) fn string(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
         _ if c.is_control()

@@ -3,7 +3,8 @@
 mod ambdec;
 mod ambix;
 mod array;
-pub(super) mod camilladsp;
+mod camilladsp;
+mod camilladsp_config;
 mod error;
 mod iem;
 pub(super) mod pan;
@@ -12,6 +13,7 @@ mod tests;
 
 use std::path::Path;
 
+pub(super) use self::camilladsp_config::CamillaWriter;
 pub(super) use self::error::{CountError, ExchangeError, NoSuchPart};
 use super::{Warnings, audio, directions, npy, output, table};
 use crate::channels::harmonics::MAX_ORDER;

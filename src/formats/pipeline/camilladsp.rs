@@ -3,48 +3,35 @@
 use std::path::Path;
 
 use super::section::{FilterFile, PipelineSection};
-use crate::formats::exchange::camilladsp::{mixer, string};
+use crate::formats::exchange::CamillaWriter;
 
 pub(super) fn text(sections: &[PipelineSection], files: &[FilterFile]) -> String {
-    let (mut filters, mut mixers, mut steps) = (String::new(), String::new(), String::new());
-    for (number, file) in (1..).zip(files) {
-        filters += &format!(
-            "  filter-{number}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {} }}\n",
-            string(&file.name)
-        );
+    let filter_name = |file: usize| format!("filter-{}", file + 1);
+    let mut config = CamillaWriter::default();
+    for (index, file) in files.iter().enumerate() {
+        config.define_convolution(&filter_name(index), &file.name, None);
     }
     for (number, section) in (1..).zip(sections) {
         let name = format!("{}-{number}", section.slug());
-        let mut mix = |name: String, rows: Option<Vec<Vec<f64>>>| {
-            mixers += &mixer(&name, &rows?);
-            Some(format!("  - {{ type: Mixer, name: {name} }}\n"))
-        };
-        steps.extend(mix(name.clone(), section.split()));
+        if let Some(rows) = section.split() {
+            config.add_mixer_step(&name, &rows);
+        }
         for (channel, lane) in section.channels() {
-            let mut names = Vec::from_iter(lane.filter.map(|file| format!("filter-{}", file + 1)));
+            let mut names = Vec::from_iter(lane.filter.map(filter_name));
             if lane.delay > 0 {
                 let delay = format!("{name}-delay-{channel}");
-                filters += &format!(
-                    "  {delay}:\n    type: Delay\n    parameters: {{ delay: {}, unit: samples }}\n",
-                    lane.delay
-                );
+                config.define_delay(&delay, lane.delay);
                 names.push(delay);
             }
             if !names.is_empty() {
-                steps += &format!(
-                    "  - {{ type: Filter, channels: [{channel}], names: [{}] }}\n",
-                    names.join(", ")
-                );
+                config.add_filter_step(channel, &names);
             }
         }
-        steps.extend(mix(format!("{name}-sum"), section.sum()));
+        if let Some(rows) = section.sum() {
+            config.add_mixer_step(&format!("{name}-sum"), &rows);
+        }
     }
-    let parts = [("filters", filters), ("mixers", mixers), ("pipeline", steps)];
-    parts
-        .into_iter()
-        .filter(|(_, lines)| !lines.is_empty())
-        .map(|(key, lines)| format!("{key}:\n{lines}"))
-        .collect()
+    config.into_text()
 }
 
 /// The section that the user has added to an earlier export, if there is one.

@@ -6,7 +6,7 @@ use super::quoting::quote;
 use crate::choice::choice;
 use crate::filter::bank::{Bank, Connection, Widths};
 use crate::filter::response::ResponseLayout;
-use crate::formats::exchange::camilladsp::{mixer, string};
+use crate::formats::exchange::CamillaWriter;
 use crate::formats::{Context, Error, Warnings, audio, output};
 
 /// Why a convolver cannot be set up to play the filter.
@@ -102,34 +102,27 @@ fn for_jconvolver(bank: &Bank, quoted_name: &str, packed: bool) -> String {
 fn for_camilladsp(bank: &Bank, name: &str, sample_rate: u32) -> String {
     let routes = bank.routes(STEREO);
     let Widths { inputs, outputs } = Widths::of(&routes);
-    let mut text = format!(
-        "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} \
-         out.\nfilters:\n"
-    );
+    let is_matrix = bank.inputs.is_some();
+    let filter_name = |path: usize| format!("path_{path}");
+    let mut config = CamillaWriter::default();
     for path in 0..bank.paths.len() {
-        text += &format!(
-            "  path_{path}:\n    type: Conv\n    parameters: {{ type: Wav, filename: {}, channel: \
-             {path} }}\n",
-            string(name)
-        );
+        config.define_convolution(&filter_name(path), name, Some(path));
     }
-    let step = |(channel, route): (usize, &Connection)| {
-        format!("  - {{ type: Filter, channels: [{channel}], names: [path_{}] }}\n", route.path)
-    };
-    let steps: String = routes.iter().enumerate().map(step).collect();
-    if bank.inputs.is_none() {
-        return format!("{text}pipeline:\n{steps}");
+    if is_matrix {
+        let row =
+            |route: &Connection| (0..inputs).map(|input| f64::from(route.input == input)).collect();
+        config.add_mixer_step("split", &Vec::from_iter(routes.iter().map(row)));
     }
-    let split: Vec<Vec<f64>> = routes
-        .iter()
-        .map(|route| (0..inputs).map(|input| f64::from(route.input == input)).collect())
-        .collect();
-    let sum: Vec<Vec<f64>> = (0..outputs)
-        .map(|output| routes.iter().map(|route| f64::from(route.output == output)).collect())
-        .collect();
-    let (split, sum) = (mixer("split", &split), mixer("sum", &sum));
+    for (channel, route) in routes.iter().enumerate() {
+        config.add_filter_step(channel, &[filter_name(route.path)]);
+    }
+    if is_matrix {
+        let row =
+            |output: usize| routes.iter().map(|route| f64::from(route.output == output)).collect();
+        config.add_mixer_step("sum", &Vec::from_iter((0..outputs).map(row)));
+    }
     format!(
-        "{text}mixers:\n{split}{sum}pipeline:\n  - {{ type: Mixer, name: split }}\n{steps}  - {{ \
-         type: Mixer, name: sum }}\n"
+        "# Add your devices section: {sample_rate} Hz, {inputs} channels in and {outputs} out.\n{}",
+        config.into_text()
     )
 }

@@ -27,8 +27,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<MicrophoneArr
     let capsules = if sofa::is_sofa(path) {
         Capsules::Measured(sofa::read_array(path, &mut found).in_file(path)?.into())
     } else {
-        let bytes = text::read_limited(path, text::MAX_MATRIX_BYTES).in_file(path)?;
-        let text = text::decode(&bytes, &mut found).in_file(path)?;
+        let text = text::read(path, text::MAX_MATRIX_BYTES, &mut found).in_file(path)?;
         let rows = directions::read(&text, &mut found).in_file(path)?;
         // The table has the form of one of speakers, and so have the doubts about it.
         for doubt in &mut found {

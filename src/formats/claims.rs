@@ -106,6 +106,11 @@ pub(super) fn n3d(channels: usize) -> Layout {
     Layout::of_labels(harmonics::n3d_labels(channels))
 }
 
+/// The capsules of a tetrahedral microphone, in their usual order.
+pub(super) fn a_format() -> Layout {
+    Layout::of_labels(["FLU", "FRD", "BLD", "BRU"].map(String::from).into())
+}
+
 /// A mask with too few bits names the first channels, as a DAW's does for 7.1.2. One with far too
 /// few, or with only the first 18, was written without knowing.
 pub(super) fn of_mask(mask: u64, channels: usize) -> Claim {

@@ -76,7 +76,7 @@ pub(crate) struct FramesSettings {
 pub(crate) fn read_settings(frames: &Path) -> Result<Option<FramesSettings>, Error> {
     let path = settings_path(frames);
     let read = || {
-        let text = text::decode(&text::read_limited(&path, 1 << 20)?, &mut Vec::new())?;
+        let text = text::read(&path, 1 << 20, &mut Vec::new())?;
         json::check_header(&text, FORMAT, VERSION)?;
         let StoredFramesSettings { channels, taps, window, padded, length, sample_rate, .. } =
             json::parse(&text)?;

@@ -30,8 +30,7 @@ pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Vec<Speaker
 /// From a table, or from IEM's or AmbDec's files.
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Vec<Speaker>, Error> {
     let mut found = Vec::new();
-    let bytes = text::read_limited(path, text::MAX_MATRIX_BYTES).in_file(path)?;
-    let text = text::decode(&bytes, &mut found).in_file(path)?;
+    let text = text::read(path, text::MAX_MATRIX_BYTES, &mut found).in_file(path)?;
     let mut speakers = match exchange::read_speakers(&text) {
         Some(speakers) => speakers.in_file(path)?,
         None => directions::read(&text, &mut found).in_file(path)?,

@@ -4,6 +4,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::Warnings;
+use super::claims::a_format;
 use crate::channels::harmonics::{self, FUMA_SETS};
 use crate::channels::named::NAMED;
 use crate::channels::{Channel, Layout, MAX_CHANNELS, Position, Role};
@@ -39,7 +41,7 @@ pub(crate) struct StemPattern {
 pub(crate) struct StemSet {
     pub paths: Vec<PathBuf>,
     pub layout: Layout,
-    pub warnings: Vec<String>,
+    pub warnings: Warnings,
 }
 
 /// A file that really has the mark in its name is just that file.
@@ -233,7 +235,7 @@ fn arrange(names: &[String]) -> Result<Option<Arrangement>, StemsError> {
         return layout.map_or(Ok(None), |layout| whole(layout.labels(), layout));
     }
     if place("FLU").or(place("BRU")).is_some() {
-        let layout = Layout::of_labels(["FLU", "FRD", "BLD", "BRU"].map(String::from).into());
+        let layout = a_format();
         return whole(layout.labels(), layout);
     }
     match speakers(names)? {
@@ -250,12 +252,7 @@ fn speakers(names: &[String]) -> Result<Option<Arrangement>, StemsError> {
         .filter_map(|(index, channel)| Some((channel.position?, index)))
         .collect();
     found.sort();
-    if let Some(pair) = found.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        return Err(StemsError::Repeated {
-            first: names[pair[0].1].clone(),
-            second: names[pair[1].1].clone(),
-        });
-    }
+    check_distinct(&found, names)?;
     let (positions, order): (Vec<Position>, Vec<usize>) = found.into_iter().unzip();
     let layout = Layout::of_positions(positions.iter().copied());
     if positions.is_empty() {
@@ -294,12 +291,7 @@ fn numbered(names: &[String]) -> Result<Option<Arrangement>, StemsError> {
     if found.len() > MAX_CHANNELS {
         return Err(StemsError::TooMany { count: found.len() });
     }
-    if let Some(pair) = found.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        return Err(StemsError::Repeated {
-            first: names[pair[0].1].clone(),
-            second: names[pair[1].1].clone(),
-        });
-    }
+    check_distinct(&found, names)?;
     let all = (lowest.min(1)..=highest).take(MAX_CHANNELS + 1);
     let lacking = list(
         all.filter(|number| found.iter().all(|found| found.0 != *number))
@@ -309,4 +301,10 @@ fn numbered(names: &[String]) -> Result<Option<Arrangement>, StemsError> {
         return Err(StemsError::Lacking { lacking });
     }
     Ok(Some((found.iter().map(|&(_, index)| index).collect(), Layout::unlabelled(found.len()))))
+}
+
+/// `sorted` has each channel with its index among the `names`.
+fn check_distinct<T: PartialEq>(sorted: &[(T, usize)], names: &[String]) -> Result<(), StemsError> {
+    let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) else { return Ok(()) };
+    Err(StemsError::Repeated { first: names[pair[0].1].clone(), second: names[pair[1].1].clone() })
 }

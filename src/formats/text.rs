@@ -35,6 +35,11 @@ pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, TextError
     }
 }
 
+/// [`read_limited`], then [`decode`].
+pub(super) fn read(path: &Path, limit: u64, warnings: &mut Warnings) -> Result<String, TextError> {
+    decode(&read_limited(path, limit)?, warnings)
+}
+
 /// For a pipe or a host's stream, which has no length to check beforehand.
 pub(crate) fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, TextError> {
     let mut bytes = Vec::new();

@@ -78,8 +78,7 @@ struct ApoReader {
 impl ApoReader {
     /// `stages` are those that its lines are for, until it names others.
     fn read(&mut self, path: &Path, stages: &str) -> Result<(), Error> {
-        let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
-        let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
+        let text = text::read(path, MAX_BYTES, &mut Vec::new()).in_file(path)?;
         self.open.push(path.into());
         let mut scope = LineScope::new(stages);
         let mut table = None;

@@ -77,7 +77,7 @@ pub(in crate::formats) fn open(
         Codec::Pcm { encoding, .. } => Some(encoding.bytes() as u64 * track.channels as u64),
         _ => None,
     };
-    let ticks_per_second = timescale(trak.at(&[b"mdia", b"mdhd"])) as f64;
+    let ticks_per_second = media_timescale(trak) as f64;
     let table = SampleTable::new(trak.at(&SAMPLE_TABLE), frame_bytes);
     track.may_have_gaps = is_fragmented || table.has_gaps(ticks_per_second);
     let fragments =
@@ -128,9 +128,13 @@ fn timescale(header: BoxBody) -> u64 {
     header.number(4 + 2 * header.time_bytes(), 4).max(1)
 }
 
+fn media_timescale(trak: BoxBody) -> u64 {
+    timescale(trak.at(&[b"mdia", b"mdhd"]))
+}
+
 fn described(trak: BoxBody) -> Track {
     let descriptions = trak.at(&SAMPLE_TABLE).at(&[b"stsd"]);
-    mp4_entry::track(descriptions, timescale(trak.at(&[b"mdia", b"mdhd"])))
+    mp4_entry::track(descriptions, media_timescale(trak))
 }
 
 fn listing(trak: BoxBody) -> TrackListing {
@@ -149,7 +153,7 @@ fn listing(trak: BoxBody) -> TrackListing {
 
 /// `None` if the track is pieced together from several edits.
 fn span(movie: BoxBody, trak: BoxBody, comments: &[String]) -> Option<Span> {
-    let media_scale = timescale(trak.at(&[b"mdia", b"mdhd"])) as f64;
+    let media_scale = media_timescale(trak) as f64;
     let movie_scale = timescale(movie.at(&[b"mvhd"])) as f64;
     let durations = trak.at(&SAMPLE_TABLE).at(&[b"stts"]).rows(8);
     let ticks: f64 = durations.map(|row| (row.number(0, 4) * row.number(4, 4)) as f64).sum();

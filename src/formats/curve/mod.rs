@@ -40,9 +40,8 @@ pub(crate) enum PointError {
 }
 
 pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<NamedCurve, Error> {
-    let bytes = text::read_limited(path, MAX_BYTES).in_file(path)?;
     // Labels do not matter here, so neither does a guess at their encoding.
-    let text = text::decode(&bytes, &mut Vec::new()).in_file(path)?;
+    let text = text::read(path, MAX_BYTES, &mut Vec::new()).in_file(path)?;
     let mut found = Vec::new();
     let points = parse(&text, &mut found).in_file(path)?;
     warnings.extend(naming(path, &found));

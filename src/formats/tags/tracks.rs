@@ -3,7 +3,7 @@
 use super::bext::{self, Bext};
 use super::{IXML_KEY, Tag, Tags, ixml, legacy_text};
 use crate::channels::{Channel, Layout, LayoutKind, MAX_CHANNELS, Role};
-use crate::formats::claims::{Claim, LayoutSource};
+use crate::formats::claims::{Claim, LayoutSource, a_format};
 use crate::formats::xml::{self, XmlEvent};
 
 /// Zoom's recorders end the coding history with it.
@@ -126,7 +126,7 @@ fn of_mode(history: &str, channels: usize) -> Option<Claim> {
     let layout = match rest.split([';', ',']).next()?.trim() {
         "ambix" => Layout::ambix(channels)?,
         "fuma" => Layout::fuma(channels)?,
-        "ambisonics a" => Layout::of_labels(["FLU", "FRD", "BLD", "BRU"].map(String::from).into()),
+        "ambisonics a" => a_format(),
         _ => return None,
     };
     Some(LayoutSource::Recorder.says(layout))

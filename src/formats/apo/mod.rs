@@ -10,7 +10,7 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 use self::error::{ApoLineError, NoApoFilter};
-use self::scope::{LineScope, LineUse, STAGES};
+use self::scope::{LineScope, LineUse, POST_MIX, PRE_MIX, STAGES};
 use self::table::FilterTable;
 pub(crate) use self::writer::{graphic_text, parametric_text};
 use super::lines::{Line, lines, number, numbers};
@@ -36,7 +36,6 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Er
     let mut steps = Vec::new();
     let mut found = Vec::new();
     for stage in STAGES {
-        let before = steps.len();
         let mut reader = ApoReader {
             stage,
             steps,
@@ -45,9 +44,9 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Equalizer, Er
             device: None,
             warnings: found,
         };
-        reader.read(path, STAGES[1])?;
+        reader.read(path, POST_MIX)?;
         (steps, found) = (reader.steps, reader.warnings);
-        if stage == STAGES[0] && steps.len() > before {
+        if stage == PRE_MIX && !steps.is_empty() {
             steps.push(EqualizerStep::Channels(None));
             found.extend(naming(
                 path,
@@ -108,9 +107,10 @@ impl ApoReader {
             let is_taken =
                 match scope.judge(&command, &rest.to_lowercase(), self.stage, &mut self.device) {
                     LineUse::LeftOut => false,
-                    LineUse::Passed => true,
+                    LineUse::Skipped => true,
                     LineUse::Played if command == "include" => {
-                        self.include(path, rest, &line, scope.stages())?
+                        self.include(path, rest, &line, scope.stages())?;
+                        true
                     }
                     LineUse::Played => {
                         let taken = self.take(path, &command, rest, &mut doubts);
@@ -142,14 +142,14 @@ impl ApoReader {
         name: &str,
         line: &Line,
         stages: &str,
-    ) -> Result<bool, Error> {
+    ) -> Result<(), Error> {
         let path = beside(from, name);
         self.includes += 1;
         let refuse = |cause| Err(line.fault(cause)).in_file(from);
         if !path.is_file() {
             let missing = ApoLineError::NoFile { name: name.into() };
             self.warn(from, line, format!("{missing}, so it is left out, as Equalizer APO does"));
-            return Ok(true);
+            return Ok(());
         }
         if self.open.iter().any(|open| output::is_same_file(open, &path)) {
             return refuse(ApoLineError::IncludesItself { name: name.into() });
@@ -164,7 +164,7 @@ impl ApoReader {
         if self.steps.iter().rfind(is_choice) != chosen.as_ref() {
             self.steps.push(chosen.unwrap_or(EqualizerStep::Channels(None)));
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Says whether the command is one that we play.

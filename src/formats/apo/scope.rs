@@ -1,7 +1,10 @@
 //! Which lines are for the device and the stage that play.
 
+pub(super) const PRE_MIX: &str = "pre-mix";
+/// The stage of a line that no `Stage` command comes before.
+pub(super) const POST_MIX: &str = "post-mix";
 /// Equalizer APO reads a configuration once for each, in this order.
-pub(super) const STAGES: [&str; 2] = ["pre-mix", "post-mix"];
+pub(super) const STAGES: [&str; 2] = [PRE_MIX, POST_MIX];
 
 /// Where the reading of one file stands.
 pub(super) struct LineScope {
@@ -12,11 +15,10 @@ pub(super) struct LineScope {
     stages: String,
 }
 
-#[derive(PartialEq)]
 pub(super) enum LineUse {
     Played,
     /// It only says what other lines are for, or it belongs to the other stage.
-    Passed,
+    Skipped,
     LeftOut,
 }
 
@@ -54,7 +56,7 @@ impl LineScope {
         if !self.is_for_device || !STAGES.iter().any(|stage| self.stages.contains(stage)) {
             LineUse::LeftOut
         } else if matches!(command, "device" | "stage") || !self.stages.contains(stage) {
-            LineUse::Passed
+            LineUse::Skipped
         } else {
             LineUse::Played
         }

@@ -8,7 +8,7 @@ use std::{fs, io};
 use tempfile::{Builder, TempPath};
 
 use super::flusher::Flusher;
-use super::unfinished::{Leftover, Listing};
+use super::unfinished::{Leftover, LeftoverGuard};
 use super::{Context, Error};
 
 /// The cause of an error when whoever read a pipe has gone.
@@ -20,7 +20,7 @@ pub(crate) struct OutputFile {
     flusher: Option<Flusher>,
     /// The temporary name and the final one. A device such as `/dev/null` is written directly.
     names: Option<(TempPath, PathBuf)>,
-    _listing: Option<Listing>,
+    _leftover: Option<LeftoverGuard>,
 }
 
 impl OutputFile {
@@ -35,7 +35,7 @@ impl OutputFile {
             // Opening it also tells whether we may overwrite it, which a rename would not ask.
             let file = File::options().write(true).open(&path)?;
             if !metadata.is_file() {
-                return Ok(Self { file, flusher: None, names: None, _listing: None });
+                return Ok(Self { file, flusher: None, names: None, _leftover: None });
             }
         }
         let folder = path.parent().filter(|folder| folder != &Path::new(""));
@@ -47,14 +47,14 @@ impl OutputFile {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(metadata.permissions());
         }
-        let listing = Leftover::File(temporary.to_path_buf()).listed();
-        Ok(Self { file, flusher: None, names: Some((temporary, path)), _listing: Some(listing) })
+        let leftover = Leftover::File(temporary.to_path_buf()).listed();
+        Ok(Self { file, flusher: None, names: Some((temporary, path)), _leftover: Some(leftover) })
     }
 
     /// Takes `-` for stdout.
     pub fn create_or_stdout(path: &Path) -> io::Result<Self> {
         if path == Path::new("-") {
-            return Ok(Self { file: stdout_file()?, flusher: None, names: None, _listing: None });
+            return Ok(Self { file: stdout_file()?, flusher: None, names: None, _leftover: None });
         }
         Self::create(path)
     }

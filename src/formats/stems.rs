@@ -74,18 +74,21 @@ pub(crate) fn pattern_around(file: &Path) -> Option<PathBuf> {
 
 /// Whether stems that are named as speakers are the `wanted` ones, in any order. `false` where names cannot tell.
 pub(crate) fn hold(found: &Layout, wanted: &Layout) -> Result<bool, StemsError> {
-    let Some((own, all)) = found.positions().zip(wanted.positions()) else { return Ok(false) };
+    let Some((present, needed)) = found.positions().zip(wanted.positions()) else {
+        return Ok(false);
+    };
     let labels = |speakers: &[Position]| {
         Vec::from_iter(speakers.iter().map(|speaker| speaker.label(speakers)))
     };
-    let (own_labels, all_labels) = (labels(own), labels(all));
-    let is_there =
-        |index: &usize| own.contains(&all[*index]) || own_labels.contains(&all_labels[*index]);
+    let (present_labels, needed_labels) = (labels(present), labels(needed));
+    let is_there = |index: &usize| {
+        present.contains(&needed[*index]) || present_labels.contains(&needed_labels[*index])
+    };
     let lacking =
-        list((0..all.len()).filter(|index| !is_there(index)).map(|index| wanted.name_of(index)));
+        list((0..needed.len()).filter(|index| !is_there(index)).map(|index| wanted.name_of(index)));
     if !lacking.is_empty() {
         Err(StemsError::Lacking { lacking })
-    } else if own.len() > all.len() {
+    } else if present.len() > needed.len() {
         Err(StemsError::OtherSpeakers { found: found.clone(), wanted: wanted.clone() })
     } else {
         Ok(true)

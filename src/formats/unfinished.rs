@@ -13,12 +13,12 @@ pub(crate) enum Leftover {
 }
 
 /// Its leftover is listed for as long as this lives.
-pub(super) struct Listing(Leftover);
+pub(super) struct LeftoverGuard(Leftover);
 
 impl Leftover {
-    pub(super) fn listed(self) -> Listing {
+    pub(super) fn listed(self) -> LeftoverGuard {
         ALL.lock().push(self.clone());
-        Listing(self)
+        LeftoverGuard(self)
     }
 
     pub fn all() -> Vec<Self> {
@@ -26,7 +26,7 @@ impl Leftover {
     }
 }
 
-impl Drop for Listing {
+impl Drop for LeftoverGuard {
     fn drop(&mut self) {
         ALL.lock().retain(|leftover| *leftover != self.0);
     }

@@ -148,7 +148,7 @@ fn is_stable(mut denominator: Vec<f64>) -> bool {
             return false;
         }
         let pairs = denominator.iter().zip(denominator[1..].iter().rev());
-        denominator = pairs.map(|(own, mirrored)| own - reflection * mirrored).collect();
+        denominator = pairs.map(|(a, mirrored)| a - reflection * mirrored).collect();
     }
     true
 }

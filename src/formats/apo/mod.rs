@@ -136,13 +136,7 @@ impl ApoReader {
         }
     }
 
-    fn include(
-        &mut self,
-        from: &Path,
-        name: &str,
-        line: &Line,
-        stages: &str,
-    ) -> Result<(), Error> {
+    fn include(&mut self, from: &Path, name: &str, line: &Line, stages: &str) -> Result<(), Error> {
         let path = beside(from, name);
         self.includes += 1;
         let refuse = |cause| Err(line.fault(cause)).in_file(from);

@@ -11,7 +11,7 @@ pub(super) struct FilterWords {
     /// Without spaces, so REW's `LS Q` is `lsq`.
     pub name: String,
     pub hz: Option<f64>,
-    /// Its point was taken to part thousands, though the line's other numbers have decimal points.
+    /// Its point was taken as a thousands separator, though the line's other numbers have decimal points.
     pub may_be_hertz: bool,
     pub gain_db: Option<f64>,
     pub q: Option<f64>,
@@ -63,7 +63,7 @@ impl FilterWords {
         Ok(rest)
     }
 
-    /// REW parts thousands as the computer's language does, and gives no frequency three decimals.
+    /// REW groups thousands by the locale, and gives no frequency three decimals.
     fn take_frequency<'a>(&mut self, tokens: &'a [&'a str]) -> Result<&'a [&'a str], ApoLineError> {
         let (groups, rest) =
             tokens.split_at(tokens.iter().take_while(|token| is_number(token)).count());
@@ -84,9 +84,9 @@ impl FilterWords {
             ["k", "hz", rest @ ..] | ["khz" | "k", rest @ ..] => (true, rest),
             ["h", "z", rest @ ..] | ["hz", rest @ ..] | rest => (false, rest),
         };
-        let is_parted = !is_kilo && has_three_decimals && (1.0..=24.0).contains(&value);
-        self.hz = Some(if is_kilo || is_parted { 1000.0 * value } else { value });
-        self.may_be_hertz = is_parted && groups[0].contains('.');
+        let is_grouped = !is_kilo && has_three_decimals && (1.0..=24.0).contains(&value);
+        self.hz = Some(if is_kilo || is_grouped { 1000.0 * value } else { value });
+        self.may_be_hertz = is_grouped && groups[0].contains('.');
         Ok(rest)
     }
 }

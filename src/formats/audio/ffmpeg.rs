@@ -14,7 +14,7 @@ use super::{AudioInfo, SampleSource, wav_reader};
 use crate::channels::planar;
 use crate::formats::Warnings;
 use crate::formats::source::{FfmpegRunError, SourceError};
-use crate::formats::unfinished::{Leftover, Listing};
+use crate::formats::unfinished::{Leftover, LeftoverGuard};
 
 /// Only the start of what it says is kept: a damaged film draws a line for every packet.
 const MAX_MESSAGE_BYTES: u64 = 2048;
@@ -114,8 +114,9 @@ fn start(
     let cannot_run = |cause| FfmpegRunError::CannotRun { cause };
     let mut child = command(path, input, on_change).spawn().map_err(cannot_run)?;
     let (output, messages) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
-    let listing = Some(Leftover::Process(child.id()).listed());
-    let mut process = Process { child, listing, on_change, listener: None, message: String::new() };
+    let leftover = Some(Leftover::Process(child.id()).listed());
+    let mut process =
+        Process { child, leftover, on_change, listener: None, message: String::new() };
     let listener = thread::Builder::new().spawn(|| first_message(messages));
     process.listener = Some(listener.map_err(cannot_run)?);
 
@@ -197,7 +198,7 @@ fn first_message(mut messages: ChildStderr) -> String {
 /// Dropping it ends ffmpeg. If we are killed instead, the broken pipe does.
 struct Process {
     child: Child,
-    listing: Option<Listing>,
+    leftover: Option<LeftoverGuard>,
     on_change: OnChange,
     listener: Option<JoinHandle<String>>,
     message: String,
@@ -207,7 +208,7 @@ impl Process {
     /// For when its output has ended.
     fn finish(&mut self) -> Result<(), FfmpegRunError> {
         let status = self.child.wait().map_err(|cause| FfmpegRunError::CannotRun { cause })?;
-        self.listing = None;
+        self.leftover = None;
         if let Some(listener) = self.listener.take() {
             self.message = listener.join().unwrap_or_default();
         }

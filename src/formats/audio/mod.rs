@@ -51,7 +51,7 @@ use crate::channels::planar::Planar;
 pub(crate) const ENDINGS: &str = "wav wave bwf rf64 bw64 w64 amb ambix aif aiff aifc caf flac mp3 ogg oga opus wv \
                                   ac3 eac3 ec3 dts thd aac m4a mp4 mov mkv mka webm mxf avi ts m2ts";
 
-/// A pipe cannot.
+/// True of a file or a set of stems, but not of a pipe.
 pub(crate) fn can_be_read_again(path: &Path) -> bool {
     path.is_file() || stems::is_pattern(path)
 }

@@ -15,7 +15,7 @@ use crate::math::gain::parse_number;
 /// REW writes 15 MB for a long sweep with no smoothing.
 const MAX_BYTES: u64 = 64 << 20;
 const MAX_NAMED: usize = 5;
-const MARKS_OF_COMMENTS: [char; 4] = ['*', '#', '%', '!'];
+const COMMENT_MARKS: [char; 4] = ['*', '#', '%', '!'];
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CurveFileError {
@@ -57,9 +57,9 @@ pub(crate) fn is_curve(path: &Path) -> bool {
     let rows: Vec<_> = lines(&text)
         .filter_map(|line| CurveRow::of(&separator.cells(line.text), columns))
         .collect();
-    // Samples with decimal commas look like pairs of numbers, but do not rise.
-    let rises = rows.windows(2).filter(|pair| pair[0].hz != pair[1].hz).count();
-    2 * rises > rows.len().saturating_sub(1) && rows.iter().any(|row| row.hz > 2.0)
+    // Samples with decimal commas look like pairs of numbers, but their first seldom changes.
+    let changes = rows.windows(2).filter(|pair| pair[0].hz != pair[1].hz).count();
+    2 * changes > rows.len().saturating_sub(1) && rows.iter().any(|row| row.hz > 2.0)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -102,15 +102,14 @@ impl CurveSeparator {
         text: &str,
         warnings: &mut Warnings,
     ) -> Result<CurveColumns, AtLine<NoLevels>> {
-        let is_row = |line: &Line| {
-            !line.text.starts_with(MARKS_OF_COMMENTS) && has_pair(&self.cells(line.text))
-        };
+        let is_row =
+            |line: &Line| !line.text.starts_with(COMMENT_MARKS) && has_pair(&self.cells(line.text));
         let first = lines(text).find(is_row).map(|line| line.before("//").before("#"));
         let row = first.map(|line| self.cells(line.text)).unwrap_or_default();
         let above: Vec<Line> = lines(text).take_while(|line| !is_row(line)).take(300).collect();
         for line in above.iter().rev().take(2) {
-            let bare = line.text.trim_start_matches(MARKS_OF_COMMENTS);
-            // REW heads its columns with spaces between, whatever parts the numbers.
+            let bare = line.text.trim_start_matches(COMMENT_MARKS);
+            // REW heads its columns with spaces between, whatever separates the numbers.
             let headings = Some(self.cells(bare))
                 .filter(|cells| cells.len() > 1)
                 .unwrap_or_else(|| spaced(bare));
@@ -157,7 +156,7 @@ fn has_pair(cells: &[String]) -> bool {
 struct CurveRow {
     hz: f64,
     db: f64,
-    /// The frequency has three digits after a lone point or comma, which may part thousands.
+    /// The frequency has three digits after a lone point or comma, which may separate thousands.
     may_be_thousands: bool,
 }
 
@@ -198,14 +197,14 @@ fn number(cell: &str) -> Option<f64> {
 
 /// How the frequencies have gone from line to line.
 #[derive(Default)]
-struct Course {
+struct FrequencyOrder {
     rises: usize,
     falls: usize,
     /// The frequencies so far, as bits.
     passed: HashSet<u64>,
 }
 
-impl Course {
+impl FrequencyOrder {
     /// Takes a step, and says whether a second curve begins with it. Lines may be out of order, but
     /// none comes back to a frequency, nor goes back many octaves after an orderly run.
     fn starts_again(&mut self, last: f64, hz: f64) -> bool {
@@ -226,9 +225,9 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
     let separator = CurveSeparator::of(text);
     let mut points: Vec<CurvePoint> = Vec::new();
     let columns = separator.columns(text, warnings)?;
-    let mut course = Course::default();
+    let mut order = FrequencyOrder::default();
     let mut damaged = 0;
-    for line in lines(text).filter(|line| !line.text.starts_with(MARKS_OF_COMMENTS)) {
+    for line in lines(text).filter(|line| !line.text.starts_with(COMMENT_MARKS)) {
         let line = line.before("//").before("#");
         let cells = separator.cells(line.text);
         let Some(CurveRow { mut hz, db, may_be_thousands }) = CurveRow::of(&cells, columns) else {
@@ -251,7 +250,7 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
         };
         let last = points.last().map(|point| point.hz);
         if may_be_thousands
-            && course.falls <= course.rises
+            && order.falls <= order.rises
             && last.is_some_and(|last| hz < last / 10.0)
         {
             hz *= 1000.0;
@@ -259,7 +258,7 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
         if !(0.0..=MAX_HZ).contains(&hz) || db.abs() > MAX_DB {
             return Err(line.fault(PointError::OutOfRange { hz, db }).into());
         }
-        if let Some(last) = last.filter(|&last| course.starts_again(last, hz)) {
+        if let Some(last) = last.filter(|&last| order.starts_again(last, hz)) {
             return Err(line.fault(PointError::StartsAgain { hz, last }).into());
         }
         points.push(CurvePoint { hz, db });
@@ -267,7 +266,7 @@ fn parse(text: &str, warnings: &mut Warnings) -> Result<Curve, CurveFileError> {
     if damaged > MAX_NAMED {
         warnings.push(format!("{} more lines were left out", damaged - MAX_NAMED));
     }
-    if course.rises.min(course.falls) > 0 {
+    if order.rises.min(order.falls) > 0 {
         warnings
             .push("its lines are not in the order of their frequencies, and were sorted".into());
     }

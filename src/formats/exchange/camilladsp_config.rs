@@ -22,7 +22,8 @@ impl CamillaWriter {
     }
 
     fn define(&mut self, name: &str, kind: &str, parameters: &str) {
-        self.filters += &format!("  {name}:\n    type: {kind}\n    parameters: {{ {parameters} }}\n");
+        self.filters +=
+            &format!("  {name}:\n    type: {kind}\n    parameters: {{ {parameters} }}\n");
     }
 
     pub fn add_filter_step(&mut self, channel: usize, names: &[String]) {

@@ -3,30 +3,30 @@
 use super::section::{FilterFile, PipelineSection};
 
 pub(super) fn text(sections: &[PipelineSection], files: &[FilterFile]) -> String {
-    let real = |channel: usize| (channel + 1).to_string();
+    let on_device = |channel: usize| (channel + 1).to_string();
     let (inputs, outputs) = (sections[0].inputs, sections[sections.len() - 1].outputs);
-    // What lies between two stages may have more channels than the device.
-    let held = |channel: usize| {
-        if channel < inputs.max(outputs) { real(channel) } else { format!("X{}", channel + 1) }
+    // Between two stages, the channels that the device lacks are virtual ones.
+    let channel_name = |channel: usize| {
+        if channel < inputs.max(outputs) { on_device(channel) } else { format!("X{}", channel + 1) }
     };
     let mut text = String::new();
     for section in sections {
-        let lane = |channel: usize| {
-            if section.is_in_place() { held(channel) } else { format!("V{}", channel + 1) }
+        let lane_name = |channel: usize| {
+            if section.is_in_place() { channel_name(channel) } else { format!("V{}", channel + 1) }
         };
         text += &format!("\n# {}\n", section.slug());
-        text.extend(section.split().map(|rows| copy(&rows, &held, &lane)));
-        for (channel, own) in
-            section.channels().filter(|(_, own)| own.filter.is_some() || own.delay > 0)
+        text.extend(section.split().map(|rows| copy(&rows, &channel_name, &lane_name)));
+        for (channel, lane) in
+            section.channels().filter(|(_, lane)| lane.filter.is_some() || lane.delay > 0)
         {
-            text += &format!("Channel: {}\n", lane(channel));
-            text.extend(own.filter.map(|file| format!("Convolution: {}\n", files[file].name)));
-            text.extend((own.delay > 0).then(|| format!("Delay: {} samples\n", own.delay)));
+            text += &format!("Channel: {}\n", lane_name(channel));
+            text.extend(lane.filter.map(|file| format!("Convolution: {}\n", files[file].name)));
+            text.extend((lane.delay > 0).then(|| format!("Delay: {} samples\n", lane.delay)));
         }
-        text.extend(section.sum().map(|rows| copy(&rows, &lane, &held)));
+        text.extend(section.sum().map(|rows| copy(&rows, &lane_name, &channel_name)));
     }
     let unused: String =
-        (outputs..inputs).map(|channel| format!(" {}=0.0", real(channel))).collect();
+        (outputs..inputs).map(|channel| format!(" {}=0.0", on_device(channel))).collect();
     text.extend((!unused.is_empty()).then(|| format!("Copy:{unused}\n")));
     text + "Channel: all\nPreamp: 0 dB\n"
 }

@@ -42,7 +42,7 @@ impl PipelineFormat {
 
     pub fn of(path: &Path) -> Result<Self, Error> {
         let ending = output::extension(path).replace("yaml", "yml");
-        let found = Self::TABLE.into_iter().find(|&(.., own)| own == ending);
+        let found = Self::TABLE.into_iter().find(|&(.., known)| known == ending);
         found.map(|(format, ..)| format).ok_or(PipelineError::Ending).in_file(path)
     }
 }

@@ -62,9 +62,9 @@ pub(super) fn read(
     path: &Path,
     warnings: &mut Warnings,
 ) -> Result<Convolution, JconvolverError> {
-    let builder =
+    let reader =
         ConfReader { home: Some(path.parent().unwrap_or(path).into()), ..ConfReader::default() };
-    builder.build(text, warnings)
+    reader.build(text, warnings)
 }
 
 /// A file of nothing but single taps is a plain matrix.

@@ -10,9 +10,9 @@ use crate::channels::Direction;
 use crate::spatial::sphere;
 use crate::spatial::sphere::Vector;
 
-/// How many a file has.
+/// How many measurements and emitters a file has.
 #[derive(Clone, Copy)]
-pub(super) struct Placings {
+pub(super) struct SourceCounts {
     pub measurements: usize,
     pub emitters: usize,
 }
@@ -48,7 +48,7 @@ pub(super) struct SofaPositions {
 }
 
 impl SofaPositions {
-    pub fn read(file: &SofaFile, shape: Placings) -> Result<Self, SofaError> {
+    pub fn read(file: &SofaFile, counts: SourceCounts) -> Result<Self, SofaError> {
         let read = |name: &'static str, each: usize, usual: Option<Vector>| {
             let Some(variable) = file.variable(name)? else {
                 return usual.map(|point| vec![point; each]).ok_or(SofaError::Missing { name });
@@ -60,14 +60,14 @@ impl SofaPositions {
                 _ => None,
             };
             let points = points(&variable, view.and_then(|view| view.text("Type")).as_deref())?;
-            if [each, each * shape.measurements].contains(&points.len()) {
+            if [each, each * counts.measurements].contains(&points.len()) {
                 Ok(points)
             } else {
                 Err(SofaError::PointCount { name, count: points.len() })
             }
         };
         // With one response for each source, its emitters are only the parts of one speaker.
-        let emitters = match shape.emitters {
+        let emitters = match counts.emitters {
             1 => match read("EmitterPosition", 1, Some(Vector::zeros())) {
                 Err(SofaError::PointCount { .. } | SofaError::ValueCount { .. }) => {
                     vec![Vector::zeros()]
@@ -84,7 +84,7 @@ impl SofaPositions {
         };
         let unturned = Facing { views: vec![Vector::x()], ups: vec![Vector::z()] };
         Ok(Self {
-            source_facing: if shape.emitters > 1 {
+            source_facing: if counts.emitters > 1 {
                 facing("SourceView", "SourceUp")?
             } else {
                 unturned
@@ -97,16 +97,16 @@ impl SofaPositions {
     }
 
     /// The direction of each measurement and emitter that is worth keeping, as the listener has it.
-    pub fn sources(&self, shape: Placings) -> BTreeMap<(usize, usize), Direction> {
+    pub fn sources(&self, counts: SourceCounts) -> BTreeMap<(usize, usize), Direction> {
         let front = |index: usize| self.listener_facing.axes(index).m11;
         // Speakers in a room were also measured with the head turned, which would turn the room.
-        let ahead = (0..shape.measurements).max_by(|&a, &b| front(a).total_cmp(&front(b)));
-        let is_wanted = |index: &usize| shape.emitters == 1 || Some(*index) == ahead;
-        let places = self.emitters.len() / shape.emitters;
+        let ahead = (0..counts.measurements).max_by(|&a, &b| front(a).total_cmp(&front(b)));
+        let is_wanted = |index: &usize| counts.emitters == 1 || Some(*index) == ahead;
+        let places = self.emitters.len() / counts.emitters;
 
         let mut farthest = BTreeMap::new();
-        for index in (0..shape.measurements).filter(is_wanted) {
-            for emitter in 0..shape.emitters {
+        for index in (0..counts.measurements).filter(is_wanted) {
+            for emitter in 0..counts.emitters {
                 let offset = self.source_facing.axes(index)
                     * self.emitters[emitter * places + index % places];
                 let way = at(&self.sources, index) + offset - at(&self.listeners, index);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::error::{MAX_DIRECTIONS, MAX_SAMPLES, SofaError};
-use super::positions::{Placings, SofaPositions};
+use super::positions::{SofaPositions, SourceCounts};
 use super::variables::{SofaFile, Variable};
 use crate::channels::Direction;
 
@@ -57,8 +57,8 @@ impl SofaResponses {
             .ok_or(SofaError::Missing { name: "Data.SamplingRate" })?
             .values()?[0];
         let delays = Delays::read(&file, &shape)?;
-        let placings = Placings { measurements: shape.measurements, emitters: shape.emitters };
-        let sources = SofaPositions::read(&file, placings)?.sources(placings);
+        let counts = SourceCounts { measurements: shape.measurements, emitters: shape.emitters };
+        let sources = SofaPositions::read(&file, counts)?.sources(counts);
 
         Ok(Self { file, shape, sample_rate: rate.round() as u32, responses, delays, sources })
     }

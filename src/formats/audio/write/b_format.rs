@@ -7,7 +7,7 @@ use crate::matrix::Matrix;
 /// The only FuMa that CAF has a tag for.
 pub(super) const FIRST_ORDER: &str = "WXYZ";
 
-struct BFormatTap {
+struct BFormatRoute {
     input: usize,
     gain: f64,
 }
@@ -16,7 +16,7 @@ pub(crate) struct Conversion {
     /// Of the result.
     pub layout: Layout,
     /// One for each channel of the result. Mixed orders leave some silent.
-    routes: Vec<Option<BFormatTap>>,
+    routes: Vec<Option<BFormatRoute>>,
     converted: Vec<Vec<f32>>,
 }
 
@@ -54,7 +54,7 @@ impl Conversion {
     fn new(layout: Layout, matrix: &Matrix) -> Self {
         let route = |row: &[f64]| {
             let input = row.iter().position(|&gain| gain != 0.0)?;
-            Some(BFormatTap { input, gain: row[input] })
+            Some(BFormatRoute { input, gain: row[input] })
         };
         let routes = matrix.iter_rows().map(route).collect();
         Self { layout, routes, converted: vec![Vec::new(); matrix.rows()] }
@@ -64,7 +64,7 @@ impl Conversion {
         for (converted, route) in self.converted.iter_mut().zip(&self.routes) {
             converted.clear();
             match *route {
-                Some(BFormatTap { input, gain }) => {
+                Some(BFormatRoute { input, gain }) => {
                     converted.extend(channels[input].iter().map(|&x| (f64::from(x) * gain) as f32));
                 }
                 None => converted.resize(planar::frames(channels), 0.0),

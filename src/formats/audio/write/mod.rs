@@ -97,9 +97,9 @@ impl AudioWriter {
                 flac::FlacEncoder::new(&output.file, &contents).in_file(path)?,
             )),
         };
-        if let Payload::Uncompressed(framing) = &body {
+        if let Payload::Uncompressed(envelope) = &body {
             let frames = (!output.is_stream()).then_some(0);
-            let header = (framing.header)(&contents, frames);
+            let header = (envelope.header)(&contents, frames);
             output.write_all(&header).map_err(|cause| Error::of_write(path, cause))?;
         }
         Ok(Self {
@@ -159,8 +159,8 @@ impl AudioWriter {
         match self.body {
             Payload::Flac(encoder) => encoder.finish(),
             Payload::Uncompressed(_) if self.output.is_stream() => Ok(()),
-            Payload::Uncompressed(framing) => {
-                framing.complete(&mut self.output, &self.contents, self.frames)
+            Payload::Uncompressed(envelope) => {
+                envelope.complete(&mut self.output, &self.contents, self.frames)
             }
         }
         .in_file(&self.path)?;

@@ -33,8 +33,7 @@ fn quality(folder: &Path) {
             target,
         );
     };
-    let alone =
-        |case: &str, ours: f64, target| report(case, &decibels(ours), "", ours, " dB", target);
+    let alone = |case: &str, ours: f64, target| report_figure(case, ours, 1, " dB", target);
     let three = [next(), next()];
     alone("Recovery of L R C", three[0], Target::AtLeast(17.0));
     against("The same", three, Target::AtLeast(3.0));
@@ -50,12 +49,12 @@ fn quality(folder: &Path) {
 
 fn speed(folder: &Path) {
     write_wav(&folder.join("in.wav"), 2, &noise(2, SECONDS * 48_000));
-    // Less what it takes to do nothing.
     let ffmpeg = |filter: &str| {
         let mut command = Command::new("ffmpeg");
         command.current_dir(folder).args("-v error -filter_threads 1 -i in.wav -af".split(' '));
         seconds(|| drop(succeed(command.args([filter, "-c:a", "pcm_f32le", "-f", "null", "-"]))))
     };
+    // Less the time that ffmpeg takes with no filter.
     let peer = percentile((0..3).map(|_| ffmpeg(SURROUND) - ffmpeg("anull")).collect(), 50.0);
     let total = |times: &[f64]| times.iter().sum::<f64>();
 
@@ -75,15 +74,7 @@ fn speed(folder: &Path) {
     }
     let [sound, silence] =
         [1.0, 0.0].map(|level| times(folder, "ambisonic:3:sphere-64", "long", BLOCK, level));
-    let share = 100.0 * total(&sound) / SECONDS as f64;
-    report(
-        "16 streams to 64",
-        &share_of_core(total(&sound), SECONDS),
-        "",
-        share,
-        "%",
-        Target::AtMost(25.0),
-    );
+    report_load("16 streams to 64", total(&sound), SECONDS, 25.0);
     let ratio = total(&silence) / total(&sound);
     report(
         "The same, silence after sound",

@@ -56,14 +56,8 @@ fn parametric(folder: &Path) {
     let Some(&[distance, ours, peer]) = figures_of_tests(folder, "exporting.py").as_deref() else {
         return;
     };
-    report(
-        "Ten filters against the full correction",
-        &format!("{distance:.3} dB"),
-        "",
-        distance,
-        " dB",
-        Target::AtMost(0.15),
-    );
+    let case = "Ten filters against the full correction";
+    report_figure(case, distance, 3, " dB", Target::AtMost(0.15));
     report(
         "Their distance from the target",
         &format!("{ours:.2} dB"),

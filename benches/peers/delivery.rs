@@ -20,7 +20,7 @@ pub fn run() {
             ("A new rate: aliases and all else", " dB", -130.0),
         ];
         for ((case, unit, most), figure) in cases.into_iter().zip(figures) {
-            report(case, &format!("{figure:.4}{unit}"), "", figure, unit, Target::AtMost(most));
+            report_figure(case, figure, 4, unit, Target::AtMost(most));
         }
     }
     loudness(folder);
@@ -40,9 +40,9 @@ fn compare(case: &str, mut commands: [Command; 3], least: f64, mut tidy: impl Fn
             times.push(seconds(|| drop(succeed(command))));
         }
     }
-    let [own, peer, nothing] = times.map(|times| percentile(times, 50.0));
-    let ours = format!("{} (copying: {})", time(own), time(nothing));
-    report(case, &ours, &time(peer), peer / own, "× as fast", Target::AtLeast(least));
+    let [ours, peer, copying] = times.map(|times| percentile(times, 50.0));
+    let ours_text = format!("{} (copying: {})", time(ours), time(copying));
+    report(case, &ours_text, &time(peer), peer / ours, "× as fast", Target::AtLeast(least));
 }
 
 fn loudness(folder: &Path) {

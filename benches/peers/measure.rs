@@ -58,6 +58,17 @@ pub fn report(case: &str, ours: &str, peer: &str, result: f64, unit: &str, targe
     println!("| {case} | {ours} | {peer} | {result:.2}{unit} | {sign} {limit}{unit} | {verdict} |");
 }
 
+/// For a figure that has no peer.
+pub fn report_figure(case: &str, figure: f64, decimals: usize, unit: &str, target: Target) {
+    report(case, &format!("{figure:.decimals$}{unit}"), "", figure, unit, target);
+}
+
+pub fn report_load(case: &str, seconds: f64, audio_seconds: usize, most_percent: f64) {
+    let percent = 100.0 * seconds / audio_seconds as f64;
+    let ours = share_of_core(seconds, audio_seconds);
+    report(case, &ours, "", percent, "%", Target::AtMost(most_percent));
+}
+
 pub fn noise(channels: usize, frames: usize) -> Vec<f32> {
     let mut rng = fastrand::Rng::with_seed(1);
     (0..channels * frames).map(|_| rng.f32() - 0.5).collect()

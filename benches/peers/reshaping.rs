@@ -23,7 +23,7 @@ pub fn run() {
             ("The same on the KU100", " dB", Target::AtMost(1.5)),
         ];
         for ((case, unit, target), figure) in cases.into_iter().zip(figures) {
-            report(case, &format!("{figure:.2}{unit}"), "", figure, unit, target);
+            report_figure(case, figure, 2, unit, target);
         }
     }
     if let Some(figures) = figures_of_tests(folder, "microphones.py") {
@@ -45,17 +45,9 @@ pub fn run() {
         let mut engine = Engine::new(&Session::new(document).unwrap(), 48_000.0);
         let times = callback_times(&mut engine, &input, 64, SECONDS);
         let total: f64 = times.iter().sum();
-        let share = share_of_core(total, SECONDS);
         match most {
-            Some(most) => report(
-                settings,
-                &share,
-                "",
-                100.0 * total / SECONDS as f64,
-                "%",
-                Target::AtMost(most),
-            ),
-            None => println!("| {settings} | {share} | | | | |"),
+            Some(most) => report_load(settings, total, SECONDS, most),
+            None => println!("| {settings} | {} | | | | |", share_of_core(total, SECONDS)),
         }
         report_slow_callbacks("The same, block 64", times, 64);
     }
@@ -65,26 +57,19 @@ pub fn run() {
 /// its band and the peer's.
 fn arrays(figures: &[f64]) {
     let (&level, mut rest) = figures.split_first().unwrap();
-    report(
-        "Tetrahedra: level to 12.5 kHz",
-        &format!("{level:.2} dB"),
-        "",
-        level,
-        " dB",
-        Target::AtMost(1.0),
-    );
+    report_figure("Tetrahedra: level to 12.5 kHz", level, 2, " dB", Target::AtMost(1.0));
     for (name, orders) in [("em32", 4), ("zylia-zm1", 3)] {
-        let own = rest.split_off(..2 + 4 * orders).unwrap();
-        let [ours, peer] = [own[0], own[1]].map(|db| format!("{db:.1} dB"));
+        let ball = rest.split_off(..2 + 4 * orders).unwrap();
+        let [ours, peer] = [ball[0], ball[1]].map(|db| format!("{db:.1} dB"));
         report(
             &format!("{name}: noise gain"),
             &ours,
             &peer,
-            own[0] - own[1],
+            ball[0] - ball[1],
             " dB",
             Target::AtMost(0.0),
         );
-        for (order, &[low, high, peers_low, peers_high]) in (1..).zip(own[2..].as_chunks().0) {
+        for (order, &[low, high, peers_low, peers_high]) in (1..).zip(ball[2..].as_chunks().0) {
             let [ours, peer] = [[low, high], [peers_low, peers_high]]
                 .map(|[low, high]| format!("{low:.0} to {high:.0} Hz"));
             let margin = (peers_low / low).min(high / peers_high);

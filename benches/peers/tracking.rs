@@ -18,7 +18,7 @@ pub fn run() {
     for (case, db) in
         cases.into_iter().zip(figures_of_tests(folder.path(), "turned_feeds.py").unwrap())
     {
-        report(case, &format!("{db:.2} dB"), "", db, " dB", Target::AtMost(1.2));
+        report_figure(case, db, 2, " dB", Target::AtMost(1.2));
     }
     for (name, head) in [("KU100", &*head), ("sphere", "sphere")] {
         let (mut engine, sender) = tracked(folder.path(), head);
@@ -37,14 +37,7 @@ pub fn run() {
         };
         let total: f64 = (0..SECONDS * 48_000 / BLOCK).map(turning).sum();
         let case = format!("7.1.4 on the {name}, turning 360° a second");
-        report(
-            &case,
-            &share_of_core(total, SECONDS),
-            "",
-            100.0 * total / SECONDS as f64,
-            "%",
-            Target::AtMost(3.0),
-        );
+        report_load(&case, total, SECONDS, 3.0);
 
         let delay = |step: u8| {
             let steady = (0..50).map(|_| play(&mut engine).1).last().unwrap();

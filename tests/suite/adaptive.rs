@@ -4,7 +4,7 @@ use dematrix::adaptive::Latency;
 use dematrix::engine::{Document, Mode, Solution};
 use dematrix::matrix::Matrix;
 
-use crate::engine::{Player, open, sharpest_bend};
+use crate::engine::{Player, open, preset_of, sharpest_bend};
 use crate::support::Folder;
 use crate::support::signals::*;
 
@@ -46,8 +46,7 @@ fn any_blocks_give_the_same_samples_without_allocating_and_a_reset_forgets() {
         "quad-to-sq --mode residual --decoder adaptive --adaptive-latency short",
         "5.1-to-ltrt --keep-energy",
     ] {
-        folder.run(&format!("dematrix preset p.json --matrix {settings}"));
-        let mut player = Player::new(open(folder.path("p.json").to_str().unwrap()));
+        let mut player = Player::new(preset_of(&folder, &format!("--matrix {settings}")));
         let whole = player.play(&input);
         assert!(!is_silent(&whole));
         let mut rng = fastrand::Rng::with_seed(1);

@@ -129,7 +129,7 @@ def a_subwoofer_that_is_wired_backwards_is_named_and_turned_round():
     places = [(x, y, 1.1) for x in (3.0, 4.2) for y in (1.6, 3.0)]
     # In that model the pressure falls first.
     seats = -np.array(
-        [[box_room(own, at) for own in ((0.3, 0.4, 0.3), (0.3, 4.0, 0.3))] for at in places]
+        [[box_room(speaker, at) for speaker in ((0.3, 0.4, 0.3), (0.3, 4.0, 0.3))] for at in places]
     )
     right, done = correct(seats, "--together")
     assert "polarity of" not in done.stderr and "--" not in done.stdout
@@ -141,7 +141,7 @@ def a_subwoofer_that_is_wired_backwards_is_named_and_turned_round():
 
 
 def a_weak_or_thin_channel_is_named_and_left_out():
-    seats = np.array([[room(3 * seat + own) for own in range(2)] for seat in range(3)])
+    seats = np.array([[room(3 * seat + speaker) for speaker in range(2)] for seat in range(3)])
     for faulty in (
         0.1 * seats[1, 1],
         signal.lfilter(*signal.butter(1, 8000, "high", fs=RATE), seats[1, 1]),
@@ -153,7 +153,9 @@ def a_weak_or_thin_channel_is_named_and_left_out():
 
 def a_dead_channel_is_named_and_left_out():
     # Each seat has a gain of its own.
-    seats = np.array([[room(3 * seat + own) * 2.0**-seat for own in range(2)] for seat in range(3)])
+    seats = np.array(
+        [[room(3 * seat + speaker) * 2.0**-seat for speaker in range(2)] for seat in range(3)]
+    )
     whole = correct(seats)[0]
     noise = 1e-4 * np.random.default_rng(0).normal(size=seats.shape[2])
     hum = 1e-3 * np.sin(2 * np.pi * 50 / RATE * np.arange(seats.shape[2]))

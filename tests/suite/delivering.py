@@ -107,7 +107,7 @@ def a_folder_goes_on_past_a_bad_file_and_matches_single_renders():
         run(f"render 'in/{name}' one.wav {settings}")
         assert Path("one.wav").read_bytes() == Path("out", name).read_bytes()
     listed = json.loads(run("loudness out --json").stdout)
-    assert [round(own["integrated_lufs"], 1) for own in listed] == [-23] * 3
+    assert [round(file["integrated_lufs"], 1) for file in listed] == [-23] * 3
     os.remove("in/aa.wav")
     run("render in stems --downmix stereo --stems --format flac")
     assert os.path.exists("stems/reel 2/a.R.flac")

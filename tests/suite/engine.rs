@@ -7,11 +7,17 @@ use dematrix::engine::{Decoder, Document, Engine, Mode, Session, Solution};
 use dematrix::matrix::Matrix;
 use proptest::prelude::*;
 
-use crate::support::allocations;
 use crate::support::signals::*;
+use crate::support::{Folder, allocations};
 
 pub fn open(spec: &str) -> Document {
     dematrix::formats::open(spec).unwrap().0
+}
+
+/// What `dematrix preset` makes of these `settings`.
+pub fn preset_of(folder: &Folder, settings: &str) -> Document {
+    folder.run(&format!("dematrix preset made.json {settings}"));
+    open(folder.path("made.json").to_str().unwrap())
 }
 
 fn matrix(spec: &str) -> Matrix {
@@ -170,7 +176,7 @@ fn no_kind_of_change_clicks() {
         assert!((output[1079] - 0.5 * tone[1079]).abs() > 0.05, "change {index} did nothing");
         player.edit(|document| *document = open("1"));
         output.extend(player.play(&vec![tone[1080..].to_vec()]).concat());
-        let kink = output.windows(3).map(|w| (w[0] - 2.0 * w[1] + w[2]).abs()).fold(0.0, f32::max);
+        let kink = sharpest_bend(std::slice::from_ref(&output), 0);
         assert!(kink < 0.002, "change {index}: {kink}; a step would give 0.25 or more");
         assert_eq!(output[2999], tone[2999]);
     }

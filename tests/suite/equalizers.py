@@ -119,8 +119,8 @@ def a_wide_equalizer_plays_at_a_high_rate():
 def autoeqs_file_plays_as_equalizer_apo_would():
     path = Path(f"{DATA}/headphones/JBL_Tune_720BT_Filk/ParametricEQ.txt")
     lines = [line.split() for line in path.read_text().splitlines()]
-    stated = [(own[3], float(own[5]), float(own[8]), float(own[11])) for own in lines[1:]]
-    filters = [own if own[0] == "PK" else shelf_from_corner(*own) for own in stated]
+    stated = [(words[3], float(words[5]), float(words[8]), float(words[11])) for words in lines[1:]]
+    filters = [band if band[0] == "PK" else shelf_from_corner(*band) for band in stated]
     expected = through(impulse(RATE), *filters) * 10 ** (float(lines[0][1]) / 20)
     found = render([impulse()], f"--correction {path}")[0]
     assert np.abs(gain_db(found, HZ) - gain_db(expected, HZ)).max() < 0.01

@@ -38,7 +38,7 @@ def by_our_reader(path, inputs, outputs, rate):
 
 
 def errors_of_exports(ending, play):
-    correct([[room(6 * seat + own) for own in range(6)] for seat in range(2)])
+    correct([[room(6 * seat + speaker) for speaker in range(6)] for seat in range(2)])
     run("correct room.json --seat seat0.wav seat1.wav --phase mixed --tilt -1")
     Path("cans.txt").write_text("Filter: ON PK Fc 3000 Hz Gain -3 dB Q 2")
     write("device.wav", [0.4, 1, 0, -0.2])
@@ -93,13 +93,13 @@ def a_new_export_keeps_the_devices_and_the_filters_of_others():
 def each_speaker_has_its_own_crossover():
     hz = np.geomspace(20, 2000, 30)
     for settings in ("80,C=120,L=full", "full,80,120,off,80,80"):
-        for speaker, own in [(0, None), (1, 80), (2, 120)]:
+        for speaker, crossover in [(0, None), (1, 80), (2, 120)]:
             audio = np.outer(np.eye(6)[speaker], impulse())
             played = render(audio, f"--input-layout 5.1 --crossover {settings}")
-            if own is None:
+            if crossover is None:
                 assert error_db(played, audio) < -200
                 continue
-            low = 1 / (1 + (hz / own) ** 4)
+            low = 1 / (1 + (hz / crossover) ** 4)
             found = [10 ** (gain_db(played[output], hz) / 20) for output in (3, speaker)]
             assert np.allclose(found, [low, 1 - low], atol=1e-3)
     run("preset p.json --speakers 5.1 --crossover 80,C=full")
@@ -112,10 +112,10 @@ def each_speaker_has_its_own_crossover():
 
 
 def a_file_for_each_speaker_gives_what_whole_seats_give():
-    seats = np.array([[room(2 * seat + own) for own in range(2)] for seat in range(3)])
+    seats = np.array([[room(2 * seat + speaker) for speaker in range(2)] for seat in range(3)])
     expected = correct(seats)[0]
-    for seat, own in np.ndindex(3, 2):
-        write(f"{'LR'[own]}{seat}.wav", seats[seat, own])
+    for seat, speaker in np.ndindex(3, 2):
+        write(f"{'LR'[speaker]}{seat}.wav", seats[seat, speaker])
     run("correct each.wav --per-speaker L0.wav L1.wav L2.wav --per-speaker R0.wav R1.wav R2.wav")
     assert np.array_equal(read("each.wav"), expected)
     assert "--per-speaker" in run("correct x.wav --seat L0.wav R0.wav").stderr
@@ -145,9 +145,9 @@ def a_correction_does_no_harm_in_a_real_room():
 
 def seats_that_disagree_are_left_alone_but_the_target_still_acts():
     peaks = [[("PK", 100 * 2**n, 5 * (-1) ** (n + seat), 2) for n in range(7)] for seat in range(3)]
-    seats = [room(seat, *own) for seat, own in enumerate(peaks)]
+    seats = [room(seat, *bands) for seat, bands in enumerate(peaks)]
     hz = np.geomspace(100, 8000, 50)
-    plain, tilted = (gain_db(correct(seats, own)[0][0], hz) for own in ("", "--tilt -1"))
+    plain, tilted = (gain_db(correct(seats, tilt)[0][0], hz) for tilt in ("", "--tilt -1"))
     assert np.ptp(plain) < 0.3 and np.ptp(tilted + np.log2(hz)) < 0.4
 
 

@@ -242,7 +242,7 @@ def unusual_sofa_files_are_read_or_named():
     others = {"EmitterPosition": turned[..., None], "SourceView": [[0, 1, 0]]}
     others["Data.Delay"] = [[[3], [5]]]
     write_sofa("rig.sofa", ring.swapaxes(0, 1)[None], [[0, 0, 0]], "FIRE", **others)
-    expected = [np.roll(own, late) for own, late in zip(ring[1], (3, 5))]
+    expected = [np.roll(taps, late) for taps, late in zip(ring[1], (3, 5))]
     assert error_db(render([[1.0], [0.0]], "--binaural rig.sofa"), np.array(expected)) < -100
 
     write_sofa("chunk.sofa", ring, places)

@@ -36,14 +36,14 @@ def labels(name):
 
 def ixml(functions):
     tracks = [
-        f"<TRACK><FUNCTION>{own}-GENERIC</FUNCTION><INTERLEAVE_INDEX>{place}</INTERLEAVE_INDEX></TRACK>"
-        for place, own in enumerate(functions.split(), 1)
+        f"<TRACK><FUNCTION>{function}-GENERIC</FUNCTION><INTERLEAVE_INDEX>{place}</INTERLEAVE_INDEX></TRACK>"
+        for place, function in enumerate(functions.split(), 1)
     ]
     return f"<BWFXML><TRACK_LIST>{''.join(reversed(tracks))}</TRACK_LIST></BWFXML>".encode()
 
 
 def bext(names, history=""):
-    lines = "".join(f"zTRK{number}={own}\r\n" for number, own in enumerate(names.split(), 1))
+    lines = "".join(f"zTRK{number}={name}\r\n" for number, name in enumerate(names.split(), 1))
     return lines.encode().ljust(602, b"\0") + history.encode()
 
 
@@ -83,7 +83,8 @@ def adm_names_beds_and_harmonics():
     def chna(ids):
         entry = "ATU_{0:08x}AT_{1}_01AP_00010003 "
         rows = [
-            struct.pack("<H", n) + entry.format(n, own).encode() for n, own in enumerate(ids, 1)
+            struct.pack("<H", n) + entry.format(n, digits).encode()
+            for n, digits in enumerate(ids, 1)
         ]
         return struct.pack("<HH", len(ids), len(ids)) + b"".join(rows)
 
@@ -146,7 +147,7 @@ def apples_tags_are_read():
             b"chan": struct.pack(">3I", tag << 16 | width, 0, 0),
             b"data": bytes(4 + 40 * width),
         }
-        body = b"".join(name + struct.pack(">Q", len(own)) + own for name, own in parts.items())
+        body = b"".join(name + struct.pack(">Q", len(part)) + part for name, part in parts.items())
         Path("in.caf").write_bytes(b"caff\0\1\0\0" + body)
         assert labels("in.caf") == expected
     # ffmpeg 9 writes the first, over WAV order, and Apple's tools the second.
@@ -156,7 +157,7 @@ def apples_tags_are_read():
             b"CHAN": struct.pack(">3I", 128 << 16 | 8, 0, 0) + bytes(padding),
             b"SSND": bytes(8 + 160),
         }
-        body = b"".join(name + struct.pack(">I", len(own)) + own for name, own in parts.items())
+        body = b"".join(name + struct.pack(">I", len(part)) + part for name, part in parts.items())
         Path("in.aiff").write_bytes(b"FORM" + struct.pack(">I", 4 + len(body)) + b"AIFF" + body)
         assert labels("in.aiff") == expected
 
@@ -175,7 +176,7 @@ def write_mp4(name, audio, *boxes, rate=RATE, ticks=None):
     width, count = len(audio), audio.shape[1] // 480
     fields = bytes(6) + struct.pack(">HH6xHH4xI", 1, 1, width, 16, 48000 << 16)
     settings = box(b"pcmC", words(0), b"\1\x20") + box(b"srat", words(0, rate))
-    durations = b"".join(words(1, own) for own in ticks or [480] * count)
+    durations = b"".join(words(1, duration) for duration in ticks or [480] * count)
     table = box(
         b"stbl",
         box(b"stsd", words(1 << 24, 1), box(b"fpcm", fields, settings, *boxes)),

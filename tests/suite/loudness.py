@@ -179,13 +179,13 @@ def conversion_figures():
         converted = read("out.wav")
         assert converted.shape[1] == end
         kept = np.arange(end // 4, 3 * end // 4)
-        for own, found in zip(hz, converted[:, kept]):
-            if own < limit:
-                angles = 2 * np.pi * own * kept / end
+        for tone, found in zip(hz, converted[:, kept]):
+            if tone < limit:
+                angles = 2 * np.pi * tone * kept / end
                 basis = np.transpose([np.cos(angles), np.sin(angles)])
                 parts = np.linalg.lstsq(basis, found, rcond=None)[0]
                 level = max(level, abs(20 * np.log10(2 * np.hypot(*parts))))
-                time = max(time, abs(np.arctan2(parts[1], parts[0])) / (2 * np.pi * own))
+                time = max(time, abs(np.arctan2(parts[1], parts[0])) / (2 * np.pi * tone))
                 found = found - basis @ parts
             rest = max(rest, 10 * np.log10(8 * np.mean(found**2)))
     return level, rest, time

@@ -34,11 +34,9 @@ def grid(rings=20):
     return np.array([around.ravel(), up.ravel()]), np.repeat(weights, 2 * rings) / (4 * rings)
 
 
-def ball(girth, degrees):
-    slope = special.spherical_jn(degrees, girth, True) - 1j * special.spherical_yn(
-        degrees, girth, True
-    )
-    return np.nan_to_num(1j**degrees * -1j / girth**2 / slope)
+def ball(ka, degrees):
+    slope = special.spherical_jn(degrees, ka, True) - 1j * special.spherical_yn(degrees, ka, True)
+    return np.nan_to_num(1j**degrees * -1j / ka**2 / slope)
 
 
 class Model:
@@ -50,17 +48,19 @@ class Model:
         """For each frequency, a row for each capsule and a column for each source."""
         cosines, degrees = unit(*self.places).T @ unit(*sources), np.arange(40)
         polynomials = special.legendre_p_all(39, cosines)[0]
-        for girth in 2 * np.pi * np.maximum(hertz, 1) * self.radius / 343:
+        for ka in 2 * np.pi * np.maximum(hertz, 1) * self.radius / 343:
             if self.pattern is None:
-                terms = (2 * degrees + 1) * ball(girth, degrees)
+                terms = (2 * degrees + 1) * ball(ka, degrees)
                 parts = np.tensordot([terms.real, terms.imag], polynomials, 1)
                 yield parts[0] + 1j * parts[1]
             else:
-                yield (1 - self.pattern + self.pattern * cosines) * np.exp(1j * girth * cosines)
+                yield (1 - self.pattern + self.pattern * cosines) * np.exp(1j * ka * cosines)
 
     def record(self, azimuth, elevation, sound):
         hertz = np.fft.rfftfreq(len(sound), 1 / RATE)
-        responses = np.array([own[:, 0] for own in self.responses([[azimuth], [elevation]], hertz)])
+        responses = np.array(
+            [matrix[:, 0] for matrix in self.responses([[azimuth], [elevation]], hertz)]
+        )
         return np.fft.irfft(responses.T * np.fft.rfft(sound))
 
 
@@ -94,9 +94,9 @@ class Judged:
         self.noise_db = 20 * np.log10(np.linalg.norm(filters, axis=2) + 1e-30)
 
     def band(self, order):
-        own = slice(order**2, (order + 1) ** 2)
-        is_level = np.abs(10 * np.log10(self.level[:, own].mean(1))) < 3
-        return self.hertz[is_level & (self.correlation[:, own].mean(1) > 0.9)][[0, -1]]
+        harmonics = slice(order**2, (order + 1) ** 2)
+        is_level = np.abs(10 * np.log10(self.level[:, harmonics].mean(1))) < 3
+        return self.hertz[is_level & (self.correlation[:, harmonics].mean(1) > 0.9)][[0, -1]]
 
     def worst_level_db(self, low, high):
         inside = (self.hertz >= low) & (self.hertz <= high)

@@ -70,7 +70,9 @@ fn every_recipe_runs_and_does_what_it_says() {
     assert_within(-100.0, &folder.read("folded.wav"), &folder.read("song.wav"), "the upmix");
     assert!(energy(&folder.read("surround.wav")[2]) > 1.95 * energy(&voice));
     let heard = |name: &str| {
-        Vec::from_iter(folder.read(name).iter().map(|own| amplitude(&own[9600..19_200], 300.0)))
+        Vec::from_iter(
+            folder.read(name).iter().map(|channel| amplitude(&channel[9600..19_200], 300.0)),
+        )
     };
     // W and Y, and the sectoral harmonics that a source on the left has.
     let (field, pair, ears) =

@@ -6,7 +6,7 @@ use dematrix::jobs::open_array;
 use dematrix::spatial::{Mounting, VirtualMic};
 use dematrix::upmix::Upmix;
 
-use crate::engine::{Player, open, sharpest_bend};
+use crate::engine::{Player, preset_of, sharpest_bend};
 use crate::support::Folder;
 use crate::support::signals::*;
 
@@ -40,12 +40,6 @@ crate::support::python_tests! {
     the_known_arrays_are_level_and_as_wide_as_the_peers
 }
 
-fn preset(settings: &str) -> Document {
-    let folder = Folder::new();
-    folder.run(&format!("dematrix preset p.json {settings}"));
-    open(folder.path("p.json").to_str().unwrap())
-}
-
 #[test]
 fn any_blocks_give_the_same_samples_without_allocating_and_a_reset_forgets() {
     for (settings, latency) in [
@@ -56,7 +50,7 @@ fn any_blocks_give_the_same_samples_without_allocating_and_a_reset_forgets() {
         ("--array ambeo --upmix ambix:3 --binaural sphere", 4608),
         ("--input-layout ambix:2 --mic-pair 90 --mic-order 2", 0),
     ] {
-        let document = preset(settings);
+        let document = preset_of(&Folder::new(), settings);
         let input = noise(document.input_channels().max(document.output_channels()), 12_000);
         let mut player = Player::new(document);
         assert_eq!(player.engine.latency(), latency, "{settings}");
@@ -106,7 +100,7 @@ fn no_change_clicks() {
     let tones: Audio =
         (0..19).map(|n| sine([100.0, 230.0, 410.0, 100.0][n % 4], 0.1, 48_000)).collect();
     for (case, (settings, change)) in changes.into_iter().enumerate() {
-        let output = Player::new(preset(settings)).play_changing(&tones, change);
+        let output = Player::new(preset_of(&Folder::new(), settings)).play_changing(&tones, change);
         // A tone's own second difference reaches 0.003 of its peak.
         let sharpest = sharpest_bend(&output, 22_000);
         let peak = output.iter().flatten().fold(0.0, |most, x| x.abs().max(most));

@@ -42,9 +42,9 @@ def impulse(frames=RATE // 2, at=0):
     return signal.unit_impulse(frames, at)
 
 
-def render(channels, settings, rate=RATE):
+def render(channels, settings, rate=RATE, tail=True):
     write("in.wav", channels, rate)
-    run(f"render in.wav out.wav --tail {settings}")
+    run(f"render in.wav out.wav {'--tail' if tail else ''} {settings}")
     return read("out.wav")
 
 

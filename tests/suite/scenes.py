@@ -3,7 +3,7 @@
 import subprocess
 
 import numpy as np
-from rig import DATA, RATE, error_db, read, run, write
+from rig import DATA, RATE, error_db, read, render, write
 from scipy import signal
 
 FRAMES = 4 * RATE
@@ -11,8 +11,8 @@ THREE = "1 0 .707; 0 1 .707"
 FIVE = "1 0 .707 -.8718 -.4899; 0 1 .707 .4899 .8718"
 SQ = "1 0 -.707j .707; 0 1 -.707 .707j"
 FIRST_ORDER = "ambisonic:1:" + ";".join(
-    [f"{own},0" for own in (30, -30, 0, 90, -90, 135, -135)]
-    + [f"{own},45" for own in (45, -45, 135, -135)]
+    [f"{azimuth},0" for azimuth in (30, -30, 0, 90, -90, 135, -135)]
+    + [f"{azimuth},45" for azimuth in (45, -45, 135, -135)]
 )
 SURROUND = "surround=chl_out=5.1:lfe=0:allx=4:ally=1"
 CHORD = np.outer([261.63, 329.63, 392.0], [1, 2, 3, 4])
@@ -20,9 +20,9 @@ CHORD = np.outer([261.63, 329.63, 392.0], [1, 2, 3, 4])
 
 def dry(names="piano sax-phrase speech-female bendir cello-phrase"):
     sounds = [
-        signal.resample_poly(read(f"{DATA}/dry/{own}.wav")[0], 160, 147) for own in names.split()
+        signal.resample_poly(read(f"{DATA}/dry/{name}.wav")[0], 160, 147) for name in names.split()
     ]
-    sounds = np.array([np.resize(own, FRAMES) for own in sounds])
+    sounds = np.array([np.resize(sound, FRAMES) for sound in sounds])
     return 0.05 * sounds / sounds.std(1, keepdims=True)
 
 
@@ -46,14 +46,12 @@ def film():
     speech, music, piano, rain, drum = dry("speech-female orchestra piano rain bendir")
     left, right = 0.7 * music + 0.3 * (piano + drum), 0.5 * np.roll(music, 30) + 0.6 * piano
     mix = np.array([left, right, 1.2 * speech, 0.3 * drum, 0 * drum])
-    mix += 0.3 * np.array([np.roll(rain, 20000 * own) for own in range(5)])
+    mix += 0.3 * np.array([np.roll(rain, 20000 * channel) for channel in range(5)])
     return mix + 0.4 * reverberation(music, 5) + 0.2 * reverberation(speech, 5, 3)
 
 
 def play(audio, matrix, settings="", rate=RATE):
-    write("in.wav", audio, rate)
-    run(f"render in.wav out.wav --matrix '{matrix}' {settings}")
-    return read("out.wav")
+    return render(audio, f"--matrix '{matrix}' {settings}", rate, tail=False)
 
 
 def steered(inputs, matrix, settings="", rate=RATE):
@@ -106,12 +104,12 @@ def pre_echo(decode):
 def figures():
     sounds = dry()
     for inputs, matrix in ((sounds[:3], THREE), (sounds, FIVE)):
-        yield from (recovery(inputs, matrix, own) for own in (steered, by_ffmpeg))
+        yield from (recovery(inputs, matrix, decode) for decode in (steered, by_ffmpeg))
     yield from (recovery(sounds[:4], SQ), recovery(on_speakers(sounds), FIRST_ORDER))
     for measure in (warble, pre_echo):
         yield from (measure(steered), measure(by_ffmpeg))
     yield from (
-        harm(own, FIVE) for own in (noise(5, FRAMES), reverberation(sounds.sum(0), 5), film())
+        harm(scene, FIVE) for scene in (noise(5, FRAMES), reverberation(sounds.sum(0), 5), film())
     )
 
 

@@ -29,7 +29,9 @@ def shown(matrix, settings=""):
 
 def gains(matrix, key="encode"):
     rows = shown(matrix)[key]
-    return np.array([[complex(*own) if type(own) is list else own for own in row] for row in rows])
+    return np.array(
+        [[complex(*cell) if type(cell) is list else cell for cell in row] for row in rows]
+    )
 
 
 def in_band(audio, rate=RATE):
@@ -57,7 +59,9 @@ def reverberation_is_unharmed_by_any_matrix_and_waves_come_back_from_uhj():
     sounds = dry()[:, : 2 * RATE]
     for matrix in (THREE, SQ, FIRST_ORDER, "ambisonic:2:sphere-20", "1 .7 .5"):
         wet = reverberation(sounds.sum(0), gains(matrix).shape[1])
-        found = [harm(wet, matrix, f"--adaptive-latency {own}") for own in ("long", "short")]
+        found = [
+            harm(wet, matrix, f"--adaptive-latency {latency}") for latency in ("long", "short")
+        ]
         print(matrix, np.round(found, 2))
         assert max(found) < 0.5
     azimuths = np.radians([20, 100, -70, 170])
@@ -216,7 +220,7 @@ def a_phase_is_stored_or_refused():
     Path("numpy.txt").write_text(str(matrix))
     np.savetxt("saved.txt", matrix)
     matlab = [
-        [f"{own.real:.4f} {'-+'[int(own.imag >= 0)]} {abs(own.imag):.4f}i" for own in row]
+        [f"{cell.real:.4f} {'-+'[int(cell.imag >= 0)]} {abs(cell.imag):.4f}i" for cell in row]
         for row in matrix
     ]
     Path("matlab.txt").write_text("\n".join("   ".join(row) for row in matlab))
@@ -261,7 +265,7 @@ def a_downmix_that_keeps_energy_does_not_comb():
     # It acts on a fold to the user's speakers too.
     alike = np.outer([1, 0, 1, 0, 0, 0], source[:RATE])
     plain, kept = (
-        render(alike, f"--input-layout 5.1 --speakers stereo {own}")
-        for own in ("", "--keep-energy")
+        render(alike, f"--input-layout 5.1 --speakers stereo {option}")
+        for option in ("", "--keep-energy")
     )
     assert np.sum(kept**2) < 0.7 * np.sum(plain**2)

@@ -182,9 +182,9 @@ fn the_port_is_open_only_while_there_is_a_head_to_turn() {
 fn a_fast_turn_does_not_click_and_is_followed_within_15_ms_in_any_blocks() {
     let folder = Folder::new();
     // Its responses last far longer than the part that turns.
-    let room = |own: usize| {
+    let room = |channel: usize| {
         Vec::from_iter(
-            noise(14, 4000)[own]
+            noise(14, 4000)[channel]
                 .iter()
                 .enumerate()
                 .map(|(n, x)| f32::from(n > 300) * x * 0.995f32.powi(n as i32 - 300)),

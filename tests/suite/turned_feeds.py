@@ -19,10 +19,12 @@ def errors_db(settings):
     responses, _, places = sofa(KU100)
     for yaw, pitch, roll in np.random.default_rng(1).uniform(-1, 1, (12, 3)) * [180, 30, 20]:
         head = Rotation.from_euler("ZYX", [yaw, -pitch, roll], degrees=True)
-        own = responses[np.argmax(unit(*places.T[:2]) @ head.inv().apply(unit(30, 0)))]
+        nearest = responses[np.argmax(unit(*places.T[:2]) @ head.inv().apply(unit(30, 0)))]
         audio = np.outer([1, 0], impulse(1024))
         played = render(audio, f"{settings} --turn-head={yaw},{pitch},{roll}")
-        found, expected = ([band_levels(x, THIRDS, 1 / 3) for x in ears] for ears in (played, own))
+        found, expected = (
+            [band_levels(x, THIRDS, 1 / 3) for x in ears] for ears in (played, nearest)
+        )
         yield np.sqrt(np.mean(np.subtract(found, expected) ** 2))
 
 
@@ -30,7 +32,10 @@ def figures():
     """From the file, and from a project that was saved before the head turned."""
     settings = f"--input-layout stereo --binaural {KU100}"
     run(f"preset p.json {settings}")
-    return [np.sqrt(np.mean(np.square([*errors_db(own)]))) for own in (settings, "--preset p.json")]
+    return [
+        np.sqrt(np.mean(np.square([*errors_db(source)])))
+        for source in (settings, "--preset p.json")
+    ]
 
 
 def a_turned_feed_has_the_response_of_its_new_direction():

@@ -24,9 +24,7 @@ DIFFUSE = (2 * np.sqrt(np.arange(16)).astype(int)[:, None] + 1) ** -0.5
 
 
 def play(audio, settings, rate=RATE):
-    write("in.wav", audio, rate)
-    run(f"render in.wav out.wav {settings}")
-    return read("out.wav")
+    return render(audio, settings, rate, tail=False)
 
 
 def pan(*degrees):
@@ -80,9 +78,9 @@ def stereo_figures():
     rooms = [reverberation(sound, 2) for sound in (sounds.sum(0), sounds[2], sounds[0])]
     rooms.append(noise(2, FRAMES))
     wet = [play(room, "--upmix 5.1") for room in rooms]
-    yield min(share_db(own[4:], own) for own in wet)
-    yield max(error_db(folded(own, "5.1"), room) for own, room in zip(wet, rooms))
-    yield max(abs(np.corrcoef(own[side], own[4 + side])[0, 1]) for own in wet for side in (0, 1))
+    yield min(share_db(mix[4:], mix) for mix in wet)
+    yield max(error_db(folded(mix, "5.1"), room) for mix, room in zip(wet, rooms))
+    yield max(abs(np.corrcoef(mix[side], mix[4 + side])[0, 1]) for mix in wet for side in (0, 1))
     yield pan_error()
 
 
@@ -95,7 +93,7 @@ def in_thirds(audio):
 def misplaced(found, expected):
     """Half the summed difference between the speakers' shares, by energy within each band, in percent."""
     found, expected = in_thirds(found), in_thirds(expected)
-    shares = [own / (own.sum(1, keepdims=True) + 1e-30) for own in (found, expected)]
+    shares = [energy / (energy.sum(1, keepdims=True) + 1e-30) for energy in (found, expected)]
     errors, weights = np.abs(shares[0] - shares[1]).sum(1) / 2, expected.sum(1)
     return 100 * np.mean(np.sum(errors * weights, 1) / weights.sum(1))
 

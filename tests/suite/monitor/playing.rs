@@ -7,7 +7,7 @@ use dematrix::jobs::{open_correction, open_head, open_speakers};
 use dematrix::spatial::{DecoderMethod, Head};
 
 use super::*;
-use crate::engine::{Player, open};
+use crate::engine::{Player, open, preset_of, sharpest_bend};
 use crate::support::Folder;
 
 const VERSION_4: &str = include_str!("../../fixtures/state-v4.json");
@@ -16,11 +16,6 @@ fn with_room(mut document: Document, room: &str) -> Document {
     let speakers = open_speakers(room).unwrap().0.with_method(DecoderMethod::Allrad);
     document.set_speakers(Some(speakers));
     document
-}
-
-fn preset_of(folder: &Folder, settings: &str) -> Document {
-    folder.run(&format!("dematrix preset made.json {settings}"));
-    open(folder.path("made.json").to_str().unwrap())
 }
 
 #[test]
@@ -92,7 +87,7 @@ fn a_new_programme_in_a_room_neither_clicks_nor_overshoots() {
             player.edit(|document| *document = with_room(programme.clone(), "7.1.4"));
             left.extend(player.play_in(&input, || 37).swap_remove(0));
         }
-        let kink = left.windows(3).map(|w| (w[0] - 2.0 * w[1] + w[2]).abs()).fold(0.0, f32::max);
+        let kink = sharpest_bend(std::slice::from_ref(&left), 0);
         let peak = left.iter().fold(0.0, |peak, x| x.abs().max(peak));
         assert!(kink < 0.002 && peak < 0.9001, "{kink} {peak}");
     }

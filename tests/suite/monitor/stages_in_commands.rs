@@ -34,7 +34,7 @@ fn outcome(folder: &Folder, line: &str, written: &str) -> (Option<Vec<u8>>, Stri
     assert!(matches!(finished.status, Some(0 | 1)), "{line}\n{}", finished.stderr);
     let is_written = finished.status == Some(0);
     if is_written && written.ends_with("opus") {
-        // The file has a serial number of its own each time.
+        // Its sound must differ, and not only its headers.
         folder.run(&format!("dematrix opus decode {written} decoded.wav"));
         return (Some(folder.bytes("decoded.wav")), finished.stderr);
     }

@@ -72,7 +72,8 @@ impl ListeningOptions {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.correction.iter().chain(&self.binaural).map(PathBuf::as_path)
+        let monitor = self.monitor.as_deref().map(Path::new);
+        self.correction.iter().chain(&self.binaural).map(PathBuf::as_path).chain(monitor)
     }
 
     pub fn keeps_monitor_out(&self) -> bool {

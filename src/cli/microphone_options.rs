@@ -1,5 +1,7 @@
 //! The options of a microphone array, and of a virtual microphone.
 
+use std::path::Path;
+
 use clap::Args;
 
 use super::error::OptionError;
@@ -54,6 +56,10 @@ fn pattern(text: &str) -> Result<f32, String> {
 }
 
 impl ArrayOptions {
+    pub fn file(&self) -> Option<&Path> {
+        self.array.as_deref().map(Path::new)
+    }
+
     pub fn apply(&self, document: &mut Document) -> Outcome {
         if *self == Self::default() {
             return Ok(());

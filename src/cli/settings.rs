@@ -132,12 +132,15 @@ impl Settings {
         Ok(document)
     }
 
-    /// Refuses an output that is the matrix, a response, the correction, the head or the speakers.
+    /// Refuses an output that any of the settings is read from.
     pub fn check_not_read(&self, path: &Path) -> Outcome {
-        let matrix = self.matrix.as_deref().map(Path::new);
-        let responses = self.convolve.iter().chain(&self.deconvolve).map(PathBuf::as_path);
-        let mut read =
-            responses.chain(matrix).chain(self.listening.files()).chain(self.speakers.file());
+        let specs = [&self.matrix, &self.matrix_b, &self.playback, &self.decode_matrix];
+        let matrices = specs.into_iter().flatten().map(|text| spec::file_of(text));
+        let files = self.convolve.iter().chain(&self.deconvolve).chain(&self.preset);
+        let mut read = (files.map(PathBuf::as_path).chain(matrices))
+            .chain(self.listening.files())
+            .chain(self.speakers.file())
+            .chain(self.array.file());
         if read.any(|source| output::is_same_file(source, path)) {
             return Err(OptionError::ReplacesSetting { path: path.into() }.into());
         }

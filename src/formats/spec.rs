@@ -64,6 +64,13 @@ pub fn open(spec: &str) -> Result<(Document, Vec<String>), Error> {
     Ok((document, warnings))
 }
 
+/// The file that `spec` is read from, if it names one.
+#[cfg(feature = "app")]
+pub(crate) fn file_of(spec: &str) -> &Path {
+    let is_whole = Path::new(spec).exists();
+    Path::new(spec.rsplit_once('#').filter(|_| !is_whole).map_or(spec, |(file, _)| file))
+}
+
 /// A factory name wins over a file of the same name, which `./` in front reaches.
 pub(crate) fn resolve(spec: &str, warnings: &mut Warnings) -> Result<Content, Error> {
     resolve_for(spec, None, warnings)

@@ -54,7 +54,8 @@ impl<'a> DeliveryPlan<'a> {
         let (source, stored, from) =
             (reader.path.clone(), &reader.info.layout, reader.info.sample_rate);
         let to = sample_rate.unwrap_or(from);
-        if to != from && (!SAMPLE_RATES.contains(&to) || to / from > MOST_UPSAMPLING) {
+        if to != from && (!SAMPLE_RATES.contains(&to) || to > from.saturating_mul(MOST_UPSAMPLING))
+        {
             return Err(RateError { from, to }).in_file(&source);
         }
         let intake = Intake::for_route(&source, stored, document, &document.route(), observer);

@@ -69,7 +69,7 @@ pub enum RenderError {
 fn mode_hint(would_fit: Option<Mode>) -> &'static str {
     match would_fit {
         Some(Mode::Encode) => "; --mode encode would fit",
-        Some(Mode::Decode) => "; render with --mode decode would fit",
+        Some(Mode::Decode) => "; it would fit a render with --mode decode",
         _ => "",
     }
 }

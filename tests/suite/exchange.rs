@@ -286,3 +286,15 @@ fn numpy_and_we_read_each_other() {
     folder.refuses("dematrix matrix convert mid-side out.txt", 1, &["out.txt", "--to"]);
     folder.refuses("dematrix matrix show ours.npy#low", 1, &["ours.npy", "\"low\""]);
 }
+
+#[test]
+fn an_export_never_replaces_a_file_that_it_is_made_from() {
+    let folder = Folder::new();
+    folder.put("gains.txt", "1 0\n0 1\n");
+    for option in ["--matrix-b", "--playback", "--decode-matrix", "--preset", "--monitor"] {
+        let line = format!("dematrix export gains.txt --matrix mid-side {option} gains.txt");
+        folder.refuses(&line, 1, &["would replace"]);
+    }
+    folder.refuses("dematrix export gains.txt --matrix gains.txt#left", 1, &["would replace"]);
+    assert_eq!(folder.bytes("gains.txt"), b"1 0\n0 1\n");
+}

@@ -49,7 +49,7 @@ use crate::channels::planar::Planar;
 
 /// Of the files that are read, by us or by ffmpeg. A reader goes by the content, so others may open too.
 pub(crate) const ENDINGS: &str = "wav wave bwf rf64 bw64 w64 amb ambix aif aiff aifc caf flac mp3 ogg oga opus wv \
-                                  ac3 eac3 ec3 dts thd aac m4a mp4 mov mkv mka webm mxf avi ts m2ts";
+                                  au amr ape tta ac3 eac3 ec3 dts thd aac m4a mp4 mov mkv mka webm mxf avi flv ts m2ts";
 
 /// True of a file or a set of stems, but not of a pipe.
 pub(crate) fn can_be_read_again(path: &Path) -> bool {

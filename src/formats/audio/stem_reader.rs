@@ -116,9 +116,8 @@ impl Stem {
 impl SampleSource for Stems {
     fn warnings(&self) -> Warnings {
         let of_stem = |stem: &Stem| {
-            Vec::from_iter(
-                stem.source.warnings().iter().map(|warning| format!("{}: {warning}", stem.name)),
-            )
+            let warnings = stem.source.warnings().into_iter().chain(stem.source.cut_warning());
+            Vec::from_iter(warnings.map(|warning| format!("{}: {warning}", stem.name)))
         };
         self.0.iter().flat_map(of_stem).collect()
     }

@@ -28,6 +28,7 @@ const NOT_AUDIO: &[&str] = &[
     "pcm",
     "png",
     "raw",
+    "remix",
     "svg",
     "toml",
     "tsv",

@@ -14,7 +14,7 @@ use crate::document::route::{Route, StageId};
 use crate::document::stages::Part;
 use crate::document::{Document, DocumentError, Downmix, Ends, Side, Solution};
 use crate::engine::Session;
-use crate::engine::gestures::EditListener;
+use crate::engine::gestures::{EditListener, Gesture};
 use crate::engine::meters::MeterPoint;
 use crate::engine::stages::array::ArrayFilters;
 use crate::engine::stages::matrix::MatrixRecipe;
@@ -254,7 +254,22 @@ impl Model {
     pub fn missing_channels(&self) -> Option<String> {
         let Snapshot { document, route, bus, .. } = &*self.snapshot;
         let advice = self.host.how_to_widen(route.input.channels().max(route.output.channels()));
-        missing_channels(document.controls.mode, route, bus.as_ref()?, &advice)
+        let mut bus = bus.clone()?;
+        // The standalone makes its scene for whatever the chain takes.
+        if self.session.source().is_some() && !self.plays_file() {
+            bus.input = route.input.clone();
+        }
+        missing_channels(document.controls.mode, route, &bus, &advice)
+    }
+
+    fn plays_file(&self) -> bool {
+        let source = self.studio().map(|studio| studio.playback.source());
+        matches!(source, Some(PlaybackSource::File { .. }))
+    }
+
+    pub fn reset_loudness(&self) {
+        self.session.input_loudness.clear();
+        self.session.programme_loudness.clear();
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {
@@ -388,6 +403,22 @@ impl Model {
 
     pub fn note(&mut self, message: impl Into<String>) {
         self.message = Some(Message::Note(message.into()));
+    }
+}
+
+/// For a model that no host hears of.
+pub(super) struct NoHost;
+
+impl EditListener for NoHost {
+    fn gesture(&self, _: Control, _: Gesture) {}
+    fn mark_dirty(&self) {}
+}
+
+impl EditorHost for NoHost {
+    fn set_view(&self, _: View) {}
+
+    fn view(&self) -> View {
+        View::default()
     }
 }
 

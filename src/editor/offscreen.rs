@@ -4,27 +4,11 @@ use std::sync::Arc;
 
 use egui::{Context, Pos2, RawInput, Rect};
 
-use super::{Editor, EditorHost, Page};
-use crate::document::controls::Control;
+use super::model::NoHost;
+use super::{Editor, Page};
 use crate::engine::analyser::{AnalyserRequest, Tap};
-use crate::engine::gestures::{EditListener, Gesture};
 use crate::engine::{Session, analyser};
 use crate::formats::preset::View;
-
-struct NoHost;
-
-impl EditListener for NoHost {
-    fn gesture(&self, _: Control, _: Gesture) {}
-    fn mark_dirty(&self) {}
-}
-
-impl EditorHost for NoHost {
-    fn set_view(&self, _: View) {}
-
-    fn view(&self) -> View {
-        View::default()
-    }
-}
 
 /// An editor that is open until it is dropped, and lays out its frames with no window to show them.
 /// It costs the engine what a window would, so it is the way to measure that.

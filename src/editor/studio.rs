@@ -18,8 +18,8 @@ pub(crate) enum StudioRequest {
     ListDevices,
     /// It connects again, even if nothing has changed.
     Use(AudioChoice),
-    /// The document has changed.
-    Attend,
+    /// The document or the file has changed, and may need other channels.
+    CheckChannels,
 }
 
 #[derive(Clone, Default)]

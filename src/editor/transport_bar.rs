@@ -98,11 +98,11 @@ fn play_file(model: &mut Model, studio: &Studio, source: PlaybackSource) {
         model.rework(|document| document.follow_source(&layout));
     }
     studio.playback.choose(source);
+    model.reset_loudness();
     model.refresh();
     let doubts = model.snapshot().doubts(|stage| stage >= StageId::Upmix);
     model.add_notes(doubts);
-    // It may need more channels.
-    studio.ask(StudioRequest::Attend);
+    studio.ask(StudioRequest::CheckChannels);
 }
 
 /// From the right.

@@ -89,7 +89,7 @@ struct StudioLink(OnceLock<Arc<Studio>>);
 
 impl HostLink for StudioLink {
     fn wake_main_thread(&self) {
-        self.0.get().inspect(|studio| studio.ask(StudioRequest::Attend));
+        self.0.get().inspect(|studio| studio.ask(StudioRequest::CheckChannels));
     }
 
     fn studio(&self) -> Option<Arc<Studio>> {
@@ -185,7 +185,7 @@ fn serve(
         let mut is_edited = is_last;
         for request in first.into_iter().chain(asked.try_iter()) {
             match request {
-                StudioRequest::Attend => is_edited = true,
+                StudioRequest::CheckChannels => is_edited = true,
                 StudioRequest::ListDevices => supervisor.list_devices(),
                 StudioRequest::Use(choice) => {
                     let saved = json::to_text(&choice);

@@ -208,9 +208,15 @@ impl Supervisor {
         };
         let document = self.processor.instance.session.document();
         let inputs = channels_needed(&document).max(played);
-        let outputs = document.room().map_or(0, |room| room.list().len()).max(inputs);
+        let outputs = outputs_needed(&document).max(inputs);
         Bus::unlabelled(self.setup.inputs.unwrap_or(inputs), self.setup.outputs.unwrap_or(outputs))
     }
+}
+
+/// By the stages that give more channels than they take, whatever the matrix follows.
+fn outputs_needed(document: &Document) -> usize {
+    let speakers = document.room().map_or(0, |room| room.list().len());
+    speakers.max(document.upmix().map_or(0, |upmix| upmix.target.channels()))
 }
 
 /// Enough for the programme in every mode. One that follows the bus needs none in particular.

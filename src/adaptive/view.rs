@@ -58,8 +58,9 @@ impl SteeringView {
             let parts = &self.corrections[output * MAX_CHANNELS + stream];
             let [real, imaginary] = parts.each_ref().map(|part| f64::from(part.load(Relaxed)));
             let steered = gain + Complex::new(real, imaginary);
-            // A cell that is all but real, or all but at 90°, reads better as that.
-            let tidy = |part: f64| if part.abs() < 0.02 * steered.norm() { 0.0 } else { part };
+            // A cell that is all but real, all but at 90° or all but silent reads better as that.
+            let least = (0.02 * steered.norm()).max(1e-3);
+            let tidy = |part: f64| if part.abs() < least { 0.0 } else { part };
             Complex::new(tidy(steered.re), tidy(steered.im))
         })
     }

@@ -18,7 +18,7 @@ use crate::math::gain::{format_db, power_to_db};
 
 /// −90 dB. Below it an output counts as silent.
 const SILENT_POWER: f32 = 1e-9;
-const FULL_BAR_DB: f32 = 48.0;
+const FULL_BAR_DB: f32 = 30.0;
 const REFRESH: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
@@ -111,10 +111,13 @@ fn outputs(ui: &mut Ui, snapshot: &Snapshot, powers: Option<&Powers>, height: f3
             ("Output", "The outputs of the decode"),
             ("Signal to noise", "The round trip against what coding adds to it"),
             (
-                "0 to 48 dB",
+                "0 to 30 dB",
                 "The ratio as a bar. It needs sound: play something, or use the test signal.",
             ),
-            ("Noise gain, measured", "The noise on this output over the mean noise on the streams"),
+            (
+                "Noise gain, measured",
+                "The noise on this output over the mean noise on the encoded channels",
+            ),
             ("Predicted", "The sum of the squares of this output's row of the decode"),
         ] {
             widgets::caption(ui, title).on_hover_text(tip);

@@ -15,6 +15,7 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<String>
         match step.stage {
             StageId::SceneTurnBefore | StageId::SceneTurnAfter => add("Rotate"),
             StageId::FilterBefore | StageId::FilterAfter => add("Filter"),
+            StageId::Matrix if document.only_passes() && mode == Mode::Encode => {}
             StageId::Matrix => {
                 if mode != Mode::Decode {
                     add(&format!("{} {inputs} to {streams}", encode_title(document)));
@@ -34,7 +35,7 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<String>
             | StageId::CodingNoise
             | StageId::Adaptive => {}
             StageId::Array => {
-                add(&format!("Array {} to {}", step.input.channels(), step.output.channels()))
+                add(&format!("Mic {} to {}", step.input.channels(), step.output.channels()))
             }
             StageId::Upmix => {
                 add(&format!("Upmix {} to {}", step.input.channels(), step.output.channels()))
@@ -55,7 +56,7 @@ pub(super) fn stages(Snapshot { document, route, .. }: &Snapshot) -> Vec<String>
                 if route.turns_feeds {
                     add("Turn");
                 }
-                add("Head");
+                add("Headphones");
             }
         }
     }

@@ -6,8 +6,8 @@ use super::dialogs::{Dialogs, Target};
 use super::model::Model;
 use super::widgets::action;
 use super::{Page, ZOOMS, monitor_menu, theme, widgets};
-use crate::document::Document;
 use crate::document::controls::Control;
+use crate::document::{Document, Mode};
 use crate::engine::test_signal::{TestChannels, Waveform};
 use crate::factory;
 
@@ -87,6 +87,7 @@ fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
     let name = match &*snapshot.document.name {
         "" => "Untitled".into(),
+        name if snapshot.document.controls.mode == Mode::Decode => factory::title_in_decode(name),
         name => factory::title(name),
     };
     let (mark, state) = if model.has_unsaved_changes() {

@@ -36,6 +36,7 @@ mod stage_row;
 mod start_page;
 mod status_bar;
 pub(crate) mod studio;
+mod switched_off;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -65,6 +66,7 @@ use self::page::Page;
 use self::speakers_page::SpeakersPage;
 use self::spectrum_page::SpectrumPage;
 use self::studio::Studio;
+use self::switched_off::KeptStage;
 use self::theme::GAP;
 use self::widgets::FittedHeight;
 use crate::engine::Session;
@@ -100,6 +102,7 @@ pub(crate) struct Editor {
     speakers: SpeakersPage,
     correct: CorrectPage,
     headphones: HeadphonesPage,
+    kept: Option<KeptStage>,
     designer: Designer,
     dialogs: Dialogs,
 }
@@ -116,6 +119,7 @@ impl Editor {
             speakers: SpeakersPage::default(),
             correct: CorrectPage::default(),
             headphones: HeadphonesPage::default(),
+            kept: None,
             designer: Designer::default(),
             dialogs: Dialogs::new(folders::UserFolders::of_user()),
         }
@@ -228,12 +232,21 @@ impl Editor {
 
     /// Gives what the page has to say of the place under the pointer.
     fn show_page(&mut self, ui: &mut Ui) -> Option<String> {
-        let Self { model, page, dialogs, .. } = self;
-        if stage_row::show_if_switched_off(ui, model, *page) {
-            return None;
+        let Self { model, page, dialogs, kept, .. } = self;
+        *kept = KeptStage::of(*page, model, kept.take());
+        if let Some(kept) = kept {
+            kept.show_line(ui, *page, model);
+            kept.model.refresh();
         }
+        let ui = &mut ui.new_child(UiBuilder::new().max_rect(ui.available_rect_before_wrap()));
+        if kept.is_some() {
+            ui.disable();
+        }
+        let model = kept.as_mut().map_or(model, |kept| &mut kept.model);
         match *page {
-            Page::Matrix => return Some(self.matrix.show(ui, model, dialogs)),
+            Page::Matrix => {
+                return Some(self.matrix.show(ui, model, dialogs)).filter(|_| ui.is_enabled());
+            }
             Page::Start => start_page::show(ui, model, dialogs, page),
             Page::Headphones => self.headphones.show(ui, model, dialogs, page),
             Page::Filter => self.filter.show(ui, model, dialogs),

@@ -14,13 +14,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
     let title = if name.is_empty() { "Monitor".into() } else { shortened(&name) };
     let menu = widgets::menu_button(ui, title, |ui| monitors(ui, model, dialogs));
     let tip = "Where you listen: your room and your headphones. It stays when the matrix changes.";
-    widgets::named(menu, "Monitor").on_hover_text(
-        format!(
-            "{name}
-{tip}"
-        )
-        .trim(),
-    );
+    widgets::named(menu, "Monitor").on_hover_text(format!("{name}\n{tip}").trim());
 }
 
 fn shortened(name: &str) -> String {
@@ -52,15 +46,5 @@ fn monitors(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs) {
         }
     });
     ui.separator();
-    let mut skips_bounces = document.monitor_options().skips_bounces;
-    let tip = "An offline bounce then has the programme alone, at the output gain. A bounce in real \
-               time has what you hear.";
-    if widgets::switch(ui, &mut skips_bounces, "Keep it out of offline bounces")
-        .on_hover_text(tip)
-        .changed()
-    {
-        model.edit(|document| {
-            document.edit_monitor_options(|options| options.skips_bounces = skips_bounces)
-        });
-    }
+    widgets::bounce_switch(ui, model);
 }

@@ -1,5 +1,7 @@
 //! The pages of the window.
 
+use crate::document::switches::StageSwitch;
+
 #[derive(Clone, Copy, Debug, Hash, PartialEq, Eq)]
 pub(super) enum Page {
     Start,
@@ -36,6 +38,19 @@ impl Page {
 
     pub fn purpose(self) -> &'static str {
         self.words().1
+    }
+
+    /// `None` where there is no stage, or where that keeps its settings by itself.
+    pub fn switch(self) -> Option<StageSwitch> {
+        match self {
+            Self::Mic => Some(StageSwitch::Microphones),
+            Self::Rotate => Some(StageSwitch::Rotation),
+            Self::Matrix => Some(StageSwitch::Matrix),
+            Self::Filter => Some(StageSwitch::Filter),
+            Self::Upmix => Some(StageSwitch::Upmix),
+            Self::Speakers => Some(StageSwitch::Speakers),
+            Self::Start | Self::Spectrum | Self::Codec | Self::Headphones | Self::Correct => None,
+        }
     }
 
     fn words(self) -> (&'static str, &'static str) {

@@ -63,9 +63,12 @@ impl Pictogram {
         match self {
             Self::Speakers(name) => {
                 let view = RoomView { centre, radius: 0.8 * radius };
-                for direction in
-                    name.parse::<Layout>().iter().flat_map(Layout::directions).flatten()
-                {
+                for direction in name.parse::<Layout>().iter().flat_map(Layout::directions) {
+                    let Some(direction) = direction else {
+                        let subwoofer = Rect::from_center_size(centre, Vec2::splat(0.2 * radius));
+                        painter.rect_filled(subwoofer, 1.0, colour);
+                        continue;
+                    };
                     let dot = view.place(direction);
                     if direction.elevation > 0.0 {
                         painter.circle_stroke(dot, 0.08 * radius, stroke);
@@ -75,9 +78,15 @@ impl Pictogram {
                 }
             }
             Self::Field(order) => {
-                let beam =
-                    |turns: f32| (0.5 + 0.5 * (TAU * turns).cos()).powi((order * order) as i32);
-                curve(&|turns| 1.15 * beam(turns) * up(turns) + vec2(0.0, 0.45));
+                let lines = Stroke::new(1.0, theme::DIM);
+                for squash in [vec2(1.0, 1.0), vec2(1.0, 0.35), vec2(0.35, 1.0)] {
+                    painter.add(Shape::ellipse_stroke(centre, 0.75 * radius * squash, lines));
+                }
+                let spread = radius / (order + 1) as f32;
+                for (share, strength) in [(1.0, 0.25), (0.7, 0.45), (0.4, 1.0)] {
+                    let glow = colour.gamma_multiply(strength);
+                    painter.circle_filled(at(0.25, -0.25), share * spread, glow);
+                }
             }
             Self::Microphone(capsules) => {
                 painter.circle_stroke(at(0.0, -0.15), 0.5 * radius, stroke);

@@ -107,7 +107,7 @@ impl RoomView {
 
 /// The speakers of `layout` in all of `area`. Says whether it has any with a direction.
 pub(super) fn paint(painter: &Painter, area: Rect, layout: &Layout, levels: &[MeterLevel]) -> bool {
-    let layout = layout.guess().unwrap_or_else(|| layout.clone());
+    let layout = layout.or_guessed();
     let directions: Vec<Direction> = layout.directions().into_iter().flatten().collect();
     if directions.is_empty() {
         return false;

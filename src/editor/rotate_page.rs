@@ -24,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
             ui.colored_label(theme::WARNING, "Only Ambisonics can be turned. If that is what plays, choose its order under Input.");
         }
     });
-    let [map, picture] = widgets::side_by_side(main, 0.66);
+    let [map, picture] = widgets::side_by_side(main, 0.72);
     widgets::card(ui, "energy", map, |ui| {
         ui.weak("Where the sound is");
         model.energy.show(ui, ui.available_rect_before_wrap());

@@ -14,6 +14,15 @@ pub(super) fn directions() -> Vec<Direction> {
     (0..COLUMNS * ROWS).map(|index| direction_of(shares_of(index))).collect()
 }
 
+/// The mean of a `value` at a point and at those round it, which softens an edge.
+pub(super) fn blurred(index: usize, value: impl Fn(usize) -> f32) -> f32 {
+    let near = |place: usize, count: usize| [place.max(1) - 1, place, (place + 1).min(count - 1)];
+    let columns = near(index % COLUMNS, COLUMNS);
+    let points =
+        near(index / COLUMNS, ROWS).map(|row| columns.map(|column| row * COLUMNS + column));
+    points.as_flattened().iter().map(|&point| value(point)).sum::<f32>() / 9.0
+}
+
 fn shares_of(index: usize) -> Vec2 {
     vec2(
         (index % COLUMNS) as f32 / (COLUMNS - 1) as f32,

@@ -9,13 +9,11 @@ use super::codec_page::CodecSwitch;
 use super::levels::MeterLevel;
 use super::model::{Model, Snapshot};
 use super::page::Page;
-use super::pictogram::Pictogram;
 use super::widgets::SWITCH_SIZE;
 use super::{keys, theme, widgets};
 use crate::choice::Choice;
 use crate::correction::Correction;
 use crate::document::route::{RouteStep, StageId};
-use crate::document::switches::StageSwitch;
 use crate::document::{Document, Mode, Side};
 use crate::factory::Fold;
 use crate::filter::prepare::FilterPosition;
@@ -90,9 +88,7 @@ impl StageTab {
             Self::Page(Page::Codec) => document.codec().is_some(),
             Self::Page(Page::Headphones) => document.is_on_headphones(),
             Self::Page(Page::Correct) => document.correction().is_some_and(Correction::is_heard),
-            Self::Page(page) => {
-                switch_of(page).is_some_and(|switch| document.is_switched_on(switch))
-            }
+            Self::Page(page) => page.switch().is_some_and(|switch| document.is_switched_on(switch)),
         }
     }
 
@@ -110,7 +106,7 @@ impl StageTab {
                     document.correction().map(|old| Correction { off: is_on, ..old.clone() });
                 document.set_correction(flipped);
             }
-            Self::Page(page) => match switch_of(page) {
+            Self::Page(page) => match page.switch() {
                 Some(switch) if is_on => document.switch_off(switch),
                 Some(switch) => document.switch_on(switch),
                 None => {}
@@ -145,7 +141,7 @@ impl StageTab {
                 };
                 let counts: Vec<String> =
                     sides.iter().map(|&side| document.count(side).to_string()).collect();
-                counts.join(if counts.len() == 2 { " → " } else { "→" })
+                counts.join(if counts.len() == 2 { " → " } else { " › " })
             }
             Self::Page(_) => {
                 let reshaping =
@@ -153,18 +149,6 @@ impl StageTab {
                 reshaping.or(steps.first()).map(|step| widths(step)).unwrap_or_default()
             }
         }
-    }
-}
-
-fn switch_of(page: Page) -> Option<StageSwitch> {
-    match page {
-        Page::Mic => Some(StageSwitch::Microphones),
-        Page::Rotate => Some(StageSwitch::Rotation),
-        Page::Matrix => Some(StageSwitch::Matrix),
-        Page::Filter => Some(StageSwitch::Filter),
-        Page::Upmix => Some(StageSwitch::Upmix),
-        Page::Speakers => Some(StageSwitch::Speakers),
-        Page::Start | Page::Spectrum | Page::Codec | Page::Headphones | Page::Correct => None,
     }
 }
 
@@ -265,9 +249,10 @@ fn paint_tab(
     let colour =
         if is_hindered || tab == StageTab::CheckAs { theme::WARNING } else { theme::ACCENT };
     widgets::paint_switch(painter, switch.rect.center(), is_on.then_some(colour), switch);
-    let is_kept = matches!(tab, StageTab::Page(page) if switch_of(page).is_some_and(|switch| document.is_kept(switch)));
+    let is_kept = matches!(tab, StageTab::Page(page) if page.switch().is_some_and(|switch| document.is_kept(switch)));
     let detail = match heard[..] {
         _ if !is_on && is_kept => "off".into(),
+        _ if !is_on && !heard.is_empty() => "through".into(),
         [] if is_hindered => "can't play".into(),
         [] if is_on => "not heard".into(),
         [] => String::new(),
@@ -305,31 +290,4 @@ fn folds(ui: &mut Ui, model: &mut Model) {
             model.edit(|document| document.stages.set(fold));
         }
     }
-}
-
-/// Stands in for the page of a stage whose settings are kept. Says whether it did.
-pub(super) fn show_if_switched_off(ui: &mut Ui, model: &mut Model, page: Page) -> bool {
-    let document = &model.snapshot().document;
-    let is_off =
-        |switch: &StageSwitch| document.is_kept(*switch) && !document.is_switched_on(*switch);
-    let Some(switch) = switch_of(page).filter(is_off) else { return false };
-    let cards = [
-        widgets::ChoiceCard {
-            title: "Switch it on",
-            detail: "It plays as you left it",
-            drawing: &[Pictogram::Turn],
-        },
-        widgets::ChoiceCard {
-            title: "Start afresh",
-            detail: "Drop the settings that are kept",
-            drawing: &[Pictogram::File],
-        },
-    ];
-    let text = format!("{} is switched off, and its settings are kept.", page.title());
-    match widgets::question(ui, ui.max_rect(), &text, cards.len(), &cards) {
-        Some(0) => model.rework(|document| document.switch_on(switch)),
-        Some(_) => model.rework(|document| document.forget(switch)),
-        None => {}
-    }
-    true
 }

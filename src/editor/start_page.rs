@@ -44,7 +44,7 @@ const MIXING: [Job; 4] = [
     Job {
         card: ChoiceCard {
             title: "Upmix stereo",
-            detail: "Give it a centre, surrounds and heights that fold back",
+            detail: "Give it a centre, surrounds and heights",
             drawing: &[Speakers("stereo"), Speakers("5.1")],
         },
         page: Page::Upmix,
@@ -53,7 +53,7 @@ const MIXING: [Job; 4] = [
     Job {
         card: ChoiceCard {
             title: "Decode a record",
-            detail: "SQ, QS, Lt/Rt or UHJ, with a decode that follows the sound",
+            detail: "Get the surround back out of SQ, QS, Lt/Rt or UHJ",
             drawing: &[Record, Speakers("quad")],
         },
         page: Page::Matrix,
@@ -97,7 +97,7 @@ const AMBISONICS: [Job; 4] = [
     Job {
         card: ChoiceCard {
             title: "Turn the scene",
-            detail: "Rotate it, and see where its sound is",
+            detail: "Rotate it, and see the sound on a map",
             drawing: &[Turn],
         },
         page: Page::Rotate,
@@ -194,6 +194,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
 
 /// What an earlier job left would be in the way. The monitor stays, and it gets no louder.
 fn clear_programme(model: &mut Model) {
+    model.reset_loudness();
     let document = model.session.document();
     let is_clear = document.only_passes() && document.stages.of(Part::Programme).is_empty();
     if is_clear {

@@ -121,10 +121,11 @@ fn notice(ui: &mut Ui, colour: Color32, text: &str, actions: &[&str]) -> Option<
 /// All that is heard, in the order of the signal.
 fn chain(ui: &mut Ui, model: &Model) {
     let snapshot = model.snapshot();
-    let mut text = if snapshot.document.controls.bypass {
-        "Bypassed".into()
-    } else {
-        flow::stages(&snapshot).join("  →  ")
+    let stages = flow::stages(&snapshot);
+    let mut text = match stages[..] {
+        _ if snapshot.document.controls.bypass => "Bypassed".into(),
+        [] => "The input passes straight through".into(),
+        _ => stages.join("  →  "),
     };
     if snapshot.latency > 0 {
         text += &format!(

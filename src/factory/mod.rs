@@ -131,6 +131,12 @@ pub(crate) fn title(name: &str) -> String {
     }
 }
 
+/// Like [`title`], for a matrix that is played backwards.
+pub(crate) fn title_in_decode(name: &str) -> String {
+    let is_record = |family: &&Family| family.name == name && family.group == MATRIX_SURROUND;
+    FAMILIES.iter().find(is_record).map_or_else(|| title(name), decode_title)
+}
+
 /// Of a family of [`MATRIX_SURROUND`], such as "SQ to quad".
 pub(crate) fn decode_title(family: &Family) -> String {
     let (source, encoded) = family.summary.split_once(" to ").unwrap_or_default();

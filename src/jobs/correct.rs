@@ -126,8 +126,8 @@ pub(crate) fn doubts(assessment: &Assessment, names: &[String]) -> Warnings {
     let in_vain = assessment.outcomes.iter().filter(|outcome| outcome.is_in_vain());
     let in_vain = named(&mut in_vain.flat_map(|outcome| &outcome.speakers)).map(|speakers| {
         format!(
-            "Leaving seats out predicts no gain for {speakers}: the seats have too little in common, \
-             so little is corrected. Measure closer together."
+            "The correction of {speakers} is no help at a seat that was left out: the seats have too little in \
+             common, so little is corrected. Measure closer together."
         )
     });
     let unheard = named(&mut assessment.unheard.iter()).map(|speakers| {

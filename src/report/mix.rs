@@ -9,7 +9,7 @@ use crate::matrix::Matrix;
 use crate::words::{counted, list, sentence};
 
 /// More kinds of level than this are given as a range.
-const MOST_LEVELS: usize = 3;
+const MOST_LEVELS: usize = 5;
 
 /// Such as "5.1", "Lt/Rt" or "12 channels".
 pub(crate) fn layout_name(layout: &Layout) -> String {

@@ -39,8 +39,8 @@ pub(super) fn sentences(solution: &Solution, inputs: &Layout, max_boost_db: Opti
             "The adaptive decode has nothing to steer, and only adds latency.".into()
         }
         count => format!(
-            "The adaptive decode tells {count} directions in the streams apart, while no more than {rank} sound \
-             at the same pitch at once. Reverberation and noise stay as the pseudoinverse has them."
+            "The adaptive decode tells {count} directions apart, while no more than {rank} sound \
+             at the same pitch at once. Reverberation and noise stay as the fixed decode has them."
         ),
     };
     let twins: Vec<_> = directions.iter().filter(|group| group.len() > 1).collect();

@@ -25,10 +25,16 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let controls = model.snapshot().document.controls;
     let mut is_on = controls.loudness_meter;
     let tip = "By EBU R 128. It goes on counting while this window is closed.";
-    if widgets::switch(ui, &mut is_on, "Loudness").on_hover_text(tip).changed() {
-        reset(model);
-        model.set_control(Control::LoudnessMeter, is_on.into());
-    }
+    ui.horizontal(|ui| {
+        if widgets::switch(ui, &mut is_on, "Loudness").on_hover_text(tip).changed() {
+            model.reset_loudness();
+            model.set_control(Control::LoudnessMeter, is_on.into());
+        }
+        let reset = |ui: &mut Ui| ui.small_button("Reset").on_hover_text("Start counting again");
+        if is_on && widgets::from_right(ui, reset).clicked() {
+            model.reset_loudness();
+        }
+    });
     if !is_on {
         return;
     }
@@ -40,22 +46,11 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
         row(ui, small(name).weak(), tip, [cell(0), cell(1)]);
     }
     ui.add_space(2.0);
-    ui.horizontal(|ui| {
-        let mut matches = controls.match_bypass;
-        let tip = "Bypass then plays the input as loud as the output, for a fair comparison. A bounce is not matched.";
-        let switch = widgets::named(widgets::switch(ui, &mut matches, "Match"), "Match bypass");
-        if switch.on_hover_text(tip).changed() {
-            model.set_control(Control::MatchBypass, matches.into());
-        }
-        if widgets::from_right(ui, |ui| widgets::action(ui, "Reset", "Start counting again")) {
-            reset(model);
-        }
-    });
-}
-
-fn reset(model: &Model) {
-    model.session.input_loudness.clear();
-    model.session.programme_loudness.clear();
+    let mut matches = controls.match_bypass;
+    let tip = "Bypass then plays the input as loud as the output, for a fair comparison. A bounce is not matched.";
+    if widgets::switch(ui, &mut matches, "Match bypass").on_hover_text(tip).changed() {
+        model.set_control(Control::MatchBypass, matches.into());
+    }
 }
 
 /// One for each of the [`FIGURES`].
@@ -67,7 +62,9 @@ fn readings(tally: &Tally) -> [RichText; 6] {
         RichText::new(number).size(12.0)
     };
     let red_if = |is_bad: bool| if is_bad { theme::ERROR } else { theme::TEXT };
-    let correlation = tally.recent_products.correlation();
+    // So that what shows as zero has no sign and is not red.
+    let rounded = |value: f64| (100.0 * value).round() / 100.0 + 0.0;
+    let correlation = tally.recent_products.correlation().map(rounded);
     [
         text(tally.momentary.latest_lufs(), 1),
         text(tally.short_term.latest_lufs(), 1),

@@ -29,10 +29,8 @@ pub(super) fn show(
     layout: &Layout,
     point: MeterPoint,
 ) {
-    let layout = layout
-        .guess()
-        .filter(|_| model.snapshot().route.is_guessed)
-        .unwrap_or_else(|| layout.clone());
+    let layout =
+        if model.snapshot().route.is_guessed { layout.or_guessed() } else { layout.clone() };
     let levels = &model.levels.row(point)[..layout.channels()];
     let painter = ui.painter();
     widgets::group_title(painter, area.left_top() + vec2(0.0, 1.0), title);

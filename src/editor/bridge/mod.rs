@@ -25,9 +25,10 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let (mut area, figures) =
         ui.max_rect().split_top_bottom_at_y(ui.max_rect().bottom() - figures_height.points);
 
-    let picture =
-        area.with_max_y(area.top() + (PICTURE_SHARE * area.height()).min(0.8 * area.width()));
     let has_field = snapshot.field().is_some();
+    let aspect = if has_field { 0.6 } else { 0.8 };
+    let picture =
+        area.with_max_y(area.top() + (PICTURE_SHARE * area.height()).min(aspect * area.width()));
     if has_field {
         model.energy.show(ui, picture);
     }

@@ -92,7 +92,7 @@ pub(super) fn show(
     let plot = Plot::new(
         if detail.is_some() { left } else { area },
         HERTZ,
-        Axis::linear((top - 35.0).min(-20.0), top),
+        Axis::linear((top - 30.0).min(-15.0), top),
     );
     plot.paint_axes(ui.painter(), "Hz", "dB");
     curves.iter().for_each(|curve| curve.paint(ui, &plot));

@@ -144,7 +144,7 @@ pub(super) fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[
     let mut summary =
         format!("At the first seat the speakers differ by {latest:.1} ms and {lowest:.1} dB.");
     for (name, _) in names.iter().zip(&found.0).filter(|(_, alignment)| alignment.invert) {
-        summary += &format!(" Speaker {name} is inverted.");
+        summary += &format!(" Speaker {name} is wired backwards.");
     }
     ui.weak(summary).on_hover_text(&table);
     if snapshot.document.stages.get::<Align>() == found.clone().if_used().as_ref() {
@@ -175,7 +175,7 @@ const CALIBRATION: CurveSlot = CurveSlot {
 };
 const TARGET: CurveSlot = CurveSlot {
     title: "Target",
-    none: "Flat",
+    none: "No curve",
     request: "Load a target curve",
     place: |plan| &mut plan.target,
 };

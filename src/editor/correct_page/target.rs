@@ -116,7 +116,9 @@ fn set_points(plan: &mut Plan, points: Vec<CurvePoint>) {
 fn shade_uncorrected(ui: &Ui, plot: &Plot, plan: &Plan) {
     let [low, high] =
         [plan.low_hz, plan.high_hz].map(|hz| plot.rect.x_range().clamp(plot.point(hz, 0.0).x));
-    for part in [plot.rect.with_max_x(low), plot.rect.with_min_x(high)] {
+    // The unit is at the top.
+    let below_unit = plot.rect.with_min_y(plot.rect.top() + 16.0);
+    for part in [below_unit.with_max_x(low), below_unit.with_min_x(high)] {
         ui.painter().rect_filled(part, 0.0, theme::CARD.gamma_multiply(0.55));
     }
 }
@@ -152,7 +154,10 @@ fn handle(
             "To" => (vec2(RADIUS, RADIUS + 3.0), Align2::RIGHT_TOP),
             _ => (vec2(0.0, -RADIUS - 3.0), Align2::CENTER_BOTTOM),
         };
-        painter.text(place + offset, align, name, theme::small(), theme::TEXT);
+        let label = painter.layout_no_wrap(name.into(), theme::small(), theme::TEXT);
+        let rect = align.anchor_size(place + offset, label.size());
+        painter.rect_filled(rect.expand2(vec2(2.0, 0.0)), 2.0, theme::WELL);
+        painter.galley(rect.min, label, theme::TEXT);
     }
 
     let mut delta = response.drag_delta();

@@ -127,18 +127,14 @@ impl Dialogs {
     /// Asks which kind of matrix surround a recording is, and decodes it after `prepare`.
     pub fn ask_for_record(&mut self, prepare: fn(&mut Model)) {
         let families = || FAMILIES.iter().filter(|family| family.group == factory::MATRIX_SURROUND);
-        self.ask(
-            "How was it encoded?",
-            families().map(factory::decode_title),
-            move |index| {
-                let family = families().nth(index).expect("it was offered");
-                let encoder = factory::build(family.name).expect("the factory has it")?;
-                follow_up(move |model, _, _| {
-                    prepare(model);
-                    target::decode_with(encoder, model);
-                })
-            },
-        );
+        self.ask("How was it encoded?", families().map(factory::decode_title), move |index| {
+            let family = families().nth(index).expect("it was offered");
+            let encoder = factory::build(family.name).expect("the factory has it")?;
+            follow_up(move |model, _, _| {
+                prepare(model);
+                target::decode_with(encoder, model);
+            })
+        });
     }
 
     pub fn speakers(&mut self, model: &Model) {

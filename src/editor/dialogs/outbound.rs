@@ -54,7 +54,7 @@ impl Dialogs {
         row(ui, "For", |ui| widgets::segments(ui, &mut self.exports.format, &formats));
         let playing = model.session.sample_rate() as u32;
         rate_menu(ui, "Rate", &mut self.exports.sample_rate, &format!("As now, {playing} Hz"));
-        if is_confirmed(ui) {
+        if widgets::choose_where(ui, "Export to…") {
             let mut document = model.session.document();
             document.controls.bypass = false;
             let (bus, rate) =
@@ -73,7 +73,7 @@ impl Dialogs {
             .speed(0.1);
         widgets::number_row(ui, "Filters", widgets::well(filters), "For each speaker");
         rate_menu(ui, "miniDSP", &mut self.exports.parametric.minidsp_rate, "No biquads");
-        if is_confirmed(ui) {
+        if widgets::choose_where(ui, "Export to…") {
             let (plan, parametric) = (plan.clone(), self.exports.parametric);
             self.export_to(ui, "Parametric.txt".into(), move |path, observer| {
                 Ok([
@@ -103,14 +103,6 @@ impl Dialogs {
             })
         });
     }
-}
-
-fn is_confirmed(ui: &mut Ui) -> bool {
-    ui.separator();
-    ui.horizontal(|ui| {
-        widgets::from_right(ui, |ui| widgets::main_action(ui, "Export to…", "Choose where"))
-    })
-    .inner
 }
 
 pub(super) fn rate_menu(ui: &mut Ui, title: &str, rate: &mut Option<u32>, none: &str) {

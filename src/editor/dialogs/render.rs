@@ -9,6 +9,7 @@ use super::{Dialog, Dialogs, FileKind, FollowUp, follow_up};
 use crate::document::Document;
 use crate::editor::background::Failure;
 use crate::editor::model::Model;
+use crate::editor::theme;
 use crate::editor::widgets::{self, action, column_caption, row};
 use crate::formats::audio::{AudioReader, Container, Depth};
 use crate::formats::{self, Context as _, output, stems};
@@ -71,8 +72,8 @@ impl Dialogs {
         });
     }
 
-    pub(super) fn show_render(&mut self, ui: &mut Ui, model: &Model) {
-        ui.weak("It is rendered as you hear it, unless the monitor is kept out of bounces, and never in Bypass.");
+    pub(super) fn show_render(&mut self, ui: &mut Ui, model: &mut Model) {
+        monitor_row(ui, model);
         row(ui, "Input", |ui| self.input_row(ui));
         ui.separator();
         self.render.format_rows(ui);
@@ -81,14 +82,8 @@ impl Dialogs {
         target(ui, "Set the loudness", &mut options.loudness_lufs, (TARGETS_LUFS, -23.0, "LUFS"));
         target(ui, "Set the true peak", &mut options.true_peak_dbtp, (TARGETS_DBTP, -1.0, "dBTP"));
         ui.weak("These set one gain for each file, and never limit. If both cannot be met, the peak wins.");
-        ui.separator();
         let Some(input) = self.render.input.clone() else { return };
-        if ui
-            .horizontal(|ui| {
-                widgets::from_right(ui, |ui| widgets::main_action(ui, "Render to…", "Choose where"))
-            })
-            .inner
-        {
+        if widgets::choose_where(ui, "Render to…") {
             self.ask_where(ui.ctx(), input, model.session.document());
         }
     }
@@ -237,4 +232,20 @@ fn target(
         );
     });
     *chosen = is_on.then_some(value);
+}
+
+/// A correction for one room must not get into a delivery unnoticed.
+fn monitor_row(ui: &mut Ui, model: &mut Model) {
+    let document = &model.snapshot().document;
+    if !document.has_monitor() {
+        ui.weak("It is rendered as you hear it, and never in Bypass.");
+        return;
+    }
+    if document.monitor_options().skips_bounces {
+        ui.weak("The programme is rendered without your monitor, and never in Bypass.");
+    } else {
+        let text = "Your monitor will be in the file: its speakers or head, and any correction. For a delivery, keep it out.";
+        ui.colored_label(theme::WARNING, text);
+    }
+    widgets::bounce_switch(ui, model);
 }

@@ -49,7 +49,7 @@ impl Grid {
             GridLine { side: rows, index: row, is_row: true },
             GridLine { side: columns, index: column, is_row: false },
         ];
-        let menu = widgets::menu_button(ui, "Rows", |ui| {
+        let menu = widgets::menu_button(ui, "Arrange", |ui| {
             for line in lines {
                 let names = model.snapshot().document.names(line.side);
                 let name = names.get(line.index).map_or("", String::as_str);

@@ -51,8 +51,10 @@ impl GainUnit {
             Self::Linear if cell.re == 0.0 => {
                 return Some(self.brief_gain(cell.im, room - 1)? + "j");
             }
-            _ => format!("@{:.0}", cell.arg().to_degrees()).replace('-', "−"),
+            _ if room > 12 => format!(" @ {:.0}°", cell.arg().to_degrees()),
+            _ => format!("@{:.0}", cell.arg().to_degrees()),
         };
+        let suffix = suffix.replace('-', "−");
         let with_angle = self.brief_gain(cell.norm(), room.saturating_sub(suffix.chars().count()));
         with_angle
             .map(|size| size + &suffix)
@@ -76,7 +78,7 @@ impl GainUnit {
             Self::Linear => [2, 1, 0].map(|decimals| format!("{gain:.decimals$}")),
             Self::Decibels => {
                 let whole = format_db(to_db(gain).round()).replace(".0", "");
-                let unit = if room > 9 { " dB" } else { "" };
+                let unit = if room > 7 { " dB" } else { "" };
                 [format_db(to_db(gain)) + unit, format_db(to_db(gain)), whole]
                     .map(|level| format!("{polarity}{level}"))
             }

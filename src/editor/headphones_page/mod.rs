@@ -111,16 +111,16 @@ impl HeadphonesPage {
     pub fn show(&mut self, ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: &mut Page) {
         let is_binaural = model.snapshot().document.is_binaural();
         let main = widgets::settings_strip(ui, 3, |ui, column| match column {
-            0 => settings::head(ui, model, dialogs),
-            1 => {
-                turning::angles(ui, model, "Turn the head", Control::HEAD, TURN_TIPS, is_binaural);
+            0 => {
+                settings::head(ui, model, dialogs);
                 settings::correction(ui, model, page);
             }
+            1 => turning::angles(ui, model, "Turn the head", Control::HEAD, TURN_TIPS, is_binaural),
             _ => tracker::show(ui, model),
         });
         let snapshot = model.snapshot();
         let sources = snapshot.route.placed_channels();
-        let sources = sources.guess().unwrap_or_else(|| sources.clone());
+        let sources = sources.or_guessed();
         let yaw = is_binaural.then_some(Control::HeadYaw);
         let head = snapshot
             .document
@@ -144,7 +144,7 @@ impl HeadphonesPage {
 }
 
 fn error_plot(ui: &Ui, Faithfulness { bands }: &Faithfulness) {
-    let top = bands.iter().map(|&(_, db)| db + 1.0).fold(4.0, f64::max).ceil();
+    let top = bands.iter().map(|&(_, db)| db + 1.0).fold(2.0, f64::max).ceil();
     let hertz = Axis { from: 180.0, to: 18_000.0, log: true };
     let plot = Plot::new(ui.available_rect_before_wrap(), hertz, Axis::linear(0.0, top));
     plot.paint_axes(ui.painter(), "Hz", "dB; lower is better");

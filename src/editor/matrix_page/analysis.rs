@@ -142,7 +142,7 @@ fn recovery_plot(ui: &Ui, rect: Rect, names: &[String], measured: &[RecoveryPowe
     };
     let slots = plot.show_pairs(ui, &pairs, |input| match pairs[input] {
         Some([fixed, adaptive]) => format!(
-            "{}: its error is {fixed:.1} dB under it with the pseudoinverse, and {adaptive:.1} dB with the adaptive \
+            "{}: its error is {fixed:.1} dB under it with the fixed decode, and {adaptive:.1} dB with the adaptive \
              decode, over the last few seconds",
             names[input]
         ),

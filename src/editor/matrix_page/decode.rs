@@ -51,7 +51,7 @@ const SOURCES: [(DecodeSource, &str, &str); 6] = [
     (
         DecodeSource::Adaptive,
         "Adaptive",
-        "Follows the sound, band by band, to tell more inputs apart than there are streams",
+        "Follows the sound, band by band, to tell more inputs apart than there are channels",
     ),
     (
         DecodeSource::Typed(Sheet::Playback),

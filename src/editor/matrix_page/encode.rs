@@ -60,7 +60,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, grid: &
             model.edit(|document| document.set_keep_energy(Some(latency)));
         }
     });
-    super::faders::show(ui, model);
+    super::faders::show(ui, model, shown_sheet(document) == Sheet::A);
 }
 
 /// A and B are the ends of the morph.

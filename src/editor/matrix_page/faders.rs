@@ -34,7 +34,7 @@ pub(in crate::editor) fn start(model: &mut Model) {
     let known = [model.session.source(), Some(model.snapshot().route.input.clone()), input]
         .into_iter()
         .flatten()
-        .map(|input| input.guess().unwrap_or(input));
+        .map(|input| input.or_guessed());
     let from = known
         .chain(Layout::named("5.1"))
         .find(|from| from.positions().is_some() && from.channels() > 2);
@@ -51,7 +51,8 @@ fn set(model: &mut Model, downmix: Downmix) {
     model.try_edit(|document| document.set_downmix(downmix));
 }
 
-pub(super) fn show(ui: &mut Ui, model: &mut Model) {
+/// They write matrix A, so they rest while B is shown.
+pub(super) fn show(ui: &mut Ui, model: &mut Model, is_a_shown: bool) {
     let snapshot = model.snapshot();
     let Some(downmix) = snapshot.document.downmix() else { return };
     let mut changed = downmix.clone();
@@ -63,6 +64,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
         if changed.to == Layout::stereo() {
             widgets::segments(ui, &mut changed.is_ltrt, &KINDS);
         }
+        if !is_a_shown {
+            widgets::caption(ui, "The faders set A. Press A to move them, and B to compare.");
+        }
     });
     let faders = &snapshot.heard_faders;
     let fitting = ((ui.available_width() / NARROWEST_FADER) as usize).max(1);
@@ -70,7 +74,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model) {
     let per_row = faders.len().div_ceil(rows).max(1);
     for row in faders.chunks(per_row) {
         ui.columns(per_row, |columns| {
-            row.iter().zip(columns).for_each(|(&control, ui)| fader(ui, model, control));
+            for (&control, ui) in row.iter().zip(columns) {
+                ui.add_enabled_ui(is_a_shown, |ui| fader(ui, model, control));
+            }
         });
     }
     if changed != *downmix {

@@ -41,7 +41,7 @@ pub(super) struct MatrixPage {
     tools: Tools,
     divider: Divider,
     folds: Folds,
-    /// The mode, and whether the decode was adaptive, when the folds last followed them.
+    /// The mode, and whether an adaptive decode was being measured, when the folds last followed them.
     folded_for: Option<(Mode, bool)>,
     pub(super) verdict: Follower<Case, Option<Verdict>>,
 }
@@ -93,13 +93,13 @@ impl MatrixPage {
     fn follow_mode(&mut self, model: &Model, page: Rect) {
         let snapshot = model.snapshot();
         let mode = snapshot.document.controls.mode;
-        let is_steered = snapshot.route.hears(StageId::Adaptive);
-        let before = self.folded_for.replace((mode, is_steered));
+        let is_measured = snapshot.route.hears(StageId::Adaptive) && mode.hides_streams();
+        let before = self.folded_for.replace((mode, is_measured));
         if before.map(|(mode, _)| mode) != Some(mode) {
             self.folds.both_grids = mode.hides_streams();
         }
-        if before.is_some_and(|(_, was_steered)| was_steered) != is_steered {
-            self.folds.analysis = is_steered && page.height() >= HEIGHT_FOR_ANALYSIS;
+        if before.is_some_and(|(_, was_measured)| was_measured) != is_measured {
+            self.folds.analysis = is_measured && page.height() >= HEIGHT_FOR_ANALYSIS;
         }
     }
 

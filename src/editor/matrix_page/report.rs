@@ -1,6 +1,6 @@
 //! The lines under the grids: what the matrix means for the mix, and what could go wrong.
 
-use egui::{Ui, UiBuilder};
+use egui::{Align, Layout, Ui, UiBuilder};
 
 use crate::document::Mode;
 use crate::document::route::StageId;
@@ -54,14 +54,16 @@ fn advice(ui: &mut Ui, model: &mut Model, Verdict { quality, advice }: &Verdict)
     else {
         return;
     };
-    ui.colored_label(theme::WARNING, advice);
     // The optimized decoder plays at 0 dB, and a fix must not be louder than what it replaces.
     let is_safe = case.method.is_some() && quality.loudest_db >= 0.0;
-    if is_safe
-        && widgets::action(ui, "Use the optimized decoder", "The Speakers page compares them")
-    {
-        model.try_edit(|document| document.set_method(DecoderMethod::Optimized));
-    }
+    let mend = |ui: &mut Ui| {
+        let tip = "The Speakers page compares them";
+        if is_safe && widgets::action(ui, "Use the optimized decoder", tip) {
+            model.try_edit(|document| document.set_method(DecoderMethod::Optimized));
+        }
+        ui.with_layout(Layout::top_down(Align::Min), |ui| ui.colored_label(theme::WARNING, advice));
+    };
+    ui.with_layout(Layout::left_to_right(Align::Min), mend);
 }
 
 /// None has a fix to click, since each fix would make the output louder.

@@ -169,8 +169,9 @@ impl Map {
         let painter = ui.painter();
         let value = |index: usize| (self.value)(&study.map[index], &study.quality);
         map.paint(painter, |index| {
-            let strength = if study.is_covered[index] { 1.0 } else { UNCOVERED };
-            theme::WELL.lerp_to_gamma(self.colour(value(index)), strength)
+            let strength = |point: usize| if study.is_covered[point] { 1.0 } else { UNCOVERED };
+            theme::WELL
+                .lerp_to_gamma(self.colour(value(index)), sphere_map::blurred(index, strength))
         });
         let on_scale = |share: f32| egui::lerp(self.lowest..=self.highest, f64::from(share));
         let text =

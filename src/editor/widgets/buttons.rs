@@ -7,7 +7,7 @@ use egui::{
     WidgetInfo, vec2,
 };
 
-use super::text::{caption, row};
+use super::text::{control_caption, from_right, row};
 use crate::adaptive::Latency;
 use crate::document::controls::Control;
 use crate::document::units::Unit;
@@ -27,6 +27,12 @@ pub fn main_action(ui: &mut Ui, text: &str, tip: &str) -> bool {
     let response = ui.add(button.fill(theme::ACCENT)).on_hover_text(tip);
     focus_ring(ui.painter(), &response);
     response.clicked()
+}
+
+/// Ends a dialog that writes a file.
+pub fn choose_where(ui: &mut Ui, text: &str) -> bool {
+    ui.separator();
+    ui.horizontal(|ui| from_right(ui, |ui| main_action(ui, text, "Choose where"))).inner
 }
 
 /// Lit in the warning colour while it makes the sound other than the project's.
@@ -180,7 +186,7 @@ pub fn menu<T: Copy + PartialEq>(
     value: &mut T,
     options: &[(T, &str, &str)],
 ) -> bool {
-    caption(ui, title);
+    control_caption(ui, title);
     list(ui, title, value, options)
 }
 
@@ -231,6 +237,18 @@ pub fn control_menu(ui: &mut Ui, model: &mut Model, control: Control, title: &st
     let mut index = model.snapshot().document.controls.get(control) as usize;
     if menu(ui, title, &mut index, &options) {
         model.set_control(control, index as f32);
+    }
+}
+
+pub fn bounce_switch(ui: &mut Ui, model: &mut Model) {
+    let mut skips_bounces = model.snapshot().document.monitor_options().skips_bounces;
+    let tip = "An offline bounce then has the programme alone, at the output gain. A bounce in real \
+               time has what you hear.";
+    if switch(ui, &mut skips_bounces, "Keep it out of offline bounces").on_hover_text(tip).changed()
+    {
+        model.edit(|document| {
+            document.edit_monitor_options(|options| options.skips_bounces = skips_bounces)
+        });
     }
 }
 

@@ -71,7 +71,9 @@ impl ChoiceCard<'_> {
         let detail_height =
             if self.detail.is_empty() { 0.0 } else { detail.size().y.max(28.0) + 2.0 };
         let words = title.size().y + detail_height + PADDING;
-        let widest = 0.75 * inner.width() / self.drawing.len() as f32;
+        // A job's card may have two drawings, and all of a row are of one size.
+        let across = if self.detail.is_empty() { self.drawing.len() } else { 2 };
+        let widest = 0.75 * inner.width() / across as f32;
         let size = (0.85 * (inner.height() - words)).min(widest).clamp(0.0, LARGEST_DRAWING);
         let top = inner.center().y - (size + words) / 2.0;
         Pictogram::paint_row(self.drawing, painter, pos2(inner.center().x, top + size / 2.0), size);

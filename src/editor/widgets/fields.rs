@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::{DragValue, Response, Slider, SliderClamping, Ui, Widget, vec2};
 
-use super::text::{caption, column_caption, named};
+use super::text::{caption, column_caption, control_caption, named};
 use crate::document::controls::Control;
 use crate::document::units::Unit;
 use crate::editor::model::Model;
@@ -32,7 +32,7 @@ pub fn well(field: DragValue<'_>) -> impl Widget {
 
 /// A number to drag or type, after a caption.
 pub fn control_number(ui: &mut Ui, model: &mut Model, control: Control, title: &str, tip: &str) {
-    let label = caption(ui, title);
+    let label = control_caption(ui, title);
     control_field(ui, model, control, tip).labelled_by(label.id);
 }
 

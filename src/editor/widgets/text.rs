@@ -9,6 +9,14 @@ pub fn caption(ui: &mut Ui, text: &str) -> Response {
     ui.weak(text)
 }
 
+/// In a row that wraps, it goes to the next line if its control might not fit beside it.
+pub(super) fn control_caption(ui: &mut Ui, text: &str) -> Response {
+    if ui.layout().main_wrap && ui.available_size_before_wrap().x < 150.0 {
+        ui.end_row();
+    }
+    caption(ui, text)
+}
+
 /// Adds widgets from the right end of a row, last first.
 pub fn from_right<T>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> T) -> T {
     ui.with_layout(Layout::right_to_left(Align::Center), add).inner

@@ -12,8 +12,6 @@ const CIRCLE_NOTES: usize = 48;
 const CIRCLE_STEP_SECONDS: f64 = 0.15;
 /// Places in [`SEMITONES`].
 const TUNE: [usize; 12] = [0, 2, 4, 5, 7, 5, 3, 6, 4, 2, 3, 1];
-/// Its notes overlap.
-const TUNE_LEVEL: f32 = 0.8;
 const STEP_SECONDS: f64 = 0.5;
 const CHORD_SECONDS: f64 = 2.0;
 /// A pentatonic scale from middle C, so that any of its notes sound well together.
@@ -23,6 +21,9 @@ const MIDDLE_C_HZ: f64 = 261.63;
 const AMPLITUDE: f64 = 0.05;
 const HARMONICS: usize = 24;
 const NOTE_SECONDS: f64 = 1.9;
+/// The tune's notes must not ring on where it has left.
+const SHORT_NOTE_SECONDS: f64 = 0.25;
+const FIRST_SHORT_SOUND: usize = SEMITONES.len() + 1;
 
 struct SceneNote {
     /// In frames.
@@ -35,7 +36,7 @@ struct SceneNote {
 
 pub(super) struct Scene {
     notes: Vec<SceneNote>,
-    /// One for each of the [`SEMITONES`], and then a low one for subwoofers.
+    /// One for each of the [`SEMITONES`], a low one for subwoofers, and the [`SEMITONES`] again, short.
     sounds: Vec<Vec<f32>>,
     frames: usize,
 }
@@ -48,8 +49,9 @@ impl Scene {
             notes.push(SceneNote { onset: (seconds * sample_rate) as usize, sound, gains });
         };
         let mut seconds = 0.0;
-        for (gains, &sound) in circle(layout, CIRCLE_NOTES).iter().zip(TUNE.iter().cycle()) {
-            add(seconds, sound, gains, TUNE_LEVEL);
+        let circle = circle(&layout.or_guessed(), CIRCLE_NOTES);
+        for (gains, &pitch) in circle.iter().zip(TUNE.iter().cycle()) {
+            add(seconds, FIRST_SHORT_SOUND + pitch, gains, 1.0);
             seconds += CIRCLE_STEP_SECONDS;
         }
         let places = places(layout);
@@ -61,8 +63,10 @@ impl Scene {
             add(seconds, *sound, gains, (places.len() as f32).sqrt().recip());
         }
         let hz = |semitones: f64| MIDDLE_C_HZ * (semitones / 12.0).exp2();
+        let long = SEMITONES.into_iter().chain([-24.0]).map(|pitch| (pitch, NOTE_SECONDS));
+        let short = SEMITONES.map(|pitch| (pitch, SHORT_NOTE_SECONDS));
         let sounds =
-            SEMITONES.into_iter().chain([-24.0]).map(|pitch| pluck(hz(pitch), sample_rate));
+            long.chain(short).map(|(pitch, seconds)| pluck(hz(pitch), seconds, sample_rate));
         let frames = ((seconds + CHORD_SECONDS) * sample_rate) as usize;
         Self { notes, sounds: sounds.collect(), frames }
     }
@@ -113,8 +117,8 @@ fn places(layout: &Layout) -> Vec<(usize, Vec<f32>)> {
 }
 
 /// Bright at first, which is what the ear finds a direction by.
-fn pluck(hz: f64, sample_rate: f64) -> Vec<f32> {
-    let mut note = vec![0.0; (NOTE_SECONDS * sample_rate) as usize];
+fn pluck(hz: f64, seconds: f64, sample_rate: f64) -> Vec<f32> {
+    let mut note = vec![0.0; (seconds * sample_rate) as usize];
     let harmonics = (1..=HARMONICS).map(|number| number as f64);
     for harmonic in harmonics.filter(|number| number * hz < 0.45 * sample_rate) {
         let decay = (-(2.5 + 0.9 * harmonic) / sample_rate).exp();

@@ -267,5 +267,8 @@ fn a_bounce_that_begins_during_a_design_has_nothing_of_the_stand_in() {
     play(&mut engine, &[0.0; 64]);
     engine.set_offline(true);
     let bounced = play(&mut engine, &[0.5; 2000]);
-    assert!(bounced == play(&mut Engine::new(&session, RATE), &[0.5; 2000]));
+    let fresh = play(&mut Engine::new(&session, RATE), &[0.5; 2000]);
+    // If the design was quick enough for the first block, its partitions lie elsewhere and round otherwise.
+    let error = bounced.iter().zip(fresh).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    assert!(error < 1e-5, "{error}");
 }

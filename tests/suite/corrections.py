@@ -277,7 +277,7 @@ def mistakes_are_named():
     assert error_db(read("filter.wav"), np.ones((3, 1))) < -60
     refuses("render one.wav x.wav --correction filter.wav", "filter.wav", "3 speakers")
     unlike = [through(impulse(), ("PK", hz, 8, 1)) for hz in (200, 1000, 5000)]
-    assert "predicts no gain" in correct(unlike)[1].stderr
+    assert "is no help" in correct(unlike)[1].stderr
 
 
 def headphones_end_as_near_to_their_target_as_with_autoeq():

@@ -230,6 +230,21 @@ fn the_callback_plays_on_while_the_session_is_locked() {
 }
 
 #[test]
+fn an_open_editor_with_its_map_of_the_field_changes_no_sample_and_allocates_nothing() {
+    let settings = "--input-layout ambix:1 --rotate 30,0,0 --upmix ambix:3 --binaural sphere";
+    let document = preset_of(&Folder::new(), settings);
+    let [mut seen, mut unseen] = [(); 2].map(|()| Player::new(document.clone()));
+    let mut editor = dematrix::editor::Offscreen::open(&seen.session);
+    // The longest fill the map's queue between two frames.
+    for frames in [1, 64, 700, 48_000, 64] {
+        editor.frame();
+        let input = [noise(4, frames), vec![vec![0.0; frames]; 12]].concat();
+        assert!(seen.play(&input) == unseen.play(&input));
+    }
+    assert!(editor.frame(), "the meters are moving");
+}
+
+#[test]
 fn swaps_from_another_thread_never_allocate_in_the_callback_and_the_last_one_wins() {
     let mut player = Player::new(open("identity:64"));
     player.engine.set_offline(false);

@@ -264,3 +264,44 @@ fn a_large_grid_zooms_and_scrolls_under_its_headers() {
     rig.click("Fit");
     assert_eq!(geometry(&rig).visible(), (0..64, 0..64));
 }
+
+#[test]
+fn a_new_instance_reads_a_typed_number_as_decibels() {
+    let mut rig = Rig::new("1 0; 0 1");
+    *rig.host.view.lock() = View::default();
+    rig.double_click(rig.cell(LEFT, 0, 0));
+    rig.type_text("-4.5");
+    rig.keys(Modifiers::NONE, &[Key::Enter]);
+    rig.assert_is("0.595662 0; 0 1");
+}
+
+#[test]
+fn painting_a_diagonal_gives_a_diagonal_though_the_hand_is_unsteady() {
+    for size in [4, 16, 64] {
+        let mut rig = Rig::with(Document::new(Matrix::zeros(size, size)));
+        rig.click("Paint");
+        let astray = vec2(0.2, -0.1) * rig.editor().matrix.left.geometry.cell;
+        let [from, to] = [0, size - 1].map(|place| rig.cell(LEFT, place, place));
+        rig.drag(from + astray, to - astray, Modifiers::NONE);
+        rig.assert_holds(Sheet::A, &format!("identity:{size}"));
+    }
+}
+
+#[test]
+fn rows_and_columns_are_inserted_and_moved_with_their_names_and_their_slots() {
+    let mut rig = Rig::new("mid-side");
+    rig.click_cell(1, 1, Modifiers::NONE);
+    rig.type_text("a");
+    rig.click("Rows and columns > Insert a row above");
+    rig.assert_is("0.5 0.5; 0 0; 0.5 -0.5");
+    rig.click("Rows and columns > Move left");
+    rig.assert_is("0.5 0.5; 0 0; -0.5 0.5");
+
+    let header = |label: &str| rig.ui.get_by_label(label).rect().left_center() + vec2(5.0, 0.0);
+    let [side, mid] = ["stream Side", "stream Mid"].map(header);
+    rig.drag(side, mid, Modifiers::NONE);
+    assert_eq!(rig.document().names(Side::Streams), ["Side", "Mid", "3"]);
+    assert_eq!(rig.document().names(Side::Inputs), ["R", "L"]);
+    rig.session.set_control(Control::Slot(0), 2.0);
+    rig.assert_plays("2 0.5; 0.5 0.5; 0 0");
+}

@@ -7,7 +7,7 @@ use super::*;
 #[test]
 fn the_page_shows_the_ratio_that_is_heard_and_the_gain_that_is_predicted() {
     let mut rig = Rig::new("0.25 0; 0 1");
-    rig.click("Codec > On");
+    rig.click("Codec > Codec switch");
     rig.assert_shows("1272 samples");
     rig.assert_shows("+12.0 dB");
 
@@ -32,7 +32,7 @@ fn the_page_shows_the_ratio_that_is_heard_and_the_gain_that_is_predicted() {
 fn a_short_drag_changes_the_bitrate() {
     let mut rig = Rig::new("1");
     rig.click("Codec");
-    let field = rig.find("Each stream").rect().center();
+    let field = rig.find("Bitrate").rect().center();
     rig.drag(field, field + vec2(64.0, 0.0), Modifiers::NONE);
     assert!((80.0..=100.0).contains(&rig.document().controls.opus_kbps));
 }

@@ -122,8 +122,33 @@ fn a_seat_from_a_file_is_corrected_to_the_target_and_can_be_switched_off() {
         10.0 * (low / high).log10()
     };
     assert!((tilt_db(&mut rig) - 5.9).abs() < 0.2);
-    rig.click("On");
+    rig.click("Correct switch");
     assert!(tilt_db(&mut rig).abs() < 0.01);
-    rig.click("Remove desk");
+    rig.click("Measured seats > Remove desk");
     assert!(plan_of(&rig.document()).seats.is_empty());
+}
+
+#[test]
+fn the_target_follows_its_handles_by_pointer_and_by_key() {
+    let mut rig = Rig::new("identity:2");
+    rig.click("Correct");
+    let handle =
+        |rig: &Rig, name: &str| rig.find(&format!("Target handle: {name}")).rect().center();
+    let bass = handle(&rig, "Bass");
+    rig.drag_up(bass, 40.0);
+    assert!(plan_of(&rig.document()).bass_db > 1.0);
+    assert!((bass.y - handle(&rig, "Bass").y - 40.0).abs() < 5.0, "it stays under the pointer");
+    rig.undo();
+    assert_eq!(plan_of(&rig.document()).bass_db, 0.0);
+
+    rig.click("Add a point");
+    rig.find("Target handle: Point 2").focus();
+    rig.settle();
+    rig.keys(Modifiers::NONE, &[Key::ArrowDown; 10]);
+    let target = plan_of(&rig.document()).target_levels();
+    assert!(target.at(1000.0) < target.at(300.0) - 1.0 && target.at(300.0) == target.at(3000.0));
+
+    rig.ui.hover_at(handle(&rig, "Point 2") + vec2(0.0, 30.0));
+    rig.settle();
+    rig.assert_shows("Hz\nTarget: −");
 }

@@ -23,8 +23,8 @@ fn both_ends_are_read_before_the_gain_and_counted_with_the_window_closed() {
     rig.session.edit(|document| document.controls.gain_db = -12.0).unwrap();
     rig.play(&mut tone(4.0, -23.0));
     rig.settle();
-    rig.assert_shows("−23.0 LUFS");
-    rig.assert_shows("−29.0 LUFS");
+    rig.assert_shows("−23.0");
+    rig.assert_shows("−29.0");
     rig.play(&mut tone(0.05, -33.0));
     rig.click("Reset");
     let Rig { ui, mut engine, session, .. } = rig;
@@ -54,7 +54,7 @@ fn the_live_cases_of_tech_3341_are_met() {
 #[test]
 fn the_faders_write_the_grid_until_a_cell_is_edited() {
     let mut rig = on_bus(6);
-    rig.click("Downmix with faders");
+    rig.click("Downmix");
     rig.fill("Centre", "-20");
     rig.fill("Surrounds", "off");
     rig.fill("LFE", "0");
@@ -110,4 +110,36 @@ fn the_render_dialog_delivers_stems_at_a_rate_and_a_loudness() {
     assert_eq!((right.spec().sample_rate, right.spec().bits_per_sample), (44_100, 16));
     let peak = right.samples::<i16>().map(Result::unwrap).max().unwrap();
     assert!((20.0 * (f64::from(peak) / 32_768.0).log10() + 23.0).abs() < 0.1);
+}
+
+#[test]
+fn the_faders_rest_while_b_plays_and_a_new_job_counts_its_loudness_afresh() {
+    let mut rig = on_bus(6);
+    rig.click("Downmix > B");
+    assert!(rig.find("Centre").accesskit_node().is_disabled());
+    rig.click("A");
+    assert!(!rig.find("Centre").accesskit_node().is_disabled());
+
+    rig.engine.set_offline(true);
+    let mut after_playing = |clicks: &str, db: f32| {
+        rig.click(clicks);
+        rig.play(&mut tone(2.0, db));
+        rig.session.input_loudness.read().integrated_lufs.unwrap().round()
+    };
+    assert_eq!(
+        [after_playing("A", -10.0), after_playing("Start > Downmix", -16.0)],
+        [-10.0, -16.0]
+    );
+}
+
+#[test]
+fn the_render_dialog_says_that_a_monitor_would_be_in_the_file() {
+    let mut rig = on_bus(2);
+    rig.click("Listen on headphones");
+    rig.ui.state_mut().dialogs.render(None);
+    rig.settle();
+    rig.assert_shows("Your monitor will be in the file");
+    rig.click("Keep it out of offline bounces");
+    assert!(rig.document().monitor_options().skips_bounces);
+    rig.assert_shows("without your monitor");
 }

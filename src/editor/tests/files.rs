@@ -38,7 +38,7 @@ fn a_saved_preset_is_in_the_library_and_replacing_it_is_asked_first() {
     rig.click("Library… > Your presets > 5.1 mine");
     rig.assert_is("1 2; 3 4");
 
-    rig.click("Edit > Transpose > File > Save… > Save > Replace");
+    rig.click("Edit > Swap inputs and outputs > File > Save… > Save > Replace");
     assert_eq!(crate::formats::open(path.to_str().unwrap()).unwrap().0.a, parse("1 3; 2 4"));
 }
 

@@ -25,7 +25,8 @@ impl Rig {
     }
 
     fn load_response(&mut self, channels: &[&[f32]]) {
-        self.click("Load…");
+        let has_one = self.document().filter().is_some();
+        self.click(if has_one { "Load…" } else { "Play a response" });
         self.choose_audio("response.wav", channels);
     }
 }
@@ -41,7 +42,7 @@ fn a_response_is_played_inverted_exported_and_removed() {
 
     rig.click("Deconvolve > Auto");
     for (field, text) in
-        [("Taps", "64"), ("Delay", "0"), ("Band", "off"), ("to", "off"), ("Regularise", "0")]
+        [("Taps", "64"), ("Delay", "0"), ("Band", "off"), ("to", "off"), ("Restraint", "off")]
     {
         rig.fill(field, text);
     }
@@ -49,7 +50,7 @@ fn a_response_is_played_inverted_exported_and_removed() {
     rig.assert_plays("2 0; 0 -0.5");
     rig.assert_shows("+6.0 dB");
     rig.assert_shows("0 samples, 0.0 ms");
-    rig.click("Minimum phase");
+    rig.click("Undoing > Level alone");
     rig.assert_plays("2 0; 0 0.5");
 
     rig.click("Export… > WAV alone");
@@ -94,7 +95,7 @@ fn four_channels_on_stereo_are_true_stereo_and_files_can_be_added_for_each_input
 fn a_delay_is_shown_and_cut_in_one_click() {
     let mut rig = Rig::with_filter_page();
     rig.load_response(&[&[vec![0.0; 48_000], vec![0.5]].concat()]);
-    rig.click("Cut 1000 ms delay");
+    rig.click("Cut 1000 ms");
     rig.assert_plays("0.5 0; 0 0.5");
 }
 
@@ -104,7 +105,7 @@ fn a_sweep_and_its_recording_become_the_response() {
     let sweep = sweep::exponential(20.0, 22_000.0, 1.0, 48_000.0);
     let recording =
         [vec![0.0; 4800], sweep.iter().map(|x| 0.5 * x).collect(), vec![0.0; 20_000]].concat();
-    rig.click("More > From a sweep…");
+    rig.click("From a sweep…");
     rig.choose_audio("sweep.wav", &[&sweep]);
     rig.choose_audio("room.wav", &[&recording]);
     rig.assert_shows("A delay of 100.0 ms");

@@ -41,7 +41,9 @@ fn files_are_sorted_to_speakers_and_seats_mended_and_exported() {
 #[test]
 fn a_speaker_keeps_its_own_crossover_on_another_output() {
     let mut rig = on_bus(6);
-    rig.click("Speakers > Layout > 5.1 > Crossover > Crossover 1 > Full range > Output of speaker 1 > Output 3");
+    rig.click(
+        "Speakers > 5.1 > Crossover > Crossover 1 > Full range > Output of speaker 1 > Output 3",
+    );
     let document = rig.document();
     let bass = document.stages.get::<Bass>().unwrap();
     assert_eq!([0, 2].map(|output| bass.hz_of(output)), [Some(80.0), None]);
@@ -56,7 +58,7 @@ fn a_port_in_use_is_named_and_a_tracker_on_a_free_one_is_recentred() {
         rig.session.follow_tracker();
         rig.settle();
     };
-    rig.click("Binaural");
+    rig.click("Headphones");
     rig.fill("Tracker's port", &sender.local_addr().unwrap().port().to_string());
     rig.click("Head tracker");
     follow(&mut rig);

@@ -1,5 +1,6 @@
 //! Each interaction, checked on the document and on the audio that results.
 
+mod bridge;
 mod cells;
 #[cfg(feature = "opus")]
 mod codec;
@@ -8,6 +9,8 @@ mod delivery;
 mod files;
 mod filter;
 mod finishing;
+mod jobs;
+mod layout;
 mod monitor;
 mod panes;
 mod reshaping;
@@ -16,11 +19,12 @@ mod speakers;
 mod spectrum;
 mod start;
 mod steering;
+mod switches;
 
 use std::sync::Arc;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use parking_lot::Mutex;
 
@@ -83,6 +87,8 @@ impl Rig {
     fn with(document: Document) -> Self {
         let session = Session::new(document).unwrap();
         let host = Arc::new(Recorder::default());
+        // The tests spell their matrices as factors.
+        host.view.lock().decibels = false;
         session.set_bus(Bus::unlabelled(64, 64));
         let mut editor = Editor::new(session.clone(), host.clone());
         editor.page = super::Page::Matrix;
@@ -218,8 +224,9 @@ impl Rig {
     /// The last match, which is the one in a menu or dialog if any is open.
     #[track_caller]
     fn find<'a>(&'a self, label: &'a str) -> Node<'a> {
-        let exact = self.ui.query_all_by_label(label).last();
-        exact
+        let mut controls = self.ui.query_all_by_label(label);
+        let control = controls.rfind(|node| node.accesskit_node().role() != Role::Label);
+        (control.or_else(|| self.ui.query_all_by_label(label).last()))
             .or_else(|| self.ui.query_all_by_label_contains(label).last())
             .unwrap_or_else(|| panic!("no {label:?}"))
     }
@@ -233,10 +240,8 @@ impl Rig {
         }
     }
 
-    /// Switches the mode, whose buttons come before others of the same name.
     fn set_mode(&mut self, name: &str) {
-        self.ui.get_all_by_role_and_label(Role::Button, name).next().unwrap().click();
-        self.settle();
+        self.click(&format!("Hear > {name}"));
     }
 
     /// Types into a number or text field, in place of what it holds.

@@ -46,8 +46,8 @@ fn on_bus(document: Document, bus: Bus) -> Rig {
 }
 
 impl Rig {
-    fn chips(&self) -> Vec<String> {
-        flow::stages(&self.editor().model.snapshot()).into_iter().map(|(text, _)| text).collect()
+    fn stages(&self) -> Vec<String> {
+        flow::stages(&self.editor().model.snapshot())
     }
 
     /// The power on each output, for a 1 kHz tone on each input at its gain.
@@ -79,13 +79,13 @@ fn a_room_stays_through_every_job_and_each_is_heard_in_its_place() {
     }
     assert_eq!(rig.loudest_for(&from_left), LEFT_SIDE_SPEAKER);
 
-    rig.click("Start > Route or downmix channels > 5.1-to-stereo");
-    assert_eq!(rig.chips(), ["Encode 6→2", "Speakers 2→11", "Bass", "Correction", "Align"]);
+    rig.click("Start > Route channels > 5.1-to-stereo");
+    assert_eq!(rig.stages(), ["Downmix 6 to 2", "Speakers 2 to 11", "Bass", "Correction", "Align"]);
     assert_eq!(rig.loudest_for(&[0.0, 0.0, 0.0, 0.0, 1.0]), LEFT_SPEAKER);
     assert_eq!(rig.powers_for(&[0.0, 0.0, 1.0])[CENTRE_SPEAKER], 0.0);
 
     rig.click("Library… > Ambisonics > a-to-b > Start > Decode to my speakers");
-    assert_eq!(rig.chips()[..2], ["Encode 4→4", "Speakers 4→11"]);
+    assert_eq!(rig.stages()[..2], ["Matrix 4 to 4", "Speakers 4 to 11"]);
     // The two capsules that face left.
     assert_eq!(rig.loudest_for(&[1.0, 0.0, 1.0, 0.0]), LEFT_SIDE_SPEAKER);
 
@@ -111,7 +111,7 @@ fn a_monitor_is_saved_by_name_and_a_new_instance_takes_the_usual_one_in_a_click(
         rig.session.meters.switch(false);
         rig.click(clicks);
         assert_eq!(rig.document().monitor(), saved);
-        assert_eq!(rig.chips()[..2], ["Encode 6→2", "Speakers 2→11"]);
+        assert_eq!(rig.stages()[..2], ["Downmix 6 to 2", "Speakers 2 to 11"]);
     }
 }
 
@@ -155,10 +155,10 @@ fn a_turned_head_leaves_the_speakers_as_they_were() {
     let mut rig = on_bus(room(), Bus::unlabelled(16, 16));
     let from_left = [1.0, 1.0];
     let before = rig.powers_for(&from_left);
-    rig.click("Headphones > Binaural");
-    rig.fill("Head yaw", "180");
+    rig.click("Headphones switch > Headphones");
+    rig.fill("Yaw", "180");
     assert_eq!(rig.loudest_for(&from_left), 1);
-    rig.click("Headphones");
+    rig.click("Headphones switch");
     let after = rig.powers_for(&from_left);
     assert!(before.iter().zip(after).all(|(old, new)| (old - new).abs() < 1e-4));
 }
@@ -170,7 +170,7 @@ fn the_hosts_names_reach_the_engine_as_they_do_the_editor() {
     document.set_correction(Some(filters(5)));
     let surround: Layout = "5.1".parse().unwrap();
     let mut rig = on_bus(document, Bus { input: surround.clone(), output: surround });
-    assert!(rig.session.route().hears(StageId::Bass) && rig.chips().contains(&"Bass".into()));
+    assert!(rig.session.route().hears(StageId::Bass) && rig.stages().contains(&"Bass".into()));
     assert!(rig.powers_for(&[1.0])[3] > 0.0);
     // The five filters halve the five speakers, and none lands on the LFE.
     let lfe = rig.powers_for(&[0.0, 0.0, 0.0, 1.0])[3];
@@ -183,9 +183,9 @@ fn the_hosts_names_reach_the_engine_as_they_do_the_editor() {
 fn switching_the_codec_off_gives_back_the_mode() {
     let mut rig = Rig::new("5.1-to-stereo");
     let before = rig.document();
-    rig.click("Codec > On");
+    rig.click("Codec switch");
     assert_eq!(rig.document().controls.mode, Mode::RoundTrip);
-    rig.click("Off");
+    rig.click("Codec switch");
     assert_eq!(rig.document(), before);
 }
 
@@ -199,7 +199,7 @@ fn an_edit_from_elsewhere_is_heard_shown_and_told_to_the_host() {
     rig.session.edit(change).unwrap();
     rig.assert_plays("0.1");
     rig.settle();
-    assert_eq!(rig.chips(), ["Decode 1→1"]);
+    assert_eq!(rig.stages(), ["Decode 1 to 1"]);
     let gestures = rig.host.gestures.lock().clone();
     let of_gain = gestures.into_iter().filter(|(control, _)| *control == Control::Gain);
     let of_gain: Vec<Gesture> = of_gain.map(|(_, gesture)| gesture).collect();

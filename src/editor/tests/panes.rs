@@ -2,19 +2,16 @@
 
 use super::*;
 use crate::document::{Mode, Side};
-use crate::editor::Page;
 use crate::engine::meters::MeterPoint;
 use crate::engine::test_signal::Waveform;
-use crate::filter::prepare::Filter;
-use crate::filter::response::Response;
 
 #[test]
 fn each_whole_matrix_edit_plays_and_undoes() {
     let mut rig = Rig::new("2 0 0; 0 0 4");
     for (item, result) in [
         ("Clear", "0 0 0; 0 0 0"),
-        ("Identity", "1 0 0; 0 1 0"),
-        ("Transpose", "2 0; 0 0; 0 4"),
+        ("Straight through", "1 0 0; 0 1 0"),
+        ("Swap inputs and outputs", "2 0; 0 0; 0 4"),
         ("Use the decode as the encode", "0.5 0; 0 0; 0 0.25"),
     ] {
         rig.click(&format!("Edit > {item}"));
@@ -27,9 +24,9 @@ fn each_whole_matrix_edit_plays_and_undoes() {
 #[test]
 fn resizing_keeps_the_gains_even_when_a_drag_passes_through_smaller_sizes() {
     let mut rig = Rig::new("1 2 3; 4 5 6");
-    rig.fill("streams", "3");
+    rig.fill("out", "3");
     rig.assert_is("1 2 3; 4 5 6; 0 0 0");
-    let field = rig.find("inputs").rect().center();
+    let field = rig.find("in").rect().center();
     rig.ui.hover_at(field);
     rig.ui.drag_at(field);
     rig.ui.hover_at(field - vec2(20.0, 0.0));
@@ -42,13 +39,15 @@ fn resizing_keeps_the_gains_even_when_a_drag_passes_through_smaller_sizes() {
 }
 
 #[test]
-fn matrix_b_is_edited_morphed_to_and_copied() {
+fn matrix_b_plays_while_it_is_shown_and_is_morphed_to_and_copied() {
     let mut rig = Rig::new("1 0; 0 1");
     rig.click("B");
     rig.click_cell(0, 1, Modifiers::COMMAND);
     rig.assert_holds(Sheet::B, "1 1; 0 1");
+    rig.assert_plays("1 1; 0 1");
+    rig.click("A");
     rig.assert_is("1 0; 0 1");
-    rig.fill("Morph A→B", "25");
+    rig.fill("Morph", "25");
     rig.assert_plays("1 0.25; 0 1");
     rig.click("Edit > Copy B to A");
     rig.assert_is("1 1; 0 1");
@@ -97,7 +96,7 @@ fn with_normalisation_both_gains_are_shown() {
     rig.assert_shows("3 (+9.5 dB), plays 0.6 (−4.4 dB)");
 
     rig.set_mode("Decode");
-    rig.click("Normalise > peak");
+    rig.click("Limits > peak");
     rig.assert_plays("0.75; 1");
 }
 
@@ -112,11 +111,11 @@ fn the_decode_can_be_edited_only_once_unlinked_or_through_a_playback_matrix() {
     rig.assert_shows("The decode follows the encode");
     rig.assert_plays("1 1; 1 -1");
 
-    rig.click("Source > unlinked");
+    rig.click("Method > My own gains");
     invert(&mut rig);
     rig.assert_plays("1 -1; 1 -1");
 
-    rig.click("Source > playback");
+    rig.click("Method > For other speakers");
     rig.clicks(rig.cell(RIGHT, 0, 1), PointerButton::Primary, 1, Modifiers::COMMAND);
     rig.fill("outputs", "1");
     rig.assert_holds(Sheet::Playback, "1 1");
@@ -131,7 +130,7 @@ fn the_decode_can_be_edited_only_once_unlinked_or_through_a_playback_matrix() {
 #[test]
 fn the_round_trip_view_shows_crosstalk() {
     let mut rig = Rig::new("5.1-to-stereo");
-    rig.click("Round trip");
+    rig.click("Both grids > Analysis > Crosstalk");
     assert_eq!(rig.document().controls.mode, Mode::Encode);
     rig.ui.hover_at(rig.cell(RIGHT, 4, 0));
     rig.settle();
@@ -167,6 +166,7 @@ fn labels_come_from_the_host_until_the_user_gives_one() {
     rig.type_text("Voice");
     rig.keys(Modifiers::NONE, &[Key::Enter]);
     assert_eq!(rig.document().names(Side::Inputs), ["1", "2", "Voice"]);
+    rig.click("Both grids");
     rig.assert_shows("Mute output Voice");
 
     rig.session.set_bus(Bus::unlabelled(2, 2));
@@ -189,40 +189,16 @@ fn each_side_is_named_by_its_own_bus() {
 }
 
 #[test]
-fn a_fix_in_one_click_only_ever_lowers_the_gain() {
-    let mut rig = Rig::new("6 4");
-    rig.click("Set the gain to −20.0 dB");
-    rig.assert_plays("0.6 0.4");
-    assert!(rig.ui.query_by_label_contains("can clip").is_none());
-
+fn a_boost_limit_is_named_and_has_no_fix_to_click() {
     let mut rig = Rig::new("1 0; 0 0.02");
     rig.set_mode("Round trip");
     rig.assert_shows("an exact decode needs +34.0 dB");
     assert!(rig.ui.query_by_label_contains("Set the").is_none());
+    rig.click("Limits");
     rig.fill("Boost limit", "34");
     rig.assert_plays("1 0; 0 1");
     rig.fill("Boost limit", "20");
     rig.assert_plays("1 0; 0 0.04");
-}
-
-#[test]
-fn every_page_warns_of_a_loud_filter_and_holds_a_clip() {
-    let response = Response::new("loud".into(), 48_000, vec![vec![2.0, 2.0]]).unwrap().into();
-    let mut rig = Rig::new("identity:2");
-    let filter = Filter { response, settings: Default::default() };
-    rig.session.edit(|document| document.stages.set(Some(filter))).unwrap();
-    rig.engine.set_offline(true);
-    for page in Page::ALL.map(|(page, ..)| page) {
-        rig.ui.state_mut().page = page;
-        rig.settle();
-        rig.assert_shows("can peak at +12.1 dB");
-        assert!(rig.ui.query_by_label("Clipped").is_none());
-        rig.play(&mut [vec![0.0; 100], vec![0.5; 100]]);
-        rig.settle();
-        rig.click("Clipped");
-    }
-    rig.click("Set the gain to −12.1 dB");
-    rig.assert_shows("Worst-case gain");
 }
 
 #[test]
@@ -233,7 +209,7 @@ fn meters_follow_each_side_hold_a_clip_and_then_let_the_editor_rest() {
     rig.play(&mut [vec![0.5; 64], vec![0.0; 64]]);
     rig.ui.step();
     let levels =
-        |rig: &Rig, channel| Side::ALL.map(|side| rig.editor().model.levels.get(side, channel));
+        |rig: &Rig, channel| Side::ALL.map(|side| rig.editor().model.grid_levels(side)[channel]);
     assert_eq!(levels(&rig, 0).map(|level| level.peak), [0.5, 2.0, 0.5]);
     assert_eq!(levels(&rig, 1).map(|level| level.peak), [0.0; 3]);
 
@@ -321,8 +297,8 @@ fn the_report_grows_to_show_every_warning_in_the_smallest_window() {
     rig.session.set_bus(Bus::unlabelled(6, 6));
     let faint_row = |row, _, gain| if row == 0 { 0.001 } else { gain };
     rig.session.edit(|document| document.a = document.a.map(faint_row)).unwrap();
-    rig.settle();
-    assert!(rig.find("The boost limit of").rect().bottom() <= rig.find("Condition").rect().top());
+    rig.set_mode("Round trip");
+    assert!(rig.find("The boost limit of").rect().bottom() <= rig.find("Missing on").rect().top());
 }
 
 #[test]
@@ -334,6 +310,6 @@ fn the_streams_of_a_round_trip_are_metered_to_the_sample() {
     (audio[0][2999], audio[1][2999]) = (0.8, 0.7);
     rig.play(&mut audio);
     rig.ui.step();
-    let streams = [0, 1].map(|stream| rig.editor().model.levels.get(Side::Streams, stream));
+    let streams = [0, 1].map(|stream| rig.editor().model.grid_levels(Side::Streams)[stream]);
     assert_eq!(streams.map(|level| (level.peak, level.clipped)), [(1.5, true), (0.2, false)]);
 }

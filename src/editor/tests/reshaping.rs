@@ -19,9 +19,9 @@ fn stereo_on_a_wide_track_is_upmixed_and_then_played_on_headphones() {
     rig.assert_shows("The first 2 channels");
     rig.fill("Heights", "off");
     assert_eq!(rig.session.control(Control::Heights), -60.0);
-    rig.click("The stereo is Dolby-encoded (Lt/Rt)");
+    rig.click("The stereo is Lt/Rt (Dolby)");
     assert!(rig.document().upmix().unwrap().is_dolby);
-    rig.click("The stereo is Dolby-encoded (Lt/Rt)");
+    rig.click("The stereo is Lt/Rt (Dolby)");
     rig.click("Start > Listen on headphones");
     let route = rig.session.route();
     assert_eq!(route.step(StageId::Head).unwrap().input, Layout::named("7.1.4").unwrap());
@@ -31,7 +31,7 @@ fn stereo_on_a_wide_track_is_upmixed_and_then_played_on_headphones() {
 #[test]
 fn capsules_are_sharpened_on_the_monitor_that_was_there() {
     let mut rig = on_bus(4);
-    rig.click("Listen on headphones > Start > Encode a microphone's capsules > Zoom H3-VR");
+    rig.click("Listen on headphones > Start > Start from a microphone > Zoom H3-VR");
     rig.assert_shows("Order 1 is true from 20 Hz to 5");
     rig.click("Mounting > End-fire > Capsule trims");
     rig.fill("FRD", "-1.5");
@@ -56,7 +56,7 @@ fn a_virtual_pair_is_aimed_into_what_the_track_has() {
     rig.click("Aim a virtual microphone");
     assert_eq!(ends(&rig), (9, 2));
     rig.fill("Azimuth", "45");
-    rig.click("Usual patterns > figure-8");
+    rig.fill("Pattern", "figure-8");
     // A source on the left is on the axis of one, and in the null of the other.
     let mut audio = vec![vec![0.0; 9600]; 9];
     audio[..2].fill(vec![0.5; 9600]);

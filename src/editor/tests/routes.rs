@@ -23,24 +23,24 @@ const CLICK_AT: usize = 512;
 /// A head, a crossover and Opus each spread a click. Every latency here is far longer.
 const SPREAD: usize = 64;
 
-/// What a user can switch on, with its chip in the strip.
+/// What a user can switch on, with its name in the status line.
 struct Feature {
-    chip: &'static str,
+    name: &'static str,
     spreads_clicks: bool,
     switch_on: fn(&mut Document, &mut Rng),
 }
 
 const FEATURES: [Feature; 10] = [
-    Feature { chip: "Rotate", spreads_clicks: false, switch_on: turn_scene },
-    Feature { chip: "Filter", spreads_clicks: false, switch_on: add_late_filter },
-    Feature { chip: "Opus", spreads_clicks: true, switch_on: add_codec },
-    Feature { chip: "As ", spreads_clicks: false, switch_on: add_fold },
-    Feature { chip: "Speakers", spreads_clicks: false, switch_on: add_room },
-    Feature { chip: "Bass", spreads_clicks: true, switch_on: add_crossover },
-    Feature { chip: "Align", spreads_clicks: false, switch_on: add_trims },
-    Feature { chip: "Head", spreads_clicks: true, switch_on: add_head },
-    Feature { chip: "Turn", spreads_clicks: false, switch_on: turn_head },
-    Feature { chip: "Correction", spreads_clicks: false, switch_on: add_late_correction },
+    Feature { name: "Rotate", spreads_clicks: false, switch_on: turn_scene },
+    Feature { name: "Filter", spreads_clicks: false, switch_on: add_late_filter },
+    Feature { name: "Opus", spreads_clicks: true, switch_on: add_codec },
+    Feature { name: "As ", spreads_clicks: false, switch_on: add_fold },
+    Feature { name: "Speakers", spreads_clicks: false, switch_on: add_room },
+    Feature { name: "Bass", spreads_clicks: true, switch_on: add_crossover },
+    Feature { name: "Align", spreads_clicks: false, switch_on: add_trims },
+    Feature { name: "Head", spreads_clicks: true, switch_on: add_head },
+    Feature { name: "Turn", spreads_clicks: false, switch_on: turn_head },
+    Feature { name: "Correction", spreads_clicks: false, switch_on: add_late_correction },
 ];
 
 fn turn_scene(document: &mut Document, _: &mut Rng) {
@@ -180,14 +180,14 @@ fn the_reported_latency_is_the_measured_one_and_the_same_in_every_mode() {
 }
 
 #[test]
-fn the_strip_shows_a_stage_if_and_only_if_taking_it_away_is_heard() {
+fn the_status_line_shows_a_stage_if_and_only_if_taking_it_away_is_heard() {
     let mut wrong = Vec::new();
     let mut shown = [0; FEATURES.len()];
     for case in (0..CASES).map(Case::new) {
         let mode = Mode::ALL[case.seed as usize % 3];
         let session = case.session(mode, None);
         let model = Model::new(session.clone(), Arc::new(Recorder::default()));
-        let chips = flow::stages(&model.snapshot());
+        let stages = flow::stages(&model.snapshot());
         let whole = heard(&session, case.click());
         // Channels that have no place go by number, which a warning says.
         let is_by_number =
@@ -196,7 +196,7 @@ fn the_strip_shows_a_stage_if_and_only_if_taking_it_away_is_heard() {
             continue;
         }
         for (index, feature) in FEATURES.iter().enumerate() {
-            let is_shown = chips.iter().any(|(text, _)| text.starts_with(feature.chip));
+            let is_shown = stages.iter().any(|text| text.starts_with(feature.name));
             let is_heard = case.is_on[index] && {
                 let without = heard(&case.session(mode, Some(index)), case.click());
                 let pairs = whole.iter().flatten().zip(without.iter().flatten());
@@ -204,7 +204,7 @@ fn the_strip_shows_a_stage_if_and_only_if_taking_it_away_is_heard() {
             };
             shown[index] += usize::from(is_shown);
             if is_shown != is_heard {
-                wrong.push(format!("case {}: {} in {chips:?}", case.seed, feature.chip));
+                wrong.push(format!("case {}: {} in {stages:?}", case.seed, feature.name));
             }
         }
     }

@@ -8,7 +8,7 @@ fn on_page(layout: &str) -> Rig {
     let mut rig = Rig::with(Document::default());
     rig.session.set_bus(Bus::unlabelled(16, 16));
     rig.click("Speakers");
-    rig.click(&format!("Layout > {layout}"));
+    rig.click(&format!("Decode to… > {layout}"));
     rig
 }
 
@@ -87,7 +87,7 @@ fn the_report_offers_a_better_decoder_which_can_then_be_unlinked() {
     rig.click("Use the optimized decoder");
     assert!(rig.ui.query_by_label_contains("is poor").is_none());
     let solved = Solution::of(&rig.document()).decode;
-    rig.click("Source > unlinked");
+    rig.click("Method > My own gains > Analysis");
     assert_eq!(rig.document().decoder, Decoder::Unlinked(solved));
     rig.assert_shows("loudness varies by 0.");
 }

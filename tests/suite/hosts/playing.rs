@@ -12,7 +12,10 @@ const EVERY_FIELD: &str = include_str!("../../fixtures/state-v1.json");
 pub fn automated_state() -> Vec<u8> {
     let binding = json!({"slot": 1, "matrix": "a", "row": 1, "column": 2});
     let a = [[0.5, 0.5], [0.5, -0.5]];
-    json!({"format": "dematrix", "version": 1, "a": a, "bindings": [binding]}).to_string().into()
+    let view = json!({"decibels": false});
+    let state =
+        json!({"format": "dematrix", "version": 1, "a": a, "bindings": [binding], "view": view});
+    state.to_string().into()
 }
 
 #[test]

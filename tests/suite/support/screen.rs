@@ -12,19 +12,19 @@ pub type Point = (i16, i16);
 pub mod places {
     use super::Point;
 
-    pub const MATRIX_TAB: Point = (95, 53);
-    pub const SPECTRUM_TAB: Point = (415, 53);
-    pub const CORRECT_JOB: Point = (830, 484);
-    pub const MEASURE: Point = (70, 209);
-    pub const UNDO: Point = (877, 18);
-    pub const TEST_SIGNAL: Point = (1005, 18);
-    pub const PINK_NOISE: Point = (835, 71);
-    pub const ZOOM: Point = (1078, 18);
-    pub const ZOOM_150: Point = (1080, 107);
-    pub const BYPASS: Point = (1138, 18);
-    pub const TOP_LEFT_CELL: Point = (270, 350);
-    pub const TOP_RIGHT_CELL: Point = (400, 350);
-    pub const OUTPUT_METER_FOOT: Point = (68, 741);
+    pub const MATRIX_TAB: Point = (320, 55);
+    pub const SPECTRUM_TAB: Point = (182, 15);
+    pub const CORRECT_JOB: Point = (640, 620);
+    pub const MEASURE: Point = (64, 216);
+    pub const UNDO: Point = (748, 15);
+    pub const TEST_SIGNAL: Point = (972, 15);
+    pub const PINK_NOISE: Point = (804, 64);
+    pub const ZOOM: Point = (1055, 15);
+    pub const ZOOM_150: Point = (1055, 100);
+    pub const BYPASS: Point = (1138, 15);
+    pub const TOP_LEFT_CELL: Point = (350, 330);
+    pub const TOP_RIGHT_CELL: Point = (790, 330);
+    pub const OUTPUT_METER_FOOT: Point = (1078, 655);
     pub const GRIP: Point = (1175, 755);
 }
 

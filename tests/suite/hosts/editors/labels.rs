@@ -18,7 +18,7 @@ fn picture(desk: &Desk, plugin: &mut dyn Plugin, ports: [Port; 2]) -> Vec<[u8; 3
     desk.click(plugin, MATRIX_TAB);
     let mut last = Vec::new();
     for _ in 0..50 {
-        let now = desk.screen.pixels(desk.parent, (10, 160), (570, 400));
+        let now = desk.screen.pixels(desk.parent, (10, 150), (1000, 540));
         if now == last {
             desk.close(plugin);
             return now;

@@ -16,12 +16,12 @@ use super::{Plugin, both_formats, bundle};
 use crate::support::signals::is_silent;
 
 /// Places in an editor of the default size that shows `automated_state`.
-const PLAIN_CELL: (i32, i32) = (270, 350);
-const AUTOMATED_CELL: (i32, i32) = (400, 350);
-const TEST_SIGNAL: (i32, i32) = (1006, 19);
-const PINK_NOISE: (i32, i32) = (835, 71);
-const ZOOM: (i32, i32) = (1078, 18);
-const ZOOM_150: (i32, i32) = (1080, 107);
+const PLAIN_CELL: (i32, i32) = (350, 330);
+const AUTOMATED_CELL: (i32, i32) = (790, 330);
+const TEST_SIGNAL: (i32, i32) = (972, 15);
+const PINK_NOISE: (i32, i32) = (804, 64);
+const ZOOM: (i32, i32) = (1055, 15);
+const ZOOM_150: (i32, i32) = (1055, 100);
 
 /// Plays a block of silence, and says whether the plugin made a sound.
 fn sounds(plugin: &mut dyn Plugin) -> bool {

@@ -8,7 +8,7 @@ use windows_sys::Win32::Graphics::OpenGL::*;
 use super::desktop::Window;
 
 /// A row of pixels through the name.
-const START: (i32, i32) = (10, 20);
+const START: (i32, i32) = (10, 15);
 const LENGTH: usize = 100;
 
 type Row = [[u8; 4]; LENGTH];

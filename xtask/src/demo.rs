@@ -1,6 +1,6 @@
-//! A first look: a 5.1 scene folded to stereo, and as much of it as can be unfolded again.
+//! A first look: a sound that circles the listener is mixed to stereo, and the adaptive decode finds it again.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 use std::path::Path;
 
 use anyhow::Result;
@@ -9,36 +9,54 @@ use crate::shell::{self, dematrix};
 use crate::{install, packages};
 
 const SAMPLE_RATE: u32 = 48_000;
-const MATRIX: &str = "5.1-to-stereo";
-/// One note for each of L, R, C, LFE, Ls and Rs.
-const NOTES_HZ: [f32; 6] = [261.63, 329.63, 392.0, 65.41, 523.25, 659.26];
+const MATRIX: &str = "ambix-to-uhj";
+const TUNE_HZ: [f32; 6] = [261.63, 392.0, 523.25, 329.63, 659.26, 440.0];
+const NOTE_SECONDS: f32 = 0.2;
+const LAP_SECONDS: u32 = 8;
+
+struct Render {
+    input: &'static str,
+    output: &'static str,
+    options: &'static str,
+    meaning: &'static str,
+}
+
+const RENDERS: [Render; 3] = [
+    Render {
+        input: "scene.wav",
+        output: "stereo.wav",
+        options: "--mode encode",
+        meaning: "the same on two channels, as on a UHJ record",
+    },
+    Render {
+        input: "stereo.wav",
+        output: "fixed.wav",
+        options: "--mode decode",
+        meaning: "Ambisonics again by a fixed decode, which blurs the direction",
+    },
+    Render {
+        input: "stereo.wav",
+        output: "adaptive.wav",
+        options: "--mode decode --decoder adaptive",
+        meaning: "Ambisonics again by the decode that follows the sound",
+    },
+];
 
 pub fn run() -> Result<()> {
     install::bundle_release()?;
     let folder = shell::target()?.join("demo");
     std::fs::create_dir_all(&folder)?;
-    write_scene(&folder.join("scene.wav"))?;
-
-    let steps = [
-        ("scene.wav", "stereo.wav", "encode", "its stereo downmix"),
-        ("stereo.wav", "restored.wav", "decode", "5.1 again, by the pseudoinverse"),
-        ("scene.wav", "lost.wav", "residual", "what the round trip loses"),
-    ];
-    for (input, output, mode, _) in steps {
-        shell::run(
-            dematrix()?
-                .current_dir(&folder)
-                .args(["render", input, output, "--matrix", MATRIX, "--mode", mode]),
-        )?;
+    write_circling_tune(&folder.join("scene.wav"))?;
+    for Render { input, output, options, .. } in RENDERS {
+        let line = format!("render {input} {output} --matrix {MATRIX} {options}");
+        shell::run(dematrix()?.current_dir(&folder).args(line.split(' ')))?;
     }
-    println!();
-    shell::run(dematrix()?.args(["matrix", "show", MATRIX]))?;
     println!(
-        "\nIn {}:\n  {:<14}each 5.1 channel in turn, then all together",
+        "\nIn {}:\n  {:<14}a tune that circles you, in Ambisonics",
         folder.display(),
         "scene.wav"
     );
-    for (_, output, _, meaning) in steps {
+    for Render { output, meaning, .. } in RENDERS {
         println!("  {output:<14}{meaning}");
     }
 
@@ -49,16 +67,13 @@ pub fn run() -> Result<()> {
         return Ok(());
     }
     packages::install(&[packages::WINDOW])?;
-    println!("\nOpening the window, which plays the built-in scene. Close it to finish.");
-    shell::run(dematrix()?.args([
-        "live",
-        "--matrix",
-        MATRIX,
-        "--mode",
-        "round-trip",
-        "--play",
-        "scene",
-    ]))
+    println!("\nThe window now plays that round trip, sharpened, on headphones.");
+    println!("Turn Steering down to hear and see the fixed decode. Close the window to finish.");
+    let line = format!(
+        "live --matrix {MATRIX} --mode round-trip --decoder adaptive --upmix ambix:3 \
+         --binaural sphere"
+    );
+    shell::run(dematrix()?.args(line.split(' ')).arg("--play").arg(folder.join("scene.wav")))
 }
 
 pub fn float_format(channels: u16) -> hound::WavSpec {
@@ -70,20 +85,25 @@ pub fn float_format(channels: u16) -> hound::WavSpec {
     }
 }
 
-fn write_scene(path: &Path) -> Result<()> {
-    let mut file = hound::WavWriter::create(path, float_format(6))?;
-    for frame in 0..7 * SAMPLE_RATE {
+fn write_circling_tune(path: &Path) -> Result<()> {
+    let mut file = hound::WavWriter::create(path, float_format(4))?;
+    for frame in 0..LAP_SECONDS * SAMPLE_RATE {
         let now = frame as f32 / SAMPLE_RATE as f32;
-        for (channel, hz) in NOTES_HZ.into_iter().enumerate() {
-            file.write_sample(pluck(hz, now - 0.6 * channel as f32) + pluck(hz, now - 4.2))?;
+        let note = (now / NOTE_SECONDS) as usize;
+        let sample = pluck(TUNE_HZ[note % TUNE_HZ.len()], now - note as f32 * NOTE_SECONDS);
+        let (left, front) = (TAU * now / LAP_SECONDS as f32).sin_cos();
+        for gain in [1.0, left, 0.0, front] {
+            file.write_sample(gain * sample)?;
         }
     }
     Ok(file.finalize()?)
 }
 
-/// Four harmonics, of which the higher die first.
+/// Eight harmonics, of which the higher die first. It starts and ends at zero.
 fn pluck(hz: f32, seconds: f32) -> f32 {
-    let t = seconds.max(0.0);
-    let harmonic = |n: f32| (TAU * hz * n * t).sin() * (-3.0 * n * t).exp() / n;
-    0.2 * (t / 0.005).min(1.0) * [1.0, 2.0, 3.0, 4.0].map(harmonic).iter().sum::<f32>()
+    let harmonic = |number: f32| {
+        (TAU * hz * number * seconds).sin() * (-3.0 * number * seconds).exp() / number
+    };
+    let envelope = (12.0 * (PI * seconds / NOTE_SECONDS).sin()).clamp(0.0, 1.0);
+    0.1 * envelope * (1..=8_u8).map(f32::from).map(harmonic).sum::<f32>()
 }

@@ -25,7 +25,7 @@ use anyhow::{Result, bail};
 
 const USAGE: &str = "Usage: cargo xtask COMMAND
 
-  demo                        bundle, render a 5.1 scene through encode and decode, open the window
+  demo                        bundle, and play a moving sound through the adaptive decode
   test [ARGUMENTS]            every check that CI runs; arguments go to `cargo test`, and skip the \
                      lints
   quick [PATH...]             the format, and the tests of the changed modules or of those named

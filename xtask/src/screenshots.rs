@@ -10,155 +10,149 @@ use crate::display::Display;
 use crate::shell::{self, dematrix};
 use crate::{install, packages};
 
-const DEFAULT_SIZE: [u32; 2] = [1180, 760];
-const SMALLEST_SIZE: [u32; 2] = [960, 620];
+/// Each with the end of its pictures' names. The manual has the first.
+const SIZES: [([u32; 2], &str); 3] =
+    [([1180, 760], ""), ([960, 620], "-smallest"), ([1900, 1150], "-large")];
+const NOT_IN_MANUAL: [&str; 2] = ["2x2", "64x64"];
 
 struct Scene {
     name: &'static str,
-    settings: &'static str,
-    /// Where its page's tab is, from the left.
-    tab: u32,
+    page: Page,
     signal: Signal,
-    in_manual: bool,
+    settings: &'static str,
 }
 
 #[derive(PartialEq)]
 enum Signal {
-    Silence,
     BuiltInScene,
+    /// With the loudness meter on.
+    MeteredScene,
     Noise,
 }
 
-mod tab {
-    pub const START: u32 = 34;
-    pub const MATRIX: u32 = 94;
-    pub const SPEAKERS: u32 = 158;
-    pub const CORRECT: u32 = 226;
-    pub const BINAURAL: u32 = 291;
-    pub const FILTER: u32 = 350;
-    pub const SPECTRUM: u32 = 413;
-    pub const CODEC: u32 = 478;
-    pub const UPMIX: u32 = 531;
-    pub const MIC: u32 = 578;
+/// A stage's number is its place in the row.
+#[derive(Clone, Copy)]
+enum Page {
+    Mic = 0,
+    Rotate = 1,
+    Matrix = 2,
+    Codec = 3,
+    Filter = 4,
+    Upmix = 5,
+    Speakers = 7,
+    Headphones = 8,
+    Correct = 9,
+    Start,
+    Spectrum,
+}
+
+impl Page {
+    fn tab(self, window_width: u32) -> [u32; 2] {
+        match self {
+            Self::Start => [120, 15],
+            Self::Spectrum => [182, 15],
+            stage => [(10 * stage as u32 + 6) * window_width / 100, 55],
+        }
+    }
 }
 
 const SCENES: &[Scene] = &[
-    Scene {
-        name: "start",
-        settings: "--gain 0",
-        tab: tab::START,
-        signal: Signal::Silence,
-        in_manual: true,
-    },
+    Scene { name: "start", page: Page::Start, signal: Signal::BuiltInScene, settings: "--gain 0" },
     Scene {
         name: "2x2",
+        page: Page::Matrix,
+        signal: Signal::BuiltInScene,
         settings: "--matrix mid-side",
-        tab: tab::MATRIX,
-        signal: Signal::Silence,
-        in_manual: false,
     },
     Scene {
         name: "downmix",
-        settings: "--matrix 5.1-to-stereo",
-        tab: tab::MATRIX,
-        signal: Signal::Noise,
-        in_manual: true,
+        page: Page::Matrix,
+        signal: Signal::MeteredScene,
+        settings: "--input-layout 5.1 --downmix stereo --binaural sphere",
     },
     Scene {
         name: "adaptive",
-        settings: "--matrix quad-to-sq --mode round-trip --decoder adaptive",
-        tab: tab::MATRIX,
+        page: Page::Matrix,
         signal: Signal::BuiltInScene,
-        in_manual: true,
+        settings: "--matrix ambix-to-uhj --mode round-trip --decoder adaptive --upmix ambix:3",
     },
     Scene {
         name: "delivery",
-        settings: "--input-layout 5.1.4 --downmix stereo --gain -6",
-        tab: tab::MATRIX,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "upmix",
-        settings: "--upmix 7.1.4",
-        tab: tab::UPMIX,
-        signal: Signal::Noise,
-        in_manual: true,
-    },
-    Scene {
-        name: "mic",
-        settings: "--array em32 --virtual-mic 20,0 --mic-pair 90 --mic-order 2",
-        tab: tab::MIC,
-        signal: Signal::Noise,
-        in_manual: true,
+        page: Page::Matrix,
+        signal: Signal::MeteredScene,
+        settings: "--input-layout 7.1.4 --downmix stereo --downmix-centre -1.5",
     },
     Scene {
         name: "16x16",
+        page: Page::Matrix,
+        signal: Signal::BuiltInScene,
         settings: "--matrix ambisonic:3:sphere-16 --normalize columns",
-        tab: tab::MATRIX,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "speakers",
-        settings: "--speakers 7.1.4 --input-layout ambix:3 --crossover 80 --distances \
-                   2.6,2.6,2.4,2.9,2.2,2.2,1.8,1.8,2.3,2.3,2.1,2.1",
-        tab: tab::SPEAKERS,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "correct",
-        settings: "--correction room.json",
-        tab: tab::CORRECT,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "binaural",
-        settings: "--input-layout ambix:3 --binaural sphere --turn-head -30",
-        tab: tab::BINAURAL,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "binaural-5.1",
-        settings: "--input-layout 5.1 --binaural sphere",
-        tab: tab::BINAURAL,
-        signal: Signal::BuiltInScene,
-        in_manual: true,
-    },
-    Scene {
-        name: "filter",
-        settings: "--deconvolve middle.wav --taps 8192",
-        tab: tab::FILTER,
-        signal: Signal::Silence,
-        in_manual: true,
-    },
-    Scene {
-        name: "spectrum",
-        settings: "--deconvolve middle.wav --taps 8192",
-        tab: tab::SPECTRUM,
-        signal: Signal::Noise,
-        in_manual: true,
-    },
-    Scene {
-        name: "codec",
-        settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
-        tab: tab::CODEC,
-        signal: Signal::Noise,
-        in_manual: true,
     },
     Scene {
         name: "64x64",
+        page: Page::Matrix,
+        signal: Signal::BuiltInScene,
         settings: "--matrix ambisonic:7:sphere-64 --mode decode",
-        tab: tab::MATRIX,
-        signal: Signal::Silence,
-        in_manual: false,
+    },
+    Scene { name: "upmix", page: Page::Upmix, signal: Signal::Noise, settings: "--upmix 7.1.4" },
+    Scene {
+        name: "mic",
+        page: Page::Mic,
+        signal: Signal::Noise,
+        settings: "--array em32 --virtual-mic 20,0 --mic-pair 90 --mic-order 2",
+    },
+    Scene {
+        name: "rotate",
+        page: Page::Rotate,
+        signal: Signal::BuiltInScene,
+        settings: "--input-layout ambix:3 --rotate 150,-20,0",
+    },
+    Scene {
+        name: "speakers",
+        page: Page::Speakers,
+        signal: Signal::BuiltInScene,
+        settings: "--speakers 7.1.4 --input-layout ambix:3 --crossover 80 --distances \
+                   2.6,2.6,2.4,2.9,2.2,2.2,1.8,1.8,2.3,2.3,2.1,2.1",
+    },
+    Scene {
+        name: "correct",
+        page: Page::Correct,
+        signal: Signal::BuiltInScene,
+        settings: "--correction room.json",
+    },
+    Scene {
+        name: "headphones",
+        page: Page::Headphones,
+        signal: Signal::BuiltInScene,
+        settings: "--input-layout ambix:3 --binaural sphere --turn-head -30",
+    },
+    Scene {
+        name: "headphones-5.1",
+        page: Page::Headphones,
+        signal: Signal::BuiltInScene,
+        settings: "--input-layout 5.1 --binaural sphere",
+    },
+    Scene {
+        name: "filter",
+        page: Page::Filter,
+        signal: Signal::BuiltInScene,
+        settings: "--deconvolve middle.wav --taps 8192",
+    },
+    Scene {
+        name: "spectrum",
+        page: Page::Spectrum,
+        signal: Signal::BuiltInScene,
+        settings: "--deconvolve middle.wav --taps 8192",
+    },
+    Scene {
+        name: "codec",
+        page: Page::Codec,
+        signal: Signal::Noise,
+        settings: "--matrix 5.1-to-stereo --mode round-trip --opus paired",
     },
 ];
 
-/// Every scene at both sizes goes to the build folder, for review; the manual's go to
+/// Every scene at each size goes to the build folder, for review; the manual's go to
 /// `docs/images`.
 pub fn run() -> Result<()> {
     packages::install(&[
@@ -178,17 +172,18 @@ pub fn run() -> Result<()> {
     shell::run(dematrix()?.current_dir(&folder).args(correct.split(' ')))?;
     let display = Display::start();
     for scene in SCENES {
-        let picture = folder.join(format!("{}.png", scene.name));
-        take(&display, &folder, scene, DEFAULT_SIZE, &picture)?;
-        take(
-            &display,
-            &folder,
-            scene,
-            SMALLEST_SIZE,
-            &folder.join(format!("{}-smallest.png", scene.name)),
-        )?;
-        if scene.in_manual {
-            fs::copy(&picture, format!("docs/images/{}.png", scene.name))?;
+        for (size, ending) in SIZES {
+            take(
+                &display,
+                &folder,
+                scene,
+                size,
+                &folder.join(format!("{}{ending}.png", scene.name)),
+            )?;
+        }
+        if !NOT_IN_MANUAL.contains(&scene.name) {
+            let name = format!("{}.png", scene.name);
+            fs::copy(folder.join(&name), format!("docs/images/{name}"))?;
         }
     }
     println!("The pictures are in docs/images and {}", folder.display());
@@ -213,23 +208,31 @@ fn take(
 
     let mut live = dematrix()?;
     live.args(["--backend", "dummy"]).env("XDG_DATA_HOME", folder);
-    if scene.signal == Signal::BuiltInScene {
+    if scene.signal != Signal::Noise {
         live.args(["--play", "scene"]);
     }
     let (_program, window) = display.open(&mut live);
-    let click = |x: u32, y: u32| display.perform(&format!("mousemove {x} {y}; sleep 0.3; click 1"));
+    let click =
+        |[x, y]: [u32; 2]| display.perform(&format!("mousemove {x} {y}; sleep 0.3; click 1"));
+    let [width, height] = size;
     display.perform("mousemove 2000 1500; sleep 0.5");
-    click(scene.tab, 53);
-    if scene.name == "delivery" {
-        click(393, size[1] - 18);
-        display.perform("sleep 6");
-    }
-    if scene.signal == Signal::Noise {
-        // The menu, pink noise, and all channels at once.
-        for (from_right, y) in [(175, 18), (345, 71), (200, 112)] {
-            click(size[0] - from_right, y);
+    click(scene.page.tab(width));
+    match scene.signal {
+        Signal::BuiltInScene => {}
+        Signal::MeteredScene => {
+            click([width - (13 * width / 100).max(152) + 40, height - 73]);
+            display.perform("sleep 3");
         }
-        display.perform("key Escape; sleep 4");
+        Signal::Noise => {
+            // The menu, pink noise, and all channels at once.
+            for (from_right, y) in [(208, 15), (376, 64), (237, 102)] {
+                click([width - from_right, y]);
+            }
+            display.perform("key Escape");
+        }
+    }
+    if matches!(scene.page, Page::Spectrum) {
+        display.perform("sleep 12");
     }
     display.perform("mousemove 2000 1500; sleep 2");
     shell::run(

@@ -92,7 +92,7 @@ pub(super) fn decide(
     };
     if let Some(other) = claims.find(disagrees) {
         warnings.push(format!(
-            "it is taken as {}, from {}, though {} gives {}; --input-layout chooses",
+            "it is taken as {}, from {}, though {} gives {}; a render's --input-layout chooses",
             best.layout, best.source, other.source, other.layout
         ));
     }

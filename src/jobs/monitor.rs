@@ -15,7 +15,7 @@ use crate::formats::{self, Context, Warnings, output, preset};
 use crate::report::route::{doubts, guess, left_in_bounce};
 
 /// How the user of a file says what its channels are.
-pub(crate) const NAMING: &str = "--input-layout chooses";
+pub(crate) const NAMING: &str = "--input-layout chooses, as Input does in the window";
 
 #[derive(Debug, thiserror::Error)]
 #[error("it holds no monitor: no speakers, headphones or correction")]

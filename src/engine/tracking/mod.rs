@@ -25,7 +25,7 @@ const MOST_BYTES: usize = 1024;
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum TrackerError {
     #[error(
-        "port {port} is in use, by another program or another Dematrix; close that, or choose another port for the head tracker"
+        "port {port} is in use, by another program or another Dematrix; choose another port, or close that and start the head tracker again"
     )]
     InUse { port: u16 },
     #[error("the head tracker cannot listen on port {port}: {cause}")]

@@ -99,7 +99,7 @@ pub(super) fn open(
         if is_guessed {
             warnings.push(
                 "its layout tag looks like ffmpeg's, so the channels are taken in WAV order and \
-                 not the tag's; --input-layout chooses"
+                 not the tag's; a render's --input-layout chooses"
                     .into(),
             );
         }

@@ -33,7 +33,7 @@ pub(super) fn open_by_content(request: OpenRequest) -> Result<OpenedAudio, Audio
             return Err(Fault::NoTrack { wanted, count: 1 }.into());
         }
         WantedTrack::Default if count > 1 => opened.gathered.warnings.push(format!(
-            "it has {count} audio tracks, and only track {track} is read; --track chooses"
+            "it has {count} audio tracks, and only track {track} is read; a render's --track chooses"
         )),
         _ => {}
     }

@@ -135,6 +135,12 @@ impl Document {
         }
     }
 
+    /// That of the matrix, even while it is off.
+    pub(crate) fn matrix_mode(&self) -> Mode {
+        let kept = self.stages.get::<ProgrammeOff>().and_then(|off| off.matrix.as_ref());
+        kept.map_or(self.controls.mode, |matrix| matrix.mode)
+    }
+
     pub(crate) fn switch_off(&mut self, switch: StageSwitch) {
         let mut off: ProgrammeOff = self.stages.take().unwrap_or_default();
         match switch {

@@ -87,7 +87,7 @@ fn library(ui: &mut Ui, model: &Model, dialogs: &mut Dialogs) {
     let snapshot = model.snapshot();
     let name = match &*snapshot.document.name {
         "" => "Untitled".into(),
-        name if snapshot.document.controls.mode == Mode::Decode => factory::title_in_decode(name),
+        name if snapshot.document.matrix_mode() == Mode::Decode => factory::title_in_decode(name),
         name => factory::title(name),
     };
     let (mark, state) = if model.has_unsaved_changes() {

@@ -237,6 +237,7 @@ impl Editor {
         if let Some(kept) = kept {
             kept.show_line(ui, *page, model);
             kept.model.refresh();
+            kept.designer.follow(ui, &kept.model);
         }
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(ui.available_rect_before_wrap()));
         if kept.is_some() {

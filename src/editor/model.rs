@@ -267,6 +267,12 @@ impl Model {
         matches!(source, Some(PlaybackSource::File { .. }))
     }
 
+    /// For a new job or a new file.
+    pub fn reset_meters(&mut self) {
+        self.reset_loudness();
+        self.levels.clear_clips();
+    }
+
     pub fn reset_loudness(&self) {
         self.session.input_loudness.clear();
         self.session.programme_loudness.clear();

@@ -92,6 +92,16 @@ impl StageTab {
         }
     }
 
+    /// While it is off: whether it has settings to go back to.
+    fn is_kept(self, document: &Document) -> bool {
+        match self {
+            Self::CheckAs => false,
+            Self::Page(Page::Headphones) => document.headphones().is_some(),
+            Self::Page(Page::Correct) => document.correction().is_some_and(|own| own.off),
+            Self::Page(page) => page.switch().is_some_and(|switch| document.is_kept(switch)),
+        }
+    }
+
     /// Says whether there was anything to switch. If not, the stage has yet to be set up.
     fn flip(self, model: &mut Model, codec: &mut CodecSwitch) -> bool {
         let before = model.session.document();
@@ -249,9 +259,8 @@ fn paint_tab(
     let colour =
         if is_hindered || tab == StageTab::CheckAs { theme::WARNING } else { theme::ACCENT };
     widgets::paint_switch(painter, switch.rect.center(), is_on.then_some(colour), switch);
-    let is_kept = matches!(tab, StageTab::Page(page) if page.switch().is_some_and(|switch| document.is_kept(switch)));
     let detail = match heard[..] {
-        _ if !is_on && is_kept => "off".into(),
+        _ if !is_on && tab.is_kept(document) => "off".into(),
         _ if !is_on && !heard.is_empty() => "through".into(),
         [] if is_hindered => "can't play".into(),
         [] if is_on => "not heard".into(),

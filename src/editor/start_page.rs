@@ -194,7 +194,7 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, page: 
 
 /// What an earlier job left would be in the way. The monitor stays, and it gets no louder.
 fn clear_programme(model: &mut Model) {
-    model.reset_loudness();
+    model.reset_meters();
     let document = model.session.document();
     let is_clear = document.only_passes() && document.stages.of(Part::Programme).is_empty();
     if is_clear {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use egui::Ui;
 
+use super::designer::Designer;
 use super::model::{Model, NoHost};
 use super::page::Page;
 use super::widgets;
@@ -13,6 +14,7 @@ use crate::engine::Session;
 /// The project as it would be with that stage on. Nothing plays it.
 pub(super) struct KeptStage {
     pub model: Model,
+    pub designer: Designer,
     switch: StageSwitch,
     /// How many projects the real session had loaded.
     loads: u64,
@@ -35,11 +37,13 @@ impl KeptStage {
         // If it no longer fits the chain, its switch says why.
         let session = Session::new(document).ok()?;
         bus.into_iter().for_each(|bus| session.set_bus(bus));
-        Some(Self { model: Model::new(session, Arc::new(NoHost)), switch, loads })
+        let model = Model::new(session, Arc::new(NoHost));
+        Some(Self { model, designer: Designer::default(), switch, loads })
     }
 
     pub fn show_line(&self, ui: &mut Ui, page: Page, real: &mut Model) {
         ui.horizontal(|ui| {
+            ui.add_space(4.0);
             ui.heading(format!("{} is switched off, and its settings are kept.", page.title()));
             if widgets::main_action(ui, "Switch it on", "It plays as you left it") {
                 real.rework(|document| document.switch_on(self.switch));

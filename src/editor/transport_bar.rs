@@ -98,7 +98,7 @@ fn play_file(model: &mut Model, studio: &Studio, source: PlaybackSource) {
         model.rework(|document| document.follow_source(&layout));
     }
     studio.playback.choose(source);
-    model.reset_loudness();
+    model.reset_meters();
     model.refresh();
     let doubts = model.snapshot().doubts(|stage| stage >= StageId::Upmix);
     model.add_notes(doubts);

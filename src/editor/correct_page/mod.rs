@@ -155,6 +155,9 @@ fn warnings(snapshot: &Snapshot, study: Option<&CorrectionStudy>, names: &[Strin
             matches!(stage, StageId::RoomCorrection | StageId::HeadphoneCorrection)
         }),
     );
+    if document.correction().is_some_and(|correction| correction.off) {
+        warnings.insert(0, "Correct is switched off, so none of this is heard.".into());
+    }
     if document.check_correction(&route.output).is_err() {
         let outputs = counted(route.output.channels(), "output");
         let advice = if document.is_on_headphones() {

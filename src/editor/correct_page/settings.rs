@@ -16,7 +16,7 @@ use crate::editor::{theme, widgets};
 use crate::filter::prepare::Phase;
 use crate::jobs::seat;
 use crate::math::gain::format_db;
-use crate::words::counted;
+use crate::words::{counted, list};
 
 const PHASES: [(Phase, &str, &str); 2] = [
     (Phase::Minimum, "Minimum", "Correct the levels alone, with no latency"),
@@ -141,19 +141,23 @@ pub(super) fn alignment(ui: &mut Ui, model: &mut Model, found: &Align, names: &[
     let table = names.iter().zip(&found.0).map(line).collect::<Vec<_>>().join("\n");
     let latest = found.0.iter().map(|alignment| alignment.delay_ms).fold(0.0, f64::max);
     let lowest = found.0.iter().map(|alignment| -alignment.trim_db).fold(0.0, f64::max);
-    let mut summary =
-        format!("At the first seat the speakers differ by {latest:.1} ms and {lowest:.1} dB.");
-    for (name, _) in names.iter().zip(&found.0).filter(|(_, alignment)| alignment.invert) {
-        summary += &format!(" Speaker {name} is wired backwards.");
-    }
-    ui.weak(summary).on_hover_text(&table);
+    let inverted = names.iter().zip(&found.0).filter(|(_, alignment)| alignment.invert);
+    let inverted = list(inverted.map(|(name, _)| name.clone()));
     if snapshot.document.stages.get::<Align>() == found.clone().if_used().as_ref() {
-        ui.colored_label(theme::ACCENT, "They are aligned.");
-    } else if action(
-        ui,
-        "Align the speakers",
-        &format!("Sets these on the Speakers page:\n{table}"),
-    ) {
+        let polarity =
+            if inverted.is_empty() { inverted } else { format!(", with {inverted} inverted") };
+        ui.colored_label(theme::ACCENT, format!("They are aligned{polarity}."))
+            .on_hover_text(table);
+        return;
+    }
+    ui.weak(format!("At the first seat the speakers differ by {latest:.1} ms and {lowest:.1} dB."));
+    if !inverted.is_empty() {
+        ui.colored_label(
+            theme::WARNING,
+            format!("Wired backwards: {inverted}. Aligning mends that."),
+        );
+    }
+    if action(ui, "Align the speakers", &format!("Sets these on the Speakers page:\n{table}")) {
         model.edit(|document| seat::take_alignment(document, found.clone()));
     }
 }

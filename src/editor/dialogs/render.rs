@@ -8,7 +8,7 @@ use super::outbound::rate_menu;
 use super::{Dialog, Dialogs, FileKind, FollowUp, follow_up};
 use crate::document::Document;
 use crate::editor::background::Failure;
-use crate::editor::model::Model;
+use crate::editor::model::{Model, Snapshot};
 use crate::editor::theme;
 use crate::editor::widgets::{self, action, column_caption, row};
 use crate::formats::audio::{AudioReader, Container, Depth};
@@ -17,6 +17,7 @@ use crate::jobs::folder::{AudioFormat, FolderJob, OutputNaming};
 use crate::jobs::loudness::{TARGETS_DBTP, TARGETS_LUFS};
 use crate::jobs::observer::Collector;
 use crate::jobs::{Observer, RenderOptions, monitor, render};
+use crate::report::mix::layout_name;
 use crate::words::counted;
 
 const FORMATS: [(Option<AudioFormat>, &str, &str); 6] = [
@@ -236,15 +237,23 @@ fn target(
 
 /// A correction for one room must not get into a delivery unnoticed.
 fn monitor_row(ui: &mut Ui, model: &mut Model) {
-    let document = &model.snapshot().document;
+    let Snapshot { document, route, .. } = &*model.snapshot();
+    let [programme, heard] = [&route.programme, &route.output].map(layout_name);
     if !document.has_monitor() {
-        ui.weak("It is rendered as you hear it, and never in Bypass.");
+        ui.weak(format!(
+            "It is rendered as you hear it, which is now {heard}, and never in Bypass."
+        ));
         return;
     }
     if document.monitor_options().skips_bounces {
-        ui.weak("The programme is rendered without your monitor, and never in Bypass.");
+        ui.weak(format!(
+            "The programme, which is now {programme}, is rendered without your monitor."
+        ));
     } else {
-        let text = "Your monitor will be in the file: its speakers or head, and any correction. For a delivery, keep it out.";
+        let text = format!(
+            "Your monitor will be in the file, with any correction. That makes {heard} of a programme in \
+             {programme}. For a delivery, keep it out."
+        );
         ui.colored_label(theme::WARNING, text);
     }
     widgets::bounce_switch(ui, model);

@@ -3,8 +3,8 @@
 use egui::{Button, Ui};
 
 use crate::channels::Layout;
-use crate::document::Downmix;
 use crate::document::controls::Control;
+use crate::document::{Downmix, Sheet};
 use crate::editor::model::Model;
 use crate::editor::widgets;
 
@@ -65,7 +65,9 @@ pub(super) fn show(ui: &mut Ui, model: &mut Model, is_a_shown: bool) {
             widgets::segments(ui, &mut changed.is_ltrt, &KINDS);
         }
         if !is_a_shown {
-            widgets::caption(ui, "The faders set A. Press A to move them, and B to compare.");
+            let is_copy = snapshot.document.b == snapshot.document.typed(Sheet::A);
+            let state = if is_copy { "B is a copy of A so far" } else { "The faders show A" };
+            widgets::caption(ui, &format!("{state}. Press A to move the faders."));
         }
     });
     let faders = &snapshot.heard_faders;

@@ -120,6 +120,7 @@ impl Rig {
             editor.dialogs.is_busy()
                 || editor.filter.is_busy()
                 || editor.designer.is_busy()
+                || editor.kept.as_ref().is_some_and(|kept| kept.designer.is_busy())
                 || editor.speakers.is_busy()
                 || editor.correct.is_busy()
                 || editor.headphones.is_busy()

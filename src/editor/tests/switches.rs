@@ -53,6 +53,14 @@ fn kept_settings_are_shown_cannot_be_edited_and_can_be_dropped() {
 }
 
 #[test]
+fn a_page_that_is_off_still_works_out_its_plots() {
+    let mut rig = on_bus(4);
+    rig.click("Start from a microphone > Zoom H3-VR > Mic switch");
+    rig.settle();
+    rig.assert_shows("Order 1 is true from");
+}
+
+#[test]
 fn a_project_of_version_4_has_its_kept_stages() {
     let stored = include_str!("../../../tests/fixtures/state-v4-off.json");
     let mut rig = Rig::with(preset::from_json(stored).unwrap());

@@ -133,7 +133,7 @@ impl Intake {
             let taker = document.array().map_or("the matrix", |array| &array.name);
             return Some(format!(
                 "it is marked as {layout}, but {taker} takes {wanted}; its channels are taken \
-                 by position. If the mark is wrong, --input-layout corrects it"
+                 by position. If the mark is wrong, a render's --input-layout corrects it"
             ));
         }
         (layout.is_fuma() && wanted.is_unknown() && !document.follows_bus).then(|| {

@@ -47,6 +47,9 @@ pub fn run() -> Result<()> {
     let folder = shell::target()?.join("demo");
     std::fs::create_dir_all(&folder)?;
     write_circling_tune(&folder.join("scene.wav"))?;
+    // The file's writer marks any four channels as speakers.
+    let relabel = "render scene.wav scene.wav --input-layout ambix";
+    shell::run(dematrix()?.current_dir(&folder).args(relabel.split(' ')))?;
     for Render { input, output, options, .. } in RENDERS {
         let line = format!("render {input} {output} --matrix {MATRIX} {options}");
         shell::run(dematrix()?.current_dir(&folder).args(line.split(' ')))?;

@@ -250,9 +250,13 @@ fn monitor_row(ui: &mut Ui, model: &mut Model) {
             "The programme, which is now {programme}, is rendered without your monitor."
         ));
     } else {
+        let change = if heard == programme {
+            String::new()
+        } else {
+            format!(", and make {programme} into {heard}")
+        };
         let text = format!(
-            "Your monitor will be in the file, with any correction. That makes {heard} of a programme in \
-             {programme}. For a delivery, keep it out."
+            "Your monitor will be in the file, with any correction{change}. For a delivery, keep it out."
         );
         ui.colored_label(theme::WARNING, text);
     }

@@ -72,9 +72,16 @@ pub(super) fn paint(
     }
     painter.set(background, Shape::mesh(mesh));
     for (rect, gain, font, colour) in numbers {
-        if let Some(text) = tools.unit.brief(gain, characters(geometry, font.size)) {
-            painter.text(rect.center(), Align2::CENTER_CENTER, text, font, colour);
+        let has_second_line = gain.im != 0.0 && rect.height() > 3.0 * font.size;
+        let shown = if has_second_line { gain.norm().into() } else { gain };
+        let Some(text) = tools.unit.brief(shown, characters(geometry, font.size)) else { continue };
+        if has_second_line {
+            let angle = format!("@ {:.0}°", gain.arg().to_degrees()).replace('-', "−");
+            let smaller = theme::strong((0.8 * font.size).round().max(SMALLEST_FONT));
+            painter.text(rect.center(), Align2::CENTER_TOP, angle, smaller, colour);
         }
+        let align = if has_second_line { Align2::CENTER_BOTTOM } else { Align2::CENTER_CENTER };
+        painter.text(rect.center(), align, text, font, colour);
     }
 
     for (slot, cell) in &snapshot.document.bindings {

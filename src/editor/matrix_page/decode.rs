@@ -140,9 +140,9 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, tab: &mut Tab, grid: &mut Grid
                 Tab::Decode
             };
         }
-        steering::controls(ui, model);
         widgets::segments(ui, tab, tabs);
         widgets::panel_button(ui, "Limits", false, |ui| limits(ui, model));
+        steering::controls(ui, model);
         if let Some(sheet) = own_sheet {
             grid.lines_menu(ui, model, sheet.sides());
             super::encode::size(ui, model, Side::Outputs, "outputs");

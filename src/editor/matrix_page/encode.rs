@@ -47,9 +47,7 @@ pub(super) fn bar(ui: &mut Ui, model: &mut Model, dialogs: &mut Dialogs, grid: &
         ui.add_space(4.0);
         widgets::menu_button(ui, "Edit", |ui| edit_menu(ui, model, dialogs, shown_sheet(document)));
         grid.lines_menu(ui, model, Sheet::A.sides());
-        ui.add_space(4.0);
         compare(ui, model, document);
-        ui.add_space(4.0);
         widgets::control_menu(ui, model, Control::Normalize, "Normalise", &NORMALIZE_TIPS);
         if encode_title(document) == "Downmix" || document.keep_energy().is_some() {
             keep_energy(ui, model);

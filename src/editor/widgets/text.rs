@@ -1,6 +1,6 @@
 //! Captions, rows and figures.
 
-use egui::{Align, Layout, Response, Ui};
+use egui::{Align, Label, Layout, Response, RichText, Ui};
 
 use crate::editor::theme;
 
@@ -11,10 +11,10 @@ pub fn caption(ui: &mut Ui, text: &str) -> Response {
 
 /// In a row that wraps, it goes to the next line if its control might not fit beside it.
 pub(super) fn control_caption(ui: &mut Ui, text: &str) -> Response {
-    if ui.layout().main_wrap && ui.available_size_before_wrap().x < 150.0 {
+    if ui.layout().main_wrap && ui.available_size_before_wrap().x < 122.0 {
         ui.end_row();
     }
-    caption(ui, text)
+    ui.add(Label::new(RichText::new(text).weak()).extend())
 }
 
 /// Adds widgets from the right end of a row, last first.

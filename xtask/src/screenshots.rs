@@ -221,7 +221,6 @@ fn take(
         Signal::BuiltInScene => {}
         Signal::MeteredScene => {
             click([width - (13 * width / 100).max(152) + 40, height - 73]);
-            display.perform("sleep 3");
         }
         Signal::Noise => {
             // The menu, pink noise, and all channels at once.
@@ -234,7 +233,7 @@ fn take(
     if matches!(scene.page, Page::Spectrum) {
         display.perform("sleep 12");
     }
-    display.perform("mousemove 2000 1500; sleep 2");
+    display.perform("mousemove 2000 1500; sleep 3.7");
     shell::run(
         Command::new("import")
             .args(["-display", &display.name, "-window", &window, "-strip"])

@@ -75,6 +75,6 @@ fn a_dragged_automated_cell_is_recorded() {
     let (_, lane) = studio.save();
     let mut hundredths: Vec<_> = lane.iter().map(|gain| (100.0 * gain).round()).collect();
     hundredths.dedup();
-    // The gain before the drag, and after each of its three moves.
-    assert_eq!(hundredths, [100.0, 85.0, 70.0, 50.0]);
+    // The gain before the drag, and after each of its three moves: −6, −12 and −20 dB.
+    assert_eq!(hundredths, [100.0, 50.0, 25.0, 10.0]);
 }
